@@ -238,7 +238,10 @@ impl Document {
                         return Ok(());
                     }
                     let entry = entries.entry(*part).or_insert(Value::Null);
-                    if entry.is_null() && !last {
+                    if entry.is_null() && value.is_null() {
+                        // The null stays, so that a misspelt name is still reported.
+                        return Ok(());
+                    } else if entry.is_null() && !last {
                         *entry = json!({});
                     }
                     entry

@@ -24,6 +24,7 @@ fn settings_replace_remove_and_exclude() {
     assert!(with("channel-180", &[("solver.bulk_velocity", "15")])["solver"]["pressure_gradient"].is_null());
     assert_eq!(with("cbc", &[("model.constant", "0.1"), ("model", "smagorinsky")])["model"]["constant"], 0.1);
     assert!(with("forced", &[("forcing", "null")])["forcing"].is_null());
+    assert_eq!(with("cbc", &[("forcing.power", "null")]), with("cbc", &[]));
     assert_eq!(with("cbc-compact", &[("model", "amd")])["model"]["constant"], 0.212);
 }
 
@@ -44,6 +45,7 @@ fn each_mistake_names_its_cure() {
         ("cbc", "model", "smagorinski", "`smagorinsky`"),
         ("cbc", "model.constant", "0.1", "goes with `model.kind` smagorinsky"),
         ("cbc", "end", "1", "`time.end`"),
+        ("cbc", "forcng.power", "null", "`forcing`"),
         ("cbc", "initial.table", "absent.csv", "absent.csv"),
         ("channel-180", "solver.pressure_gradient", "null", "`solver.bulk_velocity`"),
         ("channel-180", "solver", r#"{"kind": "channel", "pressure_gradient": 1, "bulk_velocity": 1}"#, "Keep one"),

@@ -34,7 +34,6 @@ const QUANTITIES: [(&str, &[&str]); 3] = [
 type Alias = (&'static str, fn(f64) -> f64, &'static [&'static str]);
 const SAME: fn(f64) -> f64 = |value| value;
 const ROOT: fn(f64) -> f64 = |variance| variance.clamp(0.0, f64::MAX).sqrt();
-const LOSS: fn(f64) -> f64 = |value| -value.abs();
 
 /// Moser et al. and Lee & Moser have y normal to the wall, so their v is our w.
 const ALIASES: &[Alias] = &[
@@ -63,9 +62,9 @@ const ALIASES: &[Alias] = &[
     ("w_rms", ROOT, &["uu_22"]),
     ("uw", SAME, &["uu_12"]),
     ("production", SAME, &["produc"]),
-    ("dissipation", LOSS, &["dissip"]),
-    ("dissipation", LOSS, &["epsilon"]),
-    ("dissipation", LOSS, &["Viscous_Dissipation"]),
+    ("dissipation", SAME, &["dissip"]),
+    ("dissipation", SAME, &["epsilon"]),
+    ("dissipation", SAME, &["Viscous_Dissipation"]),
     ("turbulent_diffusion", SAME, &["t-diff", "p-diff"]),
     ("turbulent_diffusion", SAME, &["Turbulent_Transport", "Pressure_Transport"]),
     ("viscous_diffusion", SAME, &["v-diff"]),
@@ -104,18 +103,25 @@ fn intensity(table: &Table, component: &str) -> Option<usize> {
     table.names().iter().position(|header| letters(header) == format!("{theirs}rms"))
 }
 
-fn recognise(table: &Table, name: &str) -> Option<Vec<f64>> {
-    let position = |published: &str| match published.strip_prefix('*') {
+/// Each way in which the headers give a quantity, the plainest first: the columns that it takes, and its values.
+fn readings(table: &Table, name: &str) -> Vec<(Vec<usize>, Vec<f64>)> {
+    let position = |published: &&str| match published.strip_prefix('*') {
         Some(part) => table.names().iter().position(|known| known.to_lowercase().contains(part)),
         None => table.position(published),
     };
-    let convert = |(_, convert, parts): &Alias| {
-        let columns: Vec<usize> = parts.iter().map(|part| position(part)).collect::<Option<_>>()?;
-        Some(table.rows().map(|(_, row)| convert(columns.iter().map(|&column| row[column]).sum())).collect())
+    let own = name.strip_suffix("_rms").map_or_else(|| position(&name), |component| intensity(table, component));
+    let aliases = ALIASES.iter().filter(|alias| alias.0 == name);
+    let published =
+        aliases.filter_map(|(_, convert, parts)| Some((*convert, parts.iter().map(position).collect::<Option<_>>()?)));
+    let read = |(convert, columns): (fn(f64) -> f64, Vec<usize>)| {
+        let values = table.rows().map(|(_, row)| convert(columns.iter().map(|&column| row[column]).sum())).collect();
+        (columns, values)
     };
-    let own = name.strip_suffix("_rms").map_or_else(|| position(name), |component| intensity(table, component));
-    own.map(|column| table.column(column).collect())
-        .or_else(|| ALIASES.iter().filter(|alias| alias.0 == name).find_map(convert))
+    own.map(|column| (SAME, vec![column])).into_iter().chain(published).map(read).collect()
+}
+
+fn recognise(table: &Table, name: &str) -> Option<Vec<f64>> {
+    readings(table, name).into_iter().next().map(|(_, values)| values)
 }
 
 fn by_headers(table: &Table) -> Option<Sheet> {
@@ -146,17 +152,33 @@ fn by_position(table: &Table, columns: &[usize]) -> Sheet {
 /// As `by_position`, but a column with a known header is what that says. Any other second one is U⁺ or the energy.
 fn by_list(table: &Table, columns: &[usize]) -> Sheet {
     let mut sheet = by_position(table, columns);
-    let holds = |name: &str, column: usize| {
-        let same = |(a, b): (f64, f64)| a.abs() == b.abs() || a.is_nan() && b.is_nan();
-        recognise(table, name).is_some_and(|values| values.into_iter().zip(table.column(column)).all(same))
+    let read_as = |name: &'static str, column: usize| {
+        readings(table, name).into_iter().find(|(used, _)| *used == [column]).map(|(_, values)| (name, values))
     };
-    let Some((abscissa, quantities)) = QUANTITIES[..2].iter().find(|(abscissa, _)| holds(abscissa, columns[0])) else {
+    let Some((abscissa, quantities)) = QUANTITIES[..2].iter().find(|(name, _)| read_as(name, columns[0]).is_some())
+    else {
         return sheet;
     };
     sheet.columns[0] = (*abscissa).to_owned();
+    let known = |column: usize| quantities.iter().find_map(|name| read_as(name, column));
+    let has_first = columns.iter().any(|&column| known(column).is_some_and(|(name, _)| name == quantities[0]));
     for (place, &column) in columns.iter().enumerate().skip(1) {
-        let known = quantities.iter().find(|name| holds(name, column)).or(quantities.first().filter(|_| place == 1));
-        known.into_iter().for_each(|name| sheet.columns[place] = (*name).to_owned());
+        let assumed = || (place == 1 && !has_first).then(|| (quantities[0], table.column(column).collect()));
+        if let Some((name, values)) = known(column).or_else(assumed)
+            && !sheet.columns[..place].iter().any(|earlier| earlier == name)
+        {
+            sheet.columns[place] = name.to_owned();
+            sheet.set_column(name, values);
+        }
+    }
+    sheet
+}
+
+/// Tables give the dissipation with either sign. It is a loss in a channel's budget, and positive against time.
+fn with_our_signs(mut sheet: Sheet) -> Sheet {
+    if sheet.columns.iter().any(|name| name == "dissipation") {
+        let sign = if sheet.columns[0] == "z_plus" { -1.0 } else { 1.0 };
+        sheet.set_column("dissipation", sheet.column("dissipation").into_iter().map(|value| value.copysign(sign)));
     }
     sheet
 }
@@ -201,7 +223,7 @@ pub fn read(reference: &Reference) -> Result<Dataset> {
             .to_string_lossy()
             .into_owned()
     };
-    Ok(Dataset { label: label.clone().unwrap_or_else(file), sheet })
+    Ok(Dataset { label: label.clone().unwrap_or_else(file), sheet: with_our_signs(sheet) })
 }
 
 #[cfg(test)]
@@ -211,6 +233,12 @@ fn a_known_header_decides_what_a_column_is() {
     let decay = table("time,dissipation,other\n0,1,2\n1,3,4");
     assert_eq!(by_list(&decay, &[0, 1]).columns, ["time", "dissipation"]);
     assert_eq!(by_list(&decay, &[0, 2]).columns, ["time", "energy"]);
+    let channel = table("y+,R_uu,epsilon,other,U\n5,9,0.2,7,5\n9,4,0.1,7,8");
+    let listed = with_our_signs(by_list(&channel, &[0, 1, 2]));
+    assert_eq!(listed.columns, ["z_plus", "u_rms", "dissipation"]);
+    assert_eq!(listed.rows[1], [9.0, 2.0, -0.1]);
+    assert_eq!(by_list(&channel, &[0, 3, 4]).columns, ["z_plus", "other", "u_plus"]);
+    assert_eq!(with_our_signs(by_headers(&table("t,epsilon\n0,1\n1,3")).unwrap()).last("dissipation"), 3.0);
     for (height, normal) in [("y+", 1.0), ("z_plus", 2.0)] {
         let sheet = by_headers(&table(&format!("{height},v_rms,w_rms\n5,1,2\n9,1,2"))).unwrap();
         assert_eq!(sheet.last("w_rms"), normal);

@@ -258,11 +258,9 @@ impl<'a> Session<'a> {
             .filter(|(_, sheet)| !sheet.rows.is_empty());
         rows.chain(statistics.sheets.iter().map(|(name, sheet)| (*name, sheet)))
             .try_for_each(|(name, sheet)| sheet.write(&slot.folder.path.join(name)))?;
-        if status == Status::Done && !self.context.judges_averages {
-            statistics
-                .warnings
-                .iter()
-                .for_each(|warning| self.context.console.warn(format!("{}{warning}", slot.job.prefix)));
+        let warning = statistics.fault.or(statistics.doubt.filter(|_| !self.context.judges_averages));
+        if let (Status::Done, Some(warning)) = (status, warning) {
+            self.context.console.warn(format!("{}{warning}", slot.job.prefix));
         }
         let present = ["energy", "subgrid_energy", "dissipation", "subgrid_dissipation"]
             .map(|name| (name.to_owned(), member.latest.last(name)));

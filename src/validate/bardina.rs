@@ -10,10 +10,10 @@ use crate::output::report::axis::Axis;
 use crate::output::report::overlay::{Overlay, Run};
 use crate::output::report::plot::Figure;
 
-/// The mean eddy viscosity up to the time `end`, over its value then.
-fn viscosity_history(run: &Run, end: f64) -> Vec<[f64; 2]> {
-    let last = run.history.rows_where("time", end).last("eddy_viscosity");
-    let points = run.history.points("time", "eddy_viscosity").into_iter().take_while(|point| point[0] <= end);
+/// The mean eddy viscosity up to the station `end`, over its value there.
+fn viscosity_history(run: &Run, end: &decay::Station) -> Vec<[f64; 2]> {
+    let last = end.figure(run, "eddy_viscosity");
+    let points = run.history.points("time", "eddy_viscosity").into_iter().take_while(|point| point[0] <= end.time);
     points.map(|[time, value]| [time, value / last]).collect()
 }
 
@@ -29,12 +29,12 @@ pub fn filtered(validation: &mut Validation) -> Result<()> {
     }
     for (runs, station) in closures.iter().take(2).flat_map(|runs| stations.iter().map(move |station| (runs, station)))
     {
-        let total = |run: &Run| run.history.rows_where("time", station.time).last("defiltered_energy");
+        let total = |run: &Run| station.figure(run, "defiltered_energy");
         let ratio = Estimate::mean(runs.iter().map(|run| total(run) / station.measured.total_energy()));
         let name = format!("filtered, {}: eq 4 over the measured total at tU/M = {}", runs[0].group, station.label);
         validation.add(Check::beside(name, ratio, 1.0), "Bardina et al., Fig. 3");
     }
-    let history = |run: &Run| viscosity_history(run, stations[0].time);
+    let history = |run: &Run| viscosity_history(run, &stations[0]);
     let fall = |run: &Run| history(run).first().map_or(f64::NAN, |point| point[1]);
     for runs in &closures {
         let name = format!("filtered, {}: eddy viscosity at tU/M = 42 over that at 98", runs[0].group);

@@ -82,6 +82,13 @@ impl Dns {
         self.values[quantity as usize]
     }
 
+    /// Calls `work` with `settings` and those of this flow rate and viscosity, at which any closure settles quickly.
+    pub fn at_flow_rate<T>(&self, settings: &[(&str, &str)], work: impl FnOnce(&[(&str, &str)]) -> T) -> T {
+        let [bulk, viscosity] =
+            [self.value(Quantity::Bulk), 1.0 / self.value(Quantity::ReTau)].map(|value| value.to_string());
+        work(&[&[("solver.bulk_velocity", &*bulk), ("viscosity", &viscosity)], settings].concat())
+    }
+
     pub fn sheet(&self) -> Result<Sheet> {
         Ok(reference::read(&Reference::Path(self.table.to_owned()))?.sheet)
     }
@@ -129,7 +136,8 @@ fn nominal_re_tau(run: &Run) -> f64 {
 
 /// Whether the wall stress balances the pressure gradient, as it does once the flow rate is steady.
 pub fn check_balance(validation: &mut Validation, label: &str, run: &Run) {
-    let check = Check::relative(format!("{label}: re_tau"), Quantity::ReTau.of(run), nominal_re_tau(run), 0.02);
+    let name = format!("{label}: re_tau against the nominal one");
+    let check = Check::relative(name, Quantity::ReTau.of(run), nominal_re_tau(run), 0.02);
     validation.add(check, "the pressure gradient");
 }
 
@@ -182,12 +190,14 @@ impl Channel<'_> {
     }
 
     /// As `run`, under a fixed pressure gradient. The wall stress settles quickly, but the flow rate would take many
-    /// times longer, so the settled field is scaled to the nominal u_τ before the averages begin.
-    pub fn run_in_balance(&self, validation: &mut Validation, name: &str) -> Result<Run> {
+    /// times longer, so the settled field is scaled to the nominal u_τ before the averages begin, and checked.
+    pub fn run_in_balance(&self, validation: &mut Validation, label: &str, name: &str) -> Result<Run> {
         let half = 0.5 * self.settling;
         let settled = Channel { settling: half, averaging: [half; 2], goals: &[], ..*self }
             .run(validation, &format!("{name}-settling"))?;
         let scale = Some(nominal_re_tau(&settled) / Quantity::ReTau.of(&settled).value);
-        Channel { from: Some(&settled), scale, settling: SETTLING_AFTER_SCALING, ..*self }.run(validation, name)
+        Channel { from: Some(&settled), scale, settling: SETTLING_AFTER_SCALING, ..*self }
+            .run(validation, name)
+            .inspect(|run| check_balance(validation, label, run))
     }
 }

@@ -41,9 +41,14 @@ impl Station {
         }))
     }
 
+    /// A column of the run's history, at this station.
+    pub fn figure(&self, run: &Run, column: &str) -> f64 {
+        run.history.rows_where("time", self.time).last(column)
+    }
+
     /// The resolved and the subgrid energy.
     fn energies(&self, run: &Run) -> [f64; 2] {
-        ["energy", "subgrid_energy"].map(|column| run.history.rows_where("time", self.time).last(column))
+        ["energy", "subgrid_energy"].map(|column| self.figure(run, column))
     }
 }
 

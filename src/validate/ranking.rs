@@ -68,13 +68,11 @@ pub fn channel(validation: &mut Validation) -> Result<()> {
     let from = table_i::case_2(validation)?;
     let (labels, models): (Vec<&str>, Vec<Value>) = candidates(true).into_iter().unzip();
     let vary = [format!("model={}", Value::from(models))];
-    // At the direct simulation's flow rate, where each closure settles quickly.
-    let [bulk, viscosity] =
-        [DNS_180.value(Quantity::Bulk), 1.0 / DNS_180.value(Quantity::ReTau)].map(|value| value.to_string());
-    let settings = &[("solver.bulk_velocity", &*bulk), ("viscosity", &viscosity)];
-    let channel = Channel { settings, from: Some(&from), settling: 2.0, ..Channel::default() };
-    let end = channel.settling + 10.0;
-    let members = channel.with_settings(end, |settings| validation.members(NAME, "channel-180", settings, &vary))?;
+    let members = DNS_180.at_flow_rate(&[], |settings| {
+        let channel = Channel { settings, from: Some(&from), settling: 2.0, ..Channel::default() };
+        let end = channel.settling + 10.0;
+        channel.with_settings(end, |settings| validation.members(NAME, "channel-180", settings, &vary))
+    })?;
     let mut runs = Vec::new();
     for (member, label) in members.into_iter().zip(labels) {
         let run = validation.unless_diverged(label, member)?;

@@ -28,9 +28,7 @@ fn following<'a>(case: &'a str, from: &'a Run, settling: f64, most: f64, goals: 
 
 /// Runs `following` under its fixed pressure gradient.
 fn follow(validation: &mut Validation, label: &str, channel: Channel) -> Result<Run> {
-    let run = channel.run_in_balance(validation, channel.case)?;
-    check_balance(validation, label, &run);
-    Ok(run)
+    channel.run_in_balance(validation, label, channel.case)
 }
 
 pub fn case_9(validation: &mut Validation) -> Result<Run> {
@@ -91,7 +89,7 @@ pub fn re_180(validation: &mut Validation) -> Result<()> {
     budget(validation, "case 2", &DNS_180, &plain, false);
     let bare =
         Channel { settings: &[("model", "none")], ..following("channel-180", &plain, 2.0, LEAST_AVERAGING, &[]) }
-            .run_in_balance(validation, "channel-180-bare")?;
+            .run_in_balance(validation, "case 2's grid, no closure", "channel-180-bare")?;
     DNS_180.compare(validation, "case 2's grid, no closure", &bare, &[]);
     clearly_worse(validation, "case 2's grid", &DNS_180, [&bare, &plain])?;
 
@@ -153,7 +151,12 @@ pub fn re_1017(validation: &mut Validation) -> Result<()> {
         budget(validation, label, &DNS_1000, run, false);
         log_layer(validation, label, run, &lower);
     }
-    let bare = follow(validation, "case 6", following("channel-1017-no-model", &one, 1.0, 10.0, &GOALS_1017))?;
+    // Without a closure the wall stress first overshoots, and takes 2 δ/u_τ to come back.
+    let bare = following("channel-1017-no-model", &one, 4.0, 10.0, &GOALS_1017).run_in_balance(
+        validation,
+        "case 6",
+        "channel-1017-bare",
+    )?;
     DNS_1000.compare(validation, "case 6", &bare, &[]);
     clearly_worse(validation, "case 6", &DNS_1000, [&bare, &one])?;
     let runs = [two, one, bare];

@@ -13,8 +13,7 @@ pub fn decay(validation: &mut Validation) -> Result<()> {
     let variants = [("dynamic-r", json!("dynamic-r"), [1.09, 0.97]), ("rq", json!("rq"), [1.13, 1.03])];
     let runs = decay::compare(validation, ["verstappen", "cbc"], &[], &variants, decay::SEEDS, 0.04)?;
     for station in decay::stations()? {
-        let coefficient = |run: &Run| run.history.rows_where("time", station.time).last("dynamic_coefficient");
-        let found = Estimate::mean(runs[..decay::SEEDS].iter().map(coefficient));
+        let found = Estimate::mean(runs[..decay::SEEDS].iter().map(|run| station.figure(run, "dynamic_coefficient")));
         let name = format!("verstappen, dynamic-r: C at tU/M = {}", station.label);
         validation.add(Check::beside(name, found, 0.107), INDEPENDENT);
     }

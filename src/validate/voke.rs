@@ -1,7 +1,7 @@
 //! The low-Reynolds-number eddy viscosities of Voke (1994).
 
 use super::channel::Quantity::Bulk;
-use super::channel::{Channel, DNS_180, check_balance, highest};
+use super::channel::{Channel, DNS_180, highest};
 use super::{Check, Validation, table_i};
 use crate::error::Result;
 use crate::gpu::{Device, Domain, Kernel, Machine, Recorder, Shape};
@@ -58,22 +58,25 @@ pub fn curves(validation: &mut Validation) -> Result<()> {
     Ok(())
 }
 
-/// Figs 5 to 8, which are at Re_τ = 205, on the flow of case 2: damped Smagorinsky on the fluctuating strain, without and with eq 53.
+/// Figs 5 to 8: damped Smagorinsky on the fluctuating strain, without and with eq 53.
 pub fn channel(validation: &mut Validation) -> Result<()> {
-    let (from, mut runs) = (table_i::case_2(validation)?, Vec::new());
+    // His spacings in wall units, Δx⁺ = 27 and Δy⁺ = 16, in a quarter of his box.
+    const MESH: [(&str, &str); 2] = [("grid", "[40, 36, 65]"), ("domain", r#"["2pi", "pi", 2]"#)];
+    let (from, constant, mut runs) = (table_i::case_2(validation)?, C_S.sqrt().to_string(), Vec::new());
     for model in ["smagorinsky", "voke"] {
-        let constant = C_S.sqrt().to_string();
-        let channel = Channel {
-            case: "channel-180",
-            settings: &[("model", model), ("model.strain", "fluctuating"), ("model.constant", &constant)],
-            from: Some(&from),
-            settling: 2.0,
-            averaging: [10.0, 30.0],
-            goals: &[(Bulk, 0.03)],
-            ..Channel::default()
-        };
-        let run = channel.run_in_balance(validation, &format!("channel-180-fluctuating-{model}"))?;
-        check_balance(validation, model, &run);
+        let closure = [("model", model), ("model.strain", "fluctuating"), ("model.constant", &constant)];
+        let run = DNS_180.at_flow_rate(&[&MESH[..], &closure].concat(), |settings| {
+            let channel = Channel {
+                case: "channel-180",
+                settings,
+                from: Some(runs.last().unwrap_or(&from)),
+                settling: 2.0,
+                averaging: [10.0, 30.0],
+                goals: &[(Bulk, 0.03)],
+                ..Channel::default()
+            };
+            channel.run(validation, &format!("channel-180-fine-{model}"))
+        })?;
         DNS_180.compare(validation, model, &run, &[]);
         DNS_180.show_worst_error(validation, model, &run)?;
         runs.push(run);

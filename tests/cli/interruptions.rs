@@ -41,6 +41,28 @@ fn a_run_that_is_killed_at_random_ends_as_a_whole_one_does() {
 }
 
 #[cfg(unix)]
+fn send(signal: &str, child: &Child) {
+    super::expect(std::process::Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]), 0);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_second_interrupt_ends_a_run_whose_checkpoint_hangs() {
+    use std::os::unix::process::ExitStatusExt;
+    let desk = Desk::new();
+    let mut child = started(&desk, &format!("run {BOX} --set time.end=1e8 --set time.dt=0.1 -o run"), "run/case.json");
+    // Opening a pipe that nobody reads never returns.
+    super::expect(std::process::Command::new("mkfifo").arg(desk.path("run/.checkpoint.npz.partial")), 0);
+    send("-INT", &child);
+    std::thread::sleep(Duration::from_millis(500));
+    assert!(child.try_wait().unwrap().is_none());
+    while child.try_wait().unwrap().is_none() {
+        send("-INT", &child);
+    }
+    assert_eq!(child.wait().unwrap().signal(), Some(2));
+}
+
+#[cfg(unix)]
 #[test]
 fn a_signal_or_the_wall_limit_leaves_a_checkpoint_and_a_second_process_is_refused() {
     let (desk, endless) =
@@ -51,7 +73,7 @@ fn a_signal_or_the_wall_limit_leaves_a_checkpoint_and_a_second_process_is_refuse
     ] {
         let mut child = started(&desk, &format!("{command} {endless}"), checkpoint);
         let second = desk.command(&format!("{command} {endless} --max-wall 5s")).output().unwrap();
-        super::expect(std::process::Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]), 0);
+        send(signal, &child);
         assert_eq!(child.wait().unwrap().code(), Some(75));
         assert!(second.status.code() == Some(2) && String::from_utf8_lossy(&second.stderr).contains("in use"));
     }

@@ -1,9 +1,10 @@
 //! The `whorls` command, as its users meet it.
 
-mod desk;
+mod custom_closures;
 mod inputs;
 mod interruptions;
 mod manual;
+mod reports;
 mod runs;
 mod sweeps;
 mod tools;

@@ -51,6 +51,18 @@ fn shards_fill_one_folder_and_a_diverged_member_is_only_marked() {
 }
 
 #[test]
+fn shards_that_start_together_share_an_empty_folder() {
+    let (desk, sweep) = (Desk::new(), format!("sweep {BOX} --set time.end=0.2 --vary initial.seed=0..4 -o sweep"));
+    std::thread::scope(|scope| {
+        for shard in 0..4 {
+            let (desk, arguments) = (&desk, format!("{sweep} --shard {shard}/4"));
+            scope.spawn(move || desk.ok(&arguments));
+        }
+    });
+    assert_eq!(desk.cells("sweep/results.csv", "status"), ["done"; 4]);
+}
+
+#[test]
 fn a_bad_sweep_is_refused_before_anything_runs() {
     let desk = Desk::new();
     desk.exits(2, "sweep cbc --vary initial.seed=0..1000000000000 --vary model.j=1,2").says("2000000000000 members");

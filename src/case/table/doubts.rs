@@ -35,7 +35,7 @@ impl Table {
         Ok(())
     }
 
-    /// Refuses rows whose every comma may mark thousands, beside whole numbers. Semicolons imply decimal commas.
+    /// Refuses rows whose every comma may mark thousands, beside whole numbers.
     pub(super) fn refuse_thousands<'a>(
         &self,
         rows: impl Iterator<Item = (usize, &'a str)>,
@@ -52,7 +52,7 @@ impl Table {
                 _ => {}
             }
         }
-        let Some((number, cell)) = first.filter(|_| has_whole && separator != Separator::Mark(';')) else {
+        let Some((number, cell)) = first.filter(|_| has_whole) else {
             return Ok(());
         };
         let message = format!("the comma in `{cell}` may mark thousands or decimals. Remove it, or write a point");

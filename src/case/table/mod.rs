@@ -152,16 +152,21 @@ impl Table {
         }
         table.width = table.width.max(1);
         table.lines.clear();
-        let points = table.read_rows(rows(first), separator)?;
+        let decimal_mark = table.read_rows(rows(first), separator)?;
         table.refuse_spoiled_rows(content(text).take_while(|(number, _)| *number < first), separator)?;
-        table.refuse_thousands(rows(first), separator)?;
+        // Semicolons imply decimal commas.
+        if decimal_mark == Some(',') && separator != Separator::Mark(';') {
+            table.refuse_thousands(rows(first), separator)?;
+        }
         table.read_heading(text.lines().take(first - 1), separator);
         let named = content(text)
             .take_while(|(number, _)| *number < first)
             .map(|(_, line)| trimmed_cells(line, separator).len())
             .max();
         let surplus = named.filter(|&names| names > 1 && names < table.width).map(|_| first);
-        if let Some(line) = ragged.or(surplus).filter(|_| separator == Separator::Mark(',') && !points) {
+        if let Some(line) =
+            ragged.or(surplus).filter(|_| separator == Separator::Mark(',') && decimal_mark != Some('.'))
+        {
             return Err(table.error(
                 Some(line),
                 "commas seem to mark both columns and decimals. Separate the columns with semicolons",
@@ -171,8 +176,12 @@ impl Table {
         Ok(table)
     }
 
-    /// Returns whether any number has a decimal point.
-    fn read_rows<'a>(&mut self, rows: impl Iterator<Item = (usize, &'a str)>, separator: Separator) -> Result<bool> {
+    /// Returns the decimal mark, if any number has one.
+    fn read_rows<'a>(
+        &mut self,
+        rows: impl Iterator<Item = (usize, &'a str)>,
+        separator: Separator,
+    ) -> Result<Option<char>> {
         let mut decimal_mark = None;
         for (number, line) in rows {
             let (row, start) = (trimmed_cells(line, separator), self.values.len());
@@ -201,7 +210,7 @@ impl Table {
             self.values.resize(start + self.width, f64::NAN);
             self.lines.push(number);
         }
-        Ok(decimal_mark == Some('.'))
+        Ok(decimal_mark)
     }
 
     fn read_heading<'a>(&mut self, lines: impl Iterator<Item = &'a str>, separator: Separator) {

@@ -74,7 +74,7 @@ fn add_measured_spectra(overlay: &Overlay, figure: &mut Figure, times: &[f64]) {
                 .iter()
                 .map(|&[k, energy]| [k, energy * filtered(run, k)])
                 .filter(|point| filtered(run, point[0]) > 1e-4);
-            overlay.add_points(figure, index, &label, points.collect());
+            overlay.add_points(figure, dataset, (index, &label), points.collect());
         }
     }
 }
@@ -112,11 +112,11 @@ fn energy(overlay: &Overlay) -> Figure {
                 ([time, resolved_energy(overlay.runs[0], &spectrum)], [time, spectrum.total_energy()])
             })
             .unzip();
-        overlay.add_points(&mut figure, 0, &format!("resolved, {}", dataset.label), resolved);
+        overlay.add_points(&mut figure, dataset, (0, &format!("resolved, {}", dataset.label)), resolved);
         overlay.add_points(
             &mut figure,
-            1,
-            &format!("total, {}", dataset.label),
+            dataset,
+            (1, &format!("total, {}", dataset.label)),
             if totals { total } else { Vec::new() },
         );
     }

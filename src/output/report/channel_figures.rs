@@ -58,7 +58,12 @@ fn production_over_dissipation(overlay: &Overlay) -> Figure {
         let [height, production, dissipation] =
             ["z_plus", "production", "dissipation"].map(|name| dataset.sheet.column(name));
         let points = (0..height.len()).map(|row| [height[row], production[row] / dissipation[row].abs()]);
-        overlay.add_points(&mut figure, 0, &dataset.label, points.filter(|point| point[1].is_finite()).collect());
+        overlay.add_points(
+            &mut figure,
+            dataset,
+            (0, &dataset.label),
+            points.filter(|point| point[1].is_finite()).collect(),
+        );
     }
     figure
 }
@@ -79,11 +84,9 @@ pub fn figures(overlay: &Overlay) -> Vec<Figure> {
     let (linear, log) = (|| Axis::linear("z⁺").from(0.0), || Axis::log("z⁺").from(0.5));
     let mut mean = profile(overlay, "Mean velocity", [log(), Axis::linear("U⁺").from(0.0)], &[("u_plus", "")]);
     for dataset in overlay.references.iter().filter(|dataset| dataset.sheet.columns[0] == "x") {
-        dataset
-            .curves("x")
-            .into_iter()
-            .take(1)
-            .for_each(|(name, points)| overlay.add_points(&mut mean, 0, &format!("{}, {name}", dataset.label), points));
+        if let Some((name, points)) = dataset.curves("x").into_iter().next() {
+            overlay.add_points(&mut mean, dataset, (0, &format!("{}, {name}", dataset.label)), points);
+        }
     }
     let mut figures = vec![mean];
     let intensities = [("u_rms", "streamwise"), ("v_rms", "spanwise"), ("w_rms", "wall-normal")];

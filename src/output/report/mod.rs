@@ -20,7 +20,6 @@ use crate::error::{Error, Result};
 use axis::rounded;
 use overlay::{Overlay, Run};
 use page::Page;
-use plot::Mark;
 
 /// The most members of one sweep that are drawn. `results.csv` has them all.
 const MOST_DRAWN: usize = 256;
@@ -110,14 +109,14 @@ pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Vec<S
             figures.extend(if channel { channel_figures::figures(&overlay) } else { box_figures::figures(&overlay) });
         }
     }
-    let points =
-        || figures.iter().flat_map(|figure| &figure.series).filter(|series| matches!(series.mark, Mark::Points(_)));
-    let warnings: Vec<String> =
-        (given.iter().filter(|dataset| !points().any(|series| series.label.contains(&dataset.label))))
-            .map(|Dataset { label, sheet }| {
-                format!("{label} fits no figure of these runs. Its columns were read as {}", sheet.columns.join(", "))
-            })
-            .collect();
+    figures.retain(|figure| !figure.is_empty());
+    let drawn: Vec<usize> =
+        figures.iter().flat_map(|figure| &figure.series).filter_map(|series| series.reference).collect();
+    let warnings: Vec<String> = (given.iter().enumerate().filter(|(index, _)| !drawn.contains(index)))
+        .map(|(_, Dataset { label, sheet })| {
+            format!("{label} fits no figure of these runs. Its columns were read as {}", sheet.columns.join(", "))
+        })
+        .collect();
     warnings.iter().filter(|_| !runs.is_empty()).for_each(|warning| page.paragraph(warning));
     page.figures(figures.into_iter().chain(runs.iter().take(MOST_PICTURES).filter_map(picture::figure)));
     page.table(&table(runs));

@@ -115,11 +115,18 @@ impl Overlay<'_> {
         }
     }
 
-    /// Adds reference points beside quantity `index`.
-    pub fn add_points(&self, figure: &mut Figure, index: usize, label: &str, points: Vec<[f64; 2]>) {
+    /// Adds points from one of the references beside quantity `index`.
+    pub fn add_points(
+        &self,
+        figure: &mut Figure,
+        from: &Dataset,
+        (index, label): (usize, &str),
+        points: Vec<[f64; 2]>,
+    ) {
+        let reference = self.references.iter().position(|dataset| std::ptr::eq(dataset, from));
         let shape = figure.series.iter().filter(|series| matches!(series.mark, Mark::Points(_))).count();
         let colour = if self.is_single() { style(index, 1).0 } else { INK.to_owned() };
-        let series = Series { sets_range: false, ..Series::new(label, &colour, Mark::Points(shape), points) };
+        let series = Series { reference, ..Series::new(label, &colour, Mark::Points(shape), points) };
         figure.series.extend((!series.points.is_empty()).then_some(series));
     }
 
@@ -127,7 +134,7 @@ impl Overlay<'_> {
     pub fn add_references(&self, figure: &mut Figure, (index, name): (usize, &str), [x, y]: [&str; 2]) {
         for dataset in self.references {
             let label = if name.is_empty() { dataset.label.clone() } else { format!("{name}, {}", dataset.label) };
-            self.add_points(figure, index, &label, dataset.sheet.points(x, y));
+            self.add_points(figure, dataset, (index, &label), dataset.sheet.points(x, y));
         }
     }
 }

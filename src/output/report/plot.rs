@@ -32,13 +32,13 @@ pub struct Series {
     pub mark: Mark,
     pub points: Vec<[f64; 2]>,
     pub errors: Vec<f64>,
-    /// Whether the axes must make room for it.
-    pub sets_range: bool,
+    /// The index of the reference data that it shows. The axes need make no room for those.
+    pub reference: Option<usize>,
 }
 
 impl Series {
     pub fn new(label: impl Into<String>, colour: &str, mark: Mark, points: Vec<[f64; 2]>) -> Self {
-        Self { label: label.into(), colour: colour.to_owned(), mark, points, errors: Vec::new(), sets_range: true }
+        Self { label: label.into(), colour: colour.to_owned(), mark, points, errors: Vec::new(), reference: None }
     }
 }
 
@@ -109,7 +109,7 @@ impl Figure {
             && !self
                 .series
                 .iter()
-                .any(|series| series.sets_range && series.points.iter().any(|&point| self.shows(point)))
+                .any(|series| series.reference.is_none() && series.points.iter().any(|&point| self.shows(point)))
     }
 
     fn scales(&self, frame: [f64; 4]) -> [Scale; 2] {
@@ -123,7 +123,7 @@ impl Figure {
                 .flat_map(|(index, &[x, y])| [[x, y - error(index)], [x, y + error(index)]]);
             ends.filter(|&point| self.shows(point)).collect()
         };
-        let own = self.series.iter().filter(|series| series.sets_range).flat_map(points);
+        let own = self.series.iter().filter(|series| series.reference.is_none()).flat_map(points);
         let x = self.x.scale(own.map(|point| point[0]), [frame[0], frame[2]]);
         let visible = self.series.iter().flat_map(points).filter(|point| x.contains(point[0]));
         let y = self.y.scale(visible.map(|point| point[1]), [frame[3], frame[1]]);

@@ -216,13 +216,13 @@ pub fn statistics(member: &Member, batches: &Batches, spectra: &[f64]) -> Statis
     ];
     figures.extend(checks.map(|(name, value)| (name.to_owned(), value)));
 
-    let mut warnings = Vec::new();
+    let (mut fault, mut doubt) = (None, None);
     let last = batches.0.last().map_or(&values, |(_, last)| last);
     let quiet = largest(Means::new(last, &grid, viscosity).profiles(gives).column("w_rms_resolved")) < LEAST_TURBULENCE;
     if quiet && member.record.started_turbulent {
-        warnings.push("the flow has gone laminar. Lower the viscosity, enlarge the box, refine the grid, or damp the closure at the walls".to_owned());
+        fault = Some("the flow has gone laminar. Lower the viscosity, enlarge the box, refine the grid, or damp the closure at the walls".to_owned());
     } else if shear_error > MOST_SHEAR_ERROR || asymmetry > MOST_ASYMMETRY {
-        warnings.push(format!(
+        doubt = Some(format!(
             "the averages have not converged: the total shear stress departs from a line by {:.1} % of the wall stress, and the \
              halves differ by {:.1} % of the bulk velocity. Raise time.end and --resume",
             100.0 * shear_error,
@@ -234,5 +234,5 @@ pub fn statistics(member: &Member, batches: &Batches, spectra: &[f64]) -> Statis
         (files::BUDGET, budget),
         (files::LINE_SPECTRA, means.spectra(member, spectra)),
     ];
-    Statistics { sheets, figures, warnings }
+    Statistics { sheets, figures, fault, doubt }
 }

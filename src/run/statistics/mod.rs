@@ -17,7 +17,10 @@ pub use fields::write_fields;
 pub struct Statistics {
     pub sheets: Vec<(&'static str, Sheet)>,
     pub figures: Vec<(String, f64)>,
-    pub warnings: Vec<String>,
+    /// What is wrong with the flow itself.
+    pub fault: Option<String>,
+    /// Why the averages need more time.
+    pub doubt: Option<String>,
 }
 
 /// The means of one sample over consecutive spans of time, each with its duration.
@@ -108,7 +111,7 @@ fn forced(batch: &Batch, index: usize) -> Result<Statistics> {
         vec![row.last("energy"), row.last("dissipation") + row.last("subgrid_dissipation")]
     };
     let figures = with_errors(&["mean_energy", "mean_dissipation"], derive(&totals.mean()), totals.errors(derive));
-    Ok(Statistics { sheets: vec![(files::MEAN_SPECTRUM, sheet)], figures, warnings: Vec::new() })
+    Ok(Statistics { sheets: vec![(files::MEAN_SPECTRUM, sheet)], figures, ..Statistics::default() })
 }
 
 fn with_errors(names: &[&str], values: Vec<f64>, errors: Vec<f64>) -> Vec<(String, f64)> {

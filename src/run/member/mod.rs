@@ -1,12 +1,14 @@
 //! What the host knows of one simulation: its units, its clock and its rows so far.
 
+mod health;
+mod history;
+
 use serde::{Deserialize, Serialize};
 
-use crate::case::{Case, Driving, Pressure, Solver};
-use crate::closure::Gives;
+use crate::case::{Case, Driving};
 use crate::field::Field;
 use crate::output::Sheet;
-use crate::solver::control::{Clock, DIFFUSION_NUMBER, Settings, TICKS_A_LEG};
+use crate::solver::control::{Clock, Settings, TICKS_A_LEG};
 
 /// A flow this many times faster than its start or its driving allows has diverged.
 const CEILING: f64 = 30.0;
@@ -183,93 +185,5 @@ impl Member {
             velocity_unit: speed,
             constants,
         }
-    }
-
-    /// A row of the history, from the totals of `solver/measure.wgsl` and the clock at that moment.
-    pub fn history_row(&self, totals: &[f64], clock: &Clock) -> Vec<(&'static str, f64)> {
-        let (spec, model) = (&self.case.spec, &self.case.model);
-        let (speed, length, gives) = (self.record.velocity_unit, spec.length_unit(), model.closure.gives);
-        let (square, power) = (speed * speed, speed.powi(3) / length);
-        let [energy, strain, wall, gradient, subgrid, work, eddy, note, u, v, w, clipped] =
-            std::array::from_fn(|index| totals[index]);
-        let given = |kinds: &[Gives], value: f64| if kinds.contains(&gives) { value } else { f64::NAN };
-        let divergence = if strain > 0.0 { f64::from(clock.divergence) / strain.sqrt() } else { 0.0 };
-        let mut row = vec![
-            ("time", self.time_of(clock)),
-            ("step", clock.step.into()),
-            ("dt", tidy(self.duration(clock.last_step))),
-            ("energy", energy * square),
-            ("subgrid_energy", given(&[Gives::SubgridEnergy], subgrid * square)),
-            ("dissipation", self.viscosity() * strain * power),
-            ("subgrid_dissipation", work * power),
-            ("divergence", divergence),
-            ("clipped_share", given(&[Gives::SubgridEnergy], clipped)),
-            ("eddy_viscosity", given(&[Gives::EddyViscosity, Gives::Dynamic], eddy * speed * length)),
-            ("dynamic_coefficient", given(&[Gives::Dynamic], note)),
-        ];
-        if let Some(driving) = spec.driving() {
-            let gradient = match driving {
-                Driving::PressureGradient(given) => given,
-                Driving::BulkVelocity(_) => (if clock.step == 0 { wall } else { gradient }) * square / length,
-            };
-            row.extend([("wall_stress", wall * square), ("bulk_velocity", u * speed), ("pressure_gradient", gradient)]);
-            return row;
-        }
-        // Eq 4 of Bardina et al. (1980), in which energies are doubled and the mean flow is left out.
-        let (mean, width) = (
-            u * u + v * v + w * w,
-            model.width(spec.scaled_spacing())
-                * spec.explicit_filter().filter(|_| model.number("width").is_none()).unwrap_or(1.0),
-        );
-        let resolved = 2.0 * energy - mean;
-        let denominator = resolved - 1.04 * (2.0 * width * (self.viscosity() * strain + work)).powf(2.0 / 3.0);
-        let whole = if denominator > 0.0 && !model.is_none() {
-            0.5 * (resolved * resolved / denominator + mean)
-        } else {
-            f64::NAN
-        };
-        row.push(("defiltered_energy", whole * square));
-        if let Solver::Compact { pressure, .. } = spec.solver {
-            let direct = (f64::from(clock.step > 0), divergence);
-            let (iterations, residual) =
-                if pressure == Pressure::Direct { direct } else { (clock.iterations.into(), clock.residual.into()) };
-            row.extend([("pressure_iterations", iterations), ("pressure_residual", residual)]);
-        }
-        row
-    }
-
-    /// Whether these totals are not finite, or show that a box without forcing has doubled its energy.
-    pub fn has_blown_up(&self, totals: &[f64]) -> bool {
-        let ceiling = if self.case.spec.has_averages() { f64::INFINITY } else { 2.0 * self.history.first("energy") };
-        totals.iter().any(|total| !total.is_finite()) || totals[0] * self.record.velocity_unit.powi(2) > ceiling
-    }
-
-    /// Whether the flow still changes as slowly as a sound one does.
-    pub fn is_sound(&self) -> bool {
-        let clock = self.clock();
-        let cfl = f64::from(clock.advection) * self.duration(clock.fixed) / self.time_unit();
-        !self.has_diverged() && (clock.advection <= 1.5 * clock.steady_advection || cfl <= self.case.spec.stable_cfl())
-    }
-
-    /// When the member diverged, the likely cause, and the cure.
-    pub fn divergence_message(&self) -> String {
-        let (spec, clock, closure) = (&self.case.spec, self.clock(), self.case.model.closure);
-        let [advection, diffusion] =
-            [clock.steady_advection, clock.steady_diffusion].map(|rate| f64::from(rate) / self.time_unit());
-        let stable = spec.stable_cfl();
-        let safe = 0.8 * (stable / advection).min(DIFFUSION_NUMBER / diffusion);
-        let cause = match (spec.time.dt, spec.time.cfl) {
-            (Some(dt), _) if dt * advection > stable => {
-                format!("The CFL number was {:.3}, and up to {stable} is stable. Set time.dt to {safe:.1e} or less, or use time.cfl", dt * advection)
-            }
-            (Some(dt), _) if dt * diffusion > DIFFUSION_NUMBER => {
-                format!("The step is too long for diffusion, though the CFL number was {:.3}. Set time.dt to {safe:.1e} or less, or use time.cfl", dt * advection)
-            }
-            (_, Some(cfl)) if cfl > stable => format!("The CFL number is {cfl}, and up to {stable} is stable. Lower time.cfl, for a dt of about {safe:.1e}"),
-            _ if closure.unstable_alone => format!("`{}` is unstable alone. Use `mixed`", closure.name),
-            _ if self.case.model.source.is_some() => "The closure may give NaN, or feed energy to the flow. Check its formula".to_owned(),
-            _ => "The grid may be too coarse for this viscosity and closure. Refine it, choose a closure that dissipates more, or lower time.cfl".to_owned(),
-        };
-        format!("diverged at time {:.6}, step {}. {cause}", self.time(), clock.step)
     }
 }

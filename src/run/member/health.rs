@@ -1,0 +1,41 @@
+//! Whether a simulation is diverging, and why.
+
+use super::Member;
+use crate::solver::control::DIFFUSION_NUMBER;
+
+impl Member {
+    /// Whether these totals are not finite, or show that a box without forcing has doubled its energy.
+    pub fn has_blown_up(&self, totals: &[f64]) -> bool {
+        let ceiling = if self.case.spec.has_averages() { f64::INFINITY } else { 2.0 * self.history.first("energy") };
+        totals.iter().any(|total| !total.is_finite()) || totals[0] * self.record.velocity_unit.powi(2) > ceiling
+    }
+
+    /// Whether the flow still changes as slowly as a sound one does.
+    pub fn is_sound(&self) -> bool {
+        let clock = self.clock();
+        let cfl = f64::from(clock.advection) * self.duration(clock.fixed) / self.time_unit();
+        !self.has_diverged() && (clock.advection <= 1.5 * clock.steady_advection || cfl <= self.case.spec.stable_cfl())
+    }
+
+    /// When the member diverged, the likely cause, and the cure.
+    pub fn divergence_message(&self) -> String {
+        let (spec, clock, closure) = (&self.case.spec, self.clock(), self.case.model.closure);
+        let [advection, diffusion] =
+            [clock.steady_advection, clock.steady_diffusion].map(|rate| f64::from(rate) / self.time_unit());
+        let stable = spec.stable_cfl();
+        let safe = 0.8 * (stable / advection).min(DIFFUSION_NUMBER / diffusion);
+        let cause = match (spec.time.dt, spec.time.cfl) {
+            (Some(dt), _) if dt * advection > stable => {
+                format!("The CFL number was {:.3}, and up to {stable} is stable. Set time.dt to {safe:.1e} or less, or use time.cfl", dt * advection)
+            }
+            (Some(dt), _) if dt * diffusion > DIFFUSION_NUMBER => {
+                format!("The step is too long for diffusion, though the CFL number was {:.3}. Set time.dt to {safe:.1e} or less, or use time.cfl", dt * advection)
+            }
+            (_, Some(cfl)) if cfl > stable => format!("The CFL number is {cfl}, and up to {stable} is stable. Lower time.cfl, for a dt of about {safe:.1e}"),
+            _ if closure.unstable_alone => format!("`{}` is unstable alone. Use `mixed`", closure.name),
+            _ if self.case.model.source.is_some() => "The closure may give NaN, or feed energy to the flow. Check its formula".to_owned(),
+            _ => "The grid may be too coarse for this viscosity and closure. Refine it, choose a closure that dissipates more, or lower time.cfl".to_owned(),
+        };
+        format!("diverged at time {:.6}, step {}. {cause}", self.time(), clock.step)
+    }
+}

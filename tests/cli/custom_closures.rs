@@ -1,0 +1,29 @@
+use super::{BOX, Desk, project};
+
+#[test]
+fn a_custom_smagorinsky_equals_the_built_in_one_and_its_mistakes_have_lines() {
+    let desk = Desk::new();
+    let source = std::fs::read_to_string(project("examples/smagorinsky.wgsl")).unwrap();
+    desk.write("mine.wgsl", &source);
+    let custom = "--set model=custom --set model.path=mine.wgsl";
+    desk.ok(&format!("sweep {BOX} {custom} --vary model.parameters.c=0.3,0.17 -o custom"));
+    desk.ok(&format!("run {BOX} --set model=smagorinsky -o built-in"));
+    desk.assert_fields_agree(["custom/members/1", "built-in"], 1e-6);
+    assert!(
+        desk.column("custom/results.csv", "energy").is_sorted_by(|a, b| a < b)
+            && desk.text("custom/members/0/closure.wgsl") == source
+    );
+
+    desk.ok(r#"apriori built-in --width 2 --model smagorinsky,similarity --model {"kind":"custom","path":"mine.wgsl","parameters":{"c":0.34}} -o scores.csv"#);
+    let [tensor, ratio] = ["tensor", "dissipation_ratio"].map(|name| desk.column("scores.csv", name));
+    assert!((tensor[2] - tensor[0]).abs() < 1e-5 && (ratio[2] / ratio[0] - 4.0).abs() < 1e-4, "{tensor:?} {ratio:?}");
+    assert!(tensor[1] > 0.9 && tensor[0] < 0.5, "{tensor:?}");
+
+    let line = source.lines().position(|line| line.contains("cell.width")).unwrap() + 1;
+    desk.write("mine.wgsl", source.replace("cell.width", "cell.widht"));
+    desk.exits(2, &format!("run {BOX} {custom} --set model.parameters.c=0.1"))
+        .says(&format!("mine.wgsl, line {line}:"))
+        .says("widht");
+    desk.write("mine.wgsl", "");
+    desk.exits(2, &format!("check {BOX} {custom}")).says("fn closure");
+}
