@@ -8,7 +8,7 @@
 
 status=0
 whorls sweep channel-590 --vary model=wale,vreman,sigma,amd --vary initial.seed=0..4 \
-    -o runs/closures --shard auto --resume --require-gpu --max-wall 115m || status=$?
+    -o runs/channels --shard auto --resume --require-gpu --max-wall 115m || status=$?
 if [ "$status" -eq 75 ]; then
     scontrol requeue "$SLURM_JOB_ID"
 fi

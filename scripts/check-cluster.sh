@@ -11,6 +11,7 @@ if [ -z "${WHORLS:-}" ]; then
     cargo build --locked --release --manifest-path "$project/Cargo.toml"
     WHORLS=$(dirname "$tools")/release/whorls
 fi
+WHORLS=$(realpath "$(command -v "$WHORLS")")
 work=$(mktemp -d)
 daemons=()
 trap 'kill "${daemons[@]}" 2>/dev/null; wait; rm -rf "$work"' EXIT

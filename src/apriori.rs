@@ -80,13 +80,17 @@ impl Study {
         let document = Document::parse(&base.to_string(), &path.display().to_string(), "apriori", Path::new(""))?;
         let case = |model: &Value| {
             let settings = [&[("model".to_owned(), model.clone())], settings].concat();
-            Ok((crate::output::results::plain(model), Case::resolve(document.with(&settings)?)?))
+            Ok((crate::case::text::plain(model), Case::resolve(document.with(&settings)?)?))
         };
         let cases: Vec<(String, Case)> = models.iter().map(case).collect::<Result<_>>()?;
         if let Some((_, case)) =
             cases.iter().find(|(_, case)| case.model.is_none() || case.spec.stagger() > 0.0 || case.spec.is_channel())
         {
             return Err(case.error("model", "`apriori` scores a closure with a stress, on the spectral grid. Remove `none`, or the `solver` setting"));
+        }
+        // Each on its own, so that a mistake is laid at the right file.
+        for (_, case) in cases.iter().filter(|(_, case)| case.model.source.is_some()) {
+            fit::plan(&case.with(&[("grid", "8")])?, Target::discrete_gpu(case.spec.precision))?;
         }
         let mut field = start::resample(file.read()?, source.map_or(0.0, |source| source.stagger()), &cases[0].1.spec);
         // No closure depends on the mean flow, and the scalar level should not.
@@ -151,10 +155,6 @@ impl Study {
         }
         let (program, recorded) =
             fit::in_slabs(device.target(spec.precision)?, spec.grid[2], |target| self.record(target, filter, width))?;
-        self.cases
-            .iter()
-            .filter(|(_, case)| case.model.source.is_some())
-            .try_for_each(|(_, case)| fit::check_custom_closure(case, &program))?;
         if program.device_bytes() > device.usable_bytes {
             let needed = crate::gpu::human_bytes(program.device_bytes());
             return Err(Error::device(format!(

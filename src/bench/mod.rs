@@ -1,5 +1,6 @@
 //! The standard benchmark of a device. Every entry checks its own result.
 
+mod compare;
 mod kernels;
 mod solvers;
 
@@ -13,6 +14,7 @@ use crate::gpu::Device;
 use crate::output::files;
 use crate::run::console::Console;
 
+pub use compare::compare;
 pub use solvers::stage_nanoseconds;
 
 const REPEATS: usize = 5;
@@ -55,6 +57,13 @@ pub struct Benchmark {
     pub entries: Vec<Entry>,
 }
 
+impl Benchmark {
+    pub fn device_name(&self) -> String {
+        let [name, backend] = ["name", "backend"].map(|key| self.device[key].as_str().unwrap_or("?"));
+        format!("{name}, {backend}{}", if self.device["software"] == true { ", software" } else { "" })
+    }
+}
+
 fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
     let start = Instant::now();
     work().map(|value| (value, start.elapsed().as_secs_f64()))
@@ -90,7 +99,7 @@ pub fn run(device: &Device, filter: &str, profile: bool, console: &Console) -> R
     tasks.push((format!("fft {transform}"), Box::new(|| kernels::own_transform(device, transform))));
     tasks.push((format!("fft {transform} vkfft-rs"), Box::new(|| kernels::vkfft_transform(device, transform))));
     tasks.retain(|(name, _)| name.contains(filter));
-    let (mut entries, mut progress) = (Vec::new(), console.progress("bench", 0.0));
+    let (mut entries, mut progress) = (Vec::new(), console.progress("bench"));
     for (index, (name, measure)) in tasks.iter().enumerate() {
         progress.report(index as f64 / tasks.len() as f64, name);
         match measure() {

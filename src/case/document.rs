@@ -160,6 +160,11 @@ impl Document {
         Ok(document)
     }
 
+    /// Whether it was read from this file.
+    pub fn is_from(&self, file: &Path) -> bool {
+        Path::new(&self.origin).canonicalize().is_ok_and(|own| file.canonicalize().is_ok_and(|file| file == own))
+    }
+
     /// An error that names the file and the line of `key`, or of the nearest section that has one.
     pub fn error(&self, key: &str, message: impl Display) -> Error {
         let mut ancestors = std::iter::successors(Some(key), |key| key.rsplit_once('.').map(|(parent, _)| parent));

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::number;
-use super::text::excerpt;
+use super::text::{excerpt, plain};
 use crate::closure::MOST_PARAMETERS;
 
 pub const MOST_POINTS: u64 = 65_536;
@@ -69,12 +69,12 @@ pub fn suggestion(given: &str, known: &[&str]) -> String {
 
 /// The entry of `choices` that a value names.
 pub fn choose(value: &Value, choices: &[&'static str]) -> Result<&'static str, String> {
-    let given = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let given = plain(value);
     let found = choices.iter().find(|choice| **choice == normalise(&given));
     found.copied().ok_or_else(|| format!("cannot be `{}`. {}", excerpt(&given), suggestion(&given, choices)))
 }
 
-fn real(value: &Value) -> Option<f64> {
+pub fn real(value: &Value) -> Option<f64> {
     value.as_f64().or_else(|| number::real(value.as_str()?))
 }
 
@@ -130,8 +130,7 @@ impl Key {
 
     /// The default, or one for each solver where they differ, and then the other choices.
     pub fn values(&self) -> String {
-        let plain = |value: Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        let defaults = [0, 1, 2].map(|solver| self.fallback(solver).map(plain).unwrap_or_default());
+        let defaults = [0, 1, 2].map(|solver| self.fallback(solver).as_ref().map(plain).unwrap_or_default());
         let named = defaults.iter().zip(["spectral", "compact", "channel"]).filter(|(default, _)| !default.is_empty());
         let mut values: Vec<String> = match defaults.iter().all(|default| *default == defaults[0]) {
             true => named.take(1).map(|(default, _)| default.clone()).collect(),

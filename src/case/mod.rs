@@ -78,8 +78,7 @@ impl Case {
     /// As `resolve`, but shares the table of `sibling` where it is the same, so that a sweep reads it once.
     pub(crate) fn resolve_like(document: Document, sibling: Option<&Case>) -> Result<Self> {
         let (resolved, closure) = resolve::resolve(&document)?;
-        let spec: Spec = serde_json::from_value(resolved.clone()).map_err(|cause| document.error("", cause))?;
-        rules::check(&spec, &document)?;
+        let spec = Spec::checked(resolved.clone(), &document)?;
         let options = resolved["model"].as_object().cloned().unwrap_or_default();
         let source = options.get("path").and_then(Value::as_str).map(|path| {
             text::read_text(Path::new(path), text::MOST_CASE_BYTES).map_err(|cause| document.error("model.path", cause))
@@ -122,7 +121,7 @@ impl Case {
         (value, files)
     }
 
-    /// All that a resume must keep, with the contents of files in place of their paths.
+    /// All that a resume must keep, with the contents of a table or closure in place of its path.
     pub(crate) fn identity(&self) -> Value {
         let mut value = self.resolved.clone();
         if let Some(object) = value.as_object_mut() {

@@ -115,8 +115,13 @@ impl Spec {
     /// Reads the `case.json` of a result folder, without the files that it names.
     pub fn stored(path: &std::path::Path) -> Result<Self> {
         let document = Document::load(path)?;
-        let spec = serde_json::from_value(resolve::resolve(&document)?.0).map_err(|cause| document.error("", cause))?;
-        rules::check(&spec, &document).map(|()| spec)
+        Self::checked(resolve::resolve(&document)?.0, &document)
+    }
+
+    /// The resolved values of `document`, if they keep the rules.
+    pub(super) fn checked(resolved: serde_json::Value, document: &Document) -> Result<Self> {
+        let spec = serde_json::from_value(resolved).map_err(|cause| document.error("", cause))?;
+        rules::check(&spec, document).map(|()| spec)
     }
 
     pub fn size(&self) -> [usize; 3] {
@@ -218,11 +223,7 @@ impl Spec {
     pub fn next_output(&self, time: f64) -> f64 {
         let later = time * (1.0 + 1e-12);
         let listed = self.output.times.iter().copied().filter(|&listed| listed > later);
-        let regular = self.output.every.map(|every| {
-            let multiple = ((later / every).floor() + 1.0) * every;
-            // 3 × 0.1 should be 0.3.
-            format!("{multiple:.14e}").parse().unwrap_or(multiple)
-        });
+        let regular = self.output.every.map(|every| number::tidy(((later / every).floor() + 1.0) * every));
         listed.chain(regular).filter(|next| next * (1.0 + 1e-12) < self.time.end).fold(self.time.end, f64::min)
     }
 }

@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use serde_json::Value;
 
 use crate::error::{Error, Result};
 
@@ -47,4 +48,9 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
 pub fn excerpt(text: &str) -> String {
     let shown: String = text.chars().take(40).map(|letter| if letter.is_control() { '?' } else { letter }).collect();
     if text.chars().nth(40).is_some() { shown + "…" } else { shown }
+}
+
+/// A value as it would be typed.
+pub fn plain(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }

@@ -70,15 +70,17 @@ impl Apriori {
                 path.display()
             )));
         }
-        let (console, settings) = (Console::default(), parse_settings(&self.set)?);
+        let (console, mut settings) = (Console::default(), parse_settings(&self.set)?);
         let named = self
             .model
             .iter()
             .flat_map(|text| if text.starts_with('{') { vec![text.as_str()] } else { text.split(',').collect() });
         let mut models = named.map(parse_value).collect::<Result<Vec<_>>>()?;
+        // A closure that is set joins the list. Left among the settings, it would stand in for every other.
+        let chosen = settings.extract_if(.., |(key, _)| key == "model" || key == "model.kind").last();
+        models.extend(chosen.map(|(_, model)| model).filter(|model| !models.contains(model)));
         if models.is_empty() {
-            let chosen = settings.iter().rfind(|(key, _)| key == "model" || key == "model.kind");
-            models = chosen.map_or_else(default_models, |(_, model)| vec![model.clone()]);
+            models = default_models();
         }
         let study = Study::new(&self.field, &models, &settings)?;
         if study.viscosity() == 0.0 {
@@ -94,10 +96,6 @@ impl Apriori {
         )))?;
         let Some(path) = &self.output else { return Ok(()) };
         path.parent().map_or(Ok(()), files::create_folder)?;
-        files::replace(path, |file| {
-            let mut writer = csv::Writer::from_writer(file);
-            rows(&scores, number).iter().try_for_each(|row| writer.write_record(row))?;
-            writer.flush()
-        })
+        files::write_csv(path, rows(&scores, number))
     }
 }

@@ -1,17 +1,14 @@
 //! `whorls bench`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::arguments::DeviceArguments;
 use super::report::page_path;
 use super::{print, tabulate};
 use crate::bench::{self, Benchmark, Entry};
 use crate::error::{Error, Result};
-use crate::output::files;
-use crate::output::report::axis::{Axis, rounded};
-use crate::output::report::overlay::style;
 use crate::output::report::page::Page;
-use crate::output::report::plot::{Figure, Mark, Series};
+use crate::output::rounded;
 use crate::run::console::Console;
 
 #[derive(clap::Args)]
@@ -35,11 +32,6 @@ pub struct Bench {
     device: DeviceArguments,
 }
 
-fn device_name(benchmark: &Benchmark) -> String {
-    let [name, backend] = ["name", "backend"].map(|key| benchmark.device[key].as_str().unwrap_or("?"));
-    format!("{name}, {backend}{}", if benchmark.device["software"] == true { ", software" } else { "" })
-}
-
 fn words(header: &[&str]) -> Vec<String> {
     header.iter().map(|word| (*word).to_owned()).collect()
 }
@@ -47,7 +39,7 @@ fn words(header: &[&str]) -> Vec<String> {
 fn show(benchmark: &Benchmark) -> Result<()> {
     print(format!(
         "{}: a copy moves {} GB/s\n",
-        device_name(benchmark),
+        benchmark.device_name(),
         rounded(benchmark.copy_bytes_per_second / 1e9, 3)
     ))?;
     let percent = |share: f64| format!("{:.0} %", 100.0 * share);
@@ -88,47 +80,9 @@ fn show(benchmark: &Benchmark) -> Result<()> {
     Ok(())
 }
 
-fn read(path: &Path) -> Result<Benchmark> {
-    let value = files::read_json(path)?;
-    files::check_format(path, value["format"].as_u64())?;
-    serde_json::from_value(value).map_err(|cause| {
-        Error::input(format!("{} is no benchmark: {cause}. Make one with `whorls bench --json`", path.display()))
-    })
-}
-
 fn compare(paths: &[PathBuf], output: PathBuf) -> Result<()> {
-    let benchmarks = paths.iter().map(|path| read(path)).collect::<Result<Vec<_>>>()?;
-    let mut names: Vec<String> = Vec::new();
-    benchmarks
-        .iter()
-        .flat_map(|benchmark| &benchmark.entries)
-        .for_each(|entry| names.extend((!names.contains(&entry.name)).then(|| entry.name.clone())));
-    let categories = names.iter().map(|name| name.replace("stretched-vortex", "vortex")).collect();
-    let mut figure = Figure::new(
-        "Time a point and stage",
-        "Lower is faster.",
-        Axis { categories, ..Axis::default() },
-        Axis::log("ns"),
-    );
-    let mut rows: Vec<Vec<String>> = ["ns a point and stage"]
-        .into_iter()
-        .chain(names.iter().map(String::as_str))
-        .map(|name| words(&[name]))
-        .collect();
-    for (index, (benchmark, path)) in benchmarks.iter().zip(paths).enumerate() {
-        let label = format!("{} ({})", path.file_stem().unwrap_or_default().to_string_lossy(), device_name(benchmark));
-        let mut points = Vec::new();
-        for (place, name) in names.iter().enumerate() {
-            let entry = benchmark.entries.iter().find(|entry| entry.name == *name);
-            points.extend(entry.filter(|entry| entry.fault.is_none()).map(|entry| [place as f64, entry.nanoseconds]));
-            rows[place + 1].push(entry.map_or(String::new(), |entry| {
-                if entry.fault.is_some() { "wrong".to_owned() } else { rounded(entry.nanoseconds, 3) }
-            }));
-        }
-        figure.series.push(Series::new(&label, &style(index, paths.len()).0, Mark::Points(index), points));
-        rows[0].push(label);
-    }
-    let (mut page, path) = (Page::default(), page_path(output, false)?);
+    let ((figure, rows), mut page) = (bench::compare(paths)?, Page::default());
+    let path = page_path(output, None)?;
     page.figures([figure]);
     page.table(&rows);
     page.write(&path, "Benchmarks")?;

@@ -2,10 +2,10 @@
 
 use super::arguments::CaseArguments;
 use super::print;
-use crate::case::{self, Spec};
+use crate::case::Spec;
 use crate::error::Result;
 use crate::gpu::{Target, human_bytes};
-use crate::output::report::axis::rounded;
+use crate::output::rounded;
 use crate::run::console::Console;
 use crate::run::fit;
 use crate::run::job::InputChecks;
@@ -34,8 +34,7 @@ impl Check {
         let (case, console) = (self.case.case()?, Console::default());
         InputChecks::default().check(&case, true)?;
         let bytes = fit::bytes_needed(&case, Target::discrete_gpu(case.spec.precision))?;
-        case::warnings(&case).iter().for_each(|warning| console.warn(warning));
-        case.spectrum.iter().flat_map(|table| &table.note).for_each(|note| console.note(note));
+        console.remark_on(&case);
         let memory = format!("device memory: {}, or {} bytes a point", human_bytes(bytes), bytes / case.spec.points());
         print(format!("{}\n{}\n{memory}", case.to_json(), spacings(&case.spec)))
     }

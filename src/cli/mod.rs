@@ -30,15 +30,13 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     /// Run one simulation
-    #[command(
-        after_help = "Example:\n  whorls run cbc --set model=smagorinsky --set grid=[64,64,64] -o runs/smagorinsky"
-    )]
+    #[command(after_help = "Example:\n  whorls run cbc --set model=smagorinsky --set grid=64 -o runs/smagorinsky")]
     Run(run::Run),
     /// Run every combination of the values of some keys
-    #[command(after_help = "Example:\n  whorls sweep cbc --vary model.j=1,inf --vary initial.seed=0..8")]
+    #[command(after_help = "Example:\n  whorls sweep cbc --vary model.j=1,inf --vary initial.seed=0..8 -o runs/cutoff")]
     Sweep(sweep::Sweep),
     /// Validate a case without a device, and print it with its spacings and memory
-    #[command(after_help = "Example:\n  whorls check channel-590 --set grid=[96,96,129]")]
+    #[command(after_help = "Example:\n  whorls check channel-590 --set 'grid=[96,96,129]'")]
     Check(check::Check),
     /// Overlay runs, sweeps and reference data in one HTML file
     #[command(

@@ -25,13 +25,15 @@ pub struct Report {
     force: bool,
 }
 
-/// The page to write for `-o`, with its folder made. Only a page of ours is replaced without `force`.
-pub fn page_path(output: PathBuf, force: bool) -> Result<PathBuf> {
+/// The page to write for `-o`, with its folder made. Only a page of ours is replaced without `force`, which
+/// is None where the command has no such flag.
+pub fn page_path(output: PathBuf, force: Option<bool>) -> Result<PathBuf> {
     let path = if output.is_dir() || output.extension().is_none() { output.join(files::REPORT) } else { output };
-    if path.exists() && !force && !page::is_page(&path) {
+    if path.exists() && force != Some(true) && !page::is_page(&path) {
         return Err(Error::input(format!(
-            "{} exists, and whorls did not write it. Name another file with -o, or replace it with --force",
-            path.display()
+            "{} exists, and whorls did not write it. Name another file with -o, or {}",
+            path.display(),
+            if force.is_some() { "replace it with --force" } else { "move it away" }
         )));
     }
     path.parent().map_or(Ok(()), files::create_folder).map(|()| path)
@@ -39,7 +41,7 @@ pub fn page_path(output: PathBuf, force: bool) -> Result<PathBuf> {
 
 impl Report {
     pub fn execute(self) -> Result<()> {
-        let path = page_path(self.output, self.force)?;
+        let path = page_path(self.output, Some(self.force))?;
         let references: Vec<_> = self.reference.into_iter().map(Reference::Path).collect();
         let console = Console::new(false);
         report::write_overlay(&path, &self.folders, &references)?.iter().for_each(|warning| console.warn(warning));

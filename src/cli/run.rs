@@ -4,7 +4,7 @@ use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
 use super::{print, tabulate};
 use crate::error::{Error, ErrorKind, Result};
 use crate::output::files;
-use crate::output::report::axis::rounded;
+use crate::output::rounded;
 use crate::output::summary::Status;
 use crate::run::job::{self, Job};
 

@@ -62,7 +62,7 @@ impl Validate {
         let folder = self
             .output
             .unwrap_or_else(|| files::default_folder(&format!("validate-{adapter}-{}", device.summary.backend)));
-        let path = page_path(folder.join(files::REPORT), false)?;
+        let path = page_path(folder.join(files::REPORT), None)?;
         let mut validation = Validation::new(device, context, folder, settings);
         let outcome = run_sets(&mut validation, &self.names, self.force);
         validation.page.heading("Figures");

@@ -230,7 +230,7 @@ pub static CLOSURES: &[Closure] = &[
                 .per_member(),
             WIDTH,
             LENGTH,
-            UNDAMPED,
+            Key::choice("damping", &["none", "van-driest"], "In a channel, sets `cell.damping` to (1 − exp(−z⁺/25))²"),
         ],
         prepare: custom::prepare,
         constants: custom::constants,

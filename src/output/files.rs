@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::case::{CLOSURE_COPY, TABLE_COPY, text};
@@ -115,6 +116,22 @@ pub fn read_json(path: &Path) -> Result<Value> {
     let parsed = serde_json::from_str(&text::read_text(path, text::MOST_TABLE_BYTES)?);
     parsed.map_err(|cause| {
         Error::input(format!("{} is damaged: {cause}. Check that it is the right file", path.display()))
+    })
+}
+
+/// Reads a JSON file that has a `format`. `cure` is for one that is damaged.
+pub fn read_stored<T: DeserializeOwned>(path: &Path, cure: &str) -> Result<T> {
+    let value = read_json(path)?;
+    check_format(path, value["format"].as_u64())?;
+    serde_json::from_value(value)
+        .map_err(|cause| Error::input(format!("{} is damaged: {cause}. {cure}", path.display())))
+}
+
+pub fn write_csv(path: &Path, rows: impl IntoIterator<Item = Vec<String>>) -> Result<()> {
+    replace(path, |file| {
+        let mut writer = csv::Writer::from_writer(file);
+        rows.into_iter().try_for_each(|row| writer.write_record(row))?;
+        writer.flush()
     })
 }
 

@@ -5,8 +5,10 @@ pub mod npy;
 pub mod reference;
 pub mod report;
 pub mod results;
+mod run;
 mod sheet;
 pub mod summary;
 pub mod vtk;
 
-pub use sheet::{Sheet, number, text_cell};
+pub use run::Run;
+pub use sheet::{Sheet, number, rounded, text_cell};

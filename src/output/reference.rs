@@ -10,6 +10,9 @@ use crate::case::table::Table;
 use crate::case::{Reference, builtin};
 use crate::error::Result;
 
+/// The most curves that are drawn of a table whose headers mean nothing to us.
+const MOST_UNNAMED: usize = 8;
+
 /// The abscissae, each with the quantities that can be plotted against it.
 const QUANTITIES: [(&str, &[&str]); 3] = [
     (
@@ -214,7 +217,8 @@ pub fn read(reference: &Reference) -> Result<Dataset> {
         Some(Value::Array(listed)) => {
             by_list(&table, &listed.iter().map(|column| table.find(column)).collect::<Result<Vec<_>>>()?)
         }
-        _ => by_headers(&table).unwrap_or_else(|| by_position(&table, &(0..table.width().min(9)).collect::<Vec<_>>())),
+        _ => by_headers(&table)
+            .unwrap_or_else(|| by_position(&table, &(0..table.width().min(1 + MOST_UNNAMED)).collect::<Vec<_>>())),
     };
     let file = || {
         Path::new(path.trim_start_matches(builtin::PREFIX))

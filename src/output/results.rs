@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::summary::Summary;
 use super::{files, number, text_cell};
+use crate::case::text::plain;
 use crate::error::{Error, Result};
 
 pub const MOST_MEMBERS: usize = 100_000;
@@ -24,11 +25,6 @@ pub struct Definition {
     pub vary: Vec<Variation>,
     /// What a resume must keep of member 0's case.
     pub case: Value,
-}
-
-/// A value as it would be typed.
-pub fn plain(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 impl Definition {
@@ -65,12 +61,10 @@ impl Definition {
     }
 
     pub fn read(folder: &Path) -> Result<Self> {
-        let path = folder.join(files::SWEEP);
-        let value = files::read_json(&path)?;
-        files::check_format(&path, value["format"].as_u64())?;
-        let read =
-            serde_json::from_value(value).ok().filter(|read: &Self| (1..=MOST_MEMBERS).contains(&read.members()));
-        read.ok_or_else(|| Error::input(format!("{} is damaged. Run the sweep again with --force", path.display())))
+        let (path, cure) = (folder.join(files::SWEEP), "Run the sweep again with --force");
+        Some(files::read_stored(&path, cure)?)
+            .filter(|read: &Self| (1..=MOST_MEMBERS).contains(&read.members()))
+            .ok_or_else(|| Error::input(format!("{} is damaged. {cure}", path.display())))
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
@@ -116,29 +110,18 @@ impl Results {
     pub fn write(&self, folder: &Path) -> Result<()> {
         let (keys, figures) =
             (self.definition.vary.iter().map(|variation| variation.key.as_str()), self.figure_names());
-        files::replace(&folder.join(files::RESULTS), |file| {
-            let mut writer = csv::Writer::from_writer(file);
-            writer.write_record(
-                ["member"]
-                    .into_iter()
-                    .chain(keys)
-                    .chain(["status", "time", "steps"])
-                    .chain(figures.iter().copied())
-                    .map(text_cell),
-            )?;
-            for (member, summary) in self.summaries.iter().enumerate() {
-                let mut row = vec![member.to_string()];
-                row.extend(self.definition.settings(member).iter().map(|(_, value)| text_cell(&plain(value))));
-                row.push(summary.as_ref().map_or("pending", |summary| summary.status.name()).to_owned());
-                let numbers = summary.iter().flat_map(|summary| {
-                    [summary.time, summary.steps.into()]
-                        .into_iter()
-                        .chain(figures.iter().map(|name| summary.figure(name)))
-                });
-                row.extend(numbers.map(number).chain(std::iter::repeat(String::new())).take(2 + figures.len()));
-                writer.write_record(row)?;
-            }
-            writer.flush()
-        })
+        let header = ["member"].into_iter().chain(keys).chain(["status", "time", "steps"]).chain(figures.clone());
+        let row = |(member, summary): (usize, &Option<Summary>)| {
+            let mut row = vec![member.to_string()];
+            row.extend(self.definition.settings(member).iter().map(|(_, value)| text_cell(&plain(value))));
+            row.push(summary.as_ref().map_or("pending", |summary| summary.status.name()).to_owned());
+            let numbers = summary.iter().flat_map(|summary| {
+                [summary.time, summary.steps.into()].into_iter().chain(figures.iter().map(|name| summary.figure(name)))
+            });
+            row.extend(numbers.map(number).chain(std::iter::repeat(String::new())).take(2 + figures.len()));
+            row
+        };
+        let rows = [header.map(text_cell).collect()].into_iter().chain(self.summaries.iter().enumerate().map(row));
+        files::write_csv(&folder.join(files::RESULTS), rows)
     }
 }

@@ -25,6 +25,12 @@ pub fn number(value: f64) -> String {
     }
 }
 
+/// A value to this many significant digits.
+pub fn rounded(value: f64, digits: usize) -> String {
+    let short: f64 = format!("{value:.0$e}", digits - 1).parse().unwrap_or(value);
+    if short == 0.0 || (1e-3..1e6).contains(&short.abs()) { format!("{}", short + 0.0) } else { format!("{short:e}") }
+}
+
 /// A user's text in a form that no spreadsheet takes for a formula.
 pub fn text_cell(text: &str) -> String {
     let formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
@@ -102,15 +108,11 @@ impl Sheet {
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
-        files::replace(path, |file| {
-            let mut writer = csv::Writer::from_writer(file);
-            writer.write_record(&self.columns)?;
-            let cell = |(name, &value): (&String, &f64)| {
-                words(name).map_or_else(|| number(value), |words| words[usize::from(value > 0.0)].to_owned())
-            };
-            self.rows.iter().try_for_each(|row| writer.write_record(self.columns.iter().zip(row).map(cell)))?;
-            writer.flush()
-        })
+        let cell = |(name, &value): (&String, &f64)| {
+            words(name).map_or_else(|| number(value), |words| words[usize::from(value > 0.0)].to_owned())
+        };
+        let rows = self.rows.iter().map(|row| self.columns.iter().zip(row).map(cell).collect());
+        files::write_csv(path, [self.columns.clone()].into_iter().chain(rows))
     }
 
     /// Reads a file that `write` wrote. One that is absent has no rows.

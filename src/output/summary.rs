@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::files;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -54,11 +54,7 @@ impl Summary {
     }
 
     pub fn read(folder: &Path) -> Result<Self> {
-        let path = folder.join(files::SUMMARY);
-        let value = files::read_json(&path)?;
-        files::check_format(&path, value["format"].as_u64())?;
-        serde_json::from_value(value)
-            .map_err(|cause| Error::input(format!("{} is damaged: {cause}. Run its case again", path.display())))
+        files::read_stored(&folder.join(files::SUMMARY), "Run its case again")
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {

@@ -65,6 +65,12 @@ pub fn write(folder: &Path, snapshot: &Snapshot, damaged: bool) -> Result<()> {
     )
 }
 
+/// Whether the folder has a checkpoint, and not just a file of that name.
+pub fn is_in(folder: &Path) -> bool {
+    let archive = File::open(folder.join(files::CHECKPOINT)).ok().and_then(|file| zip::ZipArchive::new(file).ok());
+    archive.is_some_and(|mut archive| ["format.npy", "about.npy"].iter().all(|name| archive.by_name(name).is_ok()))
+}
+
 fn read_entries(path: &Path) -> io::Result<Vec<Entry>> {
     let file = File::open(path)?;
     let length = file.metadata()?.len();
@@ -152,13 +158,20 @@ pub fn read(folder: &Path, case: &Case) -> Result<Found> {
     )))
 }
 
+/// Whether two cases start from the same field, however its path is spelt. One that is gone may have moved.
+fn share_start(stored: &Value, given: &Value) -> bool {
+    let real = |case: &Value| Path::new(case["initial"]["path"].as_str()?).canonicalize().ok();
+    real(stored).is_none_or(|path| Some(path) == real(given))
+}
+
 pub fn refuse_changes(folder: &Path, stored: &Value, given: &Value) -> Result<()> {
-    let keys = case::differences(stored, given);
+    let mut keys = case::differences(stored, given);
+    keys.retain(|key| key != "initial.path" || !share_start(stored, given));
     if keys.is_empty() {
         return Ok(());
     }
     Err(Error::input(format!(
-        "{} holds a case that differs in: {}. A resume may change only time, output and statistics. \
+        "{} holds a case that differs in: {}. A resume may change only time, output, statistics, name and reference. \
          Choose another folder with -o, or start again with --force",
         folder.display(),
         keys.join(", ")

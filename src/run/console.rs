@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressStyle};
 
+use crate::case::{self, Case};
+
 const LINE_INTERVAL: Duration = Duration::from_secs(20);
 const BAR_STEPS: u64 = 1000;
 
@@ -41,8 +43,13 @@ impl Console {
         }
     }
 
-    /// Follows work of which the share `done` is behind already.
-    pub fn progress(&self, label: &str, done: f64) -> Progress<'_> {
+    /// Says what is unwise in a case, and what its table leaves out.
+    pub fn remark_on(&self, case: &Case) {
+        case::warnings(case).iter().for_each(|warning| self.warn(warning));
+        case.spectrum.iter().flat_map(|table| &table.note).for_each(|note| self.note(note));
+    }
+
+    pub fn progress(&self, label: &str) -> Progress<'_> {
         let bar = (!self.quiet && std::io::stderr().is_terminal()).then(|| {
             let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}%  {msg}")
                 .expect("the template is valid");
@@ -54,7 +61,7 @@ impl Console {
             )
         });
         bar.iter().for_each(ProgressBar::tick);
-        Progress { console: self, label: label.to_owned(), bar, first: None, start: done, last_line: Instant::now() }
+        Progress { console: self, label: label.to_owned(), bar, first: None, start: 0.0, last_line: Instant::now() }
     }
 }
 
@@ -62,6 +69,7 @@ pub struct Progress<'a> {
     console: &'a Console,
     label: String,
     bar: Option<ProgressBar>,
+    /// The share that was done at the first report.
     start: f64,
     /// The moment of the first report, which comes after compilation.
     first: Option<Instant>,

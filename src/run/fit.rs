@@ -40,7 +40,7 @@ pub fn in_slabs<T>(
     }
 }
 
-pub fn check_custom_closure(case: &Case, program: &Program) -> Result<()> {
+fn check_custom_closure(case: &Case, program: &Program) -> Result<()> {
     translate::check_foreign_code(program).map_err(|mistake| {
         let (path, lines) = (
             case.model.options["path"].as_str().unwrap_or_default(),

@@ -2,8 +2,11 @@
 
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
 
-use crate::error::{Error, Result};
+use super::{Context, checkpoint};
+use crate::error::{Error, ErrorKind, Result};
+use crate::output::results::Definition;
 use crate::output::summary::Summary;
 use crate::output::{files, vtk};
 
@@ -24,26 +27,69 @@ pub struct Folder {
     _lock: File,
 }
 
+fn listed(folder: PathBuf) -> impl Iterator<Item = PathBuf> {
+    std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+}
+
+/// The folders that a sweep's members have made in `path`.
+fn members(path: &Path) -> impl Iterator<Item = PathBuf> {
+    listed(path.join(files::MEMBERS)).filter(|member| member.join(LOCK).exists() && !member.is_symlink())
+}
+
+fn fields(path: &Path) -> impl Iterator<Item = PathBuf> {
+    listed(path.join(files::FIELDS))
+        .filter(|file| vtk::is_file_name(&file.file_name().unwrap_or_default().to_string_lossy()))
+}
+
+/// Whether the folder holds a sweep, or members that were copied from one.
+pub fn holds_sweep(path: &Path) -> bool {
+    members(path).next().is_some() || Definition::read(path).is_ok()
+}
+
+/// The first file at the top of the folder that has the name of a result.
 fn first_result(path: &Path) -> Option<&'static str> {
     files::ALL.into_iter().find(|name| path.join(name).exists())
 }
 
+fn has_results(path: &Path) -> bool {
+    first_result(path).is_some() || members(path).chain(fields(path)).next().is_some()
+}
+
+/// A file that has the name of a result, but that nothing shows to be one.
+fn foreign_file(path: &Path) -> Option<&'static str> {
+    // The files are looked at first, since another shard may begin at any moment.
+    let (name, has_definition) = (first_result(path)?, path.join(files::SWEEP).exists());
+    match (holds_sweep(path), has_definition) {
+        (true, true) => None,
+        (false, true) => Some(files::SWEEP),
+        (_, false) => {
+            let is_ours = path.join(LOCK).exists() || Summary::read(path).is_ok() || checkpoint::is_in(path);
+            (!is_ours).then_some(name)
+        }
+    }
+}
+
 /// Refuses a folder with files that `mode` may not replace.
 pub fn check(path: &Path, mode: Mode) -> Result<()> {
-    let (Some(name), folder) = (first_result(path), path.display()) else { return Ok(()) };
-    if !path.join(LOCK).exists()
-        && Summary::read(path).is_err()
-        && !path.join(files::CHECKPOINT).exists()
-        && !path.join(files::SWEEP).exists()
-    {
+    let folder = path.display();
+    if let Some(name) = foreign_file(path) {
         return Err(Error::input(format!(
             "{folder} holds a {name} that whorls did not write. Choose another folder with -o"
         )));
     }
-    if mode == Mode::Fresh {
+    if mode == Mode::Fresh && has_results(path) {
         return Err(Error::input(format!(
             "{folder} already holds results. Continue with --resume, replace them with --force, or choose another folder with -o"
         )));
+    }
+    Ok(())
+}
+
+/// Lets a signal call off a `--force` that has replaced nothing yet.
+pub fn check_uninterrupted(path: &Path, context: &Context) -> Result<()> {
+    if context.mode == Mode::Force && context.interrupted.load(Ordering::Relaxed) && has_results(path) {
+        let message = format!("stopped before the start, and {} keeps its old results", path.display());
+        return Err(Error::new(ErrorKind::Stopped, message));
     }
     Ok(())
 }
@@ -73,11 +119,7 @@ impl Folder {
 
     /// Removes the files that whorls wrote, those of a sweep's members included, and no others.
     pub fn clear(&self) -> Result<()> {
-        let listed = |name: &str| {
-            std::fs::read_dir(self.path.join(name)).into_iter().flatten().flatten().map(|entry| entry.path())
-        };
-        let members: Vec<PathBuf> =
-            listed(files::MEMBERS).filter(|path| path.join(LOCK).exists() && !path.is_symlink()).collect();
+        let members: Vec<PathBuf> = members(&self.path).collect();
         members.iter().try_for_each(|member| Self::check_free(member))?;
         for member in members {
             Self::lock(&member, false)?.clear()?;
@@ -88,13 +130,30 @@ impl Folder {
             .into_iter()
             .map(|name| self.path.join(name))
             .flat_map(|path| [files::partial(&path), path]);
-        let fields = listed(files::FIELDS)
-            .filter(|path| vtk::is_file_name(&path.file_name().unwrap_or_default().to_string_lossy()));
-        for path in own.chain(fields).filter(|path| path.is_file()) {
+        for path in own.chain(fields(&self.path)).filter(|path| path.is_file()) {
             std::fs::remove_file(&path).map_err(|cause| Error::io("remove", &path, cause))?;
         }
         // These go only if they are empty.
         [files::FIELDS, files::MEMBERS].iter().for_each(|name| drop(std::fs::remove_dir(self.path.join(name))));
         Ok(())
     }
+}
+
+#[cfg(test)]
+#[test]
+fn a_signal_calls_off_a_force_before_it_replaces_anything() {
+    use super::{job::Job, shard::Shard, sweep};
+    let (folder, device) = (tempfile::tempdir().unwrap(), crate::testing::device());
+    let case = crate::Case::built_in("forced").unwrap().with(&[("grid", "8"), ("time.end", "0.1")]).unwrap();
+    let (job, context) = (
+        Job { case: case.clone(), folder: folder.path().into(), prefix: String::new() },
+        Context { mode: Mode::Force, ..Context::default() },
+    );
+    job.clone().run(|| Ok(device.clone()), &context).unwrap();
+    context.interrupted.store(true, Ordering::Relaxed);
+    assert_eq!(job.run(|| Ok(device.clone()), &context).unwrap_err().exit_code(), 75);
+    let seeds = sweep::parse_variations(&["initial.seed=0..2".to_owned()]).unwrap();
+    let mut sweep = sweep::Sweep::new(&case.document, &[], seeds, Some(folder.path()), Shard::WHOLE).unwrap();
+    assert_eq!(sweep.run(|| Ok(vec![device]), &context).unwrap_err().exit_code(), 75);
+    assert_eq!(Summary::read(folder.path()).unwrap().time, 0.1);
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::batch::Snapshot;
 use super::folder::{self, Folder, Mode};
 use super::{Context, checkpoint, session, start};
-use crate::case::{self, Case, Initial};
+use crate::case::{Case, Initial};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
 use crate::output::summary::{Status, Summary};
@@ -55,7 +55,9 @@ impl Job {
             }
             starting = self.resumable()?.snapshot.is_none();
             let ended = Summary::read(&self.folder).ok().filter(|summary| summary.status != Status::Stopped);
-            if ended.is_some() && stored == Some(self.case.portable().0) {
+            // The folder's own case may have been edited since that end.
+            let is_own = self.case.document.is_from(&self.folder.join(files::CASE));
+            if ended.is_some() && !is_own && stored == Some(self.case.portable().0) {
                 return Ok(ended);
             }
         }
@@ -63,8 +65,7 @@ impl Job {
             self.refuse_own_start(&self.folder)?;
         }
         inputs.check(&self.case, starting)?;
-        case::warnings(&self.case).iter().for_each(|warning| context.console.warn(warning));
-        self.case.spectrum.iter().flat_map(|table| &table.note).for_each(|note| context.console.note(note));
+        context.console.remark_on(&self.case);
         Ok(None)
     }
 
@@ -87,7 +88,7 @@ impl Job {
     /// The checkpoint from which this job can go on.
     pub(super) fn resumable(&self) -> Result<checkpoint::Found> {
         let folder = self.folder.display();
-        if self.folder.join(files::SWEEP).exists() {
+        if folder::holds_sweep(&self.folder) {
             return Err(Error::input(format!(
                 "{folder} holds a sweep. Resume it with `whorls sweep`, or choose another folder with -o"
             )));

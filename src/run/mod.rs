@@ -3,6 +3,7 @@
 pub mod batch;
 pub mod checkpoint;
 pub mod console;
+mod fields;
 pub mod fit;
 pub mod folder;
 pub mod job;

@@ -6,7 +6,7 @@ use super::batch::{Batch, Snapshot};
 use super::folder::{self, Folder, Mode};
 use super::job::Job;
 use super::member::Member;
-use super::{Context, checkpoint, statistics};
+use super::{Context, checkpoint, fields, statistics};
 use crate::case::Solver;
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
@@ -89,6 +89,7 @@ impl<'a> Session<'a> {
         }
         let starts: Vec<_> = self.slots.iter().map(|slot| (&slot.job.case, slot.good.as_ref())).collect();
         self.batch.fill(&starts, |index, note| console.note(format!("{}{note}", jobs[index].prefix)))?;
+        jobs.iter().try_for_each(|job| folder::check_uninterrupted(&job.folder, self.context))?;
         for (index, slot) in self.slots.iter_mut().enumerate() {
             if slot.good.is_none() {
                 slot.good = Some(self.batch.snapshot(index)?);
@@ -116,7 +117,7 @@ impl<'a> Session<'a> {
 
     fn run(&mut self, label: &str) -> Result<()> {
         let context = self.context;
-        let mut progress = context.console.progress(label, slowest(&self.batch.members).0);
+        let mut progress = context.console.progress(label);
         let interval =
             self.slots.iter().map(|slot| slot.job.case.spec.output.checkpoint_seconds()).fold(f64::INFINITY, f64::min);
         let (mut saved, mut saving, mut stopping) = (Instant::now(), Duration::ZERO, false);
@@ -172,7 +173,7 @@ impl<'a> Session<'a> {
             member.record.field_times.push(member.time());
         }
         self.batch.views(&unviewed, |index, member, quads| {
-            statistics::write_fields(&self.slots[index].folder.path, member, &member.record.field_times, &quads)
+            fields::write(&self.slots[index].folder.path, member, &member.record.field_times, &quads)
         })?;
         let (ended, going): (Vec<usize>, Vec<usize>) = arrived
             .iter()
@@ -279,7 +280,7 @@ impl<'a> Session<'a> {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             message: member.has_diverged().then(|| {
                 format!(
-                    "{}. The state at time {kept} is kept, and --resume goes on from it",
+                    "{}. The state at time {kept} is kept, and --resume with a smaller step goes on from it",
                     member.divergence_message()
                 )
             }),

@@ -6,8 +6,9 @@ use super::{Check, Estimate, INDEPENDENT, Validation, decay};
 use crate::apriori::Study;
 use crate::closure::Filter;
 use crate::error::Result;
+use crate::output::Run;
 use crate::output::report::axis::Axis;
-use crate::output::report::overlay::{Overlay, Run};
+use crate::output::report::overlay::Overlay;
 use crate::output::report::plot::Figure;
 
 /// The mean eddy viscosity up to the station `end`, over its value there.

@@ -3,7 +3,7 @@
 use super::{Check, Estimate, Validation};
 use crate::case::{Reference, Spec};
 use crate::error::Result;
-use crate::output::report::overlay::Run;
+use crate::output::Run;
 use crate::output::{Sheet, files, reference};
 use crate::run::folder::Mode;
 

@@ -1,8 +1,8 @@
 //! One figure, and what it must be.
 
-use crate::output::report::axis::rounded;
-use crate::output::report::overlay::Run;
+use crate::output::Run;
 use crate::output::report::sweep_figures::mean_and_error;
+use crate::output::rounded;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {

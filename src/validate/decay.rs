@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use super::{Check, Estimate, INDEPENDENT, Validation};
 use crate::case::spectrum::Spectrum;
 use crate::error::Result;
+use crate::output::Run;
 use crate::output::report::box_figures::resolved_energy;
-use crate::output::report::overlay::Run;
 
 pub const SEEDS: usize = 4;
 

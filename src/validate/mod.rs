@@ -25,7 +25,7 @@ use serde_json::Value;
 use crate::case::{Case, Document, parse_value};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
-use crate::output::report::overlay::Run;
+use crate::output::Run;
 use crate::output::report::page::Page;
 use crate::output::summary::{Status, Summary};
 use crate::output::{files, report};

@@ -7,8 +7,8 @@ use super::{Estimate, Validation, decay, table_i};
 use crate::case::Case;
 use crate::closure::CLOSURES;
 use crate::error::Result;
+use crate::output::Run;
 use crate::output::files;
-use crate::output::report::overlay::Run;
 
 /// The closures that can run alone, `none` first. In a channel, each that offers damping gets it.
 fn candidates(channel: bool) -> Vec<(&'static str, Value)> {

@@ -4,7 +4,7 @@ use super::channel::Quantity::{Bulk, Centreline, PeakU, PeakV, PeakW, ReTau};
 use super::channel::{Channel, DNS_180, DNS_590, DNS_1000, Dns, Goal, check_balance, highest, wall_power};
 use super::{Check, Estimate, Validation};
 use crate::error::Result;
-use crate::output::report::overlay::Run;
+use crate::output::Run;
 
 const GOALS_180: [Goal; 5] = [(Bulk, 0.03), (Centreline, 0.03), (PeakU, 0.08), (PeakV, 0.08), (PeakW, 0.08)];
 const GOALS_590: [Goal; 2] = [(ReTau, 0.04), (PeakU, 0.1)];

@@ -3,7 +3,7 @@
 use super::{Check, INDEPENDENT, Validation};
 use crate::case::table::Table;
 use crate::error::Result;
-use crate::output::report::overlay::Run;
+use crate::output::Run;
 
 /// The largest −dE/dt, and its time.
 fn peak(run: &Run) -> [f64; 2] {

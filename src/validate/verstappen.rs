@@ -6,7 +6,7 @@ use super::channel::Quantity::{PeakU, ReTau};
 use super::channel::{Channel, DNS_590, highest, wall_power};
 use super::{Check, Estimate, INDEPENDENT, Validation, decay, table_i};
 use crate::error::Result;
-use crate::output::report::overlay::Run;
+use crate::output::Run;
 
 /// Figs 2 to 4.
 pub fn decay(validation: &mut Validation) -> Result<()> {

@@ -1,4 +1,4 @@
-use super::{BOX, Desk, project};
+use super::{BOX, CHANNEL, Desk, project};
 
 #[test]
 fn a_custom_smagorinsky_equals_the_built_in_one_and_its_mistakes_have_lines() {
@@ -18,12 +18,21 @@ fn a_custom_smagorinsky_equals_the_built_in_one_and_its_mistakes_have_lines() {
     let [tensor, ratio] = ["tensor", "dissipation_ratio"].map(|name| desk.column("scores.csv", name));
     assert!((tensor[2] - tensor[0]).abs() < 1e-5 && (ratio[2] / ratio[0] - 4.0).abs() < 1e-4, "{tensor:?} {ratio:?}");
     assert!(tensor[1] > 0.9 && tensor[0] < 0.5, "{tensor:?}");
+    desk.ok("apriori built-in --width 2 --model similarity --set model=smagorinsky -o set.csv");
+    assert_eq!(desk.column("set.csv", "tensor"), [tensor[1], tensor[0]]);
+
+    desk.ok(&format!("run {CHANNEL} {custom} --set model.parameters.c=0.17 --set model.damping=van-driest -o damped"));
+    assert_eq!(desk.column("damped/profiles.csv", "eddy_viscosity_plus")[0], 0.0);
 
     let line = source.lines().position(|line| line.contains("cell.width")).unwrap() + 1;
     desk.write("mine.wgsl", source.replace("cell.width", "cell.widht"));
     desk.exits(2, &format!("run {BOX} {custom} --set model.parameters.c=0.1"))
         .says(&format!("mine.wgsl, line {line}:"))
         .says("widht");
+    desk.write("sound.wgsl", &source);
+    let models =
+        ["sound", "mine"].map(|name| format!(r#"{{"kind":"custom","path":"{name}.wgsl","parameters":{{"c":1}}}}"#));
+    desk.exits(2, &format!("apriori built-in --width 2 --model {}", models.join(" --model "))).says("mine.wgsl, line");
     desk.write("mine.wgsl", "");
     desk.exits(2, &format!("check {BOX} {custom}")).says("fn closure");
 }

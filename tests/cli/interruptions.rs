@@ -85,6 +85,15 @@ fn a_signal_or_the_wall_limit_leaves_a_checkpoint_and_a_second_process_is_refuse
 }
 
 #[test]
+fn a_stop_does_not_keep_a_state_that_is_blowing_up() {
+    let (desk, run) = (Desk::new(), format!("run {BOX} --set time.end=4"));
+    desk.exits(75, &format!("{run} --set time.dt=1.4 --max-wall 0s -o stopped"));
+    desk.ok(&format!("{run} --set time.dt=0.1 -o stopped --resume"));
+    desk.ok(&format!("{run} --set time.dt=0.1 -o whole"));
+    desk.assert_same(["whole", "stopped"], &["final.npy"]);
+}
+
+#[test]
 fn a_resume_extends_a_run_refuses_another_case_and_survives_damage() {
     let (desk, run) = (Desk::new(), format!("run {CHANNEL} -o out --resume"));
     desk.ok(&run);

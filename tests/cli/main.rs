@@ -1,6 +1,7 @@
 //! The `whorls` command, as its users meet it.
 
 mod custom_closures;
+mod folders;
 mod inputs;
 mod interruptions;
 mod manual;

@@ -75,6 +75,17 @@ fn spectra_of_runs_that_end_at_different_times_are_not_given_one_time() {
 }
 
 #[test]
+fn a_channels_spectra_keep_their_heights_beside_those_of_another() {
+    let desk = Desk::new();
+    desk.ok(&format!("sweep {CHANNEL} --vary statistics.heights=[[4],[50]] -o sweep"));
+    for member in 0..2 {
+        let height = desk.column(&format!("sweep/members/{member}/spectra_1d.csv"), "z_plus")[0];
+        let rounded: f64 = format!("{height:.1e}").parse().unwrap();
+        assert!(desk.text("sweep/report.html").contains(&format!("z⁺ ≈ {rounded}")), "{height}");
+    }
+}
+
+#[test]
 fn saved_benchmarks_are_compared() {
     let desk = Desk::new();
     for (name, time) in [("a", 12.5), ("b", 0.25)] {

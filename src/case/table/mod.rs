@@ -24,8 +24,6 @@ const SAMPLED_LINES: usize = 2000;
 #[derive(Debug, Default)]
 pub struct Table {
     pub origin: String,
-    /// The titles and comments above the first row.
-    pub preamble: String,
     /// Each line above the rows that has a name for every column, the likeliest first.
     headers: Vec<Vec<String>>,
     width: usize,
@@ -218,7 +216,6 @@ impl Table {
         for line in lines.take(MOST_HEADING_LINES) {
             let (written, comment) = cells::split_comment(line);
             let row = trimmed_cells(written, separator);
-            self.preamble += &format!("{line}\n");
             let label = if row.is_empty() { comment } else { written };
             if let Some((index, name)) = described_column(comment).filter(|(index, _)| *index < self.width) {
                 described[index] = name.to_owned();

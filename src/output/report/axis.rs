@@ -1,5 +1,7 @@
 //! An axis of a figure: its range and its ticks.
 
+use crate::output::rounded;
+
 /// The most decades that a logarithmic axis spans. Round-off lies below them.
 const MOST_DECADES: f64 = 9.0;
 
@@ -18,12 +20,6 @@ pub struct Scale {
     range: [f64; 2],
     pixels: [f64; 2],
     pub ticks: Vec<(f64, String)>,
-}
-
-/// A value to this many significant digits.
-pub fn rounded(value: f64, digits: usize) -> String {
-    let short: f64 = format!("{value:.0$e}", digits - 1).parse().unwrap_or(value);
-    if short == 0.0 || (1e-3..1e6).contains(&short.abs()) { format!("{}", short + 0.0) } else { format!("{short:e}") }
 }
 
 fn linear_ticks([low, high]: [f64; 2]) -> Vec<(f64, String)> {

@@ -2,11 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use super::axis::{Axis, rounded};
-use super::overlay::{Overlay, Run};
+use super::axis::Axis;
+use super::overlay::Overlay;
 use super::plot::Figure;
 use crate::case::spectrum::Spectrum;
 use crate::closure::Filter;
+use crate::output::Run;
+use crate::output::rounded;
 
 /// The time in a header such as `t=0.28`.
 fn station(header: &str) -> Option<f64> {

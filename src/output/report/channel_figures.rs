@@ -1,10 +1,12 @@
 //! The figures of a channel: Figs 5 to 11 of Voelkl et al., with the closures' profiles and the spectra.
 
-use super::axis::{Axis, rounded};
+use super::axis::Axis;
 use super::box_figures::history;
-use super::overlay::{Overlay, Run};
+use super::overlay::Overlay;
 use super::plot::Figure;
+use crate::output::Run;
 use crate::output::Sheet;
+use crate::output::rounded;
 
 const BUDGET_HEIGHT: f64 = 100.0;
 
@@ -71,10 +73,19 @@ fn production_over_dissipation(overlay: &Overlay) -> Figure {
 fn line_spectra(overlay: &Overlay, direction: usize) -> Figure {
     let title = ["Streamwise spectra of u", "Spanwise spectra of u"][direction];
     let mut figure = Figure::new(title, "", Axis::log("k⁺"), Axis::log("Eᵤᵤ⁺"));
-    for (index, height) in overlay.runs[0].line_spectra.distinct("z_plus").into_iter().enumerate().take(6) {
-        overlay.add(&mut figure, (index, &format!("z⁺ ≈ {}", rounded(height, 2))), false, |run| {
-            let own = run.line_spectra.distinct("z_plus").get(index).copied().unwrap_or(f64::NAN);
-            run.line_spectra.rows_where("z_plus", own).rows_where("direction", direction as f64).points("k_plus", "uu")
+    let mut asked: Vec<f64> = overlay.runs.iter().flat_map(|run| run.spec.statistics.heights.clone()).collect();
+    asked.sort_by(f64::total_cmp);
+    asked.dedup();
+    for (index, height) in asked.into_iter().enumerate().take(6) {
+        let plane = |run: &Run| {
+            let planes = run.line_spectra.distinct("z_plus").into_iter();
+            let nearest = planes.min_by(|a, b| (a - height).abs().total_cmp(&(b - height).abs()));
+            nearest.filter(|_| run.spec.statistics.heights.contains(&height))
+        };
+        let label = rounded(overlay.runs.iter().find_map(|run| plane(run)).unwrap_or(height), 2);
+        overlay.add(&mut figure, (index, &format!("z⁺ ≈ {label}")), false, |run| {
+            let rows = run.line_spectra.rows_where("z_plus", plane(run).unwrap_or(f64::NAN));
+            rows.rows_where("direction", direction as f64).points("k_plus", "uu")
         });
     }
     figure

@@ -14,11 +14,12 @@ use std::path::{Path, PathBuf};
 use super::files;
 use super::reference::{self, Dataset};
 use super::results::{Definition, Results};
+use super::rounded;
 use super::summary::Summary;
 use crate::case::Reference;
 use crate::error::{Error, Result};
-use axis::rounded;
-use overlay::{Overlay, Run};
+use crate::output::Run;
+use overlay::Overlay;
 use page::Page;
 
 /// The most members of one sweep that are drawn. `results.csv` has them all.
@@ -49,7 +50,7 @@ pub fn members(folder: &Path, results: &Results) -> Vec<Run> {
             ..run
         })
     };
-    begun.iter().step_by(begun.len().div_ceil(MOST_DRAWN).max(1)).filter_map(read).collect()
+    sweep_figures::thinned(begun.len(), MOST_DRAWN).into_iter().filter_map(|index| read(&begun[index])).collect()
 }
 
 fn table(runs: &[Run]) -> Vec<Vec<String>> {

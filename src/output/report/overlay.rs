@@ -1,13 +1,8 @@
 //! The runs and reference data of a report, and the colours that tell them apart.
 
-use std::path::{Path, PathBuf};
-
 use super::plot::{Figure, Mark, Series};
-use crate::case::Spec;
-use crate::error::Result;
+use crate::output::Run;
 use crate::output::reference::Dataset;
-use crate::output::summary::Summary;
-use crate::output::{Sheet, files};
 
 /// The palette of Okabe & Ito (2008), which the colour-blind can tell apart, without its faint yellow.
 const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
@@ -15,40 +10,6 @@ const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00
 const MOST_NAMED: usize = 21;
 const RAMP: [[f64; 3]; 3] = [[50.0, 20.0, 100.0], [30.0, 145.0, 140.0], [225.0, 190.0, 30.0]];
 const INK: &str = "#333333";
-
-pub struct Run {
-    pub label: String,
-    /// Runs that differ only in their seed share a group, and so a colour.
-    pub group: String,
-    pub folder: PathBuf,
-    pub spec: Spec,
-    pub summary: Summary,
-    pub history: Sheet,
-    pub spectra: Sheet,
-    pub mean_spectrum: Sheet,
-    pub profiles: Sheet,
-    pub budget: Sheet,
-    pub line_spectra: Sheet,
-}
-
-impl Run {
-    pub fn read(folder: &Path, summary: Summary) -> Result<Self> {
-        let (spec, sheet) = (Spec::stored(&folder.join(files::CASE))?, |name: &str| Sheet::read(&folder.join(name)));
-        Ok(Self {
-            label: spec.name.clone(),
-            group: spec.name.clone(),
-            folder: folder.to_owned(),
-            history: sheet(files::HISTORY)?,
-            spectra: sheet(files::SPECTRA)?,
-            mean_spectrum: sheet(files::MEAN_SPECTRUM)?,
-            profiles: sheet(files::PROFILES)?,
-            budget: sheet(files::BUDGET)?,
-            line_spectra: sheet(files::LINE_SPECTRA)?,
-            spec,
-            summary,
-        })
-    }
-}
 
 /// The colour at `share` of the way along evenly spaced stops.
 pub fn blend(stops: &[[f64; 3]; 3], share: f64) -> [u8; 3] {

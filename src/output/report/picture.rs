@@ -2,11 +2,13 @@
 
 use base64::Engine;
 
-use super::axis::{Axis, rounded};
-use super::overlay::{Run, blend};
+use super::axis::Axis;
+use super::overlay::blend;
 use super::plot::{Figure, Mark, Series};
+use crate::output::Run;
 use crate::output::files;
 use crate::output::npy::FieldFile;
+use crate::output::rounded;
 
 const PIXELS: usize = 240;
 const BLUE_TO_ORANGE: [[f64; 3]; 3] = [[0.0, 84.0, 147.0], [250.0, 250.0, 250.0], [200.0, 80.0, 0.0]];

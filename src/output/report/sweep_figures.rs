@@ -1,14 +1,16 @@
 //! A sweep's results against each key that it varies, as means and standard errors over its seeds.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
 use super::axis::Axis;
 use super::overlay::style;
 use super::plot::{Figure, Mark, Series};
-use crate::case::number;
-use crate::output::results::{Results, plain};
+use crate::case::keys::real;
+use crate::case::text::plain;
+use crate::output::results::Results;
+use crate::output::rounded;
 use crate::output::summary::Status;
 
 const PLOTTED: [&str; 6] =
@@ -29,10 +31,18 @@ pub fn mean_and_error(values: &[f64]) -> (f64, f64) {
     (mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count * (count - 1.0))).sqrt())
 }
 
+/// Up to `most` of the indices below `count`. Steps of the golden ratio favour no value of a key, as equal ones would.
+pub fn thinned(count: usize, most: usize) -> BTreeSet<usize> {
+    if count <= most {
+        return (0..count).collect();
+    }
+    let golden = 0.5 * (5f64.sqrt() - 1.0);
+    (0..most).map(|step| ((step as f64 * golden).fract() * count as f64) as usize).collect()
+}
+
 /// The axis for a key's values, and the place of each on it.
 fn axis(key: &str, values: &[Value]) -> (Axis, Vec<f64>) {
-    let numbers: Option<Vec<f64>> =
-        values.iter().map(|value| value.as_f64().or_else(|| number::real(value.as_str()?))).collect();
+    let numbers: Option<Vec<f64>> = values.iter().map(real).collect();
     let Some(numbers) = numbers else {
         let name = |value: &Value| {
             value
@@ -73,15 +83,14 @@ fn against(results: &Results, name: &str, varied: usize) -> Figure {
         let (mean, error) = mean_and_error(
             &curves.values().flat_map(|(_, values)| values.values().flatten().copied()).collect::<Vec<_>>(),
         );
-        caption = format!(
-            "The mean over the seeds is {}, with a standard error of {}.",
-            super::axis::rounded(mean, 6),
-            super::axis::rounded(error, 2)
-        );
+        caption =
+            format!("The mean over the seeds is {}, with a standard error of {}.", rounded(mean, 6), rounded(error, 2));
     }
     let mut figure = Figure::new(&format!("{name} against {key}"), &caption, x, Axis::linear(name));
-    for (index, (member, values)) in curves.values().enumerate().step_by(curves.len().div_ceil(MOST_SERIES).max(1)) {
-        let (colour, dash, named) = style(index, curves.len());
+    let shown = thinned(curves.len(), MOST_SERIES);
+    let drawn = curves.values().enumerate().filter(|(index, _)| shown.contains(index));
+    for (index, (_, (member, values))) in drawn.enumerate() {
+        let (colour, dash, named) = style(index, shown.len());
         let mut means: Vec<(f64, (f64, f64))> =
             values.iter().map(|(&choice, values)| (places[choice], mean_and_error(values))).collect();
         means.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -103,4 +112,15 @@ pub fn figures(results: &Results) -> Vec<Figure> {
     let only_seeds = vary.iter().all(|variation| is_seed(&variation.key));
     let keys = || (0..vary.len()).filter(|&index| only_seeds || !is_seed(&vary[index].key));
     PLOTTED.into_iter().flat_map(|name| keys().map(move |varied| against(results, name, varied))).collect()
+}
+
+#[cfg(test)]
+#[test]
+fn thinning_keeps_every_value_of_the_fastest_and_the_slowest_key() {
+    for (slow, fast) in [(200, 2), (256, 4), (100, 7), (10_000, 10)] {
+        let kept = thinned(slow * fast, 256);
+        assert!((200..=256).contains(&kept.len()));
+        assert!((0..fast).all(|value| kept.iter().any(|member| member % fast == value)));
+        assert!((0..fast).all(|value| kept.iter().any(|member| member / slow == value)));
+    }
 }

@@ -1,6 +1,7 @@
 //! The columns of `history.csv`, in the case's units.
 
-use super::{Member, tidy};
+use super::Member;
+use crate::case::number::tidy;
 use crate::case::{Driving, Pressure, Solver};
 use crate::closure::Gives;
 use crate::solver::control::Clock;

@@ -5,6 +5,7 @@ mod history;
 
 use serde::{Deserialize, Serialize};
 
+use crate::case::number::tidy;
 use crate::case::{Case, Driving};
 use crate::field::Field;
 use crate::output::Sheet;
@@ -40,11 +41,6 @@ pub struct Member {
     pub spectra: Sheet,
     /// The latest measurement, which between rows of the history is in none.
     pub latest: Sheet,
-}
-
-/// Drops the last digit, so that 3 × 0.1 is 0.3.
-fn tidy(value: f64) -> f64 {
-    format!("{value:.14e}").parse().unwrap_or(value)
 }
 
 impl Member {

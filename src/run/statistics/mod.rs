@@ -1,7 +1,6 @@
 //! Turns the device's samples and averages into the tables and figures of a result folder.
 
 mod channel;
-mod fields;
 
 use std::f64::consts::PI;
 
@@ -11,7 +10,6 @@ use crate::closure::stretched_vortex::modelled_spectrum;
 use crate::error::Result;
 use crate::output::{Sheet, files};
 use crate::solver::observe::{self, BATCHES};
-pub use fields::write_fields;
 
 #[derive(Default)]
 pub struct Statistics {

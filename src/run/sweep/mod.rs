@@ -71,7 +71,20 @@ impl Sweep {
         folder::check(&self.folder, Mode::Force)?;
         // In this order, since another shard may write its definition at any moment.
         let vacant = folder::check(&self.folder, if mode == Mode::Force { mode } else { Mode::Fresh });
-        let Ok(stored) = Definition::read(&self.folder) else { return vacant.map(|()| false) };
+        let stored = match Definition::read(&self.folder) {
+            Ok(stored) => stored,
+            Err(_) if mode != Mode::Resume => return vacant.map(|()| false),
+            Err(error) if self.folder.join(files::SWEEP).exists() && vacant.is_err() => return Err(error),
+            // Members that were copied here are each checked against their own checkpoint.
+            Err(_) if folder::holds_sweep(&self.folder) => return Ok(true),
+            Err(_) if vacant.is_ok() => return Ok(false),
+            Err(_) => {
+                return Err(Error::input(format!(
+                    "{} holds a run. Resume it with `whorls run`, or choose another folder with -o",
+                    self.folder.display()
+                )));
+            }
+        };
         let describe = |definition: &Definition| json!({ "--vary": definition.vary });
         let same = checkpoint::refuse_changes(&self.folder, &describe(&stored), &describe(&self.definition))
             .and_then(|()| checkpoint::refuse_changes(&self.folder, &stored.case, &self.definition.case));
@@ -127,6 +140,7 @@ impl Sweep {
         let groups = Mutex::new(Self::groups(&jobs, &devices)?);
         let top = Folder::lock(&self.folder, true)?;
         if !self.is_known(context.mode, whole)? {
+            folder::check_uninterrupted(&self.folder, context)?;
             top.clear()?;
         }
         self.definition.write(&self.folder)?;

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
+use super::member::Member;
 use crate::closure::Gives;
 use crate::error::Result;
 use crate::gpu::Shape;
 use crate::output::vtk::{self, PointData};
-use crate::run::member::Member;
 
 /// Writes the quads of `solver/view.wgsl` as the file for the last of `times`.
-pub fn write_fields(folder: &Path, member: &Member, times: &[f64], quads: &[f64]) -> Result<()> {
+pub fn write(folder: &Path, member: &Member, times: &[f64], quads: &[f64]) -> Result<()> {
     let (spec, speed) = (&member.case.spec, member.record.velocity_unit);
     let (shape, [nx, ny, nz], rate) = (Shape::new(spec.grid, 3), spec.size(), 1.0 / member.time_unit());
     let gather = |name, quad: usize, lanes: std::ops::Range<usize>, unit: f64| {
