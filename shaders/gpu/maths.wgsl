@@ -1,4 +1,4 @@
-// Functions that WGSL lacks in f64, or gives too coarsely. None uses an absolute epsilon.
+// Functions that WGSL lacks in f64, or gives too coarsely. None cuts off above the smallest normal f32s.
 
 // a / b, and 0 where b is not positive.
 fn ratio(a: real, b: real) -> real {

@@ -11,6 +11,8 @@ use crate::solver::{STAGES, compact};
 
 /// The steps before the result is checked.
 const CHECKED_STEPS: u32 = 6;
+/// The simulated time of one repeat. A fast device takes shorter steps, so that its vortex too stays laminar.
+const LONGEST_SPAN: f64 = 0.2;
 const PLAIN_STEP: u32 = gate::STARTING | gate::STEPPING | gate::ITERATING;
 
 pub struct Flow {
@@ -121,7 +123,11 @@ impl Flow {
         let (fault, seconds) = timed(|| check(&mut batch))?;
         (entry.fault, entry.warm_up_seconds) = (fault, entry.warm_up_seconds + seconds);
         let units = (case.spec.points() * u64::from(STAGES)) as f64 * self.members as f64;
-        repeat(&mut entry, units, |steps| take_steps(&mut batch, steps))?;
+        repeat(&mut entry, units, |steps| {
+            let dt = case.spec.time.dt.map(|dt| dt.min(LONGEST_SPAN / f64::from(steps)));
+            batch.members.iter_mut().for_each(|member| member.case.spec.time.dt = dt);
+            take_steps(&mut batch, steps)
+        })?;
         let (fixed, optional) = batch.machine.program.traffic(&batch.plan.step, PLAIN_STEP);
         let used = match case.spec.solver {
             Solver::Compact { tolerance, .. } => {

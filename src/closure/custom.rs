@@ -32,5 +32,5 @@ pub fn prepare(stage: &mut Stage) -> Kernel {
          var<private> parameters: Parameters;\n\
          fn read_parameters() {{ parameters = Parameters({values}0u); }}"
     );
-    stage.pointwise().flag("CUSTOM", true).code(&declarations).foreign_code(stage.model.source.as_deref().unwrap_or(""))
+    stage.pointwise().flag("CUSTOM", true).code(&declarations).user_code(stage.model.source.as_deref().unwrap_or(""))
 }

@@ -4,13 +4,13 @@ use wgpu::DeviceType;
 
 const ASSUMED_BYTES: u64 = 2 << 30;
 
-/// The memory to plan for: 80 % of what the adapter has, since some drivers swap rather than fail.
+/// The memory to plan for: not all that the adapter has, since some drivers swap rather than fail.
 pub fn usable_bytes(adapter: &wgpu::Adapter) -> u64 {
-    let total = match adapter.get_info().device_type {
-        DeviceType::Cpu | DeviceType::IntegratedGpu => free_host_bytes(),
-        _ => heap_bytes(adapter).unwrap_or(ASSUMED_BYTES),
-    };
-    total / 5 * 4
+    match adapter.get_info().device_type {
+        // The host's copies for a checkpoint or a field take about half as much again, from the same memory.
+        DeviceType::Cpu | DeviceType::IntegratedGpu => free_host_bytes() / 5 * 3,
+        _ => heap_bytes(adapter).unwrap_or(ASSUMED_BYTES) / 5 * 4,
+    }
 }
 
 fn free_host_bytes() -> u64 {
@@ -40,6 +40,6 @@ fn heap_bytes(_adapter: &wgpu::Adapter) -> Option<u64> {
 #[cfg(all(test, target_os = "linux"))]
 #[test]
 fn vulkan_reports_a_heap() {
-    let adapters = super::device::enumerate();
+    let adapters = super::adapter::enumerate();
     assert!(adapters.iter().filter_map(heap_bytes).any(|bytes| bytes >= 1 << 28));
 }

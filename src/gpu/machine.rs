@@ -10,12 +10,11 @@ use super::array::{Array, Layout};
 use super::device::Device;
 use super::human_bytes;
 use super::memory::Memory;
-use super::program::{Code, Program, Resource, Sequence};
+use super::program::{Code, JOB_BYTES, Program, Resource, Sequence};
 use crate::error::{Error, Result};
 
 /// The traffic after which a submission is cut, to keep it well under the second at which Windows resets a GPU.
 const BYTES_A_SUBMISSION: u64 = 4 << 30;
-const JOB_BYTES: u64 = 256;
 
 pub struct Machine {
     pub device: Device,
@@ -91,7 +90,7 @@ impl Machine {
         let mut shaders: Vec<usize> = fresh.iter().map(|&index| self.program.dispatches[index].shader).collect();
         shaders.sort_unstable();
         shaders.dedup();
-        let threads = std::thread::available_parallelism().map_or(1, usize::from).min(shaders.len());
+        let threads = self.device.compiling_threads().min(shaders.len());
         let (device, program, shaders) = (&self.device, &self.program, &shaders);
         std::thread::scope(|scope| {
             for first in 0..threads {
@@ -173,6 +172,12 @@ impl Machine {
         self.fetch(&[(&self.program.launches, 0..16)]).wait().map(drop)
     }
 
+    /// Whether the optional dispatches of this slot have any workgroups at present.
+    fn launches(&self, slot: u64) -> Result<bool> {
+        let counts = self.fetch(&[(&self.program.launches, 16 * slot..16 * (slot + 1))]).wait()?;
+        Ok(counts[0][8..12] != [0; 4])
+    }
+
     /// Runs `sequence` with a fence after each dispatch, and gives the name, seconds and bytes of each.
     pub fn profile(&mut self, sequence: &Sequence, open: u32) -> Result<Vec<(String, f64, u64)>> {
         let dispatches: Vec<usize> = self.program.queued(sequence, open).collect();
@@ -183,12 +188,10 @@ impl Machine {
             let start = Instant::now();
             self.submit(&[index])?;
             self.finish()?;
-            let dispatch = &self.program.dispatches[index];
-            rows.push((
-                self.program.shaders[dispatch.shader].name.clone(),
-                start.elapsed().as_secs_f64(),
-                dispatch.bytes,
-            ));
+            let (seconds, dispatch) = (start.elapsed().as_secs_f64(), &self.program.dispatches[index]);
+            let launched = dispatch.launch_slot.map_or(Ok(true), |slot| self.launches(slot as u64))?;
+            let name = self.program.shaders[dispatch.shader].name.clone();
+            rows.push((name, seconds, if launched { dispatch.bytes } else { 0 }));
         }
         Ok(rows)
     }

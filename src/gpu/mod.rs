@@ -3,6 +3,7 @@
 //! Work is first recorded into a [`Program`] without a device, which gives its memory and its shaders. A [`Machine`]
 //! then loads the program and runs its sequences.
 
+mod adapter;
 mod array;
 mod capacity;
 mod device;
@@ -10,17 +11,24 @@ pub mod diagnose;
 mod kernel;
 mod machine;
 mod memory;
+mod pipeline;
 mod program;
+mod recorder;
 pub mod reduce;
 mod source;
+mod target;
 pub mod translate;
+mod wgsl;
 
+pub use adapter::adapters;
 pub use array::{Array, Shape};
-pub use device::{Device, DeviceOptions, adapters};
+pub use device::{Device, DeviceOptions};
 pub use kernel::{Access, Domain, Kernel};
 pub use machine::{Machine, Pending};
-pub use program::{Foreign, Program, Recorder, Sequence, Style, Target};
+pub use program::{Program, Sequence};
+pub use recorder::{Foreign, Recorder};
 pub use source::literal;
+pub use target::{Style, Target};
 
 /// A byte count as people read it.
 pub fn human_bytes(bytes: u64) -> String {

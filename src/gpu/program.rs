@@ -1,56 +1,15 @@
-//! Records kernels into sequences of dispatches, without a device.
+//! Recorded work: its memory, its shaders and its dispatches.
 
-use std::collections::HashMap;
+use super::array::{Array, Pool};
+use super::target::Target;
 
-use super::array::{Array, Layout, Pool, Shape};
-use super::kernel::{Access, Domain, GROUPS_A_ROW, JOB_WORDS, Kernel};
-use super::source::literal;
-use crate::error::{Error, Result};
-use crate::precision::Precision;
-
-/// How many different workgroup counts the optional dispatches of one program may have.
-const LAUNCH_SLOTS: usize = 64;
-
-/// The kind of processor that a plan is made for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Style {
-    /// Few registers an invocation, and fast workgroup memory.
-    Gpu,
-    /// A software adapter: spills are cheap, barriers and loads are dear.
-    Cpu,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Target {
-    pub precision: Precision,
-    pub style: Style,
-    /// Whether arrays are kept in textures, as `memory.rs` explains.
-    pub textures: bool,
-    pub members: u32,
-    pub slabs: u32,
-    pub workgroup_bytes: u32,
-    pub binding_bytes: u64,
-}
-
-impl Target {
-    /// One member on a typical graphics card.
-    pub fn discrete_gpu(precision: Precision) -> Self {
-        let binding_bytes = (1 << 31) - 256;
-        Self {
-            precision,
-            style: Style::Gpu,
-            textures: false,
-            members: 1,
-            slabs: 1,
-            workgroup_bytes: 32_768,
-            binding_bytes,
-        }
-    }
-
-    pub fn quad_bytes(&self) -> u64 {
-        4 * self.precision.bytes()
-    }
-}
+/// `Job` of `gpu/prelude.wgsl`: its layers, gate and fields, the kernel's own words, and a stride for each binding.
+pub(super) type Job = [u32; 4 + JOB_WORDS + MOST_BINDINGS];
+pub(super) const JOB_WORDS: usize = 52;
+/// WebGPU's default limit on storage buffers.
+pub(super) const MOST_BINDINGS: usize = 8;
+pub(super) const JOB_BYTES: u64 = size_of::<Job>() as u64;
+const _: () = assert!(JOB_BYTES == 256, "the shader's struct, and the alignment of uniform buffers");
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Code {
@@ -75,7 +34,7 @@ pub(super) struct Dispatch {
     pub shader: usize,
     /// Storage and slab of each buffer.
     pub buffers: Vec<(usize, u32)>,
-    pub job: [u32; 64],
+    pub job: Job,
     pub groups: [u32; 3],
     /// Where the device keeps the workgroup counts of an optional dispatch.
     pub launch_slot: Option<usize>,
@@ -86,14 +45,6 @@ impl Dispatch {
     pub fn gate(&self) -> u32 {
         self.job[2]
     }
-}
-
-/// A kernel that another library compiled, with (binding number, array, access) for its buffers.
-pub struct Foreign {
-    pub name: String,
-    pub spirv: Vec<u32>,
-    pub buffers: Vec<(u32, Array, Access)>,
-    pub groups: [u32; 3],
 }
 
 /// A run of dispatches that the host can queue.
@@ -111,7 +62,7 @@ pub struct Program {
 impl Program {
     pub fn device_bytes(&self) -> u64 {
         let buffers = self.pool.storages.iter().map(|storage| storage.bytes.saturating_mul(storage.buffers.into()));
-        buffers.fold(256 * self.dispatches.len() as u64, u64::saturating_add)
+        buffers.fold(JOB_BYTES * self.dispatches.len() as u64, u64::saturating_add)
     }
 
     pub fn largest_buffer(&self) -> u64 {
@@ -139,274 +90,5 @@ impl Program {
             queued.filter(|dispatch| dispatch.launch_slot.is_some() == optional).map(|dispatch| dispatch.bytes).sum()
         };
         (bytes(false), bytes(true))
-    }
-}
-
-pub struct Recorder {
-    program: Program,
-    known: HashMap<Code, usize>,
-    launch_groups: Vec<[u32; 2]>,
-    gates: Array,
-    gate: u32,
-    optional: bool,
-    failure: Option<Error>,
-}
-
-impl Recorder {
-    pub fn new(target: Target) -> Self {
-        let mut pool = Pool::default();
-        let mut raw = |element, bytes| Array {
-            shape: Shape::new([0; 3], 0),
-            storage: pool.lasting(bytes, 1, false),
-            layout: Layout::Raw(element),
-            _lease: None,
-        };
-        let (gates, launches) = (raw("u32", 4 * u64::from(target.members)), raw("vec4u", 16 * LAUNCH_SLOTS as u64));
-        let program = Program { target, pool, shaders: Vec::new(), dispatches: Vec::new(), launches };
-        let (known, launch_groups) = (HashMap::new(), Vec::new());
-        Self { program, known, launch_groups, gates, gate: 0, optional: false, failure: None }
-    }
-
-    pub fn target(&self) -> Target {
-        self.program.target
-    }
-
-    /// Notes that the work cannot be planned. `finish` returns the first such error.
-    pub fn fail(&mut self, error: Error) {
-        self.failure.get_or_insert(error);
-    }
-
-    pub fn finish(mut self) -> Result<Program> {
-        let launches: Vec<[u32; 4]> = self.launch_groups.iter().map(|&[x, y]| [x, y, 0, 0]).collect();
-        self.program.pool.storages[self.program.launches.storage].contents =
-            Some(bytemuck::cast_slice(&launches).to_vec());
-        self.failure.map_or(Ok(self.program), Err)
-    }
-
-    fn allocate(&mut self, shape: Shape, layout: Layout, scratch: bool) -> Array {
-        let target = self.target();
-        let buffers = if layout == Layout::Slabs { target.slabs } else { 1 };
-        let planes = u64::from(shape.planes.div_ceil(buffers)) * u64::from(target.members);
-        let bytes = (shape.plane_quads() * target.quad_bytes()).saturating_mul(planes);
-        if scratch {
-            let (storage, lease) = self.program.pool.lend(bytes, buffers, target.textures);
-            Array { shape, storage, layout, _lease: Some(lease) }
-        } else {
-            Array { shape, storage: self.program.pool.lasting(bytes, buffers, target.textures), layout, _lease: None }
-        }
-    }
-
-    /// A field that starts as zeros and keeps its values between sequences.
-    pub fn lasting(&mut self, shape: Shape) -> Array {
-        self.allocate(shape, Layout::Slabs, false)
-    }
-
-    /// A field whose memory returns to the pool when its last handle is dropped.
-    pub fn scratch(&mut self, shape: Shape) -> Array {
-        self.allocate(shape, Layout::Slabs, true)
-    }
-
-    /// A lasting array that is never cut into slabs.
-    pub fn small(&mut self, shape: Shape) -> Array {
-        self.allocate(shape, Layout::Whole, false)
-    }
-
-    pub fn small_scratch(&mut self, shape: Shape) -> Array {
-        self.allocate(shape, Layout::Whole, true)
-    }
-
-    /// A buffer of `element`s that kernels index themselves. With `contents`, equal buffers are shared.
-    pub fn raw(&mut self, element: &'static str, bytes: u64, contents: Option<Vec<u8>>) -> Array {
-        let pool = &mut self.program.pool;
-        let storage = match contents {
-            Some(contents) => pool.constant(bytes.next_multiple_of(32), false, contents),
-            None => pool.lasting(bytes.next_multiple_of(32), 1, false),
-        };
-        Array { shape: Shape::new([0; 3], 0), storage, layout: Layout::Raw(element), _lease: None }
-    }
-
-    pub fn raw_scratch(&mut self, element: &'static str, bytes: u64) -> Array {
-        let (storage, lease) = self.program.pool.lend(bytes.next_multiple_of(32), 1, false);
-        Array { shape: Shape::new([0; 3], 0), storage, layout: Layout::Raw(element), _lease: Some(lease) }
-    }
-
-    /// Constant quads, the same for every member. A kernel that binds them as `a` calls `a_at(index)`.
-    pub fn table(&mut self, quads: &[[f64; 4]]) -> Array {
-        if quads.len() <= 2 {
-            let entries: Vec<String> =
-                quads.iter().map(|quad| format!("Quad({})", quad.map(literal).join(", "))).collect();
-            return Array {
-                layout: Layout::Inline(format!("array<Quad, {}>({})", quads.len(), entries.join(", "))),
-                ..self.gates()
-            };
-        }
-        let (target, count) = (self.target(), quads.len() as u64);
-        let storage = self.program.pool.constant(
-            count * target.quad_bytes(),
-            target.textures,
-            target.precision.encode(quads.as_flattened()),
-        );
-        Array { shape: Shape::new([0; 3], 0), storage, layout: Layout::Table, _lease: None }
-    }
-
-    /// One word a member. A gated kernel skips the members in whose word a bit of its gate is clear.
-    pub fn gates(&self) -> Array {
-        self.gates.clone()
-    }
-
-    pub fn sequence<T>(&mut self, record: impl FnOnce(&mut Self) -> T) -> (Sequence, T) {
-        let first = self.program.dispatches.len();
-        let value = record(self);
-        (Sequence(first..self.program.dispatches.len()), value)
-    }
-
-    /// Records kernels that run only for the members with every bit of `gate` set.
-    pub fn gated<T>(&mut self, gate: u32, record: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.gate;
-        self.gate |= gate;
-        let value = record(self);
-        self.gate = outer;
-        value
-    }
-
-    /// As `gated`, and the device does not even launch the kernels when no member has the gate open.
-    pub fn optional(&mut self, gate: u32, record: impl FnOnce(&mut Self)) {
-        let kernel = Kernel::new("gpu/launch").uint("MEMBERS", self.target().members);
-        let kernel = kernel.words(&[self.gate | gate]).updates("launches", &self.program.launches);
-        let outer = std::mem::take(&mut self.gate);
-        self.dispatch(kernel, Domain::items(LAUNCH_SLOTS as u32));
-        (self.gate, self.optional) = (outer, true);
-        self.gated(gate, record);
-        self.optional = false;
-    }
-
-    pub fn dispatch(&mut self, kernel: Kernel, domain: Domain) {
-        self.dispatch_in_turn(vec![kernel], domain, |_, _| {});
-    }
-
-    /// Runs all `kernels` on one slab before the next, and calls `after` with the index of each kernel once it is
-    /// recorded. The kernels bind the same fields.
-    pub fn dispatch_in_turn(&mut self, kernels: Vec<Kernel>, domain: Domain, mut after: impl FnMut(&mut Self, usize)) {
-        let target = self.target();
-        let fields: Vec<_> = kernels[0].bindings.iter().filter(|b| b.array.layout == Layout::Slabs).cloned().collect();
-        let slabs = if fields.is_empty() { 1 } else { target.slabs };
-        let layers = domain.extent().div_ceil(slabs);
-        // A kernel that needs every plane gets a copy of some rows of each.
-        let mut windows = Vec::new();
-        for binding in fields.iter().filter(|_| domain.by_rows && slabs > 1) {
-            windows.push((binding, self.small_scratch(Shape { rows: layers, ..binding.array.shape })));
-        }
-        let kernels: Vec<Kernel> = kernels.into_iter().map(|kernel| self.with_gates(kernel)).collect();
-        let shaders: Vec<usize> = kernels.iter().map(|kernel| self.shader(kernel, domain)).collect();
-        for slab in 0..domain.extent().div_ceil(layers) {
-            let range = [slab * layers, domain.extent().min((slab + 1) * layers)];
-            for (binding, window) in windows.iter().filter(|(binding, _)| binding.access != Access::Write) {
-                self.copy_rows(&binding.array, window, range, true);
-            }
-            for (index, (kernel, &shader)) in kernels.iter().zip(&shaders).enumerate() {
-                let buffer = |array: &Array| match windows.iter().find(|(binding, _)| binding.array.is(array)) {
-                    Some((_, window)) => (window.storage, 0),
-                    None => (array.storage, if array.layout == Layout::Slabs { slab } else { 0 }),
-                };
-                let buffers = kernel.bindings.iter().map(|binding| buffer(&binding.array)).collect();
-                self.push(kernel, shader, domain, range, buffers);
-                after(self, index);
-            }
-            for (binding, window) in windows.iter().filter(|(binding, _)| binding.access != Access::Read) {
-                self.copy_rows(&binding.array, window, range, false);
-            }
-        }
-    }
-
-    pub fn foreign(&mut self, kernel: &Foreign) {
-        let shader = self.intern(Shader {
-            name: kernel.name.clone(),
-            code: Code::SpirV(kernel.spirv.clone()),
-            resources: kernel
-                .buffers
-                .iter()
-                .map(|(binding, array, access)| self.resource(*binding, array, *access))
-                .collect(),
-            always_checked: false,
-        });
-        let buffers: Vec<_> = kernel.buffers.iter().map(|(_, array, _)| (array.storage, 0)).collect();
-        let mut job = [0; 64];
-        job[2] = self.gate;
-        let dispatch = Dispatch { shader, buffers, job, groups: kernel.groups, launch_slot: None, bytes: 0 };
-        self.program.dispatches.push(dispatch);
-    }
-
-    fn resource(&self, binding: u32, array: &Array, access: Access) -> Resource {
-        Resource {
-            binding,
-            read_only: access == Access::Read,
-            texture: self.program.pool.storages[array.storage].texture,
-        }
-    }
-
-    fn with_gates(&self, kernel: Kernel) -> Kernel {
-        let bound = kernel.bindings.iter().any(|binding| binding.name == "gates");
-        if bound { kernel } else { kernel.reads("gates", &self.gates) }
-    }
-
-    fn shader(&mut self, kernel: &Kernel, domain: Domain) -> usize {
-        self.intern(Shader {
-            name: kernel.name.clone(),
-            code: Code::Wgsl(kernel.wgsl(domain, &self.target())),
-            resources: (1..)
-                .zip(&kernel.bindings)
-                .map(|(number, binding)| self.resource(number, &binding.array, binding.access))
-                .collect(),
-            always_checked: kernel.foreign_code.is_some(),
-        })
-    }
-
-    fn intern(&mut self, shader: Shader) -> usize {
-        *self.known.entry(shader.code.clone()).or_insert_with(|| {
-            self.program.shaders.push(shader);
-            self.program.shaders.len() - 1
-        })
-    }
-
-    fn push(&mut self, kernel: &Kernel, shader: usize, domain: Domain, range: [u32; 2], buffers: Vec<(usize, u32)>) {
-        let target = self.target();
-        let layers = u64::from(range[1] - range[0]);
-        let count = (domain.items_a_layer() * layers).div_ceil(kernel.lanes(domain).into());
-        let across = count.min(GROUPS_A_ROW.into());
-        let groups = [across as u32, u32::try_from(count.div_ceil(across)).unwrap_or(u32::MAX), target.members];
-        let mut job = [0; 64];
-        job[..4].copy_from_slice(&[range[0], range[1], self.gate, domain.fields]);
-        job[4..4 + kernel.words.len()].copy_from_slice(&kernel.words);
-        let mut quads = 0;
-        for (index, binding) in kernel.bindings.iter().enumerate() {
-            job[4 + JOB_WORDS + index] = binding.array.shape.fields;
-            quads += binding.array.shape.quads() * if binding.access == Access::Update { 2 } else { 1 };
-        }
-        let quads = kernel.traffic.unwrap_or(quads) / u64::from(domain.extent()) * layers;
-        let bytes = quads.saturating_mul(target.quad_bytes() * u64::from(target.members));
-        let launch_slot = self.optional.then(|| self.launch_slot([groups[0], groups[1]]));
-        self.program.dispatches.push(Dispatch { shader, buffers, job, groups, launch_slot, bytes });
-    }
-
-    fn launch_slot(&mut self, groups: [u32; 2]) -> usize {
-        self.launch_groups.iter().position(|&known| known == groups).unwrap_or_else(|| {
-            assert!(self.launch_groups.len() < LAUNCH_SLOTS);
-            self.launch_groups.push(groups);
-            self.launch_groups.len() - 1
-        })
-    }
-
-    /// Copies the rows in `range` between every slab of `field` and `window`, which holds all planes.
-    fn copy_rows(&mut self, field: &Array, window: &Array, range: [u32; 2], gather: bool) {
-        let (from, to) = if gather { (Access::Read, Access::Write) } else { (Access::Write, Access::Read) };
-        let kernel = Kernel::new("gpu/copy_rows").flag("GATHER", gather).bind("slab", field, from);
-        let kernel = self.with_gates(kernel.bind("window", window, to).words(&range).traffic(2 * window.shape.quads()));
-        let domain = Domain::planes(window.shape.size(), field.shape.fields);
-        let shader = self.shader(&kernel, domain);
-        let planes = field.shape.planes.div_ceil(self.target().slabs);
-        for slab in 0..field.shape.planes.div_ceil(planes) {
-            let buffers = vec![(field.storage, slab), (window.storage, 0), (self.gates.storage, 0)];
-            self.push(&kernel, shader, domain, [slab * planes, field.shape.planes.min((slab + 1) * planes)], buffers);
-        }
     }
 }

@@ -12,6 +12,12 @@ pub fn plane_sums(recorder: &mut Recorder, kernel: Kernel, size: [u32; 3], sums:
     sum_along(recorder, &partial, 0, scale)
 }
 
+/// As `plane_sums` of one quad, over the whole of `size`.
+pub fn total(recorder: &mut Recorder, kernel: Kernel, size: [u32; 3], scale: f64) -> Array {
+    let planes = plane_sums(recorder, kernel, size, 1, 1.0);
+    sum_along(recorder, &planes, 2, scale)
+}
+
 /// Sums a small array along `axis`, times `scale`.
 pub fn sum_along(recorder: &mut Recorder, terms: &Array, axis: usize, scale: f64) -> Array {
     let mut size = terms.shape.size();

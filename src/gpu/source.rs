@@ -1,6 +1,6 @@
 //! Assembles WGSL from the embedded files.
 //!
-//! The directives are `#import path`; `#if FLAG`, `#if !FLAG`, `#else` and `#endif`; and `#unroll COUNT` to
+//! The directives are `#import path`; `#if FLAG`, `#else` and `#endif`; and `#unroll COUNT` to
 //! `#endunroll`, which repeats its lines with `tile` counting from 0, so that arrays indexed by it stay in registers.
 
 use include_dir::{Dir, include_dir};
@@ -36,7 +36,7 @@ impl<'a> Assembler<'a> {
         for line in file.unwrap_or_else(|| panic!("no shader {path} is embedded")).lines() {
             let directive = line.trim();
             if let Some(flag) = directive.strip_prefix("#if ") {
-                conditions.push(self.flags.contains(&flag.trim_start_matches('!')) != flag.starts_with('!'));
+                conditions.push(self.flags.contains(&flag));
             } else if directive == "#else" {
                 let taken = conditions.pop().expect("#else follows #if");
                 conditions.push(!taken);

@@ -35,7 +35,7 @@ fn parse(text: &str) -> std::result::Result<(naga::Module, ModuleInfo), Mistake>
 }
 
 /// Checks the kernels that hold a user's code.
-pub fn check_foreign_code(program: &Program) -> std::result::Result<(), Mistake> {
+pub fn check_user_code(program: &Program) -> std::result::Result<(), Mistake> {
     program.shaders.iter().filter(|shader| shader.always_checked).try_for_each(|shader| match &shader.code {
         Code::Wgsl(text) => parse(text).map(drop),
         Code::SpirV(_) => Ok(()),

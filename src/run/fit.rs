@@ -41,7 +41,7 @@ pub fn in_slabs<T>(
 }
 
 fn check_custom_closure(case: &Case, program: &Program) -> Result<()> {
-    translate::check_foreign_code(program).map_err(|mistake| {
+    translate::check_user_code(program).map_err(|mistake| {
         let (path, lines) = (
             case.model.options["path"].as_str().unwrap_or_default(),
             case.model.source.iter().flat_map(|text| text.lines()).count(),

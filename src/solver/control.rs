@@ -52,7 +52,7 @@ trait InWgsl {
 macro_rules! in_wgsl {
     ($($rust:ty => $wgsl:literal),*) => { $(impl InWgsl for $rust { const NAME: &str = $wgsl; })* };
 }
-in_wgsl!(u32 => "u32", f32 => "f32", u64 => "vec2u", f64 => "real", [f64; MOST_PARAMETERS] => "array<real, 16>");
+in_wgsl!(u32 => "u32", f32 => "f32", u64 => "vec2u", f64 => "real", [f64; 16] => "array<real, 16>");
 
 /// Declares a struct once for both languages.
 macro_rules! shared_struct {

@@ -158,8 +158,7 @@ impl<'a> Spectral<'a> {
             Domain::planes([size[0], rows, planes], 1),
         );
         let squares = describe(self.kernel("band").named("energy").flag("ENERGY", true)).reads("band", &band);
-        let planes = reduce::plane_sums(recorder, squares, size, 1, 1.0);
-        let square = reduce::sum_along(recorder, &planes, 2, 1.0);
+        let square = reduce::total(recorder, squares, size, 1.0);
         describe(update).flag("FORCED", true).reads("band", &band).reads("band_square", &square)
     }
 }

@@ -1,7 +1,7 @@
 // Solves (mass + implicit · viscous) change = forcing − explicit · viscous · state for the terms of one parity of w
 // or of η. Both matrices have five bands, and are factored as U D Uᵀ from the highest term down.
 //   STEP: a stage of the scheme of Spalart, Moser & Rogers (1991); word 0 is the stage.
-//   RATE: the time derivative.    LOAD: the projection of a velocity.
+//   LOAD: the projection of a velocity.    Neither: the time derivative.
 #import solver/channel/basis
 
 const GAMMA = Vector(8.0 / 15.0, 5.0 / 12.0, 3.0 / 4.0);

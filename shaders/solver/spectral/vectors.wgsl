@@ -13,7 +13,7 @@ fn scaled(a: Modes, by: Quad) -> Modes {
     return Modes(a[0] * by, a[1] * by, a[2] * by);
 }
 
-// 1/k², and 1 for the mean. No other wavenumber is below 1.
+// 1/k², and finite for the mean. No other wavenumber is below 1.
 fn inverse_square(k: Modes) -> Quad {
     return 1.0 / max(inner(k, k), Quad(0.5));
 }

@@ -149,11 +149,15 @@ impl<'a> Level<'a> {
         self.geometry.plane_means(recorder, kernel, super::PROFILE_QUADS)
     }
 
+    /// The modes of the state in each plane.
+    pub fn planes(&self, recorder: &mut Recorder, state: &Array) -> Array {
+        let coefficients = self.expand(recorder, state);
+        self.bases.synthesis(recorder, &coefficients)
+    }
+
     /// The velocity at points.
     pub fn velocity(&self, recorder: &mut Recorder, state: &Array) -> Array {
-        let coefficients = self.expand(recorder, state);
-        let planes = self.bases.synthesis(recorder, &coefficients);
-        drop(coefficients);
+        let planes = self.planes(recorder, state);
         self.transform.to_points(recorder, &planes, 3)
     }
 }

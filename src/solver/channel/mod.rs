@@ -112,9 +112,7 @@ impl Method for Channel<'_> {
             self.choose_frame(recorder);
         }
         let level = &self.working;
-        let coefficients = level.expand(recorder, &self.state);
-        let planes = level.bases.synthesis(recorder, &coefficients);
-        drop(coefficients);
+        let planes = level.planes(recorder, &self.state);
         if let Some(observer) = observer.as_deref_mut() {
             let spectra = recorder.gated(gate::SAMPLE, |recorder| self.line_spectra(recorder, &planes));
             observer.samples.push((observe::LINE_SPECTRA, spectra));
@@ -155,9 +153,7 @@ impl Method for Channel<'_> {
     fn view(&self, recorder: &mut Recorder) -> Array {
         self.choose_frame(recorder);
         let level = &self.effective;
-        let coefficients = level.expand(recorder, &self.state);
-        let planes = level.bases.synthesis(recorder, &coefficients);
-        drop(coefficients);
+        let planes = level.planes(recorder, &self.state);
         let flow = fourier::flow(recorder, &level.transform, planes, 3);
         let stress = self.setup.model.record(recorder, level, &flow, false);
         let tests = level.test_momentum(recorder, flow.clone(), stress.clone(), 1);

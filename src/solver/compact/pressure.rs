@@ -98,8 +98,7 @@ impl Compact<'_> {
     pub(super) fn mean_square_gradient(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Array {
         let kernel =
             super::with_gradients(Kernel::new("solver/compact/gradient_square"), gradients, crate::gpu::Access::Read);
-        let planes = reduce::plane_sums(recorder, kernel, self.lines.packed.size(), 1, 1.0);
-        reduce::sum_along(recorder, &planes, 2, 1.0 / self.setup.spec.points() as f64)
+        reduce::total(recorder, kernel, self.lines.packed.size(), 1.0 / self.setup.spec.points() as f64)
     }
 
     /// Of the queued iterations, the device runs those that it needs.

@@ -1,0 +1,44 @@
+//! What work is planned for.
+
+use crate::precision::Precision;
+
+/// The kind of processor that a plan is made for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// Few registers an invocation, and fast workgroup memory.
+    Gpu,
+    /// A software adapter: spills are cheap, barriers and loads are dear.
+    Cpu,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Target {
+    pub precision: Precision,
+    pub style: Style,
+    /// Whether arrays are kept in textures, as `memory.rs` explains.
+    pub textures: bool,
+    pub members: u32,
+    pub slabs: u32,
+    pub workgroup_bytes: u32,
+    pub binding_bytes: u64,
+}
+
+impl Target {
+    /// One member on a typical graphics card.
+    pub fn discrete_gpu(precision: Precision) -> Self {
+        let binding_bytes = (1 << 31) - 256;
+        Self {
+            precision,
+            style: Style::Gpu,
+            textures: false,
+            members: 1,
+            slabs: 1,
+            workgroup_bytes: 32_768,
+            binding_bytes,
+        }
+    }
+
+    pub fn quad_bytes(&self) -> u64 {
+        4 * self.precision.bytes()
+    }
+}
