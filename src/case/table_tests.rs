@@ -96,3 +96,13 @@ fn headings_vary_and_columns_may_be_swapped_or_hold_remarks() {
     }
     assert!(Table::parse("k E\n1 4 suspect\n2 1\n3 1", "table").unwrap_err().to_string().contains("line 2"));
 }
+
+#[test]
+fn a_failed_formula_is_a_gap_and_dashes_are_units() {
+    for failure in ["#DIV/0!", "#VALUE!", "#N/A", "#ref!"] {
+        let table = Table::parse(&format!("k,E,F\n-,-,-\n1,{failure},3 # remark\n2,4,5"), "table").unwrap();
+        assert_eq!(table.names(), ["k", "E", "F"]);
+        assert!(table.column(1).next().unwrap().is_nan());
+        assert_eq!(table.column(2).collect::<Vec<_>>(), [3.0, 5.0], "{failure}");
+    }
+}

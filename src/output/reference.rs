@@ -103,13 +103,13 @@ fn intensity(table: &Table, component: &str) -> Option<usize> {
         same => same,
     };
     let letters = |header: &str| header.to_lowercase().replace("plus", "").replace(|c: char| !c.is_alphabetic(), "");
-    table.names().iter().position(|header| letters(header) == format!("{theirs}rms"))
+    table.position_where(|header| letters(header) == format!("{theirs}rms"))
 }
 
 /// Each way in which the headers give a quantity, the plainest first: the columns that it takes, and its values.
 fn readings(table: &Table, name: &str) -> Vec<(Vec<usize>, Vec<f64>)> {
     let position = |published: &&str| match published.strip_prefix('*') {
-        Some(part) => table.names().iter().position(|known| known.to_lowercase().contains(part)),
+        Some(part) => table.position_where(|known| known.to_lowercase().contains(part)),
         None => table.position(published),
     };
     let own = name.strip_suffix("_rms").map_or_else(|| position(&name), |component| intensity(table, component));
@@ -243,6 +243,10 @@ fn a_known_header_decides_what_a_column_is() {
     assert_eq!(listed.rows[1], [9.0, 2.0, -0.1]);
     assert_eq!(by_list(&channel, &[0, 3, 4]).columns, ["z_plus", "other", "u_plus"]);
     assert_eq!(with_our_signs(by_headers(&table("t,epsilon\n0,1\n1,3")).unwrap()).last("dissipation"), 3.0);
+    for units in ["-,-,-", "1/m,m/s,m/s", "none,wall,wall"] {
+        let sheet = by_headers(&table(&format!("y+,U+,urms\n{units}\n5,4.8,1.7\n9,8,2.4"))).unwrap();
+        assert_eq!(sheet.columns, ["z_plus", "u_plus", "u_rms"], "{units}");
+    }
     for (height, normal) in [("y+", 1.0), ("z_plus", 2.0)] {
         let sheet = by_headers(&table(&format!("{height},v_rms,w_rms\n5,1,2\n9,1,2"))).unwrap();
         assert_eq!(sheet.last("w_rms"), normal);

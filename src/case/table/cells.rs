@@ -14,7 +14,9 @@ pub enum Cell {
     Text,
 }
 
-const FILLERS: [&str; 10] = ["nan", "-nan", "+nan", "na", "n/a", "#n/a", "null", "none", "?", "."];
+const FILLERS: [&str; 9] = ["nan", "-nan", "+nan", "na", "n/a", "null", "none", "?", "."];
+/// What a spreadsheet writes where a formula has no value.
+const FAILED_FORMULAS: [&str; 7] = ["#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"];
 
 /// A predicate that holds for the characters outside double quotes, when called on each in turn.
 fn unquoted() -> impl FnMut(char) -> bool {
@@ -31,13 +33,15 @@ fn is_percent(before: &str, after: &str) -> bool {
         || before.ends_with(char::is_alphanumeric) && after.starts_with('\t')
 }
 
-/// The line before its `#` or `%` comment, and the comment. A spreadsheet's `#N/A` is a cell.
+/// The line before its `#` or `%` comment, and the comment. A failed formula is a cell.
 pub fn split_comment(line: &str) -> (&str, &str) {
     let mut outside = unquoted();
     let begins = |&(at, letter): &(usize, char)| {
         outside(letter)
             && (letter == '#' || letter == '%' && !is_percent(&line[..at], &line[at + 1..]))
-            && !line[at..].get(..4).is_some_and(|cell| cell.eq_ignore_ascii_case("#n/a"))
+            && !FAILED_FORMULAS
+                .iter()
+                .any(|text| line[at..].get(..text.len()).is_some_and(|cell| cell.eq_ignore_ascii_case(text)))
     };
     line.char_indices()
         .find(begins)
@@ -59,7 +63,7 @@ pub fn read(cell: &str) -> Cell {
         return Cell::Number(value, cell.contains('.').then_some('.'));
     }
     if cell.chars().all(|letter| "-–—−".contains(letter))
-        || FILLERS.iter().any(|filler| cell.eq_ignore_ascii_case(filler))
+        || FILLERS.iter().chain(&FAILED_FORMULAS).any(|filler| cell.eq_ignore_ascii_case(filler))
     {
         return Cell::Filler;
     }

@@ -237,7 +237,7 @@ impl Table {
                 }
             }
         }
-        self.headers.sort_by_key(|names| names.iter().any(|name| is_unit(name)));
+        self.headers.sort_by_key(|names| names.iter().any(|name| is_unit(name) || name == "-"));
         if described.iter().all(|name| !name.is_empty()) {
             self.headers.insert(0, described);
         }
@@ -290,10 +290,12 @@ impl Table {
             known.split(['[', '(']).next().unwrap_or(known).trim().eq_ignore_ascii_case(name)
                 || known.eq_ignore_ascii_case(name)
         };
-        let search = |matches: &dyn Fn(&str) -> bool| {
-            self.headers.iter().find_map(|names| names.iter().position(|known| matches(known)))
-        };
-        search(&|known| known == name).or_else(|| search(&bare))
+        self.position_where(|known| known == name).or_else(|| self.position_where(bare))
+    }
+
+    /// The column whose name matches in any line of the heading, since the last line may hold units.
+    pub fn position_where(&self, matches: impl Fn(&str) -> bool) -> Option<usize> {
+        self.headers.iter().find_map(|names| names.iter().position(|known| matches(known)))
     }
 
     /// The index of a column given by name, or by its number counted from 1.
