@@ -71,10 +71,6 @@ impl Validate {
         outcome?;
         let count = |holds: bool| validation.checks.iter().filter(|check| check.holds == Some(holds)).count();
         print(format!("{} figures hold, {} miss\n{}", count(true), count(false), path.display()))?;
-        if count(false) == 0 {
-            Ok(())
-        } else {
-            Err(Error::failed(format!("{} figures are out of tolerance; they are marked MISS above", count(false))))
-        }
+        if count(false) == 0 { Ok(()) } else { Err(Error::failed("each figure marked MISS above is out of tolerance")) }
     }
 }

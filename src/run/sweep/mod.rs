@@ -156,8 +156,12 @@ impl Sweep {
                 let Some(group) = waiting.iter_mut().find(|group| !group.jobs.is_empty()) else { break };
                 let count = take(group);
                 let batch: Vec<&Job> = group.jobs.drain(..count).collect();
+                let first = *locked(&begun) + 1;
                 *locked(&begun) += count;
-                let label = format!("{count} members, up to {} of {}", locked(&begun), jobs.len());
+                let label = match count {
+                    1 => format!("run {first} of {}", jobs.len()),
+                    _ => format!("runs {first} to {} of {}", locked(&begun), jobs.len()),
+                };
                 drop(waiting);
                 let outcome = session::run(&devices[index], &batch, &label, context).and_then(|_| self.merge(&results));
                 if let Err(error) = outcome {
