@@ -18,6 +18,6 @@ fn run() {
 #if EVALUATE
 fn closure(cell: Cell) -> Stress {
     let means = load_invariants(here, 0u);
-    return eddy_stress(cell, ratio(means.x, means.y));
+    return eddy_stress(cell, cell.damping * ratio(means.x, means.y));
 }
 #endif

@@ -84,7 +84,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "rq",
         formula: "ν_e = avg |det S| / avg ½ S(ω):S(ω) (eq 4.1)",
         source: VERSTAPPEN,
-        keys: &[Key::new("cells", Kind::Among(&[2, 4]), "The side of the averaging volume").default("2")],
+        keys: &[Key::new("cells", Kind::Among(&[2, 4]), "The side of the averaging volume").default("2"), UNDAMPED],
         prepare: verstappen::rq,
         ..POINTWISE
     },

@@ -164,9 +164,19 @@ fn share_start(stored: &Value, given: &Value) -> bool {
     real(stored).is_none_or(|path| Some(path) == real(given))
 }
 
+/// Keys that an older case may lack, each with the value that it then ran with.
+const LATER_KEYS: [(&str, &str); 1] = [("model.damping", "none")];
+
+fn only_spells_out(key: &str, stored: &Value, given: &Value) -> bool {
+    let pointer = format!("/{}", key.replace('.', "/"));
+    let value = given.pointer(&pointer).and_then(Value::as_str);
+    stored.pointer(&pointer).is_none() && value.is_some_and(|value| LATER_KEYS.contains(&(key, value)))
+}
+
 pub fn refuse_changes(folder: &Path, stored: &Value, given: &Value) -> Result<()> {
     let mut keys = case::differences(stored, given);
     keys.retain(|key| key != "initial.path" || !share_start(stored, given));
+    keys.retain(|key| !only_spells_out(key, stored, given));
     if keys.is_empty() {
         return Ok(());
     }

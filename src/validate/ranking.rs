@@ -64,9 +64,11 @@ pub fn decay(validation: &mut Validation) -> Result<()> {
 }
 
 pub fn channel(validation: &mut Validation) -> Result<()> {
-    const NAME: &str = "ranking-channel";
+    const NAME: &str = "ranking-180";
     let from = table_i::case_2(validation)?;
-    let (labels, models): (Vec<&str>, Vec<Value>) = candidates(true).into_iter().unzip();
+    // With Δ = Δz, the default J = 1 takes most of this grid for resolved, so the paper's channel setting runs too.
+    let papers = ("stretched-vortex, e3, J = ∞", json!({ "kind": "stretched-vortex", "alignment": "e3", "j": "inf" }));
+    let (labels, models): (Vec<&str>, Vec<Value>) = candidates(true).into_iter().chain([papers]).unzip();
     let vary = [format!("model={}", Value::from(models))];
     let members = DNS_180.at_flow_rate(&[], |settings| {
         let channel = Channel { settings, from: Some(&from), settling: 2.0, ..Channel::default() };
@@ -78,7 +80,7 @@ pub fn channel(validation: &mut Validation) -> Result<()> {
         let run = validation.unless_diverged(label, member)?;
         runs.extend(run.map(|run| Run { label: label.to_owned(), group: label.to_owned(), ..run }));
     }
-    validation.show(NAME, &runs);
+    validation.show("ranking-channel", &runs);
     let columns = ["worst error of U⁺, %", "error of U_b⁺, %", "error of peak u_rms, %"];
     rank(validation, &Vec::from_iter(runs.chunks(1)), &columns, |runs| {
         let worst = DNS_180.worst_velocity_error(&runs[0])?;

@@ -1,6 +1,6 @@
 //! The `whorls` command, as its users meet it.
 
-mod custom_closures;
+mod closures;
 mod folders;
 mod inputs;
 mod interruptions;

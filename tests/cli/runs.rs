@@ -164,6 +164,10 @@ fn the_results_of_every_released_format_open_and_go_on() {
         assert!(desk.text(&format!("{run}/history.csv")).starts_with(&history));
         desk.assert_fields_agree([run, "whole"], 1e-4);
     }
+    // This one predates the `damping` of its closure.
+    let rq = "run rq/case.json --set time.end=0.2 -o rq --resume";
+    desk.exits(2, &format!("{rq} --set model.damping=van-driest")).says("model.damping");
+    desk.ok(rq);
     desk.write("compact/summary.json", r#"{"format": 99}"#);
     desk.exits(2, "report compact").says("Update whorls");
 }

@@ -36,3 +36,16 @@ fn a_custom_smagorinsky_equals_the_built_in_one_and_its_mistakes_have_lines() {
     desk.write("mine.wgsl", "");
     desk.exits(2, &format!("check {BOX} {custom}")).says("fn closure");
 }
+
+#[test]
+fn damping_scales_an_eddy_viscosity_by_van_driests_factor() {
+    let desk = Desk::new();
+    let instant = "--set time.end=1e-6 --set statistics.start=0";
+    desk.ok(&format!("sweep {CHANNEL} --set model=rq {instant} --vary model.damping=none,van-driest -o out"));
+    let profile = |member: usize, name: &str| desk.column(&format!("out/members/{member}/profiles.csv"), name);
+    let [plain, damped] = [0, 1].map(|member| profile(member, "eddy_viscosity_plus"));
+    for (plane, height) in profile(0, "z_plus").into_iter().enumerate().skip(1) {
+        let factor = (1.0 - (-height / 25.0).exp()).powi(2);
+        assert!((damped[plane] / plain[plane] / factor - 1.0).abs() < 1e-2, "z⁺ = {height}");
+    }
+}
