@@ -67,11 +67,16 @@ pub fn highest(points: impl IntoIterator<Item = [f64; 2]>) -> [f64; 2] {
     points.into_iter().max_by(|a, b| a[1].total_cmp(&b[1])).unwrap_or([f64::NAN; 2])
 }
 
-/// The power of z with which the mean eddy viscosity falls between the fourth and the second plane off the wall.
-pub fn wall_power(run: &Run) -> f64 {
+/// Checks the power of z with which the mean eddy viscosity falls between the planes nearest z⁺ = 3.5 and 1.
+pub fn check_wall_power(validation: &mut Validation, label: &str, run: &Run) {
     let profile = run.profiles.points("z_plus", "eddy_viscosity_plus");
-    let (Some([z0, near]), Some([z1, far])) = (profile.get(2), profile.get(4)) else { return f64::NAN };
-    (far / near).ln() / (z1 / z0).ln()
+    let nearest = |height: f64| {
+        let distance = |point: &&[f64; 2]| (point[0] - height).abs();
+        profile.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).copied().unwrap_or([f64::NAN; 2])
+    };
+    let [[z0, near], [z1, far]] = [1.0, 3.5].map(nearest);
+    let name = format!("{label}: power of z in the eddy viscosity at the wall");
+    validation.add(Check::above(name, (far / near).ln() / (z1 / z0).ln(), 2.5), "theory has 3");
 }
 
 /// A quantity, and the share of the direct simulation's value by which it may differ.

@@ -1,7 +1,7 @@
 //! The channels of Table I of Voelkl et al. Each starts from the end of the nearest one before it.
 
 use super::channel::Quantity::{Bulk, Centreline, PeakU, PeakV, PeakW, ReTau};
-use super::channel::{Channel, DNS_180, DNS_590, DNS_1000, Dns, Goal, check_balance, highest, wall_power};
+use super::channel::{Channel, DNS_180, DNS_590, DNS_1000, Dns, Goal, check_balance, check_wall_power, highest};
 use super::{Check, Estimate, Validation};
 use crate::error::Result;
 use crate::output::Run;
@@ -116,8 +116,7 @@ pub fn near_wall_viscosity(validation: &mut Validation) -> Result<()> {
         let run =
             Channel { case, settings, from: Some(&from), settling: 0.1, averaging: [0.2; 2], ..Channel::default() }
                 .run(validation, &format!("channel-180-{model}"))?;
-        let name = format!("{model}: power of z in the eddy viscosity at the wall");
-        validation.add(Check::above(name, wall_power(&run), 2.5), "theory has 3");
+        check_wall_power(validation, model, &run);
     }
     Ok(())
 }

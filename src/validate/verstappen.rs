@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::channel::Quantity::{PeakU, ReTau};
-use super::channel::{Channel, DNS_590, highest, wall_power};
+use super::channel::{Channel, DNS_590, check_wall_power, highest};
 use super::{Check, Estimate, INDEPENDENT, Validation, decay, table_i};
 use crate::error::Result;
 use crate::output::Run;
@@ -40,11 +40,14 @@ pub fn channel(validation: &mut Validation) -> Result<()> {
         let checks = [
             Check::beside(format!("{model}: peak of ⟨ν_e⟩/ν"), peak, f64::NAN),
             Check::beside(format!("{model}: z⁺ of that peak"), height, peak_height),
-            Check::beside(format!("{model}: power of z in ν_e at the wall"), wall_power(&run), 3.0),
         ];
         checks.into_iter().for_each(|check| validation.add(check, "Verstappen et al., Fig. 7"));
+        check_wall_power(validation, model, &run);
         runs.push(run);
     }
+    let ratio = DNS_590.worst_velocity_error(&runs[0])?.value / DNS_590.worst_velocity_error(&runs[1])?.value;
+    let check = Check::below("dynamic-r: worst error of U⁺ over dynamic-smagorinsky's", ratio, 1.0);
+    validation.add(check, "Verstappen et al., Fig. 5");
     let centre = |run: &Run| run.profiles.last("eddy_viscosity_plus");
     let check = Check::above(
         "dynamic-r: ν_e at the centre over dynamic-smagorinsky's",
