@@ -77,7 +77,10 @@ pub fn sweep<'a>(
     let (labels, models): (Vec<&str>, Vec<Value>) = models.into_iter().unzip();
     let vary = [format!("model={}", Value::from(models)), format!("initial.seed=0..{seeds}")];
     let mut runs = validation.sweep(name, case, settings, &vary)?;
-    runs.iter_mut().enumerate().for_each(|(member, run)| run.group = labels[member / seeds].to_owned());
+    for (member, run) in runs.iter_mut().enumerate() {
+        run.group = labels[member / seeds].to_owned();
+        run.label = format!("{}, seed {}", run.group, member % seeds);
+    }
     validation.show(name, &runs);
     Ok(runs)
 }

@@ -75,6 +75,16 @@ fn spectra_of_runs_that_end_at_different_times_are_not_given_one_time() {
 }
 
 #[test]
+fn spectra_of_many_seeds_keep_their_earlier_times() {
+    let desk = Desk::new();
+    desk.ok(&format!(
+        "sweep {BOX} --set output.times=[0.25] --vary viscosity=0.005,0.01 --vary initial.seed=0..4 -o sweep"
+    ));
+    let page = desk.text("sweep/report.html");
+    assert!(page.contains("t = 0.25") && page.contains("t = 1"));
+}
+
+#[test]
 fn a_channels_spectra_keep_their_heights_beside_those_of_another() {
     let desk = Desk::new();
     desk.ok(&format!("sweep {CHANNEL} --vary statistics.heights=[[4],[50]] -o sweep"));

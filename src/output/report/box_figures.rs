@@ -36,7 +36,7 @@ fn spectra(overlay: &Overlay) -> Figure {
     let all = overlay.runs[0].spectra.distinct("time");
     let count = all.len().min(if overlay.is_single() {
         6
-    } else if overlay.runs.len() <= 7 {
+    } else if overlay.has_free_dashes() && overlay.runs.len() <= 32 {
         3
     } else {
         1

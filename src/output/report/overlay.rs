@@ -45,6 +45,11 @@ impl Overlay<'_> {
         self.groups().len() == 1
     }
 
+    /// Whether each group has a colour of its own, which leaves the dashes to tell quantities apart.
+    pub fn has_free_dashes(&self) -> bool {
+        self.groups().len() <= COLOURS.len()
+    }
+
     /// Adds a curve for each run, as quantity `index` of the figure. `secondary` ones are dotted and unnamed.
     pub fn add(
         &self,
