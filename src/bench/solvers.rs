@@ -103,8 +103,8 @@ fn kernel_times(batch: &mut Batch) -> Result<Vec<KernelTime>> {
 /// The time a point and stage of any case, from its start and without averages. `dt` is its usual step.
 pub fn stage_nanoseconds(device: &Device, case: &Case, dt: f64) -> Result<f64> {
     // A small step keeps a fast device within the case's own span, and clear of the CFL limit.
-    let settings =
-        [("time.dt", &*(0.01 * dt).to_string()), ("time.end", "1e5"), ("statistics", "{}"), ("output", "{}")];
+    let [step, end] = [0.01 * dt, 1e6 * dt].map(|time| time.to_string());
+    let settings = [("time.dt", &*step), ("time.end", &end), ("statistics", "{}"), ("output", "{}")];
     let (case, mut entry) = (case.with(&settings)?, Entry::default());
     let mut batch = Batch::allocate(device, &case, 1)?;
     batch.fill(&[(&case, None)], |_, _| {})?;

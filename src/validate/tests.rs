@@ -63,6 +63,21 @@ fn a_channel_averages_until_its_error_is_small_and_goes_on_from_its_folder() {
 }
 
 #[test]
+fn the_channel_ranking_lists_every_stable_closure_by_its_error_however_short_the_steps() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut validation = validation(&folder);
+    let settings = [("grid", "[8,8,17]"), ("time", r#"{"end":0.002,"dt":1e-4}"#), ("statistics.start", "0")];
+    validation.settings = settings.map(|(key, value)| (key.to_owned(), parse_value(value).unwrap())).into();
+    ranking::channel(&mut validation).unwrap();
+    let rows = &validation.tables[0][1..];
+    let stable = crate::closure::CLOSURES.iter().filter(|closure| !closure.unstable_alone && closure.name != "custom");
+    assert!(stable.into_iter().all(|closure| rows.iter().any(|row| row[0] == closure.name)), "{rows:?}");
+    let number = |cell: &str| cell.split(' ').next().unwrap().parse::<f64>().unwrap();
+    assert!(rows.iter().map(|row| number(&row[1])).is_sorted(), "{rows:?}");
+    assert!(rows.iter().any(|row| row[0] == "none" && number(&row[4]) == 1.0), "{rows:?}");
+}
+
+#[test]
 fn a_divergence_is_a_miss_and_any_other_error_ends_the_validation() {
     let folder = tempfile::tempdir().unwrap();
     let mut validation = validation(&folder);
