@@ -66,7 +66,7 @@ fn a_channel_averages_until_its_error_is_small_and_goes_on_from_its_folder() {
 fn the_channel_ranking_lists_every_stable_closure_by_its_error_however_short_the_steps() {
     let folder = tempfile::tempdir().unwrap();
     let mut validation = validation(&folder);
-    let settings = [("grid", "[8,8,17]"), ("time", r#"{"end":0.002,"dt":1e-4}"#), ("statistics.start", "0")];
+    let settings = [("grid", "[8,8,17]"), ("time.end", "0.002"), ("time.dt", "1e-4"), ("statistics.start", "0")];
     validation.settings = settings.map(|(key, value)| (key.to_owned(), parse_value(value).unwrap())).into();
     ranking::channel(&mut validation).unwrap();
     let rows = &validation.tables[0][1..];
