@@ -4,13 +4,15 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::case::{Case, Document, Spec};
+use crate::case::{Case, Document, Initial, Spec, field_source};
 use crate::closure::{CLOSURES, Filter, Geometry, Gives};
 use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::gpu::{Array, Device, Domain, Kernel, Machine, Program, Recorder, Sequence, Shape, Target};
+use crate::import;
+use crate::remarks::Remarks;
 use crate::run::member::Member;
-use crate::run::{batch, fit, start};
+use crate::run::{batch, fit};
 use crate::solver::control::Control;
 use crate::solver::spectral::PeriodicGrid;
 
@@ -30,6 +32,7 @@ pub struct Score {
 
 pub struct Study {
     field: Field,
+    pub remarks: Remarks,
     /// Each closure's name as it was given, and a case that has it.
     cases: Vec<(String, Case)>,
 }
@@ -62,24 +65,39 @@ fn force(recorder: &mut Recorder, geometry: &Geometry, stress: &Array) -> Array 
 }
 
 impl Study {
-    /// Reads a `.npy` field or a box's folder. `settings` change the case that each of `models` is put into.
+    /// Reads a field or a box's folder. `settings` change the case that each of `models` is put into.
     pub fn new(path: &Path, models: &[Value], settings: &[(String, Value)]) -> Result<Self> {
-        let (file, source) = start::open(path)?;
-        if source.as_ref().is_some_and(Spec::is_channel) {
+        let run = import::author(path)?;
+        if run.as_ref().is_some_and(Spec::is_channel) {
             return Err(Error::input(format!(
                 "{} holds a channel. `apriori` takes the field of a periodic box",
                 path.display()
             )));
         }
-        let (domain, viscosity) =
-            source.as_ref().map_or((json!("2pi"), 0.0), |source| (json!(source.domain), source.viscosity));
+        let (domain, viscosity) = run.map_or((json!("2pi"), 0.0), |run| (json!(run.domain), run.viscosity));
         let base = json!({
-            "solver": { "truncation": "cubic" }, "grid": file.size, "domain": domain, "viscosity": viscosity,
-            "initial": "rest", "time": { "end": 0 },
+            "solver": { "truncation": "cubic" }, "grid": 8, "domain": domain, "viscosity": viscosity,
+            "initial": { "kind": "field", "path": path.to_string_lossy() }, "time": { "end": 0 },
         });
-        let document = Document::parse(&base.to_string(), &path.display().to_string(), "apriori", Path::new(""))?;
+        // The keys of the field need no prefix here.
+        let in_full = |(key, value): &(String, Value)| {
+            let is_of_field = field_source::KEYS.iter().any(|own| own.name == key);
+            (if is_of_field { format!("initial.{key}") } else { key.clone() }, value.clone())
+        };
+        let settings: Vec<_> = settings.iter().map(in_full).collect();
+        let mut document = Document::parse(&base.to_string(), &path.display().to_string(), "apriori", Path::new(""))?;
+        let of_field: Vec<_> =
+            settings.iter().filter(|(key, _)| key.starts_with("initial") || key == "domain").cloned().collect();
+        let reading = Case::resolve(document.with(&of_field)?)?;
+        let Initial::Field(source) = &reading.spec.initial else {
+            return Err(reading.error("initial", "`apriori` scores a field. Remove the setting of `initial.kind`"));
+        };
+        let imported = import::read(source, &reading.spec)?;
+        let mut remarks = imported.remarks.clone();
+        remarks.warnings.extend(imported.flaw_warning(source, &reading.spec));
+        document.value["grid"] = json!(imported.field.size);
         let case = |model: &Value| {
-            let settings = [&[("model".to_owned(), model.clone())], settings].concat();
+            let settings = [&[("model".to_owned(), model.clone())], &settings[..]].concat();
             Ok((crate::case::text::plain(model), Case::resolve(document.with(&settings)?)?))
         };
         let cases: Vec<(String, Case)> = models.iter().map(case).collect::<Result<_>>()?;
@@ -92,14 +110,11 @@ impl Study {
         for (_, case) in cases.iter().filter(|(_, case)| case.model.source.is_some()) {
             fit::plan(&case.with(&[("grid", "8")])?, Target::discrete_gpu(case.spec.precision))?;
         }
-        let mut field = start::resample(file.read()?, source.map_or(0.0, |source| source.stagger()), &cases[0].1.spec);
+        let mut field = imported.resampled(&cases[0].1.spec);
         // No closure depends on the mean flow, and the scalar level should not.
-        let points = field.points();
-        for component in field.values.chunks_mut(points) {
-            let mean = component.iter().sum::<f64>() / points as f64;
-            component.iter_mut().for_each(|value| *value -= mean);
-        }
-        Ok(Self { field, cases })
+        field.add(field.mean().map(|speed| -speed));
+        field.values.iter_mut().for_each(|value| *value *= source.scale.unwrap_or(1.0));
+        Ok(Self { field, remarks, cases })
     }
 
     pub fn viscosity(&self) -> f64 {
@@ -161,7 +176,8 @@ impl Study {
                 "scoring this field needs {needed} of device memory. Resample it with --set grid=…, or use a larger device"
             )));
         }
-        let (mut machine, member) = (Machine::load(device, program)?, Member::new(&self.cases[0].1, &self.field));
+        let (mut machine, member) =
+            (Machine::load(device, program)?, Member::new(&self.cases[0].1, &self.field, [0.0; 3]));
         batch::upload(&machine, &recorded.velocity, 0, &self.field, member.record.velocity_unit);
         machine.run(&recorded.filtering)?;
         let score = |((name, case), (sequence, moments)): (&(String, Case), &(Sequence, Array))| {

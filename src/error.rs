@@ -24,6 +24,7 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    held: bool,
 }
 
 /// A result with this crate's [`Error`].
@@ -36,7 +37,7 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self { kind, message: message.into(), held: false }
     }
 
     pub(crate) fn failed(message: impl Into<String>) -> Self {
@@ -54,6 +55,15 @@ impl Error {
     /// A failure to write or to read back a result.
     pub(crate) fn io(action: &str, path: &Path, cause: impl fmt::Display) -> Self {
         Self::failed(format!("cannot {action} {}: {cause}. Check the free space and the permissions", path.display()))
+    }
+
+    /// A file was written whole, but beside the old one, which another program holds.
+    pub(crate) fn held(message: impl Into<String>) -> Self {
+        Self { held: true, ..Self::failed(message) }
+    }
+
+    pub(crate) fn is_held(&self) -> bool {
+        self.held
     }
 
     /// Puts the file or the member that the error belongs to in front of the message.

@@ -1,15 +1,17 @@
 //! A simulation that a program drives itself.
 
-use crate::case::Case;
+use crate::case::{self, Case};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Field;
 use crate::gpu::Device;
+use crate::remarks::Remarks;
 use crate::run::batch::Batch;
-use crate::run::{start, statistics};
+use crate::run::statistics;
 
 /// One case on one device. It writes no files.
 pub struct Simulation {
     pub(crate) batch: Batch,
+    remarks: Remarks,
 }
 
 /// Volume means at one moment, in the case's units. They are the columns of the same names in `history.csv`.
@@ -35,18 +37,32 @@ pub struct Statistics {
 impl Simulation {
     /// Puts the case's initial flow on the device, at time 0.
     pub fn new(case: &Case, device: &Device) -> Result<Self> {
-        Self::measured(Batch::single(device, case, || start::velocity(case))?)
+        let (mut batch, mut remarks) = (Batch::allocate(device, case, 1)?, case::remarks(case));
+        let start = batch.fill(&[(case, None)])?.remove(0);
+        remarks.notes.extend(start.notes);
+        remarks.warnings.extend(start.warnings.into_iter().chain(device.cautions.clone()));
+        Self::measured(batch, remarks)
     }
 
     /// As `new`, from a field on the case's own grid.
     pub(crate) fn from_field(case: &Case, device: &Device, field: &Field) -> Result<Self> {
-        Self::measured(Batch::single(device, case, || Ok(field.clone()))?)
+        Self::measured(Batch::from_field(device, case, field.clone())?, Remarks::default())
     }
 
-    fn measured(batch: Batch) -> Result<Self> {
-        let mut simulation = Self { batch };
+    fn measured(batch: Batch, remarks: Remarks) -> Result<Self> {
+        let mut simulation = Self { batch, remarks };
         simulation.advance_to(0.0)?;
         Ok(simulation)
+    }
+
+    /// What `whorls run` would warn of at this start, such as a guess that changed how a field is read.
+    pub fn warnings(&self) -> &[String] {
+        &self.remarks.warnings
+    }
+
+    /// What `whorls run` would note at this start.
+    pub fn notes(&self) -> &[String] {
+        &self.remarks.notes
     }
 
     /// Steps until exactly `time`, whatever the case's `time.end`.

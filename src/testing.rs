@@ -34,3 +34,13 @@ pub fn mismatch(found: &[f64], expected: &[f64]) -> f64 {
         .fold(0.0, |worst, gap| if gap.is_nan() { f64::INFINITY } else { gap.max(worst) });
     worst / expected.iter().fold(f64::MIN_POSITIVE, |size, value| value.abs().max(size))
 }
+
+/// A temporary folder with these files in it.
+pub fn tree(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let root = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        std::fs::create_dir_all(root.path().join(name).parent().unwrap()).unwrap();
+        std::fs::write(root.path().join(name), text).unwrap();
+    }
+    root
+}

@@ -48,6 +48,7 @@ def check_channel(run):
     axes, fields = series(run)[-1]
     lobatto = np.polynomial.legendre.Legendre.basis(16).deriv().roots()
     np.testing.assert_allclose(axes[2], np.r_[0, 1 + lobatto, 2], atol=1e-12)
+    np.testing.assert_array_equal(np.load(run / "heights.npy"), axes[2])
     np.testing.assert_allclose(fields["velocity"], np.load(run / "final.npy"), atol=1e-5)
     assert fields["subgrid_energy"].min() >= 0 and fields["subgrid_energy"].max() > 0
 

@@ -23,7 +23,11 @@ fn steadied(steady: f32, now: f32) -> f32 {
 // The fixed or the stable step. The last two of a leg share what remains, so that neither is tiny.
 fn choose_step(clock: Clock, diffusion: real) -> vec2u {
     let advection = max(real(clock.advection), settings[member].least_rate);
-    let rate = max(advection / settings[member].cfl, diffusion / DIFFUSION_NUMBER);
+    var rate = max(advection / settings[member].cfl, diffusion / DIFFUSION_NUMBER);
+#if FORCED
+    // The force is the band's velocity times power/⟨u·u⟩.
+    rate = max(rate, drive() / max(FORCING_NUMBER * load_band_square(vec3u(), 0u).x, 1e-20));
+#endif
     let ticks = select(ticks_of(1.0 / max(rate * settings[member].leg, 1.0)), clock.fixed, any(clock.fixed != vec2u()));
     let share = share_of_leg(ticks);
     let left = share_of_leg(clock.remaining);

@@ -107,7 +107,7 @@ pub fn stage_nanoseconds(device: &Device, case: &Case, dt: f64) -> Result<f64> {
     let settings = [("time.dt", &*step), ("time.end", &end), ("statistics", "{}"), ("output", "{}")];
     let (case, mut entry) = (case.with(&settings)?, Entry::default());
     let mut batch = Batch::allocate(device, &case, 1)?;
-    batch.fill(&[(&case, None)], |_, _| {})?;
+    batch.fill(&[(&case, None)])?;
     take_steps(&mut batch, 1)?;
     repeat(&mut entry, (case.spec.points() * u64::from(STAGES)) as f64, |steps| take_steps(&mut batch, steps))?;
     Ok(entry.nanoseconds)
@@ -118,7 +118,7 @@ impl Flow {
         let settings: Vec<(&str, &str)> = self.settings.iter().map(|(key, value)| (*key, value.as_str())).collect();
         let case = Case::built_in(self.case)?.with(&settings)?;
         let (mut batch, mut entry) = (Batch::allocate(device, &case, self.members)?, Entry::default());
-        entry.warm_up_seconds = timed(|| batch.fill(&vec![(&case, None); self.members], |_, _| {}))?.1;
+        entry.warm_up_seconds = timed(|| batch.fill(&vec![(&case, None); self.members]))?.1;
         entry.compile_seconds = timed(|| batch.machine.compile(&[&batch.plan.step]))?.1;
         let (fault, seconds) = timed(|| check(&mut batch))?;
         (entry.fault, entry.warm_up_seconds) = (fault, entry.warm_up_seconds + seconds);

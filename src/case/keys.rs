@@ -29,10 +29,20 @@ pub enum Kind {
     Reals,
     Parameters,
     References,
+    Special(&'static Form),
     /// An object with these keys.
     Section(&'static [Key]),
     /// An object whose `kind` decides its other keys.
     Variants,
+}
+
+/// A kind of value that one key has to itself.
+#[derive(Debug)]
+pub struct Form {
+    pub expectation: &'static str,
+    pub schema: fn() -> Value,
+    /// The plain form of a valid value.
+    pub read: fn(&Value) -> Option<Value>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -78,7 +88,7 @@ pub fn real(value: &Value) -> Option<f64> {
     value.as_f64().or_else(|| number::real(value.as_str()?))
 }
 
-fn whole(value: &Value) -> Option<u64> {
+pub fn whole(value: &Value) -> Option<u64> {
     value.as_u64().or_else(|| real(value).filter(|x| x.fract() == 0.0 && (0.0..9e15).contains(x)).map(|x| x as u64))
 }
 
@@ -176,6 +186,7 @@ impl Kind {
             Self::Reals => "a list of numbers that are not negative".into(),
             Self::Parameters => format!("an object of up to {MOST_PARAMETERS} numbers, whose names WGSL allows"),
             Self::References => "a list of \"builtin:NAME\", paths, or objects with path, label and columns".into(),
+            Self::Special(form) => form.expectation.into(),
             Self::Section(_) | Self::Variants => "an object".into(),
         }
     }
@@ -204,6 +215,7 @@ impl Kind {
                 entries.iter().map(|entry| number(|x| x >= 0.0, entry)).collect()
             }
             Self::Parameters => parameters(value),
+            Self::Special(form) => (form.read)(value),
             Self::References | Self::Section(_) | Self::Variants => None,
         };
         read.ok_or_else(|| format!("must be {}, not {}", self.expectation(), excerpt(&value.to_string())))

@@ -2,6 +2,8 @@
 
 pub mod builtin;
 mod document;
+pub mod field_source;
+mod former;
 pub mod keys;
 pub mod number;
 mod resolve;
@@ -12,6 +14,7 @@ mod spec;
 pub mod spectrum;
 pub mod table;
 pub mod text;
+mod traced;
 
 #[cfg(test)]
 mod table_tests;
@@ -26,7 +29,10 @@ use serde_json::Value;
 use crate::closure::Model;
 use crate::error::{Error, Result};
 pub use document::{Document, parse_value};
-pub use rules::warnings;
+pub use field_source::{FieldSource, Heights, Spacing, is_monotonic};
+pub use former::EDITION;
+pub use resolve::check_columns;
+pub use rules::remarks;
 pub use spec::{Advection, Driving, Initial, Pressure, Reference, Solver, Spec, Truncation};
 use spectrum::Spectrum;
 
@@ -77,7 +83,7 @@ impl Case {
 
     /// As `resolve`, but shares the table of `sibling` where it is the same, so that a sweep reads it once.
     pub(crate) fn resolve_like(document: Document, sibling: Option<&Case>) -> Result<Self> {
-        let (resolved, closure) = resolve::resolve(&document)?;
+        let (mut resolved, closure) = resolve::resolve(&document)?;
         let spec = Spec::checked(resolved.clone(), &document)?;
         let options = resolved["model"].as_object().cloned().unwrap_or_default();
         let source = options.get("path").and_then(Value::as_str).map(|path| {
@@ -85,22 +91,20 @@ impl Case {
         });
         let model = Model { closure, options, source: source.transpose()? };
         let same_table = |other: &&Case| {
-            ["table", "column"].iter().all(|key| other.resolved["initial"][key] == resolved["initial"][key])
+            ["table", "column"].iter().all(|key| other.document.value["initial"][key] == document.value["initial"][key])
         };
+        let names_column = !document.value["initial"]["column"].is_null();
         let spectrum = match (&spec.initial, sibling.filter(same_table)) {
             (Initial::Spectrum { .. }, Some(sibling)) => sibling.spectrum.clone(),
-            (Initial::Spectrum { table, column, .. }, None) => Some(Arc::new(Spectrum::read(table, column)?)),
+            (Initial::Spectrum { table, column, .. }, None) => {
+                Some(Arc::new(Spectrum::read(table, names_column.then_some(column))?))
+            }
             _ => None,
         };
-        Ok(Self { document, resolved, spec, model, spectrum })
-    }
-
-    /// This case with the start of the averages that its folder has, unless it names its own.
-    pub(crate) fn keeping_statistics_start(&self, stored: &Value) -> Result<Self> {
-        if !self.document.value["statistics"]["start"].is_null() || *stored == self.resolved["statistics"]["start"] {
-            return Ok(self.clone());
+        if let Some(spectrum) = spectrum.as_ref().filter(|_| !names_column) {
+            resolved["initial"]["column"] = spectrum.column.into();
         }
-        Self::resolve_like(self.document.with(&[("statistics.start".to_owned(), stored.clone())])?, Some(self))
+        Ok(Self { document, resolved, spec, model, spectrum })
     }
 
     pub(crate) fn error(&self, key: &str, message: impl std::fmt::Display) -> Error {

@@ -41,6 +41,21 @@ fn derive_defaults(case: &mut Value, given: &Value) {
     }
 }
 
+/// Says what is wrong with a reference's `columns`.
+pub fn check_columns(columns: &Value) -> std::result::Result<(), &'static str> {
+    let listed: Vec<&Value> = match columns {
+        Value::Array(list) => list.iter().collect(),
+        Value::Object(named) => named.values().collect(),
+        _ => Vec::new(),
+    };
+    if listed.len() < 2 || listed.iter().any(|column| Kind::Column.read(column).is_err()) {
+        return Err(
+            "must list the x and y columns, such as [1, 2], or name them, such as {\"z_plus\": 2, \"u_plus\": 3}",
+        );
+    }
+    Ok(())
+}
+
 impl Resolver<'_> {
     /// Reads an object with these keys. `extra` is one more key that it may have, which the caller reads.
     fn object(&mut self, path: &str, value: &Value, keys: &[Key], extra: &str) -> Result<Map<String, Value>> {
@@ -128,16 +143,11 @@ impl Resolver<'_> {
             builtin::table(name).map_err(|cause| self.document.error("reference", cause))?;
         }
         let columns = &given["columns"];
-        let listed: Vec<&Value> = match columns {
-            Value::Null => return Ok(if entry.is_string() { entry.clone() } else { resolved.into() }),
-            Value::Array(list) => list.iter().collect(),
-            Value::Object(named) => named.values().collect(),
-            _ => Vec::new(),
-        };
-        if listed.len() < 2 || listed.iter().any(|column| Kind::Column.read(column).is_err()) {
-            let message = "`reference.columns` must list the x and y columns, such as [1, 2], or name them, such as {\"z_plus\": 2, \"u_plus\": 3}";
-            return Err(self.document.error("reference.columns", message));
+        if columns.is_null() {
+            return Ok(if entry.is_string() { entry.clone() } else { resolved.into() });
         }
+        check_columns(columns)
+            .map_err(|cause| self.document.error("reference.columns", format!("`reference.columns` {cause}")))?;
         resolved.insert("columns".into(), columns.clone());
         Ok(resolved.into())
     }

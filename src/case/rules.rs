@@ -1,8 +1,10 @@
 //! The rules that tie several keys together, and the warnings about cases that are valid but unwise.
 
+use super::spectrum::Spectrum;
 use super::{Case, Document, Initial, Spec};
 use crate::error::Result;
 use crate::fft::{AXIS_NAMES, sizes};
+use crate::remarks::Remarks;
 
 const MOST_OUTPUTS: f64 = 100_000.0;
 const MOST_STEPS: f64 = 4e9;
@@ -54,6 +56,9 @@ fn broken_flow_rule(spec: &Spec) -> Broken {
         (Initial::TurbulentChannel { .. }, _, false) => {
             ("initial.kind", "`initial.kind` turbulent-channel needs the channel solver. A box starts from spectrum, taylor-green or field".into())
         }
+        (Initial::Field(source), _, false) if source.wall_normal.is_some() || source.heights.is_some() => {
+            ("initial", "`initial.wall_normal` and `initial.heights` are for a channel. Remove them: a box has no walls".into())
+        }
         (Initial::Rest, Some(_), _) => ("forcing", "`forcing` amplifies motion, so it cannot start from rest. Start from a spectrum".into()),
         (_, Some(forcing), _) if forcing.k_max < lowest * (1.0 - 1e-6) => {
             ("forcing.k_max", format!("`forcing.k_max` is below the box's smallest wavenumber. Raise it to {lowest:.6} or more"))
@@ -88,7 +93,30 @@ fn broken_time_rule(spec: &Spec) -> Broken {
 }
 
 /// What the user should know before the case runs.
-pub fn warnings(case: &Case) -> Vec<String> {
+pub fn remarks(case: &Case) -> Remarks {
+    let table = case.spectrum.iter().flat_map(|table| table.notes.iter().cloned().chain(left_out(&case.spec, table)));
+    Remarks { warnings: warnings(case), notes: table.collect() }
+}
+
+/// A start from a table fills only whole shells, and in a box with unequal spacings those end at the coarsest axis.
+fn left_out(spec: &Spec, table: &Spectrum) -> Option<String> {
+    let (filled, lowest) = (spec.complete_shells(), 1.0 / spec.length_unit());
+    let reach = |axis: usize| (f64::from(spec.grid[axis]) / 2.0 - 0.5) * spec.lowest_wavenumbers()[axis];
+    let resolvable = ((0..3).map(reach).fold(0.0, f64::max) - 0.5 + 1e-9) as u32;
+    let energy =
+        |shells: u32| (1..=shells.min(1 << 20)).map(|shell| table.energy(f64::from(shell) * lowest)).sum::<f64>();
+    (resolvable > filled).then(|| {
+        format!(
+            "the start fills the shells up to k = {:.4}, where the coarsest axis ends, though the finest reaches {:.4}. That \
+             leaves out {:.1} % of the table's resolvable energy. Equal spacings along the axes keep it all",
+            f64::from(filled) * lowest,
+            f64::from(resolvable) * lowest,
+            100.0 * (1.0 - energy(filled) / energy(resolvable))
+        )
+    })
+}
+
+fn warnings(case: &Case) -> Vec<String> {
     let spec = &case.spec;
     let mut found = Vec::new();
     if case.model.closure.unstable_alone {
@@ -116,7 +144,7 @@ pub fn warnings(case: &Case) -> Vec<String> {
             ));
         }
     }
-    if let (Some(friction), Initial::TurbulentChannel { .. } | Initial::Field { .. }) =
+    if let (Some(friction), Initial::TurbulentChannel { .. } | Initial::Field(_)) =
         (spec.friction_velocity(), &spec.initial)
     {
         found.extend(channel_warnings(spec, friction / spec.viscosity));
@@ -127,7 +155,7 @@ pub fn warnings(case: &Case) -> Vec<String> {
 /// The spacings are those above the coarsest of Table I, and the box is the minimal one of Jiménez & Moin (1991).
 fn channel_warnings(spec: &Spec, plus: f64) -> Vec<String> {
     let [x, y, _] = spec.spacing().map(|spacing| spacing * plus);
-    // The first Gauss-Lobatto point lies at about 7.34/N² of the half-height.
+    // The first Legendre point lies at about 7.34/N² of the half-height.
     let first = 7.34 / f64::from(spec.grid[2] * (spec.grid[2] - 1)) * spec.length_unit() * plus;
     let [length, width, height] = spec.domain.map(|side| side * plus);
     let mut found = Vec::new();

@@ -72,6 +72,7 @@ fn value(key: &Key) -> Value {
                 json!({ "type": ["array", "object"], "description": "[x, y], or a column for each named quantity" });
             json!({ "type": "array", "items": { "anyOf": [{ "type": "string" }, object(sections::REFERENCE, Some(("columns", columns)))] } })
         }
+        Kind::Special(form) => (form.schema)(),
         Kind::Section(keys) => object(keys, None),
         Kind::Variants => variants(key.name),
     }

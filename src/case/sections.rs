@@ -36,7 +36,7 @@ pub const SOLVERS: [Variant; 3] = [
     ),
     (
         "channel",
-        "Fourier-Legendre channel; z is wall-normal, and `grid[2]` counts Gauss-Lobatto points",
+        "Fourier-Legendre channel; z is wall-normal, and `grid[2]` counts Gauss-Lobatto-Legendre points",
         &[
             Key::new("pressure_gradient", Kind::Real, "Drives the flow with this −dp/dx; excludes `bulk_velocity`"),
             Key::new(
@@ -58,10 +58,11 @@ const STARTS: [Variant; 5] = [
             Key::new(
                 "table",
                 Kind::Path,
-                "A path or a `builtin:` name; k is the column with that header, or else the first",
+                "A path or a `builtin:` name; k is the column headed k or kappa, or else the first",
             )
             .required(),
-            Key::new("column", Kind::Column, "The column of E(k)").default("2"),
+            Key::new("column", Kind::Column, "The column of E(k); by default the one headed E, or else that after k")
+                .default("2"),
             SEED,
         ],
     ),
@@ -71,14 +72,7 @@ const STARTS: [Variant; 5] = [
         &[Key::new("velocity", Kind::NonNegative, "The largest velocity").default("1")],
     ),
     ("turbulent-channel", "Reichardt's profile with large-scale solenoidal noise", &[SEED]),
-    (
-        "field",
-        "A velocity field, resampled if its grid differs",
-        &[
-            Key::new("path", Kind::Path, "A `.npy` file of shape (3, nx, ny, nz), or a run's folder").required(),
-            Key::new("scale", Kind::Positive, "A factor on its velocity"),
-        ],
-    ),
+    ("field", "A velocity field, resampled if its grid differs", super::field_source::KEYS),
     ("rest", "No motion", &[]),
 ];
 

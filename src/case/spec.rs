@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Document, number, resolve, rules};
+use super::{Document, FieldSource, number, resolve, rules};
 use crate::error::Result;
 use crate::legendre::Lobatto;
 use crate::precision::Precision;
@@ -15,6 +15,8 @@ pub struct Spec {
     pub grid: [u32; 3],
     pub domain: [f64; 3],
     pub viscosity: f64,
+    /// The closure's `kind` and options.
+    pub model: serde_json::Map<String, Value>,
     pub initial: Initial,
     pub forcing: Option<Forcing>,
     pub time: Time,
@@ -65,7 +67,7 @@ pub enum Initial {
     Spectrum { table: String, column: Value, seed: u64 },
     TaylorGreen { velocity: f64 },
     TurbulentChannel { seed: u64 },
-    Field { path: std::path::PathBuf, scale: Option<f64> },
+    Field(FieldSource),
     Rest,
 }
 
@@ -103,6 +105,16 @@ pub struct Output {
 pub enum Reference {
     Path(String),
     Described { path: String, label: Option<String>, columns: Option<Value> },
+}
+
+impl Solver {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Spectral { .. } => "spectral",
+            Self::Compact { .. } => "compact",
+            Self::Channel { .. } => "channel",
+        }
+    }
 }
 
 impl Output {

@@ -2,47 +2,69 @@
 
 use serde_json::Value;
 
-use super::table::Table;
+use super::table::{Table, WAVENUMBERS};
+use super::traced;
 use crate::error::Result;
 
 #[derive(Clone, Debug)]
 pub struct Spectrum {
     /// (k, E), both positive, with k ascending.
     points: Vec<[f64; 2]>,
-    /// Says which rows held no measurement.
-    pub note: Option<String>,
+    /// The number of the column of E(k).
+    pub column: usize,
+    /// Say which columns were taken, and which rows were skipped or moved.
+    pub notes: Vec<String>,
     /// The file as it was read, unless it is built in.
     pub user_file: Option<Vec<u8>>,
 }
 
 impl Spectrum {
-    pub fn read(path: &str, column: &Value) -> Result<Self> {
+    /// Without a `column`, E(k) is in the one whose header says so, or else follows k.
+    pub fn read(path: &str, column: Option<&Value>) -> Result<Self> {
         let (table, user_file) = Table::open(path)?;
         let spectrum = Self::from_table(&table, column)?;
         // The gaps in a built-in table are no news.
-        Ok(Self { note: user_file.as_ref().and(spectrum.note), user_file, points: spectrum.points })
+        Ok(Self { notes: if user_file.is_some() { spectrum.notes } else { Vec::new() }, user_file, ..spectrum })
     }
 
-    pub fn from_table(table: &Table, column: &Value) -> Result<Self> {
+    /// The columns of k and E.
+    fn columns(table: &Table, column: Option<&Value>) -> Result<[usize; 2]> {
         if table.width() < 2 {
             return Err(
                 table.error(None, "it has one column, and a wavenumber column is needed. Write k first, then E(k)")
             );
         }
         // Among several columns, a capital K is more likely an energy.
-        let is_energy = |column: usize| table.width() > 2 && table.names()[column].starts_with('K');
-        let named = |name: &&str| table.position(name).filter(|&column| !is_energy(column));
-        let wavenumbers = ["k", "wavenumber"].iter().find_map(named).unwrap_or(0);
-        let column = match table.find(column)? {
-            1 if wavenumbers == 1 && table.width() == 2 => 0,
-            same if same == wavenumbers => {
-                return Err(table.error(
-                    None,
-                    format!("column {} holds the wavenumbers. Set `initial.column` to that of E(k)", same + 1),
-                ));
-            }
-            column => column,
+        let is_energy = |column: usize| {
+            table.width() > 2 && table.names()[column].starts_with('K') && table.called(&["k"]) == Some(column)
         };
+        let named =
+            |name: &&str| table.position(name).or_else(|| table.called(&[name])).filter(|&column| !is_energy(column));
+        let wavenumbers = WAVENUMBERS.iter().find_map(named).unwrap_or(table.first_of_data());
+        let beside = if wavenumbers + 1 < table.width() { wavenumbers + 1 } else { wavenumbers - 1 };
+        let unnamed = || table.called(&["e", "ek", "energy"]).filter(|&column| column != wavenumbers).unwrap_or(beside);
+        match column.map(|column| table.find(column)).transpose()?.unwrap_or_else(unnamed) {
+            // A stored case has the default of 2 written out.
+            1 if wavenumbers == 1 => Ok([wavenumbers, unnamed()]),
+            same if same == wavenumbers => Err(table.error(
+                None,
+                format!("column {} holds the wavenumbers. Set `initial.column` to that of E(k)", same + 1),
+            )),
+            column => Ok([wavenumbers, column]),
+        }
+    }
+
+    pub fn from_table(table: &Table, column: Option<&Value>) -> Result<Self> {
+        let (given, [wavenumbers, column]) = (column, Self::columns(table, column)?);
+        let mut notes = Vec::new();
+        if wavenumbers != 0 || column != 1 && given.is_none() {
+            notes.push(format!(
+                "{}: k is taken from {}, and E from {}",
+                table.origin,
+                table.describe(wavenumbers),
+                table.describe(column)
+            ));
+        }
         let (mut rows, mut skipped) = (Vec::new(), Vec::new());
         for (line, row) in table.rows() {
             match (row[wavenumbers], row[column]) {
@@ -65,25 +87,13 @@ impl Spectrum {
         if rows.len() < 2 {
             return Err(table.error(None, "only one row has a positive k and E. A spectrum needs two or more"));
         }
-        let ascending = rows[1].1[0] > rows[0].1[0];
-        for pair in rows.windows(2) {
-            let ((earlier, [before, _]), (line, [k, energy])) = (pair[0], pair[1]);
-            let fault = match () {
-                () if k == before => format!("k = {k} is repeated from line {earlier}. Keep one row"),
-                () if (k > before) != ascending => {
-                    format!("k = {k} is out of order after {before}. Correct it, or sort the rows")
-                }
-                () if energy == 0.0 => {
-                    "E = 0 between measurements cannot be interpolated. Leave the cell blank".to_owned()
-                }
-                () => continue,
-            };
-            return Err(table.error(Some(line), fault));
+        if let Some((line, _)) = rows.iter().find(|row| !measured(row)) {
+            return Err(
+                table.error(Some(*line), "E = 0 between measurements cannot be interpolated. Leave the cell blank")
+            );
         }
-        let mut points: Vec<[f64; 2]> = rows.iter().map(|row| row.1).collect();
-        if !ascending {
-            points.reverse();
-        }
+        let (points, repairs) = traced::in_order(table, rows)?;
+        notes.extend(repairs);
         skipped.sort_unstable();
         let lines: Vec<String> =
             skipped.iter().take(10).map(usize::to_string).chain((skipped.len() > 10).then(|| "…".into())).collect();
@@ -93,14 +103,15 @@ impl Spectrum {
             skipped.len(),
             lines.join(", ")
         );
-        Ok(Self { points, note: (!skipped.is_empty()).then_some(note), user_file: None })
+        notes.extend((!skipped.is_empty()).then_some(note));
+        Ok(Self { points, column: column + 1, notes, user_file: None })
     }
 
     /// None unless two or more points have a positive k and E.
     pub fn from_points(mut points: Vec<[f64; 2]>) -> Option<Self> {
         points.retain(|point| point[0] > 0.0 && point[1] > 0.0);
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        (points.len() >= 2).then_some(Self { points, note: None, user_file: None })
+        (points.len() >= 2).then_some(Self { points, column: 2, notes: Vec::new(), user_file: None })
     }
 
     pub fn range(&self) -> (f64, f64) {

@@ -47,7 +47,7 @@ proptest! {
         let header = [b"\x93NUMPY\x01\x00\x30\x00{'descr': '<f4', 'shape': (", likely.as_bytes(), &noise].concat();
         for bytes in [noise.clone(), likely.clone().into(), header, [&case[..place], likely.as_bytes(), &case[place..]].concat()] {
             let text = text::decode(&bytes);
-            let table = Table::parse(&text, "table").and_then(|table| super::spectrum::Spectrum::from_table(&table, &2.into()));
+            let table = Table::parse(&text, "table").and_then(|table| super::spectrum::Spectrum::from_table(&table, None));
             let case = Document::parse(&text, "case", "case", "".as_ref()).and_then(super::Case::resolve);
             for error in [table.err(), case.err()].into_iter().flatten() {
                 prop_assert_eq!(error.exit_code(), 2);
@@ -91,7 +91,7 @@ fn headings_vary_and_columns_may_be_swapped_or_hold_remarks() {
         "k,E,note\n1,4,\"new probe, calm\"\n2,1,ok",
         "k;E;note\n1,0;4;suspect\n2;1;",
     ] {
-        let spectrum = super::spectrum::Spectrum::from_table(&Table::parse(text, "table").unwrap(), &2.into()).unwrap();
+        let spectrum = super::spectrum::Spectrum::from_table(&Table::parse(text, "table").unwrap(), None).unwrap();
         assert_eq!((spectrum.range(), spectrum.energy(1.0)), ((1.0, 2.0), 4.0), "{text:?}");
     }
     assert!(Table::parse("k E\n1 4 suspect\n2 1\n3 1", "table").unwrap_err().to_string().contains("line 2"));
@@ -104,5 +104,70 @@ fn a_failed_formula_is_a_gap_and_dashes_are_units() {
         assert_eq!(table.names(), ["k", "E", "F"]);
         assert!(table.column(1).next().unwrap().is_nan());
         assert_eq!(table.column(2).collect::<Vec<_>>(), [3.0, 5.0], "{failure}");
+    }
+}
+
+fn spectrum(text: &str) -> crate::Result<super::spectrum::Spectrum> {
+    super::spectrum::Spectrum::from_table(&Table::parse(text, "table")?, None)
+}
+
+#[test]
+fn row_numbers_and_labels_are_not_taken_for_the_spectrum() {
+    for text in [
+        ",kappa,E\n0,1,4\n1,2,1",
+        ",q,S\n0,1,4\n1,2,1",
+        "Unnamed: 0,$\\kappa$,error,E(k)\n7,1,9,4\n8,2,9,1",
+        "\"q\" \"S\"\n\"5\" 1 4\n\"6\" 2 1",
+        "k,E,run\n1,4,\"39 C, 24 um, no 85\"\n2,1,\"40 C, 24 um, no 86\"",
+        "1 4 \"39 C, 24 um, no 85\"\n2 1",
+        "k E probe\n1 4 A\n2 1 B",
+        "k1,42,98\n1,4,3\n2,1,3",
+    ] {
+        let spectrum = spectrum(text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
+        assert_eq!((spectrum.range(), spectrum.energy(1.0)), ((1.0, 2.0), 4.0), "{text:?}");
+    }
+}
+
+#[test]
+fn a_marked_first_row_is_no_title_and_blocks_are_no_table() {
+    for first in ["1.0*", "~1", "about 1", "(1)", "<1", "1?", "1.0 a"] {
+        for text in [
+            format!("k,E,probe\n{first},4,A\n2,2,A\n3,1,B"),
+            format!("k;E\n{first};4\n2;2\n3;1"),
+            format!("k E\n{first} 4\n2 2\n3 1"),
+        ] {
+            let error = spectrum(&text).expect_err(&text).to_string();
+            assert!(error.starts_with("table, line 2:"), "{text:?}: {error}");
+        }
+    }
+    for text in ["2 0.5\n4\n3\n2 1.0\n3\n2", "0.5\n1 4\n2 3\n1.0\n1 3\n2 2"] {
+        assert!(spectrum(text).unwrap_err().to_string().contains("one number"), "{text:?}");
+    }
+}
+
+#[test]
+fn rows_that_contradict_the_others_stay_an_error() {
+    for text in ["1 8\n2 4\n2 3\n4 2", "1 8\n20 4\n3 2.7\n4 2\n5 1.6", "1 8\n2 4\n4 2\n1.5 1\n3 0.5"] {
+        assert!(spectrum(text).unwrap_err().to_string().contains("line"), "{text:?}");
+    }
+}
+
+proptest! {
+    #![proptest_config(properties(40))]
+
+    /// Pixels round k, so that it repeats, and the hand wanders.
+    #[test]
+    fn a_traced_spectrum_stays_near_its_curve(seed in any::<u64>(), count in 200usize..1200) {
+        let exact = |k: f64| k.powf(-5.0 / 3.0) * (-k / 15.0).exp();
+        let noise = crate::testing::random(seed, 2 * count);
+        let row = |index: usize| {
+            let place = 4.5 * index as f64 / count as f64;
+            let k = ((place + 0.01 * noise[2 * index]) * 100.0).round() / 100.0;
+            format!("{} {}\n", k.exp(), exact(place.exp()) * (1.0 + 0.02 * noise[2 * index + 1]))
+        };
+        let traced = spectrum(&(0..count).map(row).collect::<String>()).unwrap();
+        for k in [0.7, 1.0, 3.0, 10.0, 30.0] {
+            prop_assert!((traced.energy(k) / exact(k)).ln().abs() < if k < 1.0 { 0.4 } else { 0.08 }, "{k}: {}", traced.energy(k) / exact(k));
+        }
     }
 }

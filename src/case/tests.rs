@@ -66,7 +66,7 @@ fn unwise_cases_get_a_warning() {
         ("cbc", "model", "similarity", "unstable alone"),
         ("cbc", "time.cfl", "3", "0.55 is stable"),
     ] {
-        let warnings = super::warnings(&Case::built_in(case).unwrap().with(&[(key, value)]).unwrap());
+        let warnings = super::remarks(&Case::built_in(case).unwrap().with(&[(key, value)]).unwrap()).warnings;
         assert!(warnings.len() == 1 && warnings[0].contains(warning), "{warnings:?}");
     }
 }

@@ -25,7 +25,7 @@ const COLUMNS: [&str; 9] = [
 
 #[derive(clap::Args)]
 pub struct Apriori {
-    /// A .npy file of shape (3, nx, ny, nz), or the folder of a box run
+    /// A file that a case can start from, or the folder of a box run
     field: PathBuf,
     /// The filter that separates the scales
     #[arg(long, value_enum, default_value = "gaussian")]
@@ -36,7 +36,8 @@ pub struct Apriori {
     /// Closures by name, or one as JSON. Repeat it for more [default: all]
     #[arg(long, value_name = "NAMES|JSON")]
     model: Vec<String>,
-    /// Set viscosity (else the run's, or 0), domain (else the run's, or 2pi), precision or a key of model
+    /// Set viscosity (else the run's, or 0), domain (else the run's, or 2pi), precision, a key of model, or one of the
+    /// field such as axes
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
     /// Also write the table to this CSV file
@@ -83,6 +84,7 @@ impl Apriori {
             models = default_models();
         }
         let study = Study::new(&self.field, &models, &settings)?;
+        console.remark(&study.remarks);
         if study.viscosity() == 0.0 {
             console.note("the viscosity is taken as 0, which matters to `stretched-vortex` and `voke`. Give it with --set viscosity=…");
         }

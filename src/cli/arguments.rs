@@ -1,13 +1,9 @@
 //! The arguments that several commands share.
 
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::flag;
 
 use crate::case::text::excerpt;
 use crate::case::{Case, Document, number, parse_value};
@@ -74,12 +70,13 @@ impl DeviceArguments {
                 device.name()
             ));
         }
+        device.cautions.iter().for_each(|caution| console.warn(caution));
         Ok(device)
     }
 
-    /// These arguments, for the adapter with this index.
-    pub fn with_index(&self, index: usize) -> Self {
-        Self { device: Some(index.to_string()), ..self.clone() }
+    /// These arguments, for the adapter with this index or else for the best.
+    pub fn with_index(&self, index: Option<usize>) -> Self {
+        Self { device: index.map(|index| index.to_string()), ..self.clone() }
     }
 }
 
@@ -119,17 +116,13 @@ pub struct StopArguments {
 }
 
 impl StopArguments {
-    /// From here on, SIGINT and SIGTERM ask for a checkpoint. A second SIGINT ends the process at once.
+    /// From here on, a signal asks for a checkpoint.
     pub fn context(&self, mode: Mode) -> Result<Context> {
         let allowed =
             |limit: f64| Duration::try_from_secs_f64(limit - (WALL_RESERVE.0 * limit).min(WALL_RESERVE.1)).ok();
         let deadline = self.max_wall.and_then(allowed).and_then(|allowed| Instant::now().checked_add(allowed));
         let context = Context { mode, deadline, console: Console::new(self.quiet), ..Context::default() };
-        let impatient = Arc::<AtomicBool>::default();
-        flag::register_conditional_default(SIGINT, Arc::clone(&impatient))
-            .and_then(|_| flag::register(SIGINT, impatient))
-            .and_then(|_| flag::register(SIGINT, Arc::clone(&context.interrupted)))
-            .and_then(|_| flag::register(SIGTERM, Arc::clone(&context.interrupted)))
+        super::signals::catch(&context.interrupted)
             .map_err(|cause| Error::failed(format!("cannot catch signals: {cause}")))?;
         Ok(context)
     }

@@ -2,13 +2,16 @@
 
 use super::arguments::CaseArguments;
 use super::print;
-use crate::case::Spec;
+use crate::case::{self, Spec};
 use crate::error::Result;
 use crate::gpu::{Target, human_bytes};
 use crate::output::rounded;
 use crate::run::console::Console;
 use crate::run::fit;
 use crate::run::job::InputChecks;
+
+/// More memory than any one GPU has.
+const LARGEST_DEVICE: u64 = 1 << 42;
 
 #[derive(clap::Args)]
 pub struct Check {
@@ -32,10 +35,15 @@ fn spacings(spec: &Spec) -> String {
 impl Check {
     pub fn execute(self) -> Result<()> {
         let (case, console) = (self.case.case()?, Console::default());
-        InputChecks::default().check(&case, true)?;
-        let bytes = fit::bytes_needed(&case, Target::discrete_gpu(case.spec.precision))?;
-        console.remark_on(&case);
-        let memory = format!("device memory: {}, or {} bytes a point", human_bytes(bytes), bytes / case.spec.points());
-        print(format!("{}\n{}\n{memory}", case.to_json(), spacings(&case.spec)))
+        let start = InputChecks::default().check(&case, true)?;
+        let bytes = fit::alone(&case, Target::discrete_gpu(case.spec.precision), LARGEST_DEVICE)?.0.device_bytes();
+        [case::remarks(&case), start].iter().for_each(|remarks| console.remark(remarks));
+        // The case may be meant for another computer.
+        fit::check_host(&case.spec).unwrap_or_else(|error| console.warn(error));
+        let memory = |kind: &str, bytes: u64| {
+            format!("{kind} memory: {}, or {} bytes a point", human_bytes(bytes), bytes / case.spec.points())
+        };
+        let (device, host) = (memory("device", bytes), memory("host", fit::host_bytes(&case.spec)[0]));
+        print(format!("{}\n{}\n{device}\n{host}", case.to_json(), spacings(&case.spec)))
     }
 }

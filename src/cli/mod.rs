@@ -9,6 +9,7 @@ mod lists;
 mod report;
 mod run;
 mod shaders;
+mod signals;
 mod sweep;
 mod validate;
 

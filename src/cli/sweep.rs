@@ -1,16 +1,18 @@
 //! `whorls sweep`
 
 use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
-use super::print;
+use super::{print, tabulate};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{self, Device};
-use crate::output::files;
+use crate::output::results::Results;
 use crate::output::summary::Status;
+use crate::output::{files, rounded};
 use crate::run::console::Console;
 use crate::run::shard::Shard;
 use crate::run::{job, sweep};
 
 const MOST_MESSAGES: usize = 10;
+const MOST_ROWS: usize = 64;
 
 #[derive(clap::Args)]
 pub struct Sweep {
@@ -35,12 +37,42 @@ fn open_devices(arguments: &DeviceArguments, shard: Shard, console: &Console) ->
         (None, Some(rank)) => Some(rank),
         _ => return Ok(vec![arguments.open(console)?]),
     };
-    let adapters = gpu::adapters().into_iter().enumerate();
-    let mut indices: Vec<usize> =
-        adapters.filter(|(_, adapter)| adapter.distinct && !adapter.summary.software).map(|(index, _)| index).collect();
-    indices.extend(indices.is_empty().then_some(0));
+    let (adapters, cautions) = gpu::adapters();
+    let indices: Vec<usize> = (0..adapters.len()).filter(|&index| adapters[index].shares_sweeps).collect();
+    if indices.is_empty() {
+        return Ok(vec![arguments.with_index(None).open(console)?]);
+    }
     let chosen = rank.map_or(&indices[..], |rank| &indices[rank % indices.len()..][..1]);
-    chosen.iter().map(|&index| arguments.with_index(index).open(console)).collect()
+    let (mut devices, mut faults) = (Vec::new(), Vec::new());
+    for &index in chosen {
+        match arguments.with_index(Some(index)).open(console) {
+            Ok(mut device) => {
+                device.cautions.clone_from(&cautions);
+                devices.push(device);
+            }
+            Err(fault) => faults.push(fault),
+        }
+    }
+    if devices.is_empty() {
+        return Err(faults.remove(0));
+    }
+    faults.iter().for_each(|fault| console.warn(format!("a device is passed over: {fault}")));
+    Ok(devices)
+}
+
+/// The sweep's table with its numbers rounded, and without its middle if it is long.
+fn shortened(results: &Results) -> Vec<Vec<String>> {
+    let mut rows = results.rows(|value| if value.is_finite() { rounded(value, 6) } else { String::new() });
+    let filled: Vec<bool> =
+        (0..rows[0].len()).map(|column| rows[1..].iter().any(|row| !row[column].is_empty())).collect();
+    for row in &mut rows {
+        let mut filled = filled.iter();
+        row.retain(|_| filled.next() == Some(&true));
+    }
+    if rows.len() > 1 + MOST_ROWS {
+        rows.splice(1 + MOST_ROWS / 2..rows.len() - MOST_ROWS / 2, [vec!["…".to_owned()]]);
+    }
+    rows
 }
 
 impl Sweep {
@@ -48,13 +80,17 @@ impl Sweep {
         let (context, definition) = (self.folder.context()?, sweep::parse_variations(&self.vary)?);
         let shard = self.shard.map_or(Ok(Shard::WHOLE), |text| Shard::parse(&text, |name| std::env::var(name).ok()))?;
         let (document, settings) = self.case.parts()?;
-        let mut sweep = sweep::Sweep::new(&document, &settings, definition, self.folder.output.as_deref(), shard)?;
+        let mut sweep =
+            sweep::Sweep::new(&document, &settings, definition, self.folder.output.as_deref(), shard, context.mode)?;
         let members = sweep.run(|| open_devices(&self.device, shard, &context.console), &context)?;
         let ended = || members.iter().filter_map(|(member, summary)| Some((member, summary.as_ref()?)));
         let diverged: Vec<_> = ended().filter(|(_, summary)| summary.status == Status::Diverged).collect();
         for (member, summary) in diverged.iter().take(MOST_MESSAGES) {
             context.console.warn(format!("member {member} {}", summary.message.as_deref().unwrap_or_default()));
         }
+        let mut results = Results::new(sweep.definition.clone());
+        results.refresh(&sweep.folder);
+        print(tabulate(&shortened(&results)) + "\n")?;
         let (done, left) = (ended().count() - diverged.len(), members.len() - ended().count());
         print(format!("{done} done, {} diverged, {left} left", diverged.len()))?;
         print(format!(

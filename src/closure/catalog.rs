@@ -44,8 +44,14 @@ pub static CLOSURES: &[Closure] = &[
         formula: "τ = K (I − e eᵀ), with e along the strain's eigenvectors and K from the structure function F2",
         source: "Voelkl, Pullin & Chan (2000), Phys. Fluids 12, 1810",
         keys: &[
-            Key::choice("alignment", &["e2+e3", "e3"], "The eigenvectors that the vortices align with"),
-            Key::new("j", Kind::PositiveOrInfinite, "The spectrum ends at k = J/η").default("1").per_member(),
+            Key::choice("alignment", &["e2+e3", "e3"], "The eigenvectors that the vortices align with").by_solver([
+                "\"e2+e3\"",
+                "\"e2+e3\"",
+                "\"e3\"",
+            ]),
+            Key::new("j", Kind::PositiveOrInfinite, "The spectrum ends at k = J/η")
+                .by_solver(["1", "1", "\"inf\""])
+                .per_member(),
             Key::choice("q", &["approx", "exact"], "The integral Q from eq B8 or from eq B1"),
             Key::choice("average", &["circular", "spherical"], "F2 from four neighbours (eq 27) or six (appendix A)"),
         ],
@@ -214,8 +220,8 @@ pub static CLOSURES: &[Closure] = &[
         name: "amd",
         formula: "ν_e = c max(−Σ Δ_k² ∂_k u_i ∂_k u_j S_ij, 0) / ∇u:∇u",
         source: "Rozema, Bae, Moin & Verstappen (2015), Phys. Fluids 27, 085107; Abkar, Bae & Moin (2016), Phys. Rev. Fluids 1, 041701",
-        keys: &[constant("", "c, for spectral or for fourth-order derivatives")
-            .by_solver(["\"1/12\"", "0.212", "\"1/12\""])],
+        keys: &[constant("", "c, which depends on the derivative and the truncation")
+            .by_solver(["0.3", "0.212", "\"1/12\""])],
         power: Some(1.0),
         ..POINTWISE
     },

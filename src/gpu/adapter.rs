@@ -1,8 +1,12 @@
 //! Finds the adapters, and chooses one.
 
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
 use wgpu::{Backend, DeviceType};
 
+use super::allotment::{self, Allotment};
+use super::cards::{self, Card};
 use super::{DeviceOptions, capacity, diagnose};
 use crate::error::{Error, Result};
 
@@ -18,16 +22,20 @@ pub struct AdapterSummary {
 pub struct AdapterListing {
     pub summary: AdapterSummary,
     pub kind: DeviceType,
+    pub bus: Option<String>,
     pub limits: wgpu::Limits,
     pub double_precision: bool,
     pub usable_bytes: u64,
-    /// False where an earlier entry is the same hardware under another backend.
+    /// False where an earlier entry is the same hardware under another backend or driver.
     pub distinct: bool,
+    /// The variable that allots it to others.
+    pub hidden_by: Option<&'static str>,
+    /// Whether a sweep over all devices uses it.
+    pub shares_sweeps: bool,
 }
 
 fn is_software(info: &wgpu::AdapterInfo) -> bool {
-    let name = info.name.to_lowercase();
-    info.device_type == DeviceType::Cpu || ["llvmpipe", "swiftshader", "basic render"].iter().any(|n| name.contains(n))
+    Card::of(info).software
 }
 
 /// Adapters, best first. GL is slow to start, so it is searched only when the other backends have no GPU.
@@ -59,56 +67,64 @@ pub(super) fn summarise(info: &wgpu::AdapterInfo) -> AdapterSummary {
     AdapterSummary { name: info.name.clone(), backend: info.backend.to_string(), driver, software: is_software(info) }
 }
 
-/// Marks one entry for each piece of hardware, given (vendor, device, backend). Twin cards share a backend.
-fn distinct(adapters: &[(u32, u32, Backend)]) -> Vec<bool> {
-    let first_backend = |&(vendor, device, backend): &(u32, u32, Backend)| {
-        // GL does not tell the model.
-        let same = |other: &&(u32, u32, Backend)| other.0 == vendor && (other.1 == device || backend == Backend::Gl);
-        adapters.iter().find(same).is_some_and(|first| first.2 == backend)
-    };
-    adapters.iter().map(first_backend).collect()
+/// Each adapter's hardware, and which of it this process may use.
+fn survey(found: &[wgpu::Adapter]) -> (Vec<Card>, Allotment) {
+    let cards: Vec<Card> = found.iter().map(|adapter| Card::of(&adapter.get_info())).collect();
+    let allotment = allotment::allot(&cards, &|name| std::env::var(name).ok(), Path::new("/"));
+    (cards, allotment)
 }
 
-/// Every adapter, in the order of the indices that select them.
-pub fn adapters() -> Vec<AdapterListing> {
+/// Every adapter, in the order of the indices that select them, and any doubt about which are this process's.
+pub fn adapters() -> (Vec<AdapterListing>, Vec<String>) {
     let found = enumerate();
-    let ids: Vec<_> = found.iter().map(|adapter| adapter.get_info()).map(|i| (i.vendor, i.device, i.backend)).collect();
-    let list = |(adapter, distinct): (&wgpu::Adapter, bool)| AdapterListing {
+    let (cards, Allotment { hidden_by, cautions }) = survey(&found);
+    let allowed: Vec<bool> = hidden_by.iter().map(Option::is_none).collect();
+    let (distinct, peers) = (cards::distinct(&cards), cards::peers(&cards, &allowed));
+    let list = |(index, adapter): (usize, &wgpu::Adapter)| AdapterListing {
         summary: summarise(&adapter.get_info()),
-        kind: adapter.get_info().device_type,
+        kind: cards[index].kind,
+        bus: cards[index].bus.clone(),
         limits: adapter.limits(),
         double_precision: adapter.features().contains(wgpu::Features::SHADER_F64),
         usable_bytes: capacity::usable_bytes(adapter),
-        distinct,
+        distinct: distinct[index],
+        hidden_by: hidden_by[index],
+        shares_sweeps: peers.contains(&index),
     };
-    found.iter().zip(distinct(&ids)).map(list).collect()
+    (found.iter().enumerate().map(list).collect(), cautions)
 }
 
-pub(super) fn choose(options: &DeviceOptions) -> Result<wgpu::Adapter> {
+/// The adapter, and what the user should know of its choice.
+pub(super) fn choose(options: &DeviceOptions) -> Result<(wgpu::Adapter, Vec<String>)> {
     let found = enumerate();
     if found.is_empty() {
         return Err(Error::device(format!("no adapter was found.\n{}", diagnose::advice())));
     }
-    let names: Vec<String> = found.iter().map(|adapter| adapter.get_info().name).collect();
-    let index = options.selector.as_ref().map_or(Ok(0), |selector| {
-        let by_name = || names.iter().position(|name| name.to_lowercase().contains(&selector.to_lowercase()));
-        let index = selector.parse().ok().filter(|&index: &usize| index < found.len() || selector.len() < 3);
-        index.or_else(by_name).filter(|&index| index < found.len()).ok_or_else(|| {
-            let listed: Vec<_> = names.iter().enumerate().map(|(index, name)| format!("{index} ({name})")).collect();
-            Error::device(format!("no adapter matches `{selector}`. Choose from: {}", listed.join(", ")))
-        })
-    })?;
-    if options.require_gpu && is_software(&found[index].get_info()) {
-        let (name, advice) = (&names[index], diagnose::advice());
+    let (cards, Allotment { hidden_by, mut cautions }) = survey(&found);
+    let first = |part: &str| {
+        let named = (0..cards.len()).filter(|&index| cards[index].name.to_lowercase().contains(&part.to_lowercase()));
+        named.min_by_key(|&index| hidden_by[index].is_some())
+    };
+    let index = match &options.selector {
+        None => {
+            first("").filter(|&index| hidden_by[index].is_none()).ok_or_else(|| Error::device(cautions.join("\n")))?
+        }
+        Some(selector) => {
+            let index = selector.parse().ok().filter(|&index: &usize| index < found.len() || selector.len() < 3);
+            cautions.clear();
+            index.or_else(|| first(selector)).filter(|&index| index < found.len()).ok_or_else(|| {
+                let listed: Vec<_> =
+                    cards.iter().enumerate().map(|(index, card)| format!("{index} ({})", card.name)).collect();
+                Error::device(format!("no adapter matches `{selector}`. Choose from: {}", listed.join(", ")))
+            })?
+        }
+    };
+    let name = &cards[index].name;
+    cautions
+        .extend(hidden_by[index].map(|variable| format!("{variable} leaves out {name}, so it may be another user's")));
+    if options.require_gpu && cards[index].software {
+        let advice = if cautions.is_empty() { diagnose::advice() } else { cautions.join("\n") };
         return Err(Error::device(format!("a GPU is required, but {name} is a software adapter.\n{advice}")));
     }
-    Ok(found[index].clone())
-}
-
-#[cfg(test)]
-#[test]
-fn a_card_that_two_backends_expose_counts_once_and_twin_cards_twice() {
-    use Backend::{Dx12, Gl, Vulkan};
-    let adapters = [(1, 7, Vulkan), (1, 7, Vulkan), (1, 7, Dx12), (1, 7, Dx12), (2, 9, Dx12), (1, 0, Gl), (3, 0, Gl)];
-    assert_eq!(distinct(&adapters), [true, true, false, false, true, false, true]);
+    Ok((found[index].clone(), cautions))
 }

@@ -6,22 +6,37 @@ const ASSUMED_BYTES: u64 = 2 << 30;
 
 /// The memory to plan for: not all that the adapter has, since some drivers swap rather than fail.
 pub fn usable_bytes(adapter: &wgpu::Adapter) -> u64 {
-    match adapter.get_info().device_type {
-        // The host's copies for a checkpoint or a field take about half as much again, from the same memory.
-        DeviceType::Cpu | DeviceType::IntegratedGpu => free_host_bytes() / 5 * 3,
-        _ => heap_bytes(adapter).unwrap_or(ASSUMED_BYTES) / 5 * 4,
+    usable_share(adapter.get_info().device_type, stated_bytes(adapter), crate::host::available_bytes())
+}
+
+/// From what the backend states of the adapter, and what the host has left.
+fn usable_share(kind: DeviceType, stated: Stated, host: Option<u64>) -> u64 {
+    // The host's copies for a checkpoint or a field take about half as much again, from the same memory.
+    let shared = host.unwrap_or(ASSUMED_BYTES) / 5 * 3;
+    match (kind, stated) {
+        (DeviceType::Cpu | DeviceType::IntegratedGpu, Stated::Budget(budget)) => shared.min(budget / 5 * 4),
+        (DeviceType::Cpu | DeviceType::IntegratedGpu, _) => shared,
+        (_, Stated::Heap(bytes) | Stated::Budget(bytes)) => bytes / 5 * 4,
+        (_, Stated::Nothing) => ASSUMED_BYTES / 5 * 4,
     }
 }
 
-fn free_host_bytes() -> u64 {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let container = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
-    Some(system.available_memory().min(container)).filter(|&bytes| bytes > 0).unwrap_or(ASSUMED_BYTES)
+#[derive(Clone, Copy, Debug)]
+enum Stated {
+    /// The size of the card's own memory. An integrated GPU's is only a small part of what it can use.
+    Heap(u64),
+    /// What the system lets this process keep on the adapter.
+    Budget(u64),
+    Nothing,
+}
+
+fn stated_bytes(adapter: &wgpu::Adapter) -> Stated {
+    let heap = || vulkan_heap(adapter).map(Stated::Heap);
+    budget(adapter).filter(|&bytes| bytes > 0).map(Stated::Budget).or_else(heap).unwrap_or(Stated::Nothing)
 }
 
 #[cfg(any(target_os = "linux", target_os = "windows"))]
-fn heap_bytes(adapter: &wgpu::Adapter) -> Option<u64> {
+fn vulkan_heap(adapter: &wgpu::Adapter) -> Option<u64> {
     const DEVICE_LOCAL: u32 = 1;
     // SAFETY: the handles are only read, while `adapter` keeps them alive.
     let properties = unsafe {
@@ -33,7 +48,28 @@ fn heap_bytes(adapter: &wgpu::Adapter) -> Option<u64> {
 }
 
 #[cfg(not(any(target_os = "linux", target_os = "windows")))]
-fn heap_bytes(_adapter: &wgpu::Adapter) -> Option<u64> {
+fn vulkan_heap(_adapter: &wgpu::Adapter) -> Option<u64> {
+    None
+}
+
+#[cfg(target_os = "windows")]
+fn budget(adapter: &wgpu::Adapter) -> Option<u64> {
+    // SAFETY: the handle is only read, while `adapter` keeps it alive.
+    let dx12 = unsafe { adapter.as_hal::<wgpu::hal::api::Dx12>() }?;
+    // The default group of segments is the adapter's local memory.
+    dx12.raw_adapter().query_video_memory_info(Default::default()).ok().map(|memory| memory.Budget)
+}
+
+#[cfg(target_os = "macos")]
+fn budget(adapter: &wgpu::Adapter) -> Option<u64> {
+    use objc2_metal::MTLDevice;
+    // SAFETY: the handle is only read, while `adapter` keeps it alive.
+    let metal = unsafe { adapter.as_hal::<wgpu::hal::api::Metal>() }?;
+    Some(metal.raw_device().recommendedMaxWorkingSetSize())
+}
+
+#[cfg(not(any(target_os = "windows", target_os = "macos")))]
+fn budget(_adapter: &wgpu::Adapter) -> Option<u64> {
     None
 }
 
@@ -41,5 +77,14 @@ fn heap_bytes(_adapter: &wgpu::Adapter) -> Option<u64> {
 #[test]
 fn vulkan_reports_a_heap() {
     let adapters = super::adapter::enumerate();
-    assert!(adapters.iter().filter_map(heap_bytes).any(|bytes| bytes >= 1 << 28));
+    assert!(adapters.iter().filter_map(vulkan_heap).any(|bytes| bytes >= 1 << 28));
+}
+
+#[cfg(test)]
+#[test]
+fn a_budget_holds_for_a_card_and_for_shared_memory() {
+    assert_eq!(usable_share(DeviceType::DiscreteGpu, Stated::Budget(1000), Some(10)), 800);
+    assert_eq!(usable_share(DeviceType::IntegratedGpu, Stated::Budget(500), Some(1000)), 400);
+    assert_eq!(usable_share(DeviceType::IntegratedGpu, Stated::Budget(500), Some(500)), 300);
+    assert_eq!(usable_share(DeviceType::IntegratedGpu, Stated::Heap(50), Some(1000)), 600);
 }

@@ -36,6 +36,8 @@ pub struct Device {
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
     pub(crate) summary: AdapterSummary,
+    /// Why this may not be the card that was meant.
+    pub(crate) cautions: Vec<String>,
     pub(crate) usable_bytes: u64,
     pub(crate) binding_bytes: u64,
     style: Style,
@@ -72,7 +74,7 @@ impl Device {
     }
 
     pub(crate) fn open(options: &DeviceOptions) -> Result<Self> {
-        let adapter = choose(options)?;
+        let (adapter, cautions) = choose(options)?;
         let summary = summarise(&adapter.get_info());
         let style = options.style.unwrap_or(if summary.software { Style::Cpu } else { Style::Gpu });
         let writable = adapter
@@ -95,8 +97,9 @@ impl Device {
         let (on_error, on_loss) = (Arc::clone(&fault), Arc::clone(&fault));
         device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
         device.set_device_lost_callback(move |_, why| drop(on_loss.set(format!("the device was lost. {why}"))));
+        let largest_readback = device.limits().max_buffer_size - 256;
         Ok(Self {
-            binding_bytes: device.limits().max_storage_buffer_binding_size.min(device.limits().max_buffer_size),
+            binding_bytes: device.limits().max_storage_buffer_binding_size.min(largest_readback),
             device,
             queue,
             usable_bytes: options.memory.unwrap_or_else(|| capacity::usable_bytes(&adapter)),
@@ -104,6 +107,7 @@ impl Device {
             textures,
             checked: cfg!(debug_assertions) && !options.unchecked,
             summary,
+            cautions,
             fault,
             pipelines: Arc::default(),
         })

@@ -28,6 +28,11 @@ fn causes(root: &Path, variable: &dyn Fn(&str) -> Option<String>) -> Vec<String>
     let manifests: Vec<PathBuf> = MANIFEST_FOLDERS.iter().flat_map(|folder| entries(root.join(folder), "")).collect();
     let nodes = entries(root.join("dev/dri"), "renderD");
     let nvidia = !entries(root.join("dev"), "nvidia").is_empty();
+    if root.join("dev/dxg").exists() {
+        return vec![
+            "This is WSL2, whose Vulkan driver is not compliant, so wgpu hides it. Build and run whorls on Windows itself.".into(),
+        ];
+    }
     let mut found = Vec::new();
     for name in ["WGPU_BACKEND", "VK_ICD_FILENAMES", "VK_DRIVER_FILES"] {
         found.extend(variable(name).map(|value| format!("{name}={value} narrows the search. Unset it.")));
@@ -83,22 +88,19 @@ fn causes(root: &Path, variable: &dyn Fn(&str) -> Option<String>) -> Vec<String>
 fn each_cause_is_recognised_alone() {
     let (loader, manifest, card) = ("usr/lib64/libvulkan.so.1", "etc/vulkan/icd.d/nvidia_icd.json", "dev/nvidia0");
     let mesa = "usr/share/vulkan/icd.d/radeon_icd.json";
-    let machines: [(&[&str], Option<&str>, &str); 7] = [
+    let machines: [(&[&str], Option<&str>, &str); 8] = [
         (&[manifest, card], None, "loader is missing"),
         (&[loader, "dev/dri/renderD128"], None, "No Vulkan driver manifest"),
         (&[loader, mesa, card], Some("compute,utility"), "`graphics` capability, which"),
         (&[loader, mesa, card], None, "no nvidia_icd.json"),
         // A folder in the node's place cannot be opened, even by root.
         (&[loader, mesa, "dev/dri/renderD128/blocked"], None, "render node"),
+        (&[loader, mesa, "dev/dxg"], None, "on Windows itself"),
         (&[loader, mesa], None, "No GPU is visible"),
         (&[loader, manifest, card], Some("all"), "VK_LOADER_DEBUG"),
     ];
     for (files, capabilities, expected) in machines {
-        let root = tempfile::tempdir().unwrap();
-        for path in files.iter().map(|file| root.path().join(file)) {
-            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-            std::fs::write(path, "").unwrap();
-        }
+        let root = crate::testing::tree(&files.iter().map(|file| (*file, "")).collect::<Vec<_>>());
         let variable = |name: &str| capabilities.filter(|_| name.starts_with("NVIDIA")).map(str::to_owned);
         let found = causes(root.path(), &variable);
         assert!(found.len() == 1 && found[0].contains(expected), "{files:?}: {found:?}");

@@ -11,6 +11,7 @@ use super::device::Device;
 use super::human_bytes;
 use super::memory::Memory;
 use super::program::{Code, JOB_BYTES, Program, Resource, Sequence};
+use super::serial::{SERIAL_BYTES, Serial};
 use crate::error::{Error, Result};
 
 /// The traffic after which a submission is cut, to keep it well under the second at which Windows resets a GPU.
@@ -21,6 +22,7 @@ pub struct Machine {
     pub program: Program,
     memories: Vec<Vec<Memory>>,
     jobs: wgpu::Buffer,
+    serial: Serial,
     /// The pipeline and bindings of each dispatch that has been needed so far.
     prepared: Vec<Option<(wgpu::ComputePipeline, wgpu::BindGroup)>>,
 }
@@ -32,6 +34,8 @@ pub struct Pending {
     submission: Option<wgpu::SubmissionIndex>,
     mapped: mpsc::Receiver<std::result::Result<(), wgpu::BufferAsyncError>>,
     lengths: Vec<usize>,
+    /// The serial number that must follow the parts.
+    serial: u32,
 }
 
 impl Pending {
@@ -45,8 +49,16 @@ impl Pending {
         self.mapped.recv().map_err(|cause| device.failure(cause))?.map_err(|cause| device.failure(cause))?;
         let view = self.staging.get_mapped_range(..).map_err(|cause| device.failure(cause))?;
         let mut rest: &[u8] = &view;
+        if !rest.ends_with(&self.serial.to_le_bytes()) {
+            return Err(device.failure("it dropped some of its work, as a driver does after a timeout or a reset"));
+        }
         Ok(self.lengths.iter().map(|&length| rest.split_off(..length).unwrap_or_default().to_vec()).collect())
     }
+}
+
+fn job_binding(jobs: &wgpu::Buffer, index: usize) -> wgpu::BindingResource<'_> {
+    let (offset, size) = (JOB_BYTES * index as u64, wgpu::BufferSize::new(JOB_BYTES));
+    wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: jobs, offset, size })
 }
 
 impl Machine {
@@ -62,8 +74,11 @@ impl Machine {
             };
             memories.push((0..storage.buffers).map(create).collect());
         }
-        let jobs =
-            Memory::buffer(device, JOB_BYTES * program.dispatches.len() as u64, Usage::UNIFORM | Usage::COPY_DST);
+        let jobs = Memory::buffer(
+            device,
+            JOB_BYTES * program.dispatches.len().max(1) as u64,
+            Usage::UNIFORM | Usage::COPY_DST,
+        );
         if pollster::block_on(scope.pop()).is_some() {
             return Err(Error::device(format!(
                 "{} could not allocate {}. Close other programs that use it, or choose a smaller grid",
@@ -76,9 +91,10 @@ impl Machine {
         for (storage, memories) in program.pool.storages.iter().zip(&memories) {
             storage.contents.iter().for_each(|contents| memories[0].write(device, 0, contents));
         }
+        let serial = Serial::new(device, job_binding(&jobs, 0));
         device.health()?;
         let prepared = program.dispatches.iter().map(|_| None).collect();
-        Ok(Self { device: device.clone(), program, memories, jobs, prepared })
+        Ok(Self { device: device.clone(), program, memories, jobs, serial, prepared })
     }
 
     /// Compiles, on all cores, the kernels of `dispatches` that have not run yet.
@@ -116,9 +132,7 @@ impl Machine {
         };
         let mut entries: Vec<_> = shader.resources.iter().zip(&dispatch.buffers).map(entry).collect();
         if matches!(shader.code, Code::Wgsl(_)) {
-            let (offset, size) = (JOB_BYTES * index as u64, wgpu::BufferSize::new(JOB_BYTES));
-            let resource = wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: &self.jobs, offset, size });
-            entries.push(wgpu::BindGroupEntry { binding: 0, resource });
+            entries.push(wgpu::BindGroupEntry { binding: 0, resource: job_binding(&self.jobs, index) });
         }
         let descriptor =
             wgpu::BindGroupDescriptor { label: Some(&shader.name), layout: &compiled.layout, entries: &entries };
@@ -146,6 +160,7 @@ impl Machine {
                 }
                 bytes += dispatch.bytes;
             }
+            self.serial.advance(&mut pass);
             drop(pass);
             self.device.queue.submit([encoder.finish()]);
         }
@@ -242,17 +257,25 @@ impl Machine {
 
     fn copy_out(&self, parts: &[(&Memory, Range<u64>)]) -> Pending {
         let lengths: Vec<usize> = parts.iter().map(|(_, range)| (range.end - range.start) as usize).collect();
-        let staging =
-            Memory::buffer(&self.device, lengths.iter().sum::<usize>() as u64, Usage::MAP_READ | Usage::COPY_DST);
+        let bytes = lengths.iter().sum::<usize>() as u64 + SERIAL_BYTES;
+        let staging = Memory::buffer(&self.device, bytes, Usage::MAP_READ | Usage::COPY_DST);
         let mut encoder = self.device.device.create_command_encoder(&Default::default());
         let mut offset = 0;
         for (memory, range) in parts {
             memory.copy_out(&mut encoder, range, &staging, offset);
             offset += range.end - range.start;
         }
+        encoder.copy_buffer_to_buffer(&self.serial.counter, 0, &staging, offset, SERIAL_BYTES);
         let submission = self.device.queue.submit([encoder.finish()]);
         let (sender, mapped) = mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, .., move |outcome| drop(sender.send(outcome)));
-        Pending { device: self.device.clone(), staging, submission, mapped, lengths }
+        Pending { device: self.device.clone(), staging, submission, mapped, lengths, serial: self.serial.expected }
+    }
+
+    /// Stands in for a command buffer that fails with no word from the driver.
+    #[cfg(test)]
+    pub(crate) fn drop_a_submission(&mut self) {
+        let mut encoder = self.device.device.create_command_encoder(&Default::default());
+        self.serial.advance(&mut encoder.begin_compute_pass(&Default::default()));
     }
 }

@@ -4,8 +4,10 @@
 //! then loads the program and runs its sequences.
 
 mod adapter;
+mod allotment;
 mod array;
 mod capacity;
+mod cards;
 mod device;
 pub mod diagnose;
 mod kernel;
@@ -15,6 +17,7 @@ mod pipeline;
 mod program;
 mod recorder;
 pub mod reduce;
+mod serial;
 mod source;
 mod target;
 pub mod translate;

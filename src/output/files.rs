@@ -1,12 +1,12 @@
 //! The names in a result folder, and writes that leave either the old file or the new one.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+pub use super::replace::{partial, rename, replace, replace_with, spare};
 use crate::case::{CLOSURE_COPY, TABLE_COPY, text};
 use crate::error::{Error, Result};
 
@@ -19,6 +19,7 @@ pub const PROFILES: &str = "profiles.csv";
 pub const BUDGET: &str = "budget.csv";
 pub const LINE_SPECTRA: &str = "spectra_1d.csv";
 pub const FINAL: &str = "final.npy";
+pub const HEIGHTS: &str = "heights.npy";
 pub const CHECKPOINT: &str = "checkpoint.npz";
 pub const PREVIOUS_CHECKPOINT: &str = "checkpoint.previous.npz";
 pub const REPORT: &str = "report.html";
@@ -66,7 +67,8 @@ pub fn written_in(folder: &Path) -> Vec<&'static str> {
         CLOSURE_COPY => case["model"]["path"] == CLOSURE_COPY,
         _ => true,
     };
-    ALL.into_iter().filter(writes).collect()
+    // A channel writes its heights with its profiles. Beside any other run, a file of that name is the user's.
+    ALL.into_iter().filter(writes).chain(channel.then_some(HEIGHTS)).collect()
 }
 
 /// The version of `summary.json`, `sweep.json` and the checkpoint.
@@ -74,34 +76,6 @@ pub const FORMAT: u64 = 1;
 
 pub fn member_folder(sweep: &Path, member: usize) -> PathBuf {
     sweep.join(MEMBERS).join(member.to_string())
-}
-
-/// Where a file stands while it is written.
-pub fn partial(path: &Path) -> PathBuf {
-    path.with_file_name(format!(".{}.partial", path.file_name().unwrap_or_default().to_string_lossy()))
-}
-
-/// Writes beside `path`, calls `before_rename` with the finished file, and moves it into place.
-pub fn replace_with(
-    path: &Path,
-    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
-    before_rename: impl FnOnce(&File) -> io::Result<()>,
-) -> Result<()> {
-    let partial = partial(path);
-    let attempt = || {
-        let mut writer = BufWriter::new(File::create(&partial)?);
-        write(&mut writer)?;
-        before_rename(&writer.into_inner()?)?;
-        std::fs::rename(&partial, path)
-    };
-    attempt().map_err(|cause| {
-        let _ = std::fs::remove_file(&partial);
-        Error::io("write", path, cause)
-    })
-}
-
-pub fn replace(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
-    replace_with(path, write, |_| Ok(()))
 }
 
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {

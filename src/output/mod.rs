@@ -3,6 +3,7 @@
 pub mod files;
 pub mod npy;
 pub mod reference;
+mod replace;
 pub mod report;
 pub mod results;
 mod run;

@@ -1,13 +1,11 @@
 //! NumPy's `.npy` format, for arrays of f32 and f64.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Read, Seek, Write};
+use std::path::Path;
 
 use super::files;
-use crate::case::keys::MOST_POINTS;
-use crate::case::text::excerpt;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::field::Field;
 use crate::precision::Precision;
 
@@ -54,14 +52,6 @@ impl Header {
             shape: counts.map(|count| count.trim_end_matches('L').parse().ok()).collect::<Option<_>>()?,
         })
     }
-
-    pub fn precision(&self) -> Option<Precision> {
-        match self.kind.trim_start_matches(['<', '>', '=']) {
-            "f4" => Some(Precision::F32),
-            "f8" => Some(Precision::F64),
-            _ => None,
-        }
-    }
 }
 
 pub fn write_field(path: &Path, field: &Field, precision: Precision) -> Result<()> {
@@ -71,100 +61,18 @@ pub fn write_field(path: &Path, field: &Field, precision: Precision) -> Result<(
     })
 }
 
-/// A file of shape (3, nx, ny, nz) whose header and length have been checked.
-pub struct FieldFile {
-    pub size: [usize; 3],
-    pub precision: Precision,
-    path: PathBuf,
-    header: Header,
-    reader: BufReader<File>,
-    start: u64,
+pub fn write_list(path: &Path, values: &[f64]) -> Result<()> {
+    files::replace(path, |file| {
+        Header::of_reals(Precision::F64, &[values.len()]).write(file)?;
+        file.write_all(&Precision::F64.encode(values))
+    })
 }
 
-impl FieldFile {
-    pub fn open(path: &Path) -> Result<Self> {
-        let fault = |message: String| Error::input(format!("{}: {message}", path.display()));
-        let unreadable =
-            |cause: io::Error| Error::input(format!("cannot read {}: {cause}. Check the path", path.display()));
-        let mut reader = BufReader::new(File::open(path).map_err(unreadable)?);
-        let header =
-            Header::read(&mut reader).ok_or_else(|| fault("it is not a .npy file. Write it with numpy.save".into()))?;
-        let precision = header.precision();
-        let precision = precision.ok_or_else(|| {
-            fault(format!("it holds `{}`. Convert it with .astype('float32')", excerpt(&header.kind)))
-        })?;
-        let size = match header.shape[..] {
-            [3, x, y, z] if [x, y, z].iter().all(|count| (2..=MOST_POINTS as usize).contains(count)) => [x, y, z],
-            [_, _, _, 3] => {
-                return Err(fault(format!(
-                    "its shape is {:?}, and (3, nx, ny, nz) is needed. Use numpy.moveaxis(u, -1, 0)",
-                    header.shape
-                )));
-            }
-            _ => {
-                let shape = excerpt(&format!("{:?}", header.shape));
-                return Err(fault(format!(
-                    "its shape is {shape}. Save an array of shape (3, nx, ny, nz), with 2 to {MOST_POINTS} points an axis"
-                )));
-            }
-        };
-        let (start, length) =
-            (reader.stream_position().map_err(unreadable)?, reader.get_ref().metadata().map_err(unreadable)?.len());
-        let needed = start + 3 * precision.bytes() * size.map(|count| count as u64).iter().product::<u64>();
-        if length < needed {
-            return Err(fault(format!("it is cut short: {length} of {needed} bytes. Copy or save it again")));
-        }
-        Ok(Self { size, precision, path: path.to_owned(), header, reader, start })
-    }
-
-    fn reals(&mut self, first: usize, count: usize) -> Result<Vec<f64>> {
-        let width = self.precision.bytes() as usize;
-        let mut bytes = vec![0; count * width];
-        let read = self
-            .reader
-            .seek(SeekFrom::Start(self.start + (first * width) as u64))
-            .and_then(|_| self.reader.read_exact(&mut bytes));
-        read.map_err(|cause| Error::io("read", &self.path, cause))?;
-        if self.header.kind.starts_with('>') {
-            bytes.chunks_mut(width).for_each(<[u8]>::reverse);
-        }
-        Ok(self.precision.decode(&bytes))
-    }
-
-    /// A component in the plane x = 0, as [y][z], of a file in C order.
-    pub fn first_plane(&mut self, component: usize) -> Result<Vec<f64>> {
-        let [nx, ny, nz] = self.size;
-        self.reals(component * nx * ny * nz, ny * nz)
-    }
-
-    pub fn read(mut self) -> Result<Field> {
-        let [nx, ny, nz] = self.size;
-        let (count, mut values) = (3 * nx * ny * nz, Vec::new());
-        values.try_reserve_exact(count).map_err(|_| {
-            Error::input(format!(
-                "{}: its {nx} × {ny} × {nz} points pass the limit of this computer's memory, at 24 bytes each. Save a coarser field",
-                self.path.display()
-            ))
-        })?;
-        values.resize(count, 0.0);
-        let in_fortran_order = self.header.fortran_order;
-        let place = |at: usize| match in_fortran_order {
-            true => ((at % 3 * nx + at / 3 % nx) * ny + at / (3 * nx) % ny) * nz + at / (3 * nx * ny),
-            false => at,
-        };
-        for first in (0..count).step_by(CHUNK) {
-            let chunk = self.reals(first, CHUNK.min(count - first))?;
-            (first..).zip(chunk).for_each(|(at, value)| values[place(at)] = value);
-        }
-        let field = Field { size: self.size, values };
-        let Some(index) = field.values.iter().position(|value| value.is_nan() || value.abs() > 1e100) else {
-            return Ok(field);
-        };
-        let place = [index / (nx * ny * nz), index / (ny * nz) % nx, index / nz % ny, index % nz];
-        Err(Error::input(format!(
-            "{}: the value at {place:?} is {:e}. Remove every NaN and infinity",
-            self.path.display(),
-            field.values[index]
-        )))
-    }
+/// A component in the plane x = 0, as [y][z]. None unless `write_field` wrote the file, with this size and precision.
+pub fn first_plane(path: &Path, size: [usize; 3], precision: Precision, component: usize) -> Option<Vec<f64>> {
+    let mut file = File::open(path).ok()?;
+    Header::read(&mut file).filter(|header| *header == Header::of_reals(precision, &[&[3], &size[..]].concat()))?;
+    let mut bytes = vec![0; size[1] * size[2] * precision.bytes() as usize];
+    file.seek_relative((component * size[0] * bytes.len()) as i64).ok()?;
+    file.read_exact(&mut bytes).ok().map(|()| precision.decode(&bytes))
 }

@@ -25,11 +25,18 @@ pub struct Definition {
     pub vary: Vec<Variation>,
     /// What a resume must keep of member 0's case.
     pub case: Value,
+    /// The edition of the defaults that its members have.
+    #[serde(default = "first_edition")]
+    pub defaults: u32,
+}
+
+fn first_edition() -> u32 {
+    1
 }
 
 impl Definition {
     pub fn new(vary: Vec<Variation>) -> Self {
-        Self { format: files::FORMAT, name: String::new(), vary, case: Value::Null }
+        Self { format: files::FORMAT, name: String::new(), vary, case: Value::Null, defaults: crate::case::EDITION }
     }
 
     pub fn members(&self) -> usize {
@@ -107,7 +114,8 @@ impl Results {
         names
     }
 
-    pub fn write(&self, folder: &Path) -> Result<()> {
+    /// The header and a row for each member, with the numbers as `format` writes them.
+    pub fn rows(&self, format: fn(f64) -> String) -> Vec<Vec<String>> {
         let (keys, figures) =
             (self.definition.vary.iter().map(|variation| variation.key.as_str()), self.figure_names());
         let header = ["member"].into_iter().chain(keys).chain(["status", "time", "steps"]).chain(figures.clone());
@@ -118,10 +126,13 @@ impl Results {
             let numbers = summary.iter().flat_map(|summary| {
                 [summary.time, summary.steps.into()].into_iter().chain(figures.iter().map(|name| summary.figure(name)))
             });
-            row.extend(numbers.map(number).chain(std::iter::repeat(String::new())).take(2 + figures.len()));
+            row.extend(numbers.map(format).chain(std::iter::repeat(String::new())).take(2 + figures.len()));
             row
         };
-        let rows = [header.map(text_cell).collect()].into_iter().chain(self.summaries.iter().enumerate().map(row));
-        files::write_csv(&folder.join(files::RESULTS), rows)
+        [header.map(text_cell).collect()].into_iter().chain(self.summaries.iter().enumerate().map(row)).collect()
+    }
+
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        files::write_csv(&folder.join(files::RESULTS), self.rows(number))
     }
 }

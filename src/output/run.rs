@@ -24,7 +24,11 @@ pub struct Run {
 
 impl Run {
     pub fn read(folder: &Path, summary: Summary) -> Result<Self> {
-        let (spec, sheet) = (Spec::stored(&folder.join(files::CASE))?, |name: &str| Sheet::read(&folder.join(name)));
+        let (spec, sheet) = (Spec::stored(&folder.join(files::CASE))?, |name: &str| {
+            // A table that could not replace the old one is the newer.
+            let (path, spare) = (folder.join(name), files::spare(&folder.join(name)));
+            Sheet::read(if spare.exists() { &spare } else { &path })
+        });
         Ok(Self {
             label: spec.name.clone(),
             group: spec.name.clone(),

@@ -42,6 +42,8 @@ pub struct Summary {
     pub dispatches_per_step: usize,
     pub wall_seconds: f64,
     pub version: String,
+    #[serde(default)]
+    pub warnings: Vec<String>,
     /// Why the run diverged.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,

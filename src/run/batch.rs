@@ -3,12 +3,14 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
+use super::fit;
 use super::member::Member;
-use super::{fit, start};
-use crate::case::{Case, Initial};
+use super::start::{self, Start};
+use crate::case::Case;
 use crate::error::Result;
 use crate::field::Field;
 use crate::gpu::{Array, Device, Machine, Pending, Shape};
+use crate::remarks::Remarks;
 use crate::solver::control::{self, Clock, MEASURED_QUADS, RING, gate};
 use crate::solver::{Plan, Transfer};
 
@@ -67,17 +69,18 @@ impl Batch {
         Ok(Self { machine: Machine::load(device, program)?, plan, members: Vec::new(), steps_a_readback: 1 })
     }
 
-    /// Fills the batch. A member with a snapshot goes on from it. `note` hears how much each given field changed.
-    pub fn fill(&mut self, starts: &[(&Case, Option<&Snapshot>)], mut note: impl FnMut(usize, String)) -> Result<()> {
-        let mut given = Vec::new();
+    /// Fills the batch. A member with a snapshot goes on from it. Returns what there is to say of each start.
+    pub fn fill(&mut self, starts: &[(&Case, Option<&Snapshot>)]) -> Result<Vec<Remarks>> {
+        let (mut given, mut remarks) = (Vec::new(), vec![Remarks::default(); starts.len()]);
         for (index, (case, snapshot)) in starts.iter().enumerate() {
             if let Some(snapshot) = snapshot {
                 self.members.push(snapshot.member.clone());
                 continue;
             }
-            let field = start::velocity(case)?;
-            self.admit(case, &field);
-            given.extend(matches!(case.spec.initial, Initial::Field { .. }).then_some((index, field)));
+            let start = start::prepare(case)?;
+            self.admit(case, &start);
+            remarks[index] = start.remarks;
+            given.extend(start.flaw.map(|flaw| (index, (start.field.drifted(start.frame, [0.0; 3]), flaw))));
         }
         if starts.iter().any(|(_, snapshot)| snapshot.is_none()) {
             self.machine.run(&self.plan.load.sequence)?;
@@ -85,28 +88,29 @@ impl Batch {
         for (index, (_, snapshot)) in starts.iter().enumerate() {
             snapshot.iter().for_each(|snapshot| self.restore(index, snapshot));
         }
-        let indices: Vec<usize> = given.iter().map(|(index, _)| *index).collect();
-        let mut fields = given.iter();
+        let (indices, given): (Vec<usize>, Vec<_>) = given.into_iter().unzip();
+        let mut given = given.into_iter();
         self.velocities(&indices, |index, kept| {
-            let change = fields.next().map_or(0.0, |(_, field)| field.relative_difference(&kept));
-            if change > 1e-5 {
-                note(index, format!("the initial field was projected onto the solver's solenoidal modes, which changed it by {:.3} % rms", 100.0 * change));
-            }
+            given.next().into_iter().for_each(|(field, flaw)| {
+                let change = field.relative_difference(&kept);
+                start::remark_on_projection(&starts[index].0.spec, &flaw, change, &mut remarks[index]);
+            });
             Ok(())
-        })
+        })?;
+        Ok(remarks)
     }
 
     /// Adds a member at time 0, and sends its field to where the plan's `load` takes it from.
-    fn admit(&mut self, case: &Case, field: &Field) {
-        let member = Member::new(case, field);
-        upload(&self.machine, &self.plan.load.array, self.members.len(), field, member.record.velocity_unit);
+    fn admit(&mut self, case: &Case, start: &Start) {
+        let member = Member::new(case, &start.field, start.frame);
+        upload(&self.machine, &self.plan.load.array, self.members.len(), &start.field, member.record.velocity_unit);
         self.members.push(member);
     }
 
-    /// A batch of one, at time 0. The start is made only once the case is known to fit.
-    pub fn single(device: &Device, case: &Case, start: impl FnOnce() -> Result<Field>) -> Result<Self> {
+    /// A batch of one at time 0, from a field on the case's own grid and in the frame of the box.
+    pub fn from_field(device: &Device, case: &Case, field: Field) -> Result<Self> {
         let mut batch = Self::allocate(device, case, 1)?;
-        batch.admit(case, &start()?);
+        batch.admit(case, &Start::at_rest(field));
         batch.machine.run(&batch.plan.load.sequence).map(|()| batch)
     }
 
@@ -265,12 +269,10 @@ impl Batch {
             indices,
             |index, member, quads| {
                 let unit = member.record.velocity_unit;
-                take(
-                    index,
-                    Field::from_fn(member.case.spec.size(), |component, at| {
-                        quads[shape.offset(at, 0) + component] * unit
-                    }),
-                )
+                let value = |component, at| quads[shape.offset(at, 0) + component] * unit;
+                let field = Field::from_fn(member.case.spec.size(), value);
+                drop(quads);
+                take(index, field.drifted(member.record.frame, member.drift()))
             },
         )
     }

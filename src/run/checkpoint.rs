@@ -1,7 +1,7 @@
 //! `checkpoint.npz`: a snapshot as arrays that numpy opens, with a checksum on each.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use serde_json::{Value, json};
@@ -18,11 +18,53 @@ use crate::precision::Precision;
 
 type Entry = (String, Header, Vec<u8>);
 
+/// Keeps the first error to itself, and then only counts. An archive that is dropped unfinished prints a message.
+struct Muffled<W> {
+    file: W,
+    position: u64,
+    end: u64,
+    fault: Option<io::Error>,
+}
+
+impl<W> Muffled<W> {
+    fn attempt(&mut self, action: impl FnOnce(&mut W) -> io::Result<()>) {
+        self.fault = self.fault.take().or_else(|| action(&mut self.file).err());
+    }
+}
+
+impl<W: Write> Write for Muffled<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|file| file.write_all(bytes));
+        self.position += bytes.len() as u64;
+        self.end = self.end.max(self.position);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(W::flush);
+        Ok(())
+    }
+}
+
+impl<W: Seek> Seek for Muffled<W> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.attempt(|file| file.seek(to).map(drop));
+        self.position = match to {
+            SeekFrom::Start(offset) => offset,
+            SeekFrom::Current(by) => self.position.saturating_add_signed(by),
+            SeekFrom::End(by) => self.end.saturating_add_signed(by),
+        };
+        Ok(self.position)
+    }
+}
+
 fn write_entries(file: impl Write + Seek, snapshot: &Snapshot) -> io::Result<()> {
     let Snapshot { member, arrays } = snapshot;
-    let mut archive = zip::ZipWriter::new(file);
+    let mut archive = zip::ZipWriter::new(Muffled { file, position: 0, end: 0, fault: None });
     let mut add = |name: &str, header: Header, bytes: &[u8]| {
-        let options = SimpleFileOptions::default().large_file(bytes.len() > 1 << 31);
+        let options = SimpleFileOptions::default()
+            .compression_method(zip::CompressionMethod::Stored)
+            .large_file(bytes.len() > 1 << 31);
         archive.start_file(format!("{name}.npy"), options)?;
         header.write(&mut archive)?;
         archive.write_all(bytes)
@@ -44,8 +86,7 @@ fn write_entries(file: impl Write + Seek, snapshot: &Snapshot) -> io::Result<()>
         let shape = [shape.planes, shape.rows, shape.fields, shape.width, 4].map(|count| count as usize);
         add(name, Header::of_reals(member.case.spec.precision, &shape), bytes)?;
     }
-    archive.finish()?;
-    Ok(())
+    archive.finish()?.fault.map_or(Ok(()), Err)
 }
 
 /// Writes a checkpoint through to the disk, and keeps the one before it unless that is `damaged`.
@@ -56,11 +97,11 @@ pub fn write(folder: &Path, snapshot: &Snapshot, damaged: bool) -> Result<()> {
         |file| write_entries(file, snapshot),
         |file| {
             file.sync_all()?;
-            if path.exists() && !damaged {
-                std::fs::rename(&path, folder.join(files::PREVIOUS_CHECKPOINT))
-            } else {
-                Ok(())
+            // If another program holds either of the older ones, the new one matters more.
+            if path.is_file() && !damaged {
+                let _ = files::rename(&path, &folder.join(files::PREVIOUS_CHECKPOINT));
             }
+            Ok(())
         },
     )
 }
@@ -127,11 +168,8 @@ pub struct Found {
 /// Reads the latest whole checkpoint, as the start of `case`.
 pub fn read(folder: &Path, case: &Case) -> Result<Found> {
     let mut faults = Vec::new();
-    for path in [files::CHECKPOINT, files::PREVIOUS_CHECKPOINT]
-        .map(|name| folder.join(name))
-        .iter()
-        .filter(|path| path.exists())
-    {
+    let [latest, previous] = [files::CHECKPOINT, files::PREVIOUS_CHECKPOINT].map(|name| folder.join(name));
+    for path in [files::spare(&latest), latest, previous].iter().filter(|path| path.exists()) {
         let entries = read_entries(path).map_err(|cause| cause.to_string());
         let format =
             entries.iter().flatten().find(|entry| entry.0 == "format").and_then(|entry| entry.2.first_chunk().copied());
@@ -141,7 +179,13 @@ pub fn read(folder: &Path, case: &Case) -> Result<Found> {
         }) {
             Err(cause) => faults.push(format!("{} is truncated or corrupt ({cause})", path.display())),
             Ok((snapshot, identity)) => {
-                refuse_changes(folder, &identity, &case.identity())?;
+                let mut given = case.identity();
+                // The same bytes are the same table, however they were read when the run began.
+                let table = case.spectrum.as_ref().and_then(|spectrum| spectrum.user_file.as_ref());
+                if table.is_some() && table == std::fs::read(folder.join(case::TABLE_COPY)).ok().as_ref() {
+                    given["initial"]["table"] = identity["initial"]["table"].clone();
+                }
+                refuse_changes(folder, &identity, &given)?;
                 return Ok(Found {
                     snapshot: Some(snapshot),
                     damage: faults.pop().map(|fault| format!("{fault}; going on from {}", path.display())),

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressStyle};
 
-use crate::case::{self, Case};
+use crate::remarks::Remarks;
 
 const LINE_INTERVAL: Duration = Duration::from_secs(20);
 const BAR_STEPS: u64 = 1000;
@@ -43,10 +43,9 @@ impl Console {
         }
     }
 
-    /// Says what is unwise in a case, and what its table leaves out.
-    pub fn remark_on(&self, case: &Case) {
-        case::warnings(case).iter().for_each(|warning| self.warn(warning));
-        case.spectrum.iter().flat_map(|table| &table.note).for_each(|note| self.note(note));
+    pub fn remark(&self, remarks: &Remarks) {
+        remarks.notes.iter().for_each(|note| self.note(note));
+        remarks.warnings.iter().for_each(|warning| self.warn(warning));
     }
 
     pub fn progress(&self, label: &str) -> Progress<'_> {

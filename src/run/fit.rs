@@ -1,9 +1,10 @@
 //! Fits a case to a device: how many slabs it takes, how many members run together, or why it cannot run.
 
-use crate::case::Case;
-use crate::error::{Error, Result};
+use crate::case::{Case, Initial, Spec};
+use crate::error::{Error, ErrorKind, Result};
 use crate::fft::sizes;
 use crate::gpu::{Program, Target, human_bytes, translate};
+use crate::host;
 use crate::solver::{self, Plan};
 
 /// Each member holds a lock file open, and more than this fill any GPU.
@@ -11,6 +12,8 @@ const MOST_MEMBERS: u64 = 1024;
 /// Above this many points, memory is estimated before anything is planned.
 const PLANNED_AT_ONCE: u64 = 1 << 24;
 const MOST_SLABS: u32 = 512;
+/// What the host holds of a ParaView file while it is written.
+const FIELD_BYTES_A_POINT: u64 = 115;
 
 /// Plans one member.
 pub fn plan(case: &Case, target: Target) -> Result<(Program, Plan)> {
@@ -65,63 +68,102 @@ fn with_grid(case: &Case, grid: [u32; 3]) -> Case {
     other
 }
 
-/// The device memory of one member. That of a large grid is scaled from a small one's.
-pub fn bytes_needed(case: &Case, target: Target) -> Result<u64> {
-    let shrink = |count: u32| if case.spec.points() > PLANNED_AT_ONCE { count.min(128) } else { count };
-    let small = with_grid(case, case.spec.grid.map(shrink));
+/// The device memory of a large grid, scaled from a small one's. It is low, since slabs take more.
+fn least_bytes(case: &Case, target: Target) -> Result<u64> {
+    let small = with_grid(case, case.spec.grid.map(|count| count.min(128)));
     let bytes = plan(&small, target)?.0.device_bytes();
     Ok((bytes as f64 * (case.spec.points() as f64 / small.spec.points() as f64)) as u64)
 }
 
-fn too_large(case: &Case, target: Target, needed: u64, usable: u64) -> Error {
-    let mut scale = (usable as f64 / needed as f64).cbrt();
-    let smaller = loop {
+/// Plans one member in `usable` bytes. The inner error is the memory that it needs.
+fn attempt(case: &Case, target: Target, usable: u64) -> Result<std::result::Result<(Program, Plan), u64>> {
+    if case.spec.points() > PLANNED_AT_ONCE {
+        let least = least_bytes(case, target)?;
+        if least / 4 > usable {
+            return Ok(Err(least));
+        }
+    }
+    let (program, plan) = plan(case, target)?;
+    Ok(if program.device_bytes() > usable { Err(program.device_bytes()) } else { Ok((program, plan)) })
+}
+
+/// Names the largest grid of the case's shape, from `scale` times its own down, whose plan fits.
+fn largest_grid(case: &Case, target: Target, usable: u64, mut scale: f64) -> String {
+    let mut tried = case.spec.grid;
+    loop {
         let shrink = |axis: usize| {
             let count = ((f64::from(case.spec.grid[axis]) * scale) as u32).max(9);
             if axis == 2 && case.spec.is_channel() { count } else { sizes::neighbours(count + 1).0 }
         };
         let grid = [0, 1, 2].map(shrink);
-        if bytes_needed(&with_grid(case, grid), target).is_ok_and(|bytes| bytes <= usable) {
-            break format!("The largest grid of this shape that fits is {grid:?}");
+        if std::mem::replace(&mut tried, grid) != grid
+            && matches!(attempt(&with_grid(case, grid), target, usable), Ok(Ok(_)))
+        {
+            return format!("The largest grid of this shape that fits is {grid:?}");
         } else if grid.iter().all(|&count| count <= 9) {
-            break "No grid fits".to_owned();
+            return "No grid fits".to_owned();
         }
-        scale *= 0.95;
-    };
-    let (grid, needed, usable) = (case.spec.grid, human_bytes(needed), human_bytes(usable));
-    Error::device(format!(
-        "a grid of {grid:?} needs {needed} of device memory, and {usable} can be used. {smaller}; --memory overrides the estimate"
-    ))
+        scale *= 0.97;
+    }
 }
 
-/// Plans one member, or refuses a case that needs more than `usable` bytes.
+/// Plans one member, or refuses a case that needs more than `usable` bytes or that the device cannot hold at all.
 pub fn alone(case: &Case, target: Target, usable: u64) -> Result<(Program, Plan)> {
-    if case.spec.points() > PLANNED_AT_ONCE {
-        let needed = bytes_needed(case, target)?;
-        // The estimate is only good to a few per cent, so the plan decides what is near the limit.
-        if needed / 5 * 4 > usable {
-            return Err(too_large(case, target, needed, usable));
+    match attempt(case, target, usable) {
+        Ok(Ok(planned)) => Ok(planned),
+        Ok(Err(needed)) => {
+            let smaller = largest_grid(case, target, usable, (usable as f64 / needed as f64).cbrt() * 1.05);
+            let (grid, needed, usable) = (case.spec.grid, human_bytes(needed), human_bytes(usable));
+            Err(Error::device(format!(
+                "a grid of {grid:?} needs {needed} of device memory, and {usable} can be used. {smaller}; --memory overrides the estimate"
+            )))
         }
-    }
-    let (program, plan) = plan(case, target)?;
-    if program.device_bytes() > usable {
-        Err(too_large(case, target, program.device_bytes(), usable))
-    } else {
-        Ok((program, plan))
+        Err(error) if error.kind() == ErrorKind::Device => {
+            Err(Error::device(format!("{error}. {}", largest_grid(case, target, usable, 1.0))))
+        }
+        Err(error) => Err(error),
     }
 }
 
-/// How many members like `case` fit together.
-pub fn capacity(case: &Case, target: Target, usable: u64) -> Result<usize> {
+/// The host's memory for one member at its peak, and for each further member of a batch.
+pub fn host_bytes(spec: &Spec) -> [u64; 2] {
+    let real = spec.precision.bytes();
+    let fields = if spec.output.fields { FIELD_BYTES_A_POINT } else { 0 };
+    // A member keeps its last sound state, and at first the field that it was given.
+    let given = if matches!(spec.initial, Initial::Field(_)) { 24 } else { 0 };
+    [56 + 8 * real + fields, 6 * real + given].map(|bytes| bytes.saturating_mul(spec.points()))
+}
+
+/// How many members like `spec` fit into `available` bytes of the host's.
+fn host_capacity(spec: &Spec, available: Option<u64>) -> Result<u64> {
+    let ([first, further], available) = (host_bytes(spec), available.unwrap_or(u64::MAX));
+    available.checked_sub(first).map(|rest| 1 + rest / further).ok_or_else(|| {
+        let cure = if spec.output.fields { "turn off `output.fields`" } else { "choose a smaller grid" };
+        Error::device(format!(
+            "a grid of {:?} needs {} of the computer's own memory, and {} is left. Ask for more, as with Slurm's --mem, or {cure}",
+            spec.grid,
+            human_bytes(first),
+            human_bytes(available)
+        ))
+    })
+}
+
+pub fn check_host(spec: &Spec) -> Result<()> {
+    host_capacity(spec, host::available_bytes()).map(drop)
+}
+
+/// How many members like `case` fit together, on one of so many `devices` that share the host.
+pub fn capacity(case: &Case, target: Target, usable: u64, devices: usize) -> Result<usize> {
     let (program, _) = alone(case, target, usable)?;
     let bindable = if program.target.slabs > 1 { 1 } else { target.binding_bytes / program.largest_buffer() };
-    Ok((usable / program.device_bytes()).min(bindable).clamp(1, MOST_MEMBERS) as usize)
+    let hosted = host_capacity(&case.spec, host::available_bytes())? / devices as u64;
+    Ok((usable / program.device_bytes()).min(bindable).min(hosted).clamp(1, MOST_MEMBERS) as usize)
 }
 
 /// Plans `members` like `case`, which are no more than its capacity.
 pub fn together(case: &Case, target: Target, usable: u64, members: usize) -> Result<(Program, Plan)> {
     if members == 1 {
-        return alone(case, target, usable);
+        return alone(case, target, usable).and_then(|planned| check_host(&case.spec).map(|()| planned));
     }
     let (program, plan) = solver::plan(case, Target { members: members as u32, ..target })?;
     if program.fits_bindings() {
@@ -129,4 +171,18 @@ pub fn together(case: &Case, target: Target, usable: u64, members: usize) -> Res
     } else {
         Err(Error::device("the batch is too large for the device"))
     }
+}
+
+#[cfg(test)]
+#[test]
+fn the_grid_that_is_offered_fits_and_the_host_is_budgeted() {
+    let (target, usable) = (Target::discrete_gpu(crate::precision::Precision::F32), 19 << 30);
+    let case = Case::built_in("cbc").unwrap().with(&[("grid", "640")]).unwrap();
+    let message = alone(&case, target, usable).err().unwrap().to_string();
+    let side: u32 = message.split("fits is [").nth(1).unwrap().split(',').next().unwrap().parse().unwrap();
+    let bytes = |side: u32| plan(&with_grid(&case, [side; 3]), target).unwrap().0.device_bytes();
+    assert!(side > 370 && bytes(side) <= usable && bytes(sizes::neighbours(side * 21 / 20).1) > usable, "{message}");
+    let [first, further] = host_bytes(&case.spec);
+    assert_eq!(host_capacity(&case.spec, Some(first + 2 * further)).unwrap(), 3);
+    assert!(host_capacity(&case.spec, Some(first - 1)).unwrap_err().to_string().contains("--mem"));
 }

@@ -24,6 +24,8 @@ pub enum Mode {
 
 pub struct Folder {
     pub path: PathBuf,
+    /// Why the folder could not be locked.
+    pub caution: Option<String>,
     _lock: File,
 }
 
@@ -94,22 +96,30 @@ pub fn check_uninterrupted(path: &Path, context: &Context) -> Result<()> {
     Ok(())
 }
 
+/// Some cluster file systems have no locks, and a run with a warning is better than none.
+fn judge_lock(path: &Path, outcome: std::result::Result<(), TryLockError>) -> Result<Option<String>> {
+    match outcome {
+        Ok(()) => Ok(None),
+        Err(TryLockError::WouldBlock) => Err(Error::input(format!(
+            "{} is in use by another whorls process. Wait for it, or choose another folder with -o",
+            path.display()
+        ))),
+        Err(TryLockError::Error(cause)) => Ok(Some(format!(
+            "the file system cannot lock the results ({cause}). Take care that no two processes run the same case into one folder"
+        ))),
+    }
+}
+
 impl Folder {
     /// Creates and locks a folder. With `wait`, it waits for another process to let go.
     pub fn lock(path: &Path, wait: bool) -> Result<Self> {
         files::create_folder(path)?;
         let name = path.join(LOCK);
-        let lock =
-            File::options().append(true).create(true).open(&name).map_err(|cause| Error::io("write", &name, cause))?;
+        // Windows cannot lock a file that is open only to append.
+        let opened = File::options().read(true).append(true).create(true).open(&name);
+        let lock = opened.map_err(|cause| Error::io("write", &name, cause))?;
         let outcome = if wait { lock.lock().map_err(TryLockError::Error) } else { lock.try_lock() };
-        // Some cluster file systems have no locks, and a run is better than none.
-        if matches!(outcome, Err(TryLockError::WouldBlock)) {
-            return Err(Error::input(format!(
-                "{} is in use by another whorls process. Wait for it, or choose another folder with -o",
-                path.display()
-            )));
-        }
-        Ok(Self { path: path.to_owned(), _lock: lock })
+        Ok(Self { caution: judge_lock(path, outcome)?, path: path.to_owned(), _lock: lock })
     }
 
     /// Refuses a folder that another process is writing, without making one.
@@ -129,7 +139,7 @@ impl Folder {
         let own = files::written_in(&self.path)
             .into_iter()
             .map(|name| self.path.join(name))
-            .flat_map(|path| [files::partial(&path), path]);
+            .flat_map(|path| [files::partial(&path), files::spare(&path), path]);
         for path in own.chain(fields(&self.path)).filter(|path| path.is_file()) {
             std::fs::remove_file(&path).map_err(|cause| Error::io("remove", &path, cause))?;
         }
@@ -153,7 +163,16 @@ fn a_signal_calls_off_a_force_before_it_replaces_anything() {
     context.interrupted.store(true, Ordering::Relaxed);
     assert_eq!(job.run(|| Ok(device.clone()), &context).unwrap_err().exit_code(), 75);
     let seeds = sweep::parse_variations(&["initial.seed=0..2".to_owned()]).unwrap();
-    let mut sweep = sweep::Sweep::new(&case.document, &[], seeds, Some(folder.path()), Shard::WHOLE).unwrap();
+    let mut sweep =
+        sweep::Sweep::new(&case.document, &[], seeds, Some(folder.path()), Shard::WHOLE, Mode::Force).unwrap();
     assert_eq!(sweep.run(|| Ok(vec![device]), &context).unwrap_err().exit_code(), 75);
     assert_eq!(Summary::read(folder.path()).unwrap().time, 0.1);
+}
+
+#[cfg(test)]
+#[test]
+fn a_file_system_without_locks_gets_a_warning() {
+    let refused = Err(TryLockError::Error(std::io::ErrorKind::Unsupported.into()));
+    assert!(judge_lock(Path::new("run"), refused).unwrap().unwrap().contains("cannot lock"));
+    assert_eq!(judge_lock(Path::new("run"), Ok(())).unwrap(), None);
 }

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use super::batch::Snapshot;
 use super::folder::{self, Folder, Mode};
 use super::{Context, checkpoint, session, start};
-use crate::case::{Case, Initial};
+use crate::case::{self, Case, FieldSource, Initial};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
 use crate::output::summary::{Status, Summary};
-use crate::output::{files, reference};
+use crate::output::{files, reference, vtk};
+use crate::remarks::Remarks;
 
 #[derive(Clone)]
 pub struct Job {
@@ -25,16 +26,13 @@ pub struct Job {
 pub struct InputChecks(HashSet<String>);
 
 impl InputChecks {
-    /// With `starting`, the case will need its initial field.
-    pub fn check(&mut self, case: &Case, starting: bool) -> Result<()> {
-        if let Initial::Field { path, .. } = &case.spec.initial
-            && starting
-            && self.0.insert(format!("{path:?} {}", case.spec.is_channel()))
-        {
-            start::read(&case.spec, path)?;
-        }
+    /// With `starting`, the case will need its start. Returns what there is to say of one that is new.
+    pub fn check(&mut self, case: &Case, starting: bool) -> Result<Remarks> {
+        let spec = &case.spec;
+        let start = || format!("{:?}", (&spec.initial, spec.is_channel(), spec.grid, spec.domain, spec.forcing));
+        let remarks = if starting && self.0.insert(start()) { start::check(case)? } else { Remarks::default() };
         let fresh = case.spec.reference.iter().filter(|entry| self.0.insert(format!("{entry:?}")));
-        fresh.map(reference::read).try_for_each(|read| read.map(drop))
+        fresh.map(reference::read).try_for_each(|read| read.map(drop)).map(|()| remarks)
     }
 }
 
@@ -50,8 +48,8 @@ impl Job {
         let mut starting = true;
         if context.mode == Mode::Resume {
             let stored = files::read_json(&self.folder.join(files::CASE)).ok();
-            if let Some(start) = stored.as_ref().map(|stored| &stored["statistics"]["start"]) {
-                self.case = self.case.keeping_statistics_start(start)?;
+            if let Some(stored) = &stored {
+                self.case = self.case.continuing(stored)?;
             }
             starting = self.resumable()?.snapshot.is_none();
             let ended = Summary::read(&self.folder).ok().filter(|summary| summary.status != Status::Stopped);
@@ -65,18 +63,19 @@ impl Job {
             self.refuse_own_start(&self.folder)?;
         }
         inputs.check(&self.case, starting)?;
-        context.console.remark_on(&self.case);
+        context.console.remark(&case::remarks(&self.case));
         Ok(None)
     }
 
     /// Refuses a start from results that this job would replace in `folder`.
     pub fn refuse_own_start(&self, folder: &Path) -> Result<()> {
-        let Initial::Field { path, .. } = &self.case.spec.initial else { return Ok(()) };
+        let Initial::Field(FieldSource { path, .. }) = &self.case.spec.initial else { return Ok(()) };
         let file = if path.is_dir() { path.join(files::FINAL) } else { path.clone() };
         let (Ok(file), Ok(folder)) = (file.canonicalize(), folder.canonicalize()) else { return Ok(()) };
-        if file == folder.join(files::FINAL)
-            || file.starts_with(folder.join(files::MEMBERS)) && file.ends_with(files::FINAL)
-        {
+        let is_view = file.file_name().is_some_and(|name| vtk::is_file_name(&name.to_string_lossy()));
+        let owner =
+            file.ancestors().nth(if is_view { 2 } else { 1 }).filter(|_| is_view || file.ends_with(files::FINAL));
+        if owner.is_some_and(|owner| owner == folder || owner.starts_with(folder.join(files::MEMBERS))) {
             return Err(self.case.error(
                 "initial.path",
                 "the run would replace the field that it starts from. Choose another folder with -o",

@@ -7,11 +7,11 @@ use super::folder::{self, Folder, Mode};
 use super::job::Job;
 use super::member::Member;
 use super::{Context, checkpoint, fields, statistics};
-use crate::case::Solver;
+use crate::case::{self, Solver};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
 use crate::output::summary::{Status, Summary};
-use crate::output::{files, npy, report};
+use crate::output::{Run, files, npy, report};
 use crate::solver::STAGES;
 
 struct Slot<'a> {
@@ -21,7 +21,25 @@ struct Slot<'a> {
     good: Option<Snapshot>,
     damaged_checkpoint: bool,
     warned_of_tolerance: bool,
+    /// Those of this session, in the order in which they were given.
+    warnings: Vec<String>,
     summary: Option<Summary>,
+}
+
+impl Slot<'_> {
+    fn warn(&mut self, warning: String, context: &Context) {
+        context.console.warn(format!("{}{warning}", self.job.prefix));
+        self.warnings.push(warning);
+    }
+
+    /// Lets the run go on where a file could only be written beside one that another program holds.
+    fn tolerate(&mut self, outcome: Result<()>, context: &Context) -> Result<()> {
+        match outcome {
+            Err(error) if error.is_held() => self.warn(error.to_string(), context),
+            outcome => outcome?,
+        }
+        Ok(())
+    }
 }
 
 struct Session<'a> {
@@ -65,7 +83,10 @@ impl<'a> Session<'a> {
             let folder = Folder::lock(&job.folder, false)?;
             folder::check(&job.folder, mode)?;
             let mut found = if mode == Mode::Resume { job.resumable()? } else { Default::default() };
-            found.damage.iter().for_each(|damage| console.warn(damage));
+            let cautions = found.damage.iter().chain(&folder.caution).chain(&self.batch.machine.device.cautions);
+            let warnings: Vec<String> =
+                case::remarks(&job.case).warnings.into_iter().chain(cautions.cloned()).collect();
+            warnings.iter().for_each(|warning| console.warn(warning));
             if let Some(snapshot) = &mut found.snapshot {
                 if !self.batch.accepts(snapshot) {
                     return Err(Error::failed(format!(
@@ -84,11 +105,15 @@ impl<'a> Session<'a> {
                 good: found.snapshot,
                 damaged_checkpoint,
                 warned_of_tolerance: false,
+                warnings,
                 summary: None,
             });
         }
         let starts: Vec<_> = self.slots.iter().map(|slot| (&slot.job.case, slot.good.as_ref())).collect();
-        self.batch.fill(&starts, |index, note| console.note(format!("{}{note}", jobs[index].prefix)))?;
+        for (remarks, member) in self.batch.fill(&starts)?.into_iter().zip(&mut self.batch.members) {
+            console.remark(&remarks);
+            member.record.warnings.extend(remarks.warnings);
+        }
         jobs.iter().try_for_each(|job| folder::check_uninterrupted(&job.folder, self.context))?;
         for (index, slot) in self.slots.iter_mut().enumerate() {
             if slot.good.is_none() {
@@ -101,6 +126,11 @@ impl<'a> Session<'a> {
             let (case, copies) = slot.job.case.portable();
             copies.iter().try_for_each(|(name, bytes)| files::write_bytes(&slot.folder.path.join(name), bytes))?;
             files::write_json(&slot.folder.path.join(files::CASE), &case)?;
+            // One that is there by now is this run's, or the user's.
+            let heights = slot.folder.path.join(files::HEIGHTS);
+            if slot.job.case.spec.is_channel() && !heights.exists() {
+                npy::write_list(&heights, &slot.job.case.spec.coordinates()[2])?;
+            }
             let member = &mut self.batch.members[index];
             if member.clock().remaining > 0 {
                 member.head_for(member.case.spec.next_output(member.time()));
@@ -205,7 +235,8 @@ impl<'a> Session<'a> {
             if self.batch.members[index].is_sound() {
                 self.slots[index].good = Some(self.batch.snapshot(index)?);
                 self.write_checkpoint(index)?;
-                self.write_tables(index, Status::Stopped)?.write(&self.slots[index].folder.path)?;
+                let written = self.write_tables(index, Status::Stopped)?.write(&self.slots[index].folder.path);
+                self.slots[index].tolerate(written, self.context)?;
             }
         }
         Ok(())
@@ -213,9 +244,10 @@ impl<'a> Session<'a> {
 
     fn write_checkpoint(&mut self, index: usize) -> Result<()> {
         let slot = &mut self.slots[index];
-        slot.good.iter().try_for_each(|good| checkpoint::write(&slot.folder.path, good, slot.damaged_checkpoint))?;
+        let written =
+            slot.good.iter().try_for_each(|good| checkpoint::write(&slot.folder.path, good, slot.damaged_checkpoint));
         slot.damaged_checkpoint = false;
-        Ok(())
+        slot.tolerate(written, self.context)
     }
 
     /// Writes every file of these members. The summary comes last, since it says that the rest is there.
@@ -237,31 +269,38 @@ impl<'a> Session<'a> {
             self.write_checkpoint(index)?;
         }
         self.batch.velocities(indices, |index, field| {
-            let slot = &self.slots[index];
-            npy::write_field(&slot.folder.path.join(files::FINAL), &field, slot.job.case.spec.precision)
+            let slot = &mut self.slots[index];
+            let written = npy::write_field(&slot.folder.path.join(files::FINAL), &field, slot.job.case.spec.precision);
+            slot.tolerate(written, self.context)
         })?;
         for &index in indices {
             let status = if self.batch.members[index].has_diverged() { Status::Diverged } else { status };
-            let (summary, slot) = (self.write_tables(index, status)?, &mut self.slots[index]);
-            report::write_run(&slot.folder.path, &summary)?;
+            let (mut summary, slot) = (self.write_tables(index, status)?, &mut self.slots[index]);
+            let (remarks, written) = report::write_run(&Run::read(&slot.folder.path, summary.clone())?);
+            slot.tolerate(written, self.context)?;
+            if status == Status::Done {
+                self.context.console.remark(&remarks);
+                slot.warnings.extend(remarks.warnings);
+            }
+            summary.warnings = all_warnings(slot, &self.batch.members[index]);
             summary.write(&slot.folder.path)?;
             (slot.summary, slot.good) = (Some(summary), None);
         }
         Ok(())
     }
 
-    fn write_tables(&self, index: usize, status: Status) -> Result<Summary> {
-        let (slot, member, machine) = (&self.slots[index], &self.batch.members[index], &self.batch.machine);
+    fn write_tables(&mut self, index: usize, status: Status) -> Result<Summary> {
+        let (slot, member, machine) = (&mut self.slots[index], &self.batch.members[index], &self.batch.machine);
         let statistics =
             if status == Status::Diverged { Default::default() } else { statistics::averages(&self.batch, index)? };
         let rows = [(files::HISTORY, &member.history), (files::SPECTRA, &member.spectra)]
             .into_iter()
             .filter(|(_, sheet)| !sheet.rows.is_empty());
         rows.chain(statistics.sheets.iter().map(|(name, sheet)| (*name, sheet)))
-            .try_for_each(|(name, sheet)| sheet.write(&slot.folder.path.join(name)))?;
+            .try_for_each(|(name, sheet)| slot.tolerate(sheet.write(&slot.folder.path.join(name)), self.context))?;
         let warning = statistics.fault.or(statistics.doubt.filter(|_| !self.context.judges_averages));
         if let (Status::Done, Some(warning)) = (status, warning) {
-            self.context.console.warn(format!("{}{warning}", slot.job.prefix));
+            slot.warn(warning, self.context);
         }
         let present = ["energy", "subgrid_energy", "dissipation", "subgrid_dissipation"]
             .map(|name| (name.to_owned(), member.latest.last(name)));
@@ -278,6 +317,7 @@ impl<'a> Session<'a> {
             dispatches_per_step: self.batch.dispatches_a_step(),
             wall_seconds: member.record.wall_seconds,
             version: env!("CARGO_PKG_VERSION").to_owned(),
+            warnings: all_warnings(slot, member),
             message: member.has_diverged().then(|| {
                 format!(
                     "{}. The state at time {kept} is kept, and --resume with a smaller step goes on from it",
@@ -288,6 +328,12 @@ impl<'a> Session<'a> {
     }
 }
 
+/// Those of the start and of this session, each once.
+fn all_warnings(slot: &Slot, member: &Member) -> Vec<String> {
+    let mut seen = std::collections::HashSet::new();
+    member.record.warnings.iter().chain(&slot.warnings).filter(|warning| seen.insert(*warning)).cloned().collect()
+}
+
 fn warn_of_tolerance(slots: &mut [Slot], members: &[Member], context: &Context) {
     for (slot, member) in
         slots.iter_mut().zip(members).filter(|(_, member)| member.clock().misses > 0 && member.is_sound())
@@ -295,11 +341,11 @@ fn warn_of_tolerance(slots: &mut [Slot], members: &[Member], context: &Context) 
         if let Solver::Compact { tolerance, .. } = member.case.spec.solver
             && !std::mem::replace(&mut slot.warned_of_tolerance, true)
         {
-            context.console.warn(format!(
-                "{}the pressure solve cannot reach `solver.tolerance` = {tolerance:e}: it has left up to {:.1e}. Raise the tolerance, or set precision to f64",
-                slot.job.prefix,
+            let warning = format!(
+                "the pressure solve cannot reach `solver.tolerance` = {tolerance:e}: it has left up to {:.1e}. Raise the tolerance, or set precision to f64",
                 member.clock().worst_residual
-            ));
+            );
+            slot.warn(warning, context);
         }
     }
 }

@@ -18,6 +18,8 @@ pub const MEASURED_QUADS: usize = 3;
 const STEPS_A_SAMPLE: u32 = 5;
 /// dt times the closure's largest diffusion rate. RK3 is stable to 2.5, and ν_e ∝ |S| doubles the rate.
 pub const DIFFUSION_NUMBER: f64 = 1.1;
+/// dt times the rate at which the force amplifies the band. The energy of a step is then right to about 0.1 %.
+pub const FORCING_NUMBER: f64 = 0.15;
 
 /// The bits of a member's gate word.
 pub mod gate {
@@ -190,8 +192,9 @@ impl Control {
         kernel.code(&format!("struct Clock {{ {} }}", Clock::wgsl_members())).updates("clocks", &self.clocks)
     }
 
-    /// Records the kernel that buffers `totals` as history, chooses the step and sets the gates.
-    pub fn tick(&self, recorder: &mut Recorder, totals: &Array) {
+    /// Records the kernel that buffers `totals` as history, chooses the step and sets the gates. `band_square` is the
+    /// mean square of the forced modes.
+    pub fn tick(&self, recorder: &mut Recorder, totals: &Array, band_square: Option<&Array>) {
         let kernel = (self.with_clock(Kernel::new("solver/clock")).updates("gates", &self.gates))
             .reads("totals", totals)
             .updates("ring", &self.ring)
@@ -201,6 +204,9 @@ impl Control {
             .uint("STEPS_A_SAMPLE", STEPS_A_SAMPLE)
             .real("DIFFUSION_NUMBER", DIFFUSION_NUMBER)
             .real("VISCOUS_STIFFNESS", self.viscous_stiffness);
-        recorder.dispatch(kernel, Domain::items(1));
+        let forced = |kernel: Kernel, square| {
+            kernel.flag("FORCED", true).real("FORCING_NUMBER", FORCING_NUMBER).reads("band_square", square)
+        };
+        recorder.dispatch(band_square.into_iter().fold(kernel, forced), Domain::items(1));
     }
 }

@@ -14,7 +14,7 @@ mod tests;
 use crate::case::{Case, Solver, Spec};
 use crate::closure::Model;
 use crate::error::Result;
-use crate::gpu::{Array, Program, Recorder, Sequence, Target};
+use crate::gpu::{Array, Kernel, Program, Recorder, Sequence, Target};
 use control::{Control, gate};
 use observe::Observer;
 
@@ -28,6 +28,18 @@ struct Setup<'a> {
     control: &'a Control,
 }
 
+/// The part of the velocity that a box's force amplifies, and its mean square.
+struct Band {
+    velocity: Array,
+    square: Array,
+}
+
+impl Band {
+    fn bind(&self, kernel: Kernel) -> Kernel {
+        kernel.reads("band", &self.velocity).reads("band_square", &self.square)
+    }
+}
+
 trait Method {
     /// What the first half of a stage hands to the second.
     type Tendency;
@@ -37,6 +49,11 @@ trait Method {
 
     /// Forms the right-hand side, and changes no state. The first stage has an observer, and reports its limits.
     fn tendency(&self, recorder: &mut Recorder, stage: u32, observer: Option<&mut Observer>) -> Self::Tendency;
+
+    /// The mean square of the modes that a force amplifies, which limits the step.
+    fn band_square(_tendency: &Self::Tendency) -> Option<&Array> {
+        None
+    }
 
     /// Completes a stage, once the step is known.
     fn advance(&self, recorder: &mut Recorder, stage: u32, tendency: Self::Tendency);
@@ -81,11 +98,12 @@ pub fn plan(case: &Case, target: Target) -> Result<(Program, Plan)> {
     Ok((recorder.finish()?, plan))
 }
 
-fn record(method: &impl Method, recorder: &mut Recorder, setup: Setup) -> Plan {
+fn record<M: Method>(method: &M, recorder: &mut Recorder, setup: Setup) -> Plan {
     let mut observer = Observer::default();
     let (step, ()) = recorder.sequence(|recorder| {
         let tendency = recorder.gated(gate::STARTING, |recorder| method.tendency(recorder, 0, Some(&mut observer)));
-        setup.control.tick(recorder, observer.sample(observe::TOTALS).expect("every solver measures"));
+        let totals = observer.sample(observe::TOTALS).expect("every solver measures");
+        setup.control.tick(recorder, totals, M::band_square(&tendency));
         if setup.spec.has_averages() {
             recorder.gated(gate::SAMPLED, |recorder| observer.accumulate(recorder, setup.control));
         }

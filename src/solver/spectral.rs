@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use super::control::gate;
 use super::observe::{self, Observer};
-use super::{Method, Setup, fourier};
+use super::{Band, Method, Setup, fourier};
 use crate::case::{Solver, Spec, Truncation};
 use crate::closure::{Geometry, Resolved};
 use crate::fft::real::Pick::{Derivative, Value};
@@ -143,13 +143,22 @@ impl<'a> Spectral<'a> {
         });
     }
 
-    /// Gives the update the forced modes, gathered into one small array, and their mean square.
-    fn with_band(&self, recorder: &mut Recorder, update: Kernel, k_max: f64) -> Kernel {
-        let (modes, units) = (self.padded.modes, self.padded.units);
-        let reach = [0, 1, 2].map(|axis| ((k_max / units[axis]) as u32).min(modes[axis] / 2 - 1));
+    /// The highest forced mode along each axis.
+    fn band_reach(&self, k_max: f64) -> [u32; 3] {
+        [0, 1, 2].map(|axis| ((k_max / self.padded.units[axis]) as u32).min(self.padded.modes[axis] / 2 - 1))
+    }
+
+    /// Gives a kernel the functions of `solver/spectral/band.wgsl`.
+    fn with_band(&self, kernel: Kernel, k_max: f64) -> Kernel {
+        kernel.import("solver/spectral/band").uints("BAND", self.band_reach(k_max)).real("K_MAX", k_max)
+    }
+
+    /// Gathers the forced modes into one small array.
+    fn band(&self, recorder: &mut Recorder, k_max: f64) -> Band {
+        let reach = self.band_reach(k_max);
         let size = [reach[0] / 2 + 1, 2 * reach[1] + 1, 2 * reach[2] + 1];
         let band = recorder.small_scratch(Shape::new(size, 3));
-        let describe = |kernel: Kernel| kernel.import("solver/spectral/band").uints("BAND", reach).real("K_MAX", k_max);
+        let describe = |kernel: Kernel| self.with_band(kernel, k_max);
         let gather =
             describe(self.kernel("band").named("gather").flag("GATHER", true)).reads("velocity", &self.velocity);
         let [_, rows, planes] = self.padded.spectral_size();
@@ -158,19 +167,18 @@ impl<'a> Spectral<'a> {
             Domain::planes([size[0], rows, planes], 1),
         );
         let squares = describe(self.kernel("band").named("energy").flag("ENERGY", true)).reads("band", &band);
-        let square = reduce::total(recorder, squares, size, 1.0);
-        describe(update).flag("FORCED", true).reads("band", &band).reads("band_square", &square)
+        Band { square: reduce::total(recorder, squares, size, 1.0), velocity: band }
     }
 }
 
 impl Method for Spectral<'_> {
-    type Tendency = Fluxes;
+    type Tendency = (Fluxes, Option<Band>);
 
     fn state(&self) -> Vec<(&'static str, Array)> {
         vec![("velocity", self.velocity.clone())]
     }
 
-    fn tendency(&self, recorder: &mut Recorder, stage: u32, observer: Option<&mut Observer>) -> Fluxes {
+    fn tendency(&self, recorder: &mut Recorder, stage: u32, observer: Option<&mut Observer>) -> Self::Tendency {
         let model = self.setup.model;
         let flow = (!model.is_none()).then(|| self.grid.flow(recorder, &self.velocity, model.flow_fields()));
         let stress = flow.as_ref().and_then(|flow| model.record(recorder, &self.grid, flow, stage == 0));
@@ -179,13 +187,18 @@ impl Method for Spectral<'_> {
         }
         drop(flow);
         let subgrid = stress.map(|stress| self.subgrid_flux(recorder, stress, 5));
-        Fluxes { advective: self.advective_flux(recorder, stage, 5), subgrid }
+        let fluxes = Fluxes { advective: self.advective_flux(recorder, stage, 5), subgrid };
+        (fluxes, self.setup.spec.band().map(|k_max| self.band(recorder, k_max)))
     }
 
-    fn advance(&self, recorder: &mut Recorder, stage: u32, fluxes: Fluxes) {
+    fn band_square((_, band): &Self::Tendency) -> Option<&Array> {
+        band.as_ref().map(|band| &band.square)
+    }
+
+    fn advance(&self, recorder: &mut Recorder, stage: u32, (fluxes, band): Self::Tendency) {
         let mut kernel = self.with_fluxes(self.setup.control.with_settings(self.kernel("update")), &fluxes);
-        if let Some(k_max) = self.setup.spec.band() {
-            kernel = self.with_band(recorder, kernel, k_max);
+        if let (Some(band), Some(k_max)) = (&band, self.setup.spec.band()) {
+            kernel = band.bind(self.with_band(kernel, k_max).flag("FORCED", true));
         }
         let kernel = kernel.updates("velocity", &self.velocity).updates("increment", &self.increment);
         self.each_mode(recorder, kernel.words(&[stage]));

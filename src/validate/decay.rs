@@ -20,7 +20,7 @@ pub struct Station {
 /// The two stations after the start.
 pub fn stations() -> Result<[Station; 2]> {
     let station = |label, time, column: u32| {
-        Spectrum::read("builtin:cbc1971", &column.into()).map(|measured| Station { label, time, measured })
+        Spectrum::read("builtin:cbc1971", Some(&column.into())).map(|measured| Station { label, time, measured })
     };
     Ok([station(98, 0.28448, 3)?, station(171, 0.65532, 4)?])
 }

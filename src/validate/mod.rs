@@ -164,9 +164,15 @@ impl Validation {
         vary: &[String],
     ) -> Result<Vec<Result<Run>>> {
         let (folder, settings) = (self.folder.join(name), self.settings(name, settings)?);
-        let mut sweep =
-            Sweep::new(&Document::built_in(case)?, &settings, parse_variations(vary)?, Some(&folder), Shard::WHOLE)?;
         self.begin(name);
+        let mut sweep = Sweep::new(
+            &Document::built_in(case)?,
+            &settings,
+            parse_variations(vary)?,
+            Some(&folder),
+            Shard::WHOLE,
+            self.context.mode,
+        )?;
         let members = sweep.run(|| Ok(vec![self.device.clone()]), &self.context)?;
         let read = |(member, summary)| Self::finished(&files::member_folder(&folder, member), summary);
         Ok(members.into_iter().map(read).collect())

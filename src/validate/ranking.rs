@@ -54,7 +54,7 @@ fn rank(
 }
 
 pub fn decay(validation: &mut Validation) -> Result<()> {
-    let runs = decay::sweep(validation, ["ranking-decay", "cbc"], &[], candidates(false), decay::SEEDS)?;
+    let runs = decay::sweep(validation, ["ranking-cbc", "cbc"], &[], candidates(false), decay::SEEDS)?;
     let (stations, columns) = (decay::stations()?, ["rms of ln(E/E_measured)", "energy ratio at 98", "at 171"]);
     rank(validation, &Vec::from_iter(runs.chunks(decay::SEEDS)), &columns, |runs| {
         let error = decay::spectral_error(&stations, runs);
@@ -64,11 +64,9 @@ pub fn decay(validation: &mut Validation) -> Result<()> {
 }
 
 pub fn channel(validation: &mut Validation) -> Result<()> {
-    const NAME: &str = "ranking-180";
+    const NAME: &str = "ranking-channel";
     let from = table_i::case_2(validation)?;
-    // With Δ = Δz, the default J = 1 takes most of this grid for resolved, so the paper's channel setting runs too.
-    let papers = ("stretched-vortex, e3, J = ∞", json!({ "kind": "stretched-vortex", "alignment": "e3", "j": "inf" }));
-    let (labels, models): (Vec<&str>, Vec<Value>) = candidates(true).into_iter().chain([papers]).unzip();
+    let (labels, models): (Vec<&str>, Vec<Value>) = candidates(true).into_iter().unzip();
     let vary = [format!("model={}", Value::from(models))];
     let members = DNS_180.at_flow_rate(&[], |settings| {
         let channel = Channel { settings, from: Some(&from), settling: 2.0, ..Channel::default() };

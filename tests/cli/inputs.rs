@@ -1,9 +1,8 @@
-use super::{BOX, Desk, copy_folder, project};
+use super::{BOX, Desk};
 
 #[test]
 fn tables_and_cases_as_people_write_them_give_the_same_start() {
-    let desk = Desk::new();
-    copy_folder(&project("tests/data/inputs"), &desk.path("."));
+    let desk = Desk::with_inputs();
     let start = "--set grid=8 --set time.end=0";
     desk.ok(&format!("run clean.json {start} -o clean"));
     desk.ok(&format!("run notepad.json {start} -o other"));
@@ -27,9 +26,14 @@ fn tables_and_cases_as_people_write_them_give_the_same_start() {
         ("bad-negative.csv", "line 3"),
         ("bad-typo.csv", "line 3"),
         ("bad-one-column.txt", "wavenumber column"),
+        ("spectrum-marked-first-row.csv", "line 2"),
+        ("spectrum-blocks.txt", "one number"),
     ] {
         desk.exits(2, &format!("run clean.json --set initial.table={table}")).says(table).says(words);
     }
+    desk.ok("check clean.json --set initial.table=spectrum-traced.txt").says("sorted 1 rows").says("merged 1");
+    // Shells 8 to 29 of the table, at k = n/4, hold 76.5 % of the sum over shells 1 to 29.
+    desk.ok("check clean.json --set domain=[\"8pi\",\"2pi\",\"2pi\"]").says("leaves out 76.5 %");
     desk.exits(2, "run bad-key.json").says("Did you mean `viscosity`");
     desk.exits(2, "run bad-twice.json").says("given twice");
     desk.exits(4, "run bad-huge.json").says("TiB").says("largest grid");
@@ -82,7 +86,7 @@ fn a_field_comes_in_any_order_and_is_resampled_and_projected() {
     let nans: Vec<u8> = (0..3 * 512).flat_map(|at| if at == 513 { f32::NAN } else { 0.0 }.to_le_bytes()).collect();
     for (bytes, words) in [
         (npy("<f4", "False", "3, 8, 8, 8", &nans), "[1, 0, 0, 1] is NaN"),
-        (npy("<f4", "False", "8, 8, 8, 3", &nans), "moveaxis"),
+        (npy("<f4", "False", "8, 8, 8, 3", &nans[..99]), "cut short"),
         (npy("<f4", "False", "3, 9999, 9999, 9999", &nans), "cut short"),
         (npy("<i4", "False", "3, 8, 8, 8", &nans), "astype"),
         (b"u,v,w".to_vec(), "numpy.save"),

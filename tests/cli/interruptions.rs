@@ -69,6 +69,8 @@ fn a_signal_or_the_wall_limit_leaves_a_checkpoint_and_a_second_process_is_refuse
         (Desk::new(), format!("{BOX} --set time.end=1e8 --set time.dt=0.1 --set output.checkpoint_every=0s --resume"));
     for (signal, command, checkpoint) in [
         ("-INT", "run -o run", "run/checkpoint.npz"),
+        ("-HUP", "run -o hung-up", "hung-up/checkpoint.npz"),
+        ("-USR1", "run -o warned", "warned/checkpoint.npz"),
         ("-TERM", "sweep --vary initial.seed=0..2 -o sweep", "sweep/members/1/checkpoint.npz"),
     ] {
         let mut child = started(&desk, &format!("{command} {endless}"), checkpoint);
@@ -106,7 +108,7 @@ fn a_resume_extends_a_run_refuses_another_case_and_survives_damage() {
     #[cfg(target_os = "linux")]
     {
         std::os::unix::fs::symlink("/dev/full", desk.path("out/.checkpoint.npz.partial")).unwrap();
-        desk.exits(1, &extend).says("No space left");
+        assert!(!desk.exits(1, &extend).says("No space left").err.contains("Zip"));
         assert!(desk.bytes("out/checkpoint.npz") == whole);
     }
 
@@ -121,4 +123,23 @@ fn a_resume_extends_a_run_refuses_another_case_and_survives_damage() {
         .iter()
         .for_each(|name| desk.write(&format!("out/{name}"), &whole[..1000]));
     desk.exits(1, &format!("{run} --set time.end=0.5")).says("no whole checkpoint");
+}
+
+#[test]
+fn a_file_that_cannot_be_replaced_is_written_beside_and_the_run_goes_on() {
+    let (desk, run) = (Desk::new(), format!("run {BOX} --set time.dt=0.125 --set output.every=1 --resume"));
+    desk.ok(&format!("{run} --set time.end=3 -o whole"));
+    desk.ok(&format!("{run} -o out"));
+    // No system renames a file over a folder, as Windows renames none over an open file.
+    let held = ["history.csv", "report.html", "checkpoint.npz"].map(|name| desk.path(&format!("out/{name}")));
+    std::fs::rename(&held[2], desk.path("out/checkpoint.previous.npz")).unwrap();
+    held[..2].iter().for_each(|path| std::fs::remove_file(path).unwrap());
+    held.iter().for_each(|path| std::fs::create_dir(path).unwrap());
+    desk.ok(&format!("{run} --set time.end=2 -o out")).says("history.whorls-new.csv").says("report.whorls-new.html");
+    assert!(desk.warnings("out").contains("checkpoint.whorls-new.npz"));
+    held.iter().for_each(|path| std::fs::remove_dir(path).unwrap());
+    std::fs::remove_file(desk.path("out/checkpoint.previous.npz")).unwrap();
+    desk.ok(&format!("{run} --set time.end=3 -o out"));
+    desk.assert_same(["whole", "out"], &["final.npy", "history.csv"]);
+    assert!(!desk.path("out/history.whorls-new.csv").exists() && !desk.path("out/checkpoint.whorls-new.npz").exists());
 }

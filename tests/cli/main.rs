@@ -1,12 +1,15 @@
 //! The `whorls` command, as its users meet it.
 
 mod closures;
+mod fields;
 mod folders;
 mod inputs;
 mod interruptions;
 mod manual;
+mod references;
 mod reports;
 mod runs;
+mod stepping;
 mod sweeps;
 mod tools;
 
@@ -63,6 +66,13 @@ impl Desk {
         Self(tempfile::Builder::new().prefix("café desk ").tempdir().unwrap())
     }
 
+    /// One with the files of `tests/data/inputs`.
+    fn with_inputs() -> Self {
+        let desk = Self::new();
+        copy_folder(&project("tests/data/inputs"), &desk.path("."));
+        desk
+    }
+
     fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -110,6 +120,16 @@ impl Desk {
 
     fn json(&self, name: &str) -> Value {
         serde_json::from_slice(&self.bytes(name)).unwrap()
+    }
+
+    fn figure(&self, folder: &str, name: &str) -> f64 {
+        self.json(&format!("{folder}/summary.json"))[name].as_f64().unwrap()
+    }
+
+    /// The warnings in a run's summary, a line each.
+    fn warnings(&self, folder: &str) -> String {
+        let summary = self.json(&format!("{folder}/summary.json"));
+        summary["warnings"].as_array().unwrap().iter().map(|text| format!("{}\n", text.as_str().unwrap())).collect()
     }
 
     fn cells(&self, name: &str, column: &str) -> Vec<String> {

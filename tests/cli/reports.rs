@@ -61,7 +61,9 @@ fn published_tables_are_recognised_by_their_headers() {
     desk.write("also-means.ref", "1 0.3\n2 0.1");
     let warned =
         desk.ok("report box --reference means.ref --reference also-means.ref").says("means.ref fits no figure");
-    assert!(!warned.err.contains("also-means.ref"));
+    assert!(
+        warned.err.contains("also-means.ref: took energy against k") && !warned.err.contains("also-means.ref fits")
+    );
     desk.write("thesis.html", "mine");
     desk.exits(2, "report box -o thesis.html").says("--force");
 }

@@ -1,3 +1,5 @@
+use serde_json::json;
+
 use super::{BOX, CHANNEL, Desk, copy_folder, expect, project};
 
 #[test]
@@ -78,6 +80,7 @@ fn a_missing_device_or_one_too_small_is_exit_4() {
             [("WGPU_BACKEND", "vulkan"), ("VK_ICD_FILENAMES", "absent.json"), ("VK_DRIVER_FILES", "absent.json")];
         expect(desk.command(arguments).envs(environment), 4).says("no adapter");
     }
+    desk.exits(4, "check cbc --set grid=700").says("workgroup memory").says("[672, 672, 672]");
     if desk.ok("devices").out.contains("No GPU was found") {
         desk.exits(4, "run cbc --require-gpu").says("software adapter");
     }
@@ -91,6 +94,9 @@ fn a_laminar_channel_has_the_exact_statistics_and_seeds_another() {
     desk.ok(&format!("run {CHANNEL} {viscous} -o laminar")).says("gone laminar");
     // With −dp/dx = δ = 1: u_τ = 1, and U⁺ = z⁺ (1 − z/2).
     let summary = desk.json("laminar/summary.json");
+    let page = desk.text("laminar/report.html");
+    assert!(desk.warnings("laminar").contains("gone laminar") && page.contains("gone laminar"));
+    assert!(page.contains("<td>channel</td><td>none</td>"));
     for (name, exact) in [
         ("re_tau", 2.0),
         ("bulk_velocity_plus", 2.0 / 3.0),
@@ -170,6 +176,30 @@ fn the_results_of_every_released_format_open_and_go_on() {
     desk.ok(rq);
     desk.write("compact/summary.json", r#"{"format": 99}"#);
     desk.exits(2, "report compact").says("Update whorls");
+}
+
+#[test]
+fn a_stored_run_keeps_the_defaults_that_it_began_with() {
+    let desk = Desk::new();
+    copy_folder(&project("tests/data/format-1"), &desk.path("."));
+    let model = |folder: &str| desk.json(&format!("{folder}/case.json"))["model"].clone();
+    let sweep = format!("sweep {BOX} --set time.end=0.2 --vary model=none,amd --vary initial.seed=0..2");
+    for (command, old, member, former, now) in [
+        (format!("run {BOX} --set model=amd"), "amd", "", ("constant", json!(1.0 / 12.0)), json!(0.3)),
+        (format!("run {CHANNEL}"), "vortex", "", ("j", json!(1.0)), json!("inf")),
+        // This member had not begun.
+        (sweep, "amd-sweep", "/members/3", ("constant", json!(1.0 / 12.0)), json!(0.3)),
+    ] {
+        desk.ok(&format!("{command} -o {old} --resume"));
+        desk.ok(&format!("{command} -o new --force"));
+        assert_eq!(
+            (&model(&format!("{old}{member}"))[former.0], &model(&format!("new{member}"))[former.0]),
+            (&former.1, &now)
+        );
+    }
+    assert_eq!(model("vortex")["alignment"], "e2+e3");
+    desk.exits(2, &format!("run {BOX} --set model=amd --set model.constant=0.3 -o amd --resume"))
+        .says("model.constant");
 }
 
 #[test]

@@ -34,7 +34,7 @@ fn each_member_equals_its_case_run_alone() {
 fn shards_fill_one_folder_and_a_diverged_member_is_only_marked() {
     let (desk, sweep) =
         (Desk::new(), format!("sweep {BOX} --set time.end=20 --vary time.dt=0.2,2 --vary initial.seed=0..2"));
-    desk.exits(3, &format!("{sweep} -o whole")).says("member 2 diverged");
+    desk.exits(3, &format!("{sweep} -o whole")).says("member 2 diverged").says("member  time.dt  initial.seed  status");
     assert_eq!(desk.cells("whole/results.csv", "status"), ["done", "done", "diverged", "diverged"]);
     assert!(desk.text("whole/report.html").contains("energy against time.dt"));
 

@@ -29,6 +29,26 @@ fn vtk_numpy_and_pandas_read_the_outputs() {
 }
 
 #[test]
+#[ignore = "needs Python with numpy, h5py and netCDF4"]
+fn fields_that_numpy_h5py_and_netcdf4_write_are_read_or_refused() {
+    expect(&mut python(&Desk::with_inputs(), "tests/foreign_fields.py"), 0).says("all fields");
+}
+
+#[test]
+#[ignore = "needs Python with numpy and h5py"]
+fn the_manuals_recipe_starts_a_run_from_hdf5() {
+    let (desk, page) = (Desk::new(), std::fs::read_to_string(project("docs/fields.md")).unwrap());
+    let blocks: Vec<&str> =
+        page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap().1).collect();
+    expect(Command::new(tool("WHORLS_PYTHON")).args(["-c", blocks[1]]).current_dir(desk.path(".")), 0);
+    desk.write("snapshot.json", blocks[2]);
+    blocks[3].lines().for_each(|line| drop(desk.ok(line.strip_prefix("whorls ").unwrap())));
+    assert!(desk.warnings("runs/guessed").contains("reversed") && desk.warnings("runs/stated").is_empty());
+    desk.assert_same(["runs/guessed", "runs/stated"], &["final.npy"]);
+    assert!((desk.column("runs/stated/history.csv", "energy")[0] - 1.5).abs() < 1e-6);
+}
+
+#[test]
 #[ignore = "needs Python with pandas and matplotlib"]
 fn the_python_example_plots_a_sweep() {
     let desk = Desk::new();

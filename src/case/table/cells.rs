@@ -54,7 +54,11 @@ pub fn split(line: &str, separator: Separator) -> impl Iterator<Item = &str> {
         outside(letter) && if let Separator::Mark(mark) = separator { letter == mark } else { letter.is_whitespace() }
     };
     let cells = line.split(separates).filter(move |cell| separator != Separator::Blanks || !cell.is_empty());
-    cells.map(|cell| cell.trim().trim_matches(['"', '\'']).trim())
+    cells.map(|cell| {
+        let cell = cell.trim().trim_matches('"');
+        // A prime at the end alone belongs to the name, as in u'.
+        cell.strip_prefix('\'').map_or(cell, |quoted| quoted.trim_matches('\'')).trim()
+    })
 }
 
 pub fn read(cell: &str) -> Cell {
@@ -101,6 +105,14 @@ pub fn is_misspelt_number(cell: &str) -> bool {
     !is_unit
         && cell.contains(|letter: char| letter.is_ascii_digit())
         && (cell.starts_with(|letter: char| letter.is_ascii_digit()) || 2 * numeric > cell.len())
+}
+
+/// Whether a cell is a number with a mark or a word beside it, such as `1.0*`, `~1` or `about 1`. `k1` is a name.
+pub fn is_marked_number(cell: &str) -> bool {
+    let Some(start) = cell.find(|letter: char| letter.is_ascii_digit()) else { return false };
+    let digits = cell[start..].trim_end_matches(|letter: char| !letter.is_ascii_digit());
+    let is_name = cell[..start].ends_with(|letter: char| letter.is_alphabetic() || "_=".contains(letter));
+    !is_name && !cell.contains(['/', '^', '=']) && matches!(read(digits), Cell::Number(..))
 }
 
 /// Whether a cell such as `12,500` may be a whole number with its thousands marked.

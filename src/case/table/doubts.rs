@@ -5,7 +5,45 @@ use super::{Table, trimmed_cells};
 use crate::case::text::excerpt;
 use crate::error::Result;
 
+/// Words that may stand before a number, where blanks make them a cell of their own.
+const HEDGES: [&str; 10] = ["about", "approx", "approx.", "ca", "ca.", "c.", "~", "≈", "<", ">"];
+
 impl Table {
+    /// Refuses blocks one below the other, which show as rows of one number: most of the rows, or one before each restart.
+    pub(super) fn refuse_blocks<'a>(
+        &self,
+        rows: impl Iterator<Item = (usize, &'a str)>,
+        separator: Separator,
+    ) -> Result<()> {
+        let is_lone =
+            |line: &str| cells::split(line, separator).count() == 1 && cells::count_numbers(line, separator) == Some(1);
+        let lone: Vec<usize> =
+            rows.filter(|(_, line)| self.width > 1 && is_lone(line)).map(|(number, _)| number).collect();
+        let whole: Vec<(usize, f64)> = self
+            .rows()
+            .filter(|(line, _)| !lone.is_empty() && lone.binary_search(line).is_err())
+            .map(|(line, row)| (line, row[0]))
+            .collect();
+        let restarts = |line: &usize| {
+            whole
+                .get(whole.partition_point(|row| row.0 < *line))
+                .filter(|row| row.0 != whole[0].0)
+                .is_some_and(|row| row.1 == whole[0].1)
+        };
+        if lone.len() <= whole.len() && !lone.iter().any(restarts) {
+            return Ok(());
+        }
+        let listed: Vec<String> =
+            lone.iter().take(5).map(usize::to_string).chain((lone.len() > 5).then(|| "…".into())).collect();
+        let message = format!(
+            "{} rows hold one number (lines {}), so it seems to be in blocks. Save one block, with the abscissa and the values in \
+             columns side by side",
+            lone.len(),
+            listed.join(", ")
+        );
+        Err(self.error(Some(lone[0]), message))
+    }
+
     /// Refuses a line above the rows that was probably meant as one of them.
     pub(super) fn refuse_spoiled_rows<'a>(
         &self,
@@ -24,9 +62,15 @@ impl Table {
                 others.filter_map(|other| cells::count_numbers(line, other)).any(|count| count >= 2)
             };
             let begins_as_row = row.len() >= 2 && (is_number(&row[0]) && words <= 1 || words == 0);
+            let filled = (0..self.width).filter(|&column| self.column(column).any(f64::is_finite)).count().max(2);
+            let is_marked_row = || {
+                let is_marked = |cell: &&&str| cells::is_marked_number(cell);
+                let hedge = usize::from(separator == Separator::Blanks && HEDGES.contains(&&*row[0].to_lowercase()));
+                row.iter().skip(hedge).take(filled).filter(is_marked).count() == filled && row.iter().any(is_number)
+            };
             if is_number(&row[0]) && row.iter().filter(|cell| is_number(cell)).count() >= 2
                 || row.len() == self.width && words == 0
-                || adjoins && (begins_as_row || separated_otherwise())
+                || adjoins && (begins_as_row || separated_otherwise() || is_marked_row())
             {
                 let message = format!("`{}` is not a number. Correct it, or start a title with #", excerpt(cell));
                 return Err(self.error(Some(number), message));

@@ -2,6 +2,7 @@
 
 mod cells;
 mod doubts;
+mod heading;
 mod remarks;
 
 use std::fmt::Display;
@@ -13,6 +14,7 @@ use super::text::excerpt;
 use super::{builtin, text};
 use crate::error::{Error, Result};
 use cells::{Cell, Separator};
+pub use heading::{WAVENUMBERS, plain};
 
 const MOST_COLUMNS: usize = 1000;
 const LONGEST_LINE: usize = 64 * MOST_COLUMNS;
@@ -26,6 +28,8 @@ pub struct Table {
     pub origin: String,
     /// Each line above the rows that has a name for every column, the likeliest first.
     headers: Vec<Vec<String>>,
+    /// Whether the last such line is plain words with single blanks, as a title is.
+    pub may_be_title: bool,
     width: usize,
     /// Row by row, with NaN for a filler.
     values: Vec<f64>,
@@ -71,19 +75,6 @@ fn trimmed_cells(line: &str, separator: Separator) -> Vec<&str> {
     let mut found: Vec<&str> = cells::split(line, separator).take(2 * MOST_COLUMNS).collect();
     found.truncate(found.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
     found
-}
-
-/// The index and the name in a comment such as `Column 2 : energy`.
-fn described_column(comment: &str) -> Option<(usize, &str)> {
-    let (title, name) = comment.split_once(':')?;
-    Some((
-        title.trim().to_lowercase().strip_prefix("column")?.trim().parse::<usize>().ok()?.checked_sub(1)?,
-        name.trim(),
-    ))
-}
-
-fn is_unit(name: &str) -> bool {
-    name.starts_with(['[', '(']) || name.starts_with("1/")
 }
 
 impl Table {
@@ -151,6 +142,7 @@ impl Table {
         table.width = table.width.max(1);
         table.lines.clear();
         let decimal_mark = table.read_rows(rows(first), separator)?;
+        table.refuse_blocks(rows(first), separator)?;
         table.refuse_spoiled_rows(content(text).take_while(|(number, _)| *number < first), separator)?;
         // Semicolons imply decimal commas.
         if decimal_mark == Some(',') && separator != Separator::Mark(';') {
@@ -209,38 +201,6 @@ impl Table {
             self.lines.push(number);
         }
         Ok(decimal_mark)
-    }
-
-    fn read_heading<'a>(&mut self, lines: impl Iterator<Item = &'a str>, separator: Separator) {
-        let mut described = vec![String::new(); self.width];
-        for line in lines.take(MOST_HEADING_LINES) {
-            let (written, comment) = cells::split_comment(line);
-            let row = trimmed_cells(written, separator);
-            let label = if row.is_empty() { comment } else { written };
-            if let Some((index, name)) = described_column(comment).filter(|(index, _)| *index < self.width) {
-                described[index] = name.to_owned();
-            }
-            let dashed = label.replace(" - ", "|");
-            for (label, separator) in [
-                (label, separator),
-                (label, Separator::Mark(',')),
-                (&dashed, Separator::Mark('|')),
-                (label, Separator::Blanks),
-            ] {
-                let mut names = trimmed_cells(label, separator);
-                if separator == Separator::Blanks && names.len() > self.width {
-                    names.retain(|name| !is_unit(name));
-                }
-                if names.len() == self.width {
-                    self.headers.insert(0, names.iter().map(|name| name.trim_end_matches(',').to_owned()).collect());
-                    break;
-                }
-            }
-        }
-        self.headers.sort_by_key(|names| names.iter().any(|name| is_unit(name) || name == "-"));
-        if described.iter().all(|name| !name.is_empty()) {
-            self.headers.insert(0, described);
-        }
     }
 
     /// Removes the empty columns that a margin, or tabs used for alignment, leave.

@@ -93,13 +93,7 @@ fn line_spectra(overlay: &Overlay, direction: usize) -> Figure {
 
 pub fn figures(overlay: &Overlay) -> Vec<Figure> {
     let (linear, log) = (|| Axis::linear("z⁺").from(0.0), || Axis::log("z⁺").from(0.5));
-    let mut mean = profile(overlay, "Mean velocity", [log(), Axis::linear("U⁺").from(0.0)], &[("u_plus", "")]);
-    for dataset in overlay.references.iter().filter(|dataset| dataset.sheet.columns[0] == "x") {
-        if let Some((name, points)) = dataset.curves("x").into_iter().next() {
-            overlay.add_points(&mut mean, dataset, (0, &format!("{}, {name}", dataset.label)), points);
-        }
-    }
-    let mut figures = vec![mean];
+    let mut figures = vec![profile(overlay, "Mean velocity", [log(), Axis::linear("U⁺").from(0.0)], &[("u_plus", "")])];
     let intensities = [("u_rms", "streamwise"), ("v_rms", "spanwise"), ("w_rms", "wall-normal")];
     if overlay.is_single() {
         figures.push(profile(

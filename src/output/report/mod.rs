@@ -7,6 +7,7 @@ pub mod overlay;
 pub mod page;
 mod picture;
 pub mod plot;
+mod references;
 pub mod sweep_figures;
 
 use std::path::{Path, PathBuf};
@@ -16,15 +17,18 @@ use super::reference::{self, Dataset};
 use super::results::{Definition, Results};
 use super::rounded;
 use super::summary::Summary;
-use crate::case::Reference;
+use crate::case::text::plain;
+use crate::case::{Reference, Spec};
 use crate::error::{Error, Result};
 use crate::output::Run;
+use crate::remarks::Remarks;
 use overlay::Overlay;
 use page::Page;
 
 /// The most members of one sweep that are drawn. `results.csv` has them all.
 const MOST_DRAWN: usize = 256;
 const MOST_PICTURES: usize = 2;
+const MOST_WARNINGS: usize = 20;
 const TABULATED: [&str; 7] = [
     "energy",
     "mean_dissipation",
@@ -53,10 +57,38 @@ pub fn members(folder: &Path, results: &Results) -> Vec<Run> {
     sweep_figures::thinned(begun.len(), MOST_DRAWN).into_iter().filter_map(|index| read(&begun[index])).collect()
 }
 
+/// The closure with its options.
+fn closure(spec: &Spec) -> String {
+    let option = |(key, value): (&String, &serde_json::Value)| {
+        format!("{key} {}", value.as_f64().map_or_else(|| plain(value), |number| rounded(number, 4)))
+    };
+    let options: Vec<String> = spec.model.iter().filter(|(key, _)| *key != "kind").map(option).collect();
+    let kind = spec.model.get("kind").map(plain).unwrap_or_default();
+    if options.is_empty() { kind } else { format!("{kind} ({})", options.join(", ")) }
+}
+
+/// Each warning of the runs once, with the first run that has it.
+fn warnings(runs: &[Run]) -> Vec<String> {
+    let mut found: Vec<(&String, &Run, usize)> = Vec::new();
+    for (warning, run) in runs.iter().flat_map(|run| run.summary.warnings.iter().map(move |warning| (warning, run))) {
+        match found.iter_mut().find(|(known, ..)| *known == warning) {
+            Some((.., others)) => *others += 1,
+            None => found.push((warning, run, 0)),
+        }
+    }
+    let text = |&(warning, run, others): &(&String, &Run, usize)| match others {
+        _ if runs.len() == 1 => warning.clone(),
+        0 => format!("{}: {warning}", run.label),
+        _ => format!("{} and {others} more: {warning}", run.label),
+    };
+    let more = (found.len() > MOST_WARNINGS).then(|| "There are more in each run's summary.json".to_owned());
+    found.iter().take(MOST_WARNINGS).map(text).chain(more).collect()
+}
+
 fn table(runs: &[Run]) -> Vec<Vec<String>> {
     let shown: Vec<&str> =
         TABULATED.into_iter().filter(|name| runs.iter().any(|run| run.summary.figure(name).is_finite())).collect();
-    let header = ["run", "status", "grid", "time", "steps"]
+    let header = ["run", "status", "solver", "closure", "grid", "time", "steps"]
         .iter()
         .chain(&shown)
         .chain(&["device"])
@@ -73,6 +105,8 @@ fn table(runs: &[Run]) -> Vec<Vec<String>> {
         let start = [
             label.clone(),
             summary.status.name().to_owned(),
+            spec.solver.name().to_owned(),
+            closure(spec),
             grid,
             rounded(summary.time, 6),
             summary.steps.to_string(),
@@ -87,8 +121,9 @@ fn table(runs: &[Run]) -> Vec<Vec<String>> {
 }
 
 /// Adds the figures and the table of these runs, over `given` and over the references that their cases name.
-/// Returns a warning for each reference that no figure shows.
-pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Vec<String> {
+/// Returns what there is to say of the references.
+pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Remarks {
+    let (mut remarks, asked) = (Remarks::default(), given.len());
     let mut named: Vec<&Reference> = Vec::new();
     runs.iter()
         .flat_map(|run| &run.spec.reference)
@@ -96,9 +131,10 @@ pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Vec<S
     for entry in named {
         match reference::read(entry) {
             Ok(dataset) => given.push(dataset),
-            Err(error) => page.paragraph(&format!("A reference is left out: {error}")),
+            Err(error) => remarks.warn(format!("a reference is left out: {error}")),
         }
     }
+    let placements: Vec<_> = given.iter_mut().map(|dataset| references::place(dataset, runs)).collect();
     runs.iter().take(10).for_each(|run| {
         run.summary.message.iter().for_each(|message| page.paragraph(&format!("{}: {message}", run.label)))
     });
@@ -110,25 +146,26 @@ pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Vec<S
             figures.extend(if channel { channel_figures::figures(&overlay) } else { box_figures::figures(&overlay) });
         }
     }
-    figures.retain(|figure| !figure.is_empty());
-    let drawn: Vec<usize> =
-        figures.iter().flat_map(|figure| &figure.series).filter_map(|series| series.reference).collect();
-    let warnings: Vec<String> = (given.iter().enumerate().filter(|(index, _)| !drawn.contains(index)))
-        .map(|(_, Dataset { label, sheet })| {
-            format!("{label} fits no figure of these runs. Its columns were read as {}", sheet.columns.join(", "))
-        })
-        .collect();
-    warnings.iter().filter(|_| !runs.is_empty()).for_each(|warning| page.paragraph(warning));
-    page.figures(figures.into_iter().chain(runs.iter().take(MOST_PICTURES).filter_map(picture::figure)));
+    for (index, (dataset, placement)) in given.iter().zip(&placements).enumerate().filter(|_| !runs.is_empty()) {
+        let notes = remarks.notes.len();
+        references::review(index, dataset, placement, &mut figures, &mut remarks);
+        // The columns of a table that a built-in case names are no news.
+        remarks.notes.truncate(if dataset.built_in && index >= asked { notes } else { usize::MAX });
+    }
+    let is_new = |warning: &&String| runs.iter().all(|run| !run.summary.warnings.contains(warning));
+    page.warnings(
+        &warnings(runs).into_iter().chain(remarks.warnings.iter().filter(is_new).cloned()).collect::<Vec<_>>(),
+    );
     page.table(&table(runs));
-    warnings
+    page.figures(figures.into_iter().chain(runs.iter().take(MOST_PICTURES).filter_map(picture::figure)));
+    remarks
 }
 
-/// The report of a run's own folder, whose `summary.json` may not be there yet.
-pub fn write_run(folder: &Path, summary: &Summary) -> Result<()> {
-    let (run, mut page) = (Run::read(folder, summary.clone())?, Page::default());
-    add_runs(&mut page, std::slice::from_ref(&run), Vec::new());
-    page.write(&folder.join(files::REPORT), &run.label)
+/// The report of a run's own folder, and what there is to say of its references.
+pub fn write_run(run: &Run) -> (Remarks, Result<()>) {
+    let mut page = Page::default();
+    let remarks = add_runs(&mut page, std::slice::from_ref(run), Vec::new());
+    (remarks, page.write(&run.folder.join(files::REPORT), &run.label))
 }
 
 fn add_sweep(page: &mut Page, results: &Results) {
@@ -159,8 +196,8 @@ pub fn read_folder(folder: &Path) -> Result<(Vec<Run>, Option<Results>)> {
     }
 }
 
-/// Writes one report of several folders, and returns its warnings.
-pub fn write_overlay(path: &Path, folders: &[PathBuf], references: &[Reference]) -> Result<Vec<String>> {
+/// Writes one report of several folders, and returns what there is to say of the references.
+pub fn write_overlay(path: &Path, folders: &[PathBuf], references: &[Reference]) -> Result<Remarks> {
     let given = references.iter().map(reference::read).collect::<Result<_>>()?;
     let (mut page, mut all) = (Page::default(), Vec::new());
     let short = |folder: &PathBuf| folder.file_name().unwrap_or(folder.as_os_str()).to_string_lossy().into_owned();
@@ -181,6 +218,6 @@ pub fn write_overlay(path: &Path, folders: &[PathBuf], references: &[Reference])
         }
         all.append(&mut runs);
     }
-    let warnings = add_runs(&mut page, &all, given);
-    page.write(path, &folders.iter().map(name).collect::<Vec<_>>().join(", ")).map(|()| warnings)
+    let remarks = add_runs(&mut page, &all, given);
+    page.write(path, &folders.iter().map(name).collect::<Vec<_>>().join(", ")).map(|()| remarks)
 }

@@ -20,6 +20,11 @@ impl Page {
         self.body += &format!("<p>{}</p>\n", escape(text));
     }
 
+    pub fn warnings(&mut self, texts: &[String]) {
+        let item = |text: &String| format!("<p class=\"warning\"><b>Warning:</b> {}</p>\n", escape(text));
+        self.body.extend(texts.iter().map(item));
+    }
+
     /// Leaves out the figures that have nothing to show.
     pub fn figures(&mut self, figures: impl IntoIterator<Item = Figure>) {
         self.body += "<div class=\"figures\">\n";

@@ -7,7 +7,7 @@ use super::overlay::blend;
 use super::plot::{Figure, Mark, Series};
 use crate::output::Run;
 use crate::output::files;
-use crate::output::npy::FieldFile;
+use crate::output::npy;
 use crate::output::rounded;
 
 const PIXELS: usize = 240;
@@ -15,9 +15,10 @@ const BLUE_TO_ORANGE: [[f64; 3]; 3] = [[0.0, 84.0, 147.0], [250.0, 250.0, 250.0]
 
 /// ∂w/∂y − ∂v/∂z as [y][z], by central differences, which are good enough for the eye.
 fn vorticity(run: &Run, heights: &[f64]) -> Option<Vec<f64>> {
-    let mut file = FieldFile::open(&run.folder.join(files::FINAL)).ok().filter(|file| file.size == run.spec.size())?;
-    let ([_, ny, nz], [_, dy, dz]) = (file.size, run.spec.spacing());
-    let (v, w) = (file.first_plane(1).ok()?, file.first_plane(2).ok()?);
+    let ([_, ny, nz], [_, dy, dz]) = (run.spec.size(), run.spec.spacing());
+    let plane =
+        |component| npy::first_plane(&run.folder.join(files::FINAL), run.spec.size(), run.spec.precision, component);
+    let (v, w) = (plane(1)?, plane(2)?);
     let at = |index: usize| {
         let (y, z) = (index / nz, index % nz);
         let (below, above) = if run.spec.is_channel() {

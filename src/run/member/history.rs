@@ -20,7 +20,7 @@ impl Member {
             ("time", self.time_of(clock)),
             ("step", clock.step.into()),
             ("dt", tidy(self.duration(clock.last_step))),
-            ("energy", energy * square),
+            ("energy", energy * square + self.frame_energy()),
             ("subgrid_energy", given(&[Gives::SubgridEnergy], subgrid * square)),
             ("dissipation", self.viscosity() * strain * power),
             ("subgrid_dissipation", work * power),
@@ -50,7 +50,7 @@ impl Member {
         } else {
             f64::NAN
         };
-        row.push(("defiltered_energy", whole * square));
+        row.push(("defiltered_energy", whole * square + self.frame_energy()));
         if let Solver::Compact { pressure, .. } = spec.solver {
             let direct = (f64::from(clock.step > 0), divergence);
             let (iterations, residual) =

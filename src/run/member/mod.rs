@@ -31,6 +31,12 @@ pub struct Record {
     /// The times of the ParaView files.
     pub field_times: Vec<f64>,
     pub wall_seconds: f64,
+    /// The mean flow of a box, in the case's units. The device holds the flow as seen from a frame that moves with it.
+    #[serde(default)]
+    pub frame: [f64; 3],
+    /// Those that a resume could not find again.
+    #[serde(default)]
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -44,15 +50,16 @@ pub struct Member {
 }
 
 impl Member {
-    /// A member at time 0, whose unit of velocity suits both `start` and its driving.
-    pub fn new(case: &Case, start: &Field) -> Self {
+    /// A member at time 0, whose unit of velocity suits both `start` and its driving. `start` is seen from `frame`.
+    pub fn new(case: &Case, start: &Field, frame: [f64; 3]) -> Self {
         let (spec, length) = (&case.spec, case.spec.length_unit());
         let driven = match (spec.driving(), spec.forcing) {
             (Some(Driving::PressureGradient(gradient)), _) => (gradient.abs() * length).sqrt(),
             (Some(Driving::BulkVelocity(bulk)), _) => bulk.abs(),
             (None, forcing) => forcing.map_or(0.0, |forcing| (forcing.power * length).cbrt()),
         };
-        let speeds = [start.rms().max(driven), spec.viscosity / length];
+        let round_off = 1e-6 * frame.iter().map(|speed| speed.abs()).sum::<f64>();
+        let speeds = [start.rms().max(driven).max(round_off), spec.viscosity / length];
         let velocity_unit = speeds.into_iter().find(|speed| speed.is_normal()).unwrap_or(1.0);
         let starting_peak = start.largest() / velocity_unit;
         let normal = start.values[2 * start.points()..].iter().fold(0.0, |largest: f64, w| largest.max(w.abs()));
@@ -60,7 +67,7 @@ impl Member {
         let statistics_start = spec.statistics.start;
         Self::with_record(
             case,
-            Record { velocity_unit, starting_peak, statistics_start, started_turbulent, ..Record::default() },
+            Record { velocity_unit, starting_peak, statistics_start, started_turbulent, frame, ..Record::default() },
         )
     }
 
@@ -110,6 +117,16 @@ impl Member {
         self.time_of(self.clock())
     }
 
+    /// The cells by which the frame has moved along each axis.
+    pub fn drift(&self) -> [f64; 3] {
+        [0, 1, 2].map(|axis| self.record.frame[axis] * self.time() / self.case.spec.spacing()[axis])
+    }
+
+    /// The kinetic energy of the frame's motion, in the case's units.
+    pub fn frame_energy(&self) -> f64 {
+        0.5 * self.record.frame.iter().map(|speed| speed * speed).sum::<f64>()
+    }
+
     pub fn has_diverged(&self) -> bool {
         self.clock().diverged != 0
     }
@@ -127,7 +144,12 @@ impl Member {
     /// Sets the parts of the clock that follow from the case.
     pub fn set_clock(&mut self) {
         let (spec, [from, to], start) = (&self.case.spec, self.record.leg, self.record.statistics_start);
-        let pause = if start <= from { TICKS_A_LEG } else { self.ticks((to - start).max(0.0)) };
+        // Whole steps that reach the start may fall short of it by round-off.
+        let pause = match start {
+            _ if start <= from => TICKS_A_LEG,
+            _ if start >= to => 0,
+            _ => (self.ticks(to - start) + (TICKS_A_LEG >> 40)).min(TICKS_A_LEG),
+        };
         let sampling = spec.has_averages() && start < to && self.clock().remaining <= pause;
         self.record.clock = Clock {
             fixed: spec.time.dt.map_or(0, |dt| self.ticks(dt).max(1)),

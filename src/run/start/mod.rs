@@ -1,22 +1,23 @@
 //! The velocity at time 0, made on the host in f64 and in the case's units. The solver then projects it.
 
+mod band;
 mod channel;
 mod spectrum;
 
 use std::f64::consts::TAU;
-use std::path::Path;
 
 use rand_chacha::ChaCha8Rng;
 use rand_core::{Rng, SeedableRng};
 
-use crate::case::{Case, Initial, Spec};
+use crate::case::{Case, FieldSource, Initial, Solver, Spec, Truncation};
 use crate::closure::Filter;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::field::Field;
-use crate::output::files;
-use crate::output::npy::FieldFile;
+use crate::import::{self, Flaw};
+use crate::remarks::Remarks;
 
-const MOST_PLANES: usize = 2049;
+/// A mean flow below this share of the rms is round-off.
+const STILL: f64 = 1e-6;
 
 /// Seeded uniform numbers for one line of modes, which are the same on every grid.
 struct Dice(ChaCha8Rng);
@@ -38,21 +39,68 @@ impl Dice {
     }
 }
 
-pub fn velocity(case: &Case) -> Result<Field> {
+pub struct Start {
+    /// In the frame that moves at `frame`.
+    pub field: Field,
+    /// A box's mean flow.
+    pub frame: [f64; 3],
+    /// What is wrong with a field from a file.
+    pub flaw: Option<Flaw>,
+    pub remarks: Remarks,
+}
+
+impl Start {
+    pub fn at_rest(field: Field) -> Self {
+        Self { field, frame: [0.0; 3], flaw: None, remarks: Remarks::default() }
+    }
+}
+
+pub fn prepare(case: &Case) -> Result<Start> {
     let spec = &case.spec;
-    let field = match (&spec.initial, &case.spectrum) {
-        (Initial::Spectrum { seed, .. }, Some(table)) => spectrum::random_field(spec, table, *seed),
-        (Initial::TaylorGreen { velocity }, _) => taylor_green(spec, *velocity),
-        (Initial::TurbulentChannel { seed }, _) => channel::turbulent(spec, *seed),
-        (Initial::Field { path, scale }, _) => from_file(spec, path, scale.unwrap_or(1.0))?,
-        _ => Field::from_fn(spec.size(), |_, _| 0.0),
+    let mut start = match (&spec.initial, &case.spectrum) {
+        (Initial::Spectrum { seed, .. }, Some(table)) => Start::at_rest(spectrum::random_field(spec, table, *seed)),
+        (Initial::TaylorGreen { velocity }, _) => Start::at_rest(taylor_green(spec, *velocity)),
+        (Initial::TurbulentChannel { seed }, _) => Start::at_rest(channel::turbulent(spec, *seed)),
+        (Initial::Field(source), _) => from_file(spec, source)?,
+        _ => Start::at_rest(Field::from_fn(spec.size(), |_, _| 0.0)),
     };
-    let Some(width) = spec.explicit_filter() else { return Ok(field) };
+    start.field = filtered(start.field, spec);
+    // A table has energy in every shell, and only a fixed step can be too long for it.
+    if case.spectrum.is_none() || spec.time.dt.is_some() {
+        band::check(case, &start.field, &mut start.remarks)?;
+    }
+    Ok(start)
+}
+
+/// Finds what `prepare` would refuse or remark on, without a field on the case's own grid.
+pub fn check(case: &Case) -> Result<Remarks> {
+    let (spec, mut remarks) = (&case.spec, Remarks::default());
+    match &spec.initial {
+        Initial::Field(source) => {
+            let mut imported = import::read(source, spec)?;
+            let flaw = imported.flaw_warning(source, spec);
+            remarks = imported.remarks;
+            remarks.warnings.extend(flaw);
+            imported.field.values.iter_mut().for_each(|value| *value *= source.scale.unwrap_or(1.0));
+            band::check(case, &imported.field, &mut remarks)?;
+        }
+        Initial::TaylorGreen { velocity } => {
+            let mut small = spec.clone();
+            small.grid = [8; 3];
+            band::check(case, &taylor_green(&small, *velocity), &mut remarks)?
+        }
+        _ => {}
+    }
+    Ok(remarks)
+}
+
+fn filtered(field: Field, spec: &Spec) -> Field {
+    let Some(width) = spec.explicit_filter() else { return field };
     let filter = |field: Field, axis: usize| {
         let count = field.size[axis];
         field.fourier_map(axis, count, 0.0, |mode| Filter::Gaussian.gain(TAU * mode * width / count as f64))
     };
-    Ok((0..3).fold(field, filter))
+    (0..3).fold(field, filter)
 }
 
 fn taylor_green(spec: &Spec, velocity: f64) -> Field {
@@ -73,51 +121,37 @@ fn taylor_green(spec: &Spec, velocity: f64) -> Field {
     Field::from_fn(spec.size(), |c, [x, y, z]| amplitudes[c] * waves[c][0][x] * waves[c][1][y] * waves[c][2][z])
 }
 
-/// The file of a `.npy` path or of a run's folder, and that run's case.
-pub fn open(path: &Path) -> Result<(FieldFile, Option<Spec>)> {
-    if !path.is_dir() {
-        return Ok((FieldFile::open(path)?, None));
-    }
-    if !path.join(files::FINAL).exists() {
-        let (folder, name) = (path.display(), files::FINAL);
-        return Err(Error::input(format!(
-            "{folder} holds no {name}. Name the folder of a run that has ended, or a .npy file"
-        )));
-    }
-    Ok((FieldFile::open(&path.join(files::FINAL))?, Some(Spec::stored(&path.join(files::CASE))?)))
+fn from_file(spec: &Spec, source: &FieldSource) -> Result<Start> {
+    let mut imported = import::read(source, spec)?;
+    let (run, flaw, remarks) = (imported.run.take(), imported.flaw.clone(), imported.remarks.clone());
+    let mut field = imported.resampled(spec);
+    field.values.iter_mut().for_each(|value| *value *= source.scale.unwrap_or(1.0));
+    run.iter().for_each(|run| channel::rescale(&mut field, run, spec));
+    let least = if spec.is_channel() { f64::INFINITY } else { STILL * field.rms() };
+    let frame = field.mean().map(|speed| if speed.abs() > least { speed } else { 0.0 });
+    field.add(frame.map(|speed| -speed));
+    Ok(Start { field, frame, flaw: Some(flaw), remarks })
 }
 
-/// Interpolates along the periodic axes from points that are staggered by `stagger` cells to those of `spec`.
-pub fn resample(mut field: Field, stagger: f64, spec: &Spec) -> Field {
-    for (axis, count) in spec.size().into_iter().enumerate().take(if spec.is_channel() { 2 } else { 3 }) {
-        let shift = spec.stagger() / count as f64 - stagger / field.size[axis] as f64;
-        if count != field.size[axis] || shift != 0.0 {
-            field = field.fourier_map(axis, count, shift, |_| 1.0);
-        }
+/// Says how much the solver's projection changed a field from a file, and why if that is much.
+pub fn remark_on_projection(spec: &Spec, flaw: &Flaw, change: f64, remarks: &mut Remarks) {
+    let Initial::Field(source) = &spec.initial else { return };
+    let text = format!(
+        "{}: the projection onto the solver's solenoidal modes changed it by {:.3} % rms",
+        source.path.display(),
+        100.0 * change
+    );
+    let is_spherical = matches!(spec.solver, Solver::Spectral { truncation: Truncation::Spherical, .. });
+    if flaw.share > Flaw::TOLERATED || change > Flaw::TOLERATED {
+        let cause = match flaw.share > Flaw::TOLERATED / 3.0 || flaw.cause.is_some() || !is_spherical {
+            true => flaw.explanation(spec),
+            false => {
+                "Its large eddies are solenoidal, so the likely cause is energy beyond the spherical cutoff. A finer `grid` \
+                 keeps more of that, and so does `solver.truncation` cubic"
+            }
+        };
+        remarks.warn(format!("{text}. {cause}"));
+    } else if change > 1e-5 {
+        remarks.note(text);
     }
-    field
-}
-
-/// The field at `path` as it stands, if `spec` can start from it, and the case that made it.
-pub fn read(spec: &Spec, path: &Path) -> Result<(Field, Option<Spec>)> {
-    let (file, source) = open(path)?;
-    let fault = |message: &str| Err(Error::input(format!("{}: {message}", path.display())));
-    if source.as_ref().is_some_and(|source| source.is_channel() != spec.is_channel()) {
-        return fault("a box and a channel cannot start from each other. Name a run of the same geometry");
-    }
-    if spec.is_channel() && file.size[2] > MOST_PLANES {
-        return fault(&format!("it has more than the limit of {MOST_PLANES} planes. Check the order of its axes"));
-    }
-    Ok((file.read()?, source))
-}
-
-fn from_file(spec: &Spec, path: &Path, scale: f64) -> Result<Field> {
-    let (field, source) = read(spec, path)?;
-    let mut field = resample(field, source.as_ref().unwrap_or(spec).stagger(), spec);
-    if field.size != spec.size() {
-        field = field.on_planes(spec.size()[2]);
-    }
-    field.values.iter_mut().for_each(|value| *value *= scale);
-    source.iter().for_each(|source| channel::rescale(&mut field, source, spec));
-    Ok(field)
 }

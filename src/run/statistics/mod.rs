@@ -75,7 +75,8 @@ impl Batches {
 /// (k, E, part) from the quads of the shells and the sums behind the modelled spectrum.
 fn spectrum(member: &Member, shells: &[f64], subgrid: &[f64]) -> Vec<[f64; 3]> {
     let (spec, square) = (&member.case.spec, member.record.velocity_unit.powi(2));
-    let energies: Vec<f64> = shells.iter().step_by(4).copied().collect();
+    let mut energies: Vec<f64> = shells.iter().step_by(4).copied().collect();
+    energies[0] += member.frame_energy() / square;
     // Shell 0 is the mean flow, which is left out where it is only round-off.
     let first = usize::from(energies[0] <= 1e-9 * energies.iter().sum::<f64>());
     let resolved = (first..energies.len()).map(|shell| [shell as f64, energies[shell], 0.0]);

@@ -1,37 +1,32 @@
 //! A sweep: checks every member, runs those that share kernels together, and keeps one table of them all.
 
+mod queue;
 mod variations;
 
-use std::collections::{HashMap, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use serde_json::{Value, json};
 
+use super::console::Console;
 use super::folder::{self, Folder, Mode};
 use super::job::{InputChecks, Job};
 use super::shard::Shard;
-use super::{Context, checkpoint, fit, session};
+use super::{Context, checkpoint, session};
 use crate::case::{Case, Document};
 use crate::error::{Error, Result};
 use crate::gpu::Device;
 use crate::output::results::{Definition, Results};
 use crate::output::summary::{Status, Summary};
 use crate::output::{files, report};
-use crate::solver;
+use queue::Queue;
 pub use variations::parse_variations;
 
 pub struct Sweep {
     pub definition: Definition,
     pub folder: PathBuf,
     jobs: Vec<(usize, Job)>,
-}
-
-/// Members that share kernels, and how many of them each device holds at once.
-struct Group<'a> {
-    jobs: VecDeque<&'a Job>,
-    sizes: Vec<usize>,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -46,20 +41,29 @@ impl Sweep {
         mut definition: Definition,
         folder: Option<&Path>,
         shard: Shard,
+        mode: Mode,
     ) -> Result<Self> {
-        let (mut jobs, mut sibling) = (Vec::new(), None::<Case>);
+        let (mut jobs, mut sibling, mut folder) = (Vec::new(), None::<Case>, folder.map(Path::to_owned));
         for member in 0..definition.members() {
             let settings = [common, &definition.settings(member)].concat();
             let resolved = document.with(&settings).and_then(|document| Case::resolve_like(document, sibling.as_ref()));
-            let case = resolved
+            let mut case = resolved
                 .map_err(|error| error.within(format!("member {member} ({})", definition.label(member, |_| true))))?;
+            if member == 0 {
+                let folder = folder.get_or_insert_with(|| files::default_folder(&case.spec.name));
+                let stored = Definition::read(folder).ok().filter(|_| mode == Mode::Resume);
+                definition.defaults = stored.map_or(definition.defaults, |stored| stored.defaults);
+            }
+            if definition.defaults == 1 {
+                case = case.with_former_defaults()?;
+            }
             if member == 0 {
                 (definition.name, definition.case) = (case.spec.name.clone(), case.identity());
             }
             jobs.extend(shard.holds(member).then(|| (member, case.clone())));
             sibling = Some(case);
         }
-        let folder = folder.map_or_else(|| files::default_folder(&definition.name), Path::to_owned);
+        let folder = folder.unwrap_or_default();
         let job = |(member, case)| {
             (member, Job { case, folder: files::member_folder(&folder, member), prefix: format!("member {member}: ") })
         };
@@ -91,33 +95,18 @@ impl Sweep {
         if mode == Mode::Force { Ok(same.is_ok() && !whole) } else { same.map(|()| true) }
     }
 
-    fn groups<'a>(jobs: &[&'a Job], devices: &[Device]) -> Result<Vec<Group<'a>>> {
-        let (mut groups, mut known) = (Vec::<Group>::new(), HashMap::new());
-        for &job in jobs {
-            let index = *known.entry(solver::structure(&job.case)).or_insert(groups.len());
-            groups.resize_with(groups.len().max(index + 1), || Group { jobs: VecDeque::new(), sizes: Vec::new() });
-            groups[index].jobs.push_back(job);
-        }
-        for group in &mut groups {
-            let (job, share) = (group.jobs[0], group.jobs.len().div_ceil(devices.len()));
-            for device in devices {
-                let capacity = device
-                    .target(job.case.spec.precision)
-                    .and_then(|target| fit::capacity(&job.case, target, device.usable_bytes));
-                let capacity = capacity.map_err(|error| error.within(job.prefix.trim_end_matches([':', ' '])))?;
-                group.sizes.push(share.div_ceil(share.div_ceil(capacity)));
-            }
-        }
-        Ok(groups)
-    }
-
     /// Rewrites the table and the report from every member's folder, whichever process filled it.
-    fn merge(&self, results: &Mutex<Results>) -> Result<()> {
+    fn merge(&self, results: &Mutex<Results>, console: &Console) -> Result<()> {
         let mut results = locked(results);
         let _lock = Folder::lock(&self.folder, true)?;
         results.refresh(&self.folder);
-        results.write(&self.folder)?;
-        report::write_sweep(&self.folder, &results)
+        for outcome in [results.write(&self.folder), report::write_sweep(&self.folder, &results)] {
+            match outcome {
+                Err(error) if error.is_held() => console.warn(error),
+                outcome => outcome?,
+            }
+        }
+        Ok(())
     }
 
     /// Runs this process's members, and returns how each stands.
@@ -137,7 +126,7 @@ impl Sweep {
         }
         let jobs: Vec<&Job> = self.jobs.iter().zip(open).filter(|(_, open)| *open).map(|((_, job), _)| job).collect();
         let devices = if jobs.is_empty() { Vec::new() } else { open_devices()? };
-        let groups = Mutex::new(Self::groups(&jobs, &devices)?);
+        let queue = Mutex::new(Queue::new(&jobs, &devices, &context.console)?);
         let top = Folder::lock(&self.folder, true)?;
         if !self.is_known(context.mode, whole)? {
             folder::check_uninterrupted(&self.folder, context)?;
@@ -151,19 +140,17 @@ impl Sweep {
         let (begun, failure) = (Mutex::new(0), Mutex::new(None::<Error>));
         let work = |index: usize| {
             while locked(&failure).is_none() && !context.must_stop(Instant::now()) {
-                let take = |group: &mut Group<'_>| group.sizes[index].min(group.jobs.len());
-                let mut waiting = locked(&groups);
-                let Some(group) = waiting.iter_mut().find(|group| !group.jobs.is_empty()) else { break };
-                let count = take(group);
-                let batch: Vec<&Job> = group.jobs.drain(..count).collect();
-                let first = *locked(&begun) + 1;
+                let mut waiting = locked(&queue);
+                let Some(batch) = waiting.take(index) else { break };
+                let (first, count) = (*locked(&begun) + 1, batch.len());
                 *locked(&begun) += count;
                 let label = match count {
                     1 => format!("run {first} of {}", jobs.len()),
                     _ => format!("runs {first} to {} of {}", locked(&begun), jobs.len()),
                 };
                 drop(waiting);
-                let outcome = session::run(&devices[index], &batch, &label, context).and_then(|_| self.merge(&results));
+                let outcome = session::run(&devices[index], &batch, &label, context)
+                    .and_then(|_| self.merge(&results, &context.console));
                 if let Err(error) = outcome {
                     locked(&failure).get_or_insert(error);
                 }
@@ -171,14 +158,11 @@ impl Sweep {
         };
         std::thread::scope(|scope| (0..devices.len()).for_each(|index| drop(scope.spawn(move || work(index)))));
         if *locked(&begun) == 0 {
-            self.merge(&results)?;
+            self.merge(&results, &context.console)?;
         }
         locked(&failure).take().map_or(Ok(()), Err)?;
-        let waiting: std::collections::HashSet<&Path> = locked(&groups)
-            .iter()
-            .flat_map(|group| group.jobs.iter().copied())
-            .map(|job| job.folder.as_path())
-            .collect();
+        let waiting: std::collections::HashSet<&Path> =
+            locked(&queue).waiting().map(|job| job.folder.as_path()).collect();
         let standing = |(member, job): &(usize, Job)| {
             (
                 *member,

@@ -1,4 +1,4 @@
-//! Shen's (1994) Legendre bases on a Gauss-Lobatto grid: the matrices to and from its planes, and the banded ones.
+//! Shen's (1994) Legendre bases on their Gauss-Lobatto points: the matrices to and from its planes, and the banded ones.
 //! `solver/channel/basis.wgsl` defines φ and ψ.
 
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, Style};

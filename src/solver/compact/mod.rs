@@ -12,7 +12,7 @@ mod tests;
 
 use super::control::gate;
 use super::observe::{self, Observer};
-use super::{Method, Setup};
+use super::{Band, Method, Setup};
 use crate::case::{Advection, Pressure, Solver};
 use crate::closure::{Geometry, Resolved};
 use crate::fft::hartley::Packed;
@@ -117,14 +117,14 @@ impl<'a> Compact<'a> {
 }
 
 impl Method for Compact<'_> {
-    type Tendency = Fluxes;
+    type Tendency = (Fluxes, Option<Band>);
 
     fn state(&self) -> Vec<(&'static str, Array)> {
         let pressure = self.iteration.iter().map(|iteration| ("pressure", iteration.pressure.clone()));
         [("velocity", self.velocity.clone())].into_iter().chain(pressure).collect()
     }
 
-    fn tendency(&self, recorder: &mut Recorder, stage: u32, mut observer: Option<&mut Observer>) -> Fluxes {
+    fn tendency(&self, recorder: &mut Recorder, stage: u32, mut observer: Option<&mut Observer>) -> Self::Tendency {
         let model = self.setup.model;
         if let Some(observer) = observer.as_deref_mut() {
             recorder.gated(gate::SAMPLE, |recorder| self.observe_shells(recorder, observer));
@@ -139,12 +139,18 @@ impl Method for Compact<'_> {
         if let Some(iteration) = &self.iteration {
             iteration.gradient.get_or_init(|| self.mean_square_gradient(recorder, &gradients));
         }
-        self.fluxes(recorder, gradients, stress, self.iteration.as_ref().map(|iteration| &iteration.pressure), stage)
+        let guess = self.iteration.as_ref().map(|iteration| &iteration.pressure);
+        let fluxes = self.fluxes(recorder, gradients, stress, guess, stage);
+        (fluxes, self.setup.spec.band().map(|k_max| self.band(recorder, k_max)))
     }
 
-    fn advance(&self, recorder: &mut Recorder, stage: u32, fluxes: Fluxes) {
+    fn band_square((_, band): &Self::Tendency) -> Option<&Array> {
+        band.as_ref().map(|band| &band.square)
+    }
+
+    fn advance(&self, recorder: &mut Recorder, stage: u32, (fluxes, band): Self::Tendency) {
         self.subtract_divergence(recorder, fluxes, &self.increment, stage == 0);
-        self.force(recorder, &self.increment);
+        band.into_iter().for_each(|band| self.force(recorder, &band, &self.increment));
         let kernel = self.with_settings(self.kernel("update")).words(&[stage]);
         let kernel = kernel.updates("velocity", &self.velocity).updates("increment", &self.increment);
         match &self.iteration {

@@ -5,7 +5,7 @@ use super::lines::Operator::{self, DerivativeDown, DerivativeUp, MeanDown, MeanU
 use super::lines::{Job, Store};
 use crate::closure::Resolved;
 use crate::gpu::{Access, Array, Domain, Kernel, Recorder, Shape, reduce};
-use crate::solver::observe;
+use crate::solver::{Band, observe};
 
 /// Of the edge fields (12, 13, 23), those that are staggered along each axis.
 const EDGES_ALONG: [[u32; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
@@ -120,15 +120,18 @@ impl Compact<'_> {
         }
     }
 
-    /// Adds the forcing to `result`.
-    pub(super) fn force(&self, recorder: &mut Recorder, result: &Array) {
-        let Some(k_max) = self.setup.spec.band() else { return };
+    pub(super) fn band(&self, recorder: &mut Recorder, k_max: f64) -> Band {
         let band = self.scratch(recorder, 3);
         let select = |kernel: Kernel| kernel.flag("BAND", true).real("K_MAX", k_max);
         self.weigh_modes(recorder, [&self.velocity, &band], |phase| phase * phase, select);
         let squares = self.kernel("force").named("energy").flag("ENERGY", true).reads("band", &band);
         let square = reduce::total(recorder, squares, self.lines.packed.size(), 1.0 / self.setup.spec.points() as f64);
-        let kernel = self.with_settings(self.kernel("force")).reads("band", &band).reads("band_square", &square);
+        Band { velocity: band, square }
+    }
+
+    /// Adds the forcing to `result`.
+    pub(super) fn force(&self, recorder: &mut Recorder, band: &Band, result: &Array) {
+        let kernel = band.bind(self.with_settings(self.kernel("force")));
         recorder.dispatch(kernel.updates("result", result), Domain::planes(self.lines.packed.size(), 3));
     }
 }

@@ -114,7 +114,7 @@ fn a_spectrum_start_has_its_shell_energies_and_every_form_keeps_the_momentum() {
             "{solver}"
         );
         assert!((shells.iter().map(|shell| shell.1).sum::<f64>() / simulation.statistics().energy - 1.0).abs() < 1e-6);
-        let (still, drift) = (start::velocity(&case).unwrap(), [0.5, -0.25, 0.125]);
+        let (still, drift) = (start::prepare(&case).unwrap().field, [0.5, -0.25, 0.125]);
         let mut moving = Simulation::from_field(
             &case,
             &device,
@@ -162,7 +162,7 @@ fn units_do_not_matter_and_a_run_repeats_its_bits() {
                 (speed / second).to_string(),
             ];
             let settings = [("domain", &*domain), ("viscosity", &viscosity), ("solver.pressure_gradient", &gradient)];
-            let mut field = start::velocity(&plain).unwrap();
+            let mut field = start::prepare(&plain).unwrap().field;
             field.values.iter_mut().for_each(|value| *value *= speed);
             let mut simulation = Simulation::from_field(
                 &plain.with(&settings[..if solver == "channel" { 3 } else { 2 }]).unwrap(),
@@ -257,7 +257,7 @@ fn the_budgets_of_dispatches_and_memory_hold() {
     assert!(dispatches(1) <= 16 * 3 && dispatches(64) == dispatches(1));
     for name in ["cbc", "cbc-compact"] {
         let case = Case::built_in(name).unwrap().with(&[("grid", "128")]).unwrap();
-        let bytes = fit::bytes_needed(&case, target).unwrap() as f64 / case.spec.points() as f64;
+        let bytes = fit::plan(&case, target).unwrap().0.device_bytes() as f64 / case.spec.points() as f64;
         assert!(bytes <= 160.0, "{name} takes {bytes} bytes a point");
     }
 }

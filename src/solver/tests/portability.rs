@@ -84,7 +84,7 @@ fn every_kernel_translates_to_every_language() {
 fn every_built_in_case_is_valid_and_gives_no_warning() {
     assert_eq!(builtin::cases().iter().filter(|(name, _)| name.starts_with("channel")).count(), 10);
     for (name, _) in builtin::cases() {
-        assert_eq!(crate::case::warnings(&Case::built_in(name).unwrap()), Vec::<String>::new(), "{name}");
+        assert_eq!(crate::case::remarks(&Case::built_in(name).unwrap()).warnings, Vec::<String>::new(), "{name}");
     }
 }
 
@@ -95,4 +95,12 @@ fn a_lost_device_is_an_error_that_says_how_to_go_on() {
     device.lose();
     let error = simulation.advance_to(1.0).unwrap_err();
     assert!(error.kind() == ErrorKind::Failed && error.to_string().contains("--resume"), "{error}");
+}
+
+#[test]
+fn work_that_a_driver_drops_in_silence_is_an_error() {
+    let mut simulation = Simulation::new(&small("spectral", &[]), &device()).unwrap();
+    simulation.batch.machine.drop_a_submission();
+    let error = simulation.advance_to(1.0).unwrap_err().to_string();
+    assert!(error.contains("dropped some of its work") && error.contains("--resume"), "{error}");
 }

@@ -1,5 +1,8 @@
 //! A velocity field on the host, and its interpolation to other grids.
 
+mod drift;
+mod modes;
+
 use std::f64::consts::TAU;
 
 use rustfft::FftPlannerScalar;
@@ -7,11 +10,13 @@ use rustfft::num_complex::Complex64;
 
 use crate::fft::signed_index;
 use crate::legendre::{Lobatto, dot};
+pub use drift::translate;
+pub use modes::LowModes;
 
 /// The three components of a velocity at the points of a grid.
 ///
-/// Point i lies at iL/n. In a channel z runs upwards over the Gauss-Lobatto points, and in the compact solver
-/// component c lies half a cell further along axis c.
+/// Point i lies at iL/n. In a channel z runs upwards over the Gauss-Lobatto-Legendre points, and in the compact
+/// solver component c lies half a cell further along axis c.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Field {
     pub(crate) size: [usize; 3],
@@ -126,12 +131,28 @@ impl Field {
         })
     }
 
-    /// The polynomial interpolant along z at `count` Gauss-Lobatto points.
+    /// The field with only its modes up to `reach`, along each axis that has one.
+    pub(crate) fn coarsened(&self, reach: [Option<usize>; 3]) -> Self {
+        let coarsen = |coarse: Option<Self>, axis: usize| match reach[axis].map(|reach| 2 * reach + 1) {
+            Some(count) if count < self.size[axis] => {
+                Some(coarse.as_ref().unwrap_or(self).fourier_map(axis, count, 0.0, |_| 1.0))
+            }
+            _ => coarse,
+        };
+        [2, 1, 0].into_iter().fold(None, coarsen).unwrap_or_else(|| self.clone())
+    }
+
+    /// New planes, each a row of its component's matrix times the old ones.
+    pub(crate) fn mix_planes(&self, matrices: [&[Vec<f64>]; 3]) -> Self {
+        self.map_components(2, matrices[0].len(), |component, given, made| {
+            made.iter_mut().zip(matrices[component]).for_each(|(slot, row)| *slot = dot(row, given))
+        })
+    }
+
+    /// The polynomial interpolant along z at `count` Legendre points.
     pub(crate) fn on_planes(&self, count: usize) -> Self {
         let own = Lobatto::new(self.size[2]);
         let matrix: Vec<Vec<f64>> = Lobatto::new(count).nodes.iter().map(|&z| own.interpolation(z)).collect();
-        self.map_components(2, count, |_, given, made| {
-            made.iter_mut().zip(&matrix).for_each(|(slot, row)| *slot = dot(row, given))
-        })
+        self.mix_planes([&matrix; 3])
     }
 }

@@ -1,0 +1,59 @@
+//! Defaults that have changed. A stored run goes on with those that it began with.
+
+use serde_json::Value;
+
+use super::Case;
+use crate::error::Result;
+
+/// The edition of today's defaults, which a sweep records. The first edition has no record.
+pub const EDITION: u32 = 2;
+
+/// Sections, each with a `kind`.
+type Kinds = &'static [(&'static str, &'static str)];
+
+/// The keys whose default has changed, each with where it applies and its JSON in the first edition.
+const FORMER: [(&str, Kinds, &str); 4] = [
+    ("model.constant", &[("solver", "spectral"), ("model", "amd")], "0.08333333333333333"),
+    ("model.alignment", &[("solver", "channel"), ("model", "stretched-vortex")], "\"e2+e3\""),
+    ("model.j", &[("solver", "channel"), ("model", "stretched-vortex")], "1.0"),
+    ("initial.column", &[("initial", "spectrum")], "2"),
+];
+
+fn at<'a>(case: &'a Value, key: &str) -> &'a Value {
+    key.split('.').fold(case, |value, part| &value[part])
+}
+
+impl Case {
+    /// The first edition's value of each key that this case leaves to a default which has changed since.
+    fn former_defaults(&self) -> impl Iterator<Item = (String, Value)> {
+        FORMER.iter().filter_map(|(key, kinds, json)| {
+            let applies = kinds.iter().all(|(section, kind)| self.resolved[section]["kind"] == *kind);
+            let former: Value = serde_json::from_str(json).ok()?;
+            let differs = at(&self.document.value, key).is_null() && *at(&self.resolved, key) != former;
+            (applies && differs).then(|| ((*key).to_owned(), former))
+        })
+    }
+
+    fn keeping(&self, settings: &[(String, Value)]) -> Result<Self> {
+        if settings.is_empty() {
+            Ok(self.clone())
+        } else {
+            Self::resolve_like(self.document.with(settings)?, Some(self))
+        }
+    }
+
+    pub(crate) fn with_former_defaults(&self) -> Result<Self> {
+        self.keeping(&self.former_defaults().collect::<Vec<_>>())
+    }
+
+    /// This case as it continues the `stored` one: with its former defaults and the start of its averages, unless it
+    /// names its own.
+    pub(crate) fn continuing(&self, stored: &Value) -> Result<Self> {
+        let mut settings: Vec<_> = self.former_defaults().filter(|(key, former)| at(stored, key) == former).collect();
+        let key = "statistics.start";
+        if at(&self.document.value, key).is_null() && at(stored, key) != at(&self.resolved, key) {
+            settings.push((key.to_owned(), at(stored, key).clone()));
+        }
+        self.keeping(&settings)
+    }
+}

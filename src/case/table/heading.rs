@@ -1,0 +1,130 @@
+//! The names of a table's columns, from the lines above its rows.
+
+use super::cells::{self, Separator};
+use super::{MOST_HEADING_LINES, Table, trimmed_cells};
+
+/// What a column of row numbers is called. pandas leaves its name empty.
+const INDICES: [&str; 11] = ["", "n", "i", "j", "no", "no.", "idx", "index", "row", "point", "unnamed:0"];
+pub const WAVENUMBERS: [&str; 7] = ["k", "wavenumber", "kappa", "κ", "|k|", "kmag", "wavenumberk"];
+
+/// A name without its unit, case, blanks and typesetting: `$U^{+}$ [-]` is `u+`.
+pub fn plain(name: &str) -> String {
+    let bare = name.split(['[', '(']).next().unwrap_or(name).to_lowercase();
+    let bare = bare.replace(|letter: char| letter.is_whitespace() || "_^{}$\\<>⟨⟩".contains(letter), "");
+    bare.replace("plus", "+").replace('⁺', "+").replace(['′', '’'], "'").replace('−', "-")
+}
+
+/// The index and the name in a comment such as `Column 2 : energy`.
+fn described_column(comment: &str) -> Option<(usize, &str)> {
+    let (title, name) = comment.split_once(':')?;
+    Some((
+        title.trim().to_lowercase().strip_prefix("column")?.trim().parse::<usize>().ok()?.checked_sub(1)?,
+        name.trim(),
+    ))
+}
+
+fn is_unit(name: &str) -> bool {
+    name.starts_with(['[', '(']) || name.starts_with("1/")
+}
+
+/// The runs of words that single blanks join, each with twice the place of its middle in the line.
+fn phrases(line: &str) -> Vec<(usize, &str)> {
+    let mut start = 0;
+    let placed = |piece: &'_ str| {
+        let (length, margin) =
+            (piece.chars().count(), piece.chars().take_while(|letter| " #%".contains(*letter)).count());
+        start += length + 2;
+        2 * (start - 2) - (length - margin)
+    };
+    let pieces = line.split("  ");
+    let texts = pieces.clone().map(|piece| piece.trim_start_matches([' ', '#', '%']).trim_end());
+    pieces.map(placed).zip(texts).filter(|(_, text)| !text.is_empty()).collect()
+}
+
+/// The names of `upper`, continued by the phrases that stand under some of them.
+fn continued(upper: &[(usize, &str)], lower: &[(usize, &str)]) -> Option<Vec<String>> {
+    let above = |&(middle, _): &(usize, &str)| (0..upper.len()).min_by_key(|&column| upper[column].0.abs_diff(middle));
+    let columns: Vec<usize> = lower.iter().map(above).collect::<Option<_>>()?;
+    let mut names: Vec<String> = upper.iter().map(|(_, name)| (*name).to_owned()).collect();
+    columns.iter().zip(lower).for_each(|(&column, (_, more))| names[column] += &format!(" {more}"));
+    (!lower.is_empty() && lower.len() < upper.len() && columns.is_sorted_by(|a, b| a < b)).then_some(names)
+}
+
+impl Table {
+    /// A name for each column, if some way of splitting the line gives as many.
+    fn names_in(&self, label: &str, separator: Separator) -> Option<Vec<String>> {
+        let (dashed, spaced) =
+            (label.replace(" - ", "|"), phrases(label).iter().map(|(_, text)| *text).collect::<Vec<_>>().join("|"));
+        let (comma, bar) = (Separator::Mark(','), Separator::Mark('|'));
+        let ways = [(label, separator), (label, comma), (&dashed, bar), (&spaced, bar), (label, Separator::Blanks)];
+        ways.into_iter().find_map(|(label, separator)| {
+            let mut names = trimmed_cells(label, separator);
+            if separator == Separator::Blanks && names.len() > self.width {
+                names.retain(|name| !is_unit(name));
+            }
+            // R quotes the names, and gives none to the row numbers.
+            if names.len() + 1 == self.width && names.len() > 1 && label.starts_with('"') && self.counts_rows() {
+                names.insert(0, "");
+            }
+            (names.len() == self.width)
+                .then(|| names.iter().map(|name| name.trim_end_matches(',').to_owned()).collect())
+        })
+    }
+
+    pub(super) fn read_heading<'a>(&mut self, lines: impl Iterator<Item = &'a str>, separator: Separator) {
+        let (mut described, mut upper) = (vec![String::new(); self.width], Vec::new());
+        for line in lines.take(MOST_HEADING_LINES) {
+            let (written, comment) = cells::split_comment(line);
+            let label = if trimmed_cells(written, separator).is_empty() { comment } else { written };
+            if let Some((index, name)) = described_column(comment).filter(|(index, _)| *index < self.width) {
+                described[index] = name.to_owned();
+            }
+            let own = if separator == Separator::Blanks { phrases(line) } else { Vec::new() };
+            let joined = (upper.len() == self.width).then(|| continued(&upper, &own)).flatten();
+            if let Some(names) = joined.or_else(|| self.names_in(label, separator)) {
+                self.may_be_title =
+                    names.join(" ") == label.trim() && names.iter().all(|name| name.chars().all(char::is_alphabetic));
+                self.headers.insert(0, names);
+            }
+            upper = own;
+        }
+        self.headers.sort_by_key(|names| names.iter().any(|name| is_unit(name) || name == "-"));
+        if described.iter().all(|name| !name.is_empty()) {
+            self.headers.insert(0, described);
+        }
+    }
+
+    fn counts_rows(&self) -> bool {
+        self.column(0).all(|value| value.fract() == 0.0) && self.column(0).is_sorted_by(|a, b| a < b)
+    }
+
+    /// The first column that is not headed as the rows' numbers.
+    pub fn first_of_data(&self) -> usize {
+        let is_index = self.names().first().is_some_and(|name| INDICES.contains(&&*plain(name)));
+        usize::from(is_index && self.width > 2 && self.counts_rows())
+    }
+
+    /// Whether the header says no more than `x y` does.
+    pub fn has_generic_names(&self) -> bool {
+        let is_generic = |name: &String| {
+            let word = plain(name).replace(|letter: char| letter.is_ascii_digit(), "");
+            ["", "x", "y", "col", "column", "curve", "value", "var", "v"].contains(&word.as_str())
+        };
+        self.names().iter().skip(self.first_of_data()).all(is_generic)
+    }
+
+    /// The column whose `plain` name is the earliest of these that any has.
+    pub fn called(&self, names: &[&str]) -> Option<usize> {
+        names.iter().find_map(|name| self.position_where(|known| plain(known) == *name))
+    }
+
+    /// A column as a message names it.
+    pub fn describe(&self, column: usize) -> String {
+        let name = self.names().get(column).filter(|name| !name.is_empty());
+        format!(
+            "column {}{}",
+            column + 1,
+            name.map_or(String::new(), |name| format!(" ({})", crate::case::text::excerpt(name)))
+        )
+    }
+}

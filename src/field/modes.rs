@@ -1,0 +1,48 @@
+//! The lowest Fourier modes of a field, from which the host judges a start.
+
+use rustfft::num_complex::Complex64;
+
+use super::{Field, synthesise};
+use crate::fft::signed_index;
+
+pub struct LowModes {
+    size: [usize; 3],
+    /// The first axes, which are transformed.
+    axes: usize,
+    components: [Vec<Complex64>; 3],
+    /// A mean square that is negligible beside the field's, and well above its round-off in f32.
+    pub noise: f64,
+}
+
+impl LowModes {
+    /// The modes up to `reach` along each axis.
+    pub fn of(field: &Field, reach: [usize; 3]) -> Self {
+        Self::new(&field.coarsened(reach.map(Some)), 3, field.rms())
+    }
+
+    /// The modes up to `reach` along x and y, in each plane.
+    pub fn in_planes(field: &Field, reach: usize) -> Self {
+        Self::new(&field.coarsened([Some(reach), Some(reach), None]), 2, field.rms())
+    }
+
+    fn new(coarse: &Field, axes: usize, rms: f64) -> Self {
+        let count = coarse.size[..axes].iter().product::<usize>() as f64;
+        let components = [0, 1, 2].map(|component| {
+            let values = coarse.values[component * coarse.points()..][..coarse.points()].iter().map(Complex64::from);
+            synthesise(values.collect(), coarse.size, axes).into_iter().map(|sum| sum.conj() / count).collect()
+        });
+        Self { size: coarse.size, axes, components, noise: 1e-9 * rms * rms + 1e-200 }
+    }
+
+    /// The signed indices and the velocity of each mode but Nyquist's, with the last index running fastest.
+    pub fn each(&self) -> impl Iterator<Item = ([i64; 3], [Complex64; 3])> {
+        let [_, ny, nz] = self.size;
+        (0..self.components[0].len()).filter_map(move |index| {
+            let at = [index / (ny * nz), index / nz % ny, index % nz];
+            let mode = [0, 1, 2]
+                .map(|axis| if axis < self.axes { signed_index(at[axis], self.size[axis]) } else { at[axis] as i64 });
+            let is_nyquist = (0..self.axes).any(|axis| 2 * at[axis] == self.size[axis]);
+            (!is_nyquist).then(|| (mode, self.components.each_ref().map(|modes| modes[index])))
+        })
+    }
+}

@@ -1,0 +1,144 @@
+//! HDF5, and NetCDF-4, which is HDF5 with some conventions.
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+
+use hdf5_reader::{Dataset, Datatype, FilterRegistry, H5Type, Hdf5File, OpenOptions};
+
+use super::{CHUNK, Container, Entry, Holds, MOST_ENTRIES, Sink, damaged};
+use crate::error::{Error, Result};
+
+pub const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
+/// The registered number of h5py's own compression.
+const LZF: u16 = 32_000;
+const MOST_CHUNK_BYTES: usize = 1 << 30;
+/// What NetCDF leaves in a value that was never written, unless `_FillValue` names another.
+const UNWRITTEN: f64 = 9.969_209_968_386_869e36;
+
+pub struct Datasets {
+    datasets: Vec<Dataset>,
+    entries: Vec<Entry>,
+    file_bytes: u64,
+}
+
+fn unreadable(cause: hdf5_reader::error::Error) -> Error {
+    match cause.to_string() {
+        text if text.contains("unsupported filter") => {
+            Error::input(format!("its compression cannot be read ({text}). Save it with gzip, lzf or none"))
+        }
+        text => damaged(text),
+    }
+}
+
+fn number(dataset: &Dataset, attribute: &str) -> Option<f64> {
+    dataset.attribute(attribute).and_then(|attribute| attribute.read_as_f64()).ok()
+}
+
+fn holds(dataset: &Dataset) -> Holds {
+    match dataset.dtype() {
+        Datatype::FloatingPoint { size: 4 | 8, .. } => Holds::Reals,
+        Datatype::FixedPoint { size: 2, signed: true, .. } if number(dataset, "scale_factor").is_some() => Holds::Reals,
+        Datatype::Compound { fields, .. } if fields.len() == 2 => Holds::Complex,
+        Datatype::FloatingPoint { size, .. } => Holds::Other(format!("float{}", 8 * u32::from(*size))),
+        Datatype::FixedPoint { size, .. } => Holds::Other(format!("int{}", 8 * u32::from(*size))),
+        _ => Holds::Other("no plain numbers".to_owned()),
+    }
+}
+
+/// The names of a dataset's axes, as NetCDF's dimensions or as HDF5's labels.
+fn labels(dataset: &Dataset, dimensions: &HashMap<i64, String>) -> Option<Vec<String>> {
+    let netcdf = || {
+        let numbers = dataset.attribute("_Netcdf4Coordinates").ok()?.read_1d::<i32>().ok()?;
+        numbers.iter().map(|&number| dimensions.get(&number.into()).cloned()).collect::<Option<Vec<_>>>()
+    };
+    netcdf().or_else(|| dataset.attribute("DIMENSION_LABELS").ok()?.read_strings().ok())
+}
+
+fn filters() -> FilterRegistry {
+    let mut filters = FilterRegistry::new();
+    filters.register(
+        LZF,
+        Box::new(|filter, bytes, _| {
+            let length = filter.client_data.get(2).map_or(0, |&length| MOST_CHUNK_BYTES.min(length as usize));
+            lzf::decompress(bytes, length).map_err(|cause| hdf5_reader::error::Error::InvalidData(cause.to_string()))
+        }),
+    );
+    filters
+}
+
+impl Datasets {
+    pub fn open(path: &Path, file_bytes: u64) -> Result<Self> {
+        let options = OpenOptions::default()
+            .with_filter_registry(filters())
+            .with_chunk_cache_bytes(0)
+            .with_max_chunk_bytes(MOST_CHUNK_BYTES);
+        let file = Hdf5File::open_with_options(path, options).map_err(damaged)?;
+        super::check_length(file_bytes, file.superblock().eof_address)?;
+        let (mut waiting, mut seen) = (vec![(String::new(), file.root_group().map_err(damaged)?)], HashSet::new());
+        let mut found: Vec<(String, Dataset)> = Vec::new();
+        // Links may lead in circles, and to one dataset under two names.
+        while let Some((prefix, group)) = waiting.pop().filter(|_| seen.len() < MOST_ENTRIES) {
+            let (groups, datasets) = group.members().map_err(damaged)?;
+            let fresh = datasets.into_iter().filter(|dataset| seen.insert(dataset.address()));
+            found.extend(fresh.map(|dataset| (format!("{prefix}{}", dataset.name()), dataset)));
+            let fresh = groups.into_iter().rev().filter(|group| seen.insert(group.address()));
+            waiting.extend(fresh.map(|group| (format!("{prefix}{}/", group.name()), group)));
+        }
+        let dimension = |(_, dataset): &(String, Dataset)| {
+            Some((number(dataset, "_Netcdf4Dimid")? as i64, dataset.name().to_owned()))
+        };
+        let dimensions = found.iter().filter_map(dimension).collect();
+        let entry = |(name, dataset): &(String, Dataset)| Entry {
+            holds: holds(dataset),
+            labels: labels(dataset, &dimensions).unwrap_or_default(),
+            ..Entry::of_reals(name, dataset.shape().iter().map(|&length| length as usize).collect())
+        };
+        let entries = found.iter().map(entry).collect();
+        Ok(Self { entries, datasets: found.into_iter().map(|(_, dataset)| dataset).collect(), file_bytes })
+    }
+
+    /// HDF5 reads what was never written as zeros, so a writer that died leaves a field that looks whole.
+    fn check_written(&self, dataset: &Dataset, count: u64) -> Result<()> {
+        let whole = match dataset.chunks() {
+            Some(chunk) => {
+                let along = dataset.shape().iter().zip(chunk).map(|(length, side)| length.div_ceil(side.max(1).into()));
+                let mut chunks = dataset.iter_chunks().map_err(damaged)?;
+                chunks.try_fold(0, |stored, chunk| chunk.map(|_| stored + 1)).map_err(unreadable)?
+                    >= along.product::<u64>()
+            }
+            None => count.saturating_mul(dataset.raw_element_size().map_err(damaged)? as u64) <= self.file_bytes,
+        };
+        whole.then_some(()).ok_or_else(|| damaged("a part of the array was never written, or lies in another file"))
+    }
+}
+
+fn convert<T: H5Type + Copy + Default + Into<f64>>(dataset: &Dataset, count: usize, sink: Sink) -> Result<()> {
+    let mut stored = vec![T::default(); count];
+    dataset.read_into(&mut stored).map_err(unreadable)?;
+    let (scale, offset) =
+        (number(dataset, "scale_factor").unwrap_or(1.0), number(dataset, "add_offset").unwrap_or(0.0));
+    // A fill of zero is also a velocity.
+    let hole = number(dataset, "_FillValue").filter(|&fill| fill != 0.0).unwrap_or(UNWRITTEN);
+    let value = |&stored: &T| if stored.into() == hole { f64::NAN } else { stored.into() * scale + offset };
+    stored.chunks(CHUNK).for_each(|chunk| sink(&chunk.iter().map(value).collect::<Vec<f64>>()));
+    Ok(())
+}
+
+impl Container for Datasets {
+    fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    fn check(&self, index: usize) -> Result<()> {
+        self.check_written(&self.datasets[index], self.entries[index].count())
+    }
+
+    fn read(&mut self, index: usize, sink: Sink) -> Result<()> {
+        let (dataset, count) = (&self.datasets[index], self.entries[index].count() as usize);
+        match dataset.dtype() {
+            Datatype::FloatingPoint { size: 4, .. } => convert::<f32>(dataset, count, sink),
+            Datatype::FloatingPoint { .. } => convert::<f64>(dataset, count, sink),
+            _ => convert::<i16>(dataset, count, sink),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Where the planes of a channel's field lie, and the interpolation from them to the solver's.
+
+use std::f64::consts::PI;
+
+use crate::case::Spacing;
+use crate::error::{Error, Result};
+use crate::field::Field;
+use crate::legendre::Lobatto;
+
+/// The points of a piecewise interpolant. One polynomial through evenly spaced planes would swing wildly.
+const STENCIL: usize = 6;
+/// How near, in half-heights, planes must be to count as the same. Heights are often printed to five digits.
+const NEAR: f64 = 2e-5;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Planes {
+    /// Ascending, between the walls at −1 and 1.
+    nodes: Vec<f64>,
+    /// None for a list that follows no rule.
+    pub spacing: Option<Spacing>,
+    /// Whether the file begins at the upper wall.
+    pub descending: bool,
+}
+
+impl Planes {
+    /// Without `walls`, Chebyshev's are the Gauss points, and uniform ones are the centres of cells.
+    pub fn spaced(spacing: Spacing, count: usize, walls: bool) -> Self {
+        let share =
+            |index: usize| if walls { index as f64 / (count - 1) as f64 } else { (index as f64 + 0.5) / count as f64 };
+        let nodes = match spacing {
+            Spacing::Legendre => Lobatto::new(count).nodes,
+            Spacing::Chebyshev => (0..count).map(|index| -libm::cos(PI * share(index))).collect(),
+            Spacing::Uniform => (0..count).map(|index| 2.0 * share(index) - 1.0).collect(),
+        };
+        Self { nodes, spacing: Some(spacing), descending: false }
+    }
+
+    pub fn ordered(self, descending: bool) -> Self {
+        Self { descending, ..self }
+    }
+
+    /// From monotonic heights, and those of the two walls.
+    pub fn listed(heights: &[f64], [lower, upper]: [f64; 2]) -> Result<Self> {
+        let mut nodes: Vec<f64> = heights.iter().map(|height| 2.0 * (height - lower) / (upper - lower) - 1.0).collect();
+        let descending = nodes[0] > nodes[1];
+        if descending {
+            nodes.reverse();
+        }
+        let (count, first, last) = (nodes.len(), nodes[0], nodes[nodes.len() - 1]);
+        // The first plane is no further from its wall than from the second.
+        let reaches = first + 1.0 <= 1.5 * (nodes[1] - first) && 1.0 - last <= 1.5 * (last - nodes[count - 2]);
+        if first < -1.0 - NEAR || last > 1.0 + NEAR || !reaches {
+            let [from, to] = [heights[0], heights[count - 1]];
+            return Err(Error::input(format!(
+                "its heights run from {from} to {to}, and the walls are at {lower} and {upper}. Give `initial.heights` from \
+                 the lower wall to the upper one, in the units of `domain`, and drop ghost planes with `initial.trim`"
+            )));
+        }
+        let rules = [(Spacing::Legendre, true), (Spacing::Chebyshev, true), (Spacing::Chebyshev, false)];
+        let ruled = rules.into_iter().map(|(spacing, walls)| Self::spaced(spacing, count, walls));
+        let same = ruled.into_iter().find(|ruled| ruled.nodes.iter().zip(&nodes).all(|(a, b)| (a - b).abs() < NEAR));
+        Ok(same.unwrap_or(Self { nodes, spacing: None, descending }).ordered(descending))
+    }
+
+    /// The faces between these planes, each `stagger` cells above its own.
+    fn faces(&self, stagger: f64) -> Self {
+        let between = self.nodes.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
+        let upwards = (stagger > 0.0) != self.descending;
+        let nodes = if upwards { between.chain([1.0]).collect() } else { [-1.0].into_iter().chain(between).collect() };
+        Self { nodes, spacing: None, ..*self }
+    }
+
+    /// For each of `targets`, the weight of each plane in the file's order. A wall that has no plane is at rest.
+    fn weights(&self, targets: &[f64]) -> Vec<Vec<f64>> {
+        let count = self.nodes.len();
+        let below = usize::from(self.nodes[0] > -1.0 + NEAR);
+        let above = usize::from(self.nodes[count - 1] < 1.0 - NEAR);
+        let nodes = [&[-1.0][..below], &self.nodes, &[1.0][..above]].concat();
+        let global = matches!(self.spacing, Some(Spacing::Legendre | Spacing::Chebyshev));
+        let width = if global { nodes.len() } else { STENCIL.min(nodes.len()) };
+        let whole = global.then(|| barycentric(&nodes));
+        let row = |&z: &f64| {
+            let first = nodes.partition_point(|&node| node < z).saturating_sub(width / 2).min(nodes.len() - width);
+            let (window, mut row) = (&nodes[first..first + width], vec![0.0; nodes.len()]);
+            let factors = whole.clone().unwrap_or_else(|| barycentric(window));
+            let terms: Vec<f64> = match window.contains(&z) {
+                true => window.iter().map(|&node| f64::from(node == z)).collect(),
+                false => window.iter().zip(factors).map(|(node, factor)| factor / (z - node)).collect(),
+            };
+            let sum: f64 = terms.iter().sum();
+            row[first..].iter_mut().zip(terms).for_each(|(slot, term)| *slot = term / sum);
+            let own = row[below..below + count].iter().copied();
+            if self.descending { own.rev().collect() } else { own.collect() }
+        };
+        targets.iter().map(row).collect()
+    }
+
+    /// The field on `count` Legendre planes. If it is staggered, its w lies on the faces.
+    pub fn interpolate(&self, field: Field, stagger: f64, count: usize) -> Field {
+        if self.spacing == Some(Spacing::Legendre) && !self.descending && stagger == 0.0 {
+            return if count == field.size[2] { field } else { field.on_planes(count) };
+        }
+        let targets = Lobatto::new(count).nodes;
+        let centres = self.weights(&targets);
+        let faces = (stagger != 0.0).then(|| self.faces(stagger).weights(&targets));
+        field.mix_planes([&centres, &centres, faces.as_ref().unwrap_or(&centres)])
+    }
+}
+
+/// 1/Π(z_i − z_j), up to a factor. Logarithms keep a long product in range.
+fn barycentric(nodes: &[f64]) -> Vec<f64> {
+    let logarithm =
+        |own: &f64| -nodes.iter().filter(|node| *node != own).map(|node| libm::log((own - node).abs())).sum::<f64>();
+    let logarithms: Vec<f64> = nodes.iter().map(logarithm).collect();
+    let largest = logarithms.iter().copied().fold(f64::MIN, f64::max);
+    logarithms.iter().zip([1.0, -1.0].iter().cycle()).map(|(own, sign)| sign * libm::exp(own - largest)).collect()
+}

@@ -1,0 +1,56 @@
+use proptest::prelude::*;
+
+use super::order::Order;
+use crate::case::{Case, Initial};
+use crate::field::Field;
+use crate::output::npy;
+use crate::precision::Precision;
+use crate::run::start;
+use crate::testing::{mismatch, properties};
+
+fn read(path: &std::path::Path, grid: &str) -> crate::Result<super::Imported> {
+    let settings = [("grid", grid), ("initial.kind", "field"), ("initial.path", path.to_str().unwrap())];
+    let case = Case::built_in("forced").unwrap().with(&settings).unwrap();
+    let Initial::Field(source) = &case.spec.initial else { unreachable!() };
+    super::read(source, &case.spec)
+}
+
+proptest! {
+    #![proptest_config(properties(24))]
+
+    #[test]
+    fn any_order_of_axes_with_any_halos_reads_back_the_same(
+        seed in 0u64..1000,
+        order in prop::sample::select(Order::ALL.to_vec()),
+        extra in prop::array::uniform3(0usize..5),
+    ) {
+        let grid = "[8, 10, 12]";
+        let case = Case::built_in("forced").unwrap().with(&[("grid", grid), ("initial.seed", &seed.to_string())]).unwrap();
+        let exact = start::prepare(&case).unwrap().field;
+        let turned = order.apply(&exact, [0, 1, 2]);
+        let padded = Field::from_fn([0, 1, 2].map(|axis| turned.size[axis] + extra[axis]), |component, at| {
+            turned.at(component, [0, 1, 2].map(|axis| (at[axis] + turned.size[axis] - extra[axis] / 2) % turned.size[axis]))
+        });
+        let folder = tempfile::tempdir().unwrap();
+        npy::write_field(&folder.path().join("u.npy"), &padded, Precision::F32).unwrap();
+        let imported = read(&folder.path().join("u.npy"), grid).unwrap();
+        prop_assert!(imported.field.size == exact.size && mismatch(&imported.field.values, &exact.values) < 1e-6);
+        prop_assert_eq!(imported.remarks.warnings.len(), usize::from(order != Order::PLAIN));
+    }
+}
+
+proptest! {
+    #![proptest_config(properties(300))]
+
+    #[test]
+    fn no_damage_makes_a_reader_panic(
+        name in prop::sample::select(vec!["box-zyx.h5", "box-uvw.npz", "box-xyz.npy"]),
+        changes in prop::collection::vec((0usize..1500, any::<u8>()), 1..8),
+    ) {
+        let mut bytes = std::fs::read(format!("{}/tests/data/inputs/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        changes.into_iter().for_each(|(place, byte)| bytes[place] = byte);
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+        prop_assert!(read(&folder.path().join(name), "8").err().is_none_or(|error| error.exit_code() == 2));
+    }
+}

@@ -1,0 +1,160 @@
+//! Reference tables, with their columns renamed to those of our own outputs.
+
+mod headers;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::Sheet;
+use crate::case::keys::suggestion;
+use crate::case::table::{Table, WAVENUMBERS};
+use crate::case::text::excerpt;
+use crate::case::{Reference, builtin};
+use crate::error::Result;
+use headers::{HISTORIES, PROFILES, Reading};
+pub use headers::{height_by_size, is_like_a_mean};
+
+/// The most curves that are drawn of a table whose columns are told by their place.
+const MOST_UNNAMED: usize = 8;
+/// The abscissa of a table that does not say what it holds.
+pub const UNNAMED: &str = "x";
+
+/// The abscissae, each with the quantities that can be plotted against it. `z` is in half-heights.
+const QUANTITIES: [(&str, &[&str]); 4] =
+    [("z_plus", PROFILES), ("z", PROFILES), ("time", HISTORIES), ("k", &["energy"])];
+
+pub struct Dataset {
+    pub label: String,
+    /// The abscissa comes first. There is no other column if the header names nothing that a report draws.
+    pub sheet: Sheet,
+    /// Where in the table each column of the sheet comes from.
+    pub sources: Vec<String>,
+    /// The table's own names, as one line.
+    pub header: String,
+    pub built_in: bool,
+}
+
+impl Dataset {
+    pub fn abscissa(&self) -> &str {
+        &self.sheet.columns[0]
+    }
+
+    /// Each curve against `abscissa` with its column's name.
+    pub fn curves(&self, abscissa: &str) -> Vec<(&str, Vec<[f64; 2]>)> {
+        let against = self.sheet.columns[1..].iter().filter(|_| self.abscissa() == abscissa);
+        against.map(|name| (name.as_str(), self.sheet.points(abscissa, name))).collect()
+    }
+
+    /// Says which columns were taken, by our names.
+    pub fn account(&self) -> String {
+        let ours = |name: &'_ String| if self.abscissa() == "k" { "energy".to_owned() } else { name.clone() };
+        let mut taken = self.sheet.columns.iter().map(ours).zip(&self.sources).skip(1);
+        let first = taken
+            .next()
+            .map(|(name, source)| format!("{name} against {}, from {source} and {}", self.abscissa(), self.sources[0]));
+        let all: Vec<String> =
+            first.into_iter().chain(taken.map(|(name, source)| format!("{name} from {source}"))).collect();
+        format!("{}: took {}", self.label, all.join("; "))
+    }
+}
+
+/// The first of `columns` is the abscissa, and the others keep their headers.
+fn by_position(table: &Table, abscissa: &str, columns: &[usize]) -> Vec<Reading> {
+    let mut found = vec![Reading::of(table, abscissa, columns[0])];
+    for &column in columns[1..].iter().take(MOST_UNNAMED) {
+        let header =
+            table.names().get(column).filter(|name| !name.is_empty() && found.iter().all(|own| own.name != **name));
+        found.push(Reading::of(table, &header.cloned().unwrap_or_else(|| format!("column {}", column + 1)), column));
+    }
+    found
+}
+
+/// A column with a known header is what that says. Any other second one is U⁺ or the energy.
+fn by_list(table: &Table, columns: &[usize]) -> Vec<Reading> {
+    let Some(abscissa) = headers::abscissae(table).into_iter().find(|own| own.columns == columns[..1]) else {
+        return by_position(table, if table.called(&WAVENUMBERS) == Some(columns[0]) { "k" } else { UNNAMED }, columns);
+    };
+    let quantities = headers::quantities(&abscissa);
+    let known = |column: usize| {
+        quantities.iter().flat_map(|name| headers::readings(table, &abscissa, name)).find(|own| own.columns == [column])
+    };
+    let mut found: Vec<Reading> = columns[1..].iter().filter_map(|&column| known(column)).collect();
+    if known(columns[1]).is_none() && found.iter().all(|own| own.name != quantities[0]) {
+        found.insert(0, Reading::of(table, quantities[0], columns[1]));
+    }
+    found.insert(0, abscissa);
+    found
+}
+
+fn by_names(table: &Table, named: &serde_json::Map<String, Value>) -> Result<Vec<Reading>> {
+    let found = QUANTITIES.iter().find(|(abscissa, _)| named.contains_key(*abscissa));
+    let (abscissa, quantities) =
+        found.ok_or_else(|| table.error(None, "`columns` names no abscissa. Add z_plus, z, time or k"))?;
+    let read = |name: &str| {
+        if name != *abscissa && !quantities.contains(&name) {
+            let message = format!(
+                "`{}` in `columns` is no quantity against {abscissa}. {}",
+                excerpt(name),
+                suggestion(name, quantities)
+            );
+            return Err(table.error(None, message));
+        }
+        Ok(Reading::of(table, name, table.find(&named[name])?))
+    };
+    [*abscissa].into_iter().chain(named.keys().map(String::as_str).filter(|name| name != abscissa)).map(read).collect()
+}
+
+fn interpret(table: &Table, columns: Option<&Value>) -> Result<Vec<Reading>> {
+    let first = table.first_of_data();
+    match columns {
+        _ if table.width() < 2 => {
+            Err(table.error(None, "it has one column. A reference needs the abscissa, then the values"))
+        }
+        Some(Value::Object(named)) => by_names(table, named),
+        Some(Value::Array(listed)) => {
+            Ok(by_list(table, &listed.iter().map(|column| table.find(column)).collect::<Result<Vec<_>>>()?))
+        }
+        _ => Ok(headers::by_headers(table).unwrap_or_else(|| {
+            let end = if table.has_generic_names() || table.may_be_title { table.width() } else { first + 1 };
+            by_position(table, UNNAMED, &(first..end).collect::<Vec<_>>())
+        })),
+    }
+}
+
+/// Tables give the dissipation with either sign. It is a loss in a channel's budget, and positive against time.
+fn sheet(readings: &[Reading]) -> Sheet {
+    let mut sheet = Sheet::default();
+    let sign = if readings[0].name == "time" { 1.0 } else { -1.0 };
+    for Reading { name, values, .. } in readings {
+        sheet.set_column(
+            name,
+            values.iter().map(|&value| if name == "dissipation" { value.copysign(sign) } else { value }),
+        );
+    }
+    sheet
+}
+
+pub fn read(reference: &Reference) -> Result<Dataset> {
+    let (path, label, columns) = match reference {
+        Reference::Path(path) => (path, &None, &None),
+        Reference::Described { path, label, columns } => (path, label, columns),
+    };
+    let (table, user_file) = Table::open(path)?;
+    let mut readings = interpret(&table, columns.as_ref())?;
+    let mut seen = std::collections::HashSet::new();
+    readings.retain(|reading| seen.insert(reading.name.clone()));
+    let source = |reading: &Reading| {
+        reading.columns.iter().map(|&column| table.describe(column)).collect::<Vec<_>>().join(" plus ")
+    };
+    let file = Path::new(path.trim_start_matches(builtin::PREFIX)).file_name().unwrap_or_default();
+    Ok(Dataset {
+        label: label.clone().unwrap_or_else(|| file.to_string_lossy().into_owned()),
+        sheet: sheet(&readings),
+        sources: readings.iter().map(source).collect(),
+        header: excerpt(&table.names().join(", ")),
+        built_in: user_file.is_none(),
+    })
+}

@@ -1,0 +1,51 @@
+//! Whether a start gives the forcing anything to amplify.
+
+use crate::case::Case;
+use crate::error::Result;
+use crate::field::{Field, LowModes};
+use crate::output::rounded;
+use crate::remarks::Remarks;
+use crate::solver::control::FORCING_NUMBER;
+
+/// The share of a flow's mean square that round-off alone may put into the band.
+const ROUND_OFF: f64 = 1e-12;
+
+/// ⟨u·u⟩ of the solenoidal part of the forced modes.
+fn mean_square(case: &Case, field: &Field, edge: f64) -> f64 {
+    let lowest = case.spec.lowest_wavenumbers();
+    let modes = LowModes::of(field, lowest.map(|step| (edge / step) as usize));
+    let solenoidal = |(mode, velocity): ([i64; 3], [rustfft::num_complex::Complex64; 3])| {
+        let k = [0, 1, 2].map(|axis| mode[axis] as f64 * lowest[axis]);
+        let square: f64 = k.iter().map(|part| part * part).sum();
+        let across =
+            (0..3).map(|axis| (k[axis] * velocity[(axis + 1) % 3] - k[(axis + 1) % 3] * velocity[axis]).norm_sqr());
+        (square > 0.0 && square <= edge * edge).then(|| across.sum::<f64>() / square)
+    };
+    modes.each().filter_map(solenoidal).sum()
+}
+
+/// Refuses a start with no energy in the band, and warns of a fixed step that is too long for the force on it.
+pub fn check(case: &Case, field: &Field, remarks: &mut Remarks) -> Result<()> {
+    let (Some(forcing), Some(edge)) = (case.spec.forcing.filter(|forcing| forcing.power > 0.0), case.spec.band())
+    else {
+        return Ok(());
+    };
+    let square = mean_square(case, field, edge);
+    if square <= ROUND_OFF * field.rms().powi(2) {
+        let message = format!(
+            "the start has no energy in the forced band, 0 < |k| ≤ {}, and the force only amplifies what is there. Raise \
+             `forcing.k_max`, or start from a spectrum",
+            forcing.k_max
+        );
+        return Err(case.error("forcing.k_max", message));
+    }
+    let longest = FORCING_NUMBER * square / forcing.power;
+    if let Some(dt) = case.spec.time.dt.filter(|&dt| dt > 2.0 * longest) {
+        remarks.warn(format!(
+            "`time.dt` = {dt} is too long for the force on so weak a start, and will inject more than its power. Set it to {} \
+             or less, or use time.cfl",
+            rounded(longest, 2)
+        ));
+    }
+    Ok(())
+}
