@@ -1,9 +1,9 @@
-FROM rust:1-bookworm AS build
+FROM rust:1-trixie AS build
 WORKDIR /source
 COPY . .
 RUN cargo install --locked --path . --root /built
 
-FROM debian:bookworm-slim
+FROM debian:trixie-slim
 # Mesa drives AMD and Intel cards, and the CPU. NVIDIA's runtime brings its own driver, which needs libegl1 and libxext6.
 RUN apt-get update \
     && apt-get install -y --no-install-recommends libvulkan1 mesa-vulkan-drivers libegl1 libxext6 \

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Splits a sweep over a real Slurm array, srun and mpirun, on one node over loopback, and compares each table with that
-# of the unsplit sweep. Set WHORLS to test a binary that is built already.
+# of the unsplit sweep. It then has one task of examples/sweep.sbatch run out of time. Set WHORLS to test a binary that is built already.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -31,6 +31,7 @@ ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
 SelectType=select/cons_tres
+SchedulerParameters=batch_sched_delay=0
 SlurmdParameters=config_overrides
 SlurmUser=$(id -un)
 SlurmdUser=$(id -un)
@@ -38,7 +39,7 @@ StateSaveLocation=$work/state
 SlurmdSpoolDir=$work/spool
 SlurmctldPidFile=$work/slurmctld.pid
 SlurmdPidFile=$work/slurmd.pid
-NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=4
+NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=4 RealMemory=32768
 PartitionName=all Nodes=ALL Default=YES State=UP
 END
 mkdir state spool
@@ -61,3 +62,31 @@ for launcher in array srun mpirun; do
     cmp whole/results.csv "$launcher/results.csv"
     echo "$launcher gives the table of the unsplit sweep."
 done
+
+# The example runs a stand-in for whorls, which runs the small sweep. The last task has the job id of the whole array,
+# and on its first start it has no time. The others wait for its second start, so a requeue of the array would hit them.
+mkdir bin
+cat >bin/whorls <<END
+#!/usr/bin/env bash
+echo "\$SLURM_ARRAY_TASK_ID" >>starts
+limit=1h
+if [ "\$SLURM_JOB_ID" != "\$SLURM_ARRAY_JOB_ID" ]; then
+    until [ -e restarted ]; do sleep 1; done
+elif [ "\${SLURM_RESTART_COUNT:-0}" -eq 0 ]; then
+    limit=0s
+else
+    touch restarted
+fi
+exec $(printf '%q ' "${sweep[@]}") -o requeued --shard auto --resume --max-wall "\$limit"
+END
+chmod +x bin/whorls
+grep -v '^#SBATCH --gpus' "$project/examples/sweep.sbatch" >example.sbatch
+PATH=$work/bin:$PATH sbatch --array=0-2 example.sbatch
+for _ in $(seq 600); do
+    [ -n "$(squeue --noheader)" ] || break
+    sleep 1
+done
+starts=$(sort starts | xargs)
+[ "$starts" = "0 1 2 2" ] || { echo "The tasks that started were $starts, and not 0 1 2 2." >&2 && exit 1; }
+cmp whole/results.csv requeued/results.csv
+echo "Only the task that ran out of time was requeued, and the table is again that of the unsplit sweep."
