@@ -98,6 +98,9 @@ def check_formats():
     gives(BOX, netcdf("zyx", uvw, zlib=True), "order zyx")
     gives(BOX, netcdf("zyx", uvw, kind="i2", attributes={"scale_factor": 1e-4, "add_offset": 0.5}), tolerance=2e-4)
     refused(netcdf("zyx", uvw | {"u": np.ma.masked_greater(uvw["u"], 1)}), "missing value")
+    refused(
+        netcdf("zyx", uvw | {"u": np.where(uvw["u"] > 1, -999, 0)}, attributes={"missing_value": -999.0}), "missing value"
+    )
     refused(netcdf("zyx", uvw, format="NETCDF3_CLASSIC"), "nccopy")
     np.savez_compressed("field.npz", x=np.arange(8), t=0.5, vel=np.asfortranarray(ZYXC), label="a run")
     gives(BOX, "field.npz", "taken from vel")
@@ -150,6 +153,12 @@ def check_layouts():
     refused(saved(np.random.default_rng(1).normal(size=(8, 8, 8, 3))), "`initial.axes`")
     x, y, z = np.meshgrid(*[2 * np.pi * (np.arange(8) + 0.5) / 8] * 3, indexing="ij")
     refused(saved(np.stack([0 * x, np.sin(x), 0 * x], axis=-1)), "`initial.axes`")
+    gives(np.array([0 * x, np.sin(x), 0 * x]), netcdf("zyx", {"u": 0 * x, "v": np.sin(x).T, "w": 0 * x}, {"z": z[0, 0]}))
+    # This layer is solenoidal with y and z exchanged, but only by chance.
+    layer = np.array([np.sin(z), 0 * x, 0.05 * np.sin(x) * np.cos(z)])
+    gives(layer, saved(layer), tolerance=0.05)
+    noise = 1e-4 * np.random.default_rng(1).normal(size=(3, 17, 17, 17))
+    gives(BOX, saved(np.pad(on_grid(16), [(0, 0)] + [(0, 1)] * 3, mode="wrap") + noise), "repeats the first", tolerance=1e-3)
     # Along z its first and last planes are equal, and yet neither is a repeat.
     vortex = np.array([np.sin(x) * np.cos(y) * np.cos(z), -np.cos(x) * np.sin(y) * np.cos(z), 0 * x])
     gives(vortex, saved(vortex))
@@ -189,7 +198,15 @@ def check_channels():
         "taken from z",
         **keys,
     )
+    even = (np.arange(8) + 0.5) / 4
+    start(
+        netcdf("zyx", dict(zip("uvw", (part.T for part in channel(even)))), {"y": even * 2 - 0.25, "z": even}),
+        case="channel.json",
+        settings=keys["settings"],
+    )
+    np.testing.assert_allclose(np.load("out/final.npy"), exact, atol=1e-4)
     del keys["tolerance"]
+    warned(saved(channel(1 + np.tanh(1.2 * np.linspace(-1, 1, 33)) / np.tanh(1.2))), "`initial.heights`", **keys)
     warned(saved(y_normal), "Check `initial.wall_normal`", wall_normal="z", **keys)
     refused(saved(channel(centres)), "from the lower wall", heights=list(centres - 1), **keys)
 

@@ -45,7 +45,9 @@ impl Spectrum {
         let unnamed = || table.called(&["e", "ek", "energy"]).filter(|&column| column != wavenumbers).unwrap_or(beside);
         match column.map(|column| table.find(column)).transpose()?.unwrap_or_else(unnamed) {
             // A stored case has the default of 2 written out.
-            1 if wavenumbers == 1 => Ok([wavenumbers, unnamed()]),
+            1 if wavenumbers == 1 && (table.width() == 2 || column.is_some_and(Value::is_number)) => {
+                Ok([wavenumbers, unnamed()])
+            }
             same if same == wavenumbers => Err(table.error(
                 None,
                 format!("column {} holds the wavenumbers. Set `initial.column` to that of E(k)", same + 1),
@@ -56,6 +58,7 @@ impl Spectrum {
 
     pub fn from_table(table: &Table, column: Option<&Value>) -> Result<Self> {
         let (given, [wavenumbers, column]) = (column, Self::columns(table, column)?);
+        table.restart(wavenumbers).map_or(Ok(()), |(line, _)| Err(table.blocks_error(line)))?;
         let mut notes = Vec::new();
         if wavenumbers != 0 || column != 1 && given.is_none() {
             notes.push(format!(

@@ -121,6 +121,8 @@ fn row_numbers_and_labels_are_not_taken_for_the_spectrum() {
         "k,E,run\n1,4,\"39 C, 24 um, no 85\"\n2,1,\"40 C, 24 um, no 86\"",
         "1 4 \"39 C, 24 um, no 85\"\n2 1",
         "k E probe\n1 4 A\n2 1 B",
+        "n,E,err\n1,4,9\n2,1,9",
+        "k,E(k)k^(5/3),E(k)\n1,9,4\n2,9,1",
         "k1,42,98\n1,4,3\n2,1,3",
     ] {
         let spectrum = spectrum(text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
@@ -140,6 +142,7 @@ fn a_marked_first_row_is_no_title_and_blocks_are_no_table() {
             assert!(error.starts_with("table, line 2:"), "{text:?}: {error}");
         }
     }
+    assert!(spectrum("t,k,E\n0,1,4\n0,2,1\n1,1,3.9\n1,2,1").unwrap_err().to_string().contains("several blocks"));
     for text in ["2 0.5\n4\n3\n2 1.0\n3\n2", "0.5\n1 4\n2 3\n1.0\n1 3\n2 2"] {
         assert!(spectrum(text).unwrap_err().to_string().contains("one number"), "{text:?}");
     }

@@ -42,7 +42,7 @@ impl Line {
         let kernel = kernel.named(AXIS_NAMES[self.axis]).uint("LENGTH", self.length).uint("AXIS", self.axis as u32);
         let transforms = self.phases.iter().any(|phase| matches!(phase, Phase::Transform(..)));
         let target = recorder.target();
-        if transforms && !sizes::is_generated(self.length) {
+        if transforms && sizes::is_foreign(self.length) {
             vkfft::record_line(recorder, self, kernel, domain);
         } else if target.style == Style::Cpu && self.length <= LONGEST_UNROLLED {
             let lines = domain.items_a_slab(target.slabs) / u64::from(fields);

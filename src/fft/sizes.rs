@@ -9,25 +9,30 @@ fn divides_into(mut length: u32, primes: &[u32]) -> bool {
     length == 1
 }
 
-/// Whether our own generator covers this length.
-pub fn is_generated(length: u32) -> bool {
+/// Whether this length has only the small factors, which are fastest.
+pub fn is_fast(length: u32) -> bool {
     divides_into(length, &[2, 3, 5, 7])
 }
 
-/// Whether our generator or vkfft-rs does.
+/// Whether vkfft-rs transforms this length. It has no portable plan for a factor 17, so our generator takes those too.
+pub fn is_foreign(length: u32) -> bool {
+    !is_fast(length) && !length.is_multiple_of(17)
+}
+
+/// Whether our generator or vkfft-rs transforms it.
 pub fn is_supported(length: u32) -> bool {
     divides_into(length, &[2, 3, 5, 7, 11, 13, 17])
 }
 
 /// The nearest even generated lengths below and above.
 pub fn neighbours(length: u32) -> (u32, u32) {
-    let good = |candidate: &u32| candidate.is_multiple_of(2) && is_generated(*candidate);
+    let good = |candidate: &u32| candidate.is_multiple_of(2) && is_fast(*candidate);
     ((2..length).rev().find(good).unwrap_or(2), (length + 1..).find(good).unwrap_or(length))
 }
 
 /// The shortest generated length on which products of `modes` modes have no aliases.
 pub fn padded(modes: u32) -> u32 {
-    (modes * 3 / 2..).find(|&length| is_generated(length)).unwrap_or(2 * modes)
+    (modes * 3 / 2..).find(|&length| is_fast(length)).unwrap_or(2 * modes)
 }
 
 /// The fewest radices up to `most` whose product is `length`, as equal as possible, largest first.

@@ -31,7 +31,7 @@ pub fn record_line(recorder: &mut Recorder, line: &Line, mut kernel: Kernel, dom
         )));
     }
     let most = if target.precision == Precision::F64 { 8 } else { 12 };
-    let radices = sizes::radices(line.length, most).unwrap_or_default();
+    let radices = sizes::radices(line.length, most).or_else(|| sizes::radices(line.length, 17)).unwrap_or_default();
     let size = line.length.div_ceil(radices.first().copied().unwrap_or(8).max(6)).min(MOST_INVOCATIONS);
     // Lanes are neighbouring lines, and two of them fill a memory sector.
     let room = (PREFERRED_BYTES.max(2 * line_bytes).min(target.workgroup_bytes.into()) / line_bytes) as u32;

@@ -25,14 +25,12 @@ fn check_real_transform(device: &Device, precision: Precision, size: [u32; 3]) {
     let (count, mut recorder) = (points(size).count(), Recorder::new(device.target(precision).unwrap()));
     let given = recorder.lasting(Shape::new(size, 1));
     let [line, spectrum] = [(); 2].map(|()| recorder.raw("real", 2 * precision.bytes() * count as u64, None));
+    let has_peer = size.iter().all(|length| length % 17 != 0);
     let (sequence, (modes, again)) = recorder.sequence(|recorder| {
-        vkfft::record(
-            recorder,
-            &[size[2] as usize, size[1] as usize, size[0] as usize],
-            1,
-            Direction::Forward,
-            [&line, &spectrum],
-        );
+        if has_peer {
+            let lengths = [2, 1, 0].map(|axis| size[axis] as usize);
+            vkfft::record(recorder, &lengths, 1, Direction::Forward, [&line, &spectrum]);
+        }
         let modes = transform.to_modes(recorder, &given, 4);
         let back = transform.to_points(recorder, &modes, 4);
         (modes, transform.to_modes(recorder, &back, 4))
@@ -67,7 +65,7 @@ fn check_real_transform(device: &Device, precision: Precision, size: [u32; 3]) {
     let tolerance = if precision == Precision::F32 { 1e-6 } else { 1e-13 };
     for (name, error) in [
         ("DFT", mismatch(&found, &exact)),
-        ("vkfft-rs", mismatch(&ours, &theirs)),
+        ("vkfft-rs", if has_peer { mismatch(&ours, &theirs) } else { 0.0 }),
         ("round trip", mismatch(&repeated, &own)),
     ] {
         assert!(error < tolerance, "{size:?} against {name}: {error:e}");
@@ -93,7 +91,12 @@ fn team_transforms_agree_with_a_dft_and_with_vkfft() {
 #[test]
 fn lengths_with_large_factors_go_through_vkfft() {
     check_real_transform(&styled(Style::Cpu), Precision::F32, [22, 4, 26]);
-    check_real_transform(&styled(Style::Cpu), Precision::F32, [34, 4, 68]);
+}
+
+#[test]
+fn lengths_with_a_factor_17_agree_with_a_dft() {
+    check_real_transform(&styled(Style::Cpu), Precision::F32, [34, 4, 4]);
+    check_real_transform(&styled(Style::Gpu), Precision::F32, [4, 4, 374]);
     check_real_transform(&styled(Style::Gpu), Precision::F64, [4, 102, 4]);
 }
 
@@ -129,7 +132,7 @@ proptest! {
     #[test]
     fn padded_lengths_are_alias_free_and_split_into_radices(half in 4u32..600) {
         let length = sizes::padded(2 * half);
-        prop_assert!(length >= 3 * half && sizes::is_generated(length));
+        prop_assert!(length >= 3 * half && sizes::is_fast(length));
         let radices = sizes::radices(length, 8).unwrap();
         prop_assert!(radices.iter().product::<u32>() == length && radices.iter().all(|&radix| radix <= 8));
     }

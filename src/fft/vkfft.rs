@@ -1,4 +1,4 @@
-//! Runs the kernels that vkfft-rs plans: for lengths with a factor 11, 13 or 17, and as the benchmark's baseline.
+//! Runs the kernels that vkfft-rs plans: for lengths with a factor 11 or 13, and as the benchmark's baseline.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
@@ -26,10 +26,7 @@ fn plan(request: &Request) -> vkfft_rs::Result<Arc<Plan>> {
     let (lengths, batch, direction, double) = request.clone();
     let precision = if double { vkfft_rs::Precision::F64 } else { vkfft_rs::Precision::F32 };
     let config = vkfft_rs::FftConfig::new(lengths).with_batch_count(batch).with_precision(precision);
-    // Only a named vendor's profile has a plan for a factor 17. Its kernels use nothing of that vendor's own.
-    let has_17 = request.0.iter().any(|length| length.is_multiple_of(17));
-    let vendor = if has_17 { vkfft_rs::GpuVendor::Nvidia } else { vkfft_rs::GpuVendor::Other(0) };
-    let mut profile = vkfft_rs::DeviceProfile::generic(vkfft_rs::Backend::Vulkan, vendor);
+    let mut profile = vkfft_rs::DeviceProfile::generic(vkfft_rs::Backend::Vulkan, vkfft_rs::GpuVendor::Other(0));
     (profile.shared_memory_bytes, profile.shared_memory_pow2_bytes, profile.supports_f64) = (16_384, 16_384, double);
     let direction = match direction {
         Direction::Forward => vkfft_rs::Direction::Forward,

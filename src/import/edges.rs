@@ -7,7 +7,7 @@ const MOST_LINES: usize = 32;
 /// The most planes that may repeat others: halos of four at each end, and the end point.
 const MOST_REPEATS: usize = 9;
 /// Planes are copies if they differ by this share of the mean square by which neighbours do.
-const COPY: f64 = 1e-8;
+const COPY: f64 = 1e-4;
 
 /// Some lines of a field along one axis, as the values of each plane.
 pub struct Lines(Vec<Vec<f64>>);
@@ -58,7 +58,9 @@ impl Lines {
             // A wave that fits the whole axis several times also repeats, and a cosine on cell centres ends as it begins.
             (0..extra).all(|plane| same(plane, plane + period))
                 && !(0..count).all(|plane| same(plane, plane + period))
-                && (extra > 1 || !same(1, count - 2) || self.roughness(period) < self.roughness(count))
+                && (extra > 1
+                    || !same(1, count - 2) && !self.ends_in_walls()
+                    || self.roughness(period) < self.roughness(count))
         };
         let varies = step > 1e-12 * self.square(0).max(self.square(count / 2));
         (1..=MOST_REPEATS.min(count / 2)).filter(|_| varies).find(repeats).unwrap_or(0)
@@ -84,13 +86,14 @@ impl Lines {
             plane.iter().zip(plane[..3].iter().cycle()).map(|(own, first)| (own - first).powi(2)).sum::<f64>()
         };
         let last = self.0.len() - 1;
-        self.end_speed() < 1e-4 || spread(0) + spread(last) < COPY * (spread(1) + spread(last - 1))
+        self.end_speed() < 1e-4 || spread(0) + spread(last) < 1e-8 * (spread(1) + spread(last - 1))
     }
 }
 
-/// The axis at both of whose ends the flow is clearly slowest.
+/// The axis that ends in walls, or else at both of whose ends the flow is clearly slowest.
 pub fn wall_axis(field: &Field) -> Option<usize> {
-    let speeds = [2, 1, 0].map(|axis| (axis, Lines::along(field, axis).end_speed().max(1e-4)));
+    let speed = |lines: Lines| if lines.ends_in_walls() { 0.0 } else { lines.end_speed() };
+    let speeds = [2, 1, 0].map(|axis| (axis, speed(Lines::along(field, axis))));
     let slowest = speeds.into_iter().min_by(|a, b| a.1.total_cmp(&b.1));
     slowest.filter(|(_, speed)| *speed < 0.8).map(|(axis, _)| axis)
 }

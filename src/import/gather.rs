@@ -116,7 +116,7 @@ pub fn gather(container: &mut dyn Container, chosen: &[usize], axes: Option<&str
         return Err(Error::input(format!("its three arrays differ in shape: {sizes:?}. Check `initial.arrays`")));
     }
     let mut values = allocate(size)?;
-    chosen.iter().try_for_each(|&index| container.check(index))?;
+    container.check(chosen)?;
     let points: usize = size.iter().product();
     values.resize(3 * points, 0.0);
     for (part, &index) in chosen.iter().enumerate() {

@@ -166,12 +166,18 @@ fn without_repeats(field: Field, wall: Option<usize>, remarks: &mut Remarks) -> 
 }
 
 /// The name and the values of the file's coordinate with this many points, if it is likely that of the height.
-fn coordinate(container: &mut dyn Container, count: usize) -> Option<(String, Vec<f64>)> {
+/// `normal` is the likelier of y and z.
+fn coordinate(container: &mut dyn Container, count: usize, normal: char) -> Option<(String, Vec<f64>)> {
     let mut found = Vec::new();
     for (index, entry) in container.entries().to_vec().into_iter().enumerate() {
         let name = choice::leaf(&entry.name).to_lowercase();
-        let word = name.split(|letter: char| !letter.is_alphabetic()).next().unwrap_or_default();
-        let is_height = ["z", "y", "zc", "yc", "height", "heights"].contains(&word);
+        let mut words = name.split(|letter: char| !letter.is_alphabetic());
+        let is_height = words.any(|word| {
+            let axis = ["coordinates", "coordinate", "coords", "coord", "coor", "grid", "mesh"]
+                .iter()
+                .fold(word.to_owned(), |word, affix| word.replace(affix, ""));
+            axis.starts_with(['y', 'z']) && axis.len() <= 2 || axis.starts_with("height")
+        });
         let mut values = Vec::new();
         if is_height && entry.holds == Holds::Reals && entry.count() == count as u64 {
             container.read(index, &mut |chunk| values.extend(chunk)).ok()?;
@@ -183,7 +189,9 @@ fn coordinate(container: &mut dyn Container, count: usize) -> Option<(String, Ve
     }
     // A periodic axis may have as many points, and they are evenly spaced.
     let is_even = |z: &[f64]| z.windows(2).all(|pair| ((pair[1] - pair[0]) / (z[1] - z[0]) - 1.0).abs() < 1e-3);
-    found.into_iter().min_by_key(|(_, values)| is_even(values))
+    found
+        .into_iter()
+        .min_by_key(|(name, values)| (is_even(values), !choice::leaf(name).to_lowercase().contains(normal)))
 }
 
 /// Blames a jump between the ends of a periodic axis for the flaw, if nothing else explains it.
@@ -241,7 +249,11 @@ fn from_file(source: &FieldSource, author: Option<&Spec>, spec: &Spec) -> Result
         }
         Some(candidates) => {
             let (wall, stagger) = (candidates[0].wall_axis(), source.stagger.unwrap_or(stagger));
-            let heights = source.heights.is_none().then(|| coordinate(&mut *container, stored[wall])).flatten();
+            let heights = source
+                .heights
+                .is_none()
+                .then(|| coordinate(&mut *container, stored[wall], candidates[0].normal()))
+                .flatten();
             let heights =
                 heights.as_ref().map(|(name, all)| (name.as_str(), &all[trim[wall][0]..][..field.size[wall]]));
             let brought = walled::Brought { order, stagger, heights };

@@ -90,6 +90,6 @@ pub fn sole<T: Copy>(
 pub fn undecided() -> Error {
     Error::input(
         "its divergence does not show the order of its axes. Give it in `initial.axes`, such as \"xyzc\" or \"zyxc\", where \
-         c is the component",
+         c is the component. For raw binary, also check that `initial.shape` has the slowest axis first",
     )
 }

@@ -18,6 +18,9 @@ const REACH: usize = 8;
 /// The side of the block in which a field that is not periodic is judged.
 const BLOCK: usize = 24;
 
+/// Turbulence with its axes in the wrong order has more than twice this compressive part.
+const SLIGHTLY_COMPRESSIVE: f64 = 0.2;
+
 /// The wavenumber times the spacing, as a scheme sees it.
 type Symbol = fn(f64) -> f64;
 const COLLOCATED: &[Symbol] = &[|phase| phase, libm::sin];
@@ -119,6 +122,8 @@ pub fn interpret(
         |scored| order::sole(order::best(scored), Order::is_usual, spec.size(), |order| order.apply(field, [0, 1, 2]));
     let order = match (source.axes.as_deref().and_then(Order::parse), presumed.order) {
         (Some(given), _) => given,
+        // A flow that was made by hand may be a little compressive, and solenoidal by chance in another order.
+        (None, Some(presumed)) if scored[0].1 < SLIGHTLY_COMPRESSIVE => presumed,
         (None, Some(_)) => order::first_unless_overruled(if is_periodic { &scored } else { &inner }),
         (None, None) => sole(&scored).or_else(|| sole(&inner)).ok_or_else(order::undecided)?,
     };
@@ -150,7 +155,7 @@ pub fn interpret(
         _ => {}
     }
     let (share, better) = (judge.divergence(order, stagger), order::best(&scored));
-    let cause = if is_periodic && !better.contains(&order) {
+    let cause = if is_periodic && share > Flaw::TOLERATED && !better.contains(&order) {
         Some(format!("It is solenoidal with its axes in the order {}. Check `initial.axes`", better[0].letters()))
     } else if is_periodic && share > Flaw::TOLERATED {
         Some(format!("It is solenoidal if it is staggered by {suitable} cells. Check `initial.stagger`"))

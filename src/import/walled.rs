@@ -16,6 +16,8 @@ use crate::remarks::Remarks;
 
 /// The modes along each periodic axis that are judged.
 const REACH: usize = 4;
+/// The divergence of a field that is solenoidal to the round-off of f32, with a margin.
+const EXACT: f64 = 2e-3;
 const MOST_PLANES: usize = 2049;
 
 /// The file's axes, and which of its y and z is normal to the walls.
@@ -49,6 +51,11 @@ impl Orientation {
         Order(self.components().map(|axis| self.order.0[axis]))
     }
 
+    /// The letter of the file's axis that is normal to the walls.
+    pub fn normal(self) -> char {
+        if self.y_is_normal { 'y' } else { 'z' }
+    }
+
     pub fn wall_axis(self) -> usize {
         self.places().0[2]
     }
@@ -62,8 +69,8 @@ impl Orientation {
     }
 }
 
-/// The rms divergence over that of its three terms, in a field with our axes whose planes lie as `planes` says.
-fn divergence(coarse: &Field, planes: &Planes, stagger: f64, fine: [usize; 3], domain: [f64; 3]) -> f64 {
+/// The mean square of the divergence and that of its three terms, in a field with our axes whose planes lie as `planes` says.
+fn divergence(coarse: &Field, planes: &Planes, stagger: f64, fine: [usize; 3], domain: [f64; 3]) -> [f64; 2] {
     let count = coarse.size[2];
     let (grid, field) = (Lobatto::new(count), planes.interpolate(coarse.clone(), stagger, count));
     let (derivative, modes) = (grid.differentiation(), LowModes::in_planes(&field, REACH));
@@ -80,7 +87,7 @@ fn divergence(coarse: &Field, planes: &Planes, stagger: f64, fine: [usize; 3], d
             parts += weight * terms.iter().map(Complex64::norm_sqr).sum::<f64>();
         }
     }
-    (whole / parts).sqrt()
+    [whole, parts]
 }
 
 /// The heights that a file holds, which may be in any unit and about any origin.
@@ -89,6 +96,7 @@ fn brought_planes(heights: &[f64], has_walls: bool, height: f64) -> Result<Plane
     let walls = match [first.min(last), first.max(last)] {
         ends if has_walls => ends,
         [low, high] if low >= 0.0 => [0.0, low + high],
+        [low, high] if low + high > height / 2.0 => [0.0, height],
         _ => [-height / 2.0, height / 2.0],
     };
     Planes::listed(heights, walls)
@@ -155,10 +163,13 @@ pub fn interpret(
     let coarse = field.coarsened([0, 1, 2].map(|axis| (axis != wall).then_some(REACH)));
     let row = |&own: &Orientation| {
         let (turned, fine) = (own.apply(coarse.clone()), own.places().0.map(|place| field.size[place]));
-        let score = |planes| divergence(&turned, planes, brought.stagger, fine, spec.domain);
-        offered.iter().map(score).enumerate().collect::<Vec<(usize, f64)>>()
+        offered.iter().map(|planes| divergence(&turned, planes, brought.stagger, fine, spec.domain)).collect::<Vec<_>>()
     };
-    let table: Vec<Vec<(usize, f64)>> = candidates.iter().map(row).collect();
+    let squares: Vec<Vec<[f64; 2]>> = candidates.iter().map(row).collect();
+    // Terms that vanish one by one, as those of a wave made by hand may, prove nothing against a presumed order.
+    let is_idle = |parts: f64| brought.order.is_some() && parts < 1e-4 * squares[0][0][1];
+    let score = |&[whole, parts]: &[f64; 2]| if is_idle(parts) { 1.0 } else { (whole / parts).sqrt() };
+    let table: Vec<Vec<(usize, f64)>> = squares.iter().map(|row| row.iter().map(score).enumerate().collect()).collect();
     let least = |row: &Vec<(usize, f64)>| row.iter().map(|(_, score)| *score).fold(f64::INFINITY, f64::min);
     let scored: Vec<(usize, f64)> = table.iter().map(least).enumerate().collect();
     let chosen = match brought.order {
@@ -189,6 +200,10 @@ pub fn interpret(
         (None, Some((name, _))) => {
             remarks.note(format!("its heights are taken from {name}. `initial.heights` overrules this"))
         }
+        (None, None) if planes.spacing == Some(Spacing::Legendre) && share > EXACT => remarks.warn(format!(
+            "its planes are assumed to lie at {place}, but it is not quite solenoidal there. If its grid is another, set \
+             `initial.heights`"
+        )),
         (None, None) if planes.spacing == Some(Spacing::Legendre) => remarks.note(format!(
             "its planes are assumed to lie at {place}, as the solver's do. If they do not, set `initial.heights`"
         )),

@@ -19,6 +19,7 @@ fn tables_are_drawn_from_the_columns_that_their_headers_name() {
     desk.write("bare-profile", "1 1\n10 8.6\n100 17");
     desk.write("bare-falling", "1 2\n2 0.87\n12 0.1");
     desk.write("bare-hertz", "1000 2\n2000 0.87\n12000 0.1");
+    desk.write("from-centre", "y/h,U+\n0,18\n0.5,16\n0.9,12\n1,0");
     desk.write("over-bulk", "y/h,U\n0.1,0.7\n0.5,1.05\n1,1.16");
     let unfit: (&str, &[&str]) = ("fits no figure", &[]);
     for (run, table, (words, figures)) in [
@@ -31,6 +32,7 @@ fn tables_are_drawn_from_the_columns_that_their_headers_name() {
             ),
         ),
         ("channel", "profile-outer-units.csv", (re_tau.trim_end_matches('0'), &["Mean velocity"])),
+        ("channel", "from-centre", ("from the centre", &["Mean velocity"])),
         ("channel", "bare-profile", ("No header says so", &["Mean velocity"])),
         ("channel", "over-bulk", ("far outside", &["Mean velocity"])),
         ("channel", "line-spectrum.txt", unfit),

@@ -2,6 +2,7 @@
 
 use super::cells::{self, Separator};
 use super::{MOST_HEADING_LINES, Table, trimmed_cells};
+use crate::error::Error;
 
 /// What a column of row numbers is called. pandas leaves its name empty.
 const INDICES: [&str; 11] = ["", "n", "i", "j", "no", "no.", "idx", "index", "row", "point", "unnamed:0"];
@@ -9,7 +10,19 @@ pub const WAVENUMBERS: [&str; 7] = ["k", "wavenumber", "kappa", "κ", "|k|", "km
 
 /// A name without its unit, case, blanks and typesetting: `$U^{+}$ [-]` is `u+`.
 pub fn plain(name: &str) -> String {
-    let bare = name.split(['[', '(']).next().unwrap_or(name).to_lowercase();
+    let name = name.to_lowercase();
+    let name =
+        name.split_once(':').filter(|(number, _)| number.parse::<u32>().is_ok()).map_or(&*name, |(_, rest)| rest);
+    let (before, rest) = name.split_once(['[', '(']).unwrap_or((name, ""));
+    let (inside, after) = rest.split_once([']', ')']).unwrap_or((rest, ""));
+    // Brackets hold more than a unit in `U (rms)`, `mean(u)` and `E(k) k^(5/3)`.
+    let bare = match inside.trim() {
+        _ if after.trim_start().starts_with(|letter: char| letter.is_alphanumeric() || "*/·".contains(letter)) => {
+            name.to_owned()
+        }
+        word @ ("rms" | "mean" | "u" | "v" | "w") => format!("{before}{word}"),
+        _ => before.to_owned(),
+    };
     let bare = bare.replace(|letter: char| letter.is_whitespace() || "_^{}$\\<>⟨⟩".contains(letter), "");
     bare.replace("plus", "+").replace('⁺', "+").replace(['′', '’'], "'").replace('−', "-")
 }
@@ -53,6 +66,10 @@ fn continued(upper: &[(usize, &str)], lower: &[(usize, &str)]) -> Option<Vec<Str
 impl Table {
     /// A name for each column, if some way of splitting the line gives as many.
     fn names_in(&self, label: &str, separator: Separator) -> Option<Vec<String>> {
+        // Tecplot's header is `VARIABLES = "y+", "U+"`. Any other line with a lone = is a title.
+        let listed = label.split_once('=').filter(|(key, _)| key.trim().eq_ignore_ascii_case("variables"));
+        let label = Some(listed.map_or(label, |(_, names)| names))
+            .filter(|label| !label.contains(" = ") || label.contains([',', ';', '\t']))?;
         let (dashed, spaced) =
             (label.replace(" - ", "|"), phrases(label).iter().map(|(_, text)| *text).collect::<Vec<_>>().join("|"));
         let (comma, bar) = (Separator::Mark(','), Separator::Mark('|'));
@@ -82,8 +99,9 @@ impl Table {
             let own = if separator == Separator::Blanks { phrases(line) } else { Vec::new() };
             let joined = (upper.len() == self.width).then(|| continued(&upper, &own)).flatten();
             if let Some(names) = joined.or_else(|| self.names_in(label, separator)) {
-                self.may_be_title =
-                    names.join(" ") == label.trim() && names.iter().all(|name| name.chars().all(char::is_alphabetic));
+                let is_prose = names.join(" ") == label.trim() && names.concat().chars().all(char::is_alphabetic);
+                let has_figures = label.contains('=') || label.split([' ', ',']).any(cells::is_marked_number);
+                self.may_be_title = is_prose || has_figures;
                 self.headers.insert(0, names);
             }
             upper = own;
@@ -94,6 +112,25 @@ impl Table {
         }
     }
 
+    /// The line at which a column, having risen or fallen, goes back to its first value. With it comes whether other lines
+    /// than rows stand before that.
+    pub fn restart(&self, column: usize) -> Option<(usize, bool)> {
+        let values: Vec<f64> = self.column(column).collect();
+        let begins_again =
+            |&row: &usize| values[row] == values[0] && values[row + 1] == values[1] && values[0] != values[1];
+        // A tracing may stutter over its first points.
+        let has_gone = |&row: &usize| (values[row - 1] - values[0]).abs() > 0.2 * values[0].abs();
+        let row = (2..values.len().saturating_sub(1)).filter(begins_again).find(has_gone)?;
+        Some((self.lines[row], self.lines[row] > self.lines[row - 1] + 1))
+    }
+
+    pub fn blocks_error(&self, line: usize) -> Error {
+        self.error(
+            Some(line),
+            "the rows begin again here, so it holds several blocks. Save one, or set them side by side",
+        )
+    }
+
     fn counts_rows(&self) -> bool {
         self.column(0).all(|value| value.fract() == 0.0) && self.column(0).is_sorted_by(|a, b| a < b)
     }
@@ -101,6 +138,9 @@ impl Table {
     /// The first column that is not headed as the rows' numbers.
     pub fn first_of_data(&self) -> usize {
         let is_index = self.names().first().is_some_and(|name| INDICES.contains(&&*plain(name)));
+        // Before a spectrum, n numbers the shells.
+        let is_spectrum = |name: &String| ["e", "ek", "energy", "spectrum"].contains(&&*plain(name));
+        let is_index = is_index && !self.names().get(1).is_some_and(is_spectrum);
         usize::from(is_index && self.width > 2 && self.counts_rows())
     }
 

@@ -28,7 +28,7 @@ pub struct Table {
     pub origin: String,
     /// Each line above the rows that has a name for every column, the likeliest first.
     headers: Vec<Vec<String>>,
-    /// Whether the last such line is plain words with single blanks, as a title is.
+    /// Whether the last such line is plain words or has figures in it, as a title may.
     pub may_be_title: bool,
     width: usize,
     /// Row by row, with NaN for a filler.

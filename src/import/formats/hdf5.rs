@@ -14,6 +14,7 @@ const LZF: u16 = 32_000;
 const MOST_CHUNK_BYTES: usize = 1 << 30;
 /// What NetCDF leaves in a value that was never written, unless `_FillValue` names another.
 const UNWRITTEN: f64 = 9.969_209_968_386_869e36;
+const UNWRITTEN_PACKED: f64 = -32_767.0;
 
 pub struct Datasets {
     datasets: Vec<Dataset>,
@@ -25,6 +26,9 @@ fn unreadable(cause: hdf5_reader::error::Error) -> Error {
     match cause.to_string() {
         text if text.contains("unsupported filter") => {
             Error::input(format!("its compression cannot be read ({text}). Save it with gzip, lzf or none"))
+        }
+        text if text.to_lowercase().contains("virtual") => {
+            Error::input("it is a virtual dataset. Name one of the files behind it, or save it as a plain one")
         }
         text => damaged(text),
     }
@@ -67,7 +71,8 @@ fn filters() -> FilterRegistry {
 }
 
 impl Datasets {
-    pub fn open(path: &Path, file_bytes: u64) -> Result<Self> {
+    /// Those that are `named` are found under any of their links, however many others there are.
+    pub fn open(path: &Path, file_bytes: u64, named: &[String]) -> Result<Self> {
         let options = OpenOptions::default()
             .with_filter_registry(filters())
             .with_chunk_cache_bytes(0)
@@ -84,10 +89,16 @@ impl Datasets {
             let fresh = groups.into_iter().rev().filter(|group| seen.insert(group.address()));
             waiting.extend(fresh.map(|group| (format!("{prefix}{}/", group.name()), group)));
         }
+        for name in named.iter().map(|name| name.trim_start_matches('/')) {
+            let unlisted = found.iter().all(|(known, _)| known != name);
+            found.extend(file.dataset(name).ok().filter(|_| unlisted).map(|dataset| (name.to_owned(), dataset)));
+        }
+        let scales =
+            found.iter().filter(|(_, dataset)| dataset.shape().len() == 1 && dataset.attribute("CLASS").is_ok());
         let dimension = |(_, dataset): &(String, Dataset)| {
             Some((number(dataset, "_Netcdf4Dimid")? as i64, dataset.name().to_owned()))
         };
-        let dimensions = found.iter().filter_map(dimension).collect();
+        let dimensions = scales.filter_map(dimension).collect();
         let entry = |(name, dataset): &(String, Dataset)| Entry {
             holds: holds(dataset),
             labels: labels(dataset, &dimensions).unwrap_or_default(),
@@ -95,20 +106,6 @@ impl Datasets {
         };
         let entries = found.iter().map(entry).collect();
         Ok(Self { entries, datasets: found.into_iter().map(|(_, dataset)| dataset).collect(), file_bytes })
-    }
-
-    /// HDF5 reads what was never written as zeros, so a writer that died leaves a field that looks whole.
-    fn check_written(&self, dataset: &Dataset, count: u64) -> Result<()> {
-        let whole = match dataset.chunks() {
-            Some(chunk) => {
-                let along = dataset.shape().iter().zip(chunk).map(|(length, side)| length.div_ceil(side.max(1).into()));
-                let mut chunks = dataset.iter_chunks().map_err(damaged)?;
-                chunks.try_fold(0, |stored, chunk| chunk.map(|_| stored + 1)).map_err(unreadable)?
-                    >= along.product::<u64>()
-            }
-            None => count.saturating_mul(dataset.raw_element_size().map_err(damaged)? as u64) <= self.file_bytes,
-        };
-        whole.then_some(()).ok_or_else(|| damaged("a part of the array was never written, or lies in another file"))
     }
 }
 
@@ -118,8 +115,10 @@ fn convert<T: H5Type + Copy + Default + Into<f64>>(dataset: &Dataset, count: usi
     let (scale, offset) =
         (number(dataset, "scale_factor").unwrap_or(1.0), number(dataset, "add_offset").unwrap_or(0.0));
     // A fill of zero is also a velocity.
-    let hole = number(dataset, "_FillValue").filter(|&fill| fill != 0.0).unwrap_or(UNWRITTEN);
-    let value = |&stored: &T| if stored.into() == hole { f64::NAN } else { stored.into() * scale + offset };
+    let fill = number(dataset, "_FillValue").unwrap_or(if size_of::<T>() == 2 { UNWRITTEN_PACKED } else { UNWRITTEN });
+    let holes = [Some(fill), number(dataset, "missing_value")].map(|hole| hole.filter(|&hole| hole != 0.0));
+    let value =
+        |&stored: &T| if holes.contains(&Some(stored.into())) { f64::NAN } else { stored.into() * scale + offset };
     stored.chunks(CHUNK).for_each(|chunk| sink(&chunk.iter().map(value).collect::<Vec<f64>>()));
     Ok(())
 }
@@ -129,8 +128,25 @@ impl Container for Datasets {
         &self.entries
     }
 
-    fn check(&self, index: usize) -> Result<()> {
-        self.check_written(&self.datasets[index], self.entries[index].count())
+    /// HDF5 reads what was never written as zeros, so a writer that died leaves a field that looks whole.
+    fn check(&self, indices: &[usize]) -> Result<()> {
+        let (mut whole, mut contiguous) = (true, 0u64);
+        for dataset in indices.iter().map(|&index| &self.datasets[index]) {
+            let Some(chunk) = dataset.chunks() else {
+                contiguous = contiguous.saturating_add(dataset.raw_byte_len().map_err(unreadable)? as u64);
+                continue;
+            };
+            let along = dataset.shape().iter().zip(chunk).map(|(length, side)| length.div_ceil(side.max(1).into()));
+            let mut chunks = dataset.iter_chunks().map_err(unreadable)?;
+            whole &= chunks.try_fold(0, |stored, chunk| chunk.map(|_| stored + 1)).map_err(unreadable)?
+                >= along.product::<u64>();
+        }
+        if whole && contiguous <= self.file_bytes {
+            return Ok(());
+        }
+        Err(Error::input(
+            "a part of the velocity was never written, or lies in another file. Save all of it in one file",
+        ))
     }
 
     fn read(&mut self, index: usize, sink: Sink) -> Result<()> {

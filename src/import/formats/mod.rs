@@ -55,8 +55,8 @@ pub type Sink<'a> = &'a mut dyn FnMut(&[f64]);
 pub trait Container {
     fn entries(&self) -> &[Entry];
 
-    /// Refuses an entry whose values are not all there, where that shows without reading them.
-    fn check(&self, _index: usize) -> Result<()> {
+    /// Refuses entries whose values are not all there, where that shows without reading them.
+    fn check(&self, _indices: &[usize]) -> Result<()> {
         Ok(())
     }
 
@@ -182,7 +182,7 @@ pub fn open(path: &Path, source: &FieldSource, remarks: &mut Remarks) -> Result<
     let container: Box<dyn Container> = match format {
         Format::Npy => Box::new(numpy::single(file, length)?),
         Format::Npz => Box::new(numpy::Archive::open(file)?),
-        Format::Hdf5 => Box::new(hdf5::Datasets::open(path, length)?),
+        Format::Hdf5 => Box::new(hdf5::Datasets::open(path, length, source.arrays.as_deref().unwrap_or_default())?),
         Format::Vtr => Box::new(vtr::open(file, length)?),
         Format::Raw => Box::new(raw::open(file, length, source, remarks)?),
     };

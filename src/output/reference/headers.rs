@@ -33,8 +33,8 @@ pub const HISTORIES: &[&str] = &["energy", "decay_rate", "dissipation"];
 const LINE_WAVENUMBERS: [&str; 14] =
     ["kx", "ky", "kz", "k1", "k2", "k3", "kx+", "ky+", "kz+", "k+", "kappa1", "kappax", "alpha", "lambda+"];
 /// What stands beside a spectrum without being one.
-const NO_SPECTRA: [&str; 10] =
-    ["err", "std", "sigma", "count", "modes", "compensated", "dissip", "transfer", "flux", "part"];
+const NO_SPECTRA: [&str; 12] =
+    ["err", "std", "sigma", "count", "modes", "compensated", "dissip", "transfer", "flux", "part", "eps", "eta"];
 
 /// A height that is no more than this is in half-heights.
 pub const OUTER_HEIGHT: f64 = 2.05;
@@ -60,8 +60,18 @@ pub fn abscissae(table: &Table) -> Vec<Reading> {
         ("time", &["time", "t", "timet", "t*"]),
         ("", &["z", "y", "height"]),
     ];
+    let varies = |column: usize| {
+        table.rows().count() == 1 || table.column(column).any(|value| Some(value) != table.column(column).next())
+    };
+    let has_length_unit = |column: usize| {
+        table.names()[column]
+            .split(['(', ')', '[', ']'])
+            .any(|unit| ["m", "cm", "mm", "µm", "um", "in"].contains(&unit))
+    };
     let read = |(name, spellings): (&str, &[&str])| {
-        let reading = Reading::of(table, name, table.called(spellings)?);
+        let mut named = spellings.iter().filter_map(|spelling| table.called(&[spelling]));
+        let column = named.find(|&column| varies(column) && !(name.is_empty() && has_length_unit(column)))?;
+        let reading = Reading::of(table, name, column);
         Some(if name.is_empty() {
             Reading { name: height_by_size(&reading.values).to_owned(), ..reading }
         } else {
@@ -92,13 +102,17 @@ fn aliases(name: &str, y_is_normal: bool) -> Vec<Alias> {
             spelt(root, &format!("r{c}{c} {c}{c} {c}'{c}' {c}'{c} {c}'2 uu{n}{n} {c}var")),
         ]
         .concat(),
-        ("uw", _, (c, n)) => {
-            [spelt(same, &format!("ru{c} u{c} u'{c}' u'{c} uu1{n} uv uw")), spelt(negative, &format!("-u{c} -u'{c}'"))]
-                .concat()
-        }
+        ("uw", _, (c, n)) => [
+            spelt(same, &format!("ru{c} u{c} u'{c}' u'{c} u{c}' uu1{n}")),
+            spelt(negative, &format!("-u{c} -u'{c}'")),
+            spelt(same, "uv uw"),
+        ]
+        .concat(),
         ("u_plus", ..) => spelt(same, "umean u u1 meanu ubar uavg u/utau meanvelocity"),
         ("production", ..) => spelt(same, "production produc prod"),
-        ("dissipation", ..) => spelt(same, "dissipation dissip diss epsilon eps ε viscousdissipation dissipationrate"),
+        ("dissipation", ..) => {
+            spelt(same, "dissipation dissip diss epsilon eps ε viscousdissipation dissipationrate *energydissip")
+        }
         ("turbulent_diffusion", ..) => {
             spelt(same, "turbulentdiffusion t-diff&p-diff turbulenttransport&pressuretransport")
         }
@@ -110,10 +124,8 @@ fn aliases(name: &str, y_is_normal: bool) -> Vec<Alias> {
 
 /// Each way in which the headers give a quantity against `abscissa`, the plainest first.
 pub fn readings(table: &Table, abscissa: &Reading, name: &str) -> Vec<Reading> {
-    let is_z = |header: &str| plain(header).starts_with('z');
-    let y_is_normal = table
-        .position_where(is_z)
-        .is_none_or(|_| table.position_where(|header| plain(header) == "y+") == Some(abscissa.columns[0]));
+    let header = |column: usize| table.names().get(column).map_or("", String::as_str);
+    let y_is_normal = !plain(header(abscissa.columns[0])).starts_with('z');
     let position = |spelling: &String| match spelling.strip_prefix('*') {
         Some(part) => table.position_where(|known| known.to_lowercase().replace([' ', '_'], "").contains(part)),
         None => {
@@ -126,9 +138,12 @@ pub fn readings(table: &Table, abscissa: &Reading, name: &str) -> Vec<Reading> {
         let values: Vec<f64> =
             table.rows().map(|(_, row)| convert(columns.iter().map(|&column| row[column]).sum())).collect();
         // A bare u may also be the intensity.
-        let is_doubtful = parts == ["u"] && table.names().get(columns[0]).is_some_and(|name| name == "u");
-        let fits =
-            !columns.contains(&abscissa.columns[0]) && (!is_doubtful || is_like_a_mean(&abscissa.values, &values));
+        let is_doubtful = parts == ["u"] && header(columns[0]).starts_with('u');
+        let is_a_rate =
+            name == "energy" && ["dissip", "rate"].iter().any(|word| plain(header(columns[0])).contains(word));
+        let fits = !is_a_rate
+            && !columns.contains(&abscissa.columns[0])
+            && (!is_doubtful || is_like_a_mean(&abscissa.values, &values));
         fits.then(|| Reading { name: name.to_owned(), columns, values })
     };
     aliases(name, y_is_normal).into_iter().filter_map(read).collect()
@@ -154,10 +169,15 @@ fn spectra(table: &Table) -> Option<Vec<Reading>> {
         let energy = table.called(&["energy", "e", "ek"])?;
         return Some(vec![Reading::of(table, "k", k), Reading::of(table, "energy", energy)]);
     }
+    let has_energy = table.called(&["energy", "e", "ek"]).is_some();
     let is_spectrum = |&column: &usize| {
         let header = table.names().get(column).map_or("", String::as_str);
         let is_other = is_line_spectrum(header) || NO_SPECTRA.iter().any(|word| plain(header).contains(word));
-        !is_other && table.column(column).any(f64::is_finite) && table.called(&["time", "t"]) != Some(column)
+        let is_named_so = !has_energy || plain(header).starts_with('e') || header.starts_with("t=");
+        !is_other
+            && is_named_so
+            && table.column(column).any(f64::is_finite)
+            && table.called(&["time", "t"]) != Some(column)
     };
     Some(super::by_position(
         table,

@@ -34,6 +34,8 @@ pub struct Dataset {
     pub sources: Vec<String>,
     /// The table's own names, as one line.
     pub header: String,
+    /// The line at which a second curve follows the first.
+    pub restart: Option<usize>,
     pub built_in: bool,
 }
 
@@ -144,6 +146,11 @@ pub fn read(reference: &Reference) -> Result<Dataset> {
     };
     let (table, user_file) = Table::open(path)?;
     let mut readings = interpret(&table, columns.as_ref())?;
+    let restart = table.restart(readings[0].columns[0]);
+    // What stands between two blocks may give the second another meaning.
+    if let Some((line, true)) = restart {
+        return Err(table.blocks_error(line));
+    }
     let mut seen = std::collections::HashSet::new();
     readings.retain(|reading| seen.insert(reading.name.clone()));
     let source = |reading: &Reading| {
@@ -155,6 +162,7 @@ pub fn read(reference: &Reference) -> Result<Dataset> {
         sheet: sheet(&readings),
         sources: readings.iter().map(source).collect(),
         header: excerpt(&table.names().join(", ")),
+        restart: restart.map(|(line, _)| line),
         built_in: user_file.is_none(),
     })
 }

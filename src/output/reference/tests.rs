@@ -30,12 +30,24 @@ fn the_header_decides_what_a_column_is() {
         ("time k energy", 3, "k:2 energy:3"),
         ("Time   Total energy   Enstrophy", 3, "time:1 energy:2"),
         ("Time  Total     Total\n      enstrophy  energy", 3, "time:1 energy:3"),
+        ("y+ U+ -uv uw", 4, "z_plus:1 u_plus:2 uw:3"),
+        ("y/h U+ vrms zeta", 4, "z:1 u_plus:2 w_rms:3"),
+        ("y+ U(rms) mean(u)", 3, "z_plus:1 u_plus:3 u_rms:2"),
+        ("y(mm) U(m/s)", 2, "x:1"),
+        ("k k*eta E(k) D(k)", 4, "k:1 E(k):3"),
+        ("k eps t", 3, "time:3 energy:1 dissipation:2"),
+        ("time,kinetic energy dissipation rate", 2, "time:1 dissipation:2"),
+        ("VARIABLES = \"y+\", \"U+\"\nZONE T=a, I=3", 2, "z_plus:1 u_plus:2"),
+        ("# 1:y+ 2:U+", 2, "z_plus:1 u_plus:2"),
+        ("# Re_tau 180", 2, "x:1 180:2"),
+        ("# t = 0.3", 3, "x:1 column 2:2 column 3:3"),
         ("r f(r)", 2, "x:1"),
         ("x,y", 2, "x:1 y:2"),
         ("# my data", 2, "x:1 data:2"),
     ] {
         assert_eq!(taken(&format!("{header}{}", rows(width)), None), expected, "{header}");
     }
+    assert_eq!(taken("y,z,U\n0,0.5,0\n1,0.5,18", None), "z:1 u_plus:3");
     assert_eq!(taken("y u\n0 0\n0.1 2.7\n0.5 1.2\n1 0.8", None), "z:1");
     assert_eq!(taken("y u\n0 0\n0.1 12\n0.5 17\n1 18", None), "z:1 u_plus:2");
 }

@@ -41,6 +41,14 @@ fn guess(dataset: &mut Dataset, runs: &[Run]) {
 /// Takes heights in half-heights, from the wall or from the centre, to the wall units of the first channel.
 fn to_wall_units(dataset: &mut Dataset, runs: &[Run]) -> Option<String> {
     let re_tau = runs.iter().map(|run| run.summary.figure("re_tau")).find(|re_tau| re_tau.is_finite())?;
+    let (heights, means) = (dataset.sheet.column("z"), dataset.sheet.column("u_plus"));
+    // A mean velocity that falls all the way is measured from the centre.
+    if means.iter().any(|mean| mean.is_finite())
+        && !is_like_a_mean(&heights, &means)
+        && heights.iter().all(|&z| z <= 1.0)
+    {
+        dataset.sheet.set_column("z", heights.iter().map(|z| -z.abs()));
+    }
     let wall = if dataset.sheet.column("z").iter().any(|&z| z < -0.5) { -1.0 } else { 0.0 };
     dataset.sheet.rows.retain(|row| row[0] - wall <= 1.0 + 1e-6);
     dataset.sheet.rows.iter_mut().for_each(|row| row[0] = (row[0] - wall) * re_tau);
@@ -105,6 +113,8 @@ pub fn review(index: usize, dataset: &Dataset, placement: &Placement, figures: &
         (false, far) => {
             let basis = if placement.guessed { ". No header says so, and --columns overrules it" } else { "" };
             remarks.note(format!("{}{}{basis}", dataset.account(), placement.conversion));
+            let stacked = |line| format!("{label} begins again at line {line}, and all its curves are drawn as one");
+            remarks.warnings.extend(dataset.restart.map(stacked));
             remarks.warnings.extend(far.map(|far| format!("{far}. Check its units and its columns")));
         }
     }
