@@ -12,8 +12,6 @@ const MOST_MEMBERS: u64 = 1024;
 /// Above this many points, memory is estimated before anything is planned.
 const PLANNED_AT_ONCE: u64 = 1 << 24;
 const MOST_SLABS: u32 = 512;
-/// What the host holds of a ParaView file while it is written.
-const FIELD_BYTES_A_POINT: u64 = 115;
 
 /// Plans one member.
 pub fn plan(case: &Case, target: Target) -> Result<(Program, Plan)> {
@@ -128,7 +126,8 @@ pub fn alone(case: &Case, target: Target, usable: u64) -> Result<(Program, Plan)
 /// The host's memory for one member at its peak, and for each further member of a batch.
 pub fn host_bytes(spec: &Spec) -> [u64; 2] {
     let real = spec.precision.bytes();
-    let fields = if spec.output.fields { FIELD_BYTES_A_POINT } else { 0 };
+    // A ParaView file is twelve reals a point as they arrive, and again in f64.
+    let fields = if spec.output.fields { 72 + 12 * real } else { 0 };
     // A member keeps its last sound state, and at first the field that it was given.
     let given = if matches!(spec.initial, Initial::Field(_)) { 24 } else { 0 };
     [56 + 8 * real + fields, 6 * real + given].map(|bytes| bytes.saturating_mul(spec.points()))

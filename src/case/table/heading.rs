@@ -84,7 +84,7 @@ impl Table {
                 names.insert(0, "");
             }
             (names.len() == self.width)
-                .then(|| names.iter().map(|name| name.trim_end_matches(',').to_owned()).collect())
+                .then(|| names.iter().map(|name| name.trim_end_matches([',', '"']).to_owned()).collect())
         })
     }
 
