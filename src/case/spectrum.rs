@@ -58,6 +58,9 @@ impl Spectrum {
 
     pub fn from_table(table: &Table, column: Option<&Value>) -> Result<Self> {
         let (given, [wavenumbers, column]) = (column, Self::columns(table, column)?);
+        if table.names().get(column).is_some_and(String::is_empty) && column < wavenumbers {
+            return Err(table.error(None, "it has row numbers and k, but no values of E(k). Add them"));
+        }
         table.restart(wavenumbers).map_or(Ok(()), |(line, _)| Err(table.blocks_error(line)))?;
         let mut notes = Vec::new();
         if wavenumbers != 0 || column != 1 && given.is_none() {

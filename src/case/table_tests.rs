@@ -121,6 +121,7 @@ fn row_numbers_and_labels_are_not_taken_for_the_spectrum() {
         "k,E,run\n1,4,\"39 C, 24 um, no 85\"\n2,1,\"40 C, 24 um, no 86\"",
         "1 4 \"39 C, 24 um, no 85\"\n2 1",
         "k E probe\n1 4 A\n2 1 B",
+        "E,kappa,\n4.0,1,0\n1,2,1",
         "n,E,err\n1,4,9\n2,1,9",
         "k,E(k)k^(5/3),E(k)\n1,9,4\n2,9,1",
         "k1,42,98\n1,4,3\n2,1,3",
@@ -132,7 +133,7 @@ fn row_numbers_and_labels_are_not_taken_for_the_spectrum() {
 
 #[test]
 fn a_marked_first_row_is_no_title_and_blocks_are_no_table() {
-    for first in ["1.0*", "~1", "about 1", "(1)", "<1", "1?", "1.0 a"] {
+    for first in ["1.0*", "~1", "about 1", "(1)", "<1", "1?", "1.0 a", "inf", "１"] {
         for text in [
             format!("k,E,probe\n{first},4,A\n2,2,A\n3,1,B"),
             format!("k;E\n{first};4\n2;2\n3;1"),
@@ -141,6 +142,9 @@ fn a_marked_first_row_is_no_title_and_blocks_are_no_table() {
             let error = spectrum(&text).expect_err(&text).to_string();
             assert!(error.starts_with("table, line 2:"), "{text:?}: {error}");
         }
+    }
+    for text in [",kappa,E\n0,1,\n1,2,\n2,3,", ",kappa\n0,1\n1,2\n2,3"] {
+        assert!(spectrum(text).unwrap_err().to_string().contains("no values of E"), "{text:?}");
     }
     assert!(spectrum("t,k,E\n0,1,4\n0,2,1\n1,1,3.9\n1,2,1").unwrap_err().to_string().contains("several blocks"));
     for text in ["2 0.5\n4\n3\n2 1.0\n3\n2", "0.5\n1 4\n2 3\n1.0\n1 3\n2 2"] {

@@ -107,8 +107,14 @@ pub fn is_misspelt_number(cell: &str) -> bool {
         && (cell.starts_with(|letter: char| letter.is_ascii_digit()) || 2 * numeric > cell.len())
 }
 
-/// Whether a cell is a number with a mark or a word beside it, such as `1.0*`, `~1` or `about 1`. `k1` is a name.
+/// Whether a cell is a number with a mark or a word beside it, such as `1.0*`, `~1` or `about 1`, or one that cannot
+/// be read, such as `inf`. `k1` is a name.
 pub fn is_marked_number(cell: &str) -> bool {
+    if cell.parse::<f64>().is_ok_and(f64::is_infinite)
+        || cell.starts_with(|letter: char| ('０'..='９').contains(&letter))
+    {
+        return true;
+    }
     let Some(start) = cell.find(|letter: char| letter.is_ascii_digit()) else { return false };
     let digits = cell[start..].trim_end_matches(|letter: char| !letter.is_ascii_digit());
     let is_name = cell[..start].ends_with(|letter: char| letter.is_alphabetic() || "_=".contains(letter));

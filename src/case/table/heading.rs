@@ -74,10 +74,20 @@ impl Table {
             (label.replace(" - ", "|"), phrases(label).iter().map(|(_, text)| *text).collect::<Vec<_>>().join("|"));
         let (comma, bar) = (Separator::Mark(','), Separator::Mark('|'));
         let ways = [(label, separator), (label, comma), (&dashed, bar), (&spaced, bar), (label, Separator::Blanks)];
+        let own = separator;
         ways.into_iter().find_map(|(label, separator)| {
             let mut names = trimmed_cells(label, separator);
             if separator == Separator::Blanks && names.len() > self.width {
                 names.retain(|name| !is_unit(name));
+            }
+            // The last name may be empty, and so may the last column.
+            let cells = cells::split(label, separator).count();
+            if separator == own
+                && separator != Separator::Blanks
+                && cells >= self.width
+                && (cells == self.width || cells == self.cells)
+            {
+                names.resize(self.width, "");
             }
             // R quotes the names, and gives none to the row numbers.
             if names.len() + 1 == self.width && names.len() > 1 && label.starts_with('"') && self.counts_rows() {

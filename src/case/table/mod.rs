@@ -31,6 +31,8 @@ pub struct Table {
     /// Whether the last such line is plain words or has figures in it, as a title may.
     pub may_be_title: bool,
     width: usize,
+    /// The cells of the first row, with the empty ones at its end.
+    cells: usize,
     /// Row by row, with NaN for a filler.
     values: Vec<f64>,
     lines: Vec<usize>,
@@ -148,6 +150,7 @@ impl Table {
         if decimal_mark == Some(',') && separator != Separator::Mark(';') {
             table.refuse_thousands(rows(first), separator)?;
         }
+        table.cells = rows(first).next().map_or(0, |(_, line)| cells::split(line, separator).count());
         table.read_heading(text.lines().take(first - 1), separator);
         let named = content(text)
             .take_while(|(number, _)| *number < first)
