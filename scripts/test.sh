@@ -13,8 +13,9 @@ cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
 
 cargo fmt --check
 "$tools/tests/bin/shellcheck" .ci/run scripts/*.sh benches/*.sh examples/*.sbatch
-"$tools/tests/bin/ruff" check --no-cache benches examples tests
-"$tools/tests/bin/mypy" --strict --ignore-missing-imports --cache-dir "$tools/mypy" benches examples
+"$tools/tests/bin/ruff" check --no-cache benches examples scripts tests
+"$tools/tests/bin/mypy" --strict --ignore-missing-imports --cache-dir "$tools/mypy" benches examples scripts
+"$tools/tests/bin/python" scripts/check_structure.py
 cargo clippy --locked --all-targets -- --deny warnings
 
 export WHORLS_PYTHON=$tools/tests/bin/python

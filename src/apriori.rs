@@ -4,8 +4,8 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::case::{Case, Document, Initial, Spec, field_source};
-use crate::closure::{CLOSURES, Filter, Geometry, Gives};
+use crate::case::{Case, Document, Initial, Solver, field_source};
+use crate::closure::{CLOSURES, FLOW, Filter, Geometry, Gives, STRESS};
 use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::gpu::{Array, Device, Domain, Kernel, Machine, Program, Recorder, Sequence, Shape, Target};
@@ -13,6 +13,7 @@ use crate::import;
 use crate::remarks::Remarks;
 use crate::run::member::Member;
 use crate::run::{batch, fit};
+use crate::solver::VELOCITY;
 use crate::solver::control::Control;
 use crate::solver::spectral::PeriodicGrid;
 
@@ -68,7 +69,7 @@ impl Study {
     /// Reads a field or a box's folder. `settings` change the case that each of `models` is put into.
     pub fn new(path: &Path, models: &[Value], settings: &[(String, Value)]) -> Result<Self> {
         let run = import::author(path)?;
-        if run.as_ref().is_some_and(Spec::is_channel) {
+        if run.as_ref().is_some_and(|run| run.periodic_axes() < 3) {
             return Err(Error::input(format!(
                 "{} holds a channel. `apriori` takes the field of a periodic box",
                 path.display()
@@ -98,11 +99,11 @@ impl Study {
         document.value["grid"] = json!(imported.field.size);
         let case = |model: &Value| {
             let settings = [&[("model".to_owned(), model.clone())], &settings[..]].concat();
-            Ok((crate::case::text::plain(model), Case::resolve(document.with(&settings)?)?))
+            Ok((crate::syntax::text::plain(model), Case::resolve(document.with(&settings)?)?))
         };
         let cases: Vec<(String, Case)> = models.iter().map(case).collect::<Result<_>>()?;
         if let Some((_, case)) =
-            cases.iter().find(|(_, case)| case.model.is_none() || case.spec.stagger() > 0.0 || case.spec.is_channel())
+            cases.iter().find(|(_, case)| case.model.is_none() || !matches!(case.spec.solver, Solver::Spectral { .. }))
         {
             return Err(case.error("model", "`apriori` scores a closure with a stress, on the spectral grid. Remove `none`, or the `solver` setting"));
         }
@@ -123,12 +124,12 @@ impl Study {
 
     fn record(&self, target: Target, filter: Filter, width: u32) -> Result<(Program, Recorded)> {
         let (mut recorder, spec) = (Recorder::new(target), &self.cases[0].1.spec);
-        let control = Control::new(&mut recorder, spec);
+        let control = Control::new(&mut recorder);
         let grid = PeriodicGrid::new(spec, &control, width);
         let (geometry, points) = (&grid.geometry, Domain::planes(spec.grid, 1));
         let velocity = recorder.lasting(Shape::new(spec.grid, 1));
         let (filtering, (exact, exact_force, flow)) = recorder.sequence(|recorder| {
-            let exact = recorder.scratch(Shape::new(spec.grid, 2));
+            let exact = recorder.scratch_fields(spec.grid, STRESS);
             recorder.dispatch(
                 Kernel::new("apriori/products").reads("velocity", &velocity).writes("products", &exact),
                 points,
@@ -142,8 +143,8 @@ impl Study {
                 points,
             );
             let (exact_force, modes) =
-                (force(recorder, geometry, &exact), grid.transform.to_modes(recorder, &velocity, 3));
-            (exact, exact_force, grid.flow(recorder, &modes, 3))
+                (force(recorder, geometry, &exact), grid.transform.to_modes(recorder, &velocity, 3).named(VELOCITY));
+            (exact, exact_force, grid.flow(recorder, &modes, FLOW.into()))
         });
         let score = |recorder: &mut Recorder, case: &Case| {
             let stress = case.model.record(recorder, &grid, &flow, false).expect("`none` is refused");

@@ -28,12 +28,14 @@ mod gpu;
 mod host;
 mod import;
 mod legendre;
+mod measurement;
 mod output;
 mod precision;
 mod remarks;
 mod run;
 mod simulation;
 mod solver;
+mod syntax;
 #[cfg(test)]
 mod testing;
 mod validate;

@@ -17,6 +17,11 @@ impl Remarks {
         self.warnings.push(text.into());
     }
 
+    pub fn join(&mut self, other: Self) {
+        self.notes.extend(other.notes);
+        self.warnings.extend(other.warnings);
+    }
+
     /// Puts `prefix` in front of each.
     pub fn prefixed(mut self, prefix: &str) -> Self {
         self.notes.iter_mut().chain(&mut self.warnings).for_each(|text| text.insert_str(0, prefix));

@@ -4,6 +4,7 @@ use crate::case::{self, Case};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Field;
 use crate::gpu::Device;
+use crate::measurement::{Measurement, history};
 use crate::remarks::Remarks;
 use crate::run::batch::Batch;
 use crate::run::statistics;
@@ -38,9 +39,8 @@ impl Simulation {
     /// Puts the case's initial flow on the device, at time 0.
     pub fn new(case: &Case, device: &Device) -> Result<Self> {
         let (mut batch, mut remarks) = (Batch::allocate(device, case, 1)?, case::remarks(case));
-        let start = batch.fill(&[(case, None)])?.remove(0);
-        remarks.notes.extend(start.notes);
-        remarks.warnings.extend(start.warnings.into_iter().chain(device.cautions.clone()));
+        remarks.join(batch.fill(&[(case, None)])?.remove(0));
+        remarks.warnings.extend(device.cautions.clone());
         Self::measured(batch, remarks)
     }
 
@@ -88,15 +88,15 @@ impl Simulation {
 
     /// The means at the present time.
     pub fn statistics(&self) -> Statistics {
-        let value = |name: &str| self.batch.members[0].latest.last(name);
+        let value = |column: Measurement| self.batch.members[0].latest.last(column.name);
         Statistics {
-            time: value("time"),
-            step: value("step") as u64,
-            energy: value("energy"),
-            subgrid_energy: Some(value("subgrid_energy")).filter(|energy| energy.is_finite()),
-            dissipation: value("dissipation"),
-            subgrid_dissipation: value("subgrid_dissipation"),
-            divergence: value("divergence"),
+            time: value(history::TIME),
+            step: value(history::STEP) as u64,
+            energy: value(history::ENERGY),
+            subgrid_energy: Some(value(history::SUBGRID_ENERGY)).filter(|energy| energy.is_finite()),
+            dissipation: value(history::DISSIPATION),
+            subgrid_dissipation: value(history::SUBGRID_DISSIPATION),
+            divergence: value(history::DIVERGENCE),
         }
     }
 

@@ -1,6 +1,8 @@
 // The products that the filter turns into the exact stress.
+#binds products velocity
+
 fn run() {
-    let u = load_velocity(here, 0u).xyz;
-    store_products(here, 0u, Quad(u * u, 0.0));
-    store_products(here, 1u, Quad(u.xxy * u.yzz, 0.0));
+    let u = load_velocity(here).xyz;
+    store_products_normal(here, Quad(u * u, 0.0));
+    store_products_shear(here, Quad(u.xxy * u.yzz, 0.0));
 }

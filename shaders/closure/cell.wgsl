@@ -1,5 +1,6 @@
 // What a closure takes and gives. A closure is `fn closure(cell: Cell) -> Stress`.
 #import closure/tensor
+#options CUSTOM
 
 struct Cell {
     velocity: Vector,
@@ -27,16 +28,29 @@ struct Stress {
     eddy_viscosity: real,
     // The viscosity whose diffusive limit the time step must respect.
     stiffness: real,
-    // Averaged into the history: its positive part as a coefficient, its sign as the share of clipped cells.
+#if CUSTOM
+    // Ignored. Give it as 0.
     note: real,
+#else
+    // C of a dynamic closure.
+    coefficient: real,
+    // (X/J)^(2/3) of the stretched vortex, from which its spectrum follows, and whether it has set K to 0.
+    resolution: real,
+    clipped: bool,
+#endif
 }
 
 fn eddy_stress(cell: Cell, viscosity: real) -> Stress {
-    return Stress(cell.strain * (-2.0 * viscosity), viscosity, viscosity, 0.0);
+    var stress = tensor_stress(cell.strain * (-2.0 * viscosity));
+    stress.eddy_viscosity = viscosity;
+    stress.stiffness = viscosity;
+    return stress;
 }
 
 fn tensor_stress(tau: Matrix) -> Stress {
-    return Stress(tau, 0.0, 0.0, 0.0);
+    var stress: Stress;
+    stress.tau = tau;
+    return stress;
 }
 
 fn squared(x: real) -> real {

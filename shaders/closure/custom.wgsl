@@ -1,4 +1,6 @@
 // Hands a user's closure its inputs in the case's own units, and brings its stress back to the solver's.
+#import closure/cell
+#needs closure length_unit read_parameters resolved_neighbour velocity_unit
 
 fn neighbour(axis: u32, side: i32) -> Vector {
     return resolved_neighbour(min(axis, 1u), sign(side)) * velocity_unit();

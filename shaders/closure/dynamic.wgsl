@@ -1,5 +1,9 @@
 // ν_e = C Δ² a(S), with C from Germano's identity: Verstappen et al., eqs 4.3 to 4.6. T is the test filter.
+#import closure/cell
 #import closure/flow
+#options GERMANO INVARIANT_R PRODUCTS
+#binds filtered flow formed germano means
+#needs SUMS WIDTH_RATIO_SQUARED
 
 fn rate(strain: Matrix) -> real {
 #if INVARIANT_R
@@ -12,33 +16,33 @@ fn rate(strain: Matrix) -> real {
 #if PRODUCTS
 // v, S, v v and a S, all of which T then filters. T commutes with the derivative, so T(S) is S(Tv).
 fn run() {
-    let first = load_flow(here, 0u);
-    let second = load_flow(here, 1u);
-    let v = first.xyz - load_means(homogeneous_at(), 0u).xyz;
+    let first = load_flow_velocity(here);
+    let second = load_flow_strain(here);
+    let v = first.xyz - load_means_velocity(homogeneous_at()).xyz;
     let a = rate(strain_from(first, second));
-    store_formed(here, 0u, Quad(v, first.w));
-    store_formed(here, 1u, second);
-    store_formed(here, 2u, Quad(v * v, a * first.w));
-    store_formed(here, 3u, a * second);
-    store_formed(here, 4u, Quad(v.xxy * v.yzz, 0.0));
+    store_formed_velocity(here, Quad(v, first.w));
+    store_formed_strain(here, second);
+    store_formed_normal(here, Quad(v * v, a * first.w));
+    store_formed_scaled_strain(here, a * second);
+    store_formed_shear(here, Quad(v.xxy * v.yzz, 0.0));
 }
 #else
 #if GERMANO
 // (L:M, M:M), with M divided by Δ².
 fn sample(at: vec3u) -> array<Quad, SUMS> {
-    let first = load_filtered(at, 0u);
-    let third = load_filtered(at, 2u);
-    let strain = strain_from(first, load_filtered(at, 1u));
-    let l = symmetric(third.xyz, load_filtered(at, 4u).xyz) - outer(first.xyz, first.xyz);
-    let m = strain * (WIDTH_RATIO_SQUARED * rate(strain)) - strain_from(third, load_filtered(at, 3u));
+    let first = load_filtered_velocity(at);
+    let third = load_filtered_normal(at);
+    let strain = strain_from(first, load_filtered_strain(at));
+    let l = symmetric(third.xyz, load_filtered_shear(at).xyz) - outer(first.xyz, first.xyz);
+    let m = strain * (WIDTH_RATIO_SQUARED * rate(strain)) - strain_from(third, load_filtered_scaled_strain(at));
     return array(Quad(contract(l, m), contract(m, m), 0.0, 0.0));
 }
 #else
 fn closure(cell: Cell) -> Stress {
-    let sums = load_germano(homogeneous_at(), 0u);
+    let sums = load_germano(homogeneous_at());
     let area = max(ratio(-0.5 * sums.x, sums.y), 0.0);
     var stress = eddy_stress(cell, area * rate(cell.strain));
-    stress.note = area / squared(cell.width);
+    stress.coefficient = area / squared(cell.width);
     return stress;
 }
 #endif

@@ -1,5 +1,6 @@
 // Eigenvalues and eigenvector dyads of a symmetric, trace-free tensor, without trigonometry.
 #import closure/tensor
+#options F64
 
 struct Eigen {
     // Ascending.

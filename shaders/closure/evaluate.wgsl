@@ -1,6 +1,9 @@
-// Gathers each cell, calls the closure, and stores the stress.
-#import closure/flow
+// Gathers each cell, calls the closure, and stores the stress as `closure/subgrid.wgsl` reads it.
 #import closure/cell
+#import closure/flow
+#options AVERAGED CUSTOM DAMPED DIFFUSIVE FLUCTUATING FRICTION
+#binds flow means planes stress
+#needs POINTS REACH SPACING closure closure_in_case_units limit_diffusion viscosity
 
 const VAN_DRIEST_LENGTH: real = 25.0;
 
@@ -14,10 +17,10 @@ fn resolved_neighbour(axis: u32, side: i32) -> Vector {
 fn gather() -> Cell {
     // (spacing along z, filter width, distance to the wall, largest squared wavenumber)
     let plane = planes_at(homogeneous_at().z);
-    let first = load_flow(here, 0u);
+    let first = load_flow_velocity(here);
     var cell: Cell;
     cell.velocity = first.xyz;
-    cell.strain = strain_from(first, load_flow(here, 1u));
+    cell.strain = strain_from(first, load_flow_strain(here));
     cell.vorticity = vorticity_at(here);
     let spin = 0.5 * cell.vorticity;
     cell.gradient = cell.strain + Matrix(0.0, -spin.z, spin.y, spin.z, 0.0, -spin.x, -spin.y, spin.x, 0.0);
@@ -28,11 +31,11 @@ fn gather() -> Cell {
     cell.damping = 1.0;
     var squares = vec2(contract(cell.strain, cell.strain), dot(cell.vorticity, cell.vorticity));
 #if AVERAGED
-    squares = load_means(homogeneous_at(), 3u).xy;
+    squares = load_means_squares(homogeneous_at()).xy;
 #endif
 #if FLUCTUATING
-    let mean_strain = strain_from(load_means(homogeneous_at(), 0u), load_means(homogeneous_at(), 1u));
-    let mean_vorticity = load_means(homogeneous_at(), 2u).xyz;
+    let mean_strain = strain_from(load_means_velocity(homogeneous_at()), load_means_strain(homogeneous_at()));
+    let mean_vorticity = load_means_vorticity(homogeneous_at()).xyz;
 #if AVERAGED
     squares = max(squares - vec2(contract(mean_strain, mean_strain), dot(mean_vorticity, mean_vorticity)), vec2<real>());
 #else
@@ -44,7 +47,7 @@ fn gather() -> Cell {
     cell.rotation_rate = sqrt(squares.y);
 #if FRICTION
     // τ_w = 2ν |S13| at each wall.
-    let wall_strains = length(load_means(vec3u(), 1u).zw) + length(load_means(vec3u(0u, 0u, POINTS.z - 1u), 1u).zw);
+    let wall_strains = length(load_means_strain(vec3u()).zw) + length(load_means_strain(vec3u(0u, 0u, POINTS.z - 1u)).zw);
     cell.friction_velocity = sqrt(cell.viscosity * wall_strains);
 #endif
 #if DAMPED
@@ -57,11 +60,13 @@ fn gather() -> Cell {
 fn run() {
 #if CUSTOM
     let stress = closure_in_case_units(gather());
+    let detail: real = 0.0;
 #else
     let stress = closure(gather());
+    let detail = select(stress.coefficient + stress.resolution, real(-1.0), stress.clipped);
 #endif
-    store_stress(here, 0u, Quad(normal_part(stress.tau), stress.eddy_viscosity));
-    store_stress(here, 1u, Quad(shear_part(stress.tau), stress.note));
+    store_stress_normal(here, Quad(normal_part(stress.tau), stress.eddy_viscosity));
+    store_stress_shear(here, Quad(shear_part(stress.tau), detail));
 #if DIFFUSIVE
     if word(0u) == 1u { limit_diffusion(stress.stiffness * planes_at(homogeneous_at().z).w); }
 #endif

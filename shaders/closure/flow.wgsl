@@ -1,23 +1,24 @@
 // The resolved flow at collocated points, as every solver hands it over:
-//   quad 0 (u, v, w, S11), quad 1 (S22, S12, S13, S23), and with VORTICITY quad 2 (ωx, ωy, ωz, ·).
-// A stress is quad 0 (τ11, τ22, τ33, eddy viscosity) and quad 1 (τ12, τ13, τ23, note).
+//   `velocity` is (u, v, w, S11), `strain` (S22, S12, S13, S23), and with VORTICITY `vorticity` is (ωx, ωy, ωz, ·).
 #import closure/tensor
+#options VORTICITY WALLS
+#binds flow
 
 fn strain_from(first: Quad, second: Quad) -> Matrix {
     return symmetric(Vector(first.w, second.x, -first.w - second.x), second.yzw);
 }
 
 fn strain_at(at: vec3u) -> Matrix {
-    return strain_from(load_flow(at, 0u), load_flow(at, 1u));
+    return strain_from(load_flow_velocity(at), load_flow_strain(at));
 }
 
 fn velocity_at(at: vec3u) -> Vector {
-    return load_flow(at, 0u).xyz;
+    return load_flow_velocity(at).xyz;
 }
 
 fn vorticity_at(at: vec3u) -> Vector {
 #if VORTICITY
-    return load_flow(at, 2u).xyz;
+    return load_flow_vorticity(at).xyz;
 #else
     return Vector();
 #endif

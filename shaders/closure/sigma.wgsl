@@ -1,5 +1,7 @@
 // ν_e = (c Δ)² σ3 (σ1 − σ2)(σ2 − σ3) / σ1², with the gradient's singular values: Nicoud et al. (2011).
+#import closure/cell
 #import closure/eigen
+#needs constant
 
 fn largest_singular_value(a: Matrix) -> real {
     let square = transpose(a) * a;

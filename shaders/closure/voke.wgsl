@@ -1,5 +1,7 @@
 // Smagorinsky's viscosity, reduced where the cutoff lies in the dissipation range: Voke (1994).
+#import closure/cell
 #import closure/voke_curves
+#needs constant voke_curve
 
 fn closure(cell: Cell) -> Stress {
     let smagorinsky = cell.damping * squared(constant(0u) * cell.width) * cell.strain_rate;

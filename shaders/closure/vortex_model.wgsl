@@ -1,5 +1,8 @@
 // The stretched-vortex model at one point. Equations are those of Voelkl, Pullin & Chan (2000).
 #import closure/eigen
+#options EXACT_Q F64 FINITE_J SPHERICAL TWO_VORTICES
+#binds vortex_table
+#needs LARGE_D_FACTOR Q_PIECES SMALL_D_FACTOR
 
 struct Vortex {
     tau: Matrix,

@@ -1,4 +1,7 @@
 // ν_e = c √(B / ∇u:∇u), where B is the second invariant of β_ij = Σ Δ_k² ∂_k u_i ∂_k u_j: Vreman (2004).
+#import closure/cell
+#needs constant
+
 fn closure(cell: Cell) -> Stress {
     let u = cell.gradient[0] * cell.spacing;
     let v = cell.gradient[1] * cell.spacing;

@@ -1,5 +1,8 @@
 // ν_e = (c Δ)² (D:D)^(3/2) / ((S:S)^(5/2) + (D:D)^(5/4)), where D is the symmetric, trace-free part of the squared
 // gradient: Nicoud & Ducros (1999).
+#import closure/cell
+#needs constant
+
 fn closure(cell: Cell) -> Stress {
     let square = cell.gradient * cell.gradient;
     let d = trace_free((square + transpose(square)) * 0.5);

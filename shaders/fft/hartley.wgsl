@@ -1,9 +1,13 @@
+#options GAIN
+#binds result source
+#needs AXIS LENGTH NORMALISATION gain peek poke
+
 fn fetch(at: vec3u) -> Quad {
-    return load_source(at, field);
+    return load_source_field(at, field);
 }
 
 fn deliver(at: vec3u, value: Quad) {
-    store_result(at, field, value);
+    store_result_field(at, field, value);
 }
 
 // From the Fourier transform Z of a + ib: H(a) + i H(b) = ((1 + i) Z(k) + (1 − i) Z(−k)) / 2.

@@ -1,4 +1,5 @@
 // Wavenumbers of an array of modes, and which of them are kept.
+#needs ELLIPSOID ELLIPSOID_LIMIT MODES UNITS
 
 // The signed index of row or plane `index`, which run 0, 1, …, −1 and leave out the Nyquist mode.
 fn signed_mode(axis: u32, index: u32) -> i32 {

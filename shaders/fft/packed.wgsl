@@ -1,4 +1,7 @@
 // Four lines of a packed field side by side in the lanes of a quad.
+#options ALONG_X
+#needs AXIS LENGTH POINTS deliver fetch peek poke
+
 fn wanted() -> bool {
     return true;
 }

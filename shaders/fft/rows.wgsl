@@ -1,4 +1,5 @@
 // Real transforms along x. Four real fields a, b, c, d travel as the complex pair (a + ib, c + id).
+#needs LENGTH MODES NORMALISATION peek poke
 
 // One quad of two modes for each of the four fields.
 alias FourFields = mat4x4<real>;

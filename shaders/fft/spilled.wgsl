@@ -1,4 +1,7 @@
 // A line kept in device memory as two complex lines, which is how vkfft-rs takes it.
+#binds held
+#needs LENGTH
+
 var<private> first: u32;
 
 fn peek(i: u32) -> Quad {

@@ -1,4 +1,6 @@
 // What the passes along y and z share.
+#import fft/modes
+#needs AXIS
 
 // The mode with signed index `k` on this line. Along y the line stands for every kz, so it takes kz = 0.
 fn mode_on_line(k: i32) -> vec3i {

@@ -1,8 +1,12 @@
+#import fft/rows
+#binds result source
+#needs FIELDS poke
+
 fn take(x: u32) {
-    poke(x, load_source(along(0u, x), 0u));
+    poke(x, load_source(along(0u, x)));
 }
 
 fn give(j: u32) {
     var modes = peek_modes(0u, j);
-    for (var lane = 0u; lane < FIELDS; lane++) { store_result(along(0u, j), lane, modes[lane]); }
+    for (var lane = 0u; lane < FIELDS; lane++) { store_result_field(along(0u, j), lane, modes[lane]); }
 }

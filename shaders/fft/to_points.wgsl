@@ -1,9 +1,13 @@
+#import fft/rows
+#binds result source
+#needs FIELDS peek
+
 fn take(j: u32) {
     var modes = FourFields();
-    for (var lane = 0u; lane < FIELDS; lane++) { modes[lane] = load_source(along(0u, j), lane); }
+    for (var lane = 0u; lane < FIELDS; lane++) { modes[lane] = load_source_field(along(0u, j), lane); }
     poke_modes(j, modes);
 }
 
 fn give(x: u32) {
-    store_result(along(0u, x), 0u, peek(x));
+    store_result(along(0u, x), peek(x));
 }

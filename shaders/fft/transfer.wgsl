@@ -1,10 +1,13 @@
 // The operator is real, so the two fields in each complex number never need separating.
+#binds gains result source
+#needs AXIS peek poke
+
 fn wanted() -> bool {
     return true;
 }
 
 fn take(i: u32) {
-    poke(i, load_source(along(AXIS, i), field));
+    poke(i, load_source_field(along(AXIS, i), field));
 }
 
 fn weigh(i: u32) {
@@ -13,5 +16,5 @@ fn weigh(i: u32) {
 }
 
 fn give(i: u32) {
-    store_result(along(AXIS, i), field, peek(i));
+    store_result_field(along(AXIS, i), field, peek(i));
 }

@@ -1,3 +1,5 @@
+#binds result source
+
 fn run() {
-    store_result(here, 0u, load_source(here, 0u));
+    store_result(here, load_source(here));
 }

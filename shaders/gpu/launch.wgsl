@@ -1,4 +1,7 @@
 // Sets the workgroup counts of the optional dispatches, so that they reach up to the last member that needs them.
+#binds gates launches
+#needs MEMBERS
+
 fn run() {
     if member != 0u { return; }
     var needed = 0u;

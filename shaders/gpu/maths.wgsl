@@ -1,4 +1,5 @@
 // Functions that WGSL lacks in f64, or gives too coarsely. None cuts off above the smallest normal f32s.
+#options F64
 
 // a / b, and 0 where b is not positive.
 fn ratio(a: real, b: real) -> real {

@@ -1,4 +1,6 @@
 // What every kernel sees.
+#options F64
+
 #if F64
 alias real = f64;
 #else

@@ -1,4 +1,10 @@
 // Runs once a step, after the first right-hand side. A count of ticks is (low word, high word), and a leg has 2⁶⁰.
+#import solver/settings
+#options FORCED
+#binds band_square clocks gates ring ring_clocks settings totals
+#needs ADVANCING DIFFUSION_NUMBER FORCING_NUMBER HISTORY MEASURE MEASURED_QUADS RING SAMPLE SAMPLED STARTING STEPPING
+#needs STEPS_A_SAMPLE VISCOUS_STIFFNESS Clock
+
 const HIGH_WORDS_A_LEG: real = 268435456.0;
 const WORD: real = 4294967296.0;
 const NOT_FINITE = 0x7f800000u;
@@ -26,7 +32,7 @@ fn choose_step(clock: Clock, diffusion: real) -> vec2u {
     var rate = max(advection / settings[member].cfl, diffusion / DIFFUSION_NUMBER);
 #if FORCED
     // The force is the band's velocity times power/⟨u·u⟩.
-    rate = max(rate, drive() / max(FORCING_NUMBER * load_band_square(vec3u(), 0u).x, 1e-20));
+    rate = max(rate, drive() / max(FORCING_NUMBER * load_band_square(vec3u()).x, 1e-20));
 #endif
     let ticks = select(ticks_of(1.0 / max(rate * settings[member].leg, 1.0)), clock.fixed, any(clock.fixed != vec2u()));
     let share = share_of_leg(ticks);
@@ -45,7 +51,7 @@ fn opening_gates(clock: Clock) -> u32 {
 fn buffer_row(clock: Clock) {
     let slot = member * RING + clock.rows % RING;
     ring_clocks[slot] = clock;
-    for (var quad = 0u; quad < MEASURED_QUADS; quad++) { ring[slot * MEASURED_QUADS + quad] = load_totals(vec3u(), quad); }
+    for (var quad = 0u; quad < MEASURED_QUADS; quad++) { ring[slot * MEASURED_QUADS + quad] = load_totals_field(vec3u(), quad); }
 }
 
 fn run() {

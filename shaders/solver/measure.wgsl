@@ -1,22 +1,35 @@
-// The terms of the history, whose volume means are
-//   (½ u·u, 2 S:S, wall stress, pressure gradient), (½ τ_kk, −τ:S, eddy viscosity, note) and (u, v, w, clipped).
-// The solver's `resolved` gives the first, the velocity and the weight of the plane.
-struct Resolved {
-    terms: Quad,
-    velocity: Vector,
-    weight: real,
+// Fills `Totals`, whose members are declared in `src/measurement/history.rs`, and whose volume means are the history.
+// The solver's `resolved` gives the members that depend on its scheme, and `plane_weight` each plane's share of the volume.
+#import closure/tensor
+#import solver/stress
+#options CLOSED
+#needs SUMS Totals packed plane_weight resolved strain_at
+
+fn totals(at: vec3u) -> Totals {
+    var own = resolved(at);
+#if CLOSED
+    let stress = stress_at(at);
+    own.subgrid_energy = subgrid_energy(stress);
+    own.subgrid_dissipation = -contract(symmetric(stress.normal, stress.shear), strain_at(at));
+    own.eddy_viscosity = stress.eddy_viscosity;
+    own.dynamic_coefficient = stress.coefficient;
+    own.clipped_share = real(stress.clipped);
+#endif
+    return own;
+}
+
+// The members that need only the velocity.
+fn totals_of(velocity: Vector) -> Totals {
+    var own: Totals;
+    own.energy = 0.5 * dot(velocity, velocity);
+    own.bulk_velocity = velocity.x;
+    own.mean_v = velocity.y;
+    own.mean_w = velocity.z;
+    return own;
 }
 
 fn sample(at: vec3u) -> array<Quad, SUMS> {
-    let own = resolved(at);
-    var subgrid = Quad();
-    var clipped: real = 0.0;
-#if CLOSED
-    let normal = load_stress(at, 0u);
-    let shear = load_stress(at, 1u);
-    let work = -contract(symmetric(normal.xyz, shear.xyz), strain_at(at));
-    subgrid = Quad(0.5 * (normal.x + normal.y + normal.z), work, normal.w, max(shear.w, 0.0));
-    clipped = real(shear.w < 0.0);
-#endif
-    return array(own.terms * own.weight, subgrid * own.weight, Quad(own.velocity, clipped) * own.weight);
+    var quads = packed(totals(at));
+    for (var sum = 0u; sum < SUMS; sum++) { quads[sum] *= plane_weight(at.z); }
+    return quads;
 }

@@ -1,5 +1,7 @@
 // A member's settings, and its running maxima. Those are the bits of an f32, which order like the values, put NaN on
 // top, and give the same result in any order.
+#binds settings
+
 const ADVECTION = 0u;
 const DIFFUSION = 1u;
 const DIVERGENCE = 2u;

@@ -1,4 +1,6 @@
 // The energy of shell `here.x` in plane `here.z` of an array of modes. `energy_at(kx, row)` counts both signs of kx.
+#binds shells
+#needs GRID LOWEST SHELL_OFFSET STORED energy_at
 
 fn stored_wavenumber(axis: u32, index: u32) -> real {
     return real(i32(index) - select(0, i32(STORED[axis]), index >= GRID[axis] / 2u)) * LOWEST[axis];
@@ -19,5 +21,5 @@ fn run() {
             if u32(sqrt(kx * kx + across) + SHELL_OFFSET) == here.x { sum += energy_at(x, row); }
         }
     }
-    store_shells(here, 0u, Quad(sum, 0.0, 0.0, 0.0));
+    store_shells(here, Quad(sum, 0.0, 0.0, 0.0));
 }

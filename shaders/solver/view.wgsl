@@ -1,12 +1,18 @@
-// What ParaView shows: (u, v, w, p), (ω, Q) and (subgrid energy, eddy viscosity, ·, ·).
+// Fills `View`, whose members are declared in `src/measurement/tables.rs`, with what ParaView shows.
+#import closure/flow
+#import solver/stress
+#binds view
+#needs VIEW_QUADS View packed pressure_here
+
 fn run() {
     let strain = strain_at(here);
-    let vorticity = vorticity_at(here);
-    store_view(here, 0u, Quad(velocity_at(here), pressure_here()));
-    store_view(here, 1u, Quad(vorticity, 0.25 * dot(vorticity, vorticity) - 0.5 * contract(strain, strain)));
-    var normal = Quad();
-#if CLOSED
-    normal = load_stress(here, 0u);
-#endif
-    store_view(here, 2u, Quad(0.5 * (normal.x + normal.y + normal.z), normal.w, 0.0, 0.0));
+    var own: View;
+    own.velocity = velocity_at(here);
+    own.pressure = pressure_here();
+    own.vorticity = vorticity_at(here);
+    own.q_criterion = 0.25 * dot(own.vorticity, own.vorticity) - 0.5 * contract(strain, strain);
+    own.subgrid_energy = subgrid_energy(stress_at(here));
+    own.eddy_viscosity = stress_at(here).eddy_viscosity;
+    var quads = packed(own);
+    for (var quad = 0u; quad < VIEW_QUADS; quad++) { store_view_field(here, quad, quads[quad]); }
 }

@@ -1,7 +1,7 @@
 //! The benchmark's flows.
 
 use super::{Entry, KernelTime, repeat, timed};
-use crate::case::{Case, Solver};
+use crate::case::Case;
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
 use crate::run::batch::Batch;
@@ -129,13 +129,9 @@ impl Flow {
             take_steps(&mut batch, steps)
         })?;
         let (fixed, optional) = batch.machine.program.traffic(&batch.plan.step, PLAIN_STEP);
-        let used = match case.spec.solver {
-            Solver::Compact { tolerance, .. } => {
-                f64::from(batch.members[0].clock().iterations.max(1) - 1)
-                    / f64::from(compact::queued_iterations(tolerance) - 1)
-            }
-            _ => 0.0,
-        };
+        let extra_iterations = f64::from(batch.members[0].clock().iterations.max(1) - 1);
+        let queued = case.spec.pressure_tolerance().map(compact::queued_iterations);
+        let used = queued.map_or(0.0, |queued| extra_iterations / f64::from(queued - 1));
         entry.bytes = Some((fixed as f64 + used * optional as f64) / units);
         if profile {
             entry.kernels = kernel_times(&mut batch)?;

@@ -8,10 +8,11 @@ use std::sync::Arc;
 use jsonc_parser::ast;
 use serde_json::{Map, Value, json};
 
-use super::keys::{choose, join};
-use super::text::excerpt;
-use super::{builtin, sections, text};
+use super::{builtin, sections};
 use crate::error::{Error, Result};
+use crate::syntax::keys::{choose, join};
+use crate::syntax::text;
+use crate::syntax::text::excerpt;
 
 const MOST_NESTING: usize = 32;
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::keys::{Form, Key, Kind, choose, real, whole};
+use crate::syntax::keys::{Form, Key, Kind, choose, real, whole};
 
 #[derive(Clone, Debug, Deserialize)]
 pub struct FieldSource {
@@ -92,7 +92,7 @@ const TRIM: Form = Form {
         json!({ "anyOf": [ends, { "type": "array", "items": ends, "minItems": 3, "maxItems": 3 }] })
     },
     read: |value| {
-        let count = |value: &Value| whole(value).filter(|&count| count <= super::keys::MOST_POINTS);
+        let count = |value: &Value| whole(value).filter(|&count| count <= crate::syntax::keys::MOST_POINTS);
         let ends = |value: &Value| match value.as_array().map(Vec::as_slice) {
             Some([low, high]) => Some(json!([count(low)?, count(high)?])),
             _ => count(value).map(|both| json!([both, both])),

@@ -4,8 +4,6 @@ pub mod builtin;
 mod document;
 pub mod field_source;
 mod former;
-pub mod keys;
-pub mod number;
 mod resolve;
 mod rules;
 pub mod schema;
@@ -13,7 +11,6 @@ pub mod sections;
 mod spec;
 pub mod spectrum;
 pub mod table;
-pub mod text;
 mod traced;
 
 #[cfg(test)]
@@ -28,12 +25,13 @@ use serde_json::Value;
 
 use crate::closure::Model;
 use crate::error::{Error, Result};
+use crate::syntax::{keys, text};
 pub use document::{Document, parse_value};
 pub use field_source::{FieldSource, Heights, Spacing, is_monotonic};
 pub use former::EDITION;
 pub use resolve::check_columns;
 pub use rules::remarks;
-pub use spec::{Advection, Driving, Initial, Pressure, Reference, Solver, Spec, Truncation};
+pub use spec::{Advection, Driving, Initial, Reference, Solver, Spec, Truncation};
 use spectrum::Spectrum;
 
 /// The names under which a result folder keeps the user's table and closure.
@@ -138,6 +136,20 @@ impl Case {
             value["model"]["path"] = source.as_str().into();
         }
         value
+    }
+}
+
+impl Spec {
+    /// Reads the `case.json` of a result folder, without the files that it names.
+    pub fn stored(path: &Path) -> Result<Self> {
+        let document = Document::load(path)?;
+        Self::checked(resolve::resolve(&document)?.0, &document)
+    }
+
+    /// The resolved values of `document`, if they keep the rules.
+    fn checked(resolved: Value, document: &Document) -> Result<Self> {
+        let spec = serde_json::from_value(resolved).map_err(|cause| document.error("", cause))?;
+        rules::check(&spec, document).map(|()| spec)
     }
 }
 

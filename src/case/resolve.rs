@@ -2,11 +2,11 @@
 
 use serde_json::{Map, Value, json};
 
-use super::keys::{Key, Kind, choose, join, suggestion};
-use super::text::excerpt;
 use super::{Document, builtin, sections};
 use crate::closure::{CLOSURES, Closure};
 use crate::error::Result;
+use crate::syntax::keys::{Key, Kind, choose, join, suggestion};
+use crate::syntax::text::excerpt;
 
 struct Resolver<'a> {
     document: &'a Document,

@@ -2,8 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
-use super::keys::{Key, Kind, MOST_POINTS};
 use super::sections;
+use crate::syntax::keys::{Key, Kind, MOST_POINTS};
 
 /// A number, or a string such as "4pi".
 fn real(bound: Value) -> Value {

@@ -1,7 +1,7 @@
 //! Every key of a case file. Validation, the schema and the manual's list are all made from these tables.
 
-use super::keys::{Key, Kind};
 use crate::closure::CLOSURES;
+use crate::syntax::keys::{Key, Kind};
 
 /// A value of `kind`, with its description and its keys.
 pub type Variant = (&'static str, &'static str, &'static [Key]);

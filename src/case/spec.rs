@@ -3,10 +3,10 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Document, FieldSource, number, resolve, rules};
-use crate::error::Result;
+use super::FieldSource;
 use crate::legendre::Lobatto;
 use crate::precision::Precision;
+use crate::syntax::number;
 
 #[derive(Clone, Debug, Deserialize)]
 pub struct Spec {
@@ -24,6 +24,9 @@ pub struct Spec {
     pub output: Output,
     pub reference: Vec<Reference>,
     pub precision: Precision,
+    /// The names of the fields that the solver holds beside the velocity. No key of a case adds any.
+    #[serde(skip)]
+    pub carried: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -124,18 +127,6 @@ impl Output {
 }
 
 impl Spec {
-    /// Reads the `case.json` of a result folder, without the files that it names.
-    pub fn stored(path: &std::path::Path) -> Result<Self> {
-        let document = Document::load(path)?;
-        Self::checked(resolve::resolve(&document)?.0, &document)
-    }
-
-    /// The resolved values of `document`, if they keep the rules.
-    pub(super) fn checked(resolved: serde_json::Value, document: &Document) -> Result<Self> {
-        let spec = serde_json::from_value(resolved).map_err(|cause| document.error("", cause))?;
-        rules::check(&spec, document).map(|()| spec)
-    }
-
     pub fn size(&self) -> [usize; 3] {
         self.grid.map(|count| count as usize)
     }
@@ -165,6 +156,29 @@ impl Spec {
 
     pub fn is_channel(&self) -> bool {
         matches!(self.solver, Solver::Channel { .. })
+    }
+
+    /// The length after which the flow repeats along an axis. None between walls.
+    pub fn period(&self, axis: usize) -> Option<f64> {
+        (axis < self.periodic_axes()).then_some(self.domain[axis])
+    }
+
+    /// How many of x, y and z, in that order, are periodic.
+    pub fn periodic_axes(&self) -> usize {
+        if self.is_channel() { 2 } else { 3 }
+    }
+
+    pub fn is_spherical(&self) -> bool {
+        matches!(self.solver, Solver::Spectral { truncation: Truncation::Spherical, .. })
+    }
+
+    /// The divergence at which the pressure's iteration ends, if there is one.
+    pub fn pressure_tolerance(&self) -> Option<f64> {
+        if let Solver::Compact { pressure: Pressure::Iterative, tolerance, .. } = self.solver {
+            Some(tolerance)
+        } else {
+            None
+        }
     }
 
     /// The width of the explicit Gaussian filter, in grid spacings.

@@ -1,8 +1,9 @@
 use proptest::prelude::*;
 
+use super::Document;
 use super::table::Table;
-use super::{Document, text};
 use crate::output::npy::Header;
+use crate::syntax::text;
 use crate::testing::properties;
 
 fn encode(text: &str, encoding: usize) -> Vec<u8> {

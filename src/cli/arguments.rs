@@ -5,13 +5,14 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
-use crate::case::text::excerpt;
-use crate::case::{Case, Document, number, parse_value};
+use crate::case::{Case, Document, parse_value};
 use crate::error::{Error, Result};
 use crate::gpu::{Device, DeviceOptions};
 use crate::run::Context;
 use crate::run::console::Console;
 use crate::run::folder::Mode;
+use crate::syntax::number;
+use crate::syntax::text::excerpt;
 
 /// The share of `--max-wall`, and the most seconds, that are kept back for the last checkpoint.
 const WALL_RESERVE: (f64, f64) = (0.1, 60.0);

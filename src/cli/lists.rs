@@ -4,9 +4,9 @@ use super::{print, tabulate};
 use crate::case::builtin;
 use crate::closure::CLOSURES;
 use crate::error::Result;
+use crate::gpu::own_lines;
 
-/// What a custom closure is given and can call.
-const CELL: &str = include_str!("../../shaders/closure/cell.wgsl");
+/// What a custom closure can call.
 const HELPERS: &str =
     concat!(include_str!("../../shaders/closure/tensor.wgsl"), include_str!("../../shaders/closure/custom.wgsl"));
 
@@ -31,13 +31,7 @@ pub fn models() -> Result<()> {
             .collect();
         print(if options.is_empty() { String::new() } else { tabulate(&options) + "\n" })?;
     }
-    print(
-        CELL.lines()
-            .filter(|line| !line.starts_with('#'))
-            .map(|line| format!("    {line}"))
-            .collect::<Vec<_>>()
-            .join("\n"),
-    )?;
+    print(own_lines("closure/cell", "CUSTOM").iter().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"))?;
     let functions = HELPERS
         .lines()
         .filter_map(|line| line.strip_suffix(" {").filter(|line| line.starts_with("fn ") && !line.contains("Cell")));

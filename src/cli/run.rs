@@ -7,6 +7,7 @@ use crate::output::files;
 use crate::output::rounded;
 use crate::output::summary::Status;
 use crate::run::job::{self, Job};
+use crate::run::session;
 
 #[derive(clap::Args)]
 pub struct Run {
@@ -22,8 +23,8 @@ impl Run {
     pub fn execute(self) -> Result<()> {
         let (context, case) = (self.folder.context()?, self.case.case()?);
         let folder = self.folder.output.unwrap_or_else(|| files::default_folder(&case.spec.name));
-        let summary = Job { case, folder: folder.clone(), prefix: String::new() }
-            .run(|| self.device.open(&context.console), &context)?;
+        let job = Job { case, folder: folder.clone(), prefix: String::new() };
+        let summary = session::run_alone(job, || self.device.open(&context.console), &context)?;
         let mut rows = vec![["status", summary.status.name()].map(str::to_owned).to_vec()];
         let figures = summary
             .figures

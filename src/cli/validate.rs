@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::arguments::{DeviceArguments, StopArguments, parse_settings};
 use super::report::page_path;
 use super::{print, tabulate};
-use crate::case::keys::suggestion;
 use crate::error::{Error, Result};
 use crate::output::files;
 use crate::run::folder::Mode;
+use crate::syntax::keys::suggestion;
 use crate::validate::{Check, SETS, Validation};
 
 #[derive(clap::Args)]

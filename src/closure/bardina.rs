@@ -8,7 +8,7 @@ fn filtered(stage: &mut Stage, tensor: bool) -> Kernel {
     let kernel = stage.kernel("bardina").flag("TENSOR", tensor);
     let means = stage.means();
     let forming = kernel.clone().named("products").flag("PRODUCTS", true).reads("means", &means);
-    let products = stage.form(forming, if tensor { 3 } else { 1 });
+    let products = stage.form(forming, if tensor { "velocity normal shear" } else { "velocity" });
     stage.geometry.filter(stage.recorder, &products, Filter::Gaussian, stage.model.number("width").unwrap_or(1.0));
     kernel.reads("filtered", &products)
 }

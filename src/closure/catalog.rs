@@ -1,7 +1,7 @@
 //! Every closure, with its formula, options and source.
 
 use super::{Closure, Gives, Model, Stage, bardina, custom, stretched_vortex, verstappen, voke};
-use crate::case::keys::{Key, Kind};
+use crate::syntax::keys::{Key, Kind};
 
 const BARDINA: &str = "Bardina, Ferziger & Reynolds (1980), AIAA 13th Fluid & Plasma Dynamics Conference";
 const VERSTAPPEN: &str =

@@ -5,9 +5,6 @@ use serde_json::Value;
 use super::{Model, Stage};
 use crate::gpu::Kernel;
 
-/// The constants that a member can hold.
-pub const MOST_PARAMETERS: usize = 16;
-
 fn parameters(model: &Model) -> Vec<(&String, &Value)> {
     let mut listed: Vec<_> = model.options.get("parameters").and_then(Value::as_object).into_iter().flatten().collect();
     listed.sort_by_key(|(name, _)| *name);

@@ -77,8 +77,10 @@ impl Geometry {
 
     /// Gives a kernel the grid, and `flow` for `closure/flow.wgsl`.
     pub fn with_flow(&self, kernel: Kernel, flow: &Array) -> Kernel {
-        let kernel =
-            kernel.import("closure/flow").flag("WALLS", self.has_walls()).flag("VORTICITY", flow.shape.fields > 2);
+        let kernel = kernel
+            .import("closure/flow")
+            .flag("WALLS", self.has_walls())
+            .flag("VORTICITY", flow.names.find("vorticity").is_some());
         kernel.uints("POINTS", self.points).uint("REACH", self.reach).reads("flow", flow)
     }
 
@@ -99,6 +101,7 @@ impl Geometry {
     /// The averages of `closure/means.wgsl`.
     pub fn flow_means(&self, recorder: &mut Recorder, flow: &Array) -> Array {
         self.average(recorder, self.with_flow(Kernel::new("closure/means"), flow), 4)
+            .named("velocity strain vorticity squares")
     }
 
     /// The mean of the kernel's `sample` over the periodic axes.

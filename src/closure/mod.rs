@@ -15,12 +15,16 @@ mod tests;
 
 use serde_json::{Map, Value};
 
-use crate::case::keys::Key;
-use crate::gpu::{Array, Kernel, Recorder};
+use crate::gpu::{Array, Fields, Kernel, Recorder};
+use crate::syntax::keys::Key;
 pub use catalog::CLOSURES;
-pub use custom::MOST_PARAMETERS;
 pub use geometry::{Filter, Geometry, Plane};
 use stage::Stage;
+
+/// The quads of `closure/flow.wgsl` at each point, of which a solver may leave out the last.
+pub const FLOW: &str = "velocity strain vorticity";
+/// The quads of `closure/subgrid.wgsl` at each point.
+pub const STRESS: &str = "normal shear";
 
 /// What a solver lends to a closure, besides the flow itself.
 pub trait Resolved {
@@ -113,8 +117,8 @@ impl Model {
     }
 
     /// The quads at each point that the solver must hand over.
-    pub fn flow_fields(&self) -> u32 {
-        if self.closure.vorticity { 3 } else { 2 }
+    pub fn flow_fields(&self) -> Fields {
+        Fields::from(FLOW).first(if self.closure.vorticity { 3 } else { 2 })
     }
 
     /// Records the box averages behind the spectrum beyond the cutoff, if the closure models one.
@@ -123,7 +127,7 @@ impl Model {
         modelled.then(|| stretched_vortex::record_spectrum(recorder, geometry, stress))
     }
 
-    /// Records the stress of `flow`, both laid out as in `closure/flow.wgsl`. With `limits_step`, the closure also
+    /// Records the stress of `flow`, whose fields are `STRESS` and `FLOW`. With `limits_step`, the closure also
     /// reports its diffusive limit.
     pub fn record(
         &self,

@@ -1,7 +1,7 @@
 //! Records one evaluation of a closure.
 
-use super::{Geometry, Gives, Model, Plane, Resolved};
-use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
+use super::{Geometry, Gives, Model, Plane, Resolved, STRESS};
+use crate::gpu::{Array, Domain, Kernel, Recorder};
 
 pub struct Stage<'a> {
     pub recorder: &'a mut Recorder,
@@ -32,9 +32,9 @@ impl<'a> Stage<'a> {
         self.means.get_or_insert_with(|| self.geometry.flow_means(self.recorder, self.flow)).clone()
     }
 
-    /// Runs a kernel that stores `fields` quads at each point into `formed`.
-    pub fn form(&mut self, kernel: Kernel, fields: u32) -> Array {
-        let formed = self.recorder.scratch(Shape::new(self.geometry.points, fields));
+    /// Runs a kernel that stores these quads at each point into `formed`.
+    pub fn form(&mut self, kernel: Kernel, fields: &str) -> Array {
+        let formed = self.recorder.scratch_fields(self.geometry.points, fields);
         self.recorder.dispatch(kernel.writes("formed", &formed), Domain::planes(self.geometry.points, 1));
         formed
     }
@@ -52,7 +52,7 @@ impl<'a> Stage<'a> {
             [plane.spacing[2], model.width(plane.spacing), plane.wall_distance, geometry.stiffness(plane.spacing)]
         };
         let planes = self.recorder.table(&geometry.planes.iter().map(entry).collect::<Vec<_>>());
-        let stress = self.recorder.scratch(Shape::new(geometry.points, 2));
+        let stress = self.recorder.scratch_fields(geometry.points, STRESS);
         let kernel = (self.solver.with_settings(kernel).reads("planes", &planes).writes("stress", &stress))
             .flag("AVERAGED", averaged)
             .flag("FLUCTUATING", fluctuating)

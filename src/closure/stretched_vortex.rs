@@ -29,8 +29,14 @@ fn exact_pieces(d: f64) -> Vec<[f64; 4]> {
     known.entry(d.to_bits()).or_insert_with(|| structure_integral::cubic_pieces(d, EXACT_PIECES)).clone()
 }
 
-/// Gives a kernel `closure/vortex_model.wgsl`'s options and table, for planes with these (Δ, r, weights).
-pub fn with_model(recorder: &mut Recorder, kernel: Kernel, model: &Model, planes: &[(f64, f64, [f64; 4])]) -> Kernel {
+/// Gives a kernel `closure/vortex_model.wgsl`'s options and table, for planes with these (Δ, r, weights). It also
+/// returns the table.
+pub fn with_model(
+    recorder: &mut Recorder,
+    kernel: Kernel,
+    model: &Model,
+    planes: &[(f64, f64, [f64; 4])],
+) -> (Kernel, Array) {
     let spherical = model.has("average", "spherical");
     let exact = model.has("q", "exact") && !spherical;
     let mut table = Vec::new();
@@ -40,13 +46,15 @@ pub fn with_model(recorder: &mut Recorder, kernel: Kernel, model: &Model, planes
         table.extend([[(PI / delta).powf(2.0 / 3.0), d * d, d.powf(4.0 / 3.0), integral], weights]);
         table.extend(if exact { exact_pieces(d) } else { Vec::new() });
     }
-    (kernel.reads("vortex_table", &recorder.table(&table)).uint("Q_PIECES", if exact { EXACT_PIECES } else { 0 }))
+    let table = recorder.table(&table);
+    let kernel = (kernel.reads("vortex_table", &table).uint("Q_PIECES", if exact { EXACT_PIECES } else { 0 }))
         .flag("SPHERICAL", spherical)
         .flag("EXACT_Q", exact)
         .flag("TWO_VORTICES", model.has("alignment", "e2+e3"))
         .flag("FINITE_J", !model.has("j", "inf"))
         .real("LARGE_D_FACTOR", PI * structure_integral::large_d_constant())
-        .real("SMALL_D_FACTOR", 3.0 * PI.powf(7.0 / 3.0) / 16.0)
+        .real("SMALL_D_FACTOR", 3.0 * PI.powf(7.0 / 3.0) / 16.0);
+    (kernel, table)
 }
 
 pub(super) fn constants(model: &Model) -> Vec<f64> {
@@ -61,12 +69,13 @@ pub(super) fn prepare(stage: &mut Stage) -> Kernel {
     };
     let planes: Vec<_> = geometry.planes.iter().map(describe).collect();
     let kernel = stage.pointwise();
-    let kernel = with_model(stage.recorder, kernel, stage.model, &planes);
+    let (kernel, table) = with_model(stage.recorder, kernel, stage.model, &planes);
     if !spherical {
         return kernel;
     }
     let along_z = stage.recorder.scratch(Shape::new(geometry.points, 1));
-    let forming = kernel.clone().named("z").flag("ALONG_Z", true).writes("formed", &along_z);
+    let forming =
+        stage.kernel("vortex_along_z").reads("vortex_table", &table).uint("Q_PIECES", 0).writes("formed", &along_z);
     stage.recorder.dispatch(forming, Domain::columns(geometry.points, 1));
     kernel.reads("along_z", &along_z)
 }

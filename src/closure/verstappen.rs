@@ -6,13 +6,13 @@ use crate::gpu::{Domain, Kernel};
 
 pub fn rq(stage: &mut Stage) -> Kernel {
     let (geometry, kernel) = (stage.geometry, stage.kernel("rq"));
-    let vorticity = stage.form(kernel.clone().named("vorticity").flag("SPIN", true), 1);
+    let vorticity = stage.form(kernel.clone().named("vorticity").flag("SPIN", true), "vorticity");
     let mut forming = kernel.clone().named("invariants").flag("INVARIANTS", true);
     for (axis, name) in ["along_x", "along_y", "along_z"].into_iter().enumerate() {
         forming = forming.reads(name, &stage.solver.derivative(stage.recorder, &vorticity, axis));
     }
     drop(vorticity);
-    let mut invariants = stage.form(forming, 1);
+    let mut invariants = stage.form(forming, "invariants");
     let span = stage.model.number("cells").unwrap_or(2.0) as u32 / 2 * geometry.reach;
     for axis in geometry.periodic_axes() {
         let result = stage.recorder.scratch(invariants.shape);
@@ -36,7 +36,7 @@ pub fn dynamic_r(stage: &mut Stage) -> Kernel {
 fn dynamic(stage: &mut Stage, invariant_r: bool) -> Kernel {
     let (geometry, kernel) = (stage.geometry, stage.kernel("dynamic").flag("INVARIANT_R", invariant_r));
     let forming = kernel.clone().named("products").flag("PRODUCTS", true).reads("means", &stage.means());
-    let products = stage.form(forming, 5);
+    let products = stage.form(forming, "velocity strain normal scaled_strain shear");
     geometry.filter(stage.recorder, &products, Filter::Trapezoid, 1.0);
     // The test filter doubles the width along each axis that it acts on.
     let ratio = 4f64.powf(geometry.periodic_axes().len() as f64 / 3.0);

@@ -5,6 +5,7 @@
 mod butterfly;
 pub mod hartley;
 mod line;
+mod phase;
 pub mod real;
 pub mod sizes;
 mod team;
@@ -14,7 +15,7 @@ pub mod vkfft;
 #[cfg(test)]
 mod tests;
 
-pub use line::{Line, Phase};
+pub use phase::{Line, Phase};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Direction {

@@ -1,15 +1,8 @@
 //! Real transforms between retained modes and a grid that may be finer. Padding, truncation and derivatives happen
 //! in the loads and stores, and lines of zeros are never transformed.
 
-use super::{Direction, Line, Phase};
+use super::{AXIS_NAMES, Direction, Line, Phase};
 use crate::gpu::{Array, Kernel, Recorder, Shape};
-
-/// A field of a pass's result: a field of its source, or the derivative of one along the pass.
-#[derive(Clone, Copy)]
-pub enum Pick {
-    Value(u32),
-    Derivative(u32),
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct RealTransform {
@@ -42,18 +35,18 @@ impl RealTransform {
         kernel.uints("ELLIPSOID", weights).uint("ELLIPSOID_LIMIT", limit.ceil() as u32)
     }
 
-    /// From modes to points along y or z.
-    pub fn inverse(&self, recorder: &mut Recorder, axis: usize, source: &Array, picks: &[Pick]) -> Array {
-        let word = |pick: &Pick| match *pick {
-            Pick::Value(field) => field,
-            Pick::Derivative(field) => field | 256,
-        };
-        let words: Vec<u32> = picks.iter().map(word).collect();
+    /// From modes to points along y or z, for the first `fields` of `source`. After them come the derivatives along that
+    /// axis of those that `slopes` names, as `du_dz` for `u`.
+    pub fn inverse(&self, recorder: &mut Recorder, axis: usize, source: &Array, fields: u32, slopes: &[&str]) -> Array {
+        let slope =
+            |name: &&str| source.names.find(name).unwrap_or_else(|| panic!("there is no field `{name}`")).start | 256;
+        let words: Vec<u32> = (0..fields).chain(slopes.iter().map(slope)).collect();
+        let names = source.names.first(fields).and(slopes.iter().map(|name| format!("d{name}_d{}", AXIS_NAMES[axis])));
         let kernel = Kernel::new("fft/inverse").words(&words);
         let length = self.points[axis];
         let phases =
             vec![Phase::Each("take", length), Phase::Transform(Direction::Inverse, 0), Phase::Each("give", length)];
-        self.strided(recorder, kernel, Line { axis, length, phases }, source, (length, picks.len() as u32))
+        self.strided(recorder, kernel, Line { axis, length, phases }, source, (length, words.len() as u32)).named(names)
     }
 
     /// From points to modes along y or z, for the first `fields` of `source`.
@@ -62,6 +55,7 @@ impl RealTransform {
         let phases =
             vec![Phase::Each("take", length), Phase::Transform(Direction::Forward, 0), Phase::Each("give", kept)];
         self.strided(recorder, Kernel::new("fft/forward"), Line { axis, length, phases }, source, (kept, fields))
+            .named(source.names.first(fields))
     }
 
     fn strided(&self, recorder: &mut Recorder, kernel: Kernel, line: Line, source: &Array, made: (u32, u32)) -> Array {
@@ -103,9 +97,8 @@ impl RealTransform {
 
     /// Up to four fields of `source`, transformed into one quad at each point.
     pub fn to_points(self, recorder: &mut Recorder, source: &Array, fields: u32) -> Array {
-        let picks: Vec<Pick> = (0..fields).map(Pick::Value).collect();
-        let planes = if self.periodic_z { self.inverse(recorder, 2, source, &picks) } else { source.clone() };
-        let rows = self.inverse(recorder, 1, &planes, &picks);
+        let planes = if self.periodic_z { self.inverse(recorder, 2, source, fields, &[]) } else { source.clone() };
+        let rows = self.inverse(recorder, 1, &planes, fields, &[]);
         drop(planes);
         let result = recorder.scratch(Shape::new(self.points, 1));
         let kernel =

@@ -28,7 +28,7 @@ pub fn apply(recorder: &mut Recorder, source: &Array, result: &Array, axis: usiz
 
 /// The derivative along `axis`, where points lie `step` apart.
 pub fn derivative(recorder: &mut Recorder, source: &Array, axis: usize, step: f64) -> Array {
-    let result = recorder.scratch(source.shape);
+    let result = recorder.scratch(source.shape).named(source.names.clone());
     apply(recorder, source, &result, axis, |phase| [0.0, phase / step]);
     result
 }

@@ -20,6 +20,7 @@ pub use modes::LowModes;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Field {
     pub(crate) size: [usize; 3],
+    /// Any fields that follow the three components lie at the points, and are resampled with them.
     pub(crate) values: Vec<f64>,
 }
 
@@ -75,7 +76,7 @@ impl Field {
     }
 
     pub(crate) fn points(&self) -> usize {
-        self.values.len() / 3
+        self.size.iter().product()
     }
 
     pub(crate) fn at(&self, component: usize, [x, y, z]: [usize; 3]) -> f64 {
@@ -142,10 +143,12 @@ impl Field {
         [2, 1, 0].into_iter().fold(None, coarsen).unwrap_or_else(|| self.clone())
     }
 
-    /// New planes, each a row of its component's matrix times the old ones.
-    pub(crate) fn mix_planes(&self, matrices: [&[Vec<f64>]; 3]) -> Self {
-        self.map_components(2, matrices[0].len(), |component, given, made| {
-            made.iter_mut().zip(matrices[component]).for_each(|(slot, row)| *slot = dot(row, given))
+    /// New planes, each a row of `matrix` times the old ones. The wall-normal component has a matrix of its own.
+    pub(crate) fn mix_planes(&self, matrix: &[Vec<f64>], normal: &[Vec<f64>]) -> Self {
+        self.map_components(2, matrix.len(), |component, given, made| {
+            made.iter_mut()
+                .zip(if component == 2 { normal } else { matrix })
+                .for_each(|(slot, row)| *slot = dot(row, given))
         })
     }
 
@@ -153,6 +156,17 @@ impl Field {
     pub(crate) fn on_planes(&self, count: usize) -> Self {
         let own = Lobatto::new(self.size[2]);
         let matrix: Vec<Vec<f64>> = Lobatto::new(count).nodes.iter().map(|&z| own.interpolation(z)).collect();
-        self.mix_planes([&matrix; 3])
+        self.mix_planes(&matrix, &matrix)
     }
+}
+
+#[cfg(test)]
+#[test]
+fn fields_beyond_the_velocity_are_resampled_at_their_points() {
+    let wave = |count: usize| {
+        let value = |index: usize| (index / count + 1) as f64 * (TAU * index as f64 / count as f64).sin();
+        Field { size: [count, 1, 1], values: (0..5 * count).map(value).collect() }
+    };
+    let finer = wave(4).fourier_map(0, 6, 0.25, |_| 1.0);
+    assert!(crate::testing::mismatch(&finer.values[6..], &wave(6).values[6..]) < 1e-14);
 }

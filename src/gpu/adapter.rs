@@ -7,8 +7,23 @@ use wgpu::{Backend, DeviceType};
 
 use super::allotment::{self, Allotment};
 use super::cards::{self, Card};
-use super::{DeviceOptions, capacity, diagnose};
+use super::target::Style;
+use super::{capacity, diagnose};
 use crate::error::{Error, Result};
+
+#[derive(Clone, Debug, Default)]
+pub struct DeviceOptions {
+    /// An index of `whorls devices`, or part of a name.
+    pub selector: Option<String>,
+    pub require_gpu: bool,
+    pub memory: Option<u64>,
+    /// Overrides the kind of plan, so that each can be tested anywhere.
+    pub style: Option<Style>,
+    /// Holds the device to WebGPU's default limits.
+    pub default_limits: bool,
+    /// Runs kernels as a release build does, without bounds checks or zeroed workgroup memory.
+    pub unchecked: bool,
+}
 
 /// What results record about the adapter that made them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

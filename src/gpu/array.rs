@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, Weak};
 
+use super::fields::Fields;
+
 /// The extent of one member's part of an array of quads (four reals), laid out as [plane][row][field][column].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
@@ -51,6 +53,8 @@ pub(super) enum Layout {
 #[derive(Clone, Debug)]
 pub struct Array {
     pub shape: Shape,
+    /// Empty where kernels take its fields by number, or it has only one.
+    pub names: Fields,
     pub(super) storage: usize,
     pub(super) layout: Layout,
     /// Keeps scratch memory from being lent again.
@@ -58,6 +62,17 @@ pub struct Array {
 }
 
 impl Array {
+    pub(super) fn new(shape: Shape, storage: usize, layout: Layout, lease: Option<Arc<()>>) -> Self {
+        Self { shape, names: Fields::default(), storage, layout, _lease: lease }
+    }
+
+    /// Names its fields.
+    pub fn named(self, names: impl Into<Fields>) -> Self {
+        let names = names.into();
+        assert!(names.count() <= self.shape.fields, "{names:?} are more than the array's fields");
+        Self { names, ..self }
+    }
+
     /// A handle for the host that lets the pool reuse the memory. What it points to is valid only straight after the
     /// sequence that wrote it, or when written straight before the sequence that reads it.
     pub fn released(self) -> Self {

@@ -1,34 +1,18 @@
 //! Opens an adapter, and watches its health.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use wgpu::Backend;
 
-use super::adapter::{AdapterSummary, choose, summarise};
+use super::adapter::{AdapterSummary, DeviceOptions, choose, summarise};
 use super::capacity;
 use super::memory::TEXEL_FORMAT;
-use super::pipeline::Pipeline;
-use super::program::Code;
+use super::pipeline::Compiler;
 use super::target::{Style, Target};
 use crate::error::{Error, Result};
 use crate::precision::Precision;
 
 const READ_WRITE_TEXTURES: wgpu::Features = wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES;
-
-#[derive(Clone, Debug, Default)]
-pub struct DeviceOptions {
-    /// An index of `whorls devices`, or part of a name.
-    pub selector: Option<String>,
-    pub require_gpu: bool,
-    pub memory: Option<u64>,
-    /// Overrides the kind of plan, so that each can be tested anywhere.
-    pub style: Option<Style>,
-    /// Holds the device to WebGPU's default limits.
-    pub default_limits: bool,
-    /// Runs kernels as a release build does, without bounds checks or zeroed workgroup memory.
-    pub unchecked: bool,
-}
 
 /// An open GPU, or a software adapter. Clones share it.
 #[derive(Clone)]
@@ -42,9 +26,8 @@ pub struct Device {
     pub(crate) binding_bytes: u64,
     style: Style,
     textures: bool,
-    pub(super) checked: bool,
     fault: Arc<OnceLock<String>>,
-    pub(super) pipelines: Arc<Mutex<HashMap<Code, Pipeline>>>,
+    pub(super) compiler: Arc<Compiler>,
 }
 
 impl Device {
@@ -100,16 +83,19 @@ impl Device {
         let largest_readback = device.limits().max_buffer_size - 256;
         Ok(Self {
             binding_bytes: device.limits().max_storage_buffer_binding_size.min(largest_readback),
+            compiler: Arc::new(Compiler::new(
+                &device,
+                adapter.get_info().backend,
+                cfg!(debug_assertions) && !options.unchecked,
+            )),
             device,
             queue,
             usable_bytes: options.memory.unwrap_or_else(|| capacity::usable_bytes(&adapter)),
             style,
             textures,
-            checked: cfg!(debug_assertions) && !options.unchecked,
             summary,
             cautions,
             fault,
-            pipelines: Arc::default(),
         })
     }
 

@@ -1,7 +1,7 @@
 //! Describes one kernel: its files, constants and arrays, and the positions that it visits.
 //!
-//! A kernel sees `member`, its position `here` and its `field`. For a bound array `a` it calls `load_a(position,
-//! field)` and `store_a(position, field, quad)`, which hide members and slabs.
+//! A kernel sees `member`, its position `here` and its `field`. It reaches each bound array through the
+//! functions of `accessors.rs`, which hide members and slabs.
 
 use super::array::{Array, Layout};
 use super::program::JOB_WORDS;
@@ -73,7 +73,7 @@ pub(super) struct Binding {
 pub struct Kernel {
     pub(super) name: String,
     pub(super) imports: Vec<String>,
-    pub(super) flags: Vec<&'static str>,
+    pub(super) flags: Vec<(&'static str, bool)>,
     pub(super) counts: Vec<(&'static str, u32)>,
     pub(super) code: String,
     pub(super) bindings: Vec<Binding>,
@@ -114,8 +114,45 @@ impl Kernel {
         self
     }
 
+    /// Adds the files, flags, constants and arrays of `part`.
+    pub fn include(mut self, part: &Kernel) -> Self {
+        self.imports.extend_from_slice(&part.imports);
+        self.flags.extend_from_slice(&part.flags);
+        self.counts.extend_from_slice(&part.counts);
+        self.code.push_str(&part.code);
+        self.bindings.extend_from_slice(&part.bindings);
+        self
+    }
+
+    /// The name of its own file, without the folder.
+    pub fn stem(&self) -> &str {
+        self.imports[1].rsplit('/').next().unwrap_or_default()
+    }
+
+    /// All that shapes its code, but for its arrays.
+    pub fn structure(&self) -> String {
+        format!("{:?} {:?} {}", self.imports, self.flags, self.code)
+    }
+
+    /// Declares a struct whose members, each one real or a vector, fill lanes in this order, and `fn packed`, which gives
+    /// its quads.
+    pub fn lanes_of(self, name: &str, members: &[(&str, usize)]) -> Self {
+        let declared =
+            |&(member, width): &(&str, usize)| format!("{member}: {}, ", if width == 1 { "real" } else { "Vector" });
+        let reals = |&(member, width): &(&str, usize)| match width {
+            1 => vec![format!("own.{member}")],
+            _ => (0..width).map(|part| format!("own.{member}[{part}]")).collect(),
+        };
+        let mut lanes: Vec<String> = members.iter().flat_map(reals).collect();
+        lanes.resize(lanes.len().next_multiple_of(4), "0.0".to_owned());
+        let quads: Vec<String> = lanes.chunks(4).map(|quad| format!("Quad({})", quad.join(", "))).collect();
+        let (members, count) = (members.iter().map(declared).collect::<String>(), quads.len());
+        self.code(&format!("struct {name} {{ {members}}}"))
+            .code(&format!("fn packed(own: {name}) -> array<Quad, {count}> {{ return array({}); }}", quads.join(", ")))
+    }
+
     pub fn flag(mut self, name: &'static str, set: bool) -> Self {
-        self.flags.extend(set.then_some(name));
+        self.flags.push((name, set));
         self
     }
 
@@ -174,10 +211,10 @@ impl Kernel {
         self.bind(name, array, Access::Update)
     }
 
-    /// Binds the arrays that `load_source` reads and `store_result` writes, which may be one and the same.
+    /// Binds the arrays that `load_source_field` reads and `store_result_field` writes, which may be one and the same.
     pub fn maps(self, source: &Array, result: &Array, access: Access) -> Self {
         if source.is(result) {
-            let alias = "fn load_source(at: vec3u, part: u32) -> Quad { return load_result(at, part); }";
+            let alias = "fn load_source_field(at: vec3u, part: u32) -> Quad { return load_result_field(at, part); }";
             self.updates("result", result).code(alias)
         } else {
             self.reads("source", source).bind("result", result, access)

@@ -69,13 +69,13 @@ impl Machine {
         for (index, storage) in program.pool.storages.iter().enumerate() {
             let usage = if index == program.launches.storage { usage | Usage::INDIRECT } else { usage };
             let create = |_| match storage.texture {
-                true => Memory::texture(device, storage.bytes),
-                false => Memory::Buffer(Memory::buffer(device, storage.bytes, usage)),
+                true => Memory::texture(&device.device, storage.bytes),
+                false => Memory::Buffer(Memory::buffer(&device.device, storage.bytes, usage)),
             };
             memories.push((0..storage.buffers).map(create).collect());
         }
         let jobs = Memory::buffer(
-            device,
+            &device.device,
             JOB_BYTES * program.dispatches.len().max(1) as u64,
             Usage::UNIFORM | Usage::COPY_DST,
         );
@@ -89,7 +89,7 @@ impl Machine {
         let words: Vec<u32> = program.dispatches.iter().flat_map(|dispatch| dispatch.job).collect();
         device.queue.write_buffer(&jobs, 0, bytemuck::cast_slice(&words));
         for (storage, memories) in program.pool.storages.iter().zip(&memories) {
-            storage.contents.iter().for_each(|contents| memories[0].write(device, 0, contents));
+            storage.contents.iter().for_each(|contents| memories[0].write(&device.queue, 0, contents));
         }
         let serial = Serial::new(device, job_binding(&jobs, 0));
         device.health()?;
@@ -106,12 +106,12 @@ impl Machine {
         let mut shaders: Vec<usize> = fresh.iter().map(|&index| self.program.dispatches[index].shader).collect();
         shaders.sort_unstable();
         shaders.dedup();
-        let threads = self.device.compiling_threads().min(shaders.len());
+        let threads = self.device.compiler.threads.min(shaders.len());
         let (device, program, shaders) = (&self.device, &self.program, &shaders);
         std::thread::scope(|scope| {
             for first in 0..threads {
                 let share = shaders.iter().skip(first).step_by(threads);
-                scope.spawn(move || share.for_each(|&shader| drop(device.pipeline(&program.shaders[shader]))));
+                scope.spawn(move || share.for_each(|&shader| drop(device.compiler.pipeline(&program.shaders[shader]))));
             }
         });
         for index in fresh {
@@ -119,13 +119,20 @@ impl Machine {
                 self.prepared[index] = Some(self.bind(index));
             }
         }
-        self.device.health()
+        // The driver's message has the lines of the assembled text, and ours those of the files.
+        let placed = |error| {
+            shaders
+                .iter()
+                .find_map(|&shader| super::translate::check(&self.program.shaders[shader]).err())
+                .unwrap_or(error)
+        };
+        self.device.health().map_err(placed)
     }
 
     fn bind(&self, index: usize) -> (wgpu::ComputePipeline, wgpu::BindGroup) {
         let dispatch = &self.program.dispatches[index];
         let shader = &self.program.shaders[dispatch.shader];
-        let compiled = self.device.pipeline(shader);
+        let compiled = self.device.compiler.pipeline(shader);
         let entry = |(&Resource { binding, .. }, &(storage, slab)): (&Resource, &(usize, u32))| wgpu::BindGroupEntry {
             binding,
             resource: self.memories[storage][slab as usize].binding(),
@@ -223,13 +230,13 @@ impl Machine {
     }
 
     pub fn write_raw(&self, array: &Array, offset: u64, bytes: &[u8]) {
-        self.memories[array.storage][0].write(&self.device, offset, bytes);
+        self.memories[array.storage][0].write(&self.device.queue, offset, bytes);
     }
 
     pub fn write_bytes(&self, array: &Array, member: usize, mut bytes: &[u8]) {
         for (slab, range) in self.pieces(array, member) {
             let piece = bytes.split_off(..(range.end - range.start) as usize).expect("one value for each of the shape");
-            self.memories[array.storage][slab].write(&self.device, range.start, piece);
+            self.memories[array.storage][slab].write(&self.device.queue, range.start, piece);
         }
     }
 
@@ -258,7 +265,7 @@ impl Machine {
     fn copy_out(&self, parts: &[(&Memory, Range<u64>)]) -> Pending {
         let lengths: Vec<usize> = parts.iter().map(|(_, range)| (range.end - range.start) as usize).collect();
         let bytes = lengths.iter().sum::<usize>() as u64 + SERIAL_BYTES;
-        let staging = Memory::buffer(&self.device, bytes, Usage::MAP_READ | Usage::COPY_DST);
+        let staging = Memory::buffer(&self.device.device, bytes, Usage::MAP_READ | Usage::COPY_DST);
         let mut encoder = self.device.device.create_command_encoder(&Default::default());
         let mut offset = 0;
         for (memory, range) in parts {

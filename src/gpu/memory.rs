@@ -7,8 +7,6 @@ use std::ops::Range;
 
 use wgpu::{BufferUsages, TextureUsages};
 
-use super::device::Device;
-
 pub const TEXELS_A_ROW: u64 = 4096;
 pub const TEXEL_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
 const TEXEL_BYTES: u64 = 16;
@@ -43,19 +41,17 @@ fn rows_from(offset: u64) -> wgpu::TexelCopyBufferLayout {
 }
 
 impl Memory {
-    pub fn buffer(device: &Device, size: u64, usage: BufferUsages) -> wgpu::Buffer {
-        device.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
+    pub fn buffer(device: &wgpu::Device, size: u64, usage: BufferUsages) -> wgpu::Buffer {
+        device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
     }
 
-    pub fn texture(device: &Device, bytes: u64) -> Self {
+    pub fn texture(device: &wgpu::Device, bytes: u64) -> Self {
         // Lavapipe compiles a kernel again for a texture whose height is a power of two.
         let mut size = extent(bytes);
         size.height += u32::from(
-            size.height > 1
-                && size.height.is_power_of_two()
-                && size.height < device.device.limits().max_texture_dimension_2d,
+            size.height > 1 && size.height.is_power_of_two() && size.height < device.limits().max_texture_dimension_2d,
         );
-        let texture = device.device.create_texture(&wgpu::TextureDescriptor {
+        let texture = device.create_texture(&wgpu::TextureDescriptor {
             label: None,
             size,
             mip_level_count: 1,
@@ -77,13 +73,13 @@ impl Memory {
         }
     }
 
-    pub fn write(&self, device: &Device, offset: u64, bytes: &[u8]) {
+    pub fn write(&self, queue: &wgpu::Queue, offset: u64, bytes: &[u8]) {
         match self {
-            Self::Buffer(buffer) => device.queue.write_buffer(buffer, offset, bytes),
+            Self::Buffer(buffer) => queue.write_buffer(buffer, offset, bytes),
             Self::Texture(texture, _) => {
                 for part in rectangles(&(offset..offset + bytes.len() as u64)) {
                     let (place, size) = rectangle(texture, &part);
-                    device.queue.write_texture(place, &bytes[(part.start - offset) as usize..], rows_from(0), size);
+                    queue.write_texture(place, &bytes[(part.start - offset) as usize..], rows_from(0), size);
                 }
             }
         }

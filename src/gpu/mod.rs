@@ -3,6 +3,7 @@
 //! Work is first recorded into a [`Program`] without a device, which gives its memory and its shaders. A [`Machine`]
 //! then loads the program and runs its sequences.
 
+mod accessors;
 mod adapter;
 mod allotment;
 mod array;
@@ -10,6 +11,7 @@ mod capacity;
 mod cards;
 mod device;
 pub mod diagnose;
+mod fields;
 mod kernel;
 mod machine;
 mod memory;
@@ -21,16 +23,18 @@ mod serial;
 mod source;
 mod target;
 pub mod translate;
+mod user_code;
 mod wgsl;
 
-pub use adapter::adapters;
+pub use adapter::{DeviceOptions, adapters};
 pub use array::{Array, Shape};
-pub use device::{Device, DeviceOptions};
+pub use device::Device;
+pub use fields::Fields;
 pub use kernel::{Access, Domain, Kernel};
 pub use machine::{Machine, Pending};
 pub use program::{Program, Sequence};
 pub use recorder::{Foreign, Recorder};
-pub use source::literal;
+pub use source::{literal, own_lines};
 pub use target::{Style, Target};
 
 /// A byte count as people read it.

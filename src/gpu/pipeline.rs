@@ -1,9 +1,9 @@
 //! Compiles kernels for a device, each once.
 
 use std::borrow::Cow;
-use std::sync::PoisonError;
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
 
-use super::device::Device;
 use super::memory::TEXEL_FORMAT;
 use super::program::{Code, Resource, Shader};
 
@@ -13,14 +13,24 @@ pub(super) struct Pipeline {
     pub layout: wgpu::BindGroupLayout,
 }
 
-impl Device {
-    /// GL compiles under one lock, and a thread that waits too long for it panics.
-    pub(super) fn compiling_threads(&self) -> usize {
-        let is_gl = self.summary.backend == wgpu::Backend::Gl.to_string();
-        if is_gl { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) }
+pub(super) struct Compiler {
+    device: wgpu::Device,
+    /// Whether every kernel gets bounds checks, and not only those with a user's code.
+    checked: bool,
+    /// How many may compile at once.
+    pub threads: usize,
+    pipelines: Mutex<HashMap<Code, Pipeline>>,
+}
+
+impl Compiler {
+    pub fn new(device: &wgpu::Device, backend: wgpu::Backend, checked: bool) -> Self {
+        // GL compiles under one lock, and a thread that waits too long for it panics.
+        let threads =
+            if backend == wgpu::Backend::Gl { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
+        Self { device: device.clone(), checked, threads, pipelines: Mutex::default() }
     }
 
-    pub(super) fn pipeline(&self, shader: &Shader) -> Pipeline {
+    pub fn pipeline(&self, shader: &Shader) -> Pipeline {
         let cache = || self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = cache().get(&shader.code) {
             return known.clone();

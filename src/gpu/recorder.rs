@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::array::{Array, Layout, Pool, Shape};
+use super::fields::Fields;
 use super::kernel::{Access, Domain, GROUPS_A_ROW, Kernel};
 use super::program::{Code, Dispatch, JOB_WORDS, Job, MOST_BINDINGS, Program, Resource, Sequence, Shader};
 use super::source::literal;
@@ -38,11 +39,8 @@ fn job(words: &[u32]) -> Job {
 impl Recorder {
     pub fn new(target: Target) -> Self {
         let mut pool = Pool::default();
-        let mut raw = |element, bytes| Array {
-            shape: Shape::new([0; 3], 0),
-            storage: pool.lasting(bytes, 1, false),
-            layout: Layout::Raw(element),
-            _lease: None,
+        let mut raw = |element, bytes| {
+            Array::new(Shape::new([0; 3], 0), pool.lasting(bytes, 1, false), Layout::Raw(element), None)
         };
         let (gates, launches) = (raw("u32", 4 * u64::from(target.members)), raw("vec4u", 16 * LAUNCH_SLOTS as u64));
         let program = Program { target, pool, shaders: Vec::new(), dispatches: Vec::new(), launches };
@@ -73,9 +71,9 @@ impl Recorder {
         let bytes = (shape.plane_quads() * target.quad_bytes()).saturating_mul(planes);
         if scratch {
             let (storage, lease) = self.program.pool.lend(bytes, buffers, target.textures);
-            Array { shape, storage, layout, _lease: Some(lease) }
+            Array::new(shape, storage, layout, Some(lease))
         } else {
-            Array { shape, storage: self.program.pool.lasting(bytes, buffers, target.textures), layout, _lease: None }
+            Array::new(shape, self.program.pool.lasting(bytes, buffers, target.textures), layout, None)
         }
     }
 
@@ -87,6 +85,18 @@ impl Recorder {
     /// A field whose memory returns to the pool when its last handle is dropped.
     pub fn scratch(&mut self, shape: Shape) -> Array {
         self.allocate(shape, Layout::Slabs, true)
+    }
+
+    /// As `lasting`, with these fields.
+    pub fn lasting_fields(&mut self, size: [u32; 3], fields: impl Into<Fields>) -> Array {
+        let fields = fields.into();
+        self.lasting(Shape::new(size, fields.count())).named(fields)
+    }
+
+    /// As `scratch`, with these fields.
+    pub fn scratch_fields(&mut self, size: [u32; 3], fields: impl Into<Fields>) -> Array {
+        let fields = fields.into();
+        self.scratch(Shape::new(size, fields.count())).named(fields)
     }
 
     /// A lasting array that is never cut into slabs.
@@ -105,12 +115,12 @@ impl Recorder {
             Some(contents) => pool.constant(bytes.next_multiple_of(32), false, contents),
             None => pool.lasting(bytes.next_multiple_of(32), 1, false),
         };
-        Array { shape: Shape::new([0; 3], 0), storage, layout: Layout::Raw(element), _lease: None }
+        Array::new(Shape::new([0; 3], 0), storage, Layout::Raw(element), None)
     }
 
     pub fn raw_scratch(&mut self, element: &'static str, bytes: u64) -> Array {
         let (storage, lease) = self.program.pool.lend(bytes.next_multiple_of(32), 1, false);
-        Array { shape: Shape::new([0; 3], 0), storage, layout: Layout::Raw(element), _lease: Some(lease) }
+        Array::new(Shape::new([0; 3], 0), storage, Layout::Raw(element), Some(lease))
     }
 
     /// Constant quads, the same for every member. A kernel that binds them as `a` calls `a_at(index)`.
@@ -129,7 +139,7 @@ impl Recorder {
             target.textures,
             target.precision.encode(quads.as_flattened()),
         );
-        Array { shape: Shape::new([0; 3], 0), storage, layout: Layout::Table, _lease: None }
+        Array::new(Shape::new([0; 3], 0), storage, Layout::Table, None)
     }
 
     /// One word a member. A gated kernel skips the members in whose word a bit of its gate is clear.
@@ -141,6 +151,11 @@ impl Recorder {
         let first = self.program.dispatches.len();
         let value = record(self);
         (Sequence(first..self.program.dispatches.len()), value)
+    }
+
+    /// From here on, kernels run only for the members with every bit of `gate` set.
+    pub fn set_gate(&mut self, gate: u32) {
+        self.gate = gate;
     }
 
     /// Records kernels that run only for the members with every bit of `gate` set.
@@ -233,9 +248,10 @@ impl Recorder {
     }
 
     fn shader(&mut self, kernel: &Kernel, domain: Domain) -> usize {
+        let text = kernel.wgsl(domain, &self.target()).map_err(|fault| self.fail(Error::failed(fault)));
         self.intern(Shader {
             name: kernel.name.clone(),
-            code: Code::Wgsl(kernel.wgsl(domain, &self.target())),
+            code: Code::Wgsl(text.unwrap_or_default()),
             resources: (1..)
                 .zip(&kernel.bindings)
                 .map(|(number, binding)| self.resource(number, &binding.array, binding.access))

@@ -22,7 +22,7 @@ pub fn total(recorder: &mut Recorder, kernel: Kernel, size: [u32; 3], scale: f64
 pub fn sum_along(recorder: &mut Recorder, terms: &Array, axis: usize, scale: f64) -> Array {
     let mut size = terms.shape.size();
     let count = std::mem::replace(&mut size[axis], 1);
-    let total = recorder.small_scratch(Shape::new(size, terms.shape.fields));
+    let total = recorder.small_scratch(Shape::new(size, terms.shape.fields)).named(terms.names.clone());
     let kernel = Kernel::new("gpu/sum_along").uint("AXIS", axis as u32).uint("COUNT", count).real("SCALE", scale);
     recorder.dispatch(kernel.reads("terms", terms).writes("total", &total), Domain::planes(size, terms.shape.fields));
     total

@@ -19,13 +19,13 @@ pub struct Serial {
 impl Serial {
     /// `jobs` fills the uniform binding that every kernel's layout has.
     pub fn new(device: &Device, jobs: wgpu::BindingResource) -> Self {
-        let compiled = device.pipeline(&Shader {
+        let compiled = device.compiler.pipeline(&Shader {
             name: "gpu-serial".to_owned(),
             code: Code::Wgsl(include_str!("../../shaders/gpu/serial.wgsl").to_owned()),
             resources: vec![Resource { binding: 1, read_only: false, texture: false }],
             always_checked: false,
         });
-        let counter = Memory::buffer(device, SERIAL_BYTES, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST);
+        let counter = Memory::buffer(&device.device, SERIAL_BYTES, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST);
         // A readback that never ran gives 0, so the count starts above that.
         let expected = 1u32;
         device.queue.write_buffer(&counter, 0, &expected.to_le_bytes());

@@ -3,7 +3,8 @@
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
-use super::program::{Code, Program};
+use super::program::{Code, Program, Shader};
+use super::source;
 use crate::error::{Error, Result};
 use crate::precision::Precision;
 
@@ -34,6 +35,22 @@ fn parse(text: &str) -> std::result::Result<(naga::Module, ModuleInfo), Mistake>
     Ok((module, info))
 }
 
+/// As `parse`, with an error that names the file and the line in `shaders/`.
+fn parse_ours(kernel: &str, text: &str) -> Result<(naga::Module, ModuleInfo)> {
+    parse(text).map_err(|Mistake { message, place }| {
+        let line = place.map_or(0, |(line, _)| line);
+        let generated = || format!("`{}`", text.lines().nth(line.saturating_sub(1)).unwrap_or_default().trim());
+        Error::failed(format!(
+            "{}: {message}, in the kernel {kernel}",
+            source::origin(text, line).unwrap_or_else(generated)
+        ))
+    })
+}
+
+pub(super) fn check(shader: &Shader) -> Result<()> {
+    if let Code::Wgsl(text) = &shader.code { parse_ours(&shader.name, text).map(drop) } else { Ok(()) }
+}
+
 /// Checks the kernels that hold a user's code.
 pub fn check_user_code(program: &Program) -> std::result::Result<(), Mistake> {
     program.shaders.iter().filter(|shader| shader.always_checked).try_for_each(|shader| match &shader.code {
@@ -50,13 +67,7 @@ pub fn files(program: &Program) -> Result<Vec<(String, Vec<u8>)>> {
         let failure = |cause: &dyn std::fmt::Display| Error::failed(format!("cannot translate {stem}: {cause}"));
         let (module, info, wgsl) = match &shader.code {
             Code::Wgsl(text) => {
-                let (module, info) = parse(text).map_err(|mistake| {
-                    failure(&format!(
-                        "{} in `{}`",
-                        mistake.message,
-                        mistake.place.and_then(|(line, _)| text.lines().nth(line - 1)).unwrap_or("").trim()
-                    ))
-                })?;
+                let (module, info) = parse_ours(&shader.name, text)?;
                 (module, info, text.clone())
             }
             Code::SpirV(words) => {

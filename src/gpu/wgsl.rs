@@ -1,72 +1,42 @@
 //! Writes a kernel's bindings, accessors and entry point around the files that it imports.
 
-use std::fmt::Write;
-
-use super::array::Layout;
-use super::kernel::{Access, Binding, Domain, GROUPS_A_ROW, Kernel};
-use super::memory::TEXELS_A_ROW;
+use super::kernel::{Domain, GROUPS_A_ROW, Kernel};
 use super::program::JOB_WORDS;
-use super::source::Assembler;
+use super::source::{Assembler, GENERATED};
 use super::target::{Style, Target};
+use super::{accessors, user_code};
 use crate::precision::Precision;
 
 impl Kernel {
-    pub(super) fn wgsl(&self, domain: Domain, target: &Target) -> String {
+    /// An error names the file and the line, or else the kernel.
+    pub(super) fn wgsl(&self, domain: Domain, target: &Target) -> Result<String, String> {
         let double = target.precision == Precision::F64;
-        let flags: Vec<_> = self.flags.iter().copied().chain(double.then_some("F64")).collect();
+        let flags: Vec<_> = self.flags.iter().copied().chain([("F64", double)]).collect();
         let mut files = Assembler::new(&flags, &self.counts);
-        self.imports.iter().for_each(|path| files.import(path));
-        let mut text = String::from(if double { "enable wgpu_f64; " } else { "" });
-        text.extend(self.user_code.iter().map(|code| format!("{code}\n")));
-        text += &files.text;
-        text += &self.code;
+        self.imports.iter().try_for_each(|path| files.import(path))?;
+        if let Some((flag, _)) = flags.iter().find(|(flag, set)| *set && !files.options.contains(flag)) {
+            return Err(format!(
+                "shaders/{}.wgsl: no file of its kernel has `{flag}` among its #options",
+                self.imports[1]
+            ));
+        }
+        let mut text = [&files.text, GENERATED, &self.code].concat();
+        let named = accessors::mentioned(&text).into_iter();
+        let named: String =
+            named.filter_map(|name| self.bindings.iter().find_map(|binding| binding.named_accessor(name))).collect();
         for (index, binding) in self.bindings.iter().enumerate() {
-            text += &self.accessors(index, binding, domain, target);
-        }
-        text + &self.entry_point(domain, target)
-    }
-
-    fn accessors(&self, index: usize, binding: &Binding, domain: Domain, target: &Target) -> String {
-        let Binding { name, array, access } = binding;
-        let mode = if *access == Access::Read { "read" } else { "read_write" };
-        let declaration = match array.layout {
-            Layout::Raw(element) => format!("var<storage, {mode}> {name}: array<{element}>"),
-            _ if target.textures => format!("var {name}: texture_storage_2d<rgba32float, {mode}>"),
-            _ => format!("var<storage, {mode}> {name}: array<Quad>"),
-        };
-        let mut text = format!("@group(0) @binding({}) {declaration};\n", index + 1);
-        if matches!(array.layout, Layout::Raw(_)) {
-            return text;
-        }
-        let texel = format!("vec2u(index % {TEXELS_A_ROW}u, index / {TEXELS_A_ROW}u)");
-        let (load, store) = match target.textures {
-            true => (format!("textureLoad({name}, {texel})"), format!("textureStore({name}, {texel}, value)")),
-            false => (format!("{name}[index]"), format!("{name}[index] = value")),
-        };
-        if array.layout == Layout::Table {
-            return text + &format!("fn {name}_at(index: u32) -> Quad {{ return {load}; }}\n");
-        }
-        let [width, mut rows, mut planes] = array.shape.size();
-        let (mut y, mut z) = ("at.y", "at.z");
-        if array.layout == Layout::Slabs && target.slabs > 1 {
-            if domain.by_rows {
-                (rows, y) = (rows.div_ceil(target.slabs), "at.y - job.first");
+            let stride = if self.any_fields {
+                format!("word({}u)", JOB_WORDS + index)
             } else {
-                (planes, z) = (planes.div_ceil(target.slabs), "at.z - job.first");
-            }
+                format!("{}u", binding.array.shape.fields)
+            };
+            text += &binding.wgsl(index + 1, &stride, domain, target);
         }
-        let fields =
-            if self.any_fields { format!("word({}u)", JOB_WORDS + index) } else { format!("{}u", array.shape.fields) };
-        let index = format!("(((member * {planes}u + {z}) * {rows}u + {y}) * {fields} + part) * {width}u + at.x");
-        let _ =
-            writeln!(text, "fn load_{name}(at: vec3u, part: u32) -> Quad {{ let index = {index}; return {load}; }}");
-        if *access != Access::Read {
-            let _ = writeln!(
-                text,
-                "fn store_{name}(at: vec3u, part: u32, value: Quad) {{ let index = {index}; {store}; }}"
-            );
+        text.extend([named, self.entry_point(domain, target)]);
+        if let Some(code) = &self.user_code {
+            text = user_code::joined(code, &text);
         }
-        text
+        Ok(if double { format!("enable wgpu_f64; {text}") } else { text })
     }
 
     fn entry_point(&self, domain: Domain, target: &Target) -> String {

@@ -1,10 +1,10 @@
 //! Which of a file's arrays are the velocity.
 
 use super::formats::{Entry, Holds};
-use crate::case::keys::suggestion;
-use crate::case::text::excerpt;
 use crate::error::{Error, Result};
 use crate::remarks::Remarks;
+use crate::syntax::keys::suggestion;
+use crate::syntax::text::excerpt;
 
 /// The letters or digits that tell the three components apart.
 const SUFFIXES: [&str; 6] = ["uvw", "xyz", "UVW", "XYZ", "123", "012"];

@@ -1,10 +1,10 @@
 //! Reads the chosen arrays into one field, with the component first and the axes of space in the file's own order.
 
 use super::formats::{Container, Entry};
-use crate::case::keys::MOST_POINTS;
-use crate::case::text::excerpt;
 use crate::error::{Error, Result};
 use crate::field::Field;
+use crate::syntax::keys::MOST_POINTS;
+use crate::syntax::text::excerpt;
 
 /// The field in f64, and its copy while it is reordered or resampled.
 const BYTES_A_POINT: u64 = 56;

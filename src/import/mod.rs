@@ -38,7 +38,7 @@ impl Flaw {
     pub const TOLERATED: f64 = 0.03;
 
     pub fn explanation(&self, spec: &Spec) -> &str {
-        self.cause.as_deref().unwrap_or(match spec.is_channel() {
+        self.cause.as_deref().unwrap_or(match spec.period(2).is_none() {
             true => {
                 "It may have other heights (`initial.heights`), another axis normal to the walls (`initial.wall_normal`), a \
                  staggered grid (`initial.stagger`) or other sides (`domain`), or slip at the walls"
@@ -74,7 +74,7 @@ impl Imported {
     /// The field at the points of `spec`.
     pub fn resampled(self, spec: &Spec) -> Field {
         let Self { mut field, stagger, planes, .. } = self;
-        for (axis, count) in spec.size().into_iter().enumerate().take(if planes.is_some() { 2 } else { 3 }) {
+        for (axis, count) in spec.size().into_iter().enumerate().take(spec.periodic_axes()) {
             let shift = spec.stagger() / count as f64 - stagger / field.size[axis] as f64;
             if count != field.size[axis] || shift != 0.0 {
                 field = field.fourier_map(axis, count, shift, |_| 1.0);
@@ -107,7 +107,7 @@ pub fn author(path: &Path) -> Result<Option<Spec>> {
 pub fn read(source: &FieldSource, spec: &Spec) -> Result<Imported> {
     let (author, path) = (author(&source.path)?, source.path.display());
     let imported = match author {
-        Some(author) if author.is_channel() != spec.is_channel() => {
+        Some(author) if author.periodic_axes() != spec.periodic_axes() => {
             Err(Error::input("a box and a channel cannot start from each other. Name a run of the same geometry"))
         }
         Some(run) if source.path.is_dir() => from_folder(source, run, spec),
@@ -129,7 +129,7 @@ fn from_folder(source: &FieldSource, run: Spec, spec: &Spec) -> Result<Imported>
     if field.size != run.size() {
         return Err(Error::input(format!("its {} is not that of its case. Name the file itself", files::FINAL)));
     }
-    let planes = run.is_channel().then(|| Planes::spaced(Spacing::Legendre, field.size[2], true));
+    let planes = run.period(2).is_none().then(|| Planes::spaced(Spacing::Legendre, field.size[2], true));
     let stretched =
         run.scaled_domain().iter().zip(spec.scaled_domain()).any(|(own, new)| (own / new - 1.0).abs() > 1e-6);
     let cause = stretched.then(|| format!("Its run had sides of {:?}. Check `domain`", run.domain));
@@ -262,6 +262,6 @@ fn from_file(source: &FieldSource, author: Option<&Spec>, spec: &Spec) -> Result
             (orientation.apply(field), stagger, Some(planes), flaw)
         }
     };
-    blame_jumps(&field, if spec.is_channel() { 2 } else { 3 }, &mut flaw);
+    blame_jumps(&field, spec.periodic_axes(), &mut flaw);
     Ok(Imported { field, stagger, planes, run: None, flaw, remarks })
 }

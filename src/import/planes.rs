@@ -103,7 +103,7 @@ impl Planes {
         let targets = Lobatto::new(count).nodes;
         let centres = self.weights(&targets);
         let faces = (stagger != 0.0).then(|| self.faces(stagger).weights(&targets));
-        field.mix_planes([&centres, &centres, faces.as_ref().unwrap_or(&centres)])
+        field.mix_planes(&centres, faces.as_ref().unwrap_or(&centres))
     }
 }
 

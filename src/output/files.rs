@@ -7,8 +7,9 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 pub use super::replace::{partial, rename, replace, replace_with, spare};
-use crate::case::{CLOSURE_COPY, TABLE_COPY, text};
+use crate::case::{CLOSURE_COPY, TABLE_COPY};
 use crate::error::{Error, Result};
+use crate::syntax::text;
 
 pub const CASE: &str = "case.json";
 pub const SUMMARY: &str = "summary.json";

@@ -7,8 +7,8 @@ use serde_json::Value;
 
 use super::summary::Summary;
 use super::{files, number, text_cell};
-use crate::case::text::plain;
 use crate::error::{Error, Result};
+use crate::syntax::text::plain;
 
 pub const MOST_MEMBERS: usize = 100_000;
 

@@ -1,5 +1,6 @@
-//! The folder of a run, read back.
+//! The results of a run, as it hands them over or as its folder holds them.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::summary::Summary;
@@ -20,27 +21,49 @@ pub struct Run {
     pub profiles: Sheet,
     pub budget: Sheet,
     pub line_spectra: Sheet,
+    /// v and w of the last field in the plane x = 0, where that field is at hand.
+    pub section: Option<[Vec<f64>; 2]>,
 }
 
+const TABLES: [&str; 6] =
+    [files::HISTORY, files::SPECTRA, files::MEAN_SPECTRUM, files::PROFILES, files::BUDGET, files::LINE_SPECTRA];
+
 impl Run {
-    pub fn read(folder: &Path, summary: Summary) -> Result<Self> {
-        let (spec, sheet) = (Spec::stored(&folder.join(files::CASE))?, |name: &str| {
-            // A table that could not replace the old one is the newer.
-            let (path, spare) = (folder.join(name), files::spare(&folder.join(name)));
-            Sheet::read(if spare.exists() { &spare } else { &path })
-        });
-        Ok(Self {
-            label: spec.name.clone(),
-            group: spec.name.clone(),
-            folder: folder.to_owned(),
-            history: sheet(files::HISTORY)?,
-            spectra: sheet(files::SPECTRA)?,
-            mean_spectrum: sheet(files::MEAN_SPECTRUM)?,
-            profiles: sheet(files::PROFILES)?,
-            budget: sheet(files::BUDGET)?,
-            line_spectra: sheet(files::LINE_SPECTRA)?,
+    /// From its tables, each under the name of its file.
+    pub fn new(folder: &Path, spec: Spec, summary: Summary, mut sheets: HashMap<&str, Sheet>) -> Self {
+        let [history, spectra, mean_spectrum, profiles, budget, line_spectra] =
+            TABLES.map(|name| sheets.remove(name).unwrap_or_default());
+        let (label, group, folder) = (spec.name.clone(), spec.name.clone(), folder.to_owned());
+        Self {
+            label,
+            group,
+            folder,
             spec,
             summary,
-        })
+            history,
+            spectra,
+            mean_spectrum,
+            profiles,
+            budget,
+            line_spectra,
+            section: None,
+        }
+    }
+
+    pub fn read(folder: &Path, summary: Summary) -> Result<Self> {
+        let sheet = |name| {
+            // A table that could not replace the old one is the newer.
+            let (path, spare) = (folder.join(name), files::spare(&folder.join(name)));
+            Ok((name, Sheet::read(if spare.exists() { &spare } else { &path })?))
+        };
+        let spec = Spec::stored(&folder.join(files::CASE))?;
+        Ok(Self::new(folder, spec, summary, TABLES.into_iter().map(sheet).collect::<Result<_>>()?))
+    }
+
+    /// Each table with the name of its file.
+    pub fn sheets(&self) -> Vec<(&'static str, &Sheet)> {
+        let sheets =
+            [&self.history, &self.spectra, &self.mean_spectrum, &self.profiles, &self.budget, &self.line_spectra];
+        TABLES.into_iter().zip(sheets).collect()
     }
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::files;
 use crate::error::{Error, Result};
+use crate::measurement;
 
 /// The columns whose numbers stand for words.
 const WORDS: [(&str, [&str; 2]); 2] = [("part", ["resolved", "subgrid"]), ("direction", ["x", "y"])];
@@ -60,9 +61,16 @@ impl Sheet {
         self.columns.iter().position(|known| known == name)
     }
 
+    /// A declared column may be absent, as one of another solver is. Any other name is a mistake in the code.
+    fn find(&self, name: &str) -> Option<usize> {
+        let index = self.position(name);
+        debug_assert!(index.is_some() || measurement::is_declared(name), "no column is called `{name}`");
+        index
+    }
+
     /// All NaN if there is no such column.
     pub fn column(&self, name: &str) -> Vec<f64> {
-        let index = self.position(name);
+        let index = self.find(name);
         self.rows.iter().map(|row| index.map_or(f64::NAN, |index| row[index])).collect()
     }
 
@@ -77,7 +85,7 @@ impl Sheet {
     }
 
     fn cell(&self, row: Option<&Vec<f64>>, name: &str) -> f64 {
-        row.zip(self.position(name)).map_or(f64::NAN, |(row, index)| row[index])
+        row.zip(self.find(name)).map_or(f64::NAN, |(row, index)| row[index])
     }
 
     pub fn first(&self, name: &str) -> f64 {

@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 
 use super::files;
 use crate::error::Result;
+use crate::measurement;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -52,7 +53,18 @@ pub struct Summary {
 impl Summary {
     /// NaN if the run has no such figure.
     pub fn figure(&self, name: &str) -> f64 {
+        debug_assert!(
+            self.figures.contains_key(name) || measurement::is_declared(name),
+            "no figure is called `{name}`"
+        );
         self.figures.get(name).and_then(Value::as_f64).unwrap_or(f64::NAN)
+    }
+
+    /// Adds those that it does not have yet.
+    pub fn add_warnings(&mut self, warnings: &[String]) {
+        for warning in warnings {
+            self.warnings.extend((!self.warnings.contains(warning)).then(|| warning.clone()));
+        }
     }
 
     pub fn read(folder: &Path) -> Result<Self> {

@@ -5,42 +5,19 @@ use std::time::{Duration, Instant};
 
 use super::fit;
 use super::member::Member;
+use super::snapshot::Snapshot;
 use super::start::{self, Start};
 use crate::case::Case;
 use crate::error::Result;
 use crate::field::Field;
-use crate::gpu::{Array, Device, Machine, Pending, Shape};
+use crate::gpu::{Array, Device, Machine, Pending};
+use crate::measurement::history;
 use crate::remarks::Remarks;
 use crate::solver::control::{self, Clock, MEASURED_QUADS, RING, gate};
 use crate::solver::{Plan, Transfer};
 
 /// How long the steps between two readbacks should take. Two such runs of steps are always queued.
 const READBACK_INTERVAL: Duration = Duration::from_millis(150);
-
-/// All that a member needs to go on.
-#[derive(Clone)]
-pub struct Snapshot {
-    pub member: Member,
-    pub arrays: Vec<(String, Shape, Vec<u8>)>,
-}
-
-impl Snapshot {
-    /// Discards the averages if the case now starts them at another time, and says whether it did.
-    pub fn restart_averages(&mut self) -> bool {
-        let (start, time) = (self.member.case.spec.statistics.start, self.member.time());
-        let record = &mut self.member.record;
-        if std::mem::replace(&mut record.statistics_start, start) == start || !self.member.case.spec.has_averages() {
-            return false;
-        }
-        (record.clock.samples, record.averaging_since) = (0, time);
-        self.arrays
-            .iter_mut()
-            .filter(|(name, ..)| name.starts_with("averages/"))
-            .for_each(|(_, _, bytes)| bytes.fill(0));
-        self.member.set_clock();
-        true
-    }
-}
 
 pub struct Batch {
     pub machine: Machine,
@@ -114,36 +91,12 @@ impl Batch {
         batch.machine.run(&batch.plan.load.sequence).map(|()| batch)
     }
 
-    fn kept_arrays(&self) -> impl Iterator<Item = (String, &Array)> {
-        let state = self.plan.state.iter().map(|(name, array)| (format!("state/{name}"), array));
-        state.chain(self.plan.observer.averages.iter().map(|(name, array)| (format!("averages/{name}"), array)))
-    }
-
     pub fn snapshot(&self, index: usize) -> Result<Snapshot> {
-        let read = |(name, array): (String, &Array)| Ok((name, array.shape, self.machine.read_bytes(array, index)?));
-        Ok(Snapshot {
-            member: self.members[index].clone(),
-            arrays: self.kept_arrays().map(read).collect::<Result<_>>()?,
-        })
+        Snapshot::take(&self.machine, &self.plan, index, &self.members[index])
     }
 
-    /// Whether the snapshot has the state that this batch needs.
-    pub fn accepts(&self, snapshot: &Snapshot) -> bool {
-        self.kept_arrays().all(|(name, array)| {
-            let length = array.shape.quads() * self.machine.program.target.quad_bytes();
-            snapshot
-                .arrays
-                .iter()
-                .any(|(known, shape, bytes)| *known == name && *shape == array.shape && bytes.len() as u64 == length)
-        })
-    }
-
-    /// Puts a snapshot's arrays on the device.
     pub fn restore(&self, index: usize, snapshot: &Snapshot) {
-        for (name, array) in self.kept_arrays() {
-            let found = snapshot.arrays.iter().filter(|(known, ..)| *known == name);
-            found.for_each(|(_, _, bytes)| self.machine.write_bytes(array, index, bytes));
-        }
+        snapshot.restore(&self.machine, &self.plan, index);
     }
 
     fn send_controls(&self, gates: impl Fn(usize, &Member) -> u32) {
@@ -189,7 +142,7 @@ impl Batch {
                 let row = member.history_row(&totals, &then);
                 member.latest.rows.clear();
                 member.latest.push(row.clone());
-                if keep(member) && member.history.last("step") != f64::from(then.step) {
+                if keep(member) && member.history.last(history::STEP.name) != f64::from(then.step) {
                     member.history.push(row);
                 }
             }

@@ -7,8 +7,8 @@ use std::path::Path;
 use serde_json::{Value, json};
 use zip::write::SimpleFileOptions;
 
-use super::batch::Snapshot;
 use super::member::{Member, Record};
+use super::snapshot::Snapshot;
 use crate::case::{self, Case};
 use crate::error::{Error, Result};
 use crate::gpu::Shape;

@@ -91,7 +91,7 @@ fn largest_grid(case: &Case, target: Target, usable: u64, mut scale: f64) -> Str
     loop {
         let shrink = |axis: usize| {
             let count = ((f64::from(case.spec.grid[axis]) * scale) as u32).max(9);
-            if axis == 2 && case.spec.is_channel() { count } else { sizes::neighbours(count + 1).0 }
+            if case.spec.period(axis).is_none() { count } else { sizes::neighbours(count + 1).0 }
         };
         let grid = [0, 1, 2].map(shrink);
         if std::mem::replace(&mut tried, grid) != grid

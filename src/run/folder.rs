@@ -159,9 +159,9 @@ fn a_signal_calls_off_a_force_before_it_replaces_anything() {
         Job { case: case.clone(), folder: folder.path().into(), prefix: String::new() },
         Context { mode: Mode::Force, ..Context::default() },
     );
-    job.clone().run(|| Ok(device.clone()), &context).unwrap();
+    super::session::run_alone(job.clone(), || Ok(device.clone()), &context).unwrap();
     context.interrupted.store(true, Ordering::Relaxed);
-    assert_eq!(job.run(|| Ok(device.clone()), &context).unwrap_err().exit_code(), 75);
+    assert_eq!(super::session::run_alone(job, || Ok(device.clone()), &context).unwrap_err().exit_code(), 75);
     let seeds = sweep::parse_variations(&["initial.seed=0..2".to_owned()]).unwrap();
     let mut sweep =
         sweep::Sweep::new(&case.document, &[], seeds, Some(folder.path()), Shard::WHOLE, Mode::Force).unwrap();

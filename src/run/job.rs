@@ -3,12 +3,11 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::batch::Snapshot;
 use super::folder::{self, Folder, Mode};
-use super::{Context, checkpoint, session, start};
+use super::snapshot::Snapshot;
+use super::{Context, checkpoint, start};
 use crate::case::{self, Case, FieldSource, Initial};
 use crate::error::{Error, ErrorKind, Result};
-use crate::gpu::Device;
 use crate::output::summary::{Status, Summary};
 use crate::output::{files, reference, vtk};
 use crate::remarks::Remarks;
@@ -29,7 +28,7 @@ impl InputChecks {
     /// With `starting`, the case will need its start. Returns what there is to say of one that is new.
     pub fn check(&mut self, case: &Case, starting: bool) -> Result<Remarks> {
         let spec = &case.spec;
-        let start = || format!("{:?}", (&spec.initial, spec.is_channel(), spec.grid, spec.domain, spec.forcing));
+        let start = || format!("{:?}", (&spec.initial, spec.periodic_axes(), spec.grid, spec.domain, spec.forcing));
         let remarks = if starting && self.0.insert(start()) { start::check(case)? } else { Remarks::default() };
         let fresh = case.spec.reference.iter().filter(|entry| self.0.insert(format!("{entry:?}")));
         fresh.map(reference::read).try_for_each(|read| read.map(drop)).map(|()| remarks)
@@ -101,14 +100,6 @@ impl Job {
                 "{folder} holds results but no checkpoint. Restore it, or start again with --force"
             ))),
             _ => Ok(found),
-        }
-    }
-
-    /// Checks and runs one job.
-    pub fn run(mut self, open_device: impl FnOnce() -> Result<Device>, context: &Context) -> Result<Summary> {
-        match self.check(context, &mut InputChecks::default())? {
-            Some(summary) => Ok(summary),
-            None => Ok(session::run(&open_device()?, &[&self], &self.case.spec.name, context)?.remove(0)),
         }
     }
 }

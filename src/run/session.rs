@@ -2,16 +2,19 @@
 
 use std::time::{Duration, Instant};
 
-use super::batch::{Batch, Snapshot};
+use super::batch::Batch;
 use super::folder::{self, Folder, Mode};
-use super::job::Job;
+use super::job::{InputChecks, Job};
 use super::member::Member;
+use super::snapshot::Snapshot;
 use super::{Context, checkpoint, fields, statistics};
-use crate::case::{self, Solver};
+use crate::case::{self};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
+use crate::measurement::history;
 use crate::output::summary::{Status, Summary};
-use crate::output::{Run, files, npy, report};
+use crate::output::{Run, delivery, files, vtk};
+use crate::remarks::Remarks;
 use crate::solver::STAGES;
 
 struct Slot<'a> {
@@ -32,13 +35,10 @@ impl Slot<'_> {
         self.warnings.push(warning);
     }
 
-    /// Lets the run go on where a file could only be written beside one that another program holds.
-    fn tolerate(&mut self, outcome: Result<()>, context: &Context) -> Result<()> {
-        match outcome {
-            Err(error) if error.is_held() => self.warn(error.to_string(), context),
-            outcome => outcome?,
-        }
-        Ok(())
+    /// Says what the writing of its files has to say.
+    fn hear(&mut self, remarks: Remarks, context: &Context) {
+        context.console.remark(&remarks);
+        self.warnings.extend(remarks.warnings);
     }
 }
 
@@ -48,6 +48,14 @@ struct Session<'a> {
     context: &'a Context,
     /// Up to when the members have been charged their wall time.
     charged: Instant,
+}
+
+/// Checks and runs one job.
+pub fn run_alone(mut job: Job, open_device: impl FnOnce() -> Result<Device>, context: &Context) -> Result<Summary> {
+    match job.check(context, &mut InputChecks::default())? {
+        Some(summary) => Ok(summary),
+        None => Ok(run(&open_device()?, &[&job], &job.case.spec.name, context)?.remove(0)),
+    }
 }
 
 /// Runs jobs that share kernels until each is done, has diverged or must stop. A batch that the device cannot
@@ -88,7 +96,7 @@ impl<'a> Session<'a> {
                 case::remarks(&job.case).warnings.into_iter().chain(cautions.cloned()).collect();
             warnings.iter().for_each(|warning| console.warn(warning));
             if let Some(snapshot) = &mut found.snapshot {
-                if !self.batch.accepts(snapshot) {
+                if !snapshot.fits(&self.batch.machine, &self.batch.plan) {
                     return Err(Error::failed(format!(
                         "the checkpoint in {} does not fit its case. Start again with --force",
                         job.folder.display()
@@ -123,14 +131,7 @@ impl<'a> Session<'a> {
                 // A kill must not leave the old outcome beside the new case.
                 Summary { status: Status::Stopped, message: None, ..summary }.write(&slot.folder.path)?;
             }
-            let (case, copies) = slot.job.case.portable();
-            copies.iter().try_for_each(|(name, bytes)| files::write_bytes(&slot.folder.path.join(name), bytes))?;
-            files::write_json(&slot.folder.path.join(files::CASE), &case)?;
-            // One that is there by now is this run's, or the user's.
-            let heights = slot.folder.path.join(files::HEIGHTS);
-            if slot.job.case.spec.is_channel() && !heights.exists() {
-                npy::write_list(&heights, &slot.job.case.spec.coordinates()[2])?;
-            }
+            delivery::begin(&slot.folder.path, &slot.job.case)?;
             let member = &mut self.batch.members[index];
             if member.clock().remaining > 0 {
                 member.head_for(member.case.spec.next_output(member.time()));
@@ -203,7 +204,14 @@ impl<'a> Session<'a> {
             member.record.field_times.push(member.time());
         }
         self.batch.views(&unviewed, |index, member, quads| {
-            fields::write(&self.slots[index].folder.path, member, &member.record.field_times, &quads)
+            let (spec, data) = (&member.case.spec, fields::point_data(member, &quads));
+            vtk::write(
+                &self.slots[index].folder.path,
+                &member.record.field_times,
+                &spec.coordinates(),
+                &data,
+                spec.precision,
+            )
         })?;
         let (ended, going): (Vec<usize>, Vec<usize>) = arrived
             .iter()
@@ -235,8 +243,8 @@ impl<'a> Session<'a> {
             if self.batch.members[index].is_sound() {
                 self.slots[index].good = Some(self.batch.snapshot(index)?);
                 self.write_checkpoint(index)?;
-                let written = self.write_tables(index, Status::Stopped)?.write(&self.slots[index].folder.path);
-                self.slots[index].tolerate(written, self.context)?;
+                let remarks = delivery::progress(&self.results(index, Status::Stopped)?)?;
+                self.slots[index].hear(remarks, self.context);
             }
         }
         Ok(())
@@ -246,11 +254,14 @@ impl<'a> Session<'a> {
         let slot = &mut self.slots[index];
         let written =
             slot.good.iter().try_for_each(|good| checkpoint::write(&slot.folder.path, good, slot.damaged_checkpoint));
+        let mut remarks = Remarks::default();
+        delivery::tolerate(written, &mut remarks)?;
         slot.damaged_checkpoint = false;
-        slot.tolerate(written, self.context)
+        slot.hear(remarks, self.context);
+        Ok(())
     }
 
-    /// Writes every file of these members. The summary comes last, since it says that the rest is there.
+    /// Hands over the results of these members.
     fn end(&mut self, indices: &[usize], status: Status) -> Result<()> {
         if indices.is_empty() {
             return Ok(());
@@ -268,44 +279,34 @@ impl<'a> Session<'a> {
             }
             self.write_checkpoint(index)?;
         }
-        self.batch.velocities(indices, |index, field| {
-            let slot = &mut self.slots[index];
-            let written = npy::write_field(&slot.folder.path.join(files::FINAL), &field, slot.job.case.spec.precision);
-            slot.tolerate(written, self.context)
-        })?;
-        for &index in indices {
-            let status = if self.batch.members[index].has_diverged() { Status::Diverged } else { status };
-            let (mut summary, slot) = (self.write_tables(index, status)?, &mut self.slots[index]);
-            let (remarks, written) = report::write_run(&Run::read(&slot.folder.path, summary.clone())?);
-            slot.tolerate(written, self.context)?;
-            if status == Status::Done {
-                self.context.console.remark(&remarks);
-                slot.warnings.extend(remarks.warnings);
-            }
-            summary.warnings = all_warnings(slot, &self.batch.members[index]);
-            summary.write(&slot.folder.path)?;
-            (slot.summary, slot.good) = (Some(summary), None);
+        let mut runs = Vec::new();
+        for &index in indices.iter().rev() {
+            runs.push(
+                self.results(index, if self.batch.members[index].has_diverged() { Status::Diverged } else { status })?,
+            );
         }
-        Ok(())
+        self.batch.velocities(indices, |index, field| {
+            let ((summary, remarks), slot) =
+                (delivery::finish(runs.pop().expect("each has its run"), &field)?, &mut self.slots[index]);
+            slot.hear(remarks, self.context);
+            (slot.summary, slot.good) = (Some(summary), None);
+            Ok(())
+        })
     }
 
-    fn write_tables(&mut self, index: usize, status: Status) -> Result<Summary> {
+    /// The tables and the summary of a member that has just been measured.
+    fn results(&mut self, index: usize, status: Status) -> Result<Run> {
         let (slot, member, machine) = (&mut self.slots[index], &self.batch.members[index], &self.batch.machine);
         let statistics =
             if status == Status::Diverged { Default::default() } else { statistics::averages(&self.batch, index)? };
-        let rows = [(files::HISTORY, &member.history), (files::SPECTRA, &member.spectra)]
-            .into_iter()
-            .filter(|(_, sheet)| !sheet.rows.is_empty());
-        rows.chain(statistics.sheets.iter().map(|(name, sheet)| (*name, sheet)))
-            .try_for_each(|(name, sheet)| slot.tolerate(sheet.write(&slot.folder.path.join(name)), self.context))?;
         let warning = statistics.fault.or(statistics.doubt.filter(|_| !self.context.judges_averages));
         if let (Status::Done, Some(warning)) = (status, warning) {
             slot.warn(warning, self.context);
         }
-        let present = ["energy", "subgrid_energy", "dissipation", "subgrid_dissipation"]
-            .map(|name| (name.to_owned(), member.latest.last(name)));
+        let present = [history::ENERGY, history::SUBGRID_ENERGY, history::DISSIPATION, history::SUBGRID_DISSIPATION]
+            .map(|column| (column.name.to_owned(), member.latest.last(column.name)));
         let kept = slot.good.as_ref().map_or(0.0, |good| good.member.time());
-        Ok(Summary {
+        let mut summary = Summary {
             format: files::FORMAT,
             status,
             time: member.time(),
@@ -317,28 +318,30 @@ impl<'a> Session<'a> {
             dispatches_per_step: self.batch.dispatches_a_step(),
             wall_seconds: member.record.wall_seconds,
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            warnings: all_warnings(slot, member),
+            warnings: member.record.warnings.clone(),
             message: member.has_diverged().then(|| {
                 format!(
                     "{}. The state at time {kept} is kept, and --resume with a smaller step goes on from it",
                     member.divergence_message()
                 )
             }),
-        })
+        };
+        summary.add_warnings(&slot.warnings);
+        let rows = [(files::HISTORY, member.history.clone()), (files::SPECTRA, member.spectra.clone())];
+        Ok(Run::new(
+            &slot.folder.path,
+            member.case.spec.clone(),
+            summary,
+            rows.into_iter().chain(statistics.sheets).collect(),
+        ))
     }
-}
-
-/// Those of the start and of this session, each once.
-fn all_warnings(slot: &Slot, member: &Member) -> Vec<String> {
-    let mut seen = std::collections::HashSet::new();
-    member.record.warnings.iter().chain(&slot.warnings).filter(|warning| seen.insert(*warning)).cloned().collect()
 }
 
 fn warn_of_tolerance(slots: &mut [Slot], members: &[Member], context: &Context) {
     for (slot, member) in
         slots.iter_mut().zip(members).filter(|(_, member)| member.clock().misses > 0 && member.is_sound())
     {
-        if let Solver::Compact { tolerance, .. } = member.case.spec.solver
+        if let Some(tolerance) = member.case.spec.pressure_tolerance()
             && !std::mem::replace(&mut slot.warned_of_tolerance, true)
         {
             let warning = format!(

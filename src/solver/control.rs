@@ -3,18 +3,17 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-use super::compact;
-use crate::case::{Solver, Spec};
-use crate::closure::MOST_PARAMETERS;
 use crate::gpu::{Array, Domain, Kernel, Recorder};
+use crate::measurement::{self, history};
 use crate::precision::Precision;
+use crate::syntax::keys::MOST_PARAMETERS;
 
 /// The ticks from one output time to the next.
 pub const TICKS_A_LEG: u64 = 1 << 60;
 /// The rows of history that the device holds, and so the most steps between two readbacks.
 pub const RING: usize = 32;
 /// The quads of `solver/measure.wgsl`.
-pub const MEASURED_QUADS: usize = 3;
+pub const MEASURED_QUADS: usize = measurement::quads(history::ALL);
 const STEPS_A_SAMPLE: u32 = 5;
 /// dt times the closure's largest diffusion rate. RK3 is stable to 2.5, and ν_e ∝ |S| doubles the rate.
 pub const DIFFUSION_NUMBER: f64 = 1.1;
@@ -85,7 +84,7 @@ shared_struct! {
         frame: f64,
         /// The power, the pressure gradient or the bulk velocity.
         drive: f64,
-        /// The advection rate to assume in a driven flow that is still at rest.
+        /// The least advection rate to assume, as in a driven flow that is still at rest or under a fast force.
         least_rate: f64,
         /// The advection rate at which the member counts as diverged.
         ceiling: f64,
@@ -153,6 +152,15 @@ pub fn reachable(opening: u32) -> u32 {
     opening | gate::STEPPING | gate::ITERATING | if opening & gate::SAMPLE == 0 { 0 } else { gate::SAMPLED }
 }
 
+/// What limits a solver's step, besides the maxima that its kernels report.
+#[derive(Clone, Copy, Default)]
+pub struct Limits<'a> {
+    /// The diffusion rate for unit viscosity, where viscosity is explicit.
+    pub viscous_stiffness: f64,
+    /// The mean square of the forced modes.
+    pub band_square: Option<&'a Array>,
+}
+
 #[derive(Clone)]
 pub struct Control {
     pub settings: Array,
@@ -161,22 +169,18 @@ pub struct Control {
     /// The measured quads of each buffered row, and the clock as it was then.
     pub ring: Array,
     pub ring_clocks: Array,
-    /// The diffusion rate for unit viscosity, where viscosity is explicit.
-    viscous_stiffness: f64,
 }
 
 impl Control {
-    pub fn new(recorder: &mut Recorder, spec: &Spec) -> Self {
+    pub fn new(recorder: &mut Recorder) -> Self {
         let target = recorder.target();
         let mut each = |element, bytes: usize| recorder.raw(element, bytes as u64 * u64::from(target.members), None);
-        let stiffness = spec.scaled_spacing().iter().map(|side| (compact::HIGHEST_PHASE / side).powi(2)).sum();
         Self {
             settings: each("Settings", Settings::default().encode(target.precision).len()),
             clocks: each("Clock", size_of::<Clock>()),
             ring: each("Quad", RING * MEASURED_QUADS * target.quad_bytes() as usize),
             ring_clocks: each("Clock", RING * size_of::<Clock>()),
             gates: recorder.gates(),
-            viscous_stiffness: if matches!(spec.solver, Solver::Compact { .. }) { stiffness } else { 0.0 },
         }
     }
 
@@ -192,9 +196,8 @@ impl Control {
         kernel.code(&format!("struct Clock {{ {} }}", Clock::wgsl_members())).updates("clocks", &self.clocks)
     }
 
-    /// Records the kernel that buffers `totals` as history, chooses the step and sets the gates. `band_square` is the
-    /// mean square of the forced modes.
-    pub fn tick(&self, recorder: &mut Recorder, totals: &Array, band_square: Option<&Array>) {
+    /// Records the kernel that buffers `totals` as history, chooses the step and sets the gates.
+    pub fn tick(&self, recorder: &mut Recorder, totals: &Array, limits: Limits) {
         let kernel = (self.with_clock(Kernel::new("solver/clock")).updates("gates", &self.gates))
             .reads("totals", totals)
             .updates("ring", &self.ring)
@@ -203,10 +206,10 @@ impl Control {
             .uint("MEASURED_QUADS", MEASURED_QUADS as u32)
             .uint("STEPS_A_SAMPLE", STEPS_A_SAMPLE)
             .real("DIFFUSION_NUMBER", DIFFUSION_NUMBER)
-            .real("VISCOUS_STIFFNESS", self.viscous_stiffness);
+            .real("VISCOUS_STIFFNESS", limits.viscous_stiffness);
         let forced = |kernel: Kernel, square| {
             kernel.flag("FORCED", true).real("FORCING_NUMBER", FORCING_NUMBER).reads("band_square", square)
         };
-        recorder.dispatch(band_square.into_iter().fold(kernel, forced), Domain::items(1));
+        recorder.dispatch(limits.band_square.into_iter().fold(kernel, forced), Domain::items(1));
     }
 }

@@ -2,28 +2,31 @@
 
 use super::Setup;
 use crate::closure::Geometry;
-use crate::fft::real::Pick::{Derivative, Value};
 use crate::fft::real::RealTransform;
-use crate::gpu::{Array, Kernel, Recorder, Shape};
+use crate::gpu::{Array, Fields, Kernel, Recorder};
 
-/// The flow of `closure/flow.wgsl`, from the modes of (u, v, w, ∂u/∂z, ∂v/∂z) in each plane.
-pub fn flow(recorder: &mut Recorder, transform: &RealTransform, planes: Array, fields: u32) -> Array {
-    let picks = [Value(0), Value(1), Value(2), Value(3), Value(4), Derivative(0), Derivative(1), Derivative(2)];
-    let rows = transform.inverse(recorder, 1, &planes, &picks);
+/// The flow of `closure/flow.wgsl`, from the modes of u, v, w, du_dz and dv_dz in each plane.
+pub fn flow(recorder: &mut Recorder, transform: &RealTransform, planes: Array, fields: Fields) -> Array {
+    let rows = transform.inverse(recorder, 1, &planes, planes.shape.fields, &["u", "v", "w"]);
     drop(planes);
-    let flow = recorder.scratch(Shape::new(transform.points, fields));
-    let hooks = [("take_first", "give_first"), ("take_second", "give_second"), ("take_third", "give_third")];
+    let flow = recorder.scratch_fields(transform.points, fields);
+    let hooks =
+        [("take_velocity", "give_velocity"), ("take_strain", "give_strain"), ("take_vorticity", "give_vorticity")];
     let quad = |&(take, give)| [&transform.synthesis(take)[..], &transform.each_point(give)].concat();
-    let phases: Vec<_> = hooks[..fields as usize].iter().flat_map(quad).collect();
-    let kernel = Kernel::new("solver/fourier/flow").reads("source", &rows).writes("flow", &flow);
+    let phases: Vec<_> = hooks[..flow.shape.fields as usize].iter().flat_map(quad).collect();
+    let kernel = Kernel::new("solver/fourier/flow")
+        .flag("VORTICITY", flow.names.find("vorticity").is_some())
+        .reads("source", &rows)
+        .writes("flow", &flow);
     transform.rows(recorder, kernel, &[&phases]);
     flow
 }
 
-/// The modes along x of the two quads that a kernel's `fn first_terms` and `fn second_terms` form at each point.
-pub fn analyse_terms(recorder: &mut Recorder, transform: &RealTransform, kernel: Kernel, fields: u32) -> Array {
-    let rows = recorder.scratch(transform.rows_shape(fields));
-    let kernel = kernel.import("solver/fourier/terms").uint("FIELDS", fields).writes("result", &rows);
+/// The modes along x of the two quads that a kernel's `fn first_terms` and `fn second_terms` form at each point,
+/// whose lanes are these fields.
+pub fn analyse_terms(recorder: &mut Recorder, transform: &RealTransform, kernel: Kernel, fields: Fields) -> Array {
+    let rows = recorder.scratch(transform.rows_shape(fields.count())).named(fields);
+    let kernel = kernel.import("solver/fourier/terms").uint("FIELDS", rows.shape.fields).writes("result", &rows);
     let (first, second) = (transform.each_point("take_first"), transform.each_point("take_second"));
     let report = [crate::fft::Phase::Once("report")];
     let phases =

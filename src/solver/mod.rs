@@ -8,55 +8,46 @@ pub mod control;
 mod fourier;
 pub mod observe;
 pub mod spectral;
+mod stage;
+mod terms;
 #[cfg(test)]
 mod tests;
 
 use crate::case::{Case, Solver, Spec};
 use crate::closure::Model;
 use crate::error::Result;
-use crate::gpu::{Array, Kernel, Program, Recorder, Sequence, Target};
+use crate::gpu::{Array, Fields, Program, Recorder, Sequence, Target};
+use crate::measurement::{Measurement, Offered};
 use control::{Control, gate};
 use observe::Observer;
+use stage::Stage;
 
 pub const STAGES: u32 = 3;
+/// The fields of a velocity, or of anything else with its three components.
+pub const VELOCITY: &str = "velocity(u v w)";
 
 /// What every solver is built from.
 #[derive(Clone, Copy)]
 struct Setup<'a> {
+    case: &'a Case,
     spec: &'a Spec,
     model: &'a Model,
     control: &'a Control,
 }
 
-/// The part of the velocity that a box's force amplifies, and its mean square.
-struct Band {
-    velocity: Array,
-    square: Array,
-}
-
-impl Band {
-    fn bind(&self, kernel: Kernel) -> Kernel {
-        kernel.reads("band", &self.velocity).reads("band_square", &self.square)
+impl Setup<'_> {
+    /// The fields of the state: the solver's own form of the velocity, and then those that the case carries.
+    fn unknowns(self, velocity: &str) -> Fields {
+        Fields::from(velocity).and(self.spec.carried.iter().cloned())
     }
 }
 
 trait Method {
-    /// What the first half of a stage hands to the second.
-    type Tendency;
+    /// The arrays that a step carries to the next. A checkpoint has an entry for each group of their fields.
+    fn state(&self) -> Vec<Array>;
 
-    /// The arrays that a step carries to the next, under their names in a checkpoint.
-    fn state(&self) -> Vec<(&'static str, Array)>;
-
-    /// Forms the right-hand side, and changes no state. The first stage has an observer, and reports its limits.
-    fn tendency(&self, recorder: &mut Recorder, stage: u32, observer: Option<&mut Observer>) -> Self::Tendency;
-
-    /// The mean square of the modes that a force amplifies, which limits the step.
-    fn band_square(_tendency: &Self::Tendency) -> Option<&Array> {
-        None
-    }
-
-    /// Completes a stage, once the step is known.
-    fn advance(&self, recorder: &mut Recorder, stage: u32, tendency: Self::Tendency);
+    /// Forms the right-hand side, has the step chosen, and advances the state.
+    fn stage(&self, recorder: &mut Recorder, stage: &mut Stage);
 
     /// Makes the state from one quad of velocity at each point, projected.
     fn load(&self, recorder: &mut Recorder, velocity: &Array);
@@ -77,7 +68,7 @@ pub struct Transfer {
 /// The handles through which the host drives a recorded solver.
 pub struct Plan {
     pub control: Control,
-    pub state: Vec<(&'static str, Array)>,
+    pub state: Vec<Array>,
     pub step: Sequence,
     pub load: Transfer,
     pub unload: Transfer,
@@ -88,8 +79,8 @@ pub struct Plan {
 /// Records every kernel that `case` can need.
 pub fn plan(case: &Case, target: Target) -> Result<(Program, Plan)> {
     let mut recorder = Recorder::new(target);
-    let control = Control::new(&mut recorder, &case.spec);
-    let setup = Setup { spec: &case.spec, model: &case.model, control: &control };
+    let control = Control::new(&mut recorder);
+    let setup = Setup { case, spec: &case.spec, model: &case.model, control: &control };
     let plan = match case.spec.solver {
         Solver::Spectral { .. } => record(&spectral::Spectral::new(&mut recorder, setup), &mut recorder, setup),
         Solver::Compact { .. } => record(&compact::Compact::new(&mut recorder, setup), &mut recorder, setup),
@@ -98,22 +89,14 @@ pub fn plan(case: &Case, target: Target) -> Result<(Program, Plan)> {
     Ok((recorder.finish()?, plan))
 }
 
-fn record<M: Method>(method: &M, recorder: &mut Recorder, setup: Setup) -> Plan {
-    let mut observer = Observer::default();
+fn record(method: &impl Method, recorder: &mut Recorder, setup: Setup) -> Plan {
+    let (mut observer, has_averages) = (Observer::default(), setup.spec.has_averages());
     let (step, ()) = recorder.sequence(|recorder| {
-        let tendency = recorder.gated(gate::STARTING, |recorder| method.tendency(recorder, 0, Some(&mut observer)));
-        let totals = observer.sample(observe::TOTALS).expect("every solver measures");
-        setup.control.tick(recorder, totals, M::band_square(&tendency));
-        if setup.spec.has_averages() {
-            recorder.gated(gate::SAMPLED, |recorder| observer.accumulate(recorder, setup.control));
+        recorder.set_gate(gate::STARTING);
+        for index in 0..STAGES {
+            method.stage(recorder, &mut Stage { index, control: setup.control, observer: &mut observer, has_averages });
         }
-        recorder.gated(gate::STEPPING, |recorder| {
-            method.advance(recorder, 0, tendency);
-            for stage in 1..STAGES {
-                let tendency = method.tendency(recorder, stage, None);
-                method.advance(recorder, stage, tendency);
-            }
-        });
+        recorder.set_gate(0);
     });
     let mut transfer = |record: &dyn Fn(&mut Recorder) -> Array| {
         let (sequence, array) = recorder.sequence(record);
@@ -137,6 +120,28 @@ pub fn structure(case: &Case) -> String {
         other => format!("{other:?}"),
     };
     let (lengths, band) = (spec.scaled_domain(), spec.band());
-    let rest = (spec.grid, spec.precision, spec.output.fields);
-    format!("{solver} {lengths:.12?} {band:.12?} {rest:?} {}", case.model.structure())
+    let rest = (spec.grid, spec.precision, spec.output.fields, &spec.carried);
+    let forces: Vec<String> = terms::local_forces(case).iter().map(|force| force.term.structure()).collect();
+    format!("{solver} {lengths:.12?} {band:.12?} {rest:?} {forces:?} {}", case.model.structure())
+}
+
+/// Whether the case's solver has this column.
+pub fn offers(spec: &Spec, column: &Measurement) -> bool {
+    match column.offered {
+        Offered::Always => true,
+        Offered::InBoxes => !spec.is_channel(),
+        Offered::InCompact => matches!(spec.solver, Solver::Compact { .. }),
+        Offered::InChannel => spec.is_channel(),
+        Offered::Never => false,
+    }
+}
+
+/// Whether nothing acts on the mean flow, so that the solver can step in its frame.
+pub fn keeps_mean_flow(case: &Case) -> bool {
+    !case.spec.is_channel() && terms::local_forces(case).is_empty()
+}
+
+/// The fastest rate at which the local forces together change the velocity, in the case's units.
+pub fn force_rate(case: &Case) -> f64 {
+    terms::local_forces(case).iter().map(|force| force.rate).sum()
 }

@@ -5,6 +5,8 @@ use super::control::{Control, MEASURED_QUADS};
 use crate::case::{Solver, Spec, Truncation};
 use crate::closure::Geometry;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, reduce};
+use crate::measurement::tables::VIEWED;
+use crate::measurement::{self, history};
 
 pub const TOTALS: &str = "totals";
 pub const SHELLS: &str = "shells";
@@ -39,7 +41,8 @@ impl Observer {
         kernel: Kernel,
         stress: Option<&Array>,
     ) {
-        let kernel = with_stress(kernel.import("solver/measure"), stress);
+        let kernel =
+            with_stress(kernel.import("solver/measure"), stress).lanes_of("Totals", &measurement::lanes(history::ALL));
         let planes = geometry.plane_means(recorder, kernel, MEASURED_QUADS as u32);
         let share = if geometry.has_walls() { 1.0 } else { geometry.weights[0] };
         self.samples.push((TOTALS, reduce::sum_along(recorder, &planes, 2, share)));
@@ -83,7 +86,7 @@ impl Observer {
     }
 }
 
-/// Binds `stress`, and sets the flag CLOSED, where there is a closure.
+/// Gives a kernel what `solver/stress.wgsl` needs.
 pub(super) fn with_stress(kernel: Kernel, stress: Option<&Array>) -> Kernel {
     stress.iter().fold(kernel, |kernel, stress| kernel.flag("CLOSED", true).reads("stress", stress))
 }
@@ -109,8 +112,9 @@ pub(super) fn view(
     flow: &Array,
     stress: Option<&Array>,
 ) -> Array {
-    let view = recorder.scratch(Shape::new(geometry.points, 3));
+    let view = recorder.scratch(Shape::new(geometry.points, measurement::quads(VIEWED) as u32));
     let kernel = with_stress(geometry.with_flow(kernel.import("solver/view"), flow), stress);
+    let kernel = kernel.lanes_of("View", &measurement::lanes(VIEWED)).uint("VIEW_QUADS", view.shape.fields);
     recorder.dispatch(kernel.writes("view", &view), Domain::planes(geometry.points, 1));
     view
 }

@@ -1,25 +1,32 @@
 //! The Fourier-Galerkin box of Voelkl et al. (2000), section III A.
 //!
-//! Time advances by Williamson's low-storage RK3 with an integrating factor for viscosity. A flux is five fields,
-//! (T11 − T33, T22 − T33, T12, T13, T23), since its trace goes into the pressure.
+//! Time advances by Williamson's low-storage RK3 with an integrating factor for viscosity.
 
 use std::f64::consts::PI;
 
-use super::control::gate;
+use super::control::{Control, Limits, gate};
 use super::observe::{self, Observer};
-use super::{Band, Method, Setup, fourier};
-use crate::case::{Solver, Spec, Truncation};
-use crate::closure::{Geometry, Resolved};
-use crate::fft::real::Pick::{Derivative, Value};
+use super::terms::{self, Band};
+use super::{Method, Setup, Stage, VELOCITY, fourier};
+use crate::case::Spec;
+use crate::closure::{FLOW, Geometry, Resolved};
 use crate::fft::real::RealTransform;
 use crate::fft::{Phase, sizes, transfer};
-use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, reduce};
+use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, Shape, reduce};
+
+/// The modes of a flux T. Its trace goes into the pressure, so xx is T11 − T33 and yy is T22 − T33.
+const FLUX: &str = "normal(xx yy) shear(xy xz yz)";
+
+/// Only the pressure needs T33.
+fn flux_fields(with_trace: bool) -> Fields {
+    Fields::from(FLUX).and(with_trace.then(|| "zz".to_owned()))
+}
 
 /// A periodic grid with spectral derivatives.
 pub struct PeriodicGrid<'a> {
     pub transform: RealTransform,
     pub geometry: Geometry,
-    pub control: &'a super::control::Control,
+    pub control: &'a Control,
 }
 
 impl Resolved for PeriodicGrid<'_> {
@@ -38,17 +45,16 @@ impl Resolved for PeriodicGrid<'_> {
 
 impl<'a> PeriodicGrid<'a> {
     /// The grid of `spec`, with filter cells that are `reach` points wide.
-    pub fn new(spec: &Spec, control: &'a super::control::Control, reach: u32) -> Self {
-        let spherical = matches!(spec.solver, Solver::Spectral { truncation: Truncation::Spherical, .. });
+    pub fn new(spec: &Spec, control: &'a Control, reach: u32) -> Self {
+        let spherical = spec.is_spherical();
         let (modes, units) = (spec.grid, spec.lowest_wavenumbers());
         let transform = RealTransform { modes, points: modes, units, spherical, periodic_z: true };
         Self { transform, geometry: Geometry::periodic(spec.grid, spec.scaled_domain(), reach, PI), control }
     }
 
     /// The flow at points, from the modes of the velocity.
-    pub fn flow(&self, recorder: &mut Recorder, velocity: &Array, fields: u32) -> Array {
-        let picks = [Value(0), Value(1), Value(2), Derivative(0), Derivative(1)];
-        let planes = self.transform.inverse(recorder, 2, velocity, &picks);
+    pub fn flow(&self, recorder: &mut Recorder, velocity: &Array, fields: Fields) -> Array {
+        let planes = self.transform.inverse(recorder, 2, velocity, 3, &["u", "v"]);
         fourier::flow(recorder, &self.transform, planes, fields)
     }
 }
@@ -57,21 +63,17 @@ pub(super) struct Spectral<'a> {
     setup: Setup<'a>,
     grid: PeriodicGrid<'a>,
     padded: RealTransform,
-    velocity: Array,
+    state: Array,
     increment: Array,
-}
-
-pub(super) struct Fluxes {
-    advective: Array,
-    subgrid: Option<Array>,
 }
 
 impl<'a> Spectral<'a> {
     pub fn new(recorder: &mut Recorder, setup: Setup<'a>) -> Self {
         let grid = PeriodicGrid::new(setup.spec, setup.control, 1);
         let padded = RealTransform { points: setup.spec.grid.map(sizes::padded), ..grid.transform };
-        let shape = Shape::new(padded.spectral_size(), 3);
-        Self { setup, grid, padded, velocity: recorder.lasting(shape), increment: recorder.lasting(shape) }
+        let [state, increment] =
+            [(); 2].map(|()| recorder.lasting_fields(padded.spectral_size(), setup.unknowns(VELOCITY)));
+        Self { setup, grid, padded, state, increment }
     }
 
     fn kernel(&self, file: &str) -> Kernel {
@@ -89,16 +91,23 @@ impl<'a> Spectral<'a> {
         self.grid.transform.to_points(recorder, &modes, 1)
     }
 
-    /// The de-aliased modes of u u. A sixth field is T33.
-    fn advective_flux(&self, recorder: &mut Recorder, stage: u32, fields: u32) -> Array {
-        let (padded, picks) = (&self.padded, [Value(0), Value(1), Value(2)]);
-        let planes = padded.inverse(recorder, 2, &self.velocity, &picks);
-        let rows = padded.inverse(recorder, 1, &planes, &picks);
+    /// The flow at points and its subgrid stress, if there is a closure.
+    fn close(&self, recorder: &mut Recorder, limits_step: bool) -> Option<(Array, Array)> {
+        let model = self.setup.model;
+        let flow = (!model.is_none()).then(|| self.grid.flow(recorder, &self.state, model.flow_fields()))?;
+        model.record(recorder, &self.grid, &flow, limits_step).map(|stress| (flow, stress))
+    }
+
+    /// The flux u u, de-aliased.
+    fn advection(&self, recorder: &mut Recorder, stage: u32, with_trace: bool) -> Kernel {
+        let (padded, fields) = (&self.padded, flux_fields(with_trace));
+        let planes = padded.inverse(recorder, 2, &self.state, 3, &[]);
+        let rows = padded.inverse(recorder, 1, &planes, 3, &[]);
         drop(planes);
-        let products = recorder.scratch(padded.rows_shape(fields));
+        let products = recorder.scratch(padded.rows_shape(fields.count())).named(fields.clone());
         let kernel = (self.setup.control.with_settings(Kernel::new("solver/spectral/advect")))
             .reals("INVERSE_SPACING", self.setup.spec.scaled_spacing().map(f64::recip))
-            .flag("TRACE", fields == 6)
+            .flag("TRACE", with_trace)
             .words(&[stage]);
         let multiply = [Phase::Each("multiply", padded.points[0]), Phase::Once("report")];
         let phases = [
@@ -109,116 +118,103 @@ impl<'a> Spectral<'a> {
         ];
         padded.rows(recorder, kernel.reads("source", &rows).writes("result", &products), &phases);
         drop(rows);
-        padded.finish_forward(recorder, products, fields)
-    }
-
-    fn subgrid_flux(&self, recorder: &mut Recorder, stress: Array, fields: u32) -> Array {
-        let kernel = Kernel::new("solver/spectral/stress").reads("stress", &stress);
-        let rows = fourier::analyse_terms(recorder, &self.grid.transform, kernel, fields);
-        drop(stress);
-        self.grid.transform.finish_forward(recorder, rows, fields)
-    }
-
-    /// Gives a kernel `fn flux` of `solver/spectral/flux.wgsl`.
-    fn with_fluxes(&self, kernel: Kernel, fluxes: &Fluxes) -> Kernel {
         let filter = self.setup.spec.explicit_filter();
-        let widths = self.setup.spec.scaled_spacing().map(|side| side * filter.unwrap_or(0.0));
-        let kernel =
-            kernel.reads("advective", &fluxes.advective).flag("FILTERED", filter.is_some()).reals("FILTER", widths);
-        fluxes.subgrid.iter().fold(kernel, |kernel, subgrid| kernel.flag("CLOSED", true).reads("subgrid", subgrid))
+        (Kernel::new("solver/spectral/terms/advection").flag("TRACE", with_trace).flag("FILTERED", filter.is_some()))
+            .reals("FILTER", self.setup.spec.scaled_spacing().map(|side| side * filter.unwrap_or(0.0)))
+            .reads("advective", &padded.finish_forward(recorder, products, fields.count()))
     }
 
-    fn observe(&self, recorder: &mut Recorder, observer: &mut Observer, closed: Option<(&Array, &Array)>) {
+    /// The subgrid stress as a flux.
+    fn stress(&self, recorder: &mut Recorder, stress: Array, with_trace: bool) -> Kernel {
+        let (transform, fields) = (&self.grid.transform, flux_fields(with_trace));
+        let kernel = Kernel::new("solver/spectral/stress").flag("TRACE", with_trace).reads("stress", &stress);
+        let rows = fourier::analyse_terms(recorder, transform, kernel, fields.clone());
+        drop(stress);
+        Kernel::new("solver/spectral/terms/stress")
+            .reads("subgrid", &transform.finish_forward(recorder, rows, fields.count()))
+    }
+
+    fn measure(&self, recorder: &mut Recorder, observer: &mut Observer, closed: Option<&(Array, Array)>) {
         let (geometry, stress) = (&self.grid.geometry, closed.map(|(_, stress)| stress));
-        recorder.gated(gate::MEASURE, |recorder| {
-            let flow = closed.map_or_else(|| self.grid.flow(recorder, &self.velocity, 2), |(flow, _)| flow.clone());
-            let divergence =
-                self.scalar_at_points(recorder, self.kernel("divergence").reads("velocity", &self.velocity));
-            observer.measure(recorder, geometry, fourier::measuring(self.setup, geometry, &flow, &divergence), stress);
-        });
-        recorder.gated(gate::SAMPLE, |recorder| {
-            let kernel = Kernel::new("solver/spectral/shells").reads("velocity", &self.velocity);
-            observer.shells(recorder, self.setup.spec, kernel, self.padded.spectral_size());
-            stress.into_iter().for_each(|stress| observer.subgrid_spectrum(recorder, self.setup, geometry, stress));
-        });
+        let flow = closed.map_or_else(
+            || self.grid.flow(recorder, &self.state, Fields::from(FLOW).first(2)),
+            |(flow, _)| flow.clone(),
+        );
+        let divergence = self.scalar_at_points(recorder, self.kernel("divergence").reads("state", &self.state));
+        observer.measure(recorder, geometry, fourier::measuring(self.setup, geometry, &flow, &divergence), stress);
     }
 
-    /// The highest forced mode along each axis.
-    fn band_reach(&self, k_max: f64) -> [u32; 3] {
-        [0, 1, 2].map(|axis| ((k_max / self.padded.units[axis]) as u32).min(self.padded.modes[axis] / 2 - 1))
+    fn sample(&self, recorder: &mut Recorder, observer: &mut Observer, closed: Option<&(Array, Array)>) {
+        let kernel = Kernel::new("solver/spectral/shells").reads("state", &self.state);
+        observer.shells(recorder, self.setup.spec, kernel, self.padded.spectral_size());
+        closed
+            .into_iter()
+            .for_each(|(_, stress)| observer.subgrid_spectrum(recorder, self.setup, &self.grid.geometry, stress));
     }
 
-    /// Gives a kernel the functions of `solver/spectral/band.wgsl`.
-    fn with_band(&self, kernel: Kernel, k_max: f64) -> Kernel {
-        kernel.import("solver/spectral/band").uints("BAND", self.band_reach(k_max)).real("K_MAX", k_max)
-    }
-
-    /// Gathers the forced modes into one small array.
-    fn band(&self, recorder: &mut Recorder, k_max: f64) -> Band {
-        let reach = self.band_reach(k_max);
+    /// Gathers the forced modes into one small array, if the case has a band.
+    fn band(&self, recorder: &mut Recorder) -> Option<Band> {
+        let k_max = self.setup.spec.band()?;
+        let reach =
+            [0, 1, 2].map(|axis| ((k_max / self.padded.units[axis]) as u32).min(self.padded.modes[axis] / 2 - 1));
         let size = [reach[0] / 2 + 1, 2 * reach[1] + 1, 2 * reach[2] + 1];
-        let band = recorder.small_scratch(Shape::new(size, 3));
-        let describe = |kernel: Kernel| self.with_band(kernel, k_max);
-        let gather =
-            describe(self.kernel("band").named("gather").flag("GATHER", true)).reads("velocity", &self.velocity);
+        let band = recorder.small_scratch(Shape::new(size, 3)).named(VELOCITY);
+        let describe = |kernel: Kernel| kernel.uints("BAND", reach).real("K_MAX", k_max);
+        let gather = describe(self.kernel("band").named("gather").flag("GATHER", true)).reads("state", &self.state);
         let [_, rows, planes] = self.padded.spectral_size();
         recorder.dispatch(
             gather.writes("band", &band).traffic(2 * band.shape.quads()),
             Domain::planes([size[0], rows, planes], 1),
         );
         let squares = describe(self.kernel("band").named("energy").flag("ENERGY", true)).reads("band", &band);
-        Band { square: reduce::total(recorder, squares, size, 1.0), velocity: band }
+        let mean_square = reduce::total(recorder, squares, size, 1.0);
+        Some(Band { velocity: describe(Kernel::new("solver/spectral/band")).reads("band", &band), mean_square })
+    }
+
+    /// Adds the divergence of the fluxes and the forces to the velocity, projected and damped by viscosity.
+    fn update(&self, recorder: &mut Recorder, stage: u32, fluxes: &[Option<Kernel>], forces: &[Kernel]) {
+        let kernel = terms::with_fluxes(self.setup.control.with_settings(self.kernel("update")), fluxes);
+        let kernel =
+            terms::with_forces(kernel, forces).updates("state", &self.state).updates("increment", &self.increment);
+        self.each_mode(recorder, kernel.words(&[stage]));
     }
 }
 
 impl Method for Spectral<'_> {
-    type Tendency = (Fluxes, Option<Band>);
-
-    fn state(&self) -> Vec<(&'static str, Array)> {
-        vec![("velocity", self.velocity.clone())]
+    fn state(&self) -> Vec<Array> {
+        vec![self.state.clone()]
     }
 
-    fn tendency(&self, recorder: &mut Recorder, stage: u32, observer: Option<&mut Observer>) -> Self::Tendency {
-        let model = self.setup.model;
-        let flow = (!model.is_none()).then(|| self.grid.flow(recorder, &self.velocity, model.flow_fields()));
-        let stress = flow.as_ref().and_then(|flow| model.record(recorder, &self.grid, flow, stage == 0));
-        if let Some(observer) = observer {
-            self.observe(recorder, observer, flow.as_ref().zip(stress.as_ref()));
-        }
-        drop(flow);
-        let subgrid = stress.map(|stress| self.subgrid_flux(recorder, stress, 5));
-        let fluxes = Fluxes { advective: self.advective_flux(recorder, stage, 5), subgrid };
-        (fluxes, self.setup.spec.band().map(|k_max| self.band(recorder, k_max)))
-    }
-
-    fn band_square((_, band): &Self::Tendency) -> Option<&Array> {
-        band.as_ref().map(|band| &band.square)
-    }
-
-    fn advance(&self, recorder: &mut Recorder, stage: u32, (fluxes, band): Self::Tendency) {
-        let mut kernel = self.with_fluxes(self.setup.control.with_settings(self.kernel("update")), &fluxes);
-        if let (Some(band), Some(k_max)) = (&band, self.setup.spec.band()) {
-            kernel = band.bind(self.with_band(kernel, k_max).flag("FORCED", true));
-        }
-        let kernel = kernel.updates("velocity", &self.velocity).updates("increment", &self.increment);
-        self.each_mode(recorder, kernel.words(&[stage]));
+    fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
+        let closed = self.close(recorder, stage.is_first());
+        stage.observe(recorder, gate::MEASURE, |recorder, observer| self.measure(recorder, observer, closed.as_ref()));
+        stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.sample(recorder, observer, closed.as_ref()));
+        let stress = closed.map(|(_, stress)| stress).map(|stress| self.stress(recorder, stress, false));
+        let fluxes = [Some(self.advection(recorder, stage.index, false)), stress];
+        let band = self.band(recorder);
+        let forces = terms::forces(self.setup.case, band.as_ref());
+        stage.choose_step(
+            recorder,
+            Limits { band_square: band.as_ref().map(|band| &band.mean_square), ..Limits::default() },
+        );
+        self.update(recorder, stage.index, &fluxes, &forces);
     }
 
     fn load(&self, recorder: &mut Recorder, velocity: &Array) {
-        let modes = self.grid.transform.to_modes(recorder, velocity, 3);
-        self.each_mode(recorder, self.kernel("load").reads("source", &modes).updates("velocity", &self.velocity));
+        let modes = self.grid.transform.to_modes(recorder, velocity, 3).named(VELOCITY);
+        self.each_mode(recorder, self.kernel("load").reads("source", &modes).updates("state", &self.state));
     }
 
     fn unload(&self, recorder: &mut Recorder) -> Array {
-        self.grid.transform.to_points(recorder, &self.velocity, 3)
+        self.grid.transform.to_points(recorder, &self.state, 3)
     }
 
     fn view(&self, recorder: &mut Recorder) -> Array {
-        let flow = self.grid.flow(recorder, &self.velocity, 3);
+        let flow = self.grid.flow(recorder, &self.state, FLOW.into());
         let stress = self.setup.model.record(recorder, &self.grid, &flow, false);
-        let subgrid = stress.clone().map(|stress| self.subgrid_flux(recorder, stress, 6));
-        let fluxes = Fluxes { advective: self.advective_flux(recorder, 1, 6), subgrid };
-        let pressure = self.scalar_at_points(recorder, self.with_fluxes(self.kernel("pressure"), &fluxes));
+        let subgrid = stress.clone().map(|stress| self.stress(recorder, stress, true));
+        let fluxes = [Some(self.advection(recorder, 1, true)), subgrid];
+        let pressure = self.scalar_at_points(recorder, terms::with_fluxes(self.kernel("pressure"), &fluxes));
         drop(fluxes);
         let kernel = Kernel::new("solver/spectral/view").reads("pressure", &pressure);
         observe::view(recorder, &self.grid.geometry, kernel, &flow, stress.as_ref())

@@ -22,9 +22,10 @@ pub type Point = (f64, f64, [[f64; 4]; 3]);
 /// The output of `validate/vortex.wgsl` for each point.
 pub fn evaluate(device: &Device, precision: Precision, model: &Model, points: &[Point]) -> Result<Vec<[[f64; 4]; 3]>> {
     let (mut recorder, count) = (Recorder::new(device.target(precision)?), points.len());
-    let [given, found] = [(); 2].map(|()| recorder.small(Shape::new([count as u32, 1, 1], 3)));
+    let [given, found] =
+        [(); 2].map(|()| recorder.small(Shape::new([count as u32, 1, 1], 3)).named("normal shear scalars"));
     let planes: Vec<_> = points.iter().map(|&(delta, r, _)| (delta, r, [0.0; 4])).collect();
-    let kernel = stretched_vortex::with_model(&mut recorder, Kernel::new("validate/vortex"), model, &planes);
+    let (kernel, _) = stretched_vortex::with_model(&mut recorder, Kernel::new("validate/vortex"), model, &planes);
     let (sequence, ()) = recorder.sequence(|recorder| {
         recorder.dispatch(kernel.reads("given", &given).writes("found", &found), Domain::items(count as u32))
     });

@@ -49,3 +49,20 @@ fn damping_scales_an_eddy_viscosity_by_van_driests_factor() {
         assert!((damped[plane] / plain[plane] / factor - 1.0).abs() < 1e-2, "z⁺ = {height}");
     }
 }
+
+#[test]
+fn a_custom_closure_may_build_its_stress_itself_and_take_any_free_name() {
+    let desk = Desk::new();
+    let source = "const Subgrid = 2.0;
+        fn gather(cell: Cell) -> real { return squared(0.17 * cell.width) * cell.strain_rate; }
+        fn load_flow_strain(cell: Cell) -> Matrix { return cell.strain; }
+        fn closure(cell: Cell) -> Stress {
+            var stress = Stress(load_flow_strain(cell) * (-Subgrid * gather(cell)), gather(cell), gather(cell), 0.0);
+            stress.note = 1.0;
+            return stress;
+        }";
+    desk.write("mine.wgsl", source);
+    desk.ok(&format!("run {BOX} --set model=custom --set model.path=mine.wgsl -o custom"));
+    desk.ok(&format!("run {BOX} --set model=smagorinsky -o built-in"));
+    desk.assert_fields_agree(["custom", "built-in"], 1e-6);
+}

@@ -1,6 +1,6 @@
 //! The manual says what the product does.
 
-use super::{Desk, project};
+use super::{BOX, CHANNEL, Desk, project};
 
 fn page(name: &str) -> String {
     std::fs::read_to_string(project(name)).unwrap()
@@ -26,22 +26,19 @@ fn every_key_kind_and_column_is_in_the_manual() {
     assert!(names.len() > 100);
     names.retain(|name| !manual.contains(&format!("`{name}`")) && !manual.contains(&format!(".{name}`")));
     let outputs = page("docs/outputs.md");
-    for file in [
-        "compact/history.csv",
-        "compact/spectra.csv",
-        "channel/history.csv",
-        "channel/profiles.csv",
-        "channel/budget.csv",
-        "channel/spectra_1d.csv",
-    ] {
-        let table = page(&format!("tests/data/format-1/{file}"));
-        let columns = table
-            .lines()
-            .next()
-            .unwrap()
-            .split(',')
-            .map(|name| name.trim_end_matches("_error").trim_end_matches("_resolved"));
-        names.extend(columns.filter(|name| !outputs.contains(&format!("`{name}`"))).map(str::to_owned));
+    desk.ok(&format!("run {BOX} --set solver=compact --set forcing.power=0.1 --set forcing.k_max=2 -o box"));
+    desk.ok(&format!("run {CHANNEL} --set statistics.start=0 -o channel"));
+    let files = ["box", "channel"].into_iter().flat_map(|run| std::fs::read_dir(desk.path(run)).unwrap());
+    for path in files.map(|entry| entry.unwrap().path()) {
+        let mut written = vec![path.file_name().unwrap().to_string_lossy().into_owned()];
+        let text = || std::fs::read_to_string(&path).unwrap();
+        if written[0].ends_with(".csv") {
+            written.extend(text().lines().next().unwrap().split(',').map(str::to_owned));
+        } else if written[0] == "summary.json" {
+            written.extend(serde_json::from_str::<serde_json::Map<_, _>>(&text()).unwrap().keys().cloned());
+        }
+        let is_listed = |name: &String| outputs.contains(&format!("`{}`", name.trim_end_matches("_error")));
+        names.extend(written.into_iter().filter(|name| !is_listed(name)));
     }
     assert_eq!(names, Vec::<String>::new());
 }

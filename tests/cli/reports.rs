@@ -110,5 +110,9 @@ fn saved_benchmarks_are_compared() {
         table.lines().nth(1).unwrap().split_whitespace().collect::<Vec<_>>(),
         ["spectral", "64", "none", "12.5", "0.25"]
     );
-    assert!(desk.text("bench.html").contains("<svg"));
+    let page = desk.text("bench.html");
+    let chart = &page[page.find("<svg").unwrap()..page.rfind("</svg>").unwrap()];
+    for label in ["a (a, ?)", "b (b, ?)", "spectral 64 none"] {
+        assert!(chart.contains(label), "{label} in {chart}");
+    }
 }

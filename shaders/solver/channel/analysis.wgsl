@@ -1,28 +1,36 @@
 // Tests the folded terms with 2 TILE of the φ whose parity is `field`.
 // A quad of the matrix is (φ_m, φ_(m+2), φ_m′, φ_(m+2)′) in one plane, times its weight.
-alias Three = mat3x4<real>;
+#import solver/components
+#binds matrix result source
+#needs PLANES TERMS TILE TILES
 
-fn store_tests(m: u32, tests: Three) {
-    if m >= TERMS { return; }
-    store_result(vec3u(here.xy, m), 0u, tests[0]);
-    store_result(vec3u(here.xy, m), 1u, tests[1]);
-    store_result(vec3u(here.xy, m), 2u, tests[2]);
+fn store_tests(m: u32, tests: Components) {
+    if m < TERMS { store_result_tests(vec3u(here.xy, m), tests); }
+}
+
+fn tested(sum: Components, values: Components, shears: mat2x4<real>, phi: vec2<real>) -> Components {
+    let x = sum[0] + values[0] * phi.x + shears[0] * phi.y;
+    return Components(x, sum[1] + values[1] * phi.x + shears[1] * phi.y, sum[2] + values[2] * phi.x);
 }
 
 fn run() {
-    var first = array<Three, TILE>();
-    var second = array<Three, TILE>();
+    var first = array<Components, TILE>();
+    var second = array<Components, TILE>();
     for (var plane = 0u; 2u * plane < PLANES; plane++) {
         let at = vec3u(here.xy, plane);
-        let x = load_source(at, 5u * field);
-        let y = load_source(at, 5u * field + 1u);
-        let z = load_source(at, 5u * field + 2u);
-        let xz = load_source(at, 5u * field + 3u);
-        let yz = load_source(at, 5u * field + 4u);
+        var values: Components;
+        var shears: mat2x4<real>;
+        if field == 0u {
+            values = load_source_even(at);
+            shears = load_source_even_shears(at);
+        } else {
+            values = load_source_odd(at);
+            shears = load_source_odd_shears(at);
+        }
         #unroll TILE
             let phi = matrix_at(((2u * plane + field) * TILES + here.z) * TILE + tile);
-            first[tile] = Three(first[tile][0] + x * phi.x + xz * phi.z, first[tile][1] + y * phi.x + yz * phi.z, first[tile][2] + z * phi.x);
-            second[tile] = Three(second[tile][0] + x * phi.y + xz * phi.w, second[tile][1] + y * phi.y + yz * phi.w, second[tile][2] + z * phi.y);
+            first[tile] = tested(first[tile], values, shears, phi.xz);
+            second[tile] = tested(second[tile], values, shears, phi.yw);
         #endunroll
     }
     #unroll TILE

@@ -1,5 +1,7 @@
 // Shen's bases: φ_m = L_m − L_(m+2), and ψ_m = φ_m − clamping(m) φ_(m+2), whose slope is −(2m + 3) φ_(m+1).
-// The state's field 0 is w in the ψ, and its field 1 is η = ωz in the φ. The mean has no η, and holds U + iV there.
+// The state holds `w` in the ψ, and `eta`, η = ωz, in the φ. The mean has no η, and holds U + iV there.
+#import fft/modes
+#needs DEGREE HIGHEST_NORM
 
 fn clamping(m: u32) -> real {
     return real(2u * m + 3u) / real(2u * m + 7u);

@@ -1,15 +1,17 @@
 // The Legendre coefficients of the divergence, from those of the velocity in the φ. φ_m′ = −(2m + 3) L_(m+1).
 #import solver/channel/basis
+#binds result source
+#needs TERMS
 
 fn in_plane(m: u32) -> Quad {
     if m >= TERMS { return Quad(); }
-    return plane_divergence(load_source(mode(m), 0u), load_source(mode(m), 1u));
+    return plane_divergence(load_source_u(mode(m)), load_source_v(mode(m)));
 }
 
 fn run() {
     let m = here.z;
     var divergence = in_plane(m);
     if m >= 2u { divergence -= in_plane(m - 2u); }
-    if m >= 1u && m <= TERMS { divergence -= real(2u * m + 1u) * load_source(mode(m - 1u), 2u); }
-    store_result(here, 0u, divergence);
+    if m >= 1u && m <= TERMS { divergence -= real(2u * m + 1u) * load_source_w(mode(m - 1u)); }
+    store_result(here, divergence);
 }

@@ -1,11 +1,14 @@
 // (uu, vv, ww, uw) of each kx and then of each |ky| in a plane, which sum to the plane's covariances.
+#binds planes spectra
+#needs MODES
+
 fn products(x: u32, row: u32) -> Quad {
     if x == 0u && row == 0u { return Quad(); }
     let at = vec3u(x / 2u, row, here.z);
     let second = x % 2u == 1u;
-    let u = select(load_planes(at, 0u).xy, load_planes(at, 0u).zw, second);
-    let v = select(load_planes(at, 1u).xy, load_planes(at, 1u).zw, second);
-    let w = select(load_planes(at, 2u).xy, load_planes(at, 2u).zw, second);
+    let u = select(load_planes_u(at).xy, load_planes_u(at).zw, second);
+    let v = select(load_planes_v(at).xy, load_planes_v(at).zw, second);
+    let w = select(load_planes_w(at).xy, load_planes_w(at).zw, second);
     return Quad(dot(u, u), dot(v, v), dot(w, w), dot(u, w)) * select(real(2.0), real(1.0), x == 0u);
 }
 
@@ -20,5 +23,5 @@ fn run() {
             if row > 0u { sum += products(x, MODES.y - 1u - row); }
         }
     }
-    store_spectra(here, 0u, sum);
+    store_spectra(here, sum);
 }

@@ -1,29 +1,47 @@
-// The terms whose plane means make the profiles and the budget, in the order of `Term`. A prime is the departure from
-// the plane's mean at this instant.
+// Fills `Profile`, whose members are declared in `src/solver/channel/profile.rs`, and whose plane means make the profiles
+// and the budget. v and `strain` are the departures from the plane's mean at this instant.
 #import solver/channel/true_pressure
+#import solver/stress
+#binds means
+#needs SUMS Profile packed
 
 fn sample(at: vec3u) -> array<Quad, SUMS> {
     let plane = vec3u(0u, 0u, at.z);
-    let mean = load_means(plane, 0u).xyz;
-    let mean_strain = strain_from(load_means(plane, 0u), load_means(plane, 1u));
+    let mean = load_means_velocity(plane).xyz;
+    let mean_strain = strain_from(load_means_velocity(plane), load_means_strain(plane));
     let mean_shear = 2.0 * mean_strain[2].xy;
     let v = velocity_at(at) - mean;
     let whole_strain = strain_at(at);
     let strain = whole_strain - mean_strain;
-    var normal = Quad();
-    var shear = Quad();
-#if CLOSED
-    normal = load_stress(at, 0u);
-    shear = load_stress(at, 1u);
-#endif
-    let tau = symmetric(normal.xyz, shear.xyz);
-    return array(
-        Quad(mean.xy, mean.xy * mean.xy),
-        Quad(v * v, v.x * v.z),
-        Quad(normal.xyz, shear.y),
-        Quad(v.z * pressure_at(at, normal.z), 0.5 * v.z * dot(v, v), dot(v, tau[2]), 0.5 * v.z * trace(tau)),
-        Quad(contract(strain, strain), contract(strain, tau), dot(v, strain[2]), contract(whole_strain, whole_strain)),
-        Quad(-v.z * dot(v.xy, mean_shear), -dot(shear.yz, mean_shear), mean_shear.x, normal.w),
-        Quad(max(shear.w, 0.0), real(shear.w < 0.0), 0.0, 0.0),
-    );
+    let stress = stress_at(at);
+    let tau = symmetric(stress.normal, stress.shear);
+
+    var own: Profile;
+    own.mean_u = mean.x;
+    own.mean_v = mean.y;
+    own.mean_u_squared = mean.x * mean.x;
+    own.mean_v_squared = mean.y * mean.y;
+    own.uu = v.x * v.x;
+    own.vv = v.y * v.y;
+    own.ww = v.z * v.z;
+    own.uw = v.x * v.z;
+    own.tau11 = stress.normal.x;
+    own.tau22 = stress.normal.y;
+    own.tau33 = stress.normal.z;
+    own.tau13 = stress.shear.y;
+    own.pressure_flux = v.z * pressure_at(at, stress.normal.z);
+    own.energy_flux = 0.5 * v.z * dot(v, v);
+    own.stress_flux = dot(v, tau[2]);
+    own.subgrid_energy_flux = 0.5 * v.z * trace(tau);
+    own.strain_squared = contract(strain, strain);
+    own.stress_work = contract(strain, tau);
+    own.viscous_flux = dot(v, strain[2]);
+    own.whole_strain_squared = contract(whole_strain, whole_strain);
+    own.production = -v.z * dot(v.xy, mean_shear);
+    own.subgrid_production = -dot(stress.shear.yz, mean_shear);
+    own.mean_shear = mean_shear.x;
+    own.eddy_viscosity = stress.eddy_viscosity;
+    own.coefficient = stress.coefficient;
+    own.clipped = real(stress.clipped);
+    return packed(own);
 }

@@ -3,23 +3,28 @@
 //   STEP: a stage of the scheme of Spalart, Moser & Rogers (1991); word 0 is the stage.
 //   LOAD: the projection of a velocity.    Neither: the time derivative.
 #import solver/channel/basis
+#import solver/settings
+#options FLOW_RATE LOAD STEP
+#binds bands factors gradient previous result settings state tests
+#needs TERMS
 
 const GAMMA = Vector(8.0 / 15.0, 5.0 / 12.0, 3.0 / 4.0);
 const ZETA = Vector(0.0, -17.0 / 60.0, -5.0 / 12.0);
 const BETA = Vector(37.0 / 160.0, 5.0 / 24.0, 1.0 / 6.0);
 
+// 0 for w and 1 for η, which are solved alike.
 fn unknown() -> u32 {
     return field / 2u;
 }
 
 fn forcing(m: u32) -> Quad {
     if unknown() == 0u {
-        let normal = load_tests(mode(m), 2u) - clamping(m) * load_tests(mode(m + 2u), 2u);
-        let divergence = plane_divergence(load_tests(mode(m + 1u), 0u), load_tests(mode(m + 1u), 1u));
+        let normal = load_tests_z(mode(m)) - clamping(m) * load_tests_z(mode(m + 2u));
+        let divergence = plane_divergence(load_tests_x(mode(m + 1u)), load_tests_y(mode(m + 1u)));
         return squared_wavenumbers() * normal + real(2u * m + 3u) * divergence;
     }
-    let x = load_tests(mode(m), 0u);
-    let y = load_tests(mode(m), 1u);
+    let x = load_tests_x(mode(m));
+    let y = load_tests_y(mode(m));
     let curl = plane_curl(x, y);
     return select(curl, Quad(x.x, y.x, curl.zw), holds_mean());
 }
@@ -44,7 +49,7 @@ fn state_at(m: u32) -> Quad {
 #if LOAD
     return Quad();
 #else
-    return load_state(mode(m), unknown());
+    return load_state_field(mode(m), unknown());
 #endif
 }
 
@@ -90,8 +95,8 @@ fn run() {
 #if STEP
         let now = side;
         side *= GAMMA[stage] * dt;
-        if stage > 0u { side += load_previous(mode(m), unknown()) * (ZETA[stage] * dt); }
-        if stage < 2u { store_previous(mode(m), unknown(), now); }
+        if stage > 0u { side += load_previous_field(mode(m), unknown()) * (ZETA[stage] * dt); }
+        if stage < 2u { store_previous_field(mode(m), unknown(), now); }
 #endif
         let matrix = row.mass + row.viscous * implicit;
         let far = matrix[2] / above.pivots[1];
@@ -102,8 +107,8 @@ fn run() {
 #if STEP
         if m == 0u && unknown() == 1u && holds_mean() { scaled.x = driven(scaled.x, value.x, pivot.x, duration); }
 #endif
-        store_factors(mode(m), 2u * unknown(), Quad(near, far));
-        store_factors(mode(m), 2u * unknown() + 1u, scaled);
+        store_factors_field(mode(m), 2u * unknown(), Quad(near, far));
+        store_factors_field(mode(m), 2u * unknown() + 1u, scaled);
         above = Above(mat2x2(pivot, above.pivots[0]), near, mat2x4(side, above.sides[0]), mat2x4(value, above.values[0]));
         row = row_below;
         row_below = next_row;
@@ -119,15 +124,15 @@ fn run() {
 #endif
     for (var index = 0u; index < count; index++) {
         let at = mode(parity + 2u * index);
-        let multipliers = load_factors(at, 2u * unknown());
-        let change = load_factors(at, 2u * unknown() + 1u) - owed[0];
+        let multipliers = load_factors_field(at, 2u * unknown());
+        let change = load_factors_field(at, 2u * unknown() + 1u) - owed[0];
         owed = mat2x4(owed[1] + multipliers.xxyy * change, multipliers.zzww * change);
 #if STEP
-        let before = load_state(at, unknown());
+        let before = load_state_field(at, unknown());
         let after = before + change;
-        store_state(at, unknown(), before + (change + shift.xxzz * after + shift.yyww * times_i(after)));
+        store_state_field(at, unknown(), before + (change + shift.xxzz * after + shift.yyww * times_i(after)));
 #else
-        store_result(at, unknown(), change);
+        store_result_field(at, unknown(), change);
 #endif
     }
 }
@@ -152,8 +157,8 @@ fn driven(unforced: real, bulk: real, pivot: real, duration: real) -> real {
     let impulse = drive() * duration;
     let change = unforced + 2.0 * impulse / pivot;
 #endif
-    let earlier = select(load_gradient(vec3u(), 0u), Quad(), word(0u) == 0u);
-    store_gradient(vec3u(), 0u, earlier + Quad(impulse / time_step(), 0.0, 0.0, 0.0));
+    let earlier = select(load_gradient(vec3u()), Quad(), word(0u) == 0u);
+    store_gradient(vec3u(), earlier + Quad(impulse / time_step(), 0.0, 0.0, 0.0));
     return change;
 }
 #endif

@@ -1,5 +1,9 @@
 // From coefficients in the φ to (u, v, w, ∂u/∂z, ∂v/∂z) in 2 TILE planes of the lower half, and in their mirrors.
 // A quad of the matrix is (φ_m in two planes, then φ_m′ in the same two).
+#import solver/components
+#binds matrix result source
+#needs PLANES TERMS TILE TILES
+
 alias Block = mat4x4<real>;
 
 struct Sums {
@@ -16,9 +20,9 @@ fn sums_of_parity(parity: u32) -> array<Sums, TILE> {
     var sums = array<Sums, TILE>();
     for (var m = parity; m < TERMS; m += 2u) {
         let at = vec3u(here.xy, m);
-        let u = load_source(at, 0u);
-        let v = load_source(at, 1u);
-        let w = load_source(at, 2u);
+        let u = load_source_u(at);
+        let v = load_source_v(at);
+        let w = load_source_w(at);
         #unroll TILE
             let weights = matrix_at((m * TILES + here.z) * TILE + tile);
             sums[tile].u += spread(u, weights);
@@ -29,19 +33,26 @@ fn sums_of_parity(parity: u32) -> array<Sums, TILE> {
     return sums;
 }
 
-// `kept` is the part that the mirror shares, and `flipped` the part whose sign it changes.
-fn store_pair(plane: u32, part: u32, kept: Quad, flipped: Quad) {
-    store_result(vec3u(here.xy, PLANES - 1u - plane), part, kept - flipped);
-    store_result(vec3u(here.xy, plane), part, kept + flipped);
+fn put_plane(plane: u32, velocity: Components, slopes: mat2x4<real>) {
+    let at = vec3u(here.xy, plane);
+    store_result_velocity(at, velocity);
+    store_result_du_dz(at, slopes[0]);
+    store_result_dv_dz(at, slopes[1]);
 }
 
+fn values_in(sums: Sums, lane: u32) -> Components {
+    return Components(select(sums.u[0], sums.u[1], lane == 1u), select(sums.v[0], sums.v[1], lane == 1u), select(sums.w[0], sums.w[1], lane == 1u));
+}
+
+fn slopes_in(sums: Sums, lane: u32) -> mat2x4<real> {
+    return mat2x4(select(sums.u[2], sums.u[3], lane == 1u), select(sums.v[2], sums.v[3], lane == 1u));
+}
+
+// In the mirror, the values of the odd φ and the slopes of the even φ change their sign.
 fn store_plane(plane: u32, even: Sums, odd: Sums, lane: u32) {
     if 2u * plane >= PLANES { return; }
-    store_pair(plane, 0u, select(even.u[0], even.u[1], lane == 1u), select(odd.u[0], odd.u[1], lane == 1u));
-    store_pair(plane, 1u, select(even.v[0], even.v[1], lane == 1u), select(odd.v[0], odd.v[1], lane == 1u));
-    store_pair(plane, 2u, select(even.w[0], even.w[1], lane == 1u), select(odd.w[0], odd.w[1], lane == 1u));
-    store_pair(plane, 3u, select(odd.u[2], odd.u[3], lane == 1u), select(even.u[2], even.u[3], lane == 1u));
-    store_pair(plane, 4u, select(odd.v[2], odd.v[3], lane == 1u), select(even.v[2], even.v[3], lane == 1u));
+    put_plane(PLANES - 1u - plane, values_in(even, lane) - values_in(odd, lane), slopes_in(odd, lane) - slopes_in(even, lane));
+    put_plane(plane, values_in(even, lane) + values_in(odd, lane), slopes_in(odd, lane) + slopes_in(even, lane));
 }
 
 fn run() {

@@ -1,5 +1,7 @@
+#import solver/settings
 #import solver/williamson
+#binds potential pressure
 
 fn run() {
-    store_pressure(here, 1u, load_pressure(here, 1u) + load_potential(here, 0u) / (APPLIED[word(0u)] * time_step()));
+    store_pressure_correction(here, load_pressure_correction(here) + load_potential(here) / (APPLIED[word(0u)] * time_step()));
 }

@@ -1,9 +1,22 @@
-#import solver/compact/spread
+// Gathers the packed fields at the centres into the flow at points.
+#import solver/compact/points
+#options VORTICITY
+#binds along_x along_y along_z flow shears
 
 fn run() {
-    spread(0u, Block(load_along_x(here, 3u), load_along_y(here, 3u), load_along_z(here, 3u), load_along_x(here, 0u)));
-    spread(1u, Block(load_along_y(here, 1u), load_shears(here, 0u), load_shears(here, 1u), load_shears(here, 2u)));
+    let shears = load_shears_strain(here);
+    let velocity = transpose(Block(load_along_x_centred(here), load_along_y_centred(here), load_along_z_centred(here), load_along_x_u(here)));
+    let strain = transpose(Block(load_along_y_v(here), shears[0], shears[1], shears[2]));
 #if VORTICITY
-    spread(2u, Block(load_shears(here, 5u), load_shears(here, 4u), load_shears(here, 3u), Quad()));
+    let vorticity = transpose(Block(load_shears_x(here), load_shears_y(here), load_shears_z(here), Quad()));
 #endif
+    #unroll 4
+        if tile < 2u || is_full() {
+            store_flow_velocity(point(tile), velocity[tile]);
+            store_flow_strain(point(tile), strain[tile]);
+#if VORTICITY
+            store_flow_vorticity(point(tile), vorticity[tile]);
+#endif
+        }
+    #endunroll
 }

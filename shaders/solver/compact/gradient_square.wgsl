@@ -1,10 +1,14 @@
-fn squares(at: vec3u, part: u32) -> real {
-    let x = load_along_x(at, part);
-    let y = load_along_y(at, part);
-    let z = load_along_z(at, part);
+// ∇u:∇u, with each derivative where it lies.
+#binds along_x along_y along_z
+#needs SUMS
+
+fn squares(x: Quad, y: Quad, z: Quad) -> real {
     return dot(x, x) + dot(y, y) + dot(z, z);
 }
 
 fn sample(at: vec3u) -> array<Quad, SUMS> {
-    return array(Quad(squares(at, 0u) + squares(at, 1u) + squares(at, 2u), 0.0, 0.0, 0.0));
+    let x = load_along_x_slopes(at);
+    let y = load_along_y_slopes(at);
+    let z = load_along_z_slopes(at);
+    return array(Quad(squares(x[0], y[0], z[0]) + squares(x[1], y[1], z[1]) + squares(x[2], y[2], z[2]), 0.0, 0.0, 0.0));
 }

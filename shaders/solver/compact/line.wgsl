@@ -1,4 +1,9 @@
 // One job a field. The bytes of word `field` are the source field, the result field, the operator and the sign.
+#import solver/compact/operators
+#options ADDS WATCHED
+#binds result source
+#needs RESIDUAL note_peaks report_peak
+
 fn job_byte(index: u32) -> u32 {
     return (word(field) >> (8u * index)) & 255u;
 }
@@ -9,16 +14,16 @@ fn stencil() -> Quad {
 }
 
 fn fetch(at: vec3u) -> Quad {
-    return load_source(at, job_byte(0u));
+    return load_source_field(at, job_byte(0u));
 }
 
 fn deliver(at: vec3u, value: Quad) {
 #if ADDS
-    let total = value + load_result(at, job_byte(1u));
+    let total = value + load_result_field(at, job_byte(1u));
 #else
     let total = value;
 #endif
-    store_result(at, job_byte(1u), total);
+    store_result_field(at, job_byte(1u), total);
 #if WATCHED
     note_peaks(total);
 #endif

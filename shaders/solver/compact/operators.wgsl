@@ -1,4 +1,6 @@
 // The right side's weights (before, own, after) and the root r of each operator, in the order of `Operator`.
+#needs MEAN_ROOT MEAN_WEIGHT SLOPE_ROOT SLOPE_WEIGHT
+
 fn operator_stencil(index: u32) -> Quad {
     let slope = index < 2u;
     let weight = select(MEAN_WEIGHT, SLOPE_WEIGHT, slope);

@@ -1,13 +1,12 @@
-// The first three lanes of quad PART, as three packed fields.
+// A velocity at points, or with SHEARS the shears of a stress, as three packed fields.
 #import solver/compact/points
-
-fn at_lane(lane: u32) -> Quad {
-    return load_source(point(lane), PART);
-}
+#options SHEARS
+#binds result source
 
 fn run() {
-    let fields = packed_from(at_lane(0u), at_lane(1u), at_lane(2u), at_lane(3u));
-    store_result(here, 0u, fields[0]);
-    store_result(here, 1u, fields[1]);
-    store_result(here, 2u, fields[2]);
+#if SHEARS
+    store_result_shear(here, packed_from(load_source_shear(point(0u)), load_source_shear(point(1u)), load_source_shear(point(2u)), load_source_shear(point(3u))));
+#else
+    store_result_velocity(here, packed_from(load_source(point(0u)), load_source(point(1u)), load_source(point(2u)), load_source(point(3u))));
+#endif
 }

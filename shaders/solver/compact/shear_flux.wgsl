@@ -1,28 +1,29 @@
-// u_a u_b − ν (∂u_b/∂x_a + ∂u_a/∂x_b) + τ_ab on the edge of axes a < b.
-fn shear_flux(a: u32, b: u32, slope_along_a: Quad, slope_along_b: Quad) -> Quad {
-    let u_b = load_edges(here, 2u * a + b - 1u);
-    let u_a = load_edges(here, 2u * b + a);
-    var flux = -viscosity() * (slope_along_a + slope_along_b);
-#if CLOSED
-    flux += load_stress(here, a + b - 1u);
-#endif
-#if SKEW
-    store_convective(here, 3u * a + b, 0.5 * u_a * slope_along_a);
-    store_convective(here, 3u * b + a, 0.5 * u_b * slope_along_b);
-    return flux + 0.5 * u_a * u_b;
-#else
-    return flux + u_a * u_b;
-#endif
-}
+// Replaces ∂u_b/∂x_a and ∂u_a/∂x_b on the edge of the axes a < b by the flux T_ab.
+#import solver/compact/flux
+#options SKEW
+#binds along_x along_y along_z convective edges
+#needs total_flux
 
 fn run() {
-    let xy = shear_flux(0u, 1u, load_along_x(here, 1u), load_along_y(here, 0u));
-    let xz = shear_flux(0u, 2u, load_along_x(here, 2u), load_along_z(here, 0u));
-    let yz = shear_flux(1u, 2u, load_along_y(here, 2u), load_along_z(here, 1u));
-    store_along_x(here, 1u, xy);
-    store_along_y(here, 0u, xy);
-    store_along_x(here, 2u, xz);
-    store_along_z(here, 0u, xz);
-    store_along_y(here, 2u, yz);
-    store_along_z(here, 1u, yz);
+    let u_a = Components(load_edges_u_xy(here), load_edges_u_xz(here), load_edges_v_yz(here));
+    let u_b = Components(load_edges_v_xy(here), load_edges_w_xz(here), load_edges_w_yz(here));
+    let along_a = Components(load_along_x_v(here), load_along_x_w(here), load_along_y_w(here));
+    let along_b = Components(load_along_y_u(here), load_along_z_u(here), load_along_z_v(here));
+    let flux = total_flux(Site(u_a, u_b, along_a + along_b));
+    store_along_x_v(here, flux[0]);
+    store_along_y_u(here, flux[0]);
+    store_along_x_w(here, flux[1]);
+    store_along_z_u(here, flux[1]);
+    store_along_y_w(here, flux[2]);
+    store_along_z_v(here, flux[2]);
+#if SKEW
+    let carried_along_a = each_product(u_a * 0.5, along_a);
+    let carried_along_b = each_product(u_b * 0.5, along_b);
+    store_convective_x_v(here, carried_along_a[0]);
+    store_convective_x_w(here, carried_along_a[1]);
+    store_convective_y_w(here, carried_along_a[2]);
+    store_convective_y_u(here, carried_along_b[0]);
+    store_convective_z_u(here, carried_along_b[1]);
+    store_convective_z_v(here, carried_along_b[2]);
+#endif
 }

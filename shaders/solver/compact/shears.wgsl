@@ -1,13 +1,13 @@
 // S12, S13 and S23 on their edges, and with VORTICITY ωz, ωy and ωx on the same ones.
-fn store_edge(edge: u32, one: Quad, other: Quad) {
-    store_shears(here, edge, 0.5 * (one + other));
-#if VORTICITY
-    store_shears(here, 3u + edge, one - other);
-#endif
-}
+#import solver/components
+#options VORTICITY
+#binds along_x along_y along_z shears
 
 fn run() {
-    store_edge(0u, load_along_x(here, 1u), load_along_y(here, 0u));
-    store_edge(1u, load_along_z(here, 0u), load_along_x(here, 2u));
-    store_edge(2u, load_along_y(here, 2u), load_along_z(here, 1u));
+    let one = Components(load_along_x_v(here), load_along_z_u(here), load_along_y_w(here));
+    let other = Components(load_along_y_u(here), load_along_x_w(here), load_along_z_v(here));
+    store_shears_strain(here, (one + other) * 0.5);
+#if VORTICITY
+    store_shears_spin(here, one - other);
+#endif
 }

@@ -1,7 +1,10 @@
 // Over the signs of a wavevector, Hartley's modes hold the energy that Fourier's do.
+#binds modes
+#needs NORMALISATION ROW_POINTS
+
 fn hartley_energy(x: u32, row: u32) -> real {
     let at = vec3u(x / 4u, row, here.z);
-    let mode = Vector(load_modes(at, 0u)[x % 4u], load_modes(at, 1u)[x % 4u], load_modes(at, 2u)[x % 4u]) * NORMALISATION;
+    let mode = Vector(load_modes_u(at)[x % 4u], load_modes_v(at)[x % 4u], load_modes_w(at)[x % 4u]) * NORMALISATION;
     return 0.5 * dot(mode, mode);
 }
 

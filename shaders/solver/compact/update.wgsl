@@ -1,19 +1,18 @@
-// Applies the increment, and leaves in it what the next stage carries.
+// Adds the forces to the increment, applies it, and leaves in it what the next stage carries.
+#import solver/settings
 #import solver/williamson
-
-fn advance(part: u32) {
-    let stage = word(0u);
-    let rate = load_increment(here, part);
-    store_velocity(here, part, load_velocity(here, part) + rate * (APPLIED[stage] * time_step()));
-    if stage < 2u { store_increment(here, part, rate * CARRIED[stage + 1u]); }
-}
+#options GUESS
+#binds increment pressure state
+#needs with_forces
 
 fn run() {
-    advance(0u);
-    advance(1u);
-    advance(2u);
+    let stage = word(0u);
+    let velocity = load_state_velocity(here);
+    let rate = with_forces(load_increment_velocity(here), velocity);
+    store_state_velocity(here, velocity + rate * (APPLIED[stage] * time_step()));
+    if stage < 2u { store_increment_velocity(here, rate * CARRIED[stage + 1u]); }
 #if GUESS
-    store_pressure(here, 0u, load_pressure(here, 0u) + load_pressure(here, 1u));
-    store_pressure(here, 1u, Quad());
+    store_pressure_guess(here, load_pressure_guess(here) + load_pressure_correction(here));
+    store_pressure_correction(here, Quad());
 #endif
 }

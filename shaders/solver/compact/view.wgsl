@@ -1,3 +1,5 @@
+#binds pressure
+
 fn pressure_here() -> real {
-    return load_pressure(vec3u(here.x / 4u, here.yz), 0u)[here.x % 4u];
+    return load_pressure(vec3u(here.x / 4u, here.yz))[here.x % 4u];
 }

@@ -1,26 +1,36 @@
-// The last pass to the flow at points. The source holds u, v, w, ∂u/∂z, ∂v/∂z, ∂u/∂y, ∂v/∂y and ∂w/∂y.
-fn modes(j: u32, part: u32) -> Quad {
-    return load_source(along(0u, j), part);
+// The last pass to the flow at points. The source holds the velocity and its derivatives along y and z.
+#import fft/modes
+#import fft/rows
+#options VORTICITY
+#binds flow source
+#needs peek
+
+fn along_x(modes: Quad, j: u32) -> Quad {
+    return times_i(modes) * wavenumbers_x(j);
 }
 
-fn slope(j: u32, part: u32) -> Quad {
-    return times_i(modes(j, part)) * wavenumbers_x(j);
+fn take_velocity(j: u32) {
+    let velocity = load_source_velocity(along(0u, j));
+    poke_modes(j, FourFields(velocity[0], velocity[1], velocity[2], along_x(velocity[0], j)));
 }
 
-fn take_first(j: u32) {
-    poke_modes(j, FourFields(modes(j, 0u), modes(j, 1u), modes(j, 2u), slope(j, 0u)));
+fn take_strain(j: u32) {
+    let at = along(0u, j);
+    let xy = 0.5 * (load_source_du_dy(at) + along_x(load_source_v(at), j));
+    let xz = 0.5 * (load_source_du_dz(at) + along_x(load_source_w(at), j));
+    poke_modes(j, FourFields(load_source_dv_dy(at), xy, xz, 0.5 * (load_source_dv_dz(at) + load_source_dw_dy(at))));
 }
 
-fn take_second(j: u32) {
-    let xy = 0.5 * (modes(j, 5u) + slope(j, 1u));
-    let xz = 0.5 * (modes(j, 3u) + slope(j, 2u));
-    poke_modes(j, FourFields(modes(j, 6u), xy, xz, 0.5 * (modes(j, 4u) + modes(j, 7u))));
+fn give_velocity(x: u32) { store_flow_velocity(along(0u, x), peek(x)); }
+fn give_strain(x: u32) { store_flow_strain(along(0u, x), peek(x)); }
+
+#if VORTICITY
+fn take_vorticity(j: u32) {
+    let at = along(0u, j);
+    let y = load_source_du_dz(at) - along_x(load_source_w(at), j);
+    let z = along_x(load_source_v(at), j) - load_source_du_dy(at);
+    poke_modes(j, FourFields(load_source_dw_dy(at) - load_source_dv_dz(at), y, z, Quad()));
 }
 
-fn take_third(j: u32) {
-    poke_modes(j, FourFields(modes(j, 7u) - modes(j, 4u), modes(j, 3u) - slope(j, 2u), slope(j, 1u) - modes(j, 5u), Quad()));
-}
-
-fn give_first(x: u32) { store_flow(along(0u, x), 0u, peek(x)); }
-fn give_second(x: u32) { store_flow(along(0u, x), 1u, peek(x)); }
-fn give_third(x: u32) { store_flow(along(0u, x), 2u, peek(x)); }
+fn give_vorticity(x: u32) { store_flow_vorticity(along(0u, x), peek(x)); }
+#endif

@@ -1,19 +1,29 @@
-fn resolved(at: vec3u) -> Resolved {
-    let velocity = velocity_at(at);
+// The resolved terms of the history, where the flow is known at collocated points.
+#import closure/flow
+#import solver/measure
+#import solver/settings
+#options WALLS
+#binds divergence gradient plane_weights
+#needs POINTS Totals
+
+fn resolved(at: vec3u) -> Totals {
     let strain = strain_at(at);
-    note_peak(load_divergence(at, 0u).x);
+    note_peak(load_divergence(at).x);
     if at.y + 1u == POINTS.y { report_peak(DIVERGENCE); }
-    var own = Resolved(Quad(0.5 * dot(velocity, velocity), 2.0 * contract(strain, strain), 0.0, 0.0), velocity, 1.0);
+    var own = totals_of(velocity_at(at));
+    own.strain_square = 2.0 * contract(strain, strain);
 #if WALLS
-    // (share of the volume, the factor that turns that share into the mean over both walls)
-    let plane = plane_weights_at(at.z);
-    var shear = 2.0 * viscosity() * strain[0].z;
-#if CLOSED
-    shear -= load_stress(at, 1u).y;
-#endif
-    own.terms.z = shear * plane.y;
-    own.terms.w = load_gradient(vec3u(), 0u).x;
-    own.weight = plane.x;
+    own.wall_stress = (2.0 * viscosity() * strain[0].z - stress_at(at).shear.y) * plane_weights_at(at.z).y;
+    own.pressure_gradient = load_gradient(vec3u()).x;
 #endif
     return own;
+}
+
+// The table has each plane's share of the volume, and the factor that turns that share into the mean over both walls.
+fn plane_weight(plane: u32) -> real {
+#if WALLS
+    return plane_weights_at(plane).x;
+#else
+    return 1.0;
+#endif
 }

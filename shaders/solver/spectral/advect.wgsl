@@ -1,7 +1,13 @@
 // Takes the velocity to the padded points of a row, forms its products there, and takes those back to modes.
+#import fft/rows
+#import solver/settings
+#options TRACE
+#binds result source
+#needs INVERSE_SPACING LENGTH peek poke
+
 fn take(j: u32) {
-    let at = along(0u, j);
-    poke_modes(j, FourFields(load_source(at, 0u), load_source(at, 1u), load_source(at, 2u), Quad()));
+    let velocity = load_source_velocity(along(0u, j));
+    poke_modes(j, FourFields(velocity[0], velocity[1], velocity[2], Quad()));
 }
 
 fn multiply(x: u32) {
@@ -21,16 +27,16 @@ fn report() {
 
 fn give_first(j: u32) {
     let modes = peek_modes(0u, j);
-    store_result(along(0u, j), 0u, modes[0]);
-    store_result(along(0u, j), 1u, modes[1]);
-    store_result(along(0u, j), 2u, modes[2]);
-    store_result(along(0u, j), 3u, modes[3]);
+    store_result_xx(along(0u, j), modes[0]);
+    store_result_yy(along(0u, j), modes[1]);
+    store_result_xy(along(0u, j), modes[2]);
+    store_result_xz(along(0u, j), modes[3]);
 }
 
 fn give_second(j: u32) {
     let modes = peek_modes(1u, j);
-    store_result(along(0u, j), 4u, modes[0]);
+    store_result_yz(along(0u, j), modes[0]);
 #if TRACE
-    store_result(along(0u, j), 5u, modes[1]);
+    store_result_zz(along(0u, j), modes[1]);
 #endif
 }

@@ -1,5 +1,8 @@
 // The forced modes, 0 < |k| <= K_MAX, in a small array that is centred on ky = kz = 0.
 #import solver/spectral/vectors
+#options ENERGY GATHER
+#binds band state
+#needs BAND K_MAX SUMS
 
 fn near_band(mode: vec3i) -> bool {
     return all(vec3u(abs(mode)) <= BAND);
@@ -15,19 +18,24 @@ fn run() {
     if !near_band(mode) { return; }
     let squares = inner(wavevectors(), wavevectors());
     let forced = Quad(squares > Quad()) * Quad(squares <= Quad(K_MAX * K_MAX));
-    for (var part = 0u; part < 3u; part++) { store_band(band_at(mode), part, load_velocity(here, part) * forced); }
+    store_band_velocity(band_at(mode), scaled(load_state_velocity(here), forced));
 }
 #else
 // The plane kx = 0 holds each mode and its conjugate. What round-off puts between them must not be amplified.
-fn forced_part(mode: vec3i, part: u32) -> Quad {
-    let own = load_band(band_at(mode), part);
-    let mirror = conjugate(load_band(band_at(mode * vec3i(1, -1, -1)), part));
-    return select(own, Quad(0.5 * (own.xy + mirror.xy), own.zw), mode.x == 0);
+fn symmetrised(own: Quad, mirror: Quad) -> Quad {
+    return Quad(0.5 * (own.xy + conjugate(mirror).xy), own.zw);
 }
 
 fn forced_modes(mode: vec3i) -> Modes {
     if !near_band(mode) { return Modes(); }
-    return Modes(forced_part(mode, 0u), forced_part(mode, 1u), forced_part(mode, 2u));
+    let own = load_band_velocity(band_at(mode));
+    if mode.x > 0 { return own; }
+    let mirror = load_band_velocity(band_at(mode * vec3i(1, -1, -1)));
+    return Modes(symmetrised(own[0], mirror[0]), symmetrised(own[1], mirror[1]), symmetrised(own[2], mirror[2]));
+}
+
+fn band_velocity() -> Modes {
+    return forced_modes(first_mode(here));
 }
 #endif
 

@@ -1,6 +1,6 @@
 #import solver/spectral/vectors
+#binds result state
 
 fn run() {
-    let velocity = Modes(load_velocity(here, 0u), load_velocity(here, 1u), load_velocity(here, 2u));
-    store_result(here, 0u, times_i(inner(wavevectors(), velocity)));
+    store_result(here, times_i(inner(wavevectors(), load_state_velocity(here))));
 }

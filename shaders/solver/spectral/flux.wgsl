@@ -1,28 +1,23 @@
-#import gpu/maths
+// The modes of a flux T at `here`. A term gives them for the wavevectors there.
 #import solver/spectral/vectors
 
-// The explicit Gaussian filter, which acts on the advective flux alone.
-fn filter_gain(k: Modes) -> Quad {
-#if FILTERED
-    let phases = Modes(k[0] * FILTER.x, k[1] * FILTER.y, k[2] * FILTER.z);
-    return 1.0 + decay_minus_one(inner(phases, phases) / 24.0);
-#else
-    return Quad(1.0);
-#endif
+alias Site = Modes;
+
+// `normal` is (T11 − T33, T22 − T33) and `shear` (T12, T13, T23). T33 is known only with TRACE.
+struct Flux {
+    normal: mat2x4<real>,
+    shear: mat3x4<real>,
+    zz: Quad,
 }
 
-fn flux(part: u32, gain: Quad) -> Quad {
-#if CLOSED
-    return load_advective(here, part) * gain + load_subgrid(here, part);
-#else
-    return load_advective(here, part) * gain;
-#endif
+fn plus(a: Flux, b: Flux) -> Flux {
+    return Flux(a.normal + b.normal, a.shear + b.shear, a.zz + b.zz);
 }
 
-// k_j T_ij
-fn flux_along(k: Modes, gain: Quad) -> Modes {
-    let xy = flux(2u, gain);
-    let xz = flux(3u, gain);
-    let yz = flux(4u, gain);
-    return Modes(k[0] * flux(0u, gain) + k[1] * xy + k[2] * xz, k[0] * xy + k[1] * flux(1u, gain) + k[2] * yz, k[0] * xz + k[1] * yz);
+// k_j T_ij, less k_i T33.
+fn flux_along(k: Modes, flux: Flux) -> Modes {
+    let xy = flux.shear[0];
+    let xz = flux.shear[1];
+    let yz = flux.shear[2];
+    return Modes(k[0] * flux.normal[0] + k[1] * xy + k[2] * xz, k[0] * xy + k[1] * flux.normal[1] + k[2] * yz, k[0] * xz + k[1] * yz);
 }

@@ -1,12 +1,18 @@
-// The subgrid stress as a flux.
+// The subgrid stress at a point, as the fields of a flux.
+#options TRACE
+#binds stress
+
 fn first_terms(at: vec3u) -> Quad {
-    let normal = load_stress(at, 0u);
-    return Quad(normal.xy - normal.z, load_stress(at, 1u).xy);
+    let normal = load_stress_normal(at);
+    return Quad(normal.xy - normal.z, load_stress_shear(at).xy);
 }
 
 fn second_terms(at: vec3u) -> Quad {
-    if FIELDS == 6u { return Quad(load_stress(at, 1u).z, load_stress(at, 0u).z, 0.0, 0.0); }
-    return Quad(load_stress(at, 1u).z, 0.0, 0.0, 0.0);
+#if TRACE
+    return Quad(load_stress_shear(at).z, load_stress_normal(at).z, 0.0, 0.0);
+#else
+    return Quad(load_stress_shear(at).z, 0.0, 0.0, 0.0);
+#endif
 }
 
 fn report() {}

@@ -1,5 +1,8 @@
 // Vectors of the two modes in the quad at `here`.
-alias Modes = mat3x4<real>;
+#import fft/modes
+#import solver/components
+
+alias Modes = Components;
 
 fn wavevectors() -> Modes {
     return Modes(wavenumbers_x(here.x), Quad(wavenumber(1u, here.y)), Quad(wavenumber(2u, here.z)));

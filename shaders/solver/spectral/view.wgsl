@@ -1,3 +1,5 @@
+#binds pressure
+
 fn pressure_here() -> real {
-    return load_pressure(here, 0u).x;
+    return load_pressure(here).x;
 }

@@ -2,8 +2,8 @@
 
 use super::cells::{self, Cell, Separator};
 use super::{Table, trimmed_cells};
-use crate::case::text::excerpt;
 use crate::error::Result;
+use crate::syntax::text::excerpt;
 
 /// Words that may stand before a number, where blanks make them a cell of their own.
 const HEDGES: [&str; 10] = ["about", "approx", "approx.", "ca", "ca.", "c.", "~", "≈", "<", ">"];

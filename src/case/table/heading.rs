@@ -174,7 +174,7 @@ impl Table {
         format!(
             "column {}{}",
             column + 1,
-            name.map_or(String::new(), |name| format!(" ({})", crate::case::text::excerpt(name)))
+            name.map_or(String::new(), |name| format!(" ({})", crate::syntax::text::excerpt(name)))
         )
     }
 }

@@ -10,9 +10,10 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::text::excerpt;
-use super::{builtin, text};
+use super::builtin;
 use crate::error::{Error, Result};
+use crate::syntax::text;
+use crate::syntax::text::excerpt;
 use cells::{Cell, Separator};
 pub use heading::{WAVENUMBERS, plain};
 

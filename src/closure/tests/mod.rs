@@ -32,8 +32,8 @@ impl Rig {
             .with(&[("grid", "8"), ("domain", &format!("{SIDES:?}")), ("model", model)])
             .unwrap();
         let mut recorder = Recorder::new(device.target(Precision::F32).unwrap());
-        let control = Control::new(&mut recorder, &case.spec);
-        let (grid, flow) = (PeriodicGrid::new(&case.spec, &control, 1), recorder.lasting(Shape::new([8; 3], 3)));
+        let control = Control::new(&mut recorder);
+        let (grid, flow) = (PeriodicGrid::new(&case.spec, &control, 1), recorder.lasting_fields([8; 3], super::FLOW));
         let (sequence, stress) =
             recorder.sequence(|recorder| case.model.record(recorder, &grid, &flow, false).unwrap());
         Self {

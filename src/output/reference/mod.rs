@@ -9,11 +9,11 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::Sheet;
-use crate::case::keys::suggestion;
 use crate::case::table::{Table, WAVENUMBERS};
-use crate::case::text::excerpt;
 use crate::case::{Reference, builtin};
 use crate::error::Result;
+use crate::syntax::keys::suggestion;
+use crate::syntax::text::excerpt;
 use headers::{HISTORIES, PROFILES, Reading};
 pub use headers::{height_by_size, is_like_a_mean};
 

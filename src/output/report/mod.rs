@@ -17,11 +17,11 @@ use super::reference::{self, Dataset};
 use super::results::{Definition, Results};
 use super::rounded;
 use super::summary::Summary;
-use crate::case::text::plain;
 use crate::case::{Reference, Spec};
 use crate::error::{Error, Result};
 use crate::output::Run;
 use crate::remarks::Remarks;
+use crate::syntax::text::plain;
 use overlay::Overlay;
 use page::Page;
 
@@ -55,6 +55,11 @@ pub fn members(folder: &Path, results: &Results) -> Vec<Run> {
         })
     };
     sweep_figures::thinned(begun.len(), MOST_DRAWN).into_iter().filter_map(|index| read(&begun[index])).collect()
+}
+
+/// The channels and the boxes, each of which have figures of their own.
+fn by_geometry(runs: &[Run]) -> (Vec<&Run>, Vec<&Run>) {
+    runs.iter().partition(|run| run.spec.is_channel())
 }
 
 /// The closure with its options.
@@ -138,14 +143,10 @@ pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Remar
     runs.iter().take(10).for_each(|run| {
         run.summary.message.iter().for_each(|message| page.paragraph(&format!("{}: {message}", run.label)))
     });
-    let mut figures = Vec::new();
-    for channel in [false, true] {
-        let overlay =
-            Overlay { runs: runs.iter().filter(|run| run.spec.is_channel() == channel).collect(), references: &given };
-        if !overlay.runs.is_empty() {
-            figures.extend(if channel { channel_figures::figures(&overlay) } else { box_figures::figures(&overlay) });
-        }
-    }
+    let (channels, boxes) = by_geometry(runs);
+    let overlay = |runs: Vec<_>| (!runs.is_empty()).then(|| Overlay { runs, references: &given });
+    let mut figures: Vec<_> = overlay(boxes).iter().flat_map(box_figures::figures).collect();
+    figures.extend(overlay(channels).iter().flat_map(channel_figures::figures));
     for (index, (dataset, placement)) in given.iter().zip(&placements).enumerate().filter(|_| !runs.is_empty()) {
         let notes = remarks.notes.len();
         references::review(index, dataset, placement, &mut figures, &mut remarks);

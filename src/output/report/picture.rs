@@ -18,15 +18,13 @@ fn vorticity(run: &Run, heights: &[f64]) -> Option<Vec<f64>> {
     let ([_, ny, nz], [_, dy, dz]) = (run.spec.size(), run.spec.spacing());
     let plane =
         |component| npy::first_plane(&run.folder.join(files::FINAL), run.spec.size(), run.spec.precision, component);
-    let (v, w) = (plane(1)?, plane(2)?);
+    let ([v, w], periodic) =
+        (run.section.clone().or_else(|| Some([plane(1)?, plane(2)?]))?, run.spec.period(2).is_some());
     let at = |index: usize| {
         let (y, z) = (index / nz, index % nz);
-        let (below, above) = if run.spec.is_channel() {
-            (z.saturating_sub(1), (z + 1).min(nz - 1))
-        } else {
-            ((z + nz - 1) % nz, (z + 1) % nz)
-        };
-        let gap = if run.spec.is_channel() { heights[above] - heights[below] } else { 2.0 * dz };
+        let (below, above) =
+            if periodic { ((z + nz - 1) % nz, (z + 1) % nz) } else { (z.saturating_sub(1), (z + 1).min(nz - 1)) };
+        let gap = if periodic { 2.0 * dz } else { heights[above] - heights[below] };
         (w[(y + 1) % ny * nz + z] - w[(y + ny - 1) % ny * nz + z]) / (2.0 * dy)
             - (v[y * nz + above] - v[y * nz + below]) / gap
     };
@@ -47,7 +45,7 @@ pub fn figure(run: &Run) -> Option<Figure> {
     let ([_, _, mut heights], [_, ny, nz], [_, width, height]) =
         (run.spec.coordinates(), run.spec.size(), run.spec.domain);
     let values = vorticity(run, &heights)?;
-    heights.extend((!run.spec.is_channel()).then_some(height));
+    heights.extend(run.spec.period(2));
     let limit = Some(2.5 * (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt())
         .filter(|limit| limit.is_normal())?;
     let pixel = |index: usize| {

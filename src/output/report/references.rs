@@ -22,9 +22,9 @@ fn guess(dataset: &mut Dataset, runs: &[Run]) {
     let sheet = &mut dataset.sheet;
     let Some(second) = sheet.columns.get(1).cloned() else { return };
     let (xs, ys) = (sheet.column(UNNAMED), sheet.column(&second));
-    let mut boxes = runs.iter().filter(|run| !run.spec.is_channel()).peekable();
-    let (has_box, has_channel) = (boxes.peek().is_some(), runs.iter().any(|run| run.spec.is_channel()));
-    let names = if boxes.any(|run| xs[0] == 0.0 && (ys[0] / run.history.first("energy")).ln().abs() < 0.7) {
+    let (channels, boxes) = super::by_geometry(runs);
+    let (has_box, has_channel) = (!boxes.is_empty(), !channels.is_empty());
+    let names = if boxes.iter().any(|run| xs[0] == 0.0 && (ys[0] / run.history.first("energy")).ln().abs() < 0.7) {
         ["time", "energy"]
     } else if has_channel && is_like_a_mean(&xs, &ys) {
         [height_by_size(&xs), "u_plus"]

@@ -7,11 +7,11 @@ use serde_json::Value;
 use super::axis::Axis;
 use super::overlay::style;
 use super::plot::{Figure, Mark, Series};
-use crate::case::keys::real;
-use crate::case::text::plain;
 use crate::output::results::Results;
 use crate::output::rounded;
 use crate::output::summary::Status;
+use crate::syntax::keys::real;
+use crate::syntax::text::plain;
 
 const PLOTTED: [&str; 6] =
     ["energy", "mean_energy", "mean_dissipation", "re_tau", "bulk_velocity_plus", "skin_friction"];

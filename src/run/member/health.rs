@@ -1,14 +1,17 @@
 //! Whether a simulation is diverging, and why.
 
 use super::Member;
+use super::history::mean;
+use crate::measurement::history::ENERGY;
 use crate::solver::control::DIFFUSION_NUMBER;
 
 impl Member {
     /// Whether these totals are not finite, or show that a box without forcing has doubled its energy.
     pub fn has_blown_up(&self, totals: &[f64]) -> bool {
-        let first = self.history.first("energy") - (1.0 - 1e-12) * self.frame_energy();
+        let first = self.history.first(ENERGY.name) - (1.0 - 1e-12) * self.frame_energy();
         let ceiling = if self.case.spec.has_averages() { f64::INFINITY } else { 2.0 * first };
-        totals.iter().any(|total| !total.is_finite()) || totals[0] * self.record.velocity_unit.powi(2) > ceiling
+        totals.iter().any(|total| !total.is_finite())
+            || mean(totals, ENERGY) * self.record.velocity_unit.powi(2) > ceiling
     }
 
     /// Whether the flow still changes as slowly as a sound one does.

@@ -1,62 +1,68 @@
-//! The columns of `history.csv`, in the case's units.
+//! The values of the history's columns, in the case's units.
 
 use super::Member;
-use crate::case::number::tidy;
-use crate::case::{Driving, Pressure, Solver};
-use crate::closure::Gives;
-use crate::solver::control::Clock;
+use crate::case::Driving;
+use crate::measurement::Measurement;
+use crate::measurement::history::*;
+use crate::solver::{self, control::Clock};
+use crate::syntax::number::tidy;
+
+/// The volume mean of a measurement that has a lane, in the device's units.
+pub fn mean(totals: &[f64], measurement: Measurement) -> f64 {
+    totals[measurement.lanes.0]
+}
 
 impl Member {
     /// A row of the history, from the totals of `solver/measure.wgsl` and the clock at that moment.
     pub fn history_row(&self, totals: &[f64], clock: &Clock) -> Vec<(&'static str, f64)> {
-        let (spec, model) = (&self.case.spec, &self.case.model);
-        let (speed, length, gives) = (self.record.velocity_unit, spec.length_unit(), model.closure.gives);
-        let (square, power) = (speed * speed, speed.powi(3) / length);
-        let [energy, strain, wall, gradient, subgrid, work, eddy, note, u, v, w, clipped] =
-            std::array::from_fn(|index| totals[index]);
-        let given = |kinds: &[Gives], value: f64| if kinds.contains(&gives) { value } else { f64::NAN };
-        let divergence = if strain > 0.0 { f64::from(clock.divergence) / strain.sqrt() } else { 0.0 };
-        let mut row = vec![
-            ("time", self.time_of(clock)),
-            ("step", clock.step.into()),
-            ("dt", tidy(self.duration(clock.last_step))),
-            ("energy", energy * square + self.frame_energy()),
-            ("subgrid_energy", given(&[Gives::SubgridEnergy], subgrid * square)),
-            ("dissipation", self.viscosity() * strain * power),
-            ("subgrid_dissipation", work * power),
-            ("divergence", divergence),
-            ("clipped_share", given(&[Gives::SubgridEnergy], clipped)),
-            ("eddy_viscosity", given(&[Gives::EddyViscosity, Gives::Dynamic], eddy * speed * length)),
-            ("dynamic_coefficient", given(&[Gives::Dynamic], note)),
-        ];
-        if let Some(driving) = spec.driving() {
-            let gradient = match driving {
-                Driving::PressureGradient(given) => given,
-                Driving::BulkVelocity(_) => (if clock.step == 0 { wall } else { gradient }) * square / length,
-            };
-            row.extend([("wall_stress", wall * square), ("bulk_velocity", u * speed), ("pressure_gradient", gradient)]);
-            return row;
+        let offered = ALL.iter().filter(|column| solver::offers(&self.case.spec, column));
+        offered.map(|&column| (column.name, self.measured(column, totals, clock))).collect()
+    }
+
+    /// NaN if the closure does not give it.
+    pub fn measured(&self, column: Measurement, totals: &[f64], clock: &Clock) -> f64 {
+        let (spec, strain) = (&self.case.spec, mean(totals, STRAIN_SQUARE));
+        let converted = |value: f64| column.unit.convert(value, self.record.velocity_unit, spec.length_unit());
+        let iterates = spec.pressure_tolerance().is_some();
+        match column {
+            _ if !column.is_given_by(self.case.model.closure.gives) => f64::NAN,
+            TIME => self.time_of(clock),
+            STEP => clock.step.into(),
+            DT => tidy(self.duration(clock.last_step)),
+            ENERGY => converted(mean(totals, ENERGY)) + self.frame_energy(),
+            DEFILTERED_ENERGY => converted(self.defiltered_energy(totals)) + self.frame_energy(),
+            DISSIPATION => converted(self.viscosity() * strain),
+            DIVERGENCE if strain > 0.0 => f64::from(clock.divergence) / strain.sqrt(),
+            DIVERGENCE => 0.0,
+            PRESSURE_GRADIENT => match spec.driving() {
+                Some(Driving::PressureGradient(given)) => given,
+                // Before the first step, it is what balances the walls.
+                _ => converted(mean(totals, if clock.step == 0 { WALL_STRESS } else { PRESSURE_GRADIENT })),
+            },
+            PRESSURE_ITERATIONS if iterates => clock.iterations.into(),
+            PRESSURE_ITERATIONS => f64::from(clock.step > 0),
+            PRESSURE_RESIDUAL if iterates => clock.residual.into(),
+            PRESSURE_RESIDUAL => self.measured(DIVERGENCE, totals, clock),
+            _ => {
+                assert_eq!(column.lanes.1, 1, "`{}` has neither a lane nor a formula", column.name);
+                converted(mean(totals, column))
+            }
         }
-        // Eq 4 of Bardina et al. (1980), in which energies are doubled and the mean flow is left out.
-        let (mean, width) = (
-            u * u + v * v + w * w,
-            model.width(spec.scaled_spacing())
-                * spec.explicit_filter().filter(|_| model.number("width").is_none()).unwrap_or(1.0),
-        );
-        let resolved = 2.0 * energy - mean;
-        let denominator = resolved - 1.04 * (2.0 * width * (self.viscosity() * strain + work)).powf(2.0 / 3.0);
-        let whole = if denominator > 0.0 && !model.is_none() {
-            0.5 * (resolved * resolved / denominator + mean)
+    }
+
+    /// Eq 4 of Bardina et al. (1980), in which energies are doubled and the mean flow is left out.
+    fn defiltered_energy(&self, totals: &[f64]) -> f64 {
+        let (spec, model) = (&self.case.spec, &self.case.model);
+        let stream: f64 = [BULK_VELOCITY, MEAN_V, MEAN_W].iter().map(|&part| mean(totals, part).powi(2)).sum();
+        let filter = spec.explicit_filter().filter(|_| model.number("width").is_none()).unwrap_or(1.0);
+        let width = model.width(spec.scaled_spacing()) * filter;
+        let loss = self.viscosity() * mean(totals, STRAIN_SQUARE) + mean(totals, SUBGRID_DISSIPATION);
+        let resolved = 2.0 * mean(totals, ENERGY) - stream;
+        let denominator = resolved - 1.04 * (2.0 * width * loss).powf(2.0 / 3.0);
+        if denominator > 0.0 && !model.is_none() {
+            0.5 * (resolved * resolved / denominator + stream)
         } else {
             f64::NAN
-        };
-        row.push(("defiltered_energy", whole * square + self.frame_energy()));
-        if let Solver::Compact { pressure, .. } = spec.solver {
-            let direct = (f64::from(clock.step > 0), divergence);
-            let (iterations, residual) =
-                if pressure == Pressure::Direct { direct } else { (clock.iterations.into(), clock.residual.into()) };
-            row.extend([("pressure_iterations", iterations), ("pressure_residual", residual)]);
         }
-        row
     }
 }

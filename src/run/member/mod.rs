@@ -5,11 +5,12 @@ mod history;
 
 use serde::{Deserialize, Serialize};
 
-use crate::case::number::tidy;
 use crate::case::{Case, Driving};
 use crate::field::Field;
 use crate::output::Sheet;
-use crate::solver::control::{Clock, Settings, TICKS_A_LEG};
+use crate::solver;
+use crate::solver::control::{Clock, FORCING_NUMBER, Settings, TICKS_A_LEG};
+use crate::syntax::number::tidy;
 
 /// A flow this many times faster than its start or its driving allows has diverged.
 const CEILING: f64 = 30.0;
@@ -188,6 +189,8 @@ impl Member {
             }
         };
         let crossing: f64 = spec.scaled_spacing().iter().map(|side| side.recip()).sum();
+        // The advection rate that would give the step which the local forces need.
+        let forced = solver::force_rate(&self.case) * self.time_unit() * spec.time.cfl.unwrap_or(1.0) / FORCING_NUMBER;
         let mut constants = Settings::default().constants;
         constants.iter_mut().zip(self.case.model.constants()).for_each(|(slot, value)| *slot = value);
         Settings {
@@ -197,7 +200,7 @@ impl Member {
             dt: 0.0,
             frame: 0.0,
             drive,
-            least_rate: if drive == 0.0 { 0.0 } else { spec.scaled_spacing()[0].recip() },
+            least_rate: f64::max(if drive == 0.0 { 0.0 } else { spec.scaled_spacing()[0].recip() }, forced),
             ceiling: (CEILING * self.record.starting_peak.max(reach).max(1.0) * crossing).min(1e30),
             length_unit: length,
             velocity_unit: speed,

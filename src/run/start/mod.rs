@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 use rand_chacha::ChaCha8Rng;
 use rand_core::{Rng, SeedableRng};
 
-use crate::case::{Case, FieldSource, Initial, Solver, Spec, Truncation};
+use crate::case::{Case, FieldSource, Initial, Spec};
 use crate::closure::Filter;
 use crate::error::Result;
 use crate::field::Field;
@@ -61,7 +61,7 @@ pub fn prepare(case: &Case) -> Result<Start> {
         (Initial::Spectrum { seed, .. }, Some(table)) => Start::at_rest(spectrum::random_field(spec, table, *seed)),
         (Initial::TaylorGreen { velocity }, _) => Start::at_rest(taylor_green(spec, *velocity)),
         (Initial::TurbulentChannel { seed }, _) => Start::at_rest(channel::turbulent(spec, *seed)),
-        (Initial::Field(source), _) => from_file(spec, source)?,
+        (Initial::Field(source), _) => from_file(case, source)?,
         _ => Start::at_rest(Field::from_fn(spec.size(), |_, _| 0.0)),
     };
     start.field = filtered(start.field, spec);
@@ -121,13 +121,14 @@ fn taylor_green(spec: &Spec, velocity: f64) -> Field {
     Field::from_fn(spec.size(), |c, [x, y, z]| amplitudes[c] * waves[c][0][x] * waves[c][1][y] * waves[c][2][z])
 }
 
-fn from_file(spec: &Spec, source: &FieldSource) -> Result<Start> {
+fn from_file(case: &Case, source: &FieldSource) -> Result<Start> {
+    let spec = &case.spec;
     let mut imported = import::read(source, spec)?;
     let (run, flaw, remarks) = (imported.run.take(), imported.flaw.clone(), imported.remarks.clone());
     let mut field = imported.resampled(spec);
     field.values.iter_mut().for_each(|value| *value *= source.scale.unwrap_or(1.0));
     run.iter().for_each(|run| channel::rescale(&mut field, run, spec));
-    let least = if spec.is_channel() { f64::INFINITY } else { STILL * field.rms() };
+    let least = if crate::solver::keeps_mean_flow(case) { STILL * field.rms() } else { f64::INFINITY };
     let frame = field.mean().map(|speed| if speed.abs() > least { speed } else { 0.0 });
     field.add(frame.map(|speed| -speed));
     Ok(Start { field, frame, flaw: Some(flaw), remarks })
@@ -141,9 +142,8 @@ pub fn remark_on_projection(spec: &Spec, flaw: &Flaw, change: f64, remarks: &mut
         source.path.display(),
         100.0 * change
     );
-    let is_spherical = matches!(spec.solver, Solver::Spectral { truncation: Truncation::Spherical, .. });
     if flaw.share > Flaw::TOLERATED || change > Flaw::TOLERATED {
-        let cause = match flaw.share > Flaw::TOLERATED / 3.0 || flaw.cause.is_some() || !is_spherical {
+        let cause = match flaw.share > Flaw::TOLERATED / 3.0 || flaw.cause.is_some() || !spec.is_spherical() {
             true => flaw.explanation(spec),
             false => {
                 "Its large eddies are solenoidal, so the likely cause is energy beyond the spherical cutoff. A finer `grid` \

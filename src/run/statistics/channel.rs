@@ -5,8 +5,8 @@ use crate::closure::Gives;
 use crate::legendre::{Lobatto, dot};
 use crate::output::{Sheet, files};
 use crate::run::member::Member;
-use crate::solver::channel::Term::{self, *};
-use crate::solver::channel::{PROFILE_QUADS, working_points};
+use crate::solver::channel::profile::Term::{self, *};
+use crate::solver::channel::{profile, working_points};
 
 /// An average is doubted beyond these: the shear stress's departure from a line over τ_w, and the difference of the
 /// two halves' mean velocity over the bulk velocity.
@@ -37,7 +37,7 @@ impl<'a> Means<'a> {
 
     /// A value in each plane, from its terms.
     fn each(&self, value: impl Fn(&dyn Fn(Term) -> f64) -> f64) -> Vec<f64> {
-        self.values.chunks(4 * PROFILE_QUADS as usize).map(|plane| value(&|term| plane[term as usize])).collect()
+        self.values.chunks(4 * profile::QUADS as usize).map(|plane| value(&|term| plane[term as usize])).collect()
     }
 
     fn shear_stress(&self) -> Vec<f64> {
@@ -102,7 +102,7 @@ impl<'a> Means<'a> {
                 self.viscosity,
                 matches!(gives, Gives::EddyViscosity | Gives::Dynamic),
             ),
-            ("dynamic_coefficient", Note, 1.0, gives == Gives::Dynamic),
+            ("dynamic_coefficient", Coefficient, 1.0, gives == Gives::Dynamic),
             ("clipped_share", Clipped, 1.0, gives == Gives::SubgridEnergy),
         ];
         for (name, term, unit, given) in optional {

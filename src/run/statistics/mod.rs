@@ -8,6 +8,7 @@ use super::batch::Batch;
 use super::member::Member;
 use crate::closure::stretched_vortex::modelled_spectrum;
 use crate::error::Result;
+use crate::measurement::history;
 use crate::output::{Sheet, files};
 use crate::solver::observe::{self, BATCHES};
 
@@ -105,9 +106,8 @@ fn forced(batch: &Batch, index: usize) -> Result<Statistics> {
         sheet.push([("k", k), ("energy", energy), ("energy_error", error), ("part", part)]);
     }
     let derive = |totals: &[f64]| {
-        let mut row = Sheet::default();
-        row.push(member.history_row(totals, member.clock()));
-        vec![row.last("energy"), row.last("dissipation") + row.last("subgrid_dissipation")]
+        let value = |column| member.measured(column, totals, member.clock());
+        vec![value(history::ENERGY), value(history::DISSIPATION) + value(history::SUBGRID_DISSIPATION)]
     };
     let figures = with_errors(&["mean_energy", "mean_dissipation"], derive(&totals.mean()), totals.errors(derive));
     Ok(Statistics { sheets: vec![(files::MEAN_SPECTRUM, sheet)], figures, ..Statistics::default() })
@@ -122,7 +122,7 @@ fn with_errors(names: &[&str], values: Vec<f64>, errors: Vec<f64>) -> Vec<(Strin
 /// The time averages of a member that has just been measured.
 pub fn averages(batch: &Batch, index: usize) -> Result<Statistics> {
     let (member, read) = (&batch.members[index], |name| Batches::read(batch, index, name));
-    let mut statistics = match (member.case.spec.is_channel(), member.case.spec.forcing) {
+    let mut statistics = match (batch.plan.observer.sample(observe::PROFILES).is_some(), member.case.spec.forcing) {
         (true, _) => channel::statistics(member, &read(observe::PROFILES)?, &read(observe::LINE_SPECTRA)?.mean()),
         (false, Some(_)) => forced(batch, index)?,
         (false, None) => return Ok(Statistics::default()),

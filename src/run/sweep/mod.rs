@@ -19,7 +19,8 @@ use crate::error::{Error, Result};
 use crate::gpu::Device;
 use crate::output::results::{Definition, Results};
 use crate::output::summary::{Status, Summary};
-use crate::output::{files, report};
+use crate::output::{delivery, files, report};
+use crate::remarks::Remarks;
 use queue::Queue;
 pub use variations::parse_variations;
 
@@ -100,13 +101,9 @@ impl Sweep {
         let mut results = locked(results);
         let _lock = Folder::lock(&self.folder, true)?;
         results.refresh(&self.folder);
-        for outcome in [results.write(&self.folder), report::write_sweep(&self.folder, &results)] {
-            match outcome {
-                Err(error) if error.is_held() => console.warn(error),
-                outcome => outcome?,
-            }
-        }
-        Ok(())
+        let mut remarks = Remarks::default();
+        delivery::tolerate(results.write(&self.folder), &mut remarks)?;
+        delivery::tolerate(report::write_sweep(&self.folder, &results), &mut remarks).map(|()| console.remark(&remarks))
     }
 
     /// Runs this process's members, and returns how each stands.

@@ -3,9 +3,9 @@
 use serde_json::Value;
 
 use crate::case::parse_value;
-use crate::case::text::excerpt;
 use crate::error::{Error, Result};
 use crate::output::results::{Definition, MOST_MEMBERS, Variation};
+use crate::syntax::text::excerpt;
 
 enum Values {
     Listed(Vec<Value>),

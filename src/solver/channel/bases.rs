@@ -71,7 +71,7 @@ impl Bases {
         let matrix: Vec<_> =
             (0..self.terms()).flat_map(|m| (0..tiles * tile).map(move |pair| entry(m, pair))).collect();
         let Shape { width, rows, .. } = source.shape;
-        let result = recorder.scratch(Shape::new([width, rows, self.planes() as u32], 5));
+        let result = recorder.scratch_fields([width, rows, self.planes() as u32], "velocity(u v w) du_dz dv_dz");
         let kernel = self.tiled(recorder, "synthesis", &matrix, [tile, tiles]).reads("source", source);
         recorder.dispatch(kernel.writes("result", &result), Domain::columns([width, rows, tiles as u32], 1));
         result
@@ -90,7 +90,7 @@ impl Bases {
         let row = |index: usize| (0..tiles * tile).map(move |pair| entry(index / 2, 4 * pair + index % 2));
         let matrix: Vec<_> = (0..2 * self.planes().div_ceil(2)).flat_map(row).collect();
         let Shape { width, rows, .. } = folded.shape;
-        let result = recorder.scratch(Shape::new([width, rows, self.terms() as u32], 3));
+        let result = recorder.scratch_fields([width, rows, self.terms() as u32], "tests(x y z)");
         let kernel = self.tiled(recorder, "analysis", &matrix, [tile, tiles]).reads("source", folded);
         recorder.dispatch(kernel.writes("result", &result), Domain::columns([width, rows, tiles as u32], 2));
         result

@@ -3,12 +3,19 @@
 use std::f64::consts::PI;
 
 use super::bases::{Bases, apply_along_z};
+use super::profile;
 use crate::case::{Solver, Spec};
 use crate::closure::{Geometry, Plane, Resolved};
 use crate::fft::real::RealTransform;
 use crate::fft::{sizes, transfer};
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
-use crate::solver::{Setup, fourier, observe};
+use crate::solver::{Setup, VELOCITY, fourier, observe, terms};
+
+/// The lanes of `solver/channel/momentum.wgsl`.
+const MOMENTUM: &str = "convection(x y z) xy xx yy xz yz";
+/// What the even and the odd φ see of the terms that are tested with φ, and of those that are tested with φ′.
+const FOLDED: &str =
+    "even(even_x even_y even_z) even_shears(even_xz even_yz) odd(odd_x odd_y odd_z) odd_shears(odd_xz odd_yz)";
 
 /// The points on which products and statistics are formed.
 pub fn working_points(spec: &Spec) -> [u32; 3] {
@@ -83,15 +90,15 @@ impl<'a> Level<'a> {
     }
 
     /// Runs a kernel that stores `fields` of each mode at each of `depth` places into `result`.
-    pub fn form(&self, recorder: &mut Recorder, kernel: Kernel, depth: usize, fields: u32) -> Array {
-        let result = recorder.scratch(Shape::new(self.modes(depth), fields));
+    pub fn form(&self, recorder: &mut Recorder, kernel: Kernel, depth: usize, fields: &str) -> Array {
+        let result = recorder.scratch_fields(self.modes(depth), fields);
         recorder.dispatch(kernel.writes("result", &result), Domain::columns(self.modes(depth), 1));
         result
     }
 
     /// The coefficients of (u, v, w) in the φ.
     pub fn expand(&self, recorder: &mut Recorder, state: &Array) -> Array {
-        self.form(recorder, self.kernel("expand").reads("state", state), self.bases.terms(), 3)
+        self.form(recorder, self.kernel("expand").reads("state", state), self.bases.terms(), VELOCITY)
     }
 
     /// One field at points, from its Legendre coefficients.
@@ -104,20 +111,26 @@ impl<'a> Level<'a> {
     /// Tests with each φ the terms in each plane, or with `velocity` the three components there.
     pub fn test(&self, recorder: &mut Recorder, planes: Array, velocity: bool) -> Array {
         let kernel = self.kernel("fold").flag("LOAD", velocity).reads("source", &planes);
-        let folded = self.form(recorder, kernel, self.geometry.planes.len().div_ceil(2), 10);
+        let folded = self.form(recorder, kernel, self.geometry.planes.len().div_ceil(2), FOLDED);
         drop(planes);
         self.bases.analysis(recorder, &folded)
     }
 
-    /// The advection and subgrid terms of the momentum equation, tested with each φ.
+    /// The explicit terms of the momentum equation, tested with each φ.
     pub fn test_momentum(&self, recorder: &mut Recorder, flow: Array, stress: Option<Array>, stage: u32) -> Array {
         let inverse = |plane: &Plane| [1.0 / plane.spacing[0], 1.0 / plane.spacing[1], 1.0 / plane.spacing[2], 0.0];
         let table = recorder.table(&self.geometry.planes.iter().map(inverse).collect::<Vec<_>>());
-        let kernel = self.geometry.with_flow(self.with_settings(Kernel::new("solver/channel/terms")), &flow);
-        let kernel = observe::with_stress(kernel, stress.as_ref()).reads("inverse_spacings", &table).words(&[stage]);
-        let rows = fourier::analyse_terms(recorder, &self.transform, kernel, 8);
-        drop((flow, stress));
-        let planes = self.transform.finish_forward(recorder, rows, 8);
+        let kernel = self.geometry.with_flow(self.with_settings(Kernel::new("solver/channel/momentum")), &flow);
+        let fluxes = [
+            Some(Kernel::new("solver/channel/terms/advection")),
+            stress.map(|stress| Kernel::new("solver/channel/terms/stress").reads("stress", &stress)),
+        ];
+        let kernel = terms::with_forces(terms::with_fluxes(kernel, &fluxes), &terms::forces(self.setup.case, None));
+        let kernel = kernel.reads("inverse_spacings", &table).words(&[stage]);
+        let rows = fourier::analyse_terms(recorder, &self.transform, kernel, MOMENTUM.into());
+        drop((flow, fluxes));
+        let count = rows.shape.fields;
+        let planes = self.transform.finish_forward(recorder, rows, count);
         self.test(recorder, planes, false)
     }
 
@@ -131,7 +144,7 @@ impl<'a> Level<'a> {
 
     /// P = p + T33 at points, less its mean in each plane.
     pub fn pressure(&self, recorder: &mut Recorder, state: &Array, tests: &Array) -> Array {
-        let rate = recorder.scratch(state.shape);
+        let rate = recorder.scratch(state.shape).named(state.names.clone());
         self.solve(recorder, tests, |kernel| kernel.named("rate").reads("state", state).writes("result", &rate));
         let coefficients = recorder.scratch(Shape::new(self.modes(self.bases.degree + 1), 1));
         let kernel = self.with_settings(self.kernel("pressure")).reads("state", state).reads("rate", &rate);
@@ -145,8 +158,9 @@ impl<'a> Level<'a> {
     pub fn profiles(&self, recorder: &mut Recorder, flow: &Array, stress: Option<&Array>, pressure: &Array) -> Array {
         let means = self.geometry.flow_means(recorder, flow);
         let kernel = self.geometry.with_flow(Kernel::new("solver/channel/profiles"), flow).reads("means", &means);
-        let kernel = observe::with_stress(kernel, stress).reads("pressure", pressure);
-        self.geometry.plane_means(recorder, kernel, super::PROFILE_QUADS)
+        let kernel =
+            observe::with_stress(kernel, stress).reads("pressure", pressure).lanes_of("Profile", profile::MEMBERS);
+        self.geometry.plane_means(recorder, kernel, profile::QUADS)
     }
 
     /// The modes of the state in each plane.

@@ -5,49 +5,16 @@
 
 mod bases;
 mod level;
+pub mod profile;
 
-use super::control::gate;
+use super::control::{Limits, gate};
 use super::observe::{self, Observer};
-use super::{Method, Setup, fourier};
+use super::{Method, Setup, Stage, VELOCITY, fourier};
 use crate::case::Driving;
+use crate::closure::FLOW;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
 use level::Level;
 pub use level::working_points;
-
-pub const PROFILE_QUADS: u32 = 7;
-
-/// The reals of each plane in `solver/channel/profiles.wgsl`. U and V are plane means, and u, v, w fluctuations.
-#[derive(Clone, Copy)]
-pub enum Term {
-    MeanU,
-    MeanV,
-    MeanUSquared,
-    MeanVSquared,
-    Uu,
-    Vv,
-    Ww,
-    Uw,
-    Tau11,
-    Tau22,
-    Tau33,
-    Tau13,
-    /// ⟨w p⟩, ⟨w ½ u·u⟩, ⟨u_i τ_i3⟩ and ⟨w ½ τ_kk⟩.
-    PressureFlux,
-    EnergyFlux,
-    StressFlux,
-    SubgridEnergyFlux,
-    /// ⟨S′:S′⟩, ⟨S′:τ⟩, ⟨u_i S′_i3⟩ and ⟨S:S⟩.
-    StrainSquared,
-    StressWork,
-    ViscousFlux,
-    WholeStrainSquared,
-    Production,
-    SubgridProduction,
-    MeanShear,
-    EddyViscosity,
-    Note,
-    Clipped,
-}
 
 pub(super) struct Channel<'a> {
     setup: Setup<'a>,
@@ -63,9 +30,17 @@ pub(super) struct Channel<'a> {
 impl<'a> Channel<'a> {
     pub fn new(recorder: &mut Recorder, setup: Setup<'a>) -> Self {
         let (working, effective) = (Level::new(setup, working_points(setup.spec)), Level::new(setup, setup.spec.grid));
-        let shape = Shape::new(working.modes(working.bases.terms()), 2);
-        let (state, previous) = (recorder.lasting(shape), recorder.lasting(shape));
-        Self { setup, working, effective, state, previous, gradient: recorder.small(Shape::new([1; 3], 1)) }
+        // The coefficients of the wall-normal velocity and vorticity, as `solver/channel/basis.wgsl` defines them.
+        let (size, unknowns) = (working.modes(working.bases.terms()), setup.unknowns("velocity(w eta)"));
+        let [state, previous] = [(); 2].map(|()| recorder.lasting_fields(size, unknowns.clone()));
+        Self {
+            setup,
+            working,
+            effective,
+            state,
+            previous,
+            gradient: recorder.small(Shape::new([1; 3], 1)).named("pressure_gradient"),
+        }
     }
 
     fn choose_frame(&self, recorder: &mut Recorder) {
@@ -73,20 +48,47 @@ impl<'a> Channel<'a> {
         recorder.dispatch(kernel.reads("state", &self.state), Domain::columns([1; 3], 1));
     }
 
-    fn line_spectra(&self, recorder: &mut Recorder, planes: &Array) -> Array {
+    fn line_spectra(&self, recorder: &mut Recorder, observer: &mut Observer, planes: &Array) {
         let [x, y, _] = self.setup.spec.grid;
         let size = [x / 2 + y / 2, 1, planes.shape.planes];
         let spectra = recorder.small_scratch(Shape::new(size, 1));
         let kernel = self.working.kernel("line_spectra").reads("planes", planes).writes("spectra", &spectra);
         recorder.dispatch(kernel, Domain::planes(size, 1));
-        spectra
+        observer.samples.push((observe::LINE_SPECTRA, spectra));
+    }
+
+    fn profiles(
+        &self,
+        recorder: &mut Recorder,
+        observer: &mut Observer,
+        sampled: Option<(Array, Option<Array>)>,
+        tests: &Array,
+    ) {
+        let Some((flow, stress)) = sampled else { return };
+        let pressure = self.working.pressure(recorder, &self.state, tests);
+        observer.samples.push((observe::PROFILES, self.working.profiles(recorder, &flow, stress.as_ref(), &pressure)));
+    }
+
+    /// Advances the state by the tested terms, with viscosity and the driving taken implicitly.
+    fn solve(&self, recorder: &mut Recorder, stage: u32, tests: &Array) {
+        self.working.solve(recorder, tests, |kernel| {
+            (kernel.flag("STEP", true).words(&[stage]))
+                .flag("FLOW_RATE", matches!(self.setup.spec.driving(), Some(Driving::BulkVelocity(_))))
+                .updates("state", &self.state)
+                .updates("previous", &self.previous)
+                .updates("gradient", &self.gradient)
+        });
     }
 
     fn measure(&self, recorder: &mut Recorder, observer: &mut Observer, flow: &Array, stress: Option<&Array>) {
         let (level, geometry) = (&self.working, &self.working.geometry);
         let velocity = level.expand(recorder, &self.state);
-        let divergence =
-            level.form(recorder, level.kernel("divergence").reads("source", &velocity), level.bases.degree + 1, 1);
+        let divergence = level.form(
+            recorder,
+            level.kernel("divergence").reads("source", &velocity),
+            level.bases.degree + 1,
+            "divergence",
+        );
         drop(velocity);
         let divergence = level.scalar_at_points(recorder, divergence);
         let mut weights: Vec<[f64; 4]> = geometry.weights.iter().map(|&weight| [weight, 0.0, 0.0, 0.0]).collect();
@@ -100,47 +102,32 @@ impl<'a> Channel<'a> {
 }
 
 impl Method for Channel<'_> {
-    /// The explicit terms, tested with each φ.
-    type Tendency = Array;
-
-    fn state(&self) -> Vec<(&'static str, Array)> {
-        vec![("velocity", self.state.clone()), ("pressure_gradient", self.gradient.clone())]
+    fn state(&self) -> Vec<Array> {
+        vec![self.state.clone(), self.gradient.clone()]
     }
 
-    fn tendency(&self, recorder: &mut Recorder, stage: u32, mut observer: Option<&mut Observer>) -> Array {
-        if stage == 0 {
+    fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
+        let level = &self.working;
+        if stage.is_first() {
             self.choose_frame(recorder);
         }
-        let level = &self.working;
         let planes = level.planes(recorder, &self.state);
-        if let Some(observer) = observer.as_deref_mut() {
-            let spectra = recorder.gated(gate::SAMPLE, |recorder| self.line_spectra(recorder, &planes));
-            observer.samples.push((observe::LINE_SPECTRA, spectra));
-        }
-        let flow = fourier::flow(recorder, &level.transform, planes, 3);
-        let stress = self.setup.model.record(recorder, level, &flow, stage == 0);
-        let Some(observer) = observer else { return level.test_momentum(recorder, flow, stress, stage) };
-        recorder.gated(gate::MEASURE, |recorder| self.measure(recorder, observer, &flow, stress.as_ref()));
-        let tests = level.test_momentum(recorder, flow.clone(), stress.clone(), stage);
-        recorder.gated(gate::SAMPLE, |recorder| {
-            let pressure = level.pressure(recorder, &self.state, &tests);
-            observer.samples.push((observe::PROFILES, level.profiles(recorder, &flow, stress.as_ref(), &pressure)));
+        stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.line_spectra(recorder, observer, &planes));
+        let flow = fourier::flow(recorder, &level.transform, planes, FLOW.into());
+        let stress = self.setup.model.record(recorder, level, &flow, stage.is_first());
+        stage.observe(recorder, gate::MEASURE, |recorder, observer| {
+            self.measure(recorder, observer, &flow, stress.as_ref())
         });
-        tests
-    }
-
-    fn advance(&self, recorder: &mut Recorder, stage: u32, tests: Array) {
-        self.working.solve(recorder, &tests, |kernel| {
-            (kernel.flag("STEP", true).words(&[stage]))
-                .flag("FLOW_RATE", matches!(self.setup.spec.driving(), Some(Driving::BulkVelocity(_))))
-                .updates("state", &self.state)
-                .updates("previous", &self.previous)
-                .updates("gradient", &self.gradient)
-        });
+        // The profiles need the pressure, which follows from the terms.
+        let sampled = stage.is_first().then(|| (flow.clone(), stress.clone()));
+        let tests = level.test_momentum(recorder, flow, stress, stage.index);
+        stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.profiles(recorder, observer, sampled, &tests));
+        stage.choose_step(recorder, Limits::default());
+        self.solve(recorder, stage.index, &tests);
     }
 
     fn load(&self, recorder: &mut Recorder, velocity: &Array) {
-        let planes = self.effective.transform.to_modes(recorder, velocity, 3);
+        let planes = self.effective.transform.to_modes(recorder, velocity, 3).named(VELOCITY);
         let tests = self.effective.test(recorder, planes, true);
         self.effective
             .solve(recorder, &tests, |kernel| kernel.named("load").flag("LOAD", true).updates("result", &self.state));
@@ -154,12 +141,15 @@ impl Method for Channel<'_> {
         self.choose_frame(recorder);
         let level = &self.effective;
         let planes = level.planes(recorder, &self.state);
-        let flow = fourier::flow(recorder, &level.transform, planes, 3);
+        let flow = fourier::flow(recorder, &level.transform, planes, FLOW.into());
         let stress = self.setup.model.record(recorder, level, &flow, false);
         let tests = level.test_momentum(recorder, flow.clone(), stress.clone(), 1);
         let pressure = level.pressure(recorder, &self.state, &tests);
         let profiles = level.profiles(recorder, &flow, stress.as_ref(), &pressure);
-        let kernel = Kernel::new("solver/channel/view").reads("pressure", &pressure).reads("profiles", &profiles);
+        let kernel = Kernel::new("solver/channel/view")
+            .reads("pressure", &pressure)
+            .reads("profiles", &profiles)
+            .uint("WW", profile::Term::Ww as u32);
         observe::view(recorder, &level.geometry, kernel, &flow, stress.as_ref())
     }
 }

@@ -1,7 +1,9 @@
 //! Lele's (1992) staggered fourth-order derivative and midpoint interpolation, solved along periodic lines.
 
+use std::f64::consts::TAU;
+
 use crate::fft::hartley::Packed;
-use crate::fft::{Line, Phase};
+use crate::fft::{Line, Phase, signed_index};
 use crate::gpu::{Access, Array, Kernel, Recorder};
 
 /// α and a of α y(i−1) + y(i) + α y(i+1) = a (x(i+½) ∓ x(i−½)), over h for the derivative and over 2 for the mean.
@@ -86,6 +88,28 @@ impl Lines {
         };
         let solve = [Phase::Tridiagonal(factored(if means { INTERPOLATION } else { DERIVATIVE }).0)];
         self.packed.lines(recorder, kernel, axis, jobs.len() as u32, [&solve, &after]);
+    }
+
+    /// Multiplies each mode by a function of Σ `square(k h)`/h², which the flags of `kernel` choose.
+    pub fn weigh_modes(
+        &self,
+        recorder: &mut Recorder,
+        ends: [&Array; 2],
+        square: fn(f64) -> f64,
+        define: impl Fn(Kernel) -> Kernel,
+    ) {
+        let (packed, spacing) = (self.packed, self.spacing);
+        let along = |axis: usize, index: u32| {
+            let count = packed.points[axis];
+            square(TAU * signed_index(index as usize, count as usize) as f64 / f64::from(count)) / spacing[axis].powi(2)
+        };
+        let mut squares: Vec<[f64; 4]> =
+            (0..packed.size()[0]).map(|x| [0, 1, 2, 3].map(|lane| along(0, 4 * x + lane))).collect();
+        squares.extend((1..3).flat_map(|axis| (0..packed.points[axis]).map(move |index| [along(axis, index); 4])));
+        let table = recorder.table(&squares);
+        packed.multiply(recorder, ends[0], ends[1], |kernel| {
+            define(kernel.import("solver/compact/gain").reads("squares", &table))
+        });
     }
 
     /// The derivative of quads that each hold four fields at one cell centre, by way of the faces.

@@ -10,18 +10,19 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
-use super::control::gate;
+use super::control::{Limits, gate};
 use super::observe::{self, Observer};
-use super::{Band, Method, Setup};
-use crate::case::{Advection, Pressure, Solver};
-use crate::closure::{Geometry, Resolved};
+use super::terms::forces;
+use super::{Method, Setup, Stage, VELOCITY};
+use crate::case::{Advection, Solver};
+use crate::closure::{FLOW, Geometry, Resolved};
 use crate::fft::hartley::Packed;
-use crate::gpu::{Access, Array, Domain, Kernel, Recorder, Shape};
+use crate::gpu::{Access, Array, Domain, Fields, Kernel, Recorder, Shape};
 use lines::Lines;
 pub use lines::modified_phase;
 use pressure::Iteration;
 pub use pressure::queued_iterations;
-use terms::{Fluxes, with_gradients};
+use terms::with_gradients;
 
 /// The largest modified wavenumber, times the spacing.
 pub const HIGHEST_PHASE: f64 = 2.4;
@@ -31,7 +32,7 @@ pub(super) struct Compact<'a> {
     geometry: Geometry,
     lines: Lines,
     skew_symmetric: bool,
-    velocity: Array,
+    state: Array,
     increment: Array,
     iteration: Option<Iteration>,
 }
@@ -52,20 +53,20 @@ impl Resolved for Compact<'_> {
 
 impl<'a> Compact<'a> {
     pub fn new(recorder: &mut Recorder, setup: Setup<'a>) -> Self {
-        let Solver::Compact { advection, pressure, tolerance } = setup.spec.solver else {
-            unreachable!("the caller has matched it")
-        };
         let packed = Packed { points: setup.spec.grid };
-        let iterate =
-            || Iteration { tolerance, pressure: recorder.lasting(packed.shape(2)), gradient: Default::default() };
+        let iterate = |tolerance| Iteration {
+            tolerance,
+            pressure: recorder.lasting_fields(packed.size(), "pressure(guess correction)"),
+            gradient: Default::default(),
+        };
         Self {
-            iteration: (pressure == Pressure::Iterative).then(iterate),
+            iteration: setup.spec.pressure_tolerance().map(iterate),
             setup,
             geometry: Geometry::periodic(packed.points, setup.spec.scaled_domain(), 1, HIGHEST_PHASE),
             lines: Lines { packed, spacing: setup.spec.scaled_spacing() },
-            skew_symmetric: advection == Advection::SkewSymmetric,
-            velocity: recorder.lasting(packed.shape(3)),
-            increment: recorder.lasting(packed.shape(3)),
+            skew_symmetric: matches!(setup.spec.solver, Solver::Compact { advection: Advection::SkewSymmetric, .. }),
+            state: recorder.lasting_fields(packed.size(), setup.unknowns(VELOCITY)),
+            increment: recorder.lasting_fields(packed.size(), setup.unknowns(VELOCITY)),
         }
     }
 
@@ -77,8 +78,8 @@ impl<'a> Compact<'a> {
         recorder.dispatch(kernel, Domain::planes(self.lines.packed.size(), 1));
     }
 
-    fn scratch(&self, recorder: &mut Recorder, fields: u32) -> Array {
-        recorder.scratch(self.lines.packed.shape(fields))
+    fn scratch(&self, recorder: &mut Recorder, fields: impl Into<Fields>) -> Array {
+        recorder.scratch_fields(self.lines.packed.size(), fields)
     }
 
     /// The quads in this many scalar fields.
@@ -86,21 +87,27 @@ impl<'a> Compact<'a> {
         self.lines.packed.shape(fields).quads()
     }
 
+    /// The flow at the centres and its subgrid stress, if there is a closure.
+    fn close(&self, recorder: &mut Recorder, gradients: &[Array; 3], limits_step: bool) -> Option<(Array, Array)> {
+        let model = self.setup.model;
+        let flow = (!model.is_none()).then(|| self.flow(recorder, gradients, model.flow_fields()))?;
+        model.record(recorder, self, &flow, limits_step).map(|stress| (flow, stress))
+    }
+
     fn observe(
         &self,
         recorder: &mut Recorder,
-        observer: &mut Observer,
+        stage: &mut Stage,
         gradients: &[Array; 3],
-        closed: Option<(&Array, &Array)>,
+        closed: Option<&(Array, Array)>,
     ) {
         let stress = closed.map(|(_, stress)| stress);
-        recorder.gated(gate::MEASURE, |recorder| {
-            let kernel =
-                with_gradients(self.kernel("measure"), gradients, Access::Read).reads("velocity", &self.velocity);
+        stage.observe(recorder, gate::MEASURE, |recorder, observer| {
+            let kernel = with_gradients(self.kernel("measure"), gradients, Access::Read).reads("state", &self.state);
             let kernel = closed.iter().fold(kernel, |kernel, (flow, _)| self.geometry.with_flow(kernel, flow));
             observer.measure(recorder, &self.geometry, kernel, stress);
         });
-        recorder.gated(gate::SAMPLE, |recorder| {
+        stage.observe(recorder, gate::SAMPLE, |recorder, observer| {
             stress
                 .into_iter()
                 .for_each(|stress| observer.subgrid_spectrum(recorder, self.setup, &self.geometry, stress));
@@ -108,81 +115,66 @@ impl<'a> Compact<'a> {
     }
 
     fn observe_shells(&self, recorder: &mut Recorder, observer: &mut Observer) {
-        let (packed, modes) = (self.lines.packed, self.scratch(recorder, 3));
-        (0..3).for_each(|axis| packed.pass(recorder, if axis == 0 { &self.velocity } else { &modes }, &modes, axis));
+        let (packed, modes) = (self.lines.packed, self.scratch(recorder, VELOCITY));
+        (0..3).for_each(|axis| packed.pass(recorder, if axis == 0 { &self.state } else { &modes }, &modes, axis));
         let kernel =
             self.kernel("shells").reads("modes", &modes).real("NORMALISATION", 1.0 / self.setup.spec.points() as f64);
         observer.shells(recorder, self.setup.spec, kernel, packed.size());
     }
+
+    /// Adds the increment and the forces to the velocity.
+    fn update(&self, recorder: &mut Recorder, stage: u32, forces: Vec<Kernel>) {
+        let kernel = super::terms::with_forces(self.with_settings(self.kernel("update")), &forces).words(&[stage]);
+        let kernel = kernel.updates("state", &self.state).updates("increment", &self.increment);
+        let guessing =
+            |kernel: Kernel, iteration: &Iteration| kernel.flag("GUESS", true).updates("pressure", &iteration.pressure);
+        self.each_quad(recorder, self.iteration.iter().fold(kernel, guessing));
+    }
 }
 
 impl Method for Compact<'_> {
-    type Tendency = (Fluxes, Option<Band>);
-
-    fn state(&self) -> Vec<(&'static str, Array)> {
-        let pressure = self.iteration.iter().map(|iteration| ("pressure", iteration.pressure.clone()));
-        [("velocity", self.velocity.clone())].into_iter().chain(pressure).collect()
+    fn state(&self) -> Vec<Array> {
+        [self.state.clone()]
+            .into_iter()
+            .chain(self.iteration.iter().map(|iteration| iteration.pressure.clone()))
+            .collect()
     }
 
-    fn tendency(&self, recorder: &mut Recorder, stage: u32, mut observer: Option<&mut Observer>) -> Self::Tendency {
-        let model = self.setup.model;
-        if let Some(observer) = observer.as_deref_mut() {
-            recorder.gated(gate::SAMPLE, |recorder| self.observe_shells(recorder, observer));
-        }
+    fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
+        stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.observe_shells(recorder, observer));
         let gradients = self.gradients(recorder);
-        let flow = (!model.is_none()).then(|| self.flow(recorder, &gradients, model.flow_fields()));
-        let stress = flow.as_ref().and_then(|flow| model.record(recorder, self, flow, stage == 0));
-        if let Some(observer) = observer {
-            self.observe(recorder, observer, &gradients, flow.as_ref().zip(stress.as_ref()));
-        }
-        drop(flow);
-        if let Some(iteration) = &self.iteration {
-            iteration.gradient.get_or_init(|| self.mean_square_gradient(recorder, &gradients));
-        }
-        let guess = self.iteration.as_ref().map(|iteration| &iteration.pressure);
-        let fluxes = self.fluxes(recorder, gradients, stress, guess, stage);
-        (fluxes, self.setup.spec.band().map(|k_max| self.band(recorder, k_max)))
-    }
-
-    fn band_square((_, band): &Self::Tendency) -> Option<&Array> {
-        band.as_ref().map(|band| &band.square)
-    }
-
-    fn advance(&self, recorder: &mut Recorder, stage: u32, (fluxes, band): Self::Tendency) {
-        self.subtract_divergence(recorder, fluxes, &self.increment, stage == 0);
-        band.into_iter().for_each(|band| self.force(recorder, &band, &self.increment));
-        let kernel = self.with_settings(self.kernel("update")).words(&[stage]);
-        let kernel = kernel.updates("velocity", &self.velocity).updates("increment", &self.increment);
-        match &self.iteration {
-            Some(iteration) => {
-                self.each_quad(recorder, kernel.flag("GUESS", true).updates("pressure", &iteration.pressure));
-                self.project_iteratively(recorder, iteration, stage);
-            }
-            None => {
-                self.each_quad(recorder, kernel);
-                self.project_directly(recorder);
-            }
-        }
+        let closed = self.close(recorder, &gradients, stage.is_first());
+        self.observe(recorder, stage, &gradients, closed.as_ref());
+        let stress = closed.map(|(_, stress)| stress);
+        let guess = self.pressure_guess(recorder, &gradients);
+        let fluxes = self.fluxes(recorder, gradients, stress, guess, stage.index);
+        let band = self.band(recorder);
+        let viscous_stiffness = self.geometry.stiffness(self.lines.spacing);
+        stage.choose_step(
+            recorder,
+            Limits { viscous_stiffness, band_square: band.as_ref().map(|band| &band.mean_square) },
+        );
+        self.subtract_divergence(recorder, fluxes, &self.increment, stage.is_first());
+        self.update(recorder, stage.index, forces(self.setup.case, band.as_ref()));
+        drop(band);
+        self.project(recorder, stage.index);
     }
 
     fn load(&self, recorder: &mut Recorder, velocity: &Array) {
-        self.each_quad(
-            recorder,
-            self.kernel("pack").uint("PART", 0).reads("source", velocity).writes("result", &self.velocity),
-        );
+        self.each_quad(recorder, self.kernel("pack").reads("source", velocity).updates("result", &self.state));
         // The second pass removes what rounding left of a large first correction.
         (0..2).for_each(|_| self.project_directly(recorder));
     }
 
     fn unload(&self, recorder: &mut Recorder) -> Array {
         let points = recorder.scratch(Shape::new(self.geometry.points, 1));
-        self.each_quad(recorder, self.kernel("unpack").reads("velocity", &self.velocity).writes("flow", &points));
+        self.each_quad(recorder, self.kernel("unpack").reads("state", &self.state).writes("flow", &points));
         points
     }
 
     fn view(&self, recorder: &mut Recorder) -> Array {
         let gradients = self.gradients(recorder);
-        let flow = self.flow(recorder, &gradients, 3);
+        let flow = self.flow(recorder, &gradients, FLOW.into());
         let stress = self.setup.model.record(recorder, self, &flow, false);
         let fluxes = self.fluxes(recorder, gradients, stress.clone(), None, 1);
         // Between steps the increment holds nothing.

@@ -1,11 +1,8 @@
 //! The projection: Poisson solves by Hartley transforms, corrected until the compact divergence is small.
 
-use std::f64::consts::TAU;
-
 use super::lines::Operator::{DerivativeDown, DerivativeUp};
 use super::lines::{Store, modified_phase};
 use super::{Compact, HIGHEST_PHASE};
-use crate::fft::signed_index;
 use crate::gpu::{Array, Domain, Kernel, Recorder, reduce};
 use crate::solver::control::gate;
 
@@ -29,35 +26,13 @@ pub struct Iteration {
 }
 
 impl Compact<'_> {
-    /// Multiplies each mode by a function of Σ `square(k h)`/h², which the flags of `kernel` choose.
-    pub(super) fn weigh_modes(
-        &self,
-        recorder: &mut Recorder,
-        ends: [&Array; 2],
-        square: fn(f64) -> f64,
-        define: impl Fn(Kernel) -> Kernel,
-    ) {
-        let (packed, spacing) = (self.lines.packed, self.lines.spacing);
-        let along = |axis: usize, index: u32| {
-            let count = packed.points[axis];
-            square(TAU * signed_index(index as usize, count as usize) as f64 / f64::from(count)) / spacing[axis].powi(2)
-        };
-        let mut squares: Vec<[f64; 4]> =
-            (0..packed.size()[0]).map(|x| [0, 1, 2, 3].map(|lane| along(0, 4 * x + lane))).collect();
-        squares.extend((1..3).flat_map(|axis| (0..packed.points[axis]).map(move |index| [along(axis, index); 4])));
-        let table = recorder.table(&squares);
-        packed.multiply(recorder, ends[0], ends[1], |kernel| {
-            define(kernel.import("solver/compact/gain").reads("squares", &table))
-        });
-    }
-
     /// Solves in place with the exact Laplacian, or with the seven-point one, relaxed to the middle of their ratio.
     fn solve_poisson(&self, recorder: &mut Recorder, field: &Array, exact: bool) {
         let (square, relaxation): (fn(f64) -> f64, f64) = match exact {
             true => (|phase| modified_phase(phase).powi(2), 1.0),
             false => (|phase| (2.0 * libm::sin(phase / 2.0)).powi(2), 2.0 / (1.0 + OPERATOR_RATIO)),
         };
-        self.weigh_modes(recorder, [field, field], square, |kernel| kernel.real("RELAXATION", relaxation));
+        self.lines.weigh_modes(recorder, [field, field], square, |kernel| kernel.real("RELAXATION", relaxation));
     }
 
     fn divergence(&self, recorder: &mut Recorder, vector: &Array, result: &Array, watched: bool) {
@@ -82,7 +57,7 @@ impl Compact<'_> {
             self.lines.apply(
                 recorder,
                 axis,
-                [potential, &self.velocity],
+                [potential, &self.state],
                 &[(DerivativeUp, 0, axis as u32)],
                 Store::Subtract,
             );
@@ -90,30 +65,44 @@ impl Compact<'_> {
     }
 
     pub(super) fn project_directly(&self, recorder: &mut Recorder) {
-        let potential = self.potential(recorder, &self.velocity);
+        let potential = self.potential(recorder, &self.state);
         self.subtract_gradient(recorder, &potential);
     }
 
+    /// The last pressure as a flux, if the projection iterates from it.
+    pub(super) fn pressure_guess(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Option<Kernel> {
+        let iteration = self.iteration.as_ref()?;
+        iteration.gradient.get_or_init(|| self.mean_square_gradient(recorder, gradients));
+        Some(Kernel::new("solver/compact/terms/guess").reads("pressure", &iteration.pressure))
+    }
+
+    pub(super) fn project(&self, recorder: &mut Recorder, stage: u32) {
+        match &self.iteration {
+            Some(iteration) => self.project_iteratively(recorder, iteration, stage),
+            None => self.project_directly(recorder),
+        }
+    }
+
     /// The mean square of the velocity gradient, against which the residual is judged.
-    pub(super) fn mean_square_gradient(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Array {
+    fn mean_square_gradient(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Array {
         let kernel =
             super::with_gradients(Kernel::new("solver/compact/gradient_square"), gradients, crate::gpu::Access::Read);
         reduce::total(recorder, kernel, self.lines.packed.size(), 1.0 / self.setup.spec.points() as f64)
     }
 
     /// Of the queued iterations, the device runs those that it needs.
-    pub(super) fn project_iteratively(&self, recorder: &mut Recorder, iteration: &Iteration, stage: u32) {
+    fn project_iteratively(&self, recorder: &mut Recorder, iteration: &Iteration, stage: u32) {
         let control = self.setup.control;
         let count = queued_iterations(iteration.tolerance);
         let work = recorder.scratch(self.lines.packed.shape(1));
-        self.divergence(recorder, &self.velocity, &work, false);
+        self.divergence(recorder, &self.state, &work, false);
         let correct = |recorder: &mut Recorder, done: u32| {
             self.solve_poisson(recorder, &work, false);
             self.subtract_gradient(recorder, &work);
             let kernel = control.with_settings(Kernel::new("solver/compact/correction")).reads("potential", &work);
             let kernel = kernel.updates("pressure", &iteration.pressure).traffic(3 * work.shape.quads());
             self.each_quad(recorder, kernel.words(&[stage]));
-            self.divergence(recorder, &self.velocity, &work, true);
+            self.divergence(recorder, &self.state, &work, true);
             let kernel = (control.with_clock(Kernel::new("solver/compact/converged")).updates("gates", &control.gates))
                 .reads("gradient", iteration.gradient.get().expect("the first stage records it"))
                 .real("TOLERANCE", iteration.tolerance);

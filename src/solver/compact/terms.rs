@@ -4,8 +4,9 @@ use super::Compact;
 use super::lines::Operator::{self, DerivativeDown, DerivativeUp, MeanDown, MeanUp};
 use super::lines::{Job, Store};
 use crate::closure::Resolved;
-use crate::gpu::{Access, Array, Domain, Kernel, Recorder, Shape, reduce};
-use crate::solver::{Band, observe};
+use crate::gpu::{Access, Array, Fields, Kernel, Recorder, reduce};
+use crate::solver::VELOCITY;
+use crate::solver::terms::{Band, with_fluxes};
 
 /// Of the edge fields (12, 13, 23), those that are staggered along each axis.
 const EDGES_ALONG: [[u32; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
@@ -13,7 +14,7 @@ const EDGES_ALONG: [[u32; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
 pub struct Fluxes {
     /// For each axis, the flux of each component along it.
     along: [Array; 3],
-    /// Skew-symmetric form: ½ u_a ∂u_c/∂x_a as field 3a + c, where the flux lies.
+    /// Skew-symmetric form: ½ u_a ∂u_c/∂x_a as the field a_c, where the flux lies.
     convective: Option<Array>,
 }
 
@@ -31,10 +32,12 @@ impl Compact<'_> {
     /// For each axis a: ∂u/∂x_a, ∂v/∂x_a and ∂w/∂x_a where their fluxes lie, and u_a at the centre.
     pub(super) fn gradients(&self, recorder: &mut Recorder) -> [Array; 3] {
         [0, 1, 2].map(|axis| {
-            let (result, mut jobs) =
-                (self.scratch(recorder, 4), component_jobs(axis, [DerivativeDown, DerivativeUp], 0));
+            let (result, mut jobs) = (
+                self.scratch(recorder, "slopes(u v w) centred"),
+                component_jobs(axis, [DerivativeDown, DerivativeUp], 0),
+            );
             jobs.push((MeanDown, axis as u32, 3));
-            self.lines.apply(recorder, axis, [&self.velocity, &result], &jobs, Store::Set);
+            self.lines.apply(recorder, axis, [&self.state, &result], &jobs, Store::Set);
             result
         })
     }
@@ -50,55 +53,69 @@ impl Compact<'_> {
     }
 
     /// The flow of `closure/flow.wgsl` at the centres.
-    pub(super) fn flow(&self, recorder: &mut Recorder, gradients: &[Array; 3], fields: u32) -> Array {
-        let shears = self.scratch(recorder, 3 * (fields - 1));
+    pub(super) fn flow(&self, recorder: &mut Recorder, gradients: &[Array; 3], fields: Fields) -> Array {
+        let (count, has_vorticity) = (fields.count(), fields.find("vorticity").is_some());
+        let shears = self.scratch(recorder, Fields::from("strain(xy xz yz) spin(z y x)").first(3 * (count - 1)));
         let kernel =
-            |file: &str| with_gradients(self.kernel(file), gradients, Access::Read).flag("VORTICITY", fields > 2);
-        self.each_quad(recorder, kernel("shears").writes("shears", &shears).traffic(self.quads(3 + 3 * fields)));
+            |file: &str| with_gradients(self.kernel(file), gradients, Access::Read).flag("VORTICITY", has_vorticity);
+        self.each_quad(recorder, kernel("shears").writes("shears", &shears).traffic(self.quads(3 + 3 * count)));
         self.shift_shears(recorder, &shears, MeanDown);
-        let flow = recorder.scratch(Shape::new(self.geometry.points, fields));
-        let traffic = self.quads(2 + 7 * fields);
+        let flow = recorder.scratch_fields(self.geometry.points, fields);
+        let traffic = self.quads(2 + 7 * count);
         self.each_quad(recorder, kernel("flow").reads("shears", &shears).writes("flow", &flow).traffic(traffic));
         flow
     }
 
-    /// Turns the gradients into fluxes, in place. `pressure` is the guess that they include.
+    /// The shear stresses on the edges, as a flux.
+    fn shear_stress(&self, recorder: &mut Recorder, stress: &Array) -> Kernel {
+        let shears = self.scratch(recorder, "shear(xy xz yz)");
+        let pack = self.kernel("pack").named("stress").flag("SHEARS", true).reads("source", stress);
+        self.each_quad(recorder, pack.writes("result", &shears).traffic(self.quads(7)));
+        self.shift_shears(recorder, &shears, MeanUp);
+        Kernel::new("solver/compact/terms/shear_stress").reads("stress", &shears)
+    }
+
+    /// Each component, moved along each other axis to the edges.
+    fn edge_velocities(&self, recorder: &mut Recorder) -> Array {
+        let edges = self.scratch(recorder, "v_xy w_xz u_xy w_yz u_xz v_yz");
+        for axis in 0..3 {
+            let jobs: Vec<Job> =
+                (0..3).filter(|&part| part != axis).zip(2 * axis..).map(|(from, to)| (MeanUp, from, to)).collect();
+            self.lines.apply(recorder, axis as usize, [&self.state, &edges], &jobs, Store::Set);
+        }
+        edges
+    }
+
+    /// Turns the gradients into fluxes, in place: first the normal ones at the centres, then the shears on the edges.
     pub(super) fn fluxes(
         &self,
         recorder: &mut Recorder,
         along: [Array; 3],
         stress: Option<Array>,
-        pressure: Option<&Array>,
+        guess: Option<Kernel>,
         stage: u32,
     ) -> Fluxes {
-        let convective = self.skew_symmetric.then(|| self.scratch(recorder, 9));
-        let kernel = |file: &str| {
+        let convective = self.skew_symmetric.then(|| self.scratch(recorder, "x_u x_v x_w y_u y_v y_w z_u z_v z_w"));
+        let kernel = |file: &str, terms: &[Option<Kernel>]| {
             let kernel = with_gradients(self.with_settings(self.kernel(file)), &along, Access::Update);
-            convective.iter().fold(kernel, |kernel, array| kernel.flag("SKEW", true).updates("convective", array))
+            let skew = |kernel: Kernel, array| kernel.flag("SKEW", true).updates("convective", array);
+            with_fluxes(convective.iter().fold(kernel, skew), terms)
         };
+        let term = |name: &str| Some(Kernel::new(&format!("solver/compact/terms/{name}")));
         let extra =
             |closed: u32, skew: u32| u32::from(stress.is_some()) * closed + u32::from(self.skew_symmetric) * skew;
         let (normal_quads, shear_quads) = (self.quads(11 + extra(4, 3)), self.quads(18 + extra(3, 6)));
-        let normal = observe::with_stress(kernel("normal_flux"), stress.as_ref());
-        let normal = pressure.iter().fold(normal, |kernel, array| kernel.flag("GUESS", true).reads("pressure", array));
+
+        let normal_stress =
+            stress.as_ref().map(|stress| Kernel::new("solver/compact/terms/normal_stress").reads("stress", stress));
+        let normal = kernel("normal_flux", &[term("advection"), term("viscosity"), normal_stress, guess]);
         let normal = normal.reals("INVERSE_SPACING", self.lines.spacing.map(f64::recip)).words(&[stage]);
         self.each_quad(recorder, normal.traffic(normal_quads));
-        let shear_stress = stress.map(|stress| {
-            let shears = self.scratch(recorder, 3);
-            let pack = self.kernel("pack").named("stress").uint("PART", 1).reads("source", &stress);
-            self.each_quad(recorder, pack.writes("result", &shears).traffic(self.quads(7)));
-            self.shift_shears(recorder, &shears, MeanUp);
-            shears
-        });
-        // Fields 2a and 2a + 1 are the two other components, moved along a to the edges.
-        let edges = self.scratch(recorder, 6);
-        for axis in 0..3 {
-            let jobs: Vec<Job> =
-                (0..3).filter(|&part| part != axis).zip(2 * axis..).map(|(from, to)| (MeanUp, from, to)).collect();
-            self.lines.apply(recorder, axis as usize, [&self.velocity, &edges], &jobs, Store::Set);
-        }
-        let shear = observe::with_stress(kernel("shear_flux").reads("edges", &edges), shear_stress.as_ref());
-        self.each_quad(recorder, shear.traffic(shear_quads));
+
+        let shear_stress = stress.map(|stress| self.shear_stress(recorder, &stress));
+        let edges = self.edge_velocities(recorder);
+        let shear = kernel("shear_flux", &[term("viscosity"), shear_stress, term("advection")]);
+        self.each_quad(recorder, shear.reads("edges", &edges).traffic(shear_quads));
         Fluxes { along, convective }
     }
 
@@ -120,18 +137,15 @@ impl Compact<'_> {
         }
     }
 
-    pub(super) fn band(&self, recorder: &mut Recorder, k_max: f64) -> Band {
-        let band = self.scratch(recorder, 3);
+    /// The forced part of the velocity, if the case has a band.
+    pub(super) fn band(&self, recorder: &mut Recorder) -> Option<Band> {
+        let (k_max, band) = (self.setup.spec.band()?, self.scratch(recorder, VELOCITY));
         let select = |kernel: Kernel| kernel.flag("BAND", true).real("K_MAX", k_max);
-        self.weigh_modes(recorder, [&self.velocity, &band], |phase| phase * phase, select);
-        let squares = self.kernel("force").named("energy").flag("ENERGY", true).reads("band", &band);
-        let square = reduce::total(recorder, squares, self.lines.packed.size(), 1.0 / self.setup.spec.points() as f64);
-        Band { velocity: band, square }
-    }
-
-    /// Adds the forcing to `result`.
-    pub(super) fn force(&self, recorder: &mut Recorder, band: &Band, result: &Array) {
-        let kernel = band.bind(self.with_settings(self.kernel("force")));
-        recorder.dispatch(kernel.updates("result", result), Domain::planes(self.lines.packed.size(), 3));
+        self.lines.weigh_modes(recorder, [&self.state, &band], |phase| phase * phase, select);
+        let velocity = Kernel::new("solver/compact/band").reads("band", &band);
+        let squares = velocity.clone().named("energy").flag("ENERGY", true);
+        let mean_square =
+            reduce::total(recorder, squares, self.lines.packed.size(), 1.0 / self.setup.spec.points() as f64);
+        Some(Band { velocity, mean_square })
     }
 }

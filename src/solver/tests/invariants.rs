@@ -1,6 +1,5 @@
-use super::{SOLVERS, small, velocity_at};
+use super::{SOLVERS, every_model, small, velocity_at};
 use crate::case::Case;
-use crate::closure::CLOSURES;
 use crate::field::Field;
 use crate::gpu::{Domain, Kernel, Machine, Recorder, Shape, Target};
 use crate::legendre::{Lobatto, dot};
@@ -181,28 +180,31 @@ fn units_do_not_matter_and_a_run_repeats_its_bits() {
     }
 }
 
+/// The energy changes by the work of the driving less the two dissipations, which tests the stress that acts against the
+/// one that is measured.
 fn every_closure_steps_and_resumes(solver: &str) {
-    let (device, time) = (device(), if solver == "channel" { 0.02 } else { 0.5 });
-    for closure in CLOSURES.iter().filter(|closure| closure.name != "custom") {
-        let mut simulation =
-            Simulation::new(&small(solver, &[("model", closure.name), ("statistics.start", "50")]), &device).unwrap();
-        let start = simulation.statistics().energy;
+    let (device, time) = (device(), if solver == "channel" { 0.01 } else { 0.2 });
+    for model in every_model() {
+        let step = (time / 4.0).to_string();
+        let settings =
+            [("model", &*model), ("statistics.start", "50"), ("time.dt", &step), ("output.history_steps", "1")];
+        let form = [("solver.advection", "skew-symmetric")];
+        let case = small(solver, &[&settings, &form[..usize::from(solver == "compact")]].concat());
+        let mut simulation = Simulation::new(&case, &device).unwrap();
         simulation.advance_to(time).unwrap();
         let snapshot = simulation.batch.snapshot(0).unwrap();
         let (end, field) = (simulation.advance_to(2.0 * time).unwrap(), simulation.velocity().unwrap());
-        assert!(
-            end.step >= 4 && end.energy < 1.02 * start && end.energy > 0.2 * start,
-            "{} on {solver}: {end:?}",
-            closure.name
-        );
+        let history = &simulation.batch.members[0].history;
+        let integral =
+            |name: &str| history.column(name).windows(2).map(|pair| (pair[0] + pair[1]) * time / 8.0).sum::<f64>();
+        let work = if solver == "channel" { integral("bulk_velocity") } else { 0.0 };
+        let (viscous, subgrid) = (integral("dissipation"), integral("subgrid_dissipation"));
+        let imbalance = end.energy - history.column("energy")[0] - work + viscous + subgrid;
+        assert!(imbalance.abs() < 1e-3 * (viscous + subgrid.abs()), "{model} on {solver}: {imbalance:e}");
         simulation.batch.restore(0, &snapshot);
         simulation.batch.members[0] = snapshot.member;
-        assert_eq!(
-            (simulation.advance_to(2.0 * time).unwrap(), simulation.velocity().unwrap()),
-            (end, field),
-            "{} on {solver}",
-            closure.name
-        );
+        let again = (simulation.advance_to(2.0 * time).unwrap(), simulation.velocity().unwrap());
+        assert_eq!(again, (end, field), "{model} on {solver}");
     }
 }
 
@@ -226,8 +228,7 @@ fn averages_keep_their_digits() {
     const SAMPLES: usize = 40_000;
     let device = device();
     let mut recorder = Recorder::new(device.target(Precision::F32).unwrap());
-    let (control, sample) =
-        (Control::new(&mut recorder, &small("channel", &[]).spec), recorder.small(Shape::new([1; 3], 1)));
+    let (control, sample) = (Control::new(&mut recorder), recorder.small(Shape::new([1; 3], 1)));
     let mut observer = Observer { samples: vec![("constant", sample.clone())], averages: Vec::new() };
     let (sequence, ()) = recorder.sequence(|recorder| {
         recorder.dispatch(

@@ -2,6 +2,7 @@ mod invariants;
 mod portability;
 
 use crate::case::Case;
+use crate::closure::{CLOSURES, Closure};
 use crate::field::Field;
 use crate::gpu::Device;
 use crate::simulation::Simulation;
@@ -24,6 +25,14 @@ pub fn small(solver: &str, settings: &[(&str, &str)]) -> Case {
         _ => ("forced", &[("solver.kind", solver), ("grid", "8"), ("forcing", "null"), ("viscosity", "0.005")]),
     };
     Case::built_in(name).unwrap().with(own).unwrap().with(settings).unwrap()
+}
+
+/// The `model` of each closure.
+pub fn every_model() -> Vec<String> {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/smagorinsky.wgsl");
+    let custom = serde_json::json!({ "kind": "custom", "path": path, "parameters": { "c": 0.17 } });
+    let model = |closure: &Closure| if closure.name == "custom" { custom.to_string() } else { closure.name.to_owned() };
+    CLOSURES.iter().map(model).collect()
 }
 
 pub fn velocity_at(device: &Device, case: &Case, time: f64) -> Field {

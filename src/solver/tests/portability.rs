@@ -1,8 +1,7 @@
-use super::{SOLVERS, small, velocity_at};
+use super::{SOLVERS, every_model, small, velocity_at};
 use crate::case::{Case, builtin};
-use crate::closure::CLOSURES;
 use crate::error::ErrorKind;
-use crate::gpu::{Device, DeviceOptions, Style, Target, translate};
+use crate::gpu::{Device, DeviceOptions, Domain, Kernel, Recorder, Style, Target, translate};
 use crate::precision::Precision;
 use crate::run::fit;
 use crate::simulation::Simulation;
@@ -54,30 +53,92 @@ fn f64_agrees_with_f32_or_is_refused() {
     }
 }
 
-#[test]
-fn every_kernel_translates_to_every_language() {
-    let closures = CLOSURES.iter().filter(|closure| closure.name != "custom");
-    let mut cases: Vec<Case> = closures
-        .zip(SOLVERS.iter().cycle())
-        .map(|(closure, solver)| small(solver, &[("model", closure.name), ("output.fields", "true")]))
-        .collect();
-    cases.extend(["forced", "cbc-compact", "channel-180-dealiased"].map(|name| Case::built_in(name).unwrap()));
-    cases.extend([small("spectral", &[("grid", "[8, 22, 8]")]), small("channel", &[("precision", "f64")])]);
-    for case in cases {
-        let (program, _) = fit::plan(&case, Target::discrete_gpu(case.spec.precision)).unwrap();
-        let files = translate::files(&program).unwrap();
-        let count = |extension: &str| {
-            files.iter().filter(|(name, bytes)| name.ends_with(extension) && !bytes.is_empty()).count()
-        };
-        assert!(count(".wgsl") > 10 && count(".spv") == count(".wgsl") && count(".hlsl") == count(".wgsl"));
-        assert_eq!(count(".metal"), if case.spec.precision == Precision::F32 { count(".wgsl") } else { 0 });
-        let most_buffers = files
-            .iter()
-            .filter(|(name, _)| name.ends_with(".wgsl"))
-            .map(|(_, text)| String::from_utf8_lossy(text).matches("var<storage").count())
-            .max();
-        assert!(most_buffers <= Some(8), "{}", case.to_json());
+/// Every kernel of the case translates to every language, and binds no more buffers than WebGPU grants.
+fn assert_translates(case: &Case) {
+    let (program, _) = fit::plan(case, Target::discrete_gpu(case.spec.precision)).unwrap();
+    let files = translate::files(&program).unwrap();
+    let count =
+        |extension: &str| files.iter().filter(|(name, bytes)| name.ends_with(extension) && !bytes.is_empty()).count();
+    assert!(count(".wgsl") > 10 && count(".spv") == count(".wgsl") && count(".hlsl") == count(".wgsl"));
+    assert_eq!(count(".metal"), if case.spec.precision == Precision::F32 { count(".wgsl") } else { 0 });
+    let most_buffers = files
+        .iter()
+        .filter(|(name, _)| name.ends_with(".wgsl"))
+        .map(|(_, text)| String::from_utf8_lossy(text).matches("var<storage").count())
+        .max();
+    assert!(most_buffers <= Some(8), "{}", case.to_json());
+}
+
+/// With four more fields than the velocity, and all that a run can ask for.
+fn every_closure_translates(solver: &str) {
+    let forcing = if solver == "channel" { "null" } else { r#"{"power": 0.1, "k_max": 2}"# };
+    for model in every_model() {
+        let mut case = small(solver, &[("model", &model), ("output.fields", "true"), ("forcing", forcing)]);
+        case.spec.carried = CARRIED.map(str::to_owned).to_vec();
+        assert_translates(&case);
     }
+}
+
+#[test]
+fn every_closure_translates_in_the_spectral_box() {
+    every_closure_translates("spectral");
+}
+
+#[test]
+fn every_closure_translates_in_the_compact_box() {
+    every_closure_translates("compact");
+}
+
+#[test]
+fn every_closure_translates_in_the_channel() {
+    every_closure_translates("channel");
+}
+
+#[test]
+fn other_grids_and_f64_translate() {
+    for name in ["forced", "cbc-compact", "channel-180-dealiased"] {
+        assert_translates(&Case::built_in(name).unwrap());
+    }
+    assert_translates(&small("spectral", &[("grid", "[8, 22, 8]")]));
+    assert_translates(&small("channel", &[("precision", "f64")]));
+}
+
+/// Names that no shader could hold.
+const CARRIED: [&str; 4] = ["heat", "fn", "dye 2", "σ)"];
+
+#[test]
+fn more_fields_leave_the_velocity_alone_and_pass_through_a_snapshot() {
+    let device = device();
+    for solver in SOLVERS {
+        let (plain, time) = (small(solver, &[]), if solver == "channel" { 0.02 } else { 0.5 });
+        let mut case = plain.clone();
+        case.spec.carried = CARRIED.map(str::to_owned).to_vec();
+        let mut simulation = Simulation::new(&case, &device).unwrap();
+        let mut given = simulation.batch.snapshot(0).unwrap();
+        let is_carried = |name: &str| CARRIED.iter().any(|own| name == format!("state/{own}"));
+        for (mark, (_, _, bytes)) in (1..).zip(given.arrays.iter_mut().filter(|(name, ..)| is_carried(name))) {
+            bytes.fill(mark);
+        }
+        simulation.batch.restore(0, &given);
+        simulation.advance_to(time).unwrap();
+        assert_eq!(simulation.velocity().unwrap(), velocity_at(&device, &plain, time), "{solver}");
+        let kept = simulation.batch.snapshot(0).unwrap().arrays;
+        let carried: Vec<_> = kept.iter().filter(|(name, ..)| is_carried(name)).collect();
+        assert!(carried.len() == 4 && carried.into_iter().all(|entry| given.arrays.contains(entry)), "{solver}");
+    }
+}
+
+#[test]
+fn a_misspelt_field_is_an_error_at_its_line() {
+    let mut recorder = Recorder::new(Target::discrete_gpu(Precision::F32));
+    let velocity = recorder.lasting_fields([2; 3], "velocity");
+    let products = recorder.lasting_fields([2; 3], "normal shaer");
+    let kernel = Kernel::new("apriori/products").reads("velocity", &velocity).writes("products", &products);
+    recorder.dispatch(kernel, Domain::items(1));
+    let error = translate::files(&recorder.finish().unwrap()).unwrap_err().to_string();
+    let source = include_str!("../../../shaders/apriori/products.wgsl");
+    let line = source.lines().position(|line| line.contains("store_products_shear")).unwrap() + 1;
+    assert!(error.starts_with(&format!("shaders/apriori/products.wgsl, line {line}: ")), "{error}");
 }
 
 #[test]

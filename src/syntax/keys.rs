@@ -4,9 +4,10 @@ use serde_json::{Map, Value, json};
 
 use super::number;
 use super::text::{excerpt, plain};
-use crate::closure::MOST_PARAMETERS;
 
 pub const MOST_POINTS: u64 = 65_536;
+/// The constants that a member can hold.
+pub const MOST_PARAMETERS: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Kind {

@@ -1,0 +1,10 @@
+// Amplifies the forced modes at the power that the case asks for: f = P u_band / ⟨u_band·u_band⟩.
+#import gpu/maths
+#import solver/components
+#import solver/settings
+#binds band_square
+#needs band_velocity
+
+fn band_force(velocity: Components) -> Components {
+    return band_velocity() * ratio(drive(), load_band_square(vec3u()).x);
+}

@@ -1,0 +1,43 @@
+//! The columns of `history.csv`, in their order.
+//!
+//! One with a lane is the volume mean of the member of that name in `solver/measure.wgsl`. Checkpoints keep the averages by
+//! lane, so a new one takes the next free number. The others are worked out in `run/member/history.rs`.
+
+use super::Offered::{InBoxes, InChannel, InCompact, Never};
+use super::{EDDY_VISCOSITIES, Measurement, Unit, column};
+use crate::closure::Gives::{Dynamic, SubgridEnergy};
+
+macro_rules! declare {
+    ($($constant:ident = $measurement:expr;)*) => {
+        $(pub const $constant: Measurement = $measurement;)*
+        pub const ALL: &[Measurement] = &[$($constant),*];
+    };
+}
+
+declare! {
+    TIME = column("time", Unit::Time, "The simulated time");
+    STEP = column("step", Unit::None, "The steps so far");
+    DT = column("dt", Unit::Time, "The step that ended at this time");
+    ENERGY = column("energy", Unit::Energy, "½⟨u·u⟩ of the resolved flow").lane(0);
+    SUBGRID_ENERGY = column("subgrid_energy", Unit::Energy, "⟨K⟩").lane(4).given_by(&[SubgridEnergy]);
+    DISSIPATION = column("dissipation", Unit::Power, "2ν⟨S:S⟩");
+    SUBGRID_DISSIPATION = column("subgrid_dissipation", Unit::Power, "−⟨τ:S⟩").lane(5);
+    DIVERGENCE = column("divergence", Unit::None, "The largest \\|div u\\| over the rms velocity gradient");
+    CLIPPED_SHARE = column("clipped_share", Unit::None, "The share of cells in which the stretched vortex sets K to 0")
+        .lane(11).given_by(&[SubgridEnergy]);
+    EDDY_VISCOSITY = column("eddy_viscosity", Unit::Viscosity, "⟨ν_e⟩").lane(6).given_by(EDDY_VISCOSITIES);
+    DYNAMIC_COEFFICIENT = column("dynamic_coefficient", Unit::None, "C of a dynamic closure").lane(7).given_by(&[Dynamic]);
+    WALL_STRESS = column("wall_stress", Unit::Energy, "The mean of both walls").lane(2).offered(InChannel);
+    BULK_VELOCITY = column("bulk_velocity", Unit::Speed, "⟨u⟩").lane(8).offered(InChannel);
+    PRESSURE_GRADIENT = column("pressure_gradient", Unit::Acceleration, "−dp/dx over the last step").lane(3).offered(InChannel);
+    DEFILTERED_ENERGY = column(
+        "defiltered_energy",
+        Unit::Energy,
+        "The total energy by eq 4 of Bardina et al., with both dissipations as ε_f, where its denominator is positive",
+    ).offered(InBoxes);
+    PRESSURE_ITERATIONS = column("pressure_iterations", Unit::None, "The most among the last step's three solves").offered(InCompact);
+    PRESSURE_RESIDUAL = column("pressure_residual", Unit::None, "The largest that those solves left").offered(InCompact);
+    STRAIN_SQUARE = column("strain_square", Unit::RateSquared, "2⟨S:S⟩").lane(1).offered(Never);
+    MEAN_V = column("mean_v", Unit::Speed, "⟨v⟩").lane(9).offered(Never);
+    MEAN_W = column("mean_w", Unit::Speed, "⟨w⟩").lane(10).offered(Never);
+}

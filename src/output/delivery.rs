@@ -1,0 +1,58 @@
+//! Writes a run's results, which it is handed whole. Nothing is read back.
+
+use super::summary::{Status, Summary};
+use super::{Run, files, npy, report};
+use crate::case::Case;
+use crate::error::Result;
+use crate::field::Field;
+use crate::remarks::Remarks;
+
+/// Writes the case, and the user's files that go with it.
+pub fn begin(folder: &std::path::Path, case: &Case) -> Result<()> {
+    let (portable, copies) = case.portable();
+    copies.iter().try_for_each(|(name, bytes)| files::write_bytes(&folder.join(name), bytes))?;
+    files::write_json(&folder.join(files::CASE), &portable)
+}
+
+/// Lets the work go on where a file could only be written beside one that another program holds.
+pub fn tolerate(outcome: Result<()>, remarks: &mut Remarks) -> Result<()> {
+    match outcome {
+        Err(error) if error.is_held() => remarks.warn(error.to_string()),
+        outcome => outcome?,
+    }
+    Ok(())
+}
+
+fn write_tables(run: &Run, remarks: &mut Remarks) -> Result<()> {
+    let mut filled = run.sheets().into_iter().filter(|(_, sheet)| !sheet.columns.is_empty());
+    filled.try_for_each(|(name, sheet)| tolerate(sheet.write(&run.folder.join(name)), remarks))
+}
+
+/// Writes the tables and the summary of a run that goes on.
+pub fn progress(run: &Run) -> Result<Remarks> {
+    let mut remarks = Remarks::default();
+    write_tables(run, &mut remarks)?;
+    tolerate(run.summary.write(&run.folder), &mut remarks).map(|()| remarks)
+}
+
+/// Writes every file of a run that has ended with this field. The summary comes last, since it says that the rest is there.
+pub fn finish(mut run: Run, field: &Field) -> Result<(Summary, Remarks)> {
+    let (mut remarks, folder) = (Remarks::default(), run.folder.clone());
+    tolerate(npy::write_field(&folder.join(files::FINAL), field, run.spec.precision), &mut remarks)?;
+    // One that is there by now is this run's, or the user's.
+    if run.spec.period(2).is_none() && !folder.join(files::HEIGHTS).exists() {
+        npy::write_list(&folder.join(files::HEIGHTS), &run.spec.coordinates()[2])?;
+    }
+    write_tables(&run, &mut remarks)?;
+    run.section = Some(
+        [1, 2].map(|component| field.values[component * field.points()..][..field.size[1] * field.size[2]].to_vec()),
+    );
+    run.summary.add_warnings(&remarks.warnings);
+    let (of_references, written) = report::write_run(&run);
+    tolerate(written, &mut remarks)?;
+    if run.summary.status == Status::Done {
+        remarks.join(of_references);
+    }
+    run.summary.add_warnings(&remarks.warnings);
+    run.summary.write(&folder).map(|()| (run.summary, remarks))
+}

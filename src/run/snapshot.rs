@@ -1,0 +1,107 @@
+//! All that a member needs to go on, with an entry for each group of fields that its solver declares.
+
+use std::ops::Range;
+
+use super::member::Member;
+use crate::error::Result;
+use crate::gpu::{Array, Machine, Shape};
+use crate::solver::Plan;
+
+const AVERAGES: &str = "averages/";
+
+#[derive(Clone)]
+pub struct Snapshot {
+    pub member: Member,
+    /// The name, the shape and the bytes of each entry.
+    pub arrays: Vec<(String, Shape, Vec<u8>)>,
+}
+
+/// An entry's name, and its fields in an array on the device.
+type Entry = (String, Range<u32>);
+
+fn kept(plan: &Plan) -> impl Iterator<Item = (&Array, Vec<Entry>)> {
+    let state = plan
+        .state
+        .iter()
+        .map(|array| (array, array.names.groups().map(|(name, fields)| (format!("state/{name}"), fields)).collect()));
+    let averages = plan.observer.averages.iter();
+    state.chain(averages.map(|(name, array)| (array, vec![(format!("{AVERAGES}{name}"), 0..array.shape.fields)])))
+}
+
+/// Where some fields lie in each row of an array's bytes.
+fn spans(shape: Shape, bytes: usize, fields: Range<u32>) -> impl Iterator<Item = Range<usize>> {
+    let row = bytes / (shape.planes as usize * shape.rows as usize);
+    let [start, end] = [fields.start, fields.end].map(|field| row / shape.fields as usize * field as usize);
+    (0..bytes).step_by(row).map(move |first| first + start..first + end)
+}
+
+impl Snapshot {
+    /// Reads the arrays of the member with this index.
+    pub fn take(machine: &Machine, plan: &Plan, index: usize, member: &Member) -> Result<Self> {
+        let mut arrays = Vec::new();
+        for (array, entries) in kept(plan) {
+            let mut bytes = machine.read_bytes(array, index)?;
+            for (name, fields) in entries {
+                let shape = Shape { fields: fields.len() as u32, ..array.shape };
+                let own = match shape == array.shape {
+                    true => std::mem::take(&mut bytes),
+                    false => spans(array.shape, bytes.len(), fields).flat_map(|span| &bytes[span]).copied().collect(),
+                };
+                arrays.push((name, shape, own));
+            }
+        }
+        Ok(Self { member: member.clone(), arrays })
+    }
+
+    /// The entry for some fields of `array`. Averages may have fewer, if a measurement has been added since.
+    fn entry(&self, array: &Array, (name, fields): &Entry, quad_bytes: u64) -> Option<(Shape, &[u8])> {
+        let (_, shape, bytes) = self.arrays.iter().find(|(known, ..)| known == name)?;
+        let least = if name.starts_with(AVERAGES) { 1 } else { fields.len() };
+        let fits = shape.size() == array.shape.size() && (least..=fields.len()).contains(&(shape.fields as usize));
+        (fits && bytes.len() as u64 == shape.quads() * quad_bytes).then_some((*shape, bytes))
+    }
+
+    /// Whether it has the state that this plan needs.
+    pub fn fits(&self, machine: &Machine, plan: &Plan) -> bool {
+        let quad_bytes = machine.program.target.quad_bytes();
+        kept(plan).all(|(array, entries)| entries.iter().all(|entry| self.entry(array, entry, quad_bytes).is_some()))
+    }
+
+    /// Puts its arrays on the device, for the member with this index.
+    pub fn restore(&self, machine: &Machine, plan: &Plan, index: usize) {
+        let quad_bytes = machine.program.target.quad_bytes();
+        for (array, entries) in kept(plan) {
+            let found: Vec<_> = entries
+                .iter()
+                .filter_map(|entry| Some((entry.1.start, self.entry(array, entry, quad_bytes)?)))
+                .collect();
+            if let [(_, (shape, bytes))] = found[..]
+                && shape == array.shape
+            {
+                machine.write_bytes(array, index, bytes);
+                continue;
+            }
+            let mut whole = vec![0; (array.shape.quads() * quad_bytes) as usize];
+            for (first, (shape, bytes)) in found {
+                let rows = bytes.chunks(bytes.len() / (shape.planes as usize * shape.rows as usize));
+                spans(array.shape, whole.len(), first..first + shape.fields)
+                    .zip(rows)
+                    .for_each(|(span, row)| whole[span].copy_from_slice(row));
+            }
+            machine.write_bytes(array, index, &whole);
+        }
+    }
+
+    /// Discards the averages if the case now starts them at another time, and says whether it did.
+    pub fn restart_averages(&mut self) -> bool {
+        let (start, time) = (self.member.case.spec.statistics.start, self.member.time());
+        let record = &mut self.member.record;
+        if std::mem::replace(&mut record.statistics_start, start) == start || !self.member.case.spec.has_averages() {
+            return false;
+        }
+        (record.clock.samples, record.averaging_since) = (0, time);
+        self.arrays.iter_mut().filter(|(name, ..)| name.starts_with(AVERAGES)).for_each(|(_, _, bytes)| bytes.fill(0));
+        self.member.set_clock();
+        true
+    }
+}

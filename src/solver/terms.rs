@@ -1,0 +1,55 @@
+//! The right-hand side as lists of terms, which are fused into the kernels that sum them.
+//!
+//! A term is a part of a kernel: one WGSL file, with its constants and the arrays that it reads. A flux in `NAME.wgsl`
+//! defines `fn NAME_flux`, and a force `fn NAME_force`.
+
+use crate::case::Case;
+use crate::gpu::{Array, Kernel};
+
+/// A force that every solver applies alike.
+pub struct Force {
+    pub term: Kernel,
+    /// The fastest rate at which it changes the velocity, in the case's units. It limits the step.
+    pub rate: f64,
+}
+
+/// The forces of a case that need nothing but the velocity. Each is one line here, and one file in `solver/forces/`.
+pub fn local_forces(_case: &Case) -> Vec<Force> {
+    let forces: Vec<Option<Force>> = vec![];
+    forces.into_iter().flatten().collect()
+}
+
+/// The part of the velocity that a box's forcing amplifies.
+pub struct Band {
+    /// Defines `fn band_velocity`.
+    pub velocity: Kernel,
+    pub mean_square: Array,
+}
+
+/// Every force of a case.
+pub fn forces(case: &Case, band: Option<&Band>) -> Vec<Kernel> {
+    let amplify =
+        |band: &Band| Kernel::new("solver/forces/band").include(&band.velocity).reads("band_square", &band.mean_square);
+    band.map(amplify).into_iter().chain(local_forces(case).into_iter().map(|force| force.term)).collect()
+}
+
+/// Gives a kernel `fn with_forces(rate, velocity)`, which adds each force on the velocity to a rate of change.
+pub fn with_forces(kernel: Kernel, forces: &[Kernel]) -> Kernel {
+    let sum: String = forces.iter().map(|force| format!(" + {}_force(velocity)", force.stem())).collect();
+    let function =
+        format!("fn with_forces(rate: Components, velocity: Components) -> Components {{ return rate{sum}; }}");
+    forces.iter().fold(kernel.import("solver/components"), Kernel::include).code(&function)
+}
+
+/// Gives a kernel `fn total_flux(site)`, the sum of the terms that are there. The solver defines `Site`, `Flux` and `plus`.
+pub fn with_fluxes(kernel: Kernel, fluxes: &[Option<Kernel>]) -> Kernel {
+    fn pairwise(terms: &[&Kernel]) -> String {
+        match terms.split_at(terms.len().div_ceil(2)) {
+            ([only], []) => format!("{}_flux(site)", only.stem()),
+            (first, second) => format!("plus({}, {})", pairwise(first), pairwise(second)),
+        }
+    }
+    let terms: Vec<&Kernel> = fluxes.iter().flatten().collect();
+    let function = format!("fn total_flux(site: Site) -> Flux {{ return {}; }}", pairwise(&terms));
+    terms.into_iter().fold(kernel, Kernel::include).code(&function)
+}
