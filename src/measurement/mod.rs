@@ -111,14 +111,11 @@ pub const fn quads(table: &[Measurement]) -> usize {
 pub fn lanes(table: &[Measurement]) -> Vec<(&'static str, usize)> {
     let mut placed: Vec<&Measurement> = table.iter().filter(|own| own.lanes.1 > 0).collect();
     placed.sort_by_key(|own| own.lanes.0);
-    let mut next = 0;
+    let (mut next, free) = (0, placed.last().map_or(0, |last| last.lanes.0 + last.lanes.1));
     for own in &placed {
-        assert_eq!(
-            std::mem::replace(&mut next, own.lanes.0 + own.lanes.1),
-            own.lanes.0,
-            "`{}` must take the next lane",
-            own.name
-        );
+        assert!(own.lanes.0 >= next, "the lane of `{}` is taken. The next free one is {free}", own.name);
+        assert!(own.lanes.0 == next, "`{}` leaves a gap. Give it lane {next}", own.name);
+        next += own.lanes.1;
     }
     placed.iter().map(|own| (own.name, own.lanes.1)).collect()
 }

@@ -40,7 +40,7 @@ fn every_key_kind_and_column_is_in_the_manual() {
         let is_listed = |name: &String| outputs.contains(&format!("`{}`", name.trim_end_matches("_error")));
         names.extend(written.into_iter().filter(|name| !is_listed(name)));
     }
-    assert_eq!(names, Vec::<String>::new());
+    assert!(names.is_empty(), "add {names:?} to docs/cases.md, docs/closures.md or docs/outputs.md");
 }
 
 #[test]
