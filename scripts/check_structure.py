@@ -12,7 +12,7 @@ SOURCE, SHADERS = PROJECT / "src", PROJECT / "shaders"
 Module = tuple[str, ...]
 
 BUILT_IN = """abs all any array atomicExchange atomicLoad atomicMax bitcast clamp countOneBits cross dot f32 firstLeadingBit for i32
-if max min mix return select sign sqrt transpose u32 length"""
+if max min mix return select sign sqrt transpose u32 length workgroupBarrier"""
 
 
 def without_comments(text: str) -> str:

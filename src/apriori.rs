@@ -144,7 +144,7 @@ impl Study {
             );
             let (exact_force, modes) =
                 (force(recorder, geometry, &exact), grid.transform.to_modes(recorder, &velocity, 3).named(VELOCITY));
-            (exact, exact_force, grid.flow(recorder, &modes, FLOW.into()))
+            (exact, exact_force, grid.flow(recorder, &modes, FLOW.into(), None))
         });
         let score = |recorder: &mut Recorder, case: &Case| {
             let stress = case.model.record(recorder, &grid, &flow, false).expect("`none` is refused");

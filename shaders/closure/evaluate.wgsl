@@ -1,9 +1,9 @@
-// Gathers each cell, calls the closure, and stores the stress as `closure/subgrid.wgsl` reads it.
+// Gathers the cell at `here`, and calls the closure.
 #import closure/cell
 #import closure/flow
 #options AVERAGED CUSTOM DAMPED DIFFUSIVE FLUCTUATING FRICTION
-#binds flow means planes stress
-#needs POINTS REACH SPACING closure closure_in_case_units limit_diffusion viscosity
+#binds flow means planes
+#needs POINTS REACH SPACING closure closure_in_case_units note_diffusion viscosity
 
 const VAN_DRIEST_LENGTH: real = 25.0;
 
@@ -57,17 +57,14 @@ fn gather() -> Cell {
     return cell;
 }
 
-fn run() {
+fn stress_here() -> Stress {
 #if CUSTOM
     let stress = closure_in_case_units(gather());
-    let detail: real = 0.0;
 #else
     let stress = closure(gather());
-    let detail = select(stress.coefficient + stress.resolution, real(-1.0), stress.clipped);
 #endif
-    store_stress_normal(here, Quad(normal_part(stress.tau), stress.eddy_viscosity));
-    store_stress_shear(here, Quad(shear_part(stress.tau), detail));
 #if DIFFUSIVE
-    if word(0u) == 1u { limit_diffusion(stress.stiffness * planes_at(homogeneous_at().z).w); }
+    note_diffusion(stress.stiffness, planes_at(homogeneous_at().z).w);
 #endif
+    return stress;
 }

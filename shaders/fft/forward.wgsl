@@ -2,15 +2,14 @@
 #import fft/modes
 #import fft/strided
 #binds result source
-#needs AXIS LENGTH peek poke
+#needs AXIS
 
-fn take(i: u32) {
-    poke(i, load_source_field(along(AXIS, i), field));
+fn begin() {}
+
+fn take(i: u32) -> Quad {
+    return load_source_field(along(AXIS, i), field);
 }
 
-fn give(index: u32) {
-    let k = signed_mode(AXIS, index);
-    if is_inside(mode_on_line(k)) {
-        store_result_field(along(AXIS, index), field, peek(u32(k + select(0, i32(LENGTH), k < 0))));
-    }
+fn give(i: u32, value: Quad) {
+    if is_kept(i) { store_result_field(place_of(i), field, value); }
 }

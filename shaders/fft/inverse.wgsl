@@ -1,20 +1,32 @@
 // Modes to points along y or z. Word `field` names the source field, plus 256 for its derivative.
+// With SHIFTED, each mode is first multiplied by the factors that move the grid.
 #import fft/modes
 #import fft/strided
+#options SHIFTED
 #binds result source
-#needs AXIS LENGTH MODES UNITS peek poke
+#needs AXIS UNITS shift_across shift_along
 
-fn take(i: u32) {
-    let half = MODES[AXIS] / 2u;
-    let k = i32(i) - select(0, i32(LENGTH), i >= half);
+#if SHIFTED
+var<private> line_shift: Quad;
+
+fn begin() {
+    line_shift = shift_across(here);
+}
+#else
+fn begin() {}
+#endif
+
+fn take(i: u32) -> Quad {
     var value = Quad();
-    if k > -i32(half) && is_inside(mode_on_line(k)) {
-        let index = select(i, i + MODES[AXIS] - 1u - LENGTH, i >= half);
-        value = load_source_field(along(AXIS, index), word(field) % 256u);
+    if is_kept(i) {
+        value = load_source_field(place_of(i), word(field) % 256u);
+#if SHIFTED
+        value = times(value, times(line_shift, shift_along(place_of(i).z)));
+#endif
     }
-    poke(i, select(value, times_i(value) * (real(k) * UNITS[AXIS]), word(field) >= 256u));
+    return select(value, times_i(value) * (real(mode_at(i)) * UNITS[AXIS]), word(field) >= 256u);
 }
 
-fn give(i: u32) {
-    store_result_field(along(AXIS, i), field, peek(i));
+fn give(i: u32, value: Quad) {
+    store_result_field(along(AXIS, i), field, value);
 }

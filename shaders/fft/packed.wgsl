@@ -38,11 +38,11 @@ fn give(j: u32) {
     }
 }
 #else
-fn take(i: u32) {
-    poke(i, fetch(along(AXIS, i)));
+fn take(i: u32) -> Quad {
+    return fetch(along(AXIS, i));
 }
 
-fn give(i: u32) {
-    deliver(along(AXIS, i), peek(i));
+fn give(i: u32, value: Quad) {
+    deliver(along(AXIS, i), value);
 }
 #endif

@@ -1,9 +1,9 @@
 #import fft/rows
 #binds result source
-#needs FIELDS poke
+#needs FIELDS
 
-fn take(x: u32) {
-    poke(x, load_source(along(0u, x)));
+fn take(x: u32) -> Quad {
+    return load_source(along(0u, x));
 }
 
 fn give(j: u32) {

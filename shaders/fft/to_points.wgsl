@@ -1,6 +1,6 @@
 #import fft/rows
 #binds result source
-#needs FIELDS peek
+#needs FIELDS
 
 fn take(j: u32) {
     var modes = FourFields();
@@ -8,6 +8,6 @@ fn take(j: u32) {
     poke_modes(j, modes);
 }
 
-fn give(x: u32) {
-    store_result(along(0u, x), peek(x));
+fn give(x: u32, value: Quad) {
+    store_result(along(0u, x), value);
 }

@@ -41,6 +41,11 @@ fn times_i(pair: Quad) -> Quad {
     return Quad(-pair.y, pair.x, -pair.w, pair.z);
 }
 
+// The products of two pairs of complex numbers.
+fn times(a: Quad, b: Quad) -> Quad {
+    return a * b.xxzz + times_i(a) * b.yyww;
+}
+
 fn conjugate(pair: Quad) -> Quad {
     return Quad(pair.x, -pair.y, pair.z, -pair.w);
 }

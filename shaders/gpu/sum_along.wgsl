@@ -1,8 +1,10 @@
-#binds terms total
-#needs AXIS COUNT SCALE
+#import gpu/team_sum
+#binds terms
+#needs AXIS COUNT SCALE TEAM receive
 
-fn run() {
+fn add_up(live: bool, rank: u32, lane: u32) {
     var sum = Quad();
-    for (var index = 0u; index < COUNT; index++) { sum += load_terms_field(along(AXIS, index), field); }
-    store_total_field(here, field, sum * SCALE);
+    for (var index = select(COUNT, rank, live); index < COUNT; index += TEAM) { sum += load_terms_field(along(AXIS, index), field); }
+    sum = team_sum(sum, rank, lane);
+    if live && rank == 0u { receive(sum * SCALE); }
 }

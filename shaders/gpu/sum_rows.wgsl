@@ -1,12 +1,18 @@
 // Sums `sample` along y. Neighbouring invocations read neighbouring quads.
+#import gpu/team_sum
 #binds partial
-#needs SUMMED_ROWS SUMS sample
+#needs SUMMED_ROWS SUMS TEAM sample
 
-fn run() {
-    var totals = array<Quad, SUMS>();
-    for (var y = 0u; y < SUMMED_ROWS; y++) {
+fn add_up(live: bool, rank: u32, lane: u32) {
+    var sums = array<Quad, SUMS>();
+    for (var y = select(SUMMED_ROWS, rank, live); y < SUMMED_ROWS; y += TEAM) {
         var terms = sample(along(1u, y));
-        for (var sum = 0u; sum < SUMS; sum++) { totals[sum] += terms[sum]; }
+        #unroll SUMS
+            sums[tile] += terms[tile];
+        #endunroll
     }
-    for (var sum = 0u; sum < SUMS; sum++) { store_partial_field(here, sum, totals[sum]); }
+    #unroll SUMS
+        let sum = team_sum(sums[tile], rank, lane);
+        if live && rank == 0u { store_partial_field(here, tile, sum); }
+    #endunroll
 }

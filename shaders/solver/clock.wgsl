@@ -1,9 +1,9 @@
 // Runs once a step, after the first right-hand side. A count of ticks is (low word, high word), and a leg has 2⁶⁰.
 #import solver/settings
-#options FORCED
-#binds band_square clocks gates ring ring_clocks settings totals
-#needs ADVANCING DIFFUSION_NUMBER FORCING_NUMBER HISTORY MEASURE MEASURED_QUADS RING SAMPLE SAMPLED STARTING STEPPING
-#needs STEPS_A_SAMPLE VISCOUS_STIFFNESS Clock
+#options FORCED STABILISED
+#binds clocks gates ring ring_clocks settings totals
+#needs ADVANCING DIFFUSION_NUMBER FORCING_NUMBER HISTORY MEASURE MEASURED_QUADS RING SAMPLE SAMPLED STABILISER_GAIN
+#needs STARTING STEPPING STEPS_A_SAMPLE VISCOUS_STIFFNESS Clock
 
 const HIGH_WORDS_A_LEG: real = 268435456.0;
 const WORD: real = 4294967296.0;
@@ -27,12 +27,13 @@ fn steadied(steady: f32, now: f32) -> f32 {
 }
 
 // The fixed or the stable step. The last two of a leg share what remains, so that neither is tiny.
-fn choose_step(clock: Clock, diffusion: real) -> vec2u {
+fn choose_step(clock: Clock, diffusion: real, stream: real) -> vec2u {
     let advection = max(real(clock.advection), settings[member].least_rate);
     var rate = max(advection / settings[member].cfl, diffusion / DIFFUSION_NUMBER);
+    rate = max(rate, stream * settings[member].inverse_cap);
 #if FORCED
     // The force is the band's velocity times power/⟨u·u⟩.
-    rate = max(rate, drive() / max(FORCING_NUMBER * load_band_square(vec3u()).x, 1e-20));
+    rate = max(rate, drive() / max(FORCING_NUMBER * settings[member].band_square, 1e-20));
 #endif
     let ticks = select(ticks_of(1.0 / max(rate * settings[member].leg, 1.0)), clock.fixed, any(clock.fixed != vec2u()));
     let share = share_of_leg(ticks);
@@ -61,6 +62,8 @@ fn run() {
     var clock = clocks[member];
     let advection = take_limit(ADVECTION);
     let closure_diffusion = take_limit(DIFFUSION);
+    let stream = sqrt(real(bitcast<f32>(min(take_limit(STREAM), NOT_FINITE - 1u))));
+    let stiffest = real(bitcast<f32>(take_limit(STIFFEST)));
     clock.divergence = bitcast<f32>(take_limit(DIVERGENCE));
     if advection > magnitude_bits(settings[member].ceiling) || closure_diffusion >= NOT_FINITE {
         clocks[member].diverged = 1u;
@@ -74,8 +77,12 @@ fn run() {
         clock.rows++;
     }
     if (open & ADVANCING) != 0u {
-        let ticks = choose_step(clock, diffusion);
+        let ticks = choose_step(clock, diffusion, stream);
         settings[member].dt = share_of_leg(ticks) * settings[member].leg;
+#if STABILISED
+        let excess = max(stiffest - DIFFUSION_NUMBER / max(time_step(), 1e-30), 0.0);
+        settings[member].stabiliser = excess * STABILISER_GAIN;
+#endif
         clock.diverged = u32(all(ticks == vec2u()));
         clock.remaining -= ticks + vec2u(0u, u32(ticks.x > clock.remaining.x));
         clock.last_step = ticks;

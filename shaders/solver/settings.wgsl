@@ -1,13 +1,19 @@
 // A member's settings, and its running maxima. Those are the bits of an f32, which order like the values, put NaN on
 // top, and give the same result in any order.
+#options SEMI_IMPLICIT
 #binds settings
+#needs EXPLICIT_SHARE PLANAR_SQUARE
 
 const ADVECTION = 0u;
 const DIFFUSION = 1u;
 const DIVERGENCE = 2u;
 const RESIDUAL = 3u;
+// The largest ν_e k² in a channel, of which DIFFUSION counts only what limits the step.
+const STIFFEST = 4u;
+// The largest Σ (u_i/Δx_i)² over the periodic axes.
+const STREAM = 5u;
 
-var<private> peak: u32;
+var<private> peaks: array<u32, 6>;
 
 fn viscosity() -> real { return settings[member].viscosity; }
 fn time_step() -> real { return settings[member].dt; }
@@ -20,24 +26,44 @@ fn magnitude_bits(value: real) -> u32 {
     return bitcast<u32>(f32(value)) & 0x7fffffffu;
 }
 
-fn note_peak(value: real) {
-    peak = max(peak, magnitude_bits(value));
+fn note_peak(limit: u32, value: real) {
+    peaks[limit] = max(peaks[limit], magnitude_bits(value));
 }
 
-fn note_peaks(values: Quad) {
+fn note_peaks(limit: u32, values: Quad) {
     let bits = bitcast<vec4u>(vec4f(values)) & vec4u(0x7fffffffu);
-    peak = max(peak, max(max(bits.x, bits.y), max(bits.z, bits.w)));
+    peaks[limit] = max(peaks[limit], max(max(bits.x, bits.y), max(bits.z, bits.w)));
 }
 
 // Most invocations find a larger value there already, and so never contend.
 fn report_peak(limit: u32) {
-    if peak > atomicLoad(&settings[member].limits[limit]) { atomicMax(&settings[member].limits[limit], peak); }
-    peak = 0u;
+    if peaks[limit] == 0u { return; }
+    if peaks[limit] > atomicLoad(&settings[member].limits[limit]) { atomicMax(&settings[member].limits[limit], peaks[limit]); }
 }
 
-fn limit_diffusion(rate: real) {
-    note_peak(rate);
+// A velocity over the spacings. `periodic` is 1 for each periodic axis.
+fn note_advection(rates: Vector, periodic: Vector) {
+    note_peak(ADVECTION, dot(abs(rates), Vector(1.0)));
+    note_peak(STREAM, dot(rates * rates, periodic));
+}
+
+// An eddy viscosity in a cell whose largest squared wavenumber is `square`.
+fn note_diffusion(eddy_viscosity: real, square: real) {
+#if SEMI_IMPLICIT
+    note_peak(STIFFEST, eddy_viscosity * square);
+    note_peak(DIFFUSION, eddy_viscosity * max(PLANAR_SQUARE, square * EXPLICIT_SHARE));
+#else
+    note_peak(DIFFUSION, eddy_viscosity * square);
+#endif
+}
+
+// Only the first stage, whose word 0 is 0, bears on the step.
+fn report_limits() {
+    if word(0u) != 0u { return; }
+    report_peak(ADVECTION);
+    report_peak(STREAM);
     report_peak(DIFFUSION);
+    report_peak(STIFFEST);
 }
 
 fn take_limit(limit: u32) -> u32 {

@@ -1,8 +1,10 @@
 //! The standard benchmark of a device. Every entry checks its own result.
 
 mod compare;
+mod counts;
 mod kernels;
 mod solvers;
+mod tune;
 
 use std::time::Instant;
 
@@ -10,12 +12,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::error::{ErrorKind, Result};
-use crate::gpu::Device;
+use crate::gpu::{Device, Style, Tuning};
 use crate::output::files;
+use crate::precision::Precision;
 use crate::run::console::Console;
 
 pub use compare::compare;
+pub use counts::{Count, Pass, counts};
 pub use solvers::stage_nanoseconds;
+pub use tune::tune;
 
 const REPEATS: usize = 5;
 /// The least duration of one timed repeat.
@@ -55,6 +60,13 @@ pub struct Benchmark {
     pub device: Value,
     pub copy_bytes_per_second: f64,
     pub entries: Vec<Entry>,
+    /// Whether the entries were timed with the plans for a GPU, and with which tuning.
+    #[serde(default)]
+    pub gpu_plans: Option<bool>,
+    #[serde(default)]
+    pub tuning: Tuning,
+    #[serde(default)]
+    pub counts: Vec<Count>,
 }
 
 impl Benchmark {
@@ -121,5 +133,8 @@ pub fn run(device: &Device, filter: &str, profile: bool, console: &Console) -> R
         device: serde_json::json!(device.summary),
         copy_bytes_per_second,
         entries,
+        gpu_plans: Some(device.target(Precision::F32)?.style == Style::Gpu),
+        tuning: device.tuning,
+        counts: counts(filter)?,
     })
 }

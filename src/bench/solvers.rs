@@ -13,7 +13,7 @@ use crate::solver::{STAGES, compact};
 const CHECKED_STEPS: u32 = 6;
 /// The simulated time of one repeat. A fast device takes shorter steps, so that its vortex too stays laminar.
 const LONGEST_SPAN: f64 = 0.2;
-const PLAIN_STEP: u32 = gate::STARTING | gate::STEPPING | gate::ITERATING;
+pub const PLAIN_STEP: u32 = gate::STARTING | gate::STEPPING | gate::ITERATING;
 
 pub struct Flow {
     pub name: String,
@@ -22,31 +22,33 @@ pub struct Flow {
     members: usize,
 }
 
+fn flow(solver: &str, grid: [u32; 3], model: &str, is_shifted: bool) -> Flow {
+    let (case, size, dt) = match solver {
+        "channel" => ("channel-590", grid.map(|count| count.to_string()).join("x"), 0.03 / f64::from(grid[0])),
+        _ => ("taylor-green", grid[0].to_string(), 0.25 / f64::from(grid[0])),
+    };
+    let fixed = [("solver.kind", solver), ("model", model), ("output", "{}"), ("time.end", "1e5")];
+    let fixed = fixed.into_iter().chain(is_shifted.then_some(("solver.dealias", "phase-shift")));
+    let settings = fixed.map(|(key, value)| (key, value.to_owned()));
+    let settings = settings.chain([("grid", format!("{grid:?}")), ("time.dt", dt.to_string())]).collect();
+    Flow { name: format!("{solver} {size} {model}{}", if is_shifted { ", phase-shift" } else { "" }), case, settings, members: 1 }
+}
+
+/// Each solver on each of its grids, with and without a closure.
+pub fn single_flows(boxes: &[u32], channels: &[[u32; 3]]) -> Vec<Flow> {
+    let kinds = [("spectral", false), ("spectral", true), ("compact", false)].into_iter();
+    let grids = kinds.flat_map(|kind| boxes.iter().map(move |&count| (kind, [count; 3])));
+    let grids = grids.chain(channels.iter().map(|&grid| (("channel", false), grid)));
+    let both = |((solver, is_shifted), grid)| ["none", "stretched-vortex"].map(|model| flow(solver, grid, model, is_shifted));
+    grids.flat_map(both).collect()
+}
+
 pub fn flows(software: bool) -> Vec<Flow> {
     let boxes: &[u32] = if software { &[32, 64] } else { &[64, 128, 256] };
     let channels: &[[u32; 3]] = if software { &[[64, 64, 65]] } else { &[[64, 64, 65], [192, 192, 193]] };
-    let flow = |solver: &str, grid: [u32; 3], model: &str, members: usize| {
-        let (case, size, dt) = match solver {
-            "channel" => ("channel-590", grid.map(|count| count.to_string()).join("x"), 0.03 / f64::from(grid[0])),
-            _ => ("taylor-green", grid[0].to_string(), 0.25 / f64::from(grid[0])),
-        };
-        let settings = [("solver.kind", solver), ("model", model), ("output", "{}"), ("time.end", "1e5")]
-            .map(|(key, value)| (key, value.to_owned()));
-        let settings =
-            settings.into_iter().chain([("grid", format!("{grid:?}")), ("time.dt", dt.to_string())]).collect();
-        let name = if members == 1 {
-            format!("{solver} {size} {model}")
-        } else {
-            format!("sweep of {members}, {solver} {size} {model}")
-        };
-        Flow { name, case, settings, members }
-    };
-    let grids =
-        ["spectral", "compact"].into_iter().flat_map(|solver| boxes.iter().map(move |&count| (solver, [count; 3])));
-    let grids = grids.chain(channels.iter().map(|&grid| ("channel", grid)));
-    let single =
-        grids.flat_map(|(solver, grid)| ["none", "stretched-vortex"].map(|model| flow(solver, grid, model, 1)));
-    single.chain([flow("spectral", [boxes[0] / 2; 3], "stretched-vortex", 64)]).collect()
+    let member = flow("spectral", [boxes[0] / 2; 3], "stretched-vortex", false);
+    let sweep = Flow { name: format!("sweep of 64, {}", member.name), members: 64, ..member };
+    single_flows(boxes, channels).into_iter().chain([sweep]).collect()
 }
 
 fn take_steps(batch: &mut Batch, steps: u32) -> Result<()> {
@@ -114,15 +116,24 @@ pub fn stage_nanoseconds(device: &Device, case: &Case, dt: f64) -> Result<f64> {
 }
 
 impl Flow {
-    pub fn measure(&self, device: &Device, profile: bool) -> Result<Entry> {
+    pub fn case(&self) -> Result<Case> {
         let settings: Vec<(&str, &str)> = self.settings.iter().map(|(key, value)| (*key, value.as_str())).collect();
-        let case = Case::built_in(self.case)?.with(&settings)?;
+        Case::built_in(self.case)?.with(&settings)
+    }
+
+    /// The points times the stages of one step.
+    pub fn units(&self, case: &Case) -> f64 {
+        (case.spec.points() * u64::from(STAGES)) as f64 * self.members as f64
+    }
+
+    pub fn measure(&self, device: &Device, profile: bool) -> Result<Entry> {
+        let case = self.case()?;
         let (mut batch, mut entry) = (Batch::allocate(device, &case, self.members)?, Entry::default());
         entry.warm_up_seconds = timed(|| batch.fill(&vec![(&case, None); self.members]))?.1;
         entry.compile_seconds = timed(|| batch.machine.compile(&[&batch.plan.step]))?.1;
         let (fault, seconds) = timed(|| check(&mut batch))?;
         (entry.fault, entry.warm_up_seconds) = (fault, entry.warm_up_seconds + seconds);
-        let units = (case.spec.points() * u64::from(STAGES)) as f64 * self.members as f64;
+        let units = self.units(&case);
         repeat(&mut entry, units, |steps| {
             let dt = case.spec.time.dt.map(|dt| dt.min(LONGEST_SPAN / f64::from(steps)));
             batch.members.iter_mut().for_each(|member| member.case.spec.time.dt = dt);

@@ -12,11 +12,15 @@ pub const EDITION: u32 = 2;
 type Kinds = &'static [(&'static str, &'static str)];
 
 /// The keys whose default has changed, each with where it applies and its JSON in the first edition.
-const FORMER: [(&str, Kinds, &str); 4] = [
+const FORMER: [(&str, Kinds, &str); 8] = [
     ("model.constant", &[("solver", "spectral"), ("model", "amd")], "0.08333333333333333"),
     ("model.alignment", &[("solver", "channel"), ("model", "stretched-vortex")], "\"e2+e3\""),
     ("model.j", &[("solver", "channel"), ("model", "stretched-vortex")], "1.0"),
     ("initial.column", &[("initial", "spectrum")], "2"),
+    ("solver.pressure", &[("solver", "compact")], "\"iterative\""),
+    ("time.cfl", &[("solver", "spectral")], "0.5"),
+    ("time.cfl", &[("solver", "compact")], "0.8"),
+    ("time.cfl", &[("solver", "channel")], "0.55"),
 ];
 
 fn at<'a>(case: &'a Value, key: &str) -> &'a Value {
@@ -29,7 +33,8 @@ impl Case {
         FORMER.iter().filter_map(|(key, kinds, json)| {
             let applies = kinds.iter().all(|(section, kind)| self.resolved[section]["kind"] == *kind);
             let former: Value = serde_json::from_str(json).ok()?;
-            let differs = at(&self.document.value, key).is_null() && *at(&self.resolved, key) != former;
+            let now = at(&self.resolved, key);
+            let differs = at(&self.document.value, key).is_null() && !now.is_null() && *now != former;
             (applies && differs).then(|| ((*key).to_owned(), former))
         })
     }

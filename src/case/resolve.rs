@@ -31,6 +31,12 @@ fn derive_defaults(case: &mut Value, given: &Value) {
     if case["statistics"]["start"].is_null() {
         case["statistics"]["start"] = json!(case["time"]["end"].as_f64().map(|end| end / 2.0));
     }
+    if ["cfl", "dt", "capped"].iter().all(|key| given["time"][key].is_null()) {
+        case["time"]["capped"] = json!(true);
+    }
+    if case["solver"]["tolerance"].is_number() && given["solver"]["pressure"].is_null() {
+        case["solver"]["pressure"] = json!("iterative");
+    }
     if case["solver"]["kind"] == "compact" && case["solver"]["tolerance"].is_null() {
         // Rounding the stored velocity leaves a divergence that grows with the grid.
         let points = case["grid"].as_array().into_iter().flatten().filter_map(Value::as_f64).fold(128.0, f64::max);

@@ -59,6 +59,9 @@ fn broken_flow_rule(spec: &Spec) -> Broken {
         (Initial::Field(source), _, false) if source.wall_normal.is_some() || source.heights.is_some() => {
             ("initial", "`initial.wall_normal` and `initial.heights` are for a channel. Remove them: a box has no walls".into())
         }
+        _ if spec.shifts_phases() && !spec.is_spherical() => {
+            ("solver.dealias", "phase shifting leaves aliases in the corners of the cube. Use spherical `solver.truncation`, or padding".into())
+        }
         (Initial::Rest, Some(_), _) => ("forcing", "`forcing` amplifies motion, so it cannot start from rest. Start from a spectrum".into()),
         (_, Some(forcing), _) if forcing.k_max < lowest * (1.0 - 1e-6) => {
             ("forcing.k_max", format!("`forcing.k_max` is below the box's smallest wavenumber. Raise it to {lowest:.6} or more"))

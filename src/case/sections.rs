@@ -11,7 +11,7 @@ const SEED: Key = Key::new("seed", Kind::Whole(0), "Seed of the random phases").
 pub const SOLVERS: [Variant; 3] = [
     (
         "spectral",
-        "Fourier-Galerkin box, de-aliased by the 3/2 rule; `grid` counts retained modes",
+        "Fourier-Galerkin box, de-aliased; `grid` counts retained modes",
         &[
             Key::choice("truncation", &["spherical", "cubic"], "Which modes are kept"),
             Key::new(
@@ -19,6 +19,7 @@ pub const SOLVERS: [Variant; 3] = [
                 Kind::Positive,
                 "Width, in grid spacings, of a Gaussian on the start and the advection term",
             ),
+            Key::choice("dealias", &["padding", "phase-shift"], "Products on a grid 3/2 as fine, or on one that moves"),
         ],
     ),
     (
@@ -26,7 +27,7 @@ pub const SOLVERS: [Variant; 3] = [
         "Staggered box with compact fourth-order differences",
         &[
             Key::choice("advection", &["divergence", "skew-symmetric"], "The form of the advection term"),
-            Key::choice("pressure", &["iterative", "direct"], "Corrected seven-point solves, or the exact inverse"),
+            Key::choice("pressure", &["direct", "iterative"], "The exact inverse, or corrected seven-point solves, which a `tolerance` implies"),
             Key::new(
                 "tolerance",
                 Kind::Positive,
@@ -88,7 +89,8 @@ const FORCINGS: [Variant; 1] = [(
 const TIME: &[Key] = &[
     Key::new("end", Kind::NonNegative, "The time at which the run ends").required(),
     Key::new("cfl", Kind::Positive, "dt times the largest Σ |u_i|/Δx_i; excludes `dt`")
-        .by_solver(["0.5", "0.8", "0.55"]),
+        .by_solver(["1.0", "1.2", "1.0"]),
+    Key::new("capped", Kind::Flag, "Also keeps the step stable where one stream prevails; true unless `cfl` or `dt` is given"),
     Key::new("dt", Kind::Positive, "A fixed step; excludes `cfl`"),
 ];
 

@@ -32,7 +32,7 @@ pub struct Spec {
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Solver {
-    Spectral { truncation: Truncation, filter: Option<f64> },
+    Spectral { truncation: Truncation, filter: Option<f64>, #[serde(default)] dealias: Dealias },
     Compact { advection: Advection, pressure: Pressure, tolerance: f64 },
     Channel { pressure_gradient: Option<f64>, bulk_velocity: Option<f64>, dealias: bool },
 }
@@ -42,6 +42,14 @@ pub enum Solver {
 pub enum Truncation {
     Spherical,
     Cubic,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Dealias {
+    #[default]
+    Padding,
+    PhaseShift,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -85,6 +93,8 @@ pub struct Time {
     pub end: f64,
     pub cfl: Option<f64>,
     pub dt: Option<f64>,
+    #[serde(default)]
+    pub capped: bool,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -170,6 +180,10 @@ impl Spec {
 
     pub fn is_spherical(&self) -> bool {
         matches!(self.solver, Solver::Spectral { truncation: Truncation::Spherical, .. })
+    }
+
+    pub fn shifts_phases(&self) -> bool {
+        matches!(self.solver, Solver::Spectral { dealias: Dealias::PhaseShift, .. })
     }
 
     /// The divergence at which the pressure's iteration ends, if there is one.

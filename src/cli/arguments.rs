@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::case::{Case, Document, parse_value};
 use crate::error::{Error, Result};
-use crate::gpu::{Device, DeviceOptions};
+use crate::gpu::{Device, DeviceOptions, Style};
 use crate::run::Context;
 use crate::run::console::Console;
 use crate::run::folder::Mode;
@@ -63,8 +63,13 @@ pub struct DeviceArguments {
 
 impl DeviceArguments {
     pub fn open(&self, console: &Console) -> Result<Device> {
+        self.open_as(None, console)
+    }
+
+    /// With `style`, the device gets that kind of plan whatever it is.
+    pub fn open_as(&self, style: Option<Style>, console: &Console) -> Result<Device> {
         let Self { device: selector, require_gpu, memory } = self.clone();
-        let device = Device::open(&DeviceOptions { selector, require_gpu, memory, ..DeviceOptions::default() })?;
+        let device = Device::open(&DeviceOptions { selector, require_gpu, memory, style, ..DeviceOptions::default() })?;
         if device.is_software() {
             console.warn(format!(
                 "{} is a software adapter, far slower than a GPU. `whorls devices` tells why there is none",

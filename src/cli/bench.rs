@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use super::arguments::DeviceArguments;
 use super::report::page_path;
 use super::{print, tabulate};
-use crate::bench::{self, Benchmark, Entry};
+use crate::bench::{self, Benchmark, Count, Entry, Pass};
 use crate::error::{Error, Result};
+use crate::gpu::{Device, Style, Tuning};
 use crate::output::report::page::Page;
 use crate::output::rounded;
 use crate::run::console::Console;
@@ -22,8 +23,17 @@ pub struct Bench {
     /// Run only the entries whose name contains this text
     #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
     only: String,
+    /// Time the plans for a GPU even on a software adapter
+    #[arg(long)]
+    gpu_plans: bool,
+    /// Only count cache lines, bank conflicts and idle dispatches in the plans for a GPU, which needs no device
+    #[arg(long, conflicts_with_all = ["gpu_plans", "tune"])]
+    count: bool,
+    /// Time the candidates for radix, team and fusion, and keep the fastest for this adapter and driver
+    #[arg(long, conflicts_with_all = ["json", "profile"])]
+    tune: bool,
     /// Tabulate and chart saved results, and run nothing
-    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["json", "profile", "only"])]
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["json", "profile", "only", "gpu_plans", "count", "tune"])]
     compare: Vec<PathBuf>,
     /// Where --compare writes its chart
     #[arg(short, long, value_name = "FILE", default_value = "bench.html")]
@@ -36,13 +46,41 @@ fn words(header: &[&str]) -> Vec<String> {
     header.iter().map(|word| (*word).to_owned()).collect()
 }
 
-fn show(benchmark: &Benchmark) -> Result<()> {
+fn percent(share: f64) -> String {
+    format!("{:.0} %", 100.0 * share)
+}
+
+fn show_counts(counts: &[Count], each_pass: bool) -> Result<()> {
+    let mut rows = vec![words(&["plan for a GPU", "bytes", "dispatches a step", "idle", "least of a cache line", "worst bank conflict"])];
+    let row = |indent: &str, bytes: String, pass: &Pass| {
+        let [dispatches, idle] = [pass.dispatches, pass.idle_dispatches].map(|count| count.to_string());
+        vec![format!("{indent}{}", pass.name), bytes, dispatches, idle, percent(pass.line_share), pass.bank_conflict.to_string()]
+    };
+    for count in counts {
+        rows.push(row("", format!("{:.0}", count.bytes), &count.whole));
+        rows.extend(count.passes.iter().filter(|_| each_pass).map(|pass| row("  ", String::new(), pass)));
+    }
+    print(format!("{}\n\nThese are counted, and not timed. A bank conflict of 1 is none.", tabulate(&rows)))
+}
+
+fn tune(device: &Device, filter: &str, console: &Console) -> Result<()> {
+    let (tried, best) = bench::tune(device, filter, console)?;
+    let row = |&(tuning, time): &(Tuning, Option<f64>)| {
+        let choices = [tuning.radix, tuning.invocations, tuning.workgroup_bytes].map(|choice| choice.to_string());
+        let time = time.map_or("fails".to_owned(), |time| rounded(time, 3));
+        let rest = [tuning.gathers.to_string(), time, if tuning == best { "kept" } else { "" }.to_owned()];
+        [choices, rest].concat()
+    };
+    let header = words(&["radix", "invocations", "workgroup bytes", "gathers", "ns", ""]);
+    print(tabulate(&[header].into_iter().chain(tried.iter().map(row)).collect::<Vec<_>>()))
+}
+
+fn show(benchmark: &Benchmark, each_pass: bool) -> Result<()> {
     print(format!(
         "{}: a copy moves {} GB/s\n",
         benchmark.device_name(),
         rounded(benchmark.copy_bytes_per_second / 1e9, 3)
     ))?;
-    let percent = |share: f64| format!("{:.0} %", 100.0 * share);
     let row = |entry: &Entry| {
         let (bytes, share) = (entry.bytes.map(|bytes| format!("{bytes:.0}")), entry.bandwidth_share.map(percent));
         let [compile, warm_up] =
@@ -77,7 +115,7 @@ fn show(benchmark: &Benchmark) -> Result<()> {
         }
         print(format!("\n{}", tabulate(&rows)))?;
     }
-    Ok(())
+    if benchmark.counts.is_empty() { Ok(()) } else { print("").and_then(|()| show_counts(&benchmark.counts, each_pass)) }
 }
 
 fn compare(paths: &[PathBuf], output: PathBuf) -> Result<()> {
@@ -94,15 +132,27 @@ impl Bench {
         if !self.compare.is_empty() {
             return compare(&self.compare, self.output);
         }
+        if self.count {
+            let counts = bench::counts(&self.only)?;
+            return match (counts.is_empty(), self.json) {
+                (true, _) => Err(Error::input(format!("no plan has `{}` in its name. Try spectral, compact or channel", self.only))),
+                (_, true) => print(format!("{:#}", serde_json::json!({ "counts": counts }))),
+                _ => show_counts(&counts, self.profile),
+            };
+        }
         let console = Console::default();
-        let benchmark = bench::run(&self.device.open(&console)?, &self.only, self.profile, &console)?;
+        let device = self.device.open_as(self.gpu_plans.then_some(Style::Gpu), &console)?;
+        if self.tune {
+            return tune(&device, &self.only, &console);
+        }
+        let benchmark = bench::run(&device, &self.only, self.profile, &console)?;
         if benchmark.entries.is_empty() {
             return Err(Error::input(format!(
                 "no entry that fits the device has `{}` in its name. Try spectral, compact, channel, sweep or fft",
                 self.only
             )));
         }
-        if self.json { print(format!("{:#}", serde_json::json!(benchmark))) } else { show(&benchmark) }?;
+        if self.json { print(format!("{:#}", serde_json::json!(benchmark))) } else { show(&benchmark, self.profile) }?;
         let wrong = benchmark.entries.iter().filter(|entry| entry.fault.is_some()).count();
         if wrong == 0 {
             Ok(())

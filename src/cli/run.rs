@@ -23,7 +23,7 @@ impl Run {
     pub fn execute(self) -> Result<()> {
         let (context, case) = (self.folder.context()?, self.case.case()?);
         let folder = self.folder.output.unwrap_or_else(|| files::default_folder(&case.spec.name));
-        let job = Job { case, folder: folder.clone(), prefix: String::new() };
+        let job = Job::new(case, folder.clone(), String::new());
         let summary = session::run_alone(job, || self.device.open(&context.console), &context)?;
         let mut rows = vec![["status", summary.status.name()].map(str::to_owned).to_vec()];
         let figures = summary

@@ -15,7 +15,7 @@ mod tests;
 
 use serde_json::{Map, Value};
 
-use crate::gpu::{Array, Fields, Kernel, Recorder};
+use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
 use crate::syntax::keys::Key;
 pub use catalog::CLOSURES;
 pub use geometry::{Filter, Geometry, Plane};
@@ -30,7 +30,8 @@ pub const STRESS: &str = "normal shear";
 pub trait Resolved {
     fn geometry(&self) -> &Geometry;
 
-    /// Gives a kernel `viscosity()`, `constant(i)`, `length_unit()`, `velocity_unit()` and `limit_diffusion(rate)`.
+    /// Gives a kernel `viscosity()`, `constant(i)`, `length_unit()`, `velocity_unit()`, `note_diffusion` and
+    /// `report_limits`.
     fn with_settings(&self, kernel: Kernel) -> Kernel;
 
     /// The solver's own derivative of collocated quads.
@@ -81,6 +82,11 @@ impl Model {
         self.closure.gives == Gives::Nothing
     }
 
+    /// Whether it has an eddy viscosity, which limits an explicit step.
+    pub fn is_diffusive(&self) -> bool {
+        matches!(self.closure.gives, Gives::EddyViscosity | Gives::Dynamic)
+    }
+
     pub fn number(&self, key: &str) -> Option<f64> {
         self.options.get(key).and_then(Value::as_f64)
     }
@@ -127,15 +133,32 @@ impl Model {
         modelled.then(|| stretched_vortex::record_spectrum(recorder, geometry, stress))
     }
 
-    /// Records the stress of `flow`, whose fields are `STRESS` and `FLOW`. With `limits_step`, the closure also
-    /// reports its diffusive limit.
-    pub fn record(
-        &self,
-        recorder: &mut Recorder,
-        solver: &dyn Resolved,
-        flow: &Array,
-        limits_step: bool,
-    ) -> Option<Array> {
-        (!self.is_none()).then(|| Stage::new(recorder, self, solver, flow).evaluate(limits_step))
+    /// Records all that comes before the stress of `flow`, whose fields are `FLOW`. None without a closure.
+    pub fn prepare(&self, recorder: &mut Recorder, solver: &dyn Resolved, flow: &Array) -> Option<Prepared> {
+        let part = (!self.is_none()).then(|| Stage::new(recorder, self, solver, flow).prepare())?;
+        Some(Prepared { part, points: solver.geometry().points })
+    }
+
+    /// Records the stress of `flow`. With `limits_step`, the closure also reports its diffusive limit.
+    pub fn record(&self, recorder: &mut Recorder, solver: &dyn Resolved, flow: &Array, limits_step: bool) -> Option<Array> {
+        self.prepare(recorder, solver, flow).map(|prepared| prepared.store(recorder, limits_step))
+    }
+}
+
+/// A closure that has only its pointwise formula left, which any kernel that visits the points can take in.
+#[derive(Clone)]
+pub struct Prepared {
+    /// Defines `fn stress_here() -> Stress`.
+    pub part: Kernel,
+    points: [u32; 3],
+}
+
+impl Prepared {
+    /// Records the stress as an array, whose fields are `STRESS`.
+    pub fn store(&self, recorder: &mut Recorder, limits_step: bool) -> Array {
+        let stress = recorder.scratch_fields(self.points, STRESS);
+        let kernel = self.part.clone().import("closure/store").writes("stress", &stress);
+        recorder.dispatch(kernel.words(&[(!limits_step).into()]), Domain::planes(self.points, 1));
+        stress
     }
 }

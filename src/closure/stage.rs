@@ -1,6 +1,6 @@
 //! Records one evaluation of a closure.
 
-use super::{Geometry, Gives, Model, Plane, Resolved, STRESS};
+use super::{Geometry, Model, Plane, Resolved};
 use crate::gpu::{Array, Domain, Kernel, Recorder};
 
 pub struct Stage<'a> {
@@ -39,7 +39,8 @@ impl<'a> Stage<'a> {
         formed
     }
 
-    pub fn evaluate(mut self, limits_step: bool) -> Array {
+    /// Records what the closure needs first, and gives the part of a kernel that defines `fn stress_here`.
+    pub fn prepare(mut self) -> Kernel {
         let (model, geometry) = (self.model, self.geometry);
         let mut kernel = (model.closure.prepare)(&mut self).import("closure/evaluate");
         let (averaged, fluctuating) = (model.has("average", "homogeneous"), model.has("strain", "fluctuating"));
@@ -52,16 +53,12 @@ impl<'a> Stage<'a> {
             [plane.spacing[2], model.width(plane.spacing), plane.wall_distance, geometry.stiffness(plane.spacing)]
         };
         let planes = self.recorder.table(&geometry.planes.iter().map(entry).collect::<Vec<_>>());
-        let stress = self.recorder.scratch_fields(geometry.points, STRESS);
-        let kernel = (self.solver.with_settings(kernel).reads("planes", &planes).writes("stress", &stress))
+        (self.solver.with_settings(kernel).reads("planes", &planes))
             .flag("AVERAGED", averaged)
             .flag("FLUCTUATING", fluctuating)
             .flag("FRICTION", friction)
             .flag("DAMPED", damped)
-            .flag("DIFFUSIVE", matches!(model.closure.gives, Gives::EddyViscosity | Gives::Dynamic))
+            .flag("DIFFUSIVE", model.is_diffusive())
             .reals("SPACING", geometry.planes[0].spacing)
-            .words(&[limits_step.into()]);
-        self.recorder.dispatch(kernel, Domain::planes(geometry.points, 1));
-        stress
     }
 }

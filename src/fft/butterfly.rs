@@ -20,6 +20,13 @@ impl Statements {
         format!("v{}", self.count)
     }
 
+    /// Declares a fresh variable, which starts as zero.
+    pub fn variable(&mut self, kind: &str) -> String {
+        self.count += 1;
+        let _ = writeln!(self.text, "    var v{} = {kind}();", self.count);
+        format!("v{}", self.count)
+    }
+
     pub fn line(&mut self, statement: impl std::fmt::Display) {
         let _ = writeln!(self.text, "    {statement}");
     }

@@ -6,6 +6,8 @@
 use super::{Direction, Line, Phase};
 use crate::gpu::{Access, Array, Kernel, Recorder, Shape};
 
+const TRANSFORM: [Phase; 2] = [Phase::Transform(Direction::Forward, 0), Phase::Mirror("unmix")];
+
 /// A periodic grid of packed fields. Lanes past the end of a row hold zero.
 #[derive(Clone, Copy, Debug)]
 pub struct Packed {
@@ -25,23 +27,20 @@ impl Packed {
     /// `fn deliver(at, quad)`, and may follow the store with `after`.
     pub fn lines(self, recorder: &mut Recorder, kernel: Kernel, axis: usize, fields: u32, work: [&[Phase]; 2]) {
         let mut size = self.size();
-        let count = size[axis];
+        let mut ends = [Phase::Load("take"), Phase::Store("give")];
         if axis == 0 {
             size[1] = size[1].div_ceil(4);
+            ends = ["take", "give"].map(|hook| Phase::Each(hook, size[0], 4));
         }
-        let phases = [&[Phase::Each("take", count)], work[0], &[Phase::Each("give", count)], work[1]].concat();
+        let phases = [&ends[..1], work[0], &ends[1..], work[1]].concat();
         let kernel = kernel.import("fft/packed").flag("ALONG_X", axis == 0).uints("POINTS", self.points);
         Line { axis, length: self.points[axis], phases }.record(recorder, kernel, size, fields);
-    }
-
-    fn transform(self, axis: usize) -> [Phase; 2] {
-        [Phase::Transform(Direction::Forward, 0), Phase::Each("unmix", self.points[axis] / 2 + 1)]
     }
 
     /// One pass, without normalisation. `result` may be `source`.
     pub fn pass(self, recorder: &mut Recorder, source: &Array, result: &Array, axis: usize) {
         let kernel = Kernel::new("fft/hartley").any_fields().maps(source, result, Access::Write);
-        self.lines(recorder, kernel, axis, result.shape.fields, [&self.transform(axis), &[]]);
+        self.lines(recorder, kernel, axis, result.shape.fields, [&TRANSFORM, &[]]);
     }
 
     /// Multiplies each mode of `source` by `fn gain(at: vec3u) -> Quad`, which `define` adds to a kernel.
@@ -50,7 +49,7 @@ impl Packed {
         self.pass(recorder, result, result, 1);
         let count: f64 = self.points.map(f64::from).iter().product();
         let kernel = Kernel::new("fft/hartley").named("gain").flag("GAIN", true).real("NORMALISATION", 1.0 / count);
-        let work = [&self.transform(2)[..], &[Phase::Each("weigh", self.points[2])], &self.transform(2)].concat();
+        let work = [&TRANSFORM[..], &[Phase::Map("weigh")], &TRANSFORM].concat();
         self.lines(recorder, define(kernel.maps(result, result, Access::Write)), 2, result.shape.fields, [&work, &[]]);
         self.pass(recorder, result, result, 1);
         self.pass(recorder, result, result, 0);

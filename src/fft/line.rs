@@ -1,69 +1,89 @@
 //! A kernel that holds a line of quads on chip while it loads, transforms and stores it.
 //!
-//! The kernel's file defines hooks, which reach the line through `peek(i)` and `poke(i, quad)`, and `fn wanted() ->
-//! bool`, which prunes lines. A plan runs the hooks in one of three forms: one invocation a line, fully unrolled; a
-//! team a line, in workgroup memory; or in device memory around vkfft-rs.
+//! The kernel's file defines the hooks of its phases, and `fn wanted() -> bool`, which prunes lines. A plan runs them in
+//! one of two forms: a team of invocations for each line, or one invocation that is fully unrolled.
 
 use super::butterfly::Statements;
-use super::{AXIS_NAMES, Line, Phase, sizes, team, vkfft};
-use crate::gpu::{Domain, Kernel, Recorder, Style, literal};
+use super::{AXIS_NAMES, Line, Phase, team};
+use crate::gpu::{Domain, Kernel, Recorder, Style, Target, literal};
 
 /// The longest line that a software adapter unrolls. Beyond it, compilation takes too long.
 const LONGEST_UNROLLED: u32 = 192;
+
+fn is_unrolled(length: u32, target: &Target) -> bool {
+    target.style == Style::Cpu && length <= LONGEST_UNROLLED
+}
+
+/// Whether lines of this length along y or z leave room for the sums of `Phase::Gather`.
+pub fn can_gather(length: u32, target: &Target) -> bool {
+    target.tuning.gathers && (is_unrolled(length, target) || team::can_gather(length, target))
+}
 
 impl Line {
     /// Records `kernel` for every line of `size` along the axis, and each of `fields`.
     pub fn record(&self, recorder: &mut Recorder, kernel: Kernel, size: [u32; 3], fields: u32) {
         let domain = Domain::lines(self.axis, size, fields);
         let kernel = kernel.named(AXIS_NAMES[self.axis]).uint("LENGTH", self.length).uint("AXIS", self.axis as u32);
-        let transforms = self.phases.iter().any(|phase| matches!(phase, Phase::Transform(..)));
         let target = recorder.target();
-        if transforms && sizes::is_foreign(self.length) {
-            vkfft::record_line(recorder, self, kernel, domain);
-        } else if target.style == Style::Cpu && self.length <= LONGEST_UNROLLED {
-            let lines = domain.items_a_slab(target.slabs) / u64::from(fields);
-            let lanes = (lines / 8).next_power_of_two().clamp(8, 64) as u32;
-            let storage = format!(
-                "var<private> held: array<Quad, {}>;\n\
-                 fn peek(i: u32) -> Quad {{ return held[i]; }}\n\
-                 fn poke(i: u32, value: Quad) {{ held[i] = value; }}",
-                self.slots() * self.length
-            );
-            let statements = self.unrolled(target.precision.epsilon());
-            recorder.dispatch(kernel.code(&storage).entry(lanes, 1, statements), domain);
-        } else {
-            team::record_line(recorder, self, kernel, domain);
+        if !is_unrolled(self.length, &target) {
+            return team::record_line(recorder, self, kernel, domain);
         }
-    }
-
-    fn unrolled(&self, epsilon: f64) -> String {
+        let lines = domain.items_a_slab(target.slabs) / u64::from(fields);
+        let lanes = (lines / 8).next_power_of_two().clamp(8, 64) as u32;
+        let storage = format!(
+            "var<private> held: array<Quad, {}>;\n\
+             fn peek(i: u32) -> Quad {{ return held[i]; }}\n\
+             fn poke(i: u32, value: Quad) {{ held[i] = value; }}",
+            self.slots() * self.length
+        );
         let mut code = Statements::default();
         code.line("if !locate(item) || !wanted() { return; }");
-        for phase in &self.phases {
-            let first = if let Phase::Transform(_, slot) = phase { slot * self.length } else { 0 };
-            let places = (first..first + self.length).map(|index| format!("held[{index}]"));
-            let read = |code: &mut Statements| places.clone().map(|place| code.value(place)).collect::<Vec<_>>();
-            let results = match *phase {
-                Phase::Each(hook, count) => {
-                    (0..count).for_each(|index| code.line(format!("{hook}({index}u);")));
-                    continue;
+        self.unroll(&mut code, &self.phases, 0, target.precision.epsilon());
+        recorder.dispatch(kernel.code(&storage).entry(lanes, 1, code.text), domain);
+    }
+
+    /// `first` is where the slot begins that was last transformed.
+    fn unroll(&self, code: &mut Statements, phases: &[Phase], mut first: u32, epsilon: f64) {
+        let length = self.length;
+        for phase in phases {
+            if let Phase::Transform(_, slot) = phase {
+                first = slot * length;
+            }
+            let held = |index: u32| format!("held[{}]", first + index);
+            let read = |code: &mut Statements| (0..length).map(|index| code.value(held(index))).collect::<Vec<_>>();
+            let set = |values: Vec<String>| (0..).zip(values).map(|(i, value)| format!("{} = {value};", held(i))).collect();
+            let lines: Vec<String> = match phase {
+                Phase::Load(hook) => set((0..length).map(|i| format!("{hook}({i}u)")).collect()),
+                Phase::Map(hook) => set((0..length).map(|i| format!("{hook}({i}u, {})", held(i))).collect()),
+                Phase::Store(hook) => (0..length).map(|i| format!("{hook}({i}u, {});", held(i))).collect(),
+                Phase::Mirror(hook) => {
+                    let values = read(code);
+                    let mirrors = values[..1].iter().chain(values[1..].iter().rev());
+                    set(values.iter().zip(mirrors).map(|(own, mirror)| format!("{hook}({own}, {mirror})")).collect())
                 }
-                Phase::Once(hook) => {
-                    code.line(format!("{hook}();"));
-                    continue;
-                }
+                Phase::Each(hook, count, _) => (0..*count).map(|i| format!("{hook}({i}u);")).collect(),
+                Phase::Rolled(hook) => vec![format!("for (var i = 0u; i < LENGTH; i++) {{ {hook}(i); }}")],
+                Phase::Once(hook) => vec![format!("{hook}();")],
                 Phase::Transform(direction, _) => {
-                    let inputs = read(&mut code);
-                    code.transform(&inputs, direction.sign())
+                    let inputs = read(code);
+                    set(code.transform(&inputs, direction.sign()))
                 }
                 Phase::Tridiagonal(bound) => {
-                    let inputs = read(&mut code);
-                    sweeps(&mut code, &inputs, epsilon.log(bound).ceil() as usize)
+                    let inputs = read(code);
+                    set(sweeps(code, &inputs, epsilon.log(*bound).ceil() as usize))
+                }
+                Phase::Gather { fields, phases, gap } => {
+                    code.line("var sums: array<Sum, LENGTH>;");
+                    code.line(format!("for (field = 0u; field < {fields}u; field++) {{"));
+                    self.unroll(code, phases, first, epsilon);
+                    let kept = (0..length).filter(|i| !gap.contains(i));
+                    let added = kept.map(|i| format!("sums[{i}] = add({i}u, {}, sums[{i}]);", held(i)));
+                    let next = format!("i = select(i + 1u, {}u, i + 1u == {}u)", gap.end, gap.start);
+                    added.chain([format!("}}\n    for (var i = 0u; i < LENGTH; {next}) {{ finish(i, sums[i]); }}")]).collect()
                 }
             };
-            places.zip(results).for_each(|(place, result)| code.line(format!("{place} = {result};")));
+            lines.into_iter().for_each(|line| code.line(line));
         }
-        code.text
     }
 }
 

@@ -2,7 +2,9 @@
 //!
 //! A spectral quad holds two neighbouring modes along x of one field. A physical quad holds four fields at one point.
 
+mod banks;
 mod butterfly;
+mod exchange;
 pub mod hartley;
 mod line;
 mod phase;
@@ -15,6 +17,7 @@ pub mod vkfft;
 #[cfg(test)]
 mod tests;
 
+pub use line::can_gather;
 pub use phase::{Line, Phase};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

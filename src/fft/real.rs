@@ -38,24 +38,36 @@ impl RealTransform {
     /// From modes to points along y or z, for the first `fields` of `source`. After them come the derivatives along that
     /// axis of those that `slopes` names, as `du_dz` for `u`.
     pub fn inverse(&self, recorder: &mut Recorder, axis: usize, source: &Array, fields: u32, slopes: &[&str]) -> Array {
+        self.inverse_with(recorder, Kernel::new("fft/inverse"), axis, source, (fields, slopes))
+    }
+
+    /// As `inverse`, with a kernel of `fft/inverse.wgsl` that may have more to it.
+    pub fn inverse_with(&self, recorder: &mut Recorder, kernel: Kernel, axis: usize, source: &Array, (fields, slopes): (u32, &[&str])) -> Array {
         let slope =
             |name: &&str| source.names.find(name).unwrap_or_else(|| panic!("there is no field `{name}`")).start | 256;
         let words: Vec<u32> = (0..fields).chain(slopes.iter().map(slope)).collect();
         let names = source.names.first(fields).and(slopes.iter().map(|name| format!("d{name}_d{}", AXIS_NAMES[axis])));
-        let kernel = Kernel::new("fft/inverse").words(&words);
-        let length = self.points[axis];
-        let phases =
-            vec![Phase::Each("take", length), Phase::Transform(Direction::Inverse, 0), Phase::Each("give", length)];
-        self.strided(recorder, kernel, Line { axis, length, phases }, source, (length, words.len() as u32)).named(names)
+        let (line, made) = (self.line(axis, Direction::Inverse), (self.points[axis], words.len() as u32));
+        self.strided(recorder, kernel.words(&words), line, source, made).named(names)
     }
 
-    /// From points to modes along y or z, for the first `fields` of `source`.
-    pub fn forward(&self, recorder: &mut Recorder, axis: usize, source: &Array, fields: u32) -> Array {
-        let (length, kept) = (self.points[axis], self.modes[axis] - 1);
-        let phases =
-            vec![Phase::Each("take", length), Phase::Transform(Direction::Forward, 0), Phase::Each("give", kept)];
-        self.strided(recorder, Kernel::new("fft/forward"), Line { axis, length, phases }, source, (kept, fields))
-            .named(source.names.first(fields))
+    /// From points to modes along y or z, for all fields of `source`.
+    pub fn forward(&self, recorder: &mut Recorder, axis: usize, source: Array) -> Array {
+        let (line, made) = (self.line(axis, Direction::Forward), (self.modes[axis] - 1, source.shape.fields));
+        self.strided(recorder, Kernel::new("fft/forward"), line, &source, made).named(source.names.clone())
+    }
+
+    /// Transforms each field of `planes` along z, and sums their modes as `Phase::Gather` says.
+    pub fn gather(&self, recorder: &mut Recorder, kernel: Kernel, planes: &Array) {
+        let (length, half) = (self.points[2], self.modes[2] / 2);
+        let phases = vec![Phase::Load("take"), Phase::Transform(Direction::Forward, 0)];
+        let phases = vec![Phase::Gather { fields: planes.shape.fields, phases, gap: half..length - half + 1 }];
+        Line { axis: 2, length, phases }.record(recorder, self.with_modes(kernel), planes.shape.size(), 1);
+    }
+
+    fn line(&self, axis: usize, direction: Direction) -> Line {
+        let phases = vec![Phase::Once("begin"), Phase::Load("take"), Phase::Transform(direction, 0), Phase::Store("give")];
+        Line { axis, length: self.points[axis], phases }
     }
 
     fn strided(&self, recorder: &mut Recorder, kernel: Kernel, line: Line, source: &Array, made: (u32, u32)) -> Array {
@@ -75,17 +87,13 @@ impl RealTransform {
 
     /// Phases that fill slot 0 by calling `hook` for each pair of modes, and transform it to points.
     pub fn synthesis(&self, hook: &'static str) -> [Phase; 3] {
-        let gap = Phase::Each("clear_gap", self.points[0] - self.modes[0] + 1);
-        [Phase::Each(hook, self.spectral_size()[0]), gap, Phase::Transform(Direction::Inverse, 0)]
+        let gap = Phase::Each("clear_gap", self.points[0] - self.modes[0] + 1, 1);
+        [Phase::Each(hook, self.spectral_size()[0], 2), gap, Phase::Transform(Direction::Inverse, 0)]
     }
 
     /// Phases that transform `slot` to modes, and call `hook` for each pair of them.
     pub fn analysis(&self, slot: u32, hook: &'static str) -> [Phase; 2] {
-        [Phase::Transform(Direction::Forward, slot), Phase::Each(hook, self.spectral_size()[0])]
-    }
-
-    pub fn each_point(&self, hook: &'static str) -> [Phase; 1] {
-        [Phase::Each(hook, self.points[0])]
+        [Phase::Transform(Direction::Forward, slot), Phase::Each(hook, self.spectral_size()[0], 2)]
     }
 
     /// Records a kernel along x, which has the functions of `fft/rows.wgsl`.
@@ -103,7 +111,7 @@ impl RealTransform {
         let result = recorder.scratch(Shape::new(self.points, 1));
         let kernel =
             Kernel::new("fft/to_points").uint("FIELDS", fields).reads("source", &rows).writes("result", &result);
-        self.rows(recorder, kernel, &[&self.synthesis("take"), &self.each_point("give")]);
+        self.rows(recorder, kernel, &[&self.synthesis("take"), &[Phase::Store("give")]]);
         result
     }
 
@@ -111,14 +119,13 @@ impl RealTransform {
     pub fn to_modes(self, recorder: &mut Recorder, source: &Array, fields: u32) -> Array {
         let rows = recorder.scratch(self.rows_shape(fields));
         let kernel = Kernel::new("fft/to_modes").uint("FIELDS", fields).reads("source", source).writes("result", &rows);
-        self.rows(recorder, kernel, &[&self.each_point("take"), &self.analysis(0, "give")]);
-        self.finish_forward(recorder, rows, fields)
+        self.rows(recorder, kernel, &[&[Phase::Load("take")], &self.analysis(0, "give")]);
+        self.finish_forward(recorder, rows)
     }
 
     /// The forward passes that follow the one along x. Modes outside the ellipsoid are left undefined.
-    pub fn finish_forward(&self, recorder: &mut Recorder, rows: Array, fields: u32) -> Array {
-        let planes = self.forward(recorder, 1, &rows, fields);
-        drop(rows);
-        if self.periodic_z { self.forward(recorder, 2, &planes, fields) } else { planes }
+    pub fn finish_forward(&self, recorder: &mut Recorder, rows: Array) -> Array {
+        let planes = self.forward(recorder, 1, rows);
+        if self.periodic_z { self.forward(recorder, 2, planes) } else { planes }
     }
 }

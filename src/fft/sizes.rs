@@ -14,12 +14,7 @@ pub fn is_fast(length: u32) -> bool {
     divides_into(length, &[2, 3, 5, 7])
 }
 
-/// Whether vkfft-rs transforms this length. It has no portable plan for a factor 17, so our generator takes those too.
-pub fn is_foreign(length: u32) -> bool {
-    !is_fast(length) && !length.is_multiple_of(17)
-}
-
-/// Whether our generator or vkfft-rs transforms it.
+/// Whether it can be transformed at all.
 pub fn is_supported(length: u32) -> bool {
     divides_into(length, &[2, 3, 5, 7, 11, 13, 17])
 }

@@ -1,146 +1,94 @@
-//! Line kernels in which a team of invocations shares each line through workgroup memory.
+//! Line kernels in which a team of invocations shares each line: how large the team is, and how it uses workgroup memory.
+//!
+//! A workgroup holds several lines side by side, its lanes. Along y and z they are neighbours along x, and enough of them
+//! to fill a cache line. Where so many do not fit into workgroup memory, they stay in registers, and pass through it a
+//! half or a quarter of each quad at a time.
 
 use std::f64::consts::TAU;
 
-use super::butterfly::Statements;
-use super::{Line, Phase, sizes};
+use super::banks::{self, LINE_BYTES, Swizzle};
+use super::exchange::Team;
+use super::{Line, sizes};
 use crate::error::Error;
-use crate::gpu::{Domain, Kernel, Recorder};
+use crate::gpu::{Conduct, Domain, Kernel, Recorder, Target};
 use crate::precision::Precision;
 
-const MOST_INVOCATIONS: u32 = 256;
-/// Workgroup memory to aim for, so that several groups share a compute unit.
-const PREFERRED_BYTES: u64 = 16_384;
-const BARRIER: &str = "workgroupBarrier();";
+/// The bytes of a line that one invocation may hold: without sums, and with them.
+const MOST_HELD_BYTES: [u32; 2] = [320, 128];
 
-struct Team {
-    length: u32,
-    size: u32,
+struct Shape {
     radices: Vec<u32>,
-    code: Statements,
+    size: u32,
+    lanes: u32,
+    /// The reals of each quad that pass through workgroup memory at a time.
+    part: u32,
+}
+
+impl Shape {
+    /// None if not even one line fits into workgroup memory. `slots` is 0 for a line that no hook peeks or pokes.
+    fn new(length: u32, slots: u32, strided: bool, gathers: bool, target: &Target) -> Option<Self> {
+        let (real, tuning) = (target.precision.bytes() as u32, target.tuning);
+        let most = if target.precision == Precision::F64 { tuning.radix.min(8) } else { tuning.radix };
+        let radices = (most..=17).find_map(|most| sizes::radices(length, most)).unwrap_or_default();
+        let bytes = |lanes: u32, part: u32| lanes * slots.max(1) * length.next_multiple_of(8) * part * real;
+        let parts: &[u32] = if slots == 0 { &[4, 2, 1] } else { &[4] };
+        // One stage takes a single round: the first, or the last where its outputs must leave room for sums.
+        let last = radices.last().copied().unwrap_or(1);
+        let first = radices.first().copied().unwrap_or(1);
+        let ideal = length / if gathers && (first > 8 || first % last != 0) { last } else { first };
+        let least = length.div_ceil(MOST_HELD_BYTES[0] / (4 * real));
+        let filling = LINE_BYTES / (4 * real);
+        let wanted = (128 / ideal).next_power_of_two().max(filling);
+        let shape = |lanes: u32| {
+            let is_needed = lanes == 1 || strided && lanes <= filling;
+            let fitting = |most: u32| parts.iter().find(|&&part| bytes(lanes, part) <= most.min(target.workgroup_bytes));
+            let part = *fitting(tuning.workgroup_bytes).or(fitting(u32::MAX).filter(|_| is_needed))?;
+            let size = if is_needed { ideal.min(tuning.invocations / lanes).max(least) } else { ideal };
+            let size = (size..=2 * size).find(|size| ideal % size == 0).filter(|_| size < ideal).unwrap_or(size);
+            let most = if is_needed { target.invocations } else { tuning.invocations.min(target.invocations) };
+            (lanes * size <= most && (is_needed || part == 4)).then(|| Self { radices: radices.clone(), size, lanes, part })
+        };
+        (0..=wanted.ilog2()).rev().find_map(|power| shape(1 << power))
+    }
+}
+
+pub fn can_gather(length: u32, target: &Target) -> bool {
+    Shape::new(length, 0, true, true, target).is_some_and(|shape| {
+        let last = shape.radices.last().copied().unwrap_or(1);
+        (length / last).div_ceil(shape.size) * last * target.quad_bytes() as u32 <= MOST_HELD_BYTES[1]
+    })
 }
 
 pub fn record_line(recorder: &mut Recorder, line: &Line, mut kernel: Kernel, domain: Domain) {
-    let target = recorder.target();
-    let line_bytes = u64::from(line.slots() * line.length) * target.quad_bytes();
-    if line_bytes > target.workgroup_bytes.into() {
+    let (target, slots) = (recorder.target(), if line.is_shared() { line.slots() } else { 0 });
+    let Some(Shape { radices, size, lanes, part }) = Shape::new(line.length, slots, line.axis > 0, line.gathers(), &target) else {
         return recorder.fail(Error::device(format!(
-            "a line of {} points needs {line_bytes} bytes of workgroup memory, and the device has {}. \
+            "a line of {} points does not fit into the device's {} bytes of workgroup memory. \
              Choose fewer points along that axis",
             line.length, target.workgroup_bytes
         )));
-    }
-    let most = if target.precision == Precision::F64 { 8 } else { 12 };
-    let radices = sizes::radices(line.length, most).or_else(|| sizes::radices(line.length, 17)).unwrap_or_default();
-    let size = line.length.div_ceil(radices.first().copied().unwrap_or(8).max(6)).min(MOST_INVOCATIONS);
-    // Lanes are neighbouring lines, and two of them fill a memory sector.
-    let room = (PREFERRED_BYTES.max(2 * line_bytes).min(target.workgroup_bytes.into()) / line_bytes) as u32;
-    let lanes = 1 << room.min(MOST_INVOCATIONS / size).min((128 / size).max(8)).ilog2();
-    let mut team = Team { length: line.length, size, radices, code: Statements::default() };
-    team.code.line("my_lane = lane;");
-    team.code.line("let live = locate(item) && wanted();");
-    for (index, phase) in line.phases.iter().enumerate() {
-        match *phase {
-            Phase::Each(hook, count) => team.each(hook, count),
-            Phase::Once(hook) => team.code.line(format!("if live {{ {hook}(); }}")),
-            Phase::Transform(direction, slot) => team.transform(slot * line.length, direction.sign()),
-            Phase::Tridiagonal(bound) => team.cyclic_reduction(target.precision.epsilon().log(bound)),
-        }
-        if index + 1 < line.phases.len() {
-            team.code.line(BARRIER);
-        }
-    }
-    if line.phases.iter().any(|phase| matches!(phase, Phase::Transform(..))) {
+    };
+    let mut team = Team::new(line.length, size, radices, part, target.precision.epsilon());
+    team.run(&line.phases);
+    if team.needs_roots {
         let root = |index| libm::sincos(TAU * f64::from(index) / f64::from(line.length));
         let roots: Vec<[f64; 4]> = (0..line.length).map(root).map(|(sine, cosine)| [cosine, sine, 0.0, 0.0]).collect();
         kernel = kernel.reads("roots", &recorder.table(&roots));
     }
+    let quad_bytes = target.quad_bytes() as u32;
+    let (swizzle, bank_conflict) = Swizzle::best(&team.patterns, lanes * part * quad_bytes / 4);
+    let line_share = if line.axis == 0 { 1.0 } else { banks::line_share(lanes, domain.width(), quad_bytes) };
+    let element = ["real", "vec2<real>", "Quad"][part.ilog2() as usize];
     let storage = format!(
-        "var<workgroup> held: array<Quad, {}>;\n\
+        "var<workgroup> held: array<{element}, {}>;\n\
          var<private> my_lane: u32;\n\
-         fn peek(i: u32) -> Quad {{ return held[i * {lanes}u + my_lane]; }}\n\
-         fn poke(i: u32, value: Quad) {{ held[i * {lanes}u + my_lane] = value; }}",
-        line.slots() * line.length * lanes
+         fn held_at(i: u32) -> u32 {{ return ({}) * {lanes}u + my_lane; }}\n\
+         fn peek(i: u32) -> {element} {{ return held[held_at(i)]; }}\n\
+         fn poke(i: u32, value: {element}) {{ held[held_at(i)] = value; }}",
+        (line.slots() * line.length).next_multiple_of(swizzle.mask + 1) * lanes,
+        swizzle.wgsl()
     );
-    recorder.dispatch(kernel.code(&storage).entry(lanes, size, team.code.text), domain);
-}
-
-impl Team {
-    /// The index that an invocation takes in each round of sharing out `count`. Where the last round is short, the
-    /// spare invocations read the last index, and the second string is the condition under which to write.
-    fn rounds(&mut self, count: u32) -> Vec<(String, String)> {
-        let round = |first: u32| match count - first {
-            left if left < self.size => (format!("min(rank + {first}u, {}u)", count - 1), format!("rank < {left}u")),
-            _ => (format!("rank + {first}u"), "true".to_owned()),
-        };
-        let rounds: Vec<_> = (0..count).step_by(self.size as usize).map(round).collect();
-        rounds.into_iter().map(|(index, condition)| (self.code.value(index), condition)).collect()
-    }
-
-    /// Unrolled, so that the loads of all rounds are in flight together.
-    fn each(&mut self, hook: &str, count: u32) {
-        let call = |(index, condition): &(String, String)| format!("if {condition} {{ {hook}({index}); }}");
-        let calls: Vec<String> = self.rounds(count).iter().map(call).collect();
-        self.code.line(format!("if live {{ {} }}", calls.join(" ")));
-    }
-
-    /// Stockham stages, in place: all read, then all write.
-    fn transform(&mut self, first: u32, sign: f64) {
-        let mut done = 1;
-        for radix in self.radices.clone() {
-            let stride = self.length / radix;
-            let mut writes = Vec::new();
-            for (index, condition) in self.rounds(stride) {
-                let k = self.code.value(format!("{index} % {done}u"));
-                let mut inputs = Vec::new();
-                for j in 0..radix {
-                    let mut value = self.code.value(format!("peek({index} + {}u)", first + j * stride));
-                    if done > 1 && j > 0 {
-                        let root = self.code.value(format!("roots_at({k} * {}u)", j * stride / done));
-                        let operator = if sign > 0.0 { '+' } else { '-' };
-                        value = self.code.value(format!("{value} * {root}.x {operator} times_i({value}) * {root}.y"));
-                    }
-                    inputs.push(value);
-                }
-                let base = self.code.value(format!("({index} - {k}) * {radix}u + {k} + {first}u"));
-                let outputs = self.code.transform(&inputs, sign);
-                let pokes: String =
-                    (0..).zip(outputs).map(|(j, v)| format!("poke({base} + {}u, {v}); ", j * done)).collect();
-                writes.push(format!("if {condition} {{ {pokes}}}"));
-            }
-            done *= radix;
-            self.exchange(&writes, done < self.length);
-        }
-    }
-
-    /// Each round multiplies by (1 − r E)(1 − r/E), which squares r and doubles the reach, until r is round-off.
-    fn cyclic_reduction(&mut self, memory: f64) {
-        let length = self.length;
-        let rounds = self.rounds(length);
-        let mut own: Vec<String> = rounds.iter().map(|(index, _)| self.code.value(format!("peek({index})"))).collect();
-        let mut weights = self.code.value("stencil()");
-        let mut root = self.code.value(format!("{weights}.w"));
-        let reductions = memory.log2().ceil() as u32;
-        for step in 0..=reductions {
-            let reach = (1 << step.saturating_sub(1)) % length;
-            let mut writes = Vec::new();
-            for ((index, condition), value) in rounds.iter().zip(&mut own) {
-                let [before, after] = [length - reach, reach].map(|by| format!("peek(({index} + {by}u) % {length}u)"));
-                *value =
-                    self.code.value(format!("{weights}.x * {before} + {weights}.y * {value} + {weights}.z * {after}"));
-                writes.push(format!("if {condition} {{ poke({index}, {value}); }}"));
-            }
-            self.exchange(&writes, step < reductions);
-            weights = self.code.value(format!("Vector(-{root}, 1.0 + {root} * {root}, -{root})"));
-            root = self.code.value(format!("-{root} * {root}"));
-        }
-    }
-
-    fn exchange(&mut self, writes: &[String], more_follow: bool) {
-        self.code.line(BARRIER);
-        writes.iter().for_each(|write| self.code.line(write));
-        if more_follow {
-            self.code.line(BARRIER);
-        }
-    }
+    let statements = format!("    my_lane = lane;\n    let live = locate(item) && wanted();\n{}", team.code.text);
+    let kernel = kernel.code(&storage).conduct(Conduct { line_share, bank_conflict });
+    recorder.dispatch(kernel.entry(lanes, size, statements), domain);
 }

@@ -89,7 +89,8 @@ fn team_transforms_agree_with_a_dft_and_with_vkfft() {
 }
 
 #[test]
-fn lengths_with_large_factors_go_through_vkfft() {
+fn lengths_with_the_factors_11_and_13_agree_with_a_dft_and_with_vkfft() {
+    check_real_transform(&styled(Style::Gpu), Precision::F32, [22, 4, 26]);
     check_real_transform(&styled(Style::Cpu), Precision::F32, [22, 4, 26]);
 }
 

@@ -16,11 +16,11 @@ pub fn apply(recorder: &mut Recorder, source: &Array, result: &Array, axis: usiz
     };
     let gains = recorder.table(&(0..length as usize).map(entry).collect::<Vec<_>>());
     let phases = vec![
-        Phase::Each("take", length),
+        Phase::Load("take"),
         Phase::Transform(Direction::Forward, 0),
-        Phase::Each("weigh", length),
+        Phase::Map("weigh"),
         Phase::Transform(Direction::Inverse, 0),
-        Phase::Each("give", length),
+        Phase::Store("give"),
     ];
     let kernel = Kernel::new("fft/transfer").maps(source, result, Access::Write).reads("gains", &gains);
     Line { axis, length, phases }.record(recorder, kernel, size, source.shape.fields);

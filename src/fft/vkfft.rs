@@ -1,4 +1,4 @@
-//! Runs the kernels that vkfft-rs plans: for lengths with a factor 11 or 13, and as the benchmark's baseline.
+//! Runs the kernels that vkfft-rs plans, which the benchmark and the tests hold ours against.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
@@ -6,9 +6,9 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use vkfft_rs::backend::vulkan::VulkanGlslBackend;
 use vkfft_rs::{BufferAccess, ProgramIr, ProgramResourceInitialization as Contents, ProgramResourceKind as Kind};
 
-use super::{Direction, Line, Phase};
+use super::Direction;
 use crate::error::Error;
-use crate::gpu::{Access, Array, Domain, Foreign, Kernel, Recorder};
+use crate::gpu::{Access, Array, Foreign, Recorder};
 use crate::precision::Precision;
 
 /// Lengths, transforms in the batch, direction and whether in f64.
@@ -79,40 +79,4 @@ pub fn record(recorder: &mut Recorder, lengths: &[usize], batch: usize, directio
             groups: [pass.dispatch.x, pass.dispatch.y, pass.dispatch.z],
         });
     }
-}
-
-/// Cuts a line kernel at each transform. The lines wait in device memory, each as two complex lines.
-pub(super) fn record_line(recorder: &mut Recorder, line: &Line, kernel: Kernel, domain: Domain) {
-    assert_eq!(line.slots(), 1, "only padded lines, whose lengths are generated, have several slots");
-    let target = recorder.target();
-    let lines = domain.items_a_slab(target.slabs);
-    let batch = lines * u64::from(target.members);
-    let bytes = batch * u64::from(line.length) * target.quad_bytes();
-    let buffers = [(); 2].map(|()| recorder.raw_scratch("vec2<real>", bytes));
-    let (mut kernels, mut directions, mut calls) = (Vec::new(), Vec::new(), String::new());
-    let mut cut = |calls: String| {
-        let start = format!(
-            "    if !locate(item) || !wanted() {{ return; }}\n    first = (member * {lines}u + item) * 2u * LENGTH;\n"
-        );
-        let segment = kernel.clone().import("fft/spilled").updates("held", &buffers[kernels.len() % 2]);
-        kernels.push(segment.entry(64, 1, start + &calls));
-    };
-    for phase in &line.phases {
-        match *phase {
-            Phase::Each(hook, count) => calls += &format!("    for (var i = 0u; i < {count}u; i++) {{ {hook}(i); }}\n"),
-            Phase::Once(hook) => calls += &format!("    {hook}();\n"),
-            Phase::Transform(direction, _) => {
-                directions.push(direction);
-                cut(std::mem::take(&mut calls));
-            }
-            Phase::Tridiagonal(_) => unreachable!("no kernel both transforms and solves"),
-        }
-    }
-    cut(calls);
-    recorder.dispatch_in_turn(kernels, domain, |recorder, index| {
-        if let Some(&direction) = directions.get(index) {
-            let ends = [&buffers[index % 2], &buffers[(index + 1) % 2]];
-            record(recorder, &[line.length as usize], 2 * batch as usize, direction, ends);
-        }
-    });
 }

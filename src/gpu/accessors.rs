@@ -22,43 +22,69 @@ pub fn mentioned(text: &str) -> BTreeSet<&str> {
 }
 
 impl Binding {
-    /// `stride` is the expression for the array's count of fields.
-    pub(super) fn wgsl(&self, slot: usize, stride: &str, domain: Domain, target: &Target) -> String {
-        let Self { name, array, access } = self;
-        let mode = if *access == Access::Read { "read" } else { "read_write" };
-        let declare = |variable: String| format!("@group(0) @binding({slot}) {variable};\n");
+    /// How many buffers it takes.
+    pub(super) fn buffers(&self, domain: Domain, target: &Target) -> u32 {
+        if domain.spans_slabs && self.array.layout == Layout::Slabs { target.slabs } else { 1 }
+    }
+
+    /// The declaration of one buffer, and the statements that load and store its quad at `index`.
+    fn quads(&self, name: &str, slot: u32, target: &Target) -> [String; 3] {
+        let (start, mode) = (format!("@group(0) @binding({slot})"), self.mode());
         let texel = format!("vec2u(index % {TEXELS_A_ROW}u, index / {TEXELS_A_ROW}u)");
-        let (declaration, load, store) = match array.layout {
-            Layout::Raw(element) => return declare(format!("var<storage, {mode}> {name}: array<{element}>")),
-            _ if target.textures => (
-                declare(format!("var {name}: texture_storage_2d<rgba32float, {mode}>")),
-                format!("textureLoad({name}, {texel})"),
-                format!("textureStore({name}, {texel}, value)"),
-            ),
-            _ => (
-                declare(format!("var<storage, {mode}> {name}: array<Quad>")),
-                format!("{name}[index]"),
-                format!("{name}[index] = value"),
-            ),
-        };
-        if array.layout == Layout::Table {
-            return format!("{declaration}fn {name}_at(index: u32) -> Quad {{ return {load}; }}\n");
+        match target.textures {
+            true => [
+                format!("{start} var {name}: texture_storage_2d<rgba32float, {mode}>;\n"),
+                format!("return textureLoad({name}, {texel});"),
+                format!("textureStore({name}, {texel}, value);"),
+            ],
+            false => [
+                format!("{start} var<storage, {mode}> {name}: array<Quad>;\n"),
+                format!("return {name}[index];"),
+                format!("{name}[index] = value;"),
+            ],
         }
+    }
+
+    fn mode(&self) -> &str {
+        if self.access == Access::Read { "read" } else { "read_write" }
+    }
+
+    /// As `quads`, for all slabs of so many planes.
+    fn slabs(&self, first_slot: u32, planes: u32, target: &Target) -> [String; 3] {
+        let each = |slab: u32| self.quads(&format!("{}_{slab}", self.name), first_slot + slab, target);
+        let slabs: Vec<[String; 3]> = (0..target.slabs).map(each).collect();
+        let choose = |part: usize| {
+            let case = |slab: usize| format!("case {slab}u {{ {} }} ", slabs[slab][part]);
+            let cases: String = (1..slabs.len()).map(case).collect();
+            format!("switch at.z / {planes}u {{ {cases}default {{ {} }} }}", slabs[0][part])
+        };
+        [slabs.iter().map(|slab| slab[0].as_str()).collect(), choose(1), choose(2)]
+    }
+
+    /// `stride` is the expression for the array's count of fields.
+    pub(super) fn wgsl(&self, slot: u32, stride: &str, domain: Domain, target: &Target) -> String {
+        let Self { name, array, access } = self;
+        let [mut declaration, mut load, mut store] = self.quads(name, slot, target);
         let [width, mut rows, mut planes] = array.shape.size();
-        let (mut y, mut z) = ("at.y", "at.z");
-        if array.layout == Layout::Slabs && target.slabs > 1 {
-            if domain.by_rows {
-                (rows, y) = (rows.div_ceil(target.slabs), "at.y - job.first");
-            } else {
-                (planes, z) = (planes.div_ceil(target.slabs), "at.z - job.first");
+        let (mut y, mut z) = ("at.y", "at.z".to_owned());
+        match array.layout {
+            Layout::Raw(element) => {
+                return format!("@group(0) @binding({slot}) var<storage, {}> {name}: array<{element}>;\n", self.mode());
             }
+            Layout::Table => return format!("{declaration}fn {name}_at(index: u32) -> Quad {{ {load} }}\n"),
+            Layout::Slabs if domain.spans_slabs => {
+                planes = planes.div_ceil(target.slabs);
+                (z, [declaration, load, store]) = (format!("at.z % {planes}u"), self.slabs(slot, planes, target));
+            }
+            Layout::Slabs if target.slabs > 1 && domain.by_rows => (rows, y) = (rows.div_ceil(target.slabs), "at.y - job.first"),
+            Layout::Slabs if target.slabs > 1 => (planes, z) = (planes.div_ceil(target.slabs), "at.z - job.first".to_owned()),
+            _ => {}
         }
         let index =
             format!("let index = (((member * {planes}u + {z}) * {rows}u + {y}) * {stride} + part) * {width}u + at.x");
-        let mut text =
-            format!("{declaration}fn load_{name}_field(at: vec3u, part: u32) -> Quad {{ {index}; return {load}; }}\n");
+        let mut text = format!("{declaration}fn load_{name}_field(at: vec3u, part: u32) -> Quad {{ {index}; {load} }}\n");
         if *access != Access::Read {
-            text += &format!("fn store_{name}_field(at: vec3u, part: u32, value: Quad) {{ {index}; {store}; }}\n");
+            text += &format!("fn store_{name}_field(at: vec3u, part: u32, value: Quad) {{ {index}; {store} }}\n");
         }
         text
     }

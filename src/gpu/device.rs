@@ -9,10 +9,15 @@ use super::capacity;
 use super::memory::TEXEL_FORMAT;
 use super::pipeline::Compiler;
 use super::target::{Style, Target};
+use super::tuning::Tuning;
 use crate::error::{Error, Result};
 use crate::precision::Precision;
 
 const READ_WRITE_TEXTURES: wgpu::Features = wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES;
+
+fn tuning_key(AdapterSummary { name, backend, driver, .. }: &AdapterSummary, style: Style) -> String {
+    format!("{name}, {backend}, {driver}, plans for a {}", format!("{style:?}").to_uppercase())
+}
 
 /// An open GPU, or a software adapter. Clones share it.
 #[derive(Clone)]
@@ -24,6 +29,7 @@ pub struct Device {
     pub(crate) cautions: Vec<String>,
     pub(crate) usable_bytes: u64,
     pub(crate) binding_bytes: u64,
+    pub(crate) tuning: Tuning,
     style: Style,
     textures: bool,
     fault: Arc<OnceLock<String>>,
@@ -57,7 +63,7 @@ impl Device {
     }
 
     pub(crate) fn open(options: &DeviceOptions) -> Result<Self> {
-        let (adapter, cautions) = choose(options)?;
+        let (adapter, mut cautions) = choose(options)?;
         let summary = summarise(&adapter.get_info());
         let style = options.style.unwrap_or(if summary.software { Style::Cpu } else { Style::Gpu });
         let writable = adapter
@@ -80,6 +86,7 @@ impl Device {
         let (on_error, on_loss) = (Arc::clone(&fault), Arc::clone(&fault));
         device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
         device.set_device_lost_callback(move |_, why| drop(on_loss.set(format!("the device was lost. {why}"))));
+        let tunings = Tuning::stored().map_err(|fault| cautions.push(fault)).unwrap_or_default();
         let largest_readback = device.limits().max_buffer_size - 256;
         Ok(Self {
             binding_bytes: device.limits().max_storage_buffer_binding_size.min(largest_readback),
@@ -91,6 +98,7 @@ impl Device {
             device,
             queue,
             usable_bytes: options.memory.unwrap_or_else(|| capacity::usable_bytes(&adapter)),
+            tuning: tunings.get(&tuning_key(&summary, style)).copied().unwrap_or_default(),
             style,
             textures,
             summary,
@@ -113,8 +121,21 @@ impl Device {
             textures: self.textures && precision == Precision::F32,
             workgroup_bytes: limits.max_compute_workgroup_storage_size,
             binding_bytes: self.binding_bytes,
+            invocations: limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x),
+            buffers: limits.max_storage_buffers_per_shader_stage,
+            tuning: self.tuning,
             ..Target::discrete_gpu(precision)
         })
+    }
+
+    /// The name under which its tuning is kept.
+    pub(crate) fn tuning_key(&self) -> String {
+        tuning_key(&self.summary, self.style)
+    }
+
+    /// The same device, planned for with another tuning.
+    pub(crate) fn tuned(&self, tuning: Tuning) -> Self {
+        Self { tuning, ..self.clone() }
     }
 
     /// Returns the first error that the driver has reported.

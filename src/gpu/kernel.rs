@@ -4,7 +4,7 @@
 //! functions of `accessors.rs`, which hide members and slabs.
 
 use super::array::{Array, Layout};
-use super::program::JOB_WORDS;
+use super::program::{Conduct, JOB_WORDS};
 use super::source::literal;
 
 /// The most workgroups along x; the rest go along y.
@@ -23,28 +23,35 @@ pub struct Domain {
     pub(super) size: [u32; 3],
     pub(super) fields: u32,
     pub(super) by_rows: bool,
+    /// Whether all slabs of each field are bound at once.
+    pub(super) spans_slabs: bool,
 }
 
 impl Domain {
     /// Each position touches its own plane only.
     pub fn planes(size: [u32; 3], fields: u32) -> Self {
-        Self { size, fields, by_rows: false }
+        Self { size, fields, by_rows: false, spans_slabs: false }
     }
 
     /// Each position touches its own row only, in any plane.
     pub fn columns(size: [u32; 3], fields: u32) -> Self {
-        Self { size, fields, by_rows: true }
+        Self { by_rows: true, ..Self::planes(size, fields) }
     }
 
     /// One position for each line along `axis`.
     pub fn lines(axis: usize, mut size: [u32; 3], fields: u32) -> Self {
         size[axis] = 1;
-        Self { size, fields, by_rows: axis == 2 }
+        Self { by_rows: axis == 2, ..Self::planes(size, fields) }
     }
 
     /// One position for each quad of a small array.
     pub fn items(count: u32) -> Self {
         Self::planes([count, 1, 1], 1)
+    }
+
+    /// The quads side by side along x.
+    pub fn width(self) -> u32 {
+        self.size[0]
     }
 
     pub(super) fn extent(self) -> u32 {
@@ -75,12 +82,13 @@ pub struct Kernel {
     pub(super) imports: Vec<String>,
     pub(super) flags: Vec<(&'static str, bool)>,
     pub(super) counts: Vec<(&'static str, u32)>,
-    pub(super) code: String,
+    pub(super) code: Vec<String>,
     pub(super) bindings: Vec<Binding>,
     pub(super) words: Vec<u32>,
     pub(super) traffic: Option<u64>,
     pub(super) user_code: Option<String>,
     pub(super) any_fields: bool,
+    pub(super) conduct: Conduct,
     /// Positions a workgroup, invocations a position, and the statements of the entry point.
     pub(super) entry: Option<(u32, u32, String)>,
 }
@@ -93,12 +101,13 @@ impl Kernel {
             imports: vec!["gpu/prelude".to_owned(), path.to_owned()],
             flags: Vec::new(),
             counts: Vec::new(),
-            code: String::new(),
+            code: Vec::new(),
             bindings: Vec::new(),
             words: Vec::new(),
             traffic: None,
             user_code: None,
             any_fields: false,
+            conduct: Conduct::default(),
             entry: None,
         }
     }
@@ -114,14 +123,14 @@ impl Kernel {
         self
     }
 
-    /// Adds the files, flags, constants and arrays of `part`.
+    /// Adds the files, flags, constants and arrays of `part` that it lacks.
     pub fn include(mut self, part: &Kernel) -> Self {
         self.imports.extend_from_slice(&part.imports);
         self.flags.extend_from_slice(&part.flags);
         self.counts.extend_from_slice(&part.counts);
-        self.code.push_str(&part.code);
-        self.bindings.extend_from_slice(&part.bindings);
-        self
+        self.user_code = self.user_code.or(part.user_code.clone());
+        self = part.code.iter().fold(self, |kernel, text| kernel.code(text));
+        part.bindings.iter().fold(self, |kernel, binding| kernel.bind(binding.name, &binding.array, binding.access))
     }
 
     /// The name of its own file, without the folder.
@@ -131,7 +140,7 @@ impl Kernel {
 
     /// All that shapes its code, but for its arrays.
     pub fn structure(&self) -> String {
-        format!("{:?} {:?} {}", self.imports, self.flags, self.code)
+        format!("{:?} {:?} {:?}", self.imports, self.flags, self.code)
     }
 
     /// Declares a struct whose members, each one real or a vector, fill lanes in this order, and `fn packed`, which gives
@@ -157,8 +166,9 @@ impl Kernel {
     }
 
     pub fn code(mut self, text: &str) -> Self {
-        self.code.push_str(text);
-        self.code.push('\n');
+        if !self.code.iter().any(|known| known == text) {
+            self.code.push(text.to_owned());
+        }
         self
     }
 
@@ -194,7 +204,9 @@ impl Kernel {
         if let Layout::Inline(table) = &array.layout {
             return self.code(&format!("fn {name}_at(index: u32) -> Quad {{ return {table}[index]; }}"));
         }
-        self.bindings.push(Binding { name, array: array.clone(), access });
+        if !self.bindings.iter().any(|known| known.name == name && known.array.is(array)) {
+            self.bindings.push(Binding { name, array: array.clone(), access });
+        }
         self
     }
 
@@ -237,6 +249,17 @@ impl Kernel {
     /// The quads that a member loads and stores, where that is not the whole of each bound array.
     pub fn traffic(mut self, quads: u64) -> Self {
         self.traffic = Some(quads);
+        self
+    }
+
+    /// The quads of the arrays that it reads so far.
+    pub fn quads_read(&self) -> u64 {
+        self.bindings.iter().filter(|binding| binding.access == Access::Read).map(|own| own.array.shape.quads()).sum()
+    }
+
+    /// Notes how it uses memory, where that is not in whole cache lines and without workgroup memory.
+    pub fn conduct(mut self, conduct: Conduct) -> Self {
+        self.conduct = conduct;
         self
     }
 

@@ -23,6 +23,7 @@ mod serial;
 mod source;
 mod target;
 pub mod translate;
+mod tuning;
 mod user_code;
 mod wgsl;
 
@@ -32,10 +33,11 @@ pub use device::Device;
 pub use fields::Fields;
 pub use kernel::{Access, Domain, Kernel};
 pub use machine::{Machine, Pending};
-pub use program::{Program, Sequence};
+pub use program::{Conduct, Program, Sequence};
 pub use recorder::{Foreign, Recorder};
 pub use source::{literal, own_lines};
 pub use target::{Style, Target};
+pub use tuning::Tuning;
 
 /// A byte count as people read it.
 pub fn human_bytes(bytes: u64) -> String {

@@ -23,6 +23,21 @@ pub(super) struct Resource {
     pub texture: bool,
 }
 
+/// How a kernel meets a GPU's memory, as counted from its plan.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Conduct {
+    /// Of the bytes in the 128-byte lines that a workgroup touches, the share that it uses.
+    pub line_share: f64,
+    /// The most words that one access to workgroup memory wants from one bank.
+    pub bank_conflict: u32,
+}
+
+impl Default for Conduct {
+    fn default() -> Self {
+        Self { line_share: 1.0, bank_conflict: 1 }
+    }
+}
+
 pub(super) struct Shader {
     pub name: String,
     pub code: Code,
@@ -39,6 +54,7 @@ pub(super) struct Dispatch {
     /// Where the device keeps the workgroup counts of an optional dispatch.
     pub launch_slot: Option<usize>,
     pub bytes: u64,
+    pub conduct: Conduct,
 }
 
 impl Dispatch {
@@ -81,6 +97,12 @@ impl Program {
 
     pub fn dispatch_count(&self, sequence: &Sequence, open: u32) -> usize {
         self.queued(sequence, open).count()
+    }
+
+    /// The name and the conduct of each of those dispatches, and whether it is optional.
+    pub fn conducts(&self, sequence: &Sequence, open: u32) -> Vec<(&str, Conduct, bool)> {
+        let queued = self.queued(sequence, open).map(|index| &self.dispatches[index]);
+        queued.map(|own| (self.shaders[own.shader].name.as_str(), own.conduct, own.launch_slot.is_some())).collect()
     }
 
     /// The bytes that those dispatches load and store, apart from the optional ones, and those of the optional ones.

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use super::array::{Array, Layout, Pool, Shape};
 use super::fields::Fields;
-use super::kernel::{Access, Domain, GROUPS_A_ROW, Kernel};
+use super::kernel::{Access, Binding, Domain, GROUPS_A_ROW, Kernel};
 use super::program::{Code, Dispatch, JOB_WORDS, Job, MOST_BINDINGS, Program, Resource, Sequence, Shader};
 use super::source::literal;
-use super::target::Target;
+use super::target::{Style, Target};
 use crate::error::{Error, Result};
 
 /// How many different workgroup counts the optional dispatches of one program may have.
@@ -179,38 +179,34 @@ impl Recorder {
         self.optional = false;
     }
 
+    /// Runs a kernel on each slab in turn. One that needs every plane binds all slabs at once, and where the device has
+    /// too few bindings for that, it gets a copy of some rows of each.
     pub fn dispatch(&mut self, kernel: Kernel, domain: Domain) {
-        self.dispatch_in_turn(vec![kernel], domain, |_, _| {});
-    }
-
-    /// Runs all `kernels` on one slab before the next, and calls `after` with the index of each kernel once it is
-    /// recorded. The kernels bind the same fields.
-    pub fn dispatch_in_turn(&mut self, kernels: Vec<Kernel>, domain: Domain, mut after: impl FnMut(&mut Self, usize)) {
-        let target = self.target();
-        let fields: Vec<_> = kernels[0].bindings.iter().filter(|b| b.array.layout == Layout::Slabs).cloned().collect();
+        let (target, kernel) = (self.target(), self.completed(kernel));
+        let fields: Vec<_> = kernel.bindings.iter().filter(|binding| binding.array.layout == Layout::Slabs).collect();
         let slabs = if fields.is_empty() { 1 } else { target.slabs };
-        let layers = domain.extent().div_ceil(slabs);
-        // A kernel that needs every plane gets a copy of some rows of each.
-        let mut windows = Vec::new();
+        let spanning = kernel.bindings.len() as u32 + fields.len() as u32 * (slabs - 1);
+        if domain.by_rows && slabs > 1 && target.style == Style::Gpu && spanning <= target.buffers {
+            let domain = Domain { spans_slabs: true, ..domain };
+            let each = |binding: &Binding| (0..binding.buffers(domain, &target)).map(|slab| (binding.array.storage, slab)).collect::<Vec<_>>();
+            let (shader, buffers) = (self.shader(&kernel, domain), kernel.bindings.iter().flat_map(each).collect());
+            return self.push(&kernel, shader, domain, [0, domain.extent()], buffers);
+        }
+        let (shader, layers, mut windows) = (self.shader(&kernel, domain), domain.extent().div_ceil(slabs), Vec::new());
         for binding in fields.iter().filter(|_| domain.by_rows && slabs > 1) {
             windows.push((binding, self.small_scratch(Shape { rows: layers, ..binding.array.shape })));
         }
-        let kernels: Vec<Kernel> = kernels.into_iter().map(|kernel| self.with_gates(kernel)).collect();
-        let shaders: Vec<usize> = kernels.iter().map(|kernel| self.shader(kernel, domain)).collect();
         for slab in 0..domain.extent().div_ceil(layers) {
             let range = [slab * layers, domain.extent().min((slab + 1) * layers)];
             for (binding, window) in windows.iter().filter(|(binding, _)| binding.access != Access::Write) {
                 self.copy_rows(&binding.array, window, range, true);
             }
-            for (index, (kernel, &shader)) in kernels.iter().zip(&shaders).enumerate() {
-                let buffer = |array: &Array| match windows.iter().find(|(binding, _)| binding.array.is(array)) {
-                    Some((_, window)) => (window.storage, 0),
-                    None => (array.storage, if array.layout == Layout::Slabs { slab } else { 0 }),
-                };
-                let buffers = kernel.bindings.iter().map(|binding| buffer(&binding.array)).collect();
-                self.push(kernel, shader, domain, range, buffers);
-                after(self, index);
-            }
+            let buffer = |array: &Array| match windows.iter().find(|(binding, _)| binding.array.is(array)) {
+                Some((_, window)) => (window.storage, 0),
+                None => (array.storage, if array.layout == Layout::Slabs { slab } else { 0 }),
+            };
+            let buffers = kernel.bindings.iter().map(|binding| buffer(&binding.array)).collect();
+            self.push(&kernel, shader, domain, range, buffers);
             for (binding, window) in windows.iter().filter(|(binding, _)| binding.access != Access::Read) {
                 self.copy_rows(&binding.array, window, range, false);
             }
@@ -231,7 +227,7 @@ impl Recorder {
         let buffers: Vec<_> = kernel.buffers.iter().map(|(_, array, _)| (array.storage, 0)).collect();
         let bytes = buffers.iter().map(|&(storage, _)| self.program.pool.storages[storage].bytes).sum();
         let (job, groups) = (job(&[0, 0, self.gate]), kernel.groups);
-        self.program.dispatches.push(Dispatch { shader, buffers, job, groups, launch_slot: None, bytes });
+        self.program.dispatches.push(Dispatch { shader, buffers, job, groups, launch_slot: None, bytes, conduct: Default::default() });
     }
 
     fn resource(&self, binding: u32, array: &Array, access: Access) -> Resource {
@@ -242,20 +238,30 @@ impl Recorder {
         }
     }
 
-    fn with_gates(&self, kernel: Kernel) -> Kernel {
-        let bound = kernel.bindings.iter().any(|binding| binding.name == "gates");
-        if bound { kernel } else { kernel.reads("gates", &self.gates) }
+    /// Binds the gates. If there are then too many bindings, the tables share one.
+    fn completed(&mut self, kernel: Kernel) -> Kernel {
+        let mut kernel = kernel.reads("gates", &self.gates);
+        if kernel.bindings.len() <= MOST_BINDINGS {
+            return kernel;
+        }
+        let (target, mut contents) = (self.target(), Vec::new());
+        for table in kernel.bindings.extract_if(.., |binding| binding.array.layout == Layout::Table).collect::<Vec<_>>() {
+            let (name, first) = (table.name, contents.len() as u64 / target.quad_bytes());
+            kernel = kernel.code(&format!("fn {name}_at(index: u32) -> Quad {{ return tables_at({first}u + index); }}"));
+            contents.extend(self.program.pool.storages[table.array.storage].contents.iter().flatten());
+        }
+        let storage = self.program.pool.constant(contents.len() as u64, target.textures, contents);
+        kernel.reads("tables", &Array::new(Shape::new([0; 3], 0), storage, Layout::Table, None))
     }
 
     fn shader(&mut self, kernel: &Kernel, domain: Domain) -> usize {
-        let text = kernel.wgsl(domain, &self.target()).map_err(|fault| self.fail(Error::failed(fault)));
+        let target = self.target();
+        let text = kernel.wgsl(domain, &target).map_err(|fault| self.fail(Error::failed(fault)));
+        let bound = kernel.bindings.iter().flat_map(|binding| (0..binding.buffers(domain, &target)).map(move |_| binding));
         self.intern(Shader {
             name: kernel.name.clone(),
             code: Code::Wgsl(text.unwrap_or_default()),
-            resources: (1..)
-                .zip(&kernel.bindings)
-                .map(|(number, binding)| self.resource(number, &binding.array, binding.access))
-                .collect(),
+            resources: (1..).zip(bound).map(|(number, own)| self.resource(number, &own.array, own.access)).collect(),
             always_checked: kernel.user_code.is_some(),
         })
     }
@@ -283,7 +289,7 @@ impl Recorder {
         let quads = kernel.traffic.unwrap_or(quads) / u64::from(domain.extent()) * layers;
         let bytes = quads.saturating_mul(target.quad_bytes() * u64::from(target.members));
         let launch_slot = self.optional.then(|| self.launch_slot([groups[0], groups[1]]));
-        self.program.dispatches.push(Dispatch { shader, buffers, job, groups, launch_slot, bytes });
+        self.program.dispatches.push(Dispatch { shader, buffers, job, groups, launch_slot, bytes, conduct: kernel.conduct });
     }
 
     fn launch_slot(&mut self, groups: [u32; 2]) -> usize {
@@ -298,7 +304,7 @@ impl Recorder {
     fn copy_rows(&mut self, field: &Array, window: &Array, range: [u32; 2], gather: bool) {
         let (from, to) = if gather { (Access::Read, Access::Write) } else { (Access::Write, Access::Read) };
         let kernel = Kernel::new("gpu/copy_rows").flag("GATHER", gather).bind("slab", field, from);
-        let kernel = self.with_gates(kernel.bind("window", window, to).words(&range).traffic(2 * window.shape.quads()));
+        let kernel = self.completed(kernel.bind("window", window, to).words(&range).traffic(2 * window.shape.quads()));
         let domain = Domain::planes(window.shape.size(), field.shape.fields);
         let shader = self.shader(&kernel, domain);
         let planes = field.shape.planes.div_ceil(self.target().slabs);

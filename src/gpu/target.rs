@@ -1,5 +1,6 @@
 //! What work is planned for.
 
+use super::tuning::Tuning;
 use crate::precision::Precision;
 
 /// The kind of processor that a plan is made for.
@@ -21,10 +22,14 @@ pub struct Target {
     pub slabs: u32,
     pub workgroup_bytes: u32,
     pub binding_bytes: u64,
+    /// The most invocations of a workgroup, and the most buffers of a kernel.
+    pub invocations: u32,
+    pub buffers: u32,
+    pub tuning: Tuning,
 }
 
 impl Target {
-    /// One member on a typical graphics card.
+    /// One member on a typical graphics card. The limits are Metal's, which are the lowest.
     pub fn discrete_gpu(precision: Precision) -> Self {
         let binding_bytes = (1 << 31) - 256;
         Self {
@@ -35,6 +40,9 @@ impl Target {
             slabs: 1,
             workgroup_bytes: 32_768,
             binding_bytes,
+            invocations: 1024,
+            buffers: 29,
+            tuning: Tuning::default(),
         }
     }
 

@@ -20,17 +20,19 @@ impl Kernel {
                 self.imports[1]
             ));
         }
-        let mut text = [&files.text, GENERATED, &self.code].concat();
+        let mut text = [&files.text, GENERATED, &self.code.join("\n"), "\n"].concat();
         let named = accessors::mentioned(&text).into_iter();
         let named: String =
             named.filter_map(|name| self.bindings.iter().find_map(|binding| binding.named_accessor(name))).collect();
+        let mut slot = 1;
         for (index, binding) in self.bindings.iter().enumerate() {
             let stride = if self.any_fields {
                 format!("word({}u)", JOB_WORDS + index)
             } else {
                 format!("{}u", binding.array.shape.fields)
             };
-            text += &binding.wgsl(index + 1, &stride, domain, target);
+            text += &binding.wgsl(slot, &stride, domain, target);
+            slot += binding.buffers(domain, target);
         }
         text.extend([named, self.entry_point(domain, target)]);
         if let Some(code) = &self.user_code {

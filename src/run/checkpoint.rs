@@ -209,7 +209,7 @@ fn share_start(stored: &Value, given: &Value) -> bool {
 }
 
 /// Keys that an older case may lack, each with the value that it then ran with.
-const LATER_KEYS: [(&str, &str); 1] = [("model.damping", "none")];
+const LATER_KEYS: [(&str, &str); 2] = [("model.damping", "none"), ("solver.dealias", "padding")];
 
 fn only_spells_out(key: &str, stored: &Value, given: &Value) -> bool {
     let pointer = format!("/{}", key.replace('.', "/"));

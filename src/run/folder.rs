@@ -156,7 +156,7 @@ fn a_signal_calls_off_a_force_before_it_replaces_anything() {
     let (folder, device) = (tempfile::tempdir().unwrap(), crate::testing::device());
     let case = crate::Case::built_in("forced").unwrap().with(&[("grid", "8"), ("time.end", "0.1")]).unwrap();
     let (job, context) = (
-        Job { case: case.clone(), folder: folder.path().into(), prefix: String::new() },
+        Job::new(case.clone(), folder.path().into(), String::new()),
         Context { mode: Mode::Force, ..Context::default() },
     );
     super::session::run_alone(job.clone(), || Ok(device.clone()), &context).unwrap();

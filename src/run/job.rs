@@ -8,6 +8,7 @@ use super::snapshot::Snapshot;
 use super::{Context, checkpoint, start};
 use crate::case::{self, Case, FieldSource, Initial};
 use crate::error::{Error, ErrorKind, Result};
+use crate::gpu::{Device, Tuning};
 use crate::output::summary::{Status, Summary};
 use crate::output::{files, reference, vtk};
 use crate::remarks::Remarks;
@@ -18,6 +19,8 @@ pub struct Job {
     pub folder: PathBuf,
     /// Goes in front of a sweep member's messages.
     pub prefix: String,
+    /// That of the checkpoint from which it goes on, once it has been checked.
+    pub tuning: Option<Tuning>,
 }
 
 /// Reads the files that cases name, each once.
@@ -40,6 +43,15 @@ pub fn stopped() -> Error {
 }
 
 impl Job {
+    pub fn new(case: Case, folder: PathBuf, prefix: String) -> Self {
+        Self { case, folder, prefix, tuning: None }
+    }
+
+    /// The device, as this job plans for it.
+    pub fn tuned(&self, device: &Device) -> Device {
+        device.tuned(self.tuning.unwrap_or(device.tuning))
+    }
+
     /// Checks the job against its folder. Returns the summary if it has run to its end there already.
     pub fn check(&mut self, context: &Context, inputs: &mut InputChecks) -> Result<Option<Summary>> {
         Folder::check_free(&self.folder)?;
@@ -50,7 +62,9 @@ impl Job {
             if let Some(stored) = &stored {
                 self.case = self.case.continuing(stored)?;
             }
-            starting = self.resumable()?.snapshot.is_none();
+            self.tuning = self.resumable()?.snapshot.map(|snapshot| snapshot.member.record.tuning);
+            starting = self.tuning.is_none();
+            self.tuning = self.tuning.filter(|tuning| tuning.is_candidate());
             let ended = Summary::read(&self.folder).ok().filter(|summary| summary.status != Status::Stopped);
             // The folder's own case may have been edited since that end.
             let is_own = self.case.document.is_from(&self.folder.join(files::CASE));

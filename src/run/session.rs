@@ -62,7 +62,7 @@ pub fn run_alone(mut job: Job, open_device: impl FnOnce() -> Result<Device>, con
 /// allocate is halved.
 pub fn run(device: &Device, jobs: &[&Job], label: &str, context: &Context) -> Result<Vec<Summary>> {
     let charged = Instant::now();
-    let batch = match Batch::allocate(device, &jobs[0].case, jobs.len()) {
+    let batch = match Batch::allocate(&jobs[0].tuned(device), &jobs[0].case, jobs.len()) {
         Err(error) if error.kind() == ErrorKind::Device && jobs.len() > 1 => {
             let (first, second) = jobs.split_at(jobs.len() / 2);
             return Ok([run(device, first, label, context)?, run(device, second, label, context)?].concat());

@@ -77,6 +77,8 @@ shared_struct! {
     Settings {
         viscosity: f64,
         cfl: f64,
+        /// The inverse of the CFL number of the fastest stream, or 0 if the step is not capped.
+        inverse_cap: f64,
         /// The duration of the leg.
         leg: f64,
         dt: f64,
@@ -88,6 +90,11 @@ shared_struct! {
         least_rate: f64,
         /// The advection rate at which the member counts as diverged.
         ceiling: f64,
+        /// The mean squares of the forced band's velocity in this stage, and of the velocity gradient in this step.
+        band_square: f64,
+        gradient_square: f64,
+        /// The viscosity at a channel's centre that this step takes implicitly, and takes away again explicitly.
+        stabiliser: f64,
         length_unit: f64,
         velocity_unit: f64,
         constants: [f64; MOST_PARAMETERS],
@@ -124,8 +131,8 @@ shared_struct! {
     }
 }
 
-/// The four running maxima that follow the reals of a member's settings.
-const LIMIT_BYTES: usize = 16;
+/// The running maxima that follow the reals of a member's settings.
+const LIMIT_BYTES: usize = 32;
 
 impl Settings {
     pub fn encode(&self, precision: Precision) -> Vec<u8> {
@@ -154,11 +161,13 @@ pub fn reachable(opening: u32) -> u32 {
 
 /// What limits a solver's step, besides the maxima that its kernels report.
 #[derive(Clone, Copy, Default)]
-pub struct Limits<'a> {
+pub struct Limits {
     /// The diffusion rate for unit viscosity, where viscosity is explicit.
     pub viscous_stiffness: f64,
-    /// The mean square of the forced modes.
-    pub band_square: Option<&'a Array>,
+    /// Whether a band is forced.
+    pub is_forced: bool,
+    /// Where an eddy viscosity is in part implicit, the stabiliser for each unit of ν_e k² beyond the explicit limit.
+    pub stabiliser_gain: Option<f64>,
 }
 
 #[derive(Clone)]
@@ -186,8 +195,14 @@ impl Control {
 
     /// Gives a kernel the functions of `solver/settings.wgsl`.
     pub fn with_settings(&self, kernel: Kernel) -> Kernel {
-        let declaration = format!("struct Settings {{ {}limits: array<atomic<u32>, 4> }}", Settings::wgsl_members());
+        let declaration = format!("struct Settings {{ {}limits: array<atomic<u32>, 8> }}", Settings::wgsl_members());
         kernel.import("solver/settings").code(&declaration).updates("settings", &self.settings)
+    }
+
+    /// What `reduce::total` needs to keep its sum as this member of the settings.
+    pub fn receiver(&self, member: &str) -> Kernel {
+        let function = format!("fn receive(sum: Quad) {{ settings[member].{member} = sum.x; }}");
+        self.with_settings(Kernel::new("gpu/sum_along")).code(&function)
     }
 
     /// Gives a kernel the settings, `clocks` and the names of the gates.
@@ -207,9 +222,8 @@ impl Control {
             .uint("STEPS_A_SAMPLE", STEPS_A_SAMPLE)
             .real("DIFFUSION_NUMBER", DIFFUSION_NUMBER)
             .real("VISCOUS_STIFFNESS", limits.viscous_stiffness);
-        let forced = |kernel: Kernel, square| {
-            kernel.flag("FORCED", true).real("FORCING_NUMBER", FORCING_NUMBER).reads("band_square", square)
-        };
-        recorder.dispatch(limits.band_square.into_iter().fold(kernel, forced), Domain::items(1));
+        let kernel = kernel.flag("FORCED", limits.is_forced).real("FORCING_NUMBER", FORCING_NUMBER);
+        let stabilised = |kernel: Kernel, gain| kernel.flag("STABILISED", true).real("STABILISER_GAIN", gain);
+        recorder.dispatch(limits.stabiliser_gain.into_iter().fold(kernel, stabilised), Domain::items(1));
     }
 }

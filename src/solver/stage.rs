@@ -17,10 +17,8 @@ impl Stage<'_> {
     }
 
     /// In the first stage, records measurements that are taken when `gate` is open.
-    pub fn observe(&mut self, recorder: &mut Recorder, gate: u32, record: impl FnOnce(&mut Recorder, &mut Observer)) {
-        if self.is_first() {
-            recorder.gated(gate, |recorder| record(recorder, self.observer));
-        }
+    pub fn observe<T>(&mut self, recorder: &mut Recorder, gate: u32, record: impl FnOnce(&mut Recorder, &mut Observer) -> T) -> Option<T> {
+        self.is_first().then(|| recorder.gated(gate, |recorder| record(recorder, self.observer)))
     }
 
     /// Ends the forming of the right-hand side, before which no state may change. In the first stage the clock then

@@ -4,7 +4,7 @@
 //! defines `fn NAME_flux`, and a force `fn NAME_force`.
 
 use crate::case::Case;
-use crate::gpu::{Array, Kernel};
+use crate::gpu::Kernel;
 
 /// A force that every solver applies alike.
 pub struct Force {
@@ -19,18 +19,10 @@ pub fn local_forces(_case: &Case) -> Vec<Force> {
     forces.into_iter().flatten().collect()
 }
 
-/// The part of the velocity that a box's forcing amplifies.
-pub struct Band {
-    /// Defines `fn band_velocity`.
-    pub velocity: Kernel,
-    pub mean_square: Array,
-}
-
-/// Every force of a case.
-pub fn forces(case: &Case, band: Option<&Band>) -> Vec<Kernel> {
-    let amplify =
-        |band: &Band| Kernel::new("solver/forces/band").include(&band.velocity).reads("band_square", &band.mean_square);
-    band.map(amplify).into_iter().chain(local_forces(case).into_iter().map(|force| force.term)).collect()
+/// Every force of a case. `band` defines `fn band_velocity`, the part of the velocity that a box's forcing amplifies.
+pub fn forces(case: &Case, band: Option<Kernel>) -> Vec<Kernel> {
+    let amplified = band.map(|band| Kernel::new("solver/forces/band").include(&band));
+    amplified.into_iter().chain(local_forces(case).into_iter().map(|force| force.term)).collect()
 }
 
 /// Gives a kernel `fn with_forces(rate, velocity)`, which adds each force on the velocity to a rate of change.

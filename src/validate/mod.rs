@@ -145,7 +145,7 @@ impl Validation {
         let (case, folder) =
             (Case::resolve(Document::built_in(case)?.with(&self.settings(name, settings)?)?)?, self.folder.join(name));
         self.begin(name);
-        let job = Job { case, folder: folder.clone(), prefix: format!("{name}: ") };
+        let job = Job::new(case, folder.clone(), format!("{name}: "));
         let summary = crate::run::session::run_alone(job, || Ok(self.device.clone()), &self.context)?;
         Self::finished(&folder, Some(summary))
     }

@@ -10,21 +10,13 @@ fn in_each_lane(v: Vector) -> Components {
     return Components(Quad(v.x), Quad(v.y), Quad(v.z));
 }
 
-fn first_terms(at: vec3u) -> Quad {
-    let v = velocity_at(at);
+fn terms_here() -> mat2x4<real> {
+    let v = velocity_at(here);
     let frame = Vector(settings[member].frame, 0.0, 0.0);
-    note_peak(dot(abs(v - frame), inverse_spacings_at(at.z).xyz));
+    note_advection((v - frame) * inverse_spacings_at(here.z).xyz, Vector(1.0, 1.0, 0.0));
     let carrier = 0.5 * v - frame;
-    let convection = strain_at(at) * carrier + 0.5 * cross(vorticity_at(at), carrier);
+    let convection = strain_at(here) * carrier + 0.5 * cross(vorticity_at(here), carrier);
     let rate = with_forces(in_each_lane(-convection), in_each_lane(v));
-    return Quad(-rate[0].x, -rate[1].x, -rate[2].x, total_flux(at).shear.x);
-}
-
-fn second_terms(at: vec3u) -> Quad {
-    let flux = total_flux(at);
-    return Quad(flux.normal.xy - flux.normal.z, flux.shear.yz);
-}
-
-fn report() {
-    if word(0u) == 0u { report_peak(ADVECTION); }
+    let flux = total_flux(here);
+    return mat2x4(Quad(-rate[0].x, -rate[1].x, -rate[2].x, flux.shear.x), Quad(flux.normal.xy - flux.normal.z, flux.shear.yz));
 }

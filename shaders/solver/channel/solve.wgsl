@@ -4,8 +4,8 @@
 //   LOAD: the projection of a velocity.    Neither: the time derivative.
 #import solver/channel/basis
 #import solver/settings
-#options FLOW_RATE LOAD STEP
-#binds bands factors gradient previous result settings state tests
+#options FLOW_RATE LOAD STABILISED STEP
+#binds bands factors gradient previous result settings stabiliser state tests
 #needs TERMS
 
 const GAMMA = Vector(8.0 / 15.0, 5.0 / 12.0, 3.0 / 4.0);
@@ -33,6 +33,8 @@ fn forcing(m: u32) -> Quad {
 struct Bands {
     mass: mat3x2<real>,
     viscous: mat3x2<real>,
+    // The diffusion of `src/solver/channel/stabiliser.rs`.
+    added: mat3x2<real>,
 }
 
 // The table has (P0, P1, P2, W) and (Q0, Q1, ·, ·), where mass = Q + k² P and viscous = W + f k² Q + k⁴ P.
@@ -42,7 +44,18 @@ fn bands_of(m: u32) -> Bands {
     let k2 = squared_wavenumbers().xz;
     let extra = select(real(0.0), real(1.0), unknown() == 0u);
     let mass = mat3x2(q.x + k2 * p.x, q.y + k2 * p.y, k2 * p.z);
-    return Bands(mass, mat3x2(p.w + k2 * (mass[0] + extra * q.x), k2 * (mass[1] + extra * q.y), k2 * mass[2]));
+    var added = mat3x2<real>();
+#if STABILISED
+    let a = stabiliser_at((unknown() * TERMS + m) * 2u);
+    let b = stabiliser_at((unknown() * TERMS + m) * 2u + 1u);
+    added = mat3x2(a.x + k2 * b.x, a.y + k2 * b.y, k2 * b.z) * settings[member].stabiliser;
+#endif
+    return Bands(mass, mat3x2(p.w + k2 * (mass[0] + extra * q.x), k2 * (mass[1] + extra * q.y), k2 * mass[2]), added);
+}
+
+// One row of a symmetric matrix times the state, from the bands of that row and of the two below it.
+fn applied(own: mat3x2<real>, below: mat3x2<real>, next: mat3x2<real>, values: mat3x4<real>, above: mat2x4<real>) -> Quad {
+    return own[0].xxyy * values[0] + own[1].xxyy * above[0] + own[2].xxyy * above[1] + below[1].xxyy * values[1] + next[2].xxyy * values[2];
 }
 
 fn state_at(m: u32) -> Quad {
@@ -89,16 +102,24 @@ fn run() {
             next_row = bands_of(m - 4u);
             next_value = state_at(m - 4u);
         }
-        let friction = row.viscous[0].xxyy * value + row.viscous[1].xxyy * above.values[0] + row.viscous[2].xxyy * above.values[1]
-            + row_below.viscous[1].xxyy * value_below + next_row.viscous[2].xxyy * next_value;
+        let values = mat3x4(value, value_below, next_value);
+        let friction = applied(row.viscous, row_below.viscous, next_row.viscous, values, above.values);
         var side = forcing(m);
+        var matrix = row.mass + row.viscous * implicit;
+#if STABILISED
+        let added = applied(row.added, row_below.added, next_row.added, values, above.values);
+        side += added;
+        matrix += row.added * (BETA[stage] * dt);
+#endif
 #if STEP
         let now = side;
         side *= GAMMA[stage] * dt;
         if stage > 0u { side += load_previous_field(mode(m), unknown()) * (ZETA[stage] * dt); }
         if stage < 2u { store_previous_field(mode(m), unknown(), now); }
 #endif
-        let matrix = row.mass + row.viscous * implicit;
+#if STABILISED
+        side -= added * duration;
+#endif
         let far = matrix[2] / above.pivots[1];
         let near = (matrix[1] - matrix[2] * above.multiplier) / above.pivots[0];
         let pivot = matrix[0] - near * near * above.pivots[0] - far * matrix[2];

@@ -1,11 +1,11 @@
 // Ends the solve, or asks for another iteration. Word 0 counts those done, and word 1 those queued.
 #import gpu/maths
 #import solver/settings
-#binds clocks gates gradient
+#binds clocks gates settings
 #needs ITERATING TOLERANCE
 
 fn run() {
-    let residual = ratio(real(bitcast<f32>(take_limit(RESIDUAL))), sqrt(load_gradient(vec3u()).x));
+    let residual = ratio(real(bitcast<f32>(take_limit(RESIDUAL))), sqrt(settings[member].gradient_square));
     let missed = residual > TOLERANCE;
     if missed && word(0u) < word(1u) {
         gates[member] |= ITERATING;

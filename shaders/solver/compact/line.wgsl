@@ -25,7 +25,7 @@ fn deliver(at: vec3u, value: Quad) {
 #endif
     store_result_field(at, job_byte(1u), total);
 #if WATCHED
-    note_peaks(total);
+    note_peaks(RESIDUAL, total);
 #endif
 }
 

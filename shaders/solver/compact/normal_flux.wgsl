@@ -19,9 +19,10 @@ fn run() {
     store_convective_z_w(here, convective[2]);
 #endif
     if word(0u) == 0u {
-        note_peaks(Components(abs(velocity[0]), abs(velocity[1]), abs(velocity[2])) * INVERSE_SPACING);
-        report_peak(ADVECTION);
-        note_peaks(slopes * Vector(1.0));
+        note_peaks(ADVECTION, Components(abs(velocity[0]), abs(velocity[1]), abs(velocity[2])) * INVERSE_SPACING);
+        note_peaks(STREAM, each_product(velocity, velocity) * (INVERSE_SPACING * INVERSE_SPACING));
+        report_limits();
+        note_peaks(DIVERGENCE, slopes * Vector(1.0));
         report_peak(DIVERGENCE);
     }
 }

@@ -2,9 +2,9 @@
 #import gpu/maths
 #import solver/components
 #import solver/settings
-#binds band_square
+#binds settings
 #needs band_velocity
 
 fn band_force(velocity: Components) -> Components {
-    return band_velocity() * ratio(drive(), load_band_square(vec3u()).x);
+    return band_velocity() * ratio(drive(), settings[member].band_square);
 }

@@ -3,7 +3,6 @@
 #import fft/rows
 #options VORTICITY
 #binds flow source
-#needs peek
 
 fn along_x(modes: Quad, j: u32) -> Quad {
     return times_i(modes) * wavenumbers_x(j);
@@ -21,8 +20,8 @@ fn take_strain(j: u32) {
     poke_modes(j, FourFields(load_source_dv_dy(at), xy, xz, 0.5 * (load_source_dv_dz(at) + load_source_dw_dy(at))));
 }
 
-fn give_velocity(x: u32) { store_flow_velocity(along(0u, x), peek(x)); }
-fn give_strain(x: u32) { store_flow_strain(along(0u, x), peek(x)); }
+fn give_velocity(x: u32, value: Quad) { store_flow_velocity(along(0u, x), value); }
+fn give_strain(x: u32, value: Quad) { store_flow_strain(along(0u, x), value); }
 
 #if VORTICITY
 fn take_vorticity(j: u32) {
@@ -32,5 +31,5 @@ fn take_vorticity(j: u32) {
     poke_modes(j, FourFields(load_source_dw_dy(at) - load_source_dv_dz(at), y, z, Quad()));
 }
 
-fn give_vorticity(x: u32) { store_flow_vorticity(along(0u, x), peek(x)); }
+fn give_vorticity(x: u32, value: Quad) { store_flow_vorticity(along(0u, x), value); }
 #endif

@@ -4,12 +4,12 @@
 #import solver/settings
 #options WALLS
 #binds divergence gradient plane_weights
-#needs POINTS Totals
+#needs POINTS TEAM Totals
 
 fn resolved(at: vec3u) -> Totals {
     let strain = strain_at(at);
-    note_peak(load_divergence(at).x);
-    if at.y + 1u == POINTS.y { report_peak(DIVERGENCE); }
+    note_peak(DIVERGENCE, load_divergence(at).x);
+    if at.y + TEAM >= POINTS.y { report_peak(DIVERGENCE); }
     var own = totals_of(velocity_at(at));
     own.strain_square = 2.0 * contract(strain, strain);
 #if WALLS

@@ -1,4 +1,4 @@
-// Takes the velocity to the padded points of a row, forms its products there, and takes those back to modes.
+// Takes the velocity to the points of a row, forms its products there, and takes those back to modes.
 #import fft/rows
 #import solver/settings
 #options TRACE
@@ -12,17 +12,13 @@ fn take(j: u32) {
 
 fn multiply(x: u32) {
     let v = peek(x).xyz;
-    note_peak(dot(abs(v), INVERSE_SPACING));
+    note_advection(v * INVERSE_SPACING, Vector(1.0));
     poke(x, Quad(v.xy * v.xy - v.z * v.z, v.x * v.yz));
 #if TRACE
     poke(LENGTH + x, Quad(v.yz * v.z, 0.0, 0.0));
 #else
     poke(LENGTH + x, Quad(v.y * v.z, 0.0, 0.0, 0.0));
 #endif
-}
-
-fn report() {
-    if word(0u) == 0u { report_peak(ADVECTION); }
 }
 
 fn give_first(j: u32) {

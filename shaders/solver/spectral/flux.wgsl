@@ -1,23 +1,20 @@
-// The modes of a flux T at `here`. A term gives them for the wavevectors there.
+// A flux T counts only through k_j T_ij, for the two modes at `here`.
 #import solver/spectral/vectors
 
-alias Site = Modes;
+alias Flux = Modes;
 
-// `normal` is (T11 − T33, T22 − T33) and `shear` (T12, T13, T23). T33 is known only with TRACE.
-struct Flux {
-    normal: mat2x4<real>,
-    shear: mat3x4<real>,
-    zz: Quad,
+struct Site {
+    k: Modes,
+    // With GATHERS, the flux that this kernel has transformed along z.
+    gathered: Flux,
 }
 
 fn plus(a: Flux, b: Flux) -> Flux {
-    return Flux(a.normal + b.normal, a.shear + b.shear, a.zz + b.zz);
+    return a + b;
 }
 
-// k_j T_ij, less k_i T33.
-fn flux_along(k: Modes, flux: Flux) -> Modes {
-    let xy = flux.shear[0];
-    let xz = flux.shear[1];
-    let yz = flux.shear[2];
-    return Modes(k[0] * flux.normal[0] + k[1] * xy + k[2] * xz, k[0] * xy + k[1] * flux.normal[1] + k[2] * yz, k[0] * xz + k[1] * yz);
+// From (T11, T22) and (T12, T13, T23), where T33 has been taken off the diagonal.
+fn flux_along(k: Modes, normal: mat2x4<real>, shear: mat3x4<real>) -> Flux {
+    let x = k[0] * normal[0] + k[1] * shear[0] + k[2] * shear[1];
+    return Flux(x, k[0] * shear[0] + k[1] * normal[1] + k[2] * shear[2], k[0] * shear[1] + k[1] * shear[2]);
 }

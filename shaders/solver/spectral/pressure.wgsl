@@ -6,7 +6,5 @@
 fn run() {
     if !is_inside(first_mode(here)) { return; }
     let k = wavevectors();
-    let flux = total_flux(k);
-    let pressure = -(inner(k, flux_along(k, flux)) + inner(k, k) * flux.zz) * inverse_square(k);
-    store_result(here, pressure * kept());
+    store_result(here, -inner(k, total_flux(Site(k, Flux()))) * inverse_square(k) * kept());
 }

@@ -3,15 +3,23 @@
 #import solver/settings
 #import solver/spectral/flux
 #import solver/williamson
+#options SHIFTED
 #binds increment state
-#needs total_flux with_forces
+#needs shift_across shift_along total_flux with_forces
 
 fn run() {
-    if !is_inside(first_mode(here)) { return; }
+    if is_inside(first_mode(here)) { receive(Flux()); }
+}
+
+fn receive(gathered: Flux) {
     let stage = word(0u);
     let k = wavevectors();
     let before = load_state_velocity(here);
-    let transport = flux_along(k, total_flux(k));
+    var transport = total_flux(Site(k, gathered));
+#if SHIFTED
+    let back = conjugate(times(shift_across(here), shift_along(here.z)));
+    transport = Modes(times(transport[0], back), times(transport[1], back), times(transport[2], back));
+#endif
     let rate = with_forces(Modes(-times_i(transport[0]), -times_i(transport[1]), -times_i(transport[2])), before);
     var increment = scaled(solenoidal(rate, k), kept());
     if stage > 0u { increment += load_increment_velocity(here) * CARRIED[stage]; }

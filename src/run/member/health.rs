@@ -35,7 +35,7 @@ impl Member {
             (Some(dt), _) if dt * diffusion > DIFFUSION_NUMBER => {
                 format!("The step is too long for diffusion, though the CFL number was {:.3}. Set time.dt to {safe:.1e} or less, or use time.cfl", dt * advection)
             }
-            (_, Some(cfl)) if cfl > stable => format!("The CFL number is {cfl}, and up to {stable} is stable. Lower time.cfl, for a dt of about {safe:.1e}"),
+            (_, Some(cfl)) if cfl > stable && !spec.time.capped => format!("The CFL number is {cfl}, and up to {stable} is stable. Lower time.cfl, for a dt of about {safe:.1e}"),
             _ if closure.unstable_alone => format!("`{}` is unstable alone. Use `mixed`", closure.name),
             _ if self.case.model.source.is_some() => "The closure may give NaN, or feed energy to the flow. Check its formula".to_owned(),
             _ => "The grid may be too coarse for this viscosity and closure. Refine it, choose a closure that dissipates more, or lower time.cfl".to_owned(),

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::case::{Case, Driving};
 use crate::field::Field;
+use crate::gpu::Tuning;
 use crate::output::Sheet;
 use crate::solver;
 use crate::solver::control::{Clock, FORCING_NUMBER, Settings, TICKS_A_LEG};
@@ -38,6 +39,9 @@ pub struct Record {
     /// Those that a resume could not find again.
     #[serde(default)]
     pub warnings: Vec<String>,
+    /// That with which the run began.
+    #[serde(default)]
+    pub tuning: Tuning,
 }
 
 #[derive(Clone, Debug)]
@@ -196,15 +200,15 @@ impl Member {
         Settings {
             viscosity,
             cfl: spec.time.cfl.unwrap_or(1.0),
+            inverse_cap: f64::from(spec.time.capped) / spec.stable_cfl(),
             leg: self.duration(TICKS_A_LEG) / self.time_unit(),
-            dt: 0.0,
-            frame: 0.0,
             drive,
             least_rate: f64::max(if drive == 0.0 { 0.0 } else { spec.scaled_spacing()[0].recip() }, forced),
             ceiling: (CEILING * self.record.starting_peak.max(reach).max(1.0) * crossing).min(1e30),
             length_unit: length,
             velocity_unit: speed,
             constants,
+            ..Settings::default()
         }
     }
 }

@@ -66,7 +66,7 @@ impl Sweep {
         }
         let folder = folder.unwrap_or_default();
         let job = |(member, case)| {
-            (member, Job { case, folder: files::member_folder(&folder, member), prefix: format!("member {member}: ") })
+            (member, Job::new(case, files::member_folder(&folder, member), format!("member {member}: ")))
         };
         Ok(Self { definition, jobs: jobs.into_iter().map(job).collect(), folder })
     }

@@ -29,14 +29,15 @@ impl<'a> Queue<'a> {
     pub fn new(jobs: &[&'a Job], devices: &[Device], console: &Console) -> Result<Self> {
         let (mut sets, mut known) = (Vec::<VecDeque<&Job>>::new(), HashMap::new());
         for &job in jobs {
-            let index = *known.entry(solver::structure(&job.case)).or_insert(sets.len());
+            let tunings: Vec<_> = devices.iter().map(|device| job.tuned(device).tuning).collect();
+            let index = *known.entry((solver::structure(&job.case), tunings)).or_insert(sets.len());
             sets.resize_with(sets.len().max(index + 1), VecDeque::new);
             sets[index].push_back(job);
         }
         let group = |jobs: VecDeque<&'a Job>| {
             let (case, member) = (&jobs[0].case, jobs[0].prefix.trim_end_matches([':', ' ']));
             let capacity = |device: &Device| {
-                fit::capacity(case, device.target(case.spec.precision)?, device.usable_bytes, devices.len())
+                fit::capacity(case, jobs[0].tuned(device).target(case.spec.precision)?, device.usable_bytes, devices.len())
             };
             let found: Vec<Result<usize>> = devices.iter().map(capacity).collect();
             let able = found.iter().flatten().count();
@@ -75,7 +76,7 @@ impl<'a> Queue<'a> {
 fn a_faster_device_takes_more_and_one_without_room_is_passed_over() {
     let job = |grid: &str| {
         let case = crate::Case::built_in("forced").unwrap().with(&[("grid", grid)]).unwrap();
-        Job { case, folder: "unused".into(), prefix: "member 0: ".into() }
+        Job::new(case, "unused".into(), "member 0: ".into())
     };
     let (small, large, fast) = (job("8"), job("64"), crate::testing::device());
     let mut slow = fast.clone();

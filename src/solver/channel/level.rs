@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 
 use super::bases::{Bases, apply_along_z};
-use super::profile;
+use super::{profile, stabiliser};
 use crate::case::{Solver, Spec};
-use crate::closure::{Geometry, Plane, Resolved};
+use crate::closure::{Geometry, Plane, Prepared, Resolved};
 use crate::fft::real::RealTransform;
 use crate::fft::{sizes, transfer};
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
@@ -41,7 +41,10 @@ impl Resolved for Level<'_> {
     }
 
     fn with_settings(&self, kernel: Kernel) -> Kernel {
-        self.setup.control.with_settings(kernel)
+        let [x, y, _] = self.geometry.planes[0].spacing;
+        (self.setup.control.with_settings(kernel).flag("SEMI_IMPLICIT", self.setup.model.is_diffusive()))
+            .real("PLANAR_SQUARE", self.geometry.stiffness([x, y, f64::INFINITY]))
+            .real("EXPLICIT_SHARE", 1.0 / stabiliser::LONGER_STEP)
     }
 
     fn derivative(&self, recorder: &mut Recorder, field: &Array, axis: usize) -> Array {
@@ -117,20 +120,19 @@ impl<'a> Level<'a> {
     }
 
     /// The explicit terms of the momentum equation, tested with each φ.
-    pub fn test_momentum(&self, recorder: &mut Recorder, flow: Array, stress: Option<Array>, stage: u32) -> Array {
+    pub fn test_momentum(&self, recorder: &mut Recorder, flow: Array, closure: Option<Prepared>, stage: u32) -> Array {
         let inverse = |plane: &Plane| [1.0 / plane.spacing[0], 1.0 / plane.spacing[1], 1.0 / plane.spacing[2], 0.0];
         let table = recorder.table(&self.geometry.planes.iter().map(inverse).collect::<Vec<_>>());
         let kernel = self.geometry.with_flow(self.with_settings(Kernel::new("solver/channel/momentum")), &flow);
         let fluxes = [
             Some(Kernel::new("solver/channel/terms/advection")),
-            stress.map(|stress| Kernel::new("solver/channel/terms/stress").reads("stress", &stress)),
+            closure.map(|closure| fourier::stress_flux(&closure)),
         ];
         let kernel = terms::with_forces(terms::with_fluxes(kernel, &fluxes), &terms::forces(self.setup.case, None));
         let kernel = kernel.reads("inverse_spacings", &table).words(&[stage]);
-        let rows = fourier::analyse_terms(recorder, &self.transform, kernel, MOMENTUM.into());
+        let rows = fourier::analyse_terms(recorder, &self.transform, kernel, MOMENTUM.into(), fluxes[1].is_some());
         drop((flow, fluxes));
-        let count = rows.shape.fields;
-        let planes = self.transform.finish_forward(recorder, rows, count);
+        let planes = self.transform.finish_forward(recorder, rows);
         self.test(recorder, planes, false)
     }
 

@@ -6,6 +6,7 @@
 mod bases;
 mod level;
 pub mod profile;
+mod stabiliser;
 
 use super::control::{Limits, gate};
 use super::observe::{self, Observer};
@@ -71,7 +72,9 @@ impl<'a> Channel<'a> {
 
     /// Advances the state by the tested terms, with viscosity and the driving taken implicitly.
     fn solve(&self, recorder: &mut Recorder, stage: u32, tests: &Array) {
+        let bands = self.setup.model.is_diffusive().then(|| recorder.table(&stabiliser::bands(self.working.bases.terms())));
         self.working.solve(recorder, tests, |kernel| {
+            let kernel = bands.iter().fold(kernel, |kernel, bands| kernel.flag("STABILISED", true).reads("stabiliser", bands));
             (kernel.flag("STEP", true).words(&[stage]))
                 .flag("FLOW_RATE", matches!(self.setup.spec.driving(), Some(Driving::BulkVelocity(_))))
                 .updates("state", &self.state)
@@ -114,15 +117,17 @@ impl Method for Channel<'_> {
         let planes = level.planes(recorder, &self.state);
         stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.line_spectra(recorder, observer, &planes));
         let flow = fourier::flow(recorder, &level.transform, planes, FLOW.into());
-        let stress = self.setup.model.record(recorder, level, &flow, stage.is_first());
-        stage.observe(recorder, gate::MEASURE, |recorder, observer| {
-            self.measure(recorder, observer, &flow, stress.as_ref())
+        let closure = self.setup.model.prepare(recorder, level, &flow);
+        // The profiles need the pressure, which follows from the terms, so the flow and its stress are kept until then.
+        let sampled = stage.observe(recorder, gate::MEASURE, |recorder, observer| {
+            let stress = closure.as_ref().map(|closure| closure.store(recorder, false));
+            self.measure(recorder, observer, &flow, stress.as_ref());
+            (flow.clone(), stress)
         });
-        // The profiles need the pressure, which follows from the terms.
-        let sampled = stage.is_first().then(|| (flow.clone(), stress.clone()));
-        let tests = level.test_momentum(recorder, flow, stress, stage.index);
+        let tests = level.test_momentum(recorder, flow, closure, stage.index);
         stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.profiles(recorder, observer, sampled, &tests));
-        stage.choose_step(recorder, Limits::default());
+        let stabiliser_gain = self.setup.model.is_diffusive().then(|| stabiliser::gain(level.bases.degree));
+        stage.choose_step(recorder, Limits { stabiliser_gain, ..Limits::default() });
         self.solve(recorder, stage.index, &tests);
     }
 
@@ -142,8 +147,9 @@ impl Method for Channel<'_> {
         let level = &self.effective;
         let planes = level.planes(recorder, &self.state);
         let flow = fourier::flow(recorder, &level.transform, planes, FLOW.into());
-        let stress = self.setup.model.record(recorder, level, &flow, false);
-        let tests = level.test_momentum(recorder, flow.clone(), stress.clone(), 1);
+        let closure = self.setup.model.prepare(recorder, level, &flow);
+        let stress = closure.as_ref().map(|closure| closure.store(recorder, false));
+        let tests = level.test_momentum(recorder, flow.clone(), closure, 1);
         let pressure = level.pressure(recorder, &self.state, &tests);
         let profiles = level.profiles(recorder, &flow, stress.as_ref(), &pressure);
         let kernel = Kernel::new("solver/channel/view")

@@ -116,7 +116,7 @@ impl Lines {
     pub fn collocated_derivative(&self, recorder: &mut Recorder, source: &Array, axis: usize) -> Array {
         let (result, length) = (recorder.scratch(source.shape), self.packed.points[axis]);
         let [mean, slope] = [INTERPOLATION, DERIVATIVE].map(|scheme| Phase::Tridiagonal(factored(scheme).0));
-        let phases = vec![Phase::Each("take", length), mean, Phase::Once("turn"), slope, Phase::Each("give", length)];
+        let phases = vec![Phase::Load("take"), mean, Phase::Once("turn"), slope, Phase::Store("give")];
         let kernel = self.kernel("collocated", axis).reads("source", source).writes("result", &result);
         Line { axis, length, phases }.record(recorder, kernel, self.packed.points, source.shape.fields);
         result

@@ -57,7 +57,6 @@ impl<'a> Compact<'a> {
         let iterate = |tolerance| Iteration {
             tolerance,
             pressure: recorder.lasting_fields(packed.size(), "pressure(guess correction)"),
-            gradient: Default::default(),
         };
         Self {
             iteration: setup.spec.pressure_tolerance().map(iterate),
@@ -146,17 +145,16 @@ impl Method for Compact<'_> {
         let closed = self.close(recorder, &gradients, stage.is_first());
         self.observe(recorder, stage, &gradients, closed.as_ref());
         let stress = closed.map(|(_, stress)| stress);
-        let guess = self.pressure_guess(recorder, &gradients);
+        let guess = self.pressure_guess(recorder, &gradients, stage.is_first());
         let fluxes = self.fluxes(recorder, gradients, stress, guess, stage.index);
         let band = self.band(recorder);
         let viscous_stiffness = self.geometry.stiffness(self.lines.spacing);
         stage.choose_step(
             recorder,
-            Limits { viscous_stiffness, band_square: band.as_ref().map(|band| &band.mean_square) },
+            Limits { viscous_stiffness, is_forced: band.is_some(), ..Limits::default() },
         );
         self.subtract_divergence(recorder, fluxes, &self.increment, stage.is_first());
-        self.update(recorder, stage.index, forces(self.setup.case, band.as_ref()));
-        drop(band);
+        self.update(recorder, stage.index, forces(self.setup.case, band));
         self.project(recorder, stage.index);
     }
 

@@ -3,17 +3,19 @@
 use super::lines::Operator::{DerivativeDown, DerivativeUp};
 use super::lines::{Store, modified_phase};
 use super::{Compact, HIGHEST_PHASE};
-use crate::gpu::{Array, Domain, Kernel, Recorder, reduce};
+use crate::gpu::{Array, Domain, Kernel, Recorder};
 use crate::solver::control::gate;
 
 /// The compact Laplacian is between 1 and this many times the seven-point one.
 const OPERATOR_RATIO: f64 = HIGHEST_PHASE * HIGHEST_PHASE / 4.0;
-const MOST_ITERATIONS: f64 = 30.0;
+/// Each queued iteration costs a GPU a dozen barriers, even where none is needed. So the last of these few inverts the
+/// compact operator itself, and leaves only round-off.
+const MOST_ITERATIONS: u32 = 4;
 
 /// Enough iterations to reach `tolerance` from a cold start.
 pub fn queued_iterations(tolerance: f64) -> u32 {
     let contraction = (OPERATOR_RATIO - 1.0) / (OPERATOR_RATIO + 1.0);
-    (tolerance / 10.0).log(contraction).ceil().clamp(2.0, MOST_ITERATIONS) as u32
+    (tolerance / 10.0).log(contraction).ceil().clamp(2.0, MOST_ITERATIONS.into()) as u32
 }
 
 /// What the iterative solve carries from stage to stage.
@@ -21,8 +23,6 @@ pub struct Iteration {
     pub tolerance: f64,
     /// The pressure that the fluxes held, and the correction that the solve then found.
     pub pressure: Array,
-    /// The mean square of the velocity gradient at the start of the step.
-    pub gradient: std::cell::OnceCell<Array>,
 }
 
 impl Compact<'_> {
@@ -70,9 +70,11 @@ impl Compact<'_> {
     }
 
     /// The last pressure as a flux, if the projection iterates from it.
-    pub(super) fn pressure_guess(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Option<Kernel> {
+    pub(super) fn pressure_guess(&self, recorder: &mut Recorder, gradients: &[Array; 3], is_first: bool) -> Option<Kernel> {
         let iteration = self.iteration.as_ref()?;
-        iteration.gradient.get_or_init(|| self.mean_square_gradient(recorder, gradients));
+        if is_first {
+            self.mean_square_gradient(recorder, gradients);
+        }
         Some(Kernel::new("solver/compact/terms/guess").reads("pressure", &iteration.pressure))
     }
 
@@ -84,10 +86,10 @@ impl Compact<'_> {
     }
 
     /// The mean square of the velocity gradient, against which the residual is judged.
-    fn mean_square_gradient(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Array {
+    fn mean_square_gradient(&self, recorder: &mut Recorder, gradients: &[Array; 3]) {
         let kernel =
             super::with_gradients(Kernel::new("solver/compact/gradient_square"), gradients, crate::gpu::Access::Read);
-        reduce::total(recorder, kernel, self.lines.packed.size(), 1.0 / self.setup.spec.points() as f64)
+        self.mean(recorder, kernel, "gradient_square");
     }
 
     /// Of the queued iterations, the device runs those that it needs.
@@ -97,14 +99,13 @@ impl Compact<'_> {
         let work = recorder.scratch(self.lines.packed.shape(1));
         self.divergence(recorder, &self.state, &work, false);
         let correct = |recorder: &mut Recorder, done: u32| {
-            self.solve_poisson(recorder, &work, false);
+            self.solve_poisson(recorder, &work, done == MOST_ITERATIONS);
             self.subtract_gradient(recorder, &work);
             let kernel = control.with_settings(Kernel::new("solver/compact/correction")).reads("potential", &work);
             let kernel = kernel.updates("pressure", &iteration.pressure).traffic(3 * work.shape.quads());
             self.each_quad(recorder, kernel.words(&[stage]));
             self.divergence(recorder, &self.state, &work, true);
             let kernel = (control.with_clock(Kernel::new("solver/compact/converged")).updates("gates", &control.gates))
-                .reads("gradient", iteration.gradient.get().expect("the first stage records it"))
                 .real("TOLERANCE", iteration.tolerance);
             recorder.dispatch(kernel.words(&[done, count]), Domain::items(1));
         };

@@ -6,7 +6,7 @@ use super::lines::{Job, Store};
 use crate::closure::Resolved;
 use crate::gpu::{Access, Array, Fields, Kernel, Recorder, reduce};
 use crate::solver::VELOCITY;
-use crate::solver::terms::{Band, with_fluxes};
+use crate::solver::terms::with_fluxes;
 
 /// Of the edge fields (12, 13, 23), those that are staggered along each axis.
 const EDGES_ALONG: [[u32; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
@@ -138,14 +138,19 @@ impl Compact<'_> {
     }
 
     /// The forced part of the velocity, if the case has a band.
-    pub(super) fn band(&self, recorder: &mut Recorder) -> Option<Band> {
+    pub(super) fn band(&self, recorder: &mut Recorder) -> Option<Kernel> {
         let (k_max, band) = (self.setup.spec.band()?, self.scratch(recorder, VELOCITY));
         let select = |kernel: Kernel| kernel.flag("BAND", true).real("K_MAX", k_max);
         self.lines.weigh_modes(recorder, [&self.state, &band], |phase| phase * phase, select);
         let velocity = Kernel::new("solver/compact/band").reads("band", &band);
         let squares = velocity.clone().named("energy").flag("ENERGY", true);
-        let mean_square =
-            reduce::total(recorder, squares, self.lines.packed.size(), 1.0 / self.setup.spec.points() as f64);
-        Some(Band { velocity, mean_square })
+        self.mean(recorder, squares, "band_square");
+        Some(velocity)
+    }
+
+    /// Keeps the mean of a kernel's `sample` as this member of the settings.
+    pub(super) fn mean(&self, recorder: &mut Recorder, kernel: Kernel, member: &str) {
+        let (share, receiver) = (1.0 / self.setup.spec.points() as f64, self.setup.control.receiver(member));
+        reduce::total(recorder, kernel, self.lines.packed.size(), share, receiver);
     }
 }

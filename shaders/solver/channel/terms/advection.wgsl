@@ -1,6 +1,6 @@
 // ½ u u, which is the half of the skew-symmetric form that is a flux.
 #import closure/flow
-#import solver/channel/flux
+#import solver/fourier/flux
 
 fn advection_flux(at: Site) -> Flux {
     let v = velocity_at(at);

@@ -1,12 +1,16 @@
 // τ
 #import solver/spectral/flux
-#options TRACE
+#options GATHERS TRACE
 #binds subgrid
 
-fn stress_flux(k: Site) -> Flux {
-    var flux = Flux(load_subgrid_normal(here), load_subgrid_shear(here), Quad());
+fn stress_flux(site: Site) -> Flux {
+#if GATHERS
+    var flux = load_subgrid_flux(here);
+#else
+    var flux = flux_along(site.k, load_subgrid_normal(here), load_subgrid_shear(here));
+#endif
 #if TRACE
-    flux.zz = load_subgrid_zz(here);
+    flux += scaled(site.k, load_subgrid_zz(here));
 #endif
     return flux;
 }

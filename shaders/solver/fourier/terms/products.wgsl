@@ -1,0 +1,11 @@
+// u u, where it is formed on the grid of the closure.
+#import closure/flow
+#import solver/fourier/flux
+#import solver/settings
+#needs INVERSE_SPACING
+
+fn products_flux(at: Site) -> Flux {
+    let v = velocity_at(at);
+    note_advection(v * INVERSE_SPACING, Vector(1.0));
+    return Flux(v * v, v.xxy * v.yzz);
+}

@@ -1,0 +1,65 @@
+//! Times the candidates of each choice of a plan, and keeps the fastest for this adapter and driver.
+
+use super::solvers::{self, Flow};
+use crate::error::{Error, ErrorKind, Result};
+use crate::gpu::{Device, Style, Tuning};
+use crate::output::files;
+use crate::precision::Precision;
+use crate::run::console::Console;
+
+/// A candidate must save this share of the time, so that noise changes nothing.
+const LEAST_GAIN: f64 = 0.03;
+
+/// The geometric mean of the flows' times a point and stage. None if the device cannot run one, or gets one wrong.
+fn time(device: &Device, flows: &[Flow]) -> Result<Option<f64>> {
+    let mut product = 1.0;
+    for flow in flows {
+        match flow.measure(device, false) {
+            Ok(entry) if entry.fault.is_none() => product *= entry.nanoseconds,
+            Err(error) if ![ErrorKind::Device, ErrorKind::Diverged].contains(&error.kind()) => return Err(error),
+            _ => return Ok(None),
+        }
+    }
+    Ok(Some(product.powf(1.0 / flows.len() as f64)))
+}
+
+/// Settles one choice after another, on the flows whose name contains `filter`, or else on one of each solver. Returns
+/// each candidate with its time, and the one that is kept.
+pub fn tune(device: &Device, filter: &str, console: &Console) -> Result<(Vec<(Tuning, Option<f64>)>, Tuning)> {
+    let path = Tuning::path().ok_or_else(|| Error::input("there is no home folder. Set WHORLS_TUNING to a file's path"))?;
+    let size = if device.is_software() { "32" } else { "128" };
+    let usual = [format!("spectral {size}"), format!("compact {size}"), "channel 64x64x65".to_owned()];
+    let mut flows = solvers::flows(device.is_software());
+    flows.retain(|flow| match filter {
+        "" => usual.iter().any(|name| flow.name == format!("{name} stretched-vortex")),
+        _ => flow.name.contains(filter),
+    });
+    if flows.is_empty() {
+        return Err(Error::input(format!("no flow has `{filter}` in its name. Try spectral, compact or channel")));
+    }
+    // The plans for a software adapter have no teams, and so only the first choice.
+    let choices = &Tuning::CHOICES[..if device.target(Precision::F32)?.style == Style::Cpu { 1 } else { Tuning::CHOICES.len() }];
+    let (mut best, mut least, mut tried) = (Tuning::default(), f64::INFINITY, Vec::new());
+    let mut progress = console.progress("tune");
+    for (index, choice) in choices.iter().enumerate() {
+        for candidate in choice(best) {
+            if tried.iter().all(|(known, _)| *known != candidate) {
+                progress.report(index as f64 / choices.len() as f64, &format!("candidate {}", tried.len() + 1));
+                let nanoseconds = time(&device.tuned(candidate), &flows)?;
+                tried.push((candidate, nanoseconds));
+                if let Some(faster) = nanoseconds.filter(|&own| own < (1.0 - LEAST_GAIN) * least) {
+                    (best, least) = (candidate, faster);
+                }
+            }
+        }
+    }
+    if least.is_infinite() {
+        return Err(Error::device("no candidate gave a right result. `whorls bench` tells what fails"));
+    }
+    let mut stored = Tuning::stored().unwrap_or_default();
+    stored.insert(device.tuning_key(), best);
+    path.parent().into_iter().try_for_each(files::create_folder)?;
+    files::write_json(&path, &serde_json::json!(stored))?;
+    console.note(format!("the choice is kept in {}", path.display()));
+    Ok((tried, best))
+}

@@ -1,0 +1,75 @@
+//! Lays lines out in workgroup memory so that neighbouring invocations meet different banks, and counts how a plan uses a
+//! GPU's banks and cache lines.
+
+/// The bytes of a cache line, and of one word from each of the 32 banks.
+pub const LINE_BYTES: u32 = 128;
+
+/// The position that each rank of a team reaches in one access, if it takes part.
+pub type Pattern = Vec<Option<u32>>;
+
+/// Moves position i to i ^ ((i >> first ^ i >> second) & mask), which stays within its block of mask + 1 positions.
+#[derive(Clone, Copy, Debug)]
+pub struct Swizzle {
+    shifts: [u32; 2],
+    pub mask: u32,
+}
+
+impl Swizzle {
+    /// A shift that leaves nothing of a position.
+    const UNUSED: u32 = 31;
+
+    fn apply(self, position: u32) -> u32 {
+        position ^ ((position >> self.shifts[0] ^ position >> self.shifts[1]) & self.mask)
+    }
+
+    /// The same in WGSL, for a position `i`.
+    pub fn wgsl(self) -> String {
+        format!("i ^ (((i >> {}u) ^ (i >> {}u)) & {}u)", self.shifts[0], self.shifts[1], self.mask)
+    }
+
+    /// For each group of ranks that is served together, the most positions that fall into the same banks.
+    fn conflicts(self, patterns: &[Pattern]) -> impl Iterator<Item = u32> {
+        let together = self.mask as usize + 1;
+        patterns.iter().flat_map(move |pattern| pattern.chunks(together)).map(move |group| {
+            let mut counts = [0; 32];
+            group.iter().flatten().for_each(|&position| counts[(self.apply(position) & self.mask) as usize] += 1);
+            counts.into_iter().max().unwrap_or(0)
+        })
+    }
+
+    /// The swizzle with the fewest conflicts, and its worst, where a position takes so many bytes for all lanes.
+    pub fn best(patterns: &[Pattern], position_bytes: u32) -> (Self, u32) {
+        let together = (LINE_BYTES / position_bytes).max(1);
+        let shifts = || [Self::UNUSED].into_iter().chain(together.ilog2().max(1)..8);
+        let pairs = shifts().flat_map(|first| shifts().map(move |second| [first, second]));
+        let candidates = pairs.filter(|[first, second]| first > second || *second == Self::UNUSED && first == second);
+        let score = |own: &Self| (own.conflicts(patterns).max().unwrap_or(1), own.conflicts(patterns).sum::<u32>());
+        let candidates = candidates.take(if together == 1 { 1 } else { usize::MAX });
+        let best = candidates.map(|shifts| Self { shifts, mask: together - 1 }).min_by_key(score).expect("there is one");
+        (best, score(&best).0)
+    }
+}
+
+/// The share of the cache lines that it touches which a workgroup uses, when it takes `lanes` neighbouring quads from rows
+/// that are `width` quads long.
+pub fn line_share(lanes: u32, width: u32, quad_bytes: u32) -> f64 {
+    let each = LINE_BYTES / quad_bytes;
+    // Rows follow each other, so a group runs on into the next field, but the next point along the line lies a whole
+    // number of rows away and may begin anywhere in a cache line.
+    let starts = (0..each).flat_map(|row| (0..each).map(move |group| row * width + group * lanes));
+    let touched: u32 = starts.map(|start| (start + lanes).div_ceil(each) - start / each).sum();
+    f64::from(each * lanes) / f64::from(touched)
+}
+
+#[cfg(test)]
+#[test]
+fn conflicts_and_shares_are_those_worked_out_by_hand() {
+    // The first stage of radix 8 stores to every eighth position. With two lanes of quads, four ranks are served together.
+    let stores: Vec<Pattern> = (0..8).map(|output| (0..32).map(|rank| Some(8 * rank + output)).collect()).collect();
+    assert_eq!(Swizzle { shifts: [Swizzle::UNUSED; 2], mask: 3 }.conflicts(&stores).max(), Some(4));
+    let (swizzle, worst) = Swizzle::best(&[stores, vec![(0..32).map(Some).collect()]].concat(), 32);
+    let mut moved: Vec<u32> = (0..256).map(|position| swizzle.apply(position)).collect();
+    moved.sort_unstable();
+    assert!(worst == 1 && moved.into_iter().eq(0..256));
+    assert_eq!([(2, 64), (8, 64), (8, 12)].map(|(lanes, width)| line_share(lanes, width, 16)), [0.25, 1.0, 2.0 / 3.0]);
+}

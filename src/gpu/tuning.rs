@@ -1,0 +1,59 @@
+//! The few choices of a plan that only timing on the user's own card can settle, and the file that keeps them.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+/// It changes the order of some sums, and so a run keeps the one that it began with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Tuning {
+    /// The largest radix of a transform in f32.
+    pub radix: u32,
+    /// The invocations of a workgroup that shares lines.
+    pub invocations: u32,
+    /// The workgroup memory to aim for. Less lets more groups share a compute unit, and takes more barriers.
+    pub workgroup_bytes: u32,
+    /// Whether the spectral box sums its fluxes in the registers of their last transform.
+    pub gathers: bool,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self { radix: 12, invocations: 256, workgroup_bytes: 32_768, gathers: true }
+    }
+}
+
+impl Tuning {
+    /// The tunings that differ from this one in one choice, a list for each choice.
+    pub const CHOICES: [fn(Self) -> Vec<Self>; 4] = [
+        |own| [true, false].map(|gathers| Self { gathers, ..own }).to_vec(),
+        |own| [12, 4, 8, 16].map(|radix| Self { radix, ..own }).to_vec(),
+        |own| [256, 128, 512].map(|invocations| Self { invocations, ..own }).to_vec(),
+        |own| [32_768, 16_384].map(|workgroup_bytes| Self { workgroup_bytes, ..own }).to_vec(),
+    ];
+
+    /// Whether each choice is one of the candidates, as a file that was edited may not have it.
+    pub fn is_candidate(self) -> bool {
+        Self::CHOICES.iter().all(|choice| choice(self).contains(&self))
+    }
+
+    /// Where the tunings of all adapters are kept.
+    pub fn path() -> Option<PathBuf> {
+        let named = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let folder = named("XDG_CONFIG_HOME").or(named("APPDATA")).or(std::env::home_dir().map(|home| home.join(".config")));
+        named("WHORLS_TUNING").or(folder.map(|folder| folder.join("whorls/tuning.json")))
+    }
+
+    /// The tuning of each adapter and driver. An error says what is wrong with the file.
+    pub fn stored() -> Result<BTreeMap<String, Self>, String> {
+        let Some(path) = Self::path().filter(|path| path.exists()) else { return Ok(BTreeMap::new()) };
+        let text = std::fs::read_to_string(&path).map_err(|cause| cause.to_string());
+        let read = text.and_then(|text| serde_json::from_str(&text).map_err(|cause| cause.to_string()));
+        let checked = read.and_then(|all: BTreeMap<String, Self>| match all.values().all(|own| own.is_candidate()) {
+            true => Ok(all),
+            false => Err("it has a value that is not among the candidates".to_owned()),
+        });
+        checked.map_err(|cause| format!("{} is not used: {cause}. Delete it, or run `whorls bench --tune`", path.display()))
+    }
+}

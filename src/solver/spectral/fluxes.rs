@@ -1,0 +1,114 @@
+//! The fluxes of the spectral box, from the points at which they are formed back to their modes.
+
+use super::Spectral;
+use super::grid::along_z;
+use crate::closure::Prepared;
+use crate::fft::real::RealTransform;
+use crate::fft::{Phase, can_gather};
+use crate::gpu::{Array, Fields, Kernel, Recorder};
+use crate::solver::{fourier, terms};
+
+/// The fields of a flux T. Its trace goes into the pressure, so xx is T11 − T33 and yy is T22 − T33.
+const FLUX: &str = "normal(xx yy) shear(xy xz yz)";
+
+/// What the fluxes are formed for.
+#[derive(Clone, Copy)]
+pub enum Purpose<'a> {
+    /// A stage, with its shift of the grid if it has one.
+    Stage(u32, Option<&'a Kernel>),
+    /// Only the pressure needs T33.
+    Pressure,
+}
+
+impl<'a> Purpose<'a> {
+    fn shift(self) -> Option<&'a Kernel> {
+        if let Self::Stage(_, shift) = self { shift } else { None }
+    }
+
+    fn kernel(self, file: &str) -> Kernel {
+        let stage = if let Self::Stage(stage, _) = self { stage } else { 1 };
+        Kernel::new(&format!("solver/spectral/{file}")).flag("TRACE", matches!(self, Self::Pressure)).words(&[stage])
+    }
+
+    fn fields(self) -> Fields {
+        Fields::from(FLUX).and(matches!(self, Self::Pressure).then(|| "zz".to_owned()))
+    }
+}
+
+pub struct Fluxes {
+    pub terms: [Option<Kernel>; 2],
+    /// The advective flux before its pass along z, if the kernel that sums the terms is to make that pass itself.
+    pub planes: Option<Array>,
+}
+
+impl Spectral<'_> {
+    /// The fluxes u u and τ. Under a shift they are formed together, unless a filter acts on the first alone.
+    pub(super) fn fluxes(&self, recorder: &mut Recorder, closure: Option<Prepared>, purpose: Purpose) -> Fluxes {
+        let (spec, target) = (self.setup.spec, recorder.target());
+        let (filter, is_shifted) = (spec.explicit_filter(), purpose.shift().is_some());
+        let products = self.products(purpose.shift());
+        let has_room = [products, &self.grid.transform].iter().all(|own| can_gather(own.points[2], &target));
+        // A filtered and shifted update would bind too many arrays.
+        let gathers = has_room && matches!(purpose, Purpose::Stage(..)) && !(is_shifted && filter.is_some());
+        let (rows, stress) = match closure {
+            Some(closure) if is_shifted && filter.is_none() => (self.at_points(recorder, closure, true, purpose), None),
+            closure => {
+                let stress = closure.map(|closure| self.stress(recorder, closure, gathers, purpose));
+                (self.advection(recorder, purpose), stress)
+            }
+        };
+        let planes = products.forward(recorder, 1, rows);
+        let advection = (purpose.kernel("terms/advection").flag("FILTERED", filter.is_some()))
+            .reals("FILTER", spec.scaled_spacing().map(|side| side * filter.unwrap_or(0.0)));
+        if gathers {
+            return Fluxes { terms: [Some(advection.flag("GATHERS", true)), stress], planes: Some(planes) };
+        }
+        let advection = advection.reads("advective", &products.forward(recorder, 2, planes));
+        Fluxes { terms: [Some(advection), stress], planes: None }
+    }
+
+    /// The transform to the points at which u u is formed. The pressure belongs to one instant, so it is always padded.
+    pub(super) fn products(&self, shift: Option<&Kernel>) -> &RealTransform {
+        if shift.is_some() { &self.grid.transform } else { &self.padded }
+    }
+
+    fn with_spacing(&self, kernel: Kernel) -> Kernel {
+        self.setup.control.with_settings(kernel).reals("INVERSE_SPACING", self.setup.spec.scaled_spacing().map(f64::recip))
+    }
+
+    /// The modes along x of u u. The velocity at the points never leaves the chip.
+    fn advection(&self, recorder: &mut Recorder, purpose: Purpose) -> Array {
+        let transform = self.products(purpose.shift());
+        let planes = along_z(recorder, transform, &self.state, &[], purpose.shift());
+        let rows = transform.inverse(recorder, 1, &planes, 3, &[]);
+        drop(planes);
+        let products = recorder.scratch(transform.rows_shape(purpose.fields().count())).named(purpose.fields());
+        let multiply = [Phase::Each("multiply", transform.points[0], 1), Phase::Once("report_limits")];
+        let analyses = [transform.analysis(0, "give_first"), transform.analysis(1, "give_second")];
+        let kernel = self.with_spacing(purpose.kernel("advect")).reads("source", &rows).writes("result", &products);
+        transform.rows(recorder, kernel, &[&transform.synthesis("take"), &multiply, &analyses[0], &analyses[1]]);
+        products
+    }
+
+    /// The modes along x of τ, or of u u + τ.
+    fn at_points(&self, recorder: &mut Recorder, closure: Prepared, with_products: bool, purpose: Purpose) -> Array {
+        let products = with_products.then(|| Kernel::new("solver/fourier/terms/products"));
+        let kernel = self.with_spacing(purpose.kernel("at_points")).named(self.setup.model.closure.name);
+        let kernel = terms::with_fluxes(kernel, &[products, Some(fourier::stress_flux(&closure))]);
+        fourier::analyse_terms(recorder, &self.grid.transform, kernel, purpose.fields(), true)
+    }
+
+    /// τ as a term of its own.
+    fn stress(&self, recorder: &mut Recorder, closure: Prepared, gathers: bool, purpose: Purpose) -> Kernel {
+        let (transform, term) = (&self.grid.transform, purpose.kernel("terms/stress"));
+        let rows = self.at_points(recorder, closure, false, purpose);
+        let planes = transform.forward(recorder, 1, rows);
+        if !gathers {
+            return term.reads("subgrid", &transform.forward(recorder, 2, planes));
+        }
+        let flux = recorder.scratch_fields(transform.spectral_size(), "flux(x y z)");
+        let kernel = Kernel::new("solver/spectral/gather").import("solver/spectral/keep").reads("source", &planes);
+        transform.gather(recorder, kernel.writes("result", &flux), &planes);
+        term.reads("subgrid", &flux)
+    }
+}

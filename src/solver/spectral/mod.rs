@@ -1,0 +1,153 @@
+//! The Fourier-Galerkin box of Voelkl et al. (2000), section III A.
+//!
+//! Time advances by Williamson's low-storage RK3 with an integrating factor for viscosity.
+
+mod fluxes;
+mod grid;
+mod shifts;
+
+use super::control::{Limits, gate};
+use super::observe::{self, Observer};
+use super::{Method, Setup, Stage, VELOCITY, fourier, terms};
+use crate::closure::{FLOW, Prepared};
+use crate::fft::real::RealTransform;
+use crate::fft::sizes;
+use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, Shape, reduce};
+use fluxes::{Fluxes, Purpose};
+pub use grid::PeriodicGrid;
+use shifts::Shifts;
+
+pub(super) struct Spectral<'a> {
+    setup: Setup<'a>,
+    grid: PeriodicGrid<'a>,
+    padded: RealTransform,
+    shifts: Option<Shifts>,
+    state: Array,
+    increment: Array,
+}
+
+impl<'a> Spectral<'a> {
+    pub fn new(recorder: &mut Recorder, setup: Setup<'a>) -> Self {
+        let (spec, grid) = (setup.spec, PeriodicGrid::new(setup.spec, setup.control, 1));
+        let shifts = spec.shifts_phases().then(|| Shifts::new(recorder, grid.transform));
+        let padded = RealTransform { points: spec.grid.map(sizes::padded), ..grid.transform };
+        let [state, increment] =
+            [(); 2].map(|()| recorder.lasting_fields(padded.spectral_size(), setup.unknowns(VELOCITY)));
+        Self { setup, grid, padded, shifts, state, increment }
+    }
+
+    fn kernel(&self, file: &str) -> Kernel {
+        self.padded.with_modes(Kernel::new(&format!("solver/spectral/{file}")))
+    }
+
+    fn each_mode(&self, recorder: &mut Recorder, kernel: Kernel) {
+        recorder.dispatch(kernel, Domain::planes(self.padded.spectral_size(), 1));
+    }
+
+    /// Runs a kernel that stores the modes of one field, and takes that field to points.
+    fn scalar_at_points(&self, recorder: &mut Recorder, kernel: Kernel) -> Array {
+        let modes = recorder.scratch(Shape::new(self.padded.spectral_size(), 1));
+        self.each_mode(recorder, kernel.writes("result", &modes));
+        self.grid.transform.to_points(recorder, &modes, 1)
+    }
+
+    /// The flow at points and its closure, if there is one.
+    fn close(&self, recorder: &mut Recorder, shift: Option<&Kernel>) -> Option<(Array, Prepared)> {
+        let model = self.setup.model;
+        let flow = (!model.is_none()).then(|| self.grid.flow(recorder, &self.state, model.flow_fields(), shift))?;
+        model.prepare(recorder, &self.grid, &flow).map(|closure| (flow, closure))
+    }
+
+    fn observe(&self, recorder: &mut Recorder, stage: &mut Stage, closed: Option<&(Array, Prepared)>) {
+        let stress = stage.observe(recorder, gate::MEASURE, |recorder, observer| self.measure(recorder, observer, closed));
+        stage.observe(recorder, gate::SAMPLE, |recorder, observer| {
+            let kernel = Kernel::new("solver/spectral/shells").reads("state", &self.state);
+            observer.shells(recorder, self.setup.spec, kernel, self.padded.spectral_size());
+            if let Some(Some(stress)) = stress {
+                observer.subgrid_spectrum(recorder, self.setup, &self.grid.geometry, &stress);
+            }
+        });
+    }
+
+    /// Returns the stress, which only measurements need as an array.
+    fn measure(&self, recorder: &mut Recorder, observer: &mut Observer, closed: Option<&(Array, Prepared)>) -> Option<Array> {
+        let flow = match closed {
+            Some((flow, _)) => flow.clone(),
+            None => self.grid.flow(recorder, &self.state, Fields::from(FLOW).first(2), None),
+        };
+        let divergence = self.scalar_at_points(recorder, self.kernel("divergence").reads("state", &self.state));
+        let (geometry, stress) = (&self.grid.geometry, closed.map(|(_, closure)| closure.store(recorder, false)));
+        observer.measure(recorder, geometry, fourier::measuring(self.setup, geometry, &flow, &divergence), stress.as_ref());
+        stress
+    }
+
+    /// Gathers the forced modes into one small array, if the case has a band.
+    fn band(&self, recorder: &mut Recorder) -> Option<Kernel> {
+        let k_max = self.setup.spec.band()?;
+        let reach =
+            [0, 1, 2].map(|axis| ((k_max / self.padded.units[axis]) as u32).min(self.padded.modes[axis] / 2 - 1));
+        let size = [reach[0] / 2 + 1, 2 * reach[1] + 1, 2 * reach[2] + 1];
+        let band = recorder.small_scratch(Shape::new(size, 3)).named(VELOCITY);
+        let describe = |kernel: Kernel| kernel.uints("BAND", reach).real("K_MAX", k_max);
+        let gather = describe(self.kernel("band").named("gather").flag("GATHER", true)).reads("state", &self.state);
+        let [_, rows, planes] = self.padded.spectral_size();
+        recorder.dispatch(
+            gather.writes("band", &band).traffic(2 * band.shape.quads()),
+            Domain::planes([size[0], rows, planes], 1),
+        );
+        let squares = describe(self.kernel("band").named("energy").flag("ENERGY", true)).reads("band", &band);
+        reduce::total(recorder, squares, size, 1.0, self.setup.control.receiver("band_square"));
+        Some(describe(Kernel::new("solver/spectral/band")).reads("band", &band))
+    }
+
+    /// Adds the divergence of the fluxes and the forces to the velocity, projected and damped by viscosity.
+    fn update(&self, recorder: &mut Recorder, stage: u32, shift: Option<&Kernel>, fluxes: Fluxes, forces: &[Kernel]) {
+        let kernel = shift.into_iter().fold(self.setup.control.with_settings(self.kernel("update")), Kernel::include);
+        let kernel = terms::with_forces(terms::with_fluxes(kernel, &fluxes.terms), forces);
+        let kernel = fluxes.planes.iter().fold(kernel, |kernel, planes| kernel.reads("source", planes));
+        // The first stage does not load the increment, and the last does not store it.
+        let quads = kernel.quads_read() + Shape { fields: 3, ..self.state.shape }.quads() * if stage == 1 { 4 } else { 3 };
+        let kernel = kernel.updates("state", &self.state).updates("increment", &self.increment).traffic(quads);
+        match &fluxes.planes {
+            Some(planes) => self.products(shift).gather(recorder, kernel.import("solver/spectral/gather").words(&[stage]), planes),
+            None => self.each_mode(recorder, kernel.words(&[stage])),
+        }
+    }
+}
+
+impl Method for Spectral<'_> {
+    fn state(&self) -> Vec<Array> {
+        vec![self.state.clone()]
+    }
+
+    fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
+        let shift = self.shifts.as_ref().map(|shifts| shifts.of_stage(recorder, self.setup, stage.index));
+        let closed = self.close(recorder, shift.as_ref());
+        self.observe(recorder, stage, closed.as_ref());
+        let closure = closed.map(|(_, closure)| closure);
+        let fluxes = self.fluxes(recorder, closure, Purpose::Stage(stage.index, shift.as_ref()));
+        let forces = terms::forces(self.setup.case, self.band(recorder));
+        stage.choose_step(recorder, Limits { is_forced: self.setup.spec.band().is_some(), ..Limits::default() });
+        self.update(recorder, stage.index, shift.as_ref(), fluxes, &forces);
+    }
+
+    fn load(&self, recorder: &mut Recorder, velocity: &Array) {
+        let modes = self.grid.transform.to_modes(recorder, velocity, 3).named(VELOCITY);
+        self.each_mode(recorder, self.kernel("load").reads("source", &modes).updates("state", &self.state));
+    }
+
+    fn unload(&self, recorder: &mut Recorder) -> Array {
+        self.grid.transform.to_points(recorder, &self.state, 3)
+    }
+
+    fn view(&self, recorder: &mut Recorder) -> Array {
+        let flow = self.grid.flow(recorder, &self.state, FLOW.into(), None);
+        let closure = self.setup.model.prepare(recorder, &self.grid, &flow);
+        let stress = closure.as_ref().map(|closure| closure.store(recorder, false));
+        let fluxes = self.fluxes(recorder, closure, Purpose::Pressure).terms;
+        let pressure = self.scalar_at_points(recorder, terms::with_fluxes(self.kernel("pressure"), &fluxes));
+        drop(fluxes);
+        let kernel = Kernel::new("solver/spectral/view").reads("pressure", &pressure);
+        observe::view(recorder, &self.grid.geometry, kernel, &flow, stress.as_ref())
+    }
+}
