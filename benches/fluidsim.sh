@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs FluidSim from PyPI, and times it beside whorls. Arguments go to stage_ratios.py.
+# Installs FluidSim from PyPI, and times it beside whorls.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../scripts/common.sh"
@@ -7,4 +7,4 @@ source "$(dirname "$0")/../scripts/common.sh"
 install_runtime
 install_python fluidsim fluidsim fluidfft pyfftw
 cargo build --locked --release --manifest-path "$project/Cargo.toml"
-exec "$tools/fluidsim/bin/python" "$project/benches/stage_ratios.py" "$(dirname "$tools")/release/whorls" "$@"
+exec "$tools/fluidsim/bin/python" "$project/benches/taylor_green.py" "$(dirname "$tools")/release/whorls"

@@ -147,7 +147,7 @@ impl Study {
             (exact, exact_force, grid.flow(recorder, &modes, FLOW.into(), None))
         });
         let score = |recorder: &mut Recorder, case: &Case| {
-            let stress = case.model.record(recorder, &grid, &flow, false).expect("`none` is refused");
+            let stress = case.model.record(recorder, &grid, &flow).expect("`none` is refused");
             recorder.dispatch(Kernel::new("apriori/deviator").updates("stress", &stress), points);
             let kernel = Kernel::new("apriori/moments")
                 .reads("model_force", &force(recorder, geometry, &stress))

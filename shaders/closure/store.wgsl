@@ -2,7 +2,7 @@
 #import closure/tensor
 #options CUSTOM
 #binds stress
-#needs report_limits stress_here
+#needs stress_here
 
 fn run() {
     let stress = stress_here();
@@ -13,5 +13,4 @@ fn run() {
 #endif
     store_stress_normal(here, Quad(normal_part(stress.tau), stress.eddy_viscosity));
     store_stress_shear(here, Quad(shear_part(stress.tau), detail));
-    report_limits();
 }

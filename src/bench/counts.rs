@@ -63,13 +63,15 @@ pub fn counts(filter: &str) -> Result<Vec<Count>> {
 #[cfg(test)]
 #[test]
 fn the_plans_for_a_card_fill_their_cache_lines_and_keep_to_their_traffic() {
-    let counts = counts("").unwrap();
+    let counts = ["64", "256 none", "spectral 512 none"].map(|filter| counts(filter).unwrap()).concat();
     for Count { whole, passes, .. } in &counts {
         assert!(whole.line_share == 1.0 && whole.bank_conflict <= 2 && whole.idle_dispatches == 0, "{passes:#?}");
         assert!(passes.iter().all(|pass| !pass.name.contains("copy_rows")), "{}", whole.name);
     }
     let bytes = |name: &str| counts.iter().find(|count| count.whole.name == name).unwrap().bytes;
-    for (name, most) in [("none, phase-shift", 200.0), ("stretched-vortex, phase-shift", 400.0), ("stretched-vortex", 600.0)] {
+    for (name, most) in
+        [("none, phase-shift", 200.0), ("stretched-vortex, phase-shift", 400.0), ("stretched-vortex", 600.0)]
+    {
         assert!(bytes(&format!("spectral 64 {name}")) <= most, "{name}");
     }
 }

@@ -64,7 +64,7 @@ pub struct Benchmark {
     #[serde(default)]
     pub gpu_plans: Option<bool>,
     #[serde(default)]
-    pub tuning: Tuning,
+    pub tuning: Option<Tuning>,
     #[serde(default)]
     pub counts: Vec<Count>,
 }
@@ -134,7 +134,7 @@ pub fn run(device: &Device, filter: &str, profile: bool, console: &Console) -> R
         copy_bytes_per_second,
         entries,
         gpu_plans: Some(device.target(Precision::F32)?.style == Style::Gpu),
-        tuning: device.tuning,
+        tuning: Some(device.tuning),
         counts: counts(filter)?,
     })
 }

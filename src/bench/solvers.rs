@@ -31,7 +31,12 @@ fn flow(solver: &str, grid: [u32; 3], model: &str, is_shifted: bool) -> Flow {
     let fixed = fixed.into_iter().chain(is_shifted.then_some(("solver.dealias", "phase-shift")));
     let settings = fixed.map(|(key, value)| (key, value.to_owned()));
     let settings = settings.chain([("grid", format!("{grid:?}")), ("time.dt", dt.to_string())]).collect();
-    Flow { name: format!("{solver} {size} {model}{}", if is_shifted { ", phase-shift" } else { "" }), case, settings, members: 1 }
+    Flow {
+        name: format!("{solver} {size} {model}{}", if is_shifted { ", phase-shift" } else { "" }),
+        case,
+        settings,
+        members: 1,
+    }
 }
 
 /// Each solver on each of its grids, with and without a closure.
@@ -39,7 +44,8 @@ pub fn single_flows(boxes: &[u32], channels: &[[u32; 3]]) -> Vec<Flow> {
     let kinds = [("spectral", false), ("spectral", true), ("compact", false)].into_iter();
     let grids = kinds.flat_map(|kind| boxes.iter().map(move |&count| (kind, [count; 3])));
     let grids = grids.chain(channels.iter().map(|&grid| (("channel", false), grid)));
-    let both = |((solver, is_shifted), grid)| ["none", "stretched-vortex"].map(|model| flow(solver, grid, model, is_shifted));
+    let both =
+        |((solver, is_shifted), grid)| ["none", "stretched-vortex"].map(|model| flow(solver, grid, model, is_shifted));
     grids.flat_map(both).collect()
 }
 

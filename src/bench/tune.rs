@@ -26,7 +26,8 @@ fn time(device: &Device, flows: &[Flow]) -> Result<Option<f64>> {
 /// Settles one choice after another, on the flows whose name contains `filter`, or else on one of each solver. Returns
 /// each candidate with its time, and the one that is kept.
 pub fn tune(device: &Device, filter: &str, console: &Console) -> Result<(Vec<(Tuning, Option<f64>)>, Tuning)> {
-    let path = Tuning::path().ok_or_else(|| Error::input("there is no home folder. Set WHORLS_TUNING to a file's path"))?;
+    let path =
+        Tuning::path().ok_or_else(|| Error::input("there is no home folder. Set WHORLS_TUNING to a file's path"))?;
     let size = if device.is_software() { "32" } else { "128" };
     let usual = [format!("spectral {size}"), format!("compact {size}"), "channel 64x64x65".to_owned()];
     let mut flows = solvers::flows(device.is_software());
@@ -38,11 +39,12 @@ pub fn tune(device: &Device, filter: &str, console: &Console) -> Result<(Vec<(Tu
         return Err(Error::input(format!("no flow has `{filter}` in its name. Try spectral, compact or channel")));
     }
     // The plans for a software adapter have no teams, and so only the first choice.
-    let choices = &Tuning::CHOICES[..if device.target(Precision::F32)?.style == Style::Cpu { 1 } else { Tuning::CHOICES.len() }];
-    let (mut best, mut least, mut tried) = (Tuning::default(), f64::INFINITY, Vec::new());
+    let style = device.target(Precision::F32)?.style;
+    let choices = &Tuning::CHOICES[..if style == Style::Cpu { 1 } else { Tuning::CHOICES.len() }];
+    let (mut best, mut least, mut tried) = (Tuning::usual(style), f64::INFINITY, Vec::new());
     let mut progress = console.progress("tune");
     for (index, choice) in choices.iter().enumerate() {
-        for candidate in choice(best) {
+        for candidate in [vec![best], choice(best)].concat() {
             if tried.iter().all(|(known, _)| *known != candidate) {
                 progress.report(index as f64 / choices.len() as f64, &format!("candidate {}", tried.len() + 1));
                 let nanoseconds = time(&device.tuned(candidate), &flows)?;

@@ -27,7 +27,11 @@ pub const SOLVERS: [Variant; 3] = [
         "Staggered box with compact fourth-order differences",
         &[
             Key::choice("advection", &["divergence", "skew-symmetric"], "The form of the advection term"),
-            Key::choice("pressure", &["direct", "iterative"], "The exact inverse, or corrected seven-point solves, which a `tolerance` implies"),
+            Key::choice(
+                "pressure",
+                &["direct", "iterative"],
+                "The exact inverse, or corrected seven-point solves, which a `tolerance` implies",
+            ),
             Key::new(
                 "tolerance",
                 Kind::Positive,
@@ -90,7 +94,11 @@ const TIME: &[Key] = &[
     Key::new("end", Kind::NonNegative, "The time at which the run ends").required(),
     Key::new("cfl", Kind::Positive, "dt times the largest Σ |u_i|/Δx_i; excludes `dt`")
         .by_solver(["1.0", "1.2", "1.0"]),
-    Key::new("capped", Kind::Flag, "Also keeps the step stable where one stream prevails; true unless `cfl` or `dt` is given"),
+    Key::new(
+        "capped",
+        Kind::Flag,
+        "Also keeps the step stable where one stream prevails; true unless `cfl` or `dt` is given",
+    ),
     Key::new("dt", Kind::Positive, "A fixed step; excludes `cfl`"),
 ];
 

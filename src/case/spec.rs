@@ -32,9 +32,22 @@ pub struct Spec {
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Solver {
-    Spectral { truncation: Truncation, filter: Option<f64>, #[serde(default)] dealias: Dealias },
-    Compact { advection: Advection, pressure: Pressure, tolerance: f64 },
-    Channel { pressure_gradient: Option<f64>, bulk_velocity: Option<f64>, dealias: bool },
+    Spectral {
+        truncation: Truncation,
+        filter: Option<f64>,
+        #[serde(default)]
+        dealias: Dealias,
+    },
+    Compact {
+        advection: Advection,
+        pressure: Pressure,
+        tolerance: f64,
+    },
+    Channel {
+        pressure_gradient: Option<f64>,
+        bulk_velocity: Option<f64>,
+        dealias: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]

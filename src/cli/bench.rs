@@ -51,10 +51,24 @@ fn percent(share: f64) -> String {
 }
 
 fn show_counts(counts: &[Count], each_pass: bool) -> Result<()> {
-    let mut rows = vec![words(&["plan for a GPU", "bytes", "dispatches a step", "idle", "least of a cache line", "worst bank conflict"])];
+    let mut rows = vec![words(&[
+        "plan for a GPU",
+        "bytes",
+        "dispatches a step",
+        "idle",
+        "least of a cache line",
+        "worst bank conflict",
+    ])];
     let row = |indent: &str, bytes: String, pass: &Pass| {
         let [dispatches, idle] = [pass.dispatches, pass.idle_dispatches].map(|count| count.to_string());
-        vec![format!("{indent}{}", pass.name), bytes, dispatches, idle, percent(pass.line_share), pass.bank_conflict.to_string()]
+        vec![
+            format!("{indent}{}", pass.name),
+            bytes,
+            dispatches,
+            idle,
+            percent(pass.line_share),
+            pass.bank_conflict.to_string(),
+        ]
     };
     for count in counts {
         rows.push(row("", format!("{:.0}", count.bytes), &count.whole));
@@ -115,7 +129,11 @@ fn show(benchmark: &Benchmark, each_pass: bool) -> Result<()> {
         }
         print(format!("\n{}", tabulate(&rows)))?;
     }
-    if benchmark.counts.is_empty() { Ok(()) } else { print("").and_then(|()| show_counts(&benchmark.counts, each_pass)) }
+    if benchmark.counts.is_empty() {
+        Ok(())
+    } else {
+        print("").and_then(|()| show_counts(&benchmark.counts, each_pass))
+    }
 }
 
 fn compare(paths: &[PathBuf], output: PathBuf) -> Result<()> {
@@ -135,7 +153,10 @@ impl Bench {
         if self.count {
             let counts = bench::counts(&self.only)?;
             return match (counts.is_empty(), self.json) {
-                (true, _) => Err(Error::input(format!("no plan has `{}` in its name. Try spectral, compact or channel", self.only))),
+                (true, _) => Err(Error::input(format!(
+                    "no plan has `{}` in its name. Try spectral, compact or channel",
+                    self.only
+                ))),
                 (_, true) => print(format!("{:#}", serde_json::json!({ "counts": counts }))),
                 _ => show_counts(&counts, self.profile),
             };

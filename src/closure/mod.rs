@@ -30,8 +30,7 @@ pub const STRESS: &str = "normal shear";
 pub trait Resolved {
     fn geometry(&self) -> &Geometry;
 
-    /// Gives a kernel `viscosity()`, `constant(i)`, `length_unit()`, `velocity_unit()`, `note_diffusion` and
-    /// `report_limits`.
+    /// Gives a kernel `viscosity()`, `constant(i)`, `length_unit()`, `velocity_unit()` and `note_diffusion`.
     fn with_settings(&self, kernel: Kernel) -> Kernel;
 
     /// The solver's own derivative of collocated quads.
@@ -139,9 +138,9 @@ impl Model {
         Some(Prepared { part, points: solver.geometry().points })
     }
 
-    /// Records the stress of `flow`. With `limits_step`, the closure also reports its diffusive limit.
-    pub fn record(&self, recorder: &mut Recorder, solver: &dyn Resolved, flow: &Array, limits_step: bool) -> Option<Array> {
-        self.prepare(recorder, solver, flow).map(|prepared| prepared.store(recorder, limits_step))
+    /// Records the stress of `flow`.
+    pub fn record(&self, recorder: &mut Recorder, solver: &dyn Resolved, flow: &Array) -> Option<Array> {
+        self.prepare(recorder, solver, flow).map(|prepared| prepared.store(recorder))
     }
 }
 
@@ -155,10 +154,10 @@ pub struct Prepared {
 
 impl Prepared {
     /// Records the stress as an array, whose fields are `STRESS`.
-    pub fn store(&self, recorder: &mut Recorder, limits_step: bool) -> Array {
+    pub fn store(&self, recorder: &mut Recorder) -> Array {
         let stress = recorder.scratch_fields(self.points, STRESS);
         let kernel = self.part.clone().import("closure/store").writes("stress", &stress);
-        recorder.dispatch(kernel.words(&[(!limits_step).into()]), Domain::planes(self.points, 1));
+        recorder.dispatch(kernel, Domain::planes(self.points, 1));
         stress
     }
 }

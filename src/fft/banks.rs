@@ -45,7 +45,8 @@ impl Swizzle {
         let candidates = pairs.filter(|[first, second]| first > second || *second == Self::UNUSED && first == second);
         let score = |own: &Self| (own.conflicts(patterns).max().unwrap_or(1), own.conflicts(patterns).sum::<u32>());
         let candidates = candidates.take(if together == 1 { 1 } else { usize::MAX });
-        let best = candidates.map(|shifts| Self { shifts, mask: together - 1 }).min_by_key(score).expect("there is one");
+        let best =
+            candidates.map(|shifts| Self { shifts, mask: together - 1 }).min_by_key(score).expect("there is one");
         (best, score(&best).0)
     }
 }

@@ -53,7 +53,19 @@ pub struct Team {
 impl Team {
     pub fn new(length: u32, size: u32, radices: Vec<u32>, part: u32, epsilon: f64) -> Self {
         let (line, code, patterns) = (Whereabouts::Memory, Statements::default(), Vec::new());
-        Self { length, size, radices, part, epsilon, line, first: 0, is_busy: false, code, patterns, needs_roots: false }
+        Self {
+            length,
+            size,
+            radices,
+            part,
+            epsilon,
+            line,
+            first: 0,
+            is_busy: false,
+            code,
+            patterns,
+            needs_roots: false,
+        }
     }
 
     pub fn run(&mut self, phases: &[Phase]) {
@@ -62,24 +74,30 @@ impl Team {
                 Phase::Load(hook) => self.line = Whereabouts::Unloaded(hook),
                 Phase::Map(hook) => {
                     let held = self.held();
-                    let mapped: Vec<_> = held.iter().map(|(place, _)| (place.clone(), self.code.variable("Quad"))).collect();
+                    let mapped: Vec<_> =
+                        held.iter().map(|(place, _)| (place.clone(), self.code.variable("Quad"))).collect();
                     let calls = held.iter().zip(&mapped);
-                    self.if_live(calls.map(|((at, value), (_, new))| (at, format!("{new} = {hook}({}, {value})", at.index))));
+                    self.if_live(
+                        calls.map(|((at, value), (_, new))| (at, format!("{new} = {hook}({}, {value})", at.index))),
+                    );
                     self.line = Whereabouts::Registers(mapped);
                 }
                 Phase::Store(hook) => {
                     let held = self.held();
-                    self.if_live(held.iter().map(|(place, value)| (place, format!("{hook}({}, {value})", place.index))));
+                    self.if_live(
+                        held.iter().map(|(place, value)| (place, format!("{hook}({}, {value})", place.index))),
+                    );
                 }
                 Phase::Mirror(hook) => self.mirror(hook),
                 Phase::Each(hook, count, stride) => {
                     let places = self.share(*count, *stride);
                     self.if_live(places.iter().map(|place| (place, format!("{hook}({})", place.index))));
                 }
-                Phase::Rolled(hook) => {
+                Phase::LoadPair(hook) => {
                     self.share(self.length, 1);
                     let start = "select(LENGTH, rank, live)";
-                    self.code.line(format!("for (var i = {start}; i < LENGTH; i += {}u) {{ {hook}(i); }}", self.size));
+                    let body = format!("let pair = {hook}(i); poke(i, pair[0]); poke(LENGTH + i, pair[1]);");
+                    self.code.line(format!("for (var i = {start}; i < LENGTH; i += {}u) {{ {body} }}", self.size));
                 }
                 Phase::Once(hook) => self.code.line(format!("if live {{ {hook}(); }}")),
                 Phase::Transform(direction, slot) => self.transform(*slot, direction.sign()),
@@ -109,7 +127,11 @@ impl Team {
     }
 
     fn guarded(&self, place: &Place, statement: &str) -> String {
-        if place.ranks < self.size { format!("if rank < {}u {{ {statement}; }} ", place.ranks) } else { format!("{statement}; ") }
+        if place.ranks < self.size {
+            format!("if rank < {}u {{ {statement}; }} ", place.ranks)
+        } else {
+            format!("{statement}; ")
+        }
     }
 
     /// Unrolled, so that the loads of all rounds are in flight together.
@@ -155,7 +177,9 @@ impl Team {
         let values = match std::mem::replace(&mut self.line, Whereabouts::Memory) {
             Whereabouts::Unloaded(hook) => {
                 let values: Vec<String> = places.iter().map(|_| self.code.variable("Quad")).collect();
-                self.if_live(places.iter().zip(&values).map(|(at, value)| (at, format!("{value} = {hook}({})", at.index))));
+                self.if_live(
+                    places.iter().zip(&values).map(|(at, value)| (at, format!("{value} = {hook}({})", at.index))),
+                );
                 values
             }
             Whereabouts::Memory => self.read(&places),
@@ -195,7 +219,8 @@ impl Team {
 
     fn mirror(&mut self, hook: &str) {
         let (held, length) = (self.held(), self.length);
-        let mirror = |place: &Place| place.moved(format!("(LENGTH - {}) % LENGTH", place.index), |i| (length - i) % length);
+        let mirror =
+            |place: &Place| place.moved(format!("(LENGTH - {}) % LENGTH", place.index), |i| (length - i) % length);
         let mirrors = self.exchange(&held, &held.iter().map(|(place, _)| mirror(place)).collect::<Vec<_>>());
         let combine = |((place, own), mirror)| (place, self.code.value(format!("{hook}({own}, {mirror})")));
         self.line = Whereabouts::Registers(held.into_iter().zip(mirrors).map(combine).collect());
@@ -220,12 +245,18 @@ impl Team {
                     *value = self.code.value(format!("{value} * {root}.x {operator} times_i({value}) * {root}.y"));
                     self.needs_roots = true;
                 }
-                let base = round.moved(format!("(({index} - {k}) * {radix}u + {k})"), |i| (i - i % done) * radix + i % done);
+                let base =
+                    round.moved(format!("(({index} - {k}) * {radix}u + {k})"), |i| (i - i % done) * radix + i % done);
                 outputs.extend((0..).map(|j| base.plus(j * done)).zip(self.code.transform(&values, sign)));
             }
             done *= radix;
             if done == self.length {
-                outputs = self.butterflies(radix).into_iter().zip(outputs).map(|(place, (_, value))| (place, value)).collect();
+                outputs = self
+                    .butterflies(radix)
+                    .into_iter()
+                    .zip(outputs)
+                    .map(|(place, (_, value))| (place, value))
+                    .collect();
             }
             self.line = Whereabouts::Registers(outputs);
         }
@@ -239,11 +270,13 @@ impl Team {
         for step in 0..=memory.log2().ceil() as u32 {
             let reach = (1 << step.saturating_sub(1)) % length;
             let beside = |(place, _): &(Place, String)| {
-                [length - reach, reach].map(|by| place.moved(format!("({} + {by}u) % LENGTH", place.index), |i| (i + by) % length))
+                [length - reach, reach]
+                    .map(|by| place.moved(format!("({} + {by}u) % LENGTH", place.index), |i| (i + by) % length))
             };
             let neighbours = self.exchange(&held, &held.iter().flat_map(beside).collect::<Vec<_>>());
             for ((_, value), [before, after]) in held.iter_mut().zip(neighbours.as_chunks().0) {
-                *value = self.code.value(format!("{weights}.x * {before} + {weights}.y * {value} + {weights}.z * {after}"));
+                *value =
+                    self.code.value(format!("{weights}.x * {before} + {weights}.y * {value} + {weights}.z * {after}"));
             }
             weights = self.code.value(format!("Vector(-{root}, 1.0 + {root} * {root}, -{root})"));
             root = self.code.value(format!("-{root} * {root}"));

@@ -51,7 +51,8 @@ impl Line {
             }
             let held = |index: u32| format!("held[{}]", first + index);
             let read = |code: &mut Statements| (0..length).map(|index| code.value(held(index))).collect::<Vec<_>>();
-            let set = |values: Vec<String>| (0..).zip(values).map(|(i, value)| format!("{} = {value};", held(i))).collect();
+            let set =
+                |values: Vec<String>| (0..).zip(values).map(|(i, value)| format!("{} = {value};", held(i))).collect();
             let lines: Vec<String> = match phase {
                 Phase::Load(hook) => set((0..length).map(|i| format!("{hook}({i}u)")).collect()),
                 Phase::Map(hook) => set((0..length).map(|i| format!("{hook}({i}u, {})", held(i))).collect()),
@@ -62,7 +63,13 @@ impl Line {
                     set(values.iter().zip(mirrors).map(|(own, mirror)| format!("{hook}({own}, {mirror})")).collect())
                 }
                 Phase::Each(hook, count, _) => (0..*count).map(|i| format!("{hook}({i}u);")).collect(),
-                Phase::Rolled(hook) => vec![format!("for (var i = 0u; i < LENGTH; i++) {{ {hook}(i); }}")],
+                Phase::LoadPair(hook) => {
+                    code.line("var firsts: array<Quad, LENGTH>; var seconds: array<Quad, LENGTH>;");
+                    code.line(format!("for (var i = 0u; i < LENGTH; i++) {{ let pair = {hook}(i); firsts[i] = pair[0]; seconds[i] = pair[1]; }}"));
+                    (0..length)
+                        .map(|i| format!("held[{i}] = firsts[{i}]; held[{}] = seconds[{i}];", length + i))
+                        .collect()
+                }
                 Phase::Once(hook) => vec![format!("{hook}();")],
                 Phase::Transform(direction, _) => {
                     let inputs = read(code);
@@ -76,10 +83,10 @@ impl Line {
                     code.line("var sums: array<Sum, LENGTH>;");
                     code.line(format!("for (field = 0u; field < {fields}u; field++) {{"));
                     self.unroll(code, phases, first, epsilon);
-                    let kept = (0..length).filter(|i| !gap.contains(i));
-                    let added = kept.map(|i| format!("sums[{i}] = add({i}u, {}, sums[{i}]);", held(i)));
-                    let next = format!("i = select(i + 1u, {}u, i + 1u == {}u)", gap.end, gap.start);
-                    added.chain([format!("}}\n    for (var i = 0u; i < LENGTH; {next}) {{ finish(i, sums[i]); }}")]).collect()
+                    let kept = || (0..length).filter(|i| !gap.contains(i));
+                    kept().for_each(|i| code.line(format!("sums[{i}] = add({i}u, {}, sums[{i}]);", held(i))));
+                    code.line("}");
+                    kept().map(|i| format!("finish({i}u, sums[{i}]);")).collect()
                 }
             };
             lines.into_iter().for_each(|line| code.line(line));

@@ -18,8 +18,8 @@ pub enum Phase {
     /// `poke(i, quad)`, so the whole line must then lie in workgroup memory. No call may touch a quad that another one
     /// writes. The last number is how many quads apart neighbouring calls work.
     Each(&'static str, u32, u32),
-    /// As `Each` for every quad, with a hook so long that it is compiled only once, in a loop.
-    Rolled(&'static str),
+    /// Sets quad i of the first two slots to the columns of `hook(i)`, which is so long that it is compiled once, in a loop.
+    LoadPair(&'static str),
     /// Calls `hook()` on each invocation that works on the line.
     Once(&'static str),
     /// Transforms the `length` quads that begin at this slot times `length`.
@@ -50,6 +50,6 @@ impl Line {
 
     /// Whether some hook calls `peek` or `poke`.
     pub(super) fn is_shared(&self) -> bool {
-        self.phases.iter().any(|phase| matches!(phase, Phase::Each(..) | Phase::Rolled(_)))
+        self.phases.iter().any(|phase| matches!(phase, Phase::Each(..) | Phase::LoadPair(_)))
     }
 }

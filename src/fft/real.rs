@@ -42,7 +42,14 @@ impl RealTransform {
     }
 
     /// As `inverse`, with a kernel of `fft/inverse.wgsl` that may have more to it.
-    pub fn inverse_with(&self, recorder: &mut Recorder, kernel: Kernel, axis: usize, source: &Array, (fields, slopes): (u32, &[&str])) -> Array {
+    pub fn inverse_with(
+        &self,
+        recorder: &mut Recorder,
+        kernel: Kernel,
+        axis: usize,
+        source: &Array,
+        (fields, slopes): (u32, &[&str]),
+    ) -> Array {
         let slope =
             |name: &&str| source.names.find(name).unwrap_or_else(|| panic!("there is no field `{name}`")).start | 256;
         let words: Vec<u32> = (0..fields).chain(slopes.iter().map(slope)).collect();
@@ -66,7 +73,8 @@ impl RealTransform {
     }
 
     fn line(&self, axis: usize, direction: Direction) -> Line {
-        let phases = vec![Phase::Once("begin"), Phase::Load("take"), Phase::Transform(direction, 0), Phase::Store("give")];
+        let phases =
+            vec![Phase::Once("begin"), Phase::Load("take"), Phase::Transform(direction, 0), Phase::Store("give")];
         Line { axis, length: self.points[axis], phases }
     }
 

@@ -41,12 +41,18 @@ impl Shape {
         let wanted = (128 / ideal).next_power_of_two().max(filling);
         let shape = |lanes: u32| {
             let is_needed = lanes == 1 || strided && lanes <= filling;
-            let fitting = |most: u32| parts.iter().find(|&&part| bytes(lanes, part) <= most.min(target.workgroup_bytes));
+            let fitting =
+                |most: u32| parts.iter().find(|&&part| bytes(lanes, part) <= most.min(target.workgroup_bytes));
             let part = *fitting(tuning.workgroup_bytes).or(fitting(u32::MAX).filter(|_| is_needed))?;
             let size = if is_needed { ideal.min(tuning.invocations / lanes).max(least) } else { ideal };
             let size = (size..=2 * size).find(|size| ideal % size == 0).filter(|_| size < ideal).unwrap_or(size);
             let most = if is_needed { target.invocations } else { tuning.invocations.min(target.invocations) };
-            (lanes * size <= most && (is_needed || part == 4)).then(|| Self { radices: radices.clone(), size, lanes, part })
+            (lanes * size <= most && (is_needed || part == 4)).then(|| Self {
+                radices: radices.clone(),
+                size,
+                lanes,
+                part,
+            })
         };
         (0..=wanted.ilog2()).rev().find_map(|power| shape(1 << power))
     }
@@ -61,7 +67,9 @@ pub fn can_gather(length: u32, target: &Target) -> bool {
 
 pub fn record_line(recorder: &mut Recorder, line: &Line, mut kernel: Kernel, domain: Domain) {
     let (target, slots) = (recorder.target(), if line.is_shared() { line.slots() } else { 0 });
-    let Some(Shape { radices, size, lanes, part }) = Shape::new(line.length, slots, line.axis > 0, line.gathers(), &target) else {
+    let Some(Shape { radices, size, lanes, part }) =
+        Shape::new(line.length, slots, line.axis > 0, line.gathers(), &target)
+    else {
         return recorder.fail(Error::device(format!(
             "a line of {} points does not fit into the device's {} bytes of workgroup memory. \
              Choose fewer points along that axis",

@@ -6,7 +6,7 @@ use rustfft::num_complex::Complex64;
 use super::hartley::Packed;
 use super::real::RealTransform;
 use super::{Direction, signed_index, sizes, vkfft};
-use crate::gpu::{Device, Machine, Recorder, Shape, Style};
+use crate::gpu::{Device, Machine, Recorder, Shape, Style, Target, Tuning};
 use crate::precision::Precision;
 use crate::testing::{mismatch, properties, random, styled};
 
@@ -21,8 +21,13 @@ fn phases(size: [u32; 3], mode: [i64; 3], at: [usize; 3]) -> [f64; 3] {
 
 /// Compares the forward transform with the sum that defines it and with vkfft-rs, and the inverse with the forward.
 fn check_real_transform(device: &Device, precision: Precision, size: [u32; 3]) {
+    check_planned_transform(device, device.target(precision).unwrap(), size);
+}
+
+fn check_planned_transform(device: &Device, target: Target, size: [u32; 3]) {
+    let precision = target.precision;
     let transform = RealTransform { modes: size, points: size, units: [1.0; 3], spherical: false, periodic_z: true };
-    let (count, mut recorder) = (points(size).count(), Recorder::new(device.target(precision).unwrap()));
+    let (count, mut recorder) = (points(size).count(), Recorder::new(target));
     let given = recorder.lasting(Shape::new(size, 1));
     let [line, spectrum] = [(); 2].map(|()| recorder.raw("real", 2 * precision.bytes() * count as u64, None));
     let has_peer = size.iter().all(|length| length % 17 != 0);
@@ -102,9 +107,24 @@ fn lengths_with_a_factor_17_agree_with_a_dft() {
 }
 
 #[test]
+fn lines_that_pass_through_workgroup_memory_in_parts_agree_for_every_tuning() {
+    let device = styled(Style::Gpu);
+    let usual = device.target(Precision::F32).unwrap();
+    // Eight lines of 48 quads take 6 KiB, so these leave room for a half and for a quarter of each quad.
+    for (workgroup_bytes, radix, invocations) in [(4096, 4, 128), (2048, 16, 512), (1024, 8, 256)] {
+        let tuning = Tuning { radix, invocations, ..usual.tuning };
+        check_planned_transform(&device, Target { workgroup_bytes, tuning, ..usual }, [16, 48, 4]);
+    }
+}
+
+#[test]
 fn hartley_passes_agree_with_their_sum() {
-    let (packed, device) = (Packed { points: [10, 6, 8] }, styled(Style::Cpu));
-    let mut recorder = Recorder::new(device.target(Precision::F32).unwrap());
+    [Style::Cpu, Style::Gpu].into_iter().for_each(check_hartley_passes);
+}
+
+fn check_hartley_passes(style: Style) {
+    let (packed, device) = (Packed { points: [10, 24, 8] }, styled(style));
+    let mut recorder = Recorder::new(Target { workgroup_bytes: 2048, ..device.target(Precision::F32).unwrap() });
     let field = recorder.lasting(packed.shape(1));
     let (sequence, ()) =
         recorder.sequence(|recorder| (0..3).for_each(|axis| packed.pass(recorder, &field, &field, axis)));

@@ -76,13 +76,18 @@ impl Binding {
                 planes = planes.div_ceil(target.slabs);
                 (z, [declaration, load, store]) = (format!("at.z % {planes}u"), self.slabs(slot, planes, target));
             }
-            Layout::Slabs if target.slabs > 1 && domain.by_rows => (rows, y) = (rows.div_ceil(target.slabs), "at.y - job.first"),
-            Layout::Slabs if target.slabs > 1 => (planes, z) = (planes.div_ceil(target.slabs), "at.z - job.first".to_owned()),
+            Layout::Slabs if target.slabs > 1 && domain.by_rows => {
+                (rows, y) = (rows.div_ceil(target.slabs), "at.y - job.first")
+            }
+            Layout::Slabs if target.slabs > 1 => {
+                (planes, z) = (planes.div_ceil(target.slabs), "at.z - job.first".to_owned())
+            }
             _ => {}
         }
         let index =
             format!("let index = (((member * {planes}u + {z}) * {rows}u + {y}) * {stride} + part) * {width}u + at.x");
-        let mut text = format!("{declaration}fn load_{name}_field(at: vec3u, part: u32) -> Quad {{ {index}; {load} }}\n");
+        let mut text =
+            format!("{declaration}fn load_{name}_field(at: vec3u, part: u32) -> Quad {{ {index}; {load} }}\n");
         if *access != Access::Read {
             text += &format!("fn store_{name}_field(at: vec3u, part: u32, value: Quad) {{ {index}; {store} }}\n");
         }

@@ -7,7 +7,7 @@ use wgpu::{Backend, DeviceType};
 
 use super::allotment::{self, Allotment};
 use super::cards::{self, Card};
-use super::target::Style;
+use super::tuning::Style;
 use super::{capacity, diagnose};
 use crate::error::{Error, Result};
 

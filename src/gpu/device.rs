@@ -8,8 +8,8 @@ use super::adapter::{AdapterSummary, DeviceOptions, choose, summarise};
 use super::capacity;
 use super::memory::TEXEL_FORMAT;
 use super::pipeline::Compiler;
-use super::target::{Style, Target};
-use super::tuning::Tuning;
+use super::target::Target;
+use super::tuning::{Style, Tuning};
 use crate::error::{Error, Result};
 use crate::precision::Precision;
 
@@ -98,7 +98,7 @@ impl Device {
             device,
             queue,
             usable_bytes: options.memory.unwrap_or_else(|| capacity::usable_bytes(&adapter)),
-            tuning: tunings.get(&tuning_key(&summary, style)).copied().unwrap_or_default(),
+            tuning: tunings.get(&tuning_key(&summary, style)).copied().unwrap_or(Tuning::usual(style)),
             style,
             textures,
             summary,

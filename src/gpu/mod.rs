@@ -36,8 +36,8 @@ pub use machine::{Machine, Pending};
 pub use program::{Conduct, Program, Sequence};
 pub use recorder::{Foreign, Recorder};
 pub use source::{literal, own_lines};
-pub use target::{Style, Target};
-pub use tuning::Tuning;
+pub use target::Target;
+pub use tuning::{Style, Tuning};
 
 /// A byte count as people read it.
 pub fn human_bytes(bytes: u64) -> String {

@@ -7,7 +7,8 @@ use super::fields::Fields;
 use super::kernel::{Access, Binding, Domain, GROUPS_A_ROW, Kernel};
 use super::program::{Code, Dispatch, JOB_WORDS, Job, MOST_BINDINGS, Program, Resource, Sequence, Shader};
 use super::source::literal;
-use super::target::{Style, Target};
+use super::target::Target;
+use super::tuning::Style;
 use crate::error::{Error, Result};
 
 /// How many different workgroup counts the optional dispatches of one program may have.
@@ -188,7 +189,9 @@ impl Recorder {
         let spanning = kernel.bindings.len() as u32 + fields.len() as u32 * (slabs - 1);
         if domain.by_rows && slabs > 1 && target.style == Style::Gpu && spanning <= target.buffers {
             let domain = Domain { spans_slabs: true, ..domain };
-            let each = |binding: &Binding| (0..binding.buffers(domain, &target)).map(|slab| (binding.array.storage, slab)).collect::<Vec<_>>();
+            let each = |binding: &Binding| {
+                (0..binding.buffers(domain, &target)).map(|slab| (binding.array.storage, slab)).collect::<Vec<_>>()
+            };
             let (shader, buffers) = (self.shader(&kernel, domain), kernel.bindings.iter().flat_map(each).collect());
             return self.push(&kernel, shader, domain, [0, domain.extent()], buffers);
         }
@@ -227,7 +230,15 @@ impl Recorder {
         let buffers: Vec<_> = kernel.buffers.iter().map(|(_, array, _)| (array.storage, 0)).collect();
         let bytes = buffers.iter().map(|&(storage, _)| self.program.pool.storages[storage].bytes).sum();
         let (job, groups) = (job(&[0, 0, self.gate]), kernel.groups);
-        self.program.dispatches.push(Dispatch { shader, buffers, job, groups, launch_slot: None, bytes, conduct: Default::default() });
+        self.program.dispatches.push(Dispatch {
+            shader,
+            buffers,
+            job,
+            groups,
+            launch_slot: None,
+            bytes,
+            conduct: Default::default(),
+        });
     }
 
     fn resource(&self, binding: u32, array: &Array, access: Access) -> Resource {
@@ -245,9 +256,11 @@ impl Recorder {
             return kernel;
         }
         let (target, mut contents) = (self.target(), Vec::new());
-        for table in kernel.bindings.extract_if(.., |binding| binding.array.layout == Layout::Table).collect::<Vec<_>>() {
+        for table in kernel.bindings.extract_if(.., |binding| binding.array.layout == Layout::Table).collect::<Vec<_>>()
+        {
             let (name, first) = (table.name, contents.len() as u64 / target.quad_bytes());
-            kernel = kernel.code(&format!("fn {name}_at(index: u32) -> Quad {{ return tables_at({first}u + index); }}"));
+            kernel =
+                kernel.code(&format!("fn {name}_at(index: u32) -> Quad {{ return tables_at({first}u + index); }}"));
             contents.extend(self.program.pool.storages[table.array.storage].contents.iter().flatten());
         }
         let storage = self.program.pool.constant(contents.len() as u64, target.textures, contents);
@@ -257,7 +270,8 @@ impl Recorder {
     fn shader(&mut self, kernel: &Kernel, domain: Domain) -> usize {
         let target = self.target();
         let text = kernel.wgsl(domain, &target).map_err(|fault| self.fail(Error::failed(fault)));
-        let bound = kernel.bindings.iter().flat_map(|binding| (0..binding.buffers(domain, &target)).map(move |_| binding));
+        let bound =
+            kernel.bindings.iter().flat_map(|binding| (0..binding.buffers(domain, &target)).map(move |_| binding));
         self.intern(Shader {
             name: kernel.name.clone(),
             code: Code::Wgsl(text.unwrap_or_default()),
@@ -289,7 +303,15 @@ impl Recorder {
         let quads = kernel.traffic.unwrap_or(quads) / u64::from(domain.extent()) * layers;
         let bytes = quads.saturating_mul(target.quad_bytes() * u64::from(target.members));
         let launch_slot = self.optional.then(|| self.launch_slot([groups[0], groups[1]]));
-        self.program.dispatches.push(Dispatch { shader, buffers, job, groups, launch_slot, bytes, conduct: kernel.conduct });
+        self.program.dispatches.push(Dispatch {
+            shader,
+            buffers,
+            job,
+            groups,
+            launch_slot,
+            bytes,
+            conduct: kernel.conduct,
+        });
     }
 
     fn launch_slot(&mut self, groups: [u32; 2]) -> usize {

@@ -10,8 +10,11 @@ fn in_teams(recorder: &Recorder, kernel: Kernel, count: u32, side_by_side: u32) 
     }
     let lanes = side_by_side.next_power_of_two().min(8);
     let team = count.next_power_of_two().min(256 / lanes);
-    (kernel.flag("TEAMS", true).uint("TEAM", team).uint("LANES", lanes))
-        .entry(lanes, team, "    add_up(locate(item), rank, lane);\n".to_owned())
+    (kernel.flag("TEAMS", true).uint("TEAM", team).uint("LANES", lanes)).entry(
+        lanes,
+        team,
+        "    add_up(locate(item), rank, lane);\n".to_owned(),
+    )
 }
 
 /// Sums `fn sample(at: vec3u) -> array<Quad, SUMS>` of `kernel` over each plane of `size`, times `scale`.

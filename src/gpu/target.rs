@@ -1,16 +1,7 @@
 //! What work is planned for.
 
-use super::tuning::Tuning;
+use super::tuning::{Style, Tuning};
 use crate::precision::Precision;
-
-/// The kind of processor that a plan is made for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Style {
-    /// Few registers an invocation, and fast workgroup memory.
-    Gpu,
-    /// A software adapter: spills are cheap, barriers and loads are dear.
-    Cpu,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Target {
@@ -42,7 +33,7 @@ impl Target {
             binding_bytes,
             invocations: 1024,
             buffers: 29,
-            tuning: Tuning::default(),
+            tuning: Tuning::usual(Style::Gpu),
         }
     }
 

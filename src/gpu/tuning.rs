@@ -5,6 +5,15 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+/// The kind of processor that a plan is made for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// Few registers an invocation, and fast workgroup memory.
+    Gpu,
+    /// A software adapter: spills are cheap, barriers and loads are dear.
+    Cpu,
+}
+
 /// It changes the order of some sums, and so a run keeps the one that it began with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Tuning {
@@ -18,13 +27,12 @@ pub struct Tuning {
     pub gathers: bool,
 }
 
-impl Default for Tuning {
-    fn default() -> Self {
-        Self { radix: 12, invocations: 256, workgroup_bytes: 32_768, gathers: true }
-    }
-}
-
 impl Tuning {
+    /// On a software adapter, gathering runs a quarter slower and compiles ten times as long.
+    pub fn usual(style: Style) -> Self {
+        Self { radix: 12, invocations: 256, workgroup_bytes: 32_768, gathers: style == Style::Gpu }
+    }
+
     /// The tunings that differ from this one in one choice, a list for each choice.
     pub const CHOICES: [fn(Self) -> Vec<Self>; 4] = [
         |own| [true, false].map(|gathers| Self { gathers, ..own }).to_vec(),
@@ -41,7 +49,8 @@ impl Tuning {
     /// Where the tunings of all adapters are kept.
     pub fn path() -> Option<PathBuf> {
         let named = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-        let folder = named("XDG_CONFIG_HOME").or(named("APPDATA")).or(std::env::home_dir().map(|home| home.join(".config")));
+        let folder =
+            named("XDG_CONFIG_HOME").or(named("APPDATA")).or(std::env::home_dir().map(|home| home.join(".config")));
         named("WHORLS_TUNING").or(folder.map(|folder| folder.join("whorls/tuning.json")))
     }
 
@@ -54,6 +63,8 @@ impl Tuning {
             true => Ok(all),
             false => Err("it has a value that is not among the candidates".to_owned()),
         });
-        checked.map_err(|cause| format!("{} is not used: {cause}. Delete it, or run `whorls bench --tune`", path.display()))
+        checked.map_err(|cause| {
+            format!("{} is not used: {cause}. Delete it, or run `whorls bench --tune`", path.display())
+        })
     }
 }

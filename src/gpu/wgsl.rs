@@ -3,7 +3,8 @@
 use super::kernel::{Domain, GROUPS_A_ROW, Kernel};
 use super::program::JOB_WORDS;
 use super::source::{Assembler, GENERATED};
-use super::target::{Style, Target};
+use super::target::Target;
+use super::tuning::Style;
 use super::{accessors, user_code};
 use crate::precision::Precision;
 

@@ -80,7 +80,7 @@ impl Batch {
     /// Adds a member at time 0, and sends its field to where the plan's `load` takes it from.
     fn admit(&mut self, case: &Case, start: &Start) {
         let mut member = Member::new(case, &start.field, start.frame);
-        member.record.tuning = self.machine.program.target.tuning;
+        member.record.tuning = Some(self.machine.program.target.tuning);
         upload(&self.machine, &self.plan.load.array, self.members.len(), &start.field, member.record.velocity_unit);
         self.members.push(member);
     }

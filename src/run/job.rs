@@ -62,9 +62,9 @@ impl Job {
             if let Some(stored) = &stored {
                 self.case = self.case.continuing(stored)?;
             }
-            self.tuning = self.resumable()?.snapshot.map(|snapshot| snapshot.member.record.tuning);
-            starting = self.tuning.is_none();
-            self.tuning = self.tuning.filter(|tuning| tuning.is_candidate());
+            let snapshot = self.resumable()?.snapshot;
+            starting = snapshot.is_none();
+            self.tuning = snapshot.and_then(|snapshot| snapshot.member.record.tuning).filter(|own| own.is_candidate());
             let ended = Summary::read(&self.folder).ok().filter(|summary| summary.status != Status::Stopped);
             // The folder's own case may have been edited since that end.
             let is_own = self.case.document.is_from(&self.folder.join(files::CASE));

@@ -30,12 +30,19 @@ pub fn stress_flux(closure: &Prepared) -> Kernel {
 
 /// The modes along x of the two quads that a kernel's `fn terms_here` forms at each point, whose lanes are these fields.
 /// If they are `costly`, and the line has room for both, they are formed together.
-pub fn analyse_terms(recorder: &mut Recorder, transform: &RealTransform, kernel: Kernel, fields: Fields, costly: bool) -> Array {
+pub fn analyse_terms(
+    recorder: &mut Recorder,
+    transform: &RealTransform,
+    kernel: Kernel,
+    fields: Fields,
+    costly: bool,
+) -> Array {
     let (rows, target) = (recorder.scratch(transform.rows_shape(fields.count())).named(fields), recorder.target());
-    let together = costly && 2 * u64::from(transform.points[0] + 7) * target.quad_bytes() <= target.workgroup_bytes.into();
+    let together =
+        costly && 2 * u64::from(transform.points[0] + 7) * target.quad_bytes() <= target.workgroup_bytes.into();
     let kernel = kernel.import("solver/fourier/analyse").flag("TOGETHER", together).uint("FIELDS", rows.shape.fields);
     let (first, second): (_, &[_]) = match together {
-        true => (Phase::Rolled("form"), &[]),
+        true => (Phase::LoadPair("terms_at"), &[]),
         false => (Phase::Load("take_first"), &[Phase::Load("take_second")]),
     };
     let analyses = [transform.analysis(0, "give_first"), transform.analysis(together.into(), "give_second")];

@@ -17,7 +17,12 @@ impl Stage<'_> {
     }
 
     /// In the first stage, records measurements that are taken when `gate` is open.
-    pub fn observe<T>(&mut self, recorder: &mut Recorder, gate: u32, record: impl FnOnce(&mut Recorder, &mut Observer) -> T) -> Option<T> {
+    pub fn observe<T>(
+        &mut self,
+        recorder: &mut Recorder,
+        gate: u32,
+        record: impl FnOnce(&mut Recorder, &mut Observer) -> T,
+    ) -> Option<T> {
         self.is_first().then(|| recorder.gated(gate, |recorder| record(recorder, self.observer)))
     }
 

@@ -12,6 +12,7 @@ mod runs;
 mod stepping;
 mod sweeps;
 mod tools;
+mod tuning;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -81,6 +82,7 @@ impl Desk {
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_whorls"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command.env("WHORLS_TUNING", self.path("no tuning.json"));
         command
     }
 

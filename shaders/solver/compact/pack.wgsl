@@ -1,12 +1,13 @@
-// A velocity at points, or with SHEARS the shears of a stress, as three packed fields.
+// A velocity at points, as three packed fields.
 #import solver/compact/points
-#options SHEARS
+#import solver/components
 #binds result source
 
+fn at_lane(lane: u32) -> Quad {
+    return select(Quad(), load_source(point(lane)), lane < 2u || is_full());
+}
+
 fn run() {
-#if SHEARS
-    store_result_shear(here, packed_from(load_source_shear(point(0u)), load_source_shear(point(1u)), load_source_shear(point(2u)), load_source_shear(point(3u))));
-#else
-    store_result_velocity(here, packed_from(load_source(point(0u)), load_source(point(1u)), load_source(point(2u)), load_source(point(3u))));
-#endif
+    let fields = transpose(Block(at_lane(0u), at_lane(1u), at_lane(2u), at_lane(3u)));
+    store_result_velocity(here, Components(fields[0], fields[1], fields[2]));
 }

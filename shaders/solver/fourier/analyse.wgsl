@@ -2,7 +2,7 @@
 #import fft/rows
 #options TOGETHER
 #binds result
-#needs FIELDS LENGTH poke terms_here
+#needs FIELDS terms_here
 
 fn terms_at(x: u32) -> mat2x4<real> {
     here.x = x;
@@ -11,12 +11,6 @@ fn terms_at(x: u32) -> mat2x4<real> {
 
 #if TOGETHER
 const SECOND_SLOT = 1u;
-
-fn form(x: u32) {
-    let terms = terms_at(x);
-    poke(x, terms[0]);
-    poke(LENGTH + x, terms[1]);
-}
 #else
 const SECOND_SLOT = 0u;
 

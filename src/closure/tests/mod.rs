@@ -34,8 +34,7 @@ impl Rig {
         let mut recorder = Recorder::new(device.target(Precision::F32).unwrap());
         let control = Control::new(&mut recorder);
         let (grid, flow) = (PeriodicGrid::new(&case.spec, &control, 1), recorder.lasting_fields([8; 3], super::FLOW));
-        let (sequence, stress) =
-            recorder.sequence(|recorder| case.model.record(recorder, &grid, &flow, false).unwrap());
+        let (sequence, stress) = recorder.sequence(|recorder| case.model.record(recorder, &grid, &flow).unwrap());
         Self {
             machine: Machine::load(device, recorder.finish().unwrap()).unwrap(),
             case,

@@ -41,7 +41,7 @@ pub struct Record {
     pub warnings: Vec<String>,
     /// That with which the run began.
     #[serde(default)]
-    pub tuning: Tuning,
+    pub tuning: Option<Tuning>,
 }
 
 #[derive(Clone, Debug)]

@@ -37,7 +37,12 @@ impl<'a> Queue<'a> {
         let group = |jobs: VecDeque<&'a Job>| {
             let (case, member) = (&jobs[0].case, jobs[0].prefix.trim_end_matches([':', ' ']));
             let capacity = |device: &Device| {
-                fit::capacity(case, jobs[0].tuned(device).target(case.spec.precision)?, device.usable_bytes, devices.len())
+                fit::capacity(
+                    case,
+                    jobs[0].tuned(device).target(case.spec.precision)?,
+                    device.usable_bytes,
+                    devices.len(),
+                )
             };
             let found: Vec<Result<usize>> = devices.iter().map(capacity).collect();
             let able = found.iter().flatten().count();

@@ -72,9 +72,11 @@ impl<'a> Channel<'a> {
 
     /// Advances the state by the tested terms, with viscosity and the driving taken implicitly.
     fn solve(&self, recorder: &mut Recorder, stage: u32, tests: &Array) {
-        let bands = self.setup.model.is_diffusive().then(|| recorder.table(&stabiliser::bands(self.working.bases.terms())));
+        let bands =
+            self.setup.model.is_diffusive().then(|| recorder.table(&stabiliser::bands(self.working.bases.terms())));
         self.working.solve(recorder, tests, |kernel| {
-            let kernel = bands.iter().fold(kernel, |kernel, bands| kernel.flag("STABILISED", true).reads("stabiliser", bands));
+            let kernel =
+                bands.iter().fold(kernel, |kernel, bands| kernel.flag("STABILISED", true).reads("stabiliser", bands));
             (kernel.flag("STEP", true).words(&[stage]))
                 .flag("FLOW_RATE", matches!(self.setup.spec.driving(), Some(Driving::BulkVelocity(_))))
                 .updates("state", &self.state)
@@ -120,7 +122,7 @@ impl Method for Channel<'_> {
         let closure = self.setup.model.prepare(recorder, level, &flow);
         // The profiles need the pressure, which follows from the terms, so the flow and its stress are kept until then.
         let sampled = stage.observe(recorder, gate::MEASURE, |recorder, observer| {
-            let stress = closure.as_ref().map(|closure| closure.store(recorder, false));
+            let stress = closure.as_ref().map(|closure| closure.store(recorder));
             self.measure(recorder, observer, &flow, stress.as_ref());
             (flow.clone(), stress)
         });
@@ -148,7 +150,7 @@ impl Method for Channel<'_> {
         let planes = level.planes(recorder, &self.state);
         let flow = fourier::flow(recorder, &level.transform, planes, FLOW.into());
         let closure = self.setup.model.prepare(recorder, level, &flow);
-        let stress = closure.as_ref().map(|closure| closure.store(recorder, false));
+        let stress = closure.as_ref().map(|closure| closure.store(recorder));
         let tests = level.test_momentum(recorder, flow.clone(), closure, 1);
         let pressure = level.pressure(recorder, &self.state, &tests);
         let profiles = level.profiles(recorder, &flow, stress.as_ref(), &pressure);

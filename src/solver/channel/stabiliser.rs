@@ -22,7 +22,8 @@ type Series = Vec<(usize, f64)>;
 fn weighted(a: &Series, b: &Series) -> f64 {
     let times_z = |series: &Series| -> Series {
         let spread = |&(n, value): &(usize, f64)| {
-            [(n + 1, n + 1), (n.saturating_sub(1), n)].map(|(degree, weight)| (degree, value * weight as f64 / (2 * n + 1) as f64))
+            [(n + 1, n + 1), (n.saturating_sub(1), n)]
+                .map(|(degree, weight)| (degree, value * weight as f64 / (2 * n + 1) as f64))
         };
         series.iter().flat_map(spread).collect()
     };
@@ -54,8 +55,12 @@ fn the_bands_are_the_integrals_that_a_quadrature_gives() {
     let (terms, grid) = (9, Lobatto::new(15));
     let slope = |values: &Vec<f64>| grid.differentiation().iter().map(|row| dot(row, values)).collect::<Vec<f64>>();
     let phi = |m: usize| grid.nodes.iter().map(|&z| polynomials(z, 14)).map(|l| l[m] - l[m + 2]).collect::<Vec<f64>>();
-    let psi = |m: usize| phi(m).iter().zip(phi(m + 2)).map(|(a, b)| a - b * (2 * m + 3) as f64 / (2 * m + 7) as f64).collect();
-    let integral = |a: Vec<f64>, b: Vec<f64>| (0..15).map(|n| grid.weights[n] * (1.0 - grid.nodes[n].powi(2)) * a[n] * b[n]).sum::<f64>();
+    let psi = |m: usize| {
+        phi(m).iter().zip(phi(m + 2)).map(|(a, b)| a - b * (2 * m + 3) as f64 / (2 * m + 7) as f64).collect()
+    };
+    let integral = |a: Vec<f64>, b: Vec<f64>| {
+        (0..15).map(|n| grid.weights[n] * (1.0 - grid.nodes[n].powi(2)) * a[n] * b[n]).sum::<f64>()
+    };
     let table = bands(terms);
     for (m, band) in [(0, 0), (1, 1), (2, 2), (6, 0)] {
         let n = m + 2 * band;

@@ -15,7 +15,7 @@ use super::observe::{self, Observer};
 use super::terms::forces;
 use super::{Method, Setup, Stage, VELOCITY};
 use crate::case::{Advection, Solver};
-use crate::closure::{FLOW, Geometry, Resolved};
+use crate::closure::{FLOW, Geometry, Prepared, Resolved};
 use crate::fft::hartley::Packed;
 use crate::gpu::{Access, Array, Domain, Fields, Kernel, Recorder, Shape};
 use lines::Lines;
@@ -86,11 +86,11 @@ impl<'a> Compact<'a> {
         self.lines.packed.shape(fields).quads()
     }
 
-    /// The flow at the centres and its subgrid stress, if there is a closure.
-    fn close(&self, recorder: &mut Recorder, gradients: &[Array; 3], limits_step: bool) -> Option<(Array, Array)> {
+    /// The flow at the centres and its closure, if there is one.
+    fn close(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Option<(Array, Prepared)> {
         let model = self.setup.model;
         let flow = (!model.is_none()).then(|| self.flow(recorder, gradients, model.flow_fields()))?;
-        model.record(recorder, self, &flow, limits_step).map(|stress| (flow, stress))
+        model.prepare(recorder, self, &flow).map(|closure| (flow, closure))
     }
 
     fn observe(
@@ -98,19 +98,20 @@ impl<'a> Compact<'a> {
         recorder: &mut Recorder,
         stage: &mut Stage,
         gradients: &[Array; 3],
-        closed: Option<&(Array, Array)>,
+        closed: Option<&(Array, Prepared)>,
     ) {
-        let stress = closed.map(|(_, stress)| stress);
-        stage.observe(recorder, gate::MEASURE, |recorder, observer| {
+        let stress = stage.observe(recorder, gate::MEASURE, |recorder, observer| {
             let kernel = with_gradients(self.kernel("measure"), gradients, Access::Read).reads("state", &self.state);
             let kernel = closed.iter().fold(kernel, |kernel, (flow, _)| self.geometry.with_flow(kernel, flow));
-            observer.measure(recorder, &self.geometry, kernel, stress);
-        });
-        stage.observe(recorder, gate::SAMPLE, |recorder, observer| {
+            let stress = closed.map(|(_, closure)| closure.store(recorder));
+            observer.measure(recorder, &self.geometry, kernel, stress.as_ref());
             stress
-                .into_iter()
-                .for_each(|stress| observer.subgrid_spectrum(recorder, self.setup, &self.geometry, stress));
         });
+        if let Some(Some(stress)) = stress {
+            stage.observe(recorder, gate::SAMPLE, |recorder, observer| {
+                observer.subgrid_spectrum(recorder, self.setup, &self.geometry, &stress)
+            });
+        }
     }
 
     fn observe_shells(&self, recorder: &mut Recorder, observer: &mut Observer) {
@@ -142,17 +143,14 @@ impl Method for Compact<'_> {
     fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
         stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.observe_shells(recorder, observer));
         let gradients = self.gradients(recorder);
-        let closed = self.close(recorder, &gradients, stage.is_first());
+        let closed = self.close(recorder, &gradients);
         self.observe(recorder, stage, &gradients, closed.as_ref());
-        let stress = closed.map(|(_, stress)| stress);
+        let stress = closed.map(|(_, closure)| closure).map(|closure| self.stress(recorder, closure, stage.index));
         let guess = self.pressure_guess(recorder, &gradients, stage.is_first());
         let fluxes = self.fluxes(recorder, gradients, stress, guess, stage.index);
         let band = self.band(recorder);
         let viscous_stiffness = self.geometry.stiffness(self.lines.spacing);
-        stage.choose_step(
-            recorder,
-            Limits { viscous_stiffness, is_forced: band.is_some(), ..Limits::default() },
-        );
+        stage.choose_step(recorder, Limits { viscous_stiffness, is_forced: band.is_some(), ..Limits::default() });
         self.subtract_divergence(recorder, fluxes, &self.increment, stage.is_first());
         self.update(recorder, stage.index, forces(self.setup.case, band));
         self.project(recorder, stage.index);
@@ -173,8 +171,10 @@ impl Method for Compact<'_> {
     fn view(&self, recorder: &mut Recorder) -> Array {
         let gradients = self.gradients(recorder);
         let flow = self.flow(recorder, &gradients, FLOW.into());
-        let stress = self.setup.model.record(recorder, self, &flow, false);
-        let fluxes = self.fluxes(recorder, gradients, stress.clone(), None, 1);
+        let closure = self.setup.model.prepare(recorder, self, &flow);
+        let stress = closure.as_ref().map(|closure| closure.store(recorder));
+        let staggered = closure.map(|closure| self.stress(recorder, closure, 1));
+        let fluxes = self.fluxes(recorder, gradients, staggered, None, 1);
         // Between steps the increment holds nothing.
         self.subtract_divergence(recorder, fluxes, &self.increment, true);
         let pressure = self.potential(recorder, &self.increment);

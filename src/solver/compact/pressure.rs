@@ -70,7 +70,12 @@ impl Compact<'_> {
     }
 
     /// The last pressure as a flux, if the projection iterates from it.
-    pub(super) fn pressure_guess(&self, recorder: &mut Recorder, gradients: &[Array; 3], is_first: bool) -> Option<Kernel> {
+    pub(super) fn pressure_guess(
+        &self,
+        recorder: &mut Recorder,
+        gradients: &[Array; 3],
+        is_first: bool,
+    ) -> Option<Kernel> {
         let iteration = self.iteration.as_ref()?;
         if is_first {
             self.mean_square_gradient(recorder, gradients);

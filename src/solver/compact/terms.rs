@@ -3,7 +3,7 @@
 use super::Compact;
 use super::lines::Operator::{self, DerivativeDown, DerivativeUp, MeanDown, MeanUp};
 use super::lines::{Job, Store};
-use crate::closure::Resolved;
+use crate::closure::{Prepared, Resolved};
 use crate::gpu::{Access, Array, Fields, Kernel, Recorder, reduce};
 use crate::solver::VELOCITY;
 use crate::solver::terms::with_fluxes;
@@ -42,12 +42,11 @@ impl Compact<'_> {
         })
     }
 
-    /// Moves each triple (12, 13, 23) of `fields` between edges and centres, in place.
-    fn shift_shears(&self, recorder: &mut Recorder, fields: &Array, mean: Operator) {
+    /// Moves the first `triples` of `fields`, each (12, 13, 23), between edges and centres, in place.
+    fn shift_shears(&self, recorder: &mut Recorder, fields: &Array, triples: u32, mean: Operator) {
         for (axis, edges) in EDGES_ALONG.iter().enumerate() {
-            let triples = (0..fields.shape.fields).step_by(3);
-            let jobs: Vec<Job> =
-                triples.flat_map(|first| edges.map(|edge| (mean, first + edge, first + edge))).collect();
+            let moved = (0..triples).flat_map(|triple| edges.map(|edge| 3 * triple + edge));
+            let jobs: Vec<Job> = moved.map(|field| (mean, field, field)).collect();
             self.lines.apply(recorder, axis, [fields, fields], &jobs, Store::Set);
         }
     }
@@ -59,20 +58,20 @@ impl Compact<'_> {
         let kernel =
             |file: &str| with_gradients(self.kernel(file), gradients, Access::Read).flag("VORTICITY", has_vorticity);
         self.each_quad(recorder, kernel("shears").writes("shears", &shears).traffic(self.quads(3 + 3 * count)));
-        self.shift_shears(recorder, &shears, MeanDown);
+        self.shift_shears(recorder, &shears, count - 1, MeanDown);
         let flow = recorder.scratch_fields(self.geometry.points, fields);
         let traffic = self.quads(2 + 7 * count);
         self.each_quad(recorder, kernel("flow").reads("shears", &shears).writes("flow", &flow).traffic(traffic));
         flow
     }
 
-    /// The shear stresses on the edges, as a flux.
-    fn shear_stress(&self, recorder: &mut Recorder, stress: &Array) -> Kernel {
-        let shears = self.scratch(recorder, "shear(xy xz yz)");
-        let pack = self.kernel("pack").named("stress").flag("SHEARS", true).reads("source", stress);
-        self.each_quad(recorder, pack.writes("result", &shears).traffic(self.quads(7)));
-        self.shift_shears(recorder, &shears, MeanUp);
-        Kernel::new("solver/compact/terms/shear_stress").reads("stress", &shears)
+    /// The subgrid stress: its shears on the edges, and its normal parts at the centres.
+    pub(super) fn stress(&self, recorder: &mut Recorder, closure: Prepared, stage: u32) -> Array {
+        let stress = self.scratch(recorder, "shear(xy xz yz) normal(xx yy zz)");
+        let kernel = self.kernel("stress").named(self.setup.model.closure.name).include(&closure.part);
+        self.each_quad(recorder, kernel.writes("result", &stress).words(&[stage]));
+        self.shift_shears(recorder, &stress, 1, MeanUp);
+        stress
     }
 
     /// Each component, moved along each other axis to the edges.
@@ -104,15 +103,15 @@ impl Compact<'_> {
         let term = |name: &str| Some(Kernel::new(&format!("solver/compact/terms/{name}")));
         let extra =
             |closed: u32, skew: u32| u32::from(stress.is_some()) * closed + u32::from(self.skew_symmetric) * skew;
-        let (normal_quads, shear_quads) = (self.quads(11 + extra(4, 3)), self.quads(18 + extra(3, 6)));
+        let (normal_quads, shear_quads) = (self.quads(11 + extra(3, 3)), self.quads(18 + extra(3, 6)));
 
-        let normal_stress =
-            stress.as_ref().map(|stress| Kernel::new("solver/compact/terms/normal_stress").reads("stress", stress));
-        let normal = kernel("normal_flux", &[term("advection"), term("viscosity"), normal_stress, guess]);
+        let stress_term = |name: &str| Some(term(name)?.reads("stress", stress.as_ref()?));
+        let normal =
+            kernel("normal_flux", &[term("advection"), term("viscosity"), stress_term("normal_stress"), guess]);
         let normal = normal.reals("INVERSE_SPACING", self.lines.spacing.map(f64::recip)).words(&[stage]);
         self.each_quad(recorder, normal.traffic(normal_quads));
 
-        let shear_stress = stress.map(|stress| self.shear_stress(recorder, &stress));
+        let shear_stress = stress_term("shear_stress");
         let edges = self.edge_velocities(recorder);
         let shear = kernel("shear_flux", &[term("viscosity"), shear_stress, term("advection")]);
         self.each_quad(recorder, shear.reads("edges", &edges).traffic(shear_quads));

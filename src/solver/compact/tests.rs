@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 
 use super::lines::{Lines, Operator::*, Store};
 use crate::fft::hartley::Packed;
-use crate::gpu::{Machine, Recorder, Style};
+use crate::gpu::{Machine, Recorder, Style, Target};
 use crate::precision::Precision;
 use crate::testing::{mismatch, random, styled};
 
@@ -11,7 +11,7 @@ fn operators_have_leles_modified_wavenumbers() {
     let lines = Lines { packed: Packed { points: [10, 14, 8] }, spacing: [0.5, 0.25, 2.0] };
     let jobs = [(DerivativeUp, 0, 0), (DerivativeDown, 0, 1), (MeanUp, 0, 2), (MeanDown, 0, 3)];
     for device in [Style::Cpu, Style::Gpu].map(styled) {
-        let mut recorder = Recorder::new(device.target(Precision::F32).unwrap());
+        let mut recorder = Recorder::new(Target { workgroup_bytes: 1024, ..device.target(Precision::F32).unwrap() });
         let (source, results) =
             (recorder.lasting(lines.packed.shape(1)), [(); 3].map(|()| recorder.lasting(lines.packed.shape(4))));
         let (sequence, ()) = recorder.sequence(|recorder| {

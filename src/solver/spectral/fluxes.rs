@@ -73,7 +73,10 @@ impl Spectral<'_> {
     }
 
     fn with_spacing(&self, kernel: Kernel) -> Kernel {
-        self.setup.control.with_settings(kernel).reals("INVERSE_SPACING", self.setup.spec.scaled_spacing().map(f64::recip))
+        self.setup
+            .control
+            .with_settings(kernel)
+            .reals("INVERSE_SPACING", self.setup.spec.scaled_spacing().map(f64::recip))
     }
 
     /// The modes along x of u u. The velocity at the points never leaves the chip.

@@ -48,7 +48,13 @@ impl<'a> PeriodicGrid<'a> {
 }
 
 /// The first pass from the velocity's modes to points, and the derivatives along z of the components in `slopes`.
-pub fn along_z(recorder: &mut Recorder, transform: &RealTransform, velocity: &Array, slopes: &[&str], shift: Option<&Kernel>) -> Array {
+pub fn along_z(
+    recorder: &mut Recorder,
+    transform: &RealTransform,
+    velocity: &Array,
+    slopes: &[&str],
+    shift: Option<&Kernel>,
+) -> Array {
     let kernel = shift.into_iter().fold(Kernel::new("fft/inverse"), Kernel::include);
     transform.inverse_with(recorder, kernel, 2, velocity, (3, slopes))
 }

@@ -59,7 +59,8 @@ impl<'a> Spectral<'a> {
     }
 
     fn observe(&self, recorder: &mut Recorder, stage: &mut Stage, closed: Option<&(Array, Prepared)>) {
-        let stress = stage.observe(recorder, gate::MEASURE, |recorder, observer| self.measure(recorder, observer, closed));
+        let stress =
+            stage.observe(recorder, gate::MEASURE, |recorder, observer| self.measure(recorder, observer, closed));
         stage.observe(recorder, gate::SAMPLE, |recorder, observer| {
             let kernel = Kernel::new("solver/spectral/shells").reads("state", &self.state);
             observer.shells(recorder, self.setup.spec, kernel, self.padded.spectral_size());
@@ -70,14 +71,24 @@ impl<'a> Spectral<'a> {
     }
 
     /// Returns the stress, which only measurements need as an array.
-    fn measure(&self, recorder: &mut Recorder, observer: &mut Observer, closed: Option<&(Array, Prepared)>) -> Option<Array> {
+    fn measure(
+        &self,
+        recorder: &mut Recorder,
+        observer: &mut Observer,
+        closed: Option<&(Array, Prepared)>,
+    ) -> Option<Array> {
         let flow = match closed {
             Some((flow, _)) => flow.clone(),
             None => self.grid.flow(recorder, &self.state, Fields::from(FLOW).first(2), None),
         };
         let divergence = self.scalar_at_points(recorder, self.kernel("divergence").reads("state", &self.state));
-        let (geometry, stress) = (&self.grid.geometry, closed.map(|(_, closure)| closure.store(recorder, false)));
-        observer.measure(recorder, geometry, fourier::measuring(self.setup, geometry, &flow, &divergence), stress.as_ref());
+        let (geometry, stress) = (&self.grid.geometry, closed.map(|(_, closure)| closure.store(recorder)));
+        observer.measure(
+            recorder,
+            geometry,
+            fourier::measuring(self.setup, geometry, &flow, &divergence),
+            stress.as_ref(),
+        );
         stress
     }
 
@@ -106,10 +117,13 @@ impl<'a> Spectral<'a> {
         let kernel = terms::with_forces(terms::with_fluxes(kernel, &fluxes.terms), forces);
         let kernel = fluxes.planes.iter().fold(kernel, |kernel, planes| kernel.reads("source", planes));
         // The first stage does not load the increment, and the last does not store it.
-        let quads = kernel.quads_read() + Shape { fields: 3, ..self.state.shape }.quads() * if stage == 1 { 4 } else { 3 };
+        let quads =
+            kernel.quads_read() + Shape { fields: 3, ..self.state.shape }.quads() * if stage == 1 { 4 } else { 3 };
         let kernel = kernel.updates("state", &self.state).updates("increment", &self.increment).traffic(quads);
         match &fluxes.planes {
-            Some(planes) => self.products(shift).gather(recorder, kernel.import("solver/spectral/gather").words(&[stage]), planes),
+            Some(planes) => {
+                self.products(shift).gather(recorder, kernel.import("solver/spectral/gather").words(&[stage]), planes)
+            }
             None => self.each_mode(recorder, kernel.words(&[stage])),
         }
     }
@@ -143,7 +157,7 @@ impl Method for Spectral<'_> {
     fn view(&self, recorder: &mut Recorder) -> Array {
         let flow = self.grid.flow(recorder, &self.state, FLOW.into(), None);
         let closure = self.setup.model.prepare(recorder, &self.grid, &flow);
-        let stress = closure.as_ref().map(|closure| closure.store(recorder, false));
+        let stress = closure.as_ref().map(|closure| closure.store(recorder));
         let fluxes = self.fluxes(recorder, closure, Purpose::Pressure).terms;
         let pressure = self.scalar_at_points(recorder, terms::with_fluxes(self.kernel("pressure"), &fluxes));
         drop(fluxes);

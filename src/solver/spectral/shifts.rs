@@ -33,6 +33,8 @@ impl Shifts {
             let kernel = kernel.reals("SPACING", setup.spec.scaled_spacing()).writes("early", &self.early);
             recorder.dispatch(kernel.writes("late", &self.late), Domain::items(self.early.shape.width));
         }
-        self.kernel("shift").flag("SHIFTED", true).reads("shifts", if stage + 1 < STAGES { &self.early } else { &self.late })
+        self.kernel("shift")
+            .flag("SHIFTED", true)
+            .reads("shifts", if stage + 1 < STAGES { &self.early } else { &self.late })
     }
 }

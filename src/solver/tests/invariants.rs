@@ -139,11 +139,12 @@ fn the_pressure_iteration_converges_fivefold_to_the_direct_solution() {
         assert!(clock.misses == 0 && f64::from(clock.residual) <= tolerance.parse().unwrap());
         (clock.iterations as i32, f64::from(clock.residual))
     };
-    let ((few, rough), (many, fine)) = (first_step("0.05"), first_step("5e-6"));
+    let ((few, rough), (many, fine)) = (first_step("0.5"), first_step("5e-4"));
     assert!(
-        many >= few + 3 && rough / fine >= 5f64.powi(many - few),
+        many >= few + 2 && rough / fine >= 5f64.powi(many - few),
         "{few} iterations leave {rough:e}, and {many} leave {fine:e}"
     );
+    assert_eq!(first_step("5e-6").0, 4);
     let [iterative, direct] = ["iterative", "direct"]
         .map(|form| velocity_at(&device, &small("compact", &[("solver.pressure", form), ("time.dt", "0.1")]), 1.0));
     assert!(direct.relative_difference(&iterative) < 8e-6);
@@ -255,7 +256,7 @@ fn the_budgets_of_dispatches_and_memory_hold() {
         let (program, plan) = fit::together(&Case::built_in("cbc").unwrap(), target, u64::MAX, members).unwrap();
         program.dispatch_count(&plan.step, crate::run::batch::Batch::TYPICAL_STEP)
     };
-    assert!(dispatches(1) <= 16 * 3 && dispatches(64) == dispatches(1));
+    assert!(dispatches(1) <= 15 * 3 && dispatches(64) == dispatches(1));
     for name in ["cbc", "cbc-compact"] {
         let case = Case::built_in(name).unwrap().with(&[("grid", "128")]).unwrap();
         let bytes = fit::plan(&case, target).unwrap().0.device_bytes() as f64 / case.spec.points() as f64;

@@ -1,5 +1,6 @@
 mod invariants;
 mod portability;
+mod stepping;
 
 use crate::case::Case;
 use crate::closure::{CLOSURES, Closure};

@@ -14,23 +14,27 @@ fn five_steps(device: &Device, solver: &str, settings: &[(&str, &str)]) -> crate
 
 #[test]
 fn the_plans_for_a_gpu_agree_under_default_limits_with_fields_in_slabs() {
-    let mut limited = Device::open(&DeviceOptions {
-        style: Some(Style::Gpu),
-        default_limits: true,
-        unchecked: true,
-        ..Default::default()
-    })
-    .unwrap();
-    let plain = styled(Style::Cpu);
-    for solver in SOLVERS {
-        let settings: &[_] = if solver == "channel" { &[("solver.dealias", "true")] } else { &[] };
-        let (case, target) = (small(solver, settings), plain.target(Precision::F32).unwrap());
-        limited.binding_bytes = if solver == "channel" { 120_000 } else { 12_000 };
-        assert!(
-            fit::plan(&case, Target { binding_bytes: limited.binding_bytes, ..target }).unwrap().0.target.slabs > 1
-        );
-        let error = five_steps(&plain, solver, settings).relative_difference(&five_steps(&limited, solver, settings));
-        assert!(error < 1e-5, "{solver}: {error:e}");
+    let options = DeviceOptions { style: Some(Style::Gpu), unchecked: true, ..Default::default() };
+    // With few bindings, passes along z go through windows. With many, they bind every slab.
+    let devices =
+        [true, false].map(|default_limits| Device::open(&DeviceOptions { default_limits, ..options.clone() }).unwrap());
+    let forcing = ("forcing", r#"{"power": 0.1, "k_max": 2}"#);
+    let runs: [(&str, &[_], u64); 4] = [
+        ("spectral", &[], 12_000),
+        ("spectral", &[("solver.dealias", "phase-shift"), forcing], 12_000),
+        ("compact", &[("solver.pressure", "iterative")], 12_000),
+        ("channel", &[("solver.dealias", "true"), ("model", "wale")], 120_000),
+    ];
+    for (solver, settings, binding_bytes) in runs {
+        let (case, plain) = (small(solver, settings), five_steps(&styled(Style::Cpu), solver, settings));
+        for (mut device, is_limited) in devices.clone().into_iter().zip([true, false]) {
+            device.binding_bytes = binding_bytes;
+            let (program, plan) = fit::plan(&case, device.target(Precision::F32).unwrap()).unwrap();
+            let copies = program.conducts(&plan.step, u32::MAX).iter().any(|(name, ..)| name.contains("copy_rows"));
+            assert!(program.target.slabs > 1 && (is_limited || !copies), "{solver}");
+            let error = plain.relative_difference(&five_steps(&device, solver, settings));
+            assert!(error < 1e-5, "{solver} {settings:?}: {error:e}");
+        }
     }
 }
 
@@ -70,10 +74,10 @@ fn assert_translates(case: &Case) {
 }
 
 /// With four more fields than the velocity, and all that a run can ask for.
-fn every_closure_translates(solver: &str) {
+fn every_closure_translates(solver: &str, own: (&str, &str)) {
     let forcing = if solver == "channel" { "null" } else { r#"{"power": 0.1, "k_max": 2}"# };
     for model in every_model() {
-        let mut case = small(solver, &[("model", &model), ("output.fields", "true"), ("forcing", forcing)]);
+        let mut case = small(solver, &[("model", &model), ("output.fields", "true"), ("forcing", forcing), own]);
         case.spec.carried = CARRIED.map(str::to_owned).to_vec();
         assert_translates(&case);
     }
@@ -81,17 +85,22 @@ fn every_closure_translates(solver: &str) {
 
 #[test]
 fn every_closure_translates_in_the_spectral_box() {
-    every_closure_translates("spectral");
+    every_closure_translates("spectral", ("solver.dealias", "padding"));
+}
+
+#[test]
+fn every_closure_translates_under_phase_shifts() {
+    every_closure_translates("spectral", ("solver.dealias", "phase-shift"));
 }
 
 #[test]
 fn every_closure_translates_in_the_compact_box() {
-    every_closure_translates("compact");
+    every_closure_translates("compact", ("solver.pressure", "iterative"));
 }
 
 #[test]
 fn every_closure_translates_in_the_channel() {
-    every_closure_translates("channel");
+    every_closure_translates("channel", ("solver.dealias", "false"));
 }
 
 #[test]
@@ -100,6 +109,8 @@ fn other_grids_and_f64_translate() {
         assert_translates(&Case::built_in(name).unwrap());
     }
     assert_translates(&small("spectral", &[("grid", "[8, 22, 8]")]));
+    let forcing = ("forcing", r#"{"power": 0.1, "k_max": 2}"#);
+    assert_translates(&small("spectral", &[("solver.dealias", "phase-shift"), ("solver.filter", "2"), forcing]));
     assert_translates(&small("channel", &[("precision", "f64")]));
 }
 
