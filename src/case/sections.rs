@@ -93,7 +93,7 @@ const FORCINGS: [Variant; 1] = [(
 const TIME: &[Key] = &[
     Key::new("end", Kind::NonNegative, "The time at which the run ends").required(),
     Key::new("cfl", Kind::Positive, "dt times the largest Σ |u_i|/Δx_i; excludes `dt`")
-        .by_solver(["1.0", "1.2", "1.0"]),
+        .by_solver(["1.0", "1.2", "0.8"]),
     Key::new(
         "capped",
         Kind::Flag,

@@ -14,7 +14,7 @@ use crate::gpu::{Conduct, Domain, Kernel, Recorder, Target};
 use crate::precision::Precision;
 
 /// The bytes of a line that one invocation may hold: without sums, and with them.
-const MOST_HELD_BYTES: [u32; 2] = [320, 128];
+const MOST_HELD_BYTES: [u32; 2] = [192, 128];
 
 struct Shape {
     radices: Vec<u32>,

@@ -50,7 +50,8 @@ fn the_default_step_keeps_a_shear_flow_laminar_where_its_cfl_number_alone_would_
     let value = |part, [x, y, _]: [usize; 3]| [wave(0.5, y), 0.0, 1e-4 * wave(3.0, x)][part];
     for (solver, cfl) in [("spectral", "1"), ("compact", "1.2")] {
         let ripple = |cfl: &str| {
-            let case = small(solver, &[("grid", "[8, 16, 8]"), ("model", "none"), ("viscosity", "0"), ("time.cfl", cfl)]);
+            let case =
+                small(solver, &[("grid", "[8, 16, 8]"), ("model", "none"), ("viscosity", "0"), ("time.cfl", cfl)]);
             let mut simulation = Simulation::from_field(&case, &device, &Field::from_fn([8, 16, 8], value)).unwrap();
             simulation.advance_to(12.0).unwrap();
             simulation.velocity().unwrap().values[2048..].iter().map(|w| w * w).sum::<f64>() / (512.0 * 1e-8)
