@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 
 case: list[str] = sys.argv[1:] or ["cbc"]
 vary: list[str] = ["--vary", "model.constant=0.1,0.14,0.17,0.2", "--vary", "initial.seed=0..4"]
+settings: list[str] = ["--set", "model=smagorinsky", "--set", "solver.dealias=phase-shift"]
 whorls: str = os.environ.get("WHORLS", "whorls")
-subprocess.run([whorls, "sweep", *case, "--set", "model=smagorinsky", *vary, "-o", "runs/constant", "--resume"], check=True)
+subprocess.run([whorls, "sweep", *case, *settings, *vary, "-o", "runs/constant", "--resume"], check=True)
 
 energy = pd.read_csv("runs/constant/results.csv").groupby("model.constant")["energy"]
 figure = Figure()

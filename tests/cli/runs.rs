@@ -198,6 +198,12 @@ fn a_stored_run_keeps_the_defaults_that_it_began_with() {
         );
     }
     assert_eq!(model("vortex")["alignment"], "e2+e3");
+    desk.ok(&format!("run {BOX} --set solver=compact --set time.end=2 -o compact --resume"));
+    for (folder, cfl) in [("amd", 0.5), ("amd-sweep/members/3", 0.5), ("compact", 0.8), ("vortex", 0.55)] {
+        let time = &desk.json(&format!("{folder}/case.json"))["time"];
+        assert_eq!((&time["cfl"], &time["capped"]), (&json!(cfl), &json!(false)), "{folder}");
+    }
+    assert_eq!(desk.json("compact/case.json")["solver"]["pressure"], "iterative");
     desk.exits(2, &format!("run {BOX} --set model=amd --set model.constant=0.3 -o amd --resume"))
         .says("model.constant");
 }

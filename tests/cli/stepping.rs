@@ -67,3 +67,10 @@ fn a_resume_keeps_the_sample_at_the_start_of_the_averages() {
     desk.ok(&format!("{run} --set time.end=0.2 -o halves"));
     assert!((desk.figure("whole", "re_tau") / desk.figure("halves", "re_tau") - 1.0).abs() < 1e-6);
 }
+
+#[test]
+fn phase_shifting_is_refused_where_it_leaves_aliases() {
+    let (desk, shifted) = (Desk::new(), "--set solver.dealias=phase-shift");
+    desk.exits(2, &format!("check cbc {shifted} --set solver.truncation=cubic")).says("Use spherical");
+    desk.exits(2, &format!("check cbc-compact {shifted}")).says("dealias");
+}
