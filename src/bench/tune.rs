@@ -7,6 +7,9 @@ use crate::output::files;
 use crate::precision::Precision;
 use crate::run::console::Console;
 
+/// A tuning with its time, unless it failed.
+type Trial = (Tuning, Option<f64>);
+
 /// A candidate must save this share of the time, so that noise changes nothing.
 const LEAST_GAIN: f64 = 0.03;
 
@@ -25,7 +28,7 @@ fn time(device: &Device, flows: &[Flow]) -> Result<Option<f64>> {
 
 /// Settles one choice after another, on the flows whose name contains `filter`, or else on one of each solver. Returns
 /// each candidate with its time, and the one that is kept.
-pub fn tune(device: &Device, filter: &str, console: &Console) -> Result<(Vec<(Tuning, Option<f64>)>, Tuning)> {
+pub fn tune(device: &Device, filter: &str, console: &Console) -> Result<(Vec<Trial>, Tuning)> {
     let path =
         Tuning::path().ok_or_else(|| Error::input("there is no home folder. Set WHORLS_TUNING to a file's path"))?;
     let size = if device.is_software() { "32" } else { "128" };

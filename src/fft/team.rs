@@ -45,7 +45,8 @@ impl Shape {
                 |most: u32| parts.iter().find(|&&part| bytes(lanes, part) <= most.min(target.workgroup_bytes));
             let part = *fitting(tuning.workgroup_bytes).or(fitting(u32::MAX).filter(|_| is_needed))?;
             let size = if is_needed { ideal.min(tuning.invocations / lanes).max(least) } else { ideal };
-            let size = (size..=2 * size).find(|size| ideal % size == 0).filter(|_| size < ideal).unwrap_or(size);
+            let size =
+                (size..=2 * size).find(|&size| ideal.is_multiple_of(size)).filter(|_| size < ideal).unwrap_or(size);
             let most = if is_needed { target.invocations } else { tuning.invocations.min(target.invocations) };
             (lanes * size <= most && (is_needed || part == 4)).then(|| Self {
                 radices: radices.clone(),
