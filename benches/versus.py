@@ -1,45 +1,105 @@
 """Times whole runs of two builds of whorls, each with its own defaults: python versus.py NEW OLD [TEXT]
 
 The builds take turns, so that they meet the same load, after a short run has filled the driver's shader cache. A time is
-the median of three.
+the median of three, but a cold start is timed once. The host's time is the processor time of all threads but the
+software driver's, as Linux's /proc gives it.
 """
 
-import json
+import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
-DECAY = "grid=64 time.end=0.3"
-# The name, the case, its settings, and those that only the new build gets.
-RUNS = [
-    ("cbc on 64³, phase-shifted", "cbc", DECAY, "solver.dealias=phase-shift"),
-    ("cbc on 64³, padded", "cbc", DECAY, ""),
-    ("cbc-compact on 64³", "cbc-compact", DECAY, ""),
-    ("channel-180 to t = 2", "channel-180", "time.end=2", ""),
+DECAY = "--set=grid=64 --set=time.end=0.3"
+ONE_STEP = "--set=time.dt=0.0005 --set=time.end=0.0005"
+SHIFT, LEAN = "--set=solver.dealias=phase-shift", "--set=output.keep=tables"
+COLD = {"MESA_SHADER_CACHE_DISABLE": "true", "WHORLS_CACHE": "off"}
+FEW, MANY = 4, 68
+
+Build = tuple[str, str]
+
+
+class Cost(NamedTuple):
+    wall: float
+    host: float
+
+
+def driver_seconds(process: int) -> dict[str, float]:
+    """The processor time so far of each of Mesa's threads: its workers, its disk cache's, and that of its queue."""
+    seconds = {}
+    for task in Path(f"/proc/{process}/task").iterdir():
+        name = (task / "comm").read_text()
+        if name.startswith(("llvmpipe", "lavapipe")) or "disk$" in name:
+            seconds[task.name] = int((task / "schedstat").read_text().split()[0]) / 1e9
+    return seconds
+
+
+def run(build: Build, arguments: str, environment: dict[str, str] | None = None) -> Cost:
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [build[0], *arguments.split(), *build[1].split(), "-o", scratch, "--quiet"]
+        start, driver = time.perf_counter(), {}
+        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | (environment or {}))
+        while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
+            try:
+                driver.update(driver_seconds(child.pid))
+            except OSError:
+                continue
+            time.sleep(0.01)
+        child.returncode = ended[1]
+        if child.returncode:
+            sys.exit(f"{command} failed")
+        return Cost(time.perf_counter() - start, ended[2].ru_utime + ended[2].ru_stime - sum(driver.values()))
+
+
+def wall(arguments: str) -> Callable[[Build], float]:
+    return lambda build: run(build, arguments).wall
+
+
+def further_member(build: Build) -> float:
+    few, many = (run(build, f"sweep cbc --vary=initial.seed=0..{count}").host for count in (FEW, MANY))
+    return (many - few) / (MANY - FEW)
+
+
+class Entry(NamedTuple):
+    name: str
+    seconds: Callable[[Build], float]
+    # What fills the shader cache, and what only the new build is given.
+    warm_up: str
+    added: str = ""
+    repeats: int = 3
+
+
+def whole(name: str, arguments: str, added: str = "") -> Entry:
+    return Entry(name, wall(arguments), f"{arguments} --set=time.end=0.0005", added)
+
+
+LARGE, LARGER = (f"run cbc --set=grid={side} {ONE_STEP}" for side in (128, 256))
+ENTRIES = [
+    whole("cbc on 64³, phase-shifted", f"run cbc {DECAY}", SHIFT),
+    whole("cbc on 64³, padded", f"run cbc {DECAY}"),
+    whole("cbc-compact on 64³", f"run cbc-compact {DECAY}"),
+    whole("channel-180 to t = 2", "run channel-180 --set=time.end=2"),
+    Entry("a step on 128³, cold", lambda build: run(build, LARGE, COLD).wall, "", repeats=1),
+    whole("a step on 128³, warm", LARGE),
+    Entry("host, a further member", further_member, f"sweep cbc --vary=initial.seed=0..{FEW}", LEAN, 1),
+    Entry("host, a step on 256³", lambda build: run(build, LARGER).host, "", repeats=1),
 ]
 
 
-def run(whorls: str, case: str, settings: str, folder: Path) -> tuple[float, int]:
-    """The seconds of a whole command, and its steps."""
-    command = [whorls, "run", case, "-o", str(folder), "--force", *(f"--set={text}" for text in settings.split())]
-    start = time.perf_counter()
-    subprocess.run(command, check=True, capture_output=True)
-    return time.perf_counter() - start, json.loads((folder / "summary.json").read_text())["steps"]
-
-
 def main(new: str, old: str, only: str = "") -> None:
-    print(f"{'':28}{'new, s':>8}{'steps':>7}{'old, s':>8}{'steps':>7}{'ratio':>7}")
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, case, settings, added in (entry for entry in RUNS if only in entry[0]):
-            builds = [(new, f"{settings} {added}"), (old, settings)]
-            for whorls, own in builds:
-                run(whorls, case, f"{own} time.end=0.02", Path(scratch))
-            rounds = [[run(whorls, case, own, Path(scratch)) for whorls, own in builds] for _ in range(3)]
-            ours, theirs = (statistics.median_low(runs) for runs in zip(*rounds))
-            print(f"{name:28}{ours[0]:8.1f}{ours[1]:7}{theirs[0]:8.1f}{theirs[1]:7}{ours[0] / theirs[0]:7.2f}", flush=True)
+    print(f"{'':28}{'new, s':>9}{'old, s':>9}{'ratio':>7}")
+    for entry in (entry for entry in ENTRIES if only in entry.name):
+        builds = [(new, entry.added), (old, "")]
+        for build in builds if entry.warm_up else []:
+            run(build, entry.warm_up)
+        rounds = [[entry.seconds(build) for build in builds] for _ in range(entry.repeats)]
+        ours, theirs = (statistics.median(runs) for runs in zip(*rounds))
+        print(f"{entry.name:28}{ours:9.3g}{theirs:9.3g}{ours / theirs:7.2f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -5,4 +5,4 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 
 install_runtime
-exec cargo run --locked --release --manifest-path "$project/Cargo.toml" -- run "${@:-cbc}"
+exec cargo run --locked --release --no-default-features --manifest-path "$project/Cargo.toml" -- run "${@:-cbc}"

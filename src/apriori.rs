@@ -12,7 +12,7 @@ use crate::gpu::{Array, Device, Domain, Kernel, Machine, Program, Recorder, Sequ
 use crate::import;
 use crate::remarks::Remarks;
 use crate::run::member::Member;
-use crate::run::{batch, fit};
+use crate::run::{fit, transfer};
 use crate::solver::VELOCITY;
 use crate::solver::control::Control;
 use crate::solver::spectral::PeriodicGrid;
@@ -111,11 +111,10 @@ impl Study {
         for (_, case) in cases.iter().filter(|(_, case)| case.model.source.is_some()) {
             fit::plan(&case.with(&[("grid", "8")])?, Target::discrete_gpu(case.spec.precision))?;
         }
-        let mut field = imported.resampled(&cases[0].1.spec);
+        let (field, scale) = (imported.resampled(&cases[0].1.spec), source.scale.unwrap_or(1.0));
         // No closure depends on the mean flow, and the scalar level should not.
-        field.add(field.mean().map(|speed| -speed));
-        field.values.iter_mut().for_each(|value| *value *= source.scale.unwrap_or(1.0));
-        Ok(Self { field, remarks, cases })
+        let against_mean = field.speeds().mean.map(|speed| -scale * speed);
+        Ok(Self { field: field.scaled(scale, against_mean), remarks, cases })
     }
 
     pub fn viscosity(&self) -> f64 {
@@ -178,8 +177,8 @@ impl Study {
             )));
         }
         let (mut machine, member) =
-            (Machine::load(device, program)?, Member::new(&self.cases[0].1, &self.field, [0.0; 3]));
-        batch::upload(&machine, &recorded.velocity, 0, &self.field, member.record.velocity_unit);
+            (Machine::load(device, program)?, Member::new(&self.cases[0].1, self.field.speeds(), [0.0; 3]));
+        transfer::upload(&machine, &recorded.velocity, 0, &self.field, member.record.velocity_unit)?;
         machine.run(&recorded.filtering)?;
         let score = |((name, case), (sequence, moments)): (&(String, Case), &(Sequence, Array))| {
             let settings = Member::with_record(case, member.record.clone()).settings();

@@ -24,6 +24,23 @@ impl Precision {
         }
     }
 
+    /// The real with this index among some bytes.
+    #[inline]
+    pub fn get(self, bytes: &[u8], index: usize) -> f64 {
+        match self {
+            Self::F32 => f32::from_le_bytes(bytes.as_chunks().0[index]).into(),
+            Self::F64 => f64::from_le_bytes(bytes.as_chunks().0[index]),
+        }
+    }
+
+    #[inline]
+    pub fn set(self, bytes: &mut [u8], index: usize, value: f64) {
+        match self {
+            Self::F32 => bytes.as_chunks_mut().0[index] = (value as f32).to_le_bytes(),
+            Self::F64 => bytes.as_chunks_mut().0[index] = value.to_le_bytes(),
+        }
+    }
+
     pub fn encode(self, values: &[f64]) -> Vec<u8> {
         match self {
             Self::F32 => values.iter().flat_map(|&value| (value as f32).to_le_bytes()).collect(),

@@ -102,17 +102,14 @@ impl Simulation {
 
     /// (k, E(k)) of each resolved shell of a box. A channel has none.
     pub fn spectrum(&self) -> Result<Vec<(f64, f64)>> {
-        let rows = statistics::present_spectrum(&self.batch, 0)?.into_iter();
+        let rows =
+            statistics::present_spectrum(&self.batch.members[0], &self.batch.readings(&[0], false)?[0]).into_iter();
         Ok(rows.filter(|[_, _, part]| *part == 0.0).map(|[k, energy, _]| (k, energy)).collect())
     }
 
     /// Copies the velocity from the device.
     pub fn velocity(&mut self) -> Result<Field> {
-        let mut fields = Vec::new();
-        self.batch.velocities(&[0], |_, field| {
-            fields.push(field);
-            Ok(())
-        })?;
-        Ok(fields.remove(0))
+        self.batch.unload()?;
+        Ok(self.batch.velocities(&[0])?.remove(0))
     }
 }

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::{Entry, repeat, timed};
 use crate::error::Result;
 use crate::fft::real::RealTransform;
+#[cfg(feature = "vkfft")]
 use crate::fft::{Direction, vkfft};
 use crate::gpu::{Device, Domain, Kernel, Machine, Recorder, Sequence, Shape};
 use crate::precision::Precision;
@@ -13,7 +14,7 @@ use crate::precision::Precision;
 const WAVE: [usize; 3] = [2, 3, 1];
 
 fn time_sequence(machine: &mut Machine, sequence: &Sequence, units: f64) -> Result<Entry> {
-    let mut entry = Entry { compile_seconds: timed(|| machine.compile(&[sequence]))?.1, ..Entry::default() };
+    let mut entry = Entry { compile_seconds: timed(|| machine.compile(&[sequence], |_, _| {}))?.1, ..Entry::default() };
     repeat(&mut entry, units, |rounds| {
         machine.repeat(sequence, &vec![0; rounds as usize])?;
         machine.finish()
@@ -54,7 +55,7 @@ pub fn own_transform(device: &Device, count: u32) -> Result<Entry> {
     let points = recorder.lasting(Shape::new([count; 3], 1));
     let (sequence, modes) = recorder.sequence(|recorder| transform.to_modes(recorder, &points, 4));
     let mut machine = Machine::load(device, recorder.finish()?)?;
-    machine.write(&points, 0, &wave(count as usize).flat_map(|value| [value; 4]).collect::<Vec<_>>());
+    machine.write(&points, 0, &wave(count as usize).flat_map(|value| [value; 4]).collect::<Vec<_>>())?;
     let units = 4.0 * f64::from(count).powi(3);
     let entry = time_sequence(&mut machine, &sequence, units)?;
     let mode = machine.read(&modes, 0)?[modes.shape.offset([WAVE[0] / 2, WAVE[1], WAVE[2]], 3)];
@@ -62,6 +63,7 @@ pub fn own_transform(device: &Device, count: u32) -> Result<Entry> {
 }
 
 /// One complex transform, which counts as two real fields.
+#[cfg(feature = "vkfft")]
 pub fn vkfft_transform(device: &Device, count: u32) -> Result<Entry> {
     let (count, mut recorder) = (count as usize, Recorder::new(device.target(Precision::F32)?));
     let [points, modes] = [(); 2].map(|()| recorder.raw("real", 8 * count.pow(3) as u64, None));

@@ -3,6 +3,7 @@
 mod compare;
 mod counts;
 mod kernels;
+mod runs;
 mod solvers;
 mod tune;
 
@@ -19,6 +20,7 @@ use crate::run::console::Console;
 
 pub use compare::compare;
 pub use counts::{Count, Pass, counts};
+pub use runs::WholeRun;
 pub use solvers::stage_nanoseconds;
 pub use tune::tune;
 
@@ -67,6 +69,8 @@ pub struct Benchmark {
     pub tuning: Option<Tuning>,
     #[serde(default)]
     pub counts: Vec<Count>,
+    #[serde(default)]
+    pub runs: Vec<WholeRun>,
 }
 
 impl Benchmark {
@@ -109,6 +113,7 @@ pub fn run(device: &Device, filter: &str, profile: bool, console: &Console) -> R
     let mut tasks: Vec<Task> =
         flows.map(|flow| (flow.name.clone(), Box::new(move || flow.measure(device, profile)) as _)).collect();
     tasks.push((format!("fft {transform}"), Box::new(|| kernels::own_transform(device, transform))));
+    #[cfg(feature = "vkfft")]
     tasks.push((format!("fft {transform} vkfft-rs"), Box::new(|| kernels::vkfft_transform(device, transform))));
     tasks.retain(|(name, _)| name.contains(filter));
     let (mut entries, mut progress) = (Vec::new(), console.progress("bench"));
@@ -126,6 +131,13 @@ pub fn run(device: &Device, filter: &str, profile: bool, console: &Console) -> R
             }
         }
     }
+    let runs = match runs::whole_runs(device, filter) {
+        Err(error) if error.kind() == ErrorKind::Device => {
+            console.note(format!("the whole runs are left out: {error}"));
+            Vec::new()
+        }
+        runs => runs?,
+    };
     let version = env!("CARGO_PKG_VERSION").to_owned();
     Ok(Benchmark {
         format: files::FORMAT,
@@ -136,5 +148,6 @@ pub fn run(device: &Device, filter: &str, profile: bool, console: &Console) -> R
         gpu_plans: Some(device.target(Precision::F32)?.style == Style::Gpu),
         tuning: Some(device.tuning),
         counts: counts(filter)?,
+        runs,
     })
 }

@@ -83,7 +83,7 @@ fn check(batch: &mut Batch) -> Result<Option<String>> {
     let ([start, before, early, _, _], [end, after, late, input, divergence]) =
         (measure(CHECKED_STEPS - 2)?, measure(2)?);
     let (loss, supply) = (0.5 * (early + late) * (end - start), input * (end - start));
-    let shell = present_spectrum(batch, last)?
+    let shell = present_spectrum(&batch.members[last], &batch.readings(&[last], false)?[0])
         .into_iter()
         .find(|[k, ..]| (k - 3.0).abs() < 0.1)
         .map(|[_, energy, _]| energy * 128.0 / (end * end));
@@ -136,7 +136,7 @@ impl Flow {
         let case = self.case()?;
         let (mut batch, mut entry) = (Batch::allocate(device, &case, self.members)?, Entry::default());
         entry.warm_up_seconds = timed(|| batch.fill(&vec![(&case, None); self.members]))?.1;
-        entry.compile_seconds = timed(|| batch.machine.compile(&[&batch.plan.step]))?.1;
+        entry.compile_seconds = timed(|| batch.machine.compile(&[&batch.plan.step], |_, _| {}))?.1;
         let (fault, seconds) = timed(|| check(&mut batch))?;
         (entry.fault, entry.warm_up_seconds) = (fault, entry.warm_up_seconds + seconds);
         let units = self.units(&case);

@@ -125,10 +125,7 @@ impl Case {
 
     /// All that a resume must keep, with the contents of a table or closure in place of its path.
     pub(crate) fn identity(&self) -> Value {
-        let mut value = self.resolved.clone();
-        if let Some(object) = value.as_object_mut() {
-            object.retain(|key, _| !["time", "output", "statistics", "name", "reference"].contains(&key.as_str()));
-        }
+        let mut value = lasting_keys(self.resolved.clone());
         if let Some(spectrum) = &self.spectrum {
             value["initial"]["table"] = spectrum.fingerprint().into();
         }
@@ -151,6 +148,14 @@ impl Spec {
         let spec = serde_json::from_value(resolved).map_err(|cause| document.error("", cause))?;
         rules::check(&spec, document).map(|()| spec)
     }
+}
+
+/// A case without the sections that a resume may change.
+pub fn lasting_keys(mut case: Value) -> Value {
+    if let Some(object) = case.as_object_mut() {
+        object.retain(|key, _| !["time", "output", "statistics", "name", "reference"].contains(&key.as_str()));
+    }
+    case
 }
 
 /// The dotted keys under which two JSON values differ.

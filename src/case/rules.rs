@@ -79,6 +79,11 @@ fn broken_time_rule(spec: &Spec) -> Broken {
             "averaging would start at {start}, after the end at {end}. Lower `statistics.start`, or raise `time.end`"
         );
         Some(("statistics.start", message))
+    } else if spec.output.is_lean() && spec.output.fields {
+        Some((
+            "output.keep",
+            "`output.keep` tables keeps no ParaView files. Set it to all, or turn off `output.fields`".into(),
+        ))
     } else if outputs > MOST_OUTPUTS {
         Some((
             "output",

@@ -113,6 +113,7 @@ const OUTPUT: &[Key] = &[
     Key::new("history_steps", Kind::Whole(1), "Steps between rows of the history").default("10"),
     Key::new("fields", Kind::Flag, "Writes ParaView files at each output time").default("false"),
     Key::new("checkpoint_every", Kind::Duration, "Wall time between checkpoints").default("\"5m\""),
+    Key::choice("keep", &["all", "tables"], "With `tables`, a run that has ended keeps only its JSON and CSV files"),
 ];
 
 pub const REFERENCE: &[Key] = &[

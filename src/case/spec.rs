@@ -124,6 +124,7 @@ pub struct Output {
     pub history_steps: u64,
     pub fields: bool,
     checkpoint_every: String,
+    keep: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -144,6 +145,11 @@ impl Solver {
 }
 
 impl Output {
+    /// Whether a run that has ended keeps only its tables.
+    pub fn is_lean(&self) -> bool {
+        self.keep == "tables"
+    }
+
     pub fn checkpoint_seconds(&self) -> f64 {
         number::seconds(&self.checkpoint_every).unwrap_or(f64::INFINITY)
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::arguments::DeviceArguments;
 use super::report::page_path;
 use super::{print, tabulate};
-use crate::bench::{self, Benchmark, Count, Entry, Pass};
+use crate::bench::{self, Benchmark, Count, Entry, Pass, WholeRun};
 use crate::error::{Error, Result};
 use crate::gpu::{Device, Style, Tuning};
 use crate::output::report::page::Page;
@@ -129,6 +129,17 @@ fn show(benchmark: &Benchmark, each_pass: bool) -> Result<()> {
         }
         print(format!("\n{}", tabulate(&rows)))?;
     }
+    if !benchmark.runs.is_empty() {
+        let row = |WholeRun { name, wall_seconds, seconds }: &WholeRun| {
+            let parts = [*wall_seconds, seconds.compiling, seconds.starting, seconds.stepping, seconds.writing];
+            [name.clone()].into_iter().chain(parts.map(|seconds| format!("{seconds:.2} s"))).collect()
+        };
+        let header = words(&["whole run", "wall", "compiling", "starting", "stepping", "writing"]);
+        print(format!(
+            "\n{}",
+            tabulate(&[header].into_iter().chain(benchmark.runs.iter().map(row)).collect::<Vec<_>>())
+        ))?;
+    }
     if benchmark.counts.is_empty() {
         Ok(())
     } else {
@@ -167,9 +178,9 @@ impl Bench {
             return tune(&device, &self.only, &console);
         }
         let benchmark = bench::run(&device, &self.only, self.profile, &console)?;
-        if benchmark.entries.is_empty() {
+        if benchmark.entries.is_empty() && benchmark.runs.is_empty() {
             return Err(Error::input(format!(
-                "no entry that fits the device has `{}` in its name. Try spectral, compact, channel, sweep or fft",
+                "no entry that fits the device has `{}` in its name. Try spectral, compact, channel, sweep, decay or fft",
                 self.only
             )));
         }

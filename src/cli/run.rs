@@ -23,6 +23,7 @@ impl Run {
     pub fn execute(self) -> Result<()> {
         let (context, case) = (self.folder.context()?, self.case.case()?);
         let folder = self.folder.output.unwrap_or_else(|| files::default_folder(&case.spec.name));
+        let is_lean = case.spec.output.is_lean();
         let job = Job::new(case, folder.clone(), String::new());
         let summary = session::run_alone(job, || self.device.open(&context.console), &context)?;
         let mut rows = vec![["status", summary.status.name()].map(str::to_owned).to_vec()];
@@ -37,7 +38,8 @@ impl Run {
                 .chain(figures)
                 .map(|(name, value)| vec![name.to_owned(), rounded(value, 6)]),
         );
-        rows.push(vec!["report".to_owned(), folder.join(files::REPORT).display().to_string()]);
+        let (what, path) = if is_lean { ("tables", folder) } else { ("report", folder.join(files::REPORT)) };
+        rows.push(vec![what.to_owned(), path.display().to_string()]);
         print(tabulate(&rows))?;
         match summary.status {
             Status::Done => Ok(()),

@@ -4,9 +4,8 @@ use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
 use super::{print, tabulate};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{self, Device};
-use crate::output::results::Results;
 use crate::output::summary::Status;
-use crate::output::{files, rounded};
+use crate::output::{files, pooled, rounded};
 use crate::run::console::Console;
 use crate::run::shard::Shard;
 use crate::run::{job, sweep};
@@ -60,9 +59,12 @@ fn open_devices(arguments: &DeviceArguments, shard: Shard, console: &Console) ->
     Ok(devices)
 }
 
-/// The sweep's table with its numbers rounded, and without its middle if it is long.
-fn shortened(results: &Results) -> Vec<Vec<String>> {
-    let mut rows = results.rows(|value| if value.is_finite() { rounded(value, 6) } else { String::new() });
+fn cell(value: f64) -> String {
+    if value.is_finite() { rounded(value, 6) } else { String::new() }
+}
+
+/// A table without its empty columns, and without its middle if it is long.
+fn shortened(mut rows: Vec<Vec<String>>) -> Vec<Vec<String>> {
     let filled: Vec<bool> =
         (0..rows[0].len()).map(|column| rows[1..].iter().any(|row| !row[column].is_empty())).collect();
     for row in &mut rows {
@@ -82,15 +84,20 @@ impl Sweep {
         let (document, settings) = self.case.parts()?;
         let mut sweep =
             sweep::Sweep::new(&document, &settings, definition, self.folder.output.as_deref(), shard, context.mode)?;
-        let members = sweep.run(|| open_devices(&self.device, shard, &context.console), &context)?;
+        let (members, merged) = sweep.run(|| open_devices(&self.device, shard, &context.console), &context)?;
         let ended = || members.iter().filter_map(|(member, summary)| Some((member, summary.as_ref()?)));
         let diverged: Vec<_> = ended().filter(|(_, summary)| summary.status == Status::Diverged).collect();
         for (member, summary) in diverged.iter().take(MOST_MESSAGES) {
             context.console.warn(format!("member {member} {}", summary.message.as_deref().unwrap_or_default()));
         }
-        let mut results = Results::new(sweep.definition.clone());
-        results.refresh(&sweep.folder);
-        print(tabulate(&shortened(&results)) + "\n")?;
+        print(tabulate(&shortened(merged.results.rows(cell))) + "\n")?;
+        if !merged.pools.is_empty() {
+            print(tabulate(&shortened(pooled::rows(&sweep.definition, &merged.pools, cell))) + "\n")?;
+            merged.pools.iter().enumerate().take(MOST_MESSAGES).for_each(|(pool, summary)| {
+                let own = summary.iter().filter_map(pooled::doubt);
+                own.for_each(|doubt| context.console.warn(format!("pool {pool}: {doubt}")))
+            });
+        }
         let (done, left) = (ended().count() - diverged.len(), members.len() - ended().count());
         print(format!("{done} done, {} diverged, {left} left", diverged.len()))?;
         print(format!(

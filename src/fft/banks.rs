@@ -43,11 +43,15 @@ impl Swizzle {
         let shifts = || [Self::UNUSED].into_iter().chain(together.ilog2().max(1)..8);
         let pairs = shifts().flat_map(|first| shifts().map(move |second| [first, second]));
         let candidates = pairs.filter(|[first, second]| first > second || *second == Self::UNUSED && first == second);
-        let score = |own: &Self| (own.conflicts(patterns).max().unwrap_or(1), own.conflicts(patterns).sum::<u32>());
-        let candidates = candidates.take(if together == 1 { 1 } else { usize::MAX });
-        let best =
-            candidates.map(|shifts| Self { shifts, mask: together - 1 }).min_by_key(score).expect("there is one");
-        (best, score(&best).0)
+        let mut best = (Self { shifts: [Self::UNUSED; 2], mask: together - 1 }, (u32::MAX, 0));
+        for own in candidates.map(|shifts| Self { shifts, mask: together - 1 }) {
+            let score = own.conflicts(patterns).fold((1, 0), |(worst, sum), count| (count.max(worst), sum + count));
+            best = if score < best.1 { (own, score) } else { best };
+            if best.1.0 == 1 {
+                break;
+            }
+        }
+        (best.0, best.1.0)
     }
 }
 

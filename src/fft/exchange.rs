@@ -45,6 +45,8 @@ pub struct Team {
     first: u32,
     /// Whether workgroup memory may be in use, so that a barrier must come before the next access.
     is_busy: bool,
+    /// Whether a part of the line lies in device memory.
+    pub is_split: bool,
     pub code: Statements,
     pub patterns: Vec<Pattern>,
     pub needs_roots: bool,
@@ -62,6 +64,7 @@ impl Team {
             line,
             first: 0,
             is_busy: false,
+            is_split: false,
             code,
             patterns,
             needs_roots: false,
@@ -142,7 +145,7 @@ impl Team {
 
     fn barrier(&mut self) {
         if std::mem::replace(&mut self.is_busy, true) {
-            self.code.line("workgroupBarrier();");
+            self.code.line(if self.is_split { "workgroupBarrier(); storageBarrier();" } else { "workgroupBarrier();" });
         }
     }
 

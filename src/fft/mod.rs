@@ -12,9 +12,10 @@ pub mod real;
 pub mod sizes;
 mod team;
 pub mod transfer;
+#[cfg(feature = "vkfft")]
 pub mod vkfft;
 
-#[cfg(test)]
+#[cfg(all(test, feature = "vkfft"))]
 mod tests;
 
 pub use line::can_gather;

@@ -18,6 +18,11 @@ pub struct RealTransform {
 }
 
 impl RealTransform {
+    /// That of a box with as many modes as points.
+    pub fn unpadded(points: [u32; 3], units: [f64; 3], spherical: bool) -> Self {
+        Self { modes: points, points, units, spherical, periodic_z: true }
+    }
+
     /// The size of an array of modes: pairs of kx ≥ 0, then ky and kz in the order 0, 1, …, −1.
     pub fn spectral_size(&self) -> [u32; 3] {
         let planes = if self.periodic_z { self.modes[2] - 1 } else { self.points[2] };

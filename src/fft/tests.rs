@@ -42,7 +42,7 @@ fn check_planned_transform(device: &Device, target: Target, size: [u32; 3]) {
     });
     let (mut machine, values) =
         (Machine::load(device, recorder.finish().unwrap()).unwrap(), random(size[0].into(), 4 * count));
-    machine.write(&given, 0, &values);
+    machine.write(&given, 0, &values).unwrap();
     machine.write_raw(
         &line,
         0,
@@ -132,7 +132,7 @@ fn check_hartley_passes(style: Style) {
     let (values, place) = (random(1, 4 * field.shape.quads() as usize), |[x, y, z]: [usize; 3]| {
         field.shape.offset([x / 4, y, z], 0) + x % 4
     });
-    machine.write(&field, 0, &values);
+    machine.write(&field, 0, &values).unwrap();
     machine.run(&sequence).unwrap();
     let found = machine.read(&field, 0).unwrap();
     let kernel = |mode: [usize; 3], at| {

@@ -1,9 +1,26 @@
 //! The lowest Fourier modes of a field, from which the host judges a start.
 
+use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex64;
 
-use super::{Field, synthesise};
+use super::Field;
 use crate::fft::signed_index;
+
+/// The sum of the modes of a small array [x][y][z], with no normalisation, along the first `axes` axes.
+pub fn sum_modes(mut modes: Vec<Complex64>, size: [usize; 3], axes: usize) -> Vec<Complex64> {
+    for axis in 0..axes {
+        let (transform, stride) =
+            (FftPlannerScalar::new().plan_fft_inverse(size[axis]), size[axis + 1..].iter().product());
+        for block in modes.chunks_mut(size[axis] * stride) {
+            for first in 0..stride {
+                let mut line: Vec<Complex64> = block[first..].iter().step_by(stride).copied().collect();
+                transform.process(&mut line);
+                block[first..].iter_mut().step_by(stride).zip(line).for_each(|(slot, value)| *slot = value);
+            }
+        }
+    }
+    modes
+}
 
 pub struct LowModes {
     size: [usize; 3],
@@ -17,19 +34,19 @@ pub struct LowModes {
 impl LowModes {
     /// The modes up to `reach` along each axis.
     pub fn of(field: &Field, reach: [usize; 3]) -> Self {
-        Self::new(&field.coarsened(reach.map(Some)), 3, field.rms())
+        Self::new(&field.coarsened(reach.map(Some)), 3, field.speeds().rms)
     }
 
     /// The modes up to `reach` along x and y, in each plane.
     pub fn in_planes(field: &Field, reach: usize) -> Self {
-        Self::new(&field.coarsened([Some(reach), Some(reach), None]), 2, field.rms())
+        Self::new(&field.coarsened([Some(reach), Some(reach), None]), 2, field.speeds().rms)
     }
 
     fn new(coarse: &Field, axes: usize, rms: f64) -> Self {
         let count = coarse.size[..axes].iter().product::<usize>() as f64;
         let components = [0, 1, 2].map(|component| {
-            let values = coarse.values[component * coarse.points()..][..coarse.points()].iter().map(Complex64::from);
-            synthesise(values.collect(), coarse.size, axes).into_iter().map(|sum| sum.conj() / count).collect()
+            let values = coarse.values()[component * coarse.points()..][..coarse.points()].iter().map(Complex64::from);
+            sum_modes(values.collect(), coarse.size, axes).into_iter().map(|sum| sum.conj() / count).collect()
         });
         Self { size: coarse.size, axes, components, noise: 1e-9 * rms * rms + 1e-200 }
     }

@@ -29,6 +29,7 @@ pub struct Device {
     pub(crate) cautions: Vec<String>,
     pub(crate) usable_bytes: u64,
     pub(crate) binding_bytes: u64,
+    pub(crate) workgroup_bytes: u32,
     pub(crate) tuning: Tuning,
     style: Style,
     textures: bool,
@@ -73,7 +74,7 @@ impl Device {
         let lavapipe = summary.name.contains("llvmpipe") && adapter.get_info().backend == Backend::Vulkan;
         let textures = lavapipe && writable && style == Style::Cpu && !options.default_limits;
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features() & wgpu::Features::SHADER_F64
+            required_features: adapter.features() & (wgpu::Features::SHADER_F64 | wgpu::Features::PIPELINE_CACHE)
                 | if textures { READ_WRITE_TEXTURES } else { wgpu::Features::empty() },
             required_limits: if options.default_limits { wgpu::Limits::default() } else { adapter.limits() },
             memory_hints: wgpu::MemoryHints::MemoryUsage,
@@ -90,9 +91,10 @@ impl Device {
         let largest_readback = device.limits().max_buffer_size - 256;
         Ok(Self {
             binding_bytes: device.limits().max_storage_buffer_binding_size.min(largest_readback),
+            workgroup_bytes: device.limits().max_compute_workgroup_storage_size,
             compiler: Arc::new(Compiler::new(
                 &device,
-                adapter.get_info().backend,
+                &adapter.get_info(),
                 cfg!(debug_assertions) && !options.unchecked,
             )),
             device,
@@ -119,13 +121,18 @@ impl Device {
         Ok(Target {
             style: self.style,
             textures: self.textures && precision == Precision::F32,
-            workgroup_bytes: limits.max_compute_workgroup_storage_size,
+            workgroup_bytes: self.workgroup_bytes,
             binding_bytes: self.binding_bytes,
             invocations: limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x),
             buffers: limits.max_storage_buffers_per_shader_stage,
             tuning: self.tuning,
             ..Target::discrete_gpu(precision)
         })
+    }
+
+    /// Whether several threads may feed it. GL has one lock, and a thread that waits too long for it panics.
+    pub(crate) fn takes_threads(&self) -> bool {
+        self.device.adapter_info().backend != Backend::Gl
     }
 
     /// The name under which its tuning is kept.

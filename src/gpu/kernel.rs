@@ -4,7 +4,7 @@
 //! functions of `accessors.rs`, which hide members and slabs.
 
 use super::array::{Array, Layout};
-use super::program::{Conduct, JOB_WORDS};
+use super::program::{Conduct, FIRST_ITEM};
 use super::source::literal;
 
 /// The most workgroups along x; the rest go along y.
@@ -89,6 +89,8 @@ pub struct Kernel {
     pub(super) user_code: Option<String>,
     pub(super) any_fields: bool,
     pub(super) conduct: Conduct,
+    /// The workgroups that may run at once, where each has a part of some scratch memory.
+    pub(super) round: Option<u32>,
     /// Positions a workgroup, invocations a position, and the statements of the entry point.
     pub(super) entry: Option<(u32, u32, String)>,
 }
@@ -108,6 +110,7 @@ impl Kernel {
             user_code: None,
             any_fields: false,
             conduct: Conduct::default(),
+            round: None,
             entry: None,
         }
     }
@@ -235,7 +238,7 @@ impl Kernel {
 
     /// Values that `word(i)` returns. They differ between dispatches without a second compilation.
     pub fn words(mut self, words: &[u32]) -> Self {
-        assert!(words.len() <= JOB_WORDS);
+        assert!(words.len() <= FIRST_ITEM);
         self.words = words.to_vec();
         self
     }
@@ -260,6 +263,12 @@ impl Kernel {
     /// Notes how it uses memory, where that is not in whole cache lines and without workgroup memory.
     pub fn conduct(mut self, conduct: Conduct) -> Self {
         self.conduct = conduct;
+        self
+    }
+
+    /// Runs it in several dispatches, each of at most this many workgroups along x.
+    pub fn in_rounds(mut self, groups: u32) -> Self {
+        self.round = Some(groups);
         self
     }
 

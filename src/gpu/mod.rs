@@ -7,6 +7,7 @@ mod accessors;
 mod adapter;
 mod allotment;
 mod array;
+mod cache;
 mod capacity;
 mod cards;
 mod device;

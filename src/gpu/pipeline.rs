@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::cache::DiskCache;
 use super::memory::TEXEL_FORMAT;
 use super::program::{Code, Resource, Shader};
 
@@ -19,25 +20,41 @@ pub(super) struct Compiler {
     checked: bool,
     /// How many may compile at once.
     pub threads: usize,
-    pipelines: Mutex<HashMap<Code, Pipeline>>,
+    /// A thread that wants one which another is compiling waits for it.
+    pipelines: Mutex<HashMap<Code, Arc<OnceLock<Pipeline>>>>,
+    disk: Option<DiskCache>,
 }
 
 impl Compiler {
-    pub fn new(device: &wgpu::Device, backend: wgpu::Backend, checked: bool) -> Self {
+    pub fn new(device: &wgpu::Device, adapter: &wgpu::AdapterInfo, checked: bool) -> Self {
         // GL compiles under one lock, and a thread that waits too long for it panics.
-        let threads =
-            if backend == wgpu::Backend::Gl { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
-        Self { device: device.clone(), checked, threads, pipelines: Mutex::default() }
+        let is_gl = adapter.backend == wgpu::Backend::Gl;
+        let threads = if is_gl { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
+        Self {
+            device: device.clone(),
+            checked,
+            threads,
+            pipelines: Mutex::default(),
+            disk: DiskCache::open(device, adapter),
+        }
+    }
+
+    fn slot(&self, shader: &Shader) -> Arc<OnceLock<Pipeline>> {
+        let mut known = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
+        known.get(&shader.code).cloned().unwrap_or_else(|| known.entry(shader.code.clone()).or_default().clone())
+    }
+
+    pub fn knows(&self, shader: &Shader) -> bool {
+        self.slot(shader).get().is_some()
     }
 
     pub fn pipeline(&self, shader: &Shader) -> Pipeline {
-        let cache = || self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = cache().get(&shader.code) {
-            return known.clone();
-        }
-        let compiled = self.compile(shader);
-        cache().insert(shader.code.clone(), compiled.clone());
-        compiled
+        self.slot(shader).get_or_init(|| self.compile(shader)).clone()
+    }
+
+    /// Keeps what has been compiled for later commands.
+    pub fn save(&self) {
+        self.disk.iter().for_each(DiskCache::save);
     }
 
     fn compile(&self, shader: &Shader) -> Pipeline {
@@ -61,6 +78,9 @@ impl Compiler {
         };
         let mut entries: Vec<_> = shader.resources.iter().map(storage).collect();
         let source = match &shader.code {
+            #[cfg(not(feature = "vkfft"))]
+            Code::SpirV(_) => unreachable!("only vkfft-rs brings SPIR-V"),
+            #[cfg(feature = "vkfft")]
             Code::SpirV(words) => wgpu::ShaderSource::SpirV(Cow::Borrowed(words)),
             Code::Wgsl(text) => {
                 entries.push(entry(0, buffer(wgpu::BufferBindingType::Uniform)));
@@ -87,7 +107,7 @@ impl Compiler {
                 zero_initialize_workgroup_memory: checked,
                 ..Default::default()
             },
-            cache: None,
+            cache: self.disk.as_ref().map(|disk| &disk.cache),
         });
         Pipeline { pipeline, layout }
     }

@@ -6,6 +6,8 @@ use super::target::Target;
 /// `Job` of `gpu/prelude.wgsl`: its layers, gate and fields, the kernel's own words, and a stride for each binding.
 pub(super) type Job = [u32; 4 + JOB_WORDS + MOST_BINDINGS];
 pub(super) const JOB_WORDS: usize = 52;
+/// The last of those words has the item at which a round of workgroups begins.
+pub(super) const FIRST_ITEM: usize = JOB_WORDS - 1;
 /// WebGPU's default limit on storage buffers.
 pub(super) const MOST_BINDINGS: usize = 8;
 pub(super) const JOB_BYTES: u64 = size_of::<Job>() as u64;
@@ -15,6 +17,15 @@ const _: () = assert!(JOB_BYTES == 256, "the shader's struct, and the alignment 
 pub(super) enum Code {
     Wgsl(String),
     SpirV(Vec<u32>),
+}
+
+impl Code {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Wgsl(text) => text.len(),
+            Self::SpirV(words) => 4 * words.len(),
+        }
+    }
 }
 
 pub(super) struct Resource {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::array::{Array, Layout, Pool, Shape};
 use super::fields::Fields;
 use super::kernel::{Access, Binding, Domain, GROUPS_A_ROW, Kernel};
-use super::program::{Code, Dispatch, JOB_WORDS, Job, MOST_BINDINGS, Program, Resource, Sequence, Shader};
+use super::program::{Code, Dispatch, FIRST_ITEM, JOB_WORDS, Job, MOST_BINDINGS, Program, Resource, Sequence, Shader};
 use super::source::literal;
 use super::target::Target;
 use super::tuning::Style;
@@ -291,27 +291,30 @@ impl Recorder {
         let target = self.target();
         let layers = u64::from(range[1] - range[0]);
         let count = (domain.items_a_layer() * layers).div_ceil(kernel.lanes(domain).into());
-        let across = count.min(GROUPS_A_ROW.into());
-        let groups = [across as u32, u32::try_from(count.div_ceil(across)).unwrap_or(u32::MAX), target.members];
         let mut job = job(&[&[range[0], range[1], self.gate, domain.fields], &kernel.words[..]].concat());
-        assert!(kernel.bindings.len() <= MOST_BINDINGS, "{} binds too many arrays", kernel.name);
+        // The scratch memory of rounds is one more buffer. It and the gates come last, and have no stride.
+        let most = target.buffers.min(MOST_BINDINGS as u32 + u32::from(kernel.round.is_some()));
+        if kernel.bindings.len() > most as usize {
+            let cure = "Choose fewer points along the longest axis, or a simpler closure";
+            return self
+                .fail(Error::device(format!("the kernel {} binds more than {most} arrays. {cure}", kernel.name)));
+        }
         let mut quads = 0;
-        for (index, binding) in kernel.bindings.iter().enumerate() {
-            job[4 + JOB_WORDS + index] = binding.array.shape.fields;
+        for (stride, binding) in job[4 + JOB_WORDS..].iter_mut().zip(&kernel.bindings) {
+            *stride = binding.array.shape.fields;
             quads += binding.array.shape.quads() * if binding.access == Access::Update { 2 } else { 1 };
         }
         let quads = kernel.traffic.unwrap_or(quads) / u64::from(domain.extent()) * layers;
-        let bytes = quads.saturating_mul(target.quad_bytes() * u64::from(target.members));
-        let launch_slot = self.optional.then(|| self.launch_slot([groups[0], groups[1]]));
-        self.program.dispatches.push(Dispatch {
-            shader,
-            buffers,
-            job,
-            groups,
-            launch_slot,
-            bytes,
-            conduct: kernel.conduct,
-        });
+        let round = kernel.round.map_or(count, u64::from);
+        let bytes = quads.saturating_mul(target.quad_bytes() * u64::from(target.members)) / count.div_ceil(round);
+        for first in (0..count).step_by(round as usize) {
+            let (own, buffers, conduct) = (round.min(count - first), buffers.clone(), kernel.conduct);
+            let across = own.min(GROUPS_A_ROW.into());
+            let groups = [across as u32, u32::try_from(own.div_ceil(across)).unwrap_or(u32::MAX), target.members];
+            job[4 + FIRST_ITEM] = (first as u32).wrapping_mul(kernel.lanes(domain));
+            let launch_slot = self.optional.then(|| self.launch_slot([groups[0], groups[1]]));
+            self.program.dispatches.push(Dispatch { shader, buffers, job, groups, launch_slot, bytes, conduct });
+        }
     }
 
     fn launch_slot(&mut self, groups: [u32; 2]) -> usize {

@@ -70,13 +70,8 @@ pub fn files(program: &Program) -> Result<Vec<(String, Vec<u8>)>> {
                 let (module, info) = parse_ours(&shader.name, text)?;
                 (module, info, text.clone())
             }
-            Code::SpirV(words) => {
-                let module = naga::front::spv::parse_u8_slice(bytemuck::cast_slice(words), &Default::default());
-                let module = module.map_err(|cause| failure(&cause))?;
-                let info = validate(&module).map_err(|cause| failure(&cause))?;
-                let text = naga::back::wgsl::write_string(&module, &info, naga::back::wgsl::WriterFlags::empty());
-                (module, info, text.map_err(|cause| failure(&cause))?)
-            }
+            // Only the benchmark and the tests have another library's kernels.
+            Code::SpirV(_) => continue,
         };
         // As in a release build: no injected checks, and no zeroing of workgroup memory.
         let options = spv::Options {

@@ -1,7 +1,7 @@
 //! Writes a kernel's bindings, accessors and entry point around the files that it imports.
 
 use super::kernel::{Domain, GROUPS_A_ROW, Kernel};
-use super::program::JOB_WORDS;
+use super::program::{FIRST_ITEM, JOB_WORDS};
 use super::source::{Assembler, GENERATED};
 use super::target::Target;
 use super::tuning::Style;
@@ -56,6 +56,7 @@ impl Kernel {
         // On a GPU a constant index makes the settings uniform loads. A software adapter gains more from sharing its
         // slowly compiled kernels between runs and sweeps.
         let member = if target.members == 1 && target.style == Style::Gpu { "0u" } else { "group.z" };
+        let first = self.round.map_or(String::new(), |_| format!(" + word({FIRST_ITEM}u)"));
         format!(
             "fn locate(item: u32) -> bool {{
     let row = item / {width}u / {fields};
@@ -71,7 +72,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
     member = {member};
     let lane = invocation % {lanes}u;
     let rank = invocation / {lanes}u;
-    let item = (group.y * {GROUPS_A_ROW}u + group.x) * {lanes}u + lane;
+    let item = (group.y * {GROUPS_A_ROW}u + group.x) * {lanes}u + lane{first};
 {statements}}}
 ",
             lanes * team

@@ -2,12 +2,14 @@
 
 use super::formats::{Container, Entry};
 use crate::error::{Error, Result};
-use crate::field::Field;
+use crate::field::volume::{X_FASTEST, Z_FASTEST};
+use crate::field::{Field, Volume};
+use crate::precision::Precision;
 use crate::syntax::keys::MOST_POINTS;
 use crate::syntax::text::excerpt;
 
-/// The field in f64, and its copy while it is reordered or resampled.
-const BYTES_A_POINT: u64 = 56;
+/// The field, and one more component while it is resampled.
+const REALS_A_POINT: u64 = 4;
 
 /// What each axis of an array is. The others have length 1.
 struct Roles {
@@ -61,51 +63,53 @@ pub struct Gathered {
     pub on_faces: bool,
 }
 
-fn allocate(size: [usize; 3]) -> Result<Vec<f64>> {
-    let points: u64 = size.iter().map(|&count| count as u64).product();
-    let mut values = Vec::new();
-    let fits = crate::host::available_bytes().is_none_or(|available| points * BYTES_A_POINT <= available);
-    if !fits || values.try_reserve_exact(3 * points as usize).is_err() {
+fn check_room(size: [usize; 3], precision: Precision) -> Result<()> {
+    let each = REALS_A_POINT * precision.bytes();
+    let needed = each * size.iter().map(|&count| count as u64).product::<u64>();
+    let fits = crate::host::available_bytes().is_none_or(|available| needed <= available);
+    if !fits || Vec::<u8>::new().try_reserve_exact(needed as usize).is_err() {
         let [a, b, c] = size;
         return Err(Error::input(format!(
-            "its {a} × {b} × {c} points pass the limit of this computer's memory, at {BYTES_A_POINT} bytes each. Save a \
-             coarser field"
+            "its {a} × {b} × {c} points pass the limit of this computer's memory, at {each} bytes each. Save a coarser field"
         )));
     }
-    Ok(values)
+    Ok(())
 }
 
-/// Stores an array's values, which arrive in the file's order, in `target`. Points beyond `size` are dropped.
-fn scatter(entry: &Entry, roles: &Roles, size: [usize; 3], target: &mut [f64]) -> impl FnMut(&[f64]) {
-    // The length, the part that is kept and the stride in the target of each axis, the fastest first.
-    let mut axes: Vec<[usize; 3]> = entry.shape.iter().map(|&length| [length, length, 0]).collect();
-    for (axis, place) in roles.space.into_iter().zip(0..) {
-        axes[axis] = [entry.shape[axis], size[place], size[place + 1..].iter().product()];
-    }
-    roles.component.into_iter().for_each(|axis| axes[axis][2] = size.iter().product());
-    axes.retain(|axis| axis[0] > 1);
+/// Stores an array's values, which arrive in the file's order, in one or three volumes. Points beyond them are dropped.
+fn scatter(entry: &Entry, roles: &Roles, volumes: &mut [Volume]) -> impl FnMut(&[f64]) {
+    // Each axis as its place in [x, y, z, component] and its length, the fastest first.
+    let mut axes: Vec<(usize, usize)> = roles.space.into_iter().chain(roles.component).zip(0..).collect();
+    axes.sort_unstable();
     if !entry.fortran_order {
         axes.reverse();
     }
-    let (mut at, mut offset, mut outside) = (vec![0; axes.len()], 0, 0);
+    let axes: Vec<(usize, usize)> = axes.into_iter().map(|(axis, place)| (place, entry.shape[axis])).collect();
+    let (size, mut at) = (volumes[0].size, [0; 4]);
+    let mut setters: Vec<_> = volumes.iter_mut().map(Volume::setter).collect();
     move |values| {
         for &value in values {
-            if outside == 0 {
-                target[offset] = value;
+            let [x, y, z, component] = at;
+            if x < size[0] && y < size[1] && z < size[2] {
+                setters[component]([x, y, z], value);
             }
-            for (index, &[length, kept, stride]) in at.iter_mut().zip(&axes) {
-                (*index, offset) = (*index + 1, offset + stride);
-                outside += usize::from(*index == kept);
-                if *index < length {
+            for &(place, length) in &axes {
+                at[place] += 1;
+                if at[place] < length {
                     break;
                 }
-                (*index, offset, outside) = (0, offset - length * stride, outside - 1);
+                at[place] = 0;
             }
         }
     }
 }
 
-pub fn gather(container: &mut dyn Container, chosen: &[usize], axes: Option<&str>) -> Result<Gathered> {
+pub fn gather(
+    container: &mut dyn Container,
+    chosen: &[usize],
+    axes: Option<&str>,
+    precision: Precision,
+) -> Result<Gathered> {
     let entries: Vec<Entry> = chosen.iter().map(|&index| container.entries()[index].clone()).collect();
     let roles = entries.iter().map(|entry| Roles::of(entry, chosen.len() == 1, axes)).collect::<Result<Vec<_>>>()?;
     let sizes: Vec<[usize; 3]> =
@@ -115,16 +119,17 @@ pub fn gather(container: &mut dyn Container, chosen: &[usize], axes: Option<&str
     if sizes.iter().any(|own| surplus(own) > 1) {
         return Err(Error::input(format!("its three arrays differ in shape: {sizes:?}. Check `initial.arrays`")));
     }
-    let mut values = allocate(size)?;
+    check_room(size, precision)?;
     container.check(chosen)?;
-    let points: usize = size.iter().product();
-    values.resize(3 * points, 0.0);
-    for (part, &index) in chosen.iter().enumerate() {
-        container.read(index, &mut scatter(&entries[part], &roles[part], size, &mut values[part * points..]))?;
+    let mut parts = Vec::new();
+    for ((&index, entry), roles) in chosen.iter().zip(&entries).zip(&roles) {
+        let (first, order) = (parts.len(), if entry.fortran_order { X_FASTEST } else { Z_FASTEST });
+        parts.resize_with(first + 3 / chosen.len(), || Volume::zeros(size, order, precision));
+        container.read(index, &mut scatter(entry, roles, &mut parts[first..]))?;
     }
     let (first, Roles { component, space }) = (&entries[0], &roles[0]);
     Ok(Gathered {
-        field: Field { size, values },
+        field: Field::new(parts),
         components_first: component.is_some_and(|axis| axis < space[0]),
         labels: (first.labels.len() == first.shape.len()).then(|| space.map(|axis| first.labels[axis].clone())),
         on_faces: sizes.iter().any(|own| surplus(own) > 0),
@@ -132,11 +137,18 @@ pub fn gather(container: &mut dyn Container, chosen: &[usize], axes: Option<&str
 }
 
 pub fn check_finite(field: &Field) -> Result<()> {
-    let Some(index) = field.values.iter().position(|value| value.is_nan() || value.abs() > 1e30) else { return Ok(()) };
-    let [a, b, c] = field.size;
+    let is_wild = |value: f64| value.is_nan() || value.abs() > 1e30;
+    let is_tame = |part: &Volume| {
+        let moments = part.moments();
+        !moments.sum.is_nan() && !is_wild(moments.largest)
+    };
+    let Some(component) = field.parts().iter().position(|part| !is_tame(part)) else { return Ok(()) };
+    let [_, b, c] = field.size;
+    let mut places = (0..field.points()).map(|index| [index / (b * c), index / c % b, index % c]);
+    let [x, y, z] = places.find(|&at| is_wild(field.at(component, at))).unwrap_or_default();
     Err(Error::input(format!(
         "the value at {:?} is {:e}. Remove every NaN, infinity and missing value, or in raw binary check `initial.dtype`",
-        [index / (a * b * c), index / (b * c) % a, index / c % b, index % c],
-        field.values[index]
+        [component, x, y, z],
+        field.at(component, [x, y, z])
     )))
 }

@@ -97,7 +97,7 @@ pub fn author(path: &Path) -> Result<Option<Spec>> {
     if !path.join(files::FINAL).exists() {
         let (folder, name) = (path.display(), files::FINAL);
         return Err(Error::input(format!(
-            "{folder} holds no {name}. Name the folder of a run that has ended, or a file"
+            "{folder} holds no {name}. Name the folder of a run that has ended with `output.keep` all, or a file"
         )));
     }
     Spec::stored(&path.join(files::CASE)).map(Some)
@@ -124,7 +124,7 @@ fn from_folder(source: &FieldSource, run: Spec, spec: &Spec) -> Result<Imported>
     }
     let (_, mut container) = formats::open(&source.path.join(files::FINAL), source, &mut remarks)?;
     let chosen = choice::velocity(container.entries(), None, &mut remarks)?;
-    let field = gather::gather(&mut *container, &chosen, Some("cxyz"))?.field;
+    let field = gather::gather(&mut *container, &chosen, Some("cxyz"), spec.precision)?.field;
     gather::check_finite(&field)?;
     if field.size != run.size() {
         return Err(Error::input(format!("its {} is not that of its case. Name the file itself", files::FINAL)));
@@ -144,8 +144,7 @@ fn trimmed(field: Field, trim: [[usize; 2]; 3]) -> Result<Field> {
             field.size
         )));
     }
-    let inner = |component, at: [usize; 3]| field.at(component, [0, 1, 2].map(|axis| at[axis] + trim[axis][0]));
-    Ok(if size == field.size { field } else { Field::from_fn(size, inner) })
+    Ok(field.cut(&[0, 1, 2].map(|axis| trim[axis][0]..trim[axis][0] + size[axis])))
 }
 
 /// Drops the planes that repeat others, along each axis but `wall`.
@@ -215,11 +214,11 @@ fn from_file(source: &FieldSource, author: Option<&Spec>, spec: &Spec) -> Result
     let mut remarks = Remarks::default();
     let (format, mut container) = formats::open(&source.path, source, &mut remarks)?;
     let chosen = choice::velocity(container.entries(), source.arrays.as_deref(), &mut remarks)?;
-    let gathered = gather::gather(&mut *container, &chosen, source.axes.as_deref())?;
+    let gathered = gather::gather(&mut *container, &chosen, source.axes.as_deref(), spec.precision)?;
     let (stored, trim) = (gathered.field.size, source.trim.unwrap_or_default());
     let mut field = trimmed(gathered.field, trim)?;
     gather::check_finite(&field)?;
-    if field.largest() == 0.0 {
+    if field.speeds().largest == [0.0; 3] {
         remarks.warn("every value in it is zero. Check that it was written whole");
     }
     let is_like_ours = format == Format::Npy && gathered.components_first;
@@ -245,7 +244,7 @@ fn from_file(source: &FieldSource, author: Option<&Spec>, spec: &Spec) -> Result
         None => {
             let presumed = periodic::Presumed { order, stagger };
             let (order, stagger, flaw) = periodic::interpret(&field, source, &presumed, spec, &mut remarks)?;
-            (if order == Order::PLAIN { field } else { order.apply(&field, [0, 1, 2]) }, stagger, None, flaw)
+            (order.apply(&field, [0, 1, 2]), stagger, None, flaw)
         }
         Some(candidates) => {
             let (wall, stagger) = (candidates[0].wall_axis(), source.stagger.unwrap_or(stagger));
@@ -259,7 +258,7 @@ fn from_file(source: &FieldSource, author: Option<&Spec>, spec: &Spec) -> Result
             let brought = walled::Brought { order, stagger, heights };
             let (orientation, planes, flaw) =
                 walled::interpret(&field, source, (&candidates, &brought), spec, &mut remarks)?;
-            (orientation.apply(field), stagger, Some(planes), flaw)
+            (orientation.apply(&field), stagger, Some(planes), flaw)
         }
     };
     blame_jumps(&field, spec.periodic_axes(), &mut flaw);

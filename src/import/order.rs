@@ -44,11 +44,7 @@ impl Order {
 
     /// The field with its axes as x, y and z. Component c of the result is `components[c]` of the file.
     pub fn apply(self, field: &Field, components: [usize; 3]) -> Field {
-        Field::from_fn(self.0.map(|place| field.size[place]), |component, at| {
-            let mut own = [0; 3];
-            self.0.into_iter().zip(at).for_each(|(place, index)| own[place] = index);
-            field.at(components[component], own)
-        })
+        Field::new(components.iter().map(|&component| field.parts()[component].turned(self.0)).collect())
     }
 }
 

@@ -1,3 +1,5 @@
+use std::f64::consts::TAU;
+
 use proptest::prelude::*;
 
 use super::order::Order;
@@ -5,8 +7,21 @@ use crate::case::{Case, Initial};
 use crate::field::Field;
 use crate::output::npy;
 use crate::precision::Precision;
-use crate::run::start;
-use crate::testing::{mismatch, properties};
+use crate::testing::{mismatch, properties, random};
+
+/// The curl of a vector potential with some random waves.
+fn solenoidal(size: [usize; 3], seed: u64) -> Field {
+    let dice = random(seed, 7 * 12);
+    Field::from_fn(size, |component, at| {
+        let wave = |own: &[f64]| {
+            let (k, [next, last]) =
+                ([0, 1, 2].map(|axis| (2.4 * own[axis]).round()), [1, 2].map(|by| (component + by) % 3));
+            let phase: f64 = (0..3).map(|axis| k[axis] * at[axis] as f64 / size[axis] as f64).sum();
+            (k[next] * own[3 + last] - k[last] * own[3 + next]) * (TAU * (phase + own[6])).cos()
+        };
+        dice.chunks(7).map(wave).sum()
+    })
+}
 
 fn read(path: &std::path::Path, grid: &str) -> crate::Result<super::Imported> {
     let settings = [("grid", grid), ("initial.kind", "field"), ("initial.path", path.to_str().unwrap())];
@@ -25,8 +40,7 @@ proptest! {
         extra in prop::array::uniform3(0usize..5),
     ) {
         let grid = "[8, 10, 12]";
-        let case = Case::built_in("forced").unwrap().with(&[("grid", grid), ("initial.seed", &seed.to_string())]).unwrap();
-        let exact = start::prepare(&case).unwrap().field;
+        let exact = solenoidal([8, 10, 12], seed);
         let turned = order.apply(&exact, [0, 1, 2]);
         let padded = Field::from_fn([0, 1, 2].map(|axis| turned.size[axis] + extra[axis]), |component, at| {
             turned.at(component, [0, 1, 2].map(|axis| (at[axis] + turned.size[axis] - extra[axis] / 2) % turned.size[axis]))
@@ -34,7 +48,7 @@ proptest! {
         let folder = tempfile::tempdir().unwrap();
         npy::write_field(&folder.path().join("u.npy"), &padded, Precision::F32).unwrap();
         let imported = read(&folder.path().join("u.npy"), grid).unwrap();
-        prop_assert!(imported.field.size == exact.size && mismatch(&imported.field.values, &exact.values) < 1e-6);
+        prop_assert!(imported.field.size == exact.size && mismatch(imported.field.values(), exact.values()) < 1e-6);
         prop_assert_eq!(imported.remarks.warnings.len(), usize::from(order != Order::PLAIN));
     }
 }

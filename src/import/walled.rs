@@ -60,12 +60,8 @@ impl Orientation {
         self.places().0[2]
     }
 
-    pub fn apply(self, field: Field) -> Field {
-        if self.order == Order::PLAIN && !self.y_is_normal {
-            field
-        } else {
-            self.places().apply(&field, self.components())
-        }
+    pub fn apply(self, field: &Field) -> Field {
+        self.places().apply(field, self.components())
     }
 }
 
@@ -162,7 +158,7 @@ pub fn interpret(
     let offered = offered_planes(source, brought.heights.map(|(_, heights)| heights), (&lines, count), spec.domain[2])?;
     let coarse = field.coarsened([0, 1, 2].map(|axis| (axis != wall).then_some(REACH)));
     let row = |&own: &Orientation| {
-        let (turned, fine) = (own.apply(coarse.clone()), own.places().0.map(|place| field.size[place]));
+        let (turned, fine) = (own.apply(&coarse), own.places().0.map(|place| field.size[place]));
         offered.iter().map(|planes| divergence(&turned, planes, brought.stagger, fine, spec.domain)).collect::<Vec<_>>()
     };
     let squares: Vec<Vec<[f64; 2]>> = candidates.iter().map(row).collect();
@@ -176,7 +172,7 @@ pub fn interpret(
         Some(_) => order::first_unless_overruled(&scored),
         None => {
             let (is_usual, read) =
-                (|own: usize| candidates[own].order.is_usual(), |own: usize| candidates[own].apply(field.clone()));
+                (|own: usize| candidates[own].order.is_usual(), |own: usize| candidates[own].apply(field));
             order::sole(order::best(&scored), is_usual, spec.size(), read).ok_or_else(order::undecided)?
         }
     };

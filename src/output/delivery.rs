@@ -1,5 +1,7 @@
 //! Writes a run's results, which it is handed whole. Nothing is read back.
 
+use std::time::Instant;
+
 use super::summary::{Status, Summary};
 use super::{Run, files, npy, report};
 use crate::case::Case;
@@ -35,24 +37,41 @@ pub fn progress(run: &Run) -> Result<Remarks> {
     tolerate(run.summary.write(&run.folder), &mut remarks).map(|()| remarks)
 }
 
-/// Writes every file of a run that has ended with this field. The summary comes last, since it says that the rest is there.
-pub fn finish(mut run: Run, field: &Field) -> Result<(Summary, Remarks)> {
-    let (mut remarks, folder) = (Remarks::default(), run.folder.clone());
-    tolerate(npy::write_field(&folder.join(files::FINAL), field, run.spec.precision), &mut remarks)?;
-    // One that is there by now is this run's, or the user's.
-    if run.spec.period(2).is_none() && !folder.join(files::HEIGHTS).exists() {
-        npy::write_list(&folder.join(files::HEIGHTS), &run.spec.coordinates()[2])?;
-    }
+/// Writes the tables, the report and the summary of a pool. The sweep's own report speaks of the references.
+pub fn pool(run: Run) -> Result<(Summary, Remarks)> {
+    let mut remarks = Remarks::default();
     write_tables(&run, &mut remarks)?;
-    run.section = Some(
-        [1, 2].map(|component| field.values[component * field.points()..][..field.size[1] * field.size[2]].to_vec()),
-    );
-    run.summary.add_warnings(&remarks.warnings);
-    let (of_references, written) = report::write_run(&run);
-    tolerate(written, &mut remarks)?;
-    if run.summary.status == Status::Done {
-        remarks.join(of_references);
+    if !run.spec.output.is_lean() {
+        tolerate(report::write_run(&run).1, &mut remarks)?;
     }
+    run.summary.write(&run.folder).map(|()| (run.summary, remarks))
+}
+
+fn write_field(run: &mut Run, field: &Field, remarks: &mut Remarks) -> Result<()> {
+    tolerate(npy::write_field(&run.folder.join(files::FINAL), field, run.spec.precision), remarks)?;
+    // One that is there by now is this run's, or the user's.
+    if run.spec.period(2).is_none() && !run.folder.join(files::HEIGHTS).exists() {
+        npy::write_list(&run.folder.join(files::HEIGHTS), &run.spec.coordinates()[2])?;
+    }
+    run.section = Some([1, 2].map(|component| &field.parts()[component]).map(|part| part.values(&part.slab(0, 0..1))));
+    Ok(())
+}
+
+/// Writes every file of a run that has ended with this field. The summary comes last, since it says that the rest is there.
+/// It is charged the time that this takes, divided by the number of `writers` that work at once.
+pub fn finish(mut run: Run, field: Option<&Field>, writers: usize) -> Result<(Summary, Remarks)> {
+    let (mut remarks, began) = (Remarks::default(), Instant::now());
+    field.map_or(Ok(()), |field| write_field(&mut run, field, &mut remarks))?;
+    write_tables(&run, &mut remarks)?;
     run.summary.add_warnings(&remarks.warnings);
-    run.summary.write(&folder).map(|()| (run.summary, remarks))
+    if !run.spec.output.is_lean() {
+        let (of_references, written) = report::write_run(&run);
+        tolerate(written, &mut remarks)?;
+        if run.summary.status == Status::Done {
+            remarks.join(of_references);
+        }
+        run.summary.add_warnings(&remarks.warnings);
+    }
+    run.summary.charge_writing(began.elapsed().as_secs_f64() / writers as f64);
+    run.summary.write(&run.folder).map(|()| (run.summary, remarks))
 }

@@ -29,6 +29,8 @@ pub const FIELDS: &str = "fields";
 pub const SWEEP: &str = "sweep.json";
 pub const RESULTS: &str = "results.csv";
 pub const MEMBERS: &str = "members";
+pub const POOLED: &str = "pooled";
+pub const POOLS: &str = "pooled.csv";
 
 /// Every file that a run or a sweep writes at the top of its folder.
 pub const ALL: [&str; 17] = [
@@ -77,6 +79,19 @@ pub const FORMAT: u64 = 1;
 
 pub fn member_folder(sweep: &Path, member: usize) -> PathBuf {
     sweep.join(MEMBERS).join(member.to_string())
+}
+
+pub fn pool_folder(sweep: &Path, pool: usize) -> PathBuf {
+    sweep.join(POOLED).join(pool.to_string())
+}
+
+/// Removes these files from a folder, with any that stand in for them.
+pub fn remove(folder: &Path, names: &[&str]) -> Result<()> {
+    let present: Vec<PathBuf> =
+        std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let paths = names.iter().map(|name| folder.join(name)).flat_map(|path| [partial(&path), spare(&path), path]);
+    (paths.filter(|path| present.contains(path) && path.is_file()))
+        .try_for_each(|path| std::fs::remove_file(&path).map_err(|cause| Error::io("remove", &path, cause)))
 }
 
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {

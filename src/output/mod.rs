@@ -3,6 +3,7 @@
 pub mod delivery;
 pub mod files;
 pub mod npy;
+pub mod pooled;
 pub mod reference;
 mod replace;
 pub mod report;

@@ -7,12 +7,11 @@ use std::path::Path;
 use super::files;
 use crate::error::Result;
 use crate::field::Field;
+use crate::field::volume::{self, Z_FASTEST};
 use crate::precision::Precision;
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 const MOST_HEADER_BYTES: usize = 65_536;
-/// The values that are converted at a time.
-const CHUNK: usize = 1 << 16;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Header {
@@ -57,7 +56,9 @@ impl Header {
 pub fn write_field(path: &Path, field: &Field, precision: Precision) -> Result<()> {
     files::replace(path, |file| {
         Header::of_reals(precision, &[&[3], &field.size[..]].concat()).write(file)?;
-        field.values.chunks(CHUNK).try_for_each(|chunk| file.write_all(&precision.encode(chunk)))
+        field.parts()[..3].iter().try_for_each(|part| {
+            volume::encode(std::slice::from_ref(part), Z_FASTEST, precision, |bytes| file.write_all(bytes))
+        })
     })
 }
 

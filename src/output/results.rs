@@ -30,6 +30,34 @@ pub struct Definition {
     pub defaults: u32,
 }
 
+pub fn is_seed(key: &str) -> bool {
+    key.ends_with("seed")
+}
+
+/// The name of every figure that some of these have.
+fn figure_names(summaries: &[Option<Summary>]) -> Vec<&str> {
+    let mut names = vec!["energy"];
+    for name in summaries.iter().flatten().flat_map(|summary| summary.figures.keys()) {
+        names.extend((!names.contains(&name.as_str())).then_some(name.as_str()));
+    }
+    names
+}
+
+/// The header's last cells, and the same cells for each summary: its status, its time, its steps and its figures.
+pub fn outcomes(summaries: &[Option<Summary>], format: fn(f64) -> String) -> impl Iterator<Item = Vec<String>> {
+    let figures = figure_names(summaries);
+    let header = ["status", "time", "steps"].into_iter().chain(figures.clone()).map(text_cell).collect();
+    let row = move |summary: &Option<Summary>| {
+        let mut row = vec![summary.as_ref().map_or("pending", |summary| summary.status.name()).to_owned()];
+        let numbers = summary.iter().flat_map(|summary| {
+            [summary.time, summary.steps.into()].into_iter().chain(figures.iter().map(|name| summary.figure(name)))
+        });
+        row.extend(numbers.map(format).chain(std::iter::repeat(String::new())).take(2 + figures.len()));
+        row
+    };
+    [header].into_iter().chain(summaries.iter().map(row))
+}
+
 fn first_edition() -> u32 {
     1
 }
@@ -51,6 +79,24 @@ impl Definition {
             member / stride % variation.values.len()
         };
         self.vary.iter().map(choose).collect()
+    }
+
+    /// How many sets of members differ only in their seed. It is 0 if no seed varies.
+    pub fn pools(&self) -> usize {
+        let others = self.vary.iter().filter(|variation| !is_seed(&variation.key));
+        Some(others.map(|variation| variation.values.len()).product())
+            .filter(|&pools| pools < self.members())
+            .unwrap_or(0)
+    }
+
+    /// The members of each pool. The pools are in the order of their first members.
+    pub fn pooled_members(&self) -> Vec<Vec<usize>> {
+        let mut pools = vec![Vec::new(); self.pools()];
+        for member in (0..self.members()).take(if pools.is_empty() { 0 } else { usize::MAX }) {
+            let others = self.vary.iter().zip(self.choices(member)).filter(|(variation, _)| !is_seed(&variation.key));
+            pools[others.fold(0, |pool, (variation, choice)| pool * variation.values.len() + choice)].push(member);
+        }
+        pools
     }
 
     pub fn settings(&self, member: usize) -> Vec<(String, Value)> {
@@ -105,31 +151,15 @@ impl Results {
         }
     }
 
-    /// The name of every figure that some member has.
-    pub fn figure_names(&self) -> Vec<&str> {
-        let mut names = vec!["energy"];
-        for name in self.summaries.iter().flatten().flat_map(|summary| summary.figures.keys()) {
-            names.extend((!names.contains(&name.as_str())).then_some(name.as_str()));
-        }
-        names
-    }
-
     /// The header and a row for each member, with the numbers as `format` writes them.
     pub fn rows(&self, format: fn(f64) -> String) -> Vec<Vec<String>> {
-        let (keys, figures) =
-            (self.definition.vary.iter().map(|variation| variation.key.as_str()), self.figure_names());
-        let header = ["member"].into_iter().chain(keys).chain(["status", "time", "steps"]).chain(figures.clone());
-        let row = |(member, summary): (usize, &Option<Summary>)| {
-            let mut row = vec![member.to_string()];
-            row.extend(self.definition.settings(member).iter().map(|(_, value)| text_cell(&plain(value))));
-            row.push(summary.as_ref().map_or("pending", |summary| summary.status.name()).to_owned());
-            let numbers = summary.iter().flat_map(|summary| {
-                [summary.time, summary.steps.into()].into_iter().chain(figures.iter().map(|name| summary.figure(name)))
-            });
-            row.extend(numbers.map(format).chain(std::iter::repeat(String::new())).take(2 + figures.len()));
-            row
+        let keys = self.definition.vary.iter().map(|variation| text_cell(&variation.key));
+        let start = |member: usize| {
+            let values = self.definition.settings(member).into_iter().map(|(_, value)| text_cell(&plain(&value)));
+            [member.to_string()].into_iter().chain(values).collect::<Vec<_>>()
         };
-        [header.map(text_cell).collect()].into_iter().chain(self.summaries.iter().enumerate().map(row)).collect()
+        let starts = [["member".to_owned()].into_iter().chain(keys).collect()].into_iter().chain((0..).map(start));
+        outcomes(&self.summaries, format).zip(starts).map(|(end, start)| [start, end].concat()).collect()
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {

@@ -25,14 +25,14 @@ pub struct Run {
     pub section: Option<[Vec<f64>; 2]>,
 }
 
-const TABLES: [&str; 6] =
-    [files::HISTORY, files::SPECTRA, files::MEAN_SPECTRUM, files::PROFILES, files::BUDGET, files::LINE_SPECTRA];
-
 impl Run {
+    pub const TABLES: [&str; 6] =
+        [files::HISTORY, files::SPECTRA, files::MEAN_SPECTRUM, files::PROFILES, files::BUDGET, files::LINE_SPECTRA];
+
     /// From its tables, each under the name of its file.
     pub fn new(folder: &Path, spec: Spec, summary: Summary, mut sheets: HashMap<&str, Sheet>) -> Self {
         let [history, spectra, mean_spectrum, profiles, budget, line_spectra] =
-            TABLES.map(|name| sheets.remove(name).unwrap_or_default());
+            Self::TABLES.map(|name| sheets.remove(name).unwrap_or_default());
         let (label, group, folder) = (spec.name.clone(), spec.name.clone(), folder.to_owned());
         Self {
             label,
@@ -51,19 +51,24 @@ impl Run {
     }
 
     pub fn read(folder: &Path, summary: Summary) -> Result<Self> {
-        let sheet = |name| {
-            // A table that could not replace the old one is the newer.
-            let (path, spare) = (folder.join(name), files::spare(&folder.join(name)));
-            Ok((name, Sheet::read(if spare.exists() { &spare } else { &path })?))
-        };
+        let sheet = |name| Ok((name, Sheet::read_newest(&folder.join(name))?));
         let spec = Spec::stored(&folder.join(files::CASE))?;
-        Ok(Self::new(folder, spec, summary, TABLES.into_iter().map(sheet).collect::<Result<_>>()?))
+        Ok(Self::new(folder, spec, summary, Self::TABLES.into_iter().map(sheet).collect::<Result<_>>()?))
+    }
+
+    /// The edges of a pool's band, which lie two standard errors below and above its mean.
+    pub fn band(&self) -> Option<[Self; 2]> {
+        let moved = |count: f64| {
+            let sheets = self.sheets().into_iter().map(|(name, sheet)| (name, sheet.moved_by_errors(count)));
+            Self::new(&self.folder, self.spec.clone(), self.summary.clone(), sheets.collect())
+        };
+        (self.summary.members.len() > 1).then(|| [-2.0, 2.0].map(moved))
     }
 
     /// Each table with the name of its file.
     pub fn sheets(&self) -> Vec<(&'static str, &Sheet)> {
         let sheets =
             [&self.history, &self.spectra, &self.mean_spectrum, &self.profiles, &self.budget, &self.line_spectra];
-        TABLES.into_iter().zip(sheets).collect()
+        Self::TABLES.into_iter().zip(sheets).collect()
     }
 }

@@ -123,6 +123,21 @@ impl Sheet {
         files::write_csv(path, [self.columns.clone()].into_iter().chain(rows))
     }
 
+    /// As `read`, or the newer table beside it that could not take its place.
+    pub fn read_newest(path: &Path) -> Result<Self> {
+        Self::read(Some(files::spare(path)).filter(|spare| spare.exists()).as_deref().unwrap_or(path))
+    }
+
+    /// The table with each column that has an error moved by so many of it.
+    pub fn moved_by_errors(&self, count: f64) -> Self {
+        let mut moved = self.clone();
+        for (index, name) in self.columns.iter().enumerate() {
+            let Some(error) = self.position(&format!("{name}_error")) else { continue };
+            moved.rows.iter_mut().for_each(|row| row[index] += count * row[error]);
+        }
+        moved
+    }
+
     /// Reads a file that `write` wrote. One that is absent has no rows.
     pub fn read(path: &Path) -> Result<Self> {
         if !path.exists() {

@@ -28,6 +28,24 @@ impl Status {
     }
 }
 
+/// Where the wall time went. Members that run together share it.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Seconds {
+    pub compiling: f64,
+    pub starting: f64,
+    pub stepping: f64,
+    pub writing: f64,
+}
+
+impl std::ops::AddAssign for Seconds {
+    fn add_assign(&mut self, other: Self) {
+        self.compiling += other.compiling;
+        self.starting += other.starting;
+        self.stepping += other.stepping;
+        self.writing += other.writing;
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Summary {
     pub format: u64,
@@ -42,9 +60,14 @@ pub struct Summary {
     pub device_bytes: u64,
     pub dispatches_per_step: usize,
     pub wall_seconds: f64,
+    #[serde(default)]
+    pub seconds: Seconds,
     pub version: String,
     #[serde(default)]
     pub warnings: Vec<String>,
+    /// In a pool, the members that it averages.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub members: Vec<usize>,
     /// Why the run diverged.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
@@ -58,6 +81,11 @@ impl Summary {
             "no figure is called `{name}`"
         );
         self.figures.get(name).and_then(Value::as_f64).unwrap_or(f64::NAN)
+    }
+
+    pub fn charge_writing(&mut self, seconds: f64) {
+        self.wall_seconds += seconds;
+        self.seconds.writing += seconds;
     }
 
     /// Adds those that it does not have yet.

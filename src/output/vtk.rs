@@ -5,14 +5,11 @@ use std::path::Path;
 
 use super::files;
 use crate::error::Result;
+use crate::field::volume::{self, Volume, X_FASTEST};
 use crate::precision::Precision;
 
-/// Values at each point, with x running fastest.
-pub struct PointData {
-    pub name: &'static str,
-    pub components: usize,
-    pub values: Vec<f64>,
-}
+/// The name of an array, and its count of components.
+pub type PointData = (&'static str, usize);
 
 pub fn file_name(index: usize) -> String {
     format!("field-{index:05}.vtr")
@@ -28,31 +25,32 @@ pub fn is_file_name(name: &str) -> bool {
     index.is_some_and(|index| index.len() >= 5 && index.parse::<usize>().is_ok())
 }
 
-/// Writes the last of `times`, and the list of them all.
+/// Writes the last of `times`, and the list of them all. `fetch` gives the components of one array of `data` at a time.
 pub fn write(
     folder: &Path,
     times: &[f64],
     axes: &[Vec<f64>; 3],
     data: &[PointData],
     precision: Precision,
+    fetch: impl Fn(usize) -> Result<Vec<Volume>>,
 ) -> Result<()> {
     files::create_folder(&folder.join(files::FIELDS))?;
-    let arrays = data.iter().map(|data| (data.name, data.components, &data.values, precision));
-    let arrays: Vec<_> = arrays
-        .chain(["x", "y", "z"].into_iter().zip(axes).map(|(name, axis)| (name, 1, axis, Precision::F64)))
-        .collect();
-    let mut offset = 0;
-    let mut declare = |&(name, components, values, precision): &(&str, usize, &Vec<f64>, Precision)| {
+    let points: usize = axes.iter().map(Vec::len).product();
+    let arrays = data.iter().map(|&(name, components)| (name, components, points * components, precision));
+    let arrays =
+        arrays.chain(["x", "y", "z"].into_iter().zip(axes).map(|(name, axis)| (name, 1, axis.len(), Precision::F64)));
+    let (mut offset, mut fault) = (0, None);
+    let declare = |(name, components, count, precision): (&str, usize, usize, Precision)| {
         let bits = 8 * precision.bytes();
         let line = format!(
             r#"<DataArray type="Float{bits}" Name="{name}" NumberOfComponents="{components}" format="appended" offset="{offset}"/>"#
         );
-        offset += 8 + values.len() as u64 * precision.bytes();
+        offset += 8 + count as u64 * precision.bytes();
         line
     };
-    let lines: Vec<String> = arrays.iter().map(&mut declare).collect();
+    let lines: Vec<String> = arrays.map(declare).collect();
     let extent = axes.each_ref().map(|axis| format!("0 {}", axis.len() - 1)).join(" ");
-    files::replace(&folder.join(files::FIELDS).join(file_name(times.len() - 1)), |file| {
+    let written = files::replace(&folder.join(files::FIELDS).join(file_name(times.len() - 1)), |file| {
         writeln!(file, r#"<?xml version="1.0"?>"#)?;
         writeln!(
             file,
@@ -62,12 +60,18 @@ pub fn write(
         writeln!(file, "<PointData Vectors=\"velocity\">\n{}\n</PointData>", lines[..data.len()].join("\n"))?;
         writeln!(file, "<Coordinates>\n{}\n</Coordinates>", lines[data.len()..].join("\n"))?;
         write!(file, "</Piece></RectilinearGrid>\n<AppendedData encoding=\"raw\">\n_")?;
-        for (_, _, values, precision) in &arrays {
-            file.write_all(&(values.len() as u64 * precision.bytes()).to_le_bytes())?;
-            file.write_all(&precision.encode(values))?;
+        for index in 0..data.len() {
+            let parts = fetch(index).map_err(|error| std::io::Error::other(fault.insert(error).to_string()))?;
+            file.write_all(&((points * parts.len()) as u64 * precision.bytes()).to_le_bytes())?;
+            volume::encode(&parts, X_FASTEST, precision, |bytes| file.write_all(bytes))?;
+        }
+        for axis in axes {
+            file.write_all(&(8 * axis.len() as u64).to_le_bytes())?;
+            file.write_all(&Precision::F64.encode(axis))?;
         }
         writeln!(file, "\n</AppendedData>\n</VTKFile>")
-    })?;
+    });
+    fault.map_or(written, Err)?;
     files::replace(&folder.join(files::SERIES), |file| {
         writeln!(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>")?;
         for (index, time) in times.iter().enumerate() {

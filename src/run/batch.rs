@@ -3,19 +3,24 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use super::fit;
+use rayon::prelude::*;
+
 use super::member::Member;
 use super::snapshot::Snapshot;
-use super::start::{self, Start};
-use crate::case::Case;
+use super::start::{self, Start, Velocity};
+use super::statistics::Readings;
+use super::{fit, transfer};
+use crate::case::{Case, Initial};
 use crate::error::Result;
 use crate::field::Field;
-use crate::gpu::{Array, Device, Machine, Pending};
+use crate::gpu::{Device, Machine, Pending};
 use crate::measurement::history;
 use crate::remarks::Remarks;
+use crate::solver::Plan;
 use crate::solver::control::{self, Clock, MEASURED_QUADS, RING, gate};
-use crate::solver::{Plan, Transfer};
 
+/// The points of the fields that the host works on at once, unless one member has more.
+const POINTS_AT_ONCE: u64 = 1 << 22;
 /// How long the steps between two readbacks should take. Two such runs of steps are always queued.
 const READBACK_INTERVAL: Duration = Duration::from_millis(150);
 
@@ -26,19 +31,6 @@ pub struct Batch {
     steps_a_readback: u32,
 }
 
-/// The field as one quad at each point, divided by `unit`.
-pub fn upload(machine: &Machine, array: &Array, member: usize, field: &Field, unit: f64) {
-    let (precision, [nx, ny, nz]) = (machine.program.target.precision, field.size);
-    let mut bytes = Vec::with_capacity(field.points() * machine.program.target.quad_bytes() as usize);
-    for (z, y) in (0..nz).flat_map(|z| (0..ny).map(move |y| (z, y))) {
-        let quad = |x: usize| {
-            [field.at(0, [x, y, z]) / unit, field.at(1, [x, y, z]) / unit, field.at(2, [x, y, z]) / unit, 0.0]
-        };
-        bytes.extend(precision.encode(&(0..nx).flat_map(quad).collect::<Vec<f64>>()));
-    }
-    machine.write_bytes(array, member, &bytes);
-}
-
 impl Batch {
     /// Allocates room for `count` members like `case`.
     pub fn allocate(device: &Device, case: &Case, count: usize) -> Result<Self> {
@@ -46,58 +38,79 @@ impl Batch {
         Ok(Self { machine: Machine::load(device, program)?, plan, members: Vec::new(), steps_a_readback: 1 })
     }
 
+    /// How many members' fields the host holds at once.
+    pub fn at_once(case: &Case) -> usize {
+        (POINTS_AT_ONCE / case.spec.points()).max(1) as usize
+    }
+
     /// Fills the batch. A member with a snapshot goes on from it. Returns what there is to say of each start.
     pub fn fill(&mut self, starts: &[(&Case, Option<&Snapshot>)]) -> Result<Vec<Remarks>> {
-        let (mut given, mut remarks) = (Vec::new(), vec![Remarks::default(); starts.len()]);
-        for (index, (case, snapshot)) in starts.iter().enumerate() {
-            if let Some(snapshot) = snapshot {
-                self.members.push(snapshot.member.clone());
-                continue;
+        let (mut given, mut remarks, shape) = (Vec::new(), Vec::new(), self.plan.load.array.shape);
+        for group in starts.chunks(Self::at_once(starts[0].0)) {
+            let prepare = |&(case, snapshot): &(&Case, Option<&Snapshot>)| {
+                snapshot.is_none().then(|| start::prepare(case, shape))
+            };
+            for ((_, snapshot), start) in group.iter().zip(group.par_iter().map(prepare).collect::<Vec<_>>()) {
+                let Some(start) = start.transpose()? else {
+                    self.members.extend(snapshot.map(|snapshot| snapshot.member.clone()));
+                    remarks.push(Remarks::default());
+                    continue;
+                };
+                self.admit(start.member, &start.velocity)?;
+                if let (Some(flaw), Velocity::Points(field)) = (start.flaw, start.velocity) {
+                    given.push((remarks.len(), field, flaw));
+                }
+                remarks.push(start.remarks);
             }
-            let start = start::prepare(case)?;
-            self.admit(case, &start);
-            remarks[index] = start.remarks;
-            given.extend(start.flaw.map(|flaw| (index, (start.field.drifted(start.frame, [0.0; 3]), flaw))));
         }
         if starts.iter().any(|(_, snapshot)| snapshot.is_none()) {
             self.machine.run(&self.plan.load.sequence)?;
         }
         for (index, (_, snapshot)) in starts.iter().enumerate() {
-            snapshot.iter().for_each(|snapshot| self.restore(index, snapshot));
+            snapshot.iter().try_for_each(|snapshot| self.restore(index, snapshot))?;
         }
-        let (indices, given): (Vec<usize>, Vec<_>) = given.into_iter().unzip();
-        let mut given = given.into_iter();
-        self.velocities(&indices, |index, kept| {
-            given.next().into_iter().for_each(|(field, flaw)| {
-                let change = field.relative_difference(&kept);
-                start::remark_on_projection(&starts[index].0.spec, &flaw, change, &mut remarks[index]);
-            });
-            Ok(())
-        })?;
+        if !given.is_empty() {
+            self.unload()?;
+        }
+        let fields: Vec<_> =
+            given.iter().map(|(index, field, _)| (*index, self.members[*index].record.velocity_unit, field)).collect();
+        for ((index, field, flaw), square) in
+            given.iter().zip(transfer::departures(&self.machine, &self.plan.unload.array, &fields)?)
+        {
+            let whole = field.speeds().rms.powi(2) + 2.0 * self.members[*index].frame_energy();
+            let change = (square / whole.max(f64::MIN_POSITIVE)).sqrt();
+            start::remark_on_projection(&starts[*index].0.spec, flaw, change, &mut remarks[*index]);
+        }
         Ok(remarks)
     }
 
-    /// Adds a member at time 0, and sends its field to where the plan's `load` takes it from.
-    fn admit(&mut self, case: &Case, start: &Start) {
-        let mut member = Member::new(case, &start.field, start.frame);
-        member.record.tuning = Some(self.machine.program.target.tuning);
-        upload(&self.machine, &self.plan.load.array, self.members.len(), &start.field, member.record.velocity_unit);
+    /// Adds a member at time 0, and sends its velocity to where the plan's `load` takes it from.
+    fn admit(&mut self, mut member: Member, velocity: &Velocity) -> Result<()> {
+        let (machine, array, index) = (&self.machine, &self.plan.load.array, self.members.len());
+        match velocity {
+            Velocity::Points(field) => transfer::upload(machine, array, index, field, member.record.velocity_unit)?,
+            Velocity::Modes(bytes) => machine.write_bytes(array, index, bytes)?,
+        }
+        member.record.tuning = Some(machine.program.target.tuning);
         self.members.push(member);
+        Ok(())
     }
 
     /// A batch of one at time 0, from a field on the case's own grid and in the frame of the box.
     pub fn from_field(device: &Device, case: &Case, field: Field) -> Result<Self> {
-        let mut batch = Self::allocate(device, case, 1)?;
-        batch.admit(case, &Start::at_rest(field));
+        let mut planned = case.clone();
+        planned.spec.initial = Initial::Rest;
+        let (mut batch, start) = (Self::allocate(device, &planned, 1)?, Start::new(case, field, [0.0; 3]));
+        batch.admit(start.member, &start.velocity)?;
         batch.machine.run(&batch.plan.load.sequence).map(|()| batch)
     }
 
-    pub fn snapshot(&self, index: usize) -> Result<Snapshot> {
-        Snapshot::take(&self.machine, &self.plan, index, &self.members[index])
+    pub fn snapshots(&self, indices: &[usize]) -> Result<Vec<Snapshot>> {
+        Snapshot::take(&self.machine, &self.plan, &self.members, indices)
     }
 
-    pub fn restore(&self, index: usize, snapshot: &Snapshot) {
-        snapshot.restore(&self.machine, &self.plan, index);
+    pub fn restore(&self, index: usize, snapshot: &Snapshot) -> Result<()> {
+        snapshot.restore(&self.machine, &self.plan, index)
     }
 
     fn send_controls(&self, gates: impl Fn(usize, &Member) -> u32) {
@@ -197,43 +210,38 @@ impl Batch {
         self.absorb(self.fetch_clocks(), |member| member.clock().remaining == 0)
     }
 
-    /// A sample of the last `measure`, if the case has one of that name.
-    pub fn sample(&self, index: usize, name: &str) -> Result<Option<Vec<f64>>> {
-        self.plan.observer.sample(name).map(|array| self.machine.read(array, index)).transpose()
+    /// What these members have sampled at the last `measure`, and with `averages` what they have summed.
+    pub fn readings(&self, indices: &[usize], averages: bool) -> Result<Vec<Readings>> {
+        let (observer, precision) = (&self.plan.observer, self.machine.program.target.precision);
+        let wanted: Vec<_> = observer.samples.iter().chain(observer.averages.iter().filter(|_| averages)).collect();
+        let (arrays, mut all) =
+            (wanted.iter().map(|(_, array)| array).collect::<Vec<_>>(), vec![Readings::default(); indices.len()]);
+        self.machine.read_planes(&arrays, indices, |(array, member), _, bytes| {
+            let (name, shape) = (wanted[array].0, arrays[array].shape);
+            let values = match array < observer.samples.len() {
+                true => all[member].samples.entry(name).or_default(),
+                false => &mut all[member].averages.entry(name).or_insert((shape.width as usize, Vec::new())).1,
+            };
+            values.extend(precision.decode(bytes));
+        })?;
+        Ok(all)
     }
 
-    fn read_each(
-        &mut self,
-        which: fn(&Plan) -> Option<&Transfer>,
-        indices: &[usize],
-        mut take: impl FnMut(usize, &Member, Vec<f64>) -> Result<()>,
-    ) -> Result<()> {
-        let Some(transfer) = which(&self.plan).filter(|_| !indices.is_empty()) else { return Ok(()) };
-        self.machine.run(&transfer.sequence)?;
-        indices
-            .iter()
-            .try_for_each(|&index| take(index, &self.members[index], self.machine.read(&transfer.array, index)?))
+    /// Puts the velocity at the points, where it stays until another sequence runs.
+    pub fn unload(&mut self) -> Result<()> {
+        self.machine.run(&self.plan.unload.sequence)
     }
 
-    /// Hands over the velocity of each of these members in turn, in its case's units.
-    pub fn velocities(&mut self, indices: &[usize], mut take: impl FnMut(usize, Field) -> Result<()>) -> Result<()> {
-        let shape = self.plan.unload.array.shape;
-        self.read_each(
-            |plan| Some(&plan.unload),
-            indices,
-            |index, member, quads| {
-                let unit = member.record.velocity_unit;
-                let value = |component, at| quads[shape.offset(at, 0) + component] * unit;
-                let field = Field::from_fn(member.case.spec.size(), value);
-                drop(quads);
-                take(index, field.drifted(member.record.frame, member.drift()))
-            },
-        )
-    }
-
-    /// Hands over the quads of `solver/view.wgsl`, if the case asks for fields.
-    pub fn views(&mut self, indices: &[usize], take: impl FnMut(usize, &Member, Vec<f64>) -> Result<()>) -> Result<()> {
-        self.read_each(|plan| plan.view.as_ref(), indices, take)
+    /// The velocity of these members after `unload`, in their cases' units.
+    pub fn velocities(&self, indices: &[usize]) -> Result<Vec<Field>> {
+        let units: Vec<_> = indices.iter().map(|&index| (index, self.members[index].record.velocity_unit)).collect();
+        let parts = transfer::download(&self.machine, &self.plan.unload.array, &units, 0..3)?;
+        let members = indices.iter().map(|&index| &self.members[index]);
+        Ok(parts
+            .into_iter()
+            .zip(members)
+            .map(|(parts, member)| Field::new(parts).drifted(member.record.frame, member.drift()))
+            .collect())
     }
 
     /// The name, seconds and bytes of each dispatch of a step. The members are of no use afterwards.

@@ -122,7 +122,7 @@ fn read_entries(path: &Path) -> io::Result<Vec<Entry>> {
         let name =
             file.enclosed_name().unwrap_or_default().to_string_lossy().trim_end_matches(".npy").replace('\\', "/");
         let header = Header::read(&mut file).ok_or_else(|| io::Error::other(format!("`{name}` is no array")))?;
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(file.size().min(length) as usize);
         file.take(length).read_to_end(&mut bytes)?;
         Ok((name, header, bytes))
     };
@@ -208,19 +208,30 @@ fn share_start(stored: &Value, given: &Value) -> bool {
     real(stored).is_none_or(|path| Some(path) == real(given))
 }
 
-/// Keys that an older case may lack, each with the value that it then ran with.
-const LATER_KEYS: [(&str, &str); 2] = [("model.damping", "none"), ("solver.dealias", "padding")];
+/// Keys that an older case may lack, each with the JSON that it then ran with.
+const LATER_KEYS: [(&str, &str); 4] = [
+    ("model.damping", "\"none\""),
+    ("solver.dealias", "\"padding\""),
+    ("time.capped", "false"),
+    ("output.keep", "\"all\""),
+];
 
 fn only_spells_out(key: &str, stored: &Value, given: &Value) -> bool {
     let pointer = format!("/{}", key.replace('.', "/"));
-    let value = given.pointer(&pointer).and_then(Value::as_str);
-    stored.pointer(&pointer).is_none() && value.is_some_and(|value| LATER_KEYS.contains(&(key, value)))
+    stored.pointer(&pointer).is_none()
+        && given.pointer(&pointer).is_some_and(|value| LATER_KEYS.contains(&(key, &value.to_string())))
 }
 
-pub fn refuse_changes(folder: &Path, stored: &Value, given: &Value) -> Result<()> {
+/// The keys in which a case differs from one that was stored.
+pub fn changes(stored: &Value, given: &Value) -> Vec<String> {
     let mut keys = case::differences(stored, given);
     keys.retain(|key| key != "initial.path" || !share_start(stored, given));
     keys.retain(|key| !only_spells_out(key, stored, given));
+    keys
+}
+
+pub fn refuse_changes(folder: &Path, stored: &Value, given: &Value) -> Result<()> {
+    let keys = changes(stored, given);
     if keys.is_empty() {
         return Ok(());
     }

@@ -52,12 +52,7 @@ impl Console {
         let bar = (!self.quiet && std::io::stderr().is_terminal()).then(|| {
             let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}%  {msg}")
                 .expect("the template is valid");
-            self.bars.add(
-                ProgressBar::new(BAR_STEPS)
-                    .with_style(style)
-                    .with_prefix(label.to_owned())
-                    .with_message("compiling kernels"),
-            )
+            self.bars.add(ProgressBar::new(BAR_STEPS).with_style(style).with_prefix(label.to_owned()))
         });
         bar.iter().for_each(ProgressBar::tick);
         Progress { console: self, label: label.to_owned(), bar, first: None, start: 0.0, last_line: Instant::now() }
@@ -76,6 +71,16 @@ pub struct Progress<'a> {
 }
 
 impl Progress<'_> {
+    pub fn compiling(&mut self, done: usize, count: usize) {
+        self.show(done as f64 / count as f64, format!("compiling kernels, {done} of {count}"));
+    }
+
+    /// Says what it does before its first step.
+    pub fn prepare(&mut self, task: &str) {
+        self.bar.iter().for_each(|bar| bar.set_position(0));
+        self.bar.iter().for_each(|bar| bar.set_message(task.to_owned()));
+    }
+
     pub fn report(&mut self, done: f64, state: &str) {
         if self.first.is_none() {
             (self.first, self.start) = (Some(Instant::now()), done);
@@ -84,12 +89,16 @@ impl Progress<'_> {
             self.first.map_or(0.0, |first| first.elapsed().as_secs_f64()) * (1.0 - done) / (done - self.start);
         let left = Duration::try_from_secs_f64(seconds)
             .map_or(String::new(), |left| format!(", {} left", HumanDuration(left)));
+        self.show(done, format!("{state}{left}"));
+    }
+
+    fn show(&mut self, done: f64, state: String) {
         if let Some(bar) = &self.bar {
             bar.set_position((done * BAR_STEPS as f64) as u64);
-            bar.set_message(format!("{state}{left}"));
+            bar.set_message(state);
         } else if !self.console.quiet && self.last_line.elapsed() >= LINE_INTERVAL {
             self.last_line = Instant::now();
-            let _ = writeln!(std::io::stderr(), "{}: {:.0} %, {state}{left}", self.label, 100.0 * done);
+            let _ = writeln!(std::io::stderr(), "{}: {:.0} %, {state}", self.label, 100.0 * done);
         }
     }
 }

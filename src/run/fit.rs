@@ -125,21 +125,19 @@ pub fn alone(case: &Case, target: Target, usable: u64) -> Result<(Program, Plan)
 
 /// The host's memory for one member at its peak, and for each further member of a batch.
 pub fn host_bytes(spec: &Spec) -> [u64; 2] {
-    let real = spec.precision.bytes();
-    // A ParaView file is twelve reals a point as they arrive, and again in f64.
-    let fields = if spec.output.fields { 72 + 12 * real } else { 0 };
-    // A member keeps its last sound state, and at first the field that it was given.
+    // One field or snapshot at a time, and one more component while a start is resampled.
+    let whole = 4 * spec.precision.bytes();
+    // Each further member keeps its last sound state, and at first the field that it was given.
     let given = if matches!(spec.initial, Initial::Field(_)) { 24 } else { 0 };
-    [56 + 8 * real + fields, 6 * real + given].map(|bytes| bytes.saturating_mul(spec.points()))
+    [whole, whole + given].map(|bytes| bytes.saturating_mul(spec.points()))
 }
 
 /// How many members like `spec` fit into `available` bytes of the host's.
 fn host_capacity(spec: &Spec, available: Option<u64>) -> Result<u64> {
     let ([first, further], available) = (host_bytes(spec), available.unwrap_or(u64::MAX));
     available.checked_sub(first).map(|rest| 1 + rest / further).ok_or_else(|| {
-        let cure = if spec.output.fields { "turn off `output.fields`" } else { "choose a smaller grid" };
         Error::device(format!(
-            "a grid of {:?} needs {} of the computer's own memory, and {} is left. Ask for more, as with Slurm's --mem, or {cure}",
+            "a grid of {:?} needs {} of the computer's own memory, and {} is left. Ask for more, as with Slurm's --mem, or choose a smaller grid",
             spec.grid,
             human_bytes(first),
             human_bytes(available)
@@ -151,12 +149,14 @@ pub fn check_host(spec: &Spec) -> Result<()> {
     host_capacity(spec, host::available_bytes()).map(drop)
 }
 
-/// How many members like `case` fit together, on one of so many `devices` that share the host.
-pub fn capacity(case: &Case, target: Target, usable: u64, devices: usize) -> Result<usize> {
+/// How many members like `case` fit together, on one of so many `devices` that share the host: in one batch, and in each
+/// of two.
+pub fn capacity(case: &Case, target: Target, usable: u64, devices: usize) -> Result<[usize; 2]> {
     let (program, _) = alone(case, target, usable)?;
     let bindable = if program.target.slabs > 1 { 1 } else { target.binding_bytes / program.largest_buffer() };
     let hosted = host_capacity(&case.spec, host::available_bytes())? / devices as u64;
-    Ok((usable / program.device_bytes()).min(bindable).min(hosted).clamp(1, MOST_MEMBERS) as usize)
+    let room = (usable / program.device_bytes()).min(hosted).max(1);
+    Ok([room, room / 2].map(|room| room.min(bindable).min(MOST_MEMBERS) as usize))
 }
 
 /// Plans `members` like `case`, which are no more than its capacity.

@@ -8,7 +8,7 @@ use super::{Context, checkpoint};
 use crate::error::{Error, ErrorKind, Result};
 use crate::output::results::Definition;
 use crate::output::summary::Summary;
-use crate::output::{files, vtk};
+use crate::output::{files, pooled, vtk};
 
 /// Marks a folder as ours. The lock on it belongs to the open file, so it ends with the process.
 const LOCK: &str = ".whorls-lock";
@@ -35,7 +35,8 @@ fn listed(folder: PathBuf) -> impl Iterator<Item = PathBuf> {
 
 /// The folders that a sweep's members have made in `path`.
 fn members(path: &Path) -> impl Iterator<Item = PathBuf> {
-    listed(path.join(files::MEMBERS)).filter(|member| member.join(LOCK).exists() && !member.is_symlink())
+    let is_ours = |member: &PathBuf| member.join(LOCK).exists() || Summary::read(member).is_ok();
+    listed(path.join(files::MEMBERS)).filter(move |member| is_ours(member) && !member.is_symlink())
 }
 
 fn fields(path: &Path) -> impl Iterator<Item = PathBuf> {
@@ -127,6 +128,20 @@ impl Folder {
         if path.join(LOCK).exists() { Self::lock(path, false).map(drop) } else { Ok(()) }
     }
 
+    /// Removes what a run that keeps only its tables has no more use for. The lock goes last, and shows that this is done.
+    pub fn prune(&self) -> Result<()> {
+        let mut bulky = files::written_in(&self.path);
+        bulky.retain(|name| [".npz", ".npy", ".html"].iter().any(|end| name.ends_with(end)));
+        files::remove(&self.path, &bulky)?;
+        let _ = std::fs::remove_file(self.path.join(LOCK));
+        Ok(())
+    }
+
+    /// Prunes the folder of a run that was killed between its summary and its pruning.
+    pub fn finish_pruning(path: &Path) -> Result<()> {
+        if path.join(LOCK).exists() { Self::lock(path, false)?.prune() } else { Ok(()) }
+    }
+
     /// Removes the files that whorls wrote, those of a sweep's members included, and no others.
     pub fn clear(&self) -> Result<()> {
         let members: Vec<PathBuf> = members(&self.path).collect();
@@ -136,11 +151,9 @@ impl Folder {
             let _ = std::fs::remove_file(member.join(LOCK));
             let _ = std::fs::remove_dir(member);
         }
-        let own = files::written_in(&self.path)
-            .into_iter()
-            .map(|name| self.path.join(name))
-            .flat_map(|path| [files::partial(&path), files::spare(&path), path]);
-        for path in own.chain(fields(&self.path)).filter(|path| path.is_file()) {
+        pooled::clear(&self.path)?;
+        files::remove(&self.path, &files::written_in(&self.path))?;
+        for path in fields(&self.path).filter(|path| path.is_file()) {
             std::fs::remove_file(&path).map_err(|cause| Error::io("remove", &path, cause))?;
         }
         // These go only if they are empty.
@@ -165,7 +178,7 @@ fn a_signal_calls_off_a_force_before_it_replaces_anything() {
     let seeds = sweep::parse_variations(&["initial.seed=0..2".to_owned()]).unwrap();
     let mut sweep =
         sweep::Sweep::new(&case.document, &[], seeds, Some(folder.path()), Shard::WHOLE, Mode::Force).unwrap();
-    assert_eq!(sweep.run(|| Ok(vec![device]), &context).unwrap_err().exit_code(), 75);
+    assert_eq!(sweep.run(|| Ok(vec![device]), &context).err().unwrap().exit_code(), 75);
     assert_eq!(Summary::read(folder.path()).unwrap().time, 0.1);
 }
 

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use serde_json::Value;
+
 use super::folder::{self, Folder, Mode};
 use super::snapshot::Snapshot;
 use super::{Context, checkpoint, start};
@@ -21,6 +23,8 @@ pub struct Job {
     pub prefix: String,
     /// That of the checkpoint from which it goes on, once it has been checked.
     pub tuning: Option<Tuning>,
+    /// Whether its averages are judged together with those of other seeds.
+    pub is_pooled: bool,
 }
 
 /// Reads the files that cases name, each once.
@@ -44,7 +48,7 @@ pub fn stopped() -> Error {
 
 impl Job {
     pub fn new(case: Case, folder: PathBuf, prefix: String) -> Self {
-        Self { case, folder, prefix, tuning: None }
+        Self { case, folder, prefix, tuning: None, is_pooled: false }
     }
 
     /// The device, as this job plans for it.
@@ -62,13 +66,16 @@ impl Job {
             if let Some(stored) = &stored {
                 self.case = self.case.continuing(stored)?;
             }
+            let ended = Summary::read(&self.folder).ok().filter(|summary| summary.status != Status::Stopped);
+            let ended =
+                ended.filter(|summary| stored.as_ref().is_some_and(|stored| self.has_ended_as(stored, summary)));
+            if ended.is_some() && self.case.spec.output.is_lean() {
+                return Folder::finish_pruning(&self.folder).map(|()| ended);
+            }
             let snapshot = self.resumable()?.snapshot;
             starting = snapshot.is_none();
             self.tuning = snapshot.and_then(|snapshot| snapshot.member.record.tuning).filter(|own| own.is_candidate());
-            let ended = Summary::read(&self.folder).ok().filter(|summary| summary.status != Status::Stopped);
-            // The folder's own case may have been edited since that end.
-            let is_own = self.case.document.is_from(&self.folder.join(files::CASE));
-            if ended.is_some() && !is_own && stored == Some(self.case.portable().0) {
+            if ended.is_some() {
                 return Ok(ended);
             }
         }
@@ -78,6 +85,19 @@ impl Job {
         inputs.check(&self.case, starting)?;
         context.console.remark(&case::remarks(&self.case));
         Ok(None)
+    }
+
+    /// Whether it is this very case that has ended in the folder, with this summary.
+    fn has_ended_as(&self, stored: &Value, summary: &Summary) -> bool {
+        let (spec, (portable, copies)) = (&self.case.spec, self.case.portable());
+        // The folder's own case may have been edited since that end.
+        let is_own = self.case.document.is_from(&self.folder.join(files::CASE));
+        (!is_own || spec.output.is_lean() && summary.time == spec.time.end)
+            && checkpoint::changes(stored, &portable).is_empty()
+            && (!spec.output.is_lean()
+                || copies
+                    .iter()
+                    .all(|(name, bytes)| std::fs::read(self.folder.join(name)).is_ok_and(|own| own == *bytes)))
     }
 
     /// Refuses a start from results that this job would replace in `folder`.
@@ -110,10 +130,32 @@ impl Job {
             Some(time) if time > self.case.spec.time.end => {
                 Err(self.case.error("time.end", format!("{folder} has reached time {time} already. Raise `time.end`")))
             }
-            None if Summary::read(&self.folder).is_ok_and(|summary| summary.steps > 0) => Err(Error::input(format!(
-                "{folder} holds results but no checkpoint. Restore it, or start again with --force"
-            ))),
-            _ => Ok(found),
+            Some(_) => Ok(found),
+            None => self.refuse_to_start_again().map(|()| found),
         }
+    }
+
+    /// Refuses a folder without a checkpoint whose results a new start would lose.
+    fn refuse_to_start_again(&self) -> Result<()> {
+        let Some(summary) = Summary::read(&self.folder).ok().filter(|summary| summary.steps > 0) else { return Ok(()) };
+        let (folder, stored) =
+            (self.folder.display(), files::read_json(&self.folder.join(files::CASE)).unwrap_or_default());
+        if stored["output"]["keep"] != "tables" {
+            return Err(Error::input(format!(
+                "{folder} holds results but no checkpoint. Restore it, or start again with --force"
+            )));
+        }
+        checkpoint::refuse_changes(
+            &self.folder,
+            &case::lasting_keys(stored),
+            &case::lasting_keys(self.case.portable().0),
+        )?;
+        if summary.status == Status::Done {
+            return Err(Error::input(format!(
+                "{folder} has ended with `output.keep` tables, so it has no checkpoint from which a changed case could go on. \
+                 Choose another folder with -o, or start again with --force"
+            )));
+        }
+        Ok(())
     }
 }

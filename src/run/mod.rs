@@ -14,6 +14,7 @@ pub mod snapshot;
 pub mod start;
 pub mod statistics;
 pub mod sweep;
+pub mod transfer;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -9,7 +9,6 @@ use crate::solver::Plan;
 
 const AVERAGES: &str = "averages/";
 
-#[derive(Clone)]
 pub struct Snapshot {
     pub member: Member,
     /// The name, the shape and the bytes of each entry.
@@ -28,29 +27,34 @@ fn kept(plan: &Plan) -> impl Iterator<Item = (&Array, Vec<Entry>)> {
     state.chain(averages.map(|(name, array)| (array, vec![(format!("{AVERAGES}{name}"), 0..array.shape.fields)])))
 }
 
-/// Where some fields lie in each row of an array's bytes.
-fn spans(shape: Shape, bytes: usize, fields: Range<u32>) -> impl Iterator<Item = Range<usize>> {
-    let row = bytes / (shape.planes as usize * shape.rows as usize);
+/// Where some fields lie in each row of the bytes of some planes.
+fn spans(shape: Shape, planes: usize, bytes: usize, fields: Range<u32>) -> impl Iterator<Item = Range<usize>> {
+    let row = bytes / (planes * shape.rows as usize);
     let [start, end] = [fields.start, fields.end].map(|field| row / shape.fields as usize * field as usize);
     (0..bytes).step_by(row).map(move |first| first + start..first + end)
 }
 
 impl Snapshot {
-    /// Reads the arrays of the member with this index.
-    pub fn take(machine: &Machine, plan: &Plan, index: usize, member: &Member) -> Result<Self> {
-        let mut arrays = Vec::new();
-        for (array, entries) in kept(plan) {
-            let mut bytes = machine.read_bytes(array, index)?;
-            for (name, fields) in entries {
-                let shape = Shape { fields: fields.len() as u32, ..array.shape };
-                let own = match shape == array.shape {
-                    true => std::mem::take(&mut bytes),
-                    false => spans(array.shape, bytes.len(), fields).flat_map(|span| &bytes[span]).copied().collect(),
-                };
-                arrays.push((name, shape, own));
+    /// Reads the arrays of the members with these indices.
+    pub fn take(machine: &Machine, plan: &Plan, members: &[Member], indices: &[usize]) -> Result<Vec<Self>> {
+        let (arrays, entries): (Vec<&Array>, Vec<Vec<Entry>>) = kept(plan).unzip();
+        let empty = |(array, (name, fields)): (&Array, &Entry)| {
+            let shape = Shape { fields: fields.len() as u32, ..array.shape };
+            (name.clone(), shape, Vec::with_capacity((shape.quads() * machine.program.target.quad_bytes()) as usize))
+        };
+        let all = || arrays.iter().zip(&entries).flat_map(|(array, own)| own.iter().map(move |entry| (*array, entry)));
+        let mut snapshots: Vec<Self> = indices
+            .iter()
+            .map(|&index| Self { member: members[index].clone(), arrays: all().map(empty).collect() })
+            .collect();
+        machine.read_planes(&arrays, indices, |(array, member), planes, bytes| {
+            let first = entries[..array].iter().map(Vec::len).sum();
+            for ((_, fields), (.., own)) in entries[array].iter().zip(&mut snapshots[member].arrays[first..]) {
+                spans(arrays[array].shape, planes.len(), bytes.len(), fields.clone())
+                    .for_each(|span| own.extend_from_slice(&bytes[span]));
             }
-        }
-        Ok(Self { member: member.clone(), arrays })
+        })?;
+        Ok(snapshots)
     }
 
     /// The entry for some fields of `array`. Averages may have fewer, if a measurement has been added since.
@@ -68,28 +72,20 @@ impl Snapshot {
     }
 
     /// Puts its arrays on the device, for the member with this index.
-    pub fn restore(&self, machine: &Machine, plan: &Plan, index: usize) {
+    pub fn restore(&self, machine: &Machine, plan: &Plan, index: usize) -> Result<()> {
         let quad_bytes = machine.program.target.quad_bytes();
-        for (array, entries) in kept(plan) {
-            let found: Vec<_> = entries
-                .iter()
-                .filter_map(|entry| Some((entry.1.start, self.entry(array, entry, quad_bytes)?)))
-                .collect();
-            if let [(_, (shape, bytes))] = found[..]
-                && shape == array.shape
-            {
-                machine.write_bytes(array, index, bytes);
-                continue;
-            }
-            let mut whole = vec![0; (array.shape.quads() * quad_bytes) as usize];
-            for (first, (shape, bytes)) in found {
-                let rows = bytes.chunks(bytes.len() / (shape.planes as usize * shape.rows as usize));
-                spans(array.shape, whole.len(), first..first + shape.fields)
-                    .zip(rows)
-                    .for_each(|(span, row)| whole[span].copy_from_slice(row));
-            }
-            machine.write_bytes(array, index, &whole);
-        }
+        kept(plan).try_for_each(|(array, entries)| {
+            machine.write_planes(array, index, |planes, whole| {
+                for (entry, (shape, bytes)) in
+                    entries.iter().filter_map(|entry| Some((entry, self.entry(array, entry, quad_bytes)?)))
+                {
+                    let rows = bytes.chunks(bytes.len() / (shape.planes as usize * shape.rows as usize));
+                    spans(array.shape, planes.len(), whole.len(), entry.1.start..entry.1.start + shape.fields)
+                        .zip(rows.skip(planes.start * shape.rows as usize))
+                        .for_each(|(span, row)| whole[span].copy_from_slice(row));
+                }
+            })
+        })
     }
 
     /// Discards the averages if the case now starts them at another time, and says whether it did.

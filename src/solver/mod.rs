@@ -13,9 +13,10 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
-use crate::case::{Case, Solver, Spec};
+use crate::case::{Case, Initial, Solver, Spec};
 use crate::closure::Model;
 use crate::error::Result;
+use crate::fft::real::RealTransform;
 use crate::gpu::{Array, Fields, Program, Recorder, Sequence, Target};
 use crate::measurement::{Measurement, Offered};
 use control::{Control, gate};
@@ -51,6 +52,12 @@ trait Method {
 
     /// Makes the state from one quad of velocity at each point, projected.
     fn load(&self, recorder: &mut Recorder, velocity: &Array);
+
+    /// Makes the state from the velocity's modes, which are those of `transform`.
+    fn load_modes(&self, recorder: &mut Recorder, transform: RealTransform, modes: &Array) {
+        let velocity = transform.to_points(recorder, modes, 3);
+        self.load(recorder, &velocity);
+    }
 
     /// One quad of velocity at each point.
     fn unload(&self, recorder: &mut Recorder) -> Array;
@@ -103,6 +110,13 @@ fn record(method: &impl Method, recorder: &mut Recorder, setup: Setup) -> Plan {
         Transfer { sequence, array: array.released() }
     };
     let load = transfer(&|recorder| {
+        if starts_from_modes(setup.spec) {
+            let transform =
+                RealTransform::unpadded(setup.spec.grid, setup.spec.lowest_wavenumbers(), setup.spec.is_spherical());
+            let modes = recorder.scratch_fields(transform.spectral_size(), VELOCITY);
+            method.load_modes(recorder, transform, &modes);
+            return modes;
+        }
         let velocity = recorder.scratch(crate::gpu::Shape::new(setup.spec.grid, 1));
         method.load(recorder, &velocity);
         velocity
@@ -110,6 +124,11 @@ fn record(method: &impl Method, recorder: &mut Recorder, setup: Setup) -> Plan {
     let unload = transfer(&|recorder| method.unload(recorder));
     let view = setup.spec.output.fields.then(|| transfer(&|recorder| method.view(recorder)));
     Plan { control: setup.control.clone(), state: method.state(), step, load, unload, view, observer }
+}
+
+/// Whether the host sends the start as modes, and not as a quad at each point.
+fn starts_from_modes(spec: &Spec) -> bool {
+    matches!(spec.initial, Initial::Spectrum { .. })
 }
 
 /// All that shapes the kernels of a case. Cases that agree in it can share dispatches.
@@ -120,7 +139,7 @@ pub fn structure(case: &Case) -> String {
         other => format!("{other:?}"),
     };
     let (lengths, band) = (spec.scaled_domain(), spec.band());
-    let rest = (spec.grid, spec.precision, spec.output.fields, &spec.carried);
+    let rest = (spec.grid, spec.precision, spec.output.fields, &spec.carried, starts_from_modes(spec));
     let forces: Vec<String> = terms::local_forces(case).iter().map(|force| force.term.structure()).collect();
     format!("{solver} {lengths:.12?} {band:.12?} {rest:?} {forces:?} {}", case.model.structure())
 }

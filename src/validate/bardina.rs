@@ -43,7 +43,7 @@ pub fn filtered(validation: &mut Validation) -> Result<()> {
     }
     let axes = (Axis::linear("time"), Axis::linear("⟨νₑ⟩ over its value at tU/M = 98").from(0.0));
     let mut figure = Figure::new("Decay of the eddy viscosity", "Fig. 4 of Bardina et al.", axes.0, axes.1);
-    Overlay { runs: runs.iter().collect(), references: &[] }.add(&mut figure, (0, ""), false, history);
+    Overlay::new(runs.iter().collect(), &[]).add(&mut figure, (0, ""), false, history);
     validation.page.figures([figure]);
     Ok(())
 }

@@ -165,11 +165,11 @@ pub fn waves(validation: &mut Validation) -> Result<()> {
 
 pub fn poiseuille(validation: &mut Validation) -> Result<()> {
     let (device, grid, viscosity) = (validation.device.clone(), Lobatto::new(SIZE[2]), 0.05);
-    let profile = |value: &dyn Fn(f64) -> f64| {
+    let profile = |value: &(dyn Fn(f64) -> f64 + Sync)| {
         Field::from_fn(SIZE, |component, [_, _, z]| f64::from(component == 0) * value(grid.nodes[z]))
     };
     let steady = profile(&|z| 1.0 - z * z);
-    let bulk = (0.5 * dot(&grid.weights, &steady.values)).to_string();
+    let bulk = (0.5 * dot(&grid.weights, steady.values())).to_string();
     for (driving, settings) in [("pressure gradient", vec![]), ("flow rate", vec![("solver.bulk_velocity", &*bulk)])] {
         let mut simulation = Simulation::from_field(&channel(viscosity, &settings)?, &device, &steady)?;
         simulation.advance_to(20.0)?;

@@ -173,7 +173,7 @@ impl Validation {
             Shard::WHOLE,
             self.context.mode,
         )?;
-        let members = sweep.run(|| Ok(vec![self.device.clone()]), &self.context)?;
+        let (members, _) = sweep.run(|| Ok(vec![self.device.clone()]), &self.context)?;
         let read = |(member, summary)| Self::finished(&files::member_folder(&folder, member), summary);
         Ok(members.into_iter().map(read).collect())
     }

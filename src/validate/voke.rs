@@ -30,7 +30,7 @@ pub fn evaluate(device: &Device, spectrum: &str, beta: f64, ratios: &[f64]) -> R
     let kernel = crate::closure::voke::with_curve(Kernel::new("validate/voke"), spectrum).updates("values", &values);
     let (sequence, ()) = recorder.sequence(|recorder| recorder.dispatch(kernel, Domain::items(count)));
     let mut machine = Machine::load(device, recorder.finish()?)?;
-    machine.write(&values, 0, &ratios.iter().flat_map(|&ratio| [ratio, beta, 0.0, 0.0]).collect::<Vec<_>>());
+    machine.write(&values, 0, &ratios.iter().flat_map(|&ratio| [ratio, beta, 0.0, 0.0]).collect::<Vec<_>>())?;
     machine.run(&sequence)?;
     Ok(machine.read(&values, 0)?.into_iter().step_by(4).collect())
 }

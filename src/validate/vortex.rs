@@ -34,7 +34,7 @@ pub fn evaluate(device: &Device, precision: Precision, model: &Model, points: &[
         &given,
         0,
         &(0..3).flat_map(|quad| points.iter().flat_map(move |point| point.2[quad])).collect::<Vec<_>>(),
-    );
+    )?;
     machine.run(&sequence)?;
     let values = machine.read(&found, 0)?;
     Ok((0..count).map(|point| [0, 1, 2].map(|quad| values.as_chunks().0[quad * count + point])).collect())

@@ -5,10 +5,13 @@ mod fields;
 mod folders;
 mod inputs;
 mod interruptions;
+mod lean;
 mod manual;
+mod pools;
 mod references;
 mod reports;
 mod runs;
+mod starts;
 mod stepping;
 mod sweeps;
 mod tools;
@@ -83,6 +86,7 @@ impl Desk {
         let mut command = Command::new(env!("CARGO_BIN_EXE_whorls"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command.env("WHORLS_TUNING", self.path("no tuning.json"));
+        command.env("WHORLS_CACHE", "off");
         command
     }
 
@@ -114,6 +118,14 @@ impl Desk {
     #[track_caller]
     fn bytes(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).expect(name)
+    }
+
+    /// The names in a folder, in order.
+    fn names(&self, folder: &str) -> Vec<String> {
+        let entries = std::fs::read_dir(self.path(folder)).unwrap();
+        let mut names: Vec<String> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
     }
 
     fn text(&self, name: &str) -> String {

@@ -62,7 +62,7 @@ impl Rig {
             }
         }
         self.machine.write_raw(&self.control.settings, 0, &settings.encode(Precision::F32));
-        self.machine.write(flow, 0, &quads);
+        self.machine.write(flow, 0, &quads).unwrap();
         self.machine.run(&self.sequence).unwrap();
         let found = self.machine.read(stress, 0).unwrap();
         let at = |p: usize| {

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use hdf5_reader::{Dataset, Datatype, FilterRegistry, H5Type, Hdf5File, OpenOptions};
+use hdf5_reader::{Dataset, Datatype, FilterRegistry, H5Type, Hdf5File, OpenOptions, SliceInfo, SliceInfoElem};
 
 use super::{CHUNK, Container, Entry, Holds, MOST_ENTRIES, Sink, damaged};
 use crate::error::{Error, Result};
@@ -11,6 +11,8 @@ use crate::error::{Error, Result};
 pub const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 /// The registered number of h5py's own compression.
 const LZF: u16 = 32_000;
+/// The values that are read at a time, unless the file's own chunks are thicker.
+const SLAB: u64 = 1 << 21;
 const MOST_CHUNK_BYTES: usize = 1 << 30;
 /// What NetCDF leaves in a value that was never written, unless `_FillValue` names another.
 const UNWRITTEN: f64 = 9.969_209_968_386_869e36;
@@ -109,9 +111,28 @@ impl Datasets {
     }
 }
 
-fn convert<T: H5Type + Copy + Default + Into<f64>>(dataset: &Dataset, count: usize, sink: Sink) -> Result<()> {
-    let mut stored = vec![T::default(); count];
-    dataset.read_into(&mut stored).map_err(unreadable)?;
+/// Selections of about `most` values, which follow each other in the dataset's order and begin where its chunks do.
+fn slabs(shape: &[u64], chunk: Option<Vec<u32>>, most: u64) -> impl Iterator<Item = SliceInfo> {
+    let within = |axis: usize| shape.iter().skip(axis + 1).product::<u64>().max(1);
+    let cut = (0..shape.len()).find(|&axis| within(axis) <= most).unwrap_or(0);
+    let side = chunk.and_then(|sides| sides.get(cut).copied()).map_or(1, |side| side.max(1).into());
+    let thickness = (most / within(cut) / side).max(1) * side;
+    let step = move |axis: usize| [1, thickness, shape[axis].max(1)][(axis.cmp(&cut) as i8 + 1) as usize];
+    let count = (0..shape.len()).map(|axis| shape[axis].div_ceil(step(axis))).product();
+    (0..count).map(move |mut index: u64| {
+        let range = |axis: usize| {
+            let pieces = shape[axis].div_ceil(step(axis));
+            let start = index % pieces * step(axis);
+            index /= pieces;
+            SliceInfoElem::Slice { start, end: shape[axis].min(start + step(axis)), step: 1 }
+        };
+        let mut selections: Vec<_> = (0..shape.len()).rev().map(range).collect();
+        selections.reverse();
+        SliceInfo { selections }
+    })
+}
+
+fn convert<T: H5Type + Copy + Into<f64>>(dataset: &Dataset, most: u64, sink: Sink) -> Result<()> {
     let (scale, offset) =
         (number(dataset, "scale_factor").unwrap_or(1.0), number(dataset, "add_offset").unwrap_or(0.0));
     // A fill of zero is also a velocity.
@@ -119,7 +140,13 @@ fn convert<T: H5Type + Copy + Default + Into<f64>>(dataset: &Dataset, count: usi
     let holes = [Some(fill), number(dataset, "missing_value")].map(|hole| hole.filter(|&hole| hole != 0.0));
     let value =
         |&stored: &T| if holes.contains(&Some(stored.into())) { f64::NAN } else { stored.into() * scale + offset };
-    stored.chunks(CHUNK).for_each(|chunk| sink(&chunk.iter().map(value).collect::<Vec<f64>>()));
+    for slab in slabs(dataset.shape(), dataset.chunks(), most) {
+        let stored = dataset.read_slice::<T>(&slab).map_err(unreadable)?;
+        let stored = stored.as_standard_layout();
+        for chunk in stored.as_slice().unwrap_or_default().chunks(CHUNK) {
+            sink(&chunk.iter().map(value).collect::<Vec<f64>>());
+        }
+    }
     Ok(())
 }
 
@@ -150,11 +177,26 @@ impl Container for Datasets {
     }
 
     fn read(&mut self, index: usize, sink: Sink) -> Result<()> {
-        let (dataset, count) = (&self.datasets[index], self.entries[index].count() as usize);
+        let dataset = &self.datasets[index];
         match dataset.dtype() {
-            Datatype::FloatingPoint { size: 4, .. } => convert::<f32>(dataset, count, sink),
-            Datatype::FloatingPoint { .. } => convert::<f64>(dataset, count, sink),
-            _ => convert::<i16>(dataset, count, sink),
+            Datatype::FloatingPoint { size: 4, .. } => convert::<f32>(dataset, SLAB, sink),
+            Datatype::FloatingPoint { .. } => convert::<f64>(dataset, SLAB, sink),
+            _ => convert::<i16>(dataset, SLAB, sink),
         }
     }
+}
+
+#[cfg(test)]
+#[test]
+fn slabs_of_any_size_give_the_values_of_one_whole_read() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/inputs/box-zyx.h5");
+    let file = Datasets::open(&path, path.metadata().unwrap().len(), &[]).unwrap();
+    let dataset = file.datasets.iter().find(|dataset| dataset.shape().len() > 2).unwrap();
+    let whole: Vec<f64> = dataset.read_array::<f32>().unwrap().iter().map(|&value| value.into()).collect();
+    for most in [1, 5, 100, 700, 1 << 20] {
+        let mut values = Vec::new();
+        convert::<f32>(dataset, most, &mut |chunk| values.extend_from_slice(chunk)).unwrap();
+        assert_eq!(values, whole, "{most}");
+    }
+    assert_eq!(slabs(&[3, 100, 10], Some(vec![1, 8, 10]), 200).count(), 3 * 7);
 }

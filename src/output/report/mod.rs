@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 
 use super::files;
 use super::reference::{self, Dataset};
-use super::results::{Definition, Results};
+use super::results::{Definition, Results, is_seed};
 use super::rounded;
 use super::summary::Summary;
 use crate::case::{Reference, Spec};
@@ -39,22 +39,32 @@ const TABULATED: [&str; 7] = [
     "averaged_time",
 ];
 
-/// The members of a sweep that have results, evenly thinned.
-pub fn members(folder: &Path, results: &Results) -> Vec<Run> {
-    let begun: Vec<_> =
-        results.summaries.iter().enumerate().filter_map(|(member, summary)| Some((member, summary.clone()?))).collect();
-    let read = |(member, summary): &(usize, Summary)| {
-        // Another shard may be replacing this member.
-        let run = Run::read(&files::member_folder(folder, *member), summary.clone()).ok()?;
-        let group = Some(results.definition.label(*member, |key| !sweep_figures::is_seed(key)))
-            .filter(|group| !group.is_empty());
-        Some(Run {
-            label: format!("{member}: {}", results.definition.label(*member, |_| true)),
-            group: group.unwrap_or(run.group.clone()),
-            ..run
-        })
+/// The pools of a sweep, and those of its members with results that no pool stands for, evenly thinned.
+fn drawn(folder: &Path, results: &Results) -> Vec<Run> {
+    let (definition, pools) = (&results.definition, results.definition.pooled_members());
+    let (mut sources, mut is_pooled) = (Vec::new(), vec![false; definition.members()]);
+    for (pool, members) in pools.iter().enumerate() {
+        let own = files::pool_folder(folder, pool);
+        if let Some(summary) = Summary::read(&own).ok().filter(|summary| !summary.members.is_empty()) {
+            members.iter().for_each(|&member| is_pooled[member] = true);
+            sources.push((members[0], own, Some(pool), summary));
+        }
+    }
+    for (member, summary) in results.summaries.iter().enumerate().filter(|(member, _)| !is_pooled[*member]) {
+        sources.extend(summary.clone().map(|summary| (member, files::member_folder(folder, member), None, summary)));
+    }
+    let read = |(member, folder, pool, summary): &(usize, PathBuf, Option<usize>, Summary)| {
+        // Another shard may be replacing it.
+        let run = Run::read(folder, summary.clone()).ok()?;
+        let group = Some(definition.label(*member, |key| !is_seed(key))).filter(|group| !group.is_empty());
+        let group = group.unwrap_or(run.group.clone());
+        let label = match pool {
+            Some(pool) => format!("pool {pool}: {group}, {} seeds", summary.members.len()),
+            None => format!("{member}: {}", definition.label(*member, |_| true)),
+        };
+        Some(Run { label, group, ..run })
     };
-    sweep_figures::thinned(begun.len(), MOST_DRAWN).into_iter().filter_map(|index| read(&begun[index])).collect()
+    sweep_figures::thinned(sources.len(), MOST_DRAWN).into_iter().filter_map(|index| read(&sources[index])).collect()
 }
 
 /// The channels and the boxes, each of which have figures of their own.
@@ -144,7 +154,7 @@ pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Remar
         run.summary.message.iter().for_each(|message| page.paragraph(&format!("{}: {message}", run.label)))
     });
     let (channels, boxes) = by_geometry(runs);
-    let overlay = |runs: Vec<_>| (!runs.is_empty()).then(|| Overlay { runs, references: &given });
+    let overlay = |runs: Vec<_>| (!runs.is_empty()).then(|| Overlay::new(runs, &given));
     let mut figures: Vec<_> = overlay(boxes).iter().flat_map(box_figures::figures).collect();
     figures.extend(overlay(channels).iter().flat_map(channel_figures::figures));
     for (index, (dataset, placement)) in given.iter().zip(&placements).enumerate().filter(|_| !runs.is_empty()) {
@@ -157,6 +167,9 @@ pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Remar
     page.warnings(
         &warnings(runs).into_iter().chain(remarks.warnings.iter().filter(is_new).cloned()).collect::<Vec<_>>(),
     );
+    if runs.iter().any(|run| run.summary.members.len() > 1) {
+        page.paragraph("A pool is drawn as the mean of its seeds, in a band of two standard errors on each side.");
+    }
     page.table(&table(runs));
     page.figures(figures.into_iter().chain(runs.iter().take(MOST_PICTURES).filter_map(picture::figure)));
     remarks
@@ -179,8 +192,8 @@ fn add_sweep(page: &mut Page, results: &Results) {
 pub fn write_sweep(folder: &Path, results: &Results) -> Result<()> {
     let mut page = Page::default();
     add_sweep(&mut page, results);
-    page.heading("Members");
-    add_runs(&mut page, &members(folder, results), Vec::new());
+    page.heading(if results.definition.pools() > 0 { "Pools" } else { "Members" });
+    add_runs(&mut page, &drawn(folder, results), Vec::new());
     page.write(&folder.join(files::REPORT), &results.definition.name)
 }
 
@@ -189,7 +202,7 @@ pub fn read_folder(folder: &Path) -> Result<(Vec<Run>, Option<Results>)> {
     if folder.join(files::SWEEP).exists() {
         let mut results = Results::new(Definition::read(folder)?);
         results.refresh(folder);
-        Ok((members(folder, &results), Some(results)))
+        Ok((drawn(folder, &results), Some(results)))
     } else if folder.join(files::SUMMARY).exists() {
         Ok((vec![Run::read(folder, Summary::read(folder)?)?], None))
     } else {

@@ -29,9 +29,16 @@ pub fn style(index: usize, count: usize) -> (String, usize, bool) {
 pub struct Overlay<'a> {
     pub runs: Vec<&'a Run>,
     pub references: &'a [Dataset],
+    /// For each run that is a pool, the edges of its band.
+    bands: Vec<Option<[Run; 2]>>,
 }
 
-impl Overlay<'_> {
+impl<'a> Overlay<'a> {
+    pub fn new(runs: Vec<&'a Run>, references: &'a [Dataset]) -> Self {
+        let bands = runs.iter().map(|run| if runs.len() <= MOST_NAMED { run.band() } else { None }).collect();
+        Self { runs, references, bands }
+    }
+
     fn groups(&self) -> Vec<&str> {
         let mut groups = Vec::new();
         self.runs
@@ -59,7 +66,7 @@ impl Overlay<'_> {
         points: impl Fn(&Run) -> Vec<[f64; 2]>,
     ) {
         let (groups, before) = (self.groups(), figure.series.len());
-        for run in &self.runs {
+        for (run, band) in self.runs.iter().zip(&self.bands) {
             let group = groups.iter().position(|group| *group == run.group).unwrap_or(0);
             let (colour, dash, named) = if groups.len() == 1 { style(index, 1) } else { style(group, groups.len()) };
             let label = if groups.len() == 1 && !name.is_empty() { name } else { &run.group };
@@ -69,11 +76,10 @@ impl Overlay<'_> {
             } else {
                 (if named && (groups.len() == 1 || !figure.names(label)) { label } else { "" }, dash)
             };
-            figure.series.extend(
-                Some(points(run))
-                    .filter(|points| !points.is_empty())
-                    .map(|points| Series::new(label, &colour, Mark::Line(dash), points)),
-            );
+            figure.series.extend(Some(points(run)).filter(|points| !points.is_empty()).map(|own| Series {
+                band: band.as_ref().map(|edges| edges.each_ref().map(&points)),
+                ..Series::new(label, &colour, Mark::Line(dash), own)
+            }));
         }
         let needs_key = secondary || (2..=COLOURS.len()).contains(&groups.len());
         if needs_key && !name.is_empty() && figure.series.len() > before {

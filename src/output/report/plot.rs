@@ -32,13 +32,23 @@ pub struct Series {
     pub mark: Mark,
     pub points: Vec<[f64; 2]>,
     pub errors: Vec<f64>,
+    /// The lower and the upper edge of a shaded band.
+    pub band: Option<[Vec<[f64; 2]>; 2]>,
     /// The index of the reference data that it shows. The axes need make no room for those.
     pub reference: Option<usize>,
 }
 
 impl Series {
     pub fn new(label: impl Into<String>, colour: &str, mark: Mark, points: Vec<[f64; 2]>) -> Self {
-        Self { label: label.into(), colour: colour.to_owned(), mark, points, errors: Vec::new(), reference: None }
+        Self {
+            label: label.into(),
+            colour: colour.to_owned(),
+            mark,
+            points,
+            errors: Vec::new(),
+            band: None,
+            reference: None,
+        }
     }
 }
 
@@ -68,6 +78,12 @@ fn shorten(text: &str, letters: usize) -> String {
     } else {
         text.to_owned()
     }
+}
+
+/// Evenly spaced ones, about `most` of them, and the last.
+fn thinned<T>(all: &[T], most: usize) -> impl DoubleEndedIterator<Item = &T> {
+    let stride = all.len().div_ceil(most).max(1);
+    all.iter().enumerate().filter(move |(index, _)| index % stride == 0 || index + 1 == all.len()).map(|(_, own)| own)
 }
 
 fn draw(svg: &mut String, series: &Series, places: &[[f64; 2]], bars: &[[f64; 3]]) {
@@ -170,6 +186,18 @@ impl Figure {
         below
     }
 
+    /// On a logarithmic axis, an edge below zero runs along the bottom.
+    fn draw_band(&self, svg: &mut String, [x, y]: &[Scale; 2], [lower, upper]: &[Vec<[f64; 2]>; 2], colour: &str) {
+        let outline = thinned(lower, MOST_POINTS)
+            .chain(thinned(upper, MOST_POINTS).rev())
+            .filter(|point| self.x.admits(point[0]));
+        let height = |value: f64| if self.y.admits(value) { y.place(value) } else { FRAME[3] };
+        let steps: String = outline.map(|point| format!("{:.1} {:.1} ", x.place(point[0]), height(point[1]))).collect();
+        if !steps.is_empty() {
+            let _ = write!(svg, r#"<path class="band" d="M{steps}z" fill="{colour}" fill-opacity="0.22"/>"#);
+        }
+    }
+
     /// Each entry once, flowing in rows below `top`. Returns the height used.
     fn draw_legend(&self, svg: &mut String, top: f64) -> f64 {
         let (mut seen, mut x, mut y) = (Vec::new(), 20.0, top + LEGEND_ROW + 4.0);
@@ -214,14 +242,12 @@ impl Figure {
         let [x, y] = &scales;
         for series in &self.series {
             let shown: Vec<[f64; 2]> = series.points.iter().copied().filter(|&point| self.shows(point)).collect();
-            let stride =
-                shown.len().div_ceil(if matches!(series.mark, Mark::Points(_)) { 90 } else { MOST_POINTS }).max(1);
-            let kept = shown.iter().enumerate().filter(|(index, _)| index % stride == 0 || index + 1 == shown.len());
-            let places: Vec<[f64; 2]> = kept.map(|(_, point)| [x.place(point[0]), y.place(point[1])]).collect();
-            let bars = series
-                .points
-                .iter()
-                .zip(&series.errors)
+            let most = if matches!(series.mark, Mark::Points(_)) { 90 } else { MOST_POINTS };
+            let places: Vec<[f64; 2]> =
+                thinned(&shown, most).map(|point| [x.place(point[0]), y.place(point[1])]).collect();
+            series.band.iter().for_each(|edges| self.draw_band(&mut body, &scales, edges, &series.colour));
+            let bars = thinned(&series.points, most)
+                .zip(thinned(&series.errors, most))
                 .filter(|(point, error)| error.is_finite() && self.shows([point[0], point[1] - **error]));
             let bars: Vec<[f64; 3]> = bars
                 .map(|(point, error)| [x.place(point[0]), y.place(point[1] - error), y.place(point[1] + error)])

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::axis::Axis;
 use super::overlay::style;
 use super::plot::{Figure, Mark, Series};
-use crate::output::results::Results;
+use crate::output::results::{Results, is_seed};
 use crate::output::rounded;
 use crate::output::summary::Status;
 use crate::syntax::keys::real;
@@ -19,10 +19,6 @@ const MOST_SERIES: usize = 200;
 
 /// For one combination of the other keys: a member that has it, and the values at each choice of the plotted key.
 type Curve = (usize, BTreeMap<usize, Vec<f64>>);
-
-pub fn is_seed(key: &str) -> bool {
-    key.ends_with("seed")
-}
 
 /// The mean, and its standard error, which is NaN for one value.
 pub fn mean_and_error(values: &[f64]) -> (f64, f64) {

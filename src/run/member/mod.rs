@@ -6,9 +6,10 @@ mod history;
 use serde::{Deserialize, Serialize};
 
 use crate::case::{Case, Driving};
-use crate::field::Field;
+use crate::field::Speeds;
 use crate::gpu::Tuning;
 use crate::output::Sheet;
+use crate::output::summary::Seconds;
 use crate::solver;
 use crate::solver::control::{Clock, FORCING_NUMBER, Settings, TICKS_A_LEG};
 use crate::syntax::number::tidy;
@@ -33,6 +34,8 @@ pub struct Record {
     /// The times of the ParaView files.
     pub field_times: Vec<f64>,
     pub wall_seconds: f64,
+    #[serde(default)]
+    pub seconds: Seconds,
     /// The mean flow of a box, in the case's units. The device holds the flow as seen from a frame that moves with it.
     #[serde(default)]
     pub frame: [f64; 3],
@@ -56,7 +59,7 @@ pub struct Member {
 
 impl Member {
     /// A member at time 0, whose unit of velocity suits both `start` and its driving. `start` is seen from `frame`.
-    pub fn new(case: &Case, start: &Field, frame: [f64; 3]) -> Self {
+    pub fn new(case: &Case, start: Speeds, frame: [f64; 3]) -> Self {
         let (spec, length) = (&case.spec, case.spec.length_unit());
         let driven = match (spec.driving(), spec.forcing) {
             (Some(Driving::PressureGradient(gradient)), _) => (gradient.abs() * length).sqrt(),
@@ -64,11 +67,11 @@ impl Member {
             (None, forcing) => forcing.map_or(0.0, |forcing| (forcing.power * length).cbrt()),
         };
         let round_off = 1e-6 * frame.iter().map(|speed| speed.abs()).sum::<f64>();
-        let speeds = [start.rms().max(driven).max(round_off), spec.viscosity / length];
+        let speeds = [start.rms.max(driven).max(round_off), spec.viscosity / length];
         let velocity_unit = speeds.into_iter().find(|speed| speed.is_normal()).unwrap_or(1.0);
-        let starting_peak = start.largest() / velocity_unit;
-        let normal = start.values[2 * start.points()..].iter().fold(0.0, |largest: f64, w| largest.max(w.abs()));
-        let started_turbulent = spec.friction_velocity().is_some_and(|friction| friction > 0.0 && normal > friction);
+        let starting_peak = start.largest.into_iter().fold(0.0, f64::max) / velocity_unit;
+        let started_turbulent =
+            spec.friction_velocity().is_some_and(|friction| friction > 0.0 && start.largest[2] > friction);
         let statistics_start = spec.statistics.start;
         Self::with_record(
             case,

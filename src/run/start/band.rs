@@ -24,14 +24,19 @@ fn mean_square(case: &Case, field: &Field, edge: f64) -> f64 {
     modes.each().filter_map(solenoidal).sum()
 }
 
+pub fn check_field(case: &Case, field: &Field, remarks: &mut Remarks) -> Result<()> {
+    check(case, |edge| [mean_square(case, field, edge), field.speeds().rms.powi(2)], remarks)
+}
+
 /// Refuses a start with no energy in the band, and warns of a fixed step that is too long for the force on it.
-pub fn check(case: &Case, field: &Field, remarks: &mut Remarks) -> Result<()> {
+/// `squares` gives ⟨u·u⟩ of a band that ends at some wavenumber, and of the whole flow.
+pub fn check(case: &Case, squares: impl Fn(f64) -> [f64; 2], remarks: &mut Remarks) -> Result<()> {
     let (Some(forcing), Some(edge)) = (case.spec.forcing.filter(|forcing| forcing.power > 0.0), case.spec.band())
     else {
         return Ok(());
     };
-    let square = mean_square(case, field, edge);
-    if square <= ROUND_OFF * field.rms().powi(2) {
+    let [square, whole] = squares(edge);
+    if square <= ROUND_OFF * whole {
         let message = format!(
             "the start has no energy in the forced band, 0 < |k| ≤ {}, and the force only amplifies what is there. Raise \
              `forcing.k_max`, or start from a spectrum",

@@ -4,7 +4,7 @@ use rustfft::num_complex::Complex64;
 
 use super::Dice;
 use crate::case::{Driving, Spec};
-use crate::field::{Field, synthesise};
+use crate::field::{Field, Volume, sum_modes};
 use crate::legendre::{Lobatto, polynomials};
 
 /// The noise: its rms in each component over u_τ, its largest wavenumber times δ, and its polynomials in z.
@@ -31,19 +31,19 @@ fn signed_friction(spec: &Spec) -> f64 {
 }
 
 /// Scales the whole field to the bulk velocity, if that is what drives it.
-fn match_flow_rate(field: &mut Field, spec: &Spec, grid: &Lobatto) {
-    let Some(Driving::BulkVelocity(wanted)) = spec.driving() else { return };
-    let columns = field.values[..field.points()].chunks(field.size[2]);
-    let bulk = columns.map(|column| grid.mean(column)).sum::<f64>() / (field.size[0] * field.size[1]) as f64;
-    if bulk * wanted > 0.0 {
-        field.values.iter_mut().for_each(|value| *value *= wanted / bulk);
-    }
+fn with_flow_rate(field: Field, spec: &Spec, grid: &Lobatto) -> Field {
+    let Some(Driving::BulkVelocity(wanted)) = spec.driving() else { return field };
+    let (along, mut sums) = (&field.parts()[0], vec![0.0; field.size[2]]);
+    along.read(&along.slab(2, 0..sums.len()), [0, 0, 1], |plane, value| sums[plane] += value);
+    let bulk = grid.mean(&sums) / (field.size[0] * field.size[1]) as f64;
+    if bulk * wanted > 0.0 { field.scaled(wanted / bulk, [0.0; 3]) } else { field }
 }
 
-/// Smooth random noise with unit rms, as three components.
+/// Smooth random noise with unit rms in each component, on the coarsest planes that hold its modes.
 fn noise(spec: &Spec, grid: &Lobatto, seed: u64) -> Field {
-    let (size, lowest) = (spec.size(), spec.lowest_wavenumbers());
-    let reach = [0, 1].map(|axis| ((HIGHEST_WAVENUMBER / lowest[axis]) as i64).max(2).min(size[axis] as i64 / 4));
+    let (fine, lowest) = (spec.size(), spec.lowest_wavenumbers());
+    let reach = [0, 1].map(|axis| ((HIGHEST_WAVENUMBER / lowest[axis]) as i64).max(2).min(fine[axis] as i64 / 4));
+    let size = [2 * reach[0] as usize + 1, 2 * reach[1] as usize + 1, fine[2]];
     let shapes: Vec<Vec<f64>> = grid.nodes.iter().map(|&z| polynomials(z, POLYNOMIALS - 1)).collect();
     let mut modes = [(); 3].map(|()| vec![Complex64::ZERO; size.iter().product()]);
     for (x, y) in (0..=reach[0]).flat_map(|x| (-reach[1]..=reach[1]).map(move |y| (x, y))).filter(|&mode| mode > (0, 0))
@@ -57,37 +57,40 @@ fn noise(spec: &Spec, grid: &Lobatto, seed: u64) -> Field {
             column.for_each(|(mode, shape)| *mode += Complex64::new(cosine, sine) * amplitude * shape[order]);
         }
     }
-    let values = modes.into_iter().flat_map(|modes| synthesise(modes, size, 2)).map(|value| value.re).collect();
-    let mut field = Field { size, values };
-    let scale = 3f64.sqrt() / field.rms();
-    field.values.iter_mut().for_each(|value| *value *= scale);
-    field
+    let sums = modes.map(|modes| sum_modes(modes, size, 2));
+    let field = Field::from_fn(size, |component, [x, y, z]| sums[component][(x * size[1] + y) * size[2] + z].re);
+    let scale = 3f64.sqrt() / field.speeds().rms;
+    field.scaled(scale, [0.0; 3])
 }
 
 pub fn turbulent(spec: &Spec, seed: u64) -> Field {
     let grid = Lobatto::new(spec.size()[2]);
     let (mean, noise, friction) = (reichardt(spec, &grid), noise(spec, &grid, seed), signed_friction(spec));
-    let mut field = Field::from_fn(spec.size(), |component, at| {
+    let coarse = Field::in_precision(noise.size, spec.precision, |component, at| {
         let envelope = 1.0 - grid.nodes[at[2]].powi(8);
         let envelope = if component == 2 { envelope * envelope } else { envelope };
         NOISE * friction * envelope * noise.at(component, at) + if component == 0 { mean[at[2]] } else { 0.0 }
     });
-    match_flow_rate(&mut field, spec, &grid);
-    field
+    let refine = |field: Field, axis: usize| field.fourier_map(axis, spec.size()[axis], 0.0, |_| 1.0);
+    (0..2).fold(with_flow_rate(coarse, spec, &grid), refine)
 }
 
 /// Carries a field to another Reynolds number or driving: it scales with u_τ, and its mean changes as Reichardt's does.
-pub fn rescale(field: &mut Field, source: &Spec, spec: &Spec) {
+pub fn rescaled(field: Field, source: &Spec, spec: &Spec) -> Field {
     let flow = |spec: &Spec| (spec.driving(), spec.viscosity, spec.domain[2]);
     let ratio = signed_friction(spec) / signed_friction(source);
     if flow(source) == flow(spec) || !ratio.is_normal() {
-        return;
+        return field;
     }
     let grid = Lobatto::new(field.size[2]);
     let changes: Vec<f64> =
         reichardt(spec, &grid).iter().zip(reichardt(source, &grid)).map(|(new, old)| new - ratio * old).collect();
-    field.values.iter_mut().for_each(|value| *value *= ratio);
-    let points = field.points();
-    field.values[..points].iter_mut().zip(changes.iter().cycle()).for_each(|(value, change)| *value += change);
-    match_flow_rate(field, spec, &grid);
+    let add_changes = |given: &mut [Complex64], made: &mut [Complex64]| {
+        for ((slot, value), &change) in made.iter_mut().zip(given).zip(changes.iter().cycle()) {
+            *slot = *value + Complex64::new(change, change);
+        }
+    };
+    let changed =
+        |component, part: Volume| if component == 0 { part.map_lines(2, changes.len(), add_changes) } else { part };
+    with_flow_rate(field.scaled(ratio, [0.0; 3]).map_parts(changed), spec, &grid)
 }

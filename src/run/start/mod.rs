@@ -1,4 +1,4 @@
-//! The velocity at time 0, made on the host in f64 and in the case's units. The solver then projects it.
+//! The velocity at time 0, made on the host in the case's units. The solver then projects it.
 
 mod band;
 mod channel;
@@ -9,15 +9,20 @@ use std::f64::consts::TAU;
 use rand_chacha::ChaCha8Rng;
 use rand_core::{Rng, SeedableRng};
 
+use super::member::Member;
 use crate::case::{Case, FieldSource, Initial, Spec};
 use crate::closure::Filter;
 use crate::error::Result;
-use crate::field::Field;
+use crate::field::{Field, Speeds};
+use crate::gpu::Shape;
 use crate::import::{self, Flaw};
 use crate::remarks::Remarks;
+use spectrum::RandomModes;
 
 /// A mean flow below this share of the rms is round-off.
 const STILL: f64 = 1e-6;
+/// The largest component of a random field over its rms speed, at five standard deviations.
+const GAUSSIAN_PEAK: f64 = 2.9;
 
 /// Seeded uniform numbers for one line of modes, which are the same on every grid.
 struct Dice(ChaCha8Rng);
@@ -39,37 +44,60 @@ impl Dice {
     }
 }
 
+/// What the host sends to the array from which the solver loads its start.
+pub enum Velocity {
+    /// In the case's units, and in the frame of a box's mean flow.
+    Points(Field),
+    /// The array's own bytes.
+    Modes(Vec<u8>),
+}
+
 pub struct Start {
-    /// In the frame that moves at `frame`.
-    pub field: Field,
-    /// A box's mean flow.
-    pub frame: [f64; 3],
+    pub member: Member,
+    pub velocity: Velocity,
     /// What is wrong with a field from a file.
     pub flaw: Option<Flaw>,
     pub remarks: Remarks,
 }
 
 impl Start {
-    pub fn at_rest(field: Field) -> Self {
-        Self { field, frame: [0.0; 3], flaw: None, remarks: Remarks::default() }
+    /// From a field that is seen from `frame`.
+    pub fn new(case: &Case, field: Field, frame: [f64; 3]) -> Self {
+        let member = Member::new(case, field.speeds(), frame);
+        Self { member, velocity: Velocity::Points(field), flaw: None, remarks: Remarks::default() }
     }
 }
 
-pub fn prepare(case: &Case) -> Result<Start> {
-    let spec = &case.spec;
-    let mut start = match (&spec.initial, &case.spectrum) {
-        (Initial::Spectrum { seed, .. }, Some(table)) => Start::at_rest(spectrum::random_field(spec, table, *seed)),
-        (Initial::TaylorGreen { velocity }, _) => Start::at_rest(taylor_green(spec, *velocity)),
-        (Initial::TurbulentChannel { seed }, _) => Start::at_rest(channel::turbulent(spec, *seed)),
-        (Initial::Field(source), _) => from_file(case, source)?,
-        _ => Start::at_rest(Field::from_fn(spec.size(), |_, _| 0.0)),
+/// `shape` is that of the array from which the case's plan loads.
+pub fn prepare(case: &Case, shape: Shape) -> Result<Start> {
+    let (spec, mut remarks) = (&case.spec, Remarks::default());
+    let (field, frame, flaw) = match (&spec.initial, &case.spectrum) {
+        (Initial::Spectrum { seed, .. }, Some(table)) => {
+            return from_modes(case, &RandomModes::new(spec, table, *seed), shape);
+        }
+        (Initial::TaylorGreen { velocity }, _) => (taylor_green(spec, *velocity), [0.0; 3], None),
+        (Initial::TurbulentChannel { seed }, _) => (channel::turbulent(spec, *seed), [0.0; 3], None),
+        (Initial::Field(source), _) => from_file(case, source, &mut remarks)?,
+        _ => (Field::in_precision(spec.size(), spec.precision, |_, _| 0.0), [0.0; 3], None),
     };
-    start.field = filtered(start.field, spec);
+    let field = filtered(field, spec);
+    band::check_field(case, &field, &mut remarks)?;
+    Ok(Start { flaw, remarks, ..Start::new(case, field, frame) })
+}
+
+fn from_modes(case: &Case, modes: &RandomModes, shape: Shape) -> Result<Start> {
+    let (rms, mut remarks) = (modes.mean_square.sqrt(), Remarks::default());
     // A table has energy in every shell, and only a fixed step can be too long for it.
-    if case.spectrum.is_none() || spec.time.dt.is_some() {
-        band::check(case, &start.field, &mut start.remarks)?;
+    if case.spec.time.dt.is_some() {
+        band::check(case, |_| [modes.band_square, modes.mean_square], &mut remarks)?;
     }
-    Ok(start)
+    let member = Member::new(case, Speeds { rms, largest: [GAUSSIAN_PEAK * rms; 3], mean: [0.0; 3] }, [0.0; 3]);
+    Ok(Start {
+        velocity: Velocity::Modes(modes.encode(shape, member.record.velocity_unit)),
+        member,
+        flaw: None,
+        remarks,
+    })
 }
 
 /// Finds what `prepare` would refuse or remark on, without a field on the case's own grid.
@@ -77,17 +105,16 @@ pub fn check(case: &Case) -> Result<Remarks> {
     let (spec, mut remarks) = (&case.spec, Remarks::default());
     match &spec.initial {
         Initial::Field(source) => {
-            let mut imported = import::read(source, spec)?;
+            let imported = import::read(source, spec)?;
             let flaw = imported.flaw_warning(source, spec);
             remarks = imported.remarks;
             remarks.warnings.extend(flaw);
-            imported.field.values.iter_mut().for_each(|value| *value *= source.scale.unwrap_or(1.0));
-            band::check(case, &imported.field, &mut remarks)?;
+            band::check_field(case, &imported.field.scaled(source.scale.unwrap_or(1.0), [0.0; 3]), &mut remarks)?;
         }
         Initial::TaylorGreen { velocity } => {
             let mut small = spec.clone();
             small.grid = [8; 3];
-            band::check(case, &taylor_green(&small, *velocity), &mut remarks)?
+            band::check_field(case, &taylor_green(&small, *velocity), &mut remarks)?
         }
         _ => {}
     }
@@ -118,20 +145,23 @@ fn taylor_green(spec: &Spec, velocity: f64) -> Field {
         (0..spec.grid[axis]).map(value).collect()
     };
     let waves = [0, 1, 2].map(|component| [0, 1, 2].map(|axis| wave(component, axis)));
-    Field::from_fn(spec.size(), |c, [x, y, z]| amplitudes[c] * waves[c][0][x] * waves[c][1][y] * waves[c][2][z])
+    Field::in_precision(spec.size(), spec.precision, |c, [x, y, z]| {
+        amplitudes[c] * waves[c][0][x] * waves[c][1][y] * waves[c][2][z]
+    })
 }
 
-fn from_file(case: &Case, source: &FieldSource) -> Result<Start> {
+/// The field in the frame of its mean flow, that frame, and what is wrong with the field.
+fn from_file(case: &Case, source: &FieldSource, remarks: &mut Remarks) -> Result<(Field, [f64; 3], Option<Flaw>)> {
     let spec = &case.spec;
     let mut imported = import::read(source, spec)?;
-    let (run, flaw, remarks) = (imported.run.take(), imported.flaw.clone(), imported.remarks.clone());
-    let mut field = imported.resampled(spec);
-    field.values.iter_mut().for_each(|value| *value *= source.scale.unwrap_or(1.0));
-    run.iter().for_each(|run| channel::rescale(&mut field, run, spec));
-    let least = if crate::solver::keeps_mean_flow(case) { STILL * field.rms() } else { f64::INFINITY };
-    let frame = field.mean().map(|speed| if speed.abs() > least { speed } else { 0.0 });
-    field.add(frame.map(|speed| -speed));
-    Ok(Start { field, frame, flaw: Some(flaw), remarks })
+    let (run, flaw) = (imported.run.take(), imported.flaw.clone());
+    remarks.join(imported.remarks.clone());
+    let field = imported.resampled(spec).scaled(source.scale.unwrap_or(1.0), [0.0; 3]);
+    let field = run.iter().fold(field, |field, run| channel::rescaled(field, run, spec));
+    let Speeds { rms, mean, .. } = field.speeds();
+    let least = if crate::solver::keeps_mean_flow(case) { STILL * rms } else { f64::INFINITY };
+    let frame = mean.map(|speed| if speed.abs() > least { speed } else { 0.0 });
+    Ok((field.scaled(1.0, frame.map(|speed| -speed)), frame, Some(flaw)))
 }
 
 /// Says how much the solver's projection changed a field from a file, and why if that is much.

@@ -1,11 +1,16 @@
 //! Solenoidal modes with random phases, whose complete shells hold exactly the energies of a table.
 
+use std::f64::consts::TAU;
+
+use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
 use super::Dice;
 use crate::case::Spec;
 use crate::case::spectrum::Spectrum;
-use crate::field::{Field, synthesise};
+use crate::closure::Filter;
+use crate::fft::signed_index;
+use crate::gpu::Shape;
 use crate::solver::compact::modified_phase;
 use crate::solver::observe::SHELL_OFFSET;
 
@@ -26,47 +31,126 @@ fn normal_to(k: [f64; 3], dice: &mut Dice) -> [Complex64; 3] {
     [0, 1, 2].map(|axis| a * first[axis] + b * second[axis])
 }
 
-/// Calls `visit` with the indices, the length and the shell of one of each conjugate pair of modes, and its dice.
-fn each_mode(spec: &Spec, seed: u64, mut visit: impl FnMut([i64; 3], f64, usize, &mut Dice)) {
-    let (lowest, shells) = (spec.lowest_wavenumbers(), spec.complete_shells() as usize);
-    let reach = spec.grid.map(|count| i64::from(count / 2 - 1));
-    for (x, y) in (0..=reach[0]).flat_map(|x| (-reach[1]..=reach[1]).map(move |y| (x, y))) {
-        let mut dice = Dice::new(seed, [x, y]);
-        for z in (0..=reach[2]).flat_map(|z| [z, -z]).skip(1).filter(|&z| (x, y, z) > (0, 0, 0)) {
-            let k = length([x as f64 * lowest[0], y as f64 * lowest[1], z as f64 * lowest[2]]);
-            if (k + SHELL_OFFSET) as usize > shells {
-                break;
-            }
-            visit([x, y, z], k, (k + SHELL_OFFSET) as usize, &mut dice);
-        }
-    }
+/// The modes of a start from a table. The device takes them to the points, so the host never transforms them.
+pub struct RandomModes<'a> {
+    spec: &'a Spec,
+    table: &'a Spectrum,
+    seed: u64,
+    lowest: [f64; 3],
+    /// For each axis and each index from 0: the wavenumber that the solver sees, the phase of the staggering, and the
+    /// gain of the explicit filter.
+    axes: [Vec<(f64, Complex64, f64)>; 3],
+    /// Each shell's energy, over the sum of its modes' shares.
+    scales: Vec<f64>,
+    /// ⟨u·u⟩ of all modes, and of those in the forced band.
+    pub mean_square: f64,
+    pub band_square: f64,
 }
 
-pub fn random_field(spec: &Spec, table: &Spectrum, seed: u64) -> Field {
-    let (size, unit, spacing) = (spec.size(), 1.0 / spec.length_unit(), spec.scaled_spacing());
-    // Within a shell, a mode's energy follows E(k)/k².
-    let share = |k: f64| table.energy(k * unit) / (k * k);
-    let mut totals = vec![0.0; spec.complete_shells() as usize + 1];
-    each_mode(spec, seed, |_, k, shell, _| totals[shell] += share(k));
-    let index = |mode: [i64; 3]| {
-        (0..3).fold(0, |index, axis| index * size[axis] + mode[axis].rem_euclid(size[axis] as i64) as usize)
-    };
-    // u + iv, and w.
-    let mut modes = [(); 2].map(|()| vec![Complex64::ZERO; size.iter().product()]);
-    each_mode(spec, seed, |mode, k, shell, dice| {
-        let amplitude =
-            (table.energy(shell as f64 * unit) * unit * share(k) / totals[shell].max(f64::MIN_POSITIVE)).sqrt();
-        let phases = [0, 1, 2].map(|axis| std::f64::consts::TAU * mode[axis] as f64 / size[axis] as f64);
-        let seen = [0, 1, 2]
-            .map(|axis| if spec.stagger() > 0.0 { modified_phase(phases[axis]) } else { phases[axis] } / spacing[axis]);
-        let direction = normal_to(seen, dice);
-        let [u, v, w] =
-            [0, 1, 2].map(|axis| direction[axis] * Complex64::from_polar(amplitude, phases[axis] * spec.stagger()));
-        let (own, mirror) = (index(mode), index(mode.map(|part| -part)));
-        (modes[0][own], modes[0][mirror]) = (u + Complex64::I * v, u.conj() + Complex64::I * v.conj());
-        (modes[1][own], modes[1][mirror]) = (w, w.conj());
-    });
-    let [uv, w] = modes.map(|modes| synthesise(modes, size, 3));
-    let values = uv.iter().map(|pair| pair.re).chain(uv.iter().map(|pair| pair.im)).chain(w.iter().map(|pair| pair.re));
-    Field { size, values: values.collect() }
+impl<'a> RandomModes<'a> {
+    pub fn new(spec: &'a Spec, table: &'a Spectrum, seed: u64) -> Self {
+        let (unit, shells) = (1.0 / spec.length_unit(), spec.complete_shells() as usize);
+        let along = |axis: usize| {
+            let each = |index: u32| {
+                let phase = TAU * f64::from(index) / f64::from(spec.grid[axis]);
+                let seen = if spec.stagger() > 0.0 { modified_phase(phase) } else { phase };
+                let gain = spec.explicit_filter().map_or(1.0, |width| Filter::Gaussian.gain(phase * width));
+                (seen / spec.scaled_spacing()[axis], Complex64::cis(phase * spec.stagger()), gain)
+            };
+            (0..spec.grid[axis] / 2).map(each).collect()
+        };
+        let (lowest, axes, scales) = (spec.lowest_wavenumbers(), [0, 1, 2].map(along), vec![0.0; shells + 1]);
+        let mut modes = Self { spec, table, seed, lowest, axes, scales, mean_square: 0.0, band_square: 0.0 };
+        let rows: Vec<_> =
+            (0..modes.axes[1].len()).into_par_iter().with_min_len(modes.grain()).map(|y| modes.shares(y)).collect();
+        for shell in 1..=shells {
+            let [all, filtered, forced] = [0, 1, 2].map(|part| rows.iter().map(|row| row[shell][part]).sum::<f64>());
+            let scale = table.energy(shell as f64 * unit) * unit / all.max(f64::MIN_POSITIVE);
+            modes.scales[shell] = scale;
+            modes.mean_square += 2.0 * scale * filtered;
+            modes.band_square += 2.0 * scale * forced;
+        }
+        modes
+    }
+
+    /// The rows along y that are worth a thread.
+    fn grain(&self) -> usize {
+        (1usize << 15).div_ceil(self.axes[0].len() * self.axes[2].len())
+    }
+
+    /// For each kz ≥ 0 of a line that lies in a complete shell: kz, |k|, the shell, and the mode's share of it, which
+    /// follows E(k)/k².
+    fn line(&self, x: usize, y: usize) -> impl Iterator<Item = (usize, f64, usize, f64)> {
+        let (unit, [a, b, c]) = (1.0 / self.spec.length_unit(), self.lowest);
+        let modes = (usize::from(x + y == 0)..self.axes[2].len()).map(move |z| {
+            let k = length([x as f64 * a, y as f64 * b, z as f64 * c]);
+            (z, k, (k + SHELL_OFFSET) as usize)
+        });
+        (modes.take_while(|&(.., shell)| shell < self.scales.len()))
+            .map(move |(z, k, shell)| (z, k, shell, self.table.energy(k * unit) / (k * k)))
+    }
+
+    fn gain(&self, [x, y, z]: [usize; 3]) -> f64 {
+        self.axes[0][x].2 * self.axes[1][y].2 * self.axes[2][z].2
+    }
+
+    /// For each shell, the shares of the conjugate pairs with this |ky|: as they are, filtered, and filtered in the band.
+    fn shares(&self, y: usize) -> Vec<[f64; 3]> {
+        let (mut sums, edge) = (vec![[0.0; 3]; self.scales.len()], self.spec.band().unwrap_or(0.0));
+        for x in 0..self.axes[0].len() {
+            for (z, k, shell, share) in self.line(x, y) {
+                let pairs: f64 =
+                    [x, y, z].iter().map(|&index| if index > 0 { 2.0 } else { 1.0 }).product::<f64>() / 2.0;
+                let filtered = pairs * share * self.gain([x, y, z]).powi(2);
+                sums[shell][0] += pairs * share;
+                sums[shell][1] += filtered;
+                sums[shell][2] += if k <= edge { filtered } else { 0.0 };
+            }
+        }
+        sums
+    }
+
+    /// Draws the modes of the line (x, y) in the order kz = 0, 1, −1, 2, …, and leaves out those below (0, 0, 0).
+    fn draw(&self, [x, y]: [i64; 2], mut take: impl FnMut(i64, [Complex64; 3])) {
+        let (mut dice, [across, along]) =
+            (Dice::new(self.seed, [x, y]), [x, y].map(|index| index.unsigned_abs() as usize));
+        for (z, _, shell, share) in self.line(across, along) {
+            let amplitude = (self.scales[shell] * share).sqrt() * self.gain([across, along, z]);
+            for z in [z as i64, -(z as i64)].into_iter().take(if z == 0 || (x, y) == (0, 0) { 1 } else { 2 }) {
+                let signed = |axis: usize, index: i64| {
+                    let (seen, turn, _) = self.axes[axis][index.unsigned_abs() as usize];
+                    if index < 0 { (-seen, turn.conj()) } else { (seen, turn) }
+                };
+                let each = [signed(0, x), signed(1, y), signed(2, z)];
+                let direction = normal_to(each.map(|(seen, _)| seen), &mut dice);
+                take(z, [0, 1, 2].map(|axis| direction[axis] * each[axis].1 * amplitude));
+            }
+        }
+    }
+
+    /// The bytes of the device's array of modes, whose shape is given, with velocities divided by `unit`.
+    pub fn encode(&self, shape: Shape, unit: f64) -> Vec<u8> {
+        let (precision, [width, rows, planes]) = (self.spec.precision, shape.size().map(|count| count as usize));
+        let row_bytes = shape.offset([0, 1, 0], 0) * precision.bytes() as usize;
+        let mut bytes = vec![0; row_bytes * rows * planes];
+        let mut by_y: Vec<Vec<&mut [u8]>> = (0..rows).map(|_| Vec::with_capacity(planes)).collect();
+        bytes.chunks_mut(row_bytes).enumerate().for_each(|(index, row)| by_y[index % rows].push(row));
+        by_y.into_par_iter().enumerate().with_min_len(self.grain()).for_each(|(row, mut by_z)| {
+            let mut set = |x: i64, z: i64, velocity: [Complex64; 3]| {
+                let row = &mut by_z[if z < 0 { planes - z.unsigned_abs() as usize } else { z as usize }];
+                for (component, value) in velocity.into_iter().enumerate() {
+                    let first = 4 * width * component + 2 * x as usize;
+                    precision.set(row, first, value.re / unit);
+                    precision.set(row, first + 1, value.im / unit);
+                }
+            };
+            let y = signed_index(row, rows);
+            (i64::from(y < 0)..self.axes[0].len() as i64).for_each(|x| self.draw([x, y], |z, mode| set(x, z, mode)));
+            // The plane kx = 0 holds both modes of each conjugate pair.
+            if y <= 0 {
+                self.draw([0, -y], |z, mode| set(0, -z, mode.map(|value| value.conj())));
+            }
+        });
+        bytes
+    }
 }

@@ -3,14 +3,13 @@
 use super::{Batches, Statistics, with_errors};
 use crate::closure::Gives;
 use crate::legendre::{Lobatto, dot};
+use crate::output::pooled::MOST_SHEAR_ERROR;
 use crate::output::{Sheet, files};
 use crate::run::member::Member;
 use crate::solver::channel::profile::Term::{self, *};
 use crate::solver::channel::{profile, working_points};
 
-/// An average is doubted beyond these: the shear stress's departure from a line over τ_w, and the difference of the
-/// two halves' mean velocity over the bulk velocity.
-const MOST_SHEAR_ERROR: f64 = 0.05;
+/// An average is doubted if the two halves' mean velocities differ by this share of the bulk velocity.
 const MOST_ASYMMETRY: f64 = 0.03;
 /// A flow whose largest w_rms⁺ is below this is laminar.
 const LEAST_TURBULENCE: f64 = 0.05;

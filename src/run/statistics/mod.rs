@@ -2,15 +2,29 @@
 
 mod channel;
 
+use std::collections::HashMap;
 use std::f64::consts::PI;
 
-use super::batch::Batch;
 use super::member::Member;
 use crate::closure::stretched_vortex::modelled_spectrum;
-use crate::error::Result;
 use crate::measurement::history;
 use crate::output::{Sheet, files};
 use crate::solver::observe::{self, BATCHES};
+
+/// The small arrays of one member, under the observer's names.
+#[derive(Clone, Default)]
+pub struct Readings {
+    pub samples: HashMap<&'static str, Vec<f64>>,
+    /// Each with the quads in a row of its sample.
+    pub averages: HashMap<&'static str, (usize, Vec<f64>)>,
+}
+
+impl Readings {
+    /// Empty if the case has none of that name.
+    fn sample(&self, name: &str) -> &[f64] {
+        self.samples.get(name).map_or(&[], Vec::as_slice)
+    }
+}
 
 #[derive(Default)]
 pub struct Statistics {
@@ -27,12 +41,10 @@ pub struct Batches(Vec<(f64, Vec<f64>)>);
 
 impl Batches {
     /// Neighbouring batches of the device are joined, which leaves 8 to 16. Without samples, the present stands in.
-    fn read(batch: &Batch, index: usize, name: &str) -> Result<Self> {
-        let spans = |name: &str| -> Result<Vec<Vec<f64>>> {
-            let Some((_, array)) = batch.plan.observer.averages.iter().find(|(known, _)| *known == name) else {
-                return Ok(Vec::new());
-            };
-            let (sums, row) = (batch.machine.read(array, index)?, 4 * array.shape.width as usize);
+    fn read(member: &Member, readings: &Readings, name: &str) -> Self {
+        let spans = |name: &str| -> Vec<Vec<f64>> {
+            let Some((width, sums)) = readings.averages.get(name) else { return Vec::new() };
+            let row = 4 * width;
             let span = |first: usize| {
                 let slots = sums.chunks(row * (BATCHES as usize + 1));
                 slots
@@ -41,13 +53,13 @@ impl Batches {
                     })
                     .collect()
             };
-            Ok((0..BATCHES as usize).step_by(2).map(span).collect())
+            (0..BATCHES as usize).step_by(2).map(span).collect()
         };
-        if batch.members[index].clock().samples == 0 {
-            return Ok(Self(vec![(1.0, batch.sample(index, name)?.unwrap_or_default())]));
+        if member.clock().samples == 0 {
+            return Self(vec![(1.0, readings.sample(name).to_vec())]);
         }
-        let spans = spans(observe::WEIGHTS)?.into_iter().zip(spans(name)?).filter(|(weight, _)| weight[0] > 0.0);
-        Ok(Self(spans.map(|(weight, sums)| (weight[0], sums.iter().map(|sum| sum / weight[0]).collect())).collect()))
+        let spans = spans(observe::WEIGHTS).into_iter().zip(spans(name)).filter(|(weight, _)| weight[0] > 0.0);
+        Self(spans.map(|(weight, sums)| (weight[0], sums.iter().map(|sum| sum / weight[0]).collect())).collect())
     }
 
     fn mean(&self) -> Vec<f64> {
@@ -90,18 +102,18 @@ fn spectrum(member: &Member, shells: &[f64], subgrid: &[f64]) -> Vec<[f64; 3]> {
 }
 
 /// (k, E, part) of a box that has just been measured. A channel has none.
-pub fn present_spectrum(batch: &Batch, index: usize) -> Result<Vec<[f64; 3]>> {
-    let Some(shells) = batch.sample(index, observe::SHELLS)? else { return Ok(Vec::new()) };
-    Ok(spectrum(&batch.members[index], &shells, &batch.sample(index, observe::SUBGRID_SPECTRUM)?.unwrap_or_default()))
+pub fn present_spectrum(member: &Member, readings: &Readings) -> Vec<[f64; 3]> {
+    let Some(shells) = readings.samples.get(observe::SHELLS) else { return Vec::new() };
+    spectrum(member, shells, readings.sample(observe::SUBGRID_SPECTRUM))
 }
 
-fn forced(batch: &Batch, index: usize) -> Result<Statistics> {
-    let (member, read) = (&batch.members[index], |name| Batches::read(batch, index, name));
-    let (shells, totals) = (read(observe::SHELLS)?, read(observe::TOTALS)?);
+fn forced(member: &Member, readings: &Readings) -> Statistics {
+    let read = |name| Batches::read(member, readings, name);
+    let (shells, totals) = (read(observe::SHELLS), read(observe::TOTALS));
     let scale = member.record.velocity_unit.powi(2) * member.case.spec.length_unit();
     let errors = shells.errors(|quads| quads.iter().step_by(4).map(|energy| energy * scale).collect());
     let mut sheet = Sheet::default();
-    for [k, energy, part] in spectrum(member, &shells.mean(), &read(observe::SUBGRID_SPECTRUM)?.mean()) {
+    for [k, energy, part] in spectrum(member, &shells.mean(), &read(observe::SUBGRID_SPECTRUM).mean()) {
         let error = if part == 0.0 { errors[(k * member.case.spec.length_unit()).round() as usize] } else { f64::NAN };
         sheet.push([("k", k), ("energy", energy), ("energy_error", error), ("part", part)]);
     }
@@ -110,7 +122,7 @@ fn forced(batch: &Batch, index: usize) -> Result<Statistics> {
         vec![value(history::ENERGY), value(history::DISSIPATION) + value(history::SUBGRID_DISSIPATION)]
     };
     let figures = with_errors(&["mean_energy", "mean_dissipation"], derive(&totals.mean()), totals.errors(derive));
-    Ok(Statistics { sheets: vec![(files::MEAN_SPECTRUM, sheet)], figures, ..Statistics::default() })
+    Statistics { sheets: vec![(files::MEAN_SPECTRUM, sheet)], figures, ..Statistics::default() }
 }
 
 fn with_errors(names: &[&str], values: Vec<f64>, errors: Vec<f64>) -> Vec<(String, f64)> {
@@ -120,12 +132,12 @@ fn with_errors(names: &[&str], values: Vec<f64>, errors: Vec<f64>) -> Vec<(Strin
 }
 
 /// The time averages of a member that has just been measured.
-pub fn averages(batch: &Batch, index: usize) -> Result<Statistics> {
-    let (member, read) = (&batch.members[index], |name| Batches::read(batch, index, name));
-    let mut statistics = match (batch.plan.observer.sample(observe::PROFILES).is_some(), member.case.spec.forcing) {
-        (true, _) => channel::statistics(member, &read(observe::PROFILES)?, &read(observe::LINE_SPECTRA)?.mean()),
-        (false, Some(_)) => forced(batch, index)?,
-        (false, None) => return Ok(Statistics::default()),
+pub fn averages(member: &Member, readings: &Readings) -> Statistics {
+    let read = |name| Batches::read(member, readings, name);
+    let mut statistics = match (readings.samples.contains_key(observe::PROFILES), member.case.spec.forcing) {
+        (true, _) => channel::statistics(member, &read(observe::PROFILES), &read(observe::LINE_SPECTRA).mean()),
+        (false, Some(_)) => forced(member, readings),
+        (false, None) => return Statistics::default(),
     };
     let averaged = if member.clock().samples == 0 {
         0.0
@@ -133,5 +145,5 @@ pub fn averages(batch: &Batch, index: usize) -> Result<Statistics> {
         member.time() - member.record.statistics_start.max(member.record.averaging_since)
     };
     statistics.figures.push(("averaged_time".to_owned(), averaged));
-    Ok(statistics)
+    statistics
 }

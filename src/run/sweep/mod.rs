@@ -3,6 +3,7 @@
 mod queue;
 mod variations;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
@@ -19,7 +20,7 @@ use crate::error::{Error, Result};
 use crate::gpu::Device;
 use crate::output::results::{Definition, Results};
 use crate::output::summary::{Status, Summary};
-use crate::output::{delivery, files, report};
+use crate::output::{delivery, files, pooled, report};
 use crate::remarks::Remarks;
 use queue::Queue;
 pub use variations::parse_variations;
@@ -29,6 +30,20 @@ pub struct Sweep {
     pub folder: PathBuf,
     jobs: Vec<(usize, Job)>,
 }
+
+/// A merge reads every member, so after one a sweep works on for this many times as long.
+const MERGE_PAUSE: u32 = 20;
+
+/// The sweep's own files, as they were last written.
+pub struct Merged {
+    pub results: Results,
+    /// The summary of each pool that has one.
+    pub pools: Vec<Option<Summary>>,
+    due: Instant,
+}
+
+/// How each of a process's members stands: its summary, if it has ended.
+pub type Standings = Vec<(usize, Option<Summary>)>;
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -66,9 +81,11 @@ impl Sweep {
         }
         let folder = folder.unwrap_or_default();
         let job = |(member, case)| {
-            (member, Job::new(case, files::member_folder(&folder, member), format!("member {member}: ")))
+            let job = Job::new(case, files::member_folder(&folder, member), format!("member {member}: "));
+            (member, Job { is_pooled: definition.pools() > 0, ..job })
         };
-        Ok(Self { definition, jobs: jobs.into_iter().map(job).collect(), folder })
+        let jobs = jobs.into_iter().map(job).collect();
+        Ok(Self { definition, jobs, folder })
     }
 
     /// Whether the folder holds this very sweep, perhaps from another shard. Refuses one that `mode` may not replace.
@@ -96,14 +113,17 @@ impl Sweep {
         if mode == Mode::Force { Ok(same.is_ok() && !whole) } else { same.map(|()| true) }
     }
 
-    /// Rewrites the table and the report from every member's folder, whichever process filled it.
-    fn merge(&self, results: &Mutex<Results>, console: &Console) -> Result<()> {
-        let mut results = locked(results);
+    /// Rewrites the tables, the pools and the report from every member's folder, whichever process filled it.
+    fn merge(&self, merged: &mut Merged, console: &Console) -> Result<()> {
+        let (began, results, mut remarks) = (Instant::now(), &mut merged.results, Remarks::default());
         let _lock = Folder::lock(&self.folder, true)?;
         results.refresh(&self.folder);
-        let mut remarks = Remarks::default();
         delivery::tolerate(results.write(&self.folder), &mut remarks)?;
-        delivery::tolerate(report::write_sweep(&self.folder, &results), &mut remarks).map(|()| console.remark(&remarks))
+        merged.pools = pooled::update(&self.folder, results, &mut remarks)?;
+        delivery::tolerate(report::write_sweep(&self.folder, results), &mut remarks)?;
+        console.remark(&remarks);
+        merged.due = Instant::now() + MERGE_PAUSE * began.elapsed();
+        Ok(())
     }
 
     /// Runs this process's members, and returns how each stands.
@@ -111,7 +131,7 @@ impl Sweep {
         &mut self,
         open_devices: impl FnOnce() -> Result<Vec<Device>>,
         context: &Context,
-    ) -> Result<Vec<(usize, Option<Summary>)>> {
+    ) -> Result<(Standings, Merged)> {
         let whole = self.jobs.len() == self.definition.members();
         let known = self.folder.exists().then(|| self.is_known(context.mode, whole)).transpose()?;
         let (mut inputs, mut open) = (InputChecks::default(), Vec::new());
@@ -123,7 +143,7 @@ impl Sweep {
         }
         let jobs: Vec<&Job> = self.jobs.iter().zip(open).filter(|(_, open)| *open).map(|((_, job), _)| job).collect();
         let devices = if jobs.is_empty() { Vec::new() } else { open_devices()? };
-        let queue = Mutex::new(Queue::new(&jobs, &devices, &context.console)?);
+        let queue = Queue::new(&jobs, &devices, &context.console)?;
         let top = Folder::lock(&self.folder, true)?;
         if !self.is_known(context.mode, whole)? {
             folder::check_uninterrupted(&self.folder, context)?;
@@ -133,41 +153,62 @@ impl Sweep {
         drop(top);
         // Every member of a batch holds its lock file open.
         let _ = rlimit::increase_nofile_limit(u64::MAX);
-        let results = Mutex::new(Results::new(self.definition.clone()));
-        let (begun, failure) = (Mutex::new(0), Mutex::new(None::<Error>));
-        let work = |index: usize| {
+        let merged = Mutex::new(Merged {
+            results: Results::new(self.definition.clone()),
+            pools: Vec::new(),
+            due: Instant::now(),
+        });
+        let outcome = self.work(queue, &devices, &merged, context);
+        let mut merged = merged.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let last_merge = self.merge(&mut merged, &context.console);
+        let waiting = outcome.and_then(|waiting| last_merge.map(|()| waiting))?;
+        let standing = |(member, job): &(usize, Job)| {
+            let summary = merged.results.summaries[*member].clone();
+            (*member, summary.filter(|summary| summary.status != Status::Stopped && !waiting.contains(&job.folder)))
+        };
+        Ok((self.jobs.iter().map(standing).collect(), merged))
+    }
+
+    /// Runs batches in every lane of every device, and returns the folders of the members that were not begun.
+    fn work(
+        &self,
+        queue: Queue,
+        devices: &[Device],
+        merged: &Mutex<Merged>,
+        context: &Context,
+    ) -> Result<HashSet<PathBuf>> {
+        let (lanes, all) = (queue.lanes.clone(), queue.waiting().count());
+        let (queue, failure) = (Mutex::new((queue, 0)), Mutex::new(None::<Error>));
+        let turns: Vec<session::Turn> = devices.iter().map(|_| Default::default()).collect();
+        let work = |index: usize, lane: usize| {
             while locked(&failure).is_none() && !context.must_stop(Instant::now()) {
                 let mut waiting = locked(&queue);
-                let Some(batch) = waiting.take(index) else { break };
-                let (first, count) = (*locked(&begun) + 1, batch.len());
-                *locked(&begun) += count;
-                let label = match count {
-                    1 => format!("run {first} of {}", jobs.len()),
-                    _ => format!("runs {first} to {} of {}", locked(&begun), jobs.len()),
-                };
+                let Some(batch) = waiting.0.take(index, lane) else { break };
+                let (first, last) = (waiting.1 + 1, waiting.1 + batch.len());
+                waiting.1 = last;
                 drop(waiting);
-                let outcome = session::run(&devices[index], &batch, &label, context)
-                    .and_then(|_| self.merge(&results, &context.console));
+                let label = if first == last {
+                    format!("run {first} of {all}")
+                } else {
+                    format!("runs {first} to {last} of {all}")
+                };
+                let outcome = session::run((&devices[index], &turns[index]), &batch, &label, context).and_then(|_| {
+                    let due = merged.try_lock().ok().filter(|merged| last < all && merged.due <= Instant::now());
+                    due.map_or(Ok(()), |mut merged| self.merge(&mut merged, &context.console))
+                });
                 if let Err(error) = outcome {
                     locked(&failure).get_or_insert(error);
                 }
             }
         };
-        std::thread::scope(|scope| (0..devices.len()).for_each(|index| drop(scope.spawn(move || work(index)))));
-        if *locked(&begun) == 0 {
-            self.merge(&results, &context.console)?;
-        }
+        std::thread::scope(|scope| {
+            for (index, lane) in
+                lanes.iter().enumerate().flat_map(|(index, &count)| (0..count).map(move |lane| (index, lane)))
+            {
+                scope.spawn(move || work(index, lane));
+            }
+        });
         locked(&failure).take().map_or(Ok(()), Err)?;
-        let waiting: std::collections::HashSet<&Path> =
-            locked(&queue).waiting().map(|job| job.folder.as_path()).collect();
-        let standing = |(member, job): &(usize, Job)| {
-            (
-                *member,
-                Summary::read(&job.folder)
-                    .ok()
-                    .filter(|summary| summary.status != Status::Stopped && !waiting.contains(job.folder.as_path())),
-            )
-        };
-        Ok(self.jobs.iter().map(standing).collect())
+        Ok(locked(&queue).0.waiting().map(|job| job.folder.clone()).collect())
     }
 }

@@ -9,11 +9,14 @@ use crate::run::fit;
 use crate::run::job::Job;
 use crate::solver;
 
+/// More points than this in a batch make a GPU no faster, and would only delay its first step and its last files.
+const POINTS_A_BATCH: u64 = 1 << 23;
+
 /// Members that share kernels.
 struct Group<'a> {
     jobs: VecDeque<&'a Job>,
-    /// How many of them each device holds at once, which is 0 for one that is passed over.
-    capacities: Vec<usize>,
+    /// How many of them each device holds in one lane, and in each of two. It is 0 for one that is passed over.
+    capacities: Vec<[usize; 2]>,
     /// An even share among the devices that can take them.
     share: usize,
 }
@@ -22,6 +25,8 @@ pub struct Queue<'a> {
     groups: Vec<Group<'a>>,
     /// Whether the devices are of one model, so that even shares end together.
     alike: bool,
+    /// For each device, the batches that it holds at once: one that steps, and if there is room one that starts or ends.
+    pub lanes: Vec<usize>,
 }
 
 impl<'a> Queue<'a> {
@@ -44,7 +49,7 @@ impl<'a> Queue<'a> {
                     devices.len(),
                 )
             };
-            let found: Vec<Result<usize>> = devices.iter().map(capacity).collect();
+            let found: Vec<Result<[usize; 2]>> = devices.iter().map(capacity).collect();
             let able = found.iter().flatten().count();
             for (device, error) in
                 devices.iter().zip(&found).filter_map(|(device, found)| Some((device, found.as_ref().err()?)))
@@ -58,17 +63,25 @@ impl<'a> Queue<'a> {
             Ok(Group { share: jobs.len().div_ceil(able), jobs, capacities })
         };
         let alike = devices.iter().all(|device| device.name() == devices[0].name());
-        Ok(Self { groups: sets.into_iter().map(group).collect::<Result<_>>()?, alike })
+        let groups: Vec<Group> = sets.into_iter().map(group).collect::<Result<_>>()?;
+        let lanes = |(index, device): (usize, &Device)| {
+            1 + usize::from(device.takes_threads() && groups.iter().all(|group| group.capacities[index] != [1, 0]))
+        };
+        Ok(Self { lanes: devices.iter().enumerate().map(lanes).collect(), groups, alike })
     }
 
-    /// The next batch for the device with this index. None once nothing that it can run is left.
-    pub fn take(&mut self, device: usize) -> Option<Vec<&'a Job>> {
-        let group = self.groups.iter_mut().find(|group| !group.jobs.is_empty() && group.capacities[device] > 0)?;
-        let able = group.capacities.iter().filter(|&&capacity| capacity > 0).count();
+    /// The next batch for a lane of the device with this index. None once nothing that it should run is left.
+    pub fn take(&mut self, device: usize, lane: usize) -> Option<Vec<&'a Job>> {
+        let group = self.groups.iter_mut().find(|group| !group.jobs.is_empty() && group.capacities[device][0] > 0)?;
+        let able = group.capacities.iter().filter(|capacity| capacity[0] > 0).count();
         // Among unlike devices a batch is half a share of what is left, so that the faster comes back for more.
         let share = if self.alike || able == 1 { group.share } else { group.jobs.len().div_ceil(2 * able) };
-        let count = share.div_ceil(share.div_ceil(group.capacities[device])).min(group.jobs.len());
-        Some(group.jobs.drain(..count).collect())
+        let filling = (POINTS_A_BATCH / group.jobs[0].case.spec.points()).max(1) as usize;
+        let most = filling.min(group.capacities[device][self.lanes[device] - 1]);
+        let count = share.div_ceil(share.div_ceil(most)).min(group.jobs.len());
+        // Near the end, a batch that waited in a second lane would be missed by an idle device.
+        let hoards = lane > 0 && able > 1 && group.jobs.len() < 2 * able * count;
+        (!hoards).then(|| group.jobs.drain(..count).collect())
     }
 
     pub fn waiting(&self) -> impl Iterator<Item = &'a Job> {
@@ -88,10 +101,13 @@ fn a_faster_device_takes_more_and_one_without_room_is_passed_over() {
     (slow.summary.name, slow.usable_bytes) = ("slow".into(), 16 << 20);
     let (devices, console) = ([slow.clone(), fast.clone()], Console::default());
     let mut queue = Queue::new(&[&small; 40], &devices, &console).unwrap();
-    assert_eq!(queue.take(0).unwrap().len(), 10);
-    assert_eq!(std::iter::from_fn(|| queue.take(1)).flatten().count(), 30);
+    assert_eq!(queue.take(0, 0).unwrap().len(), 10);
+    assert_eq!(std::iter::from_fn(|| queue.take(1, 0)).flatten().count(), 30);
     let mut queue = Queue::new(&[&large; 3], &devices, &console).unwrap();
-    assert!(queue.take(0).is_none() && queue.take(1).unwrap().len() == 3);
-    assert_eq!(Queue::new(&[&small; 40], &[fast.clone(), fast], &console).unwrap().take(0).unwrap().len(), 20);
+    assert!(queue.take(0, 0).is_none() && queue.take(1, 0).unwrap().len() == 3);
+    let mut queue = Queue::new(&[&small; 40], &[fast.clone(), fast.clone()], &console).unwrap();
+    assert!(queue.take(0, 0).unwrap().len() == 20 && queue.take(0, 1).is_none());
+    let mut queue = Queue::new(&[&small; 3000], &[fast], &console).unwrap();
+    assert_eq!([0, 1, 0].map(|lane| queue.take(0, lane).unwrap().len()), [1000; 3]);
     assert_eq!(Queue::new(&[&large], &[slow], &console).err().unwrap().exit_code(), 4);
 }

@@ -28,7 +28,7 @@ fn operators_have_leles_modified_wavenumbers() {
             let mut values = vec![0.0; 4 * source.shape.quads() as usize];
             points()
                 .for_each(|[x, y, z]| values[source.shape.offset([x / 4, y, z], 0) + x % 4] = angle([x, y, z]).sin());
-            machine.write(&source, 0, &values);
+            machine.write(&source, 0, &values).unwrap();
             machine.run(&sequence).unwrap();
             for (axis, (result, phase)) in results.iter().zip(phases).enumerate() {
                 let slope = 24.0 * (phase / 2.0).sin() / (11.0 + phase.cos()) / lines.spacing[axis];

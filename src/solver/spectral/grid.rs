@@ -34,9 +34,7 @@ impl Resolved for PeriodicGrid<'_> {
 impl<'a> PeriodicGrid<'a> {
     /// The grid of `spec`, with filter cells that are `reach` points wide.
     pub fn new(spec: &Spec, control: &'a Control, reach: u32) -> Self {
-        let spherical = spec.is_spherical();
-        let (modes, units) = (spec.grid, spec.lowest_wavenumbers());
-        let transform = RealTransform { modes, points: modes, units, spherical, periodic_z: true };
+        let transform = RealTransform::unpadded(spec.grid, spec.lowest_wavenumbers(), spec.is_spherical());
         Self { transform, geometry: Geometry::periodic(spec.grid, spec.scaled_domain(), reach, PI), control }
     }
 

@@ -147,7 +147,11 @@ impl Method for Spectral<'_> {
 
     fn load(&self, recorder: &mut Recorder, velocity: &Array) {
         let modes = self.grid.transform.to_modes(recorder, velocity, 3).named(VELOCITY);
-        self.each_mode(recorder, self.kernel("load").reads("source", &modes).updates("state", &self.state));
+        self.load_modes(recorder, self.grid.transform, &modes);
+    }
+
+    fn load_modes(&self, recorder: &mut Recorder, _: RealTransform, modes: &Array) {
+        self.each_mode(recorder, self.kernel("load").reads("source", modes).updates("state", &self.state));
     }
 
     fn unload(&self, recorder: &mut Recorder) -> Array {

@@ -4,7 +4,7 @@ use crate::field::Field;
 use crate::gpu::{Domain, Kernel, Machine, Recorder, Shape, Target};
 use crate::legendre::{Lobatto, dot};
 use crate::precision::Precision;
-use crate::run::{fit, start};
+use crate::run::fit;
 use crate::simulation::Simulation;
 use crate::solver::control::{Control, Settings};
 use crate::solver::observe::{BATCHES, Observer};
@@ -78,8 +78,9 @@ fn a_channel_has_no_slip_and_no_divergence() {
     let case = small("channel", &[]);
     let (field, slope) = (velocity_at(&device(), &case, 0.05), Lobatto::new(17).differentiation());
     // A shift of a tiny part of the period gives the derivative.
-    let along =
-        |axis: usize| [1e-6, -1e-6].map(|shift| field.fourier_map(axis, 8, shift / case.spec.domain[axis], |_| 1.0));
+    let along = |axis: usize| {
+        [1e-6, -1e-6].map(|shift| field.clone().fourier_map(axis, 8, shift / case.spec.domain[axis], |_| 1.0))
+    };
     let (shifted, mut largest) = ([along(0), along(1)], 0.0f64);
     for (x, y) in (0..64).map(|index| (index / 8, index % 8)) {
         assert!((0..3).all(|part| field.at(part, [x, y, 0]) == 0.0 && field.at(part, [x, y, 16]) == 0.0));
@@ -102,7 +103,7 @@ fn a_spectrum_start_has_its_shell_energies_and_every_form_keeps_the_momentum() {
         [("spectral", vec![]), ("compact", vec![]), ("compact", vec![("solver.advection", "skew-symmetric")])]
     {
         let case = small(solver, &settings);
-        let simulation = Simulation::new(&case, &device).unwrap();
+        let mut simulation = Simulation::new(&case, &device).unwrap();
         let shells = simulation.spectrum().unwrap();
         let exact = |&(k, _): &(f64, f64)| if k < 3.5 { case.spectrum.as_ref().unwrap().energy(k) } else { 0.0 };
         assert!(
@@ -113,7 +114,7 @@ fn a_spectrum_start_has_its_shell_energies_and_every_form_keeps_the_momentum() {
             "{solver}"
         );
         assert!((shells.iter().map(|shell| shell.1).sum::<f64>() / simulation.statistics().energy - 1.0).abs() < 1e-6);
-        let (still, drift) = (start::prepare(&case).unwrap().field, [0.5, -0.25, 0.125]);
+        let (still, drift) = (simulation.velocity().unwrap(), [0.5, -0.25, 0.125]);
         let mut moving = Simulation::from_field(
             &case,
             &device,
@@ -122,7 +123,7 @@ fn a_spectrum_start_has_its_shell_energies_and_every_form_keeps_the_momentum() {
         .unwrap();
         moving.advance_to(2.0).unwrap();
         let means: Vec<f64> =
-            moving.velocity().unwrap().values.chunks(512).map(|part| part.iter().sum::<f64>() / 512.0).collect();
+            moving.velocity().unwrap().values().chunks(512).map(|part| part.iter().sum::<f64>() / 512.0).collect();
         assert!(mismatch(&means, &drift) < 2e-6, "{solver} {settings:?}: {means:?}");
     }
 }
@@ -162,8 +163,7 @@ fn units_do_not_matter_and_a_run_repeats_its_bits() {
                 (speed / second).to_string(),
             ];
             let settings = [("domain", &*domain), ("viscosity", &viscosity), ("solver.pressure_gradient", &gradient)];
-            let mut field = start::prepare(&plain).unwrap().field;
-            field.values.iter_mut().for_each(|value| *value *= speed);
+            let field = velocity_at(&device, &plain, 0.0).scaled(speed, [0.0; 3]);
             let mut simulation = Simulation::from_field(
                 &plain.with(&settings[..if solver == "channel" { 3 } else { 2 }]).unwrap(),
                 &device,
@@ -171,7 +171,7 @@ fn units_do_not_matter_and_a_run_repeats_its_bits() {
             )
             .unwrap();
             simulation.advance_to(second * if solver == "channel" { 0.05 } else { 1.0 }).unwrap();
-            simulation.velocity().unwrap().values.iter().map(|value| value / speed).collect::<Vec<f64>>()
+            simulation.velocity().unwrap().values().iter().map(|value| value / speed).collect::<Vec<f64>>()
         };
         let plain = run(1.0, 1.0);
         assert_eq!(run(1.0, 1.0), plain);
@@ -193,7 +193,7 @@ fn every_closure_steps_and_resumes(solver: &str) {
         let case = small(solver, &[&settings, &form[..usize::from(solver == "compact")]].concat());
         let mut simulation = Simulation::new(&case, &device).unwrap();
         simulation.advance_to(time).unwrap();
-        let snapshot = simulation.batch.snapshot(0).unwrap();
+        let snapshot = simulation.batch.snapshots(&[0]).unwrap().remove(0);
         let (end, field) = (simulation.advance_to(2.0 * time).unwrap(), simulation.velocity().unwrap());
         let history = &simulation.batch.members[0].history;
         let integral =
@@ -202,7 +202,7 @@ fn every_closure_steps_and_resumes(solver: &str) {
         let (viscous, subgrid) = (integral("dissipation"), integral("subgrid_dissipation"));
         let imbalance = end.energy - history.column("energy")[0] - work + viscous + subgrid;
         assert!(imbalance.abs() < 1e-3 * (viscous + subgrid.abs()), "{model} on {solver}: {imbalance:e}");
-        simulation.batch.restore(0, &snapshot);
+        simulation.batch.restore(0, &snapshot).unwrap();
         simulation.batch.members[0] = snapshot.member;
         let again = (simulation.advance_to(2.0 * time).unwrap(), simulation.velocity().unwrap());
         assert_eq!(again, (end, field), "{model} on {solver}");
@@ -239,7 +239,7 @@ fn averages_keep_their_digits() {
         observer.accumulate(recorder, &control);
     });
     let mut machine = Machine::load(&device, recorder.finish().unwrap()).unwrap();
-    machine.write(&sample, 0, &[0.1, 17.3, -3.7, 1e-3]);
+    machine.write(&sample, 0, &[0.1, 17.3, -3.7, 1e-3]).unwrap();
     machine.write_raw(&control.settings, 0, &Settings { dt: 1.0, ..Default::default() }.encode(Precision::F32));
     (0..SAMPLES / 500).for_each(|_| machine.repeat(&sequence, &[0; 500]).unwrap());
     let sums = machine.read(&observer.averages[0].1, 0).unwrap();

@@ -125,15 +125,15 @@ fn more_fields_leave_the_velocity_alone_and_pass_through_a_snapshot() {
         let mut case = plain.clone();
         case.spec.carried = CARRIED.map(str::to_owned).to_vec();
         let mut simulation = Simulation::new(&case, &device).unwrap();
-        let mut given = simulation.batch.snapshot(0).unwrap();
+        let mut given = simulation.batch.snapshots(&[0]).unwrap().remove(0);
         let is_carried = |name: &str| CARRIED.iter().any(|own| name == format!("state/{own}"));
         for (mark, (_, _, bytes)) in (1..).zip(given.arrays.iter_mut().filter(|(name, ..)| is_carried(name))) {
             bytes.fill(mark);
         }
-        simulation.batch.restore(0, &given);
+        simulation.batch.restore(0, &given).unwrap();
         simulation.advance_to(time).unwrap();
         assert_eq!(simulation.velocity().unwrap(), velocity_at(&device, &plain, time), "{solver}");
-        let kept = simulation.batch.snapshot(0).unwrap().arrays;
+        let kept = simulation.batch.snapshots(&[0]).unwrap().remove(0).arrays;
         let carried: Vec<_> = kept.iter().filter(|(name, ..)| is_carried(name)).collect();
         assert!(carried.len() == 4 && carried.into_iter().all(|entry| given.arrays.contains(entry)), "{solver}");
     }
@@ -175,4 +175,26 @@ fn work_that_a_driver_drops_in_silence_is_an_error() {
     simulation.batch.machine.drop_a_submission();
     let error = simulation.advance_to(1.0).unwrap_err().to_string();
     assert!(error.contains("dropped some of its work") && error.contains("--resume"), "{error}");
+}
+
+#[test]
+fn lines_too_long_for_workgroup_memory_are_split() {
+    let mut device = styled(Style::Gpu);
+    device.workgroup_bytes = 16;
+    let shifted = [("solver.dealias", "phase-shift")];
+    for (solver, settings) in [("spectral", &[][..]), ("spectral", &shifted), ("compact", &[]), ("channel", &[])] {
+        let error = five_steps(&styled(Style::Cpu), solver, settings)
+            .relative_difference(&five_steps(&device, solver, settings));
+        assert!(error < 1e-5, "{solver} {settings:?}: {error:e}");
+    }
+}
+
+#[test]
+fn the_largest_grids_are_planned_for_one_card() {
+    let case = Case::built_in("cbc").unwrap().with(&[("grid", "1024"), ("solver.dealias", "phase-shift")]).unwrap();
+    let target = Target::discrete_gpu(Precision::F32);
+    assert!(fit::plan(&case, target).unwrap().0.device_bytes() <= 110 << 30);
+    assert_eq!(fit::host_bytes(&case.spec)[0], 16 << 30);
+    let long = Case::built_in("cbc").unwrap().with(&[("grid", "[4096, 8, 4096]"), ("precision", "f64")]).unwrap();
+    assert!(fit::plan(&long, Target::discrete_gpu(Precision::F64)).is_ok());
 }

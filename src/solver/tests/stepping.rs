@@ -31,12 +31,12 @@ fn every_closure_acts_under_shifts_as_under_padding_and_resumes() {
         let settings = [("model", &*model), ("time.dt", "0.05"), SHIFTED];
         let mut shifted = Simulation::new(&small("spectral", &settings), &device).unwrap();
         shifted.advance_to(0.5).unwrap();
-        let snapshot = shifted.batch.snapshot(0).unwrap();
+        let snapshot = shifted.batch.snapshots(&[0]).unwrap().remove(0);
         let (end, field) = (shifted.advance_to(1.0).unwrap(), shifted.velocity().unwrap());
         let padded = velocity_at(&device, &small("spectral", &settings[..2]), 1.0);
         let (error, effect) = (padded.relative_difference(&field), padded.relative_difference(&bare));
         assert!(error < 0.01 + 0.3 * effect, "{model}: {error:e} beside {effect:e}");
-        shifted.batch.restore(0, &snapshot);
+        shifted.batch.restore(0, &snapshot).unwrap();
         shifted.batch.members[0] = snapshot.member;
         assert_eq!((shifted.advance_to(1.0).unwrap(), shifted.velocity().unwrap()), (end, field), "{model}");
     }
@@ -46,15 +46,16 @@ fn every_closure_acts_under_shifts_as_under_padding_and_resumes() {
 fn the_default_step_keeps_a_shear_flow_laminar_where_its_cfl_number_alone_would_not() {
     let device = device();
     // Two slabs that slide past each other, with a faint ripple that only the time scheme can amplify so soon.
-    let wave = |count: f64, index: usize| (std::f64::consts::TAU * count * index as f64 / 8.0).cos();
-    let value = |part, [x, y, _]: [usize; 3]| [wave(0.5, y), 0.0, 1e-4 * wave(3.0, x)][part];
-    for (solver, cfl) in [("spectral", "1"), ("compact", "1.2")] {
+    let wave = |index: usize, period: usize| (std::f64::consts::TAU * index as f64 / period as f64).cos();
+    // Each ripple is the one that its solver's advection turns fastest.
+    for (solver, cfl, mode) in [("spectral", "1", 5), ("compact", "1.2", 4)] {
+        let value = |part, [x, y, _]: [usize; 3]| [wave(y, 16), 0.0, 1e-4 * wave(mode * x, 12)][part];
         let ripple = |cfl: &str| {
             let case =
-                small(solver, &[("grid", "[8, 16, 8]"), ("model", "none"), ("viscosity", "0"), ("time.cfl", cfl)]);
-            let mut simulation = Simulation::from_field(&case, &device, &Field::from_fn([8, 16, 8], value)).unwrap();
-            simulation.advance_to(12.0).unwrap();
-            simulation.velocity().unwrap().values[2048..].iter().map(|w| w * w).sum::<f64>() / (512.0 * 1e-8)
+                small(solver, &[("grid", "[12, 16, 8]"), ("model", "none"), ("viscosity", "0"), ("time.cfl", cfl)]);
+            let mut simulation = Simulation::from_field(&case, &device, &Field::from_fn([12, 16, 8], value)).unwrap();
+            simulation.advance_to(24.0).unwrap();
+            simulation.velocity().unwrap().values()[3072..].iter().map(|w| w * w).sum::<f64>() / (768.0 * 1e-8)
         };
         assert!(ripple("null") <= 1.0 && ripple(cfl) > 10.0, "{solver}: {} and {}", ripple("null"), ripple(cfl));
     }

@@ -1,0 +1,147 @@
+//! A program loaded on a device, which runs its sequences.
+
+mod compile;
+mod transfer;
+
+use std::time::{Duration, Instant};
+
+use wgpu::BufferUsages as Usage;
+
+use super::device::Device;
+use super::human_bytes;
+use super::memory::Memory;
+use super::program::{JOB_BYTES, Program, Sequence};
+use super::serial::Serial;
+use crate::error::{Error, Result};
+pub use transfer::Pending;
+
+/// The traffic after which a submission is cut, to keep it well under the second at which Windows resets a GPU.
+const BYTES_A_SUBMISSION: u64 = 4 << 30;
+
+pub struct Machine {
+    pub device: Device,
+    pub program: Program,
+    /// The time that has gone into compiling, since it was last taken.
+    pub compiling: Duration,
+    memories: Vec<Vec<Memory>>,
+    jobs: wgpu::Buffer,
+    serial: Serial,
+    /// The pipeline and bindings of each dispatch that has been needed so far.
+    prepared: Vec<Option<(wgpu::ComputePipeline, wgpu::BindGroup)>>,
+}
+
+fn job_binding(jobs: &wgpu::Buffer, index: usize) -> wgpu::BindingResource<'_> {
+    let (offset, size) = (JOB_BYTES * index as u64, wgpu::BufferSize::new(JOB_BYTES));
+    wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: jobs, offset, size })
+}
+
+impl Machine {
+    pub fn load(device: &Device, program: Program) -> Result<Self> {
+        let scope = device.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
+        let mut memories: Vec<Vec<Memory>> = Vec::new();
+        for (index, storage) in program.pool.storages.iter().enumerate() {
+            let usage = if index == program.launches.storage { usage | Usage::INDIRECT } else { usage };
+            let create = |_| match storage.texture {
+                true => Memory::texture(&device.device, storage.bytes),
+                false => Memory::Buffer(Memory::buffer(&device.device, storage.bytes, usage)),
+            };
+            memories.push((0..storage.buffers).map(create).collect());
+        }
+        let jobs = Memory::buffer(
+            &device.device,
+            JOB_BYTES * program.dispatches.len().max(1) as u64,
+            Usage::UNIFORM | Usage::COPY_DST,
+        );
+        if pollster::block_on(scope.pop()).is_some() {
+            return Err(Error::device(format!(
+                "{} could not allocate {}. Close other programs that use it, or choose a smaller grid",
+                device.name(),
+                human_bytes(program.device_bytes())
+            )));
+        }
+        let words: Vec<u32> = program.dispatches.iter().flat_map(|dispatch| dispatch.job).collect();
+        device.queue.write_buffer(&jobs, 0, bytemuck::cast_slice(&words));
+        for (storage, memories) in program.pool.storages.iter().zip(&memories) {
+            storage.contents.iter().for_each(|contents| memories[0].write(&device.queue, 0, contents));
+        }
+        let serial = Serial::new(device, job_binding(&jobs, 0));
+        device.health()?;
+        let prepared = program.dispatches.iter().map(|_| None).collect();
+        Ok(Self { device: device.clone(), program, compiling: Duration::ZERO, memories, jobs, serial, prepared })
+    }
+
+    fn submit(&mut self, dispatches: &[usize]) -> Result<()> {
+        self.prepare(dispatches, |_, _| {})?;
+        let mut rest = dispatches.iter().peekable();
+        while rest.peek().is_some() {
+            let mut encoder = self.device.device.create_command_encoder(&Default::default());
+            let mut pass = encoder.begin_compute_pass(&Default::default());
+            let mut bytes = 0;
+            while let Some(&index) = rest.next_if(|_| bytes < BYTES_A_SUBMISSION) {
+                let dispatch = &self.program.dispatches[index];
+                let (pipeline, bindings) = self.prepared[index].as_ref().expect("prepared above");
+                pass.set_pipeline(pipeline);
+                pass.set_bind_group(0, bindings, &[]);
+                let [x, y, z] = dispatch.groups;
+                match (dispatch.launch_slot, &self.memories[self.program.launches.storage][0]) {
+                    (Some(slot), Memory::Buffer(launches)) => {
+                        pass.dispatch_workgroups_indirect(launches, 16 * slot as u64)
+                    }
+                    _ => pass.dispatch_workgroups(x, y, z),
+                }
+                bytes += dispatch.bytes;
+            }
+            self.serial.advance(&mut pass);
+            drop(pass);
+            self.device.queue.submit([encoder.finish()]);
+        }
+        self.device.health()
+    }
+
+    /// Queues `sequence` once for each entry of `open`, leaving out the kernels whose gates that entry lacks.
+    pub fn repeat(&mut self, sequence: &Sequence, open: &[u32]) -> Result<()> {
+        let dispatches: Vec<usize> = open.iter().flat_map(|&open| self.program.queued(sequence, open)).collect();
+        self.submit(&dispatches)
+    }
+
+    pub fn run(&mut self, sequence: &Sequence) -> Result<()> {
+        self.repeat(sequence, &[u32::MAX])
+    }
+
+    /// Waits for all queued work.
+    pub fn finish(&self) -> Result<()> {
+        self.fetch(&[(&self.program.launches, 0..16)]).wait().map(drop)
+    }
+
+    /// Whether the optional dispatches of this slot have any workgroups at present.
+    fn launches(&self, slot: u64) -> Result<bool> {
+        let counts = self.fetch(&[(&self.program.launches, 16 * slot..16 * (slot + 1))]).wait()?;
+        Ok(counts[0][8..12] != [0; 4])
+    }
+
+    /// Runs `sequence` with a fence after each dispatch, and gives the name, seconds and bytes of each.
+    pub fn profile(&mut self, sequence: &Sequence, open: u32) -> Result<Vec<(String, f64, u64)>> {
+        let dispatches: Vec<usize> = self.program.queued(sequence, open).collect();
+        self.prepare(&dispatches, |_, _| {})?;
+        self.finish()?;
+        let mut rows = Vec::new();
+        for index in dispatches {
+            let start = Instant::now();
+            self.submit(&[index])?;
+            self.finish()?;
+            let (seconds, dispatch) = (start.elapsed().as_secs_f64(), &self.program.dispatches[index]);
+            let launched = dispatch.launch_slot.map_or(Ok(true), |slot| self.launches(slot as u64))?;
+            let name = self.program.shaders[dispatch.shader].name.clone();
+            rows.push((name, seconds, if launched { dispatch.bytes } else { 0 }));
+        }
+        Ok(rows)
+    }
+
+    /// Stands in for a command buffer that fails with no word from the driver.
+    #[cfg(test)]
+    pub(crate) fn drop_a_submission(&mut self) {
+        let mut encoder = self.device.device.create_command_encoder(&Default::default());
+        self.serial.advance(&mut encoder.begin_compute_pass(&Default::default()));
+    }
+}

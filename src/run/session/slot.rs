@@ -1,0 +1,163 @@
+//! One member's folder while it runs, and the results that go into it.
+
+use std::sync::Arc;
+
+use crate::case;
+use crate::error::{Error, Result};
+use crate::measurement::history;
+use crate::output::summary::{Status, Summary};
+use crate::output::{Run, delivery, files};
+use crate::remarks::Remarks;
+use crate::run::batch::Batch;
+use crate::run::folder::{self, Folder, Mode};
+use crate::run::job::Job;
+use crate::run::member::Member;
+use crate::run::snapshot::Snapshot;
+use crate::run::statistics::{self, Readings};
+use crate::run::{Context, checkpoint};
+use crate::solver::STAGES;
+
+pub struct Slot<'a> {
+    pub job: &'a Job,
+    pub folder: Folder,
+    /// The last state that was known to be sound, which a diverged run keeps.
+    pub good: Option<Arc<Snapshot>>,
+    pub summary: Option<Summary>,
+    context: &'a Context,
+    damaged_checkpoint: bool,
+    warned_of_tolerance: bool,
+    /// Those of this session, in the order in which they were given.
+    warnings: Vec<String>,
+}
+
+impl<'a> Slot<'a> {
+    /// Locks the job's folder, and reads its checkpoint if it resumes.
+    pub fn open(job: &'a Job, batch: &Batch, context: &'a Context) -> Result<Self> {
+        let folder = Folder::lock(&job.folder, false)?;
+        folder::check(&job.folder, context.mode)?;
+        let mut found = if context.mode == Mode::Resume { job.resumable()? } else { Default::default() };
+        let cautions = found.damage.iter().chain(&folder.caution).chain(&batch.machine.device.cautions);
+        let warnings: Vec<String> = case::remarks(&job.case).warnings.into_iter().chain(cautions.cloned()).collect();
+        warnings.iter().for_each(|warning| context.console.warn(warning));
+        if let Some(snapshot) = &mut found.snapshot {
+            if !snapshot.fits(&batch.machine, &batch.plan) {
+                let folder = job.folder.display();
+                return Err(Error::failed(format!(
+                    "the checkpoint in {folder} does not fit its case. Start again with --force"
+                )));
+            }
+            if snapshot.restart_averages() {
+                context
+                    .console
+                    .note(format!("{}`statistics.start` has changed, so the averages start again", job.prefix));
+            }
+        }
+        let (good, damaged_checkpoint) = (found.snapshot.map(Arc::new), found.damage.is_some());
+        Ok(Self { job, folder, good, summary: None, context, damaged_checkpoint, warned_of_tolerance: false, warnings })
+    }
+
+    pub fn is_lean(&self) -> bool {
+        self.job.case.spec.output.is_lean()
+    }
+
+    /// Makes the folder this job's.
+    pub fn begin(&mut self) -> Result<()> {
+        if self.good.is_none() {
+            self.folder.clear()?;
+        } else if let Ok(summary) = Summary::read(&self.folder.path) {
+            // A kill must not leave the old outcome beside the new case.
+            Summary { status: Status::Stopped, message: None, ..summary }.write(&self.folder.path)?;
+        }
+        self.let_go_if_lean();
+        delivery::begin(&self.folder.path, &self.job.case)
+    }
+
+    /// A run that keeps no field needs its state only while a checkpoint is written.
+    pub fn let_go_if_lean(&mut self) {
+        self.good = self.good.take().filter(|_| !self.is_lean());
+    }
+
+    fn warn(&mut self, warning: String) {
+        self.context.console.warn(format!("{}{warning}", self.job.prefix));
+        self.warnings.push(warning);
+    }
+
+    /// Says what the writing of its files has to say.
+    pub fn hear(&mut self, remarks: Remarks) {
+        self.context.console.remark(&remarks);
+        self.warnings.extend(remarks.warnings);
+    }
+
+    pub fn watch_tolerance(&mut self, member: &Member) {
+        if let Some(tolerance) = member.case.spec.pressure_tolerance()
+            && member.clock().misses > 0
+            && member.is_sound()
+            && !std::mem::replace(&mut self.warned_of_tolerance, true)
+        {
+            self.warn(format!(
+                "the pressure solve cannot reach `solver.tolerance` = {tolerance:e}: it has left up to {:.1e}. Raise the tolerance, or set precision to f64",
+                member.clock().worst_residual
+            ));
+        }
+    }
+
+    /// The writing of its last sound state, if it has one, which any thread can do.
+    pub fn checkpoint(&mut self) -> impl FnOnce() -> Result<Remarks> + Send + use<> {
+        let (path, good, damaged) = (self.folder.path.clone(), self.good.clone(), self.damaged_checkpoint);
+        self.damaged_checkpoint &= good.is_none();
+        move || {
+            let mut remarks = Remarks::default();
+            delivery::tolerate(good.map_or(Ok(()), |good| checkpoint::write(&path, &good, damaged)), &mut remarks)?;
+            Ok(remarks)
+        }
+    }
+
+    fn divergence_message(&self, member: &Member) -> String {
+        let kept = self.good.as_ref().map_or(0.0, |good| good.member.time());
+        let cure = match self.is_lean() {
+            true => "No state is kept, and --resume with a smaller step starts it again".to_owned(),
+            false => format!("The state at time {kept} is kept, and --resume with a smaller step goes on from it"),
+        };
+        format!("{}. {cure}", member.divergence_message())
+    }
+
+    /// The tables and the summary of a member that has just been measured.
+    pub fn results(&mut self, batch: &Batch, index: usize, readings: &Readings, status: Status) -> Run {
+        let (member, machine) = (&batch.members[index], &batch.machine);
+        let status = if member.has_diverged() { Status::Diverged } else { status };
+        let statistics =
+            if member.has_diverged() { Default::default() } else { statistics::averages(member, readings) };
+        match (status, statistics.fault, statistics.doubt.filter(|_| !self.context.judges_averages)) {
+            (Status::Done, None, Some(doubt)) if self.job.is_pooled => self.warnings.push(doubt),
+            (Status::Done, Some(warning), _) | (Status::Done, _, Some(warning)) => self.warn(warning),
+            _ => {}
+        }
+        let present = [history::ENERGY, history::SUBGRID_ENERGY, history::DISSIPATION, history::SUBGRID_DISSIPATION]
+            .map(|column| (column.name.to_owned(), member.latest.last(column.name)));
+        let mut summary = Summary {
+            format: files::FORMAT,
+            status,
+            time: member.time(),
+            steps: member.clock().step,
+            stages_per_step: STAGES,
+            figures: present.into_iter().chain(statistics.figures).map(|(name, value)| (name, value.into())).collect(),
+            device: serde_json::json!(machine.device.summary),
+            device_bytes: machine.program.device_bytes(),
+            dispatches_per_step: batch.dispatches_a_step(),
+            wall_seconds: member.record.wall_seconds,
+            seconds: member.record.seconds,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            warnings: member.record.warnings.clone(),
+            members: Vec::new(),
+            message: member.has_diverged().then(|| self.divergence_message(member)),
+        };
+        summary.add_warnings(&self.warnings);
+        let rows = [(files::HISTORY, member.history.clone()), (files::SPECTRA, member.spectra.clone())];
+        Run::new(
+            &self.folder.path,
+            member.case.spec.clone(),
+            summary,
+            rows.into_iter().chain(statistics.sheets).collect(),
+        )
+    }
+}
