@@ -19,6 +19,8 @@ DECAY = "--set=grid=64 --set=time.end=0.3"
 ONE_STEP = "--set=time.dt=0.0005 --set=time.end=0.0005"
 SHIFT, LEAN = "--set=solver.dealias=phase-shift", "--set=output.keep=tables"
 COLD = {"MESA_SHADER_CACHE_DISABLE": "true", "WHORLS_CACHE": "off"}
+# Lavapipe's threads are the first that a command starts: two workers of each of two kinds, its disk cache's and its queue's.
+WORKERS, DRIVER_THREADS = {"LP_NUM_THREADS": "2"}, 6
 FEW, MANY = 4, 68
 
 Build = tuple[str, str]
@@ -29,31 +31,30 @@ class Cost(NamedTuple):
     host: float
 
 
-def driver_seconds(process: int) -> dict[str, float]:
-    """The processor time so far of each of Mesa's threads: its workers, its disk cache's, and that of its queue."""
-    seconds = {}
+def note_threads(process: int, seconds: dict[int, float]) -> None:
+    """Notes the processor time so far of each thread but the first."""
     for task in Path(f"/proc/{process}/task").iterdir():
-        name = (task / "comm").read_text()
-        if name.startswith(("llvmpipe", "lavapipe")) or "disk$" in name:
-            seconds[task.name] = int((task / "schedstat").read_text().split()[0]) / 1e9
-    return seconds
+        if int(task.name) != process:
+            seconds[int(task.name)] = int((task / "schedstat").read_text().split()[0]) / 1e9
 
 
 def run(build: Build, arguments: str, environment: dict[str, str] | None = None) -> Cost:
     with tempfile.TemporaryDirectory() as scratch:
         command = [build[0], *arguments.split(), *build[1].split(), "-o", scratch, "--quiet"]
-        start, driver = time.perf_counter(), {}
-        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | (environment or {}))
+        threads: dict[int, float] = {}
+        start = time.perf_counter()
+        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | WORKERS | (environment or {}))
         while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
             try:
-                driver.update(driver_seconds(child.pid))
+                note_threads(child.pid, threads)
             except OSError:
                 continue
             time.sleep(0.01)
         child.returncode = ended[1]
         if child.returncode:
             sys.exit(f"{command} failed")
-        return Cost(time.perf_counter() - start, ended[2].ru_utime + ended[2].ru_stime - sum(driver.values()))
+        driver = sum(threads[thread] for thread in sorted(threads)[:DRIVER_THREADS])
+        return Cost(time.perf_counter() - start, ended[2].ru_utime + ended[2].ru_stime - driver)
 
 
 def wall(arguments: str) -> Callable[[Build], float]:

@@ -118,7 +118,13 @@ impl RealTransform {
 
     /// Up to four fields of `source`, transformed into one quad at each point.
     pub fn to_points(self, recorder: &mut Recorder, source: &Array, fields: u32) -> Array {
-        let planes = if self.periodic_z { self.inverse(recorder, 2, source, fields, &[]) } else { source.clone() };
+        self.into_points(recorder, source.clone(), fields)
+    }
+
+    /// As `to_points`, and the memory of `source` is free once it has been read.
+    pub fn into_points(self, recorder: &mut Recorder, source: Array, fields: u32) -> Array {
+        let planes = if self.periodic_z { self.inverse(recorder, 2, &source, fields, &[]) } else { source.clone() };
+        drop(source);
         let rows = self.inverse(recorder, 1, &planes, fields, &[]);
         drop(planes);
         let result = recorder.scratch(Shape::new(self.points, 1));

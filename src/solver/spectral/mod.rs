@@ -48,7 +48,7 @@ impl<'a> Spectral<'a> {
     fn scalar_at_points(&self, recorder: &mut Recorder, kernel: Kernel) -> Array {
         let modes = recorder.scratch(Shape::new(self.padded.spectral_size(), 1));
         self.each_mode(recorder, kernel.writes("result", &modes));
-        self.grid.transform.to_points(recorder, &modes, 1)
+        self.grid.transform.into_points(recorder, modes, 1)
     }
 
     /// The flow at points and its closure, if there is one.
