@@ -19,9 +19,7 @@ DECAY = "--set=grid=64 --set=time.end=0.3"
 ONE_STEP = "--set=time.dt=0.0005 --set=time.end=0.0005"
 SHIFT, LEAN = "--set=solver.dealias=phase-shift", "--set=output.keep=tables"
 COLD = {"MESA_SHADER_CACHE_DISABLE": "true", "WHORLS_CACHE": "off"}
-# Lavapipe's threads are the first that a command starts: two workers of each of two kinds, its disk cache's and its queue's.
-WORKERS, DRIVER_THREADS = {"LP_NUM_THREADS": "2"}, 6
-FEW, MANY = 4, 68
+FEW, MANY = 4, 260
 
 Build = tuple[str, str]
 
@@ -31,19 +29,24 @@ class Cost(NamedTuple):
     host: float
 
 
-def note_threads(process: int, seconds: dict[int, float]) -> None:
-    """Notes the processor time so far of each thread but the first."""
-    for task in Path(f"/proc/{process}/task").iterdir():
-        if int(task.name) != process:
-            seconds[int(task.name)] = int((task / "schedstat").read_text().split()[0]) / 1e9
+def note_threads(process: int, threads: dict[int, tuple[str, float]]) -> None:
+    """Notes the name and the processor time so far of each thread but the first."""
+    for task in (task for task in Path(f"/proc/{process}/task").iterdir() if int(task.name) != process):
+        threads[int(task.name)] = (task / "comm").read_text(), int((task / "schedstat").read_text().split()[0]) / 1e9
+
+
+def driver_seconds(threads: dict[int, tuple[str, float]]) -> float:
+    """Most of lavapipe's threads have no name of their own. They start before any of whorls's, and its disk cache's is the last."""
+    last = max((thread for thread, (name, _) in threads.items() if "disk$" in name), default=0)
+    return sum(seconds for thread, (_, seconds) in threads.items() if thread <= last)
 
 
 def run(build: Build, arguments: str, environment: dict[str, str] | None = None) -> Cost:
     with tempfile.TemporaryDirectory() as scratch:
         command = [build[0], *arguments.split(), *build[1].split(), "-o", scratch, "--quiet"]
-        threads: dict[int, float] = {}
+        threads: dict[int, tuple[str, float]] = {}
         start = time.perf_counter()
-        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | WORKERS | (environment or {}))
+        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | (environment or {}))
         while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
             try:
                 note_threads(child.pid, threads)
@@ -53,8 +56,7 @@ def run(build: Build, arguments: str, environment: dict[str, str] | None = None)
         child.returncode = ended[1]
         if child.returncode:
             sys.exit(f"{command} failed")
-        driver = sum(threads[thread] for thread in sorted(threads)[:DRIVER_THREADS])
-        return Cost(time.perf_counter() - start, ended[2].ru_utime + ended[2].ru_stime - driver)
+        return Cost(time.perf_counter() - start, ended[2].ru_utime + ended[2].ru_stime - driver_seconds(threads))
 
 
 def wall(arguments: str) -> Callable[[Build], float]:
@@ -62,7 +64,7 @@ def wall(arguments: str) -> Callable[[Build], float]:
 
 
 def further_member(build: Build) -> float:
-    few, many = (run(build, f"sweep cbc --vary=initial.seed=0..{count}").host for count in (FEW, MANY))
+    few, many = (run(build, f"sweep cbc {ONE_STEP} --vary=initial.seed=0..{count}").host for count in (FEW, MANY))
     return (many - few) / (MANY - FEW)
 
 
@@ -79,7 +81,8 @@ def whole(name: str, arguments: str, added: str = "") -> Entry:
     return Entry(name, wall(arguments), f"{arguments} --set=time.end=0.0005", added)
 
 
-LARGE, LARGER = (f"run cbc --set=grid={side} {ONE_STEP}" for side in (128, 256))
+# A step adds nothing to the host's work, and on 256³ takes a software adapter minutes.
+LARGE, LARGER = f"run cbc --set=grid=128 {ONE_STEP}", "run cbc --set=grid=256 --set=time.end=0"
 ENTRIES = [
     whole("cbc on 64³, phase-shifted", f"run cbc {DECAY}", SHIFT),
     whole("cbc on 64³, padded", f"run cbc {DECAY}"),
@@ -87,8 +90,8 @@ ENTRIES = [
     whole("channel-180 to t = 2", "run channel-180 --set=time.end=2"),
     Entry("a step on 128³, cold", lambda build: run(build, LARGE, COLD).wall, "", repeats=1),
     whole("a step on 128³, warm", LARGE),
-    Entry("host, a further member", further_member, f"sweep cbc --vary=initial.seed=0..{FEW}", LEAN, 1),
-    Entry("host, a step on 256³", lambda build: run(build, LARGER).host, "", repeats=1),
+    Entry("host, a further member", further_member, f"sweep cbc {ONE_STEP} --vary=initial.seed=0..{MANY}", LEAN, 1),
+    Entry("host, no step on 256³", lambda build: run(build, LARGER).host, "", repeats=1),
 ]
 
 

@@ -34,7 +34,7 @@ struct Stress {
 #else
     // C of a dynamic closure.
     coefficient: real,
-    // (X/J)^(2/3) of the stretched vortex, from which its spectrum follows, and whether it has set K to 0.
+    // (X/J)^(2/3) of the stretched vortex or κ² of the spiral, from which the spectrum follows, and whether K was set to 0.
     resolution: real,
     clipped: bool,
 #endif

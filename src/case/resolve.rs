@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::{Document, builtin, sections};
-use crate::closure::{CLOSURES, Closure};
+use crate::closure::{CLOSURES, Closure, spiral_vortex};
 use crate::error::Result;
 use crate::syntax::keys::{Key, Kind, choose, join, suggestion};
 use crate::syntax::text::excerpt;
@@ -41,6 +41,11 @@ fn derive_defaults(case: &mut Value, given: &Value) {
         // Rounding the stored velocity leaves a divergence that grows with the grid.
         let points = case["grid"].as_array().into_iter().flatten().filter_map(Value::as_f64).fold(128.0, f64::max);
         case["solver"]["tolerance"] = json!(if case["precision"] == "f64" { 1e-11 } else { 8e-6 } * points / 128.0);
+    }
+    let is_spherical = case["solver"]["truncation"] == "spherical";
+    if case["model"]["kind"] == spiral_vortex::NAME && is_spherical && given["model"]["width"].is_null() {
+        // The sphere keeps π/6 of the cube's modes.
+        case["model"]["width"] = json!(libm::cbrt(6.0 / std::f64::consts::PI));
     }
     if case["solver"]["filter"].is_number() && case["model"]["width"].is_number() && given["model"]["width"].is_null() {
         case["model"]["width"] = case["solver"]["filter"].clone();

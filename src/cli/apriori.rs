@@ -86,7 +86,7 @@ impl Apriori {
         let study = Study::new(&self.field, &models, &settings)?;
         console.remark(&study.remarks);
         if study.viscosity() == 0.0 {
-            console.note("the viscosity is taken as 0, which matters to `stretched-vortex` and `voke`. Give it with --set viscosity=…");
+            console.note("the viscosity is taken as 0, which matters to both vortex closures and to `voke`. Give it with --set viscosity=…");
         }
         let (device, mut scores) = (self.device.open(&console)?, Vec::new());
         for &width in &self.width {

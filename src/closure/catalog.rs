@@ -1,6 +1,6 @@
 //! Every closure, with its formula, options and source.
 
-use super::{Closure, Gives, Model, Stage, bardina, custom, stretched_vortex, verstappen, voke};
+use super::{Closure, Gives, Model, Stage, bardina, custom, spiral_vortex, stretched_vortex, verstappen, voke};
 use crate::syntax::keys::{Key, Kind};
 
 const BARDINA: &str = "Bardina, Ferziger & Reynolds (1980), AIAA 13th Fluid & Plasma Dynamics Conference";
@@ -58,6 +58,16 @@ pub static CLOSURES: &[Closure] = &[
         gives: Gives::SubgridEnergy,
         prepare: stretched_vortex::prepare,
         constants: stretched_vortex::constants,
+        ..STRAIN_ONLY
+    },
+    Closure {
+        name: spiral_vortex::NAME,
+        formula: "τ = K (I − e eᵀ), with e along the most extensional eigenvector and K from F2 over 26 neighbours",
+        source: "Chung & Pullin (2009), J. Fluid Mech. 631, 281",
+        keys: &[Key::new("width", Kind::Positive, "Δ in grid spacings; (6/π)^(1/3) under spherical truncation")
+            .default("1")],
+        gives: Gives::SubgridEnergy,
+        prepare: spiral_vortex::prepare,
         ..STRAIN_ONLY
     },
     Closure { name: "none", formula: "τ = 0", source: "Direct simulation", gives: Gives::Nothing, ..STRAIN_ONLY },

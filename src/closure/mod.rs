@@ -4,6 +4,7 @@ mod bardina;
 mod catalog;
 mod custom;
 mod geometry;
+pub mod spiral_vortex;
 mod stage;
 pub mod stretched_vortex;
 pub mod structure_integral;
@@ -121,6 +122,15 @@ impl Model {
         self.number("width").unwrap_or(1.0) * length
     }
 
+    fn is_spiral(&self) -> bool {
+        self.closure.name == spiral_vortex::NAME
+    }
+
+    /// The wavenumber at which a modelled spectrum begins, in cells of these sides.
+    pub fn cutoff(&self, spacing: [f64; 3]) -> f64 {
+        std::f64::consts::PI / if self.is_spiral() { self.width(spacing) } else { spacing[2] }
+    }
+
     /// The quads at each point that the solver must hand over.
     pub fn flow_fields(&self) -> Fields {
         Fields::from(FLOW).first(if self.closure.vorticity { 3 } else { 2 })
@@ -129,7 +139,7 @@ impl Model {
     /// Records the box averages behind the spectrum beyond the cutoff, if the closure models one.
     pub fn record_spectrum(&self, recorder: &mut Recorder, geometry: &Geometry, stress: &Array) -> Option<Array> {
         let modelled = self.closure.gives == Gives::SubgridEnergy;
-        modelled.then(|| stretched_vortex::record_spectrum(recorder, geometry, stress))
+        modelled.then(|| stretched_vortex::record_spectrum(recorder, geometry, stress, self.is_spiral()))
     }
 
     /// Records all that comes before the stress of `flow`, whose fields are `FLOW`. None without a closure.

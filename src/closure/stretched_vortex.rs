@@ -85,10 +85,10 @@ fn spectrum_ratios() -> impl Iterator<Item = f64> {
 }
 
 /// Records the box averages from which `modelled_spectrum` follows.
-pub fn record_spectrum(recorder: &mut Recorder, geometry: &Geometry, stress: &Array) -> Array {
+pub fn record_spectrum(recorder: &mut Recorder, geometry: &Geometry, stress: &Array, is_spiral: bool) -> Array {
     let reaches: Vec<f64> = spectrum_ratios().map(|ratio| ratio.powf(2.0 / 3.0)).collect();
     let kernel = Kernel::new("closure/vortex_spectrum").reads("reaches", &recorder.table(reaches.as_chunks().0));
-    geometry.average(recorder, kernel.reads("stress", stress), SPECTRUM_POINTS / 4)
+    geometry.average(recorder, kernel.flag("SPIRAL", is_spiral).reads("stress", stress), SPECTRUM_POINTS / 4)
 }
 
 /// (k, E) beyond the cutoff k_c: E = K0 ε^(2/3) k^(−5/3), where K for J = ∞ is (3/2) K0 ε^(2/3) k_c^(−2/3).

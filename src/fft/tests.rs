@@ -115,6 +115,7 @@ fn lines_that_pass_through_workgroup_memory_in_parts_agree_for_every_tuning() {
         let tuning = Tuning { radix, invocations, ..usual.tuning };
         check_planned_transform(&device, Target { workgroup_bytes, tuning, ..usual }, [16, 48, 4]);
     }
+    check_planned_transform(&device, Target { workgroup_bytes: 48, ..usual }, [16, 16, 4]);
 }
 
 #[test]

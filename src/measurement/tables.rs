@@ -21,7 +21,7 @@ pub const VIEWED: &[Measurement] = &[
     column("pressure", Energy, "The kinematic pressure").lane(3),
     column("vorticity", Rate, "ω").vector(4),
     column("q_criterion", RateSquared, "¼ ω·ω − ½ S:S").lane(7),
-    column("subgrid_energy", Energy, "K, with the stretched vortex").lane(8).given_by(&[SubgridEnergy]),
+    column("subgrid_energy", Energy, "K, with either vortex closure").lane(8).given_by(&[SubgridEnergy]),
     column("eddy_viscosity", Viscosity, "ν_e, with a closure that has one").lane(9).given_by(EDDY_VISCOSITIES),
 ];
 
@@ -47,7 +47,7 @@ const SPECTRA: &[Measurement] = &[
     column("time", Time, "Time 0, each output time and the end. The time average has none"),
     column("k", Wavenumber, "The shell's wavenumber"),
     column("energy", Spectrum, "E(k). The time average also has its error"),
-    column("part", None, "`resolved`, or `subgrid` for the stretched vortex's own spectrum beyond the cutoff"),
+    column("part", None, "`resolved`, or `subgrid` for a vortex closure's own spectrum beyond the cutoff"),
 ];
 
 const HEIGHT: Measurement = column("z", None, "The distance from the wall over the half-height");

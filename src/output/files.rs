@@ -70,8 +70,9 @@ pub fn written_in(folder: &Path) -> Vec<&'static str> {
         CLOSURE_COPY => case["model"]["path"] == CLOSURE_COPY,
         _ => true,
     };
-    // A channel writes its heights with its profiles. Beside any other run, a file of that name is the user's.
-    ALL.into_iter().filter(writes).chain(channel.then_some(HEIGHTS)).collect()
+    // A channel writes its heights with its field. Beside any other run, a file of that name is the user's.
+    let has_heights = channel && (case["output"]["keep"] != "tables" || folder.join(FINAL).exists());
+    ALL.into_iter().filter(writes).chain(has_heights.then_some(HEIGHTS)).collect()
 }
 
 /// The version of `summary.json`, `sweep.json` and the checkpoint.

@@ -46,7 +46,9 @@ impl Batch {
     /// Fills the batch. A member with a snapshot goes on from it. Returns what there is to say of each start.
     pub fn fill(&mut self, starts: &[(&Case, Option<&Snapshot>)]) -> Result<Vec<Remarks>> {
         let (mut given, mut remarks, shape) = (Vec::new(), Vec::new(), self.plan.load.array.shape);
-        for group in starts.chunks(Self::at_once(starts[0].0)) {
+        // A file may be far larger than the grid, so only one is read at a time.
+        let reads_files = starts.iter().any(|(case, _)| matches!(case.spec.initial, Initial::Field(_)));
+        for group in starts.chunks(if reads_files { 1 } else { Self::at_once(starts[0].0) }) {
             let prepare = |&(case, snapshot): &(&Case, Option<&Snapshot>)| {
                 snapshot.is_none().then(|| start::prepare(case, shape))
             };

@@ -208,18 +208,14 @@ fn share_start(stored: &Value, given: &Value) -> bool {
     real(stored).is_none_or(|path| Some(path) == real(given))
 }
 
-/// Keys that an older case may lack, each with the JSON that it then ran with.
-const LATER_KEYS: [(&str, &str); 4] = [
-    ("model.damping", "\"none\""),
-    ("solver.dealias", "\"padding\""),
-    ("time.capped", "false"),
-    ("output.keep", "\"all\""),
-];
+/// Keys that an older case may lack, each with the value that it then ran with.
+const LATER_KEYS: [(&str, &str); 3] =
+    [("model.damping", "none"), ("solver.dealias", "padding"), ("output.keep", "all")];
 
 fn only_spells_out(key: &str, stored: &Value, given: &Value) -> bool {
     let pointer = format!("/{}", key.replace('.', "/"));
-    stored.pointer(&pointer).is_none()
-        && given.pointer(&pointer).is_some_and(|value| LATER_KEYS.contains(&(key, &value.to_string())))
+    let value = given.pointer(&pointer).and_then(Value::as_str);
+    stored.pointer(&pointer).is_none() && value.is_some_and(|value| LATER_KEYS.contains(&(key, value)))
 }
 
 /// The keys in which a case differs from one that was stored.

@@ -1,7 +1,7 @@
 //! Fits a case to a device: how many slabs it takes, how many members run together, or why it cannot run.
 
 use crate::case::{Case, Initial, Spec};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::fft::sizes;
 use crate::gpu::{Program, Target, human_bytes, translate};
 use crate::host;
@@ -94,33 +94,26 @@ fn largest_grid(case: &Case, target: Target, usable: u64, mut scale: f64) -> Str
             if case.spec.period(axis).is_none() { count } else { sizes::neighbours(count + 1).0 }
         };
         let grid = [0, 1, 2].map(shrink);
-        if std::mem::replace(&mut tried, grid) != grid
-            && matches!(attempt(&with_grid(case, grid), target, usable), Ok(Ok(_)))
-        {
-            return format!("The largest grid of this shape that fits is {grid:?}");
-        } else if grid.iter().all(|&count| count <= 9) {
-            return "No grid fits".to_owned();
-        }
-        scale *= 0.97;
+        let is_new = std::mem::replace(&mut tried, grid) != grid;
+        scale *= match is_new.then(|| attempt(&with_grid(case, grid), target, usable)) {
+            Some(Ok(Ok(_))) => return format!("The largest grid of this shape that fits is {grid:?}"),
+            _ if grid.iter().all(|&count| count <= 9) => return "No grid fits".to_owned(),
+            // A grid that cannot be planned at all is far too large, and slow to try.
+            Some(Err(_)) => 0.7,
+            _ => 0.97,
+        };
     }
 }
 
 /// Plans one member, or refuses a case that needs more than `usable` bytes or that the device cannot hold at all.
 pub fn alone(case: &Case, target: Target, usable: u64) -> Result<(Program, Plan)> {
-    match attempt(case, target, usable) {
-        Ok(Ok(planned)) => Ok(planned),
-        Ok(Err(needed)) => {
-            let smaller = largest_grid(case, target, usable, (usable as f64 / needed as f64).cbrt() * 1.05);
-            let (grid, needed, usable) = (case.spec.grid, human_bytes(needed), human_bytes(usable));
-            Err(Error::device(format!(
-                "a grid of {grid:?} needs {needed} of device memory, and {usable} can be used. {smaller}; --memory overrides the estimate"
-            )))
-        }
-        Err(error) if error.kind() == ErrorKind::Device => {
-            Err(Error::device(format!("{error}. {}", largest_grid(case, target, usable, 1.0))))
-        }
-        Err(error) => Err(error),
-    }
+    attempt(case, target, usable)?.map_err(|needed| {
+        let smaller = largest_grid(case, target, usable, (usable as f64 / needed as f64).cbrt() * 1.05);
+        let (grid, needed, usable) = (case.spec.grid, human_bytes(needed), human_bytes(usable));
+        Error::device(format!(
+            "a grid of {grid:?} needs {needed} of device memory, and {usable} can be used. {smaller}; --memory overrides the estimate"
+        ))
+    })
 }
 
 /// The host's memory for one member at its peak, and for each further member of a batch.
@@ -175,12 +168,12 @@ pub fn together(case: &Case, target: Target, usable: u64, members: usize) -> Res
 #[cfg(test)]
 #[test]
 fn the_grid_that_is_offered_fits_and_the_host_is_budgeted() {
-    let (target, usable) = (Target::discrete_gpu(crate::precision::Precision::F32), 19 << 30);
-    let case = Case::built_in("cbc").unwrap().with(&[("grid", "640")]).unwrap();
+    let (target, usable) = (Target::discrete_gpu(crate::precision::Precision::F32), 300 << 20);
+    let case = Case::built_in("cbc").unwrap().with(&[("grid", "160")]).unwrap();
     let message = alone(&case, target, usable).err().unwrap().to_string();
     let side: u32 = message.split("fits is [").nth(1).unwrap().split(',').next().unwrap().parse().unwrap();
     let bytes = |side: u32| plan(&with_grid(&case, [side; 3]), target).unwrap().0.device_bytes();
-    assert!(side > 370 && bytes(side) <= usable && bytes(sizes::neighbours(side * 21 / 20).1) > usable, "{message}");
+    assert!(side > 100 && bytes(side) <= usable && bytes(sizes::neighbours(side * 21 / 20).1) > usable, "{message}");
     let [first, further] = host_bytes(&case.spec);
     assert_eq!(host_capacity(&case.spec, Some(first + 2 * further)).unwrap(), 3);
     assert!(host_capacity(&case.spec, Some(first - 1)).unwrap_err().to_string().contains("--mem"));

@@ -132,6 +132,8 @@ impl Folder {
     pub fn prune(&self) -> Result<()> {
         let mut bulky = files::written_in(&self.path);
         bulky.retain(|name| [".npz", ".npy", ".html"].iter().any(|end| name.ends_with(end)));
+        // The heights go before the field, which shows that they are ours.
+        bulky.reverse();
         files::remove(&self.path, &bulky)?;
         let _ = std::fs::remove_file(self.path.join(LOCK));
         Ok(())

@@ -92,8 +92,16 @@ impl Job {
         let (spec, (portable, copies)) = (&self.case.spec, self.case.portable());
         // The folder's own case may have been edited since that end.
         let is_own = self.case.document.is_from(&self.folder.join(files::CASE));
+        // What only bears on steps that are still to come means nothing to a run that is done and cannot go on.
+        let is_final = spec.output.is_lean() && summary.status == Status::Done;
+        let matters = |key: &String| match key.split('.').next() {
+            Some("name" | "reference" | "time" | "output") if is_final => {
+                ["time.end", "output.keep"].contains(&key.as_str())
+            }
+            _ => true,
+        };
         (!is_own || spec.output.is_lean() && summary.time == spec.time.end)
-            && checkpoint::changes(stored, &portable).is_empty()
+            && !checkpoint::changes(stored, &portable).iter().any(matters)
             && (!spec.output.is_lean()
                 || copies
                     .iter()

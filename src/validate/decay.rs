@@ -184,6 +184,13 @@ pub fn closures(validation: &mut Validation) -> Result<()> {
         &[named("stretched-vortex", [0.92, 0.90])],
         3,
         0.04,
-    )
-    .map(drop)
+    )?;
+    let spiral = |label, width: f64, expected| (label, json!({ "kind": "spiral-vortex", "width": width }), expected);
+    let widths = [
+        spiral("spiral-vortex, width 1", 1.0, [1.195, 1.096]),
+        spiral("spiral-vortex, width 1.25", 1.25, [1.023, 0.956]),
+    ];
+    compare(validation, ["spiral", "cbc"], &[], &widths, 3, 0.03)?;
+    let cubic = [("solver.truncation", "cubic")];
+    compare(validation, ["spiral-cubic", "cbc"], &cubic, &[named("spiral-vortex", [1.074, 0.996])], 3, 0.03).map(drop)
 }

@@ -20,8 +20,12 @@ fn a_lean_run_keeps_the_same_tables_and_nothing_else() {
     desk.exits(2, &format!("run {BOX} --set initial=field --set initial.path=lean -o next")).says("output.keep");
     desk.ok(&format!("run {BOX} --set output.every=0.4 --set output.keep=tables -o all --resume"));
     assert_eq!(desk.names("all"), TABLES);
+    std::fs::create_dir(desk.path("channel")).unwrap();
+    desk.write("channel/heights.npy", "my own");
     desk.ok(&format!("run {CHANNEL} --set output.keep=tables -o channel"));
-    assert!(desk.names("channel").iter().all(|name| name.ends_with(".csv") || name.ends_with(".json")));
+    let mut others = desk.names("channel");
+    others.retain(|name| !name.ends_with(".csv") && !name.ends_with(".json"));
+    assert_eq!(others, ["heights.npy"]);
 }
 
 #[test]
@@ -40,6 +44,8 @@ fn a_lean_sweep_resumes_without_repeating_a_member_and_starts_a_diverged_one_aga
     desk.ok(&format!("{sweep} --set time.dt=0.2 --resume"));
     assert!(desk.bytes("sweep/members/0/summary.json") == finished && desk.bytes("sweep/results.csv") == table);
     assert_eq!([desk.names("sweep/members/0"), desk.names("sweep/members/1")], [TABLES; 2]);
+    desk.ok(&format!("{sweep} --set time.dt=0.1 --set output.checkpoint_every=1m --resume"));
+    assert!(desk.bytes("sweep/members/0/summary.json") == finished);
     desk.ok(&format!("sweep {BOX} --vary viscosity=0.1 -o sweep --force"));
     assert_eq!(desk.names("sweep/members"), ["0"]);
     assert!(!desk.path("sweep/pooled").exists() && !desk.path("sweep/pooled.csv").exists());

@@ -39,9 +39,19 @@ fn seeds_are_pooled_across_shards_and_drawn_as_one_band() {
     assert!(report.contains("class=\"band\"") && report.contains("3 seeds") && !report.contains("initial.seed=2"));
     desk.ok("report sweep/pooled/0 sweep/members/0 -o both.html");
 
+    desk.ok(&format!("{sweep} -o sweep --shard 0/6 --resume --set time.end=2"));
+    desk.ok(&format!("{sweep} -o sweep --shard 2/6 --force --set time.end=2"));
+    assert_eq!(desk.json("sweep/pooled/0/summary.json")["members"], serde_json::json!([0, 2]));
+    let first_at_1 = |folder: &str| {
+        let table = format!("sweep/{folder}/spectra.csv");
+        desk.column(&table, "energy")[desk.column(&table, "time").iter().position(|&time| time == 1.0).unwrap()]
+    };
+    assert_eq!(first_at_1("pooled/0"), first_at_1("members/0"));
+
     desk.write("sweep/pooled.csv", "my own");
+    desk.write("sweep/pooled/1/summary.json", "{}");
     desk.ok(&format!("{sweep} -o sweep --force")).says("did not write");
-    assert_eq!(desk.text("sweep/pooled.csv"), "my own");
+    assert_eq!([desk.text("sweep/pooled.csv"), desk.text("sweep/pooled/1/summary.json")], ["my own", "{}"]);
 }
 
 #[test]

@@ -80,7 +80,7 @@ fn a_missing_device_or_one_too_small_is_exit_4() {
             [("WGPU_BACKEND", "vulkan"), ("VK_ICD_FILENAMES", "absent.json"), ("VK_DRIVER_FILES", "absent.json")];
         expect(desk.command(arguments).envs(environment), 4).says("no adapter");
     }
-    desk.exits(4, "check cbc --set grid=700").says("workgroup memory").says("[672, 672, 672]");
+    desk.exits(4, "check cbc --set grid=[8,8,32768]").says("limit of 16384").says("fewer points");
     if desk.ok("devices").out.contains("No GPU was found") {
         desk.exits(4, "run cbc --require-gpu").says("software adapter");
     }
@@ -201,7 +201,7 @@ fn a_stored_run_keeps_the_defaults_that_it_began_with() {
     desk.ok(&format!("run {BOX} --set solver=compact --set time.end=2 -o compact --resume"));
     for (folder, cfl) in [("amd", 0.5), ("amd-sweep/members/3", 0.5), ("compact", 0.8), ("vortex", 0.55)] {
         let time = &desk.json(&format!("{folder}/case.json"))["time"];
-        assert_eq!((&time["cfl"], &time["capped"]), (&json!(cfl), &json!(false)), "{folder}");
+        assert_eq!((&time["cfl"], &time["capped"]), (&json!(cfl), &json!(null)), "{folder}");
     }
     assert_eq!(desk.json("compact/case.json")["solver"]["pressure"], "iterative");
     desk.exits(2, &format!("run {BOX} --set model=amd --set model.constant=0.3 -o amd --resume"))

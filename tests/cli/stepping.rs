@@ -29,7 +29,7 @@ fn a_mean_flow_only_carries_the_turbulence_along() {
     let desk = Desk::with_inputs();
     // In this time, U = 10 moves the flow on by 13 cells.
     let run = format!(
-        "run box.json --set grid=8 --set viscosity=0.001 --set initial.kind=field --force --set time.end={}",
+        "run box.json --set grid=8 --set viscosity=0.001 --set time.cfl=0.5 --set initial.kind=field --force --set time.end={}",
         13.0 * std::f64::consts::TAU / 80.0
     );
     for solver in BOXES {

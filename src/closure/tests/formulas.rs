@@ -116,6 +116,13 @@ pub fn stress(model: &Model, v: &[Scalar; 3], nu: f64) -> Vec<Tensor> {
         } else {
             sides.iter().product::<f64>().cbrt()
         };
+    if model.closure.name == "spiral-vortex" {
+        let neighbour = |p: usize, cells: [isize; 3]| {
+            let other = (0..3).fold(p, |other, axis| moved(other, axis, cells[axis]));
+            [[0, 1, 2].map(|axis| cells[axis] as f64 * sides[axis]), v.each_ref().map(|part| part[other] - part[p])]
+        };
+        return each(|p| super::spiral::stress(&s[p], delta, nu, |cells| neighbour(p, cells)));
+    }
     let rest = match model.closure.name {
         "similarity" | "mixed" => leonard(v, &gaussian(width)),
         "gradient" => each(|p| gram(&g[p], |_| delta * delta / 12.0)),

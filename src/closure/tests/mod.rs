@@ -1,6 +1,7 @@
 mod algebra;
 mod formulas;
 mod golden;
+mod spiral;
 
 use std::f64::consts::TAU;
 
@@ -97,6 +98,7 @@ fn models() -> Vec<String> {
         r#"{"j": "inf", "average": "spherical"}"#,
         r#"{"kind": "smagorinsky", "average": "homogeneous", "length": "rms"}"#,
         r#"{"kind": "vorticity", "average": "homogeneous", "width": 2}"#,
+        r#"{"kind": "spiral-vortex", "width": 0.6}"#,
         r#"{"kind": "rq", "cells": 4}"#,
         r#"{"kind": "tke", "average": "local", "width": 2}"#,
         r#"{"kind": "two-component", "average": "local"}"#,

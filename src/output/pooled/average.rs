@@ -130,12 +130,19 @@ impl Average {
         }
     }
 
-    /// Puts the rows of a shell spectrum in order. A member that lacks one has no energy there.
-    pub fn complete_spectrum(&mut self, members: usize) {
+    /// Puts the rows of a shell spectrum in order. A member that has a spectrum but lacks one of its rows has no energy there.
+    pub fn complete_spectrum(&mut self) {
         let place = |name: &str| self.columns.iter().position(|own| own == name);
-        let (Some(k), Some(energy)) = (place("k"), place("energy")) else { return };
+        let (Some(k), Some(energy), time) = (place("k"), place("energy"), place("time")) else { return };
         let order: Vec<usize> = ["time", "part", "k"].into_iter().filter_map(place).collect();
-        self.rows.iter_mut().for_each(|row| (row[k].count as usize..members).for_each(|_| row[energy].add(0.0)));
+        let (moment, mut members) = (|row: &[Tally]| time.map(|time| row[time].mean.to_bits()), HashMap::new());
+        for row in &self.rows {
+            let most = members.entry(moment(row)).or_insert(0);
+            *most = (row[k].count as usize).max(*most);
+        }
+        for row in &mut self.rows {
+            (row[k].count as usize..members[&moment(row)]).for_each(|_| row[energy].add(0.0));
+        }
         // None of these is negative, so their bits have their order.
         self.rows.sort_by_cached_key(|row| order.iter().map(|&column| row[column].mean.to_bits()).collect::<Vec<_>>());
     }

@@ -2,7 +2,7 @@
 
 mod average;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
@@ -10,7 +10,7 @@ use super::results::{self, Definition, Results, is_seed};
 use super::summary::{Status, Summary};
 use super::{Run, Sheet, delivery, files, number, text_cell};
 use crate::case::{CLOSURE_COPY, Spec, TABLE_COPY};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::remarks::Remarks;
 use crate::syntax::text::{excerpt, plain};
 use average::Average;
@@ -94,9 +94,9 @@ fn write(sweep: &Path, results: &Results, folder: &Path, summary: Summary, remar
             if *name == files::HISTORY { average.add_history(&sheet) } else { average.add_rows(&sheet, re_tau) }
         }
     }
-    averages.iter_mut().for_each(|(_, average)| average.complete_spectrum(summary.members.len()));
-    clear_pool(folder)?;
+    averages.iter_mut().for_each(|(_, average)| average.complete_spectrum());
     files::create_folder(folder)?;
+    vacate(folder)?;
     for name in [TABLE_COPY, CLOSURE_COPY, files::CASE].into_iter().filter(|name| first.join(name).exists()) {
         let bytes = std::fs::read(first.join(name)).map_err(|cause| Error::io("read", &first.join(name), cause))?;
         files::write_bytes(&folder.join(name), &bytes)?;
@@ -117,11 +117,31 @@ fn is_current(stored: &Summary, summary: &Summary) -> bool {
     sources(stored) == sources(summary) && summary.warnings.iter().all(|warning| stored.warnings.contains(warning))
 }
 
+/// Whether a pool that still lacks members has grown too little to read all of them again. Otherwise the cost of many
+/// shards would grow as their square.
+fn can_wait(stored: &Summary, summary: &Summary, results: &Results, members: &[usize]) -> bool {
+    let is_open = |&member: &usize| results.summaries[member].as_ref().is_none_or(|own| own.status == Status::Stopped);
+    let count = stored.members.len();
+    (count + 1..count + count / 8).contains(&summary.members.len())
+        && stored.time == summary.time
+        && members.iter().any(is_open)
+}
+
+/// Shows that a folder without a summary is a pool's. The summary takes its place.
+fn mark(folder: &Path) -> PathBuf {
+    files::partial(&folder.join(files::SUMMARY))
+}
+
 /// Whether a folder or the table in the place of a pool's is the user's own.
 fn is_foreign(path: &Path) -> bool {
     match path.is_file() {
         true => !std::fs::read(path).is_ok_and(|bytes| bytes.starts_with(format!("{FIRST_COLUMN},").as_bytes())),
-        false => path.is_symlink() || Summary::read(path).is_ok_and(|summary| summary.members.is_empty()),
+        false if path.is_symlink() => true,
+        false if mark(path).exists() => false,
+        false if path.join(files::SUMMARY).exists() => {
+            !Summary::read(path).is_ok_and(|summary| !summary.members.is_empty())
+        }
+        false => files::ALL.iter().any(|name| path.join(name).exists()),
     }
 }
 
@@ -140,7 +160,14 @@ pub fn update(sweep: &Path, results: &Results, remarks: &mut Remarks) -> Result<
             _ if !is_free(&folder, remarks) => None,
             (None, _) => clear_pool(&folder).map(|()| None)?,
             (Some(summary), Ok(stored)) if is_current(&stored, &summary) => Some(stored),
-            (Some(summary), _) => Some(write(sweep, results, &folder, summary, remarks)?),
+            (Some(summary), Ok(stored)) if can_wait(&stored, &summary, results, members) => Some(stored),
+            (Some(summary), _) => match write(sweep, results, &folder, summary, remarks) {
+                Err(error) if error.kind() == ErrorKind::BadInput => {
+                    remarks.warn(format!("pool {pool} is left out: {error}"));
+                    clear_pool(&folder).map(|()| None)?
+                }
+                written => Some(written?),
+            },
         });
     }
     if !pools.is_empty() && is_free(&table, remarks) {
@@ -164,12 +191,19 @@ pub fn rows(definition: &Definition, pools: &[Option<Summary>], format: fn(f64) 
     starts.zip(results::outcomes(pools, format)).map(|(start, end)| [start, end].concat()).collect()
 }
 
-/// The summary goes first, since it says that the rest is there.
+/// Leaves only the mark. The summary goes first, since it says that the rest is there.
+fn vacate(folder: &Path) -> Result<()> {
+    let summary = folder.join(files::SUMMARY);
+    let marked =
+        if summary.exists() { files::rename(&summary, &mark(folder)) } else { std::fs::write(mark(folder), "") };
+    marked.map_err(|cause| Error::io("write", &summary, cause))?;
+    files::remove(folder, &[&[files::CASE, files::REPORT, TABLE_COPY, CLOSURE_COPY][..], &Run::TABLES].concat())
+}
+
 fn clear_pool(folder: &Path) -> Result<()> {
     if folder.exists() {
-        let copies = [files::SUMMARY, files::CASE, files::REPORT, TABLE_COPY, CLOSURE_COPY];
-        files::remove(folder, &[&copies[..], &Run::TABLES].concat())?;
-        let _ = std::fs::remove_dir(folder);
+        vacate(folder)?;
+        let _ = std::fs::remove_file(mark(folder)).and_then(|()| std::fs::remove_dir(folder));
     }
     Ok(())
 }

@@ -31,7 +31,7 @@ pub fn resolved_energy(run: &Run, measured: &Spectrum) -> f64 {
 }
 
 fn spectra(overlay: &Overlay) -> Figure {
-    let caption = "Shell spectra. Dotted lines are the stretched-vortex model's own spectrum beyond the cutoff.";
+    let caption = "Shell spectra. Dotted lines are a vortex closure's own spectrum beyond the cutoff.";
     let mut figure = Figure::new("Energy spectrum", caption, Axis::log("wavenumber k"), Axis::log("E(k)"));
     let all = overlay.runs[0].spectra.distinct("time");
     let count = all.len().min(if overlay.is_single() {

@@ -40,18 +40,18 @@ const TABULATED: [&str; 7] = [
 ];
 
 /// The pools of a sweep, and those of its members with results that no pool stands for, evenly thinned.
-fn drawn(folder: &Path, results: &Results) -> Vec<Run> {
+fn drawn(sweep: &Path, results: &Results) -> Vec<Run> {
     let (definition, pools) = (&results.definition, results.definition.pooled_members());
     let (mut sources, mut is_pooled) = (Vec::new(), vec![false; definition.members()]);
     for (pool, members) in pools.iter().enumerate() {
-        let own = files::pool_folder(folder, pool);
+        let own = files::pool_folder(sweep, pool);
         if let Some(summary) = Summary::read(&own).ok().filter(|summary| !summary.members.is_empty()) {
             members.iter().for_each(|&member| is_pooled[member] = true);
             sources.push((members[0], own, Some(pool), summary));
         }
     }
     for (member, summary) in results.summaries.iter().enumerate().filter(|(member, _)| !is_pooled[*member]) {
-        sources.extend(summary.clone().map(|summary| (member, files::member_folder(folder, member), None, summary)));
+        sources.extend(summary.clone().map(|summary| (member, files::member_folder(sweep, member), None, summary)));
     }
     let read = |(member, folder, pool, summary): &(usize, PathBuf, Option<usize>, Summary)| {
         // Another shard may be replacing it.
@@ -62,7 +62,9 @@ fn drawn(folder: &Path, results: &Results) -> Vec<Run> {
             Some(pool) => format!("pool {pool}: {group}, {} seeds", summary.members.len()),
             None => format!("{member}: {}", definition.label(*member, |_| true)),
         };
-        Some(Run { label, group, ..run })
+        // A pool has no field, so its picture is that of its first member.
+        let folder = summary.members.first().map_or(run.folder.clone(), |&first| files::member_folder(sweep, first));
+        Some(Run { label, group, folder, ..run })
     };
     sweep_figures::thinned(sources.len(), MOST_DRAWN).into_iter().filter_map(|index| read(&sources[index])).collect()
 }

@@ -3,7 +3,7 @@
 mod slot;
 mod writer;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -20,8 +20,14 @@ use crate::output::summary::{Seconds, Status, Summary};
 use slot::Slot;
 use writer::Writer;
 
-/// Held by the batch that steps on a device. Meanwhile another makes its starts, or writes its results.
-pub type Turn = Mutex<()>;
+/// What the batches on one device share.
+#[derive(Default)]
+pub struct Turn {
+    /// Held by the batch that steps. Meanwhile another makes its starts, or writes its results.
+    stepping: Mutex<()>,
+    /// Each batch holds it, and one that needs all of the device's memory holds it alone.
+    memory: RwLock<()>,
+}
 
 /// The part of the wall time to which a span is charged.
 type Account = fn(&mut Seconds) -> &mut f64;
@@ -52,12 +58,21 @@ pub fn run_alone(mut job: Job, open_device: impl FnOnce() -> Result<Device>, con
 /// allocate is halved, and one that must stop while it waits for its turn gives no summaries.
 pub fn run((device, turn): (&Device, &Turn), jobs: &[&Job], label: &str, context: &Context) -> Result<Vec<Summary>> {
     let charged = Instant::now();
-    let batch = match Batch::allocate(&jobs[0].tuned(device), &jobs[0].case, jobs.len()) {
+    let allocate = || Batch::allocate(&jobs[0].tuned(device), &jobs[0].case, jobs.len());
+    let (shared, _alone);
+    shared = turn.memory.read();
+    let batch = match allocate() {
         Err(error) if error.kind() == ErrorKind::Device && jobs.len() > 1 => {
+            drop(shared);
             let (first, second) = jobs.split_at(jobs.len() / 2);
             return Ok(
                 [run((device, turn), first, label, context)?, run((device, turn), second, label, context)?].concat()
             );
+        }
+        Err(error) if error.kind() == ErrorKind::Device => {
+            drop(shared);
+            _alone = turn.memory.write();
+            allocate()?
         }
         batch => batch?,
     };
@@ -65,10 +80,10 @@ pub fn run((device, turn): (&Device, &Turn), jobs: &[&Job], label: &str, context
     let mut session = Session { writer: Writer::default(), batch, slots, context, turn: None, charged };
     let mut progress = context.console.progress(label);
     session.begin(&mut progress)?;
-    session.turn = turn.try_lock().ok();
+    session.turn = turn.stepping.try_lock().ok();
     if session.turn.is_none() {
         progress.prepare("waiting for the device");
-        session.turn = Some(turn.lock().unwrap_or_else(PoisonError::into_inner));
+        session.turn = Some(turn.stepping.lock().unwrap_or_else(PoisonError::into_inner));
         session.charged = Instant::now();
         if context.must_stop(session.charged) {
             return Ok(Vec::new());

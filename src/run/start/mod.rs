@@ -5,6 +5,7 @@ mod channel;
 mod spectrum;
 
 use std::f64::consts::TAU;
+use std::sync::{Mutex, PoisonError};
 
 use rand_chacha::ChaCha8Rng;
 use rand_core::{Rng, SeedableRng};
@@ -152,7 +153,9 @@ fn taylor_green(spec: &Spec, velocity: f64) -> Field {
 
 /// The field in the frame of its mean flow, that frame, and what is wrong with the field.
 fn from_file(case: &Case, source: &FieldSource, remarks: &mut Remarks) -> Result<(Field, [f64; 3], Option<Flaw>)> {
-    let spec = &case.spec;
+    // The lanes of a sweep take turns, since the host has room for one file.
+    static READING: Mutex<()> = Mutex::new(());
+    let (spec, _turn) = (&case.spec, READING.lock().unwrap_or_else(PoisonError::into_inner));
     let mut imported = import::read(source, spec)?;
     let (run, flaw) = (imported.run.take(), imported.flaw.clone());
     remarks.join(imported.remarks.clone());

@@ -3,7 +3,6 @@
 mod channel;
 
 use std::collections::HashMap;
-use std::f64::consts::PI;
 
 use super::member::Member;
 use crate::closure::stretched_vortex::modelled_spectrum;
@@ -93,8 +92,9 @@ fn spectrum(member: &Member, shells: &[f64], subgrid: &[f64]) -> Vec<[f64; 3]> {
     // Shell 0 is the mean flow, which is left out where it is only round-off.
     let first = usize::from(energies[0] <= 1e-9 * energies.iter().sum::<f64>());
     let resolved = (first..energies.len()).map(|shell| [shell as f64, energies[shell], 0.0]);
-    let modelled =
-        modelled_spectrum(subgrid, PI / spec.scaled_spacing()[2]).into_iter().map(|[k, energy]| [k, energy, 1.0]);
+    let modelled = modelled_spectrum(subgrid, member.case.model.cutoff(spec.scaled_spacing()))
+        .into_iter()
+        .map(|[k, energy]| [k, energy, 1.0]);
     resolved
         .chain(modelled)
         .map(|[k, energy, part]| [k / spec.length_unit(), energy * square * spec.length_unit(), part])

@@ -263,3 +263,19 @@ fn the_budgets_of_dispatches_and_memory_hold() {
         assert!(bytes <= 160.0, "{name} takes {bytes} bytes a point");
     }
 }
+
+#[test]
+fn the_spiral_vortex_ignores_a_channels_mean_shear_and_its_spectrum_holds_its_energy() {
+    let device = device();
+    let (case, nodes) = (small("channel", &[("model", "spiral-vortex")]), Lobatto::new(17).nodes);
+    let laminar = Field::from_fn([8, 8, 17], |part, [.., z]| f64::from(part == 0) * (1.0 - nodes[z].powi(2)));
+    let energy = |simulation: Simulation| simulation.statistics().subgrid_energy.unwrap();
+    assert!(energy(Simulation::from_field(&case, &device, &laminar).unwrap()) < 1e-10);
+    assert!(energy(Simulation::new(&case, &device).unwrap()) > 1e-3);
+    let simulation = Simulation::new(&small("spectral", &[("model", "spiral-vortex")]), &device).unwrap();
+    let readings = simulation.batch.readings(&[0], false).unwrap();
+    let mut rows = crate::run::statistics::present_spectrum(&simulation.batch.members[0], &readings[0]);
+    rows.retain(|[.., part]| *part == 1.0);
+    let integral: f64 = rows.windows(2).map(|pair| 0.5 * (pair[0][1] + pair[1][1]) * (pair[1][0] - pair[0][0])).sum();
+    assert!((integral / energy(simulation) - 1.0).abs() < 0.01, "{integral}");
+}
