@@ -20,7 +20,7 @@ use crate::solver::Plan;
 use crate::solver::control::{self, Clock, MEASURED_QUADS, RING, gate};
 
 /// The points of the fields that the host works on at once, unless one member has more.
-const POINTS_AT_ONCE: u64 = 1 << 22;
+const POINTS_AT_ONCE: u64 = 1 << 20;
 /// How long the steps between two readbacks should take. Two such runs of steps are always queued.
 const READBACK_INTERVAL: Duration = Duration::from_millis(150);
 
