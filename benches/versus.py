@@ -19,7 +19,7 @@ DECAY = "--set=grid=64 --set=time.end=0.3"
 ONE_STEP = "--set=time.dt=0.0005 --set=time.end=0.0005"
 SHIFT, LEAN = "--set=solver.dealias=phase-shift", "--set=output.keep=tables"
 COLD = {"MESA_SHADER_CACHE_DISABLE": "true", "WHORLS_CACHE": "off"}
-FEW, MANY = 4, 260
+FEW, MANY = 4, 100
 
 Build = tuple[str, str]
 

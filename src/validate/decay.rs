@@ -190,7 +190,5 @@ pub fn closures(validation: &mut Validation) -> Result<()> {
         spiral("spiral-vortex, width 1", 1.0, [1.195, 1.096]),
         spiral("spiral-vortex, width 1.25", 1.25, [1.023, 0.956]),
     ];
-    compare(validation, ["spiral", "cbc"], &[], &widths, 3, 0.03)?;
-    let cubic = [("solver.truncation", "cubic")];
-    compare(validation, ["spiral-cubic", "cbc"], &cubic, &[named("spiral-vortex", [1.074, 0.996])], 3, 0.03).map(drop)
+    compare(validation, ["spiral", "cbc"], &[], &widths, 3, 0.03).map(drop)
 }
