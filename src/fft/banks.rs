@@ -1,6 +1,10 @@
 //! Lays lines out in workgroup memory so that neighbouring invocations meet different banks, and counts how a plan uses a
 //! GPU's banks and cache lines.
 
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::{LazyLock, Mutex, PoisonError};
+
 /// The bytes of a cache line, and of one word from each of the 32 banks.
 pub const LINE_BYTES: u32 = 128;
 
@@ -39,6 +43,15 @@ impl Swizzle {
 
     /// The swizzle with the fewest conflicts, and its worst, where a position takes so many bytes for all lanes.
     pub fn best(patterns: &[Pattern], position_bytes: u32) -> (Self, u32) {
+        // The search is most of the planning, and every stage and every count of slabs asks for the same lines.
+        static KNOWN: LazyLock<Mutex<HashMap<u64, (Swizzle, u32)>>> = LazyLock::new(Mutex::default);
+        let mut hasher = DefaultHasher::new();
+        (patterns, position_bytes).hash(&mut hasher);
+        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        *known.entry(hasher.finish()).or_insert_with(|| Self::search(patterns, position_bytes))
+    }
+
+    fn search(patterns: &[Pattern], position_bytes: u32) -> (Self, u32) {
         let together = (LINE_BYTES / position_bytes).max(1);
         let shifts = || [Self::UNUSED].into_iter().chain(together.ilog2().max(1)..8);
         let pairs = shifts().flat_map(|first| shifts().map(move |second| [first, second]));
