@@ -41,6 +41,7 @@ mod syntax;
 #[cfg(test)]
 mod testing;
 mod validate;
+mod wall_laws;
 
 pub use case::Case;
 pub use cli::command_line;

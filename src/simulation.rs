@@ -2,7 +2,7 @@
 
 use crate::case::{self, Case};
 use crate::error::{Error, ErrorKind, Result};
-use crate::field::Field;
+use crate::field::{Field, Volume};
 use crate::gpu::Device;
 use crate::measurement::{Measurement, history};
 use crate::remarks::Remarks;
@@ -111,5 +111,11 @@ impl Simulation {
     pub fn velocity(&mut self) -> Result<Field> {
         self.batch.unload()?;
         Ok(self.batch.velocities(&[0])?.remove(0))
+    }
+
+    /// Copies the scalars from the device, in the order of their names.
+    pub(crate) fn scalars(&mut self) -> Result<Vec<Volume>> {
+        self.batch.unload()?;
+        Ok(self.batch.scalars(&[0])?.remove(0))
     }
 }

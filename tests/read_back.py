@@ -50,6 +50,8 @@ def check_channel(run):
     np.testing.assert_allclose(axes[2], np.r_[0, 1 + lobatto, 2], atol=1e-12)
     np.testing.assert_array_equal(np.load(run / "heights.npy"), axes[2])
     np.testing.assert_allclose(fields["velocity"], np.load(run / "final.npy"), atol=1e-5)
+    np.testing.assert_array_equal(fields["heat"], np.load(run / "final-heat.npy"))
+    np.testing.assert_allclose(fields["heat"][:, :, [0, -1]] - [1, 3], 0, atol=1e-6)
     assert fields["subgrid_energy"].min() >= 0 and fields["subgrid_energy"].max() > 0
 
 

@@ -1,17 +1,21 @@
 // Gathers the cell at `here`, and calls the closure.
 #import closure/cell
 #import closure/flow
-#options AVERAGED CUSTOM DAMPED DIFFUSIVE FLUCTUATING FRICTION
+#options AVERAGED CUSTOM DAMPED DIFFUSIVE FLUCTUATING FRICTION SCALARS
 #binds flow means planes
 #needs POINTS REACH SPACING closure closure_in_case_units note_diffusion viscosity
 
 const VAN_DRIEST_LENGTH: real = 25.0;
 
-// The velocity `side` (−1 or 1) filter cells away along x (axis 0) or y (axis 1).
-fn resolved_neighbour(axis: u32, side: i32) -> Vector {
+// The point `side` (−1 or 1) filter cells away along x (axis 0) or y (axis 1).
+fn beside(axis: u32, side: i32) -> vec3u {
     let count = i32(POINTS[axis]);
     let index = i32(here[axis]) + side * i32(REACH);
-    return velocity_at(along(axis, u32(index + select(0, count, index < 0) - select(0, count, index >= count))));
+    return along(axis, u32(index + select(0, count, index < 0) - select(0, count, index >= count)));
+}
+
+fn resolved_neighbour(axis: u32, side: i32) -> Vector {
+    return velocity_at(beside(axis, side));
 }
 
 fn gather() -> Cell {
@@ -57,11 +61,22 @@ fn gather() -> Cell {
     return cell;
 }
 
+#if SCALARS
+// What `stress_here` last took and gave, from which the scalars' fluxes follow.
+var<private> closed_cell: Cell;
+var<private> closed_stress: Stress;
+#endif
+
 fn stress_here() -> Stress {
+    let cell = gather();
 #if CUSTOM
-    let stress = closure_in_case_units(gather());
+    let stress = closure_in_case_units(cell);
 #else
-    let stress = closure(gather());
+    let stress = closure(cell);
+#endif
+#if SCALARS
+    closed_cell = cell;
+    closed_stress = stress;
 #endif
 #if DIFFUSIVE
     note_diffusion(stress.stiffness, planes_at(homogeneous_at().z).w);

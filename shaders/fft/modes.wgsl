@@ -21,6 +21,11 @@ fn wavenumbers_x(x: u32) -> Quad {
     return (real(2u * x) + Quad(0.0, 0.0, 1.0, 1.0)) * UNITS.x;
 }
 
+// The derivative along x of the modes in column `x`.
+fn along_x(modes: Quad, x: u32) -> Quad {
+    return times_i(modes) * wavenumbers_x(x);
+}
+
 fn wavenumber(axis: u32, index: u32) -> real {
     return real(signed_mode(axis, index)) * UNITS[axis];
 }

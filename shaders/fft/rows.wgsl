@@ -8,28 +8,29 @@ fn wanted() -> bool {
     return true;
 }
 
-// Puts modes 2j and 2j + 1, and their conjugates, into slot 0.
-fn poke_modes(j: u32, modes: FourFields) {
+// Puts modes 2j and 2j + 1, and their conjugates, into `slot`.
+fn poke_modes(slot: u32, j: u32, modes: FourFields) {
     let k = 2u * j;
+    let start = slot * LENGTH;
     let ab = modes[0] + times_i(modes[1]);
     let cd = modes[2] + times_i(modes[3]);
     let ab_mirror = conjugate(modes[0] - times_i(modes[1]));
     let cd_mirror = conjugate(modes[2] - times_i(modes[3]));
     if k == 0u {
         // The mean is real. Dropping what round-off put in its imaginary part keeps the fields apart.
-        poke(0u, Quad(modes[0].x, modes[1].x, modes[2].x, modes[3].x));
+        poke(start, Quad(modes[0].x, modes[1].x, modes[2].x, modes[3].x));
     } else {
-        poke(k, Quad(ab.xy, cd.xy));
-        poke(LENGTH - k, Quad(ab_mirror.xy, cd_mirror.xy));
+        poke(start + k, Quad(ab.xy, cd.xy));
+        poke(start + LENGTH - k, Quad(ab_mirror.xy, cd_mirror.xy));
     }
     if k + 1u < MODES.x / 2u {
-        poke(k + 1u, Quad(ab.zw, cd.zw));
-        poke(LENGTH - k - 1u, Quad(ab_mirror.zw, cd_mirror.zw));
+        poke(start + k + 1u, Quad(ab.zw, cd.zw));
+        poke(start + LENGTH - k - 1u, Quad(ab_mirror.zw, cd_mirror.zw));
     }
 }
 
-fn clear_gap(i: u32) {
-    poke(MODES.x / 2u + i, Quad());
+fn clear_gap(slot: u32, i: u32) {
+    poke(slot * LENGTH + MODES.x / 2u + i, Quad());
 }
 
 // Modes 2j and 2j + 1 of the four fields that were transformed in `slot`.

@@ -6,7 +6,7 @@ fn take(x: u32) -> Quad {
     return load_source(along(0u, x));
 }
 
-fn give(j: u32) {
-    var modes = peek_modes(0u, j);
+fn give(slot: u32, j: u32) {
+    var modes = peek_modes(slot, j);
     for (var lane = 0u; lane < FIELDS; lane++) { store_result_field(along(0u, j), lane, modes[lane]); }
 }

@@ -2,10 +2,10 @@
 #binds result source
 #needs FIELDS
 
-fn take(j: u32) {
+fn take(slot: u32, j: u32) {
     var modes = FourFields();
     for (var lane = 0u; lane < FIELDS; lane++) { modes[lane] = load_source_field(along(0u, j), lane); }
-    poke_modes(j, modes);
+    poke_modes(slot, j, modes);
 }
 
 fn give(x: u32, value: Quad) {

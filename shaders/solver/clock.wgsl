@@ -1,9 +1,9 @@
 // Runs once a step, after the first right-hand side. A count of ticks is (low word, high word), and a leg has 2⁶⁰.
 #import solver/settings
-#options FORCED STABILISED
-#binds clocks gates ring ring_clocks settings totals
-#needs ADVANCING DIFFUSION_NUMBER FORCING_NUMBER HISTORY MEASURE MEASURED_QUADS RING SAMPLE SAMPLED STABILISER_GAIN
-#needs STARTING STEPPING STEPS_A_SAMPLE VISCOUS_STIFFNESS Clock
+#options FORCED SCALARS STABILISED
+#binds clocks gates ring ring_clocks scalar_totals settings totals
+#needs ADVANCING DIFFUSION_NUMBER FORCING_NUMBER HISTORY MEASURE MEASURED_QUADS RING ROW_QUADS SAMPLE SAMPLED
+#needs STABILISER_GAIN STARTING STEPPING STEPS_A_SAMPLE VISCOUS_STIFFNESS Clock
 
 const HIGH_WORDS_A_LEG: real = 268435456.0;
 const WORD: real = 4294967296.0;
@@ -52,7 +52,23 @@ fn opening_gates(clock: Clock) -> u32 {
 fn buffer_row(clock: Clock) {
     let slot = member * RING + clock.rows % RING;
     ring_clocks[slot] = clock;
-    for (var quad = 0u; quad < MEASURED_QUADS; quad++) { ring[slot * MEASURED_QUADS + quad] = load_totals_field(vec3u(), quad); }
+    for (var quad = 0u; quad < MEASURED_QUADS; quad++) { ring[slot * ROW_QUADS + quad] = load_totals_field(vec3u(), quad); }
+#if SCALARS
+    for (var quad = MEASURED_QUADS; quad < ROW_QUADS; quad++) {
+        ring[slot * ROW_QUADS + quad] = load_scalar_totals_field(vec3u(), quad - MEASURED_QUADS);
+    }
+#endif
+}
+
+// A scalar that is no longer finite does not stop the clock. The history shows which one it is.
+fn finite_limit(limit: u32) -> real {
+    let bits = take_limit(limit);
+    return real(bitcast<f32>(select(0u, bits, bits < NOT_FINITE)));
+}
+
+// The part of a diffusion rate that is too fast for an explicit step.
+fn excess(stiffest: real) -> real {
+    return max(stiffest - DIFFUSION_NUMBER / max(time_step(), 1e-30), 0.0);
 }
 
 fn run() {
@@ -70,7 +86,12 @@ fn run() {
         return;
     }
     // Molecular viscosity is linear, so it counts half.
-    let diffusion = real(bitcast<f32>(closure_diffusion)) + 0.5 * viscosity() * VISCOUS_STIFFNESS;
+    var diffusion = real(bitcast<f32>(closure_diffusion)) + 0.5 * viscosity() * VISCOUS_STIFFNESS;
+#if SCALARS
+    let molecular = max(max(diffusivity(0u), diffusivity(1u)), max(diffusivity(2u), diffusivity(3u)));
+    diffusion = max(diffusion, finite_limit(MIXING) + 0.5 * molecular * VISCOUS_STIFFNESS);
+#endif
+    let stiffest_mixing = finite_limit(STIFFEST_MIXING);
     clock.advection = bitcast<f32>(advection);
     if (open & HISTORY) != 0u {
         buffer_row(clock);
@@ -80,8 +101,8 @@ fn run() {
         let ticks = choose_step(clock, diffusion, stream);
         settings[member].dt = share_of_leg(ticks) * settings[member].leg;
 #if STABILISED
-        let excess = max(stiffest - DIFFUSION_NUMBER / max(time_step(), 1e-30), 0.0);
-        settings[member].stabiliser = excess * STABILISER_GAIN;
+        settings[member].stabiliser = excess(stiffest) * STABILISER_GAIN;
+        settings[member].scalar_stabiliser = excess(stiffest_mixing) * STABILISER_GAIN;
 #endif
         clock.diverged = u32(all(ticks == vec2u()));
         clock.remaining -= ticks + vec2u(0u, u32(ticks.x > clock.remaining.x));

@@ -1,6 +1,6 @@
 // A member's settings, and its running maxima. Those are the bits of an f32, which order like the values, put NaN on
 // top, and give the same result in any order.
-#options SEMI_IMPLICIT
+#options MIXES_IMPLICITLY SEMI_IMPLICIT
 #binds settings
 #needs EXPLICIT_SHARE PLANAR_SQUARE
 
@@ -12,8 +12,11 @@ const RESIDUAL = 3u;
 const STIFFEST = 4u;
 // The largest Σ (u_i/Δx_i)² over the periodic axes.
 const STREAM = 5u;
+// As DIFFUSION and STIFFEST, for the scalars' subgrid fluxes.
+const MIXING = 6u;
+const STIFFEST_MIXING = 7u;
 
-var<private> peaks: array<u32, 6>;
+var<private> peaks: array<u32, 8>;
 
 fn viscosity() -> real { return settings[member].viscosity; }
 fn time_step() -> real { return settings[member].dt; }
@@ -21,6 +24,15 @@ fn drive() -> real { return settings[member].drive; }
 fn constant(index: u32) -> real { return settings[member].constants[index]; }
 fn length_unit() -> real { return settings[member].length_unit; }
 fn velocity_unit() -> real { return settings[member].velocity_unit; }
+
+fn diffusivity(scalar: u32) -> real { return settings[member].diffusivities[scalar]; }
+fn scalar_source(scalar: u32) -> real { return settings[member].sources[scalar]; }
+fn flux_factor(scalar: u32) -> real { return settings[member].flux_factors[scalar]; }
+fn scalar_unit(scalar: u32) -> real { return settings[member].scalar_units[scalar]; }
+
+fn mean_gradient(scalar: u32) -> Vector {
+    return Vector(settings[member].gradients[scalar][0], settings[member].gradients[scalar][1], settings[member].gradients[scalar][2]);
+}
 
 fn magnitude_bits(value: real) -> u32 {
     return bitcast<u32>(f32(value)) & 0x7fffffffu;
@@ -57,6 +69,15 @@ fn note_diffusion(eddy_viscosity: real, square: real) {
 #endif
 }
 
+fn note_mixing(eddy_diffusivity: real, square: real) {
+#if MIXES_IMPLICITLY
+    note_peak(STIFFEST_MIXING, eddy_diffusivity * square);
+    note_peak(MIXING, eddy_diffusivity * max(PLANAR_SQUARE, square * EXPLICIT_SHARE));
+#else
+    note_peak(MIXING, eddy_diffusivity * square);
+#endif
+}
+
 // Only the first stage, whose word 0 is 0, bears on the step.
 fn report_limits() {
     if word(0u) != 0u { return; }
@@ -64,6 +85,8 @@ fn report_limits() {
     report_peak(STREAM);
     report_peak(DIFFUSION);
     report_peak(STIFFEST);
+    report_peak(MIXING);
+    report_peak(STIFFEST_MIXING);
 }
 
 fn take_limit(limit: u32) -> u32 {

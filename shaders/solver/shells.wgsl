@@ -1,4 +1,5 @@
-// The energy of shell `here.x` in plane `here.z` of an array of modes. `energy_at(kx, row)` counts both signs of kx.
+// The sum over shell `here.x` in plane `here.z` of an array of modes. `energy_at(kx, row)` counts both signs of kx. Its quad
+// has the kinetic energy in the first lane, or the variance of each scalar.
 #binds shells
 #needs GRID LOWEST SHELL_OFFSET STORED energy_at
 
@@ -10,7 +11,7 @@ fn run() {
     let kz = stored_wavenumber(2u, here.z);
     let inner = max(real(here.x) - 0.6, 0.0);
     let outer = real(here.x) + 0.6;
-    var sum: real = 0.0;
+    var sum = Quad();
     for (var row = 0u; row < STORED.y; row++) {
         let ky = stored_wavenumber(1u, row);
         let across = ky * ky + kz * kz;
@@ -21,5 +22,5 @@ fn run() {
             if u32(sqrt(kx * kx + across) + SHELL_OFFSET) == here.x { sum += energy_at(x, row); }
         }
     }
-    store_shells(here, Quad(sum, 0.0, 0.0, 0.0));
+    store_shells(here, sum);
 }

@@ -56,7 +56,8 @@ fn count(flow: &Flow) -> Result<Count> {
 
 /// The flows whose name contains `filter`.
 pub fn counts(filter: &str) -> Result<Vec<Count>> {
-    let flows = solvers::single_flows(&[32, 64, 128, 256, 512], &[[64, 64, 65], [192, 192, 193]]);
+    let mut flows = solvers::single_flows(&[32, 64, 128, 256, 512], &[[64, 64, 65], [192, 192, 193]]);
+    flows.extend(solvers::scalar_flows(&[64, 256], &[[64, 64, 65]]));
     flows.iter().filter(|flow| flow.name.contains(filter)).map(count).collect()
 }
 

@@ -49,6 +49,16 @@ pub fn single_flows(boxes: &[u32], channels: &[[u32; 3]]) -> Vec<Flow> {
     grids.flat_map(both).collect()
 }
 
+/// Each solver on these grids, with the stretched vortex and one scalar.
+pub fn scalar_flows(boxes: &[u32], channels: &[[u32; 3]]) -> Vec<Flow> {
+    let carrying = |mut flow: Flow| {
+        let drive = if flow.case == "taylor-green" { r#""gradient": [0, 0, 1]"# } else { r#""source": 1"# };
+        flow.settings.push(("scalars.heat", format!(r#"{{"prandtl": 0.7, {drive}}}"#)));
+        Flow { name: format!("{}, one scalar", flow.name), ..flow }
+    };
+    single_flows(boxes, channels).into_iter().filter(|flow| !flow.name.contains("none")).map(carrying).collect()
+}
+
 pub fn flows(software: bool) -> Vec<Flow> {
     let boxes: &[u32] = if software { &[32, 64] } else { &[64, 128, 256] };
     let channels: &[[u32; 3]] = if software { &[[64, 64, 65]] } else { &[[64, 64, 65], [192, 192, 193]] };

@@ -189,10 +189,18 @@ impl Document {
                 *path = absolute.to_string_lossy().into_owned();
             }
         };
-        for (name, value) in self.value.as_object_mut().into_iter().flatten() {
-            if value.is_string() && !sections::variants(name).is_empty() {
+        let expand = |section: &str, value: &mut Value| {
+            if value.is_string() && !sections::variants(section).is_empty() {
                 *value = json!({ "kind": value.take() });
-            } else if name == "reference" && (value.is_string() || value.is_object()) {
+            }
+        };
+        for (_, scalar) in self.value.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten() {
+            scalar.as_object_mut().into_iter().flatten().for_each(|(key, value)| expand(&join("scalars", key), value));
+            anchor(scalar.pointer_mut("/initial/path"));
+        }
+        for (name, value) in self.value.as_object_mut().into_iter().flatten() {
+            expand(name, value);
+            if name == "reference" && (value.is_string() || value.is_object()) {
                 *value = json!([value.take()]);
             }
         }
@@ -207,7 +215,8 @@ impl Document {
     /// Applies settings. Whole sections and kinds go first, so that the options given with them survive.
     pub fn with(&self, settings: &[(String, Value)]) -> Result<Self> {
         let mut ordered: Vec<_> = settings.iter().collect();
-        ordered.sort_by_key(|(key, _)| key.trim_end_matches(".kind").contains('.'));
+        let deepest = |key: &str| if key.starts_with("scalars.") { usize::MAX } else { 1 };
+        ordered.sort_by_key(|(key, _)| key.trim_end_matches(".kind").matches('.').count().min(deepest(key)));
         let mut changed = self.clone();
         for (key, value) in ordered {
             changed.set(key, value.clone())?;
@@ -216,22 +225,38 @@ impl Document {
         Ok(changed)
     }
 
+    /// The parts of a dotted key. The name of a scalar that the case has is one part, even with dots in it.
+    fn parts<'a>(&self, key: &'a str) -> Vec<&'a str> {
+        let rest = key.strip_prefix("scalars.").unwrap_or_default();
+        let names = self.value["scalars"].as_object().into_iter().flat_map(Map::keys);
+        let is_named =
+            |name: &&String| rest.strip_prefix(*name).is_some_and(|after| after.is_empty() || after.starts_with('.'));
+        match names.filter(is_named).map(String::len).max().filter(|&length| length > 0) {
+            Some(length) => ["scalars", &rest[..length]].into_iter().chain(rest[length..].split('.').skip(1)).collect(),
+            None => key.split('.').collect(),
+        }
+    }
+
     fn set(&mut self, key: &str, value: Value) -> Result<()> {
         self.overridden.push(key.to_owned());
-        let parts: Vec<&str> = key.split('.').collect();
+        let parts = self.parts(key);
         if parts.len() > MOST_NESTING || parts.contains(&"") {
             return Err(self.error(key, format!("`{}` is not a key. Write one such as time.end", excerpt(key))));
         }
-        match parts[..] {
-            [section, "kind"] => self.prepare_for_kind(section, &value),
-            [section, name] if !value.is_null() => {
-                let rivals =
-                    sections::EXCLUSIVE.iter().find(|(owner, names)| *owner == section && names.contains(&name));
-                if let (Some((_, names)), Some(Value::Object(entries))) = (rivals, self.value.get_mut(section)) {
-                    entries.retain(|known, _| !names.contains(&known.as_str()));
-                }
+        let (name, owners) = (parts[parts.len() - 1], &parts[..parts.len() - 1]);
+        let section = match owners {
+            ["scalars", _, below @ ..] => [&["scalars"], below].concat().join("."),
+            ["scalars"] => String::new(),
+            _ => owners.join("."),
+        };
+        if let Some(Value::Object(entries)) = owners.iter().try_fold(&mut self.value, |value, part| value.get_mut(part))
+        {
+            let rivals = sections::EXCLUSIVE.iter().find(|(owner, names)| *owner == section && names.contains(&name));
+            match rivals {
+                _ if name == "kind" => prepare_for_kind(entries, &section, &value),
+                Some((_, names)) if !value.is_null() => entries.retain(|known, _| !names.contains(&known.as_str())),
+                _ => {}
             }
-            _ => {}
         }
         let misfit = self
             .error(key, format!("`{}` cannot be set: what comes before its last dot holds no such part", excerpt(key)));
@@ -261,18 +286,16 @@ impl Document {
         *place = value;
         Ok(())
     }
+}
 
-    /// Drops the keys that belong to the old kind. One closure's options mean nothing to another, so those all go.
-    fn prepare_for_kind(&mut self, section: &str, kind: &Value) {
-        let variants = sections::variants(section);
-        let names: Vec<&str> = variants.iter().map(|variant| variant.0).collect();
-        let (Ok(new), Some(Value::Object(entries))) = (choose(kind, &names), self.value.get_mut(section)) else {
-            return;
-        };
-        if entries.get("kind").map_or(Ok(names[0]), |old| choose(old, &names)) != Ok(new) {
-            let keys =
-                variants.iter().filter(|variant| variant.0 == new && section != "model").flat_map(|variant| variant.2);
-            entries.retain(|name, _| keys.clone().any(|key| key.name == name));
-        }
+/// Drops the keys that belong to the old kind. One closure's options mean nothing to another, so those all go.
+fn prepare_for_kind(entries: &mut Map<String, Value>, section: &str, kind: &Value) {
+    let variants = sections::variants(section);
+    let names: Vec<&str> = variants.iter().map(|variant| variant.0).collect();
+    let Ok(new) = choose(kind, &names) else { return };
+    if entries.get("kind").map_or(Ok(names[0]), |old| choose(old, &names)) != Ok(new) {
+        let keys =
+            variants.iter().filter(|variant| variant.0 == new && section != "model").flat_map(|variant| variant.2);
+        entries.retain(|name, _| keys.clone().any(|key| key.name == name));
     }
 }

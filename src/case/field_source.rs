@@ -60,6 +60,28 @@ pub const KEYS: &[Key] = &[
     Key::new("dtype", Kind::Special(&DTYPE), "Raw binary: the type of its numbers"),
 ];
 
+/// The same for a scalar.
+pub const SCALAR_KEYS: &[Key] = &[
+    KEYS[0],
+    Key::new("scale", Kind::Positive, "A factor on its values"),
+    Key::new("arrays", Kind::Special(&ARRAY), "The name of its array"),
+    Key::new("axes", Kind::Special(&AXES), "The order of the axes, such as xyz or zyx"),
+    KEYS[4],
+    KEYS[6],
+    KEYS[7],
+    KEYS[8],
+    KEYS[9],
+];
+
+const ARRAY: Form = Form {
+    expectation: r#"one name, such as "temperature""#,
+    schema: || json!({ "type": ["string", "array"], "items": { "type": "string" }, "minItems": 1, "maxItems": 1 }),
+    read: |value| {
+        let only = value.as_array().filter(|names| names.len() == 1).map_or(value, |names| &names[0]);
+        only.as_str().map(|name| json!([name]))
+    },
+};
+
 const ARRAYS: Form = Form {
     expectation: r#"one name or three, such as "velocity" or ["u", "v", "w"]"#,
     schema: || json!({ "type": ["string", "array"], "items": { "type": "string" }, "minItems": 1, "maxItems": 3 }),

@@ -6,6 +6,7 @@ pub mod field_source;
 mod former;
 mod resolve;
 mod rules;
+pub mod scalars;
 pub mod schema;
 pub mod sections;
 mod spec;
@@ -23,7 +24,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use crate::closure::Model;
+use crate::closure::{Flux, Model};
 use crate::error::{Error, Result};
 use crate::syntax::{keys, text};
 pub use document::{Document, parse_value};
@@ -31,6 +32,7 @@ pub use field_source::{FieldSource, Heights, Spacing, is_monotonic};
 pub use former::EDITION;
 pub use resolve::check_columns;
 pub use rules::remarks;
+pub use scalars::{MOST_SCALARS, Scalar, ScalarStart};
 pub use spec::{Advection, Driving, Initial, Reference, Solver, Spec, Truncation};
 use spectrum::Spectrum;
 
@@ -82,12 +84,19 @@ impl Case {
     /// As `resolve`, but shares the table of `sibling` where it is the same, so that a sweep reads it once.
     pub(crate) fn resolve_like(document: Document, sibling: Option<&Case>) -> Result<Self> {
         let (mut resolved, closure) = resolve::resolve(&document)?;
-        let spec = Spec::checked(resolved.clone(), &document)?;
         let options = resolved["model"].as_object().cloned().unwrap_or_default();
         let source = options.get("path").and_then(Value::as_str).map(|path| {
             text::read_text(Path::new(path), text::MOST_CASE_BYTES).map_err(|cause| document.error("model.path", cause))
         });
-        let model = Model { closure, options, source: source.transpose()? };
+        let mut model = Model { closure, options, source: source.transpose()?, fluxes: Vec::new() };
+        for (name, scalar) in resolved.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten() {
+            if model.has_own_flux() && document.value["scalars"][name]["flux"].is_null() {
+                scalar["flux"] = serde_json::json!({ "kind": Flux::Custom.name() });
+            }
+        }
+        let spec = Spec::checked(resolved.clone(), &document)?;
+        model.fluxes = spec.scalars.iter().map(|scalar| scalar.flux).collect();
+        rules::check_fluxes(&spec, &model, &document)?;
         let same_table = |other: &&Case| {
             ["table", "column"].iter().all(|key| other.document.value["initial"][key] == document.value["initial"][key])
         };

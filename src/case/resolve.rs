@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Document, builtin, sections};
+use super::{Document, MOST_SCALARS, builtin, scalars, sections};
 use crate::closure::{CLOSURES, Closure, spiral_vortex};
 use crate::error::Result;
 use crate::syntax::keys::{Key, Kind, choose, join, suggestion};
@@ -12,18 +12,34 @@ struct Resolver<'a> {
     document: &'a Document,
     /// The solver's index, on which some defaults depend. `solver` is read before any of them.
     solver: usize,
+    /// The closure, which is read before the scalars.
+    closure: &'static Closure,
+}
+
+/// A key as it is written, and as the tables in `sections` know it, which is without a scalar's name.
+#[derive(Default)]
+struct Place {
+    path: String,
+    section: String,
+}
+
+impl Place {
+    fn below(&self, key: &str) -> Self {
+        Self { path: join(&self.path, key), section: join(&self.section, key) }
+    }
 }
 
 /// The whole case in plain values, and its closure.
 pub fn resolve(document: &Document) -> Result<(Value, &'static Closure)> {
-    let mut case = Resolver { document, solver: 0 }.object("", &document.value, sections::CASE, "$schema")?;
+    let mut resolver = Resolver { document, solver: 0, closure: &CLOSURES[0] };
+    let mut case = resolver.object(&Place::default(), &document.value, sections::CASE, "$schema")?;
+    case.retain(|key, value| key != "scalars" || *value != json!({}));
     if !case.contains_key("name") {
         case.shift_insert(0, "name".into(), document.stem.as_str().into());
     }
     let mut case = Value::Object(case);
     derive_defaults(&mut case, &document.value);
-    let closure = CLOSURES.iter().find(|closure| case["model"]["kind"] == closure.name).unwrap_or(&CLOSURES[0]);
-    Ok((case, closure))
+    Ok((case, resolver.closure))
 }
 
 /// The defaults that depend on other keys.
@@ -50,6 +66,13 @@ fn derive_defaults(case: &mut Value, given: &Value) {
     if case["solver"]["filter"].is_number() && case["model"]["width"].is_number() && given["model"]["width"].is_null() {
         case["model"]["width"] = case["solver"]["filter"].clone();
     }
+    let constant = (case["model"]["kind"] == "amd").then(|| case["model"]["constant"].clone());
+    for (name, scalar) in case.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten() {
+        let follows = scalar["flux"]["kind"] == "amd" && given["scalars"][name]["flux"]["constant"].is_null();
+        if let Some(constant) = constant.clone().filter(|_| follows) {
+            scalar["flux"]["constant"] = constant;
+        }
+    }
 }
 
 /// Says what is wrong with a reference's `columns`.
@@ -69,7 +92,8 @@ pub fn check_columns(columns: &Value) -> std::result::Result<(), &'static str> {
 
 impl Resolver<'_> {
     /// Reads an object with these keys. `extra` is one more key that it may have, which the caller reads.
-    fn object(&mut self, path: &str, value: &Value, keys: &[Key], extra: &str) -> Result<Map<String, Value>> {
+    fn object(&mut self, place: &Place, value: &Value, keys: &[Key], extra: &str) -> Result<Map<String, Value>> {
+        let path = &*place.path;
         let Some(given) = value.as_object() else {
             let message = format!("`{path}` must be an object in braces, not {}", excerpt(&value.to_string()));
             return Err(self.document.error(path, message));
@@ -80,11 +104,13 @@ impl Resolver<'_> {
             let key = join(path, &excerpt(unknown));
             return Err(self
                 .document
-                .error(&key, format!("unknown key `{key}`. {}", self.hint(path, unknown, &names))));
+                .error(&key, format!("unknown key `{key}`. {}", self.hint(place, unknown, &names))));
         }
         let is_given = |name: &str| given.get(name).is_some_and(|value| !value.is_null());
-        let rivals =
-            sections::EXCLUSIVE.iter().find(|(section, _)| *section == path).map_or(["", ""], |(_, names)| *names);
+        let rivals = sections::EXCLUSIVE
+            .iter()
+            .find(|(section, _)| *section == place.section)
+            .map_or(["", ""], |(_, names)| *names);
         if rivals.iter().all(|name| !name.is_empty() && is_given(name)) {
             let [first, second] = rivals.map(|name| join(path, name));
             return Err(self.document.error(&second, format!("`{first}` and `{second}` exclude each other. Keep one")));
@@ -95,7 +121,9 @@ impl Resolver<'_> {
             let overruled = rivals.contains(&key.name) && rivals.iter().any(|name| is_given(name));
             let fallback = || key.fallback(self.solver).filter(|_| !overruled);
             match given.get(key.name).filter(|value| !value.is_null()).cloned().or_else(fallback) {
-                Some(value) => drop(resolved.insert(key.name.into(), self.value(&dotted, key.kind, &value)?)),
+                Some(value) => {
+                    drop(resolved.insert(key.name.into(), self.value(&place.below(key.name), key.kind, &value)?))
+                }
                 None if key.required => {
                     let message = format!("`{dotted}` is missing. Add it as {}. {}", key.kind.expectation(), key.help);
                     return Err(self.document.error(&dotted, message));
@@ -107,49 +135,76 @@ impl Resolver<'_> {
     }
 
     /// Says where a key belongs, if it is known elsewhere, or else which key is nearest.
-    fn hint(&self, path: &str, unknown: &str, names: &[&str]) -> String {
+    fn hint(&self, Place { path, section }: &Place, unknown: &str, names: &[&str]) -> String {
         let has = |keys: &[Key]| keys.iter().any(|key| key.name == unknown);
         let kinds: Vec<&str> =
-            sections::variants(path).iter().filter(|variant| has(variant.2)).map(|variant| variant.0).collect();
+            sections::variants(section).iter().filter(|variant| has(variant.2)).map(|variant| variant.0).collect();
         let owns = |section: &&Key| match section.kind {
             Kind::Section(keys) => has(keys),
             _ => sections::variants(section.name).iter().any(|variant| has(variant.2)),
         };
         match sections::CASE.iter().find(owns) {
             _ if !kinds.is_empty() => format!("It goes with `{path}.kind` {}.", kinds.join(", ")),
+            _ if section.is_empty() && has(scalars::KEYS) => format!("Did you mean `scalars.NAME.{unknown}`?"),
+            _ if section.starts_with("scalars.") && has(scalars::KEYS) => "It belongs to the scalar itself.".to_owned(),
+            _ if section.starts_with("scalars") => suggestion(unknown, names),
             _ if has(sections::CASE) => "It belongs at the top level.".to_owned(),
             Some(section) => format!("Did you mean `{}.{unknown}`?", section.name),
             None => suggestion(unknown, names),
         }
     }
 
-    fn value(&mut self, path: &str, kind: Kind, value: &Value) -> Result<Value> {
+    fn value(&mut self, place: &Place, kind: Kind, value: &Value) -> Result<Value> {
+        let path = &place.path;
         match (kind, value) {
-            (Kind::Section(keys), _) => self.object(path, value, keys, "").map(Value::Object),
-            (Kind::Variants, _) => self.variant(path, value),
+            (Kind::Section(keys), _) => self.object(place, value, keys, "").map(Value::Object),
+            (Kind::Named(keys), Value::Object(named)) => self.scalars(named, keys),
+            (Kind::Variants, _) => self.variant(place, value),
             (Kind::References, Value::Array(entries)) => entries.iter().map(|entry| self.reference(entry)).collect(),
             _ => kind.read(value).map_err(|cause| self.document.error(path, format!("`{path}` {cause}"))),
         }
     }
 
-    fn variant(&mut self, path: &str, value: &Value) -> Result<Value> {
-        let variants = sections::variants(path);
+    fn variant(&mut self, place: &Place, value: &Value) -> Result<Value> {
+        let (variants, dotted) = (sections::variants(&place.section), join(&place.path, "kind"));
         let names: Vec<&str> = variants.iter().map(|variant| variant.0).collect();
-        let dotted = join(path, "kind");
-        let kind = value.get("kind").filter(|kind| !kind.is_null()).map_or(Ok(names[0]), |kind| choose(kind, &names));
+        let default = if place.section == "scalars.flux" { self.closure.natural_flux() } else { names[0] };
+        let kind = value.get("kind").filter(|kind| !kind.is_null()).map_or(Ok(default), |kind| choose(kind, &names));
         let kind = kind.map_err(|cause| self.document.error(&dotted, format!("`{dotted}` {cause}")))?;
         let index = names.iter().position(|name| *name == kind).unwrap_or(0);
-        if path == "solver" {
-            self.solver = index;
+        match &*place.section {
+            "solver" => self.solver = index,
+            "model" => self.closure = &CLOSURES[index],
+            _ => {}
         }
-        let mut resolved = self.object(path, value, variants[index].2, "kind")?;
+        let mut resolved = self.object(place, value, variants[index].2, "kind")?;
         resolved.shift_insert(0, "kind".into(), kind.into());
+        Ok(resolved.into())
+    }
+
+    fn scalars(&mut self, named: &Map<String, Value>, keys: &[Key]) -> Result<Value> {
+        let (mut resolved, mut earlier) = (Map::new(), Vec::new());
+        for (name, value) in named.iter().filter(|(_, value)| !value.is_null()) {
+            let place = Place { path: join("scalars", &excerpt(name)), section: "scalars".to_owned() };
+            let refuse = |message: String| Err(self.document.error(&place.path, message));
+            if keys.iter().any(|key| key.name == name) && !value.is_object() {
+                return refuse(format!(
+                    "each scalar needs a name. Write \"scalars\": {{ \"heat\": {{ \"{name}\": … }} }}"
+                ));
+            } else if let Some(reason) = scalars::unfit(name).or_else(|| scalars::collision(name, &earlier)) {
+                return refuse(format!("a scalar cannot be called {:?}: {reason}. Choose another name", excerpt(name)));
+            } else if earlier.len() == MOST_SCALARS {
+                return refuse(format!("a case may have at most {MOST_SCALARS} scalars. Sweep over the others"));
+            }
+            earlier.push(name);
+            resolved.insert(name.clone(), self.object(&place, value, keys, "")?.into());
+        }
         Ok(resolved.into())
     }
 
     fn reference(&mut self, entry: &Value) -> Result<Value> {
         let given = if entry.is_string() { &json!({ "path": entry }) } else { entry };
-        let mut resolved = self.object("reference", given, sections::REFERENCE, "columns")?;
+        let mut resolved = self.object(&Place::default().below("reference"), given, sections::REFERENCE, "columns")?;
         if let Some(name) = resolved["path"].as_str().and_then(|path| path.strip_prefix(builtin::PREFIX)) {
             builtin::table(name).map_err(|cause| self.document.error("reference", cause))?;
         }

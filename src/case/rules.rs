@@ -1,7 +1,8 @@
 //! The rules that tie several keys together, and the warnings about cases that are valid but unwise.
 
 use super::spectrum::Spectrum;
-use super::{Case, Document, Initial, Spec};
+use super::{Case, Document, Initial, Scalar, ScalarStart, Spec};
+use crate::closure::Model;
 use crate::error::Result;
 use crate::fft::{AXIS_NAMES, sizes};
 use crate::remarks::Remarks;
@@ -11,10 +12,24 @@ const MOST_STEPS: f64 = 4e9;
 const MOST_ASPECT_RATIO: f64 = 1e4;
 
 pub fn check(spec: &Spec, document: &Document) -> Result<()> {
-    match broken_grid_rule(spec).or_else(|| broken_flow_rule(spec)).or_else(|| broken_time_rule(spec)) {
-        Some((key, message)) => Err(document.error(key, message)),
-        None => Ok(()),
+    if let Some((key, message)) =
+        broken_grid_rule(spec).or_else(|| broken_flow_rule(spec)).or_else(|| broken_time_rule(spec))
+    {
+        return Err(document.error(key, message));
     }
+    spec.scalars.iter().try_for_each(|scalar| match broken_scalar_rule(spec, scalar) {
+        Some((key, message)) => Err(document.error(&scalar.key(key), format!("`{}` {message}", scalar.key(key)))),
+        None => Ok(()),
+    })
+}
+
+pub fn check_fluxes(spec: &Spec, model: &Model, document: &Document) -> Result<()> {
+    spec.scalars.iter().try_for_each(|scalar| {
+        let Some(needed) = model.lacks_for(scalar.flux) else { return Ok(()) };
+        let (key, flux, closure) = (scalar.key("flux"), scalar.flux.name(), model.closure.name);
+        let cure = "Remove the key to get the closure's own flux, or choose dynamic, amd or none";
+        Err(document.error(&key, format!("`{key}` {flux} needs {needed}, and `{closure}` is none. {cure}")))
+    })
 }
 
 type Broken = Option<(&'static str, String)>;
@@ -69,6 +84,32 @@ fn broken_flow_rule(spec: &Spec) -> Broken {
         _ => return None,
     };
     Some((key, message))
+}
+
+/// The key is the scalar's own, and the message follows its name.
+fn broken_scalar_rule(spec: &Spec, scalar: &Scalar) -> Broken {
+    let (is_channel, diffusivity) = (spec.is_channel(), scalar.diffusivity(spec.viscosity));
+    let values =
+        scalar.gradient.iter().flatten().chain(scalar.walls.iter().flatten()).chain([&scalar.source, &diffusivity]);
+    let (key, message) = match &scalar.initial {
+        _ if scalar.diffusivity.or(scalar.prandtl).is_none() => ("", "needs `prandtl` or `diffusivity`. Add one"),
+        _ if values.into_iter().any(|value| value.abs() > 1e30) => ("", "has a number beyond 1e30. Check its units"),
+        _ if is_channel && diffusivity == 0.0 => ("diffusivity", "must be positive between walls with fixed values"),
+        _ if is_channel && scalar.gradient.is_some() => {
+            ("gradient", "is for a box. Remove it, and drive a channel's scalar by `source` or by `walls`")
+        }
+        _ if !is_channel && scalar.walls.is_some() => {
+            ("walls", "is for a channel. Remove it, and drive a box's scalar by `gradient`")
+        }
+        ScalarStart::TurbulentChannel if !is_channel => {
+            ("initial.kind", "turbulent-channel needs the channel solver. In a box, start from zero or a field")
+        }
+        ScalarStart::Field(source) if !is_channel && (source.wall_normal.is_some() || source.heights.is_some()) => {
+            ("initial", "has `wall_normal` or `heights`, which are for a channel. Remove them: a box has no walls")
+        }
+        _ => return None,
+    };
+    Some((key, message.to_owned()))
 }
 
 fn broken_time_rule(spec: &Spec) -> Broken {
@@ -132,6 +173,13 @@ fn warnings(case: &Case) -> Vec<String> {
             "`{}` dissipates too little and is unstable alone; `mixed` is the stable form",
             case.model.closure.name
         ));
+    }
+    for scalar in spec.scalars.iter().filter(|scalar| !matches!(scalar.initial, ScalarStart::Field(_))) {
+        let stirring = scalar.gradient.iter().flatten().chain(scalar.walls.iter().flatten()).chain([&scalar.source]);
+        if stirring.into_iter().all(|value| *value == 0.0) {
+            let keys = if spec.is_channel() { "`source`, `walls`" } else { "a `gradient`" };
+            found.push(format!("the scalar `{}` will stay zero. Give it {keys} or an `initial` field", scalar.name));
+        }
     }
     // The largest Σ |u_i|/Δx_i is a pessimistic bound, so a flow often bears twice the stable number.
     if let Some(cfl) = spec.time.cfl.filter(|&cfl| cfl > 2.0 * spec.stable_cfl()) {

@@ -2,8 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
-use super::sections;
-use crate::syntax::keys::{Key, Kind, MOST_POINTS};
+use super::{MOST_SCALARS, sections};
+use crate::syntax::keys::{Key, Kind, MOST_POINTS, join};
 
 /// A number, or a string such as "4pi".
 fn real(bound: Value) -> Value {
@@ -16,11 +16,11 @@ fn triple(entry: &Value) -> Value {
     json!({ "anyOf": [{ "type": "array", "items": entry, "minItems": 3, "maxItems": 3 }, entry] })
 }
 
-fn object(keys: &[Key], extra: Option<(&str, Value)>) -> Value {
+fn object(section: &str, keys: &[Key], extra: Option<(&str, Value)>) -> Value {
     let mut properties: Map<String, Value> =
         extra.map(|(name, schema)| (name.to_owned(), schema)).into_iter().collect();
     for key in keys {
-        let mut schema = value(key);
+        let mut schema = value(&join(section, key.name), key);
         schema["description"] = key.help.into();
         if let Some(default) = key
             .fallback(0)
@@ -38,18 +38,19 @@ fn variants(section: &str) -> Value {
     let variants = sections::variants(section);
     let mut forms = vec![json!({ "enum": variants.iter().map(|variant| variant.0).collect::<Vec<_>>() })];
     for (index, (name, description, keys)) in variants.into_iter().enumerate() {
-        let mut form = object(keys, Some(("kind", json!({ "const": name, "description": description }))));
-        // Only the default kind may go unnamed.
+        let mut form = object(section, keys, Some(("kind", json!({ "const": name, "description": description }))));
+        // Only the default kind may go unnamed. That of a flux depends on the closure.
+        let needs_kind = index > 0 && section != "scalars.flux";
         form["required"]
             .as_array_mut()
             .into_iter()
-            .for_each(|required| required.extend((index > 0).then(|| json!("kind"))));
+            .for_each(|required| required.extend(needs_kind.then(|| json!("kind"))));
         forms.push(form);
     }
     json!({ "anyOf": forms })
 }
 
-fn value(key: &Key) -> Value {
+fn value(section: &str, key: &Key) -> Value {
     let positive = real(json!({ "exclusiveMinimum": 0 }));
     let non_negative = real(json!({ "minimum": 0 }));
     match key.kind {
@@ -70,16 +71,20 @@ fn value(key: &Key) -> Value {
         Kind::References => {
             let columns =
                 json!({ "type": ["array", "object"], "description": "[x, y], or a column for each named quantity" });
-            json!({ "type": "array", "items": { "anyOf": [{ "type": "string" }, object(sections::REFERENCE, Some(("columns", columns)))] } })
+            json!({ "type": "array", "items": { "anyOf": [{ "type": "string" }, object(section, sections::REFERENCE, Some(("columns", columns)))] } })
         }
         Kind::Special(form) => (form.schema)(),
-        Kind::Section(keys) => object(keys, None),
-        Kind::Variants => variants(key.name),
+        Kind::Section(keys) => object(section, keys, None),
+        Kind::Named(keys) => {
+            json!({ "type": "object", "additionalProperties": object(section, keys, None), "maxProperties": MOST_SCALARS })
+        }
+        Kind::Variants => variants(section),
     }
 }
 
 pub fn schema() -> Value {
     let mut schema = object(
+        "",
         sections::CASE,
         Some(("$schema", json!({ "type": "string", "description": "Where an editor finds this schema" }))),
     );

@@ -1,6 +1,7 @@
 //! Every key of a case file. Validation, the schema and the manual's list are all made from these tables.
 
-use crate::closure::CLOSURES;
+use super::scalars;
+use crate::closure::{CLOSURES, FLUXES};
 use crate::syntax::keys::{Key, Kind};
 
 /// A value of `kind`, with its description and its keys.
@@ -130,6 +131,7 @@ pub const CASE: &[Key] = &[
     Key::new("model", Kind::Variants, "The subgrid closure").default("{}"),
     Key::new("initial", Kind::Variants, "The flow at time 0").required(),
     Key::new("forcing", Kind::Variants, "A force that sustains turbulence in a box"),
+    Key::new("scalars", Kind::Named(scalars::KEYS), "Up to four passive scalars, each under its name"),
     Key::new("time", Kind::Section(TIME), "The end and the step").required(),
     Key::new("statistics", Kind::Section(STATISTICS), "Time averages of a channel or a forced box").default("{}"),
     Key::new("output", Kind::Section(OUTPUT), "What is written, and when").default("{}"),
@@ -138,16 +140,21 @@ pub const CASE: &[Key] = &[
 ];
 
 /// Keys of one section that exclude each other.
-pub const EXCLUSIVE: [(&str, [&str; 2]); 2] =
-    [("time", ["cfl", "dt"]), ("solver", ["pressure_gradient", "bulk_velocity"])];
+pub const EXCLUSIVE: [(&str, [&str; 2]); 3] = [
+    ("time", ["cfl", "dt"]),
+    ("solver", ["pressure_gradient", "bulk_velocity"]),
+    ("scalars", ["diffusivity", "prandtl"]),
+];
 
-/// The kinds of a section that has them. The first is the default.
+/// The kinds of a section that has them. The first is the default. A section of a scalar goes without the scalar's name.
 pub fn variants(section: &str) -> Vec<Variant> {
     match section {
         "solver" => SOLVERS.to_vec(),
         "model" => CLOSURES.iter().map(|closure| (closure.name, closure.formula, closure.keys)).collect(),
         "initial" => STARTS.to_vec(),
         "forcing" => FORCINGS.to_vec(),
+        "scalars.initial" => scalars::STARTS.to_vec(),
+        "scalars.flux" => FLUXES.to_vec(),
         _ => Vec::new(),
     }
 }

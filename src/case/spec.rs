@@ -4,6 +4,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::FieldSource;
+use super::scalars::{self, Scalar};
 use crate::legendre::Lobatto;
 use crate::precision::Precision;
 use crate::syntax::number;
@@ -24,9 +25,8 @@ pub struct Spec {
     pub output: Output,
     pub reference: Vec<Reference>,
     pub precision: Precision,
-    /// The names of the fields that the solver holds beside the velocity. No key of a case adds any.
-    #[serde(skip)]
-    pub carried: Vec<String>,
+    #[serde(default, deserialize_with = "scalars::by_name")]
+    pub scalars: Vec<Scalar>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -165,10 +165,15 @@ impl Spec {
         if matches!(self.solver, Solver::Compact { .. }) { 0.5 } else { 0.0 }
     }
 
+    /// The planes of a channel, between its walls at −1 and 1.
+    pub fn levels(&self) -> Vec<f64> {
+        Lobatto::new(self.size()[2]).nodes
+    }
+
     /// The points along each axis. A channel's walls are at z = 0 and at its height.
     pub fn coordinates(&self) -> [Vec<f64>; 3] {
         [0, 1, 2].map(|axis| match axis == 2 && self.is_channel() {
-            true => Lobatto::new(self.size()[2]).nodes.iter().map(|z| (1.0 + z) * self.length_unit()).collect(),
+            true => self.levels().iter().map(|z| (1.0 + z) * self.length_unit()).collect(),
             false => (0..self.grid[axis]).map(|index| f64::from(index) * self.spacing()[axis]).collect(),
         })
     }
@@ -217,6 +222,16 @@ impl Spec {
     /// The width of the explicit Gaussian filter, in grid spacings.
     pub fn explicit_filter(&self) -> Option<f64> {
         if let Solver::Spectral { filter, .. } = self.solver { filter } else { None }
+    }
+
+    /// The key and the value of each file or folder that a field is read from.
+    pub fn field_sources(&self) -> impl Iterator<Item = (String, &FieldSource)> {
+        let velocity =
+            if let Initial::Field(source) = &self.initial { Some(("initial.path".to_owned(), source)) } else { None };
+        velocity.into_iter().chain(self.scalars.iter().filter_map(|scalar| match &scalar.initial {
+            scalars::ScalarStart::Field(source) => Some((scalar.key("initial.path"), &**source)),
+            _ => None,
+        }))
     }
 
     pub fn has_averages(&self) -> bool {

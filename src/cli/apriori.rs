@@ -23,10 +23,16 @@ const COLUMNS: [&str; 9] = [
     "dissipation_constant",
 ];
 
+/// These follow where a flux is scored.
+const FLUX_COLUMNS: [&str; 2] = ["flux_of", "flux"];
+
 #[derive(clap::Args)]
 pub struct Apriori {
     /// A file that a case can start from, or the folder of a box run
     field: PathBuf,
+    /// The field of a scalar, whose subgrid flux is then scored too. A run's folder brings its own
+    #[arg(long, value_name = "FILE")]
+    scalar: Option<PathBuf>,
     /// The filter that separates the scales
     #[arg(long, value_enum, default_value = "gaussian")]
     filter: Filter,
@@ -36,8 +42,8 @@ pub struct Apriori {
     /// Closures by name, or one as JSON. Repeat it for more [default: all]
     #[arg(long, value_name = "NAMES|JSON")]
     model: Vec<String>,
-    /// Set viscosity (else the run's, or 0), domain (else the run's, or 2pi), precision, a key of model, or one of the
-    /// field such as axes
+    /// Set viscosity (else the run's, or 0), domain (else the run's, or 2pi), precision, a key of model or of
+    /// scalars, or one of the field such as axes
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
     /// Also write the table to this CSV file
@@ -51,6 +57,7 @@ pub struct Apriori {
 }
 
 fn rows(scores: &[Score], format: impl Fn(f64) -> String) -> Vec<Vec<String>> {
+    let flux_columns = if scores.iter().any(|score| score.flux.is_some()) { FLUX_COLUMNS.len() } else { 0 };
     let row = |score: &Score| {
         let figures = score.correlations.into_iter().chain([
             score.dissipation_ratio,
@@ -58,9 +65,11 @@ fn rows(scores: &[Score], format: impl Fn(f64) -> String) -> Vec<Vec<String>> {
             score.best_constant,
             score.dissipation_constant,
         ]);
-        [text_cell(&score.model), score.width.to_string()].into_iter().chain(figures.map(&format)).collect()
+        let flux = score.flux.clone().unwrap_or_default().into_iter().take(flux_columns);
+        [text_cell(&score.model), score.width.to_string()].into_iter().chain(figures.map(&format)).chain(flux).collect()
     };
-    [COLUMNS.map(str::to_owned).to_vec()].into_iter().chain(scores.iter().map(row)).collect()
+    let header = COLUMNS.iter().chain(&FLUX_COLUMNS[..flux_columns]).map(|name| (*name).to_owned()).collect();
+    [header].into_iter().chain(scores.iter().map(row)).collect()
 }
 
 impl Apriori {
@@ -72,6 +81,9 @@ impl Apriori {
             )));
         }
         let (console, mut settings) = (Console::default(), parse_settings(&self.set)?);
+        let start =
+            |path: &PathBuf| serde_json::json!({ "initial": { "kind": "field", "path": path.to_string_lossy() } });
+        settings.splice(..0, self.scalar.iter().map(|path| ("scalars.scalar".to_owned(), start(path))));
         let named = self
             .model
             .iter()

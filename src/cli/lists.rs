@@ -2,9 +2,10 @@
 
 use super::{print, tabulate};
 use crate::case::builtin;
-use crate::closure::CLOSURES;
+use crate::closure::{CLOSURES, FLUXES};
 use crate::error::Result;
 use crate::gpu::own_lines;
+use crate::syntax::keys::Key;
 
 /// What a custom closure can call.
 const HELPERS: &str =
@@ -20,18 +21,24 @@ pub fn cases(name: Option<&str>) -> Result<()> {
     }
 }
 
+fn print_options(keys: &[Key]) -> Result<()> {
+    let options: Vec<_> =
+        keys.iter().map(|key| vec![format!("    {}", key.name), key.values(), key.help.to_owned()]).collect();
+    print(if options.is_empty() { String::new() } else { tabulate(&options) + "\n" })
+}
+
 pub fn models() -> Result<()> {
     for closure in CLOSURES {
         let warning = if closure.unstable_alone { "\n  Unstable alone: it dissipates too little." } else { "" };
         print(format!("{}\n  {}\n  {}{warning}", closure.name, closure.formula, closure.source))?;
-        let options: Vec<_> = closure
-            .keys
-            .iter()
-            .map(|key| vec![format!("    {}", key.name), key.values(), key.help.to_owned()])
-            .collect();
-        print(if options.is_empty() { String::new() } else { tabulate(&options) + "\n" })?;
+        print_options(closure.keys)?;
     }
-    print(own_lines("closure/cell", "CUSTOM").iter().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"))?;
+    for (name, formula, keys) in FLUXES {
+        print(format!("a scalar's flux {name}\n  {formula}"))?;
+        print_options(keys)?;
+    }
+    let types = ["closure/cell", "closure/scalar"].into_iter().flat_map(|file| own_lines(file, "CUSTOM"));
+    print(types.map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"))?;
     let functions = HELPERS
         .lines()
         .filter_map(|line| line.strip_suffix(" {").filter(|line| line.starts_with("fn ") && !line.contains("Cell")));

@@ -7,6 +7,8 @@ const BARDINA: &str = "Bardina, Ferziger & Reynolds (1980), AIAA 13th Fluid & Pl
 const VERSTAPPEN: &str =
     "Verstappen, Bose, Lee, Choi & Moin, A dynamic eddy-viscosity model based on the invariants of the rate-of-strain";
 
+pub(super) const AMD_CONSTANTS: [&str; 3] = ["0.3", "0.212", "\"1/12\""];
+
 const fn constant(default: &'static str, help: &'static str) -> Key {
     Key::new("constant", Kind::NonNegative, help).default(default).per_member()
 }
@@ -230,8 +232,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "amd",
         formula: "ν_e = c max(−Σ Δ_k² ∂_k u_i ∂_k u_j S_ij, 0) / ∇u:∇u",
         source: "Rozema, Bae, Moin & Verstappen (2015), Phys. Fluids 27, 085107; Abkar, Bae & Moin (2016), Phys. Rev. Fluids 1, 041701",
-        keys: &[constant("", "c, which depends on the derivative and the truncation")
-            .by_solver(["0.3", "0.212", "\"1/12\""])],
+        keys: &[constant("", "c, which depends on the derivative and the truncation").by_solver(AMD_CONSTANTS)],
         power: Some(1.0),
         ..POINTWISE
     },

@@ -29,5 +29,7 @@ pub fn prepare(stage: &mut Stage) -> Kernel {
          var<private> parameters: Parameters;\n\
          fn read_parameters() {{ parameters = Parameters({values}0u); }}"
     );
-    stage.pointwise().flag("CUSTOM", true).code(&declarations).user_code(stage.model.source.as_deref().unwrap_or(""))
+    let kernel =
+        if stage.model.has_own_flux() { stage.pointwise().import("closure/scalar") } else { stage.pointwise() };
+    kernel.flag("CUSTOM", true).code(&declarations).user_code(stage.model.source.as_deref().unwrap_or(""))
 }

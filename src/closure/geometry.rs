@@ -70,6 +70,11 @@ impl Geometry {
         0..if self.has_walls() { 2 } else { 3 }
     }
 
+    /// (Δ_T/Δ)² of a dynamic procedure, whose test filter doubles the width along each axis that it acts on.
+    pub fn test_ratio_squared(&self) -> f64 {
+        4f64.powf(self.periodic_axes().len() as f64 / 3.0)
+    }
+
     /// The largest squared wavenumber in cells of these sides.
     pub fn stiffness(&self, spacing: [f64; 3]) -> f64 {
         spacing.iter().map(|side| (self.highest_phase / side).powi(2)).sum()

@@ -3,6 +3,7 @@
 mod bardina;
 mod catalog;
 mod custom;
+mod flux;
 mod geometry;
 pub mod spiral_vortex;
 mod stage;
@@ -19,6 +20,7 @@ use serde_json::{Map, Value};
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
 use crate::syntax::keys::Key;
 pub use catalog::CLOSURES;
+pub use flux::{FLUXES, Flux};
 pub use geometry::{Filter, Geometry, Plane};
 use stage::Stage;
 
@@ -31,7 +33,7 @@ pub const STRESS: &str = "normal shear";
 pub trait Resolved {
     fn geometry(&self) -> &Geometry;
 
-    /// Gives a kernel `viscosity()`, `constant(i)`, `length_unit()`, `velocity_unit()` and `note_diffusion`.
+    /// Gives a kernel the member's numbers, such as `viscosity()` and `constant(i)`, and `note_diffusion` and `note_mixing`.
     fn with_settings(&self, kernel: Kernel) -> Kernel;
 
     /// The solver's own derivative of collocated quads.
@@ -75,11 +77,18 @@ pub struct Model {
     pub options: Map<String, Value>,
     /// The WGSL of a custom closure.
     pub source: Option<String>,
+    /// The subgrid flux of each scalar.
+    pub fluxes: Vec<Flux>,
 }
 
 impl Model {
     pub fn is_none(&self) -> bool {
         self.closure.gives == Gives::Nothing
+    }
+
+    /// Whether there is neither a stress nor a flux to form.
+    pub fn is_idle(&self) -> bool {
+        self.is_none() && self.fluxes.iter().all(|flux| *flux == Flux::None)
     }
 
     /// Whether it has an eddy viscosity, which limits an explicit step.
@@ -109,7 +118,13 @@ impl Model {
         let fixed = self.closure.keys.iter().filter(|key| !key.per_member);
         let options: Vec<_> = fixed.map(|key| self.options.get(key.name)).collect();
         let parameters = custom::parameter_names(self);
-        format!("{} {options:?} {parameters:?} {} {:?}", self.closure.name, self.has("j", "inf"), self.source)
+        let fluxes: Vec<&str> = self.fluxes.iter().map(|flux| flux.name()).collect();
+        format!(
+            "{} {options:?} {parameters:?} {} {:?} {fluxes:?}",
+            self.closure.name,
+            self.has("j", "inf"),
+            self.source
+        )
     }
 
     /// The scalar filter width Δ for cells of these sides: eq 19 or eq 25 of Bardina et al.
@@ -133,7 +148,8 @@ impl Model {
 
     /// The quads at each point that the solver must hand over.
     pub fn flow_fields(&self) -> Fields {
-        Fields::from(FLOW).first(if self.closure.vorticity { 3 } else { 2 })
+        let has_amd = self.fluxes.iter().any(|flux| matches!(flux, Flux::Amd { .. }));
+        Fields::from(FLOW).first(if self.closure.vorticity || has_amd { 3 } else { 2 })
     }
 
     /// Records the box averages behind the spectrum beyond the cutoff, if the closure models one.
@@ -142,15 +158,11 @@ impl Model {
         modelled.then(|| stretched_vortex::record_spectrum(recorder, geometry, stress, self.is_spiral()))
     }
 
-    /// Records all that comes before the stress of `flow`, whose fields are `FLOW`. None without a closure.
+    /// Records all that comes before the stress of `flow`, whose fields are `FLOW`. None if it is idle.
     pub fn prepare(&self, recorder: &mut Recorder, solver: &dyn Resolved, flow: &Array) -> Option<Prepared> {
-        let part = (!self.is_none()).then(|| Stage::new(recorder, self, solver, flow).prepare())?;
-        Some(Prepared { part, points: solver.geometry().points })
-    }
-
-    /// Records the stress of `flow`.
-    pub fn record(&self, recorder: &mut Recorder, solver: &dyn Resolved, flow: &Array) -> Option<Array> {
-        self.prepare(recorder, solver, flow).map(|prepared| prepared.store(recorder))
+        let part = (!self.is_idle()).then(|| Stage::new(recorder, self, solver, flow).prepare())?;
+        let &Geometry { points, steps, reach, .. } = solver.geometry();
+        Some(Prepared { part, points, steps: steps.map(|step| step * f64::from(reach)) })
     }
 }
 
@@ -160,6 +172,8 @@ pub struct Prepared {
     /// Defines `fn stress_here() -> Stress`.
     pub part: Kernel,
     points: [u32; 3],
+    /// The distances to the neighbours of a point.
+    steps: [f64; 3],
 }
 
 impl Prepared {

@@ -38,8 +38,7 @@ fn dynamic(stage: &mut Stage, invariant_r: bool) -> Kernel {
     let forming = kernel.clone().named("products").flag("PRODUCTS", true).reads("means", &stage.means());
     let products = stage.form(forming, "velocity strain normal scaled_strain shear");
     geometry.filter(stage.recorder, &products, Filter::Trapezoid, 1.0);
-    // The test filter doubles the width along each axis that it acts on.
-    let ratio = 4f64.powf(geometry.periodic_axes().len() as f64 / 3.0);
+    let ratio = geometry.test_ratio_squared();
     let summing = kernel.clone().named("germano").flag("GERMANO", true).real("WIDTH_RATIO_SQUARED", ratio);
     kernel.reads("germano", &geometry.average(stage.recorder, summing.reads("filtered", &products), 1))
 }

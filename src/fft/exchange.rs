@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::Phase;
 use super::banks::Pattern;
 use super::butterfly::Statements;
+use super::phase::{gather_loops, rework_call};
 
 /// One position in the line for each rank: as WGSL, and as numbers.
 #[derive(Clone)]
@@ -96,16 +97,29 @@ impl Team {
                     let places = self.share(*count, *stride);
                     self.if_live(places.iter().map(|place| (place, format!("{hook}({})", place.index))));
                 }
-                Phase::LoadPair(hook) => {
+                Phase::EachIn(slot, hook, count, stride) => {
+                    let places = self.share(*count, *stride);
+                    self.if_live(places.iter().map(|place| (place, format!("{hook}({slot}u, {})", place.index))));
+                }
+                Phase::Rework { hook, given } => {
                     self.share(self.length, 1);
-                    let start = "select(LENGTH, rank, live)";
-                    let body = format!("let pair = {hook}(i); poke(i, pair[0]); poke(LENGTH + i, pair[1]);");
-                    self.code.line(format!("for (var i = {start}; i < LENGTH; i += {}u) {{ {body} }}", self.size));
+                    let call = rework_call(hook, given, |slot| format!("peek({slot}u * LENGTH + i)"));
+                    let poke = |slot: u32| format!("poke({slot}u * LENGTH + i, quads[{slot}]); ");
+                    let (start, pokes) = ("select(LENGTH, rank, live)", (0..given.end).map(poke).collect::<String>());
+                    self.code
+                        .line(format!("for (var i = {start}; i < LENGTH; i += {}u) {{ {call} {pokes}}}", self.size));
+                }
+                Phase::Repeat(count, phases) => {
+                    self.put_away();
+                    self.code.line(format!("for (var turn = 0u; turn < {count}u; turn++) {{ field = turn;"));
+                    (self.is_busy, self.first) = (true, 0);
+                    self.run(phases);
+                    self.code.line("}");
                 }
                 Phase::Once(hook) => self.code.line(format!("if live {{ {hook}(); }}")),
                 Phase::Transform(direction, slot) => self.transform(*slot, direction.sign()),
                 Phase::Tridiagonal(bound) => self.cyclic_reduction(self.epsilon.log(*bound)),
-                Phase::Gather { fields, phases, gap } => self.gather(*fields, phases, gap),
+                Phase::Gather { groups, phases, gap } => self.gather(groups, phases, gap),
             }
         }
     }
@@ -206,12 +220,16 @@ impl Team {
         }
     }
 
-    /// Puts the line into workgroup memory for a hook, and gives the places of its calls.
-    fn share(&mut self, count: u32, stride: u32) -> Vec<Place> {
+    fn put_away(&mut self) {
         if !matches!(self.line, Whereabouts::Memory) {
             let held = self.held();
             self.write(&held, "xyzw");
         }
+    }
+
+    /// Puts the line into workgroup memory for a hook, and gives the places of its calls.
+    fn share(&mut self, count: u32, stride: u32) -> Vec<Place> {
+        self.put_away();
         self.barrier();
         let places = self.rounds(count);
         for (place, offset) in places.iter().flat_map(|place| (0..stride).map(move |offset| (place, offset))) {
@@ -288,11 +306,13 @@ impl Team {
     }
 
     /// The phases end in a transform, so the sums lie where its last stage leaves the line.
-    fn gather(&mut self, fields: u32, phases: &[Phase], gap: &Range<u32>) {
+    fn gather(&mut self, groups: &[Range<u32>], phases: &[Phase], gap: &Range<u32>) {
         let mut places = self.butterflies(self.radices.last().copied().unwrap_or(1));
         places.retain(|place| place.pattern.iter().flatten().any(|position| !gap.contains(position)));
         let sums: Vec<String> = places.iter().map(|_| self.code.variable("Sum")).collect();
-        self.code.line(format!("for (var turn = 0u; turn < {fields}u; turn++) {{ field = turn;"));
+        let [each_group, each_field] = gather_loops(groups);
+        let cleared: String = sums.iter().map(|sum| format!("{sum} = Sum(); ")).collect();
+        self.code.line(format!("{each_group} {cleared}{each_field}"));
         self.is_busy = true;
         self.run(phases);
         for ((place, value), sum) in self.take(places.clone()).iter().zip(&sums) {
@@ -300,5 +320,6 @@ impl Team {
         }
         self.code.line("}");
         self.if_live(places.iter().zip(&sums).map(|(place, sum)| (place, format!("finish({}, {sum})", place.index))));
+        self.code.line("}");
     }
 }

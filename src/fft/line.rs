@@ -3,7 +3,10 @@
 //! The kernel's file defines the hooks of its phases, and `fn wanted() -> bool`, which prunes lines. A plan runs them in
 //! one of two forms: a team of invocations for each line, or one invocation that is fully unrolled.
 
+use std::ops::Range;
+
 use super::butterfly::Statements;
+use super::phase::{gather_loops, rework_call};
 use super::{AXIS_NAMES, Line, Phase, team};
 use crate::gpu::{Domain, Kernel, Recorder, Style, Target, literal};
 
@@ -12,6 +15,11 @@ const LONGEST_UNROLLED: u32 = 192;
 
 fn is_unrolled(length: u32, target: &Target) -> bool {
     target.style == Style::Cpu && length <= LONGEST_UNROLLED
+}
+
+/// Whether so many slots of this length fit on the chip.
+pub fn can_hold(length: u32, slots: u32, target: &Target) -> bool {
+    u64::from(slots * (length + 7)) * target.quad_bytes() <= target.workgroup_bytes.into()
 }
 
 /// Whether lines of this length along y or z leave room for the sums of `Phase::Gather`.
@@ -63,12 +71,25 @@ impl Line {
                     set(values.iter().zip(mirrors).map(|(own, mirror)| format!("{hook}({own}, {mirror})")).collect())
                 }
                 Phase::Each(hook, count, _) => (0..*count).map(|i| format!("{hook}({i}u);")).collect(),
-                Phase::LoadPair(hook) => {
-                    code.line("var firsts: array<Quad, LENGTH>; var seconds: array<Quad, LENGTH>;");
-                    code.line(format!("for (var i = 0u; i < LENGTH; i++) {{ let pair = {hook}(i); firsts[i] = pair[0]; seconds[i] = pair[1]; }}"));
-                    (0..length)
-                        .map(|i| format!("held[{i}] = firsts[{i}]; held[{}] = seconds[{i}];", length + i))
+                Phase::EachIn(slot, hook, count, _) => (0..*count).map(|i| format!("{hook}({slot}u, {i}u);")).collect(),
+                Phase::Rework { hook, given } => {
+                    // A loop over `held` itself would keep all of it out of the registers.
+                    let each = |slots: Range<u32>| slots.flat_map(move |slot| (0..length).map(move |i| (slot, i)));
+                    (0..given.end).for_each(|slot| code.line(format!("var slot_{slot}: array<Quad, LENGTH>;")));
+                    each(given.clone())
+                        .for_each(|(slot, i)| code.line(format!("slot_{slot}[{i}] = held[{}];", slot * length + i)));
+                    let call = rework_call(hook, given, |slot| format!("slot_{slot}[i]"));
+                    let stores: String =
+                        (0..given.end).map(|slot| format!("slot_{slot}[i] = quads[{slot}]; ")).collect();
+                    code.line(format!("for (var i = 0u; i < LENGTH; i++) {{ {call} {stores}}}"));
+                    each(0..given.end)
+                        .map(|(slot, i)| format!("held[{}] = slot_{slot}[{i}];", slot * length + i))
                         .collect()
+                }
+                Phase::Repeat(count, phases) => {
+                    code.line(format!("for (field = 0u; field < {count}u; field++) {{"));
+                    self.unroll(code, phases, first, epsilon);
+                    vec!["}".to_owned()]
                 }
                 Phase::Once(hook) => vec![format!("{hook}();")],
                 Phase::Transform(direction, _) => {
@@ -79,14 +100,14 @@ impl Line {
                     let inputs = read(code);
                     set(sweeps(code, &inputs, epsilon.log(*bound).ceil() as usize))
                 }
-                Phase::Gather { fields, phases, gap } => {
-                    code.line("var sums: array<Sum, LENGTH>;");
-                    code.line(format!("for (field = 0u; field < {fields}u; field++) {{"));
+                Phase::Gather { groups, phases, gap } => {
+                    let [each_group, each_field] = gather_loops(groups);
+                    code.line(format!("{each_group} var sums = array<Sum, LENGTH>(); {each_field}"));
                     self.unroll(code, phases, first, epsilon);
                     let kept = || (0..length).filter(|i| !gap.contains(i));
                     kept().for_each(|i| code.line(format!("sums[{i}] = add({i}u, {}, sums[{i}]);", held(i))));
                     code.line("}");
-                    kept().map(|i| format!("finish({i}u, sums[{i}]);")).collect()
+                    kept().map(|i| format!("finish({i}u, sums[{i}]);")).chain(["}".to_owned()]).collect()
                 }
             };
             lines.into_iter().for_each(|line| code.line(line));

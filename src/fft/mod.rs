@@ -18,7 +18,7 @@ pub mod vkfft;
 #[cfg(all(test, feature = "vkfft"))]
 mod tests;
 
-pub use line::can_gather;
+pub use line::{can_gather, can_hold};
 pub use phase::{Line, Phase};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,6 +1,8 @@
 //! Real transforms between retained modes and a grid that may be finer. Padding, truncation and derivatives happen
 //! in the loads and stores, and lines of zeros are never transformed.
 
+use std::ops::Range;
+
 use super::{AXIS_NAMES, Direction, Line, Phase};
 use crate::gpu::{Array, Kernel, Recorder, Shape};
 
@@ -42,7 +44,14 @@ impl RealTransform {
 
     /// From modes to points along y or z, for the first `fields` of `source`. After them come the derivatives along that
     /// axis of those that `slopes` names, as `du_dz` for `u`.
-    pub fn inverse(&self, recorder: &mut Recorder, axis: usize, source: &Array, fields: u32, slopes: &[&str]) -> Array {
+    pub fn inverse(
+        &self,
+        recorder: &mut Recorder,
+        axis: usize,
+        source: &Array,
+        fields: u32,
+        slopes: &[String],
+    ) -> Array {
         self.inverse_with(recorder, Kernel::new("fft/inverse"), axis, source, (fields, slopes))
     }
 
@@ -53,10 +62,10 @@ impl RealTransform {
         kernel: Kernel,
         axis: usize,
         source: &Array,
-        (fields, slopes): (u32, &[&str]),
+        (fields, slopes): (u32, &[String]),
     ) -> Array {
         let slope =
-            |name: &&str| source.names.find(name).unwrap_or_else(|| panic!("there is no field `{name}`")).start | 256;
+            |name: &String| source.names.find(name).unwrap_or_else(|| panic!("there is no field `{name}`")).start | 256;
         let words: Vec<u32> = (0..fields).chain(slopes.iter().map(slope)).collect();
         let names = source.names.first(fields).and(slopes.iter().map(|name| format!("d{name}_d{}", AXIS_NAMES[axis])));
         let (line, made) = (self.line(axis, Direction::Inverse), (self.points[axis], words.len() as u32));
@@ -69,11 +78,11 @@ impl RealTransform {
         self.strided(recorder, Kernel::new("fft/forward"), line, &source, made).named(source.names.clone())
     }
 
-    /// Transforms each field of `planes` along z, and sums their modes as `Phase::Gather` says.
-    pub fn gather(&self, recorder: &mut Recorder, kernel: Kernel, planes: &Array) {
+    /// Transforms each field of `planes` along z, and sums the modes of each group of fields as `Phase::Gather` says.
+    pub fn gather(&self, recorder: &mut Recorder, kernel: Kernel, planes: &Array, groups: Vec<Range<u32>>) {
         let (length, half) = (self.points[2], self.modes[2] / 2);
         let phases = vec![Phase::Load("take"), Phase::Transform(Direction::Forward, 0)];
-        let phases = vec![Phase::Gather { fields: planes.shape.fields, phases, gap: half..length - half + 1 }];
+        let phases = vec![Phase::Gather { groups, phases, gap: half..length - half + 1 }];
         Line { axis: 2, length, phases }.record(recorder, self.with_modes(kernel), planes.shape.size(), 1);
     }
 
@@ -98,15 +107,15 @@ impl RealTransform {
         Shape::new([self.spectral_size()[0], self.points[1], self.points[2]], fields)
     }
 
-    /// Phases that fill slot 0 by calling `hook` for each pair of modes, and transform it to points.
-    pub fn synthesis(&self, hook: &'static str) -> [Phase; 3] {
-        let gap = Phase::Each("clear_gap", self.points[0] - self.modes[0] + 1, 1);
-        [Phase::Each(hook, self.spectral_size()[0], 2), gap, Phase::Transform(Direction::Inverse, 0)]
+    /// Phases that fill `slot` by calling `hook` for each pair of modes, and transform it to points.
+    pub fn synthesis(&self, slot: u32, hook: &'static str) -> [Phase; 3] {
+        let gap = Phase::EachIn(slot, "clear_gap", self.points[0] - self.modes[0] + 1, 1);
+        [Phase::EachIn(slot, hook, self.spectral_size()[0], 2), gap, Phase::Transform(Direction::Inverse, slot)]
     }
 
     /// Phases that transform `slot` to modes, and call `hook` for each pair of them.
     pub fn analysis(&self, slot: u32, hook: &'static str) -> [Phase; 2] {
-        [Phase::Transform(Direction::Forward, slot), Phase::Each(hook, self.spectral_size()[0], 2)]
+        [Phase::Transform(Direction::Forward, slot), Phase::EachIn(slot, hook, self.spectral_size()[0], 2)]
     }
 
     /// Records a kernel along x, which has the functions of `fft/rows.wgsl`.
@@ -130,7 +139,7 @@ impl RealTransform {
         let result = recorder.scratch(Shape::new(self.points, 1));
         let kernel =
             Kernel::new("fft/to_points").uint("FIELDS", fields).reads("source", &rows).writes("result", &result);
-        self.rows(recorder, kernel, &[&self.synthesis("take"), &[Phase::Store("give")]]);
+        self.rows(recorder, kernel, &[&self.synthesis(0, "take"), &[Phase::Store("give")]]);
         result
     }
 

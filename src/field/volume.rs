@@ -187,6 +187,18 @@ impl Volume {
         self
     }
 
+    /// Each value plus the entry of `profile` for its plane.
+    pub fn plus_profile(self, profile: &[f64]) -> Self {
+        if profile.iter().all(|value| *value == profile[0]) {
+            return self.scaled(1.0, profile[0]);
+        }
+        self.map_lines(2, profile.len(), |given, made| {
+            for ((slot, value), &added) in made.iter_mut().zip(given).zip(profile.iter().cycle()) {
+                *slot = *value + Complex64::new(added, added);
+            }
+        })
+    }
+
     /// Replaces each line along `axis` by one of `length` values. `change` gets many lines end to end, and room for the
     /// new ones. Two real lines make each complex one, so it must treat both parts alike.
     pub fn map_lines(

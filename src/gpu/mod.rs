@@ -39,6 +39,7 @@ pub use recorder::{Foreign, Recorder};
 pub use source::{literal, own_lines};
 pub use target::Target;
 pub use tuning::{Style, Tuning};
+pub use user_code::declares;
 
 /// A byte count as people read it.
 pub fn human_bytes(bytes: u64) -> String {

@@ -28,6 +28,10 @@ fn declared(text: &str) -> BTreeSet<&str> {
     names
 }
 
+pub fn declares(text: &str, name: &str) -> bool {
+    declared(text).contains(name)
+}
+
 /// The user's text comes first, so that it keeps its line numbers.
 pub fn joined(user: &str, ours: &str) -> String {
     let mut shared = &declared(user) & &declared(ours);

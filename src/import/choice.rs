@@ -1,4 +1,4 @@
-//! Which of a file's arrays are the velocity.
+//! Which of a file's arrays are the velocity, or a scalar.
 
 use super::formats::{Entry, Holds};
 use crate::error::{Error, Result};
@@ -104,15 +104,52 @@ fn guess(entries: &[Entry], remarks: &mut Remarks) -> Result<Vec<usize>> {
     }
 }
 
+/// The array with the scalar's name, or else the only one that could be a scalar field.
+fn guess_scalar(entries: &[Entry], name: &str, remarks: &mut Remarks) -> Result<Vec<usize>> {
+    let components: Vec<usize> = vectors(entries).into_iter().flat_map(|(set, _)| set).collect();
+    let is_field = |index: &usize| long_axes(&entries[*index]).len() >= 3 && !components.contains(index);
+    let fields: Vec<usize> = (0..entries.len()).filter(is_field).collect();
+    let named: Vec<usize> =
+        fields.iter().copied().filter(|&own| leaf(&entries[own].name).eq_ignore_ascii_case(name)).collect();
+    let text =
+        |only: usize| format!("it is taken from {}. `initial.arrays` overrules this", excerpt(&entries[only].name));
+    match (&named[..], &fields[..]) {
+        (&[only], _) => remarks.note(text(only)),
+        (_, &[only]) if entries.len() == 1 => remarks.note(text(only)),
+        (_, &[only]) => remarks.warn(text(only)),
+        _ => {
+            let cure = "Name one in the scalar's `initial.arrays`";
+            return Err(Error::input(format!(
+                "none of its arrays is clearly the scalar. {cure}. It holds {}",
+                contents(entries)
+            )));
+        }
+    }
+    Ok(if named.len() == 1 { named } else { fields })
+}
+
 /// The one entry, or the three, that hold the velocity as reals.
 pub fn velocity(entries: &[Entry], named: Option<&[String]>, remarks: &mut Remarks) -> Result<Vec<usize>> {
+    choose(entries, named, || guess(entries, remarks))
+}
+
+/// The one entry that holds the scalar of this name as reals.
+pub fn scalar(entries: &[Entry], named: Option<&[String]>, name: &str, remarks: &mut Remarks) -> Result<Vec<usize>> {
+    choose(entries, named, || guess_scalar(entries, name, remarks))
+}
+
+fn choose(
+    entries: &[Entry],
+    named: Option<&[String]>,
+    guess: impl FnOnce() -> Result<Vec<usize>>,
+) -> Result<Vec<usize>> {
     let chosen = match (entries, named) {
         ([only], None) if only.name.is_empty() => vec![0],
         ([only], Some(_)) if only.name.is_empty() => {
             return Err(Error::input("it holds one array, which has no name. Remove `initial.arrays`"));
         }
         (_, Some(names)) => names.iter().map(|name| by_name(entries, name)).collect::<Result<_>>()?,
-        (_, None) => guess(entries, remarks)?,
+        (_, None) => guess()?,
     };
     match chosen.iter().map(|&index| &entries[index].holds).find(|holds| **holds != Holds::Reals) {
         Some(Holds::Other(kind)) => {

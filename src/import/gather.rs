@@ -18,8 +18,8 @@ struct Roles {
 }
 
 impl Roles {
-    /// `axes` is the user's word. A `vector` has an axis of three components.
-    fn of(entry: &Entry, vector: bool, axes: Option<&str>) -> Result<Self> {
+    /// `axes` is the user's word. A `vector` has an axis of three components, and the field has `components`.
+    fn of(entry: &Entry, (vector, components): (bool, usize), axes: Option<&str>) -> Result<Self> {
         let shape = &entry.shape;
         let fault = |cure: &str| {
             let owner = if entry.name.is_empty() {
@@ -31,13 +31,22 @@ impl Roles {
         };
         let mut long: Vec<usize> = (0..shape.len()).filter(|&axis| shape[axis] != 1).collect();
         let wanted = 3 + usize::from(vector);
-        if long.len() > wanted && (!vector || long.iter().any(|&axis| shape[axis] == 3)) {
+        if components == 1 && long.len() == 4 && long.iter().any(|&axis| shape[axis] == 3) {
+            return Err(fault(
+                "It seems to hold a vector. Name the scalar's own file, or its array in `initial.arrays`",
+            ));
+        } else if long.len() > wanted && (!vector || long.iter().any(|&axis| shape[axis] == 3)) {
             return Err(fault("It seems to hold several times. Save one of them, such as u[-1], on its own"));
         }
         let needed = format!(
             "Save one array with three axes of space and one of the 3 components, or three arrays that `initial.arrays` \
              names, with 2 to {MOST_POINTS} points an axis"
         );
+        let needed = if components == 3 {
+            needed
+        } else {
+            format!("Save one array with three axes, of 2 to {MOST_POINTS} points each")
+        };
         let stated = axes.and_then(|axes| axes.replace('t', "").find('c'));
         let places = stated.map_or(vec![0, 3, 1, 2], |place| vec![place]);
         let component = match places.into_iter().find(|&place| long.get(place).is_some_and(|&axis| shape[axis] == 3)) {
@@ -107,11 +116,15 @@ fn scatter(entry: &Entry, roles: &Roles, volumes: &mut [Volume]) -> impl FnMut(&
 pub fn gather(
     container: &mut dyn Container,
     chosen: &[usize],
+    components: usize,
     axes: Option<&str>,
     precision: Precision,
 ) -> Result<Gathered> {
     let entries: Vec<Entry> = chosen.iter().map(|&index| container.entries()[index].clone()).collect();
-    let roles = entries.iter().map(|entry| Roles::of(entry, chosen.len() == 1, axes)).collect::<Result<Vec<_>>>()?;
+    let roles = entries
+        .iter()
+        .map(|entry| Roles::of(entry, (chosen.len() < components, components), axes))
+        .collect::<Result<Vec<_>>>()?;
     let sizes: Vec<[usize; 3]> =
         entries.iter().zip(&roles).map(|(entry, roles)| roles.space.map(|axis| entry.shape[axis])).collect();
     let size = [0, 1, 2].map(|axis| sizes.iter().map(|own| own[axis]).min().unwrap_or(0));
@@ -124,7 +137,7 @@ pub fn gather(
     let mut parts = Vec::new();
     for ((&index, entry), roles) in chosen.iter().zip(&entries).zip(&roles) {
         let (first, order) = (parts.len(), if entry.fortran_order { X_FASTEST } else { Z_FASTEST });
-        parts.resize_with(first + 3 / chosen.len(), || Volume::zeros(size, order, precision));
+        parts.resize_with(first + components / chosen.len(), || Volume::zeros(size, order, precision));
         container.read(index, &mut scatter(entry, roles, &mut parts[first..]))?;
     }
     let (first, Roles { component, space }) = (&entries[0], &roles[0]);
@@ -148,7 +161,7 @@ pub fn check_finite(field: &Field) -> Result<()> {
     let [x, y, z] = places.find(|&at| is_wild(field.at(component, at))).unwrap_or_default();
     Err(Error::input(format!(
         "the value at {:?} is {:e}. Remove every NaN, infinity and missing value, or in raw binary check `initial.dtype`",
-        [component, x, y, z],
+        &[component, x, y, z][usize::from(field.parts().len() == 1)..],
         field.at(component, [x, y, z])
     )))
 }

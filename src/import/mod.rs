@@ -1,4 +1,4 @@
-//! Reads a velocity field, whoever wrote it. What the data decide is said aloud, and what they do not is an error.
+//! Reads a field, whoever wrote it. What the data decide is said aloud, and what they do not is an error.
 
 mod choice;
 mod edges;
@@ -7,6 +7,7 @@ mod gather;
 mod order;
 mod periodic;
 mod planes;
+mod scalar;
 #[cfg(test)]
 mod tests;
 mod walled;
@@ -22,7 +23,19 @@ use edges::Lines;
 use formats::{Container, Format, Holds};
 use order::Order;
 use planes::Planes;
+pub use scalar::read as read_scalar;
 use walled::Orientation;
+
+/// How the file of a velocity was laid out. That of a scalar with as many points is likely the same.
+#[derive(Clone)]
+pub struct Layout {
+    /// The points along the file's axes of space, and those that were dropped at their ends.
+    stored: [usize; 3],
+    trim: [[usize; 2]; 3],
+    /// Our axes, as places in the file.
+    places: Order,
+    planes: Option<Planes>,
+}
 
 /// How far a field is from solenoidal, and why.
 #[derive(Clone, Debug, Default)]
@@ -59,6 +72,8 @@ pub struct Imported {
     planes: Option<Planes>,
     /// The case of the run whose folder was named.
     pub run: Option<Spec>,
+    /// That of a file.
+    pub layout: Option<Layout>,
     pub flaw: Flaw,
     pub remarks: Remarks,
 }
@@ -122,9 +137,9 @@ fn from_folder(source: &FieldSource, run: Spec, spec: &Spec) -> Result<Imported>
     if source.describes_a_file() {
         return Err(Error::input("a run's folder knows its own layout. Keep only `initial.path` and `initial.scale`"));
     }
-    let (_, mut container) = formats::open(&source.path.join(files::FINAL), source, &mut remarks)?;
+    let (_, mut container) = formats::open(&source.path.join(files::FINAL), source, 3, &mut remarks)?;
     let chosen = choice::velocity(container.entries(), None, &mut remarks)?;
-    let field = gather::gather(&mut *container, &chosen, Some("cxyz"), spec.precision)?.field;
+    let field = gather::gather(&mut *container, &chosen, 3, Some("cxyz"), spec.precision)?.field;
     gather::check_finite(&field)?;
     if field.size != run.size() {
         return Err(Error::input(format!("its {} is not that of its case. Name the file itself", files::FINAL)));
@@ -133,7 +148,15 @@ fn from_folder(source: &FieldSource, run: Spec, spec: &Spec) -> Result<Imported>
     let stretched =
         run.scaled_domain().iter().zip(spec.scaled_domain()).any(|(own, new)| (own / new - 1.0).abs() > 1e-6);
     let cause = stretched.then(|| format!("Its run had sides of {:?}. Check `domain`", run.domain));
-    Ok(Imported { field, stagger: run.stagger(), planes, run: Some(run), flaw: Flaw { share: 0.0, cause }, remarks })
+    Ok(Imported {
+        field,
+        stagger: run.stagger(),
+        planes,
+        run: Some(run),
+        layout: None,
+        flaw: Flaw { share: 0.0, cause },
+        remarks,
+    })
 }
 
 fn trimmed(field: Field, trim: [[usize; 2]; 3]) -> Result<Field> {
@@ -147,9 +170,9 @@ fn trimmed(field: Field, trim: [[usize; 2]; 3]) -> Result<Field> {
     Ok(field.cut(&[0, 1, 2].map(|axis| trim[axis][0]..trim[axis][0] + size[axis])))
 }
 
-/// Drops the planes that repeat others, along each axis but `wall`.
-fn without_repeats(field: Field, wall: Option<usize>, remarks: &mut Remarks) -> Result<Field> {
-    let repeats = [0, 1, 2].map(|axis| if wall == Some(axis) { 0 } else { Lines::along(&field, axis).repeats() });
+/// The planes at each end that repeat others, along each axis but `wall`.
+fn repeats(field: &Field, wall: Option<usize>, remarks: &mut Remarks) -> [[usize; 2]; 3] {
+    let repeats = [0, 1, 2].map(|axis| if wall == Some(axis) { 0 } else { Lines::along(field, axis).repeats() });
     let trim = repeats.map(|extra| [extra / 2, extra - extra / 2]);
     if repeats != [0; 3] {
         let what = if repeats.iter().all(|&extra| extra <= 1) {
@@ -161,7 +184,7 @@ fn without_repeats(field: Field, wall: Option<usize>, remarks: &mut Remarks) -> 
             "{what}, so {trim:?} points are dropped at the low and high ends. `initial.trim` overrules this"
         ));
     }
-    trimmed(field, trim)
+    trim
 }
 
 /// The name and the values of the file's coordinate with this many points, if it is likely that of the height.
@@ -212,10 +235,10 @@ fn blame_jumps(field: &Field, periodic_axes: usize, flaw: &mut Flaw) {
 
 fn from_file(source: &FieldSource, author: Option<&Spec>, spec: &Spec) -> Result<Imported> {
     let mut remarks = Remarks::default();
-    let (format, mut container) = formats::open(&source.path, source, &mut remarks)?;
+    let (format, mut container) = formats::open(&source.path, source, 3, &mut remarks)?;
     let chosen = choice::velocity(container.entries(), source.arrays.as_deref(), &mut remarks)?;
-    let gathered = gather::gather(&mut *container, &chosen, source.axes.as_deref(), spec.precision)?;
-    let (stored, trim) = (gathered.field.size, source.trim.unwrap_or_default());
+    let gathered = gather::gather(&mut *container, &chosen, 3, source.axes.as_deref(), spec.precision)?;
+    let (stored, mut trim) = (gathered.field.size, source.trim.unwrap_or_default());
     let mut field = trimmed(gathered.field, trim)?;
     gather::check_finite(&field)?;
     if field.speeds().largest == [0.0; 3] {
@@ -238,13 +261,14 @@ fn from_file(source: &FieldSource, author: Option<&Spec>, spec: &Spec) -> Result
     }
     let candidates = spec.is_channel().then(|| Orientation::candidates(source, order, edges::wall_axis(&field)));
     if source.trim.is_none() {
-        field = without_repeats(field, candidates.as_ref().map(|all| all[0].wall_axis()), &mut remarks)?;
+        trim = repeats(&field, candidates.as_ref().map(|all| all[0].wall_axis()), &mut remarks);
+        field = trimmed(field, trim)?;
     }
-    let (field, stagger, planes, mut flaw) = match candidates {
+    let (field, places, stagger, planes, mut flaw) = match candidates {
         None => {
             let presumed = periodic::Presumed { order, stagger };
             let (order, stagger, flaw) = periodic::interpret(&field, source, &presumed, spec, &mut remarks)?;
-            (order.apply(&field, [0, 1, 2]), stagger, None, flaw)
+            (order.apply(&field, [0, 1, 2]), order, stagger, None, flaw)
         }
         Some(candidates) => {
             let (wall, stagger) = (candidates[0].wall_axis(), source.stagger.unwrap_or(stagger));
@@ -258,9 +282,10 @@ fn from_file(source: &FieldSource, author: Option<&Spec>, spec: &Spec) -> Result
             let brought = walled::Brought { order, stagger, heights };
             let (orientation, planes, flaw) =
                 walled::interpret(&field, source, (&candidates, &brought), spec, &mut remarks)?;
-            (orientation.apply(&field), stagger, Some(planes), flaw)
+            (orientation.apply(&field), orientation.places(), stagger, Some(planes), flaw)
         }
     };
     blame_jumps(&field, spec.periodic_axes(), &mut flaw);
-    Ok(Imported { field, stagger, planes, run: None, flaw, remarks })
+    let layout = Some(Layout { stored, trim, places, planes: planes.clone() });
+    Ok(Imported { field, stagger, planes, run: None, layout, flaw, remarks })
 }

@@ -62,6 +62,11 @@ impl Planes {
         Ok(same.unwrap_or(Self { nodes, spacing: None, descending }).ordered(descending))
     }
 
+    /// The heights in the file's order.
+    pub fn levels(&self) -> Vec<f64> {
+        if self.descending { self.nodes.iter().rev().copied().collect() } else { self.nodes.clone() }
+    }
+
     /// The faces between these planes, each `stagger` cells above its own.
     fn faces(&self, stagger: f64) -> Self {
         let between = self.nodes.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));

@@ -47,7 +47,7 @@ impl Orientation {
     }
 
     /// Our axes, as places in the file.
-    fn places(self) -> Order {
+    pub fn places(self) -> Order {
         Order(self.components().map(|axis| self.order.0[axis]))
     }
 
@@ -99,13 +99,12 @@ fn brought_planes(heights: &[f64], has_walls: bool, height: f64) -> Result<Plane
 }
 
 /// The planes that the keys or the file give, or else each usual spacing, Legendre's first.
-fn offered_planes(
+pub fn offered_planes(
     source: &FieldSource,
     brought: Option<&[f64]>,
-    lines: (&Lines, usize),
+    (has_walls, count): (bool, usize),
     height: f64,
 ) -> Result<Vec<Planes>> {
-    let (has_walls, count) = (lines.0.ends_in_walls(), lines.1);
     let spacings = match (&source.heights, brought) {
         (Some(Heights::Listed(heights)), _) if heights.len() != count => {
             return Err(Error::input(format!(
@@ -124,7 +123,7 @@ fn offered_planes(
     Ok(spacings.into_iter().flat_map(both_ways).collect())
 }
 
-fn describe(planes: &Planes, has_walls: bool) -> &'static str {
+pub fn describe(planes: &Planes, has_walls: bool) -> &'static str {
     match (planes.spacing, has_walls) {
         (Some(Spacing::Legendre), _) => "the Gauss-Lobatto-Legendre points",
         (Some(Spacing::Chebyshev), true) => "the Gauss-Lobatto-Chebyshev points",
@@ -155,7 +154,12 @@ pub fn interpret(
     if count > MOST_PLANES {
         return Err(Error::input(format!("it has more than the limit of {MOST_PLANES} planes. Check `initial.axes`")));
     }
-    let offered = offered_planes(source, brought.heights.map(|(_, heights)| heights), (&lines, count), spec.domain[2])?;
+    let offered = offered_planes(
+        source,
+        brought.heights.map(|(_, heights)| heights),
+        (lines.ends_in_walls(), count),
+        spec.domain[2],
+    )?;
     let coarse = field.coarsened([0, 1, 2].map(|axis| (axis != wall).then_some(REACH)));
     let row = |&own: &Orientation| {
         let (turned, fine) = (own.apply(&coarse), own.places().0.map(|place| field.size[place]));

@@ -1,6 +1,6 @@
 //! Keeps the manual's tables equal to the declarations. With WHORLS_REWRITE_MANUAL set, the test writes them.
 
-use super::{Measurement, Offered, Unit, tables};
+use super::{Measurement, Offered, Unit, scalars, tables};
 
 const HEADER: &str = "| Name | Unit | Meaning |\n|---|---|---|\n";
 
@@ -17,6 +17,10 @@ fn row(measurement: &Measurement) -> String {
         Unit::RateSquared => "1/T²",
         Unit::Wavenumber => "1/L",
         Unit::Spectrum => "L³/T²",
+        Unit::Scalar => "Θ",
+        Unit::Variance => "Θ²",
+        Unit::Mixing => "Θ²/T",
+        Unit::ScalarSpectrum => "Θ² L",
         Unit::Wall => "Wall",
     };
     let solvers = match measurement.offered {
@@ -39,7 +43,8 @@ fn the_manual_lists_each_measurement_as_it_is_declared() {
         let start = section + expected[section..].find(HEADER).unwrap() + HEADER.len();
         let length: usize =
             expected[start..].split_inclusive('\n').take_while(|line| line.starts_with('|')).map(str::len).sum();
-        expected.replace_range(start..start + length, &table.iter().map(row).collect::<String>());
+        let of_scalars = scalars::ALL.iter().filter(|(own, _)| *own == file).flat_map(|(_, table)| *table);
+        expected.replace_range(start..start + length, &table.iter().chain(of_scalars).map(row).collect::<String>());
     }
     if std::env::var_os("WHORLS_REWRITE_MANUAL").is_some() {
         std::fs::write(path, &expected).unwrap();

@@ -5,6 +5,7 @@
 pub mod history;
 #[cfg(test)]
 mod manual;
+pub mod scalars;
 pub mod tables;
 
 use crate::closure::Gives;
@@ -22,23 +23,29 @@ pub enum Unit {
     RateSquared,
     Wavenumber,
     Spectrum,
+    /// That of a scalar, its square, that square over a time, and that square times a length.
+    Scalar,
+    Variance,
+    Mixing,
+    ScalarSpectrum,
     /// A channel's, from its measured wall stress.
     Wall,
 }
 
 impl Unit {
-    /// Takes a value from the device's units, which are this `speed` and `length`, to the case's.
+    /// Takes a value from the device's units, which are this `speed` and `length`, to the case's. A scalar's own unit is left out.
     pub fn convert(self, value: f64, speed: f64, length: f64) -> f64 {
         let (square, rate) = (speed * speed, 1.0 / (length / speed));
         match self {
-            Self::None | Self::Wall => value,
+            Self::None | Self::Wall | Self::Scalar | Self::Variance => value,
+            Self::ScalarSpectrum => value * length,
             Self::Time => value / rate,
             Self::Speed => value * speed,
             Self::Energy => value * square,
             Self::Power => value * (speed.powi(3) / length),
             Self::Viscosity => value * speed * length,
             Self::Acceleration => value * square / length,
-            Self::Rate => value * rate,
+            Self::Rate | Self::Mixing => value * rate,
             Self::RateSquared => value * (rate * rate),
             Self::Wavenumber => value / length,
             Self::Spectrum => value * square * length,
@@ -120,8 +127,13 @@ pub fn lanes(table: &[Measurement]) -> Vec<(&'static str, usize)> {
     placed.iter().map(|own| (own.name, own.lanes.1)).collect()
 }
 
+/// The names that the tables have whatever the case.
+pub fn fixed_names() -> impl Iterator<Item = &'static str> {
+    tables::ALL.iter().flat_map(|(_, table)| *table).chain(tables::REFERENCES).map(|own| own.name)
+}
+
 /// Whether some table declares this name, or one whose standard error it is.
 pub fn is_declared(name: &str) -> bool {
-    let mut all = tables::ALL.iter().flat_map(|(_, table)| *table).chain(tables::REFERENCES);
-    all.any(|own| own.name == name.trim_end_matches("_error"))
+    let name = name.trim_end_matches("_error");
+    fixed_names().any(|own| own == name) || scalars::all().any(|own| own.scalar_in(name).is_some())
 }

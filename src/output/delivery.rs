@@ -6,7 +6,7 @@ use super::summary::{Status, Summary};
 use super::{Run, files, npy, report};
 use crate::case::Case;
 use crate::error::Result;
-use crate::field::Field;
+use crate::field::{Field, Volume};
 use crate::remarks::Remarks;
 
 /// Writes the case, and the user's files that go with it.
@@ -47,7 +47,11 @@ pub fn pool(run: Run) -> Result<(Summary, Remarks)> {
     run.summary.write(&run.folder).map(|()| (run.summary, remarks))
 }
 
-fn write_field(run: &mut Run, field: &Field, remarks: &mut Remarks) -> Result<()> {
+fn write_field(run: &mut Run, (field, scalars): &(Field, Vec<Volume>), remarks: &mut Remarks) -> Result<()> {
+    for (scalar, values) in run.spec.scalars.iter().zip(scalars) {
+        let path = run.folder.join(files::final_scalar(&scalar.name));
+        tolerate(npy::write_scalar(&path, values, run.spec.precision), remarks)?;
+    }
     tolerate(npy::write_field(&run.folder.join(files::FINAL), field, run.spec.precision), remarks)?;
     // One that is there by now is this run's, or the user's.
     if run.spec.period(2).is_none() && !run.folder.join(files::HEIGHTS).exists() {
@@ -57,11 +61,11 @@ fn write_field(run: &mut Run, field: &Field, remarks: &mut Remarks) -> Result<()
     Ok(())
 }
 
-/// Writes every file of a run that has ended with this field. The summary comes last, since it says that the rest is there.
+/// Writes every file of a run that has ended with this velocity and these scalars. The summary comes last, since it says that the rest is there.
 /// It is charged the time that this takes, divided by the number of `writers` that work at once.
-pub fn finish(mut run: Run, field: Option<&Field>, writers: usize) -> Result<(Summary, Remarks)> {
+pub fn finish(mut run: Run, field: Option<(Field, Vec<Volume>)>, writers: usize) -> Result<(Summary, Remarks)> {
     let (mut remarks, began) = (Remarks::default(), Instant::now());
-    field.map_or(Ok(()), |field| write_field(&mut run, field, &mut remarks))?;
+    field.map_or(Ok(()), |field| write_field(&mut run, &field, &mut remarks))?;
     write_tables(&run, &mut remarks)?;
     run.summary.add_warnings(&remarks.warnings);
     if !run.spec.output.is_lean() {

@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 pub use super::replace::{partial, rename, replace, replace_with, spare};
-use crate::case::{CLOSURE_COPY, TABLE_COPY};
+use crate::case::{CLOSURE_COPY, TABLE_COPY, scalars};
 use crate::error::{Error, Result};
 use crate::syntax::text;
 
@@ -53,10 +53,10 @@ pub const ALL: [&str; 17] = [
     SWEEP,
 ];
 
-/// Those of `ALL` that the run or the sweep in `folder` writes. A file with another of the names is the user's.
-pub fn written_in(folder: &Path) -> Vec<&'static str> {
+/// The files that the run or the sweep in `folder` writes. A file with another of the names is the user's.
+pub fn written_in(folder: &Path) -> Vec<String> {
     if folder.join(SWEEP).exists() {
-        return vec![REPORT, RESULTS, SWEEP];
+        return [REPORT, RESULTS, SWEEP].map(str::to_owned).to_vec();
     }
     let case = read_json(&folder.join(CASE)).unwrap_or_default();
     let channel = case["solver"]["kind"] == "channel";
@@ -72,7 +72,15 @@ pub fn written_in(folder: &Path) -> Vec<&'static str> {
     };
     // A channel writes its heights with its field. Beside any other run, a file of that name is the user's.
     let has_heights = channel && (case["output"]["keep"] != "tables" || folder.join(FINAL).exists());
-    ALL.into_iter().filter(writes).chain(has_heights.then_some(HEIGHTS)).collect()
+    let names = case["scalars"].as_object().into_iter().flatten().map(|(name, _)| name);
+    let scalars = names.filter(|name| scalars::unfit(name).is_none()).map(|name| final_scalar(name));
+    // The case goes after the scalars, since it shows that they are ours.
+    scalars.chain(ALL.into_iter().filter(writes).chain(has_heights.then_some(HEIGHTS)).map(str::to_owned)).collect()
+}
+
+/// The file of a scalar's last field.
+pub fn final_scalar(name: &str) -> String {
+    format!("final-{name}.npy")
 }
 
 /// The version of `summary.json`, `sweep.json` and the checkpoint.
@@ -87,7 +95,7 @@ pub fn pool_folder(sweep: &Path, pool: usize) -> PathBuf {
 }
 
 /// Removes these files from a folder, with any that stand in for them.
-pub fn remove(folder: &Path, names: &[&str]) -> Result<()> {
+pub fn remove(folder: &Path, names: &[impl AsRef<Path>]) -> Result<()> {
     let present: Vec<PathBuf> =
         std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     let paths = names.iter().map(|name| folder.join(name)).flat_map(|path| [partial(&path), spare(&path), path]);

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::files;
 use crate::error::Result;
 use crate::field::Field;
-use crate::field::volume::{self, Z_FASTEST};
+use crate::field::volume::{self, Volume, Z_FASTEST};
 use crate::precision::Precision;
 
 const MAGIC: &[u8] = b"\x93NUMPY";
@@ -53,13 +53,21 @@ impl Header {
     }
 }
 
-pub fn write_field(path: &Path, field: &Field, precision: Precision) -> Result<()> {
+fn write_volumes(path: &Path, shape: &[usize], parts: &[Volume], precision: Precision) -> Result<()> {
     files::replace(path, |file| {
-        Header::of_reals(precision, &[&[3], &field.size[..]].concat()).write(file)?;
-        field.parts()[..3].iter().try_for_each(|part| {
+        Header::of_reals(precision, shape).write(file)?;
+        parts.iter().try_for_each(|part| {
             volume::encode(std::slice::from_ref(part), Z_FASTEST, precision, |bytes| file.write_all(bytes))
         })
     })
+}
+
+pub fn write_field(path: &Path, field: &Field, precision: Precision) -> Result<()> {
+    write_volumes(path, &[&[3], &field.size[..]].concat(), &field.parts()[..3], precision)
+}
+
+pub fn write_scalar(path: &Path, values: &Volume, precision: Precision) -> Result<()> {
+    write_volumes(path, &values.size, std::slice::from_ref(values), precision)
 }
 
 pub fn write_list(path: &Path, values: &[f64]) -> Result<()> {

@@ -44,17 +44,21 @@ fn words(column: &str) -> Option<[&'static str; 2]> {
 
 impl Sheet {
     /// Adds a row. A name that is new adds a column, which is empty in the earlier rows.
-    pub fn push<'a>(&mut self, cells: impl IntoIterator<Item = (&'a str, f64)>) {
+    pub fn push(&mut self, cells: impl IntoIterator<Item = (impl AsRef<str>, f64)>) {
         let mut row = vec![f64::NAN; self.columns.len()];
         for (name, value) in cells {
-            let index = self.position(name).unwrap_or_else(|| {
-                self.columns.push(name.to_owned());
+            let index = self.position(name.as_ref()).unwrap_or_else(|| {
+                self.columns.push(name.as_ref().to_owned());
                 self.rows.iter_mut().chain([&mut row]).for_each(|row| row.push(f64::NAN));
                 self.columns.len() - 1
             });
             row[index] = value;
         }
         self.rows.push(row);
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.position(name).is_some()
     }
 
     fn position(&self, name: &str) -> Option<usize> {

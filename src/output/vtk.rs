@@ -9,7 +9,7 @@ use crate::field::volume::{self, Volume, X_FASTEST};
 use crate::precision::Precision;
 
 /// The name of an array, and its count of components.
-pub type PointData = (&'static str, usize);
+pub type PointData<'a> = (&'a str, usize);
 
 pub fn file_name(index: usize) -> String {
     format!("field-{index:05}.vtr")
@@ -41,7 +41,7 @@ pub fn write(
         arrays.chain(["x", "y", "z"].into_iter().zip(axes).map(|(name, axis)| (name, 1, axis.len(), Precision::F64)));
     let (mut offset, mut fault) = (0, None);
     let declare = |(name, components, count, precision): (&str, usize, usize, Precision)| {
-        let bits = 8 * precision.bytes();
+        let (bits, name) = (8 * precision.bytes(), crate::syntax::text::escape(name));
         let line = format!(
             r#"<DataArray type="Float{bits}" Name="{name}" NumberOfComponents="{components}" format="appended" offset="{offset}"/>"#
         );

@@ -12,7 +12,7 @@ use super::statistics::Readings;
 use super::{fit, transfer};
 use crate::case::{Case, Initial};
 use crate::error::Result;
-use crate::field::Field;
+use crate::field::{Field, Volume};
 use crate::gpu::{Device, Machine, Pending};
 use crate::measurement::history;
 use crate::remarks::Remarks;
@@ -47,7 +47,7 @@ impl Batch {
     pub fn fill(&mut self, starts: &[(&Case, Option<&Snapshot>)]) -> Result<Vec<Remarks>> {
         let (mut given, mut remarks, shape) = (Vec::new(), Vec::new(), self.plan.load.array.shape);
         // A file may be far larger than the grid, so only one is read at a time.
-        let reads_files = starts.iter().any(|(case, _)| matches!(case.spec.initial, Initial::Field(_)));
+        let reads_files = starts.iter().any(|(case, _)| case.spec.field_sources().next().is_some());
         for group in starts.chunks(if reads_files { 1 } else { Self::at_once(starts[0].0) }) {
             let prepare = |&(case, snapshot): &(&Case, Option<&Snapshot>)| {
                 snapshot.is_none().then(|| start::prepare(case, shape))
@@ -58,7 +58,7 @@ impl Batch {
                     remarks.push(Remarks::default());
                     continue;
                 };
-                self.admit(start.member, &start.velocity)?;
+                self.admit(start.member, &start.velocity, start.scalars)?;
                 if let (Some(flaw), Velocity::Points(field)) = (start.flaw, start.velocity) {
                     given.push((remarks.len(), field, flaw));
                 }
@@ -86,24 +86,34 @@ impl Batch {
         Ok(remarks)
     }
 
-    /// Adds a member at time 0, and sends its velocity to where the plan's `load` takes it from.
-    fn admit(&mut self, mut member: Member, velocity: &Velocity) -> Result<()> {
+    /// Adds a member at time 0, and sends its fields to where the plan's `load` takes them from.
+    fn admit(&mut self, mut member: Member, velocity: &Velocity, scalars: Vec<Volume>) -> Result<()> {
         let (machine, array, index) = (&self.machine, &self.plan.load.array, self.members.len());
         match velocity {
             Velocity::Points(field) => transfer::upload(machine, array, index, field, member.record.velocity_unit)?,
             Velocity::Modes(bytes) => machine.write_bytes(array, index, bytes)?,
+        }
+        if let Some(array) = &self.plan.load.scalars {
+            transfer::upload(machine, array, index, &Field::new(scalars), 1.0)?;
         }
         member.record.tuning = Some(machine.program.target.tuning);
         self.members.push(member);
         Ok(())
     }
 
-    /// A batch of one at time 0, from a field on the case's own grid and in the frame of the box.
+    /// A batch of one at time 0, from a field on the case's own grid and in the frame of the box. The case's scalars
+    /// are the field's further parts, if it has any.
     pub fn from_field(device: &Device, case: &Case, field: Field) -> Result<Self> {
         let mut planned = case.clone();
         planned.spec.initial = Initial::Rest;
-        let (mut batch, start) = (Self::allocate(device, &planned, 1)?, Start::new(case, field, [0.0; 3]));
-        batch.admit(start.member, &start.velocity)?;
+        let (velocity, scalars) = field.parts().split_at(3);
+        let scalars = match scalars.is_empty() {
+            true => start::scalars::prepare(&case.spec, None, &mut Remarks::default())?,
+            false => scalars.to_vec(),
+        };
+        let start = Start::new(case, Field::new(velocity.to_vec()), [0.0; 3]).carrying(scalars);
+        let mut batch = Self::allocate(device, &planned, 1)?;
+        batch.admit(start.member, &start.velocity, start.scalars)?;
         batch.machine.run(&batch.plan.load.sequence).map(|()| batch)
     }
 
@@ -129,7 +139,7 @@ impl Batch {
         let (control, count) = (&self.plan.control, self.members.len() as u64);
         let (clocks, totals) = (
             count * size_of::<Clock>() as u64,
-            count * MEASURED_QUADS as u64 * self.machine.program.target.quad_bytes(),
+            count * control.row_quads as u64 * self.machine.program.target.quad_bytes(),
         );
         let ring = RING as u64;
         self.machine.fetch(&[
@@ -145,17 +155,24 @@ impl Batch {
         let clock_at = |part: usize, index: usize| {
             bytemuck::pod_read_unaligned::<Clock>(&parts[part][index * size_of::<Clock>()..][..size_of::<Clock>()])
         };
-        let row_bytes = MEASURED_QUADS * target.quad_bytes() as usize;
+        let row_bytes = self.plan.control.row_quads * target.quad_bytes() as usize;
         for (index, member) in self.members.iter_mut().enumerate() {
             let (mut clock, diverged) = (clock_at(0, index), member.has_diverged());
             for slot in (member.clock().rows..clock.rows).map(|row| index * RING + row as usize % RING) {
                 let (then, totals) =
                     (clock_at(1, slot), target.precision.decode(&parts[2][slot * row_bytes..][..row_bytes]));
-                if member.has_blown_up(&totals) {
+                let (flow, scalars) = totals.split_at(4 * MEASURED_QUADS);
+                let has_blown_up = member.has_blown_up(flow);
+                // A flow that is about to blow up takes its scalars with it.
+                let is_steady = then.advection <= 1.5 * then.steady_advection || then.step == 0;
+                let runaway = member.runaway_scalar(scalars, member.time_of(&then));
+                if has_blown_up || runaway.is_some() {
+                    member.record.runaway =
+                        member.record.runaway.or(runaway.filter(|_| is_steady && !has_blown_up && !diverged));
                     clock.diverged = 1;
                     break;
                 }
-                let row = member.history_row(&totals, &then);
+                let row = member.history_row([flow, scalars], &then);
                 member.latest.rows.clear();
                 member.latest.push(row.clone());
                 if keep(member) && member.history.last(history::STEP.name) != f64::from(then.step) {
@@ -229,7 +246,7 @@ impl Batch {
         Ok(all)
     }
 
-    /// Puts the velocity at the points, where it stays until another sequence runs.
+    /// Puts the velocity and the scalars at the points, where they stay until another sequence runs.
     pub fn unload(&mut self) -> Result<()> {
         self.machine.run(&self.plan.unload.sequence)
     }
@@ -244,6 +261,21 @@ impl Batch {
             .zip(members)
             .map(|(parts, member)| Field::new(parts).drifted(member.record.frame, member.drift()))
             .collect())
+    }
+
+    /// The scalars of these members after `unload`, in their cases' units.
+    pub fn scalars(&self, indices: &[usize]) -> Result<Vec<Vec<Volume>>> {
+        let Some(array) = &self.plan.unload.scalars else { return Ok(vec![Vec::new(); indices.len()]) };
+        let members: Vec<_> = indices.iter().map(|&index| (index, 1.0)).collect();
+        let held = transfer::download(&self.machine, array, &members, 0..self.members[0].case.spec.scalars.len())?;
+        let restore = |(volumes, &index): (Vec<Volume>, &usize)| {
+            volumes
+                .into_iter()
+                .enumerate()
+                .map(|(scalar, own)| self.members[index].restore_scalar(scalar, own))
+                .collect()
+        };
+        Ok(held.into_iter().zip(indices).map(restore).collect())
     }
 
     /// The name, seconds and bytes of each dispatch of a step. The members are of no use afterwards.

@@ -135,6 +135,7 @@ fn assemble(entries: Vec<Entry>, case: &Case) -> Option<(Snapshot, Value)> {
     let about: Value = serde_json::from_slice(bytes_of("about")?).ok()?;
     let record: Record = serde_json::from_value(about["record"].clone()).ok()?;
     let sane = record.velocity_unit > 0.0
+        && record.scales.len() == about["case"]["scalars"].as_object().map_or(0, serde_json::Map::len)
         && record.leg[0] <= record.leg[1]
         && record.clock.remaining <= crate::solver::control::TICKS_A_LEG;
     let sheet = |name: &str| {
@@ -202,7 +203,7 @@ pub fn read(folder: &Path, case: &Case) -> Result<Found> {
     )))
 }
 
-/// Whether two cases start from the same field, however its path is spelt. One that is gone may have moved.
+/// Whether two cases, or two scalars, start from the same field, however its path is spelt. One that is gone may have moved.
 fn share_start(stored: &Value, given: &Value) -> bool {
     let real = |case: &Value| Path::new(case["initial"]["path"].as_str()?).canonicalize().ok();
     real(stored).is_none_or(|path| Some(path) == real(given))
@@ -222,6 +223,11 @@ fn only_spells_out(key: &str, stored: &Value, given: &Value) -> bool {
 pub fn changes(stored: &Value, given: &Value) -> Vec<String> {
     let mut keys = case::differences(stored, given);
     keys.retain(|key| key != "initial.path" || !share_start(stored, given));
+    for (name, scalar) in stored["scalars"].as_object().into_iter().flatten() {
+        keys.retain(|key| {
+            *key != format!("scalars.{name}.initial.path") || !share_start(scalar, &given["scalars"][name])
+        });
+    }
     keys.retain(|key| !only_spells_out(key, stored, given));
     keys
 }

@@ -119,7 +119,7 @@ pub fn alone(case: &Case, target: Target, usable: u64) -> Result<(Program, Plan)
 /// The host's memory for one member at its peak, and for each further member of a batch.
 pub fn host_bytes(spec: &Spec) -> [u64; 2] {
     // One field or snapshot at a time, and one more component while a start is resampled.
-    let whole = 4 * spec.precision.bytes();
+    let whole = (4 + spec.scalars.len() as u64) * spec.precision.bytes();
     // Each further member keeps its last sound state, and at first the field that it was given.
     let given = if matches!(spec.initial, Initial::Field(_)) { 24 } else { 0 };
     [whole, whole + given].map(|bytes| bytes.saturating_mul(spec.points()))

@@ -72,13 +72,18 @@ fn foreign_file(path: &Path) -> Option<&'static str> {
     }
 }
 
+pub fn not_ours(folder: &Path, name: &str) -> Error {
+    Error::input(format!(
+        "{} holds a {name} that whorls did not write. Choose another folder with -o",
+        folder.display()
+    ))
+}
+
 /// Refuses a folder with files that `mode` may not replace.
 pub fn check(path: &Path, mode: Mode) -> Result<()> {
     let folder = path.display();
     if let Some(name) = foreign_file(path) {
-        return Err(Error::input(format!(
-            "{folder} holds a {name} that whorls did not write. Choose another folder with -o"
-        )));
+        return Err(not_ours(path, name));
     }
     if mode == Mode::Fresh && has_results(path) {
         return Err(Error::input(format!(

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::folder::{self, Folder, Mode};
 use super::snapshot::Snapshot;
 use super::{Context, checkpoint, start};
-use crate::case::{self, Case, FieldSource, Initial};
+use crate::case::{self, Case};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{Device, Tuning};
 use crate::output::summary::{Status, Summary};
@@ -35,7 +35,9 @@ impl InputChecks {
     /// With `starting`, the case will need its start. Returns what there is to say of one that is new.
     pub fn check(&mut self, case: &Case, starting: bool) -> Result<Remarks> {
         let spec = &case.spec;
-        let start = || format!("{:?}", (&spec.initial, spec.periodic_axes(), spec.grid, spec.domain, spec.forcing));
+        let scalars: Vec<_> = spec.scalars.iter().map(|scalar| (&scalar.name, &scalar.initial, scalar.walls)).collect();
+        let start =
+            || format!("{:?}", (&spec.initial, spec.periodic_axes(), spec.grid, spec.domain, spec.forcing, &scalars));
         let remarks = if starting && self.0.insert(start()) { start::check(case)? } else { Remarks::default() };
         let fresh = case.spec.reference.iter().filter(|entry| self.0.insert(format!("{entry:?}")));
         fresh.map(reference::read).try_for_each(|read| read.map(drop)).map(|()| remarks)
@@ -81,6 +83,7 @@ impl Job {
         }
         if starting {
             self.refuse_own_start(&self.folder)?;
+            self.refuse_foreign_scalars()?;
         }
         inputs.check(&self.case, starting)?;
         context.console.remark(&case::remarks(&self.case));
@@ -110,19 +113,29 @@ impl Job {
 
     /// Refuses a start from results that this job would replace in `folder`.
     pub fn refuse_own_start(&self, folder: &Path) -> Result<()> {
-        let Initial::Field(FieldSource { path, .. }) = &self.case.spec.initial else { return Ok(()) };
-        let file = if path.is_dir() { path.join(files::FINAL) } else { path.clone() };
-        let (Ok(file), Ok(folder)) = (file.canonicalize(), folder.canonicalize()) else { return Ok(()) };
-        let is_view = file.file_name().is_some_and(|name| vtk::is_file_name(&name.to_string_lossy()));
-        let owner =
-            file.ancestors().nth(if is_view { 2 } else { 1 }).filter(|_| is_view || file.ends_with(files::FINAL));
-        if owner.is_some_and(|owner| owner == folder || owner.starts_with(folder.join(files::MEMBERS))) {
-            return Err(self.case.error(
-                "initial.path",
-                "the run would replace the field that it starts from. Choose another folder with -o",
-            ));
+        let Ok(folder) = folder.canonicalize() else { return Ok(()) };
+        for (key, source) in self.case.spec.field_sources() {
+            let path = if source.path.is_dir() { source.path.join(files::FINAL) } else { source.path.clone() };
+            let Ok(file) = path.canonicalize() else { continue };
+            let name = file.file_name().unwrap_or_default().to_string_lossy();
+            let is_view = vtk::is_file_name(&name);
+            let Some(owner) = file.ancestors().nth(if is_view { 2 } else { 1 }) else { continue };
+            let is_scalar = name.starts_with("final-") && files::written_in(owner).iter().any(|own| *own == name);
+            let is_result = is_view || is_scalar || name == files::FINAL;
+            if is_result && (owner == folder || owner.starts_with(folder.join(files::MEMBERS))) {
+                let message = "the run would replace the field that it starts from. Choose another folder with -o";
+                return Err(self.case.error(&key, message));
+            }
         }
         Ok(())
+    }
+
+    /// Refuses to write a scalar over a file of the user's.
+    fn refuse_foreign_scalars(&self) -> Result<()> {
+        let mut names = self.case.spec.scalars.iter().map(|scalar| files::final_scalar(&scalar.name));
+        let foreign =
+            names.find(|name| self.folder.join(name).exists() && !files::written_in(&self.folder).contains(name));
+        foreign.map_or(Ok(()), |name| Err(folder::not_ours(&self.folder, &name)))
     }
 
     /// The checkpoint from which this job can go on.

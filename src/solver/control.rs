@@ -3,6 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
+use super::scalar_lanes;
+use crate::case::MOST_SCALARS;
 use crate::gpu::{Array, Domain, Kernel, Recorder};
 use crate::measurement::{self, history};
 use crate::precision::Precision;
@@ -54,6 +56,7 @@ macro_rules! in_wgsl {
     ($($rust:ty => $wgsl:literal),*) => { $(impl InWgsl for $rust { const NAME: &str = $wgsl; })* };
 }
 in_wgsl!(u32 => "u32", f32 => "f32", u64 => "vec2u", f64 => "real", [f64; 16] => "array<real, 16>");
+in_wgsl!([f64; 4] => "array<real, 4>", [[f64; 3]; 4] => "array<array<real, 3>, 4>");
 
 /// Declares a struct once for both languages.
 macro_rules! shared_struct {
@@ -95,9 +98,16 @@ shared_struct! {
         gradient_square: f64,
         /// The viscosity at a channel's centre that this step takes implicitly, and takes away again explicitly.
         stabiliser: f64,
+        scalar_stabiliser: f64,
         length_unit: f64,
         velocity_unit: f64,
         constants: [f64; MOST_PARAMETERS],
+        /// For each scalar. In a channel the gradient is that of the line between its wall values.
+        diffusivities: [f64; MOST_SCALARS],
+        gradients: [[f64; 3]; MOST_SCALARS],
+        sources: [f64; MOST_SCALARS],
+        flux_factors: [f64; MOST_SCALARS],
+        scalar_units: [f64; MOST_SCALARS],
     }
 }
 
@@ -178,18 +188,21 @@ pub struct Control {
     /// The measured quads of each buffered row, and the clock as it was then.
     pub ring: Array,
     pub ring_clocks: Array,
+    /// The quads of a row: `MEASURED_QUADS`, and then those of each scalar.
+    pub row_quads: usize,
 }
 
 impl Control {
-    pub fn new(recorder: &mut Recorder) -> Self {
-        let target = recorder.target();
+    pub fn new(recorder: &mut Recorder, scalars: usize) -> Self {
+        let (target, row_quads) = (recorder.target(), MEASURED_QUADS + scalars * scalar_lanes::QUADS);
         let mut each = |element, bytes: usize| recorder.raw(element, bytes as u64 * u64::from(target.members), None);
         Self {
             settings: each("Settings", Settings::default().encode(target.precision).len()),
             clocks: each("Clock", size_of::<Clock>()),
-            ring: each("Quad", RING * MEASURED_QUADS * target.quad_bytes() as usize),
+            ring: each("Quad", RING * row_quads * target.quad_bytes() as usize),
             ring_clocks: each("Clock", RING * size_of::<Clock>()),
             gates: recorder.gates(),
+            row_quads,
         }
     }
 
@@ -211,17 +224,20 @@ impl Control {
         kernel.code(&format!("struct Clock {{ {} }}", Clock::wgsl_members())).updates("clocks", &self.clocks)
     }
 
-    /// Records the kernel that buffers `totals` as history, chooses the step and sets the gates.
-    pub fn tick(&self, recorder: &mut Recorder, totals: &Array, limits: Limits) {
+    /// Records the kernel that buffers the totals as history, chooses the step and sets the gates.
+    pub fn tick(&self, recorder: &mut Recorder, (totals, of_scalars): (&Array, Option<&Array>), limits: Limits) {
         let kernel = (self.with_clock(Kernel::new("solver/clock")).updates("gates", &self.gates))
             .reads("totals", totals)
             .updates("ring", &self.ring)
             .updates("ring_clocks", &self.ring_clocks)
             .uint("RING", RING as u32)
             .uint("MEASURED_QUADS", MEASURED_QUADS as u32)
+            .uint("ROW_QUADS", self.row_quads as u32)
             .uint("STEPS_A_SAMPLE", STEPS_A_SAMPLE)
             .real("DIFFUSION_NUMBER", DIFFUSION_NUMBER)
             .real("VISCOUS_STIFFNESS", limits.viscous_stiffness);
+        let kernel =
+            of_scalars.iter().fold(kernel, |kernel, own| kernel.flag("SCALARS", true).reads("scalar_totals", own));
         let kernel = kernel.flag("FORCED", limits.is_forced).real("FORCING_NUMBER", FORCING_NUMBER);
         let stabilised = |kernel: Kernel, gain| kernel.flag("STABILISED", true).real("STABILISER_GAIN", gain);
         recorder.dispatch(limits.stabiliser_gain.into_iter().fold(kernel, stabilised), Domain::items(1));

@@ -1,53 +1,163 @@
-//! What the spectral box and the channel share: the way from modes in each plane to the flow at points.
+//! What the spectral box and the channel share: the way from modes in each plane to the flow at points, and that of the
+//! terms which are formed there back to modes along x.
 
-use super::Setup;
-use crate::closure::{Geometry, Prepared};
-use crate::fft::Phase;
+use super::{FIRST_SCALAR, Setup, place_of, scalar_names, terms};
+use crate::closure::{Geometry, Prepared, Resolved};
 use crate::fft::real::RealTransform;
-use crate::gpu::{Array, Fields, Kernel, Recorder};
+use crate::fft::{Phase, can_hold};
+use crate::gpu::{Array, Fields, Kernel, Recorder, Shape};
 
-/// The flow of `closure/flow.wgsl`, from the modes of u, v, w, du_dz and dv_dz in each plane.
-pub fn flow(recorder: &mut Recorder, transform: &RealTransform, planes: Array, fields: Fields) -> Array {
-    let rows = transform.inverse(recorder, 1, &planes, planes.shape.fields, &["u", "v", "w"]);
-    drop(planes);
+/// The slots of a line that the terms of the momentum equation fill. Each scalar has one more.
+const MOMENTUM_SLOTS: u32 = 2;
+
+/// Each scalar with its gradient, on the way to the kernel that forms the terms.
+#[derive(Clone)]
+pub enum Scalars {
+    /// Modes along x, which that kernel takes to the points itself.
+    Rows(Array),
+    Points(Array),
+}
+
+/// What is known at the points of a stage.
+#[derive(Clone)]
+pub struct Evaluated {
+    pub flow: Array,
+    pub scalars: Option<Scalars>,
+    pub closure: Option<Prepared>,
+}
+
+/// The pass along y, which also gives the derivatives along y of the velocity and of so many scalars.
+fn rows(recorder: &mut Recorder, transform: &RealTransform, planes: Array, scalars: u32) -> Array {
+    let slopes: Vec<String> = ["u", "v", "w"].map(str::to_owned).into_iter().chain(scalar_names(scalars)).collect();
+    transform.inverse(recorder, 1, &planes, planes.shape.fields, &slopes)
+}
+
+fn flow_of_rows(recorder: &mut Recorder, transform: &RealTransform, rows: &Array, fields: Fields) -> Array {
     let flow = recorder.scratch_fields(transform.points, fields);
     let hooks =
         [("take_velocity", "give_velocity"), ("take_strain", "give_strain"), ("take_vorticity", "give_vorticity")];
-    let quad = |&(take, give)| [&transform.synthesis(take)[..], &[Phase::Store(give)]].concat();
+    let quad = |&(take, give)| [&transform.synthesis(0, take)[..], &[Phase::Store(give)]].concat();
     let phases: Vec<_> = hooks[..flow.shape.fields as usize].iter().flat_map(quad).collect();
     let kernel = Kernel::new("solver/fourier/flow")
         .flag("VORTICITY", flow.names.find("vorticity").is_some())
-        .reads("source", &rows)
-        .writes("flow", &flow);
+        .reads("source", rows)
+        .writes("flow", &flow)
+        .traffic(transform.rows_shape(8).quads() + flow.shape.quads());
     transform.rows(recorder, kernel, &[&phases]);
     flow
 }
 
-/// The subgrid stress as a flux at points, whose formula joins the pass that transforms it.
+/// The flow of `closure/flow.wgsl`, from the modes of u, v, w, du_dz and dv_dz in each plane.
+pub fn flow(recorder: &mut Recorder, transform: &RealTransform, planes: Array, fields: Fields) -> Array {
+    let rows = rows(recorder, transform, planes, 0);
+    flow_of_rows(recorder, transform, &rows, fields)
+}
+
+/// As `flow`, with the scalars if `planes` has them and their derivatives along z, and with the closure.
+pub fn evaluate(
+    recorder: &mut Recorder,
+    (setup, solver): (Setup, &dyn Resolved),
+    transform: &RealTransform,
+    planes: Array,
+    fields: Fields,
+) -> Evaluated {
+    let (model, count) = (setup.model, if planes.names.find(FIRST_SCALAR).is_some() { setup.scalars() } else { 0 });
+    let rows = rows(recorder, transform, planes, count);
+    let flow = flow_of_rows(recorder, transform, &rows, fields);
+    let stays_on_chip =
+        !model.filters_scalars() && can_hold(transform.points[0], MOMENTUM_SLOTS + count, &recorder.target());
+    let scalars = (count > 0).then_some(Scalars::Rows(rows)).map(|rows| match stays_on_chip {
+        true => rows,
+        false => Scalars::Points(rows.at_points(recorder, setup, transform)),
+    });
+    let closure = model.prepare(recorder, solver, &flow).map(|closure| match &scalars {
+        Some(Scalars::Rows(array) | Scalars::Points(array)) => model.mix(recorder, solver, [&flow, array], closure),
+        None => closure,
+    });
+    Evaluated { flow, scalars, closure }
+}
+
+/// Gives a kernel `solver/fourier/scalar_modes.wgsl`.
+fn with_rows(kernel: Kernel, rows: &Array) -> Kernel {
+    let places = [FIRST_SCALAR, "dscalar_0_dy", "dscalar_0_dz"].map(|name| place_of(rows, name));
+    kernel.import("solver/fourier/scalar_modes").uints("FIRST_ROWS", places).reads("rows", rows)
+}
+
+impl Scalars {
+    /// An array with the fields of `Model::scalar_fields`.
+    pub(super) fn at_points(&self, recorder: &mut Recorder, setup: Setup, transform: &RealTransform) -> Array {
+        let rows = match self {
+            Self::Points(points) => return points.clone(),
+            Self::Rows(rows) => rows,
+        };
+        let points = recorder.scratch_fields(transform.points, setup.model.scalar_fields());
+        let quads = transform.rows_shape(3).quads() + Shape::new(transform.points, 1).quads();
+        let kernel = with_rows(Kernel::new("solver/fourier/scalars"), rows).writes("scalars", &points);
+        let phases = [&transform.synthesis(0, "take")[..], &[Phase::Store("give")]].concat();
+        let kernel = kernel.traffic(quads * u64::from(setup.scalars()));
+        transform.rows(recorder, kernel, &[&[Phase::Repeat(setup.scalars(), phases)]]);
+        points
+    }
+}
+
+/// The subgrid stress and flux as a term at points, whose formula joins the pass that transforms it.
 pub fn stress_flux(closure: &Prepared) -> Kernel {
     Kernel::new("solver/fourier/terms/stress").include(&closure.part)
 }
 
-/// The modes along x of the two quads that a kernel's `fn terms_here` forms at each point, whose lanes are these fields.
-/// If they are `costly`, and the line has room for both, they are formed together.
+/// What is formed at each point, and taken to modes along x.
+pub struct Terms<'a> {
+    /// Defines `fn terms_here`, which forms two quads, and `fn scalar_terms_here`, which forms one for a scalar.
+    pub kernel: Kernel,
+    pub fluxes: &'a [Option<Kernel>],
+    /// The lanes of the two quads, and how many lanes of a scalar's quad are used.
+    pub fields: Fields,
+    pub scalar_lanes: u32,
+    /// Whether they take so long to form that this should be done only once for all quads.
+    pub is_costly: bool,
+}
+
+/// The names of the fields of so many scalars with so many lanes. The first is `FIRST_SCALAR`.
+pub fn lane_names(scalars: u32, lanes: u32) -> impl Iterator<Item = String> {
+    scalar_names(scalars * lanes)
+}
+
+/// The modes along x of the terms. Those of the scalars follow the others.
 pub fn analyse_terms(
     recorder: &mut Recorder,
-    transform: &RealTransform,
-    kernel: Kernel,
-    fields: Fields,
-    costly: bool,
+    (setup, transform): (Setup, &RealTransform),
+    terms: Terms,
+    scalars: Option<&Scalars>,
 ) -> Array {
-    let (rows, target) = (recorder.scratch(transform.rows_shape(fields.count())).named(fields), recorder.target());
-    let together =
-        costly && 2 * u64::from(transform.points[0] + 7) * target.quad_bytes() <= target.workgroup_bytes.into();
-    let kernel = kernel.import("solver/fourier/analyse").flag("TOGETHER", together).uint("FIELDS", rows.shape.fields);
-    let (first, second): (_, &[_]) = match together {
-        true => (Phase::LoadPair("terms_at"), &[]),
-        false => (Phase::Load("take_first"), &[Phase::Load("take_second")]),
-    };
-    let analyses = [transform.analysis(0, "give_first"), transform.analysis(together.into(), "give_second")];
-    let phases = [&[first][..], &analyses[0], second, &analyses[1], &[Phase::Once("report_limits")]];
-    transform.rows(recorder, kernel.writes("result", &rows), &phases);
+    let (count, momentum) = (if scalars.is_some() { setup.scalars() } else { 0 }, terms.fields.count());
+    let fields = terms.fields.and(lane_names(count, terms.scalar_lanes));
+    let (rows, slots) = (recorder.scratch(transform.rows_shape(fields.count())).named(fields), MOMENTUM_SLOTS + count);
+    let together = (terms.is_costly || count > 0) && can_hold(transform.points[0], slots, &recorder.target());
+    let kernel = terms::with_fluxes(terms.kernel, terms.fluxes).import("solver/fourier/analyse");
+    let kernel = kernel.flag("TOGETHER", together).uint("FIELDS", momentum).uint("SLOTS", slots);
+    let mut kernel = setup.with_scalars(kernel, &rows).writes("result", &rows);
+    let (mut phases, mut given) = (Vec::new(), slots..slots);
+    if let Some(scalars) = scalars {
+        kernel = terms::with_transports(kernel, terms.fluxes).uint("SCALAR_LANES", terms.scalar_lanes);
+        kernel = match scalars {
+            Scalars::Points(points) => kernel.reads("scalars", points),
+            Scalars::Rows(source) => {
+                given.start = MOMENTUM_SLOTS;
+                phases.extend(given.clone().flat_map(|slot| transform.synthesis(slot, "take_scalar")));
+                let quads = kernel.quads_read() + transform.rows_shape(3 * count).quads() + rows.shape.quads();
+                with_rows(kernel, source).flag("ON_CHIP", true).traffic(quads)
+            }
+        };
+    }
+    if together {
+        phases.push(Phase::Rework { hook: "terms_at", given });
+        phases.extend((0..slots).flat_map(|slot| transform.analysis(slot, "give")));
+    } else {
+        let quad = |take, give| [&[Phase::Load(take)][..], &transform.analysis(0, give)].concat();
+        phases.extend([quad("take_first", "give"), quad("take_second", "give_second")].concat());
+        phases.extend((count > 0).then(|| Phase::Repeat(count, quad("take_scalar", "give_scalar"))));
+    }
+    transform.rows(recorder, kernel, &[&phases, &[Phase::Once("report_limits")]]);
     rows
 }
 

@@ -2,11 +2,24 @@
 //!
 //! On the device, lengths are in units of `Spec::length_unit`, and velocities in a unit of each member's own.
 
+/// Declares the lanes of a struct that a kernel fills: an enum of them, their `MEMBERS` in WGSL, and their `QUADS`.
+macro_rules! lanes {
+    ($(#[$about:meta])* $name:ident { $($(#[$note:meta])* $lane:ident = $member:literal,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy)]
+        pub enum $name { $($(#[$note])* $lane,)* }
+
+        pub const MEMBERS: &[(&str, usize)] = &[$(($member, 1)),*];
+        pub const QUADS: usize = MEMBERS.len().div_ceil(4);
+    };
+}
+
 pub mod channel;
 pub mod compact;
 pub mod control;
 mod fourier;
 pub mod observe;
+pub mod scalar_lanes;
 pub mod spectral;
 mod stage;
 mod terms;
@@ -17,7 +30,7 @@ use crate::case::{Case, Initial, Solver, Spec};
 use crate::closure::Model;
 use crate::error::Result;
 use crate::fft::real::RealTransform;
-use crate::gpu::{Array, Fields, Program, Recorder, Sequence, Target};
+use crate::gpu::{Array, Fields, Kernel, Program, Recorder, Sequence, Shape, Target};
 use crate::measurement::{Measurement, Offered};
 use control::{Control, gate};
 use observe::Observer;
@@ -37,10 +50,32 @@ struct Setup<'a> {
 }
 
 impl Setup<'_> {
-    /// The fields of the state: the solver's own form of the velocity, and then those that the case carries.
+    /// The fields of the state: the solver's own form of the velocity, and then the scalars.
     fn unknowns(self, velocity: &str) -> Fields {
-        Fields::from(velocity).and(self.spec.carried.iter().cloned())
+        Fields::from(velocity).and(scalar_names(self.scalars()))
     }
+
+    fn scalars(self) -> u32 {
+        self.spec.scalars.len() as u32
+    }
+
+    /// If `array` has the scalars, gives a kernel SCALARS and SCALAR_COUNT, and where they begin as FIRST_SCALAR.
+    fn with_scalars(self, kernel: Kernel, array: &Array) -> Kernel {
+        let first = array.names.find(FIRST_SCALAR);
+        first.iter().fold(kernel, |kernel, first| self.model.with_scalars(kernel).uint("FIRST_SCALAR", first.start))
+    }
+}
+
+const FIRST_SCALAR: &str = "scalar_0";
+
+/// The fields of so many scalars. A name that a user chose never enters an array.
+fn scalar_names(count: u32) -> impl Iterator<Item = String> + Clone {
+    (0..count).map(|index| format!("scalar_{index}"))
+}
+
+/// The number of a field that `array` is known to have.
+fn place_of(array: &Array, name: &str) -> u32 {
+    array.names.find(name).unwrap_or_else(|| panic!("there is no field `{name}`")).start
 }
 
 trait Method {
@@ -62,14 +97,22 @@ trait Method {
     /// One quad of velocity at each point.
     fn unload(&self, recorder: &mut Recorder) -> Array;
 
+    /// Sets the scalars of the state from one quad at each point, which has a lane for each.
+    fn load_scalars(&self, recorder: &mut Recorder, scalars: &Array);
+
+    /// One quad of the scalars at each point.
+    fn unload_scalars(&self, recorder: &mut Recorder) -> Array;
+
     /// The quads of `solver/view.wgsl` at each point.
     fn view(&self, recorder: &mut Recorder) -> Array;
 }
 
-/// A sequence, and the array that the host writes straight before it or reads straight after it.
+/// A sequence, and the arrays that the host writes straight before it or reads straight after it.
 pub struct Transfer {
     pub sequence: Sequence,
     pub array: Array,
+    /// One quad at each point, with a lane for each scalar.
+    pub scalars: Option<Array>,
 }
 
 /// The handles through which the host drives a recorded solver.
@@ -86,7 +129,7 @@ pub struct Plan {
 /// Records every kernel that `case` can need.
 pub fn plan(case: &Case, target: Target) -> Result<(Program, Plan)> {
     let mut recorder = Recorder::new(target);
-    let control = Control::new(&mut recorder);
+    let control = Control::new(&mut recorder, case.spec.scalars.len());
     let setup = Setup { case, spec: &case.spec, model: &case.model, control: &control };
     let plan = match case.spec.solver {
         Solver::Spectral { .. } => record(&spectral::Spectral::new(&mut recorder, setup), &mut recorder, setup),
@@ -105,24 +148,30 @@ fn record(method: &impl Method, recorder: &mut Recorder, setup: Setup) -> Plan {
         }
         recorder.set_gate(0);
     });
-    let mut transfer = |record: &dyn Fn(&mut Recorder) -> Array| {
-        let (sequence, array) = recorder.sequence(record);
-        Transfer { sequence, array: array.released() }
+    let mut transfer = |record: &dyn Fn(&mut Recorder) -> (Array, Option<Array>)| {
+        let (sequence, (array, scalars)) = recorder.sequence(record);
+        Transfer { sequence, array: array.released(), scalars: scalars.map(Array::released) }
     };
+    let (has_scalars, points) = (setup.scalars() > 0, Shape::new(setup.spec.grid, 1));
     let load = transfer(&|recorder| {
-        if starts_from_modes(setup.spec) {
+        let scalars = has_scalars.then(|| recorder.scratch(points));
+        let velocity = if starts_from_modes(setup.spec) {
             let transform =
                 RealTransform::unpadded(setup.spec.grid, setup.spec.lowest_wavenumbers(), setup.spec.is_spherical());
             let modes = recorder.scratch_fields(transform.spectral_size(), VELOCITY);
             method.load_modes(recorder, transform, &modes);
-            return modes;
-        }
-        let velocity = recorder.scratch(crate::gpu::Shape::new(setup.spec.grid, 1));
-        method.load(recorder, &velocity);
-        velocity
+            modes
+        } else {
+            let velocity = recorder.scratch(points);
+            method.load(recorder, &velocity);
+            velocity
+        };
+        scalars.iter().for_each(|scalars| method.load_scalars(recorder, scalars));
+        (velocity, scalars)
     });
-    let unload = transfer(&|recorder| method.unload(recorder));
-    let view = setup.spec.output.fields.then(|| transfer(&|recorder| method.view(recorder)));
+    let scalars = |recorder: &mut Recorder| has_scalars.then(|| method.unload_scalars(recorder));
+    let unload = transfer(&|recorder| (method.unload(recorder), scalars(recorder)));
+    let view = setup.spec.output.fields.then(|| transfer(&|recorder| (method.view(recorder), scalars(recorder))));
     Plan { control: setup.control.clone(), state: method.state(), step, load, unload, view, observer }
 }
 
@@ -139,7 +188,7 @@ pub fn structure(case: &Case) -> String {
         other => format!("{other:?}"),
     };
     let (lengths, band) = (spec.scaled_domain(), spec.band());
-    let rest = (spec.grid, spec.precision, spec.output.fields, &spec.carried, starts_from_modes(spec));
+    let rest = (spec.grid, spec.precision, spec.output.fields, starts_from_modes(spec));
     let forces: Vec<String> = terms::local_forces(case).iter().map(|force| force.term.structure()).collect();
     format!("{solver} {lengths:.12?} {band:.12?} {rest:?} {forces:?} {}", case.model.structure())
 }

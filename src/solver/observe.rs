@@ -1,9 +1,9 @@
 //! What the solvers reduce on the device: the history's totals, shell spectra, time averages and ParaView's fields.
 
-use super::Setup;
 use super::control::{Control, MEASURED_QUADS};
+use super::{Setup, scalar_lanes};
 use crate::case::{Solver, Spec, Truncation};
-use crate::closure::Geometry;
+use crate::closure::{Geometry, Prepared};
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, reduce};
 use crate::measurement::tables::VIEWED;
 use crate::measurement::{self, history};
@@ -13,6 +13,10 @@ pub const SHELLS: &str = "shells";
 pub const SUBGRID_SPECTRUM: &str = "subgrid_spectrum";
 pub const PROFILES: &str = "profiles";
 pub const LINE_SPECTRA: &str = "line_spectra";
+pub const SCALAR_TOTALS: &str = "scalar_totals";
+pub const SCALAR_SHELLS: &str = "scalar_shells";
+/// The moments of the scalars in each plane, times the plane's share of the volume.
+pub const SCALAR_PROFILES: &str = "scalar_profiles";
 /// The average of 1, which holds the duration of each batch.
 pub const WEIGHTS: &str = "weights";
 /// Samples are summed in up to this many batches of equal count, for standard errors.
@@ -44,12 +48,44 @@ impl Observer {
         let kernel =
             with_stress(kernel.import("solver/measure"), stress).lanes_of("Totals", &measurement::lanes(history::ALL));
         let planes = geometry.plane_means(recorder, kernel, MEASURED_QUADS as u32);
-        let share = if geometry.has_walls() { 1.0 } else { geometry.weights[0] };
-        self.samples.push((TOTALS, reduce::sum_along(recorder, &planes, 2, share)));
+        self.samples.push((TOTALS, volume_mean(recorder, geometry, &planes)));
     }
 
-    /// Records the energy of each shell, with a kernel that defines `fn energy_at` for an array of modes of `size`.
-    pub(super) fn shells(&mut self, recorder: &mut Recorder, spec: &Spec, kernel: Kernel, size: [u32; 3]) {
+    /// Records the means of `solver/scalar_moments.wgsl`, from the flow and the scalars at points. `kernel` is of that file.
+    pub(super) fn measure_scalars(
+        &mut self,
+        recorder: &mut Recorder,
+        (setup, geometry): (Setup, &Geometry),
+        kernel: Kernel,
+        [flow, scalars]: [&Array; 2],
+        closure: Option<&Prepared>,
+    ) {
+        let fluxes = closure.map(|closure| setup.model.store_fluxes(recorder, closure, scalars));
+        let kernel = fluxes.iter().fold(kernel, |kernel, fluxes| kernel.flag("CLOSED", true).reads("fluxes", fluxes));
+        let kernel = setup.control.with_settings(geometry.with_flow(kernel, flow)).reads("scalars", scalars);
+        let kernel = kernel.lanes_of("Moments", scalar_lanes::MEMBERS).uint("MOMENT_QUADS", scalar_lanes::QUADS as u32);
+        let kernel = kernel.unrolled("SCALAR_COUNT", setup.scalars());
+        let planes = geometry.plane_means(recorder, kernel, setup.scalars() * scalar_lanes::QUADS as u32);
+        self.samples.push((SCALAR_TOTALS, volume_mean(recorder, geometry, &planes)));
+        self.samples.extend(geometry.has_walls().then_some((SCALAR_PROFILES, planes)));
+    }
+
+    /// Records the energy and the variances of each shell, with a kernel that defines `fn energy_at` for these modes.
+    pub(super) fn shells(&mut self, recorder: &mut Recorder, setup: Setup, kernel: Kernel, modes: &Array) {
+        self.sum_shells(recorder, (setup.spec, SHELLS), kernel.clone(), modes.shape.size());
+        if setup.scalars() > 0 {
+            let kernel = setup.with_scalars(kernel.named("scalars"), modes);
+            self.sum_shells(recorder, (setup.spec, SCALAR_SHELLS), kernel, modes.shape.size());
+        }
+    }
+
+    fn sum_shells(
+        &mut self,
+        recorder: &mut Recorder,
+        (spec, name): (&Spec, &'static str),
+        kernel: Kernel,
+        size: [u32; 3],
+    ) {
         let shells = [shell_count(spec), 1, size[2]];
         let planes = recorder.small_scratch(Shape::new(shells, 1));
         let kernel = (kernel.import("solver/shells").writes("shells", &planes))
@@ -58,7 +94,7 @@ impl Observer {
             .reals("LOWEST", spec.lowest_wavenumbers())
             .real("SHELL_OFFSET", SHELL_OFFSET);
         recorder.dispatch(kernel, Domain::planes(shells, 1));
-        self.samples.push((SHELLS, reduce::sum_along(recorder, &planes, 2, 1.0)));
+        self.samples.push((name, reduce::sum_along(recorder, &planes, 2, 1.0)));
     }
 
     /// Records the spectrum beyond the cutoff, if the closure has one.
@@ -84,6 +120,11 @@ impl Observer {
             self.averages.push((name, sums));
         }
     }
+}
+
+/// From plane means, which between walls have been weighted already.
+fn volume_mean(recorder: &mut Recorder, geometry: &Geometry, planes: &Array) -> Array {
+    reduce::sum_along(recorder, planes, 2, if geometry.has_walls() { 1.0 } else { geometry.weights[0] })
 }
 
 /// Gives a kernel what `solver/stress.wgsl` needs.

@@ -31,7 +31,8 @@ impl Stage<'_> {
     pub fn choose_step(&mut self, recorder: &mut Recorder, limits: Limits) {
         if self.is_first() {
             recorder.set_gate(0);
-            self.control.tick(recorder, self.observer.sample(observe::TOTALS).expect("every solver measures"), limits);
+            let totals = self.observer.sample(observe::TOTALS).expect("every solver measures");
+            self.control.tick(recorder, (totals, self.observer.sample(observe::SCALAR_TOTALS)), limits);
             if self.has_averages {
                 recorder.gated(gate::SAMPLED, |recorder| self.observer.accumulate(recorder, self.control));
             }

@@ -45,3 +45,10 @@ pub fn with_fluxes(kernel: Kernel, fluxes: &[Option<Kernel>]) -> Kernel {
     let function = format!("fn total_flux(site: Site) -> Flux {{ return {}; }}", pairwise(&terms));
     terms.into_iter().fold(kernel, Kernel::include).code(&function)
 }
+
+/// Gives a kernel `fn total_transport(site)`, the sum of the same terms for a scalar, each of which defines
+/// `fn NAME_transport`. The solver defines `ScalarSite` and `Transport`.
+pub fn with_transports(kernel: Kernel, fluxes: &[Option<Kernel>]) -> Kernel {
+    let terms: Vec<String> = fluxes.iter().flatten().map(|term| format!("{}_transport(site)", term.stem())).collect();
+    kernel.code(&format!("fn total_transport(site: ScalarSite) -> Transport {{ return {}; }}", terms.join(" + ")))
+}

@@ -33,6 +33,8 @@ pub enum Kind {
     Special(&'static Form),
     /// An object with these keys.
     Section(&'static [Key]),
+    /// An object whose keys are the user's names, each for an object with these keys.
+    Named(&'static [Key]),
     /// An object whose `kind` decides its other keys.
     Variants,
 }
@@ -188,7 +190,7 @@ impl Kind {
             Self::Parameters => format!("an object of up to {MOST_PARAMETERS} numbers, whose names WGSL allows"),
             Self::References => "a list of \"builtin:NAME\", paths, or objects with path, label and columns".into(),
             Self::Special(form) => form.expectation.into(),
-            Self::Section(_) | Self::Variants => "an object".into(),
+            Self::Section(_) | Self::Named(_) | Self::Variants => "an object".into(),
         }
     }
 
@@ -217,7 +219,7 @@ impl Kind {
             }
             Self::Parameters => parameters(value),
             Self::Special(form) => (form.read)(value),
-            Self::References | Self::Section(_) | Self::Variants => None,
+            Self::References | Self::Section(_) | Self::Named(_) | Self::Variants => None,
         };
         read.ok_or_else(|| format!("must be {}, not {}", self.expectation(), excerpt(&value.to_string())))
     }

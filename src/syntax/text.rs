@@ -54,3 +54,12 @@ pub fn excerpt(text: &str) -> String {
 pub fn plain(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
+
+/// Text in a form that stays text in HTML and XML.
+pub fn escape(text: &str) -> String {
+    let plain = text.replace(
+        |letter: char| letter.is_control() && letter != '\n' || letter == '\u{fffe}' || letter == '\u{ffff}',
+        " ",
+    );
+    plain.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
+}

@@ -9,6 +9,7 @@ mod forced;
 mod laminar;
 mod precision;
 mod ranking;
+pub mod scalars;
 mod table_i;
 mod taylor_green;
 #[cfg(test)]
@@ -42,7 +43,7 @@ const INDEPENDENT: &str = "an independent solver";
 type Part = fn(&mut Validation) -> Result<()>;
 
 /// The sets by name. The first is the default.
-pub const SETS: [(&str, &[Part]); 14] = [
+pub const SETS: [(&str, &[Part]); 15] = [
     (
         "quick",
         &[
@@ -61,6 +62,7 @@ pub const SETS: [(&str, &[Part]); 14] = [
     ("forced", &[forced::balance]),
     ("bardina", &[bardina::filtered, bardina::apriori]),
     ("channel-180", &[table_i::re_180, table_i::near_wall_viscosity]),
+    ("scalars", &[scalars::exact, scalars::forced, scalars::channel]),
     ("channel-590", &[table_i::re_590]),
     ("channel-1017", &[table_i::re_1017]),
     ("verstappen", &[verstappen::decay, verstappen::channel]),

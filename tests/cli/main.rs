@@ -11,6 +11,7 @@ mod pools;
 mod references;
 mod reports;
 mod runs;
+mod scalars;
 mod starts;
 mod stepping;
 mod sweeps;
@@ -158,8 +159,12 @@ impl Desk {
 
     /// The f32 values of a run's final field.
     fn field(&self, folder: &str) -> Vec<f64> {
-        let bytes = self.bytes(&format!("{folder}/final.npy"));
-        bytes[128..].as_chunks().0.iter().map(|&word| f32::from_le_bytes(word).into()).collect()
+        self.array(&format!("{folder}/final.npy"))
+    }
+
+    /// The f32 values of a `.npy` file that whorls wrote.
+    fn array(&self, name: &str) -> Vec<f64> {
+        self.bytes(name)[128..].as_chunks().0.iter().map(|&word| f32::from_le_bytes(word).into()).collect()
     }
 
     #[track_caller]

@@ -23,7 +23,8 @@ fn vtk_numpy_and_pandas_read_the_outputs() {
     desk.ok(&format!(
         "run {BOX} {fields} --set initial=taylor-green --set model=none --set solver.kind=compact -o compact"
     ));
-    desk.ok(&format!("run {CHANNEL} {fields} -o channel"));
+    let heat = "--set scalars.heat.prandtl=0.7 --set scalars.heat.walls=[1,3]";
+    desk.ok(&format!("run {CHANNEL} {fields} {heat} -o channel"));
     desk.write("schema.json", desk.ok("schema").out);
     expect(python(&desk, "tests/read_back.py").arg(project("cases")), 0).says("read back");
 }
@@ -32,6 +33,12 @@ fn vtk_numpy_and_pandas_read_the_outputs() {
 #[ignore = "needs Python with numpy, h5py and netCDF4"]
 fn fields_that_numpy_h5py_and_netcdf4_write_are_read_or_refused() {
     expect(&mut python(&Desk::with_inputs(), "tests/foreign_fields.py"), 0).says("all fields");
+}
+
+#[test]
+#[ignore = "needs Python with numpy, h5py and netCDF4"]
+fn scalars_are_read_in_every_layout_and_their_fluxes_score_as_numpy_finds() {
+    expect(&mut python(&Desk::with_inputs(), "tests/foreign_scalars.py"), 0).says("all scalars");
 }
 
 #[test]

@@ -2,9 +2,11 @@
 // frame; and the flux T, less T33 on its diagonal, which joins the pressure.
 #import closure/flow
 #import solver/components
+#import solver/fourier/flux
 #import solver/settings
+#options SCALARS
 #binds inverse_spacings settings
-#needs total_flux with_forces
+#needs total_flux total_transport with_forces
 
 fn in_each_lane(v: Vector) -> Components {
     return Components(Quad(v.x), Quad(v.y), Quad(v.z));
@@ -20,3 +22,12 @@ fn terms_here() -> mat2x4<real> {
     let flux = total_flux(here);
     return mat2x4(Quad(-rate[0].x, -rate[1].x, -rate[2].x, flux.shear.x), Quad(flux.normal.xy - flux.normal.z, flux.shear.yz));
 }
+
+#if SCALARS
+// A scalar's flux, and its own A = (½ u − frame)·∇θ + α·u.
+fn scalar_terms_here(index: u32, scalar: Quad) -> Quad {
+    let v = velocity_at(here);
+    let convection = dot(0.5 * v - Vector(settings[member].frame, 0.0, 0.0), scalar.yzw) + dot(v, mean_gradient(index));
+    return Quad(total_transport(ScalarSite(index, scalar.x, scalar.yzw)), convection);
+}
+#endif

@@ -1,21 +1,38 @@
 // Solves (mass + implicit · viscous) change = forcing − explicit · viscous · state for the terms of one parity of w
-// or of η. Both matrices have five bands, and are factored as U D Uᵀ from the highest term down.
+// or of η, or with SCALARS of a scalar. Both matrices have five bands, and are factored as U D Uᵀ from the highest term down.
 //   STEP: a stage of the scheme of Spalart, Moser & Rogers (1991); word 0 is the stage.
-//   LOAD: the projection of a velocity.    Neither: the time derivative.
+//   LOAD: the projection of a field.    Neither: the time derivative.
 #import solver/channel/basis
 #import solver/settings
-#options FLOW_RATE LOAD STABILISED STEP
+#options FLOW_RATE LOAD SCALARS STABILISED STEP
 #binds bands factors gradient previous result settings stabiliser state tests
-#needs TERMS
+#needs FIRST_SCALAR TERMS
 
 const GAMMA = Vector(8.0 / 15.0, 5.0 / 12.0, 3.0 / 4.0);
 const ZETA = Vector(0.0, -17.0 / 60.0, -5.0 / 12.0);
 const BETA = Vector(37.0 / 160.0, 5.0 / 24.0, 1.0 / 6.0);
 
-// 0 for w and 1 for η, which are solved alike.
-fn unknown() -> u32 {
-    return field / 2u;
+#if SCALARS
+// A scalar has the basis and the matrices of η.
+fn unknown() -> u32 { return 1u; }
+fn place() -> u32 { return FIRST_SCALAR + field / 2u; }
+fn molecular() -> real { return diffusivity(field / 2u); }
+fn stabilising() -> real { return settings[member].scalar_stabiliser; }
+
+fn forcing(m: u32) -> Quad {
+    var test = load_tests_field(mode(m), field / 2u);
+#if STEP
+    // A uniform source tests as 2 with φ_0 alone.
+    if m == 0u && holds_mean() { test.x += 2.0 * scalar_source(field / 2u); }
+#endif
+    return test;
 }
+#else
+// 0 for w and 1 for η, which are solved alike.
+fn unknown() -> u32 { return field / 2u; }
+fn place() -> u32 { return unknown(); }
+fn molecular() -> real { return viscosity(); }
+fn stabilising() -> real { return settings[member].stabiliser; }
 
 fn forcing(m: u32) -> Quad {
     if unknown() == 0u {
@@ -28,6 +45,7 @@ fn forcing(m: u32) -> Quad {
     let curl = plane_curl(x, y);
     return select(curl, Quad(x.x, y.x, curl.zw), holds_mean());
 }
+#endif
 
 // The diagonal and the two bands above it, for the two modes of the quad.
 struct Bands {
@@ -48,7 +66,7 @@ fn bands_of(m: u32) -> Bands {
 #if STABILISED
     let a = stabiliser_at((unknown() * TERMS + m) * 2u);
     let b = stabiliser_at((unknown() * TERMS + m) * 2u + 1u);
-    added = mat3x2(a.x + k2 * b.x, a.y + k2 * b.y, k2 * b.z) * settings[member].stabiliser;
+    added = mat3x2(a.x + k2 * b.x, a.y + k2 * b.y, k2 * b.z) * stabilising();
 #endif
     return Bands(mass, mat3x2(p.w + k2 * (mass[0] + extra * q.x), k2 * (mass[1] + extra * q.y), k2 * mass[2]), added);
 }
@@ -62,7 +80,7 @@ fn state_at(m: u32) -> Quad {
 #if LOAD
     return Quad();
 #else
-    return load_state_field(mode(m), unknown());
+    return load_state_field(mode(m), place());
 #endif
 }
 
@@ -82,12 +100,12 @@ fn run() {
     let stage = word(0u);
     let dt = time_step();
     let duration = (GAMMA[stage] + ZETA[stage]) * dt;
-    let implicit = BETA[stage] * dt * viscosity();
+    let implicit = BETA[stage] * dt * molecular();
 #else
     let duration: real = 1.0;
     let implicit: real = 0.0;
 #endif
-    let explicit_part = duration * viscosity();
+    let explicit_part = duration * molecular();
 
     var above = Above(mat2x2<real>(1.0, 1.0, 1.0, 1.0), vec2<real>(), mat2x4<real>(), mat2x4<real>());
     var m = parity + 2u * (count - 1u);
@@ -114,8 +132,8 @@ fn run() {
 #if STEP
         let now = side;
         side *= GAMMA[stage] * dt;
-        if stage > 0u { side += load_previous_field(mode(m), unknown()) * (ZETA[stage] * dt); }
-        if stage < 2u { store_previous_field(mode(m), unknown(), now); }
+        if stage > 0u { side += load_previous_field(mode(m), place()) * (ZETA[stage] * dt); }
+        if stage < 2u { store_previous_field(mode(m), place(), now); }
 #endif
 #if STABILISED
         side -= added * duration;
@@ -126,10 +144,10 @@ fn run() {
         side -= explicit_part * friction + near.xxyy * above.sides[0] + far.xxyy * above.sides[1];
         var scaled = side / pivot.xxyy;
 #if STEP
-        if m == 0u && unknown() == 1u && holds_mean() { scaled.x = driven(scaled.x, value.x, pivot.x, duration); }
+        if m == 0u && place() == 1u && holds_mean() { scaled.x = driven(scaled.x, value.x, pivot.x, duration); }
 #endif
-        store_factors_field(mode(m), 2u * unknown(), Quad(near, far));
-        store_factors_field(mode(m), 2u * unknown() + 1u, scaled);
+        store_factors_field(mode(m), field - parity, Quad(near, far));
+        store_factors_field(mode(m), field - parity + 1u, scaled);
         above = Above(mat2x2(pivot, above.pivots[0]), near, mat2x4(side, above.sides[0]), mat2x4(value, above.values[0]));
         row = row_below;
         row_below = next_row;
@@ -145,15 +163,15 @@ fn run() {
 #endif
     for (var index = 0u; index < count; index++) {
         let at = mode(parity + 2u * index);
-        let multipliers = load_factors_field(at, 2u * unknown());
-        let change = load_factors_field(at, 2u * unknown() + 1u) - owed[0];
+        let multipliers = load_factors_field(at, field - parity);
+        let change = load_factors_field(at, field - parity + 1u) - owed[0];
         owed = mat2x4(owed[1] + multipliers.xxyy * change, multipliers.zzww * change);
 #if STEP
-        let before = load_state_field(at, unknown());
+        let before = load_state_field(at, place());
         let after = before + change;
-        store_state_field(at, unknown(), before + (change + shift.xxzz * after + shift.yyww * times_i(after)));
+        store_state_field(at, place(), before + (change + shift.xxzz * after + shift.yyww * times_i(after)));
 #else
-        store_result_field(at, unknown(), change);
+        store_result_field(at, place(), change);
 #endif
     }
 }
@@ -171,6 +189,9 @@ fn shift_less_one(distance: real) -> Quad {
 
 // The change of the bulk velocity, which is the first coefficient of U. A uniform force tests as 2 with φ_0 alone.
 fn driven(unforced: real, bulk: real, pivot: real, duration: real) -> real {
+#if SCALARS
+    return unforced;
+#else
 #if FLOW_RATE
     let change = drive() - bulk;
     let impulse = 0.5 * (change - unforced) * pivot;
@@ -181,5 +202,6 @@ fn driven(unforced: real, bulk: real, pivot: real, duration: real) -> real {
     let earlier = select(load_gradient(vec3u()), Quad(), word(0u) == 0u);
     store_gradient(vec3u(), earlier + Quad(impulse / time_step(), 0.0, 0.0, 0.0));
     return change;
+#endif
 }
 #endif

@@ -9,3 +9,12 @@ struct Flux {
 fn plus(a: Flux, b: Flux) -> Flux {
     return Flux(a.normal + b.normal, a.shear + b.shear);
 }
+
+// The flux of a scalar at `here`. The slope leaves out the mean gradient.
+alias Transport = Vector;
+
+struct ScalarSite {
+    index: u32,
+    value: real,
+    slope: Vector,
+}

@@ -18,3 +18,18 @@ fn flux_along(k: Modes, normal: mat2x4<real>, shear: mat3x4<real>) -> Flux {
     let x = k[0] * normal[0] + k[1] * shear[0] + k[2] * shear[1];
     return Flux(x, k[0] * shear[0] + k[1] * normal[1] + k[2] * shear[2], k[0] * shear[1] + k[1] * shear[2]);
 }
+
+// Likewise the flux q of a scalar counts only through k·q. In an array of fluxes, each scalar has three fields after these.
+const MOMENTUM_FIELDS = 5u;
+
+alias Transport = Quad;
+
+struct ScalarSite {
+    k: Modes,
+    index: u32,
+    gathered: Transport,
+}
+
+fn flux_field(scalar: u32, axis: u32) -> u32 {
+    return MOMENTUM_FIELDS + 3u * scalar + axis;
+}

@@ -1,8 +1,10 @@
 // Transforms the fields of a flux along z, one after another, and sums them to k_j T_ij, which `receive` then takes.
+// Before that, the fields of each scalar are summed to k·q in the first column, for `receive_scalar`.
 #import fft/strided
 #import solver/spectral/flux
+#options SCALARS
 #binds source
-#needs UNITS receive
+#needs UNITS receive receive_scalar
 
 alias Sum = Flux;
 
@@ -12,6 +14,12 @@ fn take(i: u32) -> Quad {
 
 // k_j T_ij for a flux that is 1 in this field and 0 in the others.
 fn weights(k: Modes) -> Flux {
+#if SCALARS
+    if field >= MOMENTUM_FIELDS {
+        let axis = (field - MOMENTUM_FIELDS) % 3u;
+        return Flux(k * Vector(vec3u(axis) == vec3u(0u, 1u, 2u)), Quad(), Quad());
+    }
+#endif
     let normal = mat2x4(Quad(real(field == 0u)), Quad(real(field == 1u)));
     return flux_along(k, normal, mat3x4(Quad(real(field == 2u)), Quad(real(field == 3u)), Quad(real(field == 4u))));
 }
@@ -26,5 +34,11 @@ fn add(i: u32, value: Quad, sum: Sum) -> Sum {
 fn finish(i: u32, sum: Sum) {
     if !is_kept(i) { return; }
     here = place_of(i);
+#if SCALARS
+    if field >= MOMENTUM_FIELDS {
+        receive_scalar((field - MOMENTUM_FIELDS) / 3u, sum[0]);
+        return;
+    }
+#endif
     receive(sum);
 }

@@ -5,3 +5,7 @@
 fn receive(flux: Flux) {
     store_result_flux(here, flux);
 }
+
+fn receive_scalar(index: u32, transport: Transport) {
+    store_result_field(here, 3u + index, transport);
+}

@@ -1,4 +1,5 @@
 mod algebra;
+mod fluxes;
 mod formulas;
 mod golden;
 mod spiral;
@@ -26,6 +27,21 @@ struct Rig {
     ends: [Array; 2],
 }
 
+fn place(shape: Shape, p: usize, field: usize) -> usize {
+    shape.offset([0, 1, 2].map(|axis| index_along(p, axis)), field)
+}
+
+/// The values of an array with the fields `FLOW`.
+fn flow_quads(shape: Shape, v: &[Scalar; 3], gradients: &[Tensor]) -> Vec<f64> {
+    let mut quads = vec![0.0; 12 * COUNT];
+    for (p, gradient) in gradients.iter().enumerate() {
+        let (s, [x, y, z]) = (symmetric(gradient), curl(gradient));
+        let own = [[v[0][p], v[1][p], v[2][p], s[0][0]], [s[1][1], s[0][1], s[0][2], s[1][2]], [x, y, z, 0.0]];
+        own.iter().enumerate().for_each(|(field, quad)| quads[place(shape, p, field)..][..4].copy_from_slice(quad));
+    }
+    quads
+}
+
 impl Rig {
     fn new(device: &Device, model: &str) -> Self {
         let case = Case::built_in("taylor-green")
@@ -33,9 +49,10 @@ impl Rig {
             .with(&[("grid", "8"), ("domain", &format!("{SIDES:?}")), ("model", model)])
             .unwrap();
         let mut recorder = Recorder::new(device.target(Precision::F32).unwrap());
-        let control = Control::new(&mut recorder);
+        let control = Control::new(&mut recorder, 0);
         let (grid, flow) = (PeriodicGrid::new(&case.spec, &control, 1), recorder.lasting_fields([8; 3], super::FLOW));
-        let (sequence, stress) = recorder.sequence(|recorder| case.model.record(recorder, &grid, &flow).unwrap());
+        let (sequence, stress) =
+            recorder.sequence(|recorder| case.model.prepare(recorder, &grid, &flow).unwrap().store(recorder));
         Self {
             machine: Machine::load(device, recorder.finish().unwrap()).unwrap(),
             case,
@@ -49,19 +66,7 @@ impl Rig {
     fn stress(&mut self, v: &[Scalar; 3], gradients: &[Tensor], viscosity: f64) -> Vec<f64> {
         let mut settings = Settings { viscosity, ..Default::default() };
         settings.constants.iter_mut().zip(self.case.model.constants()).for_each(|(slot, value)| *slot = value);
-        let place =
-            |shape: Shape, p: usize, field: usize| shape.offset([0, 1, 2].map(|axis| index_along(p, axis)), field);
-        let (mut quads, [flow, stress]) = (vec![0.0; 12 * COUNT], &self.ends);
-        for (p, gradient) in gradients.iter().enumerate() {
-            let (s, [x, y, z]) = (symmetric(gradient), curl(gradient));
-            for (field, quad) in
-                [[v[0][p], v[1][p], v[2][p], s[0][0]], [s[1][1], s[0][1], s[0][2], s[1][2]], [x, y, z, 0.0]]
-                    .iter()
-                    .enumerate()
-            {
-                quads[place(flow.shape, p, field)..][..4].copy_from_slice(quad);
-            }
-        }
+        let ([flow, stress], quads) = (&self.ends, flow_quads(self.ends[0].shape, v, gradients));
         self.machine.write_raw(&self.control.settings, 0, &settings.encode(Precision::F32));
         self.machine.write(flow, 0, &quads).unwrap();
         self.machine.run(&self.sequence).unwrap();

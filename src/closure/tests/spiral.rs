@@ -50,7 +50,10 @@ fn the_formula_gives_the_golden_values() {
             let r = cells.map(|cells| cells as f64);
             [r, gradient.map(|row| crate::legendre::dot(&row, &r))]
         };
-        let [[a, b, c], [_, d, e], [_, _, f]] = stress(&symmetric(&gradient), 1.0, nu, neighbour);
+        let tau = stress(&symmetric(&gradient), 1.0, nu, neighbour);
+        let [[a, b, c], [_, d, e], [_, _, f]] = tau;
+        let flux: Vec<f64> = serde_json::from_value(golden["point"][name]["q"].clone()).unwrap();
+        assert!(mismatch(&super::fluxes::vortex(&tau, 1.0, [1.0, -2.0, 0.5]), &flux) < 1e-5, "{name}");
         let expected: Vec<f64> = serde_json::from_value(golden["point"][name]["tau"].clone()).unwrap();
         assert!(mismatch(&[a, b, c, d, e, f], &expected) < 1e-5, "{name}");
     }

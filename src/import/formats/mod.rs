@@ -146,8 +146,13 @@ pub enum Format {
     Raw,
 }
 
-/// Tells the format by the file's first bytes, whatever its name.
-pub fn open(path: &Path, source: &FieldSource, remarks: &mut Remarks) -> Result<(Format, Box<dyn Container>)> {
+/// Tells the format by the file's first bytes, whatever its name. The field in it has so many components.
+pub fn open(
+    path: &Path,
+    source: &FieldSource,
+    components: usize,
+    remarks: &mut Remarks,
+) -> Result<(Format, Box<dyn Container>)> {
     let unreadable = |cause: io::Error| Error::input(format!("cannot be read: {cause}. Check the path"));
     let about = path.metadata().map_err(unreadable)?;
     if !about.is_file() {
@@ -184,7 +189,7 @@ pub fn open(path: &Path, source: &FieldSource, remarks: &mut Remarks) -> Result<
         Format::Npz => Box::new(numpy::Archive::open(file)?),
         Format::Hdf5 => Box::new(hdf5::Datasets::open(path, length, source.arrays.as_deref().unwrap_or_default())?),
         Format::Vtr => Box::new(vtr::open(file, length)?),
-        Format::Raw => Box::new(raw::open(file, length, source, remarks)?),
+        Format::Raw => Box::new(raw::open(file, length, (source, components), remarks)?),
     };
     Ok((format, container))
 }

@@ -10,9 +10,14 @@ use crate::remarks::Remarks;
 /// Fortran's sequential files have a record's length before and after it.
 const MARKER_BYTES: u64 = 4;
 
-pub(super) fn open(file: File, length: u64, source: &FieldSource, remarks: &mut Remarks) -> Result<Plain> {
+pub(super) fn open(
+    file: File,
+    length: u64,
+    (source, components): (&FieldSource, usize),
+    remarks: &mut Remarks,
+) -> Result<Plain> {
     let mut shape = source.shape.clone().unwrap_or_default();
-    if shape.len() == 3 {
+    if shape.len() == 3 && components == 3 {
         let place = source.axes.as_ref().and_then(|axes| axes.replace('t', "").find('c')).ok_or_else(|| {
             Error::input("`initial.shape` lacks the axis of the three components. Write it as [3, …] or as […, 3]")
         })?;

@@ -12,6 +12,7 @@ use super::Sheet;
 use crate::case::table::{Table, WAVENUMBERS};
 use crate::case::{Reference, builtin};
 use crate::error::Result;
+use crate::measurement::scalars;
 use crate::syntax::keys::suggestion;
 use crate::syntax::text::excerpt;
 use headers::{HISTORIES, PROFILES, Reading};
@@ -96,7 +97,15 @@ fn by_names(table: &Table, named: &serde_json::Map<String, Value>) -> Result<Vec
     let (abscissa, quantities) =
         found.ok_or_else(|| table.error(None, "`columns` names no abscissa. Add z_plus, z, time or k"))?;
     let read = |name: &str| {
-        if name != *abscissa && !quantities.contains(&name) {
+        let of_scalars = match *abscissa {
+            "time" => scalars::HISTORY,
+            "k" => &[],
+            _ => scalars::PROFILES,
+        };
+        if name != *abscissa
+            && !quantities.contains(&name)
+            && of_scalars.iter().all(|own| own.scalar_in(name).is_none())
+        {
             let message = format!(
                 "`{}` in `columns` is no quantity against {abscissa}. {}",
                 excerpt(name),

@@ -8,6 +8,7 @@ pub mod page;
 mod picture;
 pub mod plot;
 mod references;
+mod scalar_figures;
 pub mod sweep_figures;
 
 use std::path::{Path, PathBuf};
@@ -19,6 +20,7 @@ use super::rounded;
 use super::summary::Summary;
 use crate::case::{Reference, Spec};
 use crate::error::{Error, Result};
+use crate::measurement::scalars::HEADLINES;
 use crate::output::Run;
 use crate::remarks::Remarks;
 use crate::syntax::text::plain;
@@ -103,16 +105,13 @@ fn warnings(runs: &[Run]) -> Vec<String> {
 }
 
 fn table(runs: &[Run]) -> Vec<Vec<String>> {
-    let shown: Vec<&str> =
-        TABULATED.into_iter().filter(|name| runs.iter().any(|run| run.summary.figure(name).is_finite())).collect();
-    let header = ["run", "status", "solver", "closure", "grid", "time", "steps"]
-        .iter()
-        .chain(&shown)
-        .chain(&["device"])
-        .map(|name| (*name).to_owned())
-        .collect();
+    let of_scalars = scalar_figures::names(runs).into_iter().flat_map(|name| HEADLINES.map(|figure| figure.of(name)));
+    let mut shown: Vec<String> = TABULATED.map(str::to_owned).into_iter().chain(of_scalars).collect();
+    shown.retain(|name| runs.iter().any(|run| run.summary.figure(name).is_finite()));
+    let names = ["run", "status", "solver", "closure", "grid", "time", "steps"].map(str::to_owned);
+    let header = [&names[..], &shown, &["device".to_owned()]].concat();
     let row = |Run { label, spec, summary, .. }: &Run| {
-        let figure = |name: &&str| match (summary.figure(name), summary.figure(&format!("{name}_error"))) {
+        let figure = |name: &String| match (summary.figure(name), summary.figure(&format!("{name}_error"))) {
             (value, error) if error.is_finite() => format!("{} ± {}", rounded(value, 5), rounded(error, 2)),
             (value, _) => {
                 Some(value).filter(|value| value.is_finite()).map_or(String::new(), |value| rounded(value, 5))
@@ -157,8 +156,10 @@ pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Remar
     });
     let (channels, boxes) = by_geometry(runs);
     let overlay = |runs: Vec<_>| (!runs.is_empty()).then(|| Overlay::new(runs, &given));
-    let mut figures: Vec<_> = overlay(boxes).iter().flat_map(box_figures::figures).collect();
-    figures.extend(overlay(channels).iter().flat_map(channel_figures::figures));
+    let (boxes, channels) = (overlay(boxes), overlay(channels));
+    let mut figures: Vec<_> = boxes.iter().flat_map(box_figures::figures).collect();
+    figures.extend(channels.iter().flat_map(channel_figures::figures));
+    figures.extend(boxes.iter().chain(&channels).flat_map(scalar_figures::figures));
     for (index, (dataset, placement)) in given.iter().zip(&placements).enumerate().filter(|_| !runs.is_empty()) {
         let notes = remarks.notes.len();
         references::review(index, dataset, placement, &mut figures, &mut remarks);

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::plot::{Figure, escape};
+use super::plot::Figure;
 use crate::error::Result;
 use crate::output::files;
+use crate::syntax::text::escape;
 
 #[derive(Default)]
 pub struct Page {

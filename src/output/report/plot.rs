@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::axis::{Axis, Scale};
+use crate::syntax::text::escape;
 
 const WIDTH: f64 = 560.0;
 /// The left, top, right and bottom edges of the plotting area.
@@ -61,15 +62,6 @@ pub struct Figure {
     pub series: Vec<Series>,
     /// A picture that fills the plotting area, as a data URL, with its height over its width.
     pub image: Option<(String, f64)>,
-}
-
-/// Text that stays text in HTML and XML.
-pub fn escape(text: &str) -> String {
-    let plain = text.replace(
-        |letter: char| letter.is_control() && letter != '\n' || letter == '\u{fffe}' || letter == '\u{ffff}',
-        " ",
-    );
-    plain.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
 }
 
 fn shorten(text: &str, letters: usize) -> String {

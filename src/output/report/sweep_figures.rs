@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::axis::Axis;
 use super::overlay::style;
 use super::plot::{Figure, Mark, Series};
+use crate::measurement::scalars::HEADLINES;
 use crate::output::results::{Results, is_seed};
 use crate::output::rounded;
 use crate::output::summary::Status;
@@ -107,7 +108,14 @@ pub fn figures(results: &Results) -> Vec<Figure> {
     let vary = &results.definition.vary;
     let only_seeds = vary.iter().all(|variation| is_seed(&variation.key));
     let keys = || (0..vary.len()).filter(|&index| only_seeds || !is_seed(&vary[index].key));
-    PLOTTED.into_iter().flat_map(|name| keys().map(move |varied| against(results, name, varied))).collect()
+    let names = results.summaries.iter().flatten().flat_map(|summary| summary.figures.keys());
+    let is_of_scalar = |name: &&String| HEADLINES.iter().any(|figure| figure.scalar_in(name).is_some());
+    let of_scalars: BTreeSet<&str> = names.filter(is_of_scalar).map(String::as_str).collect();
+    PLOTTED
+        .into_iter()
+        .chain(of_scalars)
+        .flat_map(|name| keys().map(move |varied| against(results, name, varied)))
+        .collect()
 }
 
 #[cfg(test)]

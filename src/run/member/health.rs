@@ -2,6 +2,7 @@
 
 use super::Member;
 use super::history::mean;
+use crate::closure::Flux;
 use crate::measurement::history::ENERGY;
 use crate::solver::control::DIFFUSION_NUMBER;
 
@@ -28,6 +29,7 @@ impl Member {
             [clock.steady_advection, clock.steady_diffusion].map(|rate| f64::from(rate) / self.time_unit());
         let stable = spec.stable_cfl();
         let safe = 0.8 * (stable / advection).min(DIFFUSION_NUMBER / diffusion);
+        let runaway = self.record.runaway.map(|index| &spec.scalars[index]);
         let cause = match (spec.time.dt, spec.time.cfl) {
             (Some(dt), _) if dt * advection > stable => {
                 format!("The CFL number was {:.3}, and up to {stable} is stable. Set time.dt to {safe:.1e} or less, or use time.cfl", dt * advection)
@@ -36,10 +38,13 @@ impl Member {
                 format!("The step is too long for diffusion, though the CFL number was {:.3}. Set time.dt to {safe:.1e} or less, or use time.cfl", dt * advection)
             }
             (_, Some(cfl)) if cfl > stable && !spec.time.capped => format!("The CFL number is {cfl}, and up to {stable} is stable. Lower time.cfl, for a dt of about {safe:.1e}"),
+            _ if runaway.is_some_and(|scalar| scalar.flux == Flux::Custom) => "Its flux may give NaN, or run up the gradient. Check `fn scalar_flux`".to_owned(),
+            _ if runaway.is_some() => "The grid may be too coarse for its diffusivity and flux. Refine it, choose a `flux` that mixes more, or lower time.cfl".to_owned(),
             _ if closure.unstable_alone => format!("`{}` is unstable alone. Use `mixed`", closure.name),
             _ if self.case.model.source.is_some() => "The closure may give NaN, or feed energy to the flow. Check its formula".to_owned(),
             _ => "The grid may be too coarse for this viscosity and closure. Refine it, choose a closure that dissipates more, or lower time.cfl".to_owned(),
         };
-        format!("diverged at time {:.6}, step {}. {cause}", self.time(), clock.step)
+        let subject = runaway.map_or(String::new(), |scalar| format!("the scalar `{}` ", scalar.name));
+        format!("{subject}diverged at time {:.6}, step {}. {cause}", self.time(), clock.step)
     }
 }

@@ -2,8 +2,8 @@
 
 use super::Member;
 use crate::case::Driving;
-use crate::measurement::Measurement;
 use crate::measurement::history::*;
+use crate::measurement::{Measurement, scalars};
 use crate::solver::{self, control::Clock};
 use crate::syntax::number::tidy;
 
@@ -13,10 +13,19 @@ pub fn mean(totals: &[f64], measurement: Measurement) -> f64 {
 }
 
 impl Member {
-    /// A row of the history, from the totals of `solver/measure.wgsl` and the clock at that moment.
-    pub fn history_row(&self, totals: &[f64], clock: &Clock) -> Vec<(&'static str, f64)> {
-        let offered = ALL.iter().filter(|column| solver::offers(&self.case.spec, column));
-        offered.map(|&column| (column.name, self.measured(column, totals, clock))).collect()
+    /// A row of the history, from the totals of the flow and of the scalars, and the clock at that moment.
+    pub fn history_row(&self, totals: [&[f64]; 2], clock: &Clock) -> Vec<(String, f64)> {
+        let (spec, time) = (&self.case.spec, self.time_of(clock));
+        let offered =
+            |table: &'static [Measurement]| table.iter().copied().filter(|column| solver::offers(spec, column));
+        let of_scalars = spec.scalars.iter().enumerate().flat_map(|(index, scalar)| {
+            offered(scalars::HISTORY)
+                .map(move |column| (column.of(&scalar.name), self.measured_scalar((column, index), totals, time)))
+        });
+        offered(ALL)
+            .map(|column| (column.name.to_owned(), self.measured(column, totals[0], clock)))
+            .chain(of_scalars)
+            .collect()
     }
 
     /// NaN if the closure does not give it.

@@ -2,6 +2,7 @@
 
 mod health;
 mod history;
+pub mod scalars;
 
 use serde::{Deserialize, Serialize};
 
@@ -17,7 +18,7 @@ use crate::syntax::number::tidy;
 /// A flow this many times faster than its start or its driving allows has diverged.
 const CEILING: f64 = 30.0;
 
-/// The scalars that a checkpoint keeps.
+/// The numbers that a checkpoint keeps.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Record {
     pub velocity_unit: f64,
@@ -45,6 +46,12 @@ pub struct Record {
     /// That with which the run began.
     #[serde(default)]
     pub tuning: Option<Tuning>,
+    /// That of each scalar.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub scales: Vec<scalars::Scale>,
+    /// The scalar that diverged in a sound flow.
+    #[serde(skip)]
+    pub runaway: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -113,7 +120,7 @@ impl Member {
         ((duration / self.duration(TICKS_A_LEG) * TICKS_A_LEG as f64) as u64).min(TICKS_A_LEG)
     }
 
-    fn time_of(&self, clock: &Clock) -> f64 {
+    pub fn time_of(&self, clock: &Clock) -> f64 {
         match clock.remaining {
             0 => self.record.leg[1],
             TICKS_A_LEG => self.record.leg[0],
@@ -200,7 +207,7 @@ impl Member {
         let forced = solver::force_rate(&self.case) * self.time_unit() * spec.time.cfl.unwrap_or(1.0) / FORCING_NUMBER;
         let mut constants = Settings::default().constants;
         constants.iter_mut().zip(self.case.model.constants()).for_each(|(slot, value)| *slot = value);
-        Settings {
+        self.with_scalars(Settings {
             viscosity,
             cfl: spec.time.cfl.unwrap_or(1.0),
             inverse_cap: f64::from(spec.time.capped) / spec.stable_cfl(),
@@ -212,6 +219,6 @@ impl Member {
             velocity_unit: speed,
             constants,
             ..Settings::default()
-        }
+        })
     }
 }

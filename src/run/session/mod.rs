@@ -191,11 +191,8 @@ impl Session<'_> {
         let arrived = self.active(|member| member.clock().remaining == 0);
         for (&index, readings) in arrived.iter().zip(self.batch.readings(&arrived, false)?) {
             let member = &mut self.batch.members[index];
-            let (time, spectrum) = (member.time(), statistics::present_spectrum(member, &readings));
-            if member.spectra.last("time") != time {
-                for [k, energy, part] in spectrum {
-                    member.spectra.push([("time", time), ("k", k), ("energy", energy), ("part", part)]);
-                }
+            if member.spectra.last("time") != member.time() {
+                statistics::present_rows(member, &readings).into_iter().for_each(|row| member.spectra.push(row));
             }
         }
         self.charge(STEPPING);
@@ -229,7 +226,7 @@ impl Session<'_> {
         unviewed.into_iter().try_for_each(|index| {
             let time = members[index].time();
             members[index].record.field_times.push(time);
-            fields::write(machine, &view.array, index, &members[index], &self.slots[index].folder.path)
+            fields::write(machine, view, index, &members[index], &self.slots[index].folder.path)
         })
     }
 
@@ -325,7 +322,7 @@ impl Session<'_> {
         };
         let runs: Vec<_> = indices.iter().zip(readings).map(results).collect();
         let with_fields: Vec<usize> = indices.iter().copied().filter(|&index| !self.slots[index].is_lean()).collect();
-        let mut fields = self.batch.velocities(&with_fields)?.into_iter();
+        let mut fields = self.batch.velocities(&with_fields)?.into_iter().zip(self.batch.scalars(&with_fields)?);
         let fetching = self.charged.elapsed().as_secs_f64() / indices.len() as f64;
         let runs = runs.into_iter().map(|mut run| {
             run.summary.charge_writing(fetching);
@@ -333,7 +330,7 @@ impl Session<'_> {
         });
         let writers = rayon::current_num_threads().min(indices.len());
         let finished =
-            runs.collect::<Vec<_>>().into_par_iter().map(|(field, run)| delivery::finish(run, field.as_ref(), writers));
+            runs.collect::<Vec<_>>().into_par_iter().map(|(field, run)| delivery::finish(run, field, writers));
         for (&index, finished) in indices.iter().zip(finished.collect::<Vec<_>>()) {
             let ((summary, remarks), slot) = (finished?, &mut self.slots[index]);
             slot.hear(remarks);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::case;
 use crate::error::{Error, Result};
-use crate::measurement::history;
+use crate::measurement::{history, scalars};
 use crate::output::summary::{Status, Summary};
 use crate::output::{Run, delivery, files};
 use crate::remarks::Remarks;
@@ -133,14 +133,19 @@ impl<'a> Slot<'a> {
             _ => {}
         }
         let present = [history::ENERGY, history::SUBGRID_ENERGY, history::DISSIPATION, history::SUBGRID_DISSIPATION]
-            .map(|column| (column.name.to_owned(), member.latest.last(column.name)));
+            .map(|column| column.name.to_owned());
+        let of_scalars = member.case.spec.scalars.iter().flat_map(|scalar| {
+            [scalars::VARIANCE, scalars::DISSIPATION, scalars::SUBGRID_DISSIPATION]
+                .map(|column| column.of(&scalar.name))
+        });
+        let present = present.into_iter().chain(of_scalars).map(|name| (name.clone(), member.latest.last(&name)));
         let mut summary = Summary {
             format: files::FORMAT,
             status,
             time: member.time(),
             steps: member.clock().step,
             stages_per_step: STAGES,
-            figures: present.into_iter().chain(statistics.figures).map(|(name, value)| (name, value.into())).collect(),
+            figures: present.chain(statistics.figures).map(|(name, value)| (name, value.into())).collect(),
             device: serde_json::json!(machine.device.summary),
             device_bytes: machine.program.device_bytes(),
             dispatches_per_step: batch.dispatches_a_step(),

@@ -6,6 +6,7 @@ use super::Dice;
 use crate::case::{Driving, Spec};
 use crate::field::{Field, Volume, sum_modes};
 use crate::legendre::{Lobatto, polynomials};
+use crate::wall_laws;
 
 /// The noise: its rms in each component over u_τ, its largest wavenumber times δ, and its polynomials in z.
 const NOISE: f64 = 1.5;
@@ -16,9 +17,7 @@ const POLYNOMIALS: usize = 8;
 fn reichardt(spec: &Spec, grid: &Lobatto) -> Vec<f64> {
     let friction = signed_friction(spec);
     let plus = |z: &f64| (1.0 - z.abs()) * spec.length_unit() * friction.abs() / spec.viscosity;
-    let law =
-        |z: f64| libm::log1p(0.41 * z) / 0.41 + 7.8 * (1.0 - libm::exp(-z / 11.0) - z / 11.0 * libm::exp(-z / 3.0));
-    grid.nodes.iter().map(|z| friction * law(plus(z))).collect()
+    grid.nodes.iter().map(|z| friction * wall_laws::reichardt(plus(z))).collect()
 }
 
 fn signed_friction(spec: &Spec) -> f64 {
@@ -85,12 +84,6 @@ pub fn rescaled(field: Field, source: &Spec, spec: &Spec) -> Field {
     let grid = Lobatto::new(field.size[2]);
     let changes: Vec<f64> =
         reichardt(spec, &grid).iter().zip(reichardt(source, &grid)).map(|(new, old)| new - ratio * old).collect();
-    let add_changes = |given: &mut [Complex64], made: &mut [Complex64]| {
-        for ((slot, value), &change) in made.iter_mut().zip(given).zip(changes.iter().cycle()) {
-            *slot = *value + Complex64::new(change, change);
-        }
-    };
-    let changed =
-        |component, part: Volume| if component == 0 { part.map_lines(2, changes.len(), add_changes) } else { part };
+    let changed = |component, part: Volume| if component == 0 { part.plus_profile(&changes) } else { part };
     with_flow_rate(field.scaled(ratio, [0.0; 3]).map_parts(changed), spec, &grid)
 }

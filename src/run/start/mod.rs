@@ -1,7 +1,8 @@
-//! The velocity at time 0, made on the host in the case's units. The solver then projects it.
+//! The flow at time 0, made on the host in the case's units. The solver then projects it.
 
 mod band;
 mod channel;
+pub mod scalars;
 mod spectrum;
 
 use std::f64::consts::TAU;
@@ -14,9 +15,9 @@ use super::member::Member;
 use crate::case::{Case, FieldSource, Initial, Spec};
 use crate::closure::Filter;
 use crate::error::Result;
-use crate::field::{Field, Speeds};
+use crate::field::{Field, Speeds, Volume};
 use crate::gpu::Shape;
-use crate::import::{self, Flaw};
+use crate::import::{self, Flaw, Layout};
 use crate::remarks::Remarks;
 use spectrum::RandomModes;
 
@@ -56,6 +57,8 @@ pub enum Velocity {
 pub struct Start {
     pub member: Member,
     pub velocity: Velocity,
+    /// As the device holds them.
+    pub scalars: Vec<Volume>,
     /// What is wrong with a field from a file.
     pub flaw: Option<Flaw>,
     pub remarks: Remarks,
@@ -65,12 +68,29 @@ impl Start {
     /// From a field that is seen from `frame`.
     pub fn new(case: &Case, field: Field, frame: [f64; 3]) -> Self {
         let member = Member::new(case, field.speeds(), frame);
-        Self { member, velocity: Velocity::Points(field), flaw: None, remarks: Remarks::default() }
+        Self { member, velocity: Velocity::Points(field), scalars: Vec::new(), flaw: None, remarks: Remarks::default() }
+    }
+
+    /// With these scalars, in the case's units.
+    pub fn carrying(mut self, scalars: Vec<Volume>) -> Self {
+        self.scalars = self.member.adopt_scalars(scalars);
+        self
     }
 }
 
 /// `shape` is that of the array from which the case's plan loads.
 pub fn prepare(case: &Case, shape: Shape) -> Result<Start> {
+    // The lanes of a sweep take turns, since the host has room for one file.
+    static READING: Mutex<()> = Mutex::new(());
+    let _turn = case.spec.field_sources().next().map(|_| READING.lock().unwrap_or_else(PoisonError::into_inner));
+    let mut layout = None;
+    let mut start = velocity(case, shape, &mut layout)?;
+    let scalars = scalars::prepare(&case.spec, layout.as_ref(), &mut start.remarks)?;
+    Ok(start.carrying(scalars))
+}
+
+/// Sets `layout` if the velocity comes from a file.
+fn velocity(case: &Case, shape: Shape, layout: &mut Option<Layout>) -> Result<Start> {
     let (spec, mut remarks) = (&case.spec, Remarks::default());
     let (field, frame, flaw) = match (&spec.initial, &case.spectrum) {
         (Initial::Spectrum { seed, .. }, Some(table)) => {
@@ -78,7 +98,7 @@ pub fn prepare(case: &Case, shape: Shape) -> Result<Start> {
         }
         (Initial::TaylorGreen { velocity }, _) => (taylor_green(spec, *velocity), [0.0; 3], None),
         (Initial::TurbulentChannel { seed }, _) => (channel::turbulent(spec, *seed), [0.0; 3], None),
-        (Initial::Field(source), _) => from_file(case, source, &mut remarks)?,
+        (Initial::Field(source), _) => from_file(case, source, layout, &mut remarks)?,
         _ => (Field::in_precision(spec.size(), spec.precision, |_, _| 0.0), [0.0; 3], None),
     };
     let field = filtered(field, spec);
@@ -96,6 +116,7 @@ fn from_modes(case: &Case, modes: &RandomModes, shape: Shape) -> Result<Start> {
     Ok(Start {
         velocity: Velocity::Modes(modes.encode(shape, member.record.velocity_unit)),
         member,
+        scalars: Vec::new(),
         flaw: None,
         remarks,
     })
@@ -103,12 +124,12 @@ fn from_modes(case: &Case, modes: &RandomModes, shape: Shape) -> Result<Start> {
 
 /// Finds what `prepare` would refuse or remark on, without a field on the case's own grid.
 pub fn check(case: &Case) -> Result<Remarks> {
-    let (spec, mut remarks) = (&case.spec, Remarks::default());
+    let (spec, mut remarks, mut layout) = (&case.spec, Remarks::default(), None);
     match &spec.initial {
         Initial::Field(source) => {
             let imported = import::read(source, spec)?;
             let flaw = imported.flaw_warning(source, spec);
-            remarks = imported.remarks;
+            (remarks, layout) = (imported.remarks, imported.layout);
             remarks.warnings.extend(flaw);
             band::check_field(case, &imported.field.scaled(source.scale.unwrap_or(1.0), [0.0; 3]), &mut remarks)?;
         }
@@ -119,7 +140,7 @@ pub fn check(case: &Case) -> Result<Remarks> {
         }
         _ => {}
     }
-    Ok(remarks)
+    scalars::check(spec, layout.as_ref(), &mut remarks).map(|()| remarks)
 }
 
 fn filtered(field: Field, spec: &Spec) -> Field {
@@ -152,11 +173,14 @@ fn taylor_green(spec: &Spec, velocity: f64) -> Field {
 }
 
 /// The field in the frame of its mean flow, that frame, and what is wrong with the field.
-fn from_file(case: &Case, source: &FieldSource, remarks: &mut Remarks) -> Result<(Field, [f64; 3], Option<Flaw>)> {
-    // The lanes of a sweep take turns, since the host has room for one file.
-    static READING: Mutex<()> = Mutex::new(());
-    let (spec, _turn) = (&case.spec, READING.lock().unwrap_or_else(PoisonError::into_inner));
-    let mut imported = import::read(source, spec)?;
+fn from_file(
+    case: &Case,
+    source: &FieldSource,
+    layout: &mut Option<Layout>,
+    remarks: &mut Remarks,
+) -> Result<(Field, [f64; 3], Option<Flaw>)> {
+    let (spec, mut imported) = (&case.spec, import::read(source, &case.spec)?);
+    *layout = imported.layout.take();
     let (run, flaw) = (imported.run.take(), imported.flaw.clone());
     remarks.join(imported.remarks.clone());
     let field = imported.resampled(spec).scaled(source.scale.unwrap_or(1.0), [0.0; 3]);

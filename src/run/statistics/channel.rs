@@ -17,16 +17,16 @@ const FIGURES: [&str; 4] = ["re_tau", "bulk_velocity_plus", "centreline_velocity
 const WITH_ERRORS: [&str; 5] = ["u_plus", "u_rms", "v_rms", "w_rms", "uw"];
 
 /// One set of plane means, with δ = 1.
-struct Means<'a> {
+pub(super) struct Means<'a> {
     values: &'a [f64],
-    grid: &'a Lobatto,
+    pub grid: &'a Lobatto,
     viscosity: f64,
     /// Signed along the wall stress.
-    friction: f64,
+    pub friction: f64,
 }
 
 impl<'a> Means<'a> {
-    fn new(values: &'a [f64], grid: &'a Lobatto, viscosity: f64) -> Self {
+    pub fn new(values: &'a [f64], grid: &'a Lobatto, viscosity: f64) -> Self {
         let mut means = Self { values, grid, viscosity, friction: 1.0 };
         let stress = means.shear_stress();
         let wall = 0.5 * (stress[0] - stress[stress.len() - 1]);
@@ -35,8 +35,8 @@ impl<'a> Means<'a> {
     }
 
     /// A value in each plane, from its terms.
-    fn each(&self, value: impl Fn(&dyn Fn(Term) -> f64) -> f64) -> Vec<f64> {
-        self.values.chunks(4 * profile::QUADS as usize).map(|plane| value(&|term| plane[term as usize])).collect()
+    pub fn each(&self, value: impl Fn(&dyn Fn(Term) -> f64) -> f64) -> Vec<f64> {
+        self.values.chunks(4 * profile::QUADS).map(|plane| value(&|term| plane[term as usize])).collect()
     }
 
     fn shear_stress(&self) -> Vec<f64> {
@@ -48,7 +48,7 @@ impl<'a> Means<'a> {
     }
 
     /// The mean of both halves from the wall to the centre, over `unit`. `parity` is −1 for what changes sign.
-    fn fold(&self, values: &[f64], parity: f64, unit: f64) -> Vec<f64> {
+    pub fn fold(&self, values: &[f64], parity: f64, unit: f64) -> Vec<f64> {
         let pairs = values.iter().zip(values.iter().rev()).take(values.len().div_ceil(2));
         pairs.map(|(lower, upper)| 0.5 * (lower + parity * upper) / unit).collect()
     }

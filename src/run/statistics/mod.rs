@@ -1,6 +1,7 @@
 //! Turns the device's samples and averages into the tables and figures of a result folder.
 
 mod channel;
+mod scalars;
 
 use std::collections::HashMap;
 
@@ -61,6 +62,12 @@ impl Batches {
         Self(spans.map(|(weight, sums)| (weight[0], sums.iter().map(|sum| sum / weight[0]).collect())).collect())
     }
 
+    /// The values of `other` after its own, in each span.
+    fn joined(mut self, other: Self) -> Self {
+        self.0.iter_mut().zip(other.0).for_each(|((_, own), (_, more))| own.extend(more));
+        self
+    }
+
     fn mean(&self) -> Vec<f64> {
         let total: f64 = self.0.iter().map(|(weight, _)| weight).sum();
         let count = self.0.first().map_or(0, |(_, values)| values.len());
@@ -107,15 +114,29 @@ pub fn present_spectrum(member: &Member, readings: &Readings) -> Vec<[f64; 3]> {
     spectrum(member, shells, readings.sample(observe::SUBGRID_SPECTRUM))
 }
 
+/// The rows that a box which has just been measured adds to its spectra.
+pub fn present_rows(member: &Member, readings: &Readings) -> Vec<Vec<(String, f64)>> {
+    let row = |[k, energy, part]: [f64; 3]| {
+        let cells = [("time", member.time()), ("k", k), ("energy", energy), ("part", part)];
+        let of_scalars = scalars::spectrum_cells(member, [k, part], readings.sample(observe::SCALAR_SHELLS), "");
+        cells.into_iter().map(|(name, value)| (name.to_owned(), value)).chain(of_scalars).collect()
+    };
+    present_spectrum(member, readings).into_iter().map(row).collect()
+}
+
 fn forced(member: &Member, readings: &Readings) -> Statistics {
     let read = |name| Batches::read(member, readings, name);
     let (shells, totals) = (read(observe::SHELLS), read(observe::TOTALS));
     let scale = member.record.velocity_unit.powi(2) * member.case.spec.length_unit();
     let errors = shells.errors(|quads| quads.iter().step_by(4).map(|energy| energy * scale).collect());
-    let mut sheet = Sheet::default();
+    let (mut sheet, variances) = (Sheet::default(), read(observe::SCALAR_SHELLS));
+    let variances = [(variances.mean(), ""), (variances.errors(<[f64]>::to_vec), "_error")];
     for [k, energy, part] in spectrum(member, &shells.mean(), &read(observe::SUBGRID_SPECTRUM).mean()) {
         let error = if part == 0.0 { errors[(k * member.case.spec.length_unit()).round() as usize] } else { f64::NAN };
-        sheet.push([("k", k), ("energy", energy), ("energy_error", error), ("part", part)]);
+        let cells = [("k", k), ("energy", energy), ("energy_error", error), ("part", part)];
+        let of_scalars =
+            variances.iter().flat_map(|(quads, suffix)| scalars::spectrum_cells(member, [k, part], quads, suffix));
+        sheet.push(cells.into_iter().map(|(name, value)| (name.to_owned(), value)).chain(of_scalars));
     }
     let derive = |totals: &[f64]| {
         let value = |column| member.measured(column, totals, member.clock());
@@ -125,10 +146,10 @@ fn forced(member: &Member, readings: &Readings) -> Statistics {
     Statistics { sheets: vec![(files::MEAN_SPECTRUM, sheet)], figures, ..Statistics::default() }
 }
 
-fn with_errors(names: &[&str], values: Vec<f64>, errors: Vec<f64>) -> Vec<(String, f64)> {
+fn with_errors(names: &[impl AsRef<str>], values: Vec<f64>, errors: Vec<f64>) -> Vec<(String, f64)> {
     let pair =
-        |((name, value), error): ((&&str, f64), f64)| [((*name).to_owned(), value), (format!("{name}_error"), error)];
-    names.iter().zip(values).zip(errors).flat_map(pair).collect()
+        |((name, value), error): ((&str, f64), f64)| [(name.to_owned(), value), (format!("{name}_error"), error)];
+    names.iter().map(AsRef::as_ref).zip(values).zip(errors).flat_map(pair).collect()
 }
 
 /// The time averages of a member that has just been measured.
@@ -139,6 +160,7 @@ pub fn averages(member: &Member, readings: &Readings) -> Statistics {
         (false, Some(_)) => forced(member, readings),
         (false, None) => return Statistics::default(),
     };
+    scalars::add_averages(member, readings, &mut statistics);
     let averaged = if member.clock().samples == 0 {
         0.0
     } else {

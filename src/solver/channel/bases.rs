@@ -60,8 +60,8 @@ impl Bases {
         kernel.reads("matrix", &recorder.table(matrix)).unrolled("TILE", tile as u32).uint("TILES", tiles as u32)
     }
 
-    /// (u, v, w, ∂u/∂z, ∂v/∂z) in each plane, from the coefficients of (u, v, w) in the φ.
-    pub fn synthesis(&self, recorder: &mut Recorder, source: &Array) -> Array {
+    /// A kernel of `solver/channel/synthesis.wgsl` or its like, and the tiles that it has along z.
+    pub fn synthesis(&self, recorder: &mut Recorder, file: &str) -> (Kernel, usize) {
         let tile = Self::tile(recorder, 2);
         let tiles = self.planes().div_ceil(4 * tile);
         let entry = |m: usize, pair: usize| {
@@ -70,15 +70,11 @@ impl Bases {
         };
         let matrix: Vec<_> =
             (0..self.terms()).flat_map(|m| (0..tiles * tile).map(move |pair| entry(m, pair))).collect();
-        let Shape { width, rows, .. } = source.shape;
-        let result = recorder.scratch_fields([width, rows, self.planes() as u32], "velocity(u v w) du_dz dv_dz");
-        let kernel = self.tiled(recorder, "synthesis", &matrix, [tile, tiles]).reads("source", source);
-        recorder.dispatch(kernel.writes("result", &result), Domain::columns([width, rows, tiles as u32], 1));
-        result
+        (self.tiled(recorder, file, &matrix, [tile, tiles]), tiles)
     }
 
-    /// The three components of the terms of `solver/channel/fold.wgsl`, tested with each φ.
-    pub fn analysis(&self, recorder: &mut Recorder, folded: &Array) -> Array {
+    /// As `synthesis`, for `solver/channel/analysis.wgsl` or its like.
+    pub fn analysis(&self, recorder: &mut Recorder, file: &str) -> (Kernel, usize) {
         let tile = Self::tile(recorder, 4);
         let tiles = self.terms().div_ceil(4 * tile);
         let entry = |plane: usize, m: usize| {
@@ -89,11 +85,7 @@ impl Bases {
         };
         let row = |index: usize| (0..tiles * tile).map(move |pair| entry(index / 2, 4 * pair + index % 2));
         let matrix: Vec<_> = (0..2 * self.planes().div_ceil(2)).flat_map(row).collect();
-        let Shape { width, rows, .. } = folded.shape;
-        let result = recorder.scratch_fields([width, rows, self.terms() as u32], "tests(x y z)");
-        let kernel = self.tiled(recorder, "analysis", &matrix, [tile, tiles]).reads("source", folded);
-        recorder.dispatch(kernel.writes("result", &result), Domain::columns([width, rows, tiles as u32], 2));
-        result
+        (self.tiled(recorder, file, &matrix, [tile, tiles]), tiles)
     }
 
     /// The table of `solver/channel/solve.wgsl`: (ψ, ψ), (ψ′, ψ′) and (ψ″, ψ″) for w, then (φ, φ) and (φ′, φ′) for η.

@@ -5,11 +5,12 @@ use std::f64::consts::PI;
 use super::bases::{Bases, apply_along_z};
 use super::{profile, stabiliser};
 use crate::case::{Solver, Spec};
-use crate::closure::{Geometry, Plane, Prepared, Resolved};
+use crate::closure::{FLOW, Geometry, Plane, Resolved};
 use crate::fft::real::RealTransform;
 use crate::fft::{sizes, transfer};
-use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
-use crate::solver::{Setup, VELOCITY, fourier, observe, terms};
+use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, Shape};
+use crate::solver::fourier::{self, Evaluated, Terms};
+use crate::solver::{Setup, VELOCITY, observe, terms};
 
 /// The lanes of `solver/channel/momentum.wgsl`.
 const MOMENTUM: &str = "convection(x y z) xy xx yy xz yz";
@@ -29,7 +30,7 @@ pub fn working_points(spec: &Spec) -> [u32; 3] {
 }
 
 pub struct Level<'a> {
-    setup: Setup<'a>,
+    pub setup: Setup<'a>,
     pub transform: RealTransform,
     pub bases: Bases,
     pub geometry: Geometry,
@@ -43,6 +44,7 @@ impl Resolved for Level<'_> {
     fn with_settings(&self, kernel: Kernel) -> Kernel {
         let [x, y, _] = self.geometry.planes[0].spacing;
         (self.setup.control.with_settings(kernel).flag("SEMI_IMPLICIT", self.setup.model.is_diffusive()))
+            .flag("MIXES_IMPLICITLY", true)
             .real("PLANAR_SQUARE", self.geometry.stiffness([x, y, f64::INFINITY]))
             .real("EXPLICIT_SHARE", 1.0 / stabiliser::LONGER_STEP)
     }
@@ -101,7 +103,8 @@ impl<'a> Level<'a> {
 
     /// The coefficients of (u, v, w) in the φ.
     pub fn expand(&self, recorder: &mut Recorder, state: &Array) -> Array {
-        self.form(recorder, self.kernel("expand").reads("state", state), self.bases.terms(), VELOCITY)
+        let kernel = self.kernel("expand").reads("state", state).traffic(Shape { fields: 5, ..state.shape }.quads());
+        self.form(recorder, kernel, self.bases.terms(), VELOCITY)
     }
 
     /// One field at points, from its Legendre coefficients.
@@ -113,41 +116,65 @@ impl<'a> Level<'a> {
 
     /// Tests with each φ the terms in each plane, or with `velocity` the three components there.
     pub fn test(&self, recorder: &mut Recorder, planes: Array, velocity: bool) -> Array {
+        let (half, read) = (self.geometry.planes.len().div_ceil(2), Shape { fields: 8, ..planes.shape });
         let kernel = self.kernel("fold").flag("LOAD", velocity).reads("source", &planes);
-        let folded = self.form(recorder, kernel, self.geometry.planes.len().div_ceil(2), FOLDED);
+        let folded =
+            self.form(recorder, kernel.traffic(read.quads() + Shape::new(self.modes(half), 10).quads()), half, FOLDED);
         drop(planes);
-        self.bases.analysis(recorder, &folded)
+        let tests = recorder.scratch_fields(self.modes(self.bases.terms()), "tests(x y z)");
+        let (kernel, tiles) = self.bases.analysis(recorder, "analysis");
+        recorder
+            .dispatch(kernel.reads("source", &folded).writes("result", &tests), Domain::columns(self.modes(tiles), 2));
+        tests
     }
 
-    /// The explicit terms of the momentum equation, tested with each φ.
-    pub fn test_momentum(&self, recorder: &mut Recorder, flow: Array, closure: Option<Prepared>, stage: u32) -> Array {
+    /// The flow and its closure, from the modes in each plane.
+    pub fn evaluate(&self, recorder: &mut Recorder, planes: Array) -> Evaluated {
+        fourier::evaluate(recorder, (self.setup, self), &self.transform, planes, FLOW.into())
+    }
+
+    /// The explicit terms of the momentum equation tested with each φ, and those of the scalars if there are any.
+    pub fn test_terms(&self, recorder: &mut Recorder, evaluated: Evaluated, stage: u32) -> (Array, Option<Array>) {
         let inverse = |plane: &Plane| [1.0 / plane.spacing[0], 1.0 / plane.spacing[1], 1.0 / plane.spacing[2], 0.0];
         let table = recorder.table(&self.geometry.planes.iter().map(inverse).collect::<Vec<_>>());
+        let Evaluated { flow, scalars, closure } = evaluated;
         let kernel = self.geometry.with_flow(self.with_settings(Kernel::new("solver/channel/momentum")), &flow);
-        let fluxes = [
-            Some(Kernel::new("solver/channel/terms/advection")),
-            closure.map(|closure| fourier::stress_flux(&closure)),
-        ];
-        let kernel = terms::with_forces(terms::with_fluxes(kernel, &fluxes), &terms::forces(self.setup.case, None));
-        let kernel = kernel.reads("inverse_spacings", &table).words(&[stage]);
-        let rows = fourier::analyse_terms(recorder, &self.transform, kernel, MOMENTUM.into(), fluxes[1].is_some());
-        drop((flow, fluxes));
+        let kernel = terms::with_forces(kernel, &terms::forces(self.setup.case, None));
+        let fluxes =
+            [Some(Kernel::new("solver/channel/terms/advection")), closure.map(|own| fourier::stress_flux(&own))];
+        let terms = Terms {
+            kernel: kernel.reads("inverse_spacings", &table).words(&[stage]),
+            fluxes: &fluxes,
+            fields: MOMENTUM.into(),
+            scalar_lanes: 4,
+            is_costly: fluxes[1].is_some(),
+        };
+        let rows = fourier::analyse_terms(recorder, (self.setup, &self.transform), terms, scalars.as_ref());
+        let has_scalars = scalars.is_some();
+        drop((flow, scalars, fluxes));
         let planes = self.transform.finish_forward(recorder, rows);
-        self.test(recorder, planes, false)
+        let of_scalars = has_scalars.then(|| self.test_scalars(recorder, &planes, false));
+        (self.test(recorder, planes, false), of_scalars)
     }
 
-    /// Records `solver/channel/solve.wgsl` in the form that `complete` chooses, with the arrays that it binds.
-    pub fn solve(&self, recorder: &mut Recorder, tests: &Array, complete: impl FnOnce(Kernel) -> Kernel) {
-        let factors = recorder.scratch(Shape::new(self.modes(self.bases.terms()), 4));
+    /// Records `solver/channel/solve.wgsl` for so many unknowns, in the form that `complete` chooses and with the arrays that
+    /// it binds.
+    pub fn solve(
+        &self,
+        recorder: &mut Recorder,
+        (tests, unknowns): (&Array, u32),
+        complete: impl FnOnce(Kernel) -> Kernel,
+    ) {
+        let factors = recorder.scratch(Shape::new(self.modes(self.bases.terms()), 2 * unknowns));
         let kernel = self.with_settings(self.kernel("solve")).reads("bands", &recorder.table(&self.bases.bands()));
         let kernel = complete(kernel.reads("tests", tests).writes("factors", &factors));
-        recorder.dispatch(kernel, Domain::columns(self.modes(1), 4));
+        recorder.dispatch(kernel, Domain::columns(self.modes(1), 2 * unknowns));
     }
 
     /// P = p + T33 at points, less its mean in each plane.
     pub fn pressure(&self, recorder: &mut Recorder, state: &Array, tests: &Array) -> Array {
-        let rate = recorder.scratch(state.shape).named(state.names.clone());
-        self.solve(recorder, tests, |kernel| kernel.named("rate").reads("state", state).writes("result", &rate));
+        let rate = recorder.scratch_fields(state.shape.size(), state.names.first(2));
+        self.solve(recorder, (tests, 2), |kernel| kernel.named("rate").reads("state", state).writes("result", &rate));
         let coefficients = recorder.scratch(Shape::new(self.modes(self.bases.degree + 1), 1));
         let kernel = self.with_settings(self.kernel("pressure")).reads("state", state).reads("rate", &rate);
         recorder
@@ -162,18 +189,28 @@ impl<'a> Level<'a> {
         let kernel = self.geometry.with_flow(Kernel::new("solver/channel/profiles"), flow).reads("means", &means);
         let kernel =
             observe::with_stress(kernel, stress).reads("pressure", pressure).lanes_of("Profile", profile::MEMBERS);
-        self.geometry.plane_means(recorder, kernel, profile::QUADS)
+        self.geometry.plane_means(recorder, kernel, profile::QUADS as u32)
     }
 
-    /// The modes of the state in each plane.
-    pub fn planes(&self, recorder: &mut Recorder, state: &Array) -> Array {
-        let coefficients = self.expand(recorder, state);
-        self.bases.synthesis(recorder, &coefficients)
+    /// The modes in each plane of the velocity, ∂u/∂z and ∂v/∂z, and with `scalars` of those and their slopes along z.
+    pub fn planes(&self, recorder: &mut Recorder, state: &Array, scalars: bool) -> Array {
+        let (coefficients, own) = (self.expand(recorder, state), Fields::from("velocity(u v w) du_dz dv_dz"));
+        let quads =
+            coefficients.shape.quads() + Shape::new(self.modes(self.geometry.planes.len()), own.count()).quads();
+        let fields = if scalars { self.with_scalar_planes(own) } else { own };
+        let planes = recorder.scratch_fields(self.modes(self.geometry.planes.len()), fields);
+        let (kernel, tiles) = self.bases.synthesis(recorder, "synthesis");
+        let kernel = kernel.reads("source", &coefficients).writes("result", &planes).traffic(quads);
+        recorder.dispatch(kernel, Domain::columns(self.modes(tiles), 1));
+        if scalars {
+            self.synthesise_scalars(recorder, state, &planes);
+        }
+        planes
     }
 
     /// The velocity at points.
     pub fn velocity(&self, recorder: &mut Recorder, state: &Array) -> Array {
-        let planes = self.planes(recorder, state);
+        let planes = self.planes(recorder, state, false);
         self.transform.to_points(recorder, &planes, 3)
     }
 }

@@ -6,13 +6,13 @@
 mod bases;
 mod level;
 pub mod profile;
+mod scalars;
 mod stabiliser;
 
 use super::control::{Limits, gate};
 use super::observe::{self, Observer};
 use super::{Method, Setup, Stage, VELOCITY, fourier};
 use crate::case::Driving;
-use crate::closure::FLOW;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
 use level::Level;
 pub use level::working_points;
@@ -70,19 +70,30 @@ impl<'a> Channel<'a> {
         observer.samples.push((observe::PROFILES, self.working.profiles(recorder, &flow, stress.as_ref(), &pressure)));
     }
 
-    /// Advances the state by the tested terms, with viscosity and the driving taken implicitly.
-    fn solve(&self, recorder: &mut Recorder, stage: u32, tests: &Array) {
-        let bands =
-            self.setup.model.is_diffusive().then(|| recorder.table(&stabiliser::bands(self.working.bases.terms())));
-        self.working.solve(recorder, tests, |kernel| {
+    /// Advances the velocity or the scalars by their tested terms, with diffusion and the driving taken implicitly.
+    fn solve(&self, recorder: &mut Recorder, stage: u32, tests: &Array, of_scalars: bool) {
+        let model = self.setup.model;
+        let (unknowns, is_stiff) =
+            if of_scalars { (self.setup.scalars(), !model.is_idle()) } else { (2, model.is_diffusive()) };
+        let bands = is_stiff.then(|| recorder.table(&stabiliser::bands(self.working.bases.terms())));
+        // The factors are stored, and the state and the last terms are updated.
+        let quads = tests.shape.quads() + Shape { fields: 6 * unknowns, ..self.state.shape }.quads();
+        self.working.solve(recorder, (tests, unknowns), |kernel| {
             let kernel =
                 bands.iter().fold(kernel, |kernel, bands| kernel.flag("STABILISED", true).reads("stabiliser", bands));
-            (kernel.flag("STEP", true).words(&[stage]))
-                .flag("FLOW_RATE", matches!(self.setup.spec.driving(), Some(Driving::BulkVelocity(_))))
-                .updates("state", &self.state)
-                .updates("previous", &self.previous)
-                .updates("gradient", &self.gradient)
+            let kernel = kernel.flag("STEP", true).words(&[stage]).traffic(quads);
+            let kernel = kernel.updates("state", &self.state).updates("previous", &self.previous);
+            match of_scalars {
+                true => self.setup.with_scalars(kernel.named("scalars"), &self.state),
+                false => (kernel.updates("gradient", &self.gradient))
+                    .flag("FLOW_RATE", matches!(self.setup.spec.driving(), Some(Driving::BulkVelocity(_)))),
+            }
         });
+    }
+
+    /// Makes `solver/channel/solve.wgsl` project a field into the state.
+    fn loading(&self, kernel: Kernel) -> Kernel {
+        kernel.named("load").flag("LOAD", true).updates("result", &self.state)
     }
 
     fn measure(&self, recorder: &mut Recorder, observer: &mut Observer, flow: &Array, stress: Option<&Array>) {
@@ -116,42 +127,55 @@ impl Method for Channel<'_> {
         if stage.is_first() {
             self.choose_frame(recorder);
         }
-        let planes = level.planes(recorder, &self.state);
+        let (model, has_scalars) = (self.setup.model, self.setup.scalars() > 0);
+        let planes = level.planes(recorder, &self.state, has_scalars);
         stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.line_spectra(recorder, observer, &planes));
-        let flow = fourier::flow(recorder, &level.transform, planes, FLOW.into());
-        let closure = self.setup.model.prepare(recorder, level, &flow);
+        let evaluated = level.evaluate(recorder, planes);
         // The profiles need the pressure, which follows from the terms, so the flow and its stress are kept until then.
         let sampled = stage.observe(recorder, gate::MEASURE, |recorder, observer| {
-            let stress = closure.as_ref().map(|closure| closure.store(recorder));
-            self.measure(recorder, observer, &flow, stress.as_ref());
-            (flow.clone(), stress)
+            level.measure_scalars(recorder, observer, &evaluated);
+            let stress = evaluated.closure.as_ref().map(|closure| closure.store(recorder));
+            self.measure(recorder, observer, &evaluated.flow, stress.as_ref());
+            (evaluated.flow.clone(), stress)
         });
-        let tests = level.test_momentum(recorder, flow, closure, stage.index);
+        let (tests, of_scalars) = level.test_terms(recorder, evaluated, stage.index);
         stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.profiles(recorder, observer, sampled, &tests));
-        let stabiliser_gain = self.setup.model.is_diffusive().then(|| stabiliser::gain(level.bases.degree));
+        let is_stiff = model.is_diffusive() || has_scalars && !model.is_idle();
+        let stabiliser_gain = is_stiff.then(|| stabiliser::gain(level.bases.degree));
         stage.choose_step(recorder, Limits { stabiliser_gain, ..Limits::default() });
-        self.solve(recorder, stage.index, &tests);
+        self.solve(recorder, stage.index, &tests, false);
+        of_scalars.iter().for_each(|tests| self.solve(recorder, stage.index, tests, true));
     }
 
     fn load(&self, recorder: &mut Recorder, velocity: &Array) {
         let planes = self.effective.transform.to_modes(recorder, velocity, 3).named(VELOCITY);
         let tests = self.effective.test(recorder, planes, true);
-        self.effective
-            .solve(recorder, &tests, |kernel| kernel.named("load").flag("LOAD", true).updates("result", &self.state));
+        self.effective.solve(recorder, (&tests, 2), |kernel| self.loading(kernel));
     }
 
     fn unload(&self, recorder: &mut Recorder) -> Array {
         self.effective.velocity(recorder, &self.state)
     }
 
+    fn load_scalars(&self, recorder: &mut Recorder, scalars: &Array) {
+        let (level, count) = (&self.effective, self.setup.scalars());
+        let planes = level.transform.to_modes(recorder, scalars, count);
+        let tests = level.test_scalars(recorder, &planes, true);
+        level.solve(recorder, (&tests, count), |kernel| self.setup.with_scalars(self.loading(kernel), &self.state));
+    }
+
+    fn unload_scalars(&self, recorder: &mut Recorder) -> Array {
+        self.effective.scalars(recorder, &self.state)
+    }
+
     fn view(&self, recorder: &mut Recorder) -> Array {
         self.choose_frame(recorder);
         let level = &self.effective;
-        let planes = level.planes(recorder, &self.state);
-        let flow = fourier::flow(recorder, &level.transform, planes, FLOW.into());
-        let closure = self.setup.model.prepare(recorder, level, &flow);
-        let stress = closure.as_ref().map(|closure| closure.store(recorder));
-        let tests = level.test_momentum(recorder, flow.clone(), closure, 1);
+        let planes = level.planes(recorder, &self.state, false);
+        let evaluated = level.evaluate(recorder, planes);
+        let (flow, stress) =
+            (evaluated.flow.clone(), evaluated.closure.as_ref().map(|closure| closure.store(recorder)));
+        let (tests, _) = level.test_terms(recorder, evaluated, 1);
         let pressure = level.pressure(recorder, &self.state, &tests);
         let profiles = level.profiles(recorder, &flow, stress.as_ref(), &pressure);
         let kernel = Kernel::new("solver/channel/view")

@@ -1,45 +1,36 @@
 //! The means over each plane from which the profiles and the budget follow. They are the members of `Profile` in
 //! `solver/channel/profiles.wgsl`. Checkpoints keep them in this order, so a new one goes last.
 
-macro_rules! terms {
-    ($($(#[$note:meta])* $term:ident = $member:literal,)*) => {
-        /// U and V are plane means, and u, v, w fluctuations.
-        #[derive(Clone, Copy)]
-        pub enum Term { $($(#[$note])* $term,)* }
-
-        pub const MEMBERS: &[(&str, usize)] = &[$(($member, 1)),*];
-    };
+lanes! {
+    /// U and V are plane means, and u, v, w fluctuations.
+    Term {
+        MeanU = "mean_u",
+        MeanV = "mean_v",
+        MeanUSquared = "mean_u_squared",
+        MeanVSquared = "mean_v_squared",
+        Uu = "uu",
+        Vv = "vv",
+        Ww = "ww",
+        Uw = "uw",
+        Tau11 = "tau11",
+        Tau22 = "tau22",
+        Tau33 = "tau33",
+        Tau13 = "tau13",
+        /// ⟨w p⟩, ⟨w ½ u·u⟩, ⟨u_i τ_i3⟩ and ⟨w ½ τ_kk⟩.
+        PressureFlux = "pressure_flux",
+        EnergyFlux = "energy_flux",
+        StressFlux = "stress_flux",
+        SubgridEnergyFlux = "subgrid_energy_flux",
+        /// ⟨S′:S′⟩, ⟨S′:τ⟩, ⟨u_i S′_i3⟩ and ⟨S:S⟩.
+        StrainSquared = "strain_squared",
+        StressWork = "stress_work",
+        ViscousFlux = "viscous_flux",
+        WholeStrainSquared = "whole_strain_squared",
+        Production = "production",
+        SubgridProduction = "subgrid_production",
+        MeanShear = "mean_shear",
+        EddyViscosity = "eddy_viscosity",
+        Coefficient = "coefficient",
+        Clipped = "clipped",
+    }
 }
-
-terms! {
-    MeanU = "mean_u",
-    MeanV = "mean_v",
-    MeanUSquared = "mean_u_squared",
-    MeanVSquared = "mean_v_squared",
-    Uu = "uu",
-    Vv = "vv",
-    Ww = "ww",
-    Uw = "uw",
-    Tau11 = "tau11",
-    Tau22 = "tau22",
-    Tau33 = "tau33",
-    Tau13 = "tau13",
-    /// ⟨w p⟩, ⟨w ½ u·u⟩, ⟨u_i τ_i3⟩ and ⟨w ½ τ_kk⟩.
-    PressureFlux = "pressure_flux",
-    EnergyFlux = "energy_flux",
-    StressFlux = "stress_flux",
-    SubgridEnergyFlux = "subgrid_energy_flux",
-    /// ⟨S′:S′⟩, ⟨S′:τ⟩, ⟨u_i S′_i3⟩ and ⟨S:S⟩.
-    StrainSquared = "strain_squared",
-    StressWork = "stress_work",
-    ViscousFlux = "viscous_flux",
-    WholeStrainSquared = "whole_strain_squared",
-    Production = "production",
-    SubgridProduction = "subgrid_production",
-    MeanShear = "mean_shear",
-    EddyViscosity = "eddy_viscosity",
-    Coefficient = "coefficient",
-    Clipped = "clipped",
-}
-
-pub const QUADS: u32 = MEMBERS.len().div_ceil(4) as u32;

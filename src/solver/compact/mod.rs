@@ -6,6 +6,7 @@
 
 mod lines;
 mod pressure;
+mod scalars;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -22,7 +23,6 @@ use lines::Lines;
 pub use lines::modified_phase;
 use pressure::Iteration;
 pub use pressure::queued_iterations;
-use terms::with_gradients;
 
 /// The largest modified wavenumber, times the spacing.
 pub const HIGHEST_PHASE: f64 = 2.4;
@@ -35,6 +35,18 @@ pub(super) struct Compact<'a> {
     state: Array,
     increment: Array,
     iteration: Option<Iteration>,
+}
+
+fn with_gradients(kernel: Kernel, along: &[Array; 3], access: Access) -> Kernel {
+    let named = ["along_x", "along_y", "along_z"].into_iter().zip(along);
+    named.fold(kernel, |kernel, (name, array)| kernel.bind(name, array, access))
+}
+
+/// What a stage forms at the centres for a closure.
+struct Closed {
+    flow: Array,
+    scalars: Option<Array>,
+    closure: Prepared,
 }
 
 impl Resolved for Compact<'_> {
@@ -87,23 +99,21 @@ impl<'a> Compact<'a> {
     }
 
     /// The flow at the centres and its closure, if there is one.
-    fn close(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Option<(Array, Prepared)> {
+    fn close(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Option<Closed> {
         let model = self.setup.model;
-        let flow = (!model.is_none()).then(|| self.flow(recorder, gradients, model.flow_fields()))?;
-        model.prepare(recorder, self, &flow).map(|closure| (flow, closure))
+        let flow = (!model.is_idle()).then(|| self.flow(recorder, gradients, model.flow_fields()))?;
+        let (scalars, closure) = (self.scalars_at_points(recorder, gradients), model.prepare(recorder, self, &flow)?);
+        let closure = scalars.iter().fold(closure, |closure, own| model.mix(recorder, self, [&flow, own], closure));
+        Some(Closed { flow, scalars, closure })
     }
 
-    fn observe(
-        &self,
-        recorder: &mut Recorder,
-        stage: &mut Stage,
-        gradients: &[Array; 3],
-        closed: Option<&(Array, Prepared)>,
-    ) {
+    fn observe(&self, recorder: &mut Recorder, stage: &mut Stage, gradients: &[Array; 3], closed: Option<&Closed>) {
         let stress = stage.observe(recorder, gate::MEASURE, |recorder, observer| {
+            let mixed = closed.and_then(|own| Some((&own.flow, own.scalars.as_ref()?, &own.closure)));
+            self.measure_scalars(recorder, observer, gradients, mixed);
             let kernel = with_gradients(self.kernel("measure"), gradients, Access::Read).reads("state", &self.state);
-            let kernel = closed.iter().fold(kernel, |kernel, (flow, _)| self.geometry.with_flow(kernel, flow));
-            let stress = closed.map(|(_, closure)| closure.store(recorder));
+            let kernel = closed.iter().fold(kernel, |kernel, own| self.geometry.with_flow(kernel, &own.flow));
+            let stress = closed.map(|own| own.closure.store(recorder));
             observer.measure(recorder, &self.geometry, kernel, stress.as_ref());
             stress
         });
@@ -115,17 +125,21 @@ impl<'a> Compact<'a> {
     }
 
     fn observe_shells(&self, recorder: &mut Recorder, observer: &mut Observer) {
-        let (packed, modes) = (self.lines.packed, self.scratch(recorder, VELOCITY));
+        let (packed, modes) = (self.lines.packed, self.scratch(recorder, self.state.names.clone()));
         (0..3).for_each(|axis| packed.pass(recorder, if axis == 0 { &self.state } else { &modes }, &modes, axis));
         let kernel =
             self.kernel("shells").reads("modes", &modes).real("NORMALISATION", 1.0 / self.setup.spec.points() as f64);
-        observer.shells(recorder, self.setup.spec, kernel, packed.size());
+        observer.shells(recorder, self.setup, kernel, &modes);
     }
 
-    /// Adds the increment and the forces to the velocity.
+    /// Adds the increment and the forces to the state.
     fn update(&self, recorder: &mut Recorder, stage: u32, forces: Vec<Kernel>) {
         let kernel = super::terms::with_forces(self.with_settings(self.kernel("update")), &forces).words(&[stage]);
-        let kernel = kernel.updates("state", &self.state).updates("increment", &self.increment);
+        let kernel = self
+            .setup
+            .with_scalars(kernel, &self.state)
+            .updates("state", &self.state)
+            .updates("increment", &self.increment);
         let guessing =
             |kernel: Kernel, iteration: &Iteration| kernel.flag("GUESS", true).updates("pressure", &iteration.pressure);
         self.each_quad(recorder, self.iteration.iter().fold(kernel, guessing));
@@ -145,7 +159,11 @@ impl Method for Compact<'_> {
         let gradients = self.gradients(recorder);
         let closed = self.close(recorder, &gradients);
         self.observe(recorder, stage, &gradients, closed.as_ref());
-        let stress = closed.map(|(_, closure)| closure).map(|closure| self.stress(recorder, closure, stage.index));
+        let closed = closed.map(|Closed { closure, scalars, .. }| (closure, scalars));
+        let stress = closed.map(|(closure, scalars)| self.stress(recorder, closure, scalars, stage.index));
+        if self.setup.scalars() > 0 {
+            self.scalar_fluxes(recorder, &gradients, stress.as_ref());
+        }
         let guess = self.pressure_guess(recorder, &gradients, stage.is_first());
         let fluxes = self.fluxes(recorder, gradients, stress, guess, stage.index);
         let band = self.band(recorder);
@@ -168,12 +186,20 @@ impl Method for Compact<'_> {
         points
     }
 
+    fn load_scalars(&self, recorder: &mut Recorder, scalars: &Array) {
+        self.pack_scalars(recorder, scalars);
+    }
+
+    fn unload_scalars(&self, recorder: &mut Recorder) -> Array {
+        self.unpack_scalars(recorder)
+    }
+
     fn view(&self, recorder: &mut Recorder) -> Array {
         let gradients = self.gradients(recorder);
         let flow = self.flow(recorder, &gradients, FLOW.into());
         let closure = self.setup.model.prepare(recorder, self, &flow);
         let stress = closure.as_ref().map(|closure| closure.store(recorder));
-        let staggered = closure.map(|closure| self.stress(recorder, closure, 1));
+        let staggered = closure.map(|closure| self.stress(recorder, closure, None, 1));
         let fluxes = self.fluxes(recorder, gradients, staggered, None, 1);
         // Between steps the increment holds nothing.
         self.subtract_divergence(recorder, fluxes, &self.increment, true);

@@ -1,12 +1,13 @@
 //! The right-hand side: gradients, fluxes and forcing.
 
-use super::Compact;
 use super::lines::Operator::{self, DerivativeDown, DerivativeUp, MeanDown, MeanUp};
 use super::lines::{Job, Store};
+use super::scalars::SUBGRID_FLUXES;
+use super::{Compact, with_gradients};
 use crate::closure::{Prepared, Resolved};
 use crate::gpu::{Access, Array, Fields, Kernel, Recorder, reduce};
-use crate::solver::VELOCITY;
 use crate::solver::terms::with_fluxes;
+use crate::solver::{VELOCITY, scalar_names};
 
 /// Of the edge fields (12, 13, 23), those that are staggered along each axis.
 const EDGES_ALONG: [[u32; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
@@ -18,35 +19,32 @@ pub struct Fluxes {
     convective: Option<Array>,
 }
 
-pub fn with_gradients(kernel: Kernel, along: &[Array; 3], access: Access) -> Kernel {
-    let named = ["along_x", "along_y", "along_z"].into_iter().zip(along);
-    named.fold(kernel, |kernel, (name, array)| kernel.bind(name, array, access))
-}
-
 /// One job for each component, which takes `own` if it points along `axis` and `other` if not.
 fn component_jobs(axis: usize, [own, other]: [Operator; 2], first: u32) -> Vec<Job> {
     (0..3).map(|part| (if part == axis as u32 { own } else { other }, first + part, part)).collect()
 }
 
 impl Compact<'_> {
-    /// For each axis a: ∂u/∂x_a, ∂v/∂x_a and ∂w/∂x_a where their fluxes lie, and u_a at the centre.
+    /// For each axis a: ∂u/∂x_a, ∂v/∂x_a and ∂w/∂x_a where their fluxes lie, u_a at the centre, and the scalars on the faces.
     pub(super) fn gradients(&self, recorder: &mut Recorder) -> [Array; 3] {
         [0, 1, 2].map(|axis| {
-            let (result, mut jobs) = (
-                self.scratch(recorder, "slopes(u v w) centred"),
-                component_jobs(axis, [DerivativeDown, DerivativeUp], 0),
-            );
+            let fields = Fields::from("slopes(u v w) centred").and(scalar_names(2 * self.setup.scalars()));
+            let (result, mut jobs) =
+                (self.scratch(recorder, fields), component_jobs(axis, [DerivativeDown, DerivativeUp], 0));
             jobs.push((MeanDown, axis as u32, 3));
+            jobs.extend(self.to_faces());
             self.lines.apply(recorder, axis, [&self.state, &result], &jobs, Store::Set);
             result
         })
     }
 
-    /// Moves the first `triples` of `fields`, each (12, 13, 23), between edges and centres, in place.
+    /// Moves the first `triples` of `fields`, each (12, 13, 23), between edges and centres, in place. Any scalars' fluxes
+    /// in it go to the faces.
     fn shift_shears(&self, recorder: &mut Recorder, fields: &Array, triples: u32, mean: Operator) {
         for (axis, edges) in EDGES_ALONG.iter().enumerate() {
             let moved = (0..triples).flat_map(|triple| edges.map(|edge| 3 * triple + edge));
-            let jobs: Vec<Job> = moved.map(|field| (mean, field, field)).collect();
+            let mut jobs: Vec<Job> = moved.map(|field| (mean, field, field)).collect();
+            jobs.extend(self.fluxes_to_faces(axis as u32).filter(|_| fields.shape.fields > SUBGRID_FLUXES));
             self.lines.apply(recorder, axis, [fields, fields], &jobs, Store::Set);
         }
     }
@@ -65,10 +63,21 @@ impl Compact<'_> {
         flow
     }
 
-    /// The subgrid stress: its shears on the edges, and its normal parts at the centres.
-    pub(super) fn stress(&self, recorder: &mut Recorder, closure: Prepared, stage: u32) -> Array {
-        let stress = self.scratch(recorder, "shear(xy xz yz) normal(xx yy zz)");
+    /// The subgrid stress: its shears on the edges, and its normal parts at the centres. With `scalars` at points, their
+    /// subgrid fluxes on the faces follow.
+    pub(super) fn stress(
+        &self,
+        recorder: &mut Recorder,
+        closure: Prepared,
+        scalars: Option<Array>,
+        stage: u32,
+    ) -> Array {
+        let fluxes = scalar_names(if scalars.is_some() { 3 * self.setup.scalars() } else { 0 });
+        let stress = self.scratch(recorder, Fields::from("shear(xy xz yz) normal(xx yy zz)").and(fluxes));
         let kernel = self.kernel("stress").named(self.setup.model.closure.name).include(&closure.part);
+        let kernel = scalars
+            .iter()
+            .fold(kernel, |kernel, own| kernel.reads("scalars", own).uint("SUBGRID_FLUXES", SUBGRID_FLUXES));
         self.each_quad(recorder, kernel.writes("result", &stress).words(&[stage]));
         self.shift_shears(recorder, &stress, 1, MeanUp);
         stress
@@ -122,13 +131,13 @@ impl Compact<'_> {
     pub(super) fn subtract_divergence(&self, recorder: &mut Recorder, fluxes: Fluxes, result: &Array, afresh: bool) {
         for (axis, flux) in fluxes.along.iter().enumerate() {
             let store = if afresh && axis == 0 { Store::SetNegative } else { Store::Subtract };
-            self.lines.apply(
-                recorder,
-                axis,
-                [flux, result],
-                &component_jobs(axis, [DerivativeUp, DerivativeDown], 0),
-                store,
-            );
+            let mut jobs = component_jobs(axis, [DerivativeUp, DerivativeDown], 0);
+            jobs.extend(self.scalar_places().map(|(own, face)| (DerivativeDown, face, own)));
+            self.lines.apply(recorder, axis, [flux, result], &jobs, store);
+            let jobs: Vec<Job> = self.scalar_places().map(|(own, face)| (MeanDown, face + 1, own)).collect();
+            if !jobs.is_empty() {
+                self.lines.apply(recorder, axis, [flux, result], &jobs, Store::Subtract);
+            }
             if let Some(convective) = &fluxes.convective {
                 let jobs = component_jobs(axis, [MeanUp, MeanDown], 3 * axis as u32);
                 self.lines.apply(recorder, axis, [convective, result], &jobs, Store::Subtract);

@@ -1,12 +1,14 @@
 //! The fluxes of the spectral box, from the points at which they are formed back to their modes.
 
+use std::ops::Range;
+
 use super::Spectral;
 use super::grid::along_z;
-use crate::closure::Prepared;
 use crate::fft::real::RealTransform;
 use crate::fft::{Phase, can_gather};
 use crate::gpu::{Array, Fields, Kernel, Recorder};
-use crate::solver::{fourier, terms};
+use crate::solver::fourier::{self, Evaluated, Terms};
+use crate::solver::scalar_names;
 
 /// The fields of a flux T. Its trace goes into the pressure, so xx is T11 − T33 and yy is T22 − T33.
 const FLUX: &str = "normal(xx yy) shear(xy xz yz)";
@@ -42,8 +44,8 @@ pub struct Fluxes {
 }
 
 impl Spectral<'_> {
-    /// The fluxes u u and τ. Under a shift they are formed together, unless a filter acts on the first alone.
-    pub(super) fn fluxes(&self, recorder: &mut Recorder, closure: Option<Prepared>, purpose: Purpose) -> Fluxes {
+    /// The advective and the subgrid fluxes. Under a shift they are formed together, unless a filter acts on the first alone.
+    pub(super) fn fluxes(&self, recorder: &mut Recorder, closure: Option<Evaluated>, purpose: Purpose) -> Fluxes {
         let (spec, target) = (self.setup.spec, recorder.target());
         let (filter, is_shifted) = (spec.explicit_filter(), purpose.shift().is_some());
         let products = self.products(purpose.shift());
@@ -72,6 +74,18 @@ impl Spectral<'_> {
         if shift.is_some() { &self.grid.transform } else { &self.padded }
     }
 
+    /// How many scalars have their fluxes formed.
+    fn carried(&self, purpose: Purpose) -> u32 {
+        if matches!(purpose, Purpose::Pressure) { 0 } else { self.setup.scalars() }
+    }
+
+    /// The fields of a flux that `solver/spectral/gather.wgsl` sums: those of each scalar, and last the momentum's.
+    pub(super) fn gathered_groups(&self) -> Vec<Range<u32>> {
+        let first = Fields::from(FLUX).count();
+        let scalars = (0..self.setup.scalars()).map(|index| first + 3 * index..first + 3 * index + 3);
+        scalars.chain(std::iter::once(0..first)).collect()
+    }
+
     fn with_spacing(&self, kernel: Kernel) -> Kernel {
         self.setup
             .control
@@ -79,39 +93,58 @@ impl Spectral<'_> {
             .reals("INVERSE_SPACING", self.setup.spec.scaled_spacing().map(f64::recip))
     }
 
-    /// The modes along x of u u. The velocity at the points never leaves the chip.
+    /// The modes along x of u u and uθ. Neither factor leaves the chip at the points.
     fn advection(&self, recorder: &mut Recorder, purpose: Purpose) -> Array {
-        let transform = self.products(purpose.shift());
-        let planes = along_z(recorder, transform, &self.state, &[], purpose.shift());
-        let rows = transform.inverse(recorder, 1, &planes, 3, &[]);
+        let (transform, scalars) = (self.products(purpose.shift()), self.carried(purpose));
+        let planes = along_z(recorder, transform, &self.state, (3 + scalars, &[]), purpose.shift());
+        let rows = transform.inverse(recorder, 1, &planes, 3 + scalars, &[]);
         drop(planes);
-        let products = recorder.scratch(transform.rows_shape(purpose.fields().count())).named(purpose.fields());
-        let multiply = [Phase::Each("multiply", transform.points[0], 1), Phase::Once("report_limits")];
-        let analyses = [transform.analysis(0, "give_first"), transform.analysis(1, "give_second")];
-        let kernel = self.with_spacing(purpose.kernel("advect")).reads("source", &rows).writes("result", &products);
-        transform.rows(recorder, kernel, &[&transform.synthesis("take"), &multiply, &analyses[0], &analyses[1]]);
+        let fields = purpose.fields().and(fourier::lane_names(scalars, 3));
+        let products = recorder.scratch(transform.rows_shape(fields.count())).named(fields);
+        let each = |hook| [Phase::Each(hook, transform.points[0], 1)];
+        let carry = [&transform.synthesis(1, "take_scalar")[..], &each("carry"), &transform.analysis(1, "give_scalar")];
+        let carry = (scalars > 0).then(|| Phase::Repeat(scalars, carry.concat()));
+        let analyses = [transform.analysis(0, "give_first"), transform.analysis(1, "give_second")].concat();
+        let kernel = self.setup.with_scalars(self.with_spacing(purpose.kernel("advect")), &products);
+        let phases = [
+            &transform.synthesis(0, "take")[..],
+            carry.as_slice(),
+            &each("multiply"),
+            &[Phase::Once("report_limits")],
+            &analyses,
+        ];
+        transform.rows(recorder, kernel.reads("source", &rows).writes("result", &products), &phases);
         products
     }
 
-    /// The modes along x of τ, or of u u + τ.
-    fn at_points(&self, recorder: &mut Recorder, closure: Prepared, with_products: bool, purpose: Purpose) -> Array {
+    /// The modes along x of the subgrid fluxes, or of their sum with the advective ones.
+    fn at_points(&self, recorder: &mut Recorder, closed: Evaluated, with_products: bool, purpose: Purpose) -> Array {
         let products = with_products.then(|| Kernel::new("solver/fourier/terms/products"));
-        let kernel = self.with_spacing(purpose.kernel("at_points")).named(self.setup.model.closure.name);
-        let kernel = terms::with_fluxes(kernel, &[products, Some(fourier::stress_flux(&closure))]);
-        fourier::analyse_terms(recorder, &self.grid.transform, kernel, purpose.fields(), true)
+        let terms = Terms {
+            kernel: self.with_spacing(purpose.kernel("at_points")).named(self.setup.model.closure.name),
+            fluxes: &[products, closed.closure.as_ref().map(fourier::stress_flux)],
+            fields: purpose.fields(),
+            scalar_lanes: 3,
+            is_costly: true,
+        };
+        let scalars = closed.scalars;
+        drop((closed.flow, closed.closure));
+        fourier::analyse_terms(recorder, (self.setup, &self.grid.transform), terms, scalars.as_ref())
     }
 
-    /// τ as a term of its own.
-    fn stress(&self, recorder: &mut Recorder, closure: Prepared, gathers: bool, purpose: Purpose) -> Kernel {
+    /// The subgrid fluxes as a term of their own.
+    fn stress(&self, recorder: &mut Recorder, closed: Evaluated, gathers: bool, purpose: Purpose) -> Kernel {
         let (transform, term) = (&self.grid.transform, purpose.kernel("terms/stress"));
-        let rows = self.at_points(recorder, closure, false, purpose);
+        let rows = self.at_points(recorder, closed, false, purpose);
         let planes = transform.forward(recorder, 1, rows);
         if !gathers {
             return term.reads("subgrid", &transform.forward(recorder, 2, planes));
         }
-        let flux = recorder.scratch_fields(transform.spectral_size(), "flux(x y z)");
+        let fields = Fields::from("flux(x y z)").and(scalar_names(self.setup.scalars()));
+        let flux = recorder.scratch_fields(transform.spectral_size(), fields);
         let kernel = Kernel::new("solver/spectral/gather").import("solver/spectral/keep").reads("source", &planes);
-        transform.gather(recorder, kernel.writes("result", &flux), &planes);
+        let kernel = self.setup.model.with_scalars(kernel).writes("result", &flux);
+        transform.gather(recorder, kernel, &planes, self.gathered_groups());
         term.reads("subgrid", &flux)
     }
 }

@@ -8,7 +8,7 @@ use crate::fft::real::RealTransform;
 use crate::fft::transfer;
 use crate::gpu::{Array, Fields, Kernel, Recorder};
 use crate::solver::control::Control;
-use crate::solver::fourier;
+use crate::solver::{fourier, scalar_names};
 
 /// A periodic grid with spectral derivatives.
 pub struct PeriodicGrid<'a> {
@@ -40,19 +40,25 @@ impl<'a> PeriodicGrid<'a> {
 
     /// The flow at points, from the modes of the velocity. With `shift`, the points are moved.
     pub fn flow(&self, recorder: &mut Recorder, velocity: &Array, fields: Fields, shift: Option<&Kernel>) -> Array {
-        let planes = along_z(recorder, &self.transform, velocity, &["u", "v"], shift);
+        let planes = self.planes(recorder, velocity, 0, shift);
         fourier::flow(recorder, &self.transform, planes, fields)
+    }
+
+    /// The modes in each plane of the velocity and of so many scalars, with the derivatives along z that the flow needs.
+    pub(super) fn planes(&self, recorder: &mut Recorder, state: &Array, scalars: u32, shift: Option<&Kernel>) -> Array {
+        let slopes: Vec<String> = ["u", "v"].map(str::to_owned).into_iter().chain(scalar_names(scalars)).collect();
+        along_z(recorder, &self.transform, state, (3 + scalars, &slopes), shift)
     }
 }
 
-/// The first pass from the velocity's modes to points, and the derivatives along z of the components in `slopes`.
+/// The first pass to points of so many fields of the state, and of the derivatives along z of those that are named.
 pub fn along_z(
     recorder: &mut Recorder,
     transform: &RealTransform,
-    velocity: &Array,
-    slopes: &[&str],
+    state: &Array,
+    wanted: (u32, &[String]),
     shift: Option<&Kernel>,
 ) -> Array {
     let kernel = shift.into_iter().fold(Kernel::new("fft/inverse"), Kernel::include);
-    transform.inverse_with(recorder, kernel, 2, velocity, (3, slopes))
+    transform.inverse_with(recorder, kernel, 2, state, wanted)
 }

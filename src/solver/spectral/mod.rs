@@ -7,9 +7,10 @@ mod grid;
 mod shifts;
 
 use super::control::{Limits, gate};
+use super::fourier::{self, Evaluated};
 use super::observe::{self, Observer};
-use super::{Method, Setup, Stage, VELOCITY, fourier, terms};
-use crate::closure::{FLOW, Prepared};
+use super::{FIRST_SCALAR, Method, Setup, Stage, VELOCITY, place_of, terms};
+use crate::closure::FLOW;
 use crate::fft::real::RealTransform;
 use crate::fft::sizes;
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, Shape, reduce};
@@ -51,19 +52,18 @@ impl<'a> Spectral<'a> {
         self.grid.transform.into_points(recorder, modes, 1)
     }
 
-    /// The flow at points and its closure, if there is one.
-    fn close(&self, recorder: &mut Recorder, shift: Option<&Kernel>) -> Option<(Array, Prepared)> {
-        let model = self.setup.model;
-        let flow = (!model.is_none()).then(|| self.grid.flow(recorder, &self.state, model.flow_fields(), shift))?;
-        model.prepare(recorder, &self.grid, &flow).map(|closure| (flow, closure))
+    /// The flow with these fields at points, with so many scalars and the closure.
+    fn evaluate(&self, recorder: &mut Recorder, fields: Fields, scalars: u32, shift: Option<&Kernel>) -> Evaluated {
+        let planes = self.grid.planes(recorder, &self.state, scalars, shift);
+        fourier::evaluate(recorder, (self.setup, &self.grid), &self.grid.transform, planes, fields)
     }
 
-    fn observe(&self, recorder: &mut Recorder, stage: &mut Stage, closed: Option<&(Array, Prepared)>) {
+    fn observe(&self, recorder: &mut Recorder, stage: &mut Stage, closed: Option<&Evaluated>) {
         let stress =
             stage.observe(recorder, gate::MEASURE, |recorder, observer| self.measure(recorder, observer, closed));
         stage.observe(recorder, gate::SAMPLE, |recorder, observer| {
             let kernel = Kernel::new("solver/spectral/shells").reads("state", &self.state);
-            observer.shells(recorder, self.setup.spec, kernel, self.padded.spectral_size());
+            observer.shells(recorder, self.setup, kernel, &self.state);
             if let Some(Some(stress)) = stress {
                 observer.subgrid_spectrum(recorder, self.setup, &self.grid.geometry, &stress);
             }
@@ -71,25 +71,24 @@ impl<'a> Spectral<'a> {
     }
 
     /// Returns the stress, which only measurements need as an array.
-    fn measure(
-        &self,
-        recorder: &mut Recorder,
-        observer: &mut Observer,
-        closed: Option<&(Array, Prepared)>,
-    ) -> Option<Array> {
-        let flow = match closed {
-            Some((flow, _)) => flow.clone(),
-            None => self.grid.flow(recorder, &self.state, Fields::from(FLOW).first(2), None),
-        };
+    fn measure(&self, recorder: &mut Recorder, observer: &mut Observer, closed: Option<&Evaluated>) -> Option<Array> {
+        let (setup, geometry) = (self.setup, &self.grid.geometry);
+        let own = || self.evaluate(recorder, Fields::from(FLOW).first(2), setup.scalars(), None);
+        let Evaluated { flow, scalars, closure } = closed.cloned().unwrap_or_else(own);
+        if let Some(scalars) = scalars.map(|scalars| scalars.at_points(recorder, setup, &self.grid.transform)) {
+            let kernel = Kernel::new("solver/scalar_moments");
+            observer.measure_scalars(recorder, (setup, geometry), kernel, [&flow, &scalars], closure.as_ref());
+        }
         let divergence = self.scalar_at_points(recorder, self.kernel("divergence").reads("state", &self.state));
-        let (geometry, stress) = (&self.grid.geometry, closed.map(|(_, closure)| closure.store(recorder)));
-        observer.measure(
-            recorder,
-            geometry,
-            fourier::measuring(self.setup, geometry, &flow, &divergence),
-            stress.as_ref(),
-        );
+        let stress = closure.map(|closure| closure.store(recorder));
+        observer.measure(recorder, geometry, fourier::measuring(setup, geometry, &flow, &divergence), stress.as_ref());
         stress
+    }
+
+    /// Runs `solver/spectral/move_scalars.wgsl`, with its arrays bound.
+    fn move_scalars(&self, recorder: &mut Recorder, kernel: Kernel) {
+        let kernel = kernel.uint("FIRST_SCALAR", place_of(&self.state, FIRST_SCALAR));
+        recorder.dispatch(kernel, Domain::planes(self.padded.spectral_size(), self.setup.scalars()));
     }
 
     /// Gathers the forced modes into one small array, if the case has a band.
@@ -111,18 +110,19 @@ impl<'a> Spectral<'a> {
         Some(describe(Kernel::new("solver/spectral/band")).reads("band", &band))
     }
 
-    /// Adds the divergence of the fluxes and the forces to the velocity, projected and damped by viscosity.
+    /// Adds the divergence of the fluxes and the forces to the state, projected and damped by diffusion.
     fn update(&self, recorder: &mut Recorder, stage: u32, shift: Option<&Kernel>, fluxes: Fluxes, forces: &[Kernel]) {
         let kernel = shift.into_iter().fold(self.setup.control.with_settings(self.kernel("update")), Kernel::include);
         let kernel = terms::with_forces(terms::with_fluxes(kernel, &fluxes.terms), forces);
+        let kernel = terms::with_transports(self.setup.with_scalars(kernel, &self.state), &fluxes.terms);
         let kernel = fluxes.planes.iter().fold(kernel, |kernel, planes| kernel.reads("source", planes));
         // The first stage does not load the increment, and the last does not store it.
-        let quads =
-            kernel.quads_read() + Shape { fields: 3, ..self.state.shape }.quads() * if stage == 1 { 4 } else { 3 };
+        let quads = kernel.quads_read() + self.state.shape.quads() * if stage == 1 { 4 } else { 3 };
         let kernel = kernel.updates("state", &self.state).updates("increment", &self.increment).traffic(quads);
         match &fluxes.planes {
             Some(planes) => {
-                self.products(shift).gather(recorder, kernel.import("solver/spectral/gather").words(&[stage]), planes)
+                let kernel = kernel.import("solver/spectral/gather").words(&[stage]);
+                self.products(shift).gather(recorder, kernel, planes, self.gathered_groups())
             }
             None => self.each_mode(recorder, kernel.words(&[stage])),
         }
@@ -136,10 +136,10 @@ impl Method for Spectral<'_> {
 
     fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
         let shift = self.shifts.as_ref().map(|shifts| shifts.of_stage(recorder, self.setup, stage.index));
-        let closed = self.close(recorder, shift.as_ref());
+        let (model, scalars) = (self.setup.model, self.setup.scalars());
+        let closed = (!model.is_idle()).then(|| self.evaluate(recorder, model.flow_fields(), scalars, shift.as_ref()));
         self.observe(recorder, stage, closed.as_ref());
-        let closure = closed.map(|(_, closure)| closure);
-        let fluxes = self.fluxes(recorder, closure, Purpose::Stage(stage.index, shift.as_ref()));
+        let fluxes = self.fluxes(recorder, closed, Purpose::Stage(stage.index, shift.as_ref()));
         let forces = terms::forces(self.setup.case, self.band(recorder));
         stage.choose_step(recorder, Limits { is_forced: self.setup.spec.band().is_some(), ..Limits::default() });
         self.update(recorder, stage.index, shift.as_ref(), fluxes, &forces);
@@ -158,11 +158,24 @@ impl Method for Spectral<'_> {
         self.grid.transform.to_points(recorder, &self.state, 3)
     }
 
+    fn load_scalars(&self, recorder: &mut Recorder, scalars: &Array) {
+        let modes = self.grid.transform.to_modes(recorder, scalars, self.setup.scalars());
+        let kernel = self.kernel("move_scalars").flag("LOAD", true).reads("modes", &modes);
+        self.move_scalars(recorder, kernel.updates("state", &self.state));
+    }
+
+    fn unload_scalars(&self, recorder: &mut Recorder) -> Array {
+        let modes = recorder.scratch(Shape::new(self.padded.spectral_size(), self.setup.scalars()));
+        self.move_scalars(recorder, self.kernel("move_scalars").reads("state", &self.state).writes("modes", &modes));
+        self.grid.transform.into_points(recorder, modes, self.setup.scalars())
+    }
+
     fn view(&self, recorder: &mut Recorder) -> Array {
-        let flow = self.grid.flow(recorder, &self.state, FLOW.into(), None);
-        let closure = self.setup.model.prepare(recorder, &self.grid, &flow);
-        let stress = closure.as_ref().map(|closure| closure.store(recorder));
-        let fluxes = self.fluxes(recorder, closure, Purpose::Pressure).terms;
+        let evaluated = self.evaluate(recorder, FLOW.into(), 0, None);
+        let (flow, stress) =
+            (evaluated.flow.clone(), evaluated.closure.as_ref().map(|closure| closure.store(recorder)));
+        let fluxes =
+            self.fluxes(recorder, Some(evaluated).filter(|own| own.closure.is_some()), Purpose::Pressure).terms;
         let pressure = self.scalar_at_points(recorder, terms::with_fluxes(self.kernel("pressure"), &fluxes));
         drop(fluxes);
         let kernel = Kernel::new("solver/spectral/view").reads("pressure", &pressure);

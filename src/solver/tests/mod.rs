@@ -1,5 +1,6 @@
 mod invariants;
 mod portability;
+mod scalars;
 mod stepping;
 
 use crate::case::Case;

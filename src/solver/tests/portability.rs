@@ -73,13 +73,17 @@ fn assert_translates(case: &Case) {
     assert!(most_buffers <= Some(8), "{}", case.to_json());
 }
 
-/// With four more fields than the velocity, and all that a run can ask for.
+/// With all that a run can ask for: with the closure's own flux, and with four scalars that have every other.
 fn every_closure_translates(solver: &str, own: (&str, &str)) {
     let forcing = if solver == "channel" { "null" } else { r#"{"power": 0.1, "k_max": 2}"# };
     for model in every_model() {
-        let mut case = small(solver, &[("model", &model), ("output.fields", "true"), ("forcing", forcing), own]);
-        case.spec.carried = CARRIED.map(str::to_owned).to_vec();
-        assert_translates(&case);
+        let case = small(solver, &[("model", &model), ("output.fields", "true"), ("forcing", forcing), own]);
+        let scalar = |flux: &str| format!(r#"{{"prandtl": 1, "flux": {flux}}}"#);
+        let four = [("scalars.a", "null"), ("scalars.b", "'dynamic'"), ("scalars.c", "'amd'"), ("scalars.d", "'none'")];
+        let four = four.map(|(key, flux)| (key, scalar(flux)));
+        let four = four.each_ref().map(|(key, value)| (*key, value.as_str()));
+        assert_translates(&case.with(&four[..1]).unwrap());
+        assert_translates(&case.with(&four).unwrap());
     }
 }
 
@@ -114,31 +118,6 @@ fn other_grids_and_f64_translate() {
     assert_translates(&small("channel", &[("precision", "f64")]));
 }
 
-/// Names that no shader could hold.
-const CARRIED: [&str; 4] = ["heat", "fn", "dye 2", "σ)"];
-
-#[test]
-fn more_fields_leave_the_velocity_alone_and_pass_through_a_snapshot() {
-    let device = device();
-    for solver in SOLVERS {
-        let (plain, time) = (small(solver, &[]), if solver == "channel" { 0.02 } else { 0.5 });
-        let mut case = plain.clone();
-        case.spec.carried = CARRIED.map(str::to_owned).to_vec();
-        let mut simulation = Simulation::new(&case, &device).unwrap();
-        let mut given = simulation.batch.snapshots(&[0]).unwrap().remove(0);
-        let is_carried = |name: &str| CARRIED.iter().any(|own| name == format!("state/{own}"));
-        for (mark, (_, _, bytes)) in (1..).zip(given.arrays.iter_mut().filter(|(name, ..)| is_carried(name))) {
-            bytes.fill(mark);
-        }
-        simulation.batch.restore(0, &given).unwrap();
-        simulation.advance_to(time).unwrap();
-        assert_eq!(simulation.velocity().unwrap(), velocity_at(&device, &plain, time), "{solver}");
-        let kept = simulation.batch.snapshots(&[0]).unwrap().remove(0).arrays;
-        let carried: Vec<_> = kept.iter().filter(|(name, ..)| is_carried(name)).collect();
-        assert!(carried.len() == 4 && carried.into_iter().all(|entry| given.arrays.contains(entry)), "{solver}");
-    }
-}
-
 #[test]
 fn a_misspelt_field_is_an_error_at_its_line() {
     let mut recorder = Recorder::new(Target::discrete_gpu(Precision::F32));
@@ -154,7 +133,7 @@ fn a_misspelt_field_is_an_error_at_its_line() {
 
 #[test]
 fn every_built_in_case_is_valid_and_gives_no_warning() {
-    assert_eq!(builtin::cases().iter().filter(|(name, _)| name.starts_with("channel")).count(), 10);
+    assert_eq!(builtin::cases().iter().filter(|(name, _)| name.starts_with("channel")).count(), 11);
     for (name, _) in builtin::cases() {
         assert_eq!(crate::case::remarks(&Case::built_in(name).unwrap()).warnings, Vec::<String>::new(), "{name}");
     }

@@ -1,4 +1,4 @@
-// u u, where it is formed on the grid of the closure.
+// u u and uθ, where they are formed on the grid of the closure.
 #import closure/flow
 #import solver/fourier/flux
 #import solver/settings
@@ -8,4 +8,8 @@ fn products_flux(at: Site) -> Flux {
     let v = velocity_at(at);
     note_advection(v * INVERSE_SPACING, Vector(1.0));
     return Flux(v * v, v.xxy * v.yzz);
+}
+
+fn products_transport(site: ScalarSite) -> Transport {
+    return velocity_at(here) * site.value;
 }

@@ -1,9 +1,16 @@
-// τ, from the closure's formula.
+// τ and q, from the closure's formulas.
 #import closure/tensor
 #import solver/fourier/flux
-#needs stress_here
+#options SCALARS
+#needs stress_here subgrid_flux
 
 fn stress_flux(at: Site) -> Flux {
     let tau = stress_here().tau;
     return Flux(normal_part(tau), shear_part(tau));
 }
+
+#if SCALARS
+fn stress_transport(site: ScalarSite) -> Transport {
+    return subgrid_flux(site.index, site.slope);
+}
+#endif

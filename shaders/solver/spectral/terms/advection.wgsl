@@ -1,9 +1,19 @@
-// u u, with the stress if that was formed at the same points, and under the explicit Gaussian filter if there is one.
+// u u and uθ, with the subgrid parts if those were formed at the same points, and under the explicit Gaussian filter if there
+// is one.
 #import gpu/maths
 #import solver/spectral/flux
 #options FILTERED GATHERS TRACE
 #binds advective
 #needs FILTER
+
+fn filter_gain(k: Modes) -> Quad {
+#if FILTERED
+    let phases = Modes(k[0] * FILTER.x, k[1] * FILTER.y, k[2] * FILTER.z);
+    return 1.0 + decay_minus_one(inner(phases, phases) / 24.0);
+#else
+    return Quad(1.0);
+#endif
+}
 
 fn advection_flux(site: Site) -> Flux {
     let k = site.k;
@@ -15,9 +25,17 @@ fn advection_flux(site: Site) -> Flux {
 #if TRACE
     flux += scaled(k, load_advective_zz(here));
 #endif
-#if FILTERED
-    let phases = Modes(k[0] * FILTER.x, k[1] * FILTER.y, k[2] * FILTER.z);
-    flux = scaled(flux, 1.0 + decay_minus_one(inner(phases, phases) / 24.0));
+    return scaled(flux, filter_gain(k));
+}
+
+fn advection_transport(site: ScalarSite) -> Transport {
+#if GATHERS
+    return site.gathered * filter_gain(site.k);
+#else
+    var sum = Quad();
+    #unroll 3
+        sum += site.k[tile] * load_advective_field(here, flux_field(site.index, tile));
+    #endunroll
+    return sum * filter_gain(site.k);
 #endif
-    return flux;
 }

@@ -1,4 +1,4 @@
-// τ
+// τ and q
 #import solver/spectral/flux
 #options GATHERS TRACE
 #binds subgrid
@@ -13,4 +13,16 @@ fn stress_flux(site: Site) -> Flux {
     flux += scaled(site.k, load_subgrid_zz(here));
 #endif
     return flux;
+}
+
+fn stress_transport(site: ScalarSite) -> Transport {
+#if GATHERS
+    return load_subgrid_field(here, 3u + site.index);
+#else
+    var sum = Quad();
+    #unroll 3
+        sum += site.k[tile] * load_subgrid_field(here, flux_field(site.index, tile));
+    #endunroll
+    return sum;
+#endif
 }

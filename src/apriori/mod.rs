@@ -1,38 +1,30 @@
-//! Scores closures against the exact subgrid stress of a filtered field, as Bardina et al. (1980) did.
+//! Scores closures against the exact subgrid stress and fluxes of a filtered field, as Bardina et al. (1980) did.
+
+mod fluxes;
+mod score;
 
 use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::case::{Case, Document, Initial, Solver, field_source};
-use crate::closure::{CLOSURES, FLOW, Filter, Geometry, Gives, STRESS};
+use crate::case::{Case, Document, Initial, Scalar, ScalarStart, Solver, Spec, field_source};
+use crate::closure::{CLOSURES, FLOW, Filter, Geometry, Gives, Model, STRESS};
 use crate::error::{Error, Result};
-use crate::field::Field;
+use crate::field::{Field, Volume};
 use crate::gpu::{Array, Device, Domain, Kernel, Machine, Program, Recorder, Sequence, Shape, Target};
 use crate::import;
 use crate::remarks::Remarks;
 use crate::run::member::Member;
-use crate::run::{fit, transfer};
+use crate::run::{fit, start, transfer};
 use crate::solver::VELOCITY;
 use crate::solver::control::Control;
 use crate::solver::spectral::PeriodicGrid;
-
-pub struct Score {
-    pub model: String,
-    pub width: u32,
-    /// The correlations at tensor, vector and scalar level.
-    pub correlations: [f64; 3],
-    /// The closure's mean dissipation over the exact one.
-    pub dissipation_ratio: f64,
-    /// The factor on the closure's stress that fits the exact one best, in the least-squares sense.
-    pub best_scale: f64,
-    /// The constants that give that factor and the exact dissipation. NaN if no one constant scales the stress.
-    pub best_constant: f64,
-    pub dissipation_constant: f64,
-}
+use fluxes::Filtered;
+pub use score::Score;
 
 pub struct Study {
     field: Field,
+    scalars: Vec<Volume>,
     pub remarks: Remarks,
     /// Each closure's name as it was given, and a case that has it.
     cases: Vec<(String, Case)>,
@@ -42,9 +34,13 @@ pub struct Study {
 struct Recorded {
     control: Control,
     velocity: Array,
+    scalars: Option<Array>,
     filtering: Sequence,
-    scoring: Vec<(Sequence, Array)>,
+    scoring: Vec<(Sequence, Moments)>,
 }
+
+/// Those of the stress, and then of the flux of each scalar with this index.
+type Moments = Vec<(Option<usize>, Array)>;
 
 /// Every closure that has a stress and needs no file.
 pub fn default_models() -> Vec<Value> {
@@ -54,15 +50,56 @@ pub fn default_models() -> Vec<Value> {
     usable.map(|closure| closure.name.into()).collect()
 }
 
-fn force(recorder: &mut Recorder, geometry: &Geometry, stress: &Array) -> Array {
+/// ∂τ_ij/∂x_j of a stress, or ∇·q of a flux.
+fn force(recorder: &mut Recorder, geometry: &Geometry, stress: &Array, is_flux: bool) -> Array {
     let force = recorder.scratch(Shape::new(geometry.points, 1));
     for axis in 0..3 {
         let slopes = crate::fft::transfer::derivative(recorder, stress, axis, geometry.steps[axis]);
-        let kernel =
-            Kernel::new("apriori/force").words(&[axis as u32]).reads("slopes", &slopes).updates("force", &force);
-        recorder.dispatch(kernel, Domain::planes(geometry.points, 1));
+        let kernel = Kernel::new("apriori/force").flag("FLUX", is_flux).words(&[axis as u32]);
+        recorder.dispatch(kernel.reads("slopes", &slopes).updates("force", &force), Domain::planes(geometry.points, 1));
     }
     force
+}
+
+/// An exact stress or flux, with its divergence and the filtered field that it acts on.
+struct Subject {
+    exact: Array,
+    force: Array,
+    carried: Array,
+    is_flux: bool,
+}
+
+impl Subject {
+    fn new(recorder: &mut Recorder, geometry: &Geometry, exact: Array, carried: Array, is_flux: bool) -> Self {
+        Self { force: force(recorder, geometry, &exact, is_flux), exact, carried, is_flux }
+    }
+
+    /// The averages of `apriori/moments.wgsl`.
+    fn compare(&self, recorder: &mut Recorder, geometry: &Geometry, model: &Array) -> Array {
+        let kernel =
+            Kernel::new("apriori/moments").reads("model_force", &force(recorder, geometry, model, self.is_flux));
+        let kernel = kernel.reads("model", model).reads("exact", &self.exact).reads("exact_force", &self.force);
+        geometry.average(recorder, kernel.reads("velocity", &self.carried), 8)
+    }
+}
+
+/// The scalars of the run in a folder, as keys of a case that starts from it.
+fn scalars_of(run: &Spec, folder: &Path) -> Value {
+    let keys = |scalar: &Scalar| {
+        let initial = json!({ "kind": "field", "path": folder.to_string_lossy() });
+        json!({ "diffusivity": scalar.diffusivity(run.viscosity), "gradient": scalar.gradient, "initial": initial })
+    };
+    run.scalars.iter().filter(|_| folder.is_dir()).map(|scalar| (scalar.name.clone(), keys(scalar))).collect()
+}
+
+/// A case with these settings. No built-in flux depends on a scalar's diffusivity, so that may be left out.
+fn resolved(document: &Document, settings: &[(String, Value)]) -> Result<Case> {
+    let mut document = document.with(settings)?;
+    let scalars = document.value.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten();
+    for keys in scalars.filter_map(|(_, keys)| keys.as_object_mut()).filter(|keys| !keys.contains_key("prandtl")) {
+        keys.entry("diffusivity").or_insert(0.into());
+    }
+    Case::resolve(document)
 }
 
 impl Study {
@@ -75,10 +112,11 @@ impl Study {
                 path.display()
             )));
         }
+        let scalars = run.as_ref().map(|run| scalars_of(run, path));
         let (domain, viscosity) = run.map_or((json!("2pi"), 0.0), |run| (json!(run.domain), run.viscosity));
         let base = json!({
             "solver": { "truncation": "cubic" }, "grid": 8, "domain": domain, "viscosity": viscosity,
-            "initial": { "kind": "field", "path": path.to_string_lossy() }, "time": { "end": 0 },
+            "initial": { "kind": "field", "path": path.to_string_lossy() }, "time": { "end": 0 }, "scalars": scalars,
         });
         // The keys of the field need no prefix here.
         let in_full = |(key, value): &(String, Value)| {
@@ -99,7 +137,7 @@ impl Study {
         document.value["grid"] = json!(imported.field.size);
         let case = |model: &Value| {
             let settings = [&[("model".to_owned(), model.clone())], &settings[..]].concat();
-            Ok((crate::syntax::text::plain(model), Case::resolve(document.with(&settings)?)?))
+            Ok((crate::syntax::text::plain(model), resolved(&document, &settings)?))
         };
         let cases: Vec<(String, Case)> = models.iter().map(case).collect::<Result<_>>()?;
         if let Some((_, case)) =
@@ -111,10 +149,18 @@ impl Study {
         for (_, case) in cases.iter().filter(|(_, case)| case.model.source.is_some()) {
             fit::plan(&case.with(&[("grid", "8")])?, Target::discrete_gpu(case.spec.precision))?;
         }
-        let (field, scale) = (imported.resampled(&cases[0].1.spec), source.scale.unwrap_or(1.0));
+        let spec = &cases[0].1.spec;
+        if let Some(scalar) = spec.scalars.iter().find(|scalar| !matches!(scalar.initial, ScalarStart::Field(_))) {
+            let key = scalar.key("initial");
+            return Err(cases[0]
+                .1
+                .error(&key, format!("`apriori` scores the flux of a field. Set `{key}` to one, or use --scalar")));
+        }
+        let scalars = start::scalars::prepare(spec, imported.layout.as_ref(), &mut remarks)?;
+        let (field, scale) = (imported.resampled(spec), source.scale.unwrap_or(1.0));
         // No closure depends on the mean flow, and the scalar level should not.
         let against_mean = field.speeds().mean.map(|speed| -scale * speed);
-        Ok(Self { field: field.scaled(scale, against_mean), remarks, cases })
+        Ok(Self { field: field.scaled(scale, against_mean), scalars, remarks, cases })
     }
 
     pub fn viscosity(&self) -> f64 {
@@ -123,39 +169,40 @@ impl Study {
 
     fn record(&self, target: Target, filter: Filter, width: u32) -> Result<(Program, Recorded)> {
         let (mut recorder, spec) = (Recorder::new(target), &self.cases[0].1.spec);
-        let control = Control::new(&mut recorder);
+        let control = Control::new(&mut recorder, spec.scalars.len());
         let grid = PeriodicGrid::new(spec, &control, width);
         let (geometry, points) = (&grid.geometry, Domain::planes(spec.grid, 1));
         let velocity = recorder.lasting(Shape::new(spec.grid, 1));
-        let (filtering, (exact, exact_force, flow)) = recorder.sequence(|recorder| {
+        let scalars = (!spec.scalars.is_empty()).then(|| recorder.lasting(Shape::new(spec.grid, 1)));
+        let (filtering, (exact, filtered, flow)) = recorder.sequence(|recorder| {
             let exact = recorder.scratch_fields(spec.grid, STRESS);
             recorder.dispatch(
                 Kernel::new("apriori/products").reads("velocity", &velocity).writes("products", &exact),
                 points,
             );
+            let products =
+                scalars.as_ref().map(|own| fluxes::products(recorder, geometry, [&velocity, own], spec.scalars.len()));
             [&exact, &velocity].into_iter().for_each(|field| geometry.filter(recorder, field, filter, 1.0));
-            recorder.dispatch(
-                Kernel::new("apriori/deviator")
-                    .flag("EXACT", true)
-                    .reads("velocity", &velocity)
-                    .updates("stress", &exact),
-                points,
-            );
-            let (exact_force, modes) =
-                (force(recorder, geometry, &exact), grid.transform.to_modes(recorder, &velocity, 3).named(VELOCITY));
-            (exact, exact_force, grid.flow(recorder, &modes, FLOW.into(), None))
+            let deviator = Kernel::new("apriori/deviator").flag("EXACT", true).reads("velocity", &velocity);
+            recorder.dispatch(deviator.updates("stress", &exact), points);
+            let filtered = (scalars.as_ref().zip(products))
+                .map(|(own, products)| Filtered::new(recorder, (geometry, filter), [&velocity, own], products));
+            let modes = grid.transform.to_modes(recorder, &velocity, 3).named(VELOCITY);
+            let flow = grid.flow(recorder, &modes, FLOW.into(), None);
+            (Subject::new(recorder, geometry, exact, velocity.clone(), false), filtered, flow)
         });
-        let score = |recorder: &mut Recorder, case: &Case| {
-            let stress = case.model.record(recorder, &grid, &flow).expect("`none` is refused");
+        let score = |recorder: &mut Recorder, model: &Model| {
+            let closure = model.prepare(recorder, &grid, &flow).expect("`none` is refused");
+            let stress = closure.store(recorder);
             recorder.dispatch(Kernel::new("apriori/deviator").updates("stress", &stress), points);
-            let kernel = Kernel::new("apriori/moments")
-                .reads("model_force", &force(recorder, geometry, &stress))
-                .reads("model", &stress);
-            let kernel = kernel.reads("exact", &exact).reads("exact_force", &exact_force).reads("velocity", &velocity);
-            geometry.average(recorder, kernel, 8).released()
+            let mut all = vec![(None, exact.compare(recorder, geometry, &stress))];
+            let fluxes = filtered.as_ref().map(|filtered| filtered.compare(recorder, (&grid, &flow), model, closure));
+            all.extend(fluxes.into_iter().flatten().map(|(index, moments)| (Some(index), moments)));
+            all.into_iter().map(|(scalar, moments)| (scalar, moments.released())).collect()
         };
-        let scoring = self.cases.iter().map(|(_, case)| recorder.sequence(|recorder| score(recorder, case))).collect();
-        Ok((recorder.finish()?, Recorded { control: control.clone(), velocity, filtering, scoring }))
+        let scoring =
+            self.cases.iter().map(|(_, case)| recorder.sequence(|recorder| score(recorder, &case.model))).collect();
+        Ok((recorder.finish()?, Recorded { control: control.clone(), velocity, scalars, filtering, scoring }))
     }
 
     /// The score of each closure under a filter that is `width` grid spacings wide.
@@ -176,52 +223,23 @@ impl Study {
                 "scoring this field needs {needed} of device memory. Resample it with --set grid=…, or use a larger device"
             )));
         }
-        let (mut machine, member) =
+        let (mut machine, mut member) =
             (Machine::load(device, program)?, Member::new(&self.cases[0].1, self.field.speeds(), [0.0; 3]));
         transfer::upload(&machine, &recorded.velocity, 0, &self.field, member.record.velocity_unit)?;
+        if let Some(array) = &recorded.scalars {
+            transfer::upload(&machine, array, 0, &Field::new(member.adopt_scalars(self.scalars.clone())), 1.0)?;
+        }
         machine.run(&recorded.filtering)?;
-        let score = |((name, case), (sequence, moments)): (&(String, Case), &(Sequence, Array))| {
-            let settings = Member::with_record(case, member.record.clone()).settings();
+        let mut scores = Vec::new();
+        for (named, (sequence, moments)) in self.cases.iter().zip(&recorded.scoring) {
+            let settings = Member::with_record(&named.1, member.record.clone()).settings();
             machine.write_raw(&recorded.control.settings, 0, &settings.encode(spec.precision));
             machine.run(sequence)?;
-            Ok(Score::new(name, case, width, machine.read(moments, 0)?.as_chunks().0))
-        };
-        self.cases.iter().zip(&recorded.scoring).map(score).collect()
-    }
-}
-
-impl Score {
-    /// From the quads of `apriori/moments.wgsl`.
-    fn new(name: &str, case: &Case, width: u32, quads: &[[f64; 4]]) -> Self {
-        let contract = |a: usize, b: usize| {
-            (0..3)
-                .map(|lane| quads[a][lane] * quads[b][lane] + 2.0 * quads[a + 1][lane] * quads[b + 1][lane])
-                .sum::<f64>()
-        };
-        let [exact, model, ..] = quads[3];
-        let means =
-            [[contract(4, 6), contract(4, 4), contract(6, 6)], [0.0; 3], [exact * model, exact * exact, model * model]];
-        let correlation = |level: usize| {
-            let [both, exact, model] = [0, 1, 2].map(|lane| quads[level][lane] - means[level][lane]);
-            both / (exact * model).sqrt()
-        };
-        let constant = |scale: f64| {
-            case.model
-                .closure
-                .power
-                .zip(case.model.number("constant"))
-                .map_or(f64::NAN, |(power, own)| own * scale.powf(1.0 / power))
-        };
-        let (best_scale, dissipation_ratio) = (quads[0][0] / quads[0][2], model / exact);
-        let (best_constant, dissipation_constant) = (constant(best_scale), constant(dissipation_ratio.recip()));
-        Self {
-            model: name.to_owned(),
-            width,
-            correlations: [0, 1, 2].map(correlation),
-            dissipation_ratio,
-            best_scale,
-            best_constant,
-            dissipation_constant,
+            for (scalar, moments) in moments {
+                scores.push(Score::new(named, *scalar, width, machine.read(moments, 0)?.as_chunks().0));
+            }
         }
+        scores.sort_by_key(|score| score.flux.as_ref().map(|[scalar, _]| scalar.clone()));
+        Ok(scores)
     }
 }

@@ -1,0 +1,134 @@
+//! The scalars of a case: their keys, their values, and the names that they may have.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Deserializer};
+use serde_json::{Value, json};
+
+use super::field_source::{FieldSource, SCALAR_KEYS};
+use crate::closure::Flux;
+use crate::measurement;
+use crate::syntax::keys::{Form, Key, Kind, real};
+
+pub const MOST_SCALARS: usize = 4;
+const MOST_NAME_BYTES: usize = 100;
+/// Columns and arrays that are no measurement.
+const OTHER_NAMES: [&str; 11] = ["u", "v", "w", "x", "y", "probe", "member", "members", "pool", "status", "steps"];
+
+pub const STARTS: [(&str, &str, &[Key]); 3] = [
+    ("zero", "θ = 0, but on a channel's walls", &[]),
+    ("field", "A field, resampled if its grid differs", SCALAR_KEYS),
+    ("turbulent-channel", "The mean profile that Kader's (1981) law gives for its source and walls", &[]),
+];
+
+pub const KEYS: &[Key] = &[
+    Key::new("diffusivity", Kind::NonNegative, "The molecular diffusivity D; excludes `prandtl`"),
+    Key::new("prandtl", Kind::Positive, "The Prandtl or Schmidt number ν/D; excludes `diffusivity`"),
+    Key::new("gradient", Kind::Special(&VECTOR), "Box: the mean gradient α, to which the periodic part is added"),
+    Key::new("source", Kind::Real, "A uniform source s"),
+    Key::new("walls", Kind::Special(&PAIR), "Channel: the values at the lower and the upper wall; both 0 by default"),
+    Key::new("initial", Kind::Variants, "The scalar at time 0").default("{}"),
+    Key::new("flux", Kind::Variants, "The subgrid flux; by default the one that goes with the closure").default("{}"),
+];
+
+fn reals(value: &Value, count: usize) -> Option<Value> {
+    value
+        .as_array()
+        .filter(|entries| entries.len() == count)?
+        .iter()
+        .map(|entry| real(entry).map(Value::from))
+        .collect()
+}
+
+fn list_schema(count: usize) -> Value {
+    json!({ "type": "array", "items": { "type": ["number", "string"] }, "minItems": count, "maxItems": count })
+}
+
+pub const VECTOR: Form =
+    Form { expectation: "three numbers, such as [0, 0, 1]", schema: || list_schema(3), read: |value| reals(value, 3) };
+const PAIR: Form =
+    Form { expectation: "two numbers, such as [0, 1]", schema: || list_schema(2), read: |value| reals(value, 2) };
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Scalar {
+    #[serde(skip)]
+    pub name: String,
+    pub(super) diffusivity: Option<f64>,
+    pub(super) prandtl: Option<f64>,
+    pub gradient: Option<[f64; 3]>,
+    #[serde(default)]
+    pub source: f64,
+    pub walls: Option<[f64; 2]>,
+    pub initial: ScalarStart,
+    pub flux: Flux,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum ScalarStart {
+    Zero,
+    Field(Box<FieldSource>),
+    TurbulentChannel,
+}
+
+impl Scalar {
+    pub fn diffusivity(&self, viscosity: f64) -> f64 {
+        self.diffusivity.or(self.prandtl.map(|prandtl| viscosity / prandtl)).unwrap_or_default()
+    }
+
+    /// The dotted form of one of its keys.
+    pub fn key(&self, key: &str) -> String {
+        crate::syntax::keys::join(&format!("scalars.{}", self.name), key)
+    }
+
+    /// The line between its wall values, at a height from −1 to 1.
+    pub fn conducted(&self, z: f64) -> f64 {
+        let [lower, upper] = self.walls.unwrap_or_default();
+        0.5 * (lower * (1.0 - z) + upper * (1.0 + z))
+    }
+}
+
+/// In the order of their names, so that the order in a file means nothing.
+pub fn by_name<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<Scalar>, D::Error> {
+    let named = BTreeMap::<String, Scalar>::deserialize(source)?;
+    Ok(named.into_iter().map(|(name, scalar)| Scalar { name, ..scalar }).collect())
+}
+
+/// Why a name cannot be part of a file's name, or of a table's header.
+pub fn unfit(name: &str) -> Option<String> {
+    let forbidden = name.chars().find(|letter| letter.is_control() || r#"/\:*?"<>|"#.contains(*letter));
+    match forbidden {
+        Some(letter) => Some(format!("it becomes part of a file's name, which cannot hold {letter:?}")),
+        None if name.is_empty() => Some("it is empty".to_owned()),
+        None if name.len() > MOST_NAME_BYTES => {
+            Some(format!("it becomes part of a file's name, and so may have at most {MOST_NAME_BYTES} bytes"))
+        }
+        None if name.trim() != name => {
+            Some("it begins or ends with a space, which a table's header would hide".to_owned())
+        }
+        None if name.starts_with(['=', '+', '-', '@']) => {
+            Some("it heads columns, and a spreadsheet would take it for a formula".to_owned())
+        }
+        None => None,
+    }
+}
+
+/// Why a name cannot stand beside the `earlier` ones.
+pub fn collision(name: &str, earlier: &[&str]) -> Option<String> {
+    if let Some(other) = earlier.iter().find(|other| other.to_lowercase() == name.to_lowercase()) {
+        return Some(format!("its file would be that of `{other}` on a file system that ignores case"));
+    }
+    let columns = |name: &str| {
+        let plain: Vec<String> = measurement::scalars::all().map(|column| column.of(name)).collect();
+        plain.into_iter().flat_map(|column| [format!("{column}_error"), column]).rev().collect::<Vec<_>>()
+    };
+    let is_fixed = |column: &str| measurement::fixed_names().chain(OTHER_NAMES).any(|own| own == column);
+    let own = columns(name);
+    let shared =
+        |other: &&str| Some((columns(other).into_iter().find(|column| own.contains(column))?, other.to_string()));
+    match (own.iter().find(|column| is_fixed(column)), earlier.iter().find_map(shared)) {
+        (Some(column), _) => Some(format!("it would have a column `{column}`, which the results have already")),
+        (_, Some((column, other))) => Some(format!("it would have a column `{column}`, and so would `{other}`")),
+        _ => name.ends_with("_error").then(|| "a column that ends in `_error` is a standard error".to_owned()),
+    }
+}

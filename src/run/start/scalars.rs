@@ -1,0 +1,44 @@
+//! The scalars at time 0, in the case's units.
+
+use crate::case::{Scalar, ScalarStart, Spec};
+use crate::error::Result;
+use crate::field::Volume;
+use crate::field::volume::X_FASTEST;
+use crate::import::{self, Layout};
+use crate::remarks::Remarks;
+use crate::wall_laws::kader;
+
+/// The mean profile of a turbulent channel. The source and the walls' difference each add their own.
+fn turbulent(spec: &Spec, scalar: &Scalar) -> Vec<f64> {
+    let (half, diffusivity) = (spec.length_unit(), scalar.diffusivity(spec.viscosity));
+    // So slow a flow only conducts, whatever its own speed.
+    let friction = spec.friction_velocity().unwrap_or_default().max(1e-3 * spec.viscosity.min(diffusivity) / half);
+    let law = |share: f64| kader(share * half * friction / spec.viscosity, share, spec.viscosity / diffusivity);
+    let value = |z: &f64| {
+        let own = law(1.0 - z.abs());
+        scalar.conducted(z.signum() * (1.0 - own / law(1.0))) + scalar.source * half / friction * own
+    };
+    spec.levels().iter().map(value).collect()
+}
+
+/// Each scalar at the points. `layout` is that of the velocity's file, if it came from one.
+pub fn prepare(spec: &Spec, layout: Option<&Layout>, remarks: &mut Remarks) -> Result<Vec<Volume>> {
+    let zeros = || Volume::zeros(spec.size(), X_FASTEST, spec.precision);
+    let start = |scalar: &Scalar| match &scalar.initial {
+        ScalarStart::Zero => Ok(zeros()),
+        ScalarStart::TurbulentChannel => Ok(zeros().plus_profile(&turbulent(spec, scalar))),
+        ScalarStart::Field(source) => {
+            let imported = import::read_scalar((scalar, source), spec, layout, remarks)?;
+            Ok(super::filtered(crate::field::Field::new(vec![imported.resampled(spec)]), spec).parts()[0].clone())
+        }
+    };
+    spec.scalars.iter().map(start).collect()
+}
+
+/// Finds what `prepare` would refuse or remark on, without a field on the case's own grid.
+pub fn check(spec: &Spec, layout: Option<&Layout>, remarks: &mut Remarks) -> Result<()> {
+    spec.scalars.iter().try_for_each(|scalar| match &scalar.initial {
+        ScalarStart::Field(source) => import::read_scalar((scalar, source), spec, layout, remarks).map(drop),
+        _ => Ok(()),
+    })
+}
