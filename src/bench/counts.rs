@@ -70,6 +70,14 @@ fn the_plans_for_a_card_fill_their_cache_lines_and_keep_to_their_traffic() {
         assert!(passes.iter().all(|pass| !pass.name.contains("copy_rows")), "{}", whole.name);
     }
     let bytes = |name: &str| counts.iter().find(|count| count.whole.name == name).unwrap().bytes;
+    for flow in [
+        "spectral 64 stretched-vortex",
+        "spectral 64 stretched-vortex, phase-shift",
+        "compact 64 stretched-vortex",
+        "channel 64x64x65 stretched-vortex",
+    ] {
+        assert!(bytes(&format!("{flow}, one scalar")) <= 1.4 * bytes(flow), "{flow}");
+    }
     for (name, most) in
         [("none, phase-shift", 200.0), ("stretched-vortex, phase-shift", 400.0), ("stretched-vortex", 600.0)]
     {

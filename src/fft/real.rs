@@ -68,22 +68,51 @@ impl RealTransform {
             |name: &String| source.names.find(name).unwrap_or_else(|| panic!("there is no field `{name}`")).start | 256;
         let words: Vec<u32> = (0..fields).chain(slopes.iter().map(slope)).collect();
         let names = source.names.first(fields).and(slopes.iter().map(|name| format!("d{name}_d{}", AXIS_NAMES[axis])));
-        let (line, made) = (self.line(axis, Direction::Inverse), (self.points[axis], words.len() as u32));
-        self.strided(recorder, kernel.words(&words), line, source, made).named(names)
+        let mut size = source.shape.size();
+        size[axis] = self.points[axis];
+        let result = recorder.scratch(Shape::new(size, words.len() as u32)).named(names);
+        self.strided(
+            recorder,
+            kernel.words(&words),
+            self.line(axis, Direction::Inverse),
+            [source, &result],
+            result.shape.fields,
+        );
+        result
     }
 
     /// From points to modes along y or z, for all fields of `source`.
     pub fn forward(&self, recorder: &mut Recorder, axis: usize, source: Array) -> Array {
-        let (line, made) = (self.line(axis, Direction::Forward), (self.modes[axis] - 1, source.shape.fields));
-        self.strided(recorder, Kernel::new("fft/forward"), line, &source, made).named(source.names.clone())
+        self.forward_first(recorder, axis, &source, [source.shape.fields; 2]).named(source.names.clone())
     }
 
-    /// Transforms each field of `planes` along z, and sums the modes of each group of fields as `Phase::Gather` says.
-    pub fn gather(&self, recorder: &mut Recorder, kernel: Kernel, planes: &Array, groups: Vec<Range<u32>>) {
-        let (length, half) = (self.points[2], self.modes[2] / 2);
+    /// As `forward`, for the first so many fields, into an array with room for so many.
+    pub fn forward_first(
+        &self,
+        recorder: &mut Recorder,
+        axis: usize,
+        source: &Array,
+        [fields, room]: [u32; 2],
+    ) -> Array {
+        let mut size = source.shape.size();
+        size[axis] = self.modes[axis] - 1;
+        let (result, line) = (recorder.scratch(Shape::new(size, room)), self.line(axis, Direction::Forward));
+        self.strided(recorder, Kernel::new("fft/forward"), line, [source, &result], fields);
+        result
+    }
+
+    /// Transforms fields of `source` along y or z, and sums the modes of each group of them as `Phase::Gather` says.
+    pub fn gather(
+        &self,
+        recorder: &mut Recorder,
+        kernel: Kernel,
+        (source, axis): (&Array, usize),
+        groups: Vec<Range<u32>>,
+    ) {
+        let (length, half) = (self.points[axis], self.modes[axis] / 2);
         let phases = vec![Phase::Load("take"), Phase::Transform(Direction::Forward, 0)];
         let phases = vec![Phase::Gather { groups, phases, gap: half..length - half + 1 }];
-        Line { axis: 2, length, phases }.record(recorder, self.with_modes(kernel), planes.shape.size(), 1);
+        Line { axis, length, phases }.record(recorder, self.with_modes(kernel), source.shape.size(), 1);
     }
 
     fn line(&self, axis: usize, direction: Direction) -> Line {
@@ -92,14 +121,10 @@ impl RealTransform {
         Line { axis, length: self.points[axis], phases }
     }
 
-    fn strided(&self, recorder: &mut Recorder, kernel: Kernel, line: Line, source: &Array, made: (u32, u32)) -> Array {
-        let (mut size, (count, fields)) = (source.shape.size(), made);
-        size[line.axis] = count;
-        let result = recorder.scratch(Shape::new(size, fields));
-        let traffic = Shape { fields, ..source.shape }.quads() + result.shape.quads();
+    fn strided(&self, recorder: &mut Recorder, kernel: Kernel, line: Line, [source, result]: [&Array; 2], fields: u32) {
+        let traffic = Shape { fields, ..source.shape }.quads() + Shape { fields, ..result.shape }.quads();
         let kernel = self.with_modes(kernel).any_fields().traffic(traffic);
-        line.record(recorder, kernel.reads("source", source).writes("result", &result), size, fields);
-        result
+        line.record(recorder, kernel.reads("source", source).writes("result", result), result.shape.size(), fields);
     }
 
     /// An array with modes along x, and points along y and z.

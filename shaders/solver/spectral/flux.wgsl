@@ -19,7 +19,8 @@ fn flux_along(k: Modes, normal: mat2x4<real>, shear: mat3x4<real>) -> Flux {
     return Flux(x, k[0] * shear[0] + k[1] * normal[1] + k[2] * shear[2], k[0] * shear[1] + k[1] * shear[2]);
 }
 
-// Likewise the flux q of a scalar counts only through k·q. In an array of fluxes, each scalar has three fields after these.
+// Likewise the flux q of a scalar counts only through k·q. In an array of fluxes, each scalar has two fields after these:
+// kx qx + ky qy, and qz.
 const MOMENTUM_FIELDS = 5u;
 
 alias Transport = Quad;
@@ -30,6 +31,6 @@ struct ScalarSite {
     gathered: Transport,
 }
 
-fn flux_field(scalar: u32, axis: u32) -> u32 {
-    return MOMENTUM_FIELDS + 3u * scalar + axis;
+fn flux_field(scalar: u32) -> u32 {
+    return MOMENTUM_FIELDS + 2u * scalar;
 }

@@ -12,13 +12,10 @@ fn take(i: u32) -> Quad {
     return load_source_field(along(2u, i), field);
 }
 
-// k_j T_ij for a flux that is 1 in this field and 0 in the others.
-fn weights(k: Modes) -> Flux {
+// k_j T_ij for a flux that is 1 in this field and 0 in the others. `planar` is the weight of kx qx + ky qy.
+fn weights(k: Modes, planar: real) -> Flux {
 #if SCALARS
-    if field >= MOMENTUM_FIELDS {
-        let axis = (field - MOMENTUM_FIELDS) % 3u;
-        return Flux(k * Vector(vec3u(axis) == vec3u(0u, 1u, 2u)), Quad(), Quad());
-    }
+    if field >= MOMENTUM_FIELDS { return Flux(select(Quad(planar), k[2], (field - MOMENTUM_FIELDS) % 2u == 1u), Quad(), Quad()); }
 #endif
     let normal = mat2x4(Quad(real(field == 0u)), Quad(real(field == 1u)));
     return flux_along(k, normal, mat3x4(Quad(real(field == 2u)), Quad(real(field == 3u)), Quad(real(field == 4u))));
@@ -26,8 +23,8 @@ fn weights(k: Modes) -> Flux {
 
 // Both weights are the same all along the line.
 fn add(i: u32, value: Quad, sum: Sum) -> Sum {
-    let across = weights(Modes(wavenumbers_x(here.x), Quad(wavenumber(1u, here.y)), Quad()));
-    let along_z = weights(Modes(Quad(), Quad(), Quad(UNITS.z)));
+    let across = weights(Modes(wavenumbers_x(here.x), Quad(wavenumber(1u, here.y)), Quad()), 1.0);
+    let along_z = weights(Modes(Quad(), Quad(), Quad(UNITS.z)), 0.0);
     return sum + scaled(across + along_z * real(mode_at(i)), value);
 }
 
@@ -36,7 +33,7 @@ fn finish(i: u32, sum: Sum) {
     here = place_of(i);
 #if SCALARS
     if field >= MOMENTUM_FIELDS {
-        receive_scalar((field - MOMENTUM_FIELDS) / 3u, sum[0]);
+        receive_scalar((field - MOMENTUM_FIELDS) / 2u, sum[0]);
         return;
     }
 #endif

@@ -6,7 +6,7 @@ use super::Spectral;
 use super::grid::along_z;
 use crate::fft::real::RealTransform;
 use crate::fft::{Phase, can_gather};
-use crate::gpu::{Array, Fields, Kernel, Recorder};
+use crate::gpu::{Array, Fields, Kernel, Recorder, Shape};
 use crate::solver::fourier::{self, Evaluated, Terms};
 use crate::solver::scalar_names;
 
@@ -59,7 +59,7 @@ impl Spectral<'_> {
                 (self.advection(recorder, purpose), stress)
             }
         };
-        let planes = products.forward(recorder, 1, rows);
+        let planes = self.along_y(recorder, products, rows, purpose);
         let advection = (purpose.kernel("terms/advection").flag("FILTERED", filter.is_some()))
             .reals("FILTER", spec.scaled_spacing().map(|side| side * filter.unwrap_or(0.0)));
         if gathers {
@@ -79,10 +79,25 @@ impl Spectral<'_> {
         if matches!(purpose, Purpose::Pressure) { 0 } else { self.setup.scalars() }
     }
 
+    /// The pass along y. It sums the three fields of each scalar's flux to two, as `solver/spectral/combine.wgsl` says.
+    fn along_y(&self, recorder: &mut Recorder, transform: &RealTransform, rows: Array, purpose: Purpose) -> Array {
+        let (scalars, first) = (self.carried(purpose), purpose.fields().count());
+        let fields = purpose.fields().and(fourier::lane_names(scalars, 2));
+        let planes = transform.forward_first(recorder, 1, &rows, [first, fields.count()]).named(fields);
+        if scalars > 0 {
+            let groups = (0..scalars).map(|index| first + 3 * index).flat_map(|x| [x..x + 2, x + 2..x + 3]).collect();
+            let quads = Shape { fields: 3 * scalars, ..rows.shape }.quads()
+                + Shape { fields: 2 * scalars, ..planes.shape }.quads();
+            let kernel = Kernel::new("solver/spectral/combine").reads("source", &rows).updates("result", &planes);
+            transform.gather(recorder, kernel.traffic(quads), (&rows, 1), groups);
+        }
+        planes
+    }
+
     /// The fields of a flux that `solver/spectral/gather.wgsl` sums: those of each scalar, and last the momentum's.
     pub(super) fn gathered_groups(&self) -> Vec<Range<u32>> {
         let first = Fields::from(FLUX).count();
-        let scalars = (0..self.setup.scalars()).map(|index| first + 3 * index..first + 3 * index + 3);
+        let scalars = (0..self.setup.scalars()).map(|index| first + 2 * index..first + 2 * index + 2);
         scalars.chain(std::iter::once(0..first)).collect()
     }
 
@@ -136,7 +151,7 @@ impl Spectral<'_> {
     fn stress(&self, recorder: &mut Recorder, closed: Evaluated, gathers: bool, purpose: Purpose) -> Kernel {
         let (transform, term) = (&self.grid.transform, purpose.kernel("terms/stress"));
         let rows = self.at_points(recorder, closed, false, purpose);
-        let planes = transform.forward(recorder, 1, rows);
+        let planes = self.along_y(recorder, transform, rows, purpose);
         if !gathers {
             return term.reads("subgrid", &transform.forward(recorder, 2, planes));
         }
@@ -144,7 +159,7 @@ impl Spectral<'_> {
         let flux = recorder.scratch_fields(transform.spectral_size(), fields);
         let kernel = Kernel::new("solver/spectral/gather").import("solver/spectral/keep").reads("source", &planes);
         let kernel = self.setup.model.with_scalars(kernel).writes("result", &flux);
-        transform.gather(recorder, kernel, &planes, self.gathered_groups());
+        transform.gather(recorder, kernel, (&planes, 2), self.gathered_groups());
         term.reads("subgrid", &flux)
     }
 }

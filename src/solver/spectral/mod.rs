@@ -122,7 +122,7 @@ impl<'a> Spectral<'a> {
         match &fluxes.planes {
             Some(planes) => {
                 let kernel = kernel.import("solver/spectral/gather").words(&[stage]);
-                self.products(shift).gather(recorder, kernel, planes, self.gathered_groups())
+                self.products(shift).gather(recorder, kernel, (planes, 2), self.gathered_groups())
             }
             None => self.each_mode(recorder, kernel.words(&[stage])),
         }

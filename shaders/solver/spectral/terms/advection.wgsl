@@ -32,10 +32,7 @@ fn advection_transport(site: ScalarSite) -> Transport {
 #if GATHERS
     return site.gathered * filter_gain(site.k);
 #else
-    var sum = Quad();
-    #unroll 3
-        sum += site.k[tile] * load_advective_field(here, flux_field(site.index, tile));
-    #endunroll
-    return sum * filter_gain(site.k);
+    let first = flux_field(site.index);
+    return (load_advective_field(here, first) + site.k[2] * load_advective_field(here, first + 1u)) * filter_gain(site.k);
 #endif
 }

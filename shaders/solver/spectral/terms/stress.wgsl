@@ -19,10 +19,7 @@ fn stress_transport(site: ScalarSite) -> Transport {
 #if GATHERS
     return load_subgrid_field(here, 3u + site.index);
 #else
-    var sum = Quad();
-    #unroll 3
-        sum += site.k[tile] * load_subgrid_field(here, flux_field(site.index, tile));
-    #endunroll
-    return sum;
+    let first = flux_field(site.index);
+    return load_subgrid_field(here, first) + site.k[2] * load_subgrid_field(here, first + 1u);
 #endif
 }
