@@ -61,11 +61,6 @@ impl Lobatto {
         };
         (0..count).map(row).collect()
     }
-
-    /// The mean over [−1, 1].
-    pub fn mean(&self, values: &[f64]) -> f64 {
-        0.5 * dot(&self.weights, values)
-    }
 }
 
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {

@@ -23,6 +23,7 @@ mod bench;
 mod case;
 mod cli;
 mod closure;
+mod column;
 mod error;
 mod fft;
 mod field;

@@ -2,7 +2,7 @@
 #import closure/cell
 #import closure/flow
 #options AVERAGED CAIN ENERGIES PRODUCTS TENSOR
-#binds energies filtered formed means
+#binds filtered formed means
 #needs SUMS constant
 
 // Taking out the mean changes no result, and keeps the digits that a fast stream would cancel.
@@ -49,7 +49,7 @@ fn closure(cell: Cell) -> Stress {
 #else
 fn closure(cell: Cell) -> Stress {
     // The means of q_f² and of Q_f².
-    let mean = load_energies(homogeneous_at());
+    let mean = load_means_squares(homogeneous_at()).zw;
 #if AVERAGED
     let small = max(mean.x, 0.0);
 #else

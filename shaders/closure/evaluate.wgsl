@@ -1,9 +1,9 @@
 // Gathers the cell at `here`, and calls the closure.
 #import closure/cell
 #import closure/flow
-#options AVERAGED CUSTOM DAMPED DIFFUSIVE FLUCTUATING FRICTION SCALARS
+#options AVERAGED CUSTOM DAMPED DIFFUSIVE FLUCTUATING FRICTION SCALARS SLIP
 #binds flow means planes
-#needs POINTS REACH SPACING closure closure_in_case_units note_diffusion viscosity
+#needs POINTS REACH SPACING closure closure_in_case_units modelled_friction note_diffusion viscosity
 
 const VAN_DRIEST_LENGTH: real = 25.0;
 
@@ -50,9 +50,13 @@ fn gather() -> Cell {
     cell.strain_rate = sqrt(2.0 * squares.x);
     cell.rotation_rate = sqrt(squares.y);
 #if FRICTION
+#if SLIP
+    cell.friction_velocity = modelled_friction();
+#else
     // τ_w = 2ν |S13| at each wall.
     let wall_strains = length(load_means_strain(vec3u()).zw) + length(load_means_strain(vec3u(0u, 0u, POINTS.z - 1u)).zw);
     cell.friction_velocity = sqrt(cell.viscosity * wall_strains);
+#endif
 #endif
 #if DAMPED
     let z_plus = ratio(cell.wall_distance * cell.friction_velocity, cell.viscosity);

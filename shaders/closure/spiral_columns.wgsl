@@ -2,7 +2,6 @@
 #import closure/flow
 #options COLUMNS WALLS
 #binds formed means
-#needs POINTS REACH
 
 // In a channel the mean shear is no turbulence, so each plane's mean is taken out.
 fn departure_at(at: vec3u) -> Vector {
@@ -16,8 +15,8 @@ fn departure_at(at: vec3u) -> Vector {
 #if COLUMNS
 fn run() {
     let centre = departure_at(here);
-    let above = departure_at(along(2u, (here.z + REACH) % POINTS.z)) - centre;
-    let below = departure_at(along(2u, (here.z + POINTS.z - REACH) % POINTS.z)) - centre;
+    let above = departure_at(beside_along_z(1)) * reflection(1) - centre;
+    let below = departure_at(beside_along_z(-1)) * reflection(-1) - centre;
     let mean = (above + below) / 3.0;
     store_formed(here, Quad(centre + mean, dot(above, above) + dot(below, below) - 3.0 * dot(mean, mean)));
 }

@@ -39,3 +39,13 @@ fn decay_minus_one(x: Quad) -> Quad {
 #endif
     return e;
 }
+
+// ln x for a positive x within the range of f32: its exponent, and the series of 2 atanh for the rest.
+fn logarithm(x: real) -> real {
+    let exponent = i32(bitcast<u32>(f32(x) * 1.4142135) >> 23u) - 127;
+    let rest = x / real(bitcast<f32>(u32(exponent + 127) << 23u));
+    let t = (rest - 1.0) / (rest + 1.0);
+    var sum: real = 0.0;
+    for (var order = 21; order > 0; order -= 2) { sum = 1.0 / real(order) + t * t * sum; }
+    return real(exponent) * 0.6931471805599453 + 2.0 * t * sum;
+}

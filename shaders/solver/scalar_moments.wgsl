@@ -1,9 +1,9 @@
 // Fills `Moments` for each scalar, whose members are declared in `src/solver/scalar_lanes.rs`.
 #import closure/flow
 #import solver/settings
-#options CLOSED STAGGERED WALLS
-#binds fluxes levels scalars squares
-#needs MOMENT_QUADS Moments SCALAR_COUNT SUMS packed
+#options CLOSED SLIP STAGGERED WALLS
+#binds fluxes levels scalars settings squares
+#needs MOMENT_QUADS Moments POINTS SCALAR_COUNT SUMS packed
 
 fn moments(at: vec3u, index: u32) -> Moments {
     var scalar = load_scalars_field(at, index);
@@ -29,6 +29,9 @@ fn moments(at: vec3u, index: u32) -> Moments {
     own.subgrid_loss = -dot(subgrid.xyz, scalar.yzw);
     own.subgrid_variance = subgrid.w;
     own.subgrid_flux = subgrid.z;
+#endif
+#if SLIP
+    own.wall_flux = settings[member].wall_fluxes[1u + index][u32(2u * at.z >= POINTS.z)];
 #endif
     return own;
 }

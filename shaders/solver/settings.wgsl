@@ -30,6 +30,8 @@ fn scalar_source(scalar: u32) -> real { return settings[member].sources[scalar];
 fn flux_factor(scalar: u32) -> real { return settings[member].flux_factors[scalar]; }
 fn scalar_unit(scalar: u32) -> real { return settings[member].scalar_units[scalar]; }
 
+fn modelled_friction() -> real { return settings[member].friction; }
+
 fn mean_gradient(scalar: u32) -> Vector {
     return Vector(settings[member].gradients[scalar][0], settings[member].gradients[scalar][1], settings[member].gradients[scalar][2]);
 }

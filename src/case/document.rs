@@ -198,6 +198,7 @@ impl Document {
             scalar.as_object_mut().into_iter().flatten().for_each(|(key, value)| expand(&join("scalars", key), value));
             anchor(scalar.pointer_mut("/initial/path"));
         }
+        self.value.pointer_mut("/solver/wall").into_iter().for_each(|wall| expand("solver.wall", wall));
         for (name, value) in self.value.as_object_mut().into_iter().flatten() {
             expand(name, value);
             if name == "reference" && (value.is_string() || value.is_object()) {
@@ -215,7 +216,8 @@ impl Document {
     /// Applies settings. Whole sections and kinds go first, so that the options given with them survive.
     pub fn with(&self, settings: &[(String, Value)]) -> Result<Self> {
         let mut ordered: Vec<_> = settings.iter().collect();
-        let deepest = |key: &str| if key.starts_with("scalars.") { usize::MAX } else { 1 };
+        let deepest =
+            |key: &str| if key.starts_with("scalars.") || key.starts_with("solver.wall") { usize::MAX } else { 1 };
         ordered.sort_by_key(|(key, _)| key.trim_end_matches(".kind").matches('.').count().min(deepest(key)));
         let mut changed = self.clone();
         for (key, value) in ordered {

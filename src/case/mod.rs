@@ -13,6 +13,7 @@ mod spec;
 pub mod spectrum;
 pub mod table;
 mod traced;
+mod walls;
 
 #[cfg(test)]
 mod table_tests;
@@ -33,7 +34,7 @@ pub use former::EDITION;
 pub use resolve::check_columns;
 pub use rules::remarks;
 pub use scalars::{MOST_SCALARS, Scalar, ScalarStart};
-pub use spec::{Advection, Driving, Initial, Reference, Solver, Spec, Truncation};
+pub use spec::{Advection, Driving, Initial, LogLaw, Reference, Solver, Spec, Truncation};
 use spectrum::Spectrum;
 
 /// The names under which a result folder keeps the user's table and closure.
@@ -90,7 +91,8 @@ impl Case {
         });
         let mut model = Model { closure, options, source: source.transpose()?, fluxes: Vec::new() };
         for (name, scalar) in resolved.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten() {
-            if model.has_own_flux() && document.value["scalars"][name]["flux"].is_null() {
+            let given = document.value["scalars"][name]["flux"].as_object();
+            if model.has_own_flux() && given.is_none_or(|keys| keys.values().all(Value::is_null)) {
                 scalar["flux"] = serde_json::json!({ "kind": Flux::Custom.name() });
             }
         }

@@ -2,10 +2,11 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Document, MOST_SCALARS, builtin, scalars, sections};
+use super::{Document, MOST_SCALARS, builtin, scalars, sections, walls};
 use crate::closure::{CLOSURES, Closure, spiral_vortex};
 use crate::error::Result;
 use crate::syntax::keys::{Key, Kind, choose, join, suggestion};
+use crate::syntax::number::tidy;
 use crate::syntax::text::excerpt;
 
 struct Resolver<'a> {
@@ -66,11 +67,29 @@ fn derive_defaults(case: &mut Value, given: &Value) {
     if case["solver"]["filter"].is_number() && case["model"]["width"].is_number() && given["model"]["width"].is_null() {
         case["model"]["width"] = case["solver"]["filter"].clone();
     }
+    derive_walls(case, given);
     let constant = (case["model"]["kind"] == "amd").then(|| case["model"]["constant"].clone());
     for (name, scalar) in case.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten() {
         let follows = scalar["flux"]["kind"] == "amd" && given["scalars"][name]["flux"]["constant"].is_null();
         if let Some(constant) = constant.clone().filter(|_| follows) {
             scalar["flux"]["constant"] = constant;
+        }
+    }
+}
+
+fn derive_walls(case: &mut Value, given: &Value) {
+    if case["solver"]["wall"]["kind"] == "no-slip" {
+        // A resolved channel stays the case that it has always been, so that its results resume.
+        let solver = case["solver"].as_object_mut().into_iter();
+        solver.for_each(|solver| solver.retain(|key, value| key != "wall" && (key != "top" || value != "wall")));
+    } else if case["solver"]["wall"].is_object() {
+        if case["solver"]["wall"]["height"].is_null() {
+            let spacing =
+                case["domain"][2].as_f64().zip(case["grid"][2].as_f64()).map(|(side, count)| side / count.max(1.0));
+            case["solver"]["wall"]["height"] = json!(spacing.map(|spacing| tidy(walls::MATCHING_CELLS * spacing)));
+        }
+        if case["model"]["damping"].is_string() && given["model"]["damping"].is_null() {
+            case["model"]["damping"] = json!("none");
         }
     }
 }

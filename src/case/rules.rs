@@ -1,7 +1,7 @@
 //! The rules that tie several keys together, and the warnings about cases that are valid but unwise.
 
 use super::spectrum::Spectrum;
-use super::{Case, Document, Initial, Scalar, ScalarStart, Spec};
+use super::{Case, Document, Initial, Scalar, ScalarStart, Spec, walls};
 use crate::closure::Model;
 use crate::error::Result;
 use crate::fft::{AXIS_NAMES, sizes};
@@ -12,8 +12,10 @@ const MOST_STEPS: f64 = 4e9;
 const MOST_ASPECT_RATIO: f64 = 1e4;
 
 pub fn check(spec: &Spec, document: &Document) -> Result<()> {
-    if let Some((key, message)) =
-        broken_grid_rule(spec).or_else(|| broken_flow_rule(spec)).or_else(|| broken_time_rule(spec))
+    if let Some((key, message)) = broken_grid_rule(spec)
+        .or_else(|| walls::broken_rule(spec))
+        .or_else(|| broken_flow_rule(spec))
+        .or_else(|| broken_time_rule(spec))
     {
         return Err(document.error(key, message));
     }
@@ -41,6 +43,7 @@ fn broken_grid_rule(spec: &Spec) -> Broken {
             if below < 8 { format!("Use {above}") } else { format!("The nearest good sizes are {below} and {above}") };
         let fault = match count {
             9..=385 if spec.is_channel() && axis == 2 => continue,
+            8 if spec.wall_law().is_some() && axis == 2 => continue,
             _ if spec.is_channel() && axis == 2 => "a channel takes 9 to 385".to_owned(),
             ..=7 => format!("the least is 8. {nearest}"),
             _ if count % 2 == 1 => format!("the count must be even. {nearest}"),
@@ -97,6 +100,9 @@ fn broken_scalar_rule(spec: &Spec, scalar: &Scalar) -> Broken {
         _ if is_channel && diffusivity == 0.0 => ("diffusivity", "must be positive between walls with fixed values"),
         _ if is_channel && scalar.gradient.is_some() => {
             ("gradient", "is for a box. Remove it, and drive a channel's scalar by `source` or by `walls`")
+        }
+        _ if spec.is_open() && scalar.walls.is_some_and(|[lower, upper]| lower != upper) => {
+            ("walls", "has two values, but a free-slip top lets no scalar through. Give the wall's value twice")
         }
         _ if !is_channel && scalar.walls.is_some() => {
             ("walls", "is for a channel. Remove it, and drive a box's scalar by `gradient`")
@@ -200,32 +206,12 @@ fn warnings(case: &Case) -> Vec<String> {
             ));
         }
     }
-    if let (Some(friction), Initial::TurbulentChannel { .. } | Initial::Field(_)) =
-        (spec.friction_velocity(), &spec.initial)
-    {
-        found.extend(channel_warnings(spec, friction / spec.viscosity));
-    }
-    found
-}
-
-/// The spacings are those above the coarsest of Table I, and the box is the minimal one of Jiménez & Moin (1991).
-fn channel_warnings(spec: &Spec, plus: f64) -> Vec<String> {
-    let [x, y, _] = spec.spacing().map(|spacing| spacing * plus);
-    // The first Legendre point lies at about 7.34/N² of the half-height.
-    let first = 7.34 / f64::from(spec.grid[2] * (spec.grid[2] - 1)) * spec.length_unit() * plus;
-    let [length, width, height] = spec.domain.map(|side| side * plus);
-    let mut found = Vec::new();
-    if x > 170.0 || y > 55.0 || first > 2.0 {
-        found.push(format!(
-            "the grid is too coarse for a wall-resolved run: Δx⁺ = {x:.0}, Δy⁺ = {y:.0} and the first z⁺ = {first:.1}, \
-             against at most 170, 55 and 2. Add points"
-        ));
-    }
-    if length < 300.0 || width < 100.0 || height < 120.0 {
-        found.push(format!(
-            "the box is too small to sustain turbulence: it is {length:.0} × {width:.0} × {height:.0} in wall units, \
-             against at least 300 × 100 × 120. Enlarge `domain`, or lower `viscosity`"
-        ));
+    match (spec.wall_law(), spec.friction_velocity(), &spec.initial) {
+        (Some(law), ..) => found.extend(walls::law_warnings(spec, law)),
+        (None, Some(friction), Initial::TurbulentChannel { .. } | Initial::Field(_)) => {
+            found.extend(walls::resolved_warnings(spec, friction / spec.viscosity))
+        }
+        _ => {}
     }
     found
 }

@@ -1,6 +1,6 @@
 //! Every key of a case file. Validation, the schema and the manual's list are all made from these tables.
 
-use super::scalars;
+use super::{scalars, walls};
 use crate::closure::{CLOSURES, FLUXES};
 use crate::syntax::keys::{Key, Kind};
 
@@ -42,7 +42,7 @@ pub const SOLVERS: [Variant; 3] = [
     ),
     (
         "channel",
-        "Fourier-Legendre channel; z is wall-normal, and `grid[2]` counts Gauss-Lobatto-Legendre points",
+        "Fourier-Legendre channel; z is wall-normal, and `grid[2]` counts Gauss-Lobatto-Legendre points unless the wall is modelled",
         &[
             Key::new("pressure_gradient", Kind::Real, "Drives the flow with this −dp/dx; excludes `bulk_velocity`"),
             Key::new(
@@ -52,6 +52,8 @@ pub const SOLVERS: [Variant; 3] = [
             ),
             Key::new("dealias", Kind::Flag, "Forms products on a grid 3/2 as fine in all three directions")
                 .default("false"),
+            Key::new("wall", Kind::Variants, "Whether the walls are resolved or modelled").default("{}"),
+            Key::choice("top", &["wall", "free-slip"], "With a wall model, whether the top is a second wall"),
         ],
     ),
 ];
@@ -153,6 +155,7 @@ pub fn variants(section: &str) -> Vec<Variant> {
         "model" => CLOSURES.iter().map(|closure| (closure.name, closure.formula, closure.keys)).collect(),
         "initial" => STARTS.to_vec(),
         "forcing" => FORCINGS.to_vec(),
+        "solver.wall" => walls::WALLS.to_vec(),
         "scalars.initial" => scalars::STARTS.to_vec(),
         "scalars.flux" => FLUXES.to_vec(),
         _ => Vec::new(),

@@ -5,7 +5,6 @@ use serde_json::Value;
 
 use super::FieldSource;
 use super::scalars::{self, Scalar};
-use crate::legendre::Lobatto;
 use crate::precision::Precision;
 use crate::syntax::number;
 
@@ -47,6 +46,9 @@ pub enum Solver {
         pressure_gradient: Option<f64>,
         bulk_velocity: Option<f64>,
         dealias: bool,
+        wall: Option<LogLaw>,
+        #[serde(default)]
+        top: Top,
     },
 }
 
@@ -77,6 +79,23 @@ pub enum Advection {
 pub enum Pressure {
     Iterative,
     Direct,
+}
+
+/// U/u_τ = ln(z/(z0 + exp(−κB) ν/u_τ))/κ
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+pub struct LogLaw {
+    pub height: f64,
+    pub kappa: f64,
+    pub intercept: f64,
+    pub roughness: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Top {
+    #[default]
+    Wall,
+    FreeSlip,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -163,11 +182,6 @@ impl Spec {
     /// How many cells along its own axis each component of the velocity lies from its point.
     pub fn stagger(&self) -> f64 {
         if matches!(self.solver, Solver::Compact { .. }) { 0.5 } else { 0.0 }
-    }
-
-    /// The planes of a channel, between its walls at −1 and 1.
-    pub fn levels(&self) -> Vec<f64> {
-        Lobatto::new(self.size()[2]).nodes
     }
 
     /// The points along each axis. A channel's walls are at z = 0 and at its height.
@@ -278,19 +292,6 @@ impl Spec {
     pub fn complete_shells(&self) -> u32 {
         let reach = |axis: usize| (f64::from(self.grid[axis]) / 2.0 - 0.5) * std::f64::consts::TAU / self.domain[axis];
         ((0..3).map(reach).fold(f64::INFINITY, f64::min) * self.length_unit() - 0.5 + 1e-9).floor() as u32
-    }
-
-    /// The friction velocity that a turbulent channel will settle to.
-    pub fn friction_velocity(&self) -> Option<f64> {
-        let half_height = self.domain[2] / 2.0;
-        self.driving().map(|driving| match driving {
-            Driving::PressureGradient(gradient) => (gradient.abs() * half_height).sqrt(),
-            Driving::BulkVelocity(bulk) => {
-                // Re_τ = 0.09 Re^0.88 (Pope 2000, section 7.1), and never less than the laminar value.
-                let reynolds = 2.0 * bulk.abs() * half_height / self.viscosity;
-                (0.09 * reynolds.powf(0.88)).max((1.5 * reynolds).sqrt()) * self.viscosity / half_height
-            }
-        })
     }
 
     /// The first output time after `time`, or the end. Times closer than round-off count as one.

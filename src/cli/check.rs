@@ -24,11 +24,17 @@ fn spacings(spec: &Spec) -> String {
     let Some(friction) = spec.friction_velocity() else {
         return format!("spacing: Δx = {}, Δy = {}, Δz = {}", rounded(x, 5), rounded(y, 5), rounded(z, 5));
     };
+    let plus = |length: f64| rounded(length * friction / spec.viscosity, 4);
     let gaps: Vec<f64> = spec.coordinates()[2].windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let lengths = [spec.length_unit(), x, y, gaps[0], gaps[gaps.len() / 2]];
-    let [re_tau, x, y, wall, centre] = lengths.map(|length| rounded(length * friction / spec.viscosity, 4));
+    let normal = match spec.wall_law() {
+        Some(law) => format!("{}, and the law is matched at z⁺ = {}", plus(z), plus(law.height)),
+        None => format!("{} at the wall and {} at the centre", plus(gaps[0]), plus(gaps[gaps.len() / 2])),
+    };
     format!(
-        "spacing in wall units, for Re_τ ≈ {re_tau}: Δx⁺ = {x}, Δy⁺ = {y}, Δz⁺ = {wall} at the wall and {centre} at the centre"
+        "spacing in wall units, for Re_τ ≈ {}: Δx⁺ = {}, Δy⁺ = {}, Δz⁺ = {normal}",
+        plus(spec.depth()),
+        plus(x),
+        plus(y)
     )
 }
 

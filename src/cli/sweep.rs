@@ -94,7 +94,7 @@ impl Sweep {
         if !merged.pools.is_empty() {
             print(tabulate(&shortened(pooled::rows(&sweep.definition, &merged.pools, cell))) + "\n")?;
             merged.pools.iter().enumerate().take(MOST_MESSAGES).for_each(|(pool, summary)| {
-                let own = summary.iter().filter_map(pooled::doubt);
+                let own = summary.iter().flat_map(pooled::doubts);
                 own.for_each(|doubt| context.console.warn(format!("pool {pool}: {doubt}")))
             });
         }

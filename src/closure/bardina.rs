@@ -1,7 +1,7 @@
 //! The closures of Bardina, Ferziger & Reynolds (1980) that need the Gaussian filter.
 
 use super::{Filter, Model, Stage};
-use crate::gpu::Kernel;
+use crate::gpu::{Domain, Kernel};
 
 /// A kernel of `closure/bardina.wgsl` that reads the filtered products.
 fn filtered(stage: &mut Stage, tensor: bool) -> Kernel {
@@ -26,8 +26,13 @@ pub fn mixed_constants(model: &Model) -> Vec<f64> {
 /// `tke` and `two-component`.
 pub fn kinetic_energy(stage: &mut Stage) -> Kernel {
     let kernel = filtered(stage, false);
-    let summing = kernel.clone().named("energies").flag("ENERGIES", true).reads("means", &stage.means());
-    kernel.reads("energies", &stage.geometry.average(stage.recorder, summing, 1))
+    let means = stage.means();
+    let summing = kernel.clone().named("energies").flag("ENERGIES", true).reads("means", &means);
+    // They join the other means, since a kernel that also forms the scalars' fluxes has no binding to spare.
+    let energies = stage.geometry.average(stage.recorder, summing, 1);
+    let joining = Kernel::new("closure/join_energies").reads("energies", &energies).updates("means", &means);
+    stage.recorder.dispatch(joining, Domain::planes(means.shape.size(), 1));
+    kernel
 }
 
 pub fn cain(stage: &mut Stage) -> Kernel {

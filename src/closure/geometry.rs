@@ -27,6 +27,8 @@ pub struct Geometry {
     pub weights: Vec<f64>,
     /// The largest wavenumber of the solver's derivative, times the spacing.
     pub highest_phase: f64,
+    /// Whether the fluid slips along the walls, so that the neighbour beyond one is the mirror image.
+    pub slips: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -59,7 +61,7 @@ impl Geometry {
         let spacing = steps.map(|step| step * f64::from(reach));
         let planes = vec![Plane { spacing, gaps: [spacing[2]; 2], wall_distance: 0.0 }];
         let weights = vec![1.0 / f64::from(points[2]); points[2] as usize];
-        Self { points, steps, reach, planes, weights, highest_phase }
+        Self { points, steps, reach, planes, weights, highest_phase, slips: false }
     }
 
     pub fn has_walls(&self) -> bool {
@@ -85,6 +87,7 @@ impl Geometry {
         let kernel = kernel
             .import("closure/flow")
             .flag("WALLS", self.has_walls())
+            .flag("SLIP", self.slips)
             .flag("VORTICITY", flow.names.find("vorticity").is_some());
         kernel.uints("POINTS", self.points).uint("REACH", self.reach).reads("flow", flow)
     }

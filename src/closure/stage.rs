@@ -46,7 +46,7 @@ impl<'a> Stage<'a> {
         let (averaged, fluctuating) = (model.has("average", "homogeneous"), model.has("strain", "fluctuating"));
         let damped = geometry.has_walls() && model.has("damping", "van-driest");
         let friction = damped || geometry.has_walls() && model.source.is_some();
-        if averaged || fluctuating || friction || self.means.is_some() {
+        if averaged || fluctuating || friction && !geometry.slips || self.means.is_some() {
             kernel = kernel.reads("means", &self.means());
         }
         let entry = |plane: &Plane| {

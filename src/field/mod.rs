@@ -8,7 +8,6 @@ pub(crate) mod volume;
 
 use std::sync::OnceLock;
 
-use crate::legendre::Lobatto;
 use crate::precision::Precision;
 pub use modes::{LowModes, sum_modes};
 pub use volume::Volume;
@@ -16,7 +15,8 @@ use volume::{Block, Moments};
 
 /// The three components of a velocity at the points of a grid.
 ///
-/// Point i lies at iL/n. In a channel z runs upwards over the Gauss-Lobatto-Legendre points, and in the compact
+/// Point i lies at iL/n. In a channel z runs upwards over the Gauss-Lobatto-Legendre points, or over the centres of equal cells if its
+/// walls are modelled, and in the compact
 /// solver component c lies half a cell further along axis c.
 #[derive(Clone)]
 pub struct Field {
@@ -161,12 +161,5 @@ impl Field {
                 }
             })
         })
-    }
-
-    /// The polynomial interpolant along z at `count` Legendre points.
-    pub(crate) fn on_planes(self, count: usize) -> Self {
-        let own = Lobatto::new(self.size[2]);
-        let matrix: Vec<Vec<f64>> = Lobatto::new(count).nodes.iter().map(|&z| own.interpolation(z)).collect();
-        self.mix_planes(&matrix, &matrix)
     }
 }

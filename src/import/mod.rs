@@ -14,7 +14,7 @@ mod walled;
 
 use std::path::Path;
 
-use crate::case::{FieldSource, Spacing, Spec, is_monotonic};
+use crate::case::{FieldSource, Spec, is_monotonic};
 use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::output::files;
@@ -88,7 +88,7 @@ impl Imported {
 
     /// The field at the points of `spec`.
     pub fn resampled(self, spec: &Spec) -> Field {
-        let Self { mut field, stagger, planes, .. } = self;
+        let Self { mut field, stagger, planes, run, .. } = self;
         for (axis, count) in spec.size().into_iter().enumerate().take(spec.periodic_axes()) {
             let shift = spec.stagger() / count as f64 - stagger / field.size[axis] as f64;
             if count != field.size[axis] || shift != 0.0 {
@@ -96,10 +96,26 @@ impl Imported {
             }
         }
         match planes {
-            Some(planes) => planes.interpolate(field, stagger, spec.size()[2]),
+            Some(planes) => planes.interpolate(field, stagger, &levels_in(run.as_ref(), spec)),
             None => field,
         }
     }
+}
+
+/// The levels of `spec` in the field of a run. A layer under a free-slip top takes the lower half of a channel.
+fn levels_in(run: Option<&Spec>, spec: &Spec) -> Vec<f64> {
+    let is_half = spec.is_open() && run.is_some_and(|run| !run.is_open());
+    spec.levels().into_iter().map(|z| if is_half { 0.5 * (z - 1.0) } else { z }).collect()
+}
+
+/// Refuses a run whose field cannot start `spec`.
+fn check_geometry(run: &Spec, spec: &Spec) -> Result<()> {
+    let fault = match (run.is_channel() != spec.is_channel(), run.is_open() && !spec.is_open()) {
+        (true, _) => "a box and a channel cannot start from each other",
+        (_, true) => "a layer under a free-slip top cannot start a channel with two walls",
+        _ => return Ok(()),
+    };
+    Err(Error::input(format!("{fault}. Name a run of the same geometry")))
 }
 
 /// The case of the run that wrote `path`, which is its folder or one of its ParaView files.
@@ -121,10 +137,8 @@ pub fn author(path: &Path) -> Result<Option<Spec>> {
 /// Reads the field of `source` as a start for `spec`.
 pub fn read(source: &FieldSource, spec: &Spec) -> Result<Imported> {
     let (author, path) = (author(&source.path)?, source.path.display());
+    author.iter().try_for_each(|run| check_geometry(run, spec).map_err(|error| error.within(&path)))?;
     let imported = match author {
-        Some(author) if author.periodic_axes() != spec.periodic_axes() => {
-            Err(Error::input("a box and a channel cannot start from each other. Name a run of the same geometry"))
-        }
         Some(run) if source.path.is_dir() => from_folder(source, run, spec),
         _ => from_file(source, author.as_ref(), spec),
     };
@@ -144,9 +158,10 @@ fn from_folder(source: &FieldSource, run: Spec, spec: &Spec) -> Result<Imported>
     if field.size != run.size() {
         return Err(Error::input(format!("its {} is not that of its case. Name the file itself", files::FINAL)));
     }
-    let planes = run.period(2).is_none().then(|| Planes::spaced(Spacing::Legendre, field.size[2], true));
-    let stretched =
-        run.scaled_domain().iter().zip(spec.scaled_domain()).any(|(own, new)| (own / new - 1.0).abs() > 1e-6);
+    let planes = Planes::of_run(&run);
+    let sides =
+        |own: &Spec| [0, 1].map(|axis| own.domain[axis] / if own.is_channel() { own.depth() } else { own.domain[2] });
+    let stretched = sides(&run).iter().zip(sides(spec)).any(|(own, new)| (own / new - 1.0).abs() > 1e-6);
     let cause = stretched.then(|| format!("Its run had sides of {:?}. Check `domain`", run.domain));
     Ok(Imported {
         field,

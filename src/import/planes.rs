@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use crate::case::Spacing;
+use crate::case::{Spacing, Spec};
+use crate::column::Column;
 use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::legendre::Lobatto;
@@ -20,6 +21,8 @@ pub struct Planes {
     pub spacing: Option<Spacing>,
     /// Whether the file begins at the upper wall.
     pub descending: bool,
+    /// Whether they are the centres of equal cells between walls along which the fluid slips.
+    pub slips: bool,
 }
 
 impl Planes {
@@ -32,7 +35,20 @@ impl Planes {
             Spacing::Chebyshev => (0..count).map(|index| -libm::cos(PI * share(index))).collect(),
             Spacing::Uniform => (0..count).map(|index| 2.0 * share(index) - 1.0).collect(),
         };
-        Self { nodes, spacing: Some(spacing), descending: false }
+        Self { nodes, spacing: Some(spacing), descending: false, slips: false }
+    }
+
+    /// Those of a run of whorls, if it is a channel.
+    pub fn of_run(run: &Spec) -> Option<Self> {
+        let spacing = if run.has_resolved_walls() { Spacing::Legendre } else { Spacing::Uniform };
+        run.is_channel().then(|| Self::spaced(spacing, run.size()[2], run.has_resolved_walls()).as_start_of(run))
+    }
+
+    /// Beside modelled walls, the centres of equal cells are taken to hold a flow that slips too.
+    pub fn as_start_of(self, spec: &Spec) -> Self {
+        let are_centres =
+            self.nodes.iter().zip(Column::centres(self.nodes.len()).nodes).all(|(a, b)| (a - b).abs() < NEAR);
+        Self { slips: are_centres && spec.wall_law().is_some(), ..self }
     }
 
     pub fn ordered(self, descending: bool) -> Self {
@@ -59,12 +75,12 @@ impl Planes {
         let rules = [(Spacing::Legendre, true), (Spacing::Chebyshev, true), (Spacing::Chebyshev, false)];
         let ruled = rules.into_iter().map(|(spacing, walls)| Self::spaced(spacing, count, walls));
         let same = ruled.into_iter().find(|ruled| ruled.nodes.iter().zip(&nodes).all(|(a, b)| (a - b).abs() < NEAR));
-        Ok(same.unwrap_or(Self { nodes, spacing: None, descending }).ordered(descending))
+        Ok(same.unwrap_or(Self { nodes, spacing: None, descending, slips: false }).ordered(descending))
     }
 
     /// The heights in the file's order.
     pub fn levels(&self) -> Vec<f64> {
-        if self.descending { self.nodes.iter().rev().copied().collect() } else { self.nodes.clone() }
+        self.in_order(self.nodes.clone())
     }
 
     /// The faces between these planes, each `stagger` cells above its own.
@@ -72,7 +88,7 @@ impl Planes {
         let between = self.nodes.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
         let upwards = (stagger > 0.0) != self.descending;
         let nodes = if upwards { between.chain([1.0]).collect() } else { [-1.0].into_iter().chain(between).collect() };
-        Self { nodes, spacing: None, ..*self }
+        Self { nodes, spacing: None, slips: false, ..*self }
     }
 
     /// For each of `targets`, the weight of each plane in the file's order. A wall that has no plane is at rest.
@@ -94,21 +110,34 @@ impl Planes {
             };
             let sum: f64 = terms.iter().sum();
             row[first..].iter_mut().zip(terms).for_each(|(slot, term)| *slot = term / sum);
-            let own = row[below..below + count].iter().copied();
-            if self.descending { own.rev().collect() } else { own.collect() }
+            self.in_order(row[below..below + count].to_vec())
         };
         targets.iter().map(row).collect()
     }
 
-    /// The field on `count` Legendre planes. If it is staggered, its w lies on the faces.
-    pub fn interpolate(&self, field: Field, stagger: f64, count: usize) -> Field {
-        if self.spacing == Some(Spacing::Legendre) && !self.descending && stagger == 0.0 {
-            return if count == field.size[2] { field } else { field.on_planes(count) };
+    /// The field at these levels. If it is staggered, its w lies on the faces.
+    pub fn interpolate(&self, field: Field, stagger: f64, targets: &[f64]) -> Field {
+        if stagger == 0.0
+            && self.levels().len() == targets.len()
+            && self.levels().iter().zip(targets).all(|(a, b)| (a - b).abs() < 1e-14)
+        {
+            return field;
         }
-        let targets = Lobatto::new(count).nodes;
-        let centres = self.weights(&targets);
-        let faces = (stagger != 0.0).then(|| self.faces(stagger).weights(&targets));
-        field.mix_planes(&centres, faces.as_ref().unwrap_or(&centres))
+        let (count, is_ours) = (self.nodes.len(), self.slips || self.spacing == Some(Spacing::Legendre));
+        let column = is_ours.then(|| if self.slips { Column::centres(count) } else { Column::lobatto(count) });
+        let weights = |is_odd: bool| match &column {
+            Some(column) => targets.iter().map(|&z| self.in_order(column.interpolation(z, is_odd))).collect(),
+            None => self.weights(targets),
+        };
+        field.mix_planes(
+            &weights(false),
+            &if stagger == 0.0 { weights(true) } else { self.faces(stagger).weights(targets) },
+        )
+    }
+
+    /// Values for ascending planes, in the file's order.
+    fn in_order(&self, ascending: Vec<f64>) -> Vec<f64> {
+        if self.descending { ascending.into_iter().rev().collect() } else { ascending }
     }
 }
 

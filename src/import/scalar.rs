@@ -6,8 +6,8 @@ use super::formats::{self, Container, Format};
 use super::order::Order;
 use super::planes::Planes;
 use super::walled::{self, Orientation};
-use super::{Layout, author, choice, coordinate, gather, repeats, trimmed};
-use crate::case::{FieldSource, Scalar, Spacing, Spec};
+use super::{Layout, author, check_geometry, choice, coordinate, gather, levels_in, repeats, trimmed};
+use crate::case::{FieldSource, Scalar, Spec};
 use crate::error::{Error, Result};
 use crate::field::{Field, Volume};
 use crate::output::{files, rounded};
@@ -22,23 +22,25 @@ pub struct ImportedScalar<'a> {
     values: Volume,
     /// A channel's.
     planes: Option<Planes>,
+    /// The case of the run whose folder was named.
+    run: Option<Spec>,
 }
 
 impl ImportedScalar<'_> {
     /// The scalar at the points of `spec`.
     pub fn resampled(self, spec: &Spec) -> Volume {
-        let Self { scalar, mut values, planes } = self;
+        let Self { scalar, mut values, planes, run } = self;
         for (axis, count) in spec.size().into_iter().enumerate().take(spec.periodic_axes()) {
             if count != values.size[axis] {
                 values = values.interpolated(axis, count, 0.0, |_| 1.0);
             }
         }
         let Some(planes) = planes else { return values };
-        // What is interpolated vanishes at the walls, as a velocity does.
-        let line =
-            |levels: Vec<f64>, sign: f64| levels.into_iter().map(|z| sign * scalar.conducted(z)).collect::<Vec<_>>();
-        let departure = Field::new(vec![values.plus_profile(&line(planes.levels(), -1.0))]);
-        planes.interpolate(departure, 0.0, spec.size()[2]).parts()[0].clone().plus_profile(&line(spec.levels(), 1.0))
+        // Beside a resolved wall, what is interpolated vanishes there, as a velocity does.
+        let (targets, sign) = (levels_in(run.as_ref(), spec), f64::from(!planes.slips));
+        let line = |levels: &[f64], sign: f64| levels.iter().map(|&z| sign * scalar.conducted(z)).collect::<Vec<_>>();
+        let departure = Field::new(vec![values.plus_profile(&line(&planes.levels(), -sign))]);
+        planes.interpolate(departure, 0.0, &targets).parts()[0].clone().plus_profile(&line(&targets, sign))
     }
 }
 
@@ -50,10 +52,9 @@ pub fn read<'a>(
     remarks: &mut Remarks,
 ) -> Result<ImportedScalar<'a>> {
     let (mut own, prefix) = (Remarks::default(), format!("the scalar `{}`, {}", scalar.name, source.path.display()));
-    let read = match author(&source.path)? {
-        Some(run) if run.periodic_axes() != spec.periodic_axes() => {
-            Err(Error::input("a box and a channel cannot start from each other. Name a run of the same geometry"))
-        }
+    let author = author(&source.path)?;
+    author.iter().try_for_each(|run| check_geometry(run, spec).map_err(|error| error.within(&prefix)))?;
+    let read = match author {
         Some(run) if source.path.is_dir() => from_folder((scalar, source), &run, spec),
         _ => from_file((scalar, source), spec, layout, &mut own),
     };
@@ -95,8 +96,7 @@ fn from_folder<'a>(
     if values.size != run.size() {
         return Err(Error::input(format!("{} is not that of its case. Name the file itself", path.display())));
     }
-    let planes = run.is_channel().then(|| Planes::spaced(Spacing::Legendre, values.size[2], true));
-    Ok(ImportedScalar { scalar, values, planes })
+    Ok(ImportedScalar { scalar, values, planes: Planes::of_run(run), run: Some(run.clone()) })
 }
 
 /// The extremes of one plane along an axis.
@@ -117,13 +117,14 @@ fn wall_gap(values: &Volume, axis: usize, walls: [f64; 2]) -> f64 {
 }
 
 /// Warns of planes in the walls that do not hold the walls' values.
-fn compare_walls(ImportedScalar { scalar, values, planes }: &ImportedScalar, remarks: &mut Remarks) {
+fn compare_walls(ImportedScalar { scalar, values, planes, .. }: &ImportedScalar, remarks: &mut Remarks) {
     let Some(levels) = planes.as_ref().map(Planes::levels) else { return };
-    let (last, walls) = (levels.len() - 1, [levels[0], levels[levels.len() - 1]].map(|z| scalar.conducted(z)));
-    if levels[0].abs() > 1.0 - 1e-4 && wall_gap(values, 2, walls) > AT_THE_WALL {
-        let [first, second] = [0, last].map(|plane| rounded(values.at([0, 0, plane]), 4));
+    let walls = [levels[0], levels[levels.len() - 1]].map(|z| scalar.conducted(z));
+    let gap = wall_gap(values, 2, walls);
+    if levels[0].abs() > 1.0 - 1e-4 && gap > AT_THE_WALL {
+        let share = rounded(100.0 * gap, 3);
         remarks.warn(format!(
-            "its end planes hold values such as {first} and {second}, which give way to `walls` = {walls:?}"
+            "its end planes give way to `walls` = {walls:?}, from which they differ by up to {share} % of its range"
         ));
     }
 }
@@ -174,21 +175,21 @@ fn from_file<'a>(
     let inherited =
         layout.and_then(|layout| layout.planes.clone()).filter(|_| source.heights.is_none() && source.trim.is_none());
     let Some((wall, orientation)) = wall.zip(orientation).filter(|_| inherited.is_none()) else {
-        return Ok(ImportedScalar { scalar, values, planes: inherited });
+        return Ok(ImportedScalar { scalar, values, planes: inherited, run: None });
     };
     let brought =
         source.heights.is_none().then(|| coordinate(&mut *container, stored[wall], orientation.normal())).flatten();
     let heights = brought.as_ref().map(|(_, all)| &all[trim[wall][0]..][..values.size[2]]);
-    let planes = walled::offered_planes(source, heights, (has_walls(wall), values.size[2]), spec.domain[2])?.remove(0);
+    let planes = walled::offered_planes(source, heights, (has_walls(wall), values.size[2]), spec)?.remove(0);
     match (&source.heights, &brought) {
         (Some(_), _) => {}
         (None, Some((name, _))) => {
             remarks.note(format!("its heights are taken from {name}. Its `initial.heights` overrules this"))
         }
         (None, None) => remarks.note(format!(
-            "its planes are assumed to lie at {}, as the solver's do. If they do not, set its `initial.heights`",
-            walled::describe(&planes, true)
+            "its planes are assumed to lie at {}. If they do not, set its `initial.heights`",
+            walled::describe(&planes, !planes.slips)
         )),
     }
-    Ok(ImportedScalar { scalar, values, planes: Some(planes) })
+    Ok(ImportedScalar { scalar, values, planes: Some(planes), run: None })
 }

@@ -68,7 +68,8 @@ impl Orientation {
 /// The mean square of the divergence and that of its three terms, in a field with our axes whose planes lie as `planes` says.
 fn divergence(coarse: &Field, planes: &Planes, stagger: f64, fine: [usize; 3], domain: [f64; 3]) -> [f64; 2] {
     let count = coarse.size[2];
-    let (grid, field) = (Lobatto::new(count), planes.interpolate(coarse.clone(), stagger, count));
+    let grid = Lobatto::new(count);
+    let field = planes.interpolate(coarse.clone(), stagger, &grid.nodes);
     let (derivative, modes) = (grid.differentiation(), LowModes::in_planes(&field, REACH));
     let (mut whole, mut parts) = (0.0, modes.noise / domain[2].powi(2));
     for column in modes.each().collect::<Vec<_>>().chunks(count) {
@@ -98,13 +99,14 @@ fn brought_planes(heights: &[f64], has_walls: bool, height: f64) -> Result<Plane
     Planes::listed(heights, walls)
 }
 
-/// The planes that the keys or the file give, or else each usual spacing, Legendre's first.
+/// The planes that the keys or the file give, or else each usual spacing, the solver's first.
 pub fn offered_planes(
     source: &FieldSource,
     brought: Option<&[f64]>,
     (has_walls, count): (bool, usize),
-    height: f64,
+    spec: &Spec,
 ) -> Result<Vec<Planes>> {
+    let height = spec.domain[2];
     let spacings = match (&source.heights, brought) {
         (Some(Heights::Listed(heights)), _) if heights.len() != count => {
             return Err(Error::input(format!(
@@ -113,13 +115,17 @@ pub fn offered_planes(
                 heights.len()
             )));
         }
-        (Some(Heights::Listed(heights)), _) => return Ok(vec![Planes::listed(heights, [0.0, height])?]),
-        (None, Some(heights)) => return Ok(vec![brought_planes(heights, has_walls, height)?]),
+        (Some(Heights::Listed(heights)), _) => {
+            return Ok(vec![Planes::listed(heights, [0.0, height])?.as_start_of(spec)]);
+        }
+        (None, Some(heights)) => return Ok(vec![brought_planes(heights, has_walls, height)?.as_start_of(spec)]),
         (Some(Heights::Named(spacing)), _) => vec![*spacing],
+        (None, None) if !has_walls && !spec.has_resolved_walls() => vec![Spacing::Uniform, Spacing::Chebyshev],
         (None, None) => vec![Spacing::Legendre, Spacing::Chebyshev, Spacing::Uniform],
     };
-    let both_ways =
-        |spacing| [false, true].map(|descending| Planes::spaced(spacing, count, has_walls).ordered(descending));
+    let both_ways = |spacing| {
+        [false, true].map(|descending| Planes::spaced(spacing, count, has_walls).as_start_of(spec).ordered(descending))
+    };
     Ok(spacings.into_iter().flat_map(both_ways).collect())
 }
 
@@ -154,12 +160,8 @@ pub fn interpret(
     if count > MOST_PLANES {
         return Err(Error::input(format!("it has more than the limit of {MOST_PLANES} planes. Check `initial.axes`")));
     }
-    let offered = offered_planes(
-        source,
-        brought.heights.map(|(_, heights)| heights),
-        (lines.ends_in_walls(), count),
-        spec.domain[2],
-    )?;
+    let offered =
+        offered_planes(source, brought.heights.map(|(_, heights)| heights), (lines.ends_in_walls(), count), spec)?;
     let coarse = field.coarsened([0, 1, 2].map(|axis| (axis != wall).then_some(REACH)));
     let row = |&own: &Orientation| {
         let (turned, fine) = (own.apply(&coarse), own.places().0.map(|place| field.size[place]));
@@ -199,6 +201,9 @@ pub fn interpret(
         (Some(_), _) => {}
         (None, Some((name, _))) => {
             remarks.note(format!("its heights are taken from {name}. `initial.heights` overrules this"))
+        }
+        (None, None) if planes.slips || planes.spacing == Some(Spacing::Legendre) && !spec.has_resolved_walls() => {
+            remarks.note(format!("its planes are assumed to lie at {place}. If they do not, set `initial.heights`"))
         }
         (None, None) if planes.spacing == Some(Spacing::Legendre) && share > EXACT => remarks.warn(format!(
             "its planes are assumed to lie at {place}, but it is not quite solenoidal there. If its grid is another, set \

@@ -27,7 +27,7 @@ declare! {
         .lane(11).given_by(&[SubgridEnergy]);
     EDDY_VISCOSITY = column("eddy_viscosity", Unit::Viscosity, "⟨ν_e⟩").lane(6).given_by(EDDY_VISCOSITIES);
     DYNAMIC_COEFFICIENT = column("dynamic_coefficient", Unit::None, "C of a dynamic closure").lane(7).given_by(&[Dynamic]);
-    WALL_STRESS = column("wall_stress", Unit::Energy, "The mean of both walls").lane(2).offered(InChannel);
+    WALL_STRESS = column("wall_stress", Unit::Energy, "The mean of the walls").lane(2).offered(InChannel);
     BULK_VELOCITY = column("bulk_velocity", Unit::Speed, "⟨u⟩").lane(8).offered(InChannel);
     PRESSURE_GRADIENT = column("pressure_gradient", Unit::Acceleration, "−dp/dx over the last step").lane(3).offered(InChannel);
     DEFILTERED_ENERGY = column(

@@ -28,8 +28,14 @@ pub const NUSSELT: Measurement = column("NAME_nusselt", None, "2 Re_τ Pr/θ_b�
 pub const BULK: Measurement =
     column("NAME_bulk_plus", Wall, "θ_b⁺, the mean of θ⁺ weighted by the velocity").offered(InChannel);
 pub const CENTRELINE: Measurement = column("NAME_centreline_plus", Wall, "θ⁺ at the centre").offered(InChannel);
+pub const FLUX_DEPARTURE: Measurement = column(
+    "NAME_flux_departure",
+    None,
+    "Its total flux's largest departure from that of a steady state, over the wall's. Above 0.05 the run warns",
+)
+.offered(InChannel);
 const FIGURES: &[Measurement] =
-    &[MEAN_VARIANCE, MEAN_DISSIPATION, MEAN_PRODUCTION, SUBGRID_SHARE, NUSSELT, BULK, CENTRELINE];
+    &[MEAN_VARIANCE, MEAN_DISSIPATION, MEAN_PRODUCTION, SUBGRID_SHARE, NUSSELT, BULK, CENTRELINE, FLUX_DEPARTURE];
 
 /// Those that a report tabulates, and plots against the keys of a sweep.
 pub const HEADLINES: [Measurement; 4] = [VARIANCE, MEAN_VARIANCE, SUBGRID_SHARE, NUSSELT];

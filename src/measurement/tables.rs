@@ -39,8 +39,12 @@ const FIGURES: &[Measurement] = &[
         "The total stress's largest departure from a line, over τ_w. Above 0.05 the run warns that it has not converged",
     ),
     column("asymmetry", None, "The largest difference of the halves' U, over U_b. Above 0.03 the run warns likewise"),
-    column("budget_imbalance", None, "The budget's sum over the production, for the volume"),
-    column("budget_residual", None, "The largest value of that sum, over the peak production"),
+    column("budget_imbalance", None, "The budget's sum over the production, for the volume. A wall model has none"),
+    column(
+        "budget_residual",
+        None,
+        "The largest value of that sum above any matching height, over the peak production",
+    ),
 ];
 
 const SPECTRA: &[Measurement] = &[
@@ -50,7 +54,8 @@ const SPECTRA: &[Measurement] = &[
     column("part", None, "`resolved`, or `subgrid` for a vortex closure's own spectrum beyond the cutoff"),
 ];
 
-const HEIGHT: Measurement = column("z", None, "The distance from the wall over the half-height");
+const HEIGHT: Measurement =
+    column("z", None, "The distance from the wall over δ, the half-height or an open layer's depth");
 const HEIGHT_PLUS: Measurement = column("z_plus", Wall, "The distance from the wall");
 
 const PROFILES: &[Measurement] = &[
@@ -66,10 +71,13 @@ const PROFILES: &[Measurement] = &[
     column("w_rms_resolved", Wall, "That of `w_rms`"),
     column("uw_resolved", Wall, "That of `uw`"),
     column("subgrid_dissipation_ratio", None, "−⟨τ:S⟩ over the sum of it and 2ν⟨S:S⟩"),
-    column("total_shear_stress", Wall, "Viscous, resolved and subgrid"),
+    column("total_shear_stress", Wall, "Viscous, resolved and subgrid, and that which a wall model carries"),
     column("eddy_viscosity_plus", Wall, "⟨ν_e⟩/ν"),
     column("dynamic_coefficient", None, "As in the history, for the plane"),
     column("clipped_share", None, "As in the history, for the plane"),
+    column("uw_subgrid", Wall, "With a wall model: ⟨τ13⟩, the subgrid part of `uw`"),
+    column("uw_modelled", Wall, "With a wall model: the shear stress that its force carries, with the sign of `uw`"),
+    column("log_law_diagnostic", None, "With a wall model: (κz/u_τ) dU/dz, which is 1 on the log law"),
 ];
 
 const BUDGET: &[Measurement] = &[

@@ -57,6 +57,7 @@ macro_rules! in_wgsl {
 }
 in_wgsl!(u32 => "u32", f32 => "f32", u64 => "vec2u", f64 => "real", [f64; 16] => "array<real, 16>");
 in_wgsl!([f64; 4] => "array<real, 4>", [[f64; 3]; 4] => "array<array<real, 3>, 4>");
+in_wgsl!([f64; 2] => "array<real, 2>", [[f64; 2]; 5] => "array<array<real, 2>, 5>");
 
 /// Declares a struct once for both languages.
 macro_rules! shared_struct {
@@ -108,6 +109,21 @@ shared_struct! {
         sources: [f64; MOST_SCALARS],
         flux_factors: [f64; MOST_SCALARS],
         scalar_units: [f64; MOST_SCALARS],
+        /// A wall model's height h and κ, and the roughness length as z0 + `smooth_length` ν/u_τ.
+        matching_height: f64,
+        kappa: f64,
+        roughness: f64,
+        smooth_length: f64,
+        /// sin and cos of πh/4, from which those of every wave at that height follow.
+        matching_phase: [f64; 2],
+        /// For each scalar, its value on the upper wall, of which that on the lower is the negative, and Kader's intercept.
+        wall_values: [f64; MOST_SCALARS],
+        kader_intercepts: [f64; MOST_SCALARS],
+        /// What the law gives in this stage: u_τ, and for each wall the flux into it for each unit of the difference
+        /// from it at the matching height, and the mean of that flux. The velocity along x comes first, and then each scalar.
+        friction: f64,
+        wall_drags: [[f64; 2]; 1 + MOST_SCALARS],
+        wall_fluxes: [[f64; 2]; 1 + MOST_SCALARS],
     }
 }
 

@@ -184,7 +184,9 @@ fn starts_from_modes(spec: &Spec) -> bool {
 pub fn structure(case: &Case) -> String {
     let spec = &case.spec;
     let solver = match spec.solver {
-        Solver::Channel { bulk_velocity, dealias, .. } => format!("channel {} {dealias}", bulk_velocity.is_some()),
+        Solver::Channel { bulk_velocity, dealias, wall, top, .. } => {
+            format!("channel {} {dealias} {} {top:?}", bulk_velocity.is_some(), wall.is_some())
+        }
         other => format!("{other:?}"),
     };
     let (lengths, band) = (spec.scaled_domain(), spec.band());

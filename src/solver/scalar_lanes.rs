@@ -2,7 +2,7 @@
 //! order, so a new one goes last.
 
 lanes! {
-    /// θ is what the device holds, and in a channel the line between the wall values too.
+    /// θ is what the device holds, and in a resolved channel the line between the wall values too.
     Moment {
         Mean = "mean",
         Square = "square",
@@ -17,5 +17,7 @@ lanes! {
         /// q and ∇θ along z.
         SubgridFlux = "subgrid_flux",
         Slope = "slope",
+        /// That which a wall model gives the nearer end.
+        WallFlux = "wall_flux",
     }
 }

@@ -98,7 +98,7 @@ impl Dns {
         Ok(reference::read(&Reference::Path(self.table.to_owned()))?.sheet)
     }
 
-    /// The largest relative error of the mean velocity at the run's heights, interpolated on logarithmic axes.
+    /// The largest relative error of the mean velocity at the run's heights above any matching height, interpolated on logarithmic axes.
     pub fn worst_velocity_error(&self, run: &Run) -> Result<Estimate> {
         let mut known = self.sheet()?.points("z_plus", "u_plus");
         known.retain(|point| point[0] > 0.0);
@@ -109,7 +109,9 @@ impl Dns {
             [error / expected, (velocity / expected - 1.0).abs()]
         };
         let [means, errors] = ["u_plus", "u_plus_error"].map(|column| run.profiles.points("z_plus", column));
-        let [error, value] = highest(means.into_iter().zip(errors).skip(1).map(error));
+        let lowest =
+            run.spec.wall_law().map_or(0.0, |law| law.height / run.spec.depth() * Quantity::ReTau.of(run).value);
+        let [error, value] = highest(means.into_iter().zip(errors).filter(|(mean, _)| mean[0] > lowest).map(error));
         Ok(Estimate { value, error })
     }
 
@@ -136,7 +138,7 @@ impl Dns {
 }
 
 fn nominal_re_tau(run: &Run) -> f64 {
-    run.spec.friction_velocity().unwrap_or(f64::NAN) * run.spec.length_unit() / run.spec.viscosity
+    run.spec.friction_velocity().unwrap_or(f64::NAN) * run.spec.depth() / run.spec.viscosity
 }
 
 /// Whether the wall stress balances the pressure gradient, as it does once the flow rate is steady.

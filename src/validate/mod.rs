@@ -17,6 +17,7 @@ mod tests;
 mod verstappen;
 pub mod voke;
 pub mod vortex;
+mod walls;
 
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -43,7 +44,7 @@ const INDEPENDENT: &str = "an independent solver";
 type Part = fn(&mut Validation) -> Result<()>;
 
 /// The sets by name. The first is the default.
-pub const SETS: [(&str, &[Part]); 15] = [
+pub const SETS: [(&str, &[Part]); 16] = [
     (
         "quick",
         &[
@@ -65,6 +66,7 @@ pub const SETS: [(&str, &[Part]); 15] = [
     ("scalars", &[scalars::exact, scalars::forced, scalars::channel]),
     ("channel-590", &[table_i::re_590]),
     ("channel-1017", &[table_i::re_1017]),
+    ("walls", &[walls::simulations, walls::reynolds_numbers, walls::roughness, walls::closures, walls::refinement]),
     ("verstappen", &[verstappen::decay, verstappen::channel]),
     ("voke", &[voke::curves, voke::channel]),
     ("precision", &[precision::decay, precision::channel]),

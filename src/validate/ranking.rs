@@ -10,13 +10,13 @@ use crate::error::Result;
 use crate::output::Run;
 use crate::output::files;
 
-/// The closures that can run alone, `none` first. In a channel, each that offers damping gets it.
-fn candidates(channel: bool) -> Vec<(&'static str, Value)> {
+/// The closures that can run alone, `none` first. With `damping`, each that offers it gets it.
+pub(super) fn candidates(damping: bool) -> Vec<(&'static str, Value)> {
     let mut closures: Vec<_> =
         CLOSURES.iter().filter(|closure| !closure.unstable_alone && closure.name != "custom").collect();
     closures.sort_by_key(|closure| closure.name != "none");
     let entry = |closure: &crate::closure::Closure| {
-        let damped = channel && closure.keys.iter().any(|key| key.name == "damping");
+        let damped = damping && closure.keys.iter().any(|key| key.name == "damping");
         (
             closure.name,
             if damped { json!({ "kind": closure.name, "damping": "van-driest" }) } else { closure.name.into() },

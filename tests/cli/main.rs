@@ -17,6 +17,7 @@ mod stepping;
 mod sweeps;
 mod tools;
 mod tuning;
+mod walls;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -26,6 +27,13 @@ use serde_json::Value;
 /// Small cases on the grids that the unit tests have compiled kernels for.
 const BOX: &str = "forced --set grid=8 --set forcing=null --set viscosity=0.005 --set time.end=1";
 const CHANNEL: &str = "channel-180 --set grid=[8,8,17] --set domain=[2,1,2] --set viscosity=0.02 --set model=stretched-vortex --set time.end=0.2";
+
+#[track_caller]
+fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
+    let size = expected.iter().fold(0.0, |size, value| value.abs().max(size));
+    let gap = found.iter().zip(expected).fold(0.0, |gap, (a, b)| (a - b).abs().max(gap));
+    assert!(found.len() == expected.len() && gap <= tolerance * size, "{found:?}\n{expected:?}");
+}
 
 fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)

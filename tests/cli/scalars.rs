@@ -1,16 +1,11 @@
 //! Runs with scalars.
 
-use super::{BOX, CHANNEL, Desk, project};
+use std::f64::consts::PI;
+
+use super::{BOX, CHANNEL, Desk, assert_close, project};
 
 const HEAT: &str = "--set scalars.heat.prandtl=0.7 --set scalars.heat.gradient=[0,0,1]";
 const FORCED: &str = "--set forcing.power=0.1 --set forcing.k_max=2";
-
-#[track_caller]
-fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
-    let size = expected.iter().fold(0.0, |size, value| value.abs().max(size));
-    let gap = found.iter().zip(expected).fold(0.0, |gap, (a, b)| (a - b).abs().max(gap));
-    assert!(found.len() == expected.len() && gap <= tolerance * size, "{found:?}\n{expected:?}");
-}
 
 #[test]
 fn a_sweep_over_the_prandtl_number_shares_its_dispatches_pools_and_resumes() {
@@ -88,6 +83,11 @@ fn a_laminar_channel_conducts_and_has_the_exact_nusselt_number() {
     let column = &desk.array("out/final-heat.npy")[..17];
     assert_close(&[column[0], column[8], column[16]], &[300.0, 297.0, 300.0], 1e-6);
     assert!(desk.text("out/report.html").contains("heat: wall-normal flux"));
+    let early = "--set time.cfl=0.8 --set solver.pressure_gradient=0 --set time.end=0.5 --set statistics.start=0.4";
+    desk.ok(&format!("run {CHANNEL} {flow} {scalars} {early} -o early")).says("`gap` have not converged");
+    // The centre's first two terms of the series for walls at a mean of 1.5.
+    let wave = |n: f64| 4.0 / (n * PI) * (-0.5 * (n * PI / 2.0).powi(2)).exp();
+    assert_close(&desk.array("early/final-gap.npy")[8..9], &[1.5 * (1.0 - wave(1.0) + wave(3.0))], 1e-3);
 }
 
 #[test]
@@ -102,6 +102,7 @@ fn a_custom_flux_equals_the_built_in_one_and_a_scalar_that_diverges_is_named() {
     assert_eq!(desk.json("own/case.json")["scalars"]["dye"]["flux"]["kind"], "custom");
     assert_close(&desk.array("own/final-dye.npy"), &desk.array("eddy/final-dye.npy"), 1e-5);
     desk.ok("check own/case.json --set scalars=null");
+    desk.ok("check own/case.json --set scalars.dye.flux={}").says("\"flux\": {\n        \"kind\": \"custom");
     desk.exits(3, &format!("{custom} --set model.parameters.prandtl=-0.1 --set time.end=10 -o wild"))
         .says("the scalar `dye` diverged")
         .says("scalar_flux");

@@ -1,6 +1,7 @@
 // Tests the folded terms with 2 TILE of the φ whose parity is `field`.
 // A quad of the matrix is (φ_m, φ_(m+2), φ_m′, φ_(m+2)′) in one plane, times its weight.
 #import solver/components
+#options SLIP
 #binds matrix result source
 #needs PLANES TERMS TILE TILES
 
@@ -10,7 +11,12 @@ fn store_tests(m: u32, tests: Components) {
 
 fn tested(sum: Components, values: Components, shears: mat2x4<real>, phi: vec2<real>) -> Components {
     let x = sum[0] + values[0] * phi.x + shears[0] * phi.y;
-    return Components(x, sum[1] + values[1] * phi.x + shears[1] * phi.y, sum[2] + values[2] * phi.x);
+#if SLIP
+    let z = sum[2] + values[2] * phi.y;
+#else
+    let z = sum[2] + values[2] * phi.x;
+#endif
+    return Components(x, sum[1] + values[1] * phi.x + shears[1] * phi.y, z);
 }
 
 fn run() {

@@ -1,5 +1,6 @@
 // Shen's bases: φ_m = L_m − L_(m+2), and ψ_m = φ_m − clamping(m) φ_(m+2), whose slope is −(2m + 3) φ_(m+1).
 // The state holds `w` in the ψ, and `eta`, η = ωz, in the φ. The mean has no η, and holds U + iV there.
+// Where the fluid slips along modelled walls, φ_m = cos κ_m (1 + z) and ψ_m = φ_m′.
 #import fft/modes
 #needs DEGREE HIGHEST_NORM
 
@@ -10,6 +11,14 @@ fn clamping(m: u32) -> real {
 // ∫ L_m², as the grid's quadrature gives it.
 fn norm(m: u32) -> real {
     return select(2.0 / real(2u * m + 1u), HIGHEST_NORM, m == DEGREE);
+}
+
+fn normal_wavenumber(m: u32) -> real {
+    return real(m) * (0.5 * PI);
+}
+
+fn normal_square(m: u32) -> real {
+    return normal_wavenumber(m) * normal_wavenumber(m);
 }
 
 fn mode(m: u32) -> vec3u {

@@ -1,7 +1,7 @@
 // Forms what is tested with φ and with φ′, in a plane and its mirror, and from those the parts that even and odd φ see.
 #import solver/channel/basis
 #import solver/components
-#options LOAD
+#options LOAD SLIP
 #binds result source
 #needs PLANES
 
@@ -25,7 +25,11 @@ fn tested_in(plane: u32) -> Tested {
 
 fn run() {
     let own = tested_in(here.z);
-    let mirror = tested_in(PLANES - 1u - here.z);
+    var mirror = tested_in(PLANES - 1u - here.z);
+#if SLIP
+    // The term along z is tested with φ′.
+    mirror.values[2] = -mirror.values[2];
+#endif
     store_result_even(here, own.values + mirror.values);
     store_result_odd(here, own.values - mirror.values);
     store_result_even_shears(here, own.shears - mirror.shears);

@@ -2,8 +2,9 @@
 // and the budget. v and `strain` are the departures from the plane's mean at this instant.
 #import solver/channel/true_pressure
 #import solver/stress
-#binds means
-#needs SUMS Profile packed
+#options SLIP
+#binds means settings
+#needs POINTS SUMS Profile packed
 
 fn sample(at: vec3u) -> array<Quad, SUMS> {
     let plane = vec3u(0u, 0u, at.z);
@@ -43,5 +44,8 @@ fn sample(at: vec3u) -> array<Quad, SUMS> {
     own.eddy_viscosity = stress.eddy_viscosity;
     own.coefficient = stress.coefficient;
     own.clipped = real(stress.clipped);
+#if SLIP
+    own.wall_stress = settings[member].wall_fluxes[0][u32(2u * at.z >= POINTS.z)];
+#endif
     return packed(own);
 }

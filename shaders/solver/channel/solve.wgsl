@@ -1,49 +1,36 @@
 // Solves (mass + implicit · viscous) change = forcing − explicit · viscous · state for the terms of one parity of w
 // or of η, or with SCALARS of a scalar. Both matrices have five bands, and are factored as U D Uᵀ from the highest term down.
-//   STEP: a stage of the scheme of Spalart, Moser & Rogers (1991); word 0 is the stage.
-//   LOAD: the projection of a field.    Neither: the time derivative.
-#import solver/channel/basis
-#import solver/settings
-#options FLOW_RATE LOAD SCALARS STABILISED STEP
-#binds bands factors gradient previous result settings stabiliser state tests
-#needs FIRST_SCALAR TERMS
+#import solver/channel/stepping
+#options SCALARS STABILISED STEP
+#binds bands factors previous result stabiliser tests
+#needs TERMS
 
-const GAMMA = Vector(8.0 / 15.0, 5.0 / 12.0, 3.0 / 4.0);
-const ZETA = Vector(0.0, -17.0 / 60.0, -5.0 / 12.0);
-const BETA = Vector(37.0 / 160.0, 5.0 / 24.0, 1.0 / 6.0);
+fn subject() -> u32 {
+    return field / 2u;
+}
+
+// 0 for w, and 1 for η or for a scalar, which has the basis and the matrices of η.
+fn unknown() -> u32 {
+    return min(place(), 1u);
+}
 
 #if SCALARS
-// A scalar has the basis and the matrices of η.
-fn unknown() -> u32 { return 1u; }
-fn place() -> u32 { return FIRST_SCALAR + field / 2u; }
-fn molecular() -> real { return diffusivity(field / 2u); }
-fn stabilising() -> real { return settings[member].scalar_stabiliser; }
-
 fn forcing(m: u32) -> Quad {
-    var test = load_tests_field(mode(m), field / 2u);
+    var test = load_tests_field(mode(m), subject());
 #if STEP
     // A uniform source tests as 2 with φ_0 alone.
-    if m == 0u && holds_mean() { test.x += 2.0 * scalar_source(field / 2u); }
+    if m == 0u && holds_mean() { test.x += 2.0 * scalar_source(subject()); }
 #endif
     return test;
 }
 #else
-// 0 for w and 1 for η, which are solved alike.
-fn unknown() -> u32 { return field / 2u; }
-fn place() -> u32 { return unknown(); }
-fn molecular() -> real { return viscosity(); }
-fn stabilising() -> real { return settings[member].stabiliser; }
-
 fn forcing(m: u32) -> Quad {
     if unknown() == 0u {
         let normal = load_tests_z(mode(m)) - clamping(m) * load_tests_z(mode(m + 2u));
         let divergence = plane_divergence(load_tests_x(mode(m + 1u)), load_tests_y(mode(m + 1u)));
         return squared_wavenumbers() * normal + real(2u * m + 3u) * divergence;
     }
-    let x = load_tests_x(mode(m));
-    let y = load_tests_y(mode(m));
-    let curl = plane_curl(x, y);
-    return select(curl, Quad(x.x, y.x, curl.zw), holds_mean());
+    return vorticity_test(load_tests_x(mode(m)), load_tests_y(mode(m)));
 }
 #endif
 
@@ -74,14 +61,6 @@ fn bands_of(m: u32) -> Bands {
 // One row of a symmetric matrix times the state, from the bands of that row and of the two below it.
 fn applied(own: mat3x2<real>, below: mat3x2<real>, next: mat3x2<real>, values: mat3x4<real>, above: mat2x4<real>) -> Quad {
     return own[0].xxyy * values[0] + own[1].xxyy * above[0] + own[2].xxyy * above[1] + below[1].xxyy * values[1] + next[2].xxyy * values[2];
-}
-
-fn state_at(m: u32) -> Quad {
-#if LOAD
-    return Quad();
-#else
-    return load_state_field(mode(m), place());
-#endif
 }
 
 // What the two terms above the current one have left, nearer first.
@@ -159,7 +138,7 @@ fn run() {
     // What the terms below contribute to the next two.
     var owed = mat2x4<real>();
 #if STEP
-    let shift = shift_less_one(select(real(0.0), settings[member].frame * dt, stage == 2u));
+    let shift = shift_less_one();
 #endif
     for (var index = 0u; index < count; index++) {
         let at = mode(parity + 2u * index);
@@ -167,41 +146,9 @@ fn run() {
         let change = load_factors_field(at, field - parity + 1u) - owed[0];
         owed = mat2x4(owed[1] + multipliers.xxyy * change, multipliers.zzww * change);
 #if STEP
-        let before = load_state_field(at, place());
-        let after = before + change;
-        store_state_field(at, place(), before + (change + shift.xxzz * after + shift.yyww * times_i(after)));
+        advance(at, change, shift);
 #else
         store_result_field(at, place(), change);
 #endif
     }
 }
-
-#if STEP
-// exp(−i kx distance) − 1 by its series, which carries the modes from the moving frame back to the walls' own.
-fn shift_less_one(distance: real) -> Quad {
-    let angles = -distance * wavenumbers_x(here.x);
-    var sum = Quad();
-    for (var order = select(28u, 0u, distance == 0.0); order > 0u; order--) {
-        sum = times_i(sum + Quad(1.0, 0.0, 1.0, 0.0)) * (angles / real(order));
-    }
-    return sum;
-}
-
-// The change of the bulk velocity, which is the first coefficient of U. A uniform force tests as 2 with φ_0 alone.
-fn driven(unforced: real, bulk: real, pivot: real, duration: real) -> real {
-#if SCALARS
-    return unforced;
-#else
-#if FLOW_RATE
-    let change = drive() - bulk;
-    let impulse = 0.5 * (change - unforced) * pivot;
-#else
-    let impulse = drive() * duration;
-    let change = unforced + 2.0 * impulse / pivot;
-#endif
-    let earlier = select(load_gradient(vec3u()), Quad(), word(0u) == 0u);
-    store_gradient(vec3u(), earlier + Quad(impulse / time_step(), 0.0, 0.0, 0.0));
-    return change;
-#endif
-}
-#endif

@@ -1,6 +1,7 @@
 // From coefficients in the φ to (u, v, w, ∂u/∂z, ∂v/∂z) in 2 TILE planes of the lower half, and in their mirrors.
-// A quad of the matrix is (φ_m in two planes, then φ_m′ in the same two).
+// A quad of the matrix is (φ_m in two planes, then φ_m′ in the same two). With SLIP, w is a sum of the φ′.
 #import solver/components
+#options SLIP
 #binds matrix result source
 #needs PLANES TERMS TILE TILES
 
@@ -41,7 +42,12 @@ fn put_plane(plane: u32, velocity: Components, slopes: mat2x4<real>) {
 }
 
 fn values_in(sums: Sums, lane: u32) -> Components {
-    return Components(select(sums.u[0], sums.u[1], lane == 1u), select(sums.v[0], sums.v[1], lane == 1u), select(sums.w[0], sums.w[1], lane == 1u));
+#if SLIP
+    let w = select(sums.w[2], sums.w[3], lane == 1u);
+#else
+    let w = select(sums.w[0], sums.w[1], lane == 1u);
+#endif
+    return Components(select(sums.u[0], sums.u[1], lane == 1u), select(sums.v[0], sums.v[1], lane == 1u), w);
 }
 
 fn slopes_in(sums: Sums, lane: u32) -> mat2x4<real> {
@@ -51,7 +57,11 @@ fn slopes_in(sums: Sums, lane: u32) -> mat2x4<real> {
 // In the mirror, the values of the odd φ and the slopes of the even φ change their sign.
 fn store_plane(plane: u32, even: Sums, odd: Sums, lane: u32) {
     if 2u * plane >= PLANES { return; }
-    put_plane(PLANES - 1u - plane, values_in(even, lane) - values_in(odd, lane), slopes_in(odd, lane) - slopes_in(even, lane));
+    var mirrored = values_in(even, lane) - values_in(odd, lane);
+#if SLIP
+    mirrored[2] = -mirrored[2];
+#endif
+    put_plane(PLANES - 1u - plane, mirrored, slopes_in(odd, lane) - slopes_in(even, lane));
     put_plane(plane, values_in(even, lane) + values_in(odd, lane), slopes_in(odd, lane) + slopes_in(even, lane));
 }
 

@@ -2,9 +2,9 @@
 #import closure/flow
 #import solver/measure
 #import solver/settings
-#options WALLS
-#binds divergence gradient plane_weights
-#needs POINTS TEAM Totals
+#options SLIP WALLS
+#binds divergence gradient plane_weights settings
+#needs POINTS TEAM Totals WALL_COUNT
 
 fn resolved(at: vec3u) -> Totals {
     let strain = strain_at(at);
@@ -13,7 +13,11 @@ fn resolved(at: vec3u) -> Totals {
     var own = totals_of(velocity_at(at));
     own.strain_square = 2.0 * contract(strain, strain);
 #if WALLS
+#if SLIP
+    own.wall_stress = (settings[member].wall_fluxes[0][0] + settings[member].wall_fluxes[0][1]) / real(WALL_COUNT);
+#else
     own.wall_stress = (2.0 * viscosity() * strain[0].z - stress_at(at).shear.y) * plane_weights_at(at.z).y;
+#endif
     own.pressure_gradient = load_gradient(vec3u()).x;
 #endif
     return own;

@@ -11,6 +11,7 @@ use super::summary::{Status, Summary};
 use super::{Run, Sheet, delivery, files, number, text_cell};
 use crate::case::{CLOSURE_COPY, Spec, TABLE_COPY};
 use crate::error::{Error, ErrorKind, Result};
+use crate::measurement::scalars::FLUX_DEPARTURE;
 use crate::remarks::Remarks;
 use crate::syntax::text::{excerpt, plain};
 use average::Average;
@@ -61,26 +62,48 @@ fn summarise(results: &Results, members: &[usize]) -> Option<Summary> {
     Some(pool)
 }
 
+/// Why the averages of a scalar need more time, if this figure shows it.
+pub fn scalar_doubt(figure: &str, value: f64) -> Option<String> {
+    FLUX_DEPARTURE.scalar_in(figure).filter(|_| value > MOST_SHEAR_ERROR).map(|name| {
+        format!(
+            "the averages of `{name}` have not converged: its total flux departs from that of a steady state by {:.1} % of the \
+             wall's. Raise `statistics.start` and `time.end`, and --resume",
+            100.0 * value
+        )
+    })
+}
+
 /// Why a pool's averages need more time or more seeds.
-pub fn doubt(pool: &Summary) -> Option<String> {
+pub fn doubts(pool: &Summary) -> Vec<String> {
     let departure = pool.figure(CHECKS[0]);
-    (departure > MOST_SHEAR_ERROR).then(|| {
+    let of_flow = (departure > MOST_SHEAR_ERROR).then(|| {
         format!(
             "the pooled averages have not converged: the total shear stress departs from a line by {:.1} % of the wall stress. \
              Raise `statistics.start` and `time.end`, or add seeds",
             100.0 * departure
         )
-    })
+    });
+    of_flow.into_iter().chain(pool.figures.keys().filter_map(|name| scalar_doubt(name, pool.figure(name)))).collect()
+}
+
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().map(f64::abs).fold(0.0, f64::max)
+}
+
+/// The largest sum of a channel's budget over its peak production. The work of a wall model's force is none of its terms.
+pub fn budget_residual(spec: &Spec, budget: &Sheet) -> f64 {
+    let lowest = spec.wall_law().map_or(0.0, |law| law.height / spec.depth());
+    let sums = budget.points("z", "sum").into_iter().filter(|[z, _]| *z >= lowest);
+    largest(sums.map(|[_, sum]| sum)) / largest(budget.column("production"))
 }
 
 fn check_channel(run: &mut Run) {
-    let largest = |values: Vec<f64>| values.into_iter().map(f64::abs).fold(0.0, f64::max);
     let departures = run.profiles.points("z", "total_shear_stress").into_iter().map(|[z, stress]| stress - (1.0 - z));
-    let residual = largest(run.budget.column("sum")) / largest(run.budget.column("production"));
-    for (name, value) in CHECKS.into_iter().zip([largest(departures.collect()), residual]) {
+    let residual = budget_residual(&run.spec, &run.budget);
+    for (name, value) in CHECKS.into_iter().zip([largest(departures), residual]) {
         run.summary.figures.insert(name.to_owned(), value.into());
     }
-    run.summary.add_warnings(doubt(&run.summary).as_slice());
+    run.summary.add_warnings(&doubts(&run.summary));
 }
 
 fn write(sweep: &Path, results: &Results, folder: &Path, summary: Summary, remarks: &mut Remarks) -> Result<Summary> {

@@ -4,6 +4,7 @@ use super::axis::Axis;
 use super::box_figures::history;
 use super::overlay::Overlay;
 use super::plot::Figure;
+use super::wall_figures::{self, reynolds_span, shaded};
 use crate::output::Run;
 use crate::output::Sheet;
 use crate::output::rounded;
@@ -26,7 +27,16 @@ fn columns(overlay: &Overlay, mut figure: Figure, sheet: fn(&Run) -> &Sheet, qua
         let known = column.split('+').next().unwrap_or(column).trim_end_matches("_with_subgrid");
         overlay.add_references(&mut figure, (index, name), ["z_plus", known]);
     }
-    figure
+    shaded(figure, overlay)
+}
+
+/// The axis of z⁺. It is logarithmic where the Reynolds numbers lie far apart.
+pub fn heights(overlay: &Overlay, logarithmic: bool) -> Axis {
+    match logarithmic || reynolds_span(overlay) > 10.0 {
+        true if overlay.runs.iter().any(|run| run.spec.has_resolved_walls()) => Axis::log("z⁺").from(0.5),
+        true => Axis::log("z⁺"),
+        false => Axis::linear("z⁺").from(0.0),
+    }
 }
 
 fn profile(overlay: &Overlay, title: &str, axes: [Axis; 2], quantities: &[(&str, &str)]) -> Figure {
@@ -35,12 +45,9 @@ fn profile(overlay: &Overlay, title: &str, axes: [Axis; 2], quantities: &[(&str,
 }
 
 fn budget(overlay: &Overlay, title: &str, caption: &str, quantities: &[(&str, &str)]) -> Figure {
-    let figure = Figure::new(
-        title,
-        caption,
-        Axis::linear("z⁺").from(0.0).up_to(BUDGET_HEIGHT),
-        Axis::linear("gain, in wall units"),
-    );
+    let is_resolved = overlay.runs.iter().any(|run| run.spec.has_resolved_walls());
+    let x = if is_resolved { Axis::linear("z⁺").from(0.0).up_to(BUDGET_HEIGHT) } else { heights(overlay, false) };
+    let figure = Figure::new(title, caption, x, Axis::linear("gain, in wall units"));
     columns(overlay, figure, |run| &run.budget, quantities)
 }
 
@@ -48,7 +55,7 @@ fn production_over_dissipation(overlay: &Overlay) -> Figure {
     let mut figure = Figure::new(
         "Production over dissipation",
         "The dissipation is the viscous plus the subgrid one of eq 31.",
-        Axis::log("z⁺").from(1.0),
+        heights(overlay, true),
         Axis::linear("P/ε").from(0.0),
     );
     let ratios = [("", "with the subgrid production"), ("_resolved", "resolved production")];
@@ -92,8 +99,10 @@ fn line_spectra(overlay: &Overlay, direction: usize) -> Figure {
 }
 
 pub fn figures(overlay: &Overlay) -> Vec<Figure> {
-    let (linear, log) = (|| Axis::linear("z⁺").from(0.0), || Axis::log("z⁺").from(0.5));
+    let (linear, log) = (|| heights(overlay, false), || heights(overlay, true));
     let mut figures = vec![profile(overlay, "Mean velocity", [log(), Axis::linear("U⁺").from(0.0)], &[("u_plus", "")])];
+    wall_figures::add_law(overlay, &mut figures[0]);
+    figures.extend(wall_figures::figures(overlay));
     let intensities = [("u_rms", "streamwise"), ("v_rms", "spanwise"), ("w_rms", "wall-normal")];
     if overlay.is_single() {
         figures.push(profile(

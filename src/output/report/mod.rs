@@ -10,6 +10,7 @@ pub mod plot;
 mod references;
 mod scalar_figures;
 pub mod sweep_figures;
+mod wall_figures;
 
 use std::path::{Path, PathBuf};
 
@@ -18,12 +19,11 @@ use super::reference::{self, Dataset};
 use super::results::{Definition, Results, is_seed};
 use super::rounded;
 use super::summary::Summary;
-use crate::case::{Reference, Spec};
+use crate::case::Reference;
 use crate::error::{Error, Result};
 use crate::measurement::scalars::HEADLINES;
 use crate::output::Run;
 use crate::remarks::Remarks;
-use crate::syntax::text::plain;
 use overlay::Overlay;
 use page::Page;
 
@@ -76,16 +76,6 @@ fn by_geometry(runs: &[Run]) -> (Vec<&Run>, Vec<&Run>) {
     runs.iter().partition(|run| run.spec.is_channel())
 }
 
-/// The closure with its options.
-fn closure(spec: &Spec) -> String {
-    let option = |(key, value): (&String, &serde_json::Value)| {
-        format!("{key} {}", value.as_f64().map_or_else(|| plain(value), |number| rounded(number, 4)))
-    };
-    let options: Vec<String> = spec.model.iter().filter(|(key, _)| *key != "kind").map(option).collect();
-    let kind = spec.model.get("kind").map(plain).unwrap_or_default();
-    if options.is_empty() { kind } else { format!("{kind} ({})", options.join(", ")) }
-}
-
 /// Each warning of the runs once, with the first run that has it.
 fn warnings(runs: &[Run]) -> Vec<String> {
     let mut found: Vec<(&String, &Run, usize)> = Vec::new();
@@ -122,7 +112,7 @@ fn table(runs: &[Run]) -> Vec<Vec<String>> {
             label.clone(),
             summary.status.name().to_owned(),
             spec.solver.name().to_owned(),
-            closure(spec),
+            overlay::closure(spec),
             grid,
             rounded(summary.time, 6),
             summary.steps.to_string(),

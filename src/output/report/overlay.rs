@@ -1,15 +1,17 @@
 //! The runs and reference data of a report, and the colours that tell them apart.
 
 use super::plot::{Figure, Mark, Series};
-use crate::output::Run;
+use crate::case::Spec;
 use crate::output::reference::Dataset;
+use crate::output::{Run, rounded};
+use crate::syntax::text::plain;
 
 /// The palette of Okabe & Ito (2008), which the colour-blind can tell apart, without its faint yellow.
 const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 /// Beyond this many groups, colour runs along a ramp that also varies in lightness.
 const MOST_NAMED: usize = 21;
 const RAMP: [[f64; 3]; 3] = [[50.0, 20.0, 100.0], [30.0, 145.0, 140.0], [225.0, 190.0, 30.0]];
-const INK: &str = "#333333";
+pub const INK: &str = "#333333";
 
 /// The colour at `share` of the way along evenly spaced stops.
 pub fn blend(stops: &[[f64; 3]; 3], share: f64) -> [u8; 3] {
@@ -24,6 +26,16 @@ pub fn style(index: usize, count: usize) -> (String, usize, bool) {
     }
     let [red, green, blue] = blend(&RAMP, index as f64 / (count - 1) as f64);
     (format!("#{red:02x}{green:02x}{blue:02x}"), 0, (0..6).any(|stop| stop * (count - 1) / 5 == index))
+}
+
+/// The closure with its options.
+pub fn closure(spec: &Spec) -> String {
+    let option = |(key, value): (&String, &serde_json::Value)| {
+        format!("{key} {}", value.as_f64().map_or_else(|| plain(value), |number| rounded(number, 4)))
+    };
+    let options: Vec<String> = spec.model.iter().filter(|(key, _)| *key != "kind").map(option).collect();
+    let kind = spec.model.get("kind").map(plain).unwrap_or_default();
+    if options.is_empty() { kind } else { format!("{kind} ({})", options.join(", ")) }
 }
 
 pub struct Overlay<'a> {

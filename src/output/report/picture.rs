@@ -53,8 +53,8 @@ pub fn figure(run: &Run) -> Option<Figure> {
             ((index % PIXELS) as f64 + 0.5) / PIXELS as f64 * ny as f64,
             height * (1.0 - ((index / PIXELS) as f64 + 0.5) / PIXELS as f64),
         );
-        let plane = heights.partition_point(|&own| own <= z) - 1;
-        let up = (z - heights[plane]) / (heights[plane + 1] - heights[plane]);
+        let plane = heights.partition_point(|&own| own <= z).clamp(1, heights.len() - 1) - 1;
+        let up = ((z - heights[plane]) / (heights[plane + 1] - heights[plane])).clamp(0.0, 1.0);
         let column = |y: usize| (1.0 - up) * values[y % ny * nz + plane] + up * values[y % ny * nz + (plane + 1) % nz];
         let value = (1.0 - y.fract()) * column(y as usize) + y.fract() * column(y as usize + 1);
         blend(&BLUE_TO_ORANGE, 0.5 + 0.5 * value / limit)

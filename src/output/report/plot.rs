@@ -62,6 +62,8 @@ pub struct Figure {
     pub series: Vec<Series>,
     /// A picture that fills the plotting area, as a data URL, with its height over its width.
     pub image: Option<(String, f64)>,
+    /// The x up to which the plotting area is shaded, and what that means.
+    pub shaded: Option<(f64, &'static str)>,
 }
 
 fn shorten(text: &str, letters: usize) -> String {
@@ -232,6 +234,14 @@ impl Figure {
         // A nested picture clips what lies outside it.
         let _ = write!(body, r#"<svg {area} viewBox="{left} {top} {width} {height}">"#);
         let [x, y] = &scales;
+        if let Some((edge, label)) = self.shaded.filter(|(edge, _)| self.x.admits(*edge)) {
+            let (across, below) = ((x.place(edge) - left).clamp(0.0, width), top + 16.0);
+            let _ = write!(
+                body,
+                r##"<rect x="{left}" y="{top}" width="{across:.1}" height="{height}" fill="#000" fill-opacity="0.07"/>"##
+            );
+            let _ = write!(body, r##"<text x="{}" y="{below}" fill="#555">{label}</text>"##, left + 6.0);
+        }
         for series in &self.series {
             let shown: Vec<[f64; 2]> = series.points.iter().copied().filter(|&point| self.shows(point)).collect();
             let most = if matches!(series.mark, Mark::Points(_)) { 90 } else { MOST_POINTS };

@@ -1,8 +1,10 @@
 //! The figures of the scalars, in a box and in a channel.
 
 use super::axis::Axis;
+use super::channel_figures::heights;
 use super::overlay::Overlay;
 use super::plot::Figure;
+use super::wall_figures::shaded;
 use crate::measurement::Measurement;
 use crate::measurement::scalars::*;
 use crate::output::{Run, Sheet};
@@ -70,12 +72,12 @@ impl Drawing<'_> {
 
     fn in_a_channel(&self) -> Vec<Figure> {
         let profile = |title: &str, axes: [Axis; 2], columns: &[(Measurement, &str)]| {
-            self.figure(title, ("z_plus", axes), |run| run.profiles.clone(), columns)
+            shaded(self.figure(title, ("z_plus", axes), |run| run.profiles.clone(), columns), self.overlay)
         };
         let (height, both) =
-            (|| Axis::linear("z⁺").from(0.0), |whole, part| [(whole, "resolved plus subgrid"), (part, "resolved")]);
+            (|| heights(self.overlay, false), |whole, part| [(whole, "resolved plus subgrid"), (part, "resolved")]);
         vec![
-            profile("mean", [Axis::log("z⁺").from(0.5), Axis::linear("θ⁺").from(0.0)], &[(PLUS, "")]),
+            profile("mean", [heights(self.overlay, true), Axis::linear("θ⁺").from(0.0)], &[(PLUS, "")]),
             profile("intensity", [height(), Axis::linear("rms⁺").from(0.0)], &both(RMS, RESOLVED_RMS)),
             profile("wall-normal flux", [height(), Axis::linear("⟨w′θ′⟩⁺")], &both(FLUX, RESOLVED_FLUX)),
             self.history("volume mean", "⟨θ⟩", &[(MEAN, "")]),

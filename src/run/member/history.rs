@@ -46,7 +46,8 @@ impl Member {
             PRESSURE_GRADIENT => match spec.driving() {
                 Some(Driving::PressureGradient(given)) => given,
                 // Before the first step, it is what balances the walls.
-                _ => converted(mean(totals, if clock.step == 0 { WALL_STRESS } else { PRESSURE_GRADIENT })),
+                _ if clock.step == 0 => converted(mean(totals, WALL_STRESS) * spec.length_unit() / spec.depth()),
+                _ => converted(mean(totals, PRESSURE_GRADIENT)),
             },
             PRESSURE_ITERATIONS if iterates => clock.iterations.into(),
             PRESSURE_ITERATIONS => f64::from(clock.step > 0),

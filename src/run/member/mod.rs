@@ -3,6 +3,7 @@
 mod health;
 mod history;
 pub mod scalars;
+mod walls;
 
 use serde::{Deserialize, Serialize};
 
@@ -69,7 +70,7 @@ impl Member {
     pub fn new(case: &Case, start: Speeds, frame: [f64; 3]) -> Self {
         let (spec, length) = (&case.spec, case.spec.length_unit());
         let driven = match (spec.driving(), spec.forcing) {
-            (Some(Driving::PressureGradient(gradient)), _) => (gradient.abs() * length).sqrt(),
+            (Some(Driving::PressureGradient(gradient)), _) => (gradient.abs() * spec.depth()).sqrt(),
             (Some(Driving::BulkVelocity(bulk)), _) => bulk.abs(),
             (None, forcing) => forcing.map_or(0.0, |forcing| (forcing.power * length).cbrt()),
         };
@@ -194,7 +195,7 @@ impl Member {
         let (drive, reach) = match (spec.driving(), spec.forcing) {
             (Some(Driving::PressureGradient(gradient)), _) => {
                 let gradient = gradient * length / (speed * speed);
-                (gradient, gradient.abs() * (0.5 / viscosity).min(end))
+                (gradient, gradient.abs() * (0.5 * (spec.depth() / length).powi(2) / viscosity).min(end))
             }
             (Some(Driving::BulkVelocity(bulk)), _) => (bulk / speed, 1.5),
             (None, forcing) => {
@@ -207,7 +208,7 @@ impl Member {
         let forced = solver::force_rate(&self.case) * self.time_unit() * spec.time.cfl.unwrap_or(1.0) / FORCING_NUMBER;
         let mut constants = Settings::default().constants;
         constants.iter_mut().zip(self.case.model.constants()).for_each(|(slot, value)| *slot = value);
-        self.with_scalars(Settings {
+        self.with_walls(self.with_scalars(Settings {
             viscosity,
             cfl: spec.time.cfl.unwrap_or(1.0),
             inverse_cap: f64::from(spec.time.capped) / spec.stable_cfl(),
@@ -219,6 +220,6 @@ impl Member {
             velocity_unit: speed,
             constants,
             ..Settings::default()
-        })
+        }))
     }
 }

@@ -1,6 +1,6 @@
 //! A member's scalars, between the case's units and the device's.
 //!
-//! The device holds θ less an offset, and in a channel less the line between its wall values. So a temperature of 300 K that
+//! The device holds θ less an offset, and in a resolved channel less the line between its wall values. So a temperature of 300 K that
 //! varies by a thousandth keeps all its digits in f32.
 
 use serde::{Deserialize, Serialize};
@@ -13,6 +13,10 @@ use crate::measurement::history::{BULK_VELOCITY, MEAN_V, MEAN_W};
 use crate::measurement::scalars::*;
 use crate::solver::control::Settings;
 use crate::solver::scalar_lanes::{Moment, QUADS};
+
+/// The largest D dt/δ² in a channel, and D k_min² dt in a box with a mean gradient. Diffusion is stable at any step there, but
+/// the largest scales would be wrong at a longer one.
+const CONDUCTION_NUMBERS: [f64; 2] = [0.01, 0.1];
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Scale {
@@ -41,7 +45,7 @@ impl Member {
     /// What is taken from a scalar in each plane, before the rest is divided by its unit.
     fn background(&self, index: usize, offset: f64) -> Vec<f64> {
         let (spec, scalar) = (&self.case.spec, &self.case.spec.scalars[index]);
-        match spec.is_channel() {
+        match spec.has_resolved_walls() {
             true => spec.levels().iter().map(|&z| scalar.conducted(z)).collect(),
             false => vec![offset; spec.size()[2]],
         }
@@ -50,7 +54,7 @@ impl Member {
     /// The gradient α that the device adds to a scalar's own, for each of its units of length.
     fn mean_gradient(&self, index: usize) -> [f64; 3] {
         let (spec, scalar) = (&self.case.spec, &self.case.spec.scalars[index]);
-        let across = [0.0, 0.0, scalar.conducted(1.0) - scalar.conducted(0.0)];
+        let across = [0.0, 0.0, (scalar.conducted(1.0) - scalar.conducted(0.0)) * f64::from(spec.has_resolved_walls())];
         scalar.gradient.map_or(across, |gradient| gradient.map(|part| part * spec.length_unit()))
     }
 
@@ -75,8 +79,11 @@ impl Member {
                 if spec.is_channel() { spec.scalars[index].conducted(0.0) } else { values.moments().sum / points };
             let values = values.plus_profile(&Vec::from_iter(self.background(index, offset).iter().map(|own| -own)));
             let moments = values.moments();
-            let sizes =
-                self.mean_gradient(index).into_iter().chain([self.source(index), (moments.squares / points).sqrt()]);
+            let sizes = self.mean_gradient(index).into_iter().chain([
+                spec.scalars[index].conducted(1.0) - spec.scalars[index].conducted(0.0),
+                self.source(index),
+                (moments.squares / points).sqrt(),
+            ]);
             let unit = Some(sizes.map(f64::abs).fold(0.0, f64::max)).filter(|unit| unit.is_normal()).unwrap_or(1.0);
             (Scale { unit, offset, peak: moments.largest / unit }, values.scaled(unit.recip(), 0.0))
         };
@@ -104,6 +111,11 @@ impl Member {
             settings.sources[index] = self.source(index) / scale.unit;
             settings.flux_factors[index] = scalar.flux.factor();
             settings.scalar_units[index] = scale.unit;
+            let number = match self.case.spec.is_channel() {
+                true => CONDUCTION_NUMBERS[0],
+                false => CONDUCTION_NUMBERS[1] / f64::from(self.mean_gradient(index) != [0.0; 3]),
+            };
+            settings.least_rate = settings.least_rate.max(settings.cfl * self.diffusivity(index) / number);
         }
         settings
     }

@@ -127,10 +127,11 @@ impl<'a> Slot<'a> {
         let status = if member.has_diverged() { Status::Diverged } else { status };
         let statistics =
             if member.has_diverged() { Default::default() } else { statistics::averages(member, readings) };
-        match (status, statistics.fault, statistics.doubt.filter(|_| !self.context.judges_averages)) {
-            (Status::Done, None, Some(doubt)) if self.job.is_pooled => self.warnings.push(doubt),
-            (Status::Done, Some(warning), _) | (Status::Done, _, Some(warning)) => self.warn(warning),
-            _ => {}
+        if status == Status::Done {
+            statistics.fault.into_iter().for_each(|fault| self.warn(fault));
+            for doubt in statistics.doubts.into_iter().filter(|_| !self.context.judges_averages) {
+                if self.job.is_pooled { self.warnings.push(doubt) } else { self.warn(doubt) }
+            }
         }
         let present = [history::ENERGY, history::SUBGRID_ENERGY, history::DISSIPATION, history::SUBGRID_DISSIPATION]
             .map(|column| column.name.to_owned());

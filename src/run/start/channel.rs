@@ -4,20 +4,22 @@ use rustfft::num_complex::Complex64;
 
 use super::Dice;
 use crate::case::{Driving, Spec};
+use crate::column::Column;
 use crate::field::{Field, Volume, sum_modes};
-use crate::legendre::{Lobatto, polynomials};
-use crate::wall_laws;
+use crate::legendre::polynomials;
 
 /// The noise: its rms in each component over u_τ, its largest wavenumber times δ, and its polynomials in z.
 const NOISE: f64 = 1.5;
 const HIGHEST_WAVENUMBER: f64 = 12.0;
 const POLYNOMIALS: usize = 8;
 
-/// Reichardt's (1951) profile in each plane of `grid`, in the units of `spec` and along its driving.
-fn reichardt(spec: &Spec, grid: &Lobatto) -> Vec<f64> {
-    let friction = signed_friction(spec);
-    let plus = |z: &f64| (1.0 - z.abs()) * spec.length_unit() * friction.abs() / spec.viscosity;
-    grid.nodes.iter().map(|z| friction * wall_laws::reichardt(plus(z))).collect()
+/// The mean velocity that is expected of `spec` at these shares of δ, in its units and along its driving.
+fn profile(spec: &Spec, shares: &[f64]) -> Vec<f64> {
+    shares.iter().map(|&share| signed_friction(spec) * spec.expected_velocity(share)).collect()
+}
+
+fn shares(spec: &Spec) -> Vec<f64> {
+    spec.levels().into_iter().map(|level| spec.wall_share(level)).collect()
 }
 
 fn signed_friction(spec: &Spec) -> f64 {
@@ -30,7 +32,7 @@ fn signed_friction(spec: &Spec) -> f64 {
 }
 
 /// Scales the whole field to the bulk velocity, if that is what drives it.
-fn with_flow_rate(field: Field, spec: &Spec, grid: &Lobatto) -> Field {
+fn with_flow_rate(field: Field, spec: &Spec, grid: &Column) -> Field {
     let Some(Driving::BulkVelocity(wanted)) = spec.driving() else { return field };
     let (along, mut sums) = (&field.parts()[0], vec![0.0; field.size[2]]);
     along.read(&along.slab(2, 0..sums.len()), [0, 0, 1], |plane, value| sums[plane] += value);
@@ -39,7 +41,7 @@ fn with_flow_rate(field: Field, spec: &Spec, grid: &Lobatto) -> Field {
 }
 
 /// Smooth random noise with unit rms in each component, on the coarsest planes that hold its modes.
-fn noise(spec: &Spec, grid: &Lobatto, seed: u64) -> Field {
+fn noise(spec: &Spec, grid: &Column, seed: u64) -> Field {
     let (fine, lowest) = (spec.size(), spec.lowest_wavenumbers());
     let reach = [0, 1].map(|axis| ((HIGHEST_WAVENUMBER / lowest[axis]) as i64).max(2).min(fine[axis] as i64 / 4));
     let size = [2 * reach[0] as usize + 1, 2 * reach[1] as usize + 1, fine[2]];
@@ -63,8 +65,8 @@ fn noise(spec: &Spec, grid: &Lobatto, seed: u64) -> Field {
 }
 
 pub fn turbulent(spec: &Spec, seed: u64) -> Field {
-    let grid = Lobatto::new(spec.size()[2]);
-    let (mean, noise, friction) = (reichardt(spec, &grid), noise(spec, &grid, seed), signed_friction(spec));
+    let grid = spec.column(spec.size()[2]);
+    let (mean, noise, friction) = (profile(spec, &shares(spec)), noise(spec, &grid, seed), signed_friction(spec));
     let coarse = Field::in_precision(noise.size, spec.precision, |component, at| {
         let envelope = 1.0 - grid.nodes[at[2]].powi(8);
         let envelope = if component == 2 { envelope * envelope } else { envelope };
@@ -74,16 +76,26 @@ pub fn turbulent(spec: &Spec, seed: u64) -> Field {
     (0..2).fold(with_flow_rate(coarse, spec, &grid), refine)
 }
 
-/// Carries a field to another Reynolds number or driving: it scales with u_τ, and its mean changes as Reichardt's does.
+/// Carries a field to another Reynolds number or driving: it scales with u_τ, and its mean changes as the wall's law does.
 pub fn rescaled(field: Field, source: &Spec, spec: &Spec) -> Field {
-    let flow = |spec: &Spec| (spec.driving(), spec.viscosity, spec.domain[2]);
+    let flow = |spec: &Spec| {
+        (
+            spec.driving(),
+            spec.viscosity,
+            spec.depth(),
+            spec.wall_law().map(|law| [law.kappa, law.intercept, law.roughness]),
+        )
+    };
     let ratio = signed_friction(spec) / signed_friction(source);
     if flow(source) == flow(spec) || !ratio.is_normal() {
         return field;
     }
-    let grid = Lobatto::new(field.size[2]);
-    let changes: Vec<f64> =
-        reichardt(spec, &grid).iter().zip(reichardt(source, &grid)).map(|(new, old)| new - ratio * old).collect();
+    let grid = spec.column(field.size[2]);
+    let changes: Vec<f64> = profile(spec, &shares(spec))
+        .iter()
+        .zip(profile(source, &shares(spec)))
+        .map(|(new, old)| new - ratio * old)
+        .collect();
     let changed = |component, part: Volume| if component == 0 { part.plus_profile(&changes) } else { part };
     with_flow_rate(field.scaled(ratio, [0.0; 3]).map_parts(changed), spec, &grid)
 }

@@ -181,7 +181,7 @@ fn from_file(
 ) -> Result<(Field, [f64; 3], Option<Flaw>)> {
     let (spec, mut imported) = (&case.spec, import::read(source, &case.spec)?);
     *layout = imported.layout.take();
-    let (run, flaw) = (imported.run.take(), imported.flaw.clone());
+    let (run, flaw) = (imported.run.clone(), imported.flaw.clone());
     remarks.join(imported.remarks.clone());
     let field = imported.resampled(spec).scaled(source.scale.unwrap_or(1.0), [0.0; 3]);
     let field = run.iter().fold(field, |field, run| channel::rescaled(field, run, spec));

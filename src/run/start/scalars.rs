@@ -10,13 +10,13 @@ use crate::wall_laws::kader;
 
 /// The mean profile of a turbulent channel. The source and the walls' difference each add their own.
 fn turbulent(spec: &Spec, scalar: &Scalar) -> Vec<f64> {
-    let (half, diffusivity) = (spec.length_unit(), scalar.diffusivity(spec.viscosity));
+    let (depth, diffusivity) = (spec.depth(), scalar.diffusivity(spec.viscosity));
     // So slow a flow only conducts, whatever its own speed.
-    let friction = spec.friction_velocity().unwrap_or_default().max(1e-3 * spec.viscosity.min(diffusivity) / half);
-    let law = |share: f64| kader(share * half * friction / spec.viscosity, share, spec.viscosity / diffusivity);
+    let friction = spec.friction_velocity().unwrap_or_default().max(1e-3 * spec.viscosity.min(diffusivity) / depth);
+    let law = |share: f64| kader(spec.smooth_height(share, friction), share, spec.viscosity / diffusivity);
     let value = |z: &f64| {
-        let own = law(1.0 - z.abs());
-        scalar.conducted(z.signum() * (1.0 - own / law(1.0))) + scalar.source * half / friction * own
+        let own = law(spec.wall_share(*z));
+        scalar.conducted(z.signum() * (1.0 - own / law(1.0))) + scalar.source * depth / friction * own
     };
     spec.levels().iter().map(value).collect()
 }

@@ -1,35 +1,37 @@
 //! The channel's profiles, its energy budget (eq 31 of Voelkl et al.) and its spectra, in measured wall units.
 
+use super::section::Section;
 use super::{Batches, Statistics, with_errors};
+use crate::case::LogLaw;
 use crate::closure::Gives;
-use crate::legendre::{Lobatto, dot};
-use crate::output::pooled::MOST_SHEAR_ERROR;
+use crate::legendre::dot;
+use crate::output::pooled::{self, MOST_SHEAR_ERROR, largest};
 use crate::output::{Sheet, files};
 use crate::run::member::Member;
+use crate::solver::channel::profile;
 use crate::solver::channel::profile::Term::{self, *};
-use crate::solver::channel::{profile, working_points};
 
 /// An average is doubted if the two halves' mean velocities differ by this share of the bulk velocity.
 const MOST_ASYMMETRY: f64 = 0.03;
 /// A flow whose largest w_rms⁺ is below this is laminar.
 const LEAST_TURBULENCE: f64 = 0.05;
 const FIGURES: [&str; 4] = ["re_tau", "bulk_velocity_plus", "centreline_velocity_plus", "skin_friction"];
-const WITH_ERRORS: [&str; 5] = ["u_plus", "u_rms", "v_rms", "w_rms", "uw"];
+const WITH_ERRORS: [&str; 6] = ["u_plus", "u_rms", "v_rms", "w_rms", "uw", "log_law_diagnostic"];
 
-/// One set of plane means, with δ = 1.
+/// One set of plane means, in the device's units.
 pub(super) struct Means<'a> {
     values: &'a [f64],
-    pub grid: &'a Lobatto,
+    pub section: &'a Section,
     viscosity: f64,
     /// Signed along the wall stress.
     pub friction: f64,
 }
 
 impl<'a> Means<'a> {
-    pub fn new(values: &'a [f64], grid: &'a Lobatto, viscosity: f64) -> Self {
-        let mut means = Self { values, grid, viscosity, friction: 1.0 };
-        let stress = means.shear_stress();
-        let wall = 0.5 * (stress[0] - stress[stress.len() - 1]);
+    pub fn new(values: &'a [f64], section: &'a Section) -> Self {
+        let mut means = Self { values, section, viscosity: section.viscosity, friction: 1.0 };
+        let stresses = section.wall_fluxes(&means.each(|t| t(WallStress)), &means.shear_stress());
+        let wall = stresses.iter().sum::<f64>() / section.walls as f64;
         means.friction = wall.abs().sqrt().copysign(wall);
         means
     }
@@ -39,22 +41,25 @@ impl<'a> Means<'a> {
         self.values.chunks(4 * profile::QUADS).map(|plane| value(&|term| plane[term as usize])).collect()
     }
 
+    fn modelled_stress(&self) -> Vec<f64> {
+        self.section.modelled_flux(&self.each(|t| t(WallStress)))
+    }
+
     fn shear_stress(&self) -> Vec<f64> {
-        self.each(|t| self.viscosity * t(MeanShear) - t(Uw) - t(Tau13))
+        let own = self.each(|t| self.viscosity * t(MeanShear) - t(Uw) - t(Tau13));
+        own.iter().zip(self.modelled_stress()).map(|(own, modelled)| own + modelled).collect()
     }
 
     fn re_tau(&self) -> f64 {
-        self.friction.abs() / self.viscosity
+        self.friction.abs() * self.section.depth / self.viscosity
     }
 
-    /// The mean of both halves from the wall to the centre, over `unit`. `parity` is −1 for what changes sign.
-    pub fn fold(&self, values: &[f64], parity: f64, unit: f64) -> Vec<f64> {
-        let pairs = values.iter().zip(values.iter().rev()).take(values.len().div_ceil(2));
-        pairs.map(|(lower, upper)| 0.5 * (lower + parity * upper) / unit).collect()
+    fn fold(&self, values: &[f64], parity: f64, unit: f64) -> Vec<f64> {
+        self.section.fold(values, parity, unit)
     }
 
     fn heights(&self) -> Sheet {
-        let heights = || self.grid.nodes.iter().take(self.grid.nodes.len().div_ceil(2)).map(|z| 1.0 + z);
+        let heights = || self.section.shares().take(self.section.rows());
         let mut sheet = Sheet::default();
         sheet.set_column("z", heights());
         sheet.set_column("z_plus", heights().map(|z| z * self.re_tau()));
@@ -63,8 +68,17 @@ impl<'a> Means<'a> {
 
     fn figures(&self) -> Vec<f64> {
         let velocity = self.each(|t| t(MeanU) / self.friction);
-        let bulk = self.grid.mean(&velocity);
-        vec![self.re_tau(), bulk, dot(&self.grid.interpolation(0.0), &velocity), 2.0 / (bulk * bulk)]
+        let bulk = self.section.grid.mean(&velocity);
+        vec![self.re_tau(), bulk, self.section.at_centre(&velocity), 2.0 / (bulk * bulk)]
+    }
+
+    /// The columns that only a wall model has.
+    fn add_modelled(&self, sheet: &mut Sheet, law: LogLaw) {
+        let unit = self.friction * self.friction.abs();
+        sheet.set_column("uw_subgrid", self.fold(&self.each(|t| t(Tau13)), -1.0, unit));
+        sheet.set_column("uw_modelled", self.fold(&self.modelled_stress(), -1.0, -unit));
+        let shears = self.fold(&self.each(|t| t(MeanShear)), -1.0, self.friction / (law.kappa * self.section.depth));
+        sheet.set_column("log_law_diagnostic", shears.iter().zip(self.section.shares()).map(|(shear, z)| shear * z));
     }
 
     fn profiles(&self, gives: Gives) -> Sheet {
@@ -107,12 +121,13 @@ impl<'a> Means<'a> {
         for (name, term, unit, given) in optional {
             sheet.set_column(name, self.fold(&self.each(|t| t(term)), 1.0, if given { unit } else { f64::NAN }));
         }
+        self.section.law.into_iter().for_each(|law| self.add_modelled(&mut sheet, law));
         sheet
     }
 
     /// The budget, and its imbalance over the volume as a share of the production.
     fn budget(&self) -> (Sheet, f64) {
-        let (matrix, nu) = (self.grid.differentiation(), self.viscosity);
+        let (matrix, nu) = (self.section.grid.differentiation(true), self.viscosity);
         let gain = |flux: Vec<f64>| -> Vec<f64> { matrix.iter().map(|row| -dot(row, &flux)).collect() };
         let terms = [
             ("production", self.each(|t| t(Production))),
@@ -123,7 +138,7 @@ impl<'a> Means<'a> {
             ("subgrid_diffusion", gain(self.each(|t| t(StressFlux)))),
         ];
         let sum: Vec<f64> = (0..matrix.len()).map(|plane| terms.iter().map(|(_, term)| term[plane]).sum()).collect();
-        let imbalance = self.grid.mean(&sum) / self.grid.mean(&terms[0].1);
+        let imbalance = self.section.grid.mean(&sum) / self.section.grid.mean(&terms[0].1);
         let further = [
             ("sum", sum),
             ("production_with_subgrid", self.each(|t| t(Production) + t(SubgridProduction))),
@@ -150,22 +165,25 @@ impl<'a> Means<'a> {
     fn spectra(&self, member: &Member, quads: &[f64]) -> Sheet {
         let (spec, plus) = (&member.case.spec, self.heights().column("z_plus"));
         let nearest = |height: &f64| {
-            (1..plus.len()).min_by(|&a, &b| (plus[a] - height).abs().total_cmp(&(plus[b] - height).abs()))
+            (usize::from(self.section.law.is_none())..plus.len())
+                .min_by(|&a, &b| (plus[a] - height).abs().total_cmp(&(plus[b] - height).abs()))
         };
         let mut planes: Vec<usize> = spec.statistics.heights.iter().filter_map(nearest).collect();
         planes.sort_unstable();
         planes.dedup();
-        let rows: Vec<&[[f64; 4]]> = quads.as_chunks().0.chunks(quads.len() / 4 / self.grid.nodes.len()).collect();
+        let rows: Vec<&[[f64; 4]]> =
+            quads.as_chunks().0.chunks(quads.len() / 4 / self.section.grid.nodes.len()).collect();
         let mut sheet = Sheet {
             columns: ["z_plus", "direction", "k_plus", "uu", "vv", "ww", "uw"].map(str::to_owned).to_vec(),
             rows: Vec::new(),
         };
         for (plane, axis) in planes.into_iter().flat_map(|plane| [(plane, 0), (plane, 1)]) {
-            let (step, first) = (spec.lowest_wavenumbers()[axis] / self.re_tau(), axis * spec.size()[0] / 2);
+            let (step, first) =
+                (spec.lowest_wavenumbers()[axis] * self.section.depth / self.re_tau(), axis * spec.size()[0] / 2);
             for mode in 0..spec.size()[axis] / 2 {
-                let (lower, upper) = (rows[plane][first + mode], rows[rows.len() - 1 - plane][first + mode]);
                 let density = |lane: usize, parity: f64| {
-                    0.5 * (lower[lane] + parity * upper[lane]) / (self.friction.powi(2) * step)
+                    let values: Vec<f64> = rows.iter().map(|row| row[first + mode][lane]).collect();
+                    self.fold(&values, parity, self.friction.powi(2) * step)[plane]
                 };
                 let uw = density(3, -1.0) * self.friction.signum();
                 sheet.rows.push(vec![
@@ -183,41 +201,40 @@ impl<'a> Means<'a> {
     }
 }
 
-fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().map(f64::abs).fold(0.0, f64::max)
-}
-
 pub fn statistics(member: &Member, batches: &Batches, spectra: &[f64]) -> Statistics {
-    let (spec, gives, viscosity) = (&member.case.spec, member.case.model.closure.gives, member.viscosity());
-    let (grid, values) = (Lobatto::new(working_points(spec)[2] as usize), batches.mean());
-    let means = Means::new(&values, &grid, viscosity);
+    let (spec, gives) = (&member.case.spec, member.case.model.closure.gives);
+    let (section, values) = (Section::new(member), batches.mean());
+    let means = Means::new(&values, &section);
     let (mut profiles, (budget, imbalance)) = (means.profiles(gives), means.budget());
+    let estimated: Vec<&str> = WITH_ERRORS.into_iter().filter(|name| profiles.has(name)).collect();
     let errors = batches.errors(|values| {
-        let profiles = Means::new(values, &grid, viscosity).profiles(gives);
-        WITH_ERRORS.iter().flat_map(|name| profiles.column(name)).collect()
+        let profiles = Means::new(values, &section).profiles(gives);
+        estimated.iter().flat_map(|name| profiles.column(name)).collect()
     });
-    for (name, errors) in WITH_ERRORS.iter().zip(errors.chunks(profiles.rows.len())) {
+    for (name, errors) in estimated.iter().zip(errors.chunks(profiles.rows.len())) {
         profiles.set_column(&format!("{name}_error"), errors.iter().copied());
     }
 
     let wall = means.friction * means.friction.abs();
-    let shear_error = largest(means.shear_stress().iter().zip(&grid.nodes).map(|(stress, z)| stress / wall + z));
+    let shear_error =
+        largest(means.shear_stress().iter().zip(section.shares()).map(|(stress, z)| stress / wall - (1.0 - z)));
     let velocity = means.each(|t| t(MeanU));
-    let asymmetry = largest(means.fold(&velocity, -1.0, 0.5 * grid.mean(&velocity)));
+    let asymmetry =
+        if spec.is_open() { 0.0 } else { largest(means.fold(&velocity, -1.0, 0.5 * section.grid.mean(&velocity))) };
     let mut figures =
-        with_errors(&FIGURES, means.figures(), batches.errors(|values| Means::new(values, &grid, viscosity).figures()));
-    let residual = largest(budget.column("sum")) / largest(budget.column("production"));
+        with_errors(&FIGURES, means.figures(), batches.errors(|values| Means::new(values, &section).figures()));
+    let residual = pooled::budget_residual(spec, &budget);
     let checks = [
         ("shear_stress_departure", shear_error),
         ("asymmetry", asymmetry),
-        ("budget_imbalance", imbalance),
+        ("budget_imbalance", if section.law.is_some() { f64::NAN } else { imbalance }),
         ("budget_residual", residual),
     ];
     figures.extend(checks.map(|(name, value)| (name.to_owned(), value)));
 
     let (mut fault, mut doubt) = (None, None);
     let last = batches.0.last().map_or(&values, |(_, last)| last);
-    let quiet = largest(Means::new(last, &grid, viscosity).profiles(gives).column("w_rms_resolved")) < LEAST_TURBULENCE;
+    let quiet = largest(Means::new(last, &section).profiles(gives).column("w_rms_resolved")) < LEAST_TURBULENCE;
     if quiet && member.record.started_turbulent {
         fault = Some("the flow has gone laminar. Lower the viscosity, enlarge the box, refine the grid, or damp the closure at the walls".to_owned());
     } else if shear_error > MOST_SHEAR_ERROR || asymmetry > MOST_ASYMMETRY {
@@ -233,5 +250,5 @@ pub fn statistics(member: &Member, batches: &Batches, spectra: &[f64]) -> Statis
         (files::BUDGET, budget),
         (files::LINE_SPECTRA, means.spectra(member, spectra)),
     ];
-    Statistics { sheets, figures, fault, doubt }
+    Statistics { sheets, figures, fault, doubts: Vec::from_iter(doubt) }
 }

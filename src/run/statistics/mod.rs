@@ -2,6 +2,7 @@
 
 mod channel;
 mod scalars;
+mod section;
 
 use std::collections::HashMap;
 
@@ -33,7 +34,7 @@ pub struct Statistics {
     /// What is wrong with the flow itself.
     pub fault: Option<String>,
     /// Why the averages need more time.
-    pub doubt: Option<String>,
+    pub doubts: Vec<String>,
 }
 
 /// The means of one sample over consecutive spans of time, each with its duration.

@@ -1,26 +1,33 @@
-//! Shen's (1994) Legendre bases on their Gauss-Lobatto points: the matrices to and from its planes, and the banded ones.
-//! `solver/channel/basis.wgsl` defines φ and ψ.
+//! A channel's bases on its planes: the matrices to and from the planes, and the banded ones. Between resolved walls they are
+//! Shen's (1994), and between modelled ones they are cosines. `solver/channel/basis.wgsl` defines φ and ψ.
 
+use crate::case::Spec;
+use crate::column::{self, Column};
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, Style};
-use crate::legendre::{Lobatto, polynomials};
+use crate::legendre::polynomials;
 use crate::precision::Precision;
 
 pub struct Bases {
-    pub grid: Lobatto,
+    pub grid: Column,
     pub degree: usize,
-    /// L_0 to L_degree in each plane.
-    pub legendre: Vec<Vec<f64>>,
+    /// Whether the walls are modelled.
+    pub slips: bool,
+    /// In each plane, L_0 to L_degree or as many cosines.
+    pub series: Vec<Vec<f64>>,
 }
 
 impl Bases {
-    pub fn new(degree: usize, planes: usize) -> Self {
-        let grid = Lobatto::new(planes);
-        Self { legendre: grid.nodes.iter().map(|&z| polynomials(z, degree)).collect(), grid, degree }
+    pub fn new(spec: &Spec, planes: usize) -> Self {
+        let (grid, degree, slips) = (spec.column(planes), spec.size()[2] - 1, spec.wall_law().is_some());
+        let series = |&z: &f64| {
+            if slips { (0..=degree).map(|m| column::wave(m, z).1).collect() } else { polynomials(z, degree) }
+        };
+        Self { series: grid.nodes.iter().map(series).collect(), grid, degree, slips }
     }
 
-    /// How many φ there are. There are two fewer ψ.
+    /// How many φ there are. Of Shen's ψ there are two fewer.
     pub fn terms(&self) -> usize {
-        self.degree - 1
+        if self.slips { self.degree + 1 } else { self.degree - 1 }
     }
 
     fn planes(&self) -> usize {
@@ -37,7 +44,10 @@ impl Bases {
         if m >= self.terms() || 2 * plane >= self.planes() {
             return [0.0; 2];
         }
-        let values = &self.legendre[plane];
+        let values = &self.series[plane];
+        if self.slips {
+            return [values[m], -column::wavenumber(m) * column::wave(m, self.grid.nodes[plane]).0];
+        }
         [if plane == 0 { 0.0 } else { values[m] - values[m + 2] }, -((2 * m + 3) as f64) * values[m + 1]]
     }
 

@@ -21,10 +21,9 @@ const FOLDED: &str =
 /// The points on which products and statistics are formed.
 pub fn working_points(spec: &Spec) -> [u32; 3] {
     let [x, y, z] = spec.grid;
+    let planes = if spec.wall_law().is_some() { (3 * z).div_ceil(2) } else { (3 * (z - 1)).div_ceil(4) * 2 + 1 };
     match spec.solver {
-        Solver::Channel { dealias: true, .. } => {
-            [sizes::padded(x), sizes::padded(y), (3 * (z - 1)).div_ceil(4) * 2 + 1]
-        }
+        Solver::Channel { dealias: true, .. } => [sizes::padded(x), sizes::padded(y), planes],
         _ => spec.grid,
     }
 }
@@ -51,7 +50,8 @@ impl Resolved for Level<'_> {
 
     fn derivative(&self, recorder: &mut Recorder, field: &Array, axis: usize) -> Array {
         match axis {
-            2 => apply_along_z(recorder, &self.bases.grid.differentiation(), field),
+            2 if self.bases.slips => apply_along_z(recorder, &self.bases.grid.differences(), field),
+            2 => apply_along_z(recorder, &self.bases.grid.differentiation(false), field),
             _ => transfer::derivative(recorder, field, axis, self.geometry.steps[axis]),
         }
     }
@@ -60,16 +60,20 @@ impl Resolved for Level<'_> {
 impl<'a> Level<'a> {
     pub fn new(setup: Setup<'a>, points: [u32; 3]) -> Self {
         let (spec, count) = (setup.spec, points[2] as usize);
-        let bases = Bases::new(spec.grid[2] as usize - 1, count);
-        let (z, [dx, dy, _]) = (&bases.grid.nodes, spec.scaled_spacing());
+        let bases = Bases::new(spec, count);
+        let (z, [dx, dy, dz]) = (&bases.grid.nodes, spec.scaled_spacing());
         // Δ stays the spacing of the retained modes on a finer grid.
         let coarsening = (count - 1) as f64 / bases.degree as f64;
         let plane = |index: usize| {
+            let wall_distance = spec.wall_share(z[index]) * spec.depth() / spec.length_unit();
+            if bases.slips {
+                return Plane { spacing: [dx, dy, dz], gaps: [2.0 / count as f64; 2], wall_distance };
+            }
             let (below, above) = (index.saturating_sub(1), (index + 1).min(count - 1));
             let spacing = [dx, dy, coarsening * (z[above] - z[below]) / (above - below) as f64];
             let at_wall = index == 0 || index + 1 == count;
             let gaps = if at_wall { [f64::INFINITY; 2] } else { [z[above] - z[index], z[index] - z[below]] };
-            Plane { spacing, gaps, wall_distance: 1.0 - z[index].abs() }
+            Plane { spacing, gaps, wall_distance }
         };
         let geometry = Geometry {
             points,
@@ -78,6 +82,7 @@ impl<'a> Level<'a> {
             planes: (0..count).map(plane).collect(),
             weights: bases.grid.weights.iter().map(|weight| weight / 2.0).collect(),
             highest_phase: PI,
+            slips: bases.slips,
         };
         let units = spec.lowest_wavenumbers();
         let transform = RealTransform { modes: spec.grid, points, units, spherical: false, periodic_z: false };
@@ -86,6 +91,11 @@ impl<'a> Level<'a> {
 
     pub fn kernel(&self, file: &str) -> Kernel {
         self.bases.describe(self.transform.with_modes(Kernel::new(&format!("solver/channel/{file}"))))
+    }
+
+    /// Sets the flag SLIP between modelled walls.
+    pub fn slipping(&self, kernel: Kernel) -> Kernel {
+        kernel.flag("SLIP", self.bases.slips)
     }
 
     /// The modes of each plane, this many deep.
@@ -103,13 +113,16 @@ impl<'a> Level<'a> {
 
     /// The coefficients of (u, v, w) in the φ.
     pub fn expand(&self, recorder: &mut Recorder, state: &Array) -> Array {
-        let kernel = self.kernel("expand").reads("state", state).traffic(Shape { fields: 5, ..state.shape }.quads());
+        let kernel = self
+            .slipping(self.kernel("expand"))
+            .reads("state", state)
+            .traffic(Shape { fields: 5, ..state.shape }.quads());
         self.form(recorder, kernel, self.bases.terms(), VELOCITY)
     }
 
-    /// One field at points, from its Legendre coefficients.
+    /// One field at points, from its Legendre or cosine coefficients.
     pub fn scalar_at_points(&self, recorder: &mut Recorder, coefficients: Array) -> Array {
-        let planes = apply_along_z(recorder, &self.bases.legendre, &coefficients);
+        let planes = apply_along_z(recorder, &self.bases.series, &coefficients);
         drop(coefficients);
         self.transform.to_points(recorder, &planes, 1)
     }
@@ -117,12 +130,13 @@ impl<'a> Level<'a> {
     /// Tests with each φ the terms in each plane, or with `velocity` the three components there.
     pub fn test(&self, recorder: &mut Recorder, planes: Array, velocity: bool) -> Array {
         let (half, read) = (self.geometry.planes.len().div_ceil(2), Shape { fields: 8, ..planes.shape });
-        let kernel = self.kernel("fold").flag("LOAD", velocity).reads("source", &planes);
+        let kernel = self.slipping(self.kernel("fold")).flag("LOAD", velocity).reads("source", &planes);
         let folded =
             self.form(recorder, kernel.traffic(read.quads() + Shape::new(self.modes(half), 10).quads()), half, FOLDED);
         drop(planes);
         let tests = recorder.scratch_fields(self.modes(self.bases.terms()), "tests(x y z)");
         let (kernel, tiles) = self.bases.analysis(recorder, "analysis");
+        let kernel = self.slipping(kernel);
         recorder
             .dispatch(kernel.reads("source", &folded).writes("result", &tests), Domain::columns(self.modes(tiles), 2));
         tests
@@ -157,7 +171,7 @@ impl<'a> Level<'a> {
         (self.test(recorder, planes, false), of_scalars)
     }
 
-    /// Records `solver/channel/solve.wgsl` for so many unknowns, in the form that `complete` chooses and with the arrays that
+    /// Records `solver/channel/solve.wgsl` or `diagonal.wgsl` for so many unknowns, in the form that `complete` chooses and with the arrays that
     /// it binds.
     pub fn solve(
         &self,
@@ -165,6 +179,10 @@ impl<'a> Level<'a> {
         (tests, unknowns): (&Array, u32),
         complete: impl FnOnce(Kernel) -> Kernel,
     ) {
+        if self.bases.slips {
+            let kernel = complete(self.with_settings(self.kernel("diagonal")).reads("tests", tests));
+            return recorder.dispatch(kernel, Domain::columns(self.modes(1), unknowns));
+        }
         let factors = recorder.scratch(Shape::new(self.modes(self.bases.terms()), 2 * unknowns));
         let kernel = self.with_settings(self.kernel("solve")).reads("bands", &recorder.table(&self.bases.bands()));
         let kernel = complete(kernel.reads("tests", tests).writes("factors", &factors));
@@ -173,6 +191,13 @@ impl<'a> Level<'a> {
 
     /// P = p + T33 at points, less its mean in each plane.
     pub fn pressure(&self, recorder: &mut Recorder, state: &Array, tests: &Array) -> Array {
+        if self.bases.slips {
+            let coefficients = recorder.scratch(Shape::new(self.modes(self.bases.terms()), 1));
+            self.solve(recorder, (tests, 1), |kernel| {
+                kernel.named("pressure").flag("PRESSURE", true).reads("state", state).writes("result", &coefficients)
+            });
+            return self.scalar_at_points(recorder, coefficients);
+        }
         let rate = recorder.scratch_fields(state.shape.size(), state.names.first(2));
         self.solve(recorder, (tests, 2), |kernel| kernel.named("rate").reads("state", state).writes("result", &rate));
         let coefficients = recorder.scratch(Shape::new(self.modes(self.bases.degree + 1), 1));
@@ -189,6 +214,7 @@ impl<'a> Level<'a> {
         let kernel = self.geometry.with_flow(Kernel::new("solver/channel/profiles"), flow).reads("means", &means);
         let kernel =
             observe::with_stress(kernel, stress).reads("pressure", pressure).lanes_of("Profile", profile::MEMBERS);
+        let kernel = if self.bases.slips { self.setup.control.with_settings(kernel) } else { kernel };
         self.geometry.plane_means(recorder, kernel, profile::QUADS as u32)
     }
 
@@ -200,7 +226,7 @@ impl<'a> Level<'a> {
         let fields = if scalars { self.with_scalar_planes(own) } else { own };
         let planes = recorder.scratch_fields(self.modes(self.geometry.planes.len()), fields);
         let (kernel, tiles) = self.bases.synthesis(recorder, "synthesis");
-        let kernel = kernel.reads("source", &coefficients).writes("result", &planes).traffic(quads);
+        let kernel = self.slipping(kernel).reads("source", &coefficients).writes("result", &planes).traffic(quads);
         recorder.dispatch(kernel, Domain::columns(self.modes(tiles), 1));
         if scalars {
             self.synthesise_scalars(recorder, state, &planes);

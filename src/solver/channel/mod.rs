@@ -1,7 +1,8 @@
 //! The Fourier-Legendre channel of Voelkl et al. (2000), section III B, with z from −1 to 1.
 //!
 //! It is a Galerkin method in the wall-normal velocity and vorticity, so the velocity is solenoidal and vanishes at
-//! the walls by construction, and only the statistics need the pressure.
+//! the walls by construction, and only the statistics need the pressure. A wall model changes the bases to cosines, so
+//! that the fluid slips, and adds the walls' stress as a force.
 
 mod bases;
 mod level;
@@ -45,8 +46,21 @@ impl<'a> Channel<'a> {
     }
 
     fn choose_frame(&self, recorder: &mut Recorder) {
-        let kernel = self.setup.control.with_settings(Kernel::new("solver/channel/frame"));
+        let kernel = self.working.slipping(self.setup.control.with_settings(Kernel::new("solver/channel/frame")));
         recorder.dispatch(kernel.reads("state", &self.state), Domain::columns([1; 3], 1));
+    }
+
+    fn with_wall_count(&self, kernel: Kernel) -> Kernel {
+        kernel.uint("WALL_COUNT", if self.setup.spec.is_open() { 1 } else { 2 })
+    }
+
+    /// Between modelled walls, finds their friction for this stage.
+    fn match_law(&self, recorder: &mut Recorder, stage: u32) {
+        if self.working.bases.slips {
+            let kernel = self.with_wall_count(self.setup.control.with_settings(self.working.kernel("wall_law")));
+            let kernel = self.setup.with_scalars(kernel, &self.state).reads("state", &self.state).words(&[stage]);
+            recorder.dispatch(kernel.traffic(self.state.shape.planes.into()), Domain::columns([1; 3], 1));
+        }
     }
 
     fn line_spectra(&self, recorder: &mut Recorder, observer: &mut Observer, planes: &Array) {
@@ -75,12 +89,14 @@ impl<'a> Channel<'a> {
         let model = self.setup.model;
         let (unknowns, is_stiff) =
             if of_scalars { (self.setup.scalars(), !model.is_idle()) } else { (2, model.is_diffusive()) };
-        let bands = is_stiff.then(|| recorder.table(&stabiliser::bands(self.working.bases.terms())));
-        // The factors are stored, and the state and the last terms are updated.
-        let quads = tests.shape.quads() + Shape { fields: 6 * unknowns, ..self.state.shape }.quads();
+        let bases = &self.working.bases;
+        let bands = (is_stiff && !bases.slips).then(|| recorder.table(&stabiliser::bands(bases.terms())));
+        // The state and the last terms are updated. The factors are stored, or else the state is read once more.
+        let fields = unknowns * if bases.slips { 5 } else { 6 };
+        let quads = tests.shape.quads() + Shape { fields, ..self.state.shape }.quads();
         self.working.solve(recorder, (tests, unknowns), |kernel| {
             let kernel =
-                bands.iter().fold(kernel, |kernel, bands| kernel.flag("STABILISED", true).reads("stabiliser", bands));
+                bands.iter().fold(kernel.flag("STABILISED", is_stiff), |kernel, own| kernel.reads("stabiliser", own));
             let kernel = kernel.flag("STEP", true).words(&[stage]).traffic(quads);
             let kernel = kernel.updates("state", &self.state).updates("previous", &self.previous);
             match of_scalars {
@@ -101,7 +117,7 @@ impl<'a> Channel<'a> {
         let velocity = level.expand(recorder, &self.state);
         let divergence = level.form(
             recorder,
-            level.kernel("divergence").reads("source", &velocity),
+            level.slipping(level.kernel("divergence")).reads("source", &velocity),
             level.bases.degree + 1,
             "divergence",
         );
@@ -112,7 +128,7 @@ impl<'a> Channel<'a> {
             weights[wall][1] = sign / weights[wall][0];
         }
         let kernel = fourier::measuring(self.setup, geometry, flow, &divergence).reads("gradient", &self.gradient);
-        let kernel = kernel.reads("plane_weights", &recorder.table(&weights));
+        let kernel = self.with_wall_count(kernel).reads("plane_weights", &recorder.table(&weights));
         observer.measure(recorder, geometry, kernel, stress);
     }
 }
@@ -127,6 +143,7 @@ impl Method for Channel<'_> {
         if stage.is_first() {
             self.choose_frame(recorder);
         }
+        self.match_law(recorder, stage.index);
         let (model, has_scalars) = (self.setup.model, self.setup.scalars() > 0);
         let planes = level.planes(recorder, &self.state, has_scalars);
         stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.line_spectra(recorder, observer, &planes));
@@ -141,7 +158,7 @@ impl Method for Channel<'_> {
         let (tests, of_scalars) = level.test_terms(recorder, evaluated, stage.index);
         stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.profiles(recorder, observer, sampled, &tests));
         let is_stiff = model.is_diffusive() || has_scalars && !model.is_idle();
-        let stabiliser_gain = is_stiff.then(|| stabiliser::gain(level.bases.degree));
+        let stabiliser_gain = is_stiff.then(|| stabiliser::gain(&level.bases));
         stage.choose_step(recorder, Limits { stabiliser_gain, ..Limits::default() });
         self.solve(recorder, stage.index, &tests, false);
         of_scalars.iter().for_each(|tests| self.solve(recorder, stage.index, tests, true));
@@ -170,6 +187,7 @@ impl Method for Channel<'_> {
 
     fn view(&self, recorder: &mut Recorder) -> Array {
         self.choose_frame(recorder);
+        self.match_law(recorder, 1);
         let level = &self.effective;
         let planes = level.planes(recorder, &self.state, false);
         let evaluated = level.evaluate(recorder, planes);

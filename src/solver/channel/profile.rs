@@ -32,5 +32,7 @@ lanes! {
         EddyViscosity = "eddy_viscosity",
         Coefficient = "coefficient",
         Clipped = "clipped",
+        /// That which a wall model gives the nearer end.
+        WallStress = "wall_stress",
     }
 }

@@ -1,5 +1,5 @@
 //! The scalars of a channel along z. Each is the line between its wall values, which acts as a mean gradient, plus a sum of
-//! the φ, which vanish at the walls.
+//! the φ, which vanish at the walls. Between modelled walls it is a sum of cosines alone.
 
 use super::level::Level;
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, Shape};

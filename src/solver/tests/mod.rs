@@ -2,6 +2,7 @@ mod invariants;
 mod portability;
 mod scalars;
 mod stepping;
+mod walls;
 
 use crate::case::Case;
 use crate::closure::{CLOSURES, Closure};
@@ -22,6 +23,15 @@ pub fn small(solver: &str, settings: &[(&str, &str)]) -> Case {
                 ("viscosity", "0.02"),
                 ("statistics.start", "0"),
                 ("model", "stretched-vortex"),
+            ],
+        ),
+        "wall" => (
+            "wall-1e6",
+            &[
+                ("grid", "[8, 8, 12]"),
+                ("domain", "[2, 1, 2]"),
+                ("solver.wall.height", "0.25"),
+                ("statistics.start", "0"),
             ],
         ),
         _ => ("forced", &[("solver.kind", solver), ("grid", "8"), ("forcing", "null"), ("viscosity", "0.005")]),

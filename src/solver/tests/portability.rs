@@ -8,7 +8,7 @@ use crate::simulation::Simulation;
 use crate::testing::{device, styled};
 
 fn five_steps(device: &Device, solver: &str, settings: &[(&str, &str)]) -> crate::field::Field {
-    let dt = if solver == "channel" { 0.004 } else { 0.1 };
+    let dt = if ["channel", "wall"].contains(&solver) { 0.004 } else { 0.1 };
     velocity_at(device, &small(solver, &[settings, &[("time.dt", &dt.to_string())]].concat()), 5.0 * dt)
 }
 
@@ -75,7 +75,7 @@ fn assert_translates(case: &Case) {
 
 /// With all that a run can ask for: with the closure's own flux, and with four scalars that have every other.
 fn every_closure_translates(solver: &str, own: (&str, &str)) {
-    let forcing = if solver == "channel" { "null" } else { r#"{"power": 0.1, "k_max": 2}"# };
+    let forcing = if ["channel", "wall"].contains(&solver) { "null" } else { r#"{"power": 0.1, "k_max": 2}"# };
     for model in every_model() {
         let case = small(solver, &[("model", &model), ("output.fields", "true"), ("forcing", forcing), own]);
         let scalar = |flux: &str| format!(r#"{{"prandtl": 1, "flux": {flux}}}"#);
@@ -108,6 +108,11 @@ fn every_closure_translates_in_the_channel() {
 }
 
 #[test]
+fn every_closure_translates_between_modelled_walls() {
+    every_closure_translates("wall", ("solver.top", "wall"));
+}
+
+#[test]
 fn other_grids_and_f64_translate() {
     for name in ["forced", "cbc-compact", "channel-180-dealiased"] {
         assert_translates(&Case::built_in(name).unwrap());
@@ -116,6 +121,7 @@ fn other_grids_and_f64_translate() {
     let forcing = ("forcing", r#"{"power": 0.1, "k_max": 2}"#);
     assert_translates(&small("spectral", &[("solver.dealias", "phase-shift"), ("solver.filter", "2"), forcing]));
     assert_translates(&small("channel", &[("precision", "f64")]));
+    assert_translates(&small("wall", &[("precision", "f64"), ("solver.top", "free-slip"), ("solver.dealias", "true")]));
 }
 
 #[test]
