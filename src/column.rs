@@ -65,6 +65,14 @@ impl Column {
         self.lobatto.as_ref().map_or_else(|| self.nodes.iter().map(row).collect(), Lobatto::differentiation)
     }
 
+    /// On centres, the matrix that integrates from the lower wall a field whose mean is zero.
+    pub fn integration(&self) -> Vec<Vec<f64>> {
+        self.nodes
+            .iter()
+            .map(|&z| self.series(false, |m| if m == 0 { 0.0 } else { wave(m, z).0 / wavenumber(m) }))
+            .collect()
+    }
+
     /// The matrix of central differences, which are one-sided at the ends. It serves a field that is neither even nor odd.
     pub fn differences(&self) -> Vec<Vec<f64>> {
         let count = self.nodes.len();
@@ -90,9 +98,17 @@ fn centres_interpolate_and_differentiate_their_waves_exactly() {
             dot(&column.interpolation(-1.0, false), &even),
             dot(&column.differentiation(true)[2], &odd),
             dot(&column.differentiation(false)[2], &even),
+            dot(&column.integration()[2], &even),
             column.mean(&even),
         ];
-        let expected = [wave(3, 0.3).0, 3.0, wavenumber(3) * wave(3, z).1, -wavenumber(7) * wave(7, z).0, 2.0];
+        let expected = [
+            wave(3, 0.3).0,
+            3.0,
+            wavenumber(3) * wave(3, z).1,
+            -wavenumber(7) * wave(7, z).0,
+            wave(7, z).0 / wavenumber(7),
+            2.0,
+        ];
         assert!(crate::testing::mismatch(&found, &expected) < 1e-13, "{found:?} {expected:?}");
     }
 }

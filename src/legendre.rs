@@ -74,7 +74,7 @@ fn polynomials_are_integrated_differentiated_and_interpolated_exactly() {
     for points in [9, 10, 65, 385, 577] {
         let grid = Lobatto::new(points);
         let values: Vec<f64> = grid.nodes.iter().map(|z| z.powi(8) + z.powi(3)).collect();
-        assert!((grid.mean(&values) - 1.0 / 9.0).abs() < 1e-13);
+        assert!((dot(&grid.weights, &values) - 2.0 / 9.0).abs() < 1e-13);
         assert!((dot(&grid.interpolation(0.3), &values) - 0.3f64.powi(8) - 0.027).abs() < 1e-13);
         for (row, z) in grid.differentiation().iter().zip(&grid.nodes) {
             assert!((dot(row, &values) - 8.0 * z.powi(7) - 3.0 * z * z).abs() < 1e-8);

@@ -32,6 +32,7 @@ fn moments(at: vec3u, index: u32) -> Moments {
 #endif
 #if SLIP
     own.wall_flux = settings[member].wall_fluxes[1u + index][u32(2u * at.z >= POINTS.z)];
+    own.convection = dot(velocity_at(at), scalar.yzw);
 #endif
     return own;
 }

@@ -77,7 +77,11 @@ const PROFILES: &[Measurement] = &[
     column("clipped_share", None, "As in the history, for the plane"),
     column("uw_subgrid", Wall, "With a wall model: ⟨τ13⟩, the subgrid part of `uw`"),
     column("uw_modelled", Wall, "With a wall model: the shear stress that its force carries, with the sign of `uw`"),
-    column("log_law_diagnostic", None, "With a wall model: (κz/u_τ) dU/dz, which is 1 on the log law"),
+    column(
+        "log_law_diagnostic",
+        None,
+        "With a wall model: (κz/u_τ) dU/dz by central differences in ln z, which is 1 on the log law",
+    ),
 ];
 
 const BUDGET: &[Measurement] = &[

@@ -19,5 +19,7 @@ lanes! {
         Slope = "slope",
         /// That which a wall model gives the nearer end.
         WallFlux = "wall_flux",
+        /// With a wall model, u·∇θ.
+        Convection = "convection",
     }
 }

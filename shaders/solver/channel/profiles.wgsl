@@ -46,6 +46,7 @@ fn sample(at: vec3u) -> array<Quad, SUMS> {
     own.clipped = real(stress.clipped);
 #if SLIP
     own.wall_stress = settings[member].wall_fluxes[0][u32(2u * at.z >= POINTS.z)];
+    own.convection = (strain * v + 0.5 * cross(vorticity_at(at) - load_means_vorticity(plane).xyz, v)).x;
 #endif
     return packed(own);
 }

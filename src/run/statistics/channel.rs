@@ -45,9 +45,15 @@ impl<'a> Means<'a> {
         self.section.modelled_flux(&self.each(|t| t(WallStress)))
     }
 
+    /// ⟨u′w′⟩, plus so much of ⟨τ13⟩.
+    fn turbulent_stress(&self, subgrid: f64) -> Vec<f64> {
+        let resolved = self.section.advected(self.each(|t| t(Uw)), &self.each(|t| t(Convection)));
+        resolved.iter().zip(self.each(|t| t(Tau13))).map(|(resolved, tau)| resolved + subgrid * tau).collect()
+    }
+
     fn shear_stress(&self) -> Vec<f64> {
-        let own = self.each(|t| self.viscosity * t(MeanShear) - t(Uw) - t(Tau13));
-        own.iter().zip(self.modelled_stress()).map(|(own, modelled)| own + modelled).collect()
+        let parts = self.each(|t| t(MeanShear)).into_iter().zip(self.turbulent_stress(1.0)).zip(self.modelled_stress());
+        parts.map(|((shear, turbulent), modelled)| self.viscosity * shear - turbulent + modelled).collect()
     }
 
     fn re_tau(&self) -> f64 {
@@ -77,8 +83,13 @@ impl<'a> Means<'a> {
         let unit = self.friction * self.friction.abs();
         sheet.set_column("uw_subgrid", self.fold(&self.each(|t| t(Tau13)), -1.0, unit));
         sheet.set_column("uw_modelled", self.fold(&self.modelled_stress(), -1.0, -unit));
-        let shears = self.fold(&self.each(|t| t(MeanShear)), -1.0, self.friction / (law.kappa * self.section.depth));
-        sheet.set_column("log_law_diagnostic", shears.iter().zip(self.section.shares()).map(|(shear, z)| shear * z));
+        // Differences in ln z are exact on the law, and pass over the wave of two cells.
+        let (velocity, heights) = (sheet.column("u_plus"), Vec::from_iter(self.section.shares()));
+        let slope = |row: usize| {
+            let (below, above) = (row.saturating_sub(1), (row + 1).min(velocity.len() - 1));
+            law.kappa * (velocity[above] - velocity[below]) / (heights[above] / heights[below]).ln()
+        };
+        sheet.set_column("log_law_diagnostic", (0..velocity.len()).map(slope));
     }
 
     fn profiles(&self, gives: Gives) -> Sheet {
@@ -99,7 +110,7 @@ impl<'a> Means<'a> {
             }
             sheet.set_column(
                 &format!("uw{suffix}"),
-                self.fold(&self.each(|t| t(Uw) + subgrid * t(Tau13)), -1.0, square.copysign(self.friction)),
+                self.fold(&self.turbulent_stress(subgrid), -1.0, square.copysign(self.friction)),
             );
         }
         let subgrid = self.fold(&self.each(|t| t(SubgridProduction) - t(StressWork)), 1.0, 1.0);

@@ -45,11 +45,21 @@ impl Profile<'_> {
         planes.map(|(plane, weight)| value(&|moment| plane.get(moment) * 2.0 / weight)).collect()
     }
 
+    /// ⟨w′θ′⟩, plus so much of ⟨q_z⟩.
+    fn turbulent_flux(&self, subgrid: f64) -> Vec<f64> {
+        let resolved =
+            self.flow.section.advected(self.each(|m| m(Moment::FluxZ)), &self.each(|m| m(Moment::Convection)));
+        resolved.iter().zip(self.each(|m| m(Moment::SubgridFlux))).map(|(resolved, q)| resolved + subgrid * q).collect()
+    }
+
     /// The whole flux towards the lower wall.
     fn downward_flux(&self) -> Vec<f64> {
-        let own = self.each(|m| self.diffusivity * m(Moment::Slope) - m(Moment::FluxZ) - m(Moment::SubgridFlux));
+        let parts = self.each(|m| m(Moment::Slope)).into_iter().zip(self.turbulent_flux(1.0));
         let modelled = self.flow.section.modelled_flux(&self.each(|m| m(Moment::WallFlux)));
-        own.iter().zip(modelled).map(|(own, modelled)| own + modelled).collect()
+        parts
+            .zip(modelled)
+            .map(|((slope, turbulent), modelled)| self.diffusivity * slope - turbulent + modelled)
+            .collect()
     }
 
     /// The sign of the flux into the lower and into the last wall, and the mean of its size.
@@ -78,7 +88,7 @@ impl Profile<'_> {
             squares.iter().map(|value| value.clamp(0.0, f64::MAX).sqrt()).collect()
         };
         let folded = |values: Vec<f64>| section.fold(&values, -lower * upper, lower * flux);
-        let turbulent = |subgrid: f64| folded(self.each(|m| m(Moment::FluxZ) + subgrid * m(Moment::SubgridFlux)));
+        let turbulent = |subgrid: f64| folded(self.turbulent_flux(subgrid));
         [plus, rms(1.0), turbulent(1.0), rms(0.0), turbulent(0.0), folded(self.downward_flux())].concat()
     }
 

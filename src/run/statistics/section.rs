@@ -16,6 +16,8 @@ pub struct Section {
     pub law: Option<LogLaw>,
     /// In each plane, the share of the lower wall's flux that a wall model still carries there.
     modelled: Vec<f64>,
+    /// With a wall model, the matrix of `Column::integration`.
+    integration: Option<Vec<Vec<f64>>>,
 }
 
 /// (1 − z/h)² below h, as the solver's cosines resolve it.
@@ -33,7 +35,15 @@ impl Section {
         let grid = spec.column(working_points(spec)[2] as usize);
         let modelled = grid.nodes.iter().map(|&z| law.map_or(0.0, |law| modelled_share(spec, law, z))).collect();
         let (depth, walls) = (spec.depth() / spec.length_unit(), if spec.is_open() { 1 } else { 2 });
-        Self { grid, viscosity: member.viscosity(), depth, walls, law, modelled }
+        Self {
+            integration: law.map(|_| grid.integration()),
+            grid,
+            viscosity: member.viscosity(),
+            depth,
+            walls,
+            law,
+            modelled,
+        }
     }
 
     /// The rows of a profile, from the wall to the centre or the top.
@@ -63,6 +73,13 @@ impl Section {
     pub fn modelled_flux(&self, ends: &[f64]) -> Vec<f64> {
         let (lower, upper) = (ends[0], ends[ends.len() - 1]);
         self.modelled.iter().zip(self.modelled.iter().rev()).map(|(own, mirror)| lower * own - upper * mirror).collect()
+    }
+
+    /// The resolved flux along z, from the plane means of the product and of the convective form. Advection takes half of
+    /// each, and on a wall model's coarse planes their aliases differ by a tenth of the wall's flux.
+    pub fn advected(&self, product: Vec<f64>, convection: &[f64]) -> Vec<f64> {
+        let Some(matrix) = &self.integration else { return product };
+        product.iter().zip(matrix).map(|(product, row)| 0.5 * (product + dot(row, convection))).collect()
     }
 
     /// The flux into each wall: what the model gives it, or else the `downward` flux in its own plane.

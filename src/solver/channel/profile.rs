@@ -34,5 +34,7 @@ lanes! {
         Clipped = "clipped",
         /// That which a wall model gives the nearer end.
         WallStress = "wall_stress",
+        /// With a wall model, u·∇u along x.
+        Convection = "convection",
     }
 }
