@@ -73,6 +73,11 @@ impl Column {
             .collect()
     }
 
+    /// On centres, the matrix that keeps only the sines below this one.
+    pub fn sines_below(&self, limit: usize) -> Vec<Vec<f64>> {
+        self.nodes.iter().map(|&z| self.series(true, |m| if m < limit { wave(m, z).0 } else { 0.0 })).collect()
+    }
+
     /// The matrix of central differences, which are one-sided at the ends. It serves a field that is neither even nor odd.
     pub fn differences(&self) -> Vec<Vec<f64>> {
         let count = self.nodes.len();

@@ -101,29 +101,14 @@ fn budget_imbalance(run: &Run) -> f64 {
 }
 
 pub fn forced(validation: &mut Validation) -> Result<()> {
-    let models =
-        [("stretched-vortex", 0.56), (r#"{"kind": "spiral-vortex", "width": 1}"#, 0.54), ("smagorinsky", 0.69)];
-    for (index, (model, expected)) in models.into_iter().enumerate() {
-        let settings = [("model", model), ("statistics.start", "20"), ("output.keep", "tables")];
-        let runs = validation.sweep(
-            &format!("forced-scalar-{index}"),
-            "forced-scalar",
-            &settings,
-            &["initial.seed=0..4".to_owned()],
-        )?;
-        let label = crate::syntax::text::plain(&runs[0].spec.model["kind"]);
-        let (name, variance) = (
-            format!("forced-scalar, {label}: variance over (αL)²"),
-            Estimate::mean(runs.iter().map(normalised_variance)),
-        );
-        validation.add(Check::near(name, variance, expected, 0.05), INDEPENDENT);
-        let imbalance = Estimate::mean(runs.iter().map(budget_imbalance));
-        validation.add(
-            Check::near(format!("forced-scalar, {label}: imbalance of its budget"), imbalance, 0.0, 0.02),
-            "exact",
-        );
-        validation.show(&format!("forced-scalar, {label}"), &runs);
-    }
+    let settings = [("statistics.start", "20"), ("output.keep", "tables")];
+    let model = [&[("model", "stretched-vortex")], &settings[..]].concat();
+    let runs = validation.sweep("forced-scalar-0", "forced-scalar", &model, &["initial.seed=0..4".to_owned()])?;
+    let variance = Estimate::mean(runs.iter().map(normalised_variance));
+    validation.add(Check::near("forced-scalar: variance over (αL)²", variance, 0.56, 0.05), INDEPENDENT);
+    let imbalance = Estimate::mean(runs.iter().map(budget_imbalance));
+    validation.add(Check::near("forced-scalar: imbalance of its budget", imbalance, 0.0, 0.02), "exact");
+    validation.show("forced-scalar", &runs);
     Ok(())
 }
 

@@ -48,7 +48,11 @@ impl<'a> Means<'a> {
     /// ⟨u′w′⟩, plus so much of ⟨τ13⟩.
     fn turbulent_stress(&self, subgrid: f64) -> Vec<f64> {
         let resolved = self.section.advected(self.each(|t| t(Uw)), &self.each(|t| t(Convection)));
-        resolved.iter().zip(self.each(|t| t(Tau13))).map(|(resolved, tau)| resolved + subgrid * tau).collect()
+        resolved
+            .iter()
+            .zip(self.section.felt(self.each(|t| t(Tau13))))
+            .map(|(resolved, tau)| resolved + subgrid * tau)
+            .collect()
     }
 
     fn shear_stress(&self) -> Vec<f64> {
@@ -81,7 +85,7 @@ impl<'a> Means<'a> {
     /// The columns that only a wall model has.
     fn add_modelled(&self, sheet: &mut Sheet, law: LogLaw) {
         let unit = self.friction * self.friction.abs();
-        sheet.set_column("uw_subgrid", self.fold(&self.each(|t| t(Tau13)), -1.0, unit));
+        sheet.set_column("uw_subgrid", self.fold(&self.section.felt(self.each(|t| t(Tau13))), -1.0, unit));
         sheet.set_column("uw_modelled", self.fold(&self.modelled_stress(), -1.0, -unit));
         // Differences in ln z are exact on the law, and pass over the wave of two cells.
         let (velocity, heights) = (sheet.column("u_plus"), Vec::from_iter(self.section.shares()));

@@ -49,7 +49,11 @@ impl Profile<'_> {
     fn turbulent_flux(&self, subgrid: f64) -> Vec<f64> {
         let resolved =
             self.flow.section.advected(self.each(|m| m(Moment::FluxZ)), &self.each(|m| m(Moment::Convection)));
-        resolved.iter().zip(self.each(|m| m(Moment::SubgridFlux))).map(|(resolved, q)| resolved + subgrid * q).collect()
+        resolved
+            .iter()
+            .zip(self.flow.section.felt(self.each(|m| m(Moment::SubgridFlux))))
+            .map(|(resolved, q)| resolved + subgrid * q)
+            .collect()
     }
 
     /// The whole flux towards the lower wall.

@@ -16,8 +16,8 @@ pub struct Section {
     pub law: Option<LogLaw>,
     /// In each plane, the share of the lower wall's flux that a wall model still carries there.
     modelled: Vec<f64>,
-    /// With a wall model, the matrix of `Column::integration`.
-    integration: Option<Vec<Vec<f64>>>,
+    /// With a wall model, the matrices of `Column::integration` and `Column::sines_below`.
+    matrices: Option<[Vec<Vec<f64>>; 2]>,
 }
 
 /// (1 − z/h)² below h, as the solver's cosines resolve it.
@@ -36,7 +36,7 @@ impl Section {
         let modelled = grid.nodes.iter().map(|&z| law.map_or(0.0, |law| modelled_share(spec, law, z))).collect();
         let (depth, walls) = (spec.depth() / spec.length_unit(), if spec.is_open() { 1 } else { 2 });
         Self {
-            integration: law.map(|_| grid.integration()),
+            matrices: law.map(|_| [grid.integration(), grid.sines_below(spec.size()[2])]),
             grid,
             viscosity: member.viscosity(),
             depth,
@@ -78,8 +78,14 @@ impl Section {
     /// The resolved flux along z, from the plane means of the product and of the convective form. Advection takes half of
     /// each, and on a wall model's coarse planes their aliases differ by a tenth of the wall's flux.
     pub fn advected(&self, product: Vec<f64>, convection: &[f64]) -> Vec<f64> {
-        let Some(matrix) = &self.integration else { return product };
-        product.iter().zip(matrix).map(|(product, row)| 0.5 * (product + dot(row, convection))).collect()
+        let Some([integration, _]) = &self.matrices else { return product };
+        self.felt(product.iter().zip(integration).map(|(own, row)| 0.5 * (own + dot(row, convection))).collect())
+    }
+
+    /// A flux without the waves that are too short to act on a wall model's cosines.
+    pub fn felt(&self, flux: Vec<f64>) -> Vec<f64> {
+        let Some([_, projection]) = &self.matrices else { return flux };
+        projection.iter().map(|row| dot(row, &flux)).collect()
     }
 
     /// The flux into each wall: what the model gives it, or else the `downward` flux in its own plane.
