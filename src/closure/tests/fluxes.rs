@@ -97,7 +97,9 @@ fn each_flux_follows_its_formula() {
         "c": {"prandtl": 1, "flux": {"kind": "amd", "constant": 0.2}}, "d": {"prandtl": 1, "flux": "none"}}"#;
     let vortices = r#"{"a": {"prandtl": 1, "flux": {"gamma": 0.8}}}"#;
     let theta = smooth(&random(9, COUNT), &trapezoid(1));
-    for (model, scalars) in [("smagorinsky", mixed), ("spiral-vortex", vortices), (r#"{"j": "inf"}"#, vortices)] {
+    for (model, scalars) in
+        [("smagorinsky", mixed), ("spiral-vortex", vortices), (r#"{"j": "inf", "q": "exact"}"#, vortices)]
+    {
         let settings = [("grid", "8"), ("domain", &format!("{SIDES:?}")), ("model", model), ("scalars", scalars)];
         let case = Case::built_in("taylor-green").unwrap().with(&settings).unwrap();
         let mut active = vec![false; case.model.fluxes.len()];

@@ -88,7 +88,7 @@ fn the_plans_for_a_gpu_and_f64_agree_between_modelled_walls() {
         [simulation.velocity().unwrap(), Field::new(simulation.scalars().unwrap())]
     };
     let (plain, mut card) = (run(&styled(Style::Cpu), "f32"), styled(Style::Gpu));
-    card.binding_bytes = 30_000;
+    card.binding_bytes = 60_000;
     for other in [Some(run(&card, "f32")), card.supports_f64().then(|| run(&device(), "f64"))].into_iter().flatten() {
         assert!((0..2).all(|part| plain[part].relative_difference(&other[part]) < 1e-5));
     }
