@@ -1,5 +1,6 @@
 //! Handles to device arrays, and the pool in which scratch arrays share memory.
 
+use std::cmp::Reverse;
 use std::sync::{Arc, Weak};
 
 use super::fields::Fields;
@@ -90,18 +91,22 @@ pub(super) struct Storage {
     pub buffers: u32,
     pub texture: bool,
     pub contents: Option<Vec<u8>>,
-    /// Set for scratch memory, which is free when no handle holds the lease.
-    lease: Option<Weak<()>>,
+    /// For scratch memory, the others that are in use at some moment when it is.
+    rivals: Option<Vec<usize>>,
+    /// The storage whose memory it shares, once the pool is packed.
+    pub host: Option<usize>,
 }
 
 #[derive(Default)]
 pub(super) struct Pool {
     pub storages: Vec<Storage>,
+    /// Scratch memory is in use while a handle holds its lease.
+    leases: Vec<(usize, Weak<()>)>,
 }
 
 impl Pool {
     pub fn lasting(&mut self, bytes: u64, buffers: u32, texture: bool) -> usize {
-        self.storages.push(Storage { bytes, buffers, texture, contents: None, lease: None });
+        self.storages.push(Storage { bytes, buffers, texture, contents: None, rivals: None, host: None });
         self.storages.len() - 1
     }
 
@@ -116,21 +121,53 @@ impl Pool {
         index
     }
 
-    /// Lends the free storage nearest in size, growing it if need be. A much larger one is left for a larger array.
     pub fn lend(&mut self, bytes: u64, buffers: u32, texture: bool) -> (usize, Arc<()>) {
-        let is_free = |storage: &Storage| storage.lease.as_ref().is_some_and(|lease| lease.strong_count() == 0);
-        let nearest = (self.storages.iter().enumerate())
-            .filter(|(_, storage)| {
-                is_free(storage)
-                    && (storage.buffers, storage.texture) == (buffers, texture)
-                    && storage.bytes / 16 <= bytes
-            })
-            .min_by_key(|(_, storage)| (storage.bytes < bytes, storage.bytes.abs_diff(bytes)));
-        let index = nearest.map(|(index, _)| index).unwrap_or_else(|| self.lasting(bytes, buffers, texture));
-        let lease = Arc::new(());
-        let storage = &mut self.storages[index];
-        storage.bytes = storage.bytes.max(bytes);
-        storage.lease = Some(Arc::downgrade(&lease));
+        let (index, lease) = (self.lasting(bytes, buffers, texture), Arc::new(()));
+        self.leases.retain(|(_, lease)| lease.strong_count() > 0);
+        for &(other, _) in &self.leases {
+            self.storages[other].rivals.iter_mut().for_each(|rivals| rivals.push(index));
+        }
+        self.storages[index].rivals = Some(self.leases.iter().map(|&(other, _)| other).collect());
+        self.leases.push((index, Arc::downgrade(&lease)));
         (index, lease)
+    }
+
+    /// From the largest down, puts each scratch storage into the first memory that none of its rivals has.
+    pub fn pack(&mut self) {
+        let (storages, mut hosts) = (&mut self.storages, Vec::<usize>::new());
+        let mut order: Vec<usize> = (0..storages.len()).filter(|&index| storages[index].rivals.is_some()).collect();
+        order.sort_by_key(|&index| Reverse(storages[index].bytes));
+        for index in order {
+            let own = &storages[index];
+            let taken: Vec<usize> =
+                own.rivals.iter().flatten().map(|&rival| storages[rival].host.unwrap_or(rival)).collect();
+            let suits = |host: &usize| {
+                (storages[*host].buffers, storages[*host].texture) == (own.buffers, own.texture)
+                    && !taken.contains(host)
+            };
+            storages[index].host = hosts.iter().copied().find(suits);
+            hosts.extend(storages[index].host.is_none().then_some(index));
+        }
+    }
+}
+
+#[cfg(test)]
+proptest::proptest! {
+    #![proptest_config(crate::testing::properties(64))]
+    #[test]
+    fn arrays_in_use_together_never_share_memory(steps in proptest::collection::vec((1u64..100, 0usize..8), 1..60)) {
+        let (mut pool, mut held, mut moments) = (Pool::default(), Vec::new(), Vec::new());
+        for (bytes, dropped) in steps {
+            held.push(pool.lend(bytes, 1, false));
+            moments.push(Vec::from_iter(held.iter().map(|(index, _)| *index)));
+            held = held.into_iter().enumerate().filter(|(place, _)| *place != dropped).map(|(_, own)| own).collect();
+        }
+        pool.pack();
+        let host = |index: usize| pool.storages[index].host.unwrap_or(index);
+        for moment in moments {
+            let hosts = std::collections::HashSet::<usize>::from_iter(moment.iter().map(|&index| host(index)));
+            assert_eq!(hosts.len(), moment.len());
+            assert!(moment.iter().all(|&index| pool.storages[host(index)].bytes >= pool.storages[index].bytes));
+        }
     }
 }

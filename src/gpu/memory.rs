@@ -12,6 +12,7 @@ pub const TEXEL_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
 const TEXEL_BYTES: u64 = 16;
 pub const ROW_BYTES: u64 = TEXELS_A_ROW * TEXEL_BYTES;
 
+#[derive(Clone)]
 pub enum Memory {
     Buffer(wgpu::Buffer),
     Texture(wgpu::Texture, wgpu::TextureView),

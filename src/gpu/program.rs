@@ -88,7 +88,8 @@ pub struct Program {
 
 impl Program {
     pub fn device_bytes(&self) -> u64 {
-        let buffers = self.pool.storages.iter().map(|storage| storage.bytes.saturating_mul(storage.buffers.into()));
+        let hosts = self.pool.storages.iter().filter(|storage| storage.host.is_none());
+        let buffers = hosts.map(|storage| storage.bytes.saturating_mul(storage.buffers.into()));
         buffers.fold(JOB_BYTES * self.dispatches.len() as u64, u64::saturating_add)
     }
 

@@ -62,6 +62,7 @@ impl Recorder {
         let launches: Vec<[u32; 4]> = self.launch_groups.iter().map(|&[x, y]| [x, y, 0, 0]).collect();
         self.program.pool.storages[self.program.launches.storage].contents =
             Some(bytemuck::cast_slice(&launches).to_vec());
+        self.program.pool.pack();
         self.failure.map_or(Ok(self.program), Err)
     }
 

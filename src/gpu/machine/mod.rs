@@ -46,7 +46,10 @@ impl Machine {
                 true => Memory::texture(&device.device, storage.bytes),
                 false => Memory::Buffer(Memory::buffer(&device.device, storage.bytes, usage)),
             };
-            memories.push((0..storage.buffers).map(create).collect());
+            memories.push((0..storage.buffers).filter(|_| storage.host.is_none()).map(create).collect());
+        }
+        for (index, storage) in program.pool.storages.iter().enumerate() {
+            storage.host.iter().for_each(|&host| memories[index] = memories[host].clone());
         }
         let jobs = Memory::buffer(
             &device.device,
