@@ -49,3 +49,11 @@ fn logarithm(x: real) -> real {
     for (var order = 21; order > 0; order -= 2) { sum = 1.0 / real(order) + t * t * sum; }
     return real(exponent) * 0.6931471805599453 + 2.0 * t * sum;
 }
+
+// (sin, cos) of this many whole turns, by their series at the nearest angle to 0.
+fn turn(turns: real) -> vec2<real> {
+    let angle = 2.0 * PI * (turns - real(i32(turns + select(real(0.5), real(-0.5), turns < 0.0))));
+    var sums = vec2<real>(1.0);
+    for (var order = 30.0; order > 0.0; order -= 2.0) { sums = 1.0 - sums * angle * angle / vec2<real>(vec2(order + 1.0, order - 1.0) * order); }
+    return vec2(sums.x * angle, sums.y);
+}

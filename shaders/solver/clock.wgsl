@@ -1,22 +1,12 @@
-// Runs once a step, after the first right-hand side. A count of ticks is (low word, high word), and a leg has 2⁶⁰.
+// Runs once a step, after the first right-hand side.
 #import solver/settings
-#options FORCED SCALARS STABILISED
-#binds clocks gates ring ring_clocks scalar_totals settings totals
+#import solver/ticks
+#options FORCED PROBES SCALARS STABILISED
+#binds clocks gates probes ring ring_clocks scalar_totals settings totals
 #needs ADVANCING DIFFUSION_NUMBER FORCING_NUMBER HISTORY MEASURE MEASURED_QUADS RING ROW_QUADS SAMPLE SAMPLED
-#needs STABILISER_GAIN STARTING STEPPING STEPS_A_SAMPLE VISCOUS_STIFFNESS Clock
+#needs LATE_QUAD PROBE_QUADS STABILISER_GAIN STARTING STEPPING STEPS_A_SAMPLE VISCOUS_STIFFNESS Clock
 
-const HIGH_WORDS_A_LEG: real = 268435456.0;
-const WORD: real = 4294967296.0;
 const NOT_FINITE = 0x7f800000u;
-
-fn share_of_leg(ticks: vec2u) -> real {
-    return (real(ticks.y) + real(ticks.x) / WORD) / HIGH_WORDS_A_LEG;
-}
-
-fn ticks_of(share: real) -> vec2u {
-    let high = u32(share * HIGH_WORDS_A_LEG);
-    return vec2u(u32((share * HIGH_WORDS_A_LEG - real(high)) * WORD), high);
-}
 
 fn exceeds(a: vec2u, b: vec2u) -> bool {
     return a.y > b.y || (a.y == b.y && a.x > b.x);
@@ -33,7 +23,7 @@ fn choose_step(clock: Clock, diffusion: real, stream: real) -> vec2u {
     rate = max(rate, stream * settings[member].inverse_cap);
 #if FORCED
     // The force is the band's velocity times power/⟨u·u⟩.
-    rate = max(rate, drive() / max(FORCING_NUMBER * settings[member].band_square, 1e-20));
+    rate = max(rate, abs(drive()) / max(FORCING_NUMBER * settings[member].band_square, 1e-20));
 #endif
     let ticks = select(ticks_of(1.0 / max(rate * settings[member].leg, 1.0)), clock.fixed, any(clock.fixed != vec2u()));
     let share = share_of_leg(ticks);
@@ -49,14 +39,22 @@ fn opening_gates(clock: Clock) -> u32 {
     return select(0u, STARTING | ADVANCING | history | sample, exceeds(clock.remaining, clock.pause));
 }
 
+fn total(quad: u32) -> Quad {
+    let measured = load_totals_field(vec3u(), quad);
+    return select(measured, Quad(settings[member].power, settings[member].inverse_moment, measured.zw), quad == LATE_QUAD);
+}
+
 fn buffer_row(clock: Clock) {
     let slot = member * RING + clock.rows % RING;
     ring_clocks[slot] = clock;
-    for (var quad = 0u; quad < MEASURED_QUADS; quad++) { ring[slot * ROW_QUADS + quad] = load_totals_field(vec3u(), quad); }
+    for (var quad = 0u; quad < MEASURED_QUADS; quad++) { ring[slot * ROW_QUADS + quad] = total(quad); }
 #if SCALARS
-    for (var quad = MEASURED_QUADS; quad < ROW_QUADS; quad++) {
+    for (var quad = MEASURED_QUADS; quad < ROW_QUADS - PROBE_QUADS; quad++) {
         ring[slot * ROW_QUADS + quad] = load_scalar_totals_field(vec3u(), quad - MEASURED_QUADS);
     }
+#endif
+#if PROBES
+    for (var quad = 0u; quad < PROBE_QUADS; quad++) { ring[(slot + 1u) * ROW_QUADS - PROBE_QUADS + quad] = load_probes_field(vec3u(), quad); }
 #endif
 }
 
@@ -97,6 +95,7 @@ fn run() {
         buffer_row(clock);
         clock.rows++;
     }
+    if (open & SAMPLE) != 0u { store_totals_field(vec3u(), LATE_QUAD, total(LATE_QUAD)); }
     if (open & ADVANCING) != 0u {
         let ticks = choose_step(clock, diffusion, stream);
         settings[member].dt = share_of_leg(ticks) * settings[member].leg;

@@ -28,6 +28,16 @@ fn totals_of(velocity: Vector) -> Totals {
     return own;
 }
 
+// With the moments of the three longitudinal derivatives.
+fn with_stretching(given: Totals, slopes: Vector) -> Totals {
+    let squares = slopes * slopes;
+    var own = given;
+    own.stretch_square = dot(slopes, slopes) / 3.0;
+    own.stretch_cube = dot(squares, slopes) / 3.0;
+    own.stretch_fourth = dot(squares, squares) / 3.0;
+    return own;
+}
+
 fn sample(at: vec3u) -> array<Quad, SUMS> {
     var quads = packed(totals(at));
     for (var sum = 0u; sum < SUMS; sum++) { quads[sum] *= plane_weight(at.z); }

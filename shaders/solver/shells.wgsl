@@ -1,5 +1,6 @@
 // The sum over shell `here.x` in plane `here.z` of an array of modes. `energy_at(kx, row)` counts both signs of kx. Its quad
 // has the kinetic energy in the first lane, or the variance of each scalar.
+#options HORIZONTAL
 #binds shells
 #needs GRID LOWEST SHELL_OFFSET STORED energy_at
 
@@ -8,7 +9,11 @@ fn stored_wavenumber(axis: u32, index: u32) -> real {
 }
 
 fn run() {
+#if HORIZONTAL
+    let kz: real = 0.0;
+#else
     let kz = stored_wavenumber(2u, here.z);
+#endif
     let inner = max(real(here.x) - 0.6, 0.0);
     let outer = real(here.x) + 0.6;
     var sum = Quad();

@@ -169,7 +169,7 @@ impl Study {
 
     fn record(&self, target: Target, filter: Filter, width: u32) -> Result<(Program, Recorded)> {
         let (mut recorder, spec) = (Recorder::new(target), &self.cases[0].1.spec);
-        let control = Control::new(&mut recorder, spec.scalars.len());
+        let control = Control::new(&mut recorder, spec.scalars.len(), 0);
         let grid = PeriodicGrid::new(spec, &control, width);
         let (geometry, points) = (&grid.geometry, Domain::planes(spec.grid, 1));
         let velocity = recorder.lasting(Shape::new(spec.grid, 1));

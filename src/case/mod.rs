@@ -3,7 +3,10 @@
 pub mod builtin;
 mod document;
 pub mod field_source;
+mod forces;
 mod former;
+mod formula;
+mod probes;
 mod resolve;
 mod rules;
 pub mod scalars;
@@ -34,7 +37,7 @@ pub use former::EDITION;
 pub use resolve::check_columns;
 pub use rules::remarks;
 pub use scalars::{MOST_SCALARS, Scalar, ScalarStart};
-pub use spec::{Advection, Driving, Initial, LogLaw, Reference, Solver, Spec, Truncation};
+pub use spec::{Advection, Driving, Forcing, Initial, LogLaw, Reference, Solver, Spec, Truncation};
 use spectrum::Spectrum;
 
 /// The names under which a result folder keeps the user's table and closure.
@@ -100,12 +103,25 @@ impl Case {
         model.fluxes = spec.scalars.iter().map(|scalar| scalar.flux).collect();
         rules::check_fluxes(&spec, &model, &document)?;
         let same_table = |other: &&Case| {
-            ["table", "column"].iter().all(|key| other.document.value["initial"][key] == document.value["initial"][key])
+            let keys = ["table", "column", "formula", "velocity", "k_peak"];
+            keys.iter().all(|key| other.document.value["initial"][key] == document.value["initial"][key])
+                && (other.spec.viscosity == spec.viscosity || document.value["initial"]["formula"].is_null())
         };
         let names_column = !document.value["initial"]["column"].is_null();
         let spectrum = match (&spec.initial, sibling.filter(same_table)) {
             (Initial::Spectrum { .. }, Some(sibling)) => sibling.spectrum.clone(),
-            (Initial::Spectrum { table, column, .. }, None) => {
+            (
+                &Initial::Spectrum { formula: Some(formula), velocity: Some(velocity), k_peak: Some(k_peak), .. },
+                None,
+            ) => {
+                let cure = "this spectrum has no energy at any wavenumber. Check the units of `initial.velocity` and `viscosity`";
+                Some(Arc::new(
+                    formula
+                        .spectrum(velocity, k_peak, spec.viscosity)
+                        .ok_or_else(|| document.error("initial.formula", cure))?,
+                ))
+            }
+            (Initial::Spectrum { table: Some(table), column, .. }, None) => {
                 Some(Arc::new(Spectrum::read(table, names_column.then_some(column))?))
             }
             _ => None,
@@ -137,7 +153,7 @@ impl Case {
     /// All that a resume must keep, with the contents of a table or closure in place of its path.
     pub(crate) fn identity(&self) -> Value {
         let mut value = lasting_keys(self.resolved.clone());
-        if let Some(spectrum) = &self.spectrum {
+        if let Some(spectrum) = self.spectrum.as_ref().filter(|_| value["initial"]["formula"].is_null()) {
             value["initial"]["table"] = spectrum.fingerprint().into();
         }
         if let Some(source) = &self.model.source {

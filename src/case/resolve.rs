@@ -68,6 +68,11 @@ fn derive_defaults(case: &mut Value, given: &Value) {
         case["model"]["width"] = case["solver"]["filter"].clone();
     }
     derive_walls(case, given);
+    if case["forcing"]["kind"] == "random" && case["forcing"]["time_scale"].is_null() {
+        let [power, k_max] = ["power", "k_max"].map(|key| case["forcing"][key].as_f64().unwrap_or_default());
+        case["forcing"]["time_scale"] =
+            json!(Some(0.1 / libm::cbrt(power * k_max * k_max)).filter(|time| time.is_normal()).unwrap_or(1.0));
+    }
     let constant = (case["model"]["kind"] == "amd").then(|| case["model"]["constant"].clone());
     for (name, scalar) in case.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten() {
         let follows = scalar["flux"]["kind"] == "amd" && given["scalars"][name]["flux"]["constant"].is_null();

@@ -1,7 +1,7 @@
 //! The rules that tie several keys together, and the warnings about cases that are valid but unwise.
 
 use super::spectrum::Spectrum;
-use super::{Case, Document, Initial, Scalar, ScalarStart, Spec, walls};
+use super::{Case, Document, Initial, Scalar, ScalarStart, Spec, forces, probes, walls};
 use crate::closure::Model;
 use crate::error::Result;
 use crate::fft::{AXIS_NAMES, sizes};
@@ -12,11 +12,15 @@ const MOST_STEPS: f64 = 4e9;
 const MOST_ASPECT_RATIO: f64 = 1e4;
 
 pub fn check(spec: &Spec, document: &Document) -> Result<()> {
-    if let Some((key, message)) = broken_grid_rule(spec)
-        .or_else(|| walls::broken_rule(spec))
-        .or_else(|| broken_flow_rule(spec))
-        .or_else(|| broken_time_rule(spec))
-    {
+    let rules = [
+        broken_grid_rule,
+        walls::broken_rule,
+        broken_flow_rule,
+        forces::broken_rule,
+        broken_time_rule,
+        probes::broken_rule,
+    ];
+    if let Some((key, message)) = rules.iter().find_map(|rule| rule(spec)) {
         return Err(document.error(key, message));
     }
     spec.scalars.iter().try_for_each(|scalar| match broken_scalar_rule(spec, scalar) {
@@ -61,28 +65,31 @@ fn broken_grid_rule(spec: &Spec) -> Broken {
 }
 
 fn broken_flow_rule(spec: &Spec) -> Broken {
-    let lowest = 1.0 / spec.length_unit();
-    let (key, message) = match (&spec.initial, spec.forcing, spec.is_channel()) {
-        (_, _, true) if spec.driving().is_none() => {
+    let (key, message) = match (&spec.initial, spec.is_channel()) {
+        (_, true) if spec.driving().is_none() => {
             ("solver", "a channel needs one driving. Add `solver.pressure_gradient` (−dp/dx) or `solver.bulk_velocity`".into())
         }
-        (_, _, true) if spec.viscosity == 0.0 => ("viscosity", "no-slip walls need a positive `viscosity`".into()),
-        (_, Some(_), true) => ("forcing", "`forcing` is for the box solvers. Remove it: a channel has its own driving".into()),
-        (Initial::Spectrum { .. } | Initial::TaylorGreen { .. }, _, true) => {
+        (_, true) if spec.viscosity == 0.0 => ("viscosity", "no-slip walls need a positive `viscosity`".into()),
+        (Initial::Spectrum { .. } | Initial::TaylorGreen { .. }, true) => {
             ("initial.kind", "this `initial.kind` is for a box. A channel starts from turbulent-channel, field or rest".into())
         }
-        (Initial::TurbulentChannel { .. }, _, false) => {
+        (Initial::TurbulentChannel { .. }, false) => {
             ("initial.kind", "`initial.kind` turbulent-channel needs the channel solver. A box starts from spectrum, taylor-green or field".into())
         }
-        (Initial::Field(source), _, false) if source.wall_normal.is_some() || source.heights.is_some() => {
+        (Initial::Field(source), false) if source.wall_normal.is_some() || source.heights.is_some() => {
             ("initial", "`initial.wall_normal` and `initial.heights` are for a channel. Remove them: a box has no walls".into())
         }
         _ if spec.shifts_phases() && !spec.is_spherical() => {
             ("solver.dealias", "phase shifting leaves aliases in the corners of the cube. Use spherical `solver.truncation`, or padding".into())
         }
-        (Initial::Rest, Some(_), _) => ("forcing", "`forcing` amplifies motion, so it cannot start from rest. Start from a spectrum".into()),
-        (_, Some(forcing), _) if forcing.k_max < lowest * (1.0 - 1e-6) => {
-            ("forcing.k_max", format!("`forcing.k_max` is below the box's smallest wavenumber. Raise it to {lowest:.6} or more"))
+        (Initial::Spectrum { table: None, formula: None, .. }, _) => {
+            ("initial.table", "`initial.table` is missing. Add it as a path, or set `initial.formula`, such as von-karman-pao".into())
+        }
+        (Initial::Spectrum { formula: Some(_), velocity, k_peak, .. }, _) if velocity.is_none() || k_peak.is_none() => {
+            ("initial.formula", "`initial.formula` needs `initial.velocity` and `initial.k_peak`. Add both".into())
+        }
+        (Initial::Spectrum { formula: None, velocity, k_peak, .. }, _) if velocity.or(*k_peak).is_some() => {
+            ("initial.table", "`initial.velocity` and `initial.k_peak` go with `initial.formula`. Remove them: a table has its own".into())
         }
         _ => return None,
     };
@@ -92,14 +99,22 @@ fn broken_flow_rule(spec: &Spec) -> Broken {
 /// The key is the scalar's own, and the message follows its name.
 fn broken_scalar_rule(spec: &Spec, scalar: &Scalar) -> Broken {
     let (is_channel, diffusivity) = (spec.is_channel(), scalar.diffusivity(spec.viscosity));
-    let values =
-        scalar.gradient.iter().flatten().chain(scalar.walls.iter().flatten()).chain([&scalar.source, &diffusivity]);
+    let values = scalar
+        .gradient
+        .iter()
+        .flatten()
+        .chain(scalar.walls.iter().flatten())
+        .chain([&scalar.source, &diffusivity])
+        .chain(&scalar.buoyancy);
     let (key, message) = match &scalar.initial {
         _ if scalar.diffusivity.or(scalar.prandtl).is_none() => ("", "needs `prandtl` or `diffusivity`. Add one"),
         _ if values.into_iter().any(|value| value.abs() > 1e30) => ("", "has a number beyond 1e30. Check its units"),
         _ if is_channel && diffusivity == 0.0 => ("diffusivity", "must be positive between walls with fixed values"),
         _ if is_channel && scalar.gradient.is_some() => {
             ("gradient", "is for a box. Remove it, and drive a channel's scalar by `source` or by `walls`")
+        }
+        _ if is_channel && scalar.buoyancy.is_some() => {
+            ("buoyancy", "is for a box. Remove it, or choose spectral or compact")
         }
         _ if spec.is_open() && scalar.walls.is_some_and(|[lower, upper]| lower != upper) => {
             ("walls", "has two values, but a free-slip top lets no scalar through. Give the wall's value twice")
@@ -149,8 +164,24 @@ fn broken_time_rule(spec: &Spec) -> Broken {
 
 /// What the user should know before the case runs.
 pub fn remarks(case: &Case) -> Remarks {
-    let table = case.spectrum.iter().flat_map(|table| table.notes.iter().cloned().chain(left_out(&case.spec, table)));
+    let table = case.spectrum.iter().flat_map(|table| {
+        table.notes.iter().cloned().chain(left_out(&case.spec, table)).chain(resolved_share(&case.spec, table))
+    });
     Remarks { warnings: warnings(case), notes: table.collect() }
+}
+
+/// A formula's `velocity` counts the eddies that the grid does not hold.
+fn resolved_share(spec: &Spec, table: &Spectrum) -> Option<String> {
+    let Initial::Spectrum { velocity: Some(velocity), .. } = spec.initial else { return None };
+    let step = 1.0 / spec.length_unit();
+    let share = (1..=spec.complete_shells()).map(|shell| table.energy(f64::from(shell) * step) * step).sum::<f64>()
+        / (1.5 * velocity * velocity);
+    ((share - 1.0).abs() > 0.01).then(|| {
+        format!(
+            "the grid's shells hold {:.0} % of the energy that `initial.velocity` gives the whole spectrum",
+            100.0 * share
+        )
+    })
 }
 
 /// A start from a table fills only whole shells, and in a box with unequal spacings those end at the coarsest axis.
@@ -173,7 +204,7 @@ fn left_out(spec: &Spec, table: &Spectrum) -> Option<String> {
 
 fn warnings(case: &Case) -> Vec<String> {
     let spec = &case.spec;
-    let mut found = Vec::new();
+    let mut found = Vec::from_iter(forces::warnings(spec));
     if case.model.closure.unstable_alone {
         found.push(format!(
             "`{}` dissipates too little and is unstable alone; `mixed` is the stable form",
@@ -194,7 +225,7 @@ fn warnings(case: &Case) -> Vec<String> {
             spec.stable_cfl()
         ));
     }
-    if let Some(spectrum) = &case.spectrum {
+    if let (Some(spectrum), Initial::Spectrum { formula: None, .. }) = (&case.spectrum, &spec.initial) {
         let shells = spec.complete_shells();
         let (lowest, (first, last)) = (1.0 / spec.length_unit(), spectrum.range());
         let covered =

@@ -13,7 +13,8 @@ use crate::syntax::keys::{Form, Key, Kind, real};
 pub const MOST_SCALARS: usize = 4;
 const MOST_NAME_BYTES: usize = 100;
 /// Columns and arrays that are no measurement.
-const OTHER_NAMES: [&str; 11] = ["u", "v", "w", "x", "y", "probe", "member", "members", "pool", "status", "steps"];
+const OTHER_NAMES: [&str; 10] =
+    ["x", "y", "x_face", "y_face", "z_face", "member", "members", "pool", "status", "steps"];
 
 pub const STARTS: [(&str, &str, &[Key]); 3] = [
     ("zero", "θ = 0, but on a channel's walls", &[]),
@@ -27,6 +28,7 @@ pub const KEYS: &[Key] = &[
     Key::new("gradient", Kind::Special(&VECTOR), "Box: the mean gradient α, to which the periodic part is added"),
     Key::new("source", Kind::Real, "A uniform source s"),
     Key::new("walls", Kind::Special(&PAIR), "Channel: the values at the lower and the upper wall; both 0 by default"),
+    Key::new("buoyancy", Kind::Real, "Box: the acceleration along +z for each unit of the periodic part"),
     Key::new("initial", Kind::Variants, "The scalar at time 0").default("{}"),
     Key::new("flux", Kind::Variants, "The subgrid flux; by default the one that goes with the closure").default("{}"),
 ];
@@ -59,6 +61,7 @@ pub struct Scalar {
     #[serde(default)]
     pub source: f64,
     pub walls: Option<[f64; 2]>,
+    pub buoyancy: Option<f64>,
     pub initial: ScalarStart,
     pub flux: Flux,
 }
@@ -122,11 +125,21 @@ pub fn collision(name: &str, earlier: &[&str]) -> Option<String> {
         let plain: Vec<String> = measurement::scalars::all().map(|column| column.of(name)).collect();
         plain.into_iter().flat_map(|column| [format!("{column}_error"), column]).rev().collect::<Vec<_>>()
     };
-    let is_fixed = |column: &str| measurement::fixed_names().chain(OTHER_NAMES).any(|own| own == column);
+    // Its bare name must be new in every table, and its other columns in their own.
+    let is_taken = |column: &str| {
+        let mut tables =
+            measurement::scalars::ALL.into_iter().filter(|(_, table)| table.iter().any(|own| own.of(name) == column));
+        let is_in = |(file, _)| {
+            measurement::tables::ALL
+                .iter()
+                .any(|(own, table)| *own == file && table.iter().any(|own| own.name == column))
+        };
+        tables.any(is_in) || column == name && measurement::fixed_names().chain(OTHER_NAMES).any(|own| own == name)
+    };
     let own = columns(name);
     let shared =
         |other: &&str| Some((columns(other).into_iter().find(|column| own.contains(column))?, other.to_string()));
-    match (own.iter().find(|column| is_fixed(column)), earlier.iter().find_map(shared)) {
+    match (own.iter().find(|column| is_taken(column)), earlier.iter().find_map(shared)) {
         (Some(column), _) => Some(format!("it would have a column `{column}`, which the results have already")),
         (_, Some((column, other))) => Some(format!("it would have a column `{column}`, and so would `{other}`")),
         _ => name.ends_with("_error").then(|| "a column that ends in `_error` is a standard error".to_owned()),

@@ -1,6 +1,6 @@
 //! Every key of a case file. Validation, the schema and the manual's list are all made from these tables.
 
-use super::{scalars, walls};
+use super::{forces, formula, probes, scalars, walls};
 use crate::closure::{CLOSURES, FLUXES};
 use crate::syntax::keys::{Key, Kind};
 
@@ -61,16 +61,18 @@ pub const SOLVERS: [Variant; 3] = [
 const STARTS: [Variant; 5] = [
     (
         "spectrum",
-        "Random solenoidal modes with the shell energies of a table",
+        "Random solenoidal modes with the shell energies of a table or of a formula",
         &[
             Key::new(
                 "table",
                 Kind::Path,
                 "A path or a `builtin:` name; k is the column headed k or kappa, or else the first",
-            )
-            .required(),
+            ),
             Key::new("column", Kind::Column, "The column of E(k); by default the one headed E, or else that after k")
                 .default("2"),
+            Key::new("formula", Kind::Choice(&formula::NAMES), "A formula for E(k); excludes `table`").default("null"),
+            Key::new("velocity", Kind::Positive, "With a formula, the rms of one component over the whole spectrum"),
+            Key::new("k_peak", Kind::Positive, "With a formula, the wavenumber at which E(k) peaks"),
             SEED,
         ],
     ),
@@ -83,15 +85,6 @@ const STARTS: [Variant; 5] = [
     ("field", "A velocity field, resampled if its grid differs", super::field_source::KEYS),
     ("rest", "No motion", &[]),
 ];
-
-const FORCINGS: [Variant; 1] = [(
-    "band",
-    "A force along the velocity of the modes with 0 < |k| ≤ k_max, at constant power",
-    &[
-        Key::new("power", Kind::NonNegative, "Power a unit mass").required(),
-        Key::new("k_max", Kind::Positive, "The band's upper wavenumber, in the case's units").required(),
-    ],
-)];
 
 const TIME: &[Key] = &[
     Key::new("end", Kind::NonNegative, "The time at which the run ends").required(),
@@ -117,6 +110,12 @@ const OUTPUT: &[Key] = &[
     Key::new("fields", Kind::Flag, "Writes ParaView files at each output time").default("false"),
     Key::new("checkpoint_every", Kind::Duration, "Wall time between checkpoints").default("\"5m\""),
     Key::choice("keep", &["all", "tables"], "With `tables`, a run that has ended keeps only its JSON and CSV files"),
+    Key::new(
+        "probes",
+        Kind::Special(&probes::PROBES),
+        "Points at which the flow is recorded with each row of the history",
+    ),
+    Key::new("planes", Kind::Special(&probes::PLANES), "Planes of the flow that are written at each output time"),
 ];
 
 pub const REFERENCE: &[Key] = &[
@@ -133,7 +132,8 @@ pub const CASE: &[Key] = &[
     Key::new("model", Kind::Variants, "The subgrid closure").default("{}"),
     Key::new("initial", Kind::Variants, "The flow at time 0").required(),
     Key::new("forcing", Kind::Variants, "A force that sustains turbulence in a box"),
-    Key::new("scalars", Kind::Named(scalars::KEYS), "Up to four passive scalars, each under its name"),
+    Key::new("rotation", Kind::Special(&scalars::VECTOR), "Box: the rotation Ω, whose force is −2Ω × u"),
+    Key::new("scalars", Kind::Named(scalars::KEYS), "Up to four scalars, each under its name"),
     Key::new("time", Kind::Section(TIME), "The end and the step").required(),
     Key::new("statistics", Kind::Section(STATISTICS), "Time averages of a channel or a forced box").default("{}"),
     Key::new("output", Kind::Section(OUTPUT), "What is written, and when").default("{}"),
@@ -142,10 +142,12 @@ pub const CASE: &[Key] = &[
 ];
 
 /// Keys of one section that exclude each other.
-pub const EXCLUSIVE: [(&str, [&str; 2]); 3] = [
+pub const EXCLUSIVE: [(&str, [&str; 2]); 5] = [
     ("time", ["cfl", "dt"]),
     ("solver", ["pressure_gradient", "bulk_velocity"]),
     ("scalars", ["diffusivity", "prandtl"]),
+    ("forcing", ["power", "energy"]),
+    ("initial", ["table", "formula"]),
 ];
 
 /// The kinds of a section that has them. The first is the default. A section of a scalar goes without the scalar's name.
@@ -154,7 +156,7 @@ pub fn variants(section: &str) -> Vec<Variant> {
         "solver" => SOLVERS.to_vec(),
         "model" => CLOSURES.iter().map(|closure| (closure.name, closure.formula, closure.keys)).collect(),
         "initial" => STARTS.to_vec(),
-        "forcing" => FORCINGS.to_vec(),
+        "forcing" => forces::FORCINGS.to_vec(),
         "solver.wall" => walls::WALLS.to_vec(),
         "scalars.initial" => scalars::STARTS.to_vec(),
         "scalars.flux" => FLUXES.to_vec(),

@@ -4,6 +4,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::FieldSource;
+use super::formula::Formula;
 use super::scalars::{self, Scalar};
 use crate::precision::Precision;
 use crate::syntax::number;
@@ -19,6 +20,7 @@ pub struct Spec {
     pub model: serde_json::Map<String, Value>,
     pub initial: Initial,
     pub forcing: Option<Forcing>,
+    pub rotation: Option<[f64; 3]>,
     pub time: Time,
     pub statistics: Statistics,
     pub output: Output,
@@ -107,17 +109,30 @@ pub enum Driving {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Initial {
-    Spectrum { table: String, column: Value, seed: u64 },
-    TaylorGreen { velocity: f64 },
-    TurbulentChannel { seed: u64 },
+    Spectrum {
+        table: Option<String>,
+        column: Value,
+        seed: u64,
+        formula: Option<Formula>,
+        velocity: Option<f64>,
+        k_peak: Option<f64>,
+    },
+    TaylorGreen {
+        velocity: f64,
+    },
+    TurbulentChannel {
+        seed: u64,
+    },
     Field(FieldSource),
     Rest,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
-pub struct Forcing {
-    pub power: f64,
-    pub k_max: f64,
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum Forcing {
+    Band { power: f64, k_max: f64 },
+    Linear { power: Option<f64>, energy: Option<f64> },
+    Random { power: f64, k_min: f64, k_max: f64, time_scale: f64, seed: u64 },
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -142,6 +157,10 @@ pub struct Output {
     pub every: Option<f64>,
     pub history_steps: u64,
     pub fields: bool,
+    #[serde(default)]
+    pub probes: Vec<[f64; 3]>,
+    #[serde(default)]
+    pub(super) planes: Vec<std::collections::BTreeMap<String, f64>>,
     checkpoint_every: String,
     keep: String,
 }
@@ -281,11 +300,6 @@ impl Spec {
     /// The smallest wavenumber along each axis, in the inverse of that unit.
     pub fn lowest_wavenumbers(&self) -> [f64; 3] {
         self.scaled_domain().map(|side| std::f64::consts::TAU / side)
-    }
-
-    /// The upper edge of the forced band in the inverse of that unit, a little wide so that it holds a mode on it.
-    pub fn band(&self) -> Option<f64> {
-        self.forcing.map(|forcing| (forcing.k_max * self.length_unit() * (1.0 + 1e-5)).min(1e9))
     }
 
     /// The shells that lie wholly within the sphere that every axis resolves.

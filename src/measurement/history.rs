@@ -3,7 +3,7 @@
 //! One with a lane is the volume mean of the member of that name in `solver/measure.wgsl`. Checkpoints keep the averages by
 //! lane, so a new one takes the next free number. The others are worked out in `run/member/history.rs`.
 
-use super::Offered::{InBoxes, InChannel, InCompact, Never};
+use super::Offered::{InBoxes, InChannel, InCompact, Never, WhenForced, WithBuoyancy};
 use super::{EDDY_VISCOSITIES, Measurement, Unit, column};
 use crate::closure::Gives::{Dynamic, SubgridEnergy};
 
@@ -37,6 +37,26 @@ declare! {
     ).offered(InBoxes);
     PRESSURE_ITERATIONS = column("pressure_iterations", Unit::None, "The most among the last step's three solves").offered(InCompact);
     PRESSURE_RESIDUAL = column("pressure_residual", Unit::None, "The largest that those solves left").offered(InCompact);
+    KOLMOGOROV_LENGTH = column("kolmogorov_length", Unit::Length, "η = (ν³/ε)^(1/4), with both dissipations as ε").offered(InBoxes);
+    TAYLOR_REYNOLDS = column(
+        "taylor_reynolds",
+        Unit::None,
+        "Re_λ = k √(20/(3νε)), where k leaves out the mean flow and has any subgrid energy",
+    ).offered(InBoxes);
+    INTEGRAL_SCALE = column("integral_scale", Unit::Length, "(3π/4) Σ (E/k)/Σ E over the resolved shells").offered(InBoxes);
+    DERIVATIVE_SKEWNESS = column("derivative_skewness", Unit::None, "That of ∂u/∂x, ∂v/∂y and ∂w/∂z together").offered(InBoxes);
+    DERIVATIVE_FLATNESS = column("derivative_flatness", Unit::None, "That of the same").offered(InBoxes);
+    POWER = column("power", Unit::Power, "⟨f·u⟩, the power that the forcing puts in").lane(12).offered(WhenForced);
+    POTENTIAL_ENERGY = column(
+        "potential_energy",
+        Unit::Energy,
+        "b⟨θ′²⟩/2α_z, summed over the scalars with a `buoyancy` b. It is empty if one has no vertical gradient",
+    ).offered(WithBuoyancy);
+    BUOYANCY_FLUX = column("buoyancy_flux", Unit::Power, "b⟨w′θ′⟩, which the kinetic energy gains").offered(WithBuoyancy);
+    INVERSE_MOMENT = column("inverse_moment", Unit::Spectrum, "Σ E/k over the shells").lane(13).offered(Never);
+    STRETCH_SQUARE = column("stretch_square", Unit::RateSquared, "The mean of the three (∂u_i/∂x_i)²").lane(14).offered(Never);
+    STRETCH_CUBE = column("stretch_cube", Unit::None, "That of their cubes").lane(15).offered(Never);
+    STRETCH_FOURTH = column("stretch_fourth", Unit::None, "That of their fourth powers").lane(16).offered(Never);
     STRAIN_SQUARE = column("strain_square", Unit::RateSquared, "2⟨S:S⟩").lane(1).offered(Never);
     MEAN_V = column("mean_v", Unit::Speed, "⟨v⟩").lane(9).offered(Never);
     MEAN_W = column("mean_w", Unit::Speed, "⟨w⟩").lane(10).offered(Never);

@@ -8,6 +8,7 @@ fn row(measurement: &Measurement) -> String {
     let unit = match measurement.unit {
         Unit::None => "",
         Unit::Time => "T",
+        Unit::Length => "L",
         Unit::Speed => "L/T",
         Unit::Energy => "L²/T²",
         Unit::Power => "L²/T³",
@@ -28,6 +29,8 @@ fn row(measurement: &Measurement) -> String {
         Offered::InBoxes => " (boxes)",
         Offered::InCompact => " (compact)",
         Offered::InChannel => " (channel)",
+        Offered::WhenForced => " (forced)",
+        Offered::WithBuoyancy => " (buoyant)",
         Offered::Never => return String::new(),
     };
     format!("| `{}`{solvers} | {unit} | {} |\n", measurement.name, measurement.meaning)

@@ -14,6 +14,7 @@ use crate::closure::Gives;
 pub enum Unit {
     None,
     Time,
+    Length,
     Speed,
     Energy,
     Power,
@@ -40,6 +41,7 @@ impl Unit {
             Self::None | Self::Wall | Self::Scalar | Self::Variance => value,
             Self::ScalarSpectrum => value * length,
             Self::Time => value / rate,
+            Self::Length => value * length,
             Self::Speed => value * speed,
             Self::Energy => value * square,
             Self::Power => value * (speed.powi(3) / length),
@@ -60,6 +62,8 @@ pub enum Offered {
     InBoxes,
     InCompact,
     InChannel,
+    WhenForced,
+    WithBuoyancy,
     /// It is only a lane, from which other columns follow.
     Never,
 }

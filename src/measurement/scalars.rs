@@ -53,11 +53,12 @@ pub const TOTAL_FLUX: Measurement =
 pub const PROFILES: &[Measurement] = &[PLUS, RMS, FLUX, RESOLVED_RMS, RESOLVED_FLUX, TOTAL_FLUX];
 
 /// What the scalars add to each table.
-pub const ALL: [(&str, &[Measurement]); 5] = [
+pub const ALL: [(&str, &[Measurement]); 6] = [
     ("summary.json", FIGURES),
     ("history.csv", HISTORY),
     ("spectra.csv", &[SPECTRUM]),
     ("profiles.csv", PROFILES),
+    ("probes.csv", &[column(PLACEHOLDER, Scalar, "A scalar, as in its file")]),
     ("fields.pvd", &[column(PLACEHOLDER, Scalar, "A scalar, without its mean gradient in a box")]),
 ];
 

@@ -5,13 +5,14 @@ use super::{EDDY_VISCOSITIES, Measurement, column, history};
 use crate::closure::Gives::SubgridEnergy;
 
 /// Each table, under its heading in the manual.
-pub const ALL: [(&str, &[Measurement]); 7] = [
+pub const ALL: [(&str, &[Measurement]); 8] = [
     ("summary.json", FIGURES),
     ("history.csv", history::ALL),
     ("spectra.csv", SPECTRA),
     ("profiles.csv", PROFILES),
     ("budget.csv", BUDGET),
     ("spectra_1d.csv", LINE_SPECTRA),
+    ("probes.csv", PROBES),
     ("fields.pvd", VIEWED),
 ];
 
@@ -26,9 +27,11 @@ pub const VIEWED: &[Measurement] = &[
 ];
 
 const FIGURES: &[Measurement] = &[
+    column("resolution", None, "Box: k_max η at the end, where k_max = π over the largest spacing"),
     column("averaged_time", Time, "The span of the averages"),
     column("mean_energy", Energy, "Forced box: the time average of the energy"),
     column("mean_dissipation", Power, "Forced box: that of the viscous plus the subgrid dissipation"),
+    column("mean_power", Power, "Forced box: that of the power"),
     column("re_tau", None, "Channel: Re_τ, from the measured wall stress"),
     column("bulk_velocity_plus", Wall, "Channel: U_b"),
     column("centreline_velocity_plus", Wall, "Channel: U at the centre"),
@@ -47,11 +50,27 @@ const FIGURES: &[Measurement] = &[
     ),
 ];
 
+const PROBES: &[Measurement] = &[
+    column("time", Time, "That of a row of the history"),
+    column("probe", None, "The point's place in `output.probes`, counted from 0"),
+    column("u", Speed, "The velocity along x"),
+    column("v", Speed, "That along y"),
+    column("w", Speed, "That along z"),
+];
+
 const SPECTRA: &[Measurement] = &[
     column("time", Time, "Time 0, each output time and the end. The time average has none"),
     column("k", Wavenumber, "The shell's wavenumber"),
     column("energy", Spectrum, "E(k). The time average also has its error"),
     column("part", None, "`resolved`, or `subgrid` for a vortex closure's own spectrum beyond the cutoff"),
+    column(
+        "flux",
+        Power,
+        "Π(k), the rate at which the shells up to this one lose energy by advection and by the closure",
+    ),
+    column("subgrid_flux", Power, "The closure's part of it, which at the last shell is the subgrid dissipation"),
+    column("energy_horizontal", Spectrum, "With rotation or buoyancy: the spectrum against √(kx² + ky²)"),
+    column("energy_vertical", Spectrum, "The same against \\|kz\\|"),
 ];
 
 const HEIGHT: Measurement =
@@ -75,6 +94,16 @@ const PROFILES: &[Measurement] = &[
     column("eddy_viscosity_plus", Wall, "⟨ν_e⟩/ν"),
     column("dynamic_coefficient", None, "As in the history, for the plane"),
     column("clipped_share", None, "As in the history, for the plane"),
+    column(
+        "u_skewness",
+        None,
+        "⟨u′³⟩/⟨u′²⟩^(3/2) of the resolved flow, where a prime is from the plane's mean at that instant",
+    ),
+    column("v_skewness", None, "That of v"),
+    column("w_skewness", None, "That of w, away from the wall"),
+    column("u_flatness", None, "⟨u′⁴⟩/⟨u′²⟩²"),
+    column("v_flatness", None, "That of v"),
+    column("w_flatness", None, "That of w"),
     column("uw_subgrid", Wall, "With a wall model: ⟨τ13⟩, the subgrid part of `uw`"),
     column("uw_modelled", Wall, "With a wall model: the shear stress that its force carries, with the sign of `uw`"),
     column(

@@ -26,7 +26,8 @@ pub fn tolerate(outcome: Result<()>, remarks: &mut Remarks) -> Result<()> {
 }
 
 fn write_tables(run: &Run, remarks: &mut Remarks) -> Result<()> {
-    let mut filled = run.sheets().into_iter().filter(|(_, sheet)| !sheet.columns.is_empty());
+    let mut filled =
+        run.sheets().into_iter().chain([(files::PROBES, &run.probes)]).filter(|(_, sheet)| !sheet.columns.is_empty());
     filled.try_for_each(|(name, sheet)| tolerate(sheet.write(&run.folder.join(name)), remarks))
 }
 

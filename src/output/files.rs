@@ -26,6 +26,8 @@ pub const PREVIOUS_CHECKPOINT: &str = "checkpoint.previous.npz";
 pub const REPORT: &str = "report.html";
 pub const SERIES: &str = "fields.pvd";
 pub const FIELDS: &str = "fields";
+pub const PROBES: &str = "probes.csv";
+pub const PLANES: &str = "planes";
 pub const SWEEP: &str = "sweep.json";
 pub const RESULTS: &str = "results.csv";
 pub const MEMBERS: &str = "members";
@@ -74,8 +76,12 @@ pub fn written_in(folder: &Path) -> Vec<String> {
     let has_heights = channel && (case["output"]["keep"] != "tables" || folder.join(FINAL).exists());
     let names = case["scalars"].as_object().into_iter().flatten().map(|(name, _)| name);
     let scalars = names.filter(|name| scalars::unfit(name).is_none()).map(|name| final_scalar(name));
+    let has_probes = std::fs::read(folder.join(PROBES)).is_ok_and(|bytes| bytes.starts_with(b"time,probe,u,v,w"));
     // The case goes after the scalars, since it shows that they are ours.
-    scalars.chain(ALL.into_iter().filter(writes).chain(has_heights.then_some(HEIGHTS)).map(str::to_owned)).collect()
+    scalars
+        .chain(has_probes.then(|| PROBES.to_owned()))
+        .chain(ALL.into_iter().filter(writes).chain(has_heights.then_some(HEIGHTS)).map(str::to_owned))
+        .collect()
 }
 
 /// The file of a scalar's last field.

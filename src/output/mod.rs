@@ -3,6 +3,7 @@
 pub mod delivery;
 pub mod files;
 pub mod npy;
+pub mod planes;
 pub mod pooled;
 pub mod reference;
 mod replace;

@@ -53,7 +53,7 @@ impl Header {
     }
 }
 
-fn write_volumes(path: &Path, shape: &[usize], parts: &[Volume], precision: Precision) -> Result<()> {
+pub fn write_volumes(path: &Path, shape: &[usize], parts: &[Volume], precision: Precision) -> Result<()> {
     files::replace(path, |file| {
         Header::of_reals(precision, shape).write(file)?;
         parts.iter().try_for_each(|part| {

@@ -21,6 +21,8 @@ pub struct Run {
     pub profiles: Sheet,
     pub budget: Sheet,
     pub line_spectra: Sheet,
+    /// It is written, but neither read back nor pooled.
+    pub probes: Sheet,
     /// v and w of the last field in the plane x = 0, where that field is at hand.
     pub section: Option<[Vec<f64>; 2]>,
 }
@@ -46,6 +48,7 @@ impl Run {
             profiles,
             budget,
             line_spectra,
+            probes: sheets.remove(files::PROBES).unwrap_or_default(),
             section: None,
         }
     }

@@ -16,8 +16,8 @@ use crate::field::{Field, Volume};
 use crate::gpu::{Device, Machine, Pending};
 use crate::measurement::history;
 use crate::remarks::Remarks;
-use crate::solver::Plan;
 use crate::solver::control::{self, Clock, MEASURED_QUADS, RING, gate};
+use crate::solver::{Plan, scalar_lanes};
 
 /// The points of the fields that the host works on at once, unless one member has more.
 const POINTS_AT_ONCE: u64 = 1 << 20;
@@ -161,7 +161,8 @@ impl Batch {
             for slot in (member.clock().rows..clock.rows).map(|row| index * RING + row as usize % RING) {
                 let (then, totals) =
                     (clock_at(1, slot), target.precision.decode(&parts[2][slot * row_bytes..][..row_bytes]));
-                let (flow, scalars) = totals.split_at(4 * MEASURED_QUADS);
+                let (flow, rest) = totals.split_at(4 * MEASURED_QUADS);
+                let (scalars, probes) = rest.split_at(4 * scalar_lanes::QUADS * member.case.spec.scalars.len());
                 let has_blown_up = member.has_blown_up(flow);
                 // A flow that is about to blow up takes its scalars with it.
                 let is_steady = then.advection <= 1.5 * then.steady_advection || then.step == 0;
@@ -177,6 +178,7 @@ impl Batch {
                 member.latest.push(row.clone());
                 if keep(member) && member.history.last(history::STEP.name) != f64::from(then.step) {
                     member.history.push(row);
+                    member.record_probes(probes, &then);
                 }
             }
             if !diverged {

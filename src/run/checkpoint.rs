@@ -71,11 +71,12 @@ fn write_entries(file: impl Write + Seek, snapshot: &Snapshot) -> io::Result<()>
     };
     let scalar = |kind: String| Header { kind, fortran_order: false, shape: Vec::new() };
     add("format", scalar("<u8".to_owned()), &files::FORMAT.to_le_bytes())?;
-    let columns = json!({ "history": member.history.columns, "spectra": member.spectra.columns });
+    let columns = json!({ "history": member.history.columns, "spectra": member.spectra.columns, "probes": member.probes.columns });
     let about = json!({ "version": env!("CARGO_PKG_VERSION"), "case": member.case.identity(), "record": member.record, "columns": columns });
     let about = about.to_string();
     add("about", scalar(format!("|S{}", about.len())), about.as_bytes())?;
-    for (name, sheet) in [("history", &member.history), ("spectra", &member.spectra)] {
+    let probes = Some(("probes", &member.probes)).filter(|(_, sheet)| !sheet.rows.is_empty());
+    for (name, sheet) in [("history", &member.history), ("spectra", &member.spectra)].into_iter().chain(probes) {
         add(
             name,
             Header::of_reals(Precision::F64, &[sheet.rows.len(), sheet.columns.len()]),
@@ -147,6 +148,7 @@ fn assemble(entries: Vec<Entry>, case: &Case) -> Option<(Snapshot, Value)> {
     let member = Member {
         history: sheet("history")?,
         spectra: sheet("spectra")?,
+        probes: sheet("probes").unwrap_or_default(),
         ..Member::with_record(case, sane.then_some(record)?)
     };
     let array = |(name, header, bytes): Entry| match header.shape[..] {

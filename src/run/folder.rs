@@ -8,7 +8,7 @@ use super::{Context, checkpoint};
 use crate::error::{Error, ErrorKind, Result};
 use crate::output::results::Definition;
 use crate::output::summary::Summary;
-use crate::output::{files, pooled, vtk};
+use crate::output::{files, planes, pooled, vtk};
 
 /// Marks a folder as ours. The lock on it belongs to the open file, so it ends with the process.
 const LOCK: &str = ".whorls-lock";
@@ -39,9 +39,12 @@ fn members(path: &Path) -> impl Iterator<Item = PathBuf> {
     listed(path.join(files::MEMBERS)).filter(move |member| is_ours(member) && !member.is_symlink())
 }
 
+/// The ParaView files and the planes that a run has made in `path`.
 fn fields(path: &Path) -> impl Iterator<Item = PathBuf> {
-    listed(path.join(files::FIELDS))
-        .filter(|file| vtk::is_file_name(&file.file_name().unwrap_or_default().to_string_lossy()))
+    let of = |folder: &str, is_ours: fn(&str) -> bool| {
+        listed(path.join(folder)).filter(move |file| is_ours(&file.file_name().unwrap_or_default().to_string_lossy()))
+    };
+    of(files::FIELDS, vtk::is_file_name).chain(of(files::PLANES, planes::is_file_name))
 }
 
 /// Whether the folder holds a sweep, or members that were copied from one.
@@ -164,7 +167,9 @@ impl Folder {
             std::fs::remove_file(&path).map_err(|cause| Error::io("remove", &path, cause))?;
         }
         // These go only if they are empty.
-        [files::FIELDS, files::MEMBERS].iter().for_each(|name| drop(std::fs::remove_dir(self.path.join(name))));
+        [files::FIELDS, files::PLANES, files::MEMBERS]
+            .iter()
+            .for_each(|name| drop(std::fs::remove_dir(self.path.join(name))));
         Ok(())
     }
 }

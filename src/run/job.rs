@@ -83,8 +83,8 @@ impl Job {
         }
         if starting {
             self.refuse_own_start(&self.folder)?;
-            self.refuse_foreign_scalars()?;
         }
+        self.refuse_foreign_files()?;
         inputs.check(&self.case, starting)?;
         context.console.remark(&case::remarks(&self.case));
         Ok(None)
@@ -130,9 +130,10 @@ impl Job {
         Ok(())
     }
 
-    /// Refuses to write a scalar over a file of the user's.
-    fn refuse_foreign_scalars(&self) -> Result<()> {
-        let mut names = self.case.spec.scalars.iter().map(|scalar| files::final_scalar(&scalar.name));
+    /// Refuses to write a scalar or the probes over a file of the user's.
+    fn refuse_foreign_files(&self) -> Result<()> {
+        let probes = (!self.case.spec.output.probes.is_empty()).then(|| files::PROBES.to_owned());
+        let mut names = self.case.spec.scalars.iter().map(|scalar| files::final_scalar(&scalar.name)).chain(probes);
         let foreign =
             names.find(|name| self.folder.join(name).exists() && !files::written_in(&self.folder).contains(name));
         foreign.map_or(Ok(()), |name| Err(folder::not_ours(&self.folder, &name)))

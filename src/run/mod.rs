@@ -8,6 +8,7 @@ pub mod fit;
 pub mod folder;
 pub mod job;
 pub mod member;
+mod planes;
 pub mod session;
 pub mod shard;
 pub mod snapshot;

@@ -65,10 +65,21 @@ impl Snapshot {
         (fits && bytes.len() as u64 == shape.quads() * quad_bytes).then_some((*shape, bytes))
     }
 
-    /// Whether it has the state that this plan needs.
-    pub fn fits(&self, machine: &Machine, plan: &Plan) -> bool {
-        let quad_bytes = machine.program.target.quad_bytes();
-        kept(plan).all(|(array, entries)| entries.iter().all(|entry| self.entry(array, entry, quad_bytes).is_some()))
+    /// Whether it has the state that this plan needs. Notes if its averages lack a measurement that has been added since.
+    pub fn fits(&mut self, machine: &Machine, plan: &Plan) -> bool {
+        let (quad_bytes, mut is_short) = (machine.program.target.quad_bytes(), false);
+        for (array, entry) in
+            kept(plan).flat_map(|(array, entries)| entries.into_iter().map(move |entry| (array, entry)))
+        {
+            let is_new = entry.0.starts_with(AVERAGES) && self.arrays.iter().all(|(name, ..)| *name != entry.0);
+            match self.entry(array, &entry, quad_bytes) {
+                Some((shape, _)) => is_short |= shape.fields < entry.1.len() as u32,
+                None if is_new => is_short = true,
+                None => return false,
+            }
+        }
+        self.member.record.has_short_averages |= is_short && self.member.clock().samples > 0;
+        true
     }
 
     /// Puts its arrays on the device, for the member with this index.
@@ -95,7 +106,7 @@ impl Snapshot {
         if std::mem::replace(&mut record.statistics_start, start) == start || !self.member.case.spec.has_averages() {
             return false;
         }
-        (record.clock.samples, record.averaging_since) = (0, time);
+        (record.clock.samples, record.averaging_since, record.has_short_averages) = (0, time, false);
         self.arrays.iter_mut().filter(|(name, ..)| name.starts_with(AVERAGES)).for_each(|(_, _, bytes)| bytes.fill(0));
         self.member.set_clock();
         true

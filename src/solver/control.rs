@@ -57,7 +57,7 @@ macro_rules! in_wgsl {
 }
 in_wgsl!(u32 => "u32", f32 => "f32", u64 => "vec2u", f64 => "real", [f64; 16] => "array<real, 16>");
 in_wgsl!([f64; 4] => "array<real, 4>", [[f64; 3]; 4] => "array<array<real, 3>, 4>");
-in_wgsl!([f64; 2] => "array<real, 2>", [[f64; 2]; 5] => "array<array<real, 2>, 5>");
+in_wgsl!([f64; 3] => "array<real, 3>", [f64; 2] => "array<real, 2>", [[f64; 2]; 5] => "array<array<real, 2>, 5>");
 
 /// Declares a struct once for both languages.
 macro_rules! shared_struct {
@@ -124,6 +124,23 @@ shared_struct! {
         friction: f64,
         wall_drags: [[f64; 2]; 1 + MOST_SCALARS],
         wall_fluxes: [[f64; 2]; 1 + MOST_SCALARS],
+        rotation: [f64; 3],
+        buoyancies: [f64; MOST_SCALARS],
+        /// The energy that a linear forcing holds, and the rate at which it finds the flow to lose energy.
+        held_energy: f64,
+        loss: f64,
+        /// The mean flow of the compact box in this stage, which a linear forcing must not amplify.
+        mean_flow: [f64; 3],
+        /// A random force's correlation time, the rms of each real part of its modes, and its seed in pieces of 16 bits.
+        time_scale: f64,
+        noise: f64,
+        seed: [f64; 4],
+        /// Members of `Totals` that follow from sums, and which the clock puts in their lanes.
+        power: f64,
+        inverse_moment: f64,
+        /// The periods by which the frame has moved at the end of the leg, and during the leg.
+        drift: [f64; 3],
+        leg_drift: [f64; 3],
     }
 }
 
@@ -190,7 +207,7 @@ pub fn reachable(opening: u32) -> u32 {
 pub struct Limits {
     /// The diffusion rate for unit viscosity, where viscosity is explicit.
     pub viscous_stiffness: f64,
-    /// Whether a band is forced.
+    /// Whether a forcing amplifies the velocity.
     pub is_forced: bool,
     /// Where an eddy viscosity is in part implicit, the stabiliser for each unit of ν_e k² beyond the explicit limit.
     pub stabiliser_gain: Option<f64>,
@@ -204,13 +221,14 @@ pub struct Control {
     /// The measured quads of each buffered row, and the clock as it was then.
     pub ring: Array,
     pub ring_clocks: Array,
-    /// The quads of a row: `MEASURED_QUADS`, and then those of each scalar.
+    /// The quads of a row: `MEASURED_QUADS`, then those of each scalar, and then those of each probe.
     pub row_quads: usize,
 }
 
 impl Control {
-    pub fn new(recorder: &mut Recorder, scalars: usize) -> Self {
-        let (target, row_quads) = (recorder.target(), MEASURED_QUADS + scalars * scalar_lanes::QUADS);
+    pub fn new(recorder: &mut Recorder, scalars: usize, probes: usize) -> Self {
+        let (target, row_quads) =
+            (recorder.target(), MEASURED_QUADS + scalars * scalar_lanes::QUADS + probes * (1 + scalars.min(1)));
         let mut each = |element, bytes: usize| recorder.raw(element, bytes as u64 * u64::from(target.members), None);
         Self {
             settings: each("Settings", Settings::default().encode(target.precision).len()),
@@ -241,9 +259,16 @@ impl Control {
     }
 
     /// Records the kernel that buffers the totals as history, chooses the step and sets the gates.
-    pub fn tick(&self, recorder: &mut Recorder, (totals, of_scalars): (&Array, Option<&Array>), limits: Limits) {
+    pub fn tick(
+        &self,
+        recorder: &mut Recorder,
+        (totals, [of_scalars, probes]): (&Array, [Option<&Array>; 2]),
+        limits: Limits,
+    ) {
         let kernel = (self.with_clock(Kernel::new("solver/clock")).updates("gates", &self.gates))
-            .reads("totals", totals)
+            .updates("totals", totals)
+            .uint("LATE_QUAD", history::POWER.lanes.0 as u32 / 4)
+            .uint("PROBE_QUADS", probes.map_or(0, |probes| probes.shape.fields))
             .updates("ring", &self.ring)
             .updates("ring_clocks", &self.ring_clocks)
             .uint("RING", RING as u32)
@@ -254,6 +279,7 @@ impl Control {
             .real("VISCOUS_STIFFNESS", limits.viscous_stiffness);
         let kernel =
             of_scalars.iter().fold(kernel, |kernel, own| kernel.flag("SCALARS", true).reads("scalar_totals", own));
+        let kernel = probes.iter().fold(kernel, |kernel, own| kernel.flag("PROBES", true).reads("probes", own));
         let kernel = kernel.flag("FORCED", limits.is_forced).real("FORCING_NUMBER", FORCING_NUMBER);
         let stabilised = |kernel: Kernel, gain| kernel.flag("STABILISED", true).real("STABILISER_GAIN", gain);
         recorder.dispatch(limits.stabiliser_gain.into_iter().fold(kernel, stabilised), Domain::items(1));

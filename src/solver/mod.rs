@@ -17,8 +17,10 @@ macro_rules! lanes {
 pub mod channel;
 pub mod compact;
 pub mod control;
+mod forcing;
 mod fourier;
 pub mod observe;
+mod probes;
 pub mod scalar_lanes;
 pub mod spectral;
 mod stage;
@@ -53,6 +55,16 @@ impl Setup<'_> {
     /// The fields of the state: the solver's own form of the velocity, and then the scalars.
     fn unknowns(self, velocity: &str) -> Fields {
         Fields::from(velocity).and(scalar_names(self.scalars()))
+    }
+
+    /// Gives a kernel the settings, and if a scalar is buoyant `solver/forces/lift.wgsl` for this state.
+    fn with_lift(self, kernel: Kernel, state: &Array) -> Kernel {
+        let kernel = self.control.with_settings(kernel);
+        if !self.spec.is_buoyant() {
+            return kernel;
+        }
+        let kernel = kernel.import("solver/forces/lift").reads("state", state);
+        kernel.uint("SCALAR_COUNT", self.scalars()).uint("FIRST_SCALAR", place_of(state, FIRST_SCALAR))
     }
 
     fn scalars(self) -> u32 {
@@ -123,13 +135,15 @@ pub struct Plan {
     pub load: Transfer,
     pub unload: Transfer,
     pub view: Option<Transfer>,
+    /// The sequence that cuts the planes, and for each an array of the velocity and then of any scalars.
+    pub planes: Option<(Sequence, Vec<Array>)>,
     pub observer: Observer,
 }
 
 /// Records every kernel that `case` can need.
 pub fn plan(case: &Case, target: Target) -> Result<(Program, Plan)> {
     let mut recorder = Recorder::new(target);
-    let control = Control::new(&mut recorder, case.spec.scalars.len());
+    let control = Control::new(&mut recorder, case.spec.scalars.len(), case.spec.output.probes.len());
     let setup = Setup { case, spec: &case.spec, model: &case.model, control: &control };
     let plan = match case.spec.solver {
         Solver::Spectral { .. } => record(&spectral::Spectral::new(&mut recorder, setup), &mut recorder, setup),
@@ -143,6 +157,7 @@ fn record(method: &impl Method, recorder: &mut Recorder, setup: Setup) -> Plan {
     let (mut observer, has_averages) = (Observer::default(), setup.spec.has_averages());
     let (step, ()) = recorder.sequence(|recorder| {
         recorder.set_gate(gate::STARTING);
+        observer.probes = recorder.gated(gate::HISTORY, |recorder| probes::probe(recorder, method, setup));
         for index in 0..STAGES {
             method.stage(recorder, &mut Stage { index, control: setup.control, observer: &mut observer, has_averages });
         }
@@ -172,7 +187,9 @@ fn record(method: &impl Method, recorder: &mut Recorder, setup: Setup) -> Plan {
     let scalars = |recorder: &mut Recorder| has_scalars.then(|| method.unload_scalars(recorder));
     let unload = transfer(&|recorder| (method.unload(recorder), scalars(recorder)));
     let view = setup.spec.output.fields.then(|| transfer(&|recorder| (method.view(recorder), scalars(recorder))));
-    Plan { control: setup.control.clone(), state: method.state(), step, load, unload, view, observer }
+    let planes =
+        (!setup.spec.planes().is_empty()).then(|| recorder.sequence(|recorder| probes::cut(recorder, method, setup)));
+    Plan { control: setup.control.clone(), state: method.state(), step, load, unload, view, planes, observer }
 }
 
 /// Whether the host sends the start as modes, and not as a quad at each point.
@@ -189,10 +206,19 @@ pub fn structure(case: &Case) -> String {
         }
         other => format!("{other:?}"),
     };
-    let (lengths, band) = (spec.scaled_domain(), spec.band());
+    let (lengths, band) = (spec.scaled_domain(), spec.band_edges());
+    let forcing = spec.forcing.map(|own| (std::mem::discriminant(&own), own.power().is_some()));
+    let places = spec.output.probes.iter().map(|point| [0, 1, 2].map(|axis| point[axis] / spec.domain[axis]));
+    let places = (
+        Vec::from_iter(places),
+        Vec::from_iter(spec.planes().into_iter().map(|(axis, place)| (axis, place / spec.domain[axis]))),
+    );
     let rest = (spec.grid, spec.precision, spec.output.fields, starts_from_modes(spec));
     let forces: Vec<String> = terms::local_forces(case).iter().map(|force| force.term.structure()).collect();
-    format!("{solver} {lengths:.12?} {band:.12?} {rest:?} {forces:?} {}", case.model.structure())
+    format!(
+        "{solver} {lengths:.12?} {band:.12?} {forcing:?} {places:.12?} {rest:?} {forces:?} {}",
+        case.model.structure()
+    )
 }
 
 /// Whether the case's solver has this column.
@@ -202,13 +228,15 @@ pub fn offers(spec: &Spec, column: &Measurement) -> bool {
         Offered::InBoxes => !spec.is_channel(),
         Offered::InCompact => matches!(spec.solver, Solver::Compact { .. }),
         Offered::InChannel => spec.is_channel(),
+        Offered::WhenForced => spec.forcing.is_some(),
+        Offered::WithBuoyancy => spec.is_buoyant(),
         Offered::Never => false,
     }
 }
 
 /// Whether nothing acts on the mean flow, so that the solver can step in its frame.
 pub fn keeps_mean_flow(case: &Case) -> bool {
-    !case.spec.is_channel() && terms::local_forces(case).is_empty()
+    !case.spec.is_channel() && terms::local_forces(case).iter().all(|force| !force.moves_mean)
 }
 
 /// The fastest rate at which the local forces together change the velocity, in the case's units.

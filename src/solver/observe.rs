@@ -1,6 +1,6 @@
 //! What the solvers reduce on the device: the history's totals, shell spectra, time averages and ParaView's fields.
 
-use super::control::{Control, MEASURED_QUADS};
+use super::control::{Control, MEASURED_QUADS, gate};
 use super::{Setup, scalar_lanes};
 use crate::case::{Solver, Spec, Truncation};
 use crate::closure::{Geometry, Prepared};
@@ -17,6 +17,11 @@ pub const SCALAR_TOTALS: &str = "scalar_totals";
 pub const SCALAR_SHELLS: &str = "scalar_shells";
 /// The moments of the scalars in each plane, times the plane's share of the volume.
 pub const SCALAR_PROFILES: &str = "scalar_profiles";
+/// The rates at which each shell gains energy by advection and by the closure.
+pub const TRANSFERS: &str = "transfers";
+/// The energy of each shell of horizontal wavenumbers, and that of each plane of modes.
+pub const HORIZONTAL_SHELLS: &str = "horizontal_shells";
+pub const PLANE_ENERGIES: &str = "plane_energies";
 /// The average of 1, which holds the duration of each batch.
 pub const WEIGHTS: &str = "weights";
 /// Samples are summed in up to this many batches of equal count, for standard errors.
@@ -30,6 +35,8 @@ pub struct Observer {
     pub samples: Vec<(&'static str, Array)>,
     /// For each sample, its sums over each batch and their rounding error.
     pub averages: Vec<(&'static str, Array)>,
+    /// The flow at each probe, which only the history keeps.
+    pub probes: Option<Array>,
 }
 
 impl Observer {
@@ -70,31 +77,43 @@ impl Observer {
         self.samples.extend(geometry.has_walls().then_some((SCALAR_PROFILES, planes)));
     }
 
-    /// Records the energy and the variances of each shell, with a kernel that defines `fn energy_at` for these modes.
+    /// Records the spectra, with a kernel that defines `fn energy_at` for these modes. The history needs only the energy's.
     pub(super) fn shells(&mut self, recorder: &mut Recorder, setup: Setup, kernel: Kernel, modes: &Array) {
-        self.sum_shells(recorder, (setup.spec, SHELLS), kernel.clone(), modes.shape.size());
-        if setup.scalars() > 0 {
-            let kernel = setup.with_scalars(kernel.named("scalars"), modes);
-            self.sum_shells(recorder, (setup.spec, SCALAR_SHELLS), kernel, modes.shape.size());
-        }
+        let (spec, size) = (setup.spec, modes.shape.size());
+        let shells = self.sum_shells(recorder, (spec, SHELLS), kernel.clone(), size);
+        let moment =
+            setup.control.with_settings(Kernel::new("solver/inverse_moment")).uint("SHELLS", shells.shape.width);
+        recorder.dispatch(moment.reads("shells", &shells), Domain::items(1));
+        recorder.gated(gate::SAMPLE, |recorder| {
+            if setup.scalars() > 0 {
+                self.sum_shells(
+                    recorder,
+                    (spec, SCALAR_SHELLS),
+                    setup.with_scalars(kernel.clone().named("scalars"), modes),
+                    size,
+                );
+            }
+            if spec.is_anisotropic() {
+                let planes =
+                    shells_of_planes(recorder, spec, kernel.named("horizontal").flag("HORIZONTAL", true), size);
+                let sums = [(HORIZONTAL_SHELLS, 2), (PLANE_ENERGIES, 0)];
+                self.samples.extend(sums.map(|(name, axis)| (name, reduce::sum_along(recorder, &planes, axis, 1.0))));
+            }
+        });
     }
 
-    fn sum_shells(
+    /// Records as a sample the sum over each shell of a kernel's `fn energy_at`, for an array of modes of `size`.
+    pub(super) fn sum_shells(
         &mut self,
         recorder: &mut Recorder,
         (spec, name): (&Spec, &'static str),
         kernel: Kernel,
         size: [u32; 3],
-    ) {
-        let shells = [shell_count(spec), 1, size[2]];
-        let planes = recorder.small_scratch(Shape::new(shells, 1));
-        let kernel = (kernel.import("solver/shells").writes("shells", &planes))
-            .uints("STORED", [size[0], size[1], size[2]])
-            .uints("GRID", spec.grid)
-            .reals("LOWEST", spec.lowest_wavenumbers())
-            .real("SHELL_OFFSET", SHELL_OFFSET);
-        recorder.dispatch(kernel, Domain::planes(shells, 1));
-        self.samples.push((name, reduce::sum_along(recorder, &planes, 2, 1.0)));
+    ) -> Array {
+        let planes = shells_of_planes(recorder, spec, kernel, size);
+        let shells = reduce::sum_along(recorder, &planes, 2, 1.0);
+        self.samples.push((name, shells.clone()));
+        shells
     }
 
     /// Records the spectrum beyond the cutoff, if the closure has one.
@@ -120,6 +139,18 @@ impl Observer {
             self.averages.push((name, sums));
         }
     }
+}
+
+fn shells_of_planes(recorder: &mut Recorder, spec: &Spec, kernel: Kernel, size: [u32; 3]) -> Array {
+    let shells = [shell_count(spec), 1, size[2]];
+    let planes = recorder.small_scratch(Shape::new(shells, 1));
+    let kernel = (kernel.import("solver/shells").writes("shells", &planes))
+        .uints("STORED", size)
+        .uints("GRID", spec.grid)
+        .reals("LOWEST", spec.lowest_wavenumbers())
+        .real("SHELL_OFFSET", SHELL_OFFSET);
+    recorder.dispatch(kernel, Domain::planes(shells, 1));
+    planes
 }
 
 /// From plane means, which between walls have been weighted already.

@@ -32,7 +32,11 @@ impl Stage<'_> {
         if self.is_first() {
             recorder.set_gate(0);
             let totals = self.observer.sample(observe::TOTALS).expect("every solver measures");
-            self.control.tick(recorder, (totals, self.observer.sample(observe::SCALAR_TOTALS)), limits);
+            self.control.tick(
+                recorder,
+                (totals, [self.observer.sample(observe::SCALAR_TOTALS), self.observer.probes.as_ref()]),
+                limits,
+            );
             if self.has_averages {
                 recorder.gated(gate::SAMPLED, |recorder| self.observer.accumulate(recorder, self.control));
             }

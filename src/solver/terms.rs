@@ -3,26 +3,42 @@
 //! A term is a part of a kernel: one WGSL file, with its constants and the arrays that it reads. A flux in `NAME.wgsl`
 //! defines `fn NAME_flux`, and a force `fn NAME_force`.
 
-use crate::case::Case;
+use crate::case::{Case, Scalar};
 use crate::gpu::Kernel;
 
-/// A force that every solver applies alike.
+/// A force that needs nothing but the flow at one place.
 pub struct Force {
     pub term: Kernel,
     /// The fastest rate at which it changes the velocity, in the case's units. It limits the step.
     pub rate: f64,
+    /// Whether it acts on a uniform flow, in whose frame a box then cannot step.
+    pub moves_mean: bool,
 }
 
-/// The forces of a case that need nothing but the velocity. Each is one line here, and one file in `solver/forces/`.
-pub fn local_forces(_case: &Case) -> Vec<Force> {
-    let forces: Vec<Option<Force>> = vec![];
+fn length(vector: [f64; 3]) -> f64 {
+    crate::legendre::dot(&vector, &vector).sqrt()
+}
+
+/// The local forces of a case. Each is one entry here, and one file in `solver/forces/`.
+pub fn local_forces(case: &Case) -> Vec<Force> {
+    let (spec, term) = (&case.spec, |name: &str| Kernel::new(&format!("solver/forces/{name}")));
+    let frequency_square = |scalar: &Scalar| Some(scalar.buoyancy?.abs() * length(scalar.gradient?));
+    let frequency = spec.scalars.iter().filter_map(frequency_square).sum::<f64>().sqrt();
+    let forces = [
+        spec.rotation.map(|rotation| Force { term: term("rotation"), rate: 2.0 * length(rotation), moves_mean: true }),
+        spec.is_buoyant().then(|| Force { term: term("buoyancy"), rate: frequency, moves_mean: false }),
+    ];
     forces.into_iter().flatten().collect()
 }
 
-/// Every force of a case. `band` defines `fn band_velocity`, the part of the velocity that a box's forcing amplifies.
-pub fn forces(case: &Case, band: Option<Kernel>) -> Vec<Kernel> {
-    let amplified = band.map(|band| Kernel::new("solver/forces/band").include(&band));
-    amplified.into_iter().chain(local_forces(case).into_iter().map(|force| force.term)).collect()
+/// Their terms.
+pub fn forces(case: &Case) -> Vec<Kernel> {
+    local_forces(case).into_iter().map(|force| force.term).collect()
+}
+
+/// The force that amplifies a part of the velocity. `band` defines `fn band_velocity`, which is that part.
+pub fn amplifying(band: &Kernel) -> Kernel {
+    Kernel::new("solver/forces/band").include(band)
 }
 
 /// Gives a kernel `fn with_forces(rate, velocity)`, which adds each force on the velocity to a rate of change.

@@ -120,7 +120,7 @@ impl Key {
         Self { name, kind, help, defaults: [""; 3], required: false, per_member: false }
     }
 
-    /// The first choice is the default.
+    /// The first choice is the default, unless that is set to null.
     pub const fn choice(name: &'static str, choices: &'static [&'static str], help: &'static str) -> Self {
         Self::new(name, Kind::Choice(choices), help)
     }
@@ -163,7 +163,7 @@ impl Key {
     pub fn fallback(&self, solver: usize) -> Option<Value> {
         match (self.defaults[solver], self.kind) {
             ("", Kind::Choice(choices)) => Some(choices[0].into()),
-            (json, _) => serde_json::from_str(json).ok(),
+            (json, _) => serde_json::from_str(json).ok().filter(|value: &Value| !value.is_null()),
         }
     }
 }

@@ -6,6 +6,7 @@ mod check;
 mod decay;
 pub mod exact;
 mod forced;
+pub mod forces;
 mod laminar;
 mod precision;
 mod ranking;
@@ -44,7 +45,7 @@ const INDEPENDENT: &str = "an independent solver";
 type Part = fn(&mut Validation) -> Result<()>;
 
 /// The sets by name. The first is the default.
-pub const SETS: [(&str, &[Part]); 16] = [
+pub const SETS: [(&str, &[Part]); 17] = [
     (
         "quick",
         &[
@@ -61,6 +62,7 @@ pub const SETS: [(&str, &[Part]); 16] = [
     ("decay", &[|own| decay::spectral(own, decay::SEEDS), |own| decay::compact(own, decay::SEEDS)]),
     ("closures", &[decay::closures]),
     ("forced", &[forced::balance]),
+    ("forces", &[forces::exact, forces::balances, forces::skewness, forces::rotation]),
     ("bardina", &[bardina::filtered, bardina::apriori]),
     ("channel-180", &[table_i::re_180, table_i::near_wall_viscosity]),
     ("scalars", &[scalars::exact, scalars::forced, scalars::channel]),

@@ -58,19 +58,31 @@ pub fn simulations(validation: &mut Validation) -> Result<()> {
     Ok(())
 }
 
+/// That of the least-squares line.
+fn slope(points: &[[f64; 2]]) -> f64 {
+    let middle = Estimate::mean(points.iter().map(|point| point[0])).value;
+    let moment = |part: usize| points.iter().map(|point| (point[0] - middle) * point[part]).sum::<f64>();
+    moment(1) / moment(0)
+}
+
 pub fn reynolds_numbers(validation: &mut Validation) -> Result<()> {
     for model in MODELS {
         let settings =
             [("model", model), ("solver.bulk_velocity", "30"), ("time.end", "10"), ("statistics.start", "4"), LEAN];
         let vary = ["viscosity=1.5e-3,1.15e-4,9.4e-6,7.9e-7,6.8e-8".to_owned()];
         let runs = validation.sweep(&format!("wall-reynolds-{model}"), CASE, &settings, &vary)?;
-        for pair in runs.windows(2) {
-            let [low, high] = [&pair[0], &pair[1]].map(|run| ReTau.of(run).value);
-            let slope = (Bulk.of(&pair[1]).value - Bulk.of(&pair[0]).value) / (high / low).ln();
-            let name = format!("{model}: rise of U_b⁺ with ln Re_τ, from {low:.0e} to {high:.0e}");
-            let kappa = pair[0].spec.wall_law().map_or(f64::NAN, |law| law.kappa);
-            validation.add(Check::relative(name, slope, kappa.recip(), 0.03), "1/κ");
-        }
+        let points: Vec<[f64; 2]> = runs.iter().map(|run| [ReTau.of(run).value.ln(), Bulk.of(run).value]).collect();
+        let inverse_kappa = runs[0].spec.wall_law().map_or(f64::NAN, |law| law.kappa.recip());
+        let name = |part: &[[f64; 2]]| {
+            format!(
+                "{model}: rise of U_b⁺ with ln Re_τ, from {:.0e} to {:.0e}",
+                part[0][0].exp(),
+                part[part.len() - 1][0].exp()
+            )
+        };
+        validation.add(Check::relative(name(&points), slope(&points), inverse_kappa, 0.03), "1/κ");
+        // U_b⁺ wanders by 0.1 in so short an average, which is 2.4 % of one decade's rise.
+        points.windows(2).for_each(|pair| validation.add(Check::beside(name(pair), slope(pair), inverse_kappa), "1/κ"));
         validation.show(&format!("Re_τ from 10³ to 10⁷, {model}"), &runs);
     }
     Ok(())

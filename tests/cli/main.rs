@@ -3,6 +3,7 @@
 mod closures;
 mod fields;
 mod folders;
+mod forces;
 mod inputs;
 mod interruptions;
 mod lean;

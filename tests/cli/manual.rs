@@ -22,7 +22,11 @@ fn keys(schema: &serde_json::Value, found: &mut Vec<String>) {
 fn every_key_kind_and_column_is_in_the_manual() {
     let (desk, mut names) = (Desk::new(), Vec::new());
     keys(&serde_json::from_str(&desk.ok("schema").out).unwrap(), &mut names);
-    let manual = page("docs/cases.md") + &page("docs/closures.md") + &page("docs/scalars.md") + &page("docs/walls.md");
+    let manual = page("docs/cases.md")
+        + &page("docs/closures.md")
+        + &page("docs/scalars.md")
+        + &page("docs/walls.md")
+        + &page("docs/forces.md");
     assert!(names.len() > 100);
     names.retain(|name| !manual.contains(&format!("`{name}`")) && !manual.contains(&format!(".{name}`")));
     let outputs = page("docs/outputs.md");

@@ -67,6 +67,28 @@ fn the_python_example_plots_a_sweep() {
 }
 
 #[test]
+#[ignore = "needs Python"]
+fn numpy_finds_the_same_figures_probes_and_planes_in_the_last_field() {
+    let desk = Desk::with_inputs();
+    let seen =
+        r#"--set output.probes=[[0.3,0.9,1.7],[2,0,0.05]] --set output.planes=[{"x":0.4},{"y":0.77},{"z":0.13}]"#;
+    let heat = r#"--set scalars.heat={"prandtl":1,"gradient":[0,0,1],"buoyancy":2}"#;
+    // The compact box holds Nyquist modes, which a saved field cannot carry through a drift.
+    let drifting = "--set initial=field --set initial.path=box-mean-flow.npy";
+    for (own, folder) in
+        [(drifting, "spectral"), ("--set solver.dealias=phase-shift", "shifted"), ("--set solver=compact", "compact")]
+    {
+        desk.ok(&format!("run {BOX} {seen} {heat} {own} -o {folder}"));
+    }
+    let heat = r#"--set scalars.heat={"prandtl":1,"walls":[1,3],"initial":"turbulent-channel"}"#;
+    let wall = "wall-1e6 --set grid=[8,8,12] --set domain=[2,1,2] --set solver.wall.height=0.25 --set time.end=0.2";
+    for (case, folder) in [(CHANNEL, "channel"), (wall, "wall")] {
+        desk.ok(&format!("run {case} {seen} {heat} --set statistics.start=0.19999 -o {folder}"));
+    }
+    expect(&mut python(&desk, "tests/figures.py"), 0).says("figures agree");
+}
+
+#[test]
 #[ignore = "needs SwiftShader"]
 fn a_second_driver_agrees_and_resumes_the_first_ones_checkpoint() {
     let (desk, driver) = (Desk::new(), tool("WHORLS_SWIFTSHADER"));

@@ -26,6 +26,12 @@ fn sample(at: vec3u) -> array<Quad, SUMS> {
     own.vv = v.y * v.y;
     own.ww = v.z * v.z;
     own.uw = v.x * v.z;
+    own.uuu = own.uu * v.x;
+    own.vvv = own.vv * v.y;
+    own.www = own.ww * v.z;
+    own.uuuu = own.uu * own.uu;
+    own.vvvv = own.vv * own.vv;
+    own.wwww = own.ww * own.ww;
     own.tau11 = stress.normal.x;
     own.tau22 = stress.normal.y;
     own.tau33 = stress.normal.z;

@@ -13,7 +13,7 @@ fn resolved(at: vec3u) -> Totals {
     let lane = at.x % 4u;
     let gradient = Matrix(in_lane(load_along_x_slopes(quad), lane), in_lane(load_along_y_slopes(quad), lane), in_lane(load_along_z_slopes(quad), lane));
     let twice = gradient + transpose(gradient);
-    var own = totals_of(in_lane(load_state_velocity(quad), lane));
+    var own = with_stretching(totals_of(in_lane(load_state_velocity(quad), lane)), normal_part(gradient));
     own.strain_square = 0.5 * (dot(twice[0], twice[0]) + dot(twice[1], twice[1]) + dot(twice[2], twice[2]));
     return own;
 }

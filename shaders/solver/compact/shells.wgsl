@@ -1,6 +1,6 @@
 // Over the signs of a wavevector, Hartley's modes hold the energy that Fourier's do.
-#options SCALARS
-#binds modes
+#options SCALARS TRANSFER
+#binds advected closed modes
 #needs FIRST_SCALAR NORMALISATION ROW_POINTS SCALAR_COUNT
 
 fn hartley_energy(x: u32, row: u32) -> Quad {
@@ -13,7 +13,13 @@ fn hartley_energy(x: u32, row: u32) -> Quad {
     #endunroll
 #else
     let mode = Vector(load_modes_u(at)[x % 4u], load_modes_v(at)[x % 4u], load_modes_w(at)[x % 4u]) * NORMALISATION;
+#if TRANSFER
+    // The rates of change by advection, and by advection and the closure together.
+    let first = dot(mode, transpose(load_advected_velocity(at))[x % 4u]) * NORMALISATION;
+    energies = Quad(first, dot(mode, transpose(load_closed_velocity(at))[x % 4u]) * NORMALISATION - first, 0.0, 0.0);
+#else
     energies.x = 0.5 * dot(mode, mode);
+#endif
 #endif
     return energies;
 }

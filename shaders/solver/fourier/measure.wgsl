@@ -2,7 +2,7 @@
 #import closure/flow
 #import solver/measure
 #import solver/settings
-#options SLIP WALLS
+#options SLIP SLOPES WALLS
 #binds divergence gradient plane_weights settings
 #needs POINTS TEAM Totals WALL_COUNT
 
@@ -10,7 +10,13 @@ fn resolved(at: vec3u) -> Totals {
     let strain = strain_at(at);
     note_peak(DIVERGENCE, load_divergence(at).x);
     if at.y + TEAM >= POINTS.y { report_peak(DIVERGENCE); }
-    var own = totals_of(velocity_at(at));
+#if SLOPES
+    // Higher moments depend on where the points lie, so they are not taken on a shifted grid.
+    let slopes = load_divergence(at).yzw;
+#else
+    let slopes = normal_part(strain);
+#endif
+    var own = with_stretching(totals_of(velocity_at(at)), slopes);
     own.strain_square = 2.0 * contract(strain, strain);
 #if WALLS
 #if SLIP

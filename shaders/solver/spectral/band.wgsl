@@ -1,16 +1,9 @@
-// The forced modes, 0 < |k| <= K_MAX, in a small array that is centred on ky = kz = 0.
+// The forced modes, 0 < |k| <= K_MAX, in a small array. With EVERYWHERE that holds the first column, and the state the rest.
+#import solver/spectral/band_place
 #import solver/spectral/vectors
-#options ENERGY GATHER
+#options EVERYWHERE GATHER SUMMED
 #binds band state
 #needs BAND K_MAX SUMS
-
-fn near_band(mode: vec3i) -> bool {
-    return all(vec3u(abs(mode)) <= BAND);
-}
-
-fn band_at(mode: vec3i) -> vec3u {
-    return vec3u(vec3i(mode.x / 2, mode.yz + vec2i(BAND.yz)));
-}
 
 #if GATHER
 fn run() {
@@ -34,15 +27,25 @@ fn forced_modes(mode: vec3i) -> Modes {
     return Modes(symmetrised(own[0], mirror[0]), symmetrised(own[1], mirror[1]), symmetrised(own[2], mirror[2]));
 }
 
+fn amplified_at(at: vec3u) -> Modes {
+#if EVERYWHERE
+    if at.x > 0u { return load_state_velocity(at); }
+#endif
+    return forced_modes(first_mode(at));
+}
+
 fn band_velocity() -> Modes {
-    return forced_modes(first_mode(here));
+    return amplified_at(here);
 }
 #endif
 
-#if ENERGY
+#if SUMMED
 fn sample(at: vec3u) -> array<Quad, SUMS> {
+#if EVERYWHERE
+    let modes = amplified_at(at);
+#else
     let modes = forced_modes(vec3i(2 * i32(at.x), vec2i(at.yz) - vec2i(BAND.yz)));
-    let count = select(real(2.0), real(1.0), at.x == 0u);
-    return array<Quad, SUMS>(Quad(dot(inner(modes, modes), Quad(count, count, 2.0, 2.0))));
+#endif
+    return array(mean_product(inner(modes, modes), at.x));
 }
 #endif

@@ -3,7 +3,7 @@
 #import solver/settings
 #import solver/spectral/flux
 #import solver/williamson
-#options SCALARS SHIFTED
+#options BUOYANT SCALARS SHIFTED
 #binds increment state
 #needs FIRST_SCALAR SCALAR_COUNT shift_across shift_along total_flux total_transport with_forces
 
@@ -14,6 +14,10 @@ fn run() {
 #endif
     receive(Flux());
 }
+
+#if BUOYANT
+fn lift_here() -> Quad { return load_increment_lift(here); }
+#endif
 
 #if SHIFTED
 fn shifted_back(modes: Quad) -> Quad {

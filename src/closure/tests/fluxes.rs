@@ -67,7 +67,7 @@ fn expected(case: &Case, flux: Flux, v: &[Scalar; 3], theta: &Scalar) -> Vec<[f6
 fn found(case: &Case, v: &[Scalar; 3], theta: &Scalar) -> Vec<Vec<f64>> {
     let (device, model, count) = (device(), &case.model, case.spec.scalars.len());
     let mut recorder = Recorder::new(device.target(Precision::F32).unwrap());
-    let control = Control::new(&mut recorder, count);
+    let control = Control::new(&mut recorder, count, 0);
     let grid = PeriodicGrid::new(&case.spec, &control, 1);
     let [flow, scalars] = [FLOW.into(), model.scalar_fields()].map(|fields| recorder.lasting_fields([8; 3], fields));
     let (sequence, fluxes) = recorder.sequence(|recorder| {

@@ -49,7 +49,7 @@ impl Rig {
             .with(&[("grid", "8"), ("domain", &format!("{SIDES:?}")), ("model", model)])
             .unwrap();
         let mut recorder = Recorder::new(device.target(Precision::F32).unwrap());
-        let control = Control::new(&mut recorder, 0);
+        let control = Control::new(&mut recorder, 0, 0);
         let (grid, flow) = (PeriodicGrid::new(&case.spec, &control, 1), recorder.lasting_fields([8; 3], super::FLOW));
         let (sequence, stress) =
             recorder.sequence(|recorder| case.model.prepare(recorder, &grid, &flow).unwrap().store(recorder));

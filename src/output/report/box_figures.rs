@@ -130,6 +130,7 @@ fn dissipation(overlay: &Overlay) -> Figure {
     let mut figure = Figure::new("Dissipation", caption, Axis::linear("time"), Axis::linear("ε"));
     overlay.add(&mut figure, (0, "total"), false, |run| sum(run, ["dissipation", "subgrid_dissipation"]));
     if overlay.is_single() {
+        overlay.add(&mut figure, (3, "power"), false, |run| run.history.points("time", "power"));
         overlay.add(&mut figure, (1, "viscous"), false, |run| run.history.points("time", "dissipation"));
         overlay.add(&mut figure, (2, "subgrid"), false, |run| run.history.points("time", "subgrid_dissipation"));
     }
@@ -146,17 +147,58 @@ pub fn history(overlay: &Overlay, title: &str, column: &str, label: &str) -> Fig
     figure
 }
 
+/// Says whether the grids resolve the flows, by k_max η. From 1 up a direct simulation gets the energy and its loss right.
+pub fn verdict(runs: &[Run]) -> Option<String> {
+    let values: Vec<f64> =
+        runs.iter().map(|run| run.summary.figure("resolution")).filter(|value| value.is_finite()).collect();
+    let [least, most] = [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick));
+    let range =
+        if least == most { rounded(least?, 2) } else { format!("{} to {}", rounded(least?, 2), rounded(most?, 2)) };
+    let judgement = match (least? >= 1.0, most? >= 1.0) {
+        (true, _) => "The grid resolves the flow, for which 1 is enough, or 1.5 for the statistics of gradients",
+        (_, true) => "Only the runs with 1 or more resolve their flow, and the others rest on their closure",
+        _ => "The grid does not resolve the flow, which takes 1 or more, so the smallest eddies are left to a closure",
+    };
+    Some(format!("At the end, k_max η is {range}. {judgement}."))
+}
+
+/// Some columns of the time-averaged spectrum, or else of the last one.
+fn against_k(overlay: &Overlay, mut figure: Figure, columns: &[(&str, &str)]) -> Figure {
+    for (index, (column, name)) in columns.iter().enumerate().take(if overlay.has_free_dashes() { 2 } else { 1 }) {
+        overlay.add(&mut figure, (index, name), false, |run| match run.mean_spectrum.rows.is_empty() {
+            true => run.spectra.rows_where("time", run.spectra.last("time")).points("k", column),
+            false => run.mean_spectrum.points("k", column),
+        });
+    }
+    figure
+}
+
+fn buoyancy(overlay: &Overlay) -> Figure {
+    let mut figure = Figure::new("Kinetic and potential energy", "", Axis::linear("time"), Axis::linear("energy"));
+    overlay.add(&mut figure, (0, "their sum"), false, |run| sum(run, ["energy", "potential_energy"]));
+    overlay.add(&mut figure, (1, "potential"), false, |run| run.history.points("time", "potential_energy"));
+    figure
+}
+
 pub fn figures(overlay: &Overlay) -> Vec<Figure> {
     let mut mean = Figure::new("Time-averaged spectrum", "", Axis::log("wavenumber k"), Axis::log("E(k)"));
     overlay.add(&mut mean, (0, ""), false, |run| run.mean_spectrum.rows_where("part", 0.0).points("k", "energy"));
     overlay
         .add(&mut mean, (0, "modelled"), true, |run| run.mean_spectrum.rows_where("part", 1.0).points("k", "energy"));
     add_measured_spectra(overlay, &mut mean, &[]);
+    let (caption, k) = ("The time average of a forced run, and otherwise the last time.", || Axis::log("wavenumber k"));
+    let flux = Figure::new("Spectral flux of energy", caption, k(), Axis::linear("Π(k)"));
+    let directional = Figure::new("Horizontal and vertical spectra", caption, k(), Axis::log("E"));
     vec![
         mean,
         spectra(overlay),
         energy(overlay),
         dissipation(overlay),
+        against_k(overlay, flux, &[("flux", "total"), ("subgrid_flux", "subgrid")]),
+        against_k(overlay, directional, &[("energy_horizontal", "horizontal"), ("energy_vertical", "vertical")]),
+        buoyancy(overlay),
+        history(overlay, "Buoyancy flux", "buoyancy_flux", "b⟨w′θ′⟩"),
+        history(overlay, "Derivative skewness", "derivative_skewness", "S"),
         history(overlay, "Mean eddy viscosity", "eddy_viscosity", "⟨νₑ⟩"),
         history(overlay, "Dynamic coefficient", "dynamic_coefficient", "C"),
     ]

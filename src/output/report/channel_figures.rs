@@ -153,6 +153,18 @@ pub fn figures(overlay: &Overlay) -> Vec<Figure> {
         production_over_dissipation(overlay),
         profile(overlay, "Mean eddy viscosity", [log(), Axis::log("⟨νₑ⟩/ν")], &[("eddy_viscosity_plus", "")]),
         profile(overlay, "Dynamic coefficient", [linear(), Axis::linear("C")], &[("dynamic_coefficient", "")]),
+        profile(
+            overlay,
+            "Skewness",
+            [linear(), Axis::linear("S")],
+            &[("u_skewness", "u"), ("v_skewness", "v"), ("w_skewness", "w")][..shown.min(3)],
+        ),
+        profile(
+            overlay,
+            "Flatness",
+            [linear(), Axis::log("F")],
+            &[("u_flatness", "u"), ("v_flatness", "v"), ("w_flatness", "w")][..shown.min(3)],
+        ),
         line_spectra(overlay, 0),
         line_spectra(overlay, 1),
         history(overlay, "Wall stress", "wall_stress", "τw/ρ"),

@@ -31,8 +31,14 @@ use page::Page;
 const MOST_DRAWN: usize = 256;
 const MOST_PICTURES: usize = 2;
 const MOST_WARNINGS: usize = 20;
-const TABULATED: [&str; 7] = [
+const TABULATED: [&str; 13] = [
     "energy",
+    "taylor_reynolds",
+    "kolmogorov_length",
+    "integral_scale",
+    "derivative_skewness",
+    "derivative_flatness",
+    "resolution",
     "mean_dissipation",
     "re_tau",
     "bulk_velocity_plus",
@@ -164,6 +170,7 @@ pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Remar
         page.paragraph("A pool is drawn as the mean of its seeds, in a band of two standard errors on each side.");
     }
     page.table(&table(runs));
+    box_figures::verdict(runs).iter().for_each(|text| page.paragraph(text));
     page.figures(figures.into_iter().chain(runs.iter().take(MOST_PICTURES).filter_map(picture::figure)));
     remarks
 }

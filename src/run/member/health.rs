@@ -7,10 +7,11 @@ use crate::measurement::history::ENERGY;
 use crate::solver::control::DIFFUSION_NUMBER;
 
 impl Member {
-    /// Whether these totals are not finite, or show that a box without forcing has doubled its energy.
+    /// Whether these totals are not finite, or show that a box without forcing or buoyancy has doubled its energy.
     pub fn has_blown_up(&self, totals: &[f64]) -> bool {
         let first = self.history.first(ENERGY.name) - (1.0 - 1e-12) * self.frame_energy();
-        let ceiling = if self.case.spec.has_averages() { f64::INFINITY } else { 2.0 * first };
+        let ceiling =
+            if self.case.spec.has_averages() || self.case.spec.is_buoyant() { f64::INFINITY } else { 2.0 * first };
         totals.iter().any(|total| !total.is_finite())
             || mean(totals, ENERGY) * self.record.velocity_unit.powi(2) > ceiling
     }

@@ -1,5 +1,6 @@
 //! What the host knows of one simulation: its units, its clock and its rows so far.
 
+mod forces;
 mod health;
 mod history;
 pub mod scalars;
@@ -7,7 +8,7 @@ mod walls;
 
 use serde::{Deserialize, Serialize};
 
-use crate::case::{Case, Driving};
+use crate::case::{Case, Driving, Forcing};
 use crate::field::Speeds;
 use crate::gpu::Tuning;
 use crate::output::Sheet;
@@ -47,6 +48,12 @@ pub struct Record {
     /// That with which the run began.
     #[serde(default)]
     pub tuning: Option<Tuning>,
+    /// Whether the averages began in a version that lacked some of today's measurements.
+    #[serde(default)]
+    pub has_short_averages: bool,
+    /// The times of the planes' files.
+    #[serde(default)]
+    pub plane_times: Vec<f64>,
     /// That of each scalar.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub scales: Vec<scalars::Scale>,
@@ -61,6 +68,7 @@ pub struct Member {
     pub record: Record,
     pub history: Sheet,
     pub spectra: Sheet,
+    pub probes: Sheet,
     /// The latest measurement, which between rows of the history is in none.
     pub latest: Sheet,
 }
@@ -72,7 +80,8 @@ impl Member {
         let driven = match (spec.driving(), spec.forcing) {
             (Some(Driving::PressureGradient(gradient)), _) => (gradient.abs() * spec.depth()).sqrt(),
             (Some(Driving::BulkVelocity(bulk)), _) => bulk.abs(),
-            (None, forcing) => forcing.map_or(0.0, |forcing| (forcing.power * length).cbrt()),
+            (None, Some(Forcing::Linear { energy: Some(energy), .. })) => (2.0 * energy).sqrt(),
+            (None, forcing) => forcing.and_then(Forcing::power).map_or(0.0, |power| (power * length).cbrt()),
         };
         let round_off = 1e-6 * frame.iter().map(|speed| speed.abs()).sum::<f64>();
         let speeds = [start.rms.max(driven).max(round_off), spec.viscosity / length];
@@ -93,6 +102,7 @@ impl Member {
             record,
             history: Sheet::default(),
             spectra: Sheet::default(),
+            probes: Sheet::default(),
             latest: Sheet::default(),
         };
         member.set_clock();
@@ -199,8 +209,8 @@ impl Member {
             }
             (Some(Driving::BulkVelocity(bulk)), _) => (bulk / speed, 1.5),
             (None, forcing) => {
-                let power = forcing.map_or(0.0, |forcing| forcing.power * length / speed.powi(3));
-                (power, (2.0 * power * end).sqrt())
+                let power = forcing.and_then(Forcing::power).map_or(0.0, |power| power * length / speed.powi(3));
+                (power, (2.0 * power * end).sqrt().max(self.free_fall()))
             }
         };
         let crossing: f64 = spec.scaled_spacing().iter().map(|side| side.recip()).sum();
@@ -208,7 +218,8 @@ impl Member {
         let forced = solver::force_rate(&self.case) * self.time_unit() * spec.time.cfl.unwrap_or(1.0) / FORCING_NUMBER;
         let mut constants = Settings::default().constants;
         constants.iter_mut().zip(self.case.model.constants()).for_each(|(slot, value)| *slot = value);
-        self.with_walls(self.with_scalars(Settings {
+        let periods = |span: f64| [0, 1, 2].map(|axis| self.record.frame[axis] * span / spec.domain[axis]);
+        let settings = Settings {
             viscosity,
             cfl: spec.time.cfl.unwrap_or(1.0),
             inverse_cap: f64::from(spec.time.capped) / spec.stable_cfl(),
@@ -219,7 +230,10 @@ impl Member {
             length_unit: length,
             velocity_unit: speed,
             constants,
+            drift: periods(self.record.leg[1]).map(f64::fract),
+            leg_drift: periods(self.duration(TICKS_A_LEG)),
             ..Settings::default()
-        }))
+        };
+        self.with_forces(self.with_walls(self.with_scalars(settings)))
     }
 }

@@ -24,7 +24,7 @@ pub struct Scale {
     /// In a box the mean at time 0, and in a channel the mean of the wall values.
     offset: f64,
     /// The largest value that the device held at the start.
-    peak: f64,
+    pub(super) peak: f64,
 }
 
 /// The moments of one scalar, among those of all.
@@ -89,6 +89,10 @@ impl Member {
         };
         let (scales, held) = scalars.into_iter().enumerate().map(adopt).unzip();
         self.record.scales = scales;
+        // A flow that buoyancy sets going has no other speed of its own.
+        if self.record.starting_peak == 0.0 && self.case.spec.forcing.is_none() && self.free_fall().is_normal() {
+            self.record.velocity_unit *= self.free_fall();
+        }
         held
     }
 
@@ -96,6 +100,17 @@ impl Member {
     pub fn restore_scalar(&self, index: usize, held: Volume) -> Volume {
         let background = self.background(index, self.offset(index, self.time()));
         held.drifted(self.drift()).scaled(self.record.scales[index].unit, 0.0).plus_profile(&background)
+    }
+
+    /// A scalar at a height above the lower wall at `time`, from the value that the device holds.
+    pub fn restore_value(&self, index: usize, held: f64, height: f64, time: f64) -> f64 {
+        let (spec, scalar) = (&self.case.spec, &self.case.spec.scalars[index]);
+        let background = if spec.has_resolved_walls() {
+            scalar.conducted(height / spec.length_unit() - 1.0)
+        } else {
+            self.offset(index, time)
+        };
+        background + held * self.record.scales[index].unit
     }
 
     /// The diffusivity of a scalar on the device.
@@ -146,12 +161,27 @@ impl Member {
         column.unit.convert(value * unit * unit, self.record.velocity_unit, self.case.spec.length_unit())
     }
 
+    /// The potential energy and the buoyancy flux, from the totals of the flow and of all scalars.
+    pub(super) fn buoyancy_terms(&self, [flow, scalars]: [&[f64]; 2]) -> [f64; 2] {
+        let buoyant =
+            self.case.spec.scalars.iter().enumerate().filter_map(|(index, own)| Some((index, own, own.buoyancy?)));
+        buoyant.fold([0.0; 2], |[energy, flux], (index, scalar, buoyancy)| {
+            let (moments, slope) = (Moments::of(scalars, index), scalar.gradient.map_or(0.0, |gradient| gradient[2]));
+            let variance = self.measured_scalar((VARIANCE, index), [flow, scalars], 0.0);
+            let carried = moments.get(Moment::FluxZ) - mean(flow, MEAN_W) * moments.get(Moment::Mean);
+            [
+                energy + if slope == 0.0 { f64::NAN } else { 0.5 * buoyancy * variance / slope },
+                flux + buoyancy * carried * self.record.scales[index].unit * self.record.velocity_unit,
+            ]
+        })
+    }
+
     /// The first scalar whose totals are not finite, or far beyond all that its start, gradient and source can make by `time`.
     pub fn runaway_scalar(&self, totals: &[f64], time: f64) -> Option<usize> {
         (0..self.record.scales.len()).find(|&index| {
             let (moments, Scale { unit, peak, .. }) = (Moments::of(totals, index), self.record.scales[index]);
-            let climb =
-                self.mean_gradient(index).map(f64::abs).iter().sum::<f64>() * self.record.starting_peak.max(1.0);
+            let climb = self.mean_gradient(index).map(f64::abs).iter().sum::<f64>()
+                * self.record.starting_peak.max(self.free_fall()).max(1.0);
             let reach = peak.max(1.0) + (climb + self.source(index).abs()) / unit * time / self.time_unit();
             moments.0.iter().any(|total| !total.is_finite()) || moments.get(Moment::Square) > (CEILING * reach).powi(2)
         })

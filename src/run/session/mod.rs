@@ -12,7 +12,7 @@ use super::batch::Batch;
 use super::console::Progress;
 use super::job::{InputChecks, Job};
 use super::member::Member;
-use super::{Context, fields, folder, statistics};
+use super::{Context, fields, folder, planes, statistics};
 use crate::error::{ErrorKind, Result};
 use crate::gpu::Device;
 use crate::output::delivery;
@@ -110,6 +110,7 @@ impl Session<'_> {
             slots.iter().any(|slot| slot.good.is_none()).then_some(&plan.load.sequence),
             slots.iter().any(|slot| !slot.is_lean()).then_some(&plan.unload.sequence),
             plan.view.as_ref().map(|view| &view.sequence),
+            plan.planes.as_ref().map(|(sequence, _)| sequence),
         ];
         self.batch
             .machine
@@ -206,6 +207,7 @@ impl Session<'_> {
         });
         self.let_go(&[&ended[..], &kept].concat())?;
         self.write_fields(&arrived)?;
+        self.write_planes(&arrived)?;
         self.end(&ended, Status::Done)?;
         for index in going {
             let member = &mut self.batch.members[index];
@@ -227,6 +229,20 @@ impl Session<'_> {
             let time = members[index].time();
             members[index].record.field_times.push(time);
             fields::write(machine, view, index, &members[index], &self.slots[index].folder.path)
+        })
+    }
+
+    /// As `write_fields`, for the planes.
+    fn write_planes(&mut self, indices: &[usize]) -> Result<()> {
+        let Batch { machine, plan, members, .. } = &mut self.batch;
+        let mut uncut = indices.to_vec();
+        uncut.retain(|&index| members[index].record.plane_times.last() != Some(&members[index].time()));
+        let Some((sequence, arrays)) = plan.planes.as_ref().filter(|_| !uncut.is_empty()) else { return Ok(()) };
+        machine.run(sequence)?;
+        uncut.into_iter().try_for_each(|index| {
+            let time = members[index].time();
+            members[index].record.plane_times.push(time);
+            planes::write(machine, arrays, index, &members[index], &self.slots[index].folder.path)
         })
     }
 

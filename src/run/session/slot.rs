@@ -146,7 +146,11 @@ impl<'a> Slot<'a> {
             time: member.time(),
             steps: member.clock().step,
             stages_per_step: STAGES,
-            figures: present.chain(statistics.figures).map(|(name, value)| (name, value.into())).collect(),
+            figures: present
+                .chain(statistics.figures)
+                .chain(statistics::scales(member))
+                .map(|(name, value)| (name, value.into()))
+                .collect(),
             device: serde_json::json!(machine.device.summary),
             device_bytes: machine.program.device_bytes(),
             dispatches_per_step: batch.dispatches_a_step(),
@@ -158,7 +162,11 @@ impl<'a> Slot<'a> {
             message: member.has_diverged().then(|| self.divergence_message(member)),
         };
         summary.add_warnings(&self.warnings);
-        let rows = [(files::HISTORY, member.history.clone()), (files::SPECTRA, member.spectra.clone())];
+        let rows = [
+            (files::HISTORY, member.history.clone()),
+            (files::SPECTRA, member.spectra.clone()),
+            (files::PROBES, member.probes.clone()),
+        ];
         Run::new(
             &self.folder.path,
             member.case.spec.clone(),

@@ -1,6 +1,6 @@
 //! Whether a start gives the forcing anything to amplify.
 
-use crate::case::Case;
+use crate::case::{Case, Forcing};
 use crate::error::Result;
 use crate::field::{Field, LowModes};
 use crate::output::rounded;
@@ -31,20 +31,19 @@ pub fn check_field(case: &Case, field: &Field, remarks: &mut Remarks) -> Result<
 /// Refuses a start with no energy in the band, and warns of a fixed step that is too long for the force on it.
 /// `squares` gives ⟨u·u⟩ of a band that ends at some wavenumber, and of the whole flow.
 pub fn check(case: &Case, squares: impl Fn(f64) -> [f64; 2], remarks: &mut Remarks) -> Result<()> {
-    let (Some(forcing), Some(edge)) = (case.spec.forcing.filter(|forcing| forcing.power > 0.0), case.spec.band())
-    else {
+    let forcing = case.spec.forcing.filter(|forcing| forcing.power() > Some(0.0));
+    let (Some(Forcing::Band { power, k_max }), Some(edge)) = (forcing, case.spec.band()) else {
         return Ok(());
     };
     let [square, whole] = squares(edge);
     if square <= ROUND_OFF * whole {
         let message = format!(
-            "the start has no energy in the forced band, 0 < |k| ≤ {}, and the force only amplifies what is there. Raise \
-             `forcing.k_max`, or start from a spectrum",
-            forcing.k_max
+            "the start has no energy in the forced band, 0 < |k| ≤ {k_max}, and the force only amplifies what is there. Raise \
+             `forcing.k_max`, or start from a spectrum"
         );
         return Err(case.error("forcing.k_max", message));
     }
-    let longest = FORCING_NUMBER * square / forcing.power;
+    let longest = FORCING_NUMBER * square / power;
     if let Some(dt) = case.spec.time.dt.filter(|&dt| dt > 2.0 * longest) {
         remarks.warn(format!(
             "`time.dt` = {dt} is too long for the force on so weak a start, and will inject more than its power. Set it to {} \

@@ -82,6 +82,29 @@ impl<'a> Means<'a> {
         vec![self.re_tau(), bulk, self.section.at_centre(&velocity), 2.0 / (bulk * bulk)]
     }
 
+    /// Skewness and flatness, which are empty where there is no motion but round-off.
+    fn add_moments(&self, sheet: &mut Sheet, are_known: bool) {
+        let components = [
+            ("u", [Uu, Uuu, Uuuu], [1.0, self.friction.signum()]),
+            ("v", [Vv, Vvv, Vvvv], [1.0; 2]),
+            ("w", [Ww, Www, Wwww], [-1.0, 1.0]),
+        ];
+        for (order, kind) in [(1, "skewness"), (2, "flatness")] {
+            for (name, terms, signs) in components {
+                let [parity, sign] = signs.map(|sign| if order == 1 { sign } else { 1.0 });
+                let (squares, moments) = (
+                    self.fold(&self.each(|t| t(terms[0])), 1.0, 1.0),
+                    self.fold(&self.each(|t| t(terms[order])), parity, sign),
+                );
+                let ratio = |(square, moment): (&f64, f64)| match are_known && *square > 1e-13 * self.friction.powi(2) {
+                    true => moment / square.powf(1.0 + 0.5 * order as f64),
+                    false => f64::NAN,
+                };
+                sheet.set_column(&format!("{name}_{kind}"), squares.iter().zip(moments).map(ratio));
+            }
+        }
+    }
+
     /// The columns that only a wall model has.
     fn add_modelled(&self, sheet: &mut Sheet, law: LogLaw) {
         let unit = self.friction * self.friction.abs();
@@ -229,6 +252,8 @@ pub fn statistics(member: &Member, batches: &Batches, spectra: &[f64]) -> Statis
     for (name, errors) in estimated.iter().zip(errors.chunks(profiles.rows.len())) {
         profiles.set_column(&format!("{name}_error"), errors.iter().copied());
     }
+
+    means.add_moments(&mut profiles, !member.record.has_short_averages);
 
     let wall = means.friction * means.friction.abs();
     let shear_error =

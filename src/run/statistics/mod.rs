@@ -1,5 +1,6 @@
 //! Turns the device's samples and averages into the tables and figures of a result folder.
 
+mod boxes;
 mod channel;
 mod scalars;
 mod section;
@@ -7,10 +8,9 @@ mod section;
 use std::collections::HashMap;
 
 use super::member::Member;
-use crate::closure::stretched_vortex::modelled_spectrum;
-use crate::measurement::history;
-use crate::output::{Sheet, files};
+use crate::output::Sheet;
 use crate::solver::observe::{self, BATCHES};
+pub use boxes::{present_rows, present_spectrum, scales};
 
 /// The small arrays of one member, under the observer's names.
 #[derive(Clone, Default)]
@@ -92,61 +92,6 @@ impl Batches {
     }
 }
 
-/// (k, E, part) from the quads of the shells and the sums behind the modelled spectrum.
-fn spectrum(member: &Member, shells: &[f64], subgrid: &[f64]) -> Vec<[f64; 3]> {
-    let (spec, square) = (&member.case.spec, member.record.velocity_unit.powi(2));
-    let mut energies: Vec<f64> = shells.iter().step_by(4).copied().collect();
-    energies[0] += member.frame_energy() / square;
-    // Shell 0 is the mean flow, which is left out where it is only round-off.
-    let first = usize::from(energies[0] <= 1e-9 * energies.iter().sum::<f64>());
-    let resolved = (first..energies.len()).map(|shell| [shell as f64, energies[shell], 0.0]);
-    let modelled = modelled_spectrum(subgrid, member.case.model.cutoff(spec.scaled_spacing()))
-        .into_iter()
-        .map(|[k, energy]| [k, energy, 1.0]);
-    resolved
-        .chain(modelled)
-        .map(|[k, energy, part]| [k / spec.length_unit(), energy * square * spec.length_unit(), part])
-        .collect()
-}
-
-/// (k, E, part) of a box that has just been measured. A channel has none.
-pub fn present_spectrum(member: &Member, readings: &Readings) -> Vec<[f64; 3]> {
-    let Some(shells) = readings.samples.get(observe::SHELLS) else { return Vec::new() };
-    spectrum(member, shells, readings.sample(observe::SUBGRID_SPECTRUM))
-}
-
-/// The rows that a box which has just been measured adds to its spectra.
-pub fn present_rows(member: &Member, readings: &Readings) -> Vec<Vec<(String, f64)>> {
-    let row = |[k, energy, part]: [f64; 3]| {
-        let cells = [("time", member.time()), ("k", k), ("energy", energy), ("part", part)];
-        let of_scalars = scalars::spectrum_cells(member, [k, part], readings.sample(observe::SCALAR_SHELLS), "");
-        cells.into_iter().map(|(name, value)| (name.to_owned(), value)).chain(of_scalars).collect()
-    };
-    present_spectrum(member, readings).into_iter().map(row).collect()
-}
-
-fn forced(member: &Member, readings: &Readings) -> Statistics {
-    let read = |name| Batches::read(member, readings, name);
-    let (shells, totals) = (read(observe::SHELLS), read(observe::TOTALS));
-    let scale = member.record.velocity_unit.powi(2) * member.case.spec.length_unit();
-    let errors = shells.errors(|quads| quads.iter().step_by(4).map(|energy| energy * scale).collect());
-    let (mut sheet, variances) = (Sheet::default(), read(observe::SCALAR_SHELLS));
-    let variances = [(variances.mean(), ""), (variances.errors(<[f64]>::to_vec), "_error")];
-    for [k, energy, part] in spectrum(member, &shells.mean(), &read(observe::SUBGRID_SPECTRUM).mean()) {
-        let error = if part == 0.0 { errors[(k * member.case.spec.length_unit()).round() as usize] } else { f64::NAN };
-        let cells = [("k", k), ("energy", energy), ("energy_error", error), ("part", part)];
-        let of_scalars =
-            variances.iter().flat_map(|(quads, suffix)| scalars::spectrum_cells(member, [k, part], quads, suffix));
-        sheet.push(cells.into_iter().map(|(name, value)| (name.to_owned(), value)).chain(of_scalars));
-    }
-    let derive = |totals: &[f64]| {
-        let value = |column| member.measured(column, totals, member.clock());
-        vec![value(history::ENERGY), value(history::DISSIPATION) + value(history::SUBGRID_DISSIPATION)]
-    };
-    let figures = with_errors(&["mean_energy", "mean_dissipation"], derive(&totals.mean()), totals.errors(derive));
-    Statistics { sheets: vec![(files::MEAN_SPECTRUM, sheet)], figures, ..Statistics::default() }
-}
-
 fn with_errors(names: &[impl AsRef<str>], values: Vec<f64>, errors: Vec<f64>) -> Vec<(String, f64)> {
     let pair =
         |((name, value), error): ((&str, f64), f64)| [(name.to_owned(), value), (format!("{name}_error"), error)];
@@ -158,7 +103,7 @@ pub fn averages(member: &Member, readings: &Readings) -> Statistics {
     let read = |name| Batches::read(member, readings, name);
     let mut statistics = match (readings.samples.contains_key(observe::PROFILES), member.case.spec.forcing) {
         (true, _) => channel::statistics(member, &read(observe::PROFILES), &read(observe::LINE_SPECTRA).mean()),
-        (false, Some(_)) => forced(member, readings),
+        (false, Some(_)) => boxes::forced(member, readings),
         (false, None) => return Statistics::default(),
     };
     scalars::add_averages(member, readings, &mut statistics);

@@ -153,7 +153,7 @@ impl<'a> Level<'a> {
         let table = recorder.table(&self.geometry.planes.iter().map(inverse).collect::<Vec<_>>());
         let Evaluated { flow, scalars, closure } = evaluated;
         let kernel = self.geometry.with_flow(self.with_settings(Kernel::new("solver/channel/momentum")), &flow);
-        let kernel = terms::with_forces(kernel, &terms::forces(self.setup.case, None));
+        let kernel = terms::with_forces(kernel, &terms::forces(self.setup.case));
         let fluxes =
             [Some(Kernel::new("solver/channel/terms/advection")), closure.map(|own| fourier::stress_flux(&own))];
         let terms = Terms {

@@ -36,5 +36,11 @@ lanes! {
         WallStress = "wall_stress",
         /// With a wall model, u·∇u along x.
         Convection = "convection",
+        Uuu = "uuu",
+        Vvv = "vvv",
+        Www = "www",
+        Uuuu = "uuuu",
+        Vvvv = "vvvv",
+        Wwww = "wwww",
     }
 }

@@ -4,6 +4,7 @@
 //! subgrid stress lie. The flux of c along a lies at the centre if a = c, and otherwise on the edge half a cell along
 //! both. Fields are packed: a quad holds four neighbours along x.
 
+mod forcing;
 mod lines;
 mod pressure;
 mod scalars;
@@ -12,8 +13,8 @@ mod terms;
 mod tests;
 
 use super::control::{Limits, gate};
+use super::forcing::Stirrer;
 use super::observe::{self, Observer};
-use super::terms::forces;
 use super::{Method, Setup, Stage, VELOCITY};
 use crate::case::{Advection, Solver};
 use crate::closure::{FLOW, Geometry, Prepared, Resolved};
@@ -35,11 +36,16 @@ pub(super) struct Compact<'a> {
     state: Array,
     increment: Array,
     iteration: Option<Iteration>,
+    stirrer: Stirrer<'a>,
 }
 
 fn with_gradients(kernel: Kernel, along: &[Array; 3], access: Access) -> Kernel {
     let named = ["along_x", "along_y", "along_z"].into_iter().zip(along);
     named.fold(kernel, |kernel, (name, array)| kernel.bind(name, array, access))
+}
+
+fn viscosity() -> Option<Kernel> {
+    Some(Kernel::new("solver/compact/terms/viscosity"))
 }
 
 /// What a stage forms at the centres for a closure.
@@ -72,6 +78,7 @@ impl<'a> Compact<'a> {
         };
         Self {
             iteration: setup.spec.pressure_tolerance().map(iterate),
+            stirrer: Stirrer::new(recorder, setup),
             setup,
             geometry: Geometry::periodic(packed.points, setup.spec.scaled_domain(), 1, HIGHEST_PHASE),
             lines: Lines { packed, spacing: setup.spec.scaled_spacing() },
@@ -124,17 +131,46 @@ impl<'a> Compact<'a> {
         }
     }
 
-    fn observe_shells(&self, recorder: &mut Recorder, observer: &mut Observer) {
-        let (packed, modes) = (self.lines.packed, self.scratch(recorder, self.state.names.clone()));
-        (0..3).for_each(|axis| packed.pass(recorder, if axis == 0 { &self.state } else { &modes }, &modes, axis));
-        let kernel =
-            self.kernel("shells").reads("modes", &modes).real("NORMALISATION", 1.0 / self.setup.spec.points() as f64);
-        observer.shells(recorder, self.setup, kernel, &modes);
+    /// The Hartley modes of all fields of an array, into another or the same.
+    fn to_modes(&self, recorder: &mut Recorder, source: &Array, modes: &Array) {
+        (0..3).for_each(|axis| self.lines.packed.pass(recorder, if axis == 0 { source } else { modes }, modes, axis));
     }
 
-    /// Adds the increment and the forces to the state.
-    fn update(&self, recorder: &mut Recorder, stage: u32, forces: Vec<Kernel>) {
-        let kernel = super::terms::with_forces(self.with_settings(self.kernel("update")), &forces).words(&[stage]);
+    /// The modes of the velocity's rate of change by advection and, with `is_closed`, by the closure too.
+    fn inviscid_rate(&self, recorder: &mut Recorder, is_closed: bool) -> Array {
+        let gradients = self.gradients(recorder);
+        let closed =
+            is_closed.then(|| self.close(recorder, &gradients)).flatten().map(|own| (own.closure, own.scalars));
+        let stress = closed.map(|(closure, scalars)| self.stress(recorder, closure, scalars, 1));
+        let fluxes = self.fluxes(recorder, gradients, stress, [None, None], 1);
+        let rate = self.scratch(recorder, self.state.names.clone());
+        self.subtract_divergence(recorder, fluxes, &rate, true);
+        self.to_modes(recorder, &rate, &rate);
+        rate
+    }
+
+    fn observe_shells(&self, recorder: &mut Recorder, observer: &mut Observer) {
+        let (closed, advected) = recorder.gated(gate::SAMPLE, |recorder| {
+            let closed = self.inviscid_rate(recorder, true);
+            (closed.clone(), if self.setup.model.is_idle() { closed } else { self.inviscid_rate(recorder, false) })
+        });
+        let modes = self.scratch(recorder, self.state.names.clone());
+        self.to_modes(recorder, &self.state, &modes);
+        let kernel =
+            self.kernel("shells").reads("modes", &modes).real("NORMALISATION", 1.0 / self.setup.spec.points() as f64);
+        observer.shells(recorder, self.setup, kernel.clone(), &modes);
+        let kernel =
+            kernel.named("transfer").flag("TRANSFER", true).reads("advected", &advected).reads("closed", &closed);
+        let size = modes.shape.size();
+        recorder.gated(gate::SAMPLE, |recorder| {
+            observer.sum_shells(recorder, (self.setup.spec, observe::TRANSFERS), kernel, size)
+        });
+    }
+
+    /// Adds the increment and the forcing to the state.
+    fn update(&self, recorder: &mut Recorder, stage: u32, forcing: Option<Kernel>) {
+        let kernel =
+            super::terms::with_forces(self.with_settings(self.kernel("update")), forcing.as_slice()).words(&[stage]);
         let kernel = self
             .setup
             .with_scalars(kernel, &self.state)
@@ -151,11 +187,12 @@ impl Method for Compact<'_> {
         [self.state.clone()]
             .into_iter()
             .chain(self.iteration.iter().map(|iteration| iteration.pressure.clone()))
+            .chain(self.stirrer.memory.clone())
             .collect()
     }
 
     fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
-        stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.observe_shells(recorder, observer));
+        stage.observe(recorder, gate::MEASURE, |recorder, observer| self.observe_shells(recorder, observer));
         let gradients = self.gradients(recorder);
         let closed = self.close(recorder, &gradients);
         self.observe(recorder, stage, &gradients, closed.as_ref());
@@ -165,12 +202,15 @@ impl Method for Compact<'_> {
             self.scalar_fluxes(recorder, &gradients, stress.as_ref());
         }
         let guess = self.pressure_guess(recorder, &gradients, stage.is_first());
-        let fluxes = self.fluxes(recorder, gradients, stress, guess, stage.index);
-        let band = self.band(recorder);
+        let local_forces = self.local_forces(recorder, &gradients);
+        let fluxes = self.fluxes(recorder, gradients, stress, [viscosity(), guess], stage.index);
+        let forcing = self.forcing(recorder, stage);
         let viscous_stiffness = self.geometry.stiffness(self.lines.spacing);
-        stage.choose_step(recorder, Limits { viscous_stiffness, is_forced: band.is_some(), ..Limits::default() });
+        stage.choose_step(recorder, Limits { viscous_stiffness, ..self.stirrer.limits() });
+        self.stirrer.remember(recorder, stage, false);
         self.subtract_divergence(recorder, fluxes, &self.increment, stage.is_first());
-        self.update(recorder, stage.index, forces(self.setup.case, band));
+        self.add_local_forces(recorder, local_forces);
+        self.update(recorder, stage.index, forcing);
         self.project(recorder, stage.index);
     }
 
@@ -200,9 +240,11 @@ impl Method for Compact<'_> {
         let closure = self.setup.model.prepare(recorder, self, &flow);
         let stress = closure.as_ref().map(|closure| closure.store(recorder));
         let staggered = closure.map(|closure| self.stress(recorder, closure, None, 1));
-        let fluxes = self.fluxes(recorder, gradients, staggered, None, 1);
+        let local_forces = self.local_forces(recorder, &gradients);
+        let fluxes = self.fluxes(recorder, gradients, staggered, [viscosity(), None], 1);
         // Between steps the increment holds nothing.
         self.subtract_divergence(recorder, fluxes, &self.increment, true);
+        self.add_local_forces(recorder, local_forces);
         let pressure = self.potential(recorder, &self.increment);
         observe::view(
             recorder,

@@ -94,7 +94,7 @@ impl Compact<'_> {
     fn mean_square_gradient(&self, recorder: &mut Recorder, gradients: &[Array; 3]) {
         let kernel =
             super::with_gradients(Kernel::new("solver/compact/gradient_square"), gradients, crate::gpu::Access::Read);
-        self.mean(recorder, kernel, "gradient_square");
+        self.mean(recorder, kernel, self.setup.control.receiver("gradient_square"));
     }
 
     /// Of the queued iterations, the device runs those that it needs.

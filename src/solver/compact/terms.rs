@@ -1,13 +1,13 @@
-//! The right-hand side: gradients, fluxes and forcing.
+//! The right-hand side: gradients and fluxes.
 
 use super::lines::Operator::{self, DerivativeDown, DerivativeUp, MeanDown, MeanUp};
 use super::lines::{Job, Store};
 use super::scalars::SUBGRID_FLUXES;
 use super::{Compact, with_gradients};
 use crate::closure::{Prepared, Resolved};
-use crate::gpu::{Access, Array, Fields, Kernel, Recorder, reduce};
+use crate::gpu::{Access, Array, Fields, Kernel, Recorder};
+use crate::solver::scalar_names;
 use crate::solver::terms::with_fluxes;
-use crate::solver::{VELOCITY, scalar_names};
 
 /// Of the edge fields (12, 13, 23), those that are staggered along each axis.
 const EDGES_ALONG: [[u32; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
@@ -94,13 +94,14 @@ impl Compact<'_> {
         edges
     }
 
-    /// Turns the gradients into fluxes, in place: first the normal ones at the centres, then the shears on the edges.
+    /// Turns the gradients into fluxes, in place: first the normal ones at the centres, then the shears on the edges. Besides
+    /// advection and any stress, they have the terms of viscosity and of a guess of the pressure that are given.
     pub(super) fn fluxes(
         &self,
         recorder: &mut Recorder,
         along: [Array; 3],
         stress: Option<Array>,
-        guess: Option<Kernel>,
+        [viscosity, guess]: [Option<Kernel>; 2],
         stage: u32,
     ) -> Fluxes {
         let convective = self.skew_symmetric.then(|| self.scratch(recorder, "x_u x_v x_w y_u y_v y_w z_u z_v z_w"));
@@ -116,13 +117,13 @@ impl Compact<'_> {
 
         let stress_term = |name: &str| Some(term(name)?.reads("stress", stress.as_ref()?));
         let normal =
-            kernel("normal_flux", &[term("advection"), term("viscosity"), stress_term("normal_stress"), guess]);
+            kernel("normal_flux", &[term("advection"), viscosity.clone(), stress_term("normal_stress"), guess]);
         let normal = normal.reals("INVERSE_SPACING", self.lines.spacing.map(f64::recip)).words(&[stage]);
         self.each_quad(recorder, normal.traffic(normal_quads));
 
         let shear_stress = stress_term("shear_stress");
         let edges = self.edge_velocities(recorder);
-        let shear = kernel("shear_flux", &[term("viscosity"), shear_stress, term("advection")]);
+        let shear = kernel("shear_flux", &[viscosity, shear_stress, term("advection")]);
         self.each_quad(recorder, shear.reads("edges", &edges).traffic(shear_quads));
         Fluxes { along, convective }
     }
@@ -143,22 +144,5 @@ impl Compact<'_> {
                 self.lines.apply(recorder, axis, [convective, result], &jobs, Store::Subtract);
             }
         }
-    }
-
-    /// The forced part of the velocity, if the case has a band.
-    pub(super) fn band(&self, recorder: &mut Recorder) -> Option<Kernel> {
-        let (k_max, band) = (self.setup.spec.band()?, self.scratch(recorder, VELOCITY));
-        let select = |kernel: Kernel| kernel.flag("BAND", true).real("K_MAX", k_max);
-        self.lines.weigh_modes(recorder, [&self.state, &band], |phase| phase * phase, select);
-        let velocity = Kernel::new("solver/compact/band").reads("band", &band);
-        let squares = velocity.clone().named("energy").flag("ENERGY", true);
-        self.mean(recorder, squares, "band_square");
-        Some(velocity)
-    }
-
-    /// Keeps the mean of a kernel's `sample` as this member of the settings.
-    pub(super) fn mean(&self, recorder: &mut Recorder, kernel: Kernel, member: &str) {
-        let (share, receiver) = (1.0 / self.setup.spec.points() as f64, self.setup.control.receiver(member));
-        reduce::total(recorder, kernel, self.lines.packed.size(), share, receiver);
     }
 }

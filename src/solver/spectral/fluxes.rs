@@ -18,13 +18,15 @@ const FLUX: &str = "normal(xx yy) shear(xy xz yz)";
 pub enum Purpose<'a> {
     /// A stage, with its shift of the grid if it has one.
     Stage(u32, Option<&'a Kernel>),
+    /// The spectral flux of energy, with a shift of the grid if there is one.
+    Transfer(Option<&'a Kernel>),
     /// Only the pressure needs T33.
     Pressure,
 }
 
 impl<'a> Purpose<'a> {
     fn shift(self) -> Option<&'a Kernel> {
-        if let Self::Stage(_, shift) = self { shift } else { None }
+        if let Self::Stage(_, shift) | Self::Transfer(shift) = self { shift } else { None }
     }
 
     fn kernel(self, file: &str) -> Kernel {

@@ -3,17 +3,20 @@
 //! Time advances by Williamson's low-storage RK3 with an integrating factor for viscosity.
 
 mod fluxes;
+mod forcing;
 mod grid;
 mod shifts;
+mod transfer;
 
-use super::control::{Limits, gate};
+use super::control::gate;
+use super::forcing::Stirrer;
 use super::fourier::{self, Evaluated};
 use super::observe::{self, Observer};
 use super::{FIRST_SCALAR, Method, Setup, Stage, VELOCITY, place_of, terms};
 use crate::closure::FLOW;
 use crate::fft::real::RealTransform;
 use crate::fft::sizes;
-use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, Shape, reduce};
+use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, Shape};
 use fluxes::{Fluxes, Purpose};
 pub use grid::PeriodicGrid;
 use shifts::Shifts;
@@ -25,6 +28,7 @@ pub(super) struct Spectral<'a> {
     shifts: Option<Shifts>,
     state: Array,
     increment: Array,
+    stirrer: Stirrer<'a>,
 }
 
 impl<'a> Spectral<'a> {
@@ -32,9 +36,10 @@ impl<'a> Spectral<'a> {
         let (spec, grid) = (setup.spec, PeriodicGrid::new(setup.spec, setup.control, 1));
         let shifts = spec.shifts_phases().then(|| Shifts::new(recorder, grid.transform));
         let padded = RealTransform { points: spec.grid.map(sizes::padded), ..grid.transform };
-        let [state, increment] =
-            [(); 2].map(|()| recorder.lasting_fields(padded.spectral_size(), setup.unknowns(VELOCITY)));
-        Self { setup, grid, padded, shifts, state, increment }
+        let (size, unknowns) = (padded.spectral_size(), setup.unknowns(VELOCITY));
+        let state = recorder.lasting_fields(size, unknowns.clone());
+        let increment = recorder.lasting_fields(size, unknowns.and(spec.is_buoyant().then(|| "lift".to_owned())));
+        Self { setup, grid, padded, shifts, state, increment, stirrer: Stirrer::new(recorder, setup) }
     }
 
     fn kernel(&self, file: &str) -> Kernel {
@@ -45,11 +50,11 @@ impl<'a> Spectral<'a> {
         recorder.dispatch(kernel, Domain::planes(self.padded.spectral_size(), 1));
     }
 
-    /// Runs a kernel that stores the modes of one field, and takes that field to points.
-    fn scalar_at_points(&self, recorder: &mut Recorder, kernel: Kernel) -> Array {
-        let modes = recorder.scratch(Shape::new(self.padded.spectral_size(), 1));
+    /// Runs a kernel that stores the modes of up to four fields, and takes those to the lanes of one quad at each point.
+    fn modes_at_points(&self, recorder: &mut Recorder, kernel: Kernel, fields: u32) -> Array {
+        let modes = recorder.scratch(Shape::new(self.padded.spectral_size(), fields));
         self.each_mode(recorder, kernel.writes("result", &modes));
-        self.grid.transform.into_points(recorder, modes, 1)
+        self.grid.transform.into_points(recorder, modes, fields)
     }
 
     /// The flow with these fields at points, with so many scalars and the closure.
@@ -58,14 +63,25 @@ impl<'a> Spectral<'a> {
         fourier::evaluate(recorder, (self.setup, &self.grid), &self.grid.transform, planes, fields)
     }
 
+    /// What the closure needs, unless it is idle.
+    fn close(&self, recorder: &mut Recorder, shift: Option<&Kernel>) -> Option<Evaluated> {
+        let (model, scalars) = (self.setup.model, self.setup.scalars());
+        (!model.is_idle()).then(|| self.evaluate(recorder, model.flow_fields(), scalars, shift))
+    }
+
     fn observe(&self, recorder: &mut Recorder, stage: &mut Stage, closed: Option<&Evaluated>) {
-        let stress =
-            stage.observe(recorder, gate::MEASURE, |recorder, observer| self.measure(recorder, observer, closed));
-        stage.observe(recorder, gate::SAMPLE, |recorder, observer| {
-            let kernel = Kernel::new("solver/spectral/shells").reads("state", &self.state);
-            observer.shells(recorder, self.setup, kernel, &self.state);
-            if let Some(Some(stress)) = stress {
-                observer.subgrid_spectrum(recorder, self.setup, &self.grid.geometry, &stress);
+        stage.observe(recorder, gate::MEASURE, |recorder, observer| {
+            let stress = self.measure(recorder, observer, closed);
+            observer.shells(
+                recorder,
+                self.setup,
+                Kernel::new("solver/spectral/shells").reads("state", &self.state),
+                &self.state,
+            );
+            if let Some(stress) = stress {
+                recorder.gated(gate::SAMPLE, |recorder| {
+                    observer.subgrid_spectrum(recorder, self.setup, &self.grid.geometry, &stress)
+                });
             }
         });
     }
@@ -79,9 +95,12 @@ impl<'a> Spectral<'a> {
             let kernel = Kernel::new("solver/scalar_moments");
             observer.measure_scalars(recorder, (setup, geometry), kernel, [&flow, &scalars], closure.as_ref());
         }
-        let divergence = self.scalar_at_points(recorder, self.kernel("divergence").reads("state", &self.state));
+        let is_shifted = self.shifts.is_some() && closed.is_some();
+        let kernel = self.kernel("divergence").flag("SLOPES", is_shifted).reads("state", &self.state);
+        let divergence = self.modes_at_points(recorder, kernel, if is_shifted { 4 } else { 1 });
         let stress = closure.map(|closure| closure.store(recorder));
-        observer.measure(recorder, geometry, fourier::measuring(setup, geometry, &flow, &divergence), stress.as_ref());
+        let kernel = fourier::measuring(setup, geometry, &flow, &divergence).flag("SLOPES", is_shifted);
+        observer.measure(recorder, geometry, kernel, stress.as_ref());
         stress
     }
 
@@ -91,29 +110,11 @@ impl<'a> Spectral<'a> {
         recorder.dispatch(kernel, Domain::planes(self.padded.spectral_size(), self.setup.scalars()));
     }
 
-    /// Gathers the forced modes into one small array, if the case has a band.
-    fn band(&self, recorder: &mut Recorder) -> Option<Kernel> {
-        let k_max = self.setup.spec.band()?;
-        let reach =
-            [0, 1, 2].map(|axis| ((k_max / self.padded.units[axis]) as u32).min(self.padded.modes[axis] / 2 - 1));
-        let size = [reach[0] / 2 + 1, 2 * reach[1] + 1, 2 * reach[2] + 1];
-        let band = recorder.small_scratch(Shape::new(size, 3)).named(VELOCITY);
-        let describe = |kernel: Kernel| kernel.uints("BAND", reach).real("K_MAX", k_max);
-        let gather = describe(self.kernel("band").named("gather").flag("GATHER", true)).reads("state", &self.state);
-        let [_, rows, planes] = self.padded.spectral_size();
-        recorder.dispatch(
-            gather.writes("band", &band).traffic(2 * band.shape.quads()),
-            Domain::planes([size[0], rows, planes], 1),
-        );
-        let squares = describe(self.kernel("band").named("energy").flag("ENERGY", true)).reads("band", &band);
-        reduce::total(recorder, squares, size, 1.0, self.setup.control.receiver("band_square"));
-        Some(describe(Kernel::new("solver/spectral/band")).reads("band", &band))
-    }
-
     /// Adds the divergence of the fluxes and the forces to the state, projected and damped by diffusion.
     fn update(&self, recorder: &mut Recorder, stage: u32, shift: Option<&Kernel>, fluxes: Fluxes, forces: &[Kernel]) {
         let kernel = shift.into_iter().fold(self.setup.control.with_settings(self.kernel("update")), Kernel::include);
-        let kernel = terms::with_forces(terms::with_fluxes(kernel, &fluxes.terms), forces);
+        let kernel = terms::with_forces(terms::with_fluxes(kernel, &fluxes.terms), forces)
+            .flag("BUOYANT", self.setup.spec.is_buoyant());
         let kernel = terms::with_transports(self.setup.with_scalars(kernel, &self.state), &fluxes.terms);
         let kernel = fluxes.planes.iter().fold(kernel, |kernel, planes| kernel.reads("source", planes));
         // The first stage does not load the increment, and the last does not store it.
@@ -131,17 +132,19 @@ impl<'a> Spectral<'a> {
 
 impl Method for Spectral<'_> {
     fn state(&self) -> Vec<Array> {
-        vec![self.state.clone()]
+        [self.state.clone()].into_iter().chain(self.stirrer.memory.clone()).collect()
     }
 
     fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
         let shift = self.shifts.as_ref().map(|shifts| shifts.of_stage(recorder, self.setup, stage.index));
-        let (model, scalars) = (self.setup.model, self.setup.scalars());
-        let closed = (!model.is_idle()).then(|| self.evaluate(recorder, model.flow_fields(), scalars, shift.as_ref()));
+        // With a flow of its own, which it can free early, this needs no more memory than a stage.
+        stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.observe_transfer(recorder, observer));
+        let closed = self.close(recorder, shift.as_ref());
         self.observe(recorder, stage, closed.as_ref());
         let fluxes = self.fluxes(recorder, closed, Purpose::Stage(stage.index, shift.as_ref()));
-        let forces = terms::forces(self.setup.case, self.band(recorder));
-        stage.choose_step(recorder, Limits { is_forced: self.setup.spec.band().is_some(), ..Limits::default() });
+        let forces = self.forces(recorder, stage);
+        stage.choose_step(recorder, self.stirrer.limits());
+        self.stirrer.remember(recorder, stage, true);
         self.update(recorder, stage.index, shift.as_ref(), fluxes, &forces);
     }
 
@@ -176,7 +179,10 @@ impl Method for Spectral<'_> {
             (evaluated.flow.clone(), evaluated.closure.as_ref().map(|closure| closure.store(recorder)));
         let fluxes =
             self.fluxes(recorder, Some(evaluated).filter(|own| own.closure.is_some()), Purpose::Pressure).terms;
-        let pressure = self.scalar_at_points(recorder, terms::with_fluxes(self.kernel("pressure"), &fluxes));
+        let kernel =
+            terms::with_forces(terms::with_fluxes(self.kernel("pressure"), &fluxes), &terms::forces(self.setup.case));
+        let pressure =
+            self.modes_at_points(recorder, self.setup.with_lift(kernel.reads("state", &self.state), &self.state), 1);
         drop(fluxes);
         let kernel = Kernel::new("solver/spectral/view").reads("pressure", &pressure);
         observe::view(recorder, &self.grid.geometry, kernel, &flow, stress.as_ref())

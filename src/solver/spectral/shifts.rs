@@ -33,8 +33,11 @@ impl Shifts {
             let kernel = kernel.reals("SPACING", setup.spec.scaled_spacing()).writes("early", &self.early);
             recorder.dispatch(kernel.writes("late", &self.late), Domain::items(self.early.shape.width));
         }
-        self.kernel("shift")
-            .flag("SHIFTED", true)
-            .reads("shifts", if stage + 1 < STAGES { &self.early } else { &self.late })
+        self.part(stage + 1 == STAGES)
+    }
+
+    /// The part of a kernel that moves the grid as the first two stages do, or as the last does.
+    pub fn part(&self, is_late: bool) -> Kernel {
+        self.kernel("shift").flag("SHIFTED", true).reads("shifts", if is_late { &self.late } else { &self.early })
     }
 }

@@ -229,8 +229,8 @@ fn averages_keep_their_digits() {
     const SAMPLES: usize = 40_000;
     let device = device();
     let mut recorder = Recorder::new(device.target(Precision::F32).unwrap());
-    let (control, sample) = (Control::new(&mut recorder, 0), recorder.small(Shape::new([1; 3], 1)));
-    let mut observer = Observer { samples: vec![("constant", sample.clone())], averages: Vec::new() };
+    let (control, sample) = (Control::new(&mut recorder, 0, 0), recorder.small(Shape::new([1; 3], 1)));
+    let mut observer = Observer { samples: vec![("constant", sample.clone())], averages: Vec::new(), probes: None };
     let (sequence, ()) = recorder.sequence(|recorder| {
         recorder.dispatch(
             control.with_clock(Kernel::new("gpu/prelude")).code("fn run() { clocks[0].samples++; }"),

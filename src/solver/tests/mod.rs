@@ -1,3 +1,4 @@
+mod forces;
 mod invariants;
 mod portability;
 mod scalars;

@@ -120,7 +120,14 @@ fn other_grids_and_f64_translate() {
     assert_translates(&small("spectral", &[("grid", "[8, 22, 8]")]));
     let forcing = ("forcing", r#"{"power": 0.1, "k_max": 2}"#);
     assert_translates(&small("spectral", &[("solver.dealias", "phase-shift"), ("solver.filter", "2"), forcing]));
-    assert_translates(&small("channel", &[("precision", "f64")]));
+    let seen = [("output.probes", "[[1, 1, 1]]"), ("output.planes", r#"[{"y": 1}]"#), ("output.fields", "true")];
+    let forces = [("rotation", "[0, 0, 1]"), ("scalars.heat", r#"{"prandtl": 1, "buoyancy": 1}"#)];
+    for (solver, forcing) in
+        SOLVERS[..2].iter().flat_map(|own| [(own, super::forces::RANDOM), (own, r#"{"kind": "linear", "energy": 1}"#)])
+    {
+        assert_translates(&small(solver, &[&seen[..], &forces, &[("forcing", forcing)]].concat()));
+    }
+    assert_translates(&small("channel", &[&seen[..], &[("precision", "f64")]].concat()));
     assert_translates(&small("wall", &[("precision", "f64"), ("solver.top", "free-slip"), ("solver.dealias", "true")]));
 }
 

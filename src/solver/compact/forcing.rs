@@ -1,0 +1,77 @@
+//! The forces of the compact box.
+
+use super::lines::Operator::MeanUp;
+use super::lines::Store;
+use super::{Compact, with_gradients};
+use crate::case::Forcing;
+use crate::closure::Resolved;
+use crate::gpu::{Access, Array, Kernel, Recorder, reduce};
+use crate::solver::control::gate;
+use crate::solver::forcing::BEFORE_THE_STEP;
+use crate::solver::{Stage, VELOCITY, terms};
+
+impl Compact<'_> {
+    /// The force on the part of the velocity that is amplified: a band that a Hartley transform picks out, or all but the mean.
+    fn amplified(&self, recorder: &mut Recorder, stage: &Stage) -> Kernel {
+        let (part, state) = match self.setup.spec.band() {
+            Some(k_max) => {
+                let (band, select) =
+                    (self.scratch(recorder, VELOCITY), |kernel: Kernel| kernel.flag("BAND", true).real("K_MAX", k_max));
+                self.lines.weigh_modes(recorder, [&self.state, &band], |phase| phase * phase, select);
+                (self.kernel("band").reads("band", &band), None)
+            }
+            None => (self.with_settings(self.kernel("band")).flag("EVERYWHERE", true), Some(&self.state)),
+        };
+        let squares = state.into_iter().fold(part.clone(), |kernel, state| kernel.reads("state", state));
+        self.mean(recorder, squares.named("energy").flag("SUMMED", true), self.stirrer.receiver(stage));
+        terms::amplifying(&part)
+    }
+
+    /// Takes a random force to the points, measures its power, and gives its term.
+    fn random(&self, recorder: &mut Recorder, stage: &mut Stage) -> Option<Kernel> {
+        let (kernel, packed) = (self.stirrer.with_random_modes(self.kernel("random_modes"))?, self.lines.packed);
+        let (force, word) =
+            (self.scratch(recorder, VELOCITY), if stage.is_first() { BEFORE_THE_STEP } else { stage.index });
+        self.each_quad(recorder, kernel.uints("GRID", packed.points).words(&[word]).writes("result", &force));
+        (0..3).for_each(|axis| packed.pass(recorder, &force, &force, axis));
+        let part = Kernel::new("solver/compact/random").reads("force", &force);
+        stage.observe(recorder, gate::MEASURE, |recorder, _| {
+            self.mean(
+                recorder,
+                part.clone().flag("SUMMED", true).reads("state", &self.state),
+                self.setup.control.receiver("power"),
+            );
+        });
+        Some(Kernel::new("solver/forces/random").include(&part))
+    }
+
+    /// Records what the forcing needs before the step is chosen, and gives its term.
+    pub(super) fn forcing(&self, recorder: &mut Recorder, stage: &mut Stage) -> Option<Kernel> {
+        match self.setup.spec.forcing? {
+            Forcing::Band { .. } | Forcing::Linear { .. } => Some(self.amplified(recorder, stage)),
+            Forcing::Random { .. } => self.random(recorder, stage),
+        }
+    }
+
+    /// The local forces at the centres, where all components and the scalars are known. None if there are none.
+    pub(super) fn local_forces(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Option<Array> {
+        let forces = Some(terms::forces(self.setup.case)).filter(|forces| !forces.is_empty())?;
+        let (sum, kernel) =
+            (self.scratch(recorder, VELOCITY), self.setup.with_lift(self.kernel("local_forces"), &self.state));
+        let kernel = terms::with_forces(with_gradients(kernel, gradients, Access::Read), &forces);
+        self.each_quad(recorder, kernel.writes("result", &sum).traffic(self.quads(6 + self.setup.scalars())));
+        Some(sum)
+    }
+
+    /// Adds those to the increment on the faces. The two interpolations are adjoint, so rotation does no work.
+    pub(super) fn add_local_forces(&self, recorder: &mut Recorder, sum: Option<Array>) {
+        for (sum, axis) in sum.iter().flat_map(|sum| (0..3).map(move |axis| (sum, axis))) {
+            self.lines.apply(recorder, axis as usize, [sum, &self.increment], &[(MeanUp, axis, axis)], Store::Add);
+        }
+    }
+
+    /// Hands the mean of a kernel's `sample` to a receiver.
+    pub(super) fn mean(&self, recorder: &mut Recorder, kernel: Kernel, receiver: Kernel) {
+        reduce::total(recorder, kernel, self.lines.packed.size(), 1.0 / self.setup.spec.points() as f64, receiver);
+    }
+}
