@@ -126,11 +126,10 @@ shared_struct! {
         wall_fluxes: [[f64; 2]; 1 + MOST_SCALARS],
         rotation: [f64; 3],
         buoyancies: [f64; MOST_SCALARS],
-        /// The energy that a linear forcing holds, and the rate at which it finds the flow to lose energy.
+        /// The energy that a linear forcing holds, that which it finds, and the rate at which it finds the flow to lose it.
         held_energy: f64,
+        energy: f64,
         loss: f64,
-        /// The mean flow of the compact box in this stage, which a linear forcing must not amplify.
-        mean_flow: [f64; 3],
         /// A random force's correlation time, the rms of each real part of its modes, and its seed in pieces of 16 bits.
         time_scale: f64,
         noise: f64,

@@ -55,23 +55,20 @@ impl<'a> Stirrer<'a> {
         )
     }
 
-    fn amplifier(&self) -> Kernel {
+    /// What `reduce::total` needs to take the sums of the velocity that is amplified.
+    pub fn amplifier(&self) -> Kernel {
         self.setup.control.with_settings(Kernel::new("solver/forces/amplifier"))
     }
 
-    /// What `reduce::total` needs to take the sums of the velocity that is amplified.
-    pub fn receiver(&self, stage: &Stage) -> Kernel {
-        let kernel = self.amplifier().words(&[stage.index]);
-        let Some((memory, totals)) = self.memory.as_ref().zip(stage.observer.sample(TOTALS)) else { return kernel };
+    /// The same for a forcing that holds the energy, which takes the sums of the whole velocity.
+    pub fn holder(&self, stage: &Stage) -> Option<Kernel> {
+        let (memory, totals) = self.memory.as_ref().zip(stage.observer.sample(TOTALS))?;
         // The energy relaxes in the time that the rms speed takes for half a cell, which is about two steps.
         let relaxation = 0.5 * self.setup.spec.scaled_spacing().into_iter().fold(f64::INFINITY, f64::min);
-        (kernel
-            .flag("HOLDS_ENERGY", true)
-            .reads("memory", memory)
-            .reads("totals", totals)
-            .real("RELAXATION", relaxation))
-        .uint("STRAIN_LANE", STRAIN_SQUARE.lanes.0 as u32)
-        .uint("SUBGRID_LANE", SUBGRID_DISSIPATION.lanes.0 as u32)
+        let kernel = self.amplifier().words(&[stage.index]).flag("HOLDS_ENERGY", true).real("RELAXATION", relaxation);
+        let kernel = kernel.reads("memory", memory).reads("totals", totals);
+        let [strain, subgrid] = [STRAIN_SQUARE, SUBGRID_DISSIPATION].map(|column| column.lanes.0 as u32);
+        Some(kernel.uint("STRAIN_LANE", strain).uint("SUBGRID_LANE", subgrid))
     }
 
     /// Once a step has been chosen, brings the memory up to date. `paired` is for modes that are Fourier's.

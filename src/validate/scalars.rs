@@ -113,7 +113,8 @@ pub fn forced(validation: &mut Validation) -> Result<()> {
 }
 
 pub fn channel(validation: &mut Validation) -> Result<()> {
-    let (case, from) = ("channel-180-heat", table_i::case_2(validation)?);
+    let plain = table_i::case_2(validation)?;
+    let (case, from) = ("channel-180-heat", table_i::case_1(validation, &plain)?);
     let run = Channel { case, from: Some(&from), settling: 10.0, averaging: [10.0; 2], ..Channel::default() }
         .run(validation, case)?;
     for (scalar, centre, peak) in HEATED {

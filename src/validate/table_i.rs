@@ -20,6 +20,11 @@ pub fn case_2(validation: &mut Validation) -> Result<Run> {
         .run(validation, case)
 }
 
+pub fn case_1(validation: &mut Validation, case_2: &Run) -> Result<Run> {
+    let goals = [(Bulk, 0.04), (Centreline, 0.04)];
+    follow(validation, "case 1", following("channel-180-dealiased", case_2, 2.0, 30.0, &goals))
+}
+
 /// A built-in case from the end of `from`, which averages at most as long as the paper did.
 fn following<'a>(case: &'a str, from: &'a Run, settling: f64, most: f64, goals: &'a [Goal]) -> Channel<'a> {
     let least = (most / 3.0).floor().max(LEAST_AVERAGING);
@@ -93,8 +98,7 @@ pub fn re_180(validation: &mut Validation) -> Result<()> {
     DNS_180.compare(validation, "case 2's grid, no closure", &bare, &[]);
     clearly_worse(validation, "case 2's grid", &DNS_180, [&bare, &plain])?;
 
-    let goals = [(Bulk, 0.04), (Centreline, 0.04)];
-    let dealiased = follow(validation, "case 1", following("channel-180-dealiased", &plain, 2.0, 30.0, &goals))?;
+    let dealiased = case_1(validation, &plain)?;
     DNS_180.compare(validation, "case 1", &dealiased, &[]);
     let error = DNS_180.worst_velocity_error(&dealiased)?;
     validation.add(Check::below("case 1: worst error of U⁺", error, 0.04), DNS_180.source);

@@ -1,7 +1,7 @@
 // Takes the sums (u·u, u) of the velocity that a forcing amplifies. With HOLDS_ENERGY it chooses each step's power, as the rate at
 // which the last steps lost energy, plus that which brings the energy back within a few. Word 0 is the stage.
 #import solver/settings
-#options HOLDS_ENERGY REMEMBER
+#options BAND_IS_KNOWN HOLDS_ENERGY REMEMBER
 #binds memory settings totals
 #needs RELAXATION STRAIN_LANE SUBGRID_LANE
 
@@ -18,22 +18,25 @@ fn choose_power(square: real) {
     // A short step shows the loss only through round-off, and so counts for less.
     if last.z > 0.0 { loss = last.w + (last.x - (0.5 * square - last.y) / last.z - last.w) * min(2.0 * rate * last.z, 1.0); }
     settings[member].loss = loss;
+    settings[member].energy = 0.5 * square;
     settings[member].drive = loss + rate * clamp(settings[member].held_energy - 0.5 * square, -0.1 * square, 0.1 * square);
 }
 #endif
 
 fn receive(sum: Quad) {
     let square = sum.x - dot(sum.yzw, sum.yzw);
+#if BAND_IS_KNOWN
+#else
     settings[member].band_square = square;
-    for (var axis = 0u; axis < 3u; axis++) { settings[member].mean_flow[axis] = sum[axis + 1u]; }
+#endif
 #if HOLDS_ENERGY
     if word(0u) == 0u { choose_power(square); }
 #endif
-    settings[member].power = select(real(0.0), drive(), square > 0.0);
+    settings[member].power = select(real(0.0), drive(), settings[member].band_square > 0.0);
 }
 
 #if REMEMBER
 fn run() {
-    store_memory(vec3u(), Quad(drive(), 0.5 * settings[member].band_square, time_step(), settings[member].loss));
+    store_memory(vec3u(), Quad(drive(), settings[member].energy, time_step(), settings[member].loss));
 }
 #endif

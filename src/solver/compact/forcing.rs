@@ -4,27 +4,28 @@ use super::lines::Operator::MeanUp;
 use super::lines::Store;
 use super::{Compact, with_gradients};
 use crate::case::Forcing;
-use crate::closure::Resolved;
 use crate::gpu::{Access, Array, Kernel, Recorder, reduce};
 use crate::solver::control::gate;
 use crate::solver::forcing::BEFORE_THE_STEP;
 use crate::solver::{Stage, VELOCITY, terms};
 
+/// A linear forcing acts up to this share of the cutoff. The closure sees too little of shorter waves at the centres, and
+/// nothing of the shortest, which would grow without bound.
+const LINEAR_REACH: f64 = 2.0 / 3.0;
+
 impl Compact<'_> {
-    /// The force on the part of the velocity that is amplified: a band that a Hartley transform picks out, or all but the mean.
+    /// The force on the band that a Hartley transform picks out.
     fn amplified(&self, recorder: &mut Recorder, stage: &Stage) -> Kernel {
-        let (part, state) = match self.setup.spec.band() {
-            Some(k_max) => {
-                let (band, select) =
-                    (self.scratch(recorder, VELOCITY), |kernel: Kernel| kernel.flag("BAND", true).real("K_MAX", k_max));
-                self.lines.weigh_modes(recorder, [&self.state, &band], |phase| phase * phase, select);
-                (self.kernel("band").reads("band", &band), None)
-            }
-            None => (self.with_settings(self.kernel("band")).flag("EVERYWHERE", true), Some(&self.state)),
-        };
-        let squares = state.into_iter().fold(part.clone(), |kernel, state| kernel.reads("state", state));
-        self.mean(recorder, squares.named("energy").flag("SUMMED", true), self.stirrer.receiver(stage));
-        terms::amplifying(&part)
+        let cutoff = std::f64::consts::PI / self.setup.spec.scaled_spacing().into_iter().fold(0.0, f64::max);
+        let (band, k_max) = (self.scratch(recorder, VELOCITY), self.setup.spec.band().unwrap_or(LINEAR_REACH * cutoff));
+        let select = |kernel: Kernel| kernel.flag("BAND", true).real("K_MAX", k_max);
+        self.lines.weigh_modes(recorder, [&self.state, &band], |phase| phase * phase, select);
+        let sums = |array: &Array| self.kernel("band").named("energy").flag("SUMMED", true).reads("band", array);
+        self.mean(recorder, sums(&band), self.stirrer.amplifier());
+        if let Some(holder) = self.stirrer.holder(stage).filter(|_| stage.is_first()) {
+            self.mean(recorder, sums(&self.state), holder.flag("BAND_IS_KNOWN", true));
+        }
+        terms::amplifying(&self.kernel("band").reads("band", &band))
     }
 
     /// Takes a random force to the points, measures its power, and gives its term.

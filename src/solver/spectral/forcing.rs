@@ -24,7 +24,13 @@ impl Spectral<'_> {
         let reading = |kernel: Kernel| describe(kernel).flag("EVERYWHERE", is_linear).reads("band", &band);
         let squares = reading(self.kernel("band").named("energy").flag("SUMMED", true));
         let (squares, size) = if is_linear { (squares.reads("state", &self.state), whole) } else { (squares, size) };
-        reduce::total(recorder, squares, size, 1.0, self.stirrer.receiver(stage));
+        reduce::total(
+            recorder,
+            squares,
+            size,
+            1.0,
+            self.stirrer.holder(stage).unwrap_or_else(|| self.stirrer.amplifier()),
+        );
         terms::amplifying(&reading(Kernel::new("solver/spectral/band")))
     }
 

@@ -76,6 +76,18 @@ fn a_linear_forcing_holds_its_energy_and_a_random_one_puts_in_its_power_from_res
 }
 
 #[test]
+fn a_linear_forcing_does_not_feed_the_wave_that_the_compact_closure_cannot_see() {
+    let case = small("compact", &[("forcing", r#"{"kind": "linear", "energy": 0.8}"#)]);
+    let value = |component, [_, y, _]: [usize; 3]| {
+        f64::from(component == 0) * ((y as f64 * std::f64::consts::FRAC_PI_4).sin() + 0.1 * [1.0, -1.0][y % 2])
+    };
+    let mut simulation = Simulation::from_field(&case, &device(), &crate::Field::from_fn([8; 3], value)).unwrap();
+    assert!(simulation.advance_to(5.0).unwrap().energy > 0.7);
+    let (_, shortest) = simulation.spectrum().unwrap().into_iter().find(|(k, _)| k.round() == 4.0).unwrap();
+    assert!(shortest < 0.005, "{shortest}");
+}
+
+#[test]
 fn forces_and_probes_agree_in_the_plans_for_a_gpu_and_in_f64() {
     let mut card = styled(Style::Gpu);
     card.binding_bytes = 24_000;
