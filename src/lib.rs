@@ -34,6 +34,8 @@ mod legendre;
 mod measurement;
 mod output;
 mod precision;
+#[cfg(feature = "python")]
+mod python;
 mod remarks;
 mod run;
 mod simulation;

@@ -67,6 +67,11 @@ impl Simulation {
 
     /// Steps until exactly `time`, whatever the case's `time.end`.
     pub fn advance_to(&mut self, time: f64) -> Result<Statistics> {
+        self.advance_while(time, |_| true)
+    }
+
+    /// As `advance_to`, but stops early once `go_on`, which hears the time that has been reached, says no.
+    pub(crate) fn advance_while(&mut self, time: f64, mut go_on: impl FnMut(f64) -> bool) -> Result<Statistics> {
         let member = &mut self.batch.members[0];
         if !(member.time()..f64::INFINITY).contains(&time) {
             return Err(Error::input(format!(
@@ -76,7 +81,7 @@ impl Simulation {
         }
         member.case.spec.time.end = member.case.spec.time.end.max(time);
         member.head_for(time);
-        self.batch.advance(|_| true)?;
+        self.batch.advance(|members| go_on(members[0].time()))?;
         self.batch.measure(&[0])?;
         let member = &self.batch.members[0];
         if member.has_diverged() {

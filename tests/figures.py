@@ -62,9 +62,9 @@ def advected(modes, k):
     count = modes.shape[-1]
     kept = np.ix_(*[np.fft.fftfreq(count, 1 / count).astype(int)] * 3)
     padded = np.zeros((3, *[2 * count] * 3), complex)
-    padded[:, *kept] = modes
+    padded[(..., *kept)] = modes
     u = np.fft.ifftn(padded, axes=AXES, norm="forward").real
-    products = np.fft.fftn(u[:, None] * u, axes=AXES, norm="forward")[:, :, *kept]
+    products = np.fft.fftn(u[:, None] * u, axes=AXES, norm="forward")[(..., *kept)]
     return (modes.conj() * -1j * (k * products).sum(axis=1)).real.sum(axis=0)
 
 

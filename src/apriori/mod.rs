@@ -14,18 +14,19 @@ use crate::field::{Field, Volume};
 use crate::gpu::{Array, Device, Domain, Kernel, Machine, Program, Recorder, Sequence, Shape, Target};
 use crate::import;
 use crate::remarks::Remarks;
+use crate::run::console::Console;
 use crate::run::member::Member;
 use crate::run::{fit, start, transfer};
 use crate::solver::VELOCITY;
 use crate::solver::control::Control;
 use crate::solver::spectral::PeriodicGrid;
 use fluxes::Filtered;
-pub use score::Score;
+pub use score::{Cell, Score};
 
 pub struct Study {
     field: Field,
     scalars: Vec<Volume>,
-    pub remarks: Remarks,
+    remarks: Remarks,
     /// Each closure's name as it was given, and a case that has it.
     cases: Vec<(String, Case)>,
 }
@@ -43,7 +44,7 @@ struct Recorded {
 type Moments = Vec<(Option<usize>, Array)>;
 
 /// Every closure that has a stress and needs no file.
-pub fn default_models() -> Vec<Value> {
+fn default_models() -> Vec<Value> {
     let usable = CLOSURES
         .iter()
         .filter(|closure| closure.gives != Gives::Nothing && closure.keys.iter().all(|key| !key.required));
@@ -103,6 +104,26 @@ fn resolved(document: &Document, settings: &[(String, Value)]) -> Result<Case> {
 }
 
 impl Study {
+    /// As `new`, with the file of a scalar if there is one, and by default with every closure. It says what it has guessed.
+    pub fn requested(
+        (field, scalar): (&Path, Option<&Path>),
+        mut models: Vec<Value>,
+        mut settings: Vec<(String, Value)>,
+        console: &Console,
+    ) -> Result<Self> {
+        let start = |path: &Path| json!({ "initial": { "kind": "field", "path": path.to_string_lossy() } });
+        settings.splice(..0, scalar.map(|path| ("scalars.scalar".to_owned(), start(path))));
+        // A closure that is set joins the list. Left among the settings, it would stand in for every other.
+        let chosen = settings.extract_if(.., |(key, _)| key == "model" || key == "model.kind").last();
+        models.extend(chosen.map(|(_, model)| model).filter(|model| !models.contains(model)));
+        let study = Self::new(field, &if models.is_empty() { default_models() } else { models }, &settings)?;
+        console.remark(&study.remarks);
+        if study.cases[0].1.spec.viscosity == 0.0 {
+            console.note("the viscosity is taken as 0, which matters to both vortex closures and to `voke`. Give it with --set viscosity=…");
+        }
+        Ok(study)
+    }
+
     /// Reads a field or a box's folder. `settings` change the case that each of `models` is put into.
     pub fn new(path: &Path, models: &[Value], settings: &[(String, Value)]) -> Result<Self> {
         let run = import::author(path)?;
@@ -161,10 +182,6 @@ impl Study {
         // No closure depends on the mean flow, and the scalar level should not.
         let against_mean = field.speeds().mean.map(|speed| -scale * speed);
         Ok(Self { field: field.scaled(scale, against_mean), scalars, remarks, cases })
-    }
-
-    pub fn viscosity(&self) -> f64 {
-        self.cases[0].1.spec.viscosity
     }
 
     fn record(&self, target: Target, filter: Filter, width: u32) -> Result<(Program, Recorded)> {

@@ -3,6 +3,28 @@
 use crate::case::Case;
 use crate::closure::Flux;
 
+const COLUMNS: [&str; 9] = [
+    "model",
+    "width",
+    "tensor",
+    "vector",
+    "scalar",
+    "dissipation_ratio",
+    "best_scale",
+    "best_constant",
+    "dissipation_constant",
+];
+/// These follow where a flux is scored.
+const FLUX_COLUMNS: [&str; 2] = ["flux_of", "flux"];
+
+#[derive(serde::Serialize)]
+#[serde(untagged)]
+pub enum Cell {
+    Text(String),
+    Whole(u32),
+    Real(f64),
+}
+
 pub struct Score {
     pub model: String,
     /// For a flux, its scalar and its kind.
@@ -20,6 +42,20 @@ pub struct Score {
 }
 
 impl Score {
+    /// A header, and a row for each score.
+    pub fn table(scores: &[Self]) -> Vec<Vec<Cell>> {
+        let flux_columns = if scores.iter().any(|score| score.flux.is_some()) { FLUX_COLUMNS.len() } else { 0 };
+        let row = |score: &Self| {
+            let fits = [score.dissipation_ratio, score.best_scale, score.best_constant, score.dissipation_constant];
+            let figures = score.correlations.into_iter().chain(fits).map(Cell::Real);
+            let flux = score.flux.clone().unwrap_or_default().into_iter().take(flux_columns).map(Cell::Text);
+            [Cell::Text(score.model.clone()), Cell::Whole(score.width)].into_iter().chain(figures).chain(flux).collect()
+        };
+        let header =
+            COLUMNS.iter().chain(&FLUX_COLUMNS[..flux_columns]).map(|&name| Cell::Text(name.to_owned())).collect();
+        [header].into_iter().chain(scores.iter().map(row)).collect()
+    }
+
     /// From the quads of `apriori/moments.wgsl`, for the stress or for the flux of the scalar with this index.
     pub(super) fn new((name, case): &(String, Case), scalar: Option<usize>, width: u32, quads: &[[f64; 4]]) -> Self {
         let contract = |a: usize, b: usize| {

@@ -43,6 +43,8 @@ use spectrum::Spectrum;
 /// The names under which a result folder keeps the user's table and closure.
 pub const TABLE_COPY: &str = "initial-table.txt";
 pub const CLOSURE_COPY: &str = "closure.wgsl";
+/// The folder beside the results in which the Python package keeps the arrays that it is given.
+const INPUTS: &str = "inputs";
 
 /// A valid description of one simulation, with every default filled in.
 #[derive(Clone, Debug)]
@@ -136,8 +138,8 @@ impl Case {
         self.document.error(key, message)
     }
 
-    /// The case as a result folder keeps it, and the user's files that go beside it.
-    pub(crate) fn portable(&self) -> (Value, Vec<(&'static str, &[u8])>) {
+    /// The case as this result folder keeps it, and the user's files that go beside it.
+    pub(crate) fn portable(&self, folder: &Path) -> (Value, Vec<(&'static str, &[u8])>) {
         let (mut value, mut files) = (self.resolved.clone(), Vec::new());
         if let Some(bytes) = self.spectrum.as_ref().and_then(|spectrum| spectrum.user_file.as_deref()) {
             value["initial"]["table"] = TABLE_COPY.into();
@@ -146,6 +148,22 @@ impl Case {
         if let Some(source) = &self.model.source {
             value["model"]["path"] = CLOSURE_COPY.into();
             files.push((CLOSURE_COPY, source.as_bytes()));
+        }
+        let Some(sections) = value.as_object_mut() else { return (value, files) };
+        for (name, section) in sections {
+            let starts: Vec<&mut Value> = match (name.as_str(), section) {
+                ("initial", start) => vec![start],
+                ("scalars", Value::Object(scalars)) => {
+                    scalars.values_mut().filter_map(|own| own.get_mut("initial")).collect()
+                }
+                _ => continue,
+            };
+            for path in starts.into_iter().filter_map(|start| start.get_mut("path")) {
+                *path = path
+                    .as_str()
+                    .and_then(|own| among_inputs(Path::new(own), folder))
+                    .map_or_else(|| path.clone(), Value::from);
+            }
         }
         (value, files)
     }
@@ -161,6 +179,14 @@ impl Case {
         }
         value
     }
+}
+
+/// The path from a result folder to a file in its own folder of inputs, or in that of its sweep, so that they can move together.
+fn among_inputs(file: &Path, folder: &Path) -> Option<String> {
+    let (name, owner) = (file.file_name()?.to_str()?, file.parent().filter(|own| own.ends_with(INPUTS))?.parent()?);
+    let (owner, folder) = (owner.canonicalize().ok()?, folder.canonicalize().ok()?);
+    let depth = folder.ancestors().take(3).position(|own| own == owner)?;
+    Some(format!("{}{INPUTS}/{name}", "../".repeat(depth)))
 }
 
 impl Spec {

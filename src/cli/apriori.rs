@@ -4,27 +4,12 @@ use std::path::PathBuf;
 
 use super::arguments::{DeviceArguments, parse_settings};
 use super::{print, tabulate};
-use crate::apriori::{Score, Study, default_models};
+use crate::apriori::{Cell, Score, Study};
 use crate::case::parse_value;
 use crate::closure::Filter;
 use crate::error::{Error, Result};
 use crate::output::{files, number, text_cell};
 use crate::run::console::Console;
-
-const COLUMNS: [&str; 9] = [
-    "model",
-    "width",
-    "tensor",
-    "vector",
-    "scalar",
-    "dissipation_ratio",
-    "best_scale",
-    "best_constant",
-    "dissipation_constant",
-];
-
-/// These follow where a flux is scored.
-const FLUX_COLUMNS: [&str; 2] = ["flux_of", "flux"];
 
 #[derive(clap::Args)]
 pub struct Apriori {
@@ -57,19 +42,12 @@ pub struct Apriori {
 }
 
 fn rows(scores: &[Score], format: impl Fn(f64) -> String) -> Vec<Vec<String>> {
-    let flux_columns = if scores.iter().any(|score| score.flux.is_some()) { FLUX_COLUMNS.len() } else { 0 };
-    let row = |score: &Score| {
-        let figures = score.correlations.into_iter().chain([
-            score.dissipation_ratio,
-            score.best_scale,
-            score.best_constant,
-            score.dissipation_constant,
-        ]);
-        let flux = score.flux.clone().unwrap_or_default().into_iter().take(flux_columns);
-        [text_cell(&score.model), score.width.to_string()].into_iter().chain(figures.map(&format)).chain(flux).collect()
+    let cell = |cell: Cell| match cell {
+        Cell::Text(text) => text_cell(&text),
+        Cell::Whole(count) => count.to_string(),
+        Cell::Real(value) => format(value),
     };
-    let header = COLUMNS.iter().chain(&FLUX_COLUMNS[..flux_columns]).map(|name| (*name).to_owned()).collect();
-    [header].into_iter().chain(scores.iter().map(row)).collect()
+    Score::table(scores).into_iter().map(|row| row.into_iter().map(cell).collect()).collect()
 }
 
 impl Apriori {
@@ -80,26 +58,13 @@ impl Apriori {
                 path.display()
             )));
         }
-        let (console, mut settings) = (Console::default(), parse_settings(&self.set)?);
-        let start =
-            |path: &PathBuf| serde_json::json!({ "initial": { "kind": "field", "path": path.to_string_lossy() } });
-        settings.splice(..0, self.scalar.iter().map(|path| ("scalars.scalar".to_owned(), start(path))));
         let named = self
             .model
             .iter()
             .flat_map(|text| if text.starts_with('{') { vec![text.as_str()] } else { text.split(',').collect() });
-        let mut models = named.map(parse_value).collect::<Result<Vec<_>>>()?;
-        // A closure that is set joins the list. Left among the settings, it would stand in for every other.
-        let chosen = settings.extract_if(.., |(key, _)| key == "model" || key == "model.kind").last();
-        models.extend(chosen.map(|(_, model)| model).filter(|model| !models.contains(model)));
-        if models.is_empty() {
-            models = default_models();
-        }
-        let study = Study::new(&self.field, &models, &settings)?;
-        console.remark(&study.remarks);
-        if study.viscosity() == 0.0 {
-            console.note("the viscosity is taken as 0, which matters to both vortex closures and to `voke`. Give it with --set viscosity=…");
-        }
+        let (console, models) = (Console::default(), named.map(parse_value).collect::<Result<_>>()?);
+        let study =
+            Study::requested((&self.field, self.scalar.as_deref()), models, parse_settings(&self.set)?, &console)?;
         let (device, mut scores) = (self.device.open(&console)?, Vec::new());
         for &width in &self.width {
             scores.append(&mut study.score(&device, self.filter, width)?);

@@ -1,21 +1,17 @@
 //! The arguments that several commands share.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
 use crate::case::{Case, Document, parse_value};
 use crate::error::{Error, Result};
 use crate::gpu::{Device, DeviceOptions, Style};
-use crate::run::Context;
 use crate::run::console::Console;
 use crate::run::folder::Mode;
+use crate::run::{Context, devices};
 use crate::syntax::number;
 use crate::syntax::text::excerpt;
-
-/// The share of `--max-wall`, and the most seconds, that are kept back for the last checkpoint.
-const WALL_RESERVE: (f64, f64) = (0.1, 60.0);
 
 pub fn parse_settings(settings: &[String]) -> Result<Vec<(String, Value)>> {
     let parse = |setting: &String| match setting.split_once('=') {
@@ -52,7 +48,7 @@ impl CaseArguments {
 pub struct DeviceArguments {
     /// An index of `whorls devices`, or part of a name. A sweep also takes `all`
     #[arg(long, value_name = "INDEX|NAME")]
-    pub device: Option<String>,
+    device: Option<String>,
     /// Fail where there is only a software adapter
     #[arg(long)]
     require_gpu: bool,
@@ -62,27 +58,18 @@ pub struct DeviceArguments {
 }
 
 impl DeviceArguments {
+    pub fn options(&self) -> DeviceOptions {
+        let Self { device: selector, require_gpu, memory } = self.clone();
+        DeviceOptions { selector, require_gpu, memory, ..DeviceOptions::default() }
+    }
+
     pub fn open(&self, console: &Console) -> Result<Device> {
-        self.open_as(None, console)
+        devices::open(&self.options(), console)
     }
 
     /// With `style`, the device gets that kind of plan whatever it is.
     pub fn open_as(&self, style: Option<Style>, console: &Console) -> Result<Device> {
-        let Self { device: selector, require_gpu, memory } = self.clone();
-        let device = Device::open(&DeviceOptions { selector, require_gpu, memory, style, ..DeviceOptions::default() })?;
-        if device.is_software() {
-            console.warn(format!(
-                "{} is a software adapter, far slower than a GPU. `whorls devices` tells why there is none",
-                device.name()
-            ));
-        }
-        device.cautions.iter().for_each(|caution| console.warn(caution));
-        Ok(device)
-    }
-
-    /// These arguments, for the adapter with this index or else for the best.
-    pub fn with_index(&self, index: Option<usize>) -> Self {
-        Self { device: index.map(|index| index.to_string()), ..self.clone() }
+        devices::open(&DeviceOptions { style, ..self.options() }, console)
     }
 }
 
@@ -124,10 +111,7 @@ pub struct StopArguments {
 impl StopArguments {
     /// From here on, a signal asks for a checkpoint.
     pub fn context(&self, mode: Mode) -> Result<Context> {
-        let allowed =
-            |limit: f64| Duration::try_from_secs_f64(limit - (WALL_RESERVE.0 * limit).min(WALL_RESERVE.1)).ok();
-        let deadline = self.max_wall.and_then(allowed).and_then(|allowed| Instant::now().checked_add(allowed));
-        let context = Context { mode, deadline, console: Console::new(self.quiet), ..Context::default() };
+        let context = Context::new(mode, self.max_wall, Console::new(self.quiet));
         super::signals::catch(&context.interrupted)
             .map_err(|cause| Error::failed(format!("cannot catch signals: {cause}")))?;
         Ok(context)

@@ -134,12 +134,17 @@ fn execute(command: Command) -> Result<()> {
 
 /// Runs the `whorls` command with this process's arguments.
 pub fn command_line() -> ExitCode {
-    match execute(CommandLine::parse().command) {
-        Ok(()) => ExitCode::SUCCESS,
+    exit_code(std::env::args_os()).into()
+}
+
+/// Runs the command with these arguments, of which the first is its name.
+pub fn exit_code(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
+    match execute(CommandLine::parse_from(arguments).command) {
+        Ok(()) => 0,
         Err(error) => {
             let prefix = if error.kind() == crate::ErrorKind::Stopped { "" } else { "error: " };
             let _ = writeln!(std::io::stderr(), "{prefix}{error}");
-            ExitCode::from(error.exit_code())
+            error.exit_code()
         }
     }
 }

@@ -2,10 +2,9 @@
 
 use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
 use super::{print, tabulate};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::output::files;
 use crate::output::rounded;
-use crate::output::summary::Status;
 use crate::run::job::{self, Job};
 use crate::run::session;
 
@@ -41,10 +40,6 @@ impl Run {
         let (what, path) = if is_lean { ("tables", folder) } else { ("report", folder.join(files::REPORT)) };
         rows.push(vec![what.to_owned(), path.display().to_string()]);
         print(tabulate(&rows))?;
-        match summary.status {
-            Status::Done => Ok(()),
-            Status::Stopped => Err(job::stopped()),
-            Status::Diverged => Err(Error::new(ErrorKind::Diverged, summary.message.unwrap_or_default())),
-        }
+        job::outcome(&summary)
     }
 }

@@ -11,7 +11,7 @@ use super::tuning::Style;
 use super::{capacity, diagnose};
 use crate::error::{Error, Result};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct DeviceOptions {
     /// An index of `whorls devices`, or part of a name.
     pub selector: Option<String>,

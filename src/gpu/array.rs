@@ -132,7 +132,7 @@ impl Pool {
         (index, lease)
     }
 
-    /// From the largest down, puts each scratch storage into the first memory that none of its rivals has.
+    /// From the largest down, puts each scratch storage into the smallest memory that none of its rivals has.
     pub fn pack(&mut self) {
         let (storages, mut hosts) = (&mut self.storages, Vec::<usize>::new());
         let mut order: Vec<usize> = (0..storages.len()).filter(|&index| storages[index].rivals.is_some()).collect();
@@ -145,7 +145,7 @@ impl Pool {
                 (storages[*host].buffers, storages[*host].texture) == (own.buffers, own.texture)
                     && !taken.contains(host)
             };
-            storages[index].host = hosts.iter().copied().find(suits);
+            storages[index].host = hosts.iter().copied().rfind(suits);
             hosts.extend(storages[index].host.is_none().then_some(index));
         }
     }

@@ -146,7 +146,7 @@ impl Device {
     }
 
     /// Returns the first error that the driver has reported.
-    pub(super) fn health(&self) -> Result<()> {
+    pub(crate) fn health(&self) -> Result<()> {
         self.fault.get().map_or(Ok(()), |fault| Err(self.failure(fault)))
     }
 

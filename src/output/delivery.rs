@@ -11,7 +11,7 @@ use crate::remarks::Remarks;
 
 /// Writes the case, and the user's files that go with it.
 pub fn begin(folder: &std::path::Path, case: &Case) -> Result<()> {
-    let (portable, copies) = case.portable();
+    let (portable, copies) = case.portable(folder);
     copies.iter().try_for_each(|(name, bytes)| files::write_bytes(&folder.join(name), bytes))?;
     files::write_json(&folder.join(files::CASE), &portable)
 }

@@ -100,6 +100,11 @@ pub fn pool_folder(sweep: &Path, pool: usize) -> PathBuf {
     sweep.join(POOLED).join(pool.to_string())
 }
 
+/// The file that stands in for this one, since another program held it, or else the file itself.
+pub fn newest(path: &Path) -> PathBuf {
+    Some(spare(path)).filter(|spare| spare.exists()).unwrap_or_else(|| path.to_owned())
+}
+
 /// Removes these files from a folder, with any that stand in for them.
 pub fn remove(folder: &Path, names: &[impl AsRef<Path>]) -> Result<()> {
     let present: Vec<PathBuf> =

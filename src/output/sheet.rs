@@ -129,7 +129,7 @@ impl Sheet {
 
     /// As `read`, or the newer table beside it that could not take its place.
     pub fn read_newest(path: &Path) -> Result<Self> {
-        Self::read(Some(files::spare(path)).filter(|spare| spare.exists()).as_deref().unwrap_or(path))
+        Self::read(&files::newest(path))
     }
 
     /// The table with each column that has an error moved by so many of it.

@@ -205,10 +205,13 @@ pub fn read(folder: &Path, case: &Case) -> Result<Found> {
     )))
 }
 
-/// Whether two cases, or two scalars, start from the same field, however its path is spelt. One that is gone may have moved.
+/// Whether two cases, or two scalars, start from the same field, however its path is spelt. One that is gone may have moved,
+/// unless it was kept with the results.
 fn share_start(stored: &Value, given: &Value) -> bool {
     let real = |case: &Value| Path::new(case["initial"]["path"].as_str()?).canonicalize().ok();
-    real(stored).is_none_or(|path| Some(path) == real(given))
+    let is_kept =
+        stored["initial"]["path"].as_str().is_some_and(|path| path.trim_start_matches("../").starts_with("inputs/"));
+    !is_kept && real(stored).is_none_or(|path| Some(path) == real(given))
 }
 
 /// Keys that an older case may lack, each with the value that it then ran with.

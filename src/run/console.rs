@@ -1,8 +1,10 @@
 //! Progress, notes and warnings on standard error: a bar on a terminal, and an occasional plain line elsewhere.
+//! A program that shows them itself hears them as events.
 
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{IsTerminal, Write};
+use std::sync::mpsc::Sender;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -13,10 +15,19 @@ use crate::remarks::Remarks;
 const LINE_INTERVAL: Duration = Duration::from_secs(20);
 const BAR_STEPS: u64 = 1000;
 
+#[cfg_attr(not(feature = "python"), allow(dead_code))]
+pub enum Event {
+    Warning(String),
+    Note(String),
+    /// The share of a task that is done, and where it stands.
+    Progress(f64, String),
+}
+
 #[derive(Default)]
 pub struct Console {
     /// Leaves out progress and notes, but never a warning.
     pub quiet: bool,
+    listener: Option<Sender<Event>>,
     bars: MultiProgress,
     said: Mutex<HashSet<String>>,
 }
@@ -26,20 +37,29 @@ impl Console {
         Self { quiet, ..Self::default() }
     }
 
+    #[cfg(feature = "python")]
+    pub fn heard_by(listener: Sender<Event>, quiet: bool) -> Self {
+        Self { listener: Some(listener), ..Self::new(quiet) }
+    }
+
     /// Says a thing once, however many members have it to say.
-    fn say(&self, line: String) {
+    fn say(&self, kind: &str, event: fn(String) -> Event, message: String) {
+        let line = format!("{kind}: {message}");
         if self.said.lock().unwrap_or_else(PoisonError::into_inner).insert(line.clone()) {
-            self.bars.suspend(|| drop(writeln!(std::io::stderr(), "{line}")));
+            match &self.listener {
+                Some(listener) => drop(listener.send(event(message))),
+                None => self.bars.suspend(|| drop(writeln!(std::io::stderr(), "{line}"))),
+            }
         }
     }
 
     pub fn warn(&self, message: impl Display) {
-        self.say(format!("warning: {message}"));
+        self.say("warning", Event::Warning, message.to_string());
     }
 
     pub fn note(&self, message: impl Display) {
         if !self.quiet {
-            self.say(format!("note: {message}"));
+            self.say("note", Event::Note, message.to_string());
         }
     }
 
@@ -49,7 +69,7 @@ impl Console {
     }
 
     pub fn progress(&self, label: &str) -> Progress<'_> {
-        let bar = (!self.quiet && std::io::stderr().is_terminal()).then(|| {
+        let bar = (!self.quiet && self.listener.is_none() && std::io::stderr().is_terminal()).then(|| {
             let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}%  {msg}")
                 .expect("the template is valid");
             self.bars.add(ProgressBar::new(BAR_STEPS).with_style(style).with_prefix(label.to_owned()))
@@ -96,6 +116,8 @@ impl Progress<'_> {
         if let Some(bar) = &self.bar {
             bar.set_position((done * BAR_STEPS as f64) as u64);
             bar.set_message(state);
+        } else if let Some(listener) = self.console.listener.as_ref().filter(|_| !self.console.quiet) {
+            let _ = listener.send(Event::Progress(done, format!("{}: {state}", self.label)));
         } else if !self.console.quiet && self.last_line.elapsed() >= LINE_INTERVAL {
             self.last_line = Instant::now();
             let _ = writeln!(std::io::stderr(), "{}: {:.0} %, {state}", self.label, 100.0 * done);

@@ -48,6 +48,15 @@ pub fn stopped() -> Error {
     Error::new(ErrorKind::Stopped, "stopped early, with all work so far in a checkpoint. Continue with --resume")
 }
 
+/// The error of a run that did not reach its end.
+pub fn outcome(summary: &Summary) -> Result<()> {
+    match summary.status {
+        Status::Done => Ok(()),
+        Status::Stopped => Err(stopped()),
+        Status::Diverged => Err(Error::new(ErrorKind::Diverged, summary.message.clone().unwrap_or_default())),
+    }
+}
+
 impl Job {
     pub fn new(case: Case, folder: PathBuf, prefix: String) -> Self {
         Self { case, folder, prefix, tuning: None, is_pooled: false }
@@ -92,7 +101,7 @@ impl Job {
 
     /// Whether it is this very case that has ended in the folder, with this summary.
     fn has_ended_as(&self, stored: &Value, summary: &Summary) -> bool {
-        let (spec, (portable, copies)) = (&self.case.spec, self.case.portable());
+        let (spec, (portable, copies)) = (&self.case.spec, self.case.portable(&self.folder));
         // The folder's own case may have been edited since that end.
         let is_own = self.case.document.is_from(&self.folder.join(files::CASE));
         // What only bears on steps that are still to come means nothing to a run that is done and cannot go on.
@@ -170,7 +179,7 @@ impl Job {
         checkpoint::refuse_changes(
             &self.folder,
             &case::lasting_keys(stored),
-            &case::lasting_keys(self.case.portable().0),
+            &case::lasting_keys(self.case.portable(&self.folder).0),
         )?;
         if summary.status == Status::Done {
             return Err(Error::input(format!(

@@ -3,6 +3,7 @@
 pub mod batch;
 pub mod checkpoint;
 pub mod console;
+pub mod devices;
 mod fields;
 pub mod fit;
 pub mod folder;
@@ -19,10 +20,13 @@ pub mod transfer;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use console::Console;
 use folder::Mode;
+
+/// The share of a wall-time limit, and the most seconds, that are kept back for the last checkpoint.
+const WALL_RESERVE: (f64, f64) = (0.1, 60.0);
 
 /// How runs treat their folders, when they must stop, and where they report.
 #[derive(Default)]
@@ -37,8 +41,16 @@ pub struct Context {
 }
 
 impl Context {
+    /// `max_wall` is in seconds from now.
+    pub fn new(mode: Mode, max_wall: Option<f64>, console: Console) -> Self {
+        let allowed =
+            |limit: f64| Duration::try_from_secs_f64(limit - (WALL_RESERVE.0 * limit).min(WALL_RESERVE.1)).ok();
+        let deadline = max_wall.and_then(allowed).and_then(|allowed| Instant::now().checked_add(allowed));
+        Self { mode, deadline, console, ..Self::default() }
+    }
+
     /// Whether to stop now, if stopping takes until `by`.
-    fn must_stop(&self, by: Instant) -> bool {
+    pub fn must_stop(&self, by: Instant) -> bool {
         self.interrupted.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| by >= deadline)
     }
 }

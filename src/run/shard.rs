@@ -20,6 +20,11 @@ const LAUNCHERS: [[&str; 3]; 4] = [
 ];
 
 impl Shard {
+    /// The whole sweep, or the shard that `text` names here.
+    pub fn of_process(text: Option<&str>) -> Result<Self> {
+        text.map_or(Ok(Self::WHOLE), |text| Self::parse(text, |name| std::env::var(name).ok()))
+    }
+
     pub const WHOLE: Self = Self { index: 0, count: 1, local_rank: None };
 
     /// Reads `I/N`, or `auto` with the environment that `variable` looks up.

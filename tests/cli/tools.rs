@@ -56,17 +56,6 @@ fn the_manuals_recipe_starts_a_run_from_hdf5() {
 }
 
 #[test]
-#[ignore = "needs Python with pandas and matplotlib"]
-fn the_python_example_plots_a_sweep() {
-    let desk = Desk::new();
-    expect(python(&desk, "examples/sweep.py").args(BOX.split(' ')), 0);
-    assert!(
-        desk.bytes("constant.png").starts_with(b"\x89PNG")
-            && desk.column("runs/constant/results.csv", "energy").len() == 16
-    );
-}
-
-#[test]
 #[ignore = "needs Python"]
 fn numpy_finds_the_same_figures_probes_and_planes_in_the_last_field() {
     let desk = Desk::with_inputs();

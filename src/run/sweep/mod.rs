@@ -1,6 +1,7 @@
 //! A sweep: checks every member, runs those that share kernels together, and keeps one table of them all.
 
 mod queue;
+mod tally;
 mod variations;
 
 use std::collections::HashSet;
@@ -23,6 +24,7 @@ use crate::output::summary::{Status, Summary};
 use crate::output::{delivery, files, pooled, report};
 use crate::remarks::Remarks;
 use queue::Queue;
+pub use tally::Tally;
 pub use variations::parse_variations;
 
 pub struct Sweep {

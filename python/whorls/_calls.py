@@ -1,0 +1,138 @@
+"""The calls that do a command's work."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._errors import DivergedError, InputError, StoppedError, warn
+from ._inputs import Case, Inputs, PathLike, Settings, as_path, is_array, items, kept_with, passing
+from ._options import Options
+from ._results import Run, Sweep, frame, open_run, open_sweep
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _folder(case: Case, settings: Settings | None, out: PathLike | None) -> Path:
+    if out is not None:
+        return as_path(out, "out")
+    named = {"name": case.get("name")} if isinstance(case, Mapping) else case
+    with passing() as inputs:
+        return _native.default_folder(inputs.request(named, {k: v for k, v in items(settings, "settings") if k == "name"}))
+
+
+def _several(values: Any) -> list[Any]:
+    """A list of them, where one may have been given alone."""
+    is_one = isinstance(values, str | Mapping) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0
+    return [values] if is_one else list(values)
+
+
+def _variation(inputs: Inputs, key: str, values: Any) -> str:
+    text = values if isinstance(values, str) else json.dumps([inputs.plain(key, value) for value in _several(values)])
+    return f"{key}={text}"
+
+
+def run(
+    case: Case,
+    out: PathLike | None = None,
+    settings: Settings | None = None,
+    *,
+    resume: bool = False,
+    force: bool = False,
+    max_wall: float | str | None = None,
+    device: int | str | None = None,
+    require_gpu: bool = False,
+    memory: int | str | None = None,
+    quiet: bool = False,
+) -> Run:
+    """Runs one simulation into the folder `out`, by default `runs/NAME`, and returns its results.
+
+    `case` is a built-in name, a path or a dict, and `settings` changes its dotted keys. A start or a spectrum may be an
+    array, and a closure a string of WGSL. The other arguments are the options of `whorls run`, and `max_wall` is in seconds
+    unless it has a unit. Ctrl-C writes a checkpoint, from which `resume=True` goes on.
+    """
+    folder = _folder(case, settings, out)
+    options = Options(
+        device=device, require_gpu=require_gpu, memory=memory, resume=resume, force=force, max_wall=max_wall, quiet=quiet
+    )
+    try:
+        with options, kept_with(folder) as inputs:
+            _native.run(inputs.request(case, settings), folder, options)
+    except StoppedError as stop:
+        warn(str(stop))
+    return open_run(folder)
+
+
+def sweep(
+    case: Case,
+    vary: Mapping[str, Iterable[Any]],
+    out: PathLike | None = None,
+    settings: Settings | None = None,
+    *,
+    shard: str | None = None,
+    resume: bool = False,
+    force: bool = False,
+    max_wall: float | str | None = None,
+    device: int | str | None = None,
+    require_gpu: bool = False,
+    memory: int | str | None = None,
+    quiet: bool = False,
+) -> Sweep:
+    """Runs every combination of the values in `vary`, in which the last key changes fastest, and returns the results.
+
+    The arguments are those of `run`, and `shard` is written as for `whorls sweep`. Members that diverge get a warning, and
+    are marked in the column `status` of the results.
+    """
+    folder = _folder(case, settings, out)
+    options = Options(
+        device=device, require_gpu=require_gpu, memory=memory, resume=resume, force=force, max_wall=max_wall, quiet=quiet
+    )
+    if not items(vary, "vary"):
+        raise InputError("`vary` is empty. Give a key and its values, such as {'initial.seed': range(8)}")
+    try:
+        with options, kept_with(folder) as inputs:
+            variations = [_variation(inputs, key, values) for key, values in items(vary, "vary")]
+            _native.sweep(inputs.request(case, settings), variations, folder, None if shard is None else str(shard), options)
+    except (StoppedError, DivergedError) as partial:
+        warn(str(partial))
+    return open_sweep(folder)
+
+
+def apriori(
+    field: Any,
+    models: Any = (),
+    width: int | Iterable[int] = 4,
+    filter: str = "gaussian",
+    settings: Settings | None = None,
+    *,
+    scalar: Any = None,
+    device: int | str | None = None,
+    quiet: bool = False,
+) -> pd.DataFrame:
+    """Filters a resolved field, and scores closures against its exact subgrid stress, as `whorls apriori` does.
+
+    `field` is an array, a file, or a box's `Run` or folder. `models` is one closure or several, each a name, a dict or WGSL,
+    and by default all. `width` is one filter width or several, in grid spacings. With a `scalar`, its flux is scored too.
+    """
+    with Options(device=device, quiet=quiet) as options, passing() as inputs:
+
+        def path(key: str, value: Any) -> Path:
+            if isinstance(value, Run):
+                return value.folder
+            return Path(inputs.field(key, value)) if is_array(value) else as_path(value, key)
+
+        closures = [inputs.plain("model", model) for model in _several(models)]
+        study = json.dumps([closures, inputs.plain("width", _several(width)), str(filter), inputs.settings(settings)])
+        paths = path("field", field), None if scalar is None else path("scalar", scalar)
+        header, *rows = json.loads(_native.apriori(*paths, study, options))
+    return frame([[float("nan") if cell is None else cell for cell in row] for row in rows], header)
+
+
+def devices() -> pd.DataFrame:
+    """The adapters, the best first. The index of a row, or part of its name, serves as `device` in the other calls."""
+    with Options() as options:
+        return frame(json.loads(_native.devices(options)), ["name", "backend", "driver", "software", "f64", "memory"])

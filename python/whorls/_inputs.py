@@ -1,0 +1,190 @@
+"""Turns a case with Python's values into JSON. Arrays and WGSL become files, which are named after their contents."""
+
+import contextlib
+import hashlib
+import json
+import math
+import os
+import re
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import Error, InputError
+
+PathLike = str | os.PathLike[str]
+Case = PathLike | Mapping[str, Any]
+Settings = Mapping[str, Any]
+
+START = r"(scalars\..+\.)?initial"
+OWN_FILE = re.compile(r"(?:field|table|closure)-[0-9a-f]{16}\.(?:npy|csv|wgsl)")
+DEEPEST = 32
+
+
+@dataclass
+class Request:
+    """A case by its path, or else as JSON text, and its settings as a JSON list of pairs."""
+
+    path: Path | None
+    text: str
+    settings: str
+
+
+def as_path(value: object, name: str) -> Path:
+    if isinstance(value, str | os.PathLike):
+        return Path(value)
+    raise InputError(f"`{name}` is of type {type(value).__name__}. Give it as a string or a path")
+
+
+def items(mapping: object, name: str) -> list[tuple[str, Any]]:
+    if mapping is None:
+        return []
+    if isinstance(mapping, Mapping) and all(isinstance(key, str) for key in mapping):
+        return list(mapping.items())
+    raise InputError(f"`{name}` must be a dict whose keys are strings, such as {{'time.end': 2}}")
+
+
+def is_array(value: object) -> bool:
+    """Whether it holds a field or a table: an array, an xarray or pandas object, or a list."""
+    return isinstance(value, list | tuple) or (hasattr(value, "__array__") and not isinstance(value, np.generic))
+
+
+def _is_wgsl(value: object) -> bool:
+    return isinstance(value, str) and re.search(r"\bfn\s+\w+\s*\(", value) is not None
+
+
+def _reals(key: str, value: Any) -> NDArray[Any]:
+    """In C order and as f32 or f64, so that equal values give one file. Masked values become NaN, which is refused later."""
+    try:
+        array = np.ma.asarray(value)
+    except ValueError as cause:
+        raise InputError(f"`{key}` is no array: its parts differ in shape") from cause
+    if array.dtype.kind not in "fiub":
+        raise InputError(f"`{key}` holds values of type {array.dtype}. Give an array of real numbers")
+    is_single = array.dtype.kind == "f" and array.dtype.itemsize <= 4
+    return np.ascontiguousarray(np.ma.filled(array.astype("<f4" if is_single else "<f8", copy=False), np.nan))
+
+
+def _in_order(array: Any) -> Any:
+    """An xarray field with its dimensions in the order x, y, z, if their names tell that."""
+    names = sorted(getattr(array, "dims", ()), key=str)
+    return array.transpose(*names) if [str(name).removesuffix("_face") for name in names] == ["x", "y", "z"] else array
+
+
+class Inputs:
+    """Keeps its files in `folder`."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder.absolute()
+
+    def _keep(self, kind: str, suffix: str, contents: Iterable[Any], write: Callable[[BinaryIO], object]) -> str:
+        digest = hashlib.sha256()
+        for part in contents:
+            digest.update(part)
+        path = self._folder / f"{kind}-{digest.hexdigest()[:16]}{suffix}"
+        partial = path.with_suffix(f".{os.getpid()}.partial")
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            with partial.open("wb") as file:
+                write(file)
+            partial.replace(path)
+        except (OSError, ValueError) as cause:
+            with contextlib.suppress(OSError, ValueError):
+                partial.unlink()
+            raise Error(f"cannot write {path}: {cause}. Check the free space and the permissions") from cause
+        return str(path)
+
+    def _text(self, kind: str, suffix: str, text: str) -> str:
+        data = text.encode(errors="replace")
+        return self._keep(kind, suffix, [data], lambda file: file.write(data))
+
+    def field(self, key: str, value: Any) -> str:
+        """The file of one array, of a list of three, or of a dataset with u, v and w."""
+        if hasattr(value, "data_vars"):
+            name = key.removeprefix("scalars.").rpartition(".initial")[0]
+            if missing := [own for own in ([name] if name else "uvw") if own not in value]:
+                raise InputError(f"the dataset in `{key}` has no variable `{missing[0]}`. Give its arrays themselves")
+            value = value[name] if name else [value[own] for own in "uvw"]
+        array = _reals(key, list(map(_in_order, value)) if isinstance(value, list | tuple) else _in_order(value))
+        contents = [f"{array.shape} {array.dtype}".encode(), array.reshape(-1).view(np.uint8)]
+        return self._keep("field", ".npy", contents, lambda file: np.save(file, array))
+
+    def _table(self, key: str, value: Any) -> str:
+        """The file of a pandas table, of rows that begin with k, or of the pair (k, E)."""
+        if hasattr(value, "to_csv"):
+            return self._text("table", ".csv", value.to_csv(index=value.ndim == 1))
+        array = _reals(key, value)
+        if array.ndim != 2 or min(array.shape) < 2:
+            raise InputError(f"`{key}` has the shape {array.shape}. Give rows of k and E, or the pair (k, E)")
+        is_pair = len(array) == 2 and (array.shape[1] > 2 or isinstance(value, tuple))
+        rows = (array.T if is_pair else array).tolist()
+        return self._text("table", ".csv", "".join(",".join(map(repr, row)) + "\n" for row in rows))
+
+    def plain(self, key: str, value: Any, depth: int = 0) -> Any:
+        """The value of a dotted key, with nothing in it that JSON lacks."""
+        if depth > DEEPEST:
+            raise InputError(f"`{key[:60]}` nests deeper than {DEEPEST} levels. A case needs four")
+        if is_array(value) and re.fullmatch(START, key):
+            return {"kind": "field", "path": self.field(key, value)}
+        if is_array(value) and re.fullmatch(rf"{START}\.path", key):
+            return self.field(key, value)
+        if is_array(value) and key == "initial.table":
+            return self._table(key, value)
+        if _is_wgsl(value) and key in ("model", "model.path"):
+            path = self._text("closure", ".wgsl", value)
+            return {"kind": "custom", "path": path} if key == "model" else path
+        if isinstance(value, os.PathLike):
+            return os.fsdecode(value)
+        if isinstance(value, Mapping):
+            prefix = f"{key}." if key else ""
+            return {name: self.plain(prefix + name, own, depth + 1) for name, own in items(value, key or "case")}
+        if isinstance(value, float | np.floating):
+            return float(value) if math.isfinite(value) else str(float(value))
+        if value is None or isinstance(value, str | int):
+            return value
+        if hasattr(value, "__array__"):
+            return self.plain(key, np.asarray(value).tolist(), depth + 1)
+        if isinstance(value, list | tuple | range):
+            return [self.plain(f"{key}.{index}", own, depth + 1) for index, own in enumerate(value)]
+        raise InputError(
+            f"`{key}` is of type {type(value).__name__}, which no case holds. Give a number, text, list or dict"
+        )
+
+    def settings(self, settings: Settings | None) -> list[tuple[str, Any]]:
+        return [(key, self.plain(key, value)) for key, value in items(settings, "settings")]
+
+    def request(self, case: Case, settings: Settings | None) -> Request:
+        changes = json.dumps(self.settings(settings))
+        if isinstance(case, Mapping):
+            return Request(None, json.dumps(self.plain("", case)), changes)
+        return Request(as_path(case, "case"), "", changes)
+
+
+@contextlib.contextmanager
+def passing() -> Iterator[Inputs]:
+    """Inputs that are needed only during a call."""
+    with tempfile.TemporaryDirectory(prefix="whorls-") as folder:
+        yield Inputs(Path(folder))
+
+
+@contextlib.contextmanager
+def kept_with(results: Path) -> Iterator[Inputs]:
+    """Inputs in a result folder. Afterwards, only those that its case or its sweep names stay there."""
+    folder, was_there = results / "inputs", os.path.exists(results)
+    try:
+        yield Inputs(folder)
+    finally:
+        with contextlib.suppress(OSError, ValueError):
+            if ours := {path.name for path in folder.iterdir() if OWN_FILE.fullmatch(path.name)}:
+                cases = [*results.glob("case.json"), *results.glob("sweep.json"), *results.glob("members/*/case.json")]
+                for name in ours.difference(*(OWN_FILE.findall(path.read_text("utf-8")) for path in cases)):
+                    (folder / name).unlink()
+                # These go only if they are empty.
+                folder.rmdir()
+                if not was_there:
+                    results.rmdir()

@@ -1,0 +1,49 @@
+"""The options that the calls share with the command, as the native part takes them."""
+
+from __future__ import annotations
+
+import numbers
+import os
+import sys
+from typing import TYPE_CHECKING
+
+from ._progress import Listener
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+def quieten_mesa() -> None:
+    """Without a desktop session, Mesa's device-selection layer prints errors as it looks for one."""
+    if sys.platform == "linux" and "XDG_RUNTIME_DIR" not in os.environ:
+        os.environ.setdefault("NODEVICE_SELECT", "1")
+
+
+def _text(value: object, unit: str = "") -> str | None:
+    return None if value is None else f"{value}{unit if isinstance(value, numbers.Real) else ''}"
+
+
+class Options:
+    """Used with `with`, which takes the bar away at the end."""
+
+    def __init__(
+        self,
+        *,
+        device: int | str | None = None,
+        require_gpu: bool = False,
+        memory: int | str | None = None,
+        resume: bool = False,
+        force: bool = False,
+        max_wall: float | str | None = None,
+        quiet: bool = False,
+    ) -> None:
+        quieten_mesa()
+        self.device, self.memory, self.max_wall = _text(device), _text(memory), _text(max_wall, "s")
+        self.require_gpu, self.resume, self.force, self.quiet = map(bool, (require_gpu, resume, force, quiet))
+        self.listener = Listener()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.listener.clear()

@@ -1,0 +1,232 @@
+"""The results of a run or a sweep, as pandas tables and xarray fields."""
+
+from __future__ import annotations
+
+import html
+import json
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._errors import Error, InputError
+from ._inputs import PathLike, as_path
+
+# Both take long to import, and the command needs neither.
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+TABLES = ("history", "spectra", "mean_spectrum", "profiles", "budget", "spectra_1d", "probes")
+
+
+def frame(rows: Any = None, columns: list[str] | None = None) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(rows, columns=columns)
+
+
+def dataset(
+    layout: Mapping[str, Any], velocity: NDArray[Any], scalars: Mapping[str, NDArray[Any]], time: float
+) -> xr.Dataset:
+    """A field with its coordinates. A staggered component has a dimension of its own along its axis, such as `x_face`."""
+    import xarray as xr
+
+    coordinates, variables = dict(zip("xyz", map(np.array, layout["coordinates"]), strict=True)), {}
+    for name, axis, offset, values in zip("uvw", "xyz", layout["offsets"], velocity, strict=True):
+        if offset:
+            coordinates[f"{axis}_face"] = coordinates[axis] + offset
+        variables[name] = ([f"{own}_face" if offset and own == axis else own for own in "xyz"], values)
+    variables |= {name: (list("xyz"), values) for name, values in scalars.items()}
+    return xr.Dataset(variables, {**coordinates, "time": time})
+
+
+def _read_table(folder: Path, name: str) -> pd.DataFrame:
+    import pandas as pd
+
+    path = _native.newest(folder / f"{name}.csv")
+    # Before 3.1, pandas keeps a number's last digit only when it is asked to.
+    exact: dict[str, Any] = {"float_precision": "round_trip"} if [*map(int, pd.__version__.split(".")[:2])] < [3, 1] else {}
+    try:
+        return pd.read_csv(path, **exact) if path.exists() else frame()
+    except (OSError, ValueError) as cause:
+        raise InputError(f"{path} is damaged: {cause}. Run its case again") from cause
+
+
+def _report(folder: Path, otherwise: pd.DataFrame) -> str:
+    path = _native.newest(folder / "report.html")
+    if not path.exists():
+        return otherwise.to_html()
+    page = html.escape(path.read_text("utf-8"))
+    return f'<iframe srcdoc="{page}" title="Report" style="width: 100%; height: 720px; border: 0"></iframe>'
+
+
+class Run:
+    """The results of one run, or of one pool of a sweep. A notebook shows its report.
+
+    `summary` and `case` are the dicts of `summary.json` and `case.json`. Each of `history`, `spectra`, `mean_spectrum`,
+    `profiles`, `budget`, `spectra_1d` and `probes` is the CSV file of that name, and is empty where the run has none.
+    """
+
+    __module__ = "whorls"
+
+    def __init__(self, folder: Path, about: Mapping[str, Any]) -> None:
+        self.folder: Path = folder.absolute()
+        self.summary: dict[str, Any] = about["summary"]
+        self.case: dict[str, Any] = about["case"]
+        self._layout, self._stamp = about["layout"], self._summary_bytes()
+        # They are read now, since a later run may replace them.
+        tables = [_read_table(folder, name) for name in TABLES]
+        self.history, self.spectra, self.mean_spectrum, self.profiles, self.budget, self.spectra_1d, self.probes = tables
+
+    def _summary_bytes(self) -> bytes | None:
+        path = self.folder / "summary.json"
+        return path.read_bytes() if path.exists() else None
+
+    def field(self) -> xr.Dataset:
+        """Reads the last field: `u`, `v`, `w` and each scalar, at their true coordinates."""
+        if self._summary_bytes() != self._stamp:
+            raise Error(f"the results in {self.folder} have changed since they were read. Open them again")
+
+        def load(name: str) -> NDArray[Any]:
+            path = _native.newest(self.folder / name)
+            if not path.exists():
+                raise InputError(
+                    f"{self.folder} has no {name}. Only a single run that has ended, with `output.keep` all, has one"
+                )
+            try:
+                return np.asarray(np.load(path))
+            except (OSError, ValueError, EOFError) as cause:
+                raise InputError(f"{path} is damaged: {cause}. Run its case again") from cause
+
+        velocity, scalars = load("final.npy"), {name: load(f"final-{name}.npy") for name in self._layout["scalars"]}
+        return dataset(self._layout, velocity, scalars, self.summary["time"])
+
+    def __repr__(self) -> str:
+        return f"<whorls.Run in {self.folder}: {self.summary['status']} at time {self.summary['time']:g}>"
+
+    def _repr_html_(self) -> str:
+        return _report(self.folder, frame([self.summary]).T)
+
+
+def _cell(value: Any) -> Any:
+    """A varied value in a form that pandas can group by."""
+    if isinstance(value, list):
+        return tuple(map(_cell, value))
+    return json.dumps(value, separators=(",", ":"), ensure_ascii=False) if isinstance(value, dict) else value
+
+
+class Sweep:
+    """The results of a sweep. `sweep[i]` is member i as a `Run`, and a notebook shows the report.
+
+    `results` has a row for each member, with the varied keys, the status and the figures. `history`, `spectra` and the other
+    tables of a run come as one table for all members, which begins with the member and the varied keys.
+    """
+
+    __module__ = "whorls"
+
+    def __init__(self, folder: Path, about: Mapping[str, Any]) -> None:
+        self.folder: Path = folder.absolute()
+        self.vary: dict[str, list[Any]] = {own["key"]: own["values"] for own in about["vary"]}
+        self._pool_count = len(about["pools"])
+        choices = np.ndindex(*map(len, self.vary.values()))
+        self._keys = [
+            {"member": member}
+            | {key: _cell(values[index]) for (key, values), index in zip(self.vary.items(), own, strict=True)}
+            for member, own in enumerate(choices)
+        ]
+        outcomes = (own or ["pending", None, None, {}] for own in about["members"])
+        self.results: pd.DataFrame = frame(
+            [
+                keys
+                | {"status": status, "time": time, "steps": steps}
+                | {k: np.nan if v is None else v for k, v in figures.items()}
+                for keys, (status, time, steps, figures) in zip(self._keys, outcomes, strict=True)
+            ]
+        )
+        #: A row for each set of members that differ only in their seed, with standard errors.
+        self.pooled: pd.DataFrame = _read_table(folder, "pooled")
+
+    def _joined(self, name: str) -> pd.DataFrame:
+        import pandas as pd
+
+        tables = [_read_table(self.folder / "members" / str(member), name) for member in range(len(self))]
+        filled = [table for table in tables if not table.empty]
+        if not filled:
+            return frame()
+        keys = frame(self._keys).iloc[np.repeat(np.arange(len(self)), list(map(len, tables)))]
+        return pd.concat([keys.reset_index(drop=True), pd.concat(filled, ignore_index=True)], axis=1)
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """Every member's history."""
+        return self._joined("history")
+
+    @cached_property
+    def spectra(self) -> pd.DataFrame:
+        """Every box's spectra."""
+        return self._joined("spectra")
+
+    @cached_property
+    def mean_spectrum(self) -> pd.DataFrame:
+        """Every forced box's time-averaged spectrum."""
+        return self._joined("mean_spectrum")
+
+    @cached_property
+    def profiles(self) -> pd.DataFrame:
+        """Every channel's profiles."""
+        return self._joined("profiles")
+
+    @cached_property
+    def budget(self) -> pd.DataFrame:
+        """Every channel's budget of kinetic energy."""
+        return self._joined("budget")
+
+    @cached_property
+    def spectra_1d(self) -> pd.DataFrame:
+        """Every channel's one-dimensional spectra."""
+        return self._joined("spectra_1d")
+
+    @cached_property
+    def probes(self) -> pd.DataFrame:
+        """Every member's probes."""
+        return self._joined("probes")
+
+    def pool(self, index: int) -> Run:
+        """The mean over the seeds of one row of `pooled`, as a run whose tables have standard errors."""
+        return open_run(self.folder / "pooled" / str(range(self._pool_count)[index]))
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __getitem__(self, member: int) -> Run:
+        return open_run(self.folder / "members" / str(range(len(self))[member]))
+
+    def __iter__(self) -> Iterator[Run]:
+        """The members that have begun."""
+        return (self[member] for member, status in enumerate(self.results["status"]) if status != "pending")
+
+    def __repr__(self) -> str:
+        return f"<whorls.Sweep in {self.folder}: {len(self)} members over {', '.join(self.vary)}>"
+
+    def _repr_html_(self) -> str:
+        return _report(self.folder, self.results)
+
+
+def open_run(folder: Path) -> Run:
+    return Run(folder, json.loads(_native.describe(folder)))
+
+
+def open_sweep(folder: Path) -> Sweep:
+    return Sweep(folder, json.loads(_native.describe(folder)))
+
+
+def open(folder: PathLike) -> Run | Sweep:
+    """Reads the folder of a run or a sweep, from this version or an earlier one. It needs no device."""
+    path = as_path(folder, "folder")
+    about = json.loads(_native.describe(path))
+    return Sweep(path, about) if "vary" in about else Run(path, about)

@@ -1,0 +1,123 @@
+"""A simulation that is stepped by hand."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._errors import InputError
+from ._inputs import Case, Settings, items, passing
+from ._options import Options
+from ._results import dataset, frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+    from typing_extensions import Self
+
+
+class Simulation:
+    """One case on one device, at time 0. It writes no files.
+
+    `case` and `settings` are as for `run`. `velocity` replaces the case's start, and `scalars` those of the scalars that it
+    names. The device's memory is freed when the simulation is dropped or closed, or at the end of a `with` block.
+    """
+
+    __module__ = "whorls"
+
+    def __init__(
+        self,
+        case: Case,
+        settings: Settings | None = None,
+        *,
+        velocity: Any = None,
+        scalars: Mapping[str, Any] | None = None,
+        device: int | str | None = None,
+        require_gpu: bool = False,
+        memory: int | str | None = None,
+        quiet: bool = False,
+    ) -> None:
+        starts = {f"scalars.{name}.initial": values for name, values in items(scalars, "scalars")}
+        starts |= {} if velocity is None else {"initial": velocity}
+        with Options(device=device, require_gpu=require_gpu, memory=memory, quiet=quiet) as options, passing() as inputs:
+            self._native = _native.Simulation(inputs.request(case, dict(items(settings, "settings")) | starts), options)
+        about = json.loads(self._native.about)
+        #: The case, with every default filled in.
+        self.case: dict[str, Any] = about["case"]
+        self._layout, self._quiet = about["layout"], quiet
+
+    def advance_to(self, time: float) -> dict[str, float]:
+        """Steps until exactly `time`, whatever the case's `time.end`, and returns the `statistics` there.
+
+        Ctrl-C leaves the simulation at the step that it has reached, from which it can go on.
+        """
+        try:
+            end = float(time)
+        except (TypeError, ValueError) as cause:
+            raise InputError(f"cannot advance to {time!r}. Give the time as a number") from cause
+        with Options(quiet=self._quiet) as options:
+            self._native.advance_to(end, options)
+        return self.statistics
+
+    def _rows(self, name: str) -> tuple[NDArray[np.float64], list[str]]:
+        columns, rows = json.loads(self._native.table(name, Options()))
+        return np.array(rows, dtype=float).reshape(len(rows), len(columns)), columns
+
+    @property
+    def statistics(self) -> dict[str, float]:
+        """The columns of the history at the present time."""
+        rows, columns = self._rows("latest")
+        return dict(zip(columns, rows[-1].tolist(), strict=True))
+
+    @property
+    def time(self) -> float:
+        """The simulated time."""
+        return self.statistics["time"]
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """The rows of `history.csv` so far."""
+        return frame(*self._rows("history"))
+
+    @property
+    def probes(self) -> pd.DataFrame:
+        """The rows of `probes.csv` so far."""
+        return frame(*self._rows("probes"))
+
+    def spectrum(self) -> pd.DataFrame:
+        """The columns of `spectra.csv` for a box's resolved shells, at the present time. A channel has none."""
+        rows = frame(*self._rows("spectra"))
+        return rows if rows.empty else rows[rows["part"] == 0].drop(columns=["time", "part"])
+
+    def _parts(self, of_scalars: bool) -> NDArray[Any]:
+        values = np.frombuffer(
+            self._native.parts(of_scalars, Options()), "<f8" if self.case["precision"] == "f64" else "<f4"
+        )
+        return values.reshape(-1, *map(len, self._layout["coordinates"]))
+
+    def velocity(self) -> NDArray[Any]:
+        """A copy of the velocity, indexed [component, x, y, z] as `final.npy` is."""
+        return self._parts(False)
+
+    def scalars(self) -> dict[str, NDArray[Any]]:
+        """A copy of each scalar, indexed [x, y, z]."""
+        return dict(zip(self._layout["scalars"], self._parts(True), strict=True))
+
+    def field(self) -> xr.Dataset:
+        """The velocity and the scalars at their true coordinates, as `Run.field` gives them."""
+        return dataset(self._layout, self.velocity(), self.scalars(), self.time)
+
+    def close(self) -> None:
+        """Frees the device's memory now."""
+        self._native.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

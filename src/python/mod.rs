@@ -1,0 +1,106 @@
+//! The native part of the Python package in `python/whorls`. Requests and results cross as JSON, and fields as bytes.
+
+mod call;
+mod folders;
+mod simulation;
+
+#[pyo3::pymodule(name = "_native")]
+mod native {
+    use std::ffi::OsString;
+    use std::path::PathBuf;
+
+    use clap::ValueEnum;
+    use pyo3::prelude::*;
+    use serde_json::{Value, json};
+
+    use super::call::{Options, Request, parsed};
+    #[pymodule_export]
+    use super::folders::{default_folder, describe, newest};
+    #[pymodule_export]
+    use super::simulation::Simulation;
+    use crate::apriori::{Score, Study};
+    use crate::closure::Filter;
+    use crate::error::Error;
+    use crate::run::job::{self, Job};
+    use crate::run::shard::Shard;
+    use crate::run::sweep::{Sweep, Tally, parse_variations};
+    use crate::run::{devices as opened, session};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn command_line(py: Python, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| crate::cli::exit_code(arguments))
+    }
+
+    #[pyfunction]
+    fn run(request: Request, folder: PathBuf, options: Options) -> PyResult<()> {
+        options.call(move |context, device| {
+            let job = Job::new(request.case()?, folder, String::new());
+            job::outcome(&session::run_alone(job, || opened::open(device, &context.console), context)?)
+        })
+    }
+
+    /// Each of `vary` is written as for `--vary`.
+    #[pyfunction]
+    fn sweep(
+        request: Request,
+        vary: Vec<String>,
+        folder: PathBuf,
+        shard: Option<String>,
+        options: Options,
+    ) -> PyResult<()> {
+        options.call(move |context, device| {
+            let (shard, (document, settings)) = (Shard::of_process(shard.as_deref())?, request.parts()?);
+            let mut sweep =
+                Sweep::new(&document, &settings, parse_variations(&vary)?, Some(&folder), shard, context.mode)?;
+            let (members, merged) = sweep.run(|| opened::open_for_sweep(device, shard, &context.console), context)?;
+            Tally::new(&members, &merged, &context.console).outcome()
+        })
+    }
+
+    /// `study` has the closures, the widths, the filter and the settings. Returns a header and the rows.
+    #[pyfunction]
+    fn apriori(field: PathBuf, scalar: Option<PathBuf>, study: String, options: Options) -> PyResult<String> {
+        options.call(move |context, device| {
+            let (models, widths, filter, settings): (Vec<Value>, Vec<u32>, String, _) = parsed(&study)?;
+            let names: Vec<_> = Filter::value_variants()
+                .iter()
+                .filter_map(|own| Some(own.to_possible_value()?.get_name().to_owned()))
+                .collect();
+            let filter = Filter::from_str(&filter, false).map_err(|_| {
+                Error::input(format!("there is no filter `{filter}`. Choose one of {}", names.join(", ")))
+            })?;
+            let study = Study::requested((&field, scalar.as_deref()), models, settings, &context.console)?;
+            let (device, mut scores) = (opened::open(device, &context.console)?, Vec::new());
+            for width in widths.into_iter().take_while(|_| !context.must_stop(std::time::Instant::now())) {
+                scores.append(&mut study.score(&device, filter, width)?);
+            }
+            Ok(json!(Score::table(&scores)).to_string())
+        })
+    }
+
+    #[pyfunction]
+    fn devices(options: Options) -> PyResult<String> {
+        options.call(|context, _| {
+            let (adapters, cautions) = crate::gpu::adapters();
+            cautions.iter().for_each(|caution| context.console.warn(caution));
+            if adapters.iter().all(|adapter| adapter.summary.software) {
+                context.console.note(format!("no GPU was found.\n{}", crate::gpu::diagnose::advice()));
+            }
+            let rows = adapters.iter().map(|own| {
+                let summary = &own.summary;
+                json!([
+                    summary.name,
+                    summary.backend,
+                    summary.driver,
+                    summary.software,
+                    own.double_precision,
+                    own.usable_bytes
+                ])
+            });
+            Ok(Value::from_iter(rows).to_string())
+        })
+    }
+}

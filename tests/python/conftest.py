@@ -1,0 +1,30 @@
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+PROJECT = Path(__file__).resolve().parents[2]
+# The grids for which the other tests have compiled kernels.
+BOX = {"grid": 8, "forcing": None, "viscosity": 0.005, "time.end": 1}
+CHANNEL = {"grid": [8, 8, 17], "domain": [2, 1, 2], "viscosity": 0.02, "model": "stretched-vortex", "time.end": 0.2}
+HEAT = {"scalars.heat": {"prandtl": 0.7, "gradient": [0, 0, 1]}}
+
+
+@pytest.fixture(autouse=True)
+def desk(tmp_path, monkeypatch):
+    """An empty working directory, whose path has a space and an accent."""
+    (tmp_path / "café desk").mkdir()
+    monkeypatch.chdir(tmp_path / "café desk")
+    monkeypatch.setenv("WHORLS_CACHE", "off")
+    monkeypatch.setenv("WHORLS_TUNING", str(tmp_path / "no tuning.json"))
+
+
+def pytest_configure(config):
+    config.addinivalue_line("filterwarnings", "ignore:.*is a software adapter")
+
+
+def command(*arguments):
+    """Runs the command as cargo builds it, with no Python in it."""
+    binary = os.environ.get("WHORLS_BINARY", PROJECT / "target/debug/whorls")
+    return subprocess.run([binary, *arguments], capture_output=True, text=True, check=False)
