@@ -132,22 +132,35 @@ impl Pool {
         (index, lease)
     }
 
-    /// From the largest down, puts each scratch storage into the smallest memory that none of its rivals has.
-    pub fn pack(&mut self) {
-        let (storages, mut hosts) = (&mut self.storages, Vec::<usize>::new());
+    /// The host of each storage, if from the largest down each scratch one takes the largest, or else the smallest, memory that none
+    /// of its rivals has.
+    fn packing(&self, takes_largest: bool) -> Vec<Option<usize>> {
+        let (storages, mut hosts, mut memories) =
+            (&self.storages, vec![None; self.storages.len()], Vec::<usize>::new());
         let mut order: Vec<usize> = (0..storages.len()).filter(|&index| storages[index].rivals.is_some()).collect();
         order.sort_by_key(|&index| Reverse(storages[index].bytes));
         for index in order {
             let own = &storages[index];
-            let taken: Vec<usize> =
-                own.rivals.iter().flatten().map(|&rival| storages[rival].host.unwrap_or(rival)).collect();
+            let taken: Vec<usize> = own.rivals.iter().flatten().map(|&rival| hosts[rival].unwrap_or(rival)).collect();
             let suits = |host: &usize| {
                 (storages[*host].buffers, storages[*host].texture) == (own.buffers, own.texture)
                     && !taken.contains(host)
             };
-            storages[index].host = hosts.iter().copied().rfind(suits);
-            hosts.extend(storages[index].host.is_none().then_some(index));
+            let mut free = memories.iter().copied().filter(suits);
+            hosts[index] = if takes_largest { free.next() } else { free.next_back() };
+            memories.extend(hosts[index].is_none().then_some(index));
         }
+        hosts
+    }
+
+    /// Lets scratch storages share memory. Neither way is always the better, and they differ by up to a fifth.
+    pub fn pack(&mut self) {
+        let bytes = |hosts: &Vec<Option<usize>>| -> u128 {
+            let owners = self.storages.iter().zip(hosts).filter(|(_, host)| host.is_none());
+            owners.map(|(storage, _)| u128::from(storage.bytes) * u128::from(storage.buffers)).sum()
+        };
+        let hosts = std::cmp::min_by_key(self.packing(true), self.packing(false), bytes);
+        self.storages.iter_mut().zip(hosts).for_each(|(storage, host)| storage.host = host);
     }
 }
 
