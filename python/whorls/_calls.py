@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._errors import DivergedError, InputError, StoppedError, warn
-from ._inputs import Case, Inputs, PathLike, Settings, as_path, is_array, items, kept_with, passing
+from ._inputs import Case, Inputs, PathLike, Settings, as_path, is_wgsl, items, kept_with, passing
 from ._options import Options
 from ._results import Run, Sweep, frame, open_run, open_sweep
 
@@ -32,7 +32,11 @@ def _several(values: Any) -> list[Any]:
 
 
 def _variation(inputs: Inputs, key: str, values: Any) -> str:
-    text = values if isinstance(values, str) else json.dumps([inputs.plain(key, value) for value in _several(values)])
+    text = (
+        values
+        if isinstance(values, str) and not is_wgsl(values)
+        else json.dumps([inputs.plain(key, value) for value in _several(values)])
+    )
     return f"{key}={text}"
 
 
@@ -84,7 +88,7 @@ def sweep(
 ) -> Sweep:
     """Runs every combination of the values in `vary`, in which the last key changes fastest, and returns the results.
 
-    The arguments are those of `run`, and `shard` is written as for `whorls sweep`. Members that diverge get a warning, and
+    The arguments are those of `run`, and `shard` is written as for `whorls sweep`, such as "0/4". Members that diverge get a warning, and
     are marked in the column `status` of the results.
     """
     folder = _folder(case, settings, out)
@@ -119,15 +123,12 @@ def apriori(
     and by default all. `width` is one filter width or several, in grid spacings. With a `scalar`, its flux is scored too.
     """
     with Options(device=device, quiet=quiet) as options, passing() as inputs:
-
-        def path(key: str, value: Any) -> Path:
-            if isinstance(value, Run):
-                return value.folder
-            return Path(inputs.field(key, value)) if is_array(value) else as_path(value, key)
-
         closures = [inputs.plain("model", model) for model in _several(models)]
-        study = json.dumps([closures, inputs.plain("width", _several(width)), str(filter), inputs.settings(settings)])
-        paths = path("field", field), None if scalar is None else path("scalar", scalar)
+        widths = inputs.plain("width", _several(width))
+        if not all(isinstance(own, int | float) and own == int(own) and 0 <= own < 2**31 for own in widths):
+            raise InputError(f"`width` cannot be {width!r}. Give whole numbers of grid spacings")
+        study = json.dumps([closures, list(map(int, widths)), str(filter), inputs.settings(settings)])
+        paths = Path(inputs.field("field", field)), None if scalar is None else Path(inputs.field("scalar", scalar))
         header, *rows = json.loads(_native.apriori(*paths, study, options))
     return frame([[float("nan") if cell is None else cell for cell in row] for row in rows], header)
 

@@ -7,6 +7,7 @@ import math
 import os
 import re
 import tempfile
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
 from ._errors import Error, InputError
 
 PathLike = str | os.PathLike[str]
@@ -22,7 +24,7 @@ Case = PathLike | Mapping[str, Any]
 Settings = Mapping[str, Any]
 
 START = r"(scalars\..+\.)?initial"
-OWN_FILE = re.compile(r"(?:field|table|closure)-[0-9a-f]{16}\.(?:npy|csv|wgsl)")
+OWN_FILE = re.compile(r"(?:field|table|closure)-[0-9a-f]{16}\.(?:npy|npz|csv|wgsl)")
 DEEPEST = 32
 
 
@@ -54,7 +56,7 @@ def is_array(value: object) -> bool:
     return isinstance(value, list | tuple) or (hasattr(value, "__array__") and not isinstance(value, np.generic))
 
 
-def _is_wgsl(value: object) -> bool:
+def is_wgsl(value: object) -> bool:
     return isinstance(value, str) and re.search(r"\bfn\s+\w+\s*\(", value) is not None
 
 
@@ -81,17 +83,20 @@ class Inputs:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder.absolute()
+        #: The names of the files that were not there before.
+        self.added: set[str] = set()
 
     def _keep(self, kind: str, suffix: str, contents: Iterable[Any], write: Callable[[BinaryIO], object]) -> str:
         digest = hashlib.sha256()
         for part in contents:
             digest.update(part)
         path = self._folder / f"{kind}-{digest.hexdigest()[:16]}{suffix}"
-        partial = path.with_suffix(f".{os.getpid()}.partial")
+        partial = path.with_suffix(f".{os.getpid()}-{threading.get_ident()}.partial")
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             with partial.open("wb") as file:
                 write(file)
+            self.added.update([] if path.exists() else [path.name])
             partial.replace(path)
         except (OSError, ValueError) as cause:
             with contextlib.suppress(OSError, ValueError):
@@ -104,20 +109,30 @@ class Inputs:
         return self._keep(kind, suffix, [data], lambda file: file.write(data))
 
     def field(self, key: str, value: Any) -> str:
-        """The file of one array, of a list of three, or of a dataset with u, v and w."""
+        """The file of one array, of a list of three, or of a dataset with u, v and w. An xarray's coordinates go with it."""
+        if isinstance(value, str | os.PathLike):
+            return os.fsdecode(value)
+        scalar = key.removeprefix("scalars.").rpartition(".initial")[0]
         if hasattr(value, "data_vars"):
-            name = key.removeprefix("scalars.").rpartition(".initial")[0]
-            if missing := [own for own in ([name] if name else "uvw") if own not in value]:
+            if missing := [own for own in ([scalar] if scalar else "uvw") if own not in value]:
                 raise InputError(f"the dataset in `{key}` has no variable `{missing[0]}`. Give its arrays themselves")
-            value = value[name] if name else [value[own] for own in "uvw"]
-        array = _reals(key, list(map(_in_order, value)) if isinstance(value, list | tuple) else _in_order(value))
-        contents = [f"{array.shape} {array.dtype}".encode(), array.reshape(-1).view(np.uint8)]
-        return self._keep("field", ".npy", contents, lambda file: np.save(file, array))
+            value = value[scalar] if scalar else [value[own] for own in "uvw"]
+        is_listed = isinstance(value, list | tuple) and len(value) > 0
+        known = getattr(value[0] if is_listed else value, "coords", {})
+        arrays = {axis: _reals(key, known[axis]) for axis in "xyz" if axis in known and known[axis].ndim == 1}
+        arrays["field"] = values = _reals(key, list(map(_in_order, value)) if is_listed else _in_order(value))
+        contents = [
+            part for name, own in arrays.items() for part in (f"{name} {own.shape} {own.dtype}".encode(), own.ravel())
+        ]
+        if len(arrays) == 1:
+            return self._keep("field", ".npy", contents, lambda file: np.save(file, values))
+        named: dict[str, Any] = arrays
+        return self._keep("field", ".npz", contents, lambda file: np.savez(file, **named))
 
     def _table(self, key: str, value: Any) -> str:
         """The file of a pandas table, of rows that begin with k, or of the pair (k, E)."""
         if hasattr(value, "to_csv"):
-            return self._text("table", ".csv", value.to_csv(index=value.ndim == 1))
+            return self._text("table", ".csv", value.to_csv(index=value.ndim == 1 or value.index.name is not None))
         array = _reals(key, value)
         if array.ndim != 2 or min(array.shape) < 2:
             raise InputError(f"`{key}` has the shape {array.shape}. Give rows of k and E, or the pair (k, E)")
@@ -129,13 +144,14 @@ class Inputs:
         """The value of a dotted key, with nothing in it that JSON lacks."""
         if depth > DEEPEST:
             raise InputError(f"`{key[:60]}` nests deeper than {DEEPEST} levels. A case needs four")
-        if is_array(value) and re.fullmatch(START, key):
+        is_field = is_array(value) or isinstance(value, os.PathLike)
+        if is_field and re.fullmatch(START, key):
             return {"kind": "field", "path": self.field(key, value)}
-        if is_array(value) and re.fullmatch(rf"{START}\.path", key):
+        if is_field and re.fullmatch(rf"{START}\.path", key):
             return self.field(key, value)
         if is_array(value) and key == "initial.table":
             return self._table(key, value)
-        if _is_wgsl(value) and key in ("model", "model.path"):
+        if is_wgsl(value) and key in ("model", "model.path"):
             path = self._text("closure", ".wgsl", value)
             return {"kind": "custom", "path": path} if key == "model" else path
         if isinstance(value, os.PathLike):
@@ -172,19 +188,26 @@ def passing() -> Iterator[Inputs]:
         yield Inputs(Path(folder))
 
 
+def _prune(results: Path, names: set[str]) -> None:
+    """Removes those of these inputs that no case in the folder names, unless another call is at work there."""
+    if names and _native.is_free(results):
+        cases = [*results.glob("case.json"), *results.glob("sweep.json"), *results.glob("members/*/case.json")]
+        for name in names.difference(*(OWN_FILE.findall(path.read_text("utf-8")) for path in cases)):
+            (results / "inputs" / name).unlink()
+
+
 @contextlib.contextmanager
 def kept_with(results: Path) -> Iterator[Inputs]:
-    """Inputs in a result folder. Afterwards, only those that its case or its sweep names stay there."""
+    """Inputs in a result folder, which keeps only those that it needs. A call that fails removes none but its own."""
     folder, was_there = results / "inputs", os.path.exists(results)
+    inputs = Inputs(folder)
+    doubtful = inputs.added
     try:
-        yield Inputs(folder)
+        yield inputs
+        doubtful = {path.name for path in folder.glob("*") if OWN_FILE.fullmatch(path.name)}
     finally:
         with contextlib.suppress(OSError, ValueError):
-            if ours := {path.name for path in folder.iterdir() if OWN_FILE.fullmatch(path.name)}:
-                cases = [*results.glob("case.json"), *results.glob("sweep.json"), *results.glob("members/*/case.json")]
-                for name in ours.difference(*(OWN_FILE.findall(path.read_text("utf-8")) for path in cases)):
-                    (folder / name).unlink()
-                # These go only if they are empty.
-                folder.rmdir()
-                if not was_there:
-                    results.rmdir()
+            _prune(results, doubtful)
+            # These go only if they are empty.
+            for empty in [folder, results][: 1 if was_there else 2] if doubtful else []:
+                empty.rmdir()

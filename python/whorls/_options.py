@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import os
 import sys
+from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from ._progress import Listener
@@ -20,7 +22,8 @@ def quieten_mesa() -> None:
 
 
 def _text(value: object, unit: str = "") -> str | None:
-    return None if value is None else f"{value}{unit if isinstance(value, numbers.Real) else ''}"
+    value = value.total_seconds() if isinstance(value, timedelta) else value
+    return None if value is None or value == math.inf else f"{value}{unit if isinstance(value, numbers.Real) else ''}"
 
 
 class Options:

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import html
 import json
+import math
+import operator
+import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +18,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._errors import Error, InputError
-from ._inputs import PathLike, as_path
+from ._inputs import OWN_FILE, PathLike, as_path
 
 # Both take long to import, and the command needs neither.
 if TYPE_CHECKING:
@@ -65,10 +69,25 @@ def _report(folder: Path, otherwise: pd.DataFrame) -> str:
     return f'<iframe srcdoc="{page}" title="Report" style="width: 100%; height: 720px; border: 0"></iframe>'
 
 
+class _Stamp:
+    """Notices when a file that describes a folder's results is replaced."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._contents = self._read()
+
+    def _read(self) -> bytes | None:
+        return self._path.read_bytes() if self._path.exists() else None
+
+    def check(self) -> None:
+        if self._read() != self._contents:
+            raise Error(f"the results in {self._path.parent} have changed since they were read. Open them again")
+
+
 class Run:
     """The results of one run, or of one pool of a sweep. A notebook shows its report.
 
-    `summary` and `case` are the dicts of `summary.json` and `case.json`. Each of `history`, `spectra`, `mean_spectrum`,
+    `summary` and `case` are the dicts of `summary.json` and `case.json`, with whole paths. Each of `history`, `spectra`, `mean_spectrum`,
     `profiles`, `budget`, `spectra_1d` and `probes` is the CSV file of that name, and is empty where the run has none.
     """
 
@@ -78,25 +97,23 @@ class Run:
         self.folder: Path = folder.absolute()
         self.summary: dict[str, Any] = about["summary"]
         self.case: dict[str, Any] = about["case"]
-        self._layout, self._stamp = about["layout"], self._summary_bytes()
+        self._layout, self._stamp = about["layout"], _Stamp(self.folder / "summary.json")
         # They are read now, since a later run may replace them.
         tables = [_read_table(folder, name) for name in TABLES]
         self.history, self.spectra, self.mean_spectrum, self.profiles, self.budget, self.spectra_1d, self.probes = tables
 
-    def _summary_bytes(self) -> bytes | None:
-        path = self.folder / "summary.json"
-        return path.read_bytes() if path.exists() else None
+    def __fspath__(self) -> str:
+        return str(self.folder)
 
     def field(self) -> xr.Dataset:
         """Reads the last field: `u`, `v`, `w` and each scalar, at their true coordinates."""
-        if self._summary_bytes() != self._stamp:
-            raise Error(f"the results in {self.folder} have changed since they were read. Open them again")
+        self._stamp.check()
 
         def load(name: str) -> NDArray[Any]:
             path = _native.newest(self.folder / name)
             if not path.exists():
                 raise InputError(
-                    f"{self.folder} has no {name}. Only a single run that has ended, with `output.keep` all, has one"
+                    f"{self.folder} has no {name}. A pool has none, nor has a run that is going on or whose `output.keep` is tables"
                 )
             try:
                 return np.asarray(np.load(path))
@@ -104,7 +121,10 @@ class Run:
                 raise InputError(f"{path} is damaged: {cause}. Run its case again") from cause
 
         velocity, scalars = load("final.npy"), {name: load(f"final-{name}.npy") for name in self._layout["scalars"]}
-        return dataset(self._layout, velocity, scalars, self.summary["time"])
+        # A run that has diverged keeps an earlier state, whose time its message gives.
+        return dataset(
+            self._layout, velocity, scalars, math.nan if self.summary["status"] == "diverged" else self.summary["time"]
+        )
 
     def __repr__(self) -> str:
         return f"<whorls.Run in {self.folder}: {self.summary['status']} at time {self.summary['time']:g}>"
@@ -113,11 +133,22 @@ class Run:
         return _report(self.folder, frame([self.summary]).T)
 
 
-def _cell(value: Any) -> Any:
-    """A varied value in a form that pandas can group by."""
-    if isinstance(value, list):
-        return tuple(map(_cell, value))
-    return json.dumps(value, separators=(",", ":"), ensure_ascii=False) if isinstance(value, dict) else value
+def _label(value: Any) -> str:
+    """A varied value as text. One that was given as an array or as WGSL is called after its file."""
+    text = value if isinstance(value, str) else json.dumps(value, separators=(",", ":"), ensure_ascii=False)
+    files = OWN_FILE.findall(text)
+    is_bare = isinstance(value, str) or (isinstance(value, dict) and set(value) == {"kind", "path"})
+    return re.sub(r"(?<=-.{8}).*", "", files[0]) if files and is_bare else text
+
+
+def _cells(values: list[Any]) -> list[Any]:
+    """The values of a varied key, in a form that pandas can sort and group by: all numbers, all tuples, or else all text."""
+    numbers = [math.inf if value == "inf" else value for value in values]
+    if all(isinstance(value, int | float) for value in numbers):
+        return numbers
+    if all(isinstance(value, list) and all(isinstance(part, int | float) for part in value) for value in values):
+        return list(map(tuple, values))
+    return list(map(_label, values))
 
 
 class Sweep:
@@ -130,14 +161,16 @@ class Sweep:
     __module__ = "whorls"
 
     def __init__(self, folder: Path, about: Mapping[str, Any]) -> None:
+        import pandas as pd
+
         self.folder: Path = folder.absolute()
         self.vary: dict[str, list[Any]] = {own["key"]: own["values"] for own in about["vary"]}
-        self._pool_count = len(about["pools"])
-        choices = np.ndindex(*map(len, self.vary.values()))
+        self._pool_count, self._stamp = len(about["pools"]), _Stamp(self.folder / "sweep.json")
+        # A whole section may be varied, and `time` is also a column.
+        columns = {f"{key}.*" if key == "time" else key: _cells(values) for key, values in self.vary.items()}
         self._keys = [
-            {"member": member}
-            | {key: _cell(values[index]) for (key, values), index in zip(self.vary.items(), own, strict=True)}
-            for member, own in enumerate(choices)
+            {"member": member} | dict(zip(columns, own, strict=True))
+            for member, own in enumerate(product(*columns.values()))
         ]
         outcomes = (own or ["pending", None, None, {}] for own in about["members"])
         self.results: pd.DataFrame = frame(
@@ -150,10 +183,13 @@ class Sweep:
         )
         #: A row for each set of members that differ only in their seed, with standard errors.
         self.pooled: pd.DataFrame = _read_table(folder, "pooled")
+        for key in columns.keys() & set(self.pooled.columns):
+            self.pooled[key] = pd.Series([self._keys[members[0]][key] for members in about["pools"]])
 
     def _joined(self, name: str) -> pd.DataFrame:
         import pandas as pd
 
+        self._stamp.check()
         tables = [_read_table(self.folder / "members" / str(member), name) for member in range(len(self))]
         filled = [table for table in tables if not table.empty]
         if not filled:
@@ -198,13 +234,17 @@ class Sweep:
 
     def pool(self, index: int) -> Run:
         """The mean over the seeds of one row of `pooled`, as a run whose tables have standard errors."""
-        return open_run(self.folder / "pooled" / str(range(self._pool_count)[index]))
+        return self._open("pooled", self._pool_count, index)
+
+    def _open(self, folder: str, count: int, index: int) -> Run:
+        self._stamp.check()
+        return open_run(self.folder / folder / str(range(count)[operator.index(index)]))
 
     def __len__(self) -> int:
         return len(self._keys)
 
     def __getitem__(self, member: int) -> Run:
-        return open_run(self.folder / "members" / str(range(len(self))[member]))
+        return self._open("members", len(self), member)
 
     def __iter__(self) -> Iterator[Run]:
         """The members that have begun."""

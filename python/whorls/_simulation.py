@@ -116,6 +116,11 @@ class Simulation:
         """Frees the device's memory now."""
         self._native.close()
 
+    def __getstate__(self) -> None:
+        raise TypeError(
+            "a Simulation lives on its device, and cannot be copied or pickled. Start another from its `field()`"
+        )
+
     def __enter__(self) -> Self:
         return self
 

@@ -15,7 +15,14 @@ pub const FORCINGS: [(&str, &str, &[Key]); 3] = [
     (
         "linear",
         "A force in proportion to the velocity, at constant power or constant energy",
-        &[POWER, Key::new("energy", Kind::Positive, "The kinetic energy to hold; excludes `power`")],
+        &[
+            POWER,
+            Key::new(
+                "energy",
+                Kind::Positive,
+                "The kinetic energy to hold, less that of any mean flow; excludes `power`",
+            ),
+        ],
     ),
     (
         "random",

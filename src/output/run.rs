@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::summary::Summary;
-use super::{Sheet, files};
+use super::{Sheet, files, npy};
 use crate::case::Spec;
 use crate::error::Result;
 
@@ -57,6 +57,12 @@ impl Run {
         let sheet = |name| Ok((name, Sheet::read_newest(&folder.join(name))?));
         let spec = Spec::stored(&folder.join(files::CASE))?;
         Ok(Self::new(folder, spec, summary, Self::TABLES.into_iter().map(sheet).collect::<Result<_>>()?))
+    }
+
+    /// The section of the last field in a folder, if it has one.
+    pub fn section_in(folder: &Path, spec: &Spec) -> Option<[Vec<f64>; 2]> {
+        let plane = |component| npy::first_plane(&folder.join(files::FINAL), spec.size(), spec.precision, component);
+        Some([plane(1)?, plane(2)?])
     }
 
     /// The edges of a pool's band, which lie two standard errors below and above its mean.

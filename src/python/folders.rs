@@ -6,11 +6,12 @@ use pyo3::prelude::*;
 use serde_json::{Value, json};
 
 use super::call::{Request, raised};
-use crate::case::Spec;
+use crate::case::{Document, Spec};
 use crate::error::{Error, Result};
 use crate::output::files;
 use crate::output::results::{Definition, Results};
 use crate::output::summary::Summary;
+use crate::run::folder::Folder;
 
 /// The coordinates of the points, where the components lie, and the names of the scalars.
 pub fn layout(spec: &Spec) -> Value {
@@ -43,7 +44,7 @@ fn description(folder: &Path) -> Result<Value> {
     }
     let case = folder.join(files::CASE);
     Ok(
-        json!({ "summary": Summary::read(folder)?, "case": files::read_json(&case)?, "layout": layout(&Spec::stored(&case)?) }),
+        json!({ "summary": Summary::read(folder)?, "case": Document::load(&case)?.value, "layout": layout(&Spec::stored(&case)?) }),
     )
 }
 
@@ -57,4 +58,10 @@ pub fn describe(py: Python, folder: PathBuf) -> PyResult<String> {
 #[pyfunction]
 pub fn newest(path: PathBuf) -> PathBuf {
     files::newest(&path)
+}
+
+/// Whether no run is writing to the folder.
+#[pyfunction]
+pub fn is_free(folder: PathBuf) -> bool {
+    Folder::check_free(&folder).is_ok()
 }

@@ -15,7 +15,7 @@ mod native {
 
     use super::call::{Options, Request, parsed};
     #[pymodule_export]
-    use super::folders::{default_folder, describe, newest};
+    use super::folders::{default_folder, describe, is_free, newest};
     #[pymodule_export]
     use super::simulation::Simulation;
     use crate::apriori::{Score, Study};

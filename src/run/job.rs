@@ -76,6 +76,12 @@ impl Job {
             let stored = files::read_json(&self.folder.join(files::CASE)).ok();
             if let Some(stored) = &stored {
                 self.case = self.case.continuing(stored)?;
+                let before: Vec<[f64; 3]> =
+                    serde_json::from_value(stored["output"]["probes"].clone()).unwrap_or_default();
+                if before.iter().zip(&self.case.spec.output.probes).any(|(old, new)| old != new) {
+                    let message = "a probe has moved, and its rows would mix two points. Keep the earlier probes, and add new ones after them";
+                    return Err(self.case.error("output.probes", message));
+                }
             }
             let ended = Summary::read(&self.folder).ok().filter(|summary| summary.status != Status::Stopped);
             let ended =

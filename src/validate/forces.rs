@@ -21,7 +21,7 @@ const IDEAL: [(&str, &str); 4] = [
     ("scalars.heat", r#"{"diffusivity": 0, "gradient": [0, 0, 0.5], "buoyancy": 8}"#),
 ];
 
-fn ideal(settings: &[(&str, &str)]) -> Result<Case> {
+pub fn ideal(settings: &[(&str, &str)]) -> Result<Case> {
     Case::built_in("stratified")?.with(&IDEAL)?.with(settings)
 }
 

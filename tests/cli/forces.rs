@@ -28,6 +28,7 @@ fn a_resume_and_a_batch_repeat_a_lone_run_under_every_force() {
                 .iter()
                 .all(|words| report.contains(words))
         );
+        desk.exits(2, &format!("run {case} --set output.probes=[[2,2,2]] -o lone --resume")).says("a probe has moved");
         desk.ok(&format!("run {BOX} -o lone --force"));
         assert!(!desk.path("lone/planes").exists() && !desk.path("lone/probes.csv").exists());
     }
@@ -39,6 +40,7 @@ fn seeds_of_a_random_force_differ_and_are_pooled() {
     desk.ok(&format!("sweep {BOX} {RANDOM} --set initial=rest --vary forcing.seed=0..2 -o sweep"));
     let energies = desk.column("sweep/results.csv", "energy");
     assert!(energies[0] != energies[1] && desk.column("sweep/pooled.csv", "energy_error")[0] > 0.0);
+    assert!(desk.text("sweep/pooled/0/report.html").contains("data:image/png"));
 }
 
 #[test]

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import BOX, HEAT, PROJECT, command
+import xarray as xr
+from conftest import BOX, CHANNEL, HEAT, PROJECT, command
 from numpy.testing import assert_allclose, assert_array_equal
 
 import whorls
@@ -35,10 +36,31 @@ def test_a_start_may_have_any_memory_order_and_float_type():
         assert_allclose(start(velocity=velocity, scalars={"heat": form}).scalars()["heat"], heat, atol=1e-6)
 
 
+def test_a_dataset_brings_its_heights_and_a_run_or_a_path_is_a_start():
+    z = np.linspace(0, 2, 33)
+    u = xr.DataArray(np.broadcast_to(z * (2 - z), (8, 8, 33)), {"z": z}, ["x", "y", "z"])
+    field = whorls.Simulation("channel-180", CHANNEL, velocity=xr.Dataset({"u": u, "v": 0 * u, "w": 0 * u})).field()
+    assert_allclose(field["u"][0, 0], field.z * (2 - field.z), atol=1e-5)
+    result = whorls.run("forced", "out", BOX | {"initial": start().field()})
+    for form in [result, Path("out/final.npy")]:
+        assert_allclose(start(velocity=form).velocity(), np.load("out/final.npy"), atol=1e-6)
+    assert whorls.run(result.case, "again").summary["energy"] == result.summary["energy"]
+    assert whorls.run(result.case, "out", {"time.end": 1.5}, resume=True).summary["time"] == 1.5
+
+
+def test_a_refused_call_leaves_the_inputs_of_another_alone():
+    Path("out/inputs").mkdir(parents=True)
+    Path("out/inputs/field-0123456789abcdef.npy").touch()
+    with pytest.raises(whorls.InputError):
+        whorls.run("forced", "out", {"initial": np.ones((3, 8, 8, 8)), "viscosity": -1})
+    assert [path.name for path in Path("out/inputs").iterdir()] == ["field-0123456789abcdef.npy"]
+
+
 def test_a_spectrum_may_be_rows_a_pair_or_a_table():
     k = np.arange(1.0, 9.0)
     energy = 0.3 / k**2
-    for table in [np.c_[k, energy], (k, energy), np.array([k, energy]), pd.DataFrame({"k": k, "E": energy})]:
+    frame = pd.DataFrame({"k": k, "E": energy})
+    for table in [np.c_[k, energy], (k, energy), np.array([k, energy]), frame, frame.set_index("k")]:
         spectrum = whorls.Simulation("forced", BOX | {"initial.table": table}).spectrum()
         assert_allclose(spectrum["energy"][:3], energy[:3], rtol=1e-5)
 
@@ -69,6 +91,7 @@ def test_a_lean_sweep_over_arrays_resumes_and_its_members_run_again():
     velocity, settings = start().velocity(), BOX | {"output.keep": "tables"}
     for _ in range(2):
         sweep = whorls.sweep("forced", {"initial": [velocity, 2 * velocity]}, "sweep", settings, resume=True)
+    assert sweep.results["initial"].str.fullmatch("field-.{8}").all()
     assert_allclose(sweep[1].history["energy"][0], 4 * sweep[0].history["energy"][0], rtol=1e-5)
     assert whorls.run("sweep/members/1/case.json", "again").summary["energy"] == sweep.results["energy"][1]
     whorls.run("forced", "lone", settings | {"initial": velocity})

@@ -91,6 +91,11 @@ def test_a_result_never_passes_off_a_later_run_as_its_own():
     assert first.history["energy"].iloc[-1] == first.summary["energy"] != second.summary["energy"]
     with pytest.raises(whorls.Error, match="Open them again"):
         first.field()
+    before = whorls.sweep("forced", {"model.j": [1, np.inf], "initial.seed": [0, 1]}, "sweep", BOX)
+    assert list(before.results.merge(before.pooled, on="model.j")["model.j"]) == [1, 1, np.inf, np.inf]
+    whorls.sweep("forced", {"model.j": [2]}, "sweep", BOX, force=True)
+    with pytest.raises(whorls.Error, match="Open them again"):
+        len(before.history)
 
 
 def test_apriori_gives_the_table_of_the_command():

@@ -126,6 +126,7 @@ fn write(sweep: &Path, results: &Results, folder: &Path, summary: Summary, remar
     }
     let sheets = averages.iter().map(|(name, average)| (*name, average.sheet())).collect();
     let mut run = Run::new(folder, Spec::stored(&folder.join(files::CASE))?, summary, sheets);
+    run.section = Run::section_in(&first, &run.spec);
     if run.spec.is_channel() {
         check_channel(&mut run);
     }

@@ -126,7 +126,7 @@ fn energy(overlay: &Overlay) -> Figure {
 }
 
 fn dissipation(overlay: &Overlay) -> Figure {
-    let caption = "Without forcing, the total is −dE/dt of the resolved energy.";
+    let caption = "Without forcing or buoyancy, the total is −dE/dt of the resolved energy.";
     let mut figure = Figure::new("Dissipation", caption, Axis::linear("time"), Axis::linear("ε"));
     overlay.add(&mut figure, (0, "total"), false, |run| sum(run, ["dissipation", "subgrid_dissipation"]));
     if overlay.is_single() {
@@ -156,8 +156,8 @@ pub fn verdict(runs: &[Run]) -> Option<String> {
         if least == most { rounded(least?, 2) } else { format!("{} to {}", rounded(least?, 2), rounded(most?, 2)) };
     let judgement = match (least? >= 1.0, most? >= 1.0) {
         (true, _) => "The grid resolves the flow, for which 1 is enough, or 1.5 for the statistics of gradients",
-        (_, true) => "Only the runs with 1 or more resolve their flow, and the others rest on their closure",
-        _ => "The grid does not resolve the flow, which takes 1 or more, so the smallest eddies are left to a closure",
+        (_, true) => "Only the runs with 1 or more resolve their flow, and the others need a closure",
+        _ => "The grid does not resolve the flow, which takes 1 or more, so it needs a closure for the smallest eddies",
     };
     Some(format!("At the end, k_max η is {range}. {judgement}."))
 }

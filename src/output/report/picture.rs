@@ -16,10 +16,8 @@ const BLUE_TO_ORANGE: [[f64; 3]; 3] = [[0.0, 84.0, 147.0], [250.0, 250.0, 250.0]
 /// ∂w/∂y − ∂v/∂z as [y][z], by central differences, which are good enough for the eye.
 fn vorticity(run: &Run, heights: &[f64]) -> Option<Vec<f64>> {
     let ([_, ny, nz], [_, dy, dz]) = (run.spec.size(), run.spec.spacing());
-    let plane =
-        |component| npy::first_plane(&run.folder.join(files::FINAL), run.spec.size(), run.spec.precision, component);
-    let ([v, w], periodic) =
-        (run.section.clone().or_else(|| Some([plane(1)?, plane(2)?]))?, run.spec.period(2).is_some());
+    let [v, w] = run.section.clone().or_else(|| Run::section_in(&run.folder, &run.spec))?;
+    let periodic = run.spec.period(2).is_some();
     let at = |index: usize| {
         let (y, z) = (index / nz, index % nz);
         let (below, above) =

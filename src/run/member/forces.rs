@@ -1,7 +1,7 @@
 //! A member's forcing, rotation and buoyancy, in the device's units.
 
 use super::Member;
-use crate::case::Forcing;
+use crate::case::{Forcing, Scalar};
 use crate::solver::control::Settings;
 
 /// The longest step, in correlation times of a random force. Its power is then right to 1 %.
@@ -24,6 +24,16 @@ impl Member {
             .map(|(index, scale)| self.buoyancy(index).abs() * scale.peak)
             .sum::<f64>())
         .sqrt()
+    }
+
+    /// The same, or the speed that convection reaches in a side of the box, where a mean gradient is not one of stable rest.
+    pub(super) fn buoyant_speed(&self) -> f64 {
+        let growth_square = |scalar: &Scalar| {
+            let [x, y, z] = scalar.gradient?.map(|part| part * scalar.buoyancy.unwrap_or_default());
+            Some(x.hypot(y) + (-z).max(0.0))
+        };
+        let growth = self.case.spec.scalars.iter().filter_map(growth_square).sum::<f64>().sqrt() * self.time_unit();
+        self.free_fall().max(growth * std::f64::consts::TAU)
     }
 
     pub(super) fn with_forces(&self, mut settings: Settings) -> Settings {

@@ -210,7 +210,7 @@ impl Member {
             (Some(Driving::BulkVelocity(bulk)), _) => (bulk / speed, 1.5),
             (None, forcing) => {
                 let power = forcing.and_then(Forcing::power).map_or(0.0, |power| power * length / speed.powi(3));
-                (power, (2.0 * power * end).sqrt().max(self.free_fall()))
+                (power, (2.0 * power * end).sqrt().max(self.buoyant_speed()))
             }
         };
         let crossing: f64 = spec.scaled_spacing().iter().map(|side| side.recip()).sum();

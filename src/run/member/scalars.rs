@@ -181,7 +181,7 @@ impl Member {
         (0..self.record.scales.len()).find(|&index| {
             let (moments, Scale { unit, peak, .. }) = (Moments::of(totals, index), self.record.scales[index]);
             let climb = self.mean_gradient(index).map(f64::abs).iter().sum::<f64>()
-                * self.record.starting_peak.max(self.free_fall()).max(1.0);
+                * self.record.starting_peak.max(self.buoyant_speed()).max(1.0);
             let reach = peak.max(1.0) + (climb + self.source(index).abs()) / unit * time / self.time_unit();
             moments.0.iter().any(|total| !total.is_finite()) || moments.get(Moment::Square) > (CEILING * reach).powi(2)
         })

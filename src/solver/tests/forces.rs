@@ -3,7 +3,7 @@ use crate::case::Case;
 use crate::gpu::{Device, Style};
 use crate::simulation::Simulation;
 use crate::testing::{device, mismatch, styled};
-use crate::validate::forces::{energy_loss, wave_error};
+use crate::validate::forces::{energy_loss, ideal, wave_error};
 
 const BOXES: [&str; 2] = ["spectral", "compact"];
 pub const RANDOM: &str = r#"{"kind": "random", "power": 0.1, "k_min": 1.2, "k_max": 2.5, "time_scale": 0.2}"#;
@@ -108,6 +108,17 @@ fn forces_and_probes_agree_in_the_plans_for_a_gpu_and_in_f64() {
             assert!(velocity.relative_difference(&other.0) < 1e-5 && mismatch(&other.1, &probe) < 1e-4, "{solver}");
         }
     }
+}
+
+#[test]
+fn convection_grows_from_a_small_disturbance_at_the_buoyancy_frequency() {
+    let case = ideal(&[("grid", "8"), ("rotation", "[0, 0, 0]"), ("scalars.heat.gradient", "[0, 0, -0.5]")]).unwrap();
+    let rising = |component, [x, ..]: [usize; 3]| {
+        f64::from(component == 2) * 1e-4 * (x as f64 * std::f64::consts::FRAC_PI_4).sin()
+    };
+    let mut simulation = Simulation::from_field(&case, &device(), &crate::Field::from_fn([8; 3], rising)).unwrap();
+    let ratio = simulation.advance_to(4.0).unwrap().energy / (0.25e-8 * 8f64.cosh().powi(2));
+    assert!((ratio - 1.0).abs() < 5e-3, "{ratio}");
 }
 
 #[test]
