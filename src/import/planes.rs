@@ -41,11 +41,11 @@ impl Planes {
     /// Those of a run of whorls, if it is a channel.
     pub fn of_run(run: &Spec) -> Option<Self> {
         let spacing = if run.has_resolved_walls() { Spacing::Legendre } else { Spacing::Uniform };
-        run.is_channel().then(|| Self::spaced(spacing, run.size()[2], run.has_resolved_walls()).as_start_of(run))
+        run.is_channel().then(|| Self::spaced(spacing, run.size()[2], run.has_resolved_walls()).into_start_of(run))
     }
 
     /// Beside modelled walls, the centres of equal cells are taken to hold a flow that slips too.
-    pub fn as_start_of(self, spec: &Spec) -> Self {
+    pub fn into_start_of(self, spec: &Spec) -> Self {
         let are_centres =
             self.nodes.iter().zip(Column::centres(self.nodes.len()).nodes).all(|(a, b)| (a - b).abs() < NEAR);
         Self { slips: are_centres && spec.wall_law().is_some(), ..self }

@@ -116,15 +116,16 @@ pub fn offered_planes(
             )));
         }
         (Some(Heights::Listed(heights)), _) => {
-            return Ok(vec![Planes::listed(heights, [0.0, height])?.as_start_of(spec)]);
+            return Ok(vec![Planes::listed(heights, [0.0, height])?.into_start_of(spec)]);
         }
-        (None, Some(heights)) => return Ok(vec![brought_planes(heights, has_walls, height)?.as_start_of(spec)]),
+        (None, Some(heights)) => return Ok(vec![brought_planes(heights, has_walls, height)?.into_start_of(spec)]),
         (Some(Heights::Named(spacing)), _) => vec![*spacing],
         (None, None) if !has_walls && !spec.has_resolved_walls() => vec![Spacing::Uniform, Spacing::Chebyshev],
         (None, None) => vec![Spacing::Legendre, Spacing::Chebyshev, Spacing::Uniform],
     };
     let both_ways = |spacing| {
-        [false, true].map(|descending| Planes::spaced(spacing, count, has_walls).as_start_of(spec).ordered(descending))
+        [false, true]
+            .map(|descending| Planes::spaced(spacing, count, has_walls).into_start_of(spec).ordered(descending))
     };
     Ok(spacings.into_iter().flat_map(both_ways).collect())
 }

@@ -6,8 +6,6 @@ use super::axis::Axis;
 use super::overlay::blend;
 use super::plot::{Figure, Mark, Series};
 use crate::output::Run;
-use crate::output::files;
-use crate::output::npy;
 use crate::output::rounded;
 
 const PIXELS: usize = 240;
