@@ -57,11 +57,12 @@ fn change_of(m: u32, rate: Quad) -> Quad {
     let dt = time_step();
     let duration = (GAMMA[stage] + ZETA[stage]) * dt;
     let value = state_at(m);
-    var damping = molecular() * (squared_wavenumbers() + normal_square(m));
+    let square = squared_wavenumbers() + normal_square(m);
+    var damping = molecular() * square;
     var now = rate;
 #if STABILISED
-    damping += stabilising() * normal_square(m);
-    now += stabilising() * normal_square(m) * value;
+    damping += stabilising() * square;
+    now += stabilising() * square * value;
 #endif
     var side = now * (GAMMA[stage] * dt) - damping * duration * value;
     if stage > 0u { side += load_previous_field(mode(m), place()) * (ZETA[stage] * dt); }

@@ -44,7 +44,10 @@ impl Resolved for Level<'_> {
         let [x, y, _] = self.geometry.planes[0].spacing;
         (self.setup.control.with_settings(kernel).flag("SEMI_IMPLICIT", self.setup.model.is_diffusive()))
             .flag("MIXES_IMPLICITLY", true)
-            .real("PLANAR_SQUARE", self.geometry.stiffness([x, y, f64::INFINITY]))
+            .real(
+                "PLANAR_SQUARE",
+                if self.geometry.slips { 0.0 } else { self.geometry.stiffness([x, y, f64::INFINITY]) },
+            )
             .real("EXPLICIT_SHARE", 1.0 / stabiliser::LONGER_STEP)
     }
 

@@ -158,7 +158,7 @@ impl Method for Channel<'_> {
         let (tests, of_scalars) = level.test_terms(recorder, evaluated, stage.index);
         stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.profiles(recorder, observer, sampled, &tests));
         let is_stiff = model.is_diffusive() || has_scalars && !model.is_idle();
-        let stabiliser_gain = is_stiff.then(|| stabiliser::gain(&level.bases));
+        let stabiliser_gain = is_stiff.then(|| stabiliser::gain(level.bases.degree, &level.geometry));
         stage.choose_step(recorder, Limits { stabiliser_gain, ..Limits::default() });
         self.solve(recorder, stage.index, &tests, false);
         of_scalars.iter().for_each(|tests| self.solve(recorder, stage.index, tests, true));

@@ -4,9 +4,9 @@
 //! scheme's order and its steady states. The spacing of Legendre's points goes as √(1 − z²), so this profile is equally
 //! stiff in every plane, and its matrices have no more bands than those of the molecular viscosity. The clock picks ν0 in each
 //! step, just large enough for the stiffest cell, and 0 where the explicit step is stable. Between modelled walls the planes
-//! are evenly spaced, and the viscosity is ν0 throughout.
+//! are evenly spaced, and the diffusion has the viscosity ν0 throughout, along all three axes.
 
-use super::bases::Bases;
+use crate::closure::Geometry;
 
 /// The largest ν_e k² dt, over the explicit limit. Beyond it the pair of terms would itself be unstable where ν_e is small.
 pub const LONGER_STEP: f64 = 20.0;
@@ -14,8 +14,9 @@ pub const LONGER_STEP: f64 = 20.0;
 const STRENGTH: f64 = 1.0;
 
 /// ν0 for each unit of ν_e k² beyond the explicit limit. The largest eigenvalue of −∂(1 − z²)∂ is N(N + 1).
-pub fn gain(&Bases { degree, slips, .. }: &Bases) -> f64 {
-    STRENGTH / if slips { crate::column::wavenumber(degree).powi(2) } else { (degree * (degree + 1)) as f64 }
+pub fn gain(degree: usize, geometry: &Geometry) -> f64 {
+    STRENGTH
+        / if geometry.slips { geometry.stiffness(geometry.planes[0].spacing) } else { (degree * (degree + 1)) as f64 }
 }
 
 /// A sum of Legendre polynomials, as (degree, coefficient).
