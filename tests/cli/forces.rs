@@ -21,7 +21,7 @@ fn a_resume_and_a_batch_repeat_a_lone_run_under_every_force() {
             ["lone", "sweep/members/3"],
             &["final.npy", "history.csv", "probes.csv", "mean_spectrum.csv", planes[0], planes[1]],
         );
-        assert!(desk.figure("sweep/members/0", "device_bytes") > 3.0 * desk.figure("lone", "device_bytes"));
+        desk.assert_one_batch_of_four("sweep", "lone");
         let report = desk.text("lone/report.html");
         assert!(
             ["k_max η", "Spectral flux", "Horizontal and vertical", "potential energy"]

@@ -184,6 +184,13 @@ impl Desk {
         assert!(one.len() == other.len() && (squares[0] / squares[1]).sqrt() < tolerance, "{squares:?}");
     }
 
+    /// Members share their tables, so a batch is smaller than its members apart. One of two would take at most twice a lone run's memory.
+    #[track_caller]
+    fn assert_one_batch_of_four(&self, sweep: &str, lone: &str) {
+        let bytes = |folder: &str| self.figure(folder, "device_bytes");
+        assert!((0..4).all(|member| bytes(&format!("{sweep}/members/{member}")) > 2.0 * bytes(lone)));
+    }
+
     #[track_caller]
     fn assert_same(&self, [one, other]: [&str; 2], files: &[&str]) {
         for file in files {

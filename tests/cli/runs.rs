@@ -167,7 +167,13 @@ fn the_results_of_every_released_format_open_and_go_on() {
             2.0 * end
         ));
         desk.ok(&format!("run {run}/case.json --set time.end={} -o {run} --resume", 2.0 * end));
-        assert!(desk.text(&format!("{run}/history.csv")).starts_with(&history));
+        // Later columns come last, and are empty in the earlier rows.
+        let longer = desk.text(&format!("{run}/history.csv"));
+        assert!(longer.lines().count() > history.lines().count());
+        for (row, (before, after)) in history.lines().zip(longer.lines()).enumerate() {
+            let added = after.strip_prefix(before).unwrap();
+            assert!(added.chars().take(if row == 0 { 1 } else { usize::MAX }).all(|letter| letter == ','), "{after}");
+        }
         desk.assert_fields_agree([run, "whole"], 1e-4);
     }
     // This one predates the `damping` of its closure.

@@ -18,7 +18,7 @@ fn a_sweep_over_the_prandtl_number_shares_its_dispatches_pools_and_resumes() {
         ["lone", "sweep/members/2"],
         &["final-heat.npy", "history.csv", "spectra.csv", "mean_spectrum.csv"],
     );
-    assert!(desk.figure("sweep/members/0", "device_bytes") > 3.0 * desk.figure("lone", "device_bytes"));
+    desk.assert_one_batch_of_four("sweep", "lone");
     let variances = desk.column("sweep/results.csv", "heat_variance");
     assert!(variances[0] < variances[2] && variances[1] < variances[3]);
     assert_close(&desk.column("sweep/pooled.csv", "heat_variance")[..1], &[0.5 * (variances[0] + variances[1])], 1e-12);

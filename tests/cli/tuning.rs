@@ -5,7 +5,9 @@ fn the_plans_for_a_gpu_are_counted_without_a_device() {
     let desk = Desk::new();
     let counted = desk.ok("bench --count --json --only 256").out;
     let counts = serde_json::from_str::<serde_json::Value>(&counted).unwrap()["counts"].take();
-    assert_eq!(counts.as_array().unwrap().len(), 6);
+    let has_scalar = |count: &&serde_json::Value| count["name"].as_str().unwrap().ends_with("one scalar");
+    let (with, without): (Vec<_>, Vec<_>) = counts.as_array().unwrap().iter().partition(has_scalar);
+    assert_eq!((with.len(), without.len()), (3, 6));
     assert_eq!((&counts[0]["name"], &counts[0]["line_share"]), (&"spectral 256 none".into(), &1.0.into()));
     desk.ok("bench --count --profile --only channel").says("worst bank conflict").says("channel-solve");
     desk.exits(2, "bench --count --only nothing").says("Try spectral");

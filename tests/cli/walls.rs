@@ -13,7 +13,7 @@ fn a_sweep_over_the_reynolds_number_and_the_law_is_one_batch_that_resumes() {
     desk.ok(&format!("{lone} --set time.end=0.1"));
     desk.ok(&format!("{lone} --resume"));
     desk.assert_same(["lone", "sweep/members/3"], &["final.npy", "history.csv", "profiles.csv"]);
-    assert!(desk.figure("sweep/members/0", "device_bytes") > 3.0 * desk.figure("lone", "device_bytes"));
+    desk.assert_one_batch_of_four("sweep", "lone");
     let friction = desk.column("sweep/results.csv", "skin_friction");
     assert!(friction[2] < friction[3] && friction[3] < friction[0] && friction[0] < friction[1], "{friction:?}");
     let report = desk.text("sweep/report.html");
