@@ -20,6 +20,7 @@
 
 mod apriori;
 mod bench;
+mod calibrate;
 mod case;
 mod cli;
 mod closure;

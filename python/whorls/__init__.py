@@ -7,13 +7,14 @@
 """
 
 from . import _native
-from ._calls import apriori, devices, run, sweep
+from ._calls import apriori, calibrate, devices, run, sweep
 from ._errors import DeviceError, DivergedError, Error, InputError, WhorlsWarning
-from ._results import Run, Sweep, open
+from ._results import Calibration, Run, Sweep, open
 from ._simulation import Simulation
 
 __version__: str = _native.VERSION
 __all__ = [
+    "Calibration",
     "DeviceError",
     "DivergedError",
     "Error",
@@ -23,6 +24,7 @@ __all__ = [
     "Sweep",
     "WhorlsWarning",
     "apriori",
+    "calibrate",
     "devices",
     "open",
     "run",

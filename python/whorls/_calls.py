@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from . import _native
 from ._errors import DivergedError, InputError, StoppedError, warn
 from ._inputs import Case, Inputs, PathLike, Settings, as_path, is_wgsl, items, kept_with, passing
 from ._options import Options
-from ._results import Run, Sweep, frame, open_run, open_sweep
+from ._results import Calibration, Run, Sweep, frame, open_calibration, open_run, open_sweep
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -106,6 +108,60 @@ def sweep(
     return open_sweep(folder)
 
 
+def _as_loss(loss: Callable[[Run], Any]) -> Callable[[Path], list[float] | float]:
+    def measure(folder: Path) -> list[float] | float:
+        values = np.asarray(loss(open_run(folder)))
+        if values.dtype.kind not in "fiu" or values.size == 0:
+            raise InputError(f"the loss gave {values!r:.60}. Return a number, or an array of residuals")
+        return float(values) if values.ndim == 0 else list(values.ravel() / np.sqrt(values.size))
+
+    return measure
+
+
+def calibrate(
+    case: Case,
+    fit: Mapping[str, tuple[float, float]],
+    out: PathLike | None = None,
+    settings: Settings | None = None,
+    *,
+    target: PathLike | None = None,
+    loss: Callable[[Run], Any] | None = None,
+    vary: Mapping[str, Iterable[int]] | None = None,
+    trials: int | None = None,
+    generations: int | None = None,
+    resume: bool = False,
+    force: bool = False,
+    max_wall: float | str | None = None,
+    device: int | str | None = None,
+    require_gpu: bool = False,
+    memory: int | str | None = None,
+    quiet: bool = False,
+) -> Calibration:
+    """Fits each key of `fit` within its range (low, high), as `whorls calibrate` does, and returns the results.
+
+    The aim is the case's reference data, or the run in `target`, or else a small `loss`. That function takes a `Run`, and
+    gives one number or an array of residuals. `vary` lists the seeds that every trial runs.
+    """
+    folder = _folder(case, settings, out)
+    options = Options(
+        device=device, require_gpu=require_gpu, memory=memory, resume=resume, force=force, max_wall=max_wall, quiet=quiet
+    )
+    try:
+        with options, kept_with(folder) as inputs:
+            plan = {
+                "fit": [f"{key}={':'.join(map(str, inputs.plain('fit', _several(own))))}" for key, own in items(fit, "fit")],
+                "vary": [_variation(inputs, key, values) for key, values in items(vary, "vary")],
+                "target": None if target is None else str(as_path(target, "target")),
+                **inputs.plain("swarm", {"trials": trials, "generations": generations}),
+            }
+            _native.calibrate(
+                inputs.request(case, settings), json.dumps(plan), folder, None if loss is None else _as_loss(loss), options
+            )
+    except StoppedError as stop:
+        warn(str(stop))
+    return open_calibration(folder)
+
+
 def apriori(
     field: Any,
     models: Any = (),
@@ -114,6 +170,7 @@ def apriori(
     settings: Settings | None = None,
     *,
     scalar: Any = None,
+    save: PathLike | None = None,
     device: int | str | None = None,
     quiet: bool = False,
 ) -> pd.DataFrame:
@@ -121,6 +178,7 @@ def apriori(
 
     `field` is an array, a file, or a box's `Run` or folder. `models` is one closure or several, each a name, a dict or WGSL,
     and by default all. `width` is one filter width or several, in grid spacings. With a `scalar`, its flux is scored too.
+    `save` names an `.npz` file for the filtered flow and the exact stress, which replaces any file of that name.
     """
     with Options(device=device, quiet=quiet) as options, passing() as inputs:
         closures = [inputs.plain("model", model) for model in _several(models)]
@@ -129,7 +187,7 @@ def apriori(
             raise InputError(f"`width` cannot be {width!r}. Give whole numbers of grid spacings")
         study = json.dumps([closures, list(map(int, widths)), str(filter), inputs.settings(settings)])
         paths = Path(inputs.field("field", field)), None if scalar is None else Path(inputs.field("scalar", scalar))
-        header, *rows = json.loads(_native.apriori(*paths, study, options))
+        header, *rows = json.loads(_native.apriori(*paths, None if save is None else as_path(save, "save"), study, options))
     return frame([[float("nan") if cell is None else cell for cell in row] for row in rows], header)
 
 

@@ -24,7 +24,7 @@ Case = PathLike | Mapping[str, Any]
 Settings = Mapping[str, Any]
 
 START = r"(scalars\..+\.)?initial"
-OWN_FILE = re.compile(r"(?:field|table|closure)-[0-9a-f]{16}\.(?:npy|npz|csv|wgsl)")
+OWN_FILE = re.compile(r"(?:field|table|closure|data)-[0-9a-f]{16}\.(?:npy|npz|csv|wgsl)")
 DEEPEST = 32
 
 
@@ -78,6 +78,10 @@ def _in_order(array: Any) -> Any:
     return array.transpose(*names) if [str(name).removesuffix("_face") for name in names] == ["x", "y", "z"] else array
 
 
+def _contents(arrays: Mapping[str, NDArray[Any]]) -> list[Any]:
+    return [part for name, own in arrays.items() for part in (f"{name!a} {own.shape} {own.dtype}".encode(), own.ravel())]
+
+
 class Inputs:
     """Keeps its files in `folder`."""
 
@@ -121,13 +125,12 @@ class Inputs:
         known = getattr(value[0] if is_listed else value, "coords", {})
         arrays = {axis: _reals(key, known[axis]) for axis in "xyz" if axis in known and known[axis].ndim == 1}
         arrays["field"] = values = _reals(key, list(map(_in_order, value)) if is_listed else _in_order(value))
-        contents = [
-            part for name, own in arrays.items() for part in (f"{name} {own.shape} {own.dtype}".encode(), own.ravel())
-        ]
         if len(arrays) == 1:
-            return self._keep("field", ".npy", contents, lambda file: np.save(file, values))
-        named: dict[str, Any] = arrays
-        return self._keep("field", ".npz", contents, lambda file: np.savez(file, **named))
+            return self._keep("field", ".npy", _contents(arrays), lambda file: np.save(file, values))
+        return self._archive("field", arrays)
+
+    def _archive(self, kind: str, arrays: dict[str, Any]) -> str:
+        return self._keep(kind, ".npz", _contents(arrays), lambda file: np.savez(file, **arrays))
 
     def _table(self, key: str, value: Any) -> str:
         """The file of a pandas table, of rows that begin with k, or of the pair (k, E)."""
@@ -151,6 +154,9 @@ class Inputs:
             return self.field(key, value)
         if is_array(value) and key == "initial.table":
             return self._table(key, value)
+        if isinstance(value, Mapping) and key == "model.data":
+            arrays = {name: _reals(f"{key}.{name}", own).reshape(np.shape(own)) for name, own in items(value, key)}
+            return self._archive("data", arrays)
         if is_wgsl(value) and key in ("model", "model.path"):
             path = self._text("closure", ".wgsl", value)
             return {"kind": "custom", "path": path} if key == "model" else path

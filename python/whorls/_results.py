@@ -257,6 +257,32 @@ class Sweep:
         return _report(self.folder, self.results)
 
 
+class Calibration:
+    """The results of a calibration. A notebook shows its report.
+
+    `fit` has a row for each key, with its value, its uncertainty and its status, and `trials` has a row for each trial.
+    `values` maps each key to its value, and `case` is the fitted case. Until the search has ended there are only trials.
+    """
+
+    __module__ = "whorls"
+
+    def __init__(self, folder: Path, about: Mapping[str, Any]) -> None:
+        self.folder: Path = folder.absolute()
+        self.case: dict[str, Any] | None = about["fitted"]
+        self.fit, self.trials = _read_table(folder, "fit"), _read_table(folder, "trials")
+        self.values: dict[str, float] = {} if self.fit.empty else dict(zip(self.fit["key"], self.fit["value"], strict=True))
+
+    def __repr__(self) -> str:
+        return f"<whorls.Calibration in {self.folder}: {self.values}>"
+
+    def _repr_html_(self) -> str:
+        return _report(self.folder, self.trials)
+
+
+def open_calibration(folder: Path) -> Calibration:
+    return Calibration(folder, json.loads(_native.describe(folder)))
+
+
 def open_run(folder: Path) -> Run:
     return Run(folder, json.loads(_native.describe(folder)))
 
@@ -265,8 +291,8 @@ def open_sweep(folder: Path) -> Sweep:
     return Sweep(folder, json.loads(_native.describe(folder)))
 
 
-def open(folder: PathLike) -> Run | Sweep:
-    """Reads the folder of a run or a sweep, from this version or an earlier one. It needs no device."""
+def open(folder: PathLike) -> Run | Sweep | Calibration:
+    """Reads the folder of a run, a sweep or a calibration, from this version or an earlier one. It needs no device."""
     path = as_path(folder, "folder")
     about = json.loads(_native.describe(path))
-    return Sweep(path, about) if "vary" in about else Run(path, about)
+    return (Calibration if "fitted" in about else Sweep if "vary" in about else Run)(path, about)

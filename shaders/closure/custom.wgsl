@@ -1,9 +1,23 @@
 // Hands a user's closure its inputs in the case's own units, and brings its stress back to the solver's.
 #import closure/cell
-#needs closure length_unit read_parameters resolved_neighbour velocity_unit
+#import closure/flow
+#binds gaps
+#needs STEPS beside closure length_unit read_parameters resolved_neighbour velocity_unit
 
 fn neighbour(axis: u32, side: i32) -> Vector {
     return resolved_neighbour(min(axis, 1u), sign(side)) * velocity_unit();
+}
+
+// From the cell to one of its 26 neighbours. Each of `cells` counts as −1, 0 or 1.
+fn neighbour_offset(cells: vec3i) -> Vector {
+    let gaps = gaps_at(homogeneous_at().z);
+    return Vector(sign(cells)) * Vector(STEPS.xy, select(gaps.y, gaps.x, cells.z > 0)) * length_unit();
+}
+
+fn neighbour_velocity(cells: vec3i) -> Vector {
+    let sides = sign(cells) * vec3i(1, 1, i32(gaps_at(homogeneous_at().z).x > 0.0));
+    let at = vec3u(beside(0u, sides.x).x, beside(1u, sides.y).y, beside_along_z(sides.z).z);
+    return velocity_at(at) * select(reflection(sides.z), Vector(1.0), sides.z == 0) * velocity_unit();
 }
 
 fn cell_in_case_units(scaled: Cell) -> Cell {

@@ -26,8 +26,7 @@ fn gather() -> Cell {
     cell.velocity = first.xyz;
     cell.strain = strain_from(first, load_flow_strain(here));
     cell.vorticity = vorticity_at(here);
-    let spin = 0.5 * cell.vorticity;
-    cell.gradient = cell.strain + Matrix(0.0, -spin.z, spin.y, spin.z, 0.0, -spin.x, -spin.y, spin.x, 0.0);
+    cell.gradient = gradient_from(cell.strain, cell.vorticity);
     cell.spacing = Vector(SPACING.xy, plane.x);
     cell.width = plane.y;
     cell.viscosity = viscosity();

@@ -9,6 +9,12 @@ fn strain_from(first: Quad, second: Quad) -> Matrix {
     return symmetric(Vector(first.w, second.x, -first.w - second.x), second.yzw);
 }
 
+// gradient[i][j] = ∂u_i/∂x_j
+fn gradient_from(strain: Matrix, vorticity: Vector) -> Matrix {
+    let spin = 0.5 * vorticity;
+    return strain + Matrix(0.0, -spin.z, spin.y, spin.z, 0.0, -spin.x, -spin.y, spin.x, 0.0);
+}
+
 fn strain_at(at: vec3u) -> Matrix {
     return strain_from(load_flow_velocity(at), load_flow_strain(at));
 }

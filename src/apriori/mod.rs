@@ -2,6 +2,7 @@
 
 mod fluxes;
 mod score;
+mod training;
 
 use std::path::Path;
 
@@ -38,6 +39,8 @@ struct Recorded {
     scalars: Option<Array>,
     filtering: Sequence,
     scoring: Vec<(Sequence, Moments)>,
+    /// If they are to be saved, the inputs of a closure and the exact stress.
+    training: Option<(Sequence, [Array; 2])>,
 }
 
 /// Those of the stress, and then of the flux of each scalar with this index.
@@ -184,7 +187,7 @@ impl Study {
         Ok(Self { field: field.scaled(scale, against_mean), scalars, remarks, cases })
     }
 
-    fn record(&self, target: Target, filter: Filter, width: u32) -> Result<(Program, Recorded)> {
+    fn record(&self, target: Target, (filter, width): (Filter, u32), saves: bool) -> Result<(Program, Recorded)> {
         let (mut recorder, spec) = (Recorder::new(target), &self.cases[0].1.spec);
         let control = Control::new(&mut recorder, spec.scalars.len(), 0);
         let grid = PeriodicGrid::new(spec, &control, width);
@@ -219,11 +222,27 @@ impl Study {
         };
         let scoring =
             self.cases.iter().map(|(_, case)| recorder.sequence(|recorder| score(recorder, &case.model))).collect();
-        Ok((recorder.finish()?, Recorded { control: control.clone(), velocity, scalars, filtering, scoring }))
+        let inputs = |recorder: &mut Recorder| {
+            let inputs = recorder.scratch(Shape::new(spec.grid, 3));
+            recorder
+                .dispatch(geometry.with_flow(Kernel::new("apriori/inputs"), &flow).writes("inputs", &inputs), points);
+            [inputs, exact.exact.clone()]
+        };
+        let training = saves.then(|| recorder.sequence(inputs));
+        Ok((recorder.finish()?, Recorded { control: control.clone(), velocity, scalars, filtering, scoring, training }))
+    }
+
+    /// The scores at each of the widths. With `save`, there must be only one.
+    pub fn scores(&self, device: &Device, filter: Filter, widths: &[u32], save: Option<&Path>) -> Result<Vec<Score>> {
+        if save.is_some() && widths.len() != 1 {
+            return Err(Error::input("--save takes one filter width. Run the command once for each"));
+        }
+        let each = widths.iter().map(|&width| self.score(device, filter, width, save));
+        Ok(each.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
     /// The score of each closure under a filter that is `width` grid spacings wide.
-    pub fn score(&self, device: &Device, filter: Filter, width: u32) -> Result<Vec<Score>> {
+    pub fn score(&self, device: &Device, filter: Filter, width: u32, save: Option<&Path>) -> Result<Vec<Score>> {
         let spec = &self.cases[0].1.spec;
         let widest = spec.grid.into_iter().min().unwrap_or(0) / 4;
         if !(1..=widest).contains(&width) {
@@ -232,8 +251,9 @@ impl Study {
                 spec.grid
             )));
         }
-        let (program, recorded) =
-            fit::in_slabs(device.target(spec.precision)?, spec.grid[2], |target| self.record(target, filter, width))?;
+        let (program, recorded) = fit::in_slabs(device.target(spec.precision)?, spec.grid[2], |target| {
+            self.record(target, (filter, width), save.is_some())
+        })?;
         if program.device_bytes() > device.usable_bytes {
             let needed = crate::gpu::human_bytes(program.device_bytes());
             return Err(Error::device(format!(
@@ -255,6 +275,11 @@ impl Study {
             for (scalar, moments) in moments {
                 scores.push(Score::new(named, *scalar, width, machine.read(moments, 0)?.as_chunks().0));
             }
+        }
+        if let Some((path, (sequence, [inputs, stress]))) = save.zip(recorded.training.as_ref()) {
+            machine.run(sequence)?;
+            path.parent().map_or(Ok(()), crate::output::files::create_folder)?;
+            training::save(path, &machine, [inputs, stress], (spec, member.record.velocity_unit), width)?;
         }
         scores.sort_by_key(|score| score.flux.as_ref().map(|[scalar, _]| scalar.clone()));
         Ok(scores)

@@ -205,7 +205,7 @@ impl Document {
                 *value = json!([value.take()]);
             }
         }
-        for pointer in ["/initial/table", "/initial/path", "/model/path"] {
+        for pointer in ["/initial/table", "/initial/path", "/model/path", "/model/data"] {
             anchor(self.value.pointer_mut(pointer));
         }
         for entry in self.value.get_mut("reference").and_then(Value::as_array_mut).into_iter().flatten() {

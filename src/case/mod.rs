@@ -28,7 +28,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use crate::closure::{Flux, Model};
+use crate::closure::{Data, Flux, Model};
 use crate::error::{Error, Result};
 use crate::syntax::{keys, text};
 pub use document::{Document, parse_value};
@@ -43,6 +43,7 @@ use spectrum::Spectrum;
 /// The names under which a result folder keeps the user's table and closure.
 pub const TABLE_COPY: &str = "initial-table.txt";
 pub const CLOSURE_COPY: &str = "closure.wgsl";
+pub const DATA_COPY: &str = "closure-data.npz";
 /// The folder beside the results in which the Python package keeps the arrays that it is given.
 const INPUTS: &str = "inputs";
 
@@ -94,7 +95,16 @@ impl Case {
         let source = options.get("path").and_then(Value::as_str).map(|path| {
             text::read_text(Path::new(path), text::MOST_CASE_BYTES).map_err(|cause| document.error("model.path", cause))
         });
-        let mut model = Model { closure, options, source: source.transpose()?, fluxes: Vec::new() };
+        let data = options.get("data").and_then(Value::as_str).map(|path| {
+            let known =
+                sibling.filter(|other| other.model.has("data", path)).and_then(|other| other.model.data.clone());
+            known.map_or_else(
+                || Data::read(Path::new(path)).map(Arc::new).map_err(|cause| document.error("model.data", cause)),
+                Ok,
+            )
+        });
+        let mut model =
+            Model { closure, options, source: source.transpose()?, data: data.transpose()?, fluxes: Vec::new() };
         for (name, scalar) in resolved.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten() {
             let given = document.value["scalars"][name]["flux"].as_object();
             if model.has_own_flux() && given.is_none_or(|keys| keys.values().all(Value::is_null)) {
@@ -149,6 +159,10 @@ impl Case {
             value["model"]["path"] = CLOSURE_COPY.into();
             files.push((CLOSURE_COPY, source.as_bytes()));
         }
+        if let Some(data) = &self.model.data {
+            value["model"]["data"] = DATA_COPY.into();
+            files.push((DATA_COPY, &data.file));
+        }
         let Some(sections) = value.as_object_mut() else { return (value, files) };
         for (name, section) in sections {
             let starts: Vec<&mut Value> = match (name.as_str(), section) {
@@ -176,6 +190,9 @@ impl Case {
         }
         if let Some(source) = &self.model.source {
             value["model"]["path"] = source.as_str().into();
+        }
+        if let Some(data) = &self.model.data {
+            value["model"]["data"] = data.fingerprint.as_str().into();
         }
         value
     }

@@ -139,10 +139,6 @@ impl Spectrum {
 
     /// The FNV-1a hash of the values, which checkpoints keep.
     pub fn fingerprint(&self) -> String {
-        let bytes = self.points.as_flattened().iter().flat_map(|value| value.to_le_bytes());
-        format!(
-            "{:016x}",
-            bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
-        )
+        crate::syntax::text::fingerprint(self.points.as_flattened().iter().flat_map(|value| value.to_le_bytes()))
     }
 }

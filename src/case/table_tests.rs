@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::Document;
 use super::table::Table;
-use crate::output::npy::Header;
+use crate::syntax::npy::Header;
 use crate::syntax::text;
 use crate::testing::properties;
 

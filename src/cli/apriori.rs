@@ -34,7 +34,10 @@ pub struct Apriori {
     /// Also write the table to this CSV file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Replace that file if it exists
+    /// Save the filtered velocity, its gradient and the exact stress in this .npz file, for training
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+    /// Replace those files if they exist
     #[arg(long)]
     force: bool,
     #[command(flatten)]
@@ -52,9 +55,9 @@ fn rows(scores: &[Score], format: impl Fn(f64) -> String) -> Vec<Vec<String>> {
 
 impl Apriori {
     pub fn execute(self) -> Result<()> {
-        if let Some(path) = self.output.as_ref().filter(|path| path.exists() && !self.force) {
+        if let Some(path) = self.output.iter().chain(&self.save).find(|path| path.exists() && !self.force) {
             return Err(Error::input(format!(
-                "{} exists. Name another file with -o, or replace it with --force",
+                "{} exists. Name another file, or replace it with --force",
                 path.display()
             )));
         }
@@ -65,10 +68,7 @@ impl Apriori {
         let (console, models) = (Console::default(), named.map(parse_value).collect::<Result<_>>()?);
         let study =
             Study::requested((&self.field, self.scalar.as_deref()), models, parse_settings(&self.set)?, &console)?;
-        let (device, mut scores) = (self.device.open(&console)?, Vec::new());
-        for &width in &self.width {
-            scores.append(&mut study.score(&device, self.filter, width)?);
-        }
+        let scores = study.scores(&self.device.open(&console)?, self.filter, &self.width, self.save.as_deref())?;
         print(tabulate(&rows(
             &scores,
             |value| if value.is_finite() { format!("{value:.3}") } else { "-".to_owned() },

@@ -3,6 +3,7 @@
 mod apriori;
 mod arguments;
 mod bench;
+mod calibrate;
 mod check;
 mod devices;
 mod lists;
@@ -36,6 +37,11 @@ enum Command {
     /// Run every combination of the values of some keys
     #[command(after_help = "Example:\n  whorls sweep cbc --vary model.j=1,inf --vary initial.seed=0..8 -o runs/cutoff")]
     Sweep(sweep::Sweep),
+    /// Fit keys of a case to its reference data, or to another run
+    #[command(
+        after_help = "Example:\n  whorls calibrate cbc --set model=smagorinsky --fit model.constant=0.05:0.3 -o runs/fit"
+    )]
+    Calibrate(calibrate::Calibrate),
     /// Validate a case without a device, and print it with its spacings and memory
     #[command(after_help = "Example:\n  whorls check channel-590 --set 'grid=[96,96,129]'")]
     Check(check::Check),
@@ -114,6 +120,7 @@ fn execute(command: Command) -> Result<()> {
     match command {
         Command::Run(command) => command.execute(),
         Command::Sweep(command) => command.execute(),
+        Command::Calibrate(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Report(command) => command.execute(),
         Command::Bench(command) => command.execute(),

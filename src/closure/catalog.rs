@@ -242,6 +242,8 @@ pub static CLOSURES: &[Closure] = &[
         source: "Yours",
         keys: &[
             Key::new("path", Kind::Path, "The WGSL file").required().per_member(),
+            Key::new("data", Kind::Path, "An .npz file, whose arrays the closure reads as `data_NAME(i, j)`")
+                .per_member(),
             Key::new("parameters", Kind::Parameters, "Numbers that the file reads as `parameters.NAME`")
                 .default("{}")
                 .per_member(),

@@ -31,5 +31,9 @@ pub fn prepare(stage: &mut Stage) -> Kernel {
     );
     let kernel =
         if stage.model.has_own_flux() { stage.pointwise().import("closure/scalar") } else { stage.pointwise() };
+    let mut kernel = stage.with_gaps(kernel);
+    if let Some(data) = &stage.model.data {
+        kernel = kernel.reads("numbers", &stage.recorder.table(&data.quads())).code(&data.accessors());
+    }
     kernel.flag("CUSTOM", true).code(&declarations).user_code(stage.model.source.as_deref().unwrap_or(""))
 }

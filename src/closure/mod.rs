@@ -3,6 +3,7 @@
 mod bardina;
 mod catalog;
 mod custom;
+mod data;
 mod flux;
 mod geometry;
 pub mod spiral_vortex;
@@ -15,11 +16,14 @@ pub mod voke;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use serde_json::{Map, Value};
 
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
 use crate::syntax::keys::Key;
 pub use catalog::CLOSURES;
+pub use data::Data;
 pub use flux::{FLUXES, Flux};
 pub use geometry::{Filter, Geometry, Plane};
 use stage::Stage;
@@ -77,6 +81,8 @@ pub struct Model {
     pub options: Map<String, Value>,
     /// The WGSL of a custom closure.
     pub source: Option<String>,
+    /// The arrays that it reads.
+    pub data: Option<Arc<Data>>,
     /// The subgrid flux of each scalar.
     pub fluxes: Vec<Flux>,
 }
@@ -120,10 +126,11 @@ impl Model {
         let parameters = custom::parameter_names(self);
         let fluxes: Vec<&str> = self.fluxes.iter().map(|flux| flux.name()).collect();
         format!(
-            "{} {options:?} {parameters:?} {} {:?} {fluxes:?}",
+            "{} {options:?} {parameters:?} {} {:?} {:?} {fluxes:?}",
             self.closure.name,
             self.has("j", "inf"),
-            self.source
+            self.source,
+            self.data.as_ref().map(|data| &data.fingerprint)
         )
     }
 

@@ -1,6 +1,6 @@
 //! The spiral-vortex model of Chung & Pullin (2009), which succeeds that of Voelkl et al.
 
-use super::{Plane, Stage};
+use super::Stage;
 use crate::gpu::{Domain, Kernel, Shape};
 
 /// The name of the closure.
@@ -13,11 +13,6 @@ pub(super) fn prepare(stage: &mut Stage) -> Kernel {
     let columns = stage.recorder.scratch(Shape::new(geometry.points, 1));
     let forming = means.iter().fold(forming, |kernel, means| kernel.reads("means", means));
     stage.recorder.dispatch(forming.writes("formed", &columns), Domain::columns(geometry.points, 1));
-    let gaps = |&Plane { gaps: [above, below], .. }: &Plane| {
-        if above.is_finite() { [above, below, 0.0, 0.0] } else { [0.0; 4] }
-    };
-    let gaps = stage.recorder.table(&geometry.planes.iter().map(gaps).collect::<Vec<_>>());
-    (stage.pointwise().reads("columns", &columns).reads("gaps", &gaps))
-        .uint("DIRECTIONS", if geometry.has_walls() { 22 } else { 13 })
-        .reals("STEPS", geometry.steps.map(|step| step * f64::from(geometry.reach)))
+    let kernel = stage.pointwise().reads("columns", &columns);
+    stage.with_gaps(kernel).uint("DIRECTIONS", if geometry.has_walls() { 22 } else { 13 })
 }

@@ -32,6 +32,18 @@ impl<'a> Stage<'a> {
         self.means.get_or_insert_with(|| self.geometry.flow_means(self.recorder, self.flow)).clone()
     }
 
+    /// Gives a kernel the distances to a point's neighbours: STEPS along x and y, and the table `gaps`, with those to the planes
+    /// above and below. In a wall both are 0.
+    pub fn with_gaps(&mut self, kernel: Kernel) -> Kernel {
+        let gaps = |&Plane { gaps: [above, below], .. }: &Plane| {
+            if above.is_finite() { [above, below, 0.0, 0.0] } else { [0.0; 4] }
+        };
+        let gaps = self.recorder.table(&self.geometry.planes.iter().map(gaps).collect::<Vec<_>>());
+        kernel
+            .reads("gaps", &gaps)
+            .reals("STEPS", self.geometry.steps.map(|step| step * f64::from(self.geometry.reach)))
+    }
+
     /// Runs a kernel that stores these quads at each point into `formed`.
     pub fn form(&mut self, kernel: Kernel, fields: &str) -> Array {
         let formed = self.recorder.scratch_fields(self.geometry.points, fields);

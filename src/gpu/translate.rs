@@ -61,17 +61,22 @@ pub fn check_user_code(program: &Program) -> std::result::Result<(), Mistake> {
 
 /// The name and contents of a file for each kernel in each language. Metal has no f64, so it is left out for that.
 pub fn files(program: &Program) -> Result<Vec<(String, Vec<u8>)>> {
+    files_of(program, |_| true)
+}
+
+/// The same for the kernels whose WGSL is `wanted`.
+pub fn files_of(program: &Program, wanted: impl Fn(&str) -> bool) -> Result<Vec<(String, Vec<u8>)>> {
     let mut files = Vec::new();
     for (index, shader) in program.shaders.iter().enumerate() {
         let stem = format!("{index:02}-{}", shader.name);
         let failure = |cause: &dyn std::fmt::Display| Error::failed(format!("cannot translate {stem}: {cause}"));
         let (module, info, wgsl) = match &shader.code {
-            Code::Wgsl(text) => {
+            Code::Wgsl(text) if wanted(text) => {
                 let (module, info) = parse_ours(&shader.name, text)?;
                 (module, info, text.clone())
             }
             // Only the benchmark and the tests have another library's kernels.
-            Code::SpirV(_) => continue,
+            _ => continue,
         };
         // As in a release build: no injected checks, and no zeroing of workgroup memory.
         let options = spv::Options {

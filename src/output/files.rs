@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 pub use super::replace::{partial, rename, replace, replace_with, spare};
-use crate::case::{CLOSURE_COPY, TABLE_COPY, scalars};
+use crate::case::{CLOSURE_COPY, DATA_COPY, TABLE_COPY, scalars};
 use crate::error::{Error, Result};
 use crate::syntax::text;
 
@@ -35,7 +35,7 @@ pub const POOLED: &str = "pooled";
 pub const POOLS: &str = "pooled.csv";
 
 /// Every file that a run or a sweep writes at the top of its folder.
-pub const ALL: [&str; 17] = [
+pub const ALL: [&str; 18] = [
     SUMMARY,
     CASE,
     HISTORY,
@@ -51,6 +51,7 @@ pub const ALL: [&str; 17] = [
     SERIES,
     TABLE_COPY,
     CLOSURE_COPY,
+    DATA_COPY,
     RESULTS,
     SWEEP,
 ];
@@ -70,6 +71,7 @@ pub fn written_in(folder: &Path) -> Vec<String> {
         MEAN_SPECTRUM => case["forcing"].is_object(),
         TABLE_COPY => case["initial"]["table"] == TABLE_COPY,
         CLOSURE_COPY => case["model"]["path"] == CLOSURE_COPY,
+        DATA_COPY => case["model"]["data"] == DATA_COPY,
         _ => true,
     };
     // A channel writes its heights with its field. Beside any other run, a file of that name is the user's.

@@ -1,7 +1,7 @@
-//! NumPy's `.npy` format, for arrays of f32 and f64.
+//! Writes fields in NumPy's `.npy` and `.npz` formats.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{Read, Seek, Write};
 use std::path::Path;
 
 use super::files;
@@ -9,56 +9,38 @@ use crate::error::Result;
 use crate::field::Field;
 use crate::field::volume::{self, Volume, Z_FASTEST};
 use crate::precision::Precision;
-
-const MAGIC: &[u8] = b"\x93NUMPY";
-const MOST_HEADER_BYTES: usize = 65_536;
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Header {
-    /// NumPy's name of the type, such as `<f4`.
-    pub kind: String,
-    pub fortran_order: bool,
-    pub shape: Vec<usize>,
-}
-
-impl Header {
-    pub fn of_reals(precision: Precision, shape: &[usize]) -> Self {
-        Self { kind: format!("<f{}", precision.bytes()), fortran_order: false, shape: shape.to_vec() }
-    }
-
-    pub fn write(&self, writer: &mut impl Write) -> io::Result<()> {
-        let shape: String = self.shape.iter().map(|count| format!("{count}, ")).collect();
-        let order = if self.fortran_order { "True" } else { "False" };
-        let text = format!("{{'descr': '{}', 'fortran_order': {order}, 'shape': ({shape}), }}", self.kind);
-        let length = (text.len() + 11).next_multiple_of(64) - 10;
-        writer.write_all(&[MAGIC, &[1, 0], &(length as u16).to_le_bytes()].concat())?;
-        writeln!(writer, "{text:0$}", length - 1)
-    }
-
-    pub fn read(reader: &mut impl Read) -> Option<Self> {
-        let (mut start, mut length) = ([0; 8], [0; 4]);
-        reader.read_exact(&mut start).ok().filter(|()| start.starts_with(MAGIC))?;
-        reader.read_exact(&mut length[..if start[6] == 1 { 2 } else { 4 }]).ok()?;
-        let mut bytes =
-            vec![0; Some(u32::from_le_bytes(length) as usize).filter(|&length| length <= MOST_HEADER_BYTES)?];
-        reader.read_exact(&mut bytes).ok()?;
-        let text = String::from_utf8_lossy(&bytes).replace('"', "'").replace(' ', "");
-        let after = |key: &str| text.split_once(&format!("'{key}':")).map(|(_, rest)| rest);
-        let counts = after("shape")?.strip_prefix('(')?.split_once(')')?.0.split(',').filter(|count| !count.is_empty());
-        Some(Self {
-            kind: after("descr")?.trim_start_matches('\'').split('\'').next()?.to_owned(),
-            fortran_order: after("fortran_order")?.starts_with("True"),
-            shape: counts.map(|count| count.trim_end_matches('L').parse().ok()).collect::<Option<_>>()?,
-        })
-    }
-}
+use crate::syntax::npy::Header;
 
 pub fn write_volumes(path: &Path, shape: &[usize], parts: &[Volume], precision: Precision) -> Result<()> {
+    files::replace(path, |file| encode(file, shape, parts, precision))
+}
+
+fn encode<'a>(
+    file: &mut impl Write,
+    shape: &[usize],
+    parts: impl IntoIterator<Item = &'a Volume>,
+    precision: Precision,
+) -> std::io::Result<()> {
+    Header::of_reals(precision, shape).write(file)?;
+    parts.into_iter().try_for_each(|part| {
+        volume::encode(std::slice::from_ref(part), Z_FASTEST, precision, |bytes| file.write_all(bytes))
+    })
+}
+
+/// An array of an archive: its name, its shape, and the volumes that hold its values in order.
+pub type Entry<'a> = (&'a str, Vec<usize>, Vec<&'a Volume>);
+
+pub fn write_archive(path: &Path, entries: &[Entry], precision: Precision) -> Result<()> {
     files::replace(path, |file| {
-        Header::of_reals(precision, shape).write(file)?;
-        parts.iter().try_for_each(|part| {
-            volume::encode(std::slice::from_ref(part), Z_FASTEST, precision, |bytes| file.write_all(bytes))
-        })
+        let mut archive = zip::ZipWriter::new(file);
+        let options = zip::write::SimpleFileOptions::default()
+            .compression_method(zip::CompressionMethod::Stored)
+            .large_file(true);
+        for (name, shape, parts) in entries {
+            archive.start_file(format!("{name}.npy"), options)?;
+            encode(&mut archive, shape, parts.iter().copied(), precision)?;
+        }
+        Ok(archive.finish().map(drop)?)
     })
 }
 

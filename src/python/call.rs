@@ -107,6 +107,10 @@ impl Options<'_> {
         Ok((Context::new(mode, max_wall, console), device))
     }
 
+    pub fn py(&self) -> Python<'_> {
+        self.listener.py()
+    }
+
     fn tell(&self, event: Event) -> PyResult<()> {
         match event {
             Event::Warning(text) => self.listener.call_method1("warning", (text,)),
@@ -120,13 +124,13 @@ impl Options<'_> {
     /// does not wait for that.
     pub fn call<T: Send + 'static>(
         &self,
-        work: impl FnOnce(&Context, &DeviceOptions) -> Result<T> + Send + 'static,
+        work: impl FnOnce(&mut Context, &DeviceOptions) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let (py, (sender, events)) = (self.listener.py(), mpsc::channel());
-        let (context, device) =
+        let (py, (sender, events)) = (self.py(), mpsc::channel());
+        let (mut context, device) =
             refuse_fork().and_then(|()| self.parts(Console::heard_by(sender, self.quiet))).map_err(raised)?;
         let (interrupted, events, mut exception) = (Arc::clone(&context.interrupted), Mutex::new(events), None);
-        let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || work(&context, &device));
+        let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || work(&mut context, &device));
         let worker = worker.map_err(|cause| raised(Error::failed(format!("cannot start a thread: {cause}"))))?;
         loop {
             let told = match py

@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 use serde_json::{Value, json};
 
 use super::call::{Request, raised};
+use crate::calibrate;
 use crate::case::{Document, Spec};
 use crate::error::{Error, Result};
 use crate::output::files;
@@ -27,7 +28,10 @@ pub fn default_folder(request: Request) -> PyResult<PathBuf> {
 }
 
 fn description(folder: &Path) -> Result<Value> {
-    if folder.join(files::SWEEP).exists() {
+    if folder.join(calibrate::folder::DEFINITION).exists() {
+        let case = folder.join(calibrate::folder::FINDINGS).exists().then(|| Document::load(&folder.join(files::CASE)));
+        return Ok(json!({ "fitted": case.transpose()?.map(|own| own.value) }));
+    } else if folder.join(files::SWEEP).exists() {
         let mut results = Results::new(Definition::read(folder)?);
         results.refresh(folder);
         let Results { definition, summaries, .. } = results;
@@ -48,7 +52,7 @@ fn description(folder: &Path) -> Result<Value> {
     )
 }
 
-/// A run's summary, case and layout, or a sweep's keys with the outcome of each member.
+/// A run's summary, case and layout, or a sweep's keys with the outcome of each member, or a calibration's fitted case.
 #[pyfunction]
 pub fn describe(py: Python, folder: PathBuf) -> PyResult<String> {
     py.detach(|| description(&folder).map(|own| own.to_string())).map_err(raised)

@@ -1,5 +1,6 @@
 //! The native part of the Python package in `python/whorls`. Requests and results cross as JSON, and fields as bytes.
 
+mod calibration;
 mod call;
 mod folders;
 mod simulation;
@@ -13,6 +14,8 @@ mod native {
     use pyo3::prelude::*;
     use serde_json::{Value, json};
 
+    #[pymodule_export]
+    use super::calibration::calibrate;
     use super::call::{Options, Request, parsed};
     #[pymodule_export]
     use super::folders::{default_folder, describe, is_free, newest};
@@ -62,7 +65,13 @@ mod native {
 
     /// `study` has the closures, the widths, the filter and the settings. Returns a header and the rows.
     #[pyfunction]
-    fn apriori(field: PathBuf, scalar: Option<PathBuf>, study: String, options: Options) -> PyResult<String> {
+    fn apriori(
+        field: PathBuf,
+        scalar: Option<PathBuf>,
+        save: Option<PathBuf>,
+        study: String,
+        options: Options,
+    ) -> PyResult<String> {
         options.call(move |context, device| {
             let (models, widths, filter, settings): (Vec<Value>, Vec<u32>, String, _) = parsed(&study)?;
             let names: Vec<_> = Filter::value_variants()
@@ -73,10 +82,7 @@ mod native {
                 Error::input(format!("there is no filter `{filter}`. Choose one of {}", names.join(", ")))
             })?;
             let study = Study::requested((&field, scalar.as_deref()), models, settings, &context.console)?;
-            let (device, mut scores) = (opened::open(device, &context.console)?, Vec::new());
-            for width in widths.into_iter().take_while(|_| !context.must_stop(std::time::Instant::now())) {
-                scores.append(&mut study.score(&device, filter, width)?);
-            }
+            let scores = study.scores(&opened::open(device, &context.console)?, filter, &widths, save.as_deref())?;
             Ok(json!(Score::table(&scores)).to_string())
         })
     }

@@ -12,9 +12,9 @@ use super::snapshot::Snapshot;
 use crate::case::{self, Case};
 use crate::error::{Error, Result};
 use crate::gpu::Shape;
-use crate::output::npy::Header;
 use crate::output::{Sheet, files};
 use crate::precision::Precision;
+use crate::syntax::npy::Header;
 
 type Entry = (String, Header, Vec<u8>);
 

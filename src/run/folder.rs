@@ -139,7 +139,9 @@ impl Folder {
     /// Removes what a run that keeps only its tables has no more use for. The lock goes last, and shows that this is done.
     pub fn prune(&self) -> Result<()> {
         let mut bulky = files::written_in(&self.path);
-        bulky.retain(|name| [".npz", ".npy", ".html"].iter().any(|end| name.ends_with(end)));
+        bulky.retain(|name| {
+            name != crate::case::DATA_COPY && [".npz", ".npy", ".html"].iter().any(|end| name.ends_with(end))
+        });
         // The heights go before the field, which shows that they are ours.
         bulky.reverse();
         files::remove(&self.path, &bulky)?;
@@ -152,14 +154,22 @@ impl Folder {
         if path.join(LOCK).exists() { Self::lock(path, false)?.prune() } else { Ok(()) }
     }
 
+    /// As `clear`, and then removes the folder itself if it is empty.
+    pub fn remove(self) -> Result<()> {
+        self.clear()?;
+        let path = self.path.clone();
+        drop(self);
+        let _ = std::fs::remove_file(path.join(LOCK));
+        let _ = std::fs::remove_dir(path);
+        Ok(())
+    }
+
     /// Removes the files that whorls wrote, those of a sweep's members included, and no others.
     pub fn clear(&self) -> Result<()> {
         let members: Vec<PathBuf> = members(&self.path).collect();
         members.iter().try_for_each(|member| Self::check_free(member))?;
         for member in members {
-            Self::lock(&member, false)?.clear()?;
-            let _ = std::fs::remove_file(member.join(LOCK));
-            let _ = std::fs::remove_dir(member);
+            Self::lock(&member, false)?.remove()?;
         }
         pooled::clear(&self.path)?;
         files::remove(&self.path, &files::written_in(&self.path))?;

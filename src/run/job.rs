@@ -9,6 +9,7 @@ use super::folder::{self, Folder, Mode};
 use super::snapshot::Snapshot;
 use super::{Context, checkpoint, start};
 use crate::case::{self, Case};
+use crate::closure::Data;
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{Device, Tuning};
 use crate::output::summary::{Status, Summary};
@@ -118,12 +119,14 @@ impl Job {
             }
             _ => true,
         };
+        let is_kept =
+            |&(name, bytes): &(&str, &[u8])| match self.case.model.data.as_ref().filter(|_| name == case::DATA_COPY) {
+                Some(data) => Data::read(&self.folder.join(name)).is_ok_and(|own| own.fingerprint == data.fingerprint),
+                None => std::fs::read(self.folder.join(name)).is_ok_and(|own| own == bytes),
+            };
         (!is_own || spec.output.is_lean() && summary.time == spec.time.end)
             && !checkpoint::changes(stored, &portable).iter().any(matters)
-            && (!spec.output.is_lean()
-                || copies
-                    .iter()
-                    .all(|(name, bytes)| std::fs::read(self.folder.join(name)).is_ok_and(|own| own == *bytes)))
+            && (!spec.output.is_lean() || copies.iter().all(is_kept))
     }
 
     /// Refuses a start from results that this job would replace in `folder`.

@@ -104,12 +104,14 @@ fn triple(value: &Value, read: impl Fn(&Value) -> Option<Value>) -> Option<Value
     }
 }
 
+/// Whether it can be part of a name in WGSL.
+pub fn is_word(name: &str) -> bool {
+    name.starts_with(|letter: char| letter.is_ascii_alphabetic())
+        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
+}
+
 fn parameters(value: &Value) -> Option<Value> {
-    let is_name = |name: &str| {
-        name.starts_with(|letter: char| letter.is_ascii_alphabetic())
-            && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
-            && !naga::keywords::wgsl::RESERVED.contains(&name)
-    };
+    let is_name = |name: &str| is_word(name) && !naga::keywords::wgsl::RESERVED.contains(&name);
     let entry = |(name, value): (&String, &Value)| is_name(name).then_some((name.clone(), real(value)?.into()));
     let entries = value.as_object().filter(|entries| entries.len() <= MOST_PARAMETERS)?;
     entries.iter().map(entry).collect::<Option<Map<_, _>>>().map(Value::Object)

@@ -44,6 +44,14 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     Ok(decode(&read_bytes(path, limit)?))
 }
 
+/// A hash that is the same in every version: FNV-1a.
+pub fn fingerprint(bytes: impl IntoIterator<Item = u8>) -> String {
+    let hash = bytes
+        .into_iter()
+        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    format!("{hash:016x}")
+}
+
 /// Enough of a user's text to find it again.
 pub fn excerpt(text: &str) -> String {
     let shown: String = text.chars().take(40).map(|letter| if letter.is_control() { '?' } else { letter }).collect();

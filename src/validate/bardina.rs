@@ -61,6 +61,7 @@ pub fn apriori(validation: &mut Validation) -> Result<()> {
         &validation.device,
         Filter::Gaussian,
         8,
+        None,
     )?;
     for (score, (name, values)) in scores.iter().zip(published) {
         for (level, (found, value)) in

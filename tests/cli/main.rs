@@ -1,5 +1,6 @@
 //! The `whorls` command, as its users meet it.
 
+mod calibration;
 mod closures;
 mod fields;
 mod folders;

@@ -5,7 +5,7 @@ use std::io::{BufReader, Read, Seek};
 
 use super::{Container, Encoding, Entry, Holds, MOST_ENTRIES, Plain, Sink, check_length, damaged};
 use crate::error::Result;
-use crate::output::npy::Header;
+use crate::syntax::npy::Header;
 
 fn describe(name: &str, header: Header) -> (Entry, Option<Encoding>) {
     let encoding = Encoding::named(&header.kind);

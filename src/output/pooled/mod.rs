@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::results::{self, Definition, Results, is_seed};
 use super::summary::{Status, Summary};
 use super::{Run, Sheet, delivery, files, number, text_cell};
-use crate::case::{CLOSURE_COPY, Spec, TABLE_COPY};
+use crate::case::{CLOSURE_COPY, DATA_COPY, Spec, TABLE_COPY};
 use crate::error::{Error, ErrorKind, Result};
 use crate::measurement::scalars::FLUX_DEPARTURE;
 use crate::remarks::Remarks;
@@ -120,7 +120,8 @@ fn write(sweep: &Path, results: &Results, folder: &Path, summary: Summary, remar
     averages.iter_mut().for_each(|(_, average)| average.complete_spectrum());
     files::create_folder(folder)?;
     vacate(folder)?;
-    for name in [TABLE_COPY, CLOSURE_COPY, files::CASE].into_iter().filter(|name| first.join(name).exists()) {
+    for name in [TABLE_COPY, CLOSURE_COPY, DATA_COPY, files::CASE].into_iter().filter(|name| first.join(name).exists())
+    {
         let bytes = std::fs::read(first.join(name)).map_err(|cause| Error::io("read", &first.join(name), cause))?;
         files::write_bytes(&folder.join(name), &bytes)?;
     }
@@ -221,7 +222,10 @@ fn vacate(folder: &Path) -> Result<()> {
     let marked =
         if summary.exists() { files::rename(&summary, &mark(folder)) } else { std::fs::write(mark(folder), "") };
     marked.map_err(|cause| Error::io("write", &summary, cause))?;
-    files::remove(folder, &[&[files::CASE, files::REPORT, TABLE_COPY, CLOSURE_COPY][..], &Run::TABLES].concat())
+    files::remove(
+        folder,
+        &[&[files::CASE, files::REPORT, TABLE_COPY, CLOSURE_COPY, DATA_COPY][..], &Run::TABLES].concat(),
+    )
 }
 
 fn clear_pool(folder: &Path) -> Result<()> {

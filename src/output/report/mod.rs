@@ -7,7 +7,7 @@ pub mod overlay;
 pub mod page;
 mod picture;
 pub mod plot;
-mod references;
+pub mod references;
 mod scalar_figures;
 pub mod sweep_figures;
 mod wall_figures;

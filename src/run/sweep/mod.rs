@@ -51,6 +51,16 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Each value of this varied key is an object of dotted keys, which change together.
+pub const TRIAL: &str = "trial";
+
+fn spread(setting: (String, Value)) -> Vec<(String, Value)> {
+    match setting {
+        (key, Value::Object(keys)) if key == TRIAL => keys.into_iter().collect(),
+        setting => vec![setting],
+    }
+}
+
 impl Sweep {
     /// Resolves every member, and keeps those of `shard`. The folder is by default named after the case.
     pub fn new(
@@ -63,7 +73,7 @@ impl Sweep {
     ) -> Result<Self> {
         let (mut jobs, mut sibling, mut folder) = (Vec::new(), None::<Case>, folder.map(Path::to_owned));
         for member in 0..definition.members() {
-            let settings = [common, &definition.settings(member)].concat();
+            let settings = [common, &Vec::from_iter(definition.settings(member).into_iter().flat_map(spread))].concat();
             let resolved = document.with(&settings).and_then(|document| Case::resolve_like(document, sibling.as_ref()));
             let mut case = resolved
                 .map_err(|error| error.within(format!("member {member} ({})", definition.label(member, |_| true))))?;

@@ -1,3 +1,7 @@
+use std::cell::Cell;
+use std::collections::BTreeSet;
+use std::sync::Mutex;
+
 use super::{SOLVERS, every_model, small, velocity_at};
 use crate::case::{Case, builtin};
 use crate::error::ErrorKind;
@@ -60,10 +64,17 @@ fn f64_agrees_with_f32_or_is_refused() {
 /// Every kernel of the case translates to every language, and binds no more buffers than WebGPU grants.
 fn assert_translates(case: &Case) {
     let (program, _) = fit::plan(case, Target::discrete_gpu(case.spec.precision)).unwrap();
-    let files = translate::files(&program).unwrap();
+    // Cases share most of their kernels, and each is translated once.
+    static SEEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let offered = Cell::new(0);
+    let is_new = |text: &str| {
+        offered.set(offered.get() + 1);
+        SEEN.lock().unwrap().insert(text.to_owned())
+    };
+    let files = translate::files_of(&program, is_new).unwrap();
     let count =
         |extension: &str| files.iter().filter(|(name, bytes)| name.ends_with(extension) && !bytes.is_empty()).count();
-    assert!(count(".wgsl") > 10 && count(".spv") == count(".wgsl") && count(".hlsl") == count(".wgsl"));
+    assert!(offered.get() > 10 && count(".spv") == count(".wgsl") && count(".hlsl") == count(".wgsl"));
     assert_eq!(count(".metal"), if case.spec.precision == Precision::F32 { count(".wgsl") } else { 0 });
     let most_buffers = files
         .iter()

@@ -1,0 +1,124 @@
+"""Calibration, and closures that read arrays and their neighbours."""
+
+import runpy
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import BOX, CHANNEL, PROJECT, command
+from numpy.testing import assert_allclose
+
+import whorls
+
+SMAGORINSKY = BOX | {"model": "smagorinsky"}
+FIT = {"fit": {"model.constant": (0.05, 0.4)}, "settings": SMAGORINSKY, "trials": 4, "generations": 1}
+
+
+def test_the_loss_may_be_a_number_or_residuals_of_ones_own():
+    aim = whorls.run("forced", "aim", SMAGORINSKY | {"model.constant": 0.2})
+    energy = aim.summary["energy"]
+    for name, keys in [
+        ("number", {"loss": lambda run: (run.summary["energy"] - energy) ** 2}),
+        ("array", {"loss": lambda run: [run.summary["energy"] - energy, 0]}),
+        ("run", {"target": aim}),
+    ]:
+        found = whorls.calibrate("forced", out=name, **FIT, **keys)
+        assert_allclose(found.values["model.constant"], 0.2, rtol=0.03)
+        assert found.case["model"]["constant"] == whorls.open(name).values["model.constant"]
+    with pytest.raises(ZeroDivisionError):
+        whorls.calibrate("forced", out="broken", **FIT, loss=lambda run: 1 / 0)
+    with pytest.raises(whorls.InputError, match="Return a number"):
+        whorls.calibrate("forced", out="broken", **FIT, loss=lambda run: None, resume=True)
+
+
+# It exerts no stress, and only reports a weighted sum over the neighbours as its eddy viscosity.
+STENCIL = """
+fn closure(cell: Cell) -> Stress {
+    var sum = data_bias();
+    for (var index = 0u; index < 27u; index++) {
+        let at = vec3u(index / 9u, index / 3u % 3u, index % data_weights_shape[2]);
+        let cells = vec3i(at) - 1;
+        sum += data_weights(at.x, at.y, at.z) * dot(neighbour_velocity(cells), neighbour_offset(cells) + 1.0);
+    }
+    var stress = tensor_stress(cell.strain * 0.0);
+    stress.eddy_viscosity = sum * sum;
+    return stress;
+}
+"""
+
+
+@pytest.mark.parametrize("is_channel", [False, True])
+def test_a_closure_reads_its_arrays_and_all_its_neighbours(is_channel):
+    weights = np.random.default_rng(0).normal(size=(3, 3, 3))
+    np.savez_compressed("data.npz", weights=np.asfortranarray(weights).astype(">f8"), bias=np.int32(2))
+    case, settings = ("channel-180", CHANNEL) if is_channel else ("forced", BOX | {"domain": [5, 6, 7]})
+    settings = settings | {"model": {"kind": "custom", "path": STENCIL, "data": "data.npz"}}
+    simulation = whorls.Simulation(case, settings)
+    field, velocity = simulation.field(), simulation.velocity().astype(float)
+    z, total = field.z.values, 2.0
+    for at in np.ndindex(3, 3, 3):
+        cells = np.array(at) - 1
+        moved = np.roll(velocity, -cells, (1, 2, 3))
+        gaps = np.full_like(z, cells[2] * z[1])
+        if is_channel:
+            moved[..., [0, -1]], gaps = 0, np.roll(z, -cells[2]) - z
+        offsets = [cells[0] * field.x.values[1], cells[1] * field.y.values[1], gaps]
+        total = total + weights[at] * sum(part * (offset + 1) for part, offset in zip(moved, offsets, strict=True))
+    means = (total**2).mean(axis=(0, 1))
+    shares = 1 / np.polynomial.legendre.Legendre.basis(16)(z - 1) ** 2 if is_channel else None
+    assert_allclose(simulation.statistics["eddy_viscosity"], np.average(means, weights=shares), rtol=1e-4)
+
+
+def test_the_arrays_go_with_the_results_and_bad_ones_are_refused():
+    closure = "fn closure(cell: Cell) -> Stress { return eddy_stress(cell, data_nu(1u)); }"
+    settings = BOX | {"model": closure, "model.data": {"nu": [0, 0.01]}, "output.keep": "tables"}
+    energy = whorls.run("forced", "out", settings).summary["energy"]
+    assert whorls.run("forced", "out", settings, resume=True).summary["energy"] == energy
+    assert (
+        command("run", "out/case.json", "-o", "again").returncode == 0 and whorls.open("again").summary["energy"] == energy
+    )
+    with pytest.raises(whorls.InputError):
+        whorls.run("forced", "out", settings | {"model.data": {"nu": [0, 0.02]}}, resume=True)
+    np.save("plain.npy", np.ones(3))
+    np.savez("words.npz", nu=["a"])
+    for data, words in [
+        ("plain.npy", "numpy.savez"),
+        ("words.npz", "float32"),
+        ({"nu": [np.nan]}, "not finite"),
+        ({"nu": np.ones(0)}, "none is empty"),
+        ({"nu": np.ones(2**20 + 1)}, "limit"),
+        ({"layer.0": [1]}, "cannot name an array"),
+        ({"other": [1]}, "data_nu"),
+    ]:
+        with pytest.raises(whorls.InputError, match=words):
+            whorls.Simulation("forced", settings | {"model.data": data})
+
+
+def test_apriori_saves_what_numpy_finds():
+    velocity = 3 * whorls.Simulation("forced", BOX).velocity().astype(float)
+    whorls.apriori(velocity, "smagorinsky", 2, settings={"domain": np.pi, "viscosity": 0.5}, save="saved.npz")
+    k = 2 * np.array(np.meshgrid(*[np.fft.fftfreq(8, 1 / 8)] * 3, indexing="ij"))
+
+    def filtered(values, factor=1):
+        gain = factor * np.exp(-(k**2).sum(axis=0) * (np.pi / 4) ** 2 / 24)
+        return np.fft.ifftn(gain * np.fft.fftn(values, axes=(-3, -2, -1)), axes=(-3, -2, -1)).real
+
+    smooth, saved = filtered(velocity), np.load("saved.npz")
+    stress = filtered(velocity[:, None] * velocity) - smooth[:, None] * smooth
+    assert_allclose(saved["velocity"], smooth, atol=1e-5)
+    assert_allclose(saved["gradient"], filtered(velocity[:, None], 1j * k), atol=1e-4)
+    assert_allclose(saved["stress"], stress - np.multiply.outer(np.eye(3), np.trace(stress) / 3), atol=1e-4)
+    assert_allclose([*saved["spacing"], saved["width"], saved["viscosity"]], [*[np.pi / 4] * 3, 2, 0.5], rtol=1e-6)
+
+
+def test_the_example_learns_a_closure_that_dissipates_rightly_and_runs(monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["learned.py", "16"])
+    found = runpy.run_path(str(PROJECT / "examples/learned.py"))
+    invariants, basis, exact = found["samples"](Path("runs/learned/samples.npz"))
+    network = found["network"]
+    coefficient = np.maximum(invariants @ network["hidden"] + network["biases"], 0) @ network["output"] + network["offset"]
+    modelled = np.maximum(coefficient, 0) * basis
+    assert_allclose(found["scores"]["dissipation_ratio"][1], modelled.mean() / exact.mean(), rtol=1e-3)
+    assert np.corrcoef(modelled, exact)[0, 1] > np.corrcoef(basis, exact)[0, 1]
+    assert list(found["decay"].results["status"]) == ["done", "done"]
