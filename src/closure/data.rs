@@ -28,8 +28,11 @@ pub struct Data {
     values: Vec<f64>,
 }
 
-/// The size of a number of NumPy's type `kind`, and how its little-endian bytes are read.
-fn decoder(kind: &str) -> Option<(usize, fn([u8; 8]) -> f64)> {
+/// Reads one number from its little-endian bytes.
+type Decode = fn([u8; 8]) -> f64;
+
+/// The size of a number of NumPy's type `kind`, and how it is read.
+fn decoder(kind: &str) -> Option<(usize, Decode)> {
     Some(match kind.get(1..)? {
         "f8" => (8, f64::from_le_bytes),
         "i8" => (8, |bytes| i64::from_le_bytes(bytes) as f64),
