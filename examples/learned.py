@@ -1,4 +1,4 @@
-"""Trains the network of `learned.wgsl` on a filtered simulation, and tries it on the device: python learned.py [GRID]"""
+"""Trains the network of `learned.wgsl` on a filtered simulation, and scores it on the device: python learned.py [GRID]"""
 
 import sys
 from pathlib import Path
@@ -64,5 +64,7 @@ learned = {"kind": "custom", "path": Path(__file__).with_suffix(".wgsl"), "data"
 scores = whorls.apriori(simulation, ["smagorinsky", learned], WIDTH).assign(model=["smagorinsky", "learned"])
 print(scores[["model", "tensor", "scalar", "dissipation_ratio"]])
 
-decay = whorls.sweep("cbc", {"model": ["smagorinsky", learned]}, FOLDER / "decay", {"grid": max(GRID // 2, 8)}, force=True)
-print(decay.results.assign(model=["smagorinsky", "learned"])[["model", "status", "energy"]])
+# On the default grid it is ranked among the library's closures. Leave `flows` out to score it on all five.
+smaller = {"grid": max(GRID // 2, 8)} if GRID < 64 else {}
+ranking = whorls.score({**learned, "name": "learned"}, FOLDER / "scores", smaller, flows=["decay", "decay-compact"], force=True)
+print(ranking.table[["rank", "model", "score", "decay", "decay-compact"]])

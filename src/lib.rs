@@ -39,6 +39,7 @@ mod precision;
 mod python;
 mod remarks;
 mod run;
+mod score;
 mod simulation;
 mod solver;
 mod syntax;

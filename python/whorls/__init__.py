@@ -7,9 +7,9 @@
 """
 
 from . import _native
-from ._calls import apriori, calibrate, devices, run, sweep
+from ._calls import apriori, calibrate, devices, library_scores, run, score, sweep
 from ._errors import DeviceError, DivergedError, Error, InputError, WhorlsWarning
-from ._results import Calibration, Run, Sweep, open
+from ._results import Calibration, Run, Scores, Sweep, open
 from ._simulation import Simulation
 
 __version__: str = _native.VERSION
@@ -20,13 +20,16 @@ __all__ = [
     "Error",
     "InputError",
     "Run",
+    "Scores",
     "Simulation",
     "Sweep",
     "WhorlsWarning",
     "apriori",
     "calibrate",
     "devices",
+    "library_scores",
     "open",
     "run",
+    "score",
     "sweep",
 ]

@@ -13,7 +13,7 @@ from . import _native
 from ._errors import DivergedError, InputError, StoppedError, warn
 from ._inputs import Case, Inputs, PathLike, Settings, as_path, is_wgsl, items, kept_with, passing
 from ._options import Options
-from ._results import Calibration, Run, Sweep, frame, open_calibration, open_run, open_sweep
+from ._results import Calibration, Run, Scores, Sweep, frame, open_calibration, open_run, open_sweep
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -160,6 +160,53 @@ def calibrate(
     except StoppedError as stop:
         warn(str(stop))
     return open_calibration(folder)
+
+
+def score(
+    models: Any,
+    out: PathLike = "runs/score",
+    settings: Settings | None = None,
+    *,
+    flows: str | Iterable[str] = (),
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    shard: str | None = None,
+    resume: bool = False,
+    force: bool = False,
+    max_wall: float | str | None = None,
+    device: int | str | None = None,
+    require_gpu: bool = False,
+    memory: int | str | None = None,
+    quiet: bool = False,
+) -> Scores:
+    """Runs closures on the standard `flows`, by default all five, and ranks them among the library's, as `whorls score` does.
+
+    `models` is one closure or several, each a name, a path, a dict or WGSL. A dict may have a `name` for its row of the table.
+    """
+    folder = as_path(out, "out")
+    options = Options(
+        device=device, require_gpu=require_gpu, memory=memory, resume=resume, force=force, max_wall=max_wall, quiet=quiet
+    )
+    if not (closures := _several(models)):
+        raise InputError("`models` is empty. Give a closure, or call library_scores()")
+    try:
+        with options, kept_with(folder) as inputs:
+            plan = {
+                "models": [inputs.plain("model", model) for model in closures],
+                "flows": inputs.plain("flows", _several(flows)),
+                "settings": inputs.settings(settings),
+                "vary": [_variation(inputs, key, values) for key, values in items(vary, "vary")],
+            }
+            _native.score(json.dumps(plan), folder, None if shard is None else str(shard), options)
+    except StoppedError as stop:
+        warn(str(stop))
+    return Scores(folder)
+
+
+def library_scores(flows: str | Iterable[str] = ()) -> pd.DataFrame:
+    """The scores that ship with whorls, on these flows or on all five. It needs no device."""
+    header, *rows = json.loads(_native.library_scores(list(map(str, _several(flows)))))
+    words = {"model", "source", "status"}
+    return frame([[cell if name in words else float(cell or "nan") for name, cell in zip(header, row)] for row in rows], header)
 
 
 def apriori(

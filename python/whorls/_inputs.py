@@ -198,6 +198,7 @@ def _prune(results: Path, names: set[str]) -> None:
     """Removes those of these inputs that no case in the folder names, unless another call is at work there."""
     if names and _native.is_free(results):
         cases = [*results.glob("case.json"), *results.glob("sweep.json"), *results.glob("members/*/case.json")]
+        cases += results.glob("closures/*/*/sweep.json")
         for name in names.difference(*(OWN_FILE.findall(path.read_text("utf-8")) for path in cases)):
             (results / "inputs" / name).unlink()
 

@@ -279,6 +279,22 @@ class Calibration:
         return _report(self.folder, self.trials)
 
 
+class Scores:
+    """The results of a scoring. `table` is its `scores.csv`, with the best closure first, and a notebook shows its report."""
+
+    __module__ = "whorls"
+
+    def __init__(self, folder: Path) -> None:
+        self.folder: Path = folder.absolute()
+        self.table = _read_table(folder, "scores")
+
+    def __repr__(self) -> str:
+        return f"<whorls.Scores in {self.folder}: {len(self.table)} closures>"
+
+    def _repr_html_(self) -> str:
+        return _report(self.folder, self.table)
+
+
 def open_calibration(folder: Path) -> Calibration:
     return Calibration(folder, json.loads(_native.describe(folder)))
 
@@ -291,8 +307,10 @@ def open_sweep(folder: Path) -> Sweep:
     return Sweep(folder, json.loads(_native.describe(folder)))
 
 
-def open(folder: PathLike) -> Run | Sweep | Calibration:
-    """Reads the folder of a run, a sweep or a calibration, from this version or an earlier one. It needs no device."""
+def open(folder: PathLike) -> Run | Sweep | Calibration | Scores:
+    """Reads the folder of a run, a sweep, a calibration or a scoring, from this version or an earlier one. It needs no device."""
     path = as_path(folder, "folder")
     about = json.loads(_native.describe(path))
+    if "scored" in about:
+        return Scores(path)
     return (Calibration if "fitted" in about else Sweep if "vary" in about else Run)(path, about)

@@ -2,11 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::solvers::{self, Flow, PLAIN_STEP};
+use super::solvers::{self, Flow};
 use crate::error::Result;
 use crate::gpu::Target;
 use crate::precision::Precision;
 use crate::run::fit;
+use crate::solver::control::gate::PLAIN_STEP;
 
 /// The dispatches of one kernel in a step.
 #[derive(Clone, Debug, Serialize, Deserialize)]

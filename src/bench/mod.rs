@@ -21,7 +21,6 @@ use crate::run::console::Console;
 pub use compare::compare;
 pub use counts::{Count, Pass, counts};
 pub use runs::WholeRun;
-pub use solvers::stage_nanoseconds;
 pub use tune::tune;
 
 const REPEATS: usize = 5;

@@ -6,14 +6,13 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
 use crate::run::batch::Batch;
 use crate::run::statistics::present_spectrum;
-use crate::solver::control::gate;
+use crate::solver::control::gate::PLAIN_STEP;
 use crate::solver::{STAGES, compact};
 
 /// The steps before the result is checked.
 const CHECKED_STEPS: u32 = 6;
 /// The simulated time of one repeat. A fast device takes shorter steps, so that its vortex too stays laminar.
 const LONGEST_SPAN: f64 = 0.2;
-pub const PLAIN_STEP: u32 = gate::STARTING | gate::STEPPING | gate::ITERATING;
 
 pub struct Flow {
     pub name: String,
@@ -116,19 +115,6 @@ fn kernel_times(batch: &mut Batch) -> Result<Vec<KernelTime>> {
     }
     kernels.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
     Ok(kernels)
-}
-
-/// The time a point and stage of any case, from its start and without averages. `dt` is its usual step.
-pub fn stage_nanoseconds(device: &Device, case: &Case, dt: f64) -> Result<f64> {
-    // A small step keeps a fast device within the case's own span, and clear of the CFL limit.
-    let [step, end] = [0.01 * dt, 1e6 * dt].map(|time| time.to_string());
-    let settings = [("time.dt", &*step), ("time.end", &end), ("statistics", "{}"), ("output", "{}")];
-    let (case, mut entry) = (case.with(&settings)?, Entry::default());
-    let mut batch = Batch::allocate(device, &case, 1)?;
-    batch.fill(&[(&case, None)])?;
-    take_steps(&mut batch, 1)?;
-    repeat(&mut entry, (case.spec.points() * u64::from(STAGES)) as f64, |steps| take_steps(&mut batch, steps))?;
-    Ok(entry.nanoseconds)
 }
 
 impl Flow {

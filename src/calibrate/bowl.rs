@@ -2,7 +2,7 @@
 
 use super::trial::{Point, Trial};
 use crate::legendre::dot;
-use crate::output::report::sweep_figures::mean_and_error;
+use crate::output::Estimate;
 
 /// The stencil's reach, and the longest step from its centre, as shares of each range.
 const REACH: f64 = 0.05;
@@ -132,7 +132,7 @@ impl Bowl {
             let Some(index) = keys.iter().position(|&own| own == key) else { return Knowledge::Free };
             let inflation = inverse[index][index] * self.curvature[key][key];
             let shifts: Vec<f64> = self.gradients.iter().map(|own| dot(&inverse[index], &of_keys(own))).collect();
-            let of_seeds = if shifts.len() > 1 { mean_and_error(&shifts).1 } else { 0.0 };
+            let of_seeds = if shifts.len() > 1 { Estimate::mean(shifts).error } else { 0.0 };
             match (0.5..MOST_INFLATION[usize::from(self.residuals.is_none())]).contains(&inflation) {
                 true => Knowledge::Within((2.0 * rise * inverse[index][index]).sqrt().hypot(of_seeds)),
                 false => Knowledge::Entangled,

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::{Document, MOST_SCALARS, builtin, scalars, sections, walls};
-use crate::closure::{CLOSURES, Closure, spiral_vortex};
+use crate::closure::{CLOSURES, Closure, FITTED, spiral_vortex};
 use crate::error::Result;
 use crate::syntax::keys::{Key, Kind, choose, join, suggestion};
 use crate::syntax::number::tidy;
@@ -60,7 +60,8 @@ fn derive_defaults(case: &mut Value, given: &Value) {
         case["solver"]["tolerance"] = json!(if case["precision"] == "f64" { 1e-11 } else { 8e-6 } * points / 128.0);
     }
     let is_spherical = case["solver"]["truncation"] == "spherical";
-    if case["model"]["kind"] == spiral_vortex::NAME && is_spherical && given["model"]["width"].is_null() {
+    let follows_modes = [spiral_vortex::NAME, FITTED].iter().any(|name| case["model"]["kind"] == *name);
+    if follows_modes && is_spherical && given["model"]["width"].is_null() {
         // The sphere keeps π/6 of the cube's modes.
         case["model"]["width"] = json!(libm::cbrt(6.0 / std::f64::consts::PI));
     }

@@ -79,7 +79,10 @@ const STARTS: [Variant; 5] = [
     (
         "taylor-green",
         "The Taylor-Green vortex, one period across the box",
-        &[Key::new("velocity", Kind::NonNegative, "The largest velocity").default("1")],
+        &[
+            Key::new("velocity", Kind::NonNegative, "The largest velocity").default("1"),
+            Key::new("offset_seed", Kind::Whole(0), "Moves the vortex by a random share of a cell along each axis"),
+        ],
     ),
     ("turbulent-channel", "Reichardt's profile with large-scale solenoidal noise", &[SEED]),
     ("field", "A velocity field, resampled if its grid differs", super::field_source::KEYS),

@@ -119,6 +119,7 @@ pub enum Initial {
     },
     TaylorGreen {
         velocity: f64,
+        offset_seed: Option<u64>,
     },
     TurbulentChannel {
         seed: u64,

@@ -9,6 +9,7 @@ mod devices;
 mod lists;
 mod report;
 mod run;
+mod score;
 mod shaders;
 mod signals;
 mod sweep;
@@ -37,6 +38,11 @@ enum Command {
     /// Run every combination of the values of some keys
     #[command(after_help = "Example:\n  whorls sweep cbc --vary model.j=1,inf --vary initial.seed=0..8 -o runs/cutoff")]
     Sweep(sweep::Sweep),
+    /// Run closures on the standard flows, and rank them among the library's
+    #[command(
+        after_help = "Example:\n  whorls score mine.wgsl --set model.parameters.c=0.17 --flows decay,taylor-green"
+    )]
+    Score(score::Score),
     /// Fit keys of a case to its reference data, or to another run
     #[command(
         after_help = "Example:\n  whorls calibrate cbc --set model=smagorinsky --fit model.constant=0.05:0.3 -o runs/fit"
@@ -120,6 +126,7 @@ fn execute(command: Command) -> Result<()> {
     match command {
         Command::Run(command) => command.execute(),
         Command::Sweep(command) => command.execute(),
+        Command::Score(command) => command.execute(),
         Command::Calibrate(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Report(command) => command.execute(),

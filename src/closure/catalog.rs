@@ -7,6 +7,7 @@ const BARDINA: &str = "Bardina, Ferziger & Reynolds (1980), AIAA 13th Fluid & Pl
 const VERSTAPPEN: &str =
     "Verstappen, Bose, Lee, Choi & Moin, A dynamic eddy-viscosity model based on the invariants of the rate-of-strain";
 
+pub const FITTED: &str = "fitted";
 pub(super) const AMD_CONSTANTS: [&str; 3] = ["0.3", "0.212", "\"1/12\""];
 
 const fn constant(default: &'static str, help: &'static str) -> Key {
@@ -234,6 +235,20 @@ pub static CLOSURES: &[Closure] = &[
         source: "Rozema, Bae, Moin & Verstappen (2015), Phys. Fluids 27, 085107; Abkar, Bae & Moin (2016), Phys. Rev. Fluids 1, 041701",
         keys: &[constant("", "c, which depends on the derivative and the truncation").by_solver(AMD_CONSTANTS)],
         power: Some(1.0),
+        ..POINTWISE
+    },
+    Closure {
+        name: FITTED,
+        formula: "τ = ν_e (γ G/(Δ² |∇u|) − 2S), with G the trace-free Σ Δ_k² ∂_k u_i ∂_k u_j, ν_e = ν_0²/(ν_0 + β ν) and ν_0 Vreman's",
+        source: "Fitted with whorls, from the terms of Vreman (2004) and of Clark, Ferziger & Reynolds (1979), J. Fluid Mech. 91, 1",
+        keys: &[
+            constant("0.056", "c of ν_0"),
+            Key::new("gamma", Kind::NonNegative, "The weight γ of the gradient term").default("2.6").per_member(),
+            Key::new("beta", Kind::NonNegative, "ν_e is half of ν_0 where that is β ν").default("3.5").per_member(),
+            Key::new("width", Kind::Positive, "Δ_k in grid spacings; (6/π)^(1/3) under spherical truncation")
+                .by_solver(["1", "\"pi/2.4\"", "1"]),
+        ],
+        prepare: |stage| stage.pointwise().real("WIDTH", stage.model.number("width").unwrap_or(1.0)),
         ..POINTWISE
     },
     Closure {

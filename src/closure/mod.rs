@@ -22,7 +22,7 @@ use serde_json::{Map, Value};
 
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
 use crate::syntax::keys::Key;
-pub use catalog::CLOSURES;
+pub use catalog::{CLOSURES, FITTED};
 pub use data::Data;
 pub use flux::{FLUXES, Flux};
 pub use geometry::{Filter, Geometry, Plane};

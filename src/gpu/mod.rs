@@ -36,7 +36,7 @@ pub use kernel::{Access, Domain, Kernel};
 pub use machine::{Machine, Pending};
 pub use program::{Conduct, Program, Sequence};
 pub use recorder::{Foreign, Recorder};
-pub use source::{literal, own_lines};
+pub use source::{lines_from, literal, own_lines};
 pub use target::Target;
 pub use tuning::{Style, Tuning};
 pub use user_code::declares;

@@ -93,6 +93,11 @@ impl Program {
         buffers.fold(JOB_BYTES * self.dispatches.len() as u64, u64::saturating_add)
     }
 
+    /// The text of each kernel that is in WGSL.
+    pub fn sources(&self) -> impl Iterator<Item = &str> {
+        self.shaders.iter().filter_map(|shader| if let Code::Wgsl(text) = &shader.code { Some(&**text) } else { None })
+    }
+
     pub fn largest_buffer(&self) -> u64 {
         self.pool.storages.iter().map(|storage| storage.bytes).max().unwrap_or(1)
     }

@@ -33,16 +33,22 @@ pub fn origin(text: &str, line: usize) -> Option<String> {
     Some(format!("{file}, line {}", first.parse::<usize>().ok()? + line - at - 1))
 }
 
+/// The lines of assembled text that come from the files whose paths begin with `shaders/{start}`.
+pub fn lines_from<'a>(text: &'a str, start: &'a str) -> impl Iterator<Item = &'a str> {
+    let mut is_own = false;
+    text.lines().filter(move |line| {
+        let mark = line.strip_prefix(MARK);
+        is_own = mark.map_or(is_own, |place| place.trim_start_matches("shaders/").starts_with(start));
+        is_own && mark.is_none()
+    })
+}
+
 /// The lines of one file under a flag, without those of its imports.
 pub fn own_lines(path: &str, flag: &'static str) -> Vec<String> {
     let flags = [(flag, true)];
-    let (mut files, mut is_own) = (Assembler::new(&flags, &[]), false);
+    let mut files = Assembler::new(&flags, &[]);
     files.import(path).expect("an embedded file");
-    let keep = |line: &&str| {
-        let mark = line.strip_prefix(MARK).inspect(|place| is_own = place.contains(path));
-        is_own && mark.is_none()
-    };
-    files.text.lines().filter(keep).map(str::to_owned).collect()
+    lines_from(&files.text, path).map(str::to_owned).collect()
 }
 
 pub struct Assembler<'a> {

@@ -165,7 +165,12 @@ pub fn check_format(path: &Path, format: Option<u64>) -> Result<()> {
 
 /// `runs/NAME`, with the name made one harmless part of a path.
 pub fn default_folder(name: &str) -> PathBuf {
+    Path::new("runs").join(folder_name(name))
+}
+
+/// A user's text as the name of one folder.
+pub fn folder_name(name: &str) -> String {
     let keep = |letter: char| if letter.is_alphanumeric() || " .,+-_()".contains(letter) { letter } else { '_' };
     let safe: String = name.chars().take(60).map(keep).collect();
-    Path::new("runs").join(Some(safe.trim_matches([' ', '.'])).filter(|safe| !safe.is_empty()).unwrap_or("run"))
+    Some(safe.trim_matches([' ', '.'])).filter(|safe| !safe.is_empty()).unwrap_or("run").to_owned()
 }

@@ -1,6 +1,7 @@
 //! The files of a result folder, and the report. Nothing here knows of the GPU.
 
 pub mod delivery;
+mod estimate;
 pub mod files;
 pub mod npy;
 pub mod planes;
@@ -14,5 +15,6 @@ mod sheet;
 pub mod summary;
 pub mod vtk;
 
+pub use estimate::Estimate;
 pub use run::Run;
 pub use sheet::{Sheet, number, rounded, text_cell};

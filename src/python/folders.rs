@@ -31,6 +31,8 @@ fn description(folder: &Path) -> Result<Value> {
     if folder.join(calibrate::folder::DEFINITION).exists() {
         let case = folder.join(calibrate::folder::FINDINGS).exists().then(|| Document::load(&folder.join(files::CASE)));
         return Ok(json!({ "fitted": case.transpose()?.map(|own| own.value) }));
+    } else if crate::score::is_in(folder) {
+        return Ok(json!({ "scored": true }));
     } else if folder.join(files::SWEEP).exists() {
         let mut results = Results::new(Definition::read(folder)?);
         results.refresh(folder);
@@ -52,7 +54,7 @@ fn description(folder: &Path) -> Result<Value> {
     )
 }
 
-/// A run's summary, case and layout, or a sweep's keys with the outcome of each member, or a calibration's fitted case.
+/// A run's summary, case and layout, or a sweep's keys with the outcome of each member, or a calibration's fitted case, or the mark of a scoring.
 #[pyfunction]
 pub fn describe(py: Python, folder: PathBuf) -> PyResult<String> {
     py.detach(|| description(&folder).map(|own| own.to_string())).map_err(raised)

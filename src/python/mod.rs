@@ -3,6 +3,7 @@
 mod calibration;
 mod call;
 mod folders;
+mod scoring;
 mod simulation;
 
 #[pyo3::pymodule(name = "_native")]
@@ -19,6 +20,8 @@ mod native {
     use super::call::{Options, Request, parsed};
     #[pymodule_export]
     use super::folders::{default_folder, describe, is_free, newest};
+    #[pymodule_export]
+    use super::scoring::{library_scores, score_closures};
     #[pymodule_export]
     use super::simulation::Simulation;
     use crate::apriori::{Score, Study};

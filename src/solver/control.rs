@@ -30,6 +30,9 @@ pub mod gate {
             pub(super) const ALL: &[(&str, u32)] = &[$((stringify!($name), $name)),*];
         };
     }
+    /// A step that writes nothing.
+    pub const PLAIN_STEP: u32 = STARTING | STEPPING | ITERATING;
+
     bits! {
         /// Form the first stage's right-hand side.
         STARTING = 0,

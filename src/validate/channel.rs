@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::output::Run;
 use crate::output::{Sheet, files, reference};
 use crate::run::folder::Mode;
+use crate::score::flows::velocity_misfits;
 
 /// A direct simulation.
 pub struct Dns {
@@ -98,20 +99,10 @@ impl Dns {
         Ok(reference::read(&Reference::Path(self.table.to_owned()))?.sheet)
     }
 
-    /// The largest relative error of the mean velocity at the run's heights above any matching height, interpolated on logarithmic axes.
+    /// The largest relative error of the mean velocity at the run's heights above any matching height.
     pub fn worst_velocity_error(&self, run: &Run) -> Result<Estimate> {
-        let mut known = self.sheet()?.points("z_plus", "u_plus");
-        known.retain(|point| point[0] > 0.0);
-        let error = |([height, velocity], [_, error]): ([f64; 2], [f64; 2])| {
-            let upper = known.partition_point(|point| point[0] < height).clamp(1, known.len() - 1);
-            let ([z0, u0], [z1, u1]) = (known[upper - 1], known[upper]);
-            let expected = u0 * (height.min(z1) / z0).powf((u1 / u0).ln() / (z1 / z0).ln());
-            [error / expected, (velocity / expected - 1.0).abs()]
-        };
-        let [means, errors] = ["u_plus", "u_plus_error"].map(|column| run.profiles.points("z_plus", column));
-        let lowest =
-            run.spec.wall_law().map_or(0.0, |law| law.height / run.spec.depth() * Quantity::ReTau.of(run).value);
-        let [error, value] = highest(means.into_iter().zip(errors).filter(|(mean, _)| mean[0] > lowest).map(error));
+        let misfits = velocity_misfits(&self.sheet()?, run).into_iter();
+        let [error, value] = highest(misfits.map(|(_, misfit)| [misfit.error, misfit.value.abs()]));
         Ok(Estimate { value, error })
     }
 

@@ -1,46 +1,6 @@
 //! One figure, and what it must be.
 
-use crate::output::Run;
-use crate::output::report::sweep_figures::mean_and_error;
-use crate::output::rounded;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Estimate {
-    pub value: f64,
-    /// The standard error, or NaN where there is none.
-    pub error: f64,
-}
-
-impl From<f64> for Estimate {
-    fn from(value: f64) -> Self {
-        Self { value, error: f64::NAN }
-    }
-}
-
-impl Estimate {
-    pub fn mean(samples: impl IntoIterator<Item = f64>) -> Self {
-        let (value, error) = mean_and_error(&Vec::from_iter(samples));
-        Self { value, error }
-    }
-
-    /// A figure of the run's summary.
-    pub fn of(run: &Run, name: &str) -> Self {
-        Self { value: run.summary.figure(name), error: run.summary.figure(&format!("{name}_error")) }
-    }
-
-    /// The departure from `reference`, as a share of it.
-    pub fn relative_to(self, reference: f64) -> Self {
-        Self { value: self.value / reference - 1.0, error: self.error / reference.abs() }
-    }
-
-    pub fn text(self, decimals: usize) -> String {
-        format!("{:.decimals$} ± {:.decimals$}", self.value, self.error)
-    }
-
-    pub fn percent(self) -> String {
-        Self { value: 100.0 * self.value, error: 100.0 * self.error }.text(1)
-    }
-}
+use crate::output::{Estimate, rounded};
 
 #[derive(Debug)]
 pub struct Check {

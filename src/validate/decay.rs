@@ -3,64 +3,15 @@
 use serde_json::{Value, json};
 
 use super::{Check, Estimate, INDEPENDENT, Validation};
-use crate::case::spectrum::Spectrum;
 use crate::error::Result;
 use crate::output::Run;
-use crate::output::report::box_figures::resolved_energy;
+pub use crate::score::stations::{Station, spectral_error, stations};
 
 pub const SEEDS: usize = 4;
 
-pub struct Station {
-    /// tU/M.
-    pub label: u32,
-    pub time: f64,
-    pub measured: Spectrum,
-}
-
-/// The two stations after the start.
-pub fn stations() -> Result<[Station; 2]> {
-    let station = |label, time, column: u32| {
-        Spectrum::read("builtin:cbc1971", Some(&column.into())).map(|measured| Station { label, time, measured })
-    };
-    Ok([station(98, 0.28448, 3)?, station(171, 0.65532, 4)?])
-}
-
-impl Station {
-    /// k and E of the complete shells.
-    fn shells(&self, run: &Run) -> Vec<[f64; 2]> {
-        let mut shells = run.spectra.rows_where("time", self.time).points("k", "energy");
-        shells.truncate(run.spec.complete_shells() as usize);
-        shells
-    }
-
-    /// The energy of the complete shells over the measured energy there.
-    pub fn ratio(&self, runs: &[Run]) -> Estimate {
-        Estimate::mean(runs.iter().map(|run| {
-            let energy: f64 = self.shells(run).iter().map(|[_, energy]| energy / run.spec.length_unit()).sum();
-            energy / resolved_energy(run, &self.measured)
-        }))
-    }
-
-    /// A column of the run's history, at this station.
-    pub fn figure(&self, run: &Run, column: &str) -> f64 {
-        run.history.rows_where("time", self.time).last(column)
-    }
-
-    /// The resolved and the subgrid energy.
-    fn energies(&self, run: &Run) -> [f64; 2] {
-        ["energy", "subgrid_energy"].map(|column| self.figure(run, column))
-    }
-}
-
-/// The rms of ln(E / E_measured) over the stations and the complete shells but the first, which lies below the data.
-pub fn spectral_error(stations: &[Station], runs: &[Run]) -> Estimate {
-    let squares = |run: &Run, station: &Station| {
-        let shells = station.shells(run).into_iter().skip(1);
-        Estimate::mean(shells.map(|[k, energy]| (energy / station.measured.energy(k)).ln().powi(2))).value
-    };
-    Estimate::mean(
-        runs.iter().map(|run| Estimate::mean(stations.iter().map(|station| squares(run, station))).value.sqrt()),
-    )
+/// The resolved and the subgrid energy.
+fn energies(station: &Station, run: &Run) -> [f64; 2] {
+    ["energy", "subgrid_energy"].map(|column| station.figure(run, column))
 }
 
 /// A name, the closure, and the independent solver's ratios.
@@ -126,16 +77,17 @@ pub fn spectral(validation: &mut Validation, seeds: usize) -> Result<()> {
     let totals = [[0.90, 0.89], [0.83, 0.83], [0.86, 0.86], [0.79, 0.79]];
     for (((label, ..), runs), totals) in variants.iter().zip(&closures).zip(totals) {
         for (station, expected) in stations.iter().zip(totals) {
-            let ratio = |run| station.energies(run).iter().sum::<f64>() / station.measured.total_energy();
+            let ratio = |run| energies(station, run).iter().sum::<f64>() / station.measured.total_energy();
             let name = format!("decay, {label}: total energy over the measured at tU/M = {}", station.label);
             validation.add(Check::near(name, Estimate::mean(runs.iter().map(ratio)), expected, 0.03), INDEPENDENT);
         }
-        let shares = runs.iter().map(|run| stations[0].energies(run)).map(|[own, subgrid]| subgrid / (own + subgrid));
+        let shares = runs.iter().map(|run| energies(&stations[0], run)).map(|[own, subgrid]| subgrid / (own + subgrid));
         let name = format!("decay, {label}: subgrid share of the energy at tU/M = 98");
         validation.add(Check::beside(name, Estimate::mean(shares), f64::NAN), "an independent solver has 0.27 to 0.31");
     }
     let left: Vec<f64> = closures.iter().map(|runs| stations[0].ratio(runs).value).collect();
-    let errors: Vec<f64> = closures.iter().map(|runs| spectral_error(&stations, runs).value).collect();
+    let error = |runs: &&[Run]| Estimate::mean(runs.iter().map(|run| spectral_error(&stations, run))).value;
+    let errors: Vec<f64> = closures.iter().map(error).collect();
     for (ordering, lead) in [
         ("e2+e3 keeps more energy than e3", (left[0] - left[1]).min(left[2] - left[3])),
         ("J = 1 keeps more energy than J = ∞", (left[0] - left[2]).min(left[1] - left[3])),

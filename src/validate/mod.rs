@@ -28,9 +28,9 @@ use serde_json::Value;
 use crate::case::{Case, Document, parse_value};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
-use crate::output::Run;
 use crate::output::report::page::Page;
 use crate::output::summary::{Status, Summary};
+use crate::output::{Estimate, Run};
 use crate::output::{files, report};
 use crate::run::Context;
 use crate::run::folder::Mode;
@@ -38,7 +38,6 @@ use crate::run::job::{self, Job};
 use crate::run::shard::Shard;
 use crate::run::sweep::{Sweep, parse_variations};
 pub use check::Check;
-use check::Estimate;
 
 const INDEPENDENT: &str = "an independent solver";
 
@@ -72,8 +71,8 @@ pub const SETS: [(&str, &[Part]); 17] = [
     ("verstappen", &[verstappen::decay, verstappen::channel]),
     ("voke", &[voke::curves, voke::channel]),
     ("precision", &[precision::decay, precision::channel]),
-    ("ranking-decay", &[ranking::decay]),
-    ("ranking-channel", &[ranking::channel]),
+    ("ranking-decay", &[|own| ranking::rank(own, "decay")]),
+    ("ranking-channel", &[|own| ranking::rank(own, "channel-180")]),
 ];
 
 pub struct Validation {

@@ -63,18 +63,17 @@ fn a_channel_averages_until_its_error_is_small_and_goes_on_from_its_folder() {
 }
 
 #[test]
-fn the_channel_ranking_lists_every_stable_closure_by_its_error_however_short_the_steps() {
+fn the_channel_ranking_lists_every_stable_closure_by_its_error() {
     let folder = tempfile::tempdir().unwrap();
     let mut validation = validation(&folder);
     let settings = [("grid", "[8,8,17]"), ("time.end", "0.002"), ("time.dt", "1e-4"), ("statistics.start", "0")];
     validation.settings = settings.map(|(key, value)| (key.to_owned(), parse_value(value).unwrap())).into();
-    ranking::channel(&mut validation).unwrap();
+    ranking::rank(&mut validation, "channel-180").unwrap();
     let rows = &validation.tables[0][1..];
     let stable = crate::closure::CLOSURES.iter().filter(|closure| !closure.unstable_alone && closure.name != "custom");
-    assert!(stable.into_iter().all(|closure| rows.iter().any(|row| row[0] == closure.name)), "{rows:?}");
+    assert!(stable.into_iter().all(|closure| rows.iter().any(|row| row[1] == closure.name)), "{rows:?}");
     let number = |cell: &str| cell.split(' ').next().unwrap().parse::<f64>().unwrap();
-    assert!(rows.iter().map(|row| number(&row[1])).is_sorted(), "{rows:?}");
-    assert!(rows.iter().any(|row| row[0] == "none" && number(&row[4]) == 1.0), "{rows:?}");
+    assert!(rows.iter().map(|row| number(&row[3])).is_sorted(), "{rows:?}");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::channel::Quantity::{Bulk, Centreline, ReTau};
 use super::channel::{DNS_1000, highest};
-use super::{Check, Estimate, Validation, ranking};
+use super::{Check, Estimate, Validation};
 use crate::error::Result;
 use crate::output::Run;
 
@@ -107,7 +107,7 @@ pub fn roughness(validation: &mut Validation) -> Result<()> {
 
 /// Every closure at Re_τ = 2000: its step, and how it keeps to the log law.
 pub fn closures(validation: &mut Validation) -> Result<()> {
-    let models: Vec<Value> = ranking::candidates(false).into_iter().map(|(_, model)| model).collect();
+    let models: Vec<Value> = crate::score::library::closures().into_iter().map(Value::from).collect();
     let vary = [format!("model={}", Value::from(models.clone()))];
     let members = validation.members("wall-closures", CASE, &[("time.end", "14"), LEAN], &vary)?;
     let header = [

@@ -14,6 +14,7 @@ mod references;
 mod reports;
 mod runs;
 mod scalars;
+mod scores;
 mod starts;
 mod stepping;
 mod sweeps;

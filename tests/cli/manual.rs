@@ -62,7 +62,7 @@ fn every_command_has_an_example_and_the_listings_work() {
         commands
             .map(|name| desk.ok(&format!("{name} --help")).says(&format!("whorls {name}")).says("Example:"))
             .count(),
-        14
+        15
     );
     desk.write("mine.json", desk.ok("cases channel-1017").out);
     desk.ok("check mine.json").says("Δx⁺ = 133.1").says("bytes a point");

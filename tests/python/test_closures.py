@@ -121,4 +121,23 @@ def test_the_example_learns_a_closure_that_dissipates_rightly_and_runs(monkeypat
     modelled = np.maximum(coefficient, 0) * basis
     assert_allclose(found["scores"]["dissipation_ratio"][1], modelled.mean() / exact.mean(), rtol=1e-3)
     assert np.corrcoef(modelled, exact)[0, 1] > np.corrcoef(basis, exact)[0, 1]
-    assert list(found["decay"].results["status"]) == ["done", "done"]
+    assert found["ranking"].table[["model", "status"]].values.tolist() == [["learned", "done"]]
+
+
+def test_a_score_is_what_numpy_finds_from_its_runs_and_opens_again():
+    closure = (PROJECT / "examples/smagorinsky.wgsl").read_text()
+    scores = whorls.score(closure, "out", {"grid": 8, "model.parameters.c": 0.2}, flows="decay")
+    spectra = whorls.open(next(Path("out/closures").glob("*/decay"))).spectra
+    measured = np.genfromtxt(PROJECT / "data/cbc1971.csv", delimiter=",", skip_header=3)
+    misfits = []
+    for time, column in [(0.28448, 2), (0.65532, 3)]:
+        shells = spectra[spectra["time"] == time].groupby("member").nth([1, 2])
+        k, energy = np.log(measured[np.isfinite(measured[:, column])][:, [0, column]].T)
+        misfits.append((np.log(shells["energy"]) - np.interp(np.log(shells["k"]), k, energy)).to_numpy().reshape(4, 2))
+    errors = np.sqrt((np.hstack(misfits) ** 2).mean(axis=1))
+    expected = [errors.mean(), errors.std(ddof=1) / 2, np.hypot(errors.mean(), 0.01)]
+    assert_allclose(scores.table.loc[0, ["decay", "decay_error", "score"]].astype(float), expected, rtol=1e-9)
+    assert whorls.open("out").table.equals(scores.table) and "iframe" in scores._repr_html_()
+    library = whorls.library_scores()
+    flows = library[["decay", "decay-compact", "taylor-green", "channel-180", "wall-2000"]]
+    assert_allclose(library["score"], np.exp(np.log(np.hypot(flows, 0.01)).mean(axis=1, skipna=False)))

@@ -116,7 +116,7 @@ def test_the_notebook_runs_and_shows_its_progress_its_report_and_its_plots():
 
 
 def test_the_examples_of_the_manual_work_on_a_small_grid(monkeypatch):
-    for name in ["run", "sweep", "calibrate", "Simulation"]:
+    for name in ["run", "sweep", "score", "calibrate", "Simulation"]:
         call = getattr(whorls, name)
 
         def small(*arguments, call=call, settings=None, **keys):

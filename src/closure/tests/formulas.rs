@@ -58,6 +58,9 @@ fn eddy_viscosity(model: &Model, v: &[Scalar; 3], g: &[Tensor], s: &[Tensor], nu
         .map(|stress| trace(stress).max(0.0))
         .collect());
     let (area, scaled) = ((c * delta).powi(2), |p: usize| gram(&g[p], |k| spacing(k).powi(2)));
+    let vreman = |p: usize| {
+        c * (0.5 * (trace(&scaled(p)).powi(2) - contract(&scaled(p), &scaled(p))) / contract(&g[p], &g[p])).sqrt()
+    };
     match model.closure.name {
         "smagorinsky" | "mixed" => each(|p| area * rate[p]),
         "vorticity" => {
@@ -90,8 +93,10 @@ fn eddy_viscosity(model: &Model, v: &[Scalar; 3], g: &[Tensor], s: &[Tensor], nu
             let d = deviator(&symmetric(&tensor(|i, j| (0..3).map(|k| g[p][i][k] * g[p][k][j]).sum())));
             area * contract(&d, &d).powf(1.5) / (contract(&s[p], &s[p]).powf(2.5) + contract(&d, &d).powf(1.25))
         }),
-        "vreman" => each(|p| {
-            c * (0.5 * (trace(&scaled(p)).powi(2) - contract(&scaled(p), &scaled(p))) / contract(&g[p], &g[p])).sqrt()
+        "vreman" => each(vreman),
+        "fitted" => each(|p| {
+            let inviscid = model.number("width").unwrap().powi(2) * vreman(p);
+            inviscid.powi(2) / (inviscid + model.number("beta").unwrap() * nu)
         }),
         "sigma" => each(|p| {
             let [third, second, first] = eigenvalues(&gram(&g[p], |_| 1.0)).map(|value| value.max(0.0).sqrt());
@@ -123,11 +128,16 @@ pub fn stress(model: &Model, v: &[Scalar; 3], nu: f64) -> Vec<Tensor> {
         };
         return each(|p| super::spiral::stress(&s[p], delta, nu, |cells| neighbour(p, cells)));
     }
+    let eddy = eddy_viscosity(model, v, &g, &s, nu, delta);
     let rest = match model.closure.name {
         "similarity" | "mixed" => leonard(v, &gaussian(width)),
         "gradient" => each(|p| gram(&g[p], |_| delta * delta / 12.0)),
+        "fitted" => each(|p| {
+            let area = sides.iter().map(|side| side * side).sum::<f64>() / 3.0;
+            let factor = model.number("gamma").unwrap() * eddy[p] / (area * contract(&g[p], &g[p]).sqrt());
+            gram(&g[p], |k| factor * sides[k].powi(2))
+        }),
         _ => vec![Tensor::default(); COUNT],
     };
-    let eddy = eddy_viscosity(model, v, &g, &s, nu, delta);
     each(|p| tensor(|i, j| deviator(&rest[p])[i][j] - 2.0 * eddy[p] * s[p][i][j]))
 }

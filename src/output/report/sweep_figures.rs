@@ -9,8 +9,8 @@ use super::overlay::style;
 use super::plot::{Figure, Mark, Series};
 use crate::measurement::scalars::HEADLINES;
 use crate::output::results::{Results, is_seed};
-use crate::output::rounded;
 use crate::output::summary::Status;
+use crate::output::{Estimate, rounded};
 use crate::syntax::keys::real;
 use crate::syntax::text::plain;
 
@@ -20,13 +20,6 @@ const MOST_SERIES: usize = 200;
 
 /// For one combination of the other keys: a member that has it, and the values at each choice of the plotted key.
 type Curve = (usize, BTreeMap<usize, Vec<f64>>);
-
-/// The mean, and its standard error, which is NaN for one value.
-pub fn mean_and_error(values: &[f64]) -> (f64, f64) {
-    let count = values.len() as f64;
-    let mean = values.iter().sum::<f64>() / count;
-    (mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count * (count - 1.0))).sqrt())
-}
 
 /// Up to `most` of the indices below `count`. Steps of the golden ratio favour no value of a key, as equal ones would.
 pub fn thinned(count: usize, most: usize) -> BTreeSet<usize> {
@@ -77,9 +70,8 @@ fn against(results: &Results, name: &str, varied: usize) -> Figure {
     }
     let mut caption = "Finished members. Bars are standard errors over the seeds.".to_owned();
     if is_seed(key) {
-        let (mean, error) = mean_and_error(
-            &curves.values().flat_map(|(_, values)| values.values().flatten().copied()).collect::<Vec<_>>(),
-        );
+        let Estimate { value: mean, error } =
+            Estimate::mean(curves.values().flat_map(|(_, values)| values.values().flatten().copied()));
         caption =
             format!("The mean over the seeds is {}, with a standard error of {}.", rounded(mean, 6), rounded(error, 2));
     }
@@ -88,11 +80,11 @@ fn against(results: &Results, name: &str, varied: usize) -> Figure {
     let drawn = curves.values().enumerate().filter(|(index, _)| shown.contains(index));
     for (index, (_, (member, values))) in drawn.enumerate() {
         let (colour, dash, named) = style(index, shown.len());
-        let mut means: Vec<(f64, (f64, f64))> =
-            values.iter().map(|(&choice, values)| (places[choice], mean_and_error(values))).collect();
+        let mut means: Vec<(f64, Estimate)> =
+            values.iter().map(|(&choice, values)| (places[choice], Estimate::mean(values.iter().copied()))).collect();
         means.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (points, errors): (Vec<_>, _) =
-            means.into_iter().map(|(place, (mean, error))| ([place, mean], error)).unzip();
+            means.into_iter().map(|(place, mean)| ([place, mean.value], mean.error)).unzip();
         let label =
             if named { definition.label(*member, |other| other != key && !is_seed(other)) } else { String::new() };
         let joined = figure.x.categories.is_empty() && !is_seed(key);

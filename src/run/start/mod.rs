@@ -96,7 +96,9 @@ fn velocity(case: &Case, shape: Shape, layout: &mut Option<Layout>) -> Result<St
         (Initial::Spectrum { seed, .. }, Some(table)) => {
             return from_modes(case, &RandomModes::new(spec, table, *seed), shape);
         }
-        (Initial::TaylorGreen { velocity }, _) => (taylor_green(spec, *velocity), [0.0; 3], None),
+        (&Initial::TaylorGreen { velocity, offset_seed }, _) => {
+            (taylor_green(spec, velocity, offset_seed), [0.0; 3], None)
+        }
         (Initial::TurbulentChannel { seed }, _) => (channel::turbulent(spec, *seed), [0.0; 3], None),
         (Initial::Field(source), _) => from_file(case, source, layout, &mut remarks)?,
         _ => (Field::in_precision(spec.size(), spec.precision, |_, _| 0.0), [0.0; 3], None),
@@ -133,10 +135,10 @@ pub fn check(case: &Case) -> Result<Remarks> {
             remarks.warnings.extend(flaw);
             band::check_field(case, &imported.field.scaled(source.scale.unwrap_or(1.0), [0.0; 3]), &mut remarks)?;
         }
-        Initial::TaylorGreen { velocity } => {
+        Initial::TaylorGreen { velocity, .. } => {
             let mut small = spec.clone();
             small.grid = [8; 3];
-            band::check_field(case, &taylor_green(&small, *velocity), &mut remarks)?
+            band::check_field(case, &taylor_green(&small, *velocity, None), &mut remarks)?
         }
         _ => {}
     }
@@ -152,17 +154,15 @@ fn filtered(field: Field, spec: &Spec) -> Field {
     (0..3).fold(field, filter)
 }
 
-fn taylor_green(spec: &Spec, velocity: f64) -> Field {
+fn taylor_green(spec: &Spec, velocity: f64, offset_seed: Option<u64>) -> Field {
+    let offsets = [0, 1, 2].map(|axis| offset_seed.map_or(0.0, |seed| Dice::new(seed, [axis, 0]).uniform()));
     let [width, depth, _] = spec.domain;
     let amplitudes = [width, -depth, 0.0].map(|side| velocity * side / width.max(depth));
     let wave = |component: usize, axis: usize| -> Vec<f64> {
         let (count, own) = (f64::from(spec.grid[axis]), component == axis);
         let value = |index: u32| {
-            if own {
-                libm::sin(TAU * (f64::from(index) + spec.stagger()) / count)
-            } else {
-                libm::cos(TAU * f64::from(index) / count)
-            }
+            let place = f64::from(index) + offsets[axis];
+            if own { libm::sin(TAU * (place + spec.stagger()) / count) } else { libm::cos(TAU * place / count) }
         };
         (0..spec.grid[axis]).map(value).collect()
     };

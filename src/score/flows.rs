@@ -1,0 +1,135 @@
+//! The standard flows, each with its one error against published data.
+
+use serde_json::Value;
+
+use super::stations::{spectral_error, stations};
+use crate::case::{Document, Reference, parse_value};
+use crate::error::{Error, Result};
+use crate::output::{Estimate, Run, Sheet, reference};
+use crate::syntax::keys::suggestion;
+use crate::syntax::text::excerpt;
+
+pub const SEED: &str = "initial.seed";
+/// Below this z⁺ the mean velocity is z⁺ whatever the closure does.
+const VISCOUS_SUBLAYER: f64 = 5.0;
+
+pub struct Flow {
+    pub name: &'static str,
+    /// The built-in case, and the changes to it.
+    case: &'static str,
+    pub settings: &'static [(&'static str, &'static str)],
+    pub seed_key: &'static str,
+    pub seeds: u64,
+    /// Whether a closure that offers van Driest's damping gets it.
+    pub damps: bool,
+    pub meaning: &'static str,
+    pub error: fn(&Run) -> Result<f64>,
+}
+
+const DECAY: Flow = Flow {
+    name: "decay",
+    case: "cbc",
+    settings: &[],
+    seed_key: SEED,
+    seeds: 4,
+    damps: false,
+    meaning: "the rms of ln(E/E_measured) at the two later stations of Comte-Bellot & Corrsin (1971)",
+    error: |run| Ok(spectral_error(&stations()?, run)),
+};
+
+pub static FLOWS: [Flow; 5] = [
+    DECAY,
+    Flow { name: "decay-compact", case: "cbc-compact", ..DECAY },
+    Flow {
+        name: "taylor-green",
+        case: "taylor-green",
+        settings: &[("grid", "32"), ("time.end", "15")],
+        seed_key: "initial.offset_seed",
+        seeds: 3,
+        meaning: "the rms error of the dissipation over its peak, against van Rees et al. (2011)",
+        error: dissipation_error,
+        ..DECAY
+    },
+    Flow {
+        name: "channel-180",
+        case: "channel-180",
+        settings: &[
+            ("grid", "[16, 16, 65]"),
+            ("domain", r#"["2pi", "pi", 2]"#),
+            ("solver.bulk_velocity", "15.68"),
+            ("viscosity", "1/178.12"),
+            ("statistics.start", "3"),
+            ("time.end", "9"),
+        ],
+        seeds: 3,
+        damps: true,
+        meaning: "the rms relative error of U⁺ above z⁺ = 5, against Moser et al. (1999)",
+        error: |run| velocity_error("builtin:moser1999-180", run),
+        ..DECAY
+    },
+    Flow {
+        name: "wall-2000",
+        case: "wall-2000",
+        settings: &[("time.end", "14")],
+        seeds: 2,
+        meaning: "the rms relative error of U⁺ above the matching height, against Lee & Moser (2015)",
+        error: |run| velocity_error("builtin:lee-moser2015-2000", run),
+        ..DECAY
+    },
+];
+
+impl Flow {
+    /// Those with these names in the standard order, or all if there are none.
+    pub fn chosen(names: &[String]) -> Result<Vec<&'static Self>> {
+        let known = FLOWS.each_ref().map(|flow| flow.name);
+        if let Some(name) = names.iter().find(|name| !known.contains(&name.as_str())) {
+            return Err(Error::input(format!("there is no flow `{}`. {}", excerpt(name), suggestion(name, &known))));
+        }
+        Ok(FLOWS.iter().filter(|flow| names.is_empty() || names.iter().any(|name| name == flow.name)).collect())
+    }
+
+    /// The case with this closure.
+    pub fn document(&self, model: &Value) -> Result<Document> {
+        let own = self.settings.iter().map(|(key, value)| Ok(((*key).to_owned(), parse_value(value)?)));
+        let others = [("name", self.name.into()), ("model", model.clone()), ("output.keep", "tables".into())];
+        let settings = own.chain(others.map(|(key, value)| Ok((key.to_owned(), value))));
+        Document::built_in(self.case)?.with(&settings.collect::<Result<Vec<_>>>()?)
+    }
+}
+
+fn published(table: &str) -> Result<Sheet> {
+    Ok(reference::read(&Reference::Path(table.to_owned()))?.sheet)
+}
+
+/// On the line through the two nearest points, which ascend. Beyond the last it is that one's value.
+fn interpolated(points: &[[f64; 2]], x: f64) -> f64 {
+    let upper = points.partition_point(|point| point[0] < x).min(points.len().saturating_sub(1)).max(1);
+    let Some(&[[x0, y0], [x1, y1]]) = points.get(upper - 1..=upper) else { return f64::NAN };
+    y0 + (y1 - y0) * (x.min(x1) - x0) / (x1 - x0)
+}
+
+fn dissipation_error(run: &Run) -> Result<f64> {
+    let known = published("builtin:taylor-green-1600")?.points("time", "decay_rate");
+    let peak = known.iter().map(|point| point[1]).fold(0.0, f64::max);
+    let parts = ["dissipation", "subgrid_dissipation"].map(|column| run.history.points("time", column));
+    let misfit = |[time, rate]: [f64; 2]| (interpolated(&parts[0], time) + interpolated(&parts[1], time) - rate) / peak;
+    Ok(Estimate::rms(known.iter().copied().filter(|point| point[0] <= run.summary.time).map(misfit)))
+}
+
+/// z⁺ and U⁺/U⁺_known − 1 in each plane above any matching height. The data are interpolated on logarithmic axes.
+pub fn velocity_misfits(known: &Sheet, run: &Run) -> Vec<(f64, Estimate)> {
+    let known = known.points("z_plus", "u_plus").into_iter().filter(|point| point[0] > 0.0);
+    let logarithms: Vec<[f64; 2]> = known.map(|point| point.map(f64::ln)).collect();
+    let lowest = run.spec.wall_law().map_or(0.0, |law| law.height / run.spec.depth() * run.summary.figure("re_tau"));
+    let misfit = |([height, velocity], error): ([f64; 2], f64)| {
+        let expected = interpolated(&logarithms, height.ln()).exp();
+        (height, Estimate { value: velocity / expected - 1.0, error: error / expected })
+    };
+    let means = run.profiles.points("z_plus", "u_plus").into_iter().zip(run.profiles.column("u_plus_error"));
+    means.filter(|(mean, _)| mean[0] > lowest).map(misfit).collect()
+}
+
+fn velocity_error(table: &str, run: &Run) -> Result<f64> {
+    let misfits = velocity_misfits(&published(table)?, run).into_iter();
+    Ok(Estimate::rms(misfits.filter(|(height, _)| *height > VISCOUS_SUBLAYER).map(|(_, misfit)| misfit.value)))
+}
