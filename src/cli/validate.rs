@@ -70,7 +70,11 @@ impl Validate {
         validation.page.write(&path, &format!("Validation on {}", validation.device.name()))?;
         outcome?;
         let count = |holds: bool| validation.checks.iter().filter(|check| check.holds == Some(holds)).count();
-        print(format!("{} figures hold, {} miss\n{}", count(true), count(false), path.display()))?;
+        let departures = match validation.checks.iter().filter(|check| check.departs).count() {
+            0 => String::new(),
+            count => format!(", and {count} depart from their source as they do on every device"),
+        };
+        print(format!("{} figures hold, {} miss{departures}\n{}", count(true), count(false), path.display()))?;
         if count(false) == 0 { Ok(()) } else { Err(Error::failed("each figure marked MISS above is out of tolerance")) }
     }
 }

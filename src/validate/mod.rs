@@ -112,6 +112,13 @@ impl Validation {
         self.checks.push(check);
     }
 
+    /// Adds a check that fails on every device, and holds this device to the value that whorls has recorded instead.
+    fn add_departure(&mut self, check: Check, source: &str, recorded: Estimate) {
+        let [published, own] = check.known_departure(recorded);
+        self.add(published, source);
+        self.add(own, "whorls on lavapipe");
+    }
+
     /// Turns a divergence into a miss, so that the rest can go on.
     pub fn unless_diverged<T>(&mut self, label: &str, outcome: Result<T>) -> Result<Option<T>> {
         match outcome {

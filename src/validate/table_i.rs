@@ -136,7 +136,7 @@ pub fn re_590(validation: &mut Validation) -> Result<()> {
     let bare = following(case, &modelled, 1.0, 8.0, &GOALS_590).run(validation, case)?;
     DNS_590.compare(validation, "case 10", &bare, &[]);
     let check = Check::above("case 10: re_tau over case 9's", ReTau.of(&bare).value / ReTau.of(&modelled).value, 1.04);
-    validation.add(check, "Voelkl et al. have 633/584");
+    validation.add_departure(check, "Voelkl et al. have 633/584", Estimate { value: 1.036, error: 0.01 });
     let runs = [modelled, bare];
     validation.show("Re_τ = 590: Fig. 6 of Voelkl et al.", &runs);
     validation.show("Case 9: Figs 8 to 11 of Voelkl et al.", &runs[..1]);
