@@ -66,5 +66,7 @@ print(scores[["model", "tensor", "scalar", "dissipation_ratio"]])
 
 # On the default grid it is ranked among the library's closures. Leave `flows` out to score it on all five.
 smaller = {"grid": max(GRID // 2, 8)} if GRID < 64 else {}
-ranking = whorls.score({**learned, "name": "learned"}, FOLDER / "scores", smaller, flows=["decay", "decay-compact"], force=True)
+ranking = whorls.score(
+    {**learned, "name": "learned"}, FOLDER / "scores", smaller, flows=["decay", "decay-compact"], force=True
+)
 print(ranking.table[["rank", "model", "score", "decay", "decay-compact"]])

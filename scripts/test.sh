@@ -17,6 +17,7 @@ cargo fmt --check
 "$tools/tests/bin/ruff" check --no-cache benches examples python scripts tests
 "$tools/tests/bin/mypy" --strict --ignore-missing-imports --cache-dir "$tools/mypy" benches examples python scripts
 "$tools/tests/bin/python" scripts/check_structure.py
+"$tools/tests/bin/python" scripts/manual.py
 cargo clippy --locked --all-targets --features python -- --deny warnings
 
 export WHORLS_PYTHON=$tools/tests/bin/python

@@ -206,7 +206,9 @@ def library_scores(flows: str | Iterable[str] = ()) -> pd.DataFrame:
     """The scores that ship with whorls, on these flows or on all five. It needs no device."""
     header, *rows = json.loads(_native.library_scores(list(map(str, _several(flows)))))
     words = {"model", "source", "status"}
-    return frame([[cell if name in words else float(cell or "nan") for name, cell in zip(header, row)] for row in rows], header)
+    return frame(
+        [[cell if name in words else float(cell or "nan") for name, cell in zip(header, row)] for row in rows], header
+    )
 
 
 def apriori(

@@ -103,7 +103,8 @@ fn lengths_with_the_factors_11_and_13_agree_with_a_dft_and_with_vkfft() {
 fn lengths_with_a_factor_17_agree_with_a_dft() {
     check_real_transform(&styled(Style::Cpu), Precision::F32, [34, 4, 4]);
     check_real_transform(&styled(Style::Gpu), Precision::F32, [4, 4, 374]);
-    check_real_transform(&styled(Style::Gpu), Precision::F64, [4, 102, 4]);
+    let device = styled(Style::Gpu);
+    check_real_transform(&device, if device.supports_f64() { Precision::F64 } else { Precision::F32 }, [4, 102, 4]);
 }
 
 #[test]

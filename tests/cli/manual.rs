@@ -73,17 +73,49 @@ fn every_command_has_an_example_and_the_listings_work() {
     assert!(desk.text("kernels/00-fft-inverse-z.metal").contains("kernel void"));
 }
 
-#[test]
-fn the_commands_of_the_readme_and_the_tutorial_work_on_a_small_grid() {
-    for (name, least) in [("README.md", 2), ("docs/tutorial.md", 6)] {
-        let (desk, text) = (Desk::new(), page(name));
-        let commands: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("whorls ")).collect();
-        assert!(commands.len() >= least);
-        for line in commands {
-            let (arguments, file) = line.split_once(" > ").unwrap_or((line, "printed.txt"));
-            let runs = ["run", "sweep"].iter().any(|name| arguments.starts_with(name));
-            let shrink = if runs { "--set grid=8 --set domain=2pi" } else { "" };
-            desk.write(file, desk.ok(&format!("{arguments} {shrink}")).out);
-        }
+/// Runs the page's commands on small grids, after saving its WGSL as `mine.wgsl`.
+fn follow(name: &str, least: usize) {
+    let (desk, text) = (Desk::new(), page(name));
+    if let Some((_, rest)) = text.split_once("```wgsl\n") {
+        desk.write("mine.wgsl", rest.split("```").next().unwrap());
     }
+    let commands: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("whorls ")).collect();
+    assert!(commands.len() >= least);
+    for line in commands {
+        let (arguments, file) = line.split_once(" > ").unwrap_or((line, "printed.txt"));
+        let has_walls = ["channel", "wall", "layer"].iter().any(|word| arguments.contains(word));
+        let shrink = match arguments.split(' ').next().unwrap() {
+            "run" | "sweep" if has_walls => "--set grid=[8,8,17] --set time.end=0.05 --set statistics.start=0",
+            "run" | "sweep" => "--set grid=8 --set domain=2pi",
+            "score" => "--set grid=8",
+            "calibrate" => "--set grid=8 --trials 2 --generations 1",
+            _ => "",
+        };
+        let arguments = arguments.replace("--require-gpu", "").replace("/persistent/", "");
+        desk.write(file, desk.ok(&format!("{arguments} {shrink}")).out);
+    }
+}
+
+#[test]
+fn the_commands_of_the_readme_and_the_tutorial_work() {
+    follow("README.md", 2);
+    follow("docs/tutorial.md", 6);
+}
+
+#[test]
+fn the_commands_of_the_guides_work() {
+    for (name, least) in [("sweeps", 4), ("own-closure", 4), ("walls", 3), ("cloud", 1)] {
+        follow(&format!("docs/{name}.md"), least);
+    }
+}
+
+#[test]
+fn the_gallery_names_sound_cases_and_every_built_in_one() {
+    let (desk, text) = (Desk::new(), page("docs/gallery.md"));
+    let checked =
+        text.lines().filter_map(|line| line.strip_prefix("whorls run ")).map(|own| desk.ok(&format!("check {own}")));
+    assert_eq!(checked.count(), text.matches("](pictures/").count());
+    let listed = desk.ok("cases").out;
+    let mut names = listed.lines().filter_map(|line| line.split_whitespace().next());
+    assert_eq!(names.find(|name| !name.starts_with("channel-") && !text.contains(name)), None);
 }
