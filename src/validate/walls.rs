@@ -12,6 +12,9 @@ const CASE: &str = "wall-2000";
 const MODELS: [&str; 2] = ["stretched-vortex", "vreman"];
 /// Their U_b⁺ and U_c⁺ at Re_τ = 1994.8.
 const AT_2000: [f64; 2] = [21.80, 24.40];
+/// What each of the models has given for those on 64 × 64 × 48, and their scatter between such runs.
+const REFINED: [[f64; 2]; 2] = [[21.71, 23.93], [21.61, 23.98]];
+const SCATTER: [f64; 2] = [0.05, 0.1];
 const MOST_STEPS: f64 = 200.0;
 const LEAN: (&str, &str) = ("output.keep", "tables");
 
@@ -146,7 +149,7 @@ pub fn closures(validation: &mut Validation) -> Result<()> {
 
 /// Twice the points each way must come no further from the direct simulation.
 pub fn refinement(validation: &mut Validation) -> Result<()> {
-    for model in MODELS {
+    for (model, recorded) in MODELS.into_iter().zip(REFINED) {
         let coarse = at_2000(validation, model)?;
         let start = serde_json::json!({ "kind": "field", "path": coarse.folder }).to_string();
         let settings = [
@@ -157,11 +160,12 @@ pub fn refinement(validation: &mut Validation) -> Result<()> {
             ("time.end", "8"),
         ];
         let fine = validation.run(&format!("{CASE}-{model}-fine"), CASE, &settings)?;
-        for (quantity, known) in [Bulk, Centreline].into_iter().zip(AT_2000) {
+        for (index, (quantity, known)) in [Bulk, Centreline].into_iter().zip(AT_2000).enumerate() {
             let (before, after) = (quantity.of(&coarse), quantity.of(&fine));
             let name = format!("{model}, 64 × 64 × 48: {}", quantity.name());
             let allowed = (before.value - known).abs() + tolerance(before, after);
-            validation.add(Check::near(name, after, known, allowed), DNS_1000.source);
+            let own = Estimate { value: recorded[index], error: SCATTER[index] };
+            validation.add_departure(Check::near(name, after, known, allowed), DNS_1000.source, own);
         }
         validation.show(&format!("Twice the points each way, {model}"), &[coarse, fine]);
     }
