@@ -13,6 +13,8 @@ const GOALS_1017: [Goal; 2] = [(Bulk, 0.05), (Centreline, 0.05)];
 pub const LEAST_AVERAGING: f64 = 3.0;
 /// The factor on an error that counts as clearly worse.
 const CLEARLY: f64 = 1.5;
+/// One pair of cases 9 and 10 leaves the ratio of their Re_τ uncertain by more than its distance from its limit.
+const PAIRS: usize = 4;
 
 pub fn case_2(validation: &mut Validation) -> Result<Run> {
     let case = "channel-180";
@@ -37,8 +39,35 @@ fn follow(validation: &mut Validation, label: &str, channel: Channel) -> Result<
 }
 
 pub fn case_9(validation: &mut Validation) -> Result<Run> {
-    let (case, from) = ("channel-590", case_2(validation)?);
-    following(case, &from, 2.0, 9.75, &GOALS_590).run(validation, case)
+    let from = case_2(validation)?;
+    modelled_590(validation, &from, "")
+}
+
+fn modelled_590(validation: &mut Validation, from: &Run, suffix: &str) -> Result<Run> {
+    following("channel-590", from, 2.0, 9.75, &GOALS_590).run(validation, &format!("channel-590{suffix}"))
+}
+
+/// Cases 9 and 10, from the end of a channel at Re_τ = 180. `suffix` ends their folders' names.
+fn pair_590(validation: &mut Validation, from: &Run, suffix: &str) -> Result<[Run; 2]> {
+    let (case, modelled) = ("channel-590-no-model", modelled_590(validation, from, suffix)?);
+    let bare = following(case, &modelled, 1.0, 8.0, &GOALS_590).run(validation, &format!("{case}{suffix}"))?;
+    Ok([modelled, bare])
+}
+
+/// Case 10's Re_τ over case 9's, as a mean over `first` and the pairs from further seeds.
+fn pooled_ratio(validation: &mut Validation, first: &[Run; 2]) -> Result<Estimate> {
+    let mut pairs = vec![first.each_ref().map(|run| ReTau.of(run).value)];
+    for seed in (1..PAIRS).map(|seed| seed.to_string()) {
+        let suffix = format!("-seed-{seed}");
+        let settings = [("initial.seed", seed.as_str()), ("time.end", "6")];
+        let from = validation.run(&format!("channel-180{suffix}"), "channel-180", &settings)?;
+        pairs.push(pair_590(validation, &from, &suffix)?.map(|run| ReTau.of(&run).value));
+    }
+    for (index, (label, printed)) in [("case 9", 584.0), ("case 10", 633.0)].into_iter().enumerate() {
+        let mean = Estimate::mean(pairs.iter().map(|pair| pair[index]));
+        validation.add(Check::beside(format!("{label}: re_tau of {PAIRS} seeds"), mean, printed), "Voelkl et al.");
+    }
+    Ok(Estimate::mean(pairs.iter().map(|[modelled, bare]| bare / modelled)))
 }
 
 fn clearly_worse(validation: &mut Validation, label: &str, dns: &Dns, [bare, modelled]: [&Run; 2]) -> Result<()> {
@@ -127,17 +156,16 @@ pub fn near_wall_viscosity(validation: &mut Validation) -> Result<()> {
 
 /// Fig. 6: cases 9 and 10.
 pub fn re_590(validation: &mut Validation) -> Result<()> {
-    let (lower, modelled) = (case_2(validation)?, case_9(validation)?);
-    DNS_590.compare(validation, "case 9", &modelled, &GOALS_590);
-    DNS_590.show_worst_error(validation, "case 9", &modelled)?;
-    budget(validation, "case 9", &DNS_590, &modelled, false);
-    log_layer(validation, "case 9", &modelled, &lower);
-    let case = "channel-590-no-model";
-    let bare = following(case, &modelled, 1.0, 8.0, &GOALS_590).run(validation, case)?;
-    DNS_590.compare(validation, "case 10", &bare, &[]);
-    let check = Check::above("case 10: re_tau over case 9's", ReTau.of(&bare).value / ReTau.of(&modelled).value, 1.04);
+    let lower = case_2(validation)?;
+    let runs = pair_590(validation, &lower, "")?;
+    let [modelled, bare] = &runs;
+    DNS_590.compare(validation, "case 9", modelled, &GOALS_590);
+    DNS_590.show_worst_error(validation, "case 9", modelled)?;
+    budget(validation, "case 9", &DNS_590, modelled, false);
+    log_layer(validation, "case 9", modelled, &lower);
+    DNS_590.compare(validation, "case 10", bare, &[]);
+    let check = Check::above("case 10: re_tau over case 9's", pooled_ratio(validation, &runs)?, 1.04);
     validation.add_departure(check, "Voelkl et al. have 633/584", Estimate { value: 1.036, error: 0.01 });
-    let runs = [modelled, bare];
     validation.show("Re_τ = 590: Fig. 6 of Voelkl et al.", &runs);
     validation.show("Case 9: Figs 8 to 11 of Voelkl et al.", &runs[..1]);
     Ok(())
