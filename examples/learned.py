@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,8 +58,8 @@ resolved = {
 }
 simulation = whorls.run("forced", FOLDER / "resolved", resolved, resume=True)
 whorls.apriori(simulation, "smagorinsky", WIDTH, save=FOLDER / "samples.npz")
-network = train(*samples(FOLDER / "samples.npz"))
-np.savez(FOLDER / "weights.npz", allow_pickle=False, **network)
+network: dict[str, Any] = train(*samples(FOLDER / "samples.npz"))
+np.savez(FOLDER / "weights.npz", **network)
 
 learned = {"kind": "custom", "path": Path(__file__).with_suffix(".wgsl"), "data": FOLDER / "weights.npz"}
 scores = whorls.apriori(simulation, ["smagorinsky", learned], WIDTH).assign(model=["smagorinsky", "learned"])

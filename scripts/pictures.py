@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -20,7 +21,7 @@ import whorls
 PROJECT = Path(__file__).resolve().parent.parent
 WORK, PICTURES = PROJECT / "target/pictures", PROJECT / "docs/pictures"
 BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#999999"
-POINTS = {"linestyle": "", "marker": "o", "markersize": 4, "markerfacecolor": "none"}
+POINTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 4, "markerfacecolor": "none"}
 
 
 def published(name: str) -> pd.DataFrame:
@@ -43,7 +44,7 @@ def draw_cut(axes: Axes, cut: xr.DataArray, title: str) -> None:
     """The cut's points must be evenly spaced."""
     across, up = map(str, cut.dims)
     values = (cut - cut.mean()).to_numpy().T
-    limit, extent = np.quantile(abs(values), 0.99), (0, float(cut[across][-1]), 0, float(cut[up][-1]))
+    limit, extent = float(np.quantile(abs(values), 0.99)), (0, float(cut[across][-1]), 0, float(cut[up][-1]))
     axes.imshow(values, "RdBu_r", vmin=-limit, vmax=limit, origin="lower", extent=extent, interpolation="lanczos")
     axes.set(title=title, xlabel=across, ylabel=up, xticks=[], yticks=[])
 

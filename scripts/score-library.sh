@@ -7,7 +7,7 @@ cd "$project"
 
 install_runtime
 # Other code gets another folder, so that no stale run is resumed.
-folder=runs/library-$(cat shaders/closure/*.wgsl src/closure/*.rs src/score/flows.rs | cksum | cut -d ' ' -f 1)
+folder=runs/library-$(find cases data shaders src -type f ! -name library.csv | LC_ALL=C sort | xargs cat | cksum | cut -d ' ' -f 1)
 cargo run --locked --release --no-default-features -- score "${@:-all}" -o "$folder" --resume
 scores=src/score/library.csv
 # A new row replaces the old one of its closure and flow.

@@ -1,10 +1,17 @@
-//! The memory that this process may still take from its computer, container or batch job.
+//! What the computer, the container or the batch job offers this process: memory, and folders for its own files.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// For each version of cgroups: its mount, and the file and the key of a group's limit and of its unreclaimable use.
 const CGROUPS: [[&str; 3]; 2] =
     [["sys/fs/cgroup", "memory.max", "anon"], ["sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss"]];
+
+/// The path in the variable `own`, or else `inside` the user's folder that one of `usual` names, or that lies `at_home`.
+pub fn user_path(own: &str, usual: [&str; 2], at_home: &str, inside: &str) -> Option<PathBuf> {
+    let named = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let folder = || usual.into_iter().find_map(named).or_else(|| Some(std::env::home_dir()?.join(at_home)));
+    named(own).or_else(|| Some(folder()?.join(inside)))
+}
 
 /// None if the system does not tell.
 pub fn available_bytes() -> Option<u64> {

@@ -278,7 +278,7 @@ impl Study {
         }
         if let Some((path, (sequence, [inputs, stress]))) = save.zip(recorded.training.as_ref()) {
             machine.run(sequence)?;
-            path.parent().map_or(Ok(()), crate::output::files::create_folder)?;
+            crate::output::files::create_parent(path)?;
             training::save(path, &machine, [inputs, stress], (spec, member.record.velocity_unit), width)?;
         }
         scores.sort_by_key(|score| score.flux.as_ref().map(|[scalar, _]| scalar.clone()));

@@ -6,7 +6,7 @@ use super::{Entry, repeat, timed};
 use crate::error::Result;
 use crate::fft::real::RealTransform;
 #[cfg(feature = "vkfft")]
-use crate::fft::{Direction, vkfft};
+use crate::fft::vkfft;
 use crate::gpu::{Device, Domain, Kernel, Machine, Recorder, Sequence, Shape};
 use crate::precision::Precision;
 
@@ -49,8 +49,7 @@ fn fault(mode: f64) -> Option<String> {
 
 /// Four real fields at once, as the solvers transform them.
 pub fn own_transform(device: &Device, count: u32) -> Result<Entry> {
-    let transform =
-        RealTransform { modes: [count; 3], points: [count; 3], units: [1.0; 3], spherical: false, periodic_z: true };
+    let transform = RealTransform::unpadded([count; 3], [1.0; 3], false);
     let mut recorder = Recorder::new(device.target(Precision::F32)?);
     let points = recorder.lasting(Shape::new([count; 3], 1));
     let (sequence, modes) = recorder.sequence(|recorder| transform.to_modes(recorder, &points, 4));
@@ -67,8 +66,7 @@ pub fn own_transform(device: &Device, count: u32) -> Result<Entry> {
 pub fn vkfft_transform(device: &Device, count: u32) -> Result<Entry> {
     let (count, mut recorder) = (count as usize, Recorder::new(device.target(Precision::F32)?));
     let [points, modes] = [(); 2].map(|()| recorder.raw("real", 8 * count.pow(3) as u64, None));
-    let (sequence, ()) =
-        recorder.sequence(|recorder| vkfft::record(recorder, &[count; 3], 1, Direction::Forward, [&points, &modes]));
+    let (sequence, ()) = recorder.sequence(|recorder| vkfft::record(recorder, &[count; 3], [&points, &modes]));
     let mut machine = Machine::load(device, recorder.finish()?)?;
     machine.write_raw(
         &points,

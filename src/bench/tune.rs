@@ -41,7 +41,7 @@ pub fn tune(device: &Device, filter: &str, console: &Console) -> Result<(Vec<Tri
     if flows.is_empty() {
         return Err(Error::input(format!("no flow has `{filter}` in its name. Try spectral, compact or channel")));
     }
-    // The plans for a software adapter have no teams, and so only the first choice.
+    // On these grids the plans for a software adapter have no teams, and so only the first choice.
     let style = device.target(Precision::F32)?.style;
     let choices = &Tuning::CHOICES[..if style == Style::Cpu { 1 } else { Tuning::CHOICES.len() }];
     let (mut best, mut least, mut tried) = (Tuning::usual(style), f64::INFINITY, Vec::new());
@@ -63,7 +63,7 @@ pub fn tune(device: &Device, filter: &str, console: &Console) -> Result<(Vec<Tri
     }
     let mut stored = Tuning::stored().unwrap_or_default();
     stored.insert(device.tuning_key(), best);
-    path.parent().into_iter().try_for_each(files::create_folder)?;
+    files::create_parent(&path)?;
     files::write_json(&path, &serde_json::json!(stored))?;
     console.note(format!("the choice is kept in {}", path.display()));
     Ok((tried, best))

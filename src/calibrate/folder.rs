@@ -6,7 +6,6 @@ use serde_json::Value;
 
 use crate::error::{Error, Result};
 use crate::output::files;
-use crate::run::checkpoint;
 use crate::run::folder::{self, Folder, Mode};
 
 pub const DEFINITION: &str = "calibration.json";
@@ -32,7 +31,7 @@ pub fn check(path: &Path, definition: &Value, mode: Mode) -> Result<()> {
         (Some(_), Mode::Force) => Ok(()),
         (Some(stored), Mode::Resume) => {
             files::check_format(&path.join(DEFINITION), stored["format"].as_u64())?;
-            let keys = checkpoint::changes(&stored, definition);
+            let keys = crate::case::changes(&stored, definition);
             let message = format!(
                 "{shown} holds a calibration that differs in: {}. Choose another folder with -o, or start again with --force",
                 keys.join(", ")

@@ -79,7 +79,7 @@ fn values(fits: &[Fit], point: &[f64]) -> Vec<(String, Value)> {
 }
 
 impl<'a> Calibration<'a> {
-    /// Checks the case at both ends and in the middle of the ranges, and reads the target.
+    /// Checks the case at both ends of the ranges and inside them, and reads the target.
     pub fn new(
         (document, settings): (Document, Vec<(String, Value)>),
         plan: &Plan,

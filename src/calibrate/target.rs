@@ -7,7 +7,6 @@ use crate::error::{Error, Result};
 use crate::measurement::scalars;
 use crate::output::reference::{self, Dataset};
 use crate::output::{Run, Sheet, report, rounded};
-use crate::syntax::number;
 
 /// A spectrum counts down to this share of its peak.
 const FLOOR: f64 = 1e-6;
@@ -47,18 +46,11 @@ impl Source {
                 points(&rows.rows_where("part", 0.0), ["k", column]).into_iter().filter(is_complete).collect()
             }
             Self::History(column) if ["decay_rate", "dissipation"].contains(&column.as_str()) => {
-                let subgrid = history.column("subgrid_dissipation");
-                history
-                    .points("time", "dissipation")
-                    .into_iter()
-                    .zip(subgrid)
-                    .map(|([time, own], subgrid)| [time, own + subgrid])
-                    .collect()
+                run.total_dissipation()
             }
             Self::History(column) => points(history, ["time", column]),
             Self::Profile(column) => {
-                let lowest =
-                    spec.wall_law().map_or(0.0, |law| law.height / spec.depth() * run.summary.figure("re_tau"));
+                let lowest = run.matching_height_plus();
                 points(&run.profiles, ["z_plus", column]).into_iter().filter(|point| point[0] > lowest).collect()
             }
         }
@@ -116,8 +108,7 @@ impl Curve {
 /// The spectra of a table. Each is at the time that heads it, or else they are the case's own in their order.
 fn spectra(dataset: &Dataset, spec: &Spec) -> Result<Vec<(Source, Vec<[f64; 2]>)>> {
     let (curves, own) = (dataset.curves("k"), output_times(spec));
-    let headed =
-        curves.iter().map(|(name, _)| number::real(name.strip_prefix("t")?.trim_start().strip_prefix('=')?).map(Some));
+    let headed = curves.iter().map(|(name, _)| reference::station(name).map(Some));
     let times: Vec<Option<f64>> = match headed.collect() {
         Some(times) => times,
         None if curves.len() == 1 && spec.has_averages() => vec![None],

@@ -64,7 +64,7 @@ impl Reader {
     fn read(text: &str) -> std::result::Result<(Value, HashMap<String, usize>), String> {
         if let Some(line) = too_deep(text) {
             return Err(format!(
-                "line {line}: brackets nest deeper than the limit of {MOST_NESTING}. A case needs four levels"
+                "line {line}: brackets nest deeper than the limit of {MOST_NESTING}. Look for brackets that are not closed"
             ));
         }
         let options = jsonc_parser::ParseOptions { allow_missing_commas: false, ..Default::default() };

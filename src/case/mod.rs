@@ -1,6 +1,7 @@
 //! Case files: parsing, defaults and validation, and the tables that they name. Nothing here knows of the GPU.
 
 pub mod builtin;
+mod changes;
 mod document;
 pub mod field_source;
 mod forces;
@@ -31,6 +32,7 @@ use serde_json::Value;
 use crate::closure::{Data, Flux, Model};
 use crate::error::{Error, Result};
 use crate::syntax::{keys, text};
+pub use changes::{changes, refuse_changes};
 pub use document::{Document, parse_value};
 pub use field_source::{FieldSource, Heights, Spacing, is_monotonic};
 pub use former::EDITION;
@@ -46,6 +48,11 @@ pub const CLOSURE_COPY: &str = "closure.wgsl";
 pub const DATA_COPY: &str = "closure-data.npz";
 /// The folder beside the results in which the Python package keeps the arrays that it is given.
 const INPUTS: &str = "inputs";
+
+/// Keys with their values as `--set` takes them.
+pub fn parse_pairs(settings: &[(&str, &str)]) -> Result<Vec<(String, Value)>> {
+    settings.iter().map(|(key, value)| Ok(((*key).to_owned(), parse_value(value)?))).collect()
+}
 
 /// A valid description of one simulation, with every default filled in.
 #[derive(Clone, Debug)]
@@ -75,8 +82,7 @@ impl Case {
 
     /// This case with the settings applied, each a dotted key and a value as `--set` takes them.
     pub fn with(&self, settings: &[(&str, &str)]) -> Result<Self> {
-        let parsed = settings.iter().map(|(key, value)| Ok(((*key).to_owned(), parse_value(value)?)));
-        Self::resolve(self.document.with(&parsed.collect::<Result<Vec<_>>>()?)?)
+        Self::resolve(self.document.with(&parse_pairs(settings)?)?)
     }
 
     /// The resolved case as JSON.

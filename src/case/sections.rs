@@ -1,4 +1,4 @@
-//! Every key of a case file. Validation, the schema and the manual's list are all made from these tables.
+//! The root of the tables of keys, from which the validation and the schema are made.
 
 use super::{forces, formula, probes, scalars, walls};
 use crate::closure::{CLOSURES, FLUXES};

@@ -45,6 +45,11 @@ impl Spec {
         if let Solver::Channel { wall, .. } = self.solver { wall } else { None }
     }
 
+    /// A wall model's matching height over δ.
+    pub fn matching_share(&self) -> Option<f64> {
+        self.wall_law().map(|law| law.height / self.depth())
+    }
+
     pub fn has_resolved_walls(&self) -> bool {
         self.is_channel() && self.wall_law().is_none()
     }

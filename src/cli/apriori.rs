@@ -74,7 +74,7 @@ impl Apriori {
             |value| if value.is_finite() { format!("{value:.3}") } else { "-".to_owned() },
         )))?;
         let Some(path) = &self.output else { return Ok(()) };
-        path.parent().map_or(Ok(()), files::create_folder)?;
+        files::create_parent(path)?;
         files::write_csv(path, rows(&scores, number))
     }
 }

@@ -43,7 +43,7 @@ pub fn page_path(output: PathBuf, force: Option<bool>) -> Result<PathBuf> {
             if force.is_some() { "replace it with --force" } else { "move it away" }
         )));
     }
-    path.parent().map_or(Ok(()), files::create_folder).map(|()| path)
+    files::create_parent(&path).map(|()| path)
 }
 
 /// JSON as in a case, or the same without brackets and quotes: `2,3` or `z_plus=2,u_plus=3`.

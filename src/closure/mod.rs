@@ -12,6 +12,7 @@ pub mod stretched_vortex;
 pub mod structure_integral;
 mod verstappen;
 pub mod voke;
+pub mod vortex_spectrum;
 
 #[cfg(test)]
 mod tests;
@@ -61,7 +62,7 @@ pub struct Closure {
     pub name: &'static str,
     pub formula: &'static str,
     pub source: &'static str,
-    /// The options. Those marked per member are `constant(0u)`, `constant(1u)`, … in this order.
+    /// The options. Those marked per member are `constant(0u)`, `constant(1u)`, … in this order, unless `constants` is set.
     pub keys: &'static [Key],
     pub gives: Gives,
     /// Whether the closure needs more of the gradient than the strain.
@@ -162,7 +163,7 @@ impl Model {
     /// Records the box averages behind the spectrum beyond the cutoff, if the closure models one.
     pub fn record_spectrum(&self, recorder: &mut Recorder, geometry: &Geometry, stress: &Array) -> Option<Array> {
         let modelled = self.closure.gives == Gives::SubgridEnergy;
-        modelled.then(|| stretched_vortex::record_spectrum(recorder, geometry, stress, self.is_spiral()))
+        modelled.then(|| vortex_spectrum::record_spectrum(recorder, geometry, stress, self.is_spiral()))
     }
 
     /// Records all that comes before the stress of `flow`, whose fields are `FLOW`. None if it is idle.

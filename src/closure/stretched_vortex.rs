@@ -11,8 +11,6 @@ use super::{Geometry, Model, Plane, Stage, structure_integral};
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
 
 const EXACT_PIECES: u32 = 64;
-/// The modelled spectrum is given at this many wavenumbers, from k_c up, eight to a doubling.
-const SPECTRUM_POINTS: u32 = 32;
 
 /// The separation r of the structure function in one plane, and the weight of each pair or single neighbour.
 fn separation(geometry: &Geometry, plane: &Plane, spherical: bool) -> (f64, [f64; 4]) {
@@ -78,21 +76,4 @@ pub(super) fn prepare(stage: &mut Stage) -> Kernel {
         stage.kernel("vortex_along_z").reads("vortex_table", &table).uint("Q_PIECES", 0).writes("formed", &along_z);
     stage.recorder.dispatch(forming, Domain::columns(geometry.points, 1));
     kernel.reads("along_z", &along_z)
-}
-
-fn spectrum_ratios() -> impl Iterator<Item = f64> {
-    (0..SPECTRUM_POINTS).map(|index| (f64::from(index) / 8.0).exp2())
-}
-
-/// Records the box averages from which `modelled_spectrum` follows.
-pub fn record_spectrum(recorder: &mut Recorder, geometry: &Geometry, stress: &Array, is_spiral: bool) -> Array {
-    let reaches: Vec<f64> = spectrum_ratios().map(|ratio| ratio.powf(2.0 / 3.0)).collect();
-    let kernel = Kernel::new("closure/vortex_spectrum").reads("reaches", &recorder.table(reaches.as_chunks().0));
-    geometry.average(recorder, kernel.flag("SPIRAL", is_spiral).reads("stress", stress), SPECTRUM_POINTS / 4)
-}
-
-/// (k, E) beyond the cutoff k_c: E = K0 ε^(2/3) k^(−5/3), where K for J = ∞ is (3/2) K0 ε^(2/3) k_c^(−2/3).
-pub fn modelled_spectrum(averages: &[f64], cutoff: f64) -> Vec<[f64; 2]> {
-    let point = |(ratio, energy): (f64, &f64)| [ratio * cutoff, energy / (1.5 * cutoff) * ratio.powf(-5.0 / 3.0)];
-    spectrum_ratios().zip(averages).filter(|(_, energy)| **energy > 0.0).map(point).collect()
 }

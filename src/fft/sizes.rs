@@ -19,13 +19,13 @@ pub fn is_supported(length: u32) -> bool {
     divides_into(length, &[2, 3, 5, 7, 11, 13, 17])
 }
 
-/// The nearest even generated lengths below and above.
+/// The nearest even fast lengths below and above.
 pub fn neighbours(length: u32) -> (u32, u32) {
     let good = |candidate: &u32| candidate.is_multiple_of(2) && is_fast(*candidate);
     ((2..length).rev().find(good).unwrap_or(2), (length + 1..).find(good).unwrap_or(length))
 }
 
-/// The shortest generated length on which products of `modes` modes have no aliases.
+/// The shortest fast length on which products of `modes` modes have no aliases.
 pub fn padded(modes: u32) -> u32 {
     (modes * 3 / 2..).find(|&length| is_fast(length)).unwrap_or(2 * modes)
 }

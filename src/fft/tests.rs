@@ -5,7 +5,7 @@ use rustfft::num_complex::Complex64;
 
 use super::hartley::Packed;
 use super::real::RealTransform;
-use super::{Direction, signed_index, sizes, vkfft};
+use super::{signed_index, sizes, vkfft};
 use crate::gpu::{Device, Machine, Recorder, Shape, Style, Target, Tuning};
 use crate::precision::Precision;
 use crate::testing::{mismatch, properties, random, styled};
@@ -26,7 +26,7 @@ fn check_real_transform(device: &Device, precision: Precision, size: [u32; 3]) {
 
 fn check_planned_transform(device: &Device, target: Target, size: [u32; 3]) {
     let precision = target.precision;
-    let transform = RealTransform { modes: size, points: size, units: [1.0; 3], spherical: false, periodic_z: true };
+    let transform = RealTransform::unpadded(size, [1.0; 3], false);
     let (count, mut recorder) = (points(size).count(), Recorder::new(target));
     let given = recorder.lasting(Shape::new(size, 1));
     let [line, spectrum] = [(); 2].map(|()| recorder.raw("real", 2 * precision.bytes() * count as u64, None));
@@ -34,7 +34,7 @@ fn check_planned_transform(device: &Device, target: Target, size: [u32; 3]) {
     let (sequence, (modes, again)) = recorder.sequence(|recorder| {
         if has_peer {
             let lengths = [2, 1, 0].map(|axis| size[axis] as usize);
-            vkfft::record(recorder, &lengths, 1, Direction::Forward, [&line, &spectrum]);
+            vkfft::record(recorder, &lengths, [&line, &spectrum]);
         }
         let modes = transform.to_modes(recorder, &given, 4);
         let back = transform.to_points(recorder, &modes, 4);

@@ -6,13 +6,12 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use vkfft_rs::backend::vulkan::VulkanGlslBackend;
 use vkfft_rs::{BufferAccess, ProgramIr, ProgramResourceInitialization as Contents, ProgramResourceKind as Kind};
 
-use super::Direction;
 use crate::error::Error;
 use crate::gpu::{Access, Array, Foreign, Recorder};
 use crate::precision::Precision;
 
-/// Lengths, transforms in the batch, direction and whether in f64.
-type Request = (Vec<usize>, usize, Direction, bool);
+/// The lengths, and whether in f64.
+type Request = (Vec<usize>, bool);
 /// The passes, and the SPIR-V of each.
 type Plan = (ProgramIr, Vec<Vec<u32>>);
 
@@ -23,15 +22,12 @@ fn plan(request: &Request) -> vkfft_rs::Result<Arc<Plan>> {
     if let Some(known) = plans.get(request) {
         return Ok(Arc::clone(known));
     }
-    let (lengths, batch, direction, double) = request.clone();
+    let (lengths, double) = request.clone();
     let precision = if double { vkfft_rs::Precision::F64 } else { vkfft_rs::Precision::F32 };
-    let config = vkfft_rs::FftConfig::new(lengths).with_batch_count(batch).with_precision(precision);
+    let config = vkfft_rs::FftConfig::new(lengths).with_batch_count(1).with_precision(precision);
     let mut profile = vkfft_rs::DeviceProfile::generic(vkfft_rs::Backend::Vulkan, vkfft_rs::GpuVendor::Other(0));
     (profile.shared_memory_bytes, profile.shared_memory_pow2_bytes, profile.supports_f64) = (16_384, 16_384, double);
-    let direction = match direction {
-        Direction::Forward => vkfft_rs::Direction::Forward,
-        Direction::Inverse => vkfft_rs::Direction::Inverse,
-    };
+    let direction = vkfft_rs::Direction::Forward;
     let transform = vkfft_rs::TransformIr::build(config.with_inverse_normalization(false), direction, profile)?;
     let shaders = VulkanGlslBackend.lower_transform(&transform)?;
     let words = shaders.iter().map(|shader| Ok(shader.compile_spirv()?.words)).collect::<vkfft_rs::Result<_>>()?;
@@ -40,10 +36,10 @@ fn plan(request: &Request) -> vkfft_rs::Result<Arc<Plan>> {
     Ok(plan)
 }
 
-/// Records `batch` complex transforms of contiguous data, from the first array into the second.
-pub fn record(recorder: &mut Recorder, lengths: &[usize], batch: usize, direction: Direction, ends: [&Array; 2]) {
+/// Records a complex forward transform of contiguous data, from the first array into the second.
+pub fn record(recorder: &mut Recorder, lengths: &[usize], ends: [&Array; 2]) {
     let precision = recorder.target().precision;
-    let plan = match plan(&(lengths.to_vec(), batch, direction, precision == Precision::F64)) {
+    let plan = match plan(&(lengths.to_vec(), precision == Precision::F64)) {
         Ok(plan) => plan,
         Err(cause) => {
             let cure = "Choose a grid whose factors are 2, 3, 5 and 7";

@@ -1,5 +1,6 @@
 //! Which cards a batch system or the user has allotted to this process. Vulkan itself ignores their variables.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::cards::{self, Card};
@@ -33,8 +34,9 @@ fn uuid(root: &Path, card: &Card) -> Option<String> {
 fn named(list: &str, own: &[&Card], root: &Path) -> Option<Vec<usize>> {
     // These are the customary ways to hide every card, or all from here on.
     let words = list.split(',').map(str::trim).take_while(|word| !["", "-1", "NoDevFiles", "none"].contains(word));
-    let words: Vec<&str> = words.collect();
-    let place = |word: &&str| match word.split('.').next()?.parse::<usize>() {
+    // Intel's `0.1` is a tile of card 0.
+    let words: BTreeSet<&str> = words.filter_map(|word| word.split('.').next()).collect();
+    let place = |word: &&str| match word.parse::<usize>() {
         Ok(index) => (index < own.len()).then_some(index),
         Err(_) => own.iter().position(|card| uuid(root, card).is_some_and(|uuid| uuid.starts_with(word))),
     };
@@ -105,7 +107,7 @@ fn the_variables_of_vendors_and_of_slurm_choose_cards_by_their_bus() {
     let node = ["81", "01", "c1", "41", "81"].map(|bus| card(NVIDIA, 7, bus));
     let unlike = [card(NVIDIA, 7, "01"), card(NVIDIA, 8, "02"), card(0x1002, 3, "03")];
     let amd = ["02", "01"].map(|bus| card(0x1002, 3, bus));
-    let cases: [(&[Card], &str, &[usize], &str); 14] = [
+    let cases: [(&[Card], &str, &[usize], &str); 15] = [
         (&node, "", &[0, 1, 2, 3, 4], ""),
         (&node, "CUDA_VISIBLE_DEVICES=1", &[3], ""),
         (&node, "CUDA_VISIBLE_DEVICES=2,0 SLURM_JOB_GPUS=1,3", &[0, 1, 4], ""),
@@ -118,6 +120,7 @@ fn the_variables_of_vendors_and_of_slurm_choose_cards_by_their_bus() {
         (&unlike, "CUDA_VISIBLE_DEVICES=1", &[1, 2], "numbered otherwise"),
         (&unlike, "CUDA_VISIBLE_DEVICES=1 CUDA_DEVICE_ORDER=PCI_BUS_ID", &[1, 2], ""),
         (&amd, "ROCR_VISIBLE_DEVICES=0 CUDA_VISIBLE_DEVICES=1", &[1], ""),
+        (&["01", "02"].map(|bus| card(0x8086, 3, bus)), "ZE_AFFINITY_MASK=0.0,0.1", &[0], ""),
         (&amd, "CUDA_VISIBLE_DEVICES=", &[0, 1], ""),
         (&[card(NVIDIA, 7, ""), card(NVIDIA, 7, "")], "CUDA_VISIBLE_DEVICES=1", &[1], "no bus ids"),
     ];

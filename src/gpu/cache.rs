@@ -22,10 +22,8 @@ fn checksum(data: &[u8]) -> [u8; 8] {
 
 /// None if `WHORLS_CACHE` is `off`, or there is no home.
 fn folder() -> Option<PathBuf> {
-    let named = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let usual =
-        named("XDG_CACHE_HOME").or(named("LOCALAPPDATA")).or(std::env::home_dir().map(|home| home.join(".cache")));
-    named("WHORLS_CACHE").or(usual.map(|folder| folder.join("whorls"))).filter(|folder| folder.as_os_str() != "off")
+    crate::host::user_path("WHORLS_CACHE", ["XDG_CACHE_HOME", "LOCALAPPDATA"], ".cache", "whorls")
+        .filter(|folder| folder.as_os_str() != "off")
 }
 
 impl DiskCache {

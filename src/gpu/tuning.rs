@@ -48,10 +48,7 @@ impl Tuning {
 
     /// Where the tunings of all adapters are kept.
     pub fn path() -> Option<PathBuf> {
-        let named = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-        let folder =
-            named("XDG_CONFIG_HOME").or(named("APPDATA")).or(std::env::home_dir().map(|home| home.join(".config")));
-        named("WHORLS_TUNING").or(folder.map(|folder| folder.join("whorls/tuning.json")))
+        crate::host::user_path("WHORLS_TUNING", ["XDG_CONFIG_HOME", "APPDATA"], ".config", "whorls/tuning.json")
     }
 
     /// The tuning of each adapter and driver. An error says what is wrong with the file.

@@ -1,7 +1,8 @@
 //! The columns of `history.csv`, in their order.
 //!
-//! One with a lane is the volume mean of the member of that name in `solver/measure.wgsl`. Checkpoints keep the averages by
-//! lane, so a new one takes the next free number. The others are worked out in `run/member/history.rs`.
+//! One with a lane is the volume mean of the member of that name in `solver/measure.wgsl`, but `solver/clock.wgsl` fills in
+//! `power` and `inverse_moment`. Checkpoints keep the averages by lane,
+//! so a new one takes the next free number. The others are worked out in `run/member/history.rs`.
 
 use super::Offered::{InBoxes, InChannel, InCompact, Never, WhenForced, WithBuoyancy};
 use super::{EDDY_VISCOSITIES, Measurement, Unit, column};

@@ -34,7 +34,7 @@ pub const MEMBERS: &str = "members";
 pub const POOLED: &str = "pooled";
 pub const POOLS: &str = "pooled.csv";
 
-/// Every file that a run or a sweep writes at the top of its folder.
+/// The names that mark a folder as one that holds results. `written_in` also finds the others.
 pub const ALL: [&str; 18] = [
     SUMMARY,
     CASE,
@@ -149,6 +149,10 @@ pub fn write_csv(path: &Path, rows: impl IntoIterator<Item = Vec<String>>) -> Re
 
 pub fn create_folder(path: &Path) -> Result<()> {
     std::fs::create_dir_all(path).map_err(|cause| Error::io("create", path, cause))
+}
+
+pub fn create_parent(file: &Path) -> Result<()> {
+    file.parent().map_or(Ok(()), create_folder)
 }
 
 /// Refuses what a later version wrote.

@@ -1,5 +1,6 @@
 //! The files of a result folder, and the report. Nothing here knows of the GPU.
 
+pub mod convergence;
 pub mod delivery;
 mod estimate;
 pub mod files;

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use super::summary::Summary;
 use super::{Sheet, files, npy};
 use crate::case::Spec;
+use crate::case::spectrum::Spectrum;
+use crate::closure::Filter;
 use crate::error::Result;
 
 pub struct Run {
@@ -72,6 +74,35 @@ impl Run {
             Self::new(&self.folder, self.spec.clone(), self.summary.clone(), sheets.collect())
         };
         (self.summary.members.len() > 1).then(|| [-2.0, 2.0].map(moved))
+    }
+
+    /// The sum of two columns of the history against time, where both are known.
+    pub fn history_sum(&self, [first, second]: [&str; 2]) -> Vec<[f64; 2]> {
+        let terms = self.history.column(first).into_iter().zip(self.history.column(second));
+        let points = self.history.column("time").into_iter().zip(terms).map(|(time, (a, b))| [time, a + b]);
+        points.filter(|point| point[1].is_finite()).collect()
+    }
+
+    pub fn total_dissipation(&self) -> Vec<[f64; 2]> {
+        self.history_sum(["dissipation", "subgrid_dissipation"])
+    }
+
+    /// The z⁺ below which a wall model stands in for the flow, or 0.
+    pub fn matching_height_plus(&self) -> f64 {
+        self.spec.matching_share().map_or(0.0, |share| share * self.summary.figure("re_tau"))
+    }
+
+    /// What the run's explicit filter leaves of the energy at k.
+    pub fn filter_gain(&self, k: f64) -> f64 {
+        let width = self.spec.explicit_filter().unwrap_or(0.0) * self.spec.spacing().iter().product::<f64>().cbrt();
+        Filter::Gaussian.gain(k * width).powi(2)
+    }
+
+    /// The energy that a measured spectrum has in the run's complete shells.
+    pub fn resolved_part(&self, measured: &Spectrum) -> f64 {
+        let step = self.spec.length_unit().recip();
+        let shells = (1..=self.spec.complete_shells()).map(|shell| f64::from(shell) * step);
+        shells.map(|k| measured.energy(k) * self.filter_gain(k) * step).sum()
     }
 
     /// Each table with the name of its file.

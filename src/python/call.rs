@@ -19,7 +19,7 @@ use crate::run::folder::Mode;
 use crate::syntax::number;
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
-/// That of a command's main thread, which the shader translator needs.
+/// That of a command's main thread under Linux. The shader translator recurses deeply.
 const STACK_BYTES: usize = 8 << 20;
 
 mod exceptions {

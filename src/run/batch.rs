@@ -1,4 +1,4 @@
-//! Members that advance together on one device, and all that crosses between it and the host.
+//! Members that advance together on one device.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};

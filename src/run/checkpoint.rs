@@ -188,7 +188,7 @@ pub fn read(folder: &Path, case: &Case) -> Result<Found> {
                 if table.is_some() && table == std::fs::read(folder.join(case::TABLE_COPY)).ok().as_ref() {
                     given["initial"]["table"] = identity["initial"]["table"].clone();
                 }
-                refuse_changes(folder, &identity, &given)?;
+                case::refuse_changes(folder, &identity, &given)?;
                 return Ok(Found {
                     snapshot: Some(snapshot),
                     damage: faults.pop().map(|fault| format!("{fault}; going on from {}", path.display())),
@@ -202,50 +202,5 @@ pub fn read(folder: &Path, case: &Case) -> Result<Found> {
     Err(Error::failed(format!(
         "{}, and no whole checkpoint is left. Restore a copy, or start again with --force",
         faults.join("; ")
-    )))
-}
-
-/// Whether two cases, or two scalars, start from the same field, however its path is spelt. One that is gone may have moved,
-/// unless it was kept with the results.
-fn share_start(stored: &Value, given: &Value) -> bool {
-    let real = |case: &Value| Path::new(case["initial"]["path"].as_str()?).canonicalize().ok();
-    let is_kept =
-        stored["initial"]["path"].as_str().is_some_and(|path| path.trim_start_matches("../").starts_with("inputs/"));
-    !is_kept && real(stored).is_none_or(|path| Some(path) == real(given))
-}
-
-/// Keys that an older case may lack, each with the value that it then ran with.
-const LATER_KEYS: [(&str, &str); 3] =
-    [("model.damping", "none"), ("solver.dealias", "padding"), ("output.keep", "all")];
-
-fn only_spells_out(key: &str, stored: &Value, given: &Value) -> bool {
-    let pointer = format!("/{}", key.replace('.', "/"));
-    let value = given.pointer(&pointer).and_then(Value::as_str);
-    stored.pointer(&pointer).is_none() && value.is_some_and(|value| LATER_KEYS.contains(&(key, value)))
-}
-
-/// The keys in which a case differs from one that was stored.
-pub fn changes(stored: &Value, given: &Value) -> Vec<String> {
-    let mut keys = case::differences(stored, given);
-    keys.retain(|key| key != "initial.path" || !share_start(stored, given));
-    for (name, scalar) in stored["scalars"].as_object().into_iter().flatten() {
-        keys.retain(|key| {
-            *key != format!("scalars.{name}.initial.path") || !share_start(scalar, &given["scalars"][name])
-        });
-    }
-    keys.retain(|key| !only_spells_out(key, stored, given));
-    keys
-}
-
-pub fn refuse_changes(folder: &Path, stored: &Value, given: &Value) -> Result<()> {
-    let keys = changes(stored, given);
-    if keys.is_empty() {
-        return Ok(());
-    }
-    Err(Error::input(format!(
-        "{} holds a case that differs in: {}. A resume may change only time, output, statistics, name and reference. \
-         Choose another folder with -o, or start again with --force",
-        folder.display(),
-        keys.join(", ")
     )))
 }

@@ -125,7 +125,7 @@ impl Job {
                 None => std::fs::read(self.folder.join(name)).is_ok_and(|own| own == bytes),
             };
         (!is_own || spec.output.is_lean() && summary.time == spec.time.end)
-            && !checkpoint::changes(stored, &portable).iter().any(matters)
+            && !crate::case::changes(stored, &portable).iter().any(matters)
             && (!spec.output.is_lean() || copies.iter().all(is_kept))
     }
 
@@ -185,7 +185,7 @@ impl Job {
                 "{folder} holds results but no checkpoint. Restore it, or start again with --force"
             )));
         }
-        checkpoint::refuse_changes(
+        crate::case::refuse_changes(
             &self.folder,
             &case::lasting_keys(stored),
             &case::lasting_keys(self.case.portable(&self.folder).0),

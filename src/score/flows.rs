@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::stations::{spectral_error, stations};
-use crate::case::{Document, Reference, parse_value};
+use crate::case::{Document, Reference, parse_pairs};
 use crate::error::{Error, Result};
 use crate::output::{Estimate, Run, Sheet, reference};
 use crate::syntax::keys::suggestion;
@@ -90,14 +90,14 @@ impl Flow {
 
     /// The case with this closure.
     pub fn document(&self, model: &Value) -> Result<Document> {
-        let own = self.settings.iter().map(|(key, value)| Ok(((*key).to_owned(), parse_value(value)?)));
         let others = [("name", self.name.into()), ("model", model.clone()), ("output.keep", "tables".into())];
-        let settings = own.chain(others.map(|(key, value)| Ok((key.to_owned(), value))));
-        Document::built_in(self.case)?.with(&settings.collect::<Result<Vec<_>>>()?)
+        let mut settings = parse_pairs(self.settings)?;
+        settings.extend(others.map(|(key, value)| (key.to_owned(), value)));
+        Document::built_in(self.case)?.with(&settings)
     }
 }
 
-fn published(table: &str) -> Result<Sheet> {
+pub fn published(table: &str) -> Result<Sheet> {
     Ok(reference::read(&Reference::Path(table.to_owned()))?.sheet)
 }
 
@@ -111,8 +111,8 @@ fn interpolated(points: &[[f64; 2]], x: f64) -> f64 {
 fn dissipation_error(run: &Run) -> Result<f64> {
     let known = published("builtin:taylor-green-1600")?.points("time", "decay_rate");
     let peak = known.iter().map(|point| point[1]).fold(0.0, f64::max);
-    let parts = ["dissipation", "subgrid_dissipation"].map(|column| run.history.points("time", column));
-    let misfit = |[time, rate]: [f64; 2]| (interpolated(&parts[0], time) + interpolated(&parts[1], time) - rate) / peak;
+    let own = run.total_dissipation();
+    let misfit = |[time, rate]: [f64; 2]| (interpolated(&own, time) - rate) / peak;
     Ok(Estimate::rms(known.iter().copied().filter(|point| point[0] <= run.summary.time).map(misfit)))
 }
 
@@ -120,7 +120,7 @@ fn dissipation_error(run: &Run) -> Result<f64> {
 pub fn velocity_misfits(known: &Sheet, run: &Run) -> Vec<(f64, Estimate)> {
     let known = known.points("z_plus", "u_plus").into_iter().filter(|point| point[0] > 0.0);
     let logarithms: Vec<[f64; 2]> = known.map(|point| point.map(f64::ln)).collect();
-    let lowest = run.spec.wall_law().map_or(0.0, |law| law.height / run.spec.depth() * run.summary.figure("re_tau"));
+    let lowest = run.matching_height_plus();
     let misfit = |([height, velocity], error): ([f64; 2], f64)| {
         let expected = interpolated(&logarithms, height.ln()).exp();
         (height, Estimate { value: velocity / expected - 1.0, error: error / expected })

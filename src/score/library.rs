@@ -36,7 +36,7 @@ pub fn outcomes() -> Vec<Outcome> {
     SCORES.lines().skip(1).filter_map(outcome).collect()
 }
 
-/// It covers the closure's WGSL without comments and spaces, its options and the flow, but not the solver.
+/// It covers the closure's WGSL without comments and spaces, its options and the flow's case, but not the solver's code.
 pub fn fingerprint(flow: &Flow, case: &Case, program: &Program) -> String {
     let code = |kernel: &str| -> String {
         let lines = lines_from(kernel, "closure/").flat_map(|line| line.split("//").next());
@@ -44,6 +44,9 @@ pub fn fingerprint(flow: &Flow, case: &Case, program: &Program) -> String {
     };
     let kernels: BTreeSet<String> = program.sources().map(code).collect();
     let identity = case.identity();
-    let [model, grid, viscosity] = ["model", "grid", "viscosity"].map(|key| &identity[key]);
-    text::fingerprint(format!("{kernels:?} {model} {grid} {viscosity} {:?}", flow.settings).into_bytes())
+    let [model, solver, grid, domain, viscosity] =
+        ["model", "solver", "grid", "domain", "viscosity"].map(|key| &identity[key]);
+    let span = [case.spec.statistics.start, case.spec.time.end];
+    let flow = format!("{solver} {grid} {domain} {viscosity} {span:?} {:?} {}", flow.settings, flow.seeds);
+    text::fingerprint(format!("{kernels:?} {model} {flow}").into_bytes())
 }

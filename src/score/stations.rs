@@ -2,7 +2,6 @@
 
 use crate::case::spectrum::Spectrum;
 use crate::error::Result;
-use crate::output::report::box_figures::resolved_energy;
 use crate::output::{Estimate, Run};
 
 pub struct Station {
@@ -32,7 +31,7 @@ impl Station {
     pub fn ratio(&self, runs: &[Run]) -> Estimate {
         Estimate::mean(runs.iter().map(|run| {
             let energy: f64 = self.shells(run).iter().map(|[_, energy]| energy / run.spec.length_unit()).sum();
-            energy / resolved_energy(run, &self.measured)
+            energy / run.resolved_part(&self.measured)
         }))
     }
 
@@ -48,5 +47,6 @@ pub fn spectral_error(stations: &[Station], run: &Run) -> f64 {
         let shells = station.shells(run).into_iter().skip(1);
         shells.map(|[k, energy]| (energy / station.measured.energy(k)).ln()).collect::<Vec<_>>()
     };
-    Estimate::rms(stations.iter().flat_map(misfits))
+    let misfits: Vec<Vec<f64>> = stations.iter().map(misfits).collect();
+    if misfits.iter().any(Vec::is_empty) { f64::NAN } else { Estimate::rms(misfits.concat()) }
 }

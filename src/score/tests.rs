@@ -39,7 +39,7 @@ fn copy_of_the_data(flow: &Flow, table: &str, columns: &[(&str, &str, f64)]) -> 
     summary.time = 15.0;
     summary.figures.insert("re_tau".to_owned(), 1994.8.into());
     let spec = crate::Case::resolve(flow.document(&"none".into()).unwrap()).unwrap().spec;
-    let known = crate::output::reference::read(&crate::case::Reference::Path(table.to_owned())).unwrap().sheet;
+    let known = super::flows::published(table).unwrap();
     let mut sheet = Sheet::default();
     for row in 0..known.column(columns[0].1).len() {
         sheet.push(columns.iter().map(|&(name, from, factor)| (name, factor * known.column(from)[row])));

@@ -22,6 +22,7 @@ mod fourier;
 pub mod observe;
 mod probes;
 pub mod scalar_lanes;
+mod shared_struct;
 pub mod spectral;
 mod stage;
 mod terms;

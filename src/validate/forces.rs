@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Check, Estimate, Validation};
+use super::{Check, Estimate, LEAN, Validation};
 use crate::case::Case;
 use crate::error::Result;
 use crate::field::{Field, Volume};
@@ -12,7 +12,6 @@ use crate::precision::Precision;
 use crate::simulation::Simulation;
 
 const BOXES: [&str; 2] = ["spectral", "compact"];
-const LEAN: (&str, &str) = ("output.keep", "tables");
 /// An ideal fluid with 2Ω = 3 and N = 2.
 const IDEAL: [(&str, &str); 4] = [
     ("viscosity", "0"),

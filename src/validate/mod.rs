@@ -4,7 +4,8 @@ mod bardina;
 mod channel;
 mod check;
 mod decay;
-pub mod exact;
+mod dns;
+mod exact;
 mod forced;
 pub mod forces;
 mod laminar;
@@ -25,7 +26,7 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::case::{Case, Document, parse_value};
+use crate::case::{Case, Document, parse_pairs};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
 use crate::output::report::page::Page;
@@ -40,6 +41,7 @@ use crate::run::sweep::{Sweep, parse_variations};
 pub use check::Check;
 
 const INDEPENDENT: &str = "an independent solver";
+const LEAN: (&str, &str) = ("output.keep", "tables");
 
 type Part = fn(&mut Validation) -> Result<()>;
 
@@ -138,8 +140,7 @@ impl Validation {
     }
 
     fn settings(&self, name: &str, own: &[(&str, &str)]) -> Result<Vec<(String, Value)>> {
-        let own = own.iter().map(|(key, value)| Ok(((*key).to_owned(), parse_value(value)?)));
-        own.chain([Ok(("name".to_owned(), name.into()))]).chain(self.settings.iter().cloned().map(Ok)).collect()
+        Ok([parse_pairs(own)?, vec![("name".to_owned(), name.into())], self.settings.clone()].concat())
     }
 
     fn finished(folder: &std::path::Path, summary: Option<Summary>) -> Result<Run> {

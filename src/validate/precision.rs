@@ -1,6 +1,7 @@
 //! The same turbulence in f32 and in f64.
 
-use super::channel::{Channel, Quantity};
+use super::channel::Channel;
+use super::dns::Quantity;
 use super::{Check, Estimate, Validation, decay, table_i};
 use crate::error::Result;
 use crate::precision::Precision;

@@ -2,8 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::channel::{Channel, highest};
-use super::{Check, Estimate, INDEPENDENT, Validation, table_i};
+use super::channel::Channel;
+use super::dns::peak_of;
+use super::{Check, Estimate, INDEPENDENT, LEAN, Validation, table_i};
 use crate::case::Case;
 use crate::error::Result;
 use crate::field::{Field, Volume};
@@ -95,15 +96,14 @@ fn normalised_variance(run: &Run) -> f64 {
 fn budget_imbalance(run: &Run) -> f64 {
     let variances = run.history.points("time", &VARIANCE.of("heat"));
     let averaged: Vec<_> = variances.into_iter().filter(|point| point[0] >= run.spec.statistics.start).collect();
-    let ([from, first], [to, last]) = (averaged[0], averaged[averaged.len() - 1]);
+    let &[[from, first], .., [to, last]] = &averaged[..] else { return f64::NAN };
     let [production, loss] = [MEAN_PRODUCTION, MEAN_DISSIPATION].map(|figure| run.summary.figure(&figure.of("heat")));
     (production - loss - (last - first) / (to - from)) / production
 }
 
 pub fn forced(validation: &mut Validation) -> Result<()> {
-    let settings = [("statistics.start", "20"), ("output.keep", "tables")];
-    let model = [&[("model", "stretched-vortex")], &settings[..]].concat();
-    let runs = validation.sweep("forced-scalar-0", "forced-scalar", &model, &["initial.seed=0..4".to_owned()])?;
+    let settings = [("statistics.start", "20"), LEAN];
+    let runs = validation.sweep("forced-scalar-0", "forced-scalar", &settings, &["initial.seed=0..4".to_owned()])?;
     let variance = Estimate::mean(runs.iter().map(normalised_variance));
     let check = Check::near("forced-scalar: variance over (αL)²", variance, 0.56, 0.05);
     validation.add_departure(check, INDEPENDENT, Estimate { value: 0.631, error: 0.014 });
@@ -122,10 +122,9 @@ pub fn channel(validation: &mut Validation) -> Result<()> {
         let prandtl =
             run.spec.scalars.iter().find(|own| own.name == scalar).map(|own| own.diffusivity(run.spec.viscosity));
         let label = format!("Pr = {}", crate::output::rounded(run.spec.viscosity / prandtl.unwrap_or(f64::NAN), 3));
-        let [error, value] = highest(run.profiles.points(&format!("{}_error", RMS.of(scalar)), &RMS.of(scalar)));
         let figures = [
             ("θ⁺ at the centre", Estimate::of(&run, &CENTRELINE.of(scalar)), centre, 0.06),
-            ("peak rms", Estimate { value, error }, peak, 0.12),
+            ("peak rms", peak_of(&run, &RMS.of(scalar)), peak, 0.12),
         ];
         for (name, found, known, share) in figures {
             let name = format!("{label}: {name}");

@@ -1,7 +1,8 @@
 //! The channels of Table I of Voelkl et al. Each starts from the end of the nearest one before it.
 
-use super::channel::Quantity::{Bulk, Centreline, PeakU, PeakV, PeakW, ReTau};
-use super::channel::{Channel, DNS_180, DNS_590, DNS_1000, Dns, Goal, check_balance, check_wall_power, highest};
+use super::channel::{Channel, check_balance};
+use super::dns::Quantity::{Bulk, Centreline, PeakU, PeakV, PeakW, ReTau};
+use super::dns::{DNS_180, DNS_590, DNS_1000, Dns, Goal, check_wall_power, highest};
 use super::{Check, Estimate, Validation};
 use crate::error::Result;
 use crate::output::Run;
@@ -33,7 +34,7 @@ fn following<'a>(case: &'a str, from: &'a Run, settling: f64, most: f64, goals: 
     Channel { case, from: Some(from), settling, averaging: [least, most], goals, ..Channel::default() }
 }
 
-/// Runs `following` under its fixed pressure gradient.
+/// Runs the channel under its fixed pressure gradient.
 fn follow(validation: &mut Validation, label: &str, channel: Channel) -> Result<Run> {
     channel.run_in_balance(validation, label, channel.case)
 }

@@ -7,13 +7,8 @@ use crate::output::Run;
 
 /// The largest −dE/dt, and its time.
 fn peak(run: &Run) -> [f64; 2] {
-    let rates = run
-        .history
-        .column("dissipation")
-        .into_iter()
-        .zip(run.history.column("subgrid_dissipation"))
-        .map(|(viscous, subgrid)| viscous + subgrid);
-    rates.zip(run.history.column("time")).max_by(|a, b| a.0.total_cmp(&b.0)).map_or([f64::NAN; 2], Into::into)
+    let [time, rate] = super::dns::highest(run.total_dissipation());
+    [rate, time]
 }
 
 const VAN_REES: &str = "van Rees et al. (2011)";

@@ -47,7 +47,7 @@ fn a_channel_averages_until_its_error_is_small_and_goes_on_from_its_folder() {
     let folder = tempfile::tempdir().unwrap();
     let settings = &[("grid", "[8,8,17]"), ("domain", "[2,1,2]"), ("viscosity", "0.02"), ("model", "stretched-vortex")];
     let time = |share: f64, afresh: bool| {
-        let (goals, mut validation) = (&[(channel::Quantity::Bulk, share)], validation(&folder));
+        let (goals, mut validation) = (&[(dns::Quantity::Bulk, share)], validation(&folder));
         validation.afresh = afresh;
         let channel = channel::Channel {
             case: "channel-180",
@@ -67,7 +67,7 @@ fn the_channel_ranking_lists_every_stable_closure_by_its_error() {
     let folder = tempfile::tempdir().unwrap();
     let mut validation = validation(&folder);
     let settings = [("grid", "[8,8,17]"), ("time.end", "0.002"), ("time.dt", "1e-4"), ("statistics.start", "0")];
-    validation.settings = settings.map(|(key, value)| (key.to_owned(), parse_value(value).unwrap())).into();
+    validation.settings = parse_pairs(&settings).unwrap();
     ranking::rank(&mut validation, "channel-180").unwrap();
     let rows = &validation.tables[0][1..];
     let stable = crate::closure::CLOSURES.iter().filter(|closure| !closure.unstable_alone && closure.name != "custom");

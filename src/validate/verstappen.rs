@@ -2,8 +2,9 @@
 
 use serde_json::json;
 
-use super::channel::Quantity::{PeakU, ReTau};
-use super::channel::{Channel, DNS_590, check_wall_power, highest};
+use super::channel::Channel;
+use super::dns::Quantity::{PeakU, ReTau};
+use super::dns::{DNS_590, check_wall_power, highest};
 use super::{Check, Estimate, INDEPENDENT, Validation, decay, table_i};
 use crate::error::Result;
 use crate::output::Run;

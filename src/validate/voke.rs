@@ -1,7 +1,8 @@
 //! The low-Reynolds-number eddy viscosities of Voke (1994).
 
-use super::channel::Quantity::Bulk;
-use super::channel::{Channel, DNS_180, highest};
+use super::channel::Channel;
+use super::dns::Quantity::Bulk;
+use super::dns::{DNS_180, highest};
 use super::{Check, Validation, table_i};
 use crate::error::Result;
 use crate::gpu::{Device, Domain, Kernel, Machine, Recorder, Shape};

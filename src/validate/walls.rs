@@ -2,9 +2,9 @@
 
 use serde_json::Value;
 
-use super::channel::Quantity::{Bulk, Centreline, ReTau};
-use super::channel::{DNS_1000, highest};
-use super::{Check, Estimate, Validation};
+use super::dns::Quantity::{Bulk, Centreline, ReTau};
+use super::dns::{DNS_1000, highest};
+use super::{Check, Estimate, LEAN, Validation};
 use crate::error::Result;
 use crate::output::Run;
 
@@ -16,7 +16,6 @@ const AT_2000: [f64; 2] = [21.80, 24.40];
 const REFINED: [[f64; 2]; 2] = [[21.71, 23.93], [21.61, 23.98]];
 const SCATTER: [f64; 2] = [0.05, 0.1];
 const MOST_STEPS: f64 = 200.0;
-const LEAN: (&str, &str) = ("output.keep", "tables");
 
 fn at_2000(validation: &mut Validation, model: &str) -> Result<Run> {
     validation.run(&format!("{CASE}-{model}"), CASE, &[("model", model)])
@@ -147,7 +146,7 @@ pub fn closures(validation: &mut Validation) -> Result<()> {
     Ok(())
 }
 
-/// Twice the points each way must come no further from the direct simulation.
+/// Twice the points each way should come no further from the direct simulation. Each figure is also held to its recorded value.
 pub fn refinement(validation: &mut Validation) -> Result<()> {
     for (model, recorded) in MODELS.into_iter().zip(REFINED) {
         let coarse = at_2000(validation, model)?;

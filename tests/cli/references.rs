@@ -63,3 +63,14 @@ fn tables_are_drawn_from_the_columns_that_their_headers_name() {
             && desk.text("box/report.html").matches("fits no figure").count() == 1
     );
 }
+
+#[test]
+fn the_time_of_a_measured_spectrum_may_be_spelt_with_blanks_or_as_a_fraction() {
+    let desk = Desk::with_inputs();
+    desk.ok("run box.json --set grid=8 -o box");
+    for header in ["t=0.5", "t = 0.5", "t=1/2"] {
+        desk.write("measured.csv", format!("k,{header}\n1,0.1\n2,0.03\n4,0.01"));
+        desk.ok("report box --reference measured.csv");
+        assert_eq!(figures_with(&desk, "measured"), ["Energy spectrum", "Kinetic energy"], "{header}");
+    }
+}

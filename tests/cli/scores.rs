@@ -80,6 +80,11 @@ fn mistakes_are_refused_before_anything_runs() {
 }
 
 #[test]
+fn a_decay_that_ends_before_the_last_station_has_no_score() {
+    Desk::new().exits(2, "score none --flows decay --set grid=8 --set time.end=0.3").says("lacks what its error needs");
+}
+
+#[test]
 fn the_manual_has_the_scores_that_ship() {
     let (printed, manual) = (Desk::new().ok("score").out, std::fs::read_to_string(project("docs/scores.md")).unwrap());
     let words = |line: &str| line.replace(['|', '`'], " ").split_whitespace().collect::<Vec<_>>().join(" ");

@@ -51,6 +51,13 @@ fn shards_fill_one_folder_and_a_diverged_member_is_only_marked() {
 }
 
 #[test]
+fn the_report_gives_the_cause_of_a_divergence_however_late_its_member_comes() {
+    let (desk, steps) = (Desk::new(), (20..31).map(|step| format!("0.{step},")).collect::<String>());
+    desk.exits(3, &format!("sweep {BOX} --set time.end=20 --vary time.dt={steps}2 -o sweep"));
+    assert!(desk.text("sweep/report.html").contains("time.dt=2: diverged at"));
+}
+
+#[test]
 fn shards_that_start_together_share_an_empty_folder() {
     let (desk, sweep) = (Desk::new(), format!("sweep {BOX} --set time.end=0.2 --vary initial.seed=0..4 -o sweep"));
     std::thread::scope(|scope| {

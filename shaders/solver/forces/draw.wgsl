@@ -1,6 +1,5 @@
 // One step of an Ornstein-Uhlenbeck process for each mode of a band. Its numbers follow from the seed, the step and the mode.
 #import gpu/maths
-#import solver/components
 #import solver/settings
 #options PAIRED
 #binds clocks memory settings

@@ -6,19 +6,17 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use super::convergence::{MOST_SHEAR_ERROR, budget_residual, largest, scalar_doubt};
 use super::results::{self, Definition, Results, is_seed};
 use super::summary::{Status, Summary};
 use super::{Run, Sheet, delivery, files, number, text_cell};
 use crate::case::{CLOSURE_COPY, DATA_COPY, Spec, TABLE_COPY};
 use crate::error::{Error, ErrorKind, Result};
-use crate::measurement::scalars::FLUX_DEPARTURE;
 use crate::remarks::Remarks;
 use crate::syntax::text::{excerpt, plain};
 use average::Average;
 pub use average::Tally;
 
-/// An average is doubted if the total shear stress departs from a line by this share of the wall stress.
-pub const MOST_SHEAR_ERROR: f64 = 0.05;
 const FIRST_COLUMN: &str = "pool";
 /// The figures that are worked out again from the pooled tables, since noise cancels in those.
 const CHECKS: [&str; 2] = ["shear_stress_departure", "budget_residual"];
@@ -62,17 +60,6 @@ fn summarise(results: &Results, members: &[usize]) -> Option<Summary> {
     Some(pool)
 }
 
-/// Why the averages of a scalar need more time, if this figure shows it.
-pub fn scalar_doubt(figure: &str, value: f64) -> Option<String> {
-    FLUX_DEPARTURE.scalar_in(figure).filter(|_| value > MOST_SHEAR_ERROR).map(|name| {
-        format!(
-            "the averages of `{name}` have not converged: its total flux departs from that of a steady state by {:.1} % of the \
-             wall's. Raise `statistics.start` and `time.end`, and --resume",
-            100.0 * value
-        )
-    })
-}
-
 /// Why a pool's averages need more time or more seeds.
 pub fn doubts(pool: &Summary) -> Vec<String> {
     let departure = pool.figure(CHECKS[0]);
@@ -84,17 +71,6 @@ pub fn doubts(pool: &Summary) -> Vec<String> {
         )
     });
     of_flow.into_iter().chain(pool.figures.keys().filter_map(|name| scalar_doubt(name, pool.figure(name)))).collect()
-}
-
-pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().map(f64::abs).fold(0.0, f64::max)
-}
-
-/// The largest sum of a channel's budget over its peak production. The work of a wall model's force is none of its terms.
-pub fn budget_residual(spec: &Spec, budget: &Sheet) -> f64 {
-    let lowest = spec.wall_law().map_or(0.0, |law| law.height / spec.depth());
-    let sums = budget.points("z", "sum").into_iter().filter(|[z, _]| *z >= lowest);
-    largest(sums.map(|[_, sum]| sum)) / largest(budget.column("production"))
 }
 
 fn check_channel(run: &mut Run) {

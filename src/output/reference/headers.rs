@@ -173,7 +173,7 @@ fn spectra(table: &Table) -> Option<Vec<Reading>> {
     let is_spectrum = |&column: &usize| {
         let header = table.names().get(column).map_or("", String::as_str);
         let is_other = is_line_spectrum(header) || NO_SPECTRA.iter().any(|word| plain(header).contains(word));
-        let is_named_so = !has_energy || plain(header).starts_with('e') || header.starts_with("t=");
+        let is_named_so = !has_energy || plain(header).starts_with('e') || super::station(header).is_some();
         !is_other
             && is_named_so
             && table.column(column).any(f64::is_finite)

@@ -18,6 +18,11 @@ use crate::syntax::text::excerpt;
 use headers::{HISTORIES, PROFILES, Reading};
 pub use headers::{height_by_size, is_like_a_mean};
 
+/// The time in a spectrum's header, such as `t=0.28`.
+pub fn station(header: &str) -> Option<f64> {
+    crate::syntax::number::real(header.strip_prefix('t')?.trim_start().strip_prefix('=')?)
+}
+
 /// The most curves that are drawn of a table whose columns are told by their place.
 const MOST_UNNAMED: usize = 8;
 /// The abscissa of a table that does not say what it holds.

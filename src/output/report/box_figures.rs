@@ -1,34 +1,11 @@
 //! The figures of a periodic box: Figs 2 to 4 of Voelkl et al., and the closures' histories.
 
-use std::f64::consts::TAU;
-
 use super::axis::Axis;
 use super::overlay::Overlay;
 use super::plot::Figure;
 use crate::case::spectrum::Spectrum;
-use crate::closure::Filter;
-use crate::output::Run;
-use crate::output::rounded;
-
-/// The time in a header such as `t=0.28`.
-fn station(header: &str) -> Option<f64> {
-    header.strip_prefix("t=")?.trim().parse().ok()
-}
-
-/// What the run's explicit filter leaves of the energy at k.
-fn filtered(run: &Run, k: f64) -> f64 {
-    let width = run.spec.explicit_filter().unwrap_or(0.0) * run.spec.spacing().iter().product::<f64>().cbrt();
-    Filter::Gaussian.gain(k * width).powi(2)
-}
-
-/// The energy that a measured spectrum has in the run's complete shells.
-pub fn resolved_energy(run: &Run, measured: &Spectrum) -> f64 {
-    let step = TAU / run.spec.domain.into_iter().fold(0.0, f64::max);
-    (1..=run.spec.complete_shells())
-        .map(|shell| f64::from(shell) * step)
-        .map(|k| measured.energy(k) * filtered(run, k) * step)
-        .sum()
-}
+use crate::output::reference::station;
+use crate::output::{Run, rounded};
 
 fn spectra(overlay: &Overlay) -> Figure {
     let caption = "Shell spectra. Dotted lines are a vortex closure's own spectrum beyond the cutoff.";
@@ -74,22 +51,11 @@ fn add_measured_spectra(overlay: &Overlay, figure: &mut Figure, times: &[f64]) {
             };
             let points = points
                 .iter()
-                .map(|&[k, energy]| [k, energy * filtered(run, k)])
-                .filter(|point| filtered(run, point[0]) > 1e-4);
+                .map(|&[k, energy]| [k, energy * run.filter_gain(k)])
+                .filter(|point| run.filter_gain(point[0]) > 1e-4);
             overlay.add_points(figure, dataset, (index, &label), points.collect());
         }
     }
-}
-
-fn sum(run: &Run, [first, second]: [&str; 2]) -> Vec<[f64; 2]> {
-    let terms = run.history.column(first).into_iter().zip(run.history.column(second));
-    run.history
-        .column("time")
-        .into_iter()
-        .zip(terms)
-        .map(|(time, (a, b))| [time, a + b])
-        .filter(|point| point[1].is_finite())
-        .collect()
 }
 
 fn energy(overlay: &Overlay) -> Figure {
@@ -99,7 +65,7 @@ fn energy(overlay: &Overlay) -> Figure {
     if overlay.runs.len() <= 7 {
         overlay.add(&mut figure, (1, "total"), false, |run| match run.spec.explicit_filter() {
             Some(_) => run.history.points("time", "defiltered_energy"),
-            None => sum(run, ["energy", "subgrid_energy"]),
+            None => run.history_sum(["energy", "subgrid_energy"]),
         });
     }
     let totals = figure.names("total");
@@ -110,9 +76,7 @@ fn energy(overlay: &Overlay) -> Figure {
             .into_iter()
             .filter_map(|(name, points)| Some((station(name)?, Spectrum::from_points(points)?)));
         let (resolved, total): (Vec<_>, Vec<_>) = stations
-            .map(|(time, spectrum)| {
-                ([time, resolved_energy(overlay.runs[0], &spectrum)], [time, spectrum.total_energy()])
-            })
+            .map(|(time, spectrum)| ([time, overlay.runs[0].resolved_part(&spectrum)], [time, spectrum.total_energy()]))
             .unzip();
         overlay.add_points(&mut figure, dataset, (0, &format!("resolved, {}", dataset.label)), resolved);
         overlay.add_points(
@@ -128,7 +92,7 @@ fn energy(overlay: &Overlay) -> Figure {
 fn dissipation(overlay: &Overlay) -> Figure {
     let caption = "Without forcing or buoyancy, the total is −dE/dt of the resolved energy.";
     let mut figure = Figure::new("Dissipation", caption, Axis::linear("time"), Axis::linear("ε"));
-    overlay.add(&mut figure, (0, "total"), false, |run| sum(run, ["dissipation", "subgrid_dissipation"]));
+    overlay.add(&mut figure, (0, "total"), false, Run::total_dissipation);
     if overlay.is_single() {
         overlay.add(&mut figure, (3, "power"), false, |run| run.history.points("time", "power"));
         overlay.add(&mut figure, (1, "viscous"), false, |run| run.history.points("time", "dissipation"));
@@ -175,7 +139,7 @@ fn against_k(overlay: &Overlay, mut figure: Figure, columns: &[(&str, &str)]) ->
 
 fn buoyancy(overlay: &Overlay) -> Figure {
     let mut figure = Figure::new("Kinetic and potential energy", "", Axis::linear("time"), Axis::linear("energy"));
-    overlay.add(&mut figure, (0, "their sum"), false, |run| sum(run, ["energy", "potential_energy"]));
+    overlay.add(&mut figure, (0, "their sum"), false, |run| run.history_sum(["energy", "potential_energy"]));
     overlay.add(&mut figure, (1, "potential"), false, |run| run.history.points("time", "potential_energy"));
     figure
 }

@@ -147,9 +147,8 @@ pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Remar
         }
     }
     let placements: Vec<_> = given.iter_mut().map(|dataset| references::place(dataset, runs)).collect();
-    runs.iter().take(10).for_each(|run| {
-        run.summary.message.iter().for_each(|message| page.paragraph(&format!("{}: {message}", run.label)))
-    });
+    let messages = runs.iter().filter_map(|run| Some(format!("{}: {}", run.label, run.summary.message.as_ref()?)));
+    messages.take(10).for_each(|message| page.paragraph(&message));
     let (channels, boxes) = by_geometry(runs);
     let overlay = |runs: Vec<_>| (!runs.is_empty()).then(|| Overlay::new(runs, &given));
     let (boxes, channels) = (overlay(boxes), overlay(channels));

@@ -11,11 +11,6 @@ fn re_tau(run: &Run) -> f64 {
     run.summary.figure("re_tau")
 }
 
-/// The matching height over δ.
-fn matching_share(run: &Run) -> Option<f64> {
-    run.spec.wall_law().map(|law| law.height / run.spec.depth())
-}
-
 /// The ratio of the highest Re_τ to the lowest.
 pub fn reynolds_span(overlay: &Overlay) -> f64 {
     let [low, high] = [f64::min, f64::max].map(|pick| overlay.runs.iter().map(|run| re_tau(run)).fold(f64::NAN, pick));
@@ -24,7 +19,7 @@ pub fn reynolds_span(overlay: &Overlay) -> f64 {
 
 /// Shades the layer that is modelled in every run. `unit` gives δ along the figure's x.
 fn shade(figure: &mut Figure, overlay: &Overlay, unit: fn(&Run) -> f64) {
-    let edges: Option<Vec<f64>> = overlay.runs.iter().map(|run| Some(matching_share(run)? * unit(run))).collect();
+    let edges: Option<Vec<f64>> = overlay.runs.iter().map(|run| Some(run.spec.matching_share()? * unit(run))).collect();
     figure.shaded = edges.and_then(|edges| edges.into_iter().reduce(f64::min)).map(|edge| (edge, LAYER));
 }
 
@@ -37,7 +32,7 @@ pub fn shaded(mut figure: Figure, overlay: &Overlay) -> Figure {
 /// Adds to the mean velocity the law that stands for it below the matching height.
 pub fn add_law(overlay: &Overlay, figure: &mut Figure) {
     overlay.add(figure, (0, "the law, below the matching height"), true, |run| {
-        let Some((law, share)) = run.spec.wall_law().zip(matching_share(run)) else { return Vec::new() };
+        let Some((law, share)) = run.spec.wall_law().zip(run.spec.matching_share()) else { return Vec::new() };
         let (depth, re_tau) = (run.spec.depth(), re_tau(run));
         let shares = (0..=16).map(|step| share * (f64::from(step) / 4.0 - 4.0).exp2());
         let point = |share: f64| [share * re_tau, law.velocity(law.smooth_height(share * depth, depth / re_tau))];

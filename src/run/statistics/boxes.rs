@@ -1,7 +1,7 @@
 //! The spectra and the time averages of a box.
 
 use super::{Batches, Readings, Statistics, scalars, with_errors};
-use crate::closure::stretched_vortex::modelled_spectrum;
+use crate::closure::vortex_spectrum::modelled_spectrum;
 use crate::measurement::history::*;
 use crate::output::{Sheet, files};
 use crate::run::member::Member;

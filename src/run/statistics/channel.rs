@@ -5,7 +5,7 @@ use super::{Batches, Statistics, with_errors};
 use crate::case::LogLaw;
 use crate::closure::Gives;
 use crate::legendre::dot;
-use crate::output::pooled::{self, MOST_SHEAR_ERROR, largest};
+use crate::output::convergence::{MOST_SHEAR_ERROR, budget_residual, largest};
 use crate::output::{Sheet, files};
 use crate::run::member::Member;
 use crate::solver::channel::profile;
@@ -263,7 +263,7 @@ pub fn statistics(member: &Member, batches: &Batches, spectra: &[f64]) -> Statis
         if spec.is_open() { 0.0 } else { largest(means.fold(&velocity, -1.0, 0.5 * section.grid.mean(&velocity))) };
     let mut figures =
         with_errors(&FIGURES, means.figures(), batches.errors(|values| Means::new(values, &section).figures()));
-    let residual = pooled::budget_residual(spec, &budget);
+    let residual = budget_residual(spec, &budget);
     let checks = [
         ("shear_stress_departure", shear_error),
         ("asymmetry", asymmetry),

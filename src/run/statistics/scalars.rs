@@ -5,7 +5,7 @@ use super::section::Section;
 use super::{Batches, Readings, Statistics, with_errors};
 use crate::case::Scalar;
 use crate::measurement::scalars::*;
-use crate::output::pooled::{largest, scalar_doubt};
+use crate::output::convergence::{largest, scalar_doubt};
 use crate::output::{Sheet, files};
 use crate::run::member::Member;
 use crate::run::member::scalars::{Moments, Scale};

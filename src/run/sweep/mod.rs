@@ -15,7 +15,7 @@ use super::console::Console;
 use super::folder::{self, Folder, Mode};
 use super::job::{InputChecks, Job};
 use super::shard::Shard;
-use super::{Context, checkpoint, session};
+use super::{Context, session};
 use crate::case::{Case, Document};
 use crate::error::{Error, Result};
 use crate::gpu::Device;
@@ -120,8 +120,8 @@ impl Sweep {
             }
         };
         let describe = |definition: &Definition| json!({ "--vary": definition.vary });
-        let same = checkpoint::refuse_changes(&self.folder, &describe(&stored), &describe(&self.definition))
-            .and_then(|()| checkpoint::refuse_changes(&self.folder, &stored.case, &self.definition.case));
+        let same = crate::case::refuse_changes(&self.folder, &describe(&stored), &describe(&self.definition))
+            .and_then(|()| crate::case::refuse_changes(&self.folder, &stored.case, &self.definition.case));
         if mode == Mode::Force { Ok(same.is_ok() && !whole) } else { same.map(|()| true) }
     }
 

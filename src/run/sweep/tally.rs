@@ -23,9 +23,10 @@ impl Tally {
         for (member, summary) in diverged.iter().take(MOST_MESSAGES) {
             console.warn(format!("member {member} {}", summary.message.as_deref().unwrap_or_default()));
         }
-        for (pool, summary) in merged.pools.iter().enumerate().take(MOST_MESSAGES) {
-            summary.iter().flat_map(pooled::doubts).for_each(|doubt| console.warn(format!("pool {pool}: {doubt}")));
-        }
+        let doubts = merged.pools.iter().enumerate().flat_map(|(pool, summary)| {
+            summary.iter().flat_map(pooled::doubts).map(move |doubt| format!("pool {pool}: {doubt}"))
+        });
+        doubts.take(MOST_MESSAGES).for_each(|doubt| console.warn(doubt));
         Self { done: ended().count() - diverged.len(), diverged: diverged.len(), left: members.len() - ended().count() }
     }
 
