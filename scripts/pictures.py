@@ -182,6 +182,7 @@ def main() -> None:
         figure, (cut, plot) = plt.subplots(1, 2, figsize=(8, 3.2), layout="constrained")
         DRAWINGS[name](run, cut, plot)
         plot.legend()
+        plot.tick_params(which="minor", labelbottom=False)
         save(figure, name)
     save(opening(runs["taylor-green"]), "opening")
 
