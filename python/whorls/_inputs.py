@@ -124,7 +124,9 @@ class Inputs:
         is_listed = isinstance(value, list | tuple) and len(value) > 0
         known = getattr(value[0] if is_listed else value, "coords", {})
         arrays = {axis: _reals(key, known[axis]) for axis in "xyz" if axis in known and known[axis].ndim == 1}
-        arrays["field"] = values = _reals(key, list(map(_in_order, value)) if is_listed else _in_order(value))
+        # Under its own name the array is read without a guess.
+        name = "field" if scalar in ("x", "y", "z", "file", "allow_pickle") else scalar or "velocity"
+        arrays[name] = values = _reals(key, list(map(_in_order, value)) if is_listed else _in_order(value))
         if len(arrays) == 1:
             return self._keep("field", ".npy", _contents(arrays), lambda file: np.save(file, values))
         return self._archive("field", arrays)

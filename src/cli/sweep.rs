@@ -58,7 +58,8 @@ impl Sweep {
             print(tabulate(&shortened(pooled::rows(&sweep.definition, &merged.pools, cell))) + "\n")?;
         }
         let tally = Tally::new(&members, &merged, &context.console);
-        print(format!("{} done, {} diverged, {} left", tally.done, tally.diverged, tally.left))?;
+        let whose = if shard.count > 1 { " in this shard" } else { "" };
+        print(format!("{} done, {} diverged, {} left{whose}", tally.done, tally.diverged, tally.left))?;
         print(format!(
             "{}\n{}",
             sweep.folder.join(files::RESULTS).display(),

@@ -47,11 +47,14 @@ fn check_custom_closure(case: &Case, program: &Program) -> Result<()> {
             case.model.options["path"].as_str().unwrap_or_default(),
             case.model.source.iter().flat_map(|text| text.lines()).count(),
         );
+        let member = mistake.message.strip_prefix("invalid field accessor `").and_then(|rest| rest.split('`').next());
+        let is_read = |name: &&str| case.model.source.iter().any(|text| text.contains(&format!("parameters.{name}")));
+        let cure = match member.filter(is_read) {
+            Some(name) => format!("Give `parameters.{name}` a value, with --set model.parameters.{name}=VALUE"),
+            None => "Correct it; `whorls models` lists what a closure can use".to_owned(),
+        };
         Error::input(match mistake.place.filter(|(line, _)| *line <= lines) {
-            Some((line, _)) => format!(
-                "{path}, line {line}: {}. Correct it; `whorls models` lists what a closure can use",
-                mistake.message
-            ),
+            Some((line, _)) => format!("{path}, line {line}: {}. {cure}", mistake.message),
             None => format!(
                 "{path}: {}. It must define `fn closure(cell: Cell) -> Stress`, and close every brace",
                 mistake.message

@@ -67,6 +67,8 @@ fn a_second_interrupt_ends_a_run_whose_checkpoint_hangs() {
 fn a_signal_or_the_wall_limit_leaves_a_checkpoint_and_a_second_process_is_refused() {
     let (desk, endless) =
         (Desk::new(), format!("{BOX} --set time.end=1e8 --set time.dt=0.1 --set output.checkpoint_every=0s --resume"));
+    // SAFETY: no handler is installed. Under `nohup`, the command would otherwise inherit an ignored hang-up and never end.
+    unsafe { libc::signal(libc::SIGHUP, libc::SIG_DFL) };
     for (signal, command, checkpoint) in [
         ("-INT", "run -o run", "run/checkpoint.npz"),
         ("-HUP", "run -o hung-up", "hung-up/checkpoint.npz"),

@@ -79,7 +79,8 @@ fn follow(name: &str, least: usize) {
     if let Some((_, rest)) = text.split_once("```wgsl\n") {
         desk.write("mine.wgsl", rest.split("```").next().unwrap());
     }
-    let commands: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("whorls ")).collect();
+    let blocks = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
+    let commands: Vec<&str> = blocks.flat_map(str::lines).filter_map(|line| line.strip_prefix("whorls ")).collect();
     assert!(commands.len() >= least);
     for line in commands {
         let (arguments, file) = line.split_once(" > ").unwrap_or((line, "printed.txt"));

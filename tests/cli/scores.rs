@@ -61,12 +61,14 @@ fn each_varied_value_gets_a_row_and_the_vortex_has_seeds() {
 fn mistakes_are_refused_before_anything_runs() {
     let desk = Desk::new();
     desk.write("broken.wgsl", "fn closure(cell: Cell) -> Stress {\n return eddy_stress(cell, nu); }");
+    desk.write("unset.wgsl", include_str!("../../examples/smagorinsky.wgsl"));
     std::fs::create_dir(desk.path("theirs")).unwrap();
     desk.write("theirs/scores.csv", "mine");
     for (arguments, words) in [
         ("wael", "wale"),
         ("missing.wgsl", "missing.wgsl"),
         ("none broken.wgsl", "line 2"),
+        ("unset.wgsl", "--set model.parameters.c=VALUE"),
         ("wale --flows channel", "channel-180"),
         ("wale --set model=amd", "Name each closure"),
         ("wale --set initial.seed=3", "--vary"),

@@ -48,6 +48,12 @@ def test_a_dataset_brings_its_heights_and_a_run_or_a_path_is_a_start():
     assert whorls.run(result.case, "out", {"time.end": 1.5}, resume=True).summary["time"] == 1.5
 
 
+@pytest.mark.filterwarnings("error:.*is taken from")
+def test_a_dataset_is_read_without_a_guess():
+    field = start().field()
+    assert_allclose(start(velocity=field, scalars={"heat": field}).field()["u"], field["u"], atol=1e-6)
+
+
 def test_a_refused_call_leaves_the_inputs_of_another_alone():
     Path("out/inputs").mkdir(parents=True)
     Path("out/inputs/field-0123456789abcdef.npy").touch()
