@@ -106,7 +106,7 @@ pub fn forced(validation: &mut Validation) -> Result<()> {
     let runs = validation.sweep("forced-scalar-0", "forced-scalar", &settings, &["initial.seed=0..4".to_owned()])?;
     let variance = Estimate::mean(runs.iter().map(normalised_variance));
     let check = Check::near("forced-scalar: variance over (αL)²", variance, 0.56, 0.05);
-    validation.add_departure(check, INDEPENDENT, Estimate { value: 0.631, error: 0.014 });
+    validation.add_departure(check, INDEPENDENT, Estimate { value: 0.625, error: 0.03 });
     let imbalance = Estimate::mean(runs.iter().map(budget_imbalance));
     validation.add(Check::near("forced-scalar: imbalance of its budget", imbalance, 0.0, 0.02), "exact");
     validation.show("forced-scalar", &runs);

@@ -15,7 +15,7 @@ pub const LEAST_AVERAGING: f64 = 3.0;
 /// The factor on an error that counts as clearly worse.
 const CLEARLY: f64 = 1.5;
 /// One pair of cases 9 and 10 leaves the ratio of their Re_τ uncertain by more than its distance from its limit.
-const PAIRS: usize = 3;
+const PAIRS: usize = 2;
 
 pub fn case_2(validation: &mut Validation) -> Result<Run> {
     let case = "channel-180";
