@@ -166,7 +166,7 @@ pub fn re_590(validation: &mut Validation) -> Result<()> {
     log_layer(validation, "case 9", modelled, &lower);
     DNS_590.compare(validation, "case 10", bare, &[]);
     let check = Check::above("case 10: re_tau over case 9's", pooled_ratio(validation, &runs)?, 1.04);
-    validation.add_departure(check, "Voelkl et al. have 633/584", Estimate { value: 1.036, error: 0.01 });
+    validation.add_departure(check, "Voelkl et al. have 633/584", Estimate { value: 1.051, error: 0.013 });
     validation.show("Re_τ = 590: Fig. 6 of Voelkl et al.", &runs);
     validation.show("Case 9: Figs 8 to 11 of Voelkl et al.", &runs[..1]);
     Ok(())

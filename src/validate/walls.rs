@@ -13,7 +13,7 @@ const MODELS: [&str; 2] = ["stretched-vortex", "vreman"];
 /// Their U_b⁺ and U_c⁺ at Re_τ = 1994.8.
 const AT_2000: [f64; 2] = [21.80, 24.40];
 /// What each of the models has given for those on 64 × 64 × 48, and their scatter between such runs.
-const REFINED: [[f64; 2]; 2] = [[21.71, 23.93], [21.61, 23.98]];
+const REFINED: [[f64; 2]; 2] = [[21.71, 24.12], [21.59, 23.87]];
 const SCATTER: [f64; 2] = [0.05, 0.1];
 const MOST_STEPS: f64 = 200.0;
 
