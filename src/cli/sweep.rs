@@ -3,7 +3,7 @@
 use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
 use super::{print, tabulate};
 use crate::error::Result;
-use crate::output::{files, pooled, rounded};
+use crate::output::{files, pooled, rounded_cell};
 use crate::run::shard::Shard;
 use crate::run::sweep::Tally;
 use crate::run::{devices, sweep};
@@ -27,7 +27,7 @@ pub struct Sweep {
 }
 
 fn cell(value: f64) -> String {
-    if value.is_finite() { rounded(value, 6) } else { String::new() }
+    rounded_cell(value, 6)
 }
 
 /// A table without its empty columns, and without its middle if it is long.

@@ -18,4 +18,4 @@ pub mod vtk;
 
 pub use estimate::Estimate;
 pub use run::Run;
-pub use sheet::{Sheet, number, rounded, text_cell};
+pub use sheet::{Sheet, number, rounded, rounded_cell, text_cell};

@@ -32,6 +32,11 @@ pub fn rounded(value: f64, digits: usize) -> String {
     if short == 0.0 || (1e-3..1e6).contains(&short.abs()) { format!("{}", short + 0.0) } else { format!("{short:e}") }
 }
 
+/// The same for a table, and none if it is not finite.
+pub fn rounded_cell(value: f64, digits: usize) -> String {
+    if value.is_finite() { rounded(value, digits) } else { String::new() }
+}
+
 /// A user's text in a form that no spreadsheet takes for a formula.
 pub fn text_cell(text: &str) -> String {
     let formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();

@@ -1,7 +1,7 @@
 //! The closures' results on the flows, their overall scores, and their order.
 
 use super::flows::Flow;
-use crate::output::{Estimate, number, rounded, text_cell};
+use crate::output::{Estimate, number, rounded_cell, text_cell};
 
 /// No published figure is better than this, so a smaller error earns ever less.
 const DATA_ERROR: f64 = 0.01;
@@ -25,13 +25,9 @@ impl Outcome {
     pub const HEADER: [&str; 6] = ["model", "flow", "error", "standard_error", "cost", "fingerprint"];
 
     pub fn cells(&self) -> Vec<String> {
-        let [error, spread, cost] = [self.error.value, self.error.error, self.cost].map(|value| cell(value, 4));
+        let [error, spread, cost] = [self.error.value, self.error.error, self.cost].map(|value| rounded_cell(value, 4));
         vec![text_cell(&self.model), self.flow.clone(), error, spread, cost, self.fingerprint.clone()]
     }
-}
-
-fn cell(value: f64, digits: usize) -> String {
-    if value.is_finite() { rounded(value, digits) } else { String::new() }
 }
 
 /// The geometric mean of the errors, each combined with that of the data.
@@ -120,7 +116,11 @@ impl Board {
         let row = |(rank, row): (String, &Row)| {
             let mark = if is_mixed && !row.is_from_library() { " ←" } else { "" };
             let errors = [row.score].into_iter().chain(row.outcomes.iter().map(|own| own.error)).map(text);
-            [rank, format!("{}{mark}", row.model)].into_iter().chain(errors).chain([cell(row.cost(), 3)]).collect()
+            [rank, format!("{}{mark}", row.model)]
+                .into_iter()
+                .chain(errors)
+                .chain([rounded_cell(row.cost(), 3)])
+                .collect()
         };
         [header].into_iter().chain(self.ranked().map(row)).collect()
     }
