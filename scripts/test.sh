@@ -16,7 +16,8 @@ cargo fmt --check
 "$tools/tests/bin/shellcheck" .ci/run scripts/*.sh benches/*.sh examples/*.sbatch
 "$tools/tests/bin/ruff" check --no-cache benches examples python scripts tests
 "$tools/tests/bin/mypy" --strict --ignore-missing-imports --cache-dir "$tools/mypy" benches examples python scripts
-"$tools/tests/bin/python" scripts/check_structure.py
+"$tools/tests/bin/python" scripts/check_imports.py
+"$tools/tests/bin/python" scripts/check_shaders.py
 "$tools/tests/bin/python" scripts/manual.py
 cargo clippy --locked --all-targets --features python -- --deny warnings
 

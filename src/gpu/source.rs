@@ -2,7 +2,7 @@
 //!
 //! A file begins with a header. `#import path` brings in another file, `#options` lists the flags that its `#if` may test,
 //! `#binds` the arrays that it loads and stores, and `#needs` the other names that Rust or another file of the kernel
-//! defines. `scripts/check_structure.py` holds each file to its header.
+//! defines. `scripts/check_shaders.py` holds each file to its header.
 //!
 //! Below that come `#if FLAG`, `#else` and `#endif`; and `#unroll COUNT` to `#endunroll`, which repeats its lines with
 //! `tile` counting from 0, so that arrays indexed by it stay in registers.
