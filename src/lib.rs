@@ -15,8 +15,6 @@
 //! ```
 
 #![warn(missing_docs)]
-// The means to run another library's kernels are then idle.
-#![cfg_attr(not(feature = "vkfft"), allow(dead_code, unused_imports))]
 
 mod apriori;
 mod bench;

@@ -35,7 +35,9 @@ pub use fields::Fields;
 pub use kernel::{Access, Domain, Kernel};
 pub use machine::{Machine, Pending};
 pub use program::{Conduct, Program, Sequence};
-pub use recorder::{Foreign, Recorder};
+#[cfg(feature = "vkfft")]
+pub use recorder::Foreign;
+pub use recorder::Recorder;
 pub use source::{lines_from, literal, own_lines};
 pub use target::Target;
 pub use tuning::{Style, Tuning};

@@ -78,8 +78,6 @@ impl Compiler {
         };
         let mut entries: Vec<_> = shader.resources.iter().map(storage).collect();
         let source = match &shader.code {
-            #[cfg(not(feature = "vkfft"))]
-            Code::SpirV(_) => unreachable!("only vkfft-rs brings SPIR-V"),
             #[cfg(feature = "vkfft")]
             Code::SpirV(words) => wgpu::ShaderSource::SpirV(Cow::Borrowed(words)),
             Code::Wgsl(text) => {

@@ -16,13 +16,23 @@ const _: () = assert!(JOB_BYTES == 256, "the shader's struct, and the alignment 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Code {
     Wgsl(String),
+    #[cfg(feature = "vkfft")]
     SpirV(Vec<u32>),
 }
 
 impl Code {
+    pub fn wgsl(&self) -> Option<&str> {
+        match self {
+            Self::Wgsl(text) => Some(text),
+            #[cfg(feature = "vkfft")]
+            Self::SpirV(_) => None,
+        }
+    }
+
     pub fn len(&self) -> usize {
         match self {
             Self::Wgsl(text) => text.len(),
+            #[cfg(feature = "vkfft")]
             Self::SpirV(words) => 4 * words.len(),
         }
     }
@@ -95,7 +105,7 @@ impl Program {
 
     /// The text of each kernel that is in WGSL.
     pub fn sources(&self) -> impl Iterator<Item = &str> {
-        self.shaders.iter().filter_map(|shader| if let Code::Wgsl(text) = &shader.code { Some(&**text) } else { None })
+        self.shaders.iter().filter_map(|shader| shader.code.wgsl())
     }
 
     pub fn largest_buffer(&self) -> u64 {

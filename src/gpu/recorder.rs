@@ -15,6 +15,7 @@ use crate::error::{Error, Result};
 const LAUNCH_SLOTS: usize = 64;
 
 /// A kernel that another library compiled, with (binding number, array, access) for its buffers.
+#[cfg(feature = "vkfft")]
 pub struct Foreign {
     pub name: String,
     pub spirv: Vec<u32>,
@@ -217,6 +218,7 @@ impl Recorder {
         }
     }
 
+    #[cfg(feature = "vkfft")]
     pub fn foreign(&mut self, kernel: &Foreign) {
         let shader = self.intern(Shader {
             name: kernel.name.clone(),

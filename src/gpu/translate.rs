@@ -3,7 +3,7 @@
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
-use super::program::{Code, Program, Shader};
+use super::program::{Program, Shader};
 use super::source;
 use crate::error::{Error, Result};
 use crate::precision::Precision;
@@ -48,15 +48,13 @@ fn parse_ours(kernel: &str, text: &str) -> Result<(naga::Module, ModuleInfo)> {
 }
 
 pub(super) fn check(shader: &Shader) -> Result<()> {
-    if let Code::Wgsl(text) = &shader.code { parse_ours(&shader.name, text).map(drop) } else { Ok(()) }
+    shader.code.wgsl().map_or(Ok(()), |text| parse_ours(&shader.name, text).map(drop))
 }
 
 /// Checks the kernels that hold a user's code.
 pub fn check_user_code(program: &Program) -> std::result::Result<(), Mistake> {
-    program.shaders.iter().filter(|shader| shader.always_checked).try_for_each(|shader| match &shader.code {
-        Code::Wgsl(text) => parse(text).map(drop),
-        Code::SpirV(_) => Ok(()),
-    })
+    let theirs = program.shaders.iter().filter(|shader| shader.always_checked);
+    theirs.filter_map(|shader| shader.code.wgsl()).try_for_each(|text| parse(text).map(drop))
 }
 
 /// The name and contents of a file for each kernel in each language. Metal has no f64, so it is left out for that.
@@ -70,14 +68,8 @@ pub fn files_of(program: &Program, wanted: impl Fn(&str) -> bool) -> Result<Vec<
     for (index, shader) in program.shaders.iter().enumerate() {
         let stem = format!("{index:02}-{}", shader.name);
         let failure = |cause: &dyn std::fmt::Display| Error::failed(format!("cannot translate {stem}: {cause}"));
-        let (module, info, wgsl) = match &shader.code {
-            Code::Wgsl(text) if wanted(text) => {
-                let (module, info) = parse_ours(&shader.name, text)?;
-                (module, info, text.clone())
-            }
-            // Only the benchmark and the tests have another library's kernels.
-            _ => continue,
-        };
+        let Some(wgsl) = shader.code.wgsl().filter(|text| wanted(text)) else { continue };
+        let (module, info) = parse_ours(&shader.name, wgsl)?;
         // As in a release build: no injected checks, and no zeroing of workgroup memory.
         let options = spv::Options {
             force_loop_bounding: false,
@@ -95,7 +87,7 @@ pub fn files_of(program: &Program, wanted: impl Fn(&str) -> bool) -> Result<Vec<
             let metal = msl::write_string(&module, &info, &options, &Default::default());
             files.push((format!("{stem}.metal"), metal.map_err(|cause| failure(&cause))?.0.into_bytes()));
         }
-        files.push((format!("{stem}.wgsl"), wgsl.into_bytes()));
+        files.push((format!("{stem}.wgsl"), wgsl.into()));
         files.push((format!("{stem}.spv"), bytemuck::cast_slice(&words).to_vec()));
         files.push((format!("{stem}.hlsl"), direct.into_bytes()));
     }
