@@ -234,13 +234,13 @@ impl Figure {
         // A nested picture clips what lies outside it.
         let _ = write!(body, r#"<svg {area} viewBox="{left} {top} {width} {height}">"#);
         let [x, y] = &scales;
-        if let Some((edge, label)) = self.shaded.filter(|(edge, _)| self.x.admits(*edge)) {
-            let (across, below) = ((x.place(edge) - left).clamp(0.0, width), top + 16.0);
+        let shaded = self.shaded.filter(|(edge, _)| self.x.admits(*edge));
+        if let Some((edge, _)) = shaded {
+            let across = (x.place(edge) - left).clamp(0.0, width);
             let _ = write!(
                 body,
                 r##"<rect x="{left}" y="{top}" width="{across:.1}" height="{height}" fill="#000" fill-opacity="0.07"/>"##
             );
-            let _ = write!(body, r##"<text x="{}" y="{below}" fill="#555">{label}</text>"##, left + 6.0);
         }
         for series in &self.series {
             let shown: Vec<[f64; 2]> = series.points.iter().copied().filter(|&point| self.shows(point)).collect();
@@ -259,6 +259,10 @@ impl Figure {
             }
         }
         let _ = write!(body, r##"</svg><rect {area} fill="none" stroke="#444"/>"##);
+        if let Some((_, label)) = shaded {
+            // Above the frame, where no curve crosses it.
+            let _ = write!(body, r##"<text x="{left}" y="{}" font-size="10" fill="#555">{label}</text>"##, top - 3.0);
+        }
         let (total, title) = (self.draw_legend(&mut body, below), escape(&shorten(&self.title, 70)));
         format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {total}" role="img" aria-label="{title}" font-family="sans-serif" font-size="12" fill="#222"><rect width="100%" height="100%" fill="#fff"/><text x="{}" y="20" text-anchor="middle" font-size="14" font-weight="bold">{title}</text>{body}</svg>"##,
