@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::case::Spec;
 use crate::error::{Error, Result};
 use crate::measurement::scalars;
+use crate::output::curve::interpolate;
 use crate::output::reference::{self, Dataset};
 use crate::output::{Run, Sheet, report, rounded};
 
@@ -63,15 +64,6 @@ impl Source {
             Self::History(column) => format!("the history of {column}"),
             Self::Profile(column) => format!("the profile of {column}"),
         }
-    }
-}
-
-/// Linear between the points, which rise along x, and constant beyond them.
-fn interpolate(points: &[[f64; 2]], x: f64) -> f64 {
-    let upper = points.partition_point(|point| point[0] < x);
-    match (points.get(upper.wrapping_sub(1)), points.get(upper)) {
-        (Some([x0, y0]), Some([x1, y1])) => y0 + (y1 - y0) * (x - x0) / (x1 - x0),
-        (lower, upper) => lower.or(upper).map_or(f64::NAN, |point| point[1]),
     }
 }
 

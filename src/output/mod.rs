@@ -1,6 +1,7 @@
 //! The files of a result folder, and the report. Nothing here knows of the GPU.
 
 pub mod convergence;
+pub mod curve;
 pub mod delivery;
 mod estimate;
 pub mod files;

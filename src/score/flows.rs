@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::stations::{spectral_error, stations};
 use crate::case::{Document, Reference, parse_pairs};
 use crate::error::{Error, Result};
+use crate::output::curve::{interpolate, interpolate_or_extend};
 use crate::output::{Estimate, Run, Sheet, reference};
 use crate::syntax::keys::suggestion;
 use crate::syntax::text::excerpt;
@@ -101,18 +102,11 @@ pub fn published(table: &str) -> Result<Sheet> {
     Ok(reference::read(&Reference::Path(table.to_owned()))?.sheet)
 }
 
-/// On the line through the two nearest points, which ascend. Beyond the last it is that one's value.
-fn interpolated(points: &[[f64; 2]], x: f64) -> f64 {
-    let upper = points.partition_point(|point| point[0] < x).min(points.len().saturating_sub(1)).max(1);
-    let Some(&[[x0, y0], [x1, y1]]) = points.get(upper - 1..=upper) else { return f64::NAN };
-    y0 + (y1 - y0) * (x.min(x1) - x0) / (x1 - x0)
-}
-
 fn dissipation_error(run: &Run) -> Result<f64> {
     let known = published("builtin:taylor-green-1600")?.points("time", "decay_rate");
     let peak = known.iter().map(|point| point[1]).fold(0.0, f64::max);
     let own = run.total_dissipation();
-    let misfit = |[time, rate]: [f64; 2]| (interpolated(&own, time) - rate) / peak;
+    let misfit = |[time, rate]: [f64; 2]| (interpolate(&own, time) - rate) / peak;
     Ok(Estimate::rms(known.iter().copied().filter(|point| point[0] <= run.summary.time).map(misfit)))
 }
 
@@ -122,7 +116,7 @@ pub fn velocity_misfits(known: &Sheet, run: &Run) -> Vec<(f64, Estimate)> {
     let logarithms: Vec<[f64; 2]> = known.map(|point| point.map(f64::ln)).collect();
     let lowest = run.matching_height_plus();
     let misfit = |([height, velocity], error): ([f64; 2], f64)| {
-        let expected = interpolated(&logarithms, height.ln()).exp();
+        let expected = interpolate_or_extend(&logarithms, height.ln()).exp();
         (height, Estimate { value: velocity / expected - 1.0, error: error / expected })
     };
     let means = run.profiles.points("z_plus", "u_plus").into_iter().zip(run.profiles.column("u_plus_error"));
