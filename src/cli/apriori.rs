@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::arguments::{DeviceArguments, parse_settings};
-use super::{print, tabulate};
+use super::print;
+use super::table::tabulate;
 use crate::apriori::{Cell, Score, Study};
 use crate::case::parse_value;
 use crate::closure::Filter;

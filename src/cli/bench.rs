@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::arguments::DeviceArguments;
+use super::print;
 use super::report::page_path;
-use super::{print, tabulate};
+use super::table::tabulate;
 use crate::bench::{self, Benchmark, Count, Entry, Pass, WholeRun};
 use crate::error::{Error, Result};
 use crate::gpu::{Device, Style, Tuning};

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
-use super::{print, tabulate};
+use super::print;
+use super::table::tabulate;
 use crate::calibrate::{Calibration, Finding, Plan};
 use crate::error::{Error, Result};
 use crate::output::{files, rounded};

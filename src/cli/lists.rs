@@ -1,6 +1,7 @@
 //! `whorls cases` and `whorls models`
 
-use super::{print, tabulate};
+use super::print;
+use super::table::tabulate;
 use crate::case::builtin;
 use crate::closure::{CLOSURES, FLUXES};
 use crate::error::Result;

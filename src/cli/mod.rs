@@ -13,6 +13,7 @@ mod score;
 mod shaders;
 mod signals;
 mod sweep;
+mod table;
 mod validate;
 
 use std::fmt::Display;
@@ -103,23 +104,6 @@ fn print(text: impl Display) -> Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-/// Rows as aligned columns.
-fn tabulate(rows: &[Vec<String>]) -> String {
-    let width = |column: usize| {
-        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
-    };
-    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
-    let line = |row: &Vec<String>| {
-        row.iter()
-            .zip(&widths)
-            .map(|(cell, width)| format!("{cell:width$}  "))
-            .collect::<String>()
-            .trim_end()
-            .to_owned()
-    };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
 }
 
 fn execute(command: Command) -> Result<()> {

@@ -1,7 +1,8 @@
 //! `whorls run`
 
 use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
-use super::{print, tabulate};
+use super::print;
+use super::table::tabulate;
 use crate::error::Result;
 use crate::output::files;
 use crate::output::rounded;

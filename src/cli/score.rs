@@ -1,7 +1,8 @@
 //! `whorls score`
 
 use super::arguments::{DeviceArguments, FolderArguments, parse_settings};
-use super::{print, tabulate};
+use super::print;
+use super::table::tabulate;
 use crate::case::parse_value;
 use crate::error::{Error, Result};
 use crate::output::files;

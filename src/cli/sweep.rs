@@ -1,14 +1,13 @@
 //! `whorls sweep`
 
 use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
-use super::{print, tabulate};
+use super::print;
+use super::table::{shortened, tabulate, with_errors_joined, wrapped};
 use crate::error::Result;
 use crate::output::{files, pooled, rounded_cell};
 use crate::run::shard::Shard;
 use crate::run::sweep::Tally;
 use crate::run::{devices, sweep};
-
-const MOST_ROWS: usize = 64;
 
 #[derive(clap::Args)]
 pub struct Sweep {
@@ -30,20 +29,6 @@ fn cell(value: f64) -> String {
     rounded_cell(value, 6)
 }
 
-/// A table without its empty columns, and without its middle if it is long.
-fn shortened(mut rows: Vec<Vec<String>>) -> Vec<Vec<String>> {
-    let filled: Vec<bool> =
-        (0..rows[0].len()).map(|column| rows[1..].iter().any(|row| !row[column].is_empty())).collect();
-    for row in &mut rows {
-        let mut filled = filled.iter();
-        row.retain(|_| filled.next() == Some(&true));
-    }
-    if rows.len() > 1 + MOST_ROWS {
-        rows.splice(1 + MOST_ROWS / 2..rows.len() - MOST_ROWS / 2, [vec!["…".to_owned()]]);
-    }
-    rows
-}
-
 impl Sweep {
     pub fn execute(self) -> Result<()> {
         let (context, definition) = (self.folder.context()?, sweep::parse_variations(&self.vary)?);
@@ -53,9 +38,10 @@ impl Sweep {
             sweep::Sweep::new(&document, &settings, definition, self.folder.output.as_deref(), shard, context.mode)?;
         let open = || devices::open_for_sweep(&self.device.options(), shard, &context.console);
         let (members, merged) = sweep.run(open, &context)?;
-        print(tabulate(&shortened(merged.results.rows(cell))) + "\n")?;
+        print(tabulate(&shortened(&merged.results.rows(cell))) + "\n")?;
         if !merged.pools.is_empty() {
-            print(tabulate(&shortened(pooled::rows(&sweep.definition, &merged.pools, cell))) + "\n")?;
+            let pools = shortened(&pooled::rows(&merged.results, &merged.pools, cell));
+            wrapped(&with_errors_joined(pools)).iter().try_for_each(|block| print(tabulate(block) + "\n"))?;
         }
         let tally = Tally::new(&members, &merged, &context.console);
         let whose = if shard.count > 1 { " in this shard" } else { "" };

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::arguments::{DeviceArguments, StopArguments, parse_settings};
+use super::print;
 use super::report::page_path;
-use super::{print, tabulate};
+use super::table::tabulate;
 use crate::error::{Error, Result};
 use crate::output::files;
 use crate::run::folder::Mode;

@@ -23,8 +23,10 @@ fn seeds_are_pooled_across_shards_and_drawn_as_one_band() {
     desk.ok(&format!("{sweep} -o whole")).says("pool  viscosity  members");
     desk.ok(&format!("{sweep} -o sweep --shard 0/3"));
     assert_eq!(desk.cells("sweep/pooled.csv", "members"), ["1", "1"]);
+    assert_eq!(desk.cells("sweep/pooled.csv", "status"), ["partial", "partial"]);
     ["2/3", "1/3"].iter().for_each(|shard| drop(desk.ok(&format!("{sweep} -o sweep --shard {shard}"))));
     desk.assert_same(["whole", "sweep"], &["pooled.csv", "pooled/1/history.csv", "pooled/1/spectra.csv"]);
+    assert_eq!(desk.cells("sweep/pooled.csv", "status"), ["done", "done"]);
     assert_eq!(desk.cells("sweep/pooled.csv", "viscosity"), ["0.005", "0.05"]);
     assert_eq!(desk.json("sweep/pooled/1/summary.json")["members"], serde_json::json!([1, 3, 5]));
     assert_pooled(&desk, (1, &[1, 3, 5]), "history.csv", "energy", |column| column[column.len() - 1]);

@@ -3,45 +3,10 @@
 use std::collections::HashMap;
 
 use crate::output::Sheet;
+use crate::output::estimate::Samples;
 
 /// The columns that say where a row lies, and so have no error.
 const COORDINATES: [&str; 7] = ["time", "k", "part", "z", "z_plus", "direction", "k_plus"];
-
-/// A running mean and variance: Welford (1962). What is not finite is left out.
-#[derive(Clone, Copy, Default)]
-pub struct Tally {
-    count: f64,
-    mean: f64,
-    squares: f64,
-}
-
-impl Tally {
-    pub fn add(&mut self, value: f64) {
-        if value.is_finite() {
-            let change = value - self.mean;
-            self.count += 1.0;
-            self.mean += change / self.count;
-            self.squares += change * (value - self.mean);
-        }
-    }
-
-    pub fn mean(self) -> f64 {
-        if self.count > 0.0 { self.mean } else { f64::NAN }
-    }
-
-    /// That of the mean, which is NaN for one value.
-    pub fn error(self) -> f64 {
-        (self.squares / (self.count * (self.count - 1.0))).sqrt()
-    }
-}
-
-impl FromIterator<f64> for Tally {
-    fn from_iter<Values: IntoIterator<Item = f64>>(values: Values) -> Self {
-        let mut tally = Self::default();
-        values.into_iter().for_each(|value| tally.add(value));
-        tally
-    }
-}
 
 /// The slope at point i of Steffen's (1990) interpolant, a cubic that never overshoots.
 fn slope(x: &[f64], y: &[f64], i: usize) -> f64 {
@@ -78,7 +43,7 @@ fn interpolate(x: &[f64], y: &[f64], at: f64) -> f64 {
 #[derive(Default)]
 pub struct Average {
     columns: Vec<String>,
-    rows: Vec<Vec<Tally>>,
+    rows: Vec<Vec<Samples>>,
     /// The row of each place that a member has had.
     places: HashMap<Vec<u32>, usize>,
 }
@@ -110,8 +75,8 @@ impl Average {
         for row in 0..sheet.rows.len() {
             let place = keys.iter().map(|(scale, column)| ((column[row] * scale) as f32).to_bits()).collect();
             let index = *self.places.entry(place).or_insert(self.rows.len());
-            self.rows.resize(self.rows.len().max(index + 1), vec![Tally::default(); columns.len()]);
-            self.rows[index].iter_mut().zip(&columns).for_each(|(tally, column)| tally.add(column[row]));
+            self.rows.resize(self.rows.len().max(index + 1), vec![Samples::default(); columns.len()]);
+            self.rows[index].iter_mut().zip(&columns).for_each(|(samples, column)| samples.add_finite(column[row]));
         }
     }
 
@@ -120,13 +85,13 @@ impl Average {
         let (columns, times) = (self.columns_of(sheet), sheet.column("time"));
         let Some(clock) = self.columns.iter().position(|name| name == "time") else { return };
         if self.rows.is_empty() {
-            self.rows = times.iter().map(|_| vec![Tally::default(); columns.len()]).collect();
-            self.rows.iter_mut().zip(&times).for_each(|(row, &time)| row[clock].add(time));
+            self.rows = times.iter().map(|_| vec![Samples::default(); columns.len()]).collect();
+            self.rows.iter_mut().zip(&times).for_each(|(row, &time)| row[clock].add_finite(time));
         }
         for row in &mut self.rows {
             let time = row[clock].mean();
             let others = row.iter_mut().zip(&columns).enumerate().filter(|(index, _)| *index != clock);
-            others.for_each(|(_, (tally, column))| tally.add(interpolate(&times, column, time)));
+            others.for_each(|(_, (samples, column))| samples.add_finite(interpolate(&times, column, time)));
         }
     }
 
@@ -135,16 +100,17 @@ impl Average {
         let place = |name: &str| self.columns.iter().position(|own| own == name);
         let (Some(k), Some(energy), time) = (place("k"), place("energy"), place("time")) else { return };
         let order: Vec<usize> = ["time", "part", "k"].into_iter().filter_map(place).collect();
-        let (moment, mut members) = (|row: &[Tally]| time.map(|time| row[time].mean.to_bits()), HashMap::new());
+        let (moment, mut members) = (|row: &[Samples]| time.map(|time| row[time].mean().to_bits()), HashMap::new());
         for row in &self.rows {
             let most = members.entry(moment(row)).or_insert(0);
-            *most = (row[k].count as usize).max(*most);
+            *most = row[k].count().max(*most);
         }
         for row in &mut self.rows {
-            (row[k].count as usize..members[&moment(row)]).for_each(|_| row[energy].add(0.0));
+            (row[k].count()..members[&moment(row)]).for_each(|_| row[energy].add(0.0));
         }
         // None of these is negative, so their bits have their order.
-        self.rows.sort_by_cached_key(|row| order.iter().map(|&column| row[column].mean.to_bits()).collect::<Vec<_>>());
+        self.rows
+            .sort_by_cached_key(|row| order.iter().map(|&column| row[column].mean().to_bits()).collect::<Vec<_>>());
     }
 
     /// The means under the members' names, and after them the errors.
@@ -152,8 +118,8 @@ impl Average {
         let measured: Vec<usize> =
             (0..self.columns.len()).filter(|&index| !COORDINATES.contains(&&*self.columns[index])).collect();
         let errors = measured.iter().map(|&index| format!("{}_error", self.columns[index]));
-        let row = |row: &Vec<Tally>| {
-            row.iter().map(|tally| tally.mean()).chain(measured.iter().map(|&index| row[index].error())).collect()
+        let row = |row: &Vec<Samples>| {
+            row.iter().map(|samples| samples.mean()).chain(measured.iter().map(|&index| row[index].error())).collect()
         };
         Sheet {
             columns: self.columns.iter().cloned().chain(errors).collect(),

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::convergence::{MOST_SHEAR_ERROR, budget_residual, largest, scalar_doubt};
+use super::estimate::Samples;
 use super::results::{self, Definition, Results, is_seed};
 use super::summary::{Status, Summary};
 use super::{Run, Sheet, delivery, files, number, text_cell};
@@ -15,7 +16,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::remarks::Remarks;
 use crate::syntax::text::{excerpt, plain};
 use average::Average;
-pub use average::Tally;
 
 const FIRST_COLUMN: &str = "pool";
 /// The figures that are worked out again from the pooled tables, since noise cancels in those.
@@ -37,14 +37,14 @@ fn summarise(results: &Results, members: &[usize]) -> Option<Summary> {
     let mut pool = Summary { members: done.iter().map(|(member, _)| *member).collect(), ..first.clone() };
     pool.figures.clear();
     for name in first.figures.keys().filter(|name| !name.ends_with("_error")) {
-        let tally: Tally = all().map(|summary| summary.figure(name)).collect();
-        let sum = (name == "averaged_time").then(|| tally.mean() * done.len() as f64);
-        pool.figures.insert(name.clone(), sum.unwrap_or(tally.mean()).into());
+        let samples: Samples = all().map(|summary| summary.figure(name)).filter(|value| value.is_finite()).collect();
+        let sum = (name == "averaged_time").then(|| samples.mean() * done.len() as f64);
+        pool.figures.insert(name.clone(), sum.unwrap_or(samples.mean()).into());
         if sum.is_none() && !CHECKS.contains(&name.as_str()) {
-            pool.figures.insert(format!("{name}_error"), tally.error().into());
+            pool.figures.insert(format!("{name}_error"), samples.error().into());
         }
     }
-    pool.steps = all().map(|summary| f64::from(summary.steps)).collect::<Tally>().mean().round() as u32;
+    pool.steps = all().map(|summary| f64::from(summary.steps)).collect::<Samples>().mean().round() as u32;
     for other in all().skip(1) {
         pool.wall_seconds += other.wall_seconds;
         pool.seconds += other.seconds;
@@ -118,14 +118,17 @@ fn is_current(stored: &Summary, summary: &Summary) -> bool {
     sources(stored) == sources(summary) && summary.warnings.iter().all(|warning| stored.warnings.contains(warning))
 }
 
+fn awaits_members(results: &Results, members: &[usize]) -> bool {
+    members.iter().any(|&member| results.summaries[member].as_ref().is_none_or(|own| own.status == Status::Stopped))
+}
+
 /// Whether a pool that still lacks members has grown too little to read all of them again. Otherwise the cost of many
 /// shards would grow as their square.
 fn can_wait(stored: &Summary, summary: &Summary, results: &Results, members: &[usize]) -> bool {
-    let is_open = |&member: &usize| results.summaries[member].as_ref().is_none_or(|own| own.status == Status::Stopped);
     let count = stored.members.len();
     (count + 1..count + count / 8).contains(&summary.members.len())
         && stored.time == summary.time
-        && members.iter().any(is_open)
+        && awaits_members(results, members)
 }
 
 /// Shows that a folder without a summary is a pool's. The summary takes its place.
@@ -172,24 +175,31 @@ pub fn update(sweep: &Path, results: &Results, remarks: &mut Remarks) -> Result<
         });
     }
     if !pools.is_empty() && is_free(&table, remarks) {
-        delivery::tolerate(files::write_csv(&table, rows(&results.definition, &pools, number)), remarks)?;
+        delivery::tolerate(files::write_csv(&table, rows(results, &pools, number)), remarks)?;
     }
     Ok(pools)
 }
 
 /// The header and a row for each pool, with the numbers as `format` writes them.
-pub fn rows(definition: &Definition, pools: &[Option<Summary>], format: fn(f64) -> String) -> Vec<Vec<String>> {
+pub fn rows(results: &Results, pools: &[Option<Summary>], format: fn(f64) -> String) -> Vec<Vec<String>> {
+    let (definition, members) = (&results.definition, results.definition.pooled_members());
     let others = |member: usize| definition.settings(member).into_iter().filter(|(key, _)| !is_seed(key));
     let cells = |first: String, member: usize, cell: fn((String, Value)) -> String, last: String| -> Vec<String> {
         [first].into_iter().chain(others(member).map(|setting| text_cell(&cell(setting)))).chain([last]).collect()
     };
-    let start = |(pool, members): (usize, Vec<usize>)| {
+    let start = |(pool, members): (usize, &Vec<usize>)| {
         let count = pools[pool].as_ref().map_or(0, |summary| summary.members.len());
         cells(pool.to_string(), members[0], |(_, value)| plain(&value), count.to_string())
     };
     let header = cells(FIRST_COLUMN.to_owned(), 0, |(key, _)| key, "members".to_owned());
-    let starts = [header].into_iter().chain(definition.pooled_members().into_iter().enumerate().map(start));
-    starts.zip(results::outcomes(pools, format)).map(|(start, end)| [start, end].concat()).collect()
+    let starts = [header].into_iter().chain(members.iter().enumerate().map(start));
+    let mut outcomes = Vec::from_iter(results::outcomes(pools, format));
+    for ((outcome, members), pool) in outcomes[1..].iter_mut().zip(&members).zip(pools) {
+        if pool.is_some() && awaits_members(results, members) {
+            outcome[0] = "partial".to_owned();
+        }
+    }
+    starts.zip(outcomes).map(|(start, end)| [start, end].concat()).collect()
 }
 
 /// Leaves only the mark. The summary goes first, since it says that the rest is there.
