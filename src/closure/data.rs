@@ -111,6 +111,10 @@ impl Data {
         Ok(Self { fingerprint: text::fingerprint(contents), file, entries, values })
     }
 
+    pub fn names(&self) -> Vec<&str> {
+        self.entries.iter().map(|entry| entry.name.as_str()).collect()
+    }
+
     pub(super) fn quads(&self) -> Vec<[f64; 4]> {
         self.values.chunks(4).map(|own| [0, 1, 2, 3].map(|lane| own.get(lane).copied().unwrap_or_default())).collect()
     }

@@ -1,11 +1,13 @@
 //! Fits a case to a device: how many slabs it takes, how many members run together, or why it cannot run.
 
 use crate::case::{Case, Initial, Spec};
+use crate::closure::Model;
 use crate::error::{Error, Result};
 use crate::fft::sizes;
 use crate::gpu::{Program, Target, human_bytes, translate};
 use crate::host;
 use crate::solver::{self, Plan};
+use crate::syntax::text::excerpt;
 
 /// Each member holds a lock file open, and more than this fill any GPU.
 const MOST_MEMBERS: u64 = 1024;
@@ -41,18 +43,27 @@ pub fn in_slabs<T>(
     }
 }
 
+/// What to do about the compiler's message on a custom closure.
+fn cure(model: &Model, message: &str) -> String {
+    let name_after = |start: &str| message.strip_prefix(start).and_then(|rest| rest.split('`').next());
+    let is_read = |name: &&str| model.source.iter().any(|text| text.contains(&format!("parameters.{name}")));
+    if let Some(name) = name_after("invalid field accessor `").filter(is_read) {
+        return format!("Give `parameters.{name}` a value, with --set model.parameters.{name}=VALUE");
+    }
+    match (name_after("no definition in scope for identifier: `data_"), &model.data) {
+        (Some(_), Some(data)) => format!("The arrays of `model.data` are named {}", excerpt(&data.names().join(", "))),
+        (Some(_), None) => "Set `model.data` to an .npz file that has this array".to_owned(),
+        (None, _) => "Correct it; `whorls models` lists what a closure can use".to_owned(),
+    }
+}
+
 fn check_custom_closure(case: &Case, program: &Program) -> Result<()> {
     translate::check_user_code(program).map_err(|mistake| {
         let (path, lines) = (
             case.model.options["path"].as_str().unwrap_or_default(),
             case.model.source.iter().flat_map(|text| text.lines()).count(),
         );
-        let member = mistake.message.strip_prefix("invalid field accessor `").and_then(|rest| rest.split('`').next());
-        let is_read = |name: &&str| case.model.source.iter().any(|text| text.contains(&format!("parameters.{name}")));
-        let cure = match member.filter(is_read) {
-            Some(name) => format!("Give `parameters.{name}` a value, with --set model.parameters.{name}=VALUE"),
-            None => "Correct it; `whorls models` lists what a closure can use".to_owned(),
-        };
+        let cure = cure(&case.model, &mistake.message);
         Error::input(match mistake.place.filter(|(line, _)| *line <= lines) {
             Some((line, _)) => format!("{path}, line {line}: {}. {cure}", mistake.message),
             None => format!(

@@ -89,7 +89,8 @@ def test_the_arrays_go_with_the_results_and_bad_ones_are_refused():
         ({"nu": np.ones(0)}, "none is empty"),
         ({"nu": np.ones(2**20 + 1)}, "limit"),
         ({"layer.0": [1]}, "cannot name an array"),
-        ({"other": [1]}, "data_nu"),
+        ({"other": [1]}, "data_nu.* are named other"),
+        (None, "data_nu.* Set `model.data`"),
     ]:
         with pytest.raises(whorls.InputError, match=words):
             whorls.Simulation("forced", settings | {"model.data": data})
