@@ -15,7 +15,9 @@ pub const LEAST_AVERAGING: f64 = 3.0;
 /// The factor on an error that counts as clearly worse.
 const CLEARLY: f64 = 1.5;
 /// One pair of cases 9 and 10 leaves the ratio of their Re_τ uncertain by more than its distance from its limit.
-const PAIRS: usize = 2;
+const PAIRS: usize = 8;
+/// Without a closure the largest eddies hold the friction high or low for longer than `LEAST_AVERAGING`.
+const AVERAGING_10: [f64; 2] = [5.0, 8.0];
 
 pub fn case_2(validation: &mut Validation) -> Result<Run> {
     let case = "channel-180";
@@ -51,7 +53,9 @@ fn modelled_590(validation: &mut Validation, from: &Run, suffix: &str) -> Result
 /// Cases 9 and 10, from the end of a channel at Re_τ = 180. `suffix` ends their folders' names.
 fn pair_590(validation: &mut Validation, from: &Run, suffix: &str) -> Result<[Run; 2]> {
     let (case, modelled) = ("channel-590-no-model", modelled_590(validation, from, suffix)?);
-    let bare = following(case, &modelled, 1.0, 8.0, &GOALS_590).run(validation, &format!("{case}{suffix}"))?;
+    let (from, goals) = (Some(&modelled), &GOALS_590);
+    let bare = Channel { case, from, settling: 1.0, averaging: AVERAGING_10, goals, ..Channel::default() }
+        .run(validation, &format!("{case}{suffix}"))?;
     Ok([modelled, bare])
 }
 
@@ -166,7 +170,7 @@ pub fn re_590(validation: &mut Validation) -> Result<()> {
     log_layer(validation, "case 9", modelled, &lower);
     DNS_590.compare(validation, "case 10", bare, &[]);
     let check = Check::above("case 10: re_tau over case 9's", pooled_ratio(validation, &runs)?, 1.04);
-    validation.add_departure(check, "Voelkl et al. have 633/584", Estimate { value: 1.051, error: 0.013 });
+    validation.add_departure(check, "Voelkl et al. have 633/584", Estimate { value: 1.043, error: 0.0044 });
     validation.show("Re_τ = 590: Fig. 6 of Voelkl et al.", &runs);
     validation.show("Case 9: Figs 8 to 11 of Voelkl et al.", &runs[..1]);
     Ok(())
