@@ -1,7 +1,7 @@
 FROM rust:1-trixie AS build
 WORKDIR /source
 COPY . .
-RUN cargo install --locked --path . --root /built
+RUN cargo install --locked --profile dist --path . --root /built
 
 FROM debian:trixie-slim
 # Mesa drives AMD and Intel cards, and the CPU. NVIDIA's runtime brings its own driver, which needs libegl1 and libxext6.

@@ -1,16 +1,20 @@
 //! What the unit tests share.
 
+use std::sync::LazyLock;
+
 use rand_chacha::ChaCha8Rng;
 use rand_core::{Rng, SeedableRng};
 
-use crate::gpu::{Device, DeviceOptions, Style};
+use crate::gpu::{Device, Style};
 
+/// The tests share one device, and so each kernel is compiled once. A test that breaks a device must open its own.
 pub fn device() -> Device {
-    Device::best().unwrap()
+    static SHARED: LazyLock<Device> = LazyLock::new(|| Device::best().unwrap());
+    SHARED.clone()
 }
 
 pub fn styled(style: Style) -> Device {
-    Device::open(&DeviceOptions { style: Some(style), ..Default::default() }).unwrap()
+    device().styled(style)
 }
 
 /// Uniform on [−1, 1).

@@ -43,23 +43,22 @@ jobs:
     strategy:
       matrix:
         include:
-          - { os: ubuntu-22.04, features: "" }
-          - { os: windows-latest, features: static-dxc }
-          - { os: macos-latest, features: "" }
+          # The container's old glibc lets the command run on old systems.
+          - { os: ubuntu-latest, features: "", container: "quay.io/pypa/manylinux_2_28_x86_64" }
+          - { os: windows-latest, features: static-dxc, container: "" }
+          - { os: macos-latest, features: "", container: "" }
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     defaults:
       run:
         shell: bash
     steps:
       - uses: actions/checkout@v4
-      - uses: PyO3/maturin-action@v1
-        with:
-          args: --release --out dist --features python,${{ matrix.features }}
-          manylinux: "2_28"
-          docker-options: -e CARGO_TARGET_DIR=/tmp/target
+      - uses: dtolnay/rust-toolchain@stable
       - run: |
-          cargo install --locked --path . --root package --no-default-features --features "${{ matrix.features }}"
-          cp README.md LICENSE-* package/bin
+          pipx run maturin build --profile dist --out dist --features "python,${{ matrix.features }}"
+          cargo install --locked --profile dist --path . --root package --no-default-features --features "${{ matrix.features }}"
+          cp README.md LICENSE-* scripts/check-gpu.sh package/bin
           tar -czf "whorls-$GITHUB_REF_NAME-$RUNNER_OS-$RUNNER_ARCH.tar.gz" -C package/bin .
       - uses: actions/upload-artifact@v4
         with:

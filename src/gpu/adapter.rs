@@ -8,7 +8,7 @@ use wgpu::{Backend, DeviceType};
 use super::allotment::{self, Allotment};
 use super::cards::{self, Card};
 use super::tuning::Style;
-use super::{capacity, diagnose};
+use super::{capacity, diagnose, nvidia};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,12 +17,10 @@ pub struct DeviceOptions {
     pub selector: Option<String>,
     pub require_gpu: bool,
     pub memory: Option<u64>,
-    /// Overrides the kind of plan, so that each can be tested anywhere.
+    /// Overrides the kind of plan, so that each can run anywhere.
     pub style: Option<Style>,
     /// Holds the device to WebGPU's default limits.
     pub default_limits: bool,
-    /// Runs kernels as a release build does, without bounds checks or zeroed workgroup memory.
-    pub unchecked: bool,
 }
 
 /// What results record about the adapter that made them.
@@ -55,6 +53,7 @@ fn is_software(info: &wgpu::AdapterInfo) -> bool {
 
 /// Adapters, best first. GL is slow to start, so it is searched only when the other backends have no GPU.
 pub(super) fn enumerate() -> Vec<wgpu::Adapter> {
+    nvidia::announce();
     let search = |backends| {
         let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
         descriptor.backends = backends;

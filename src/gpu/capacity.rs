@@ -23,7 +23,7 @@ fn usable_share(kind: DeviceType, stated: Stated, host: Option<u64>) -> u64 {
 
 #[derive(Clone, Copy, Debug)]
 enum Stated {
-    /// The size of the card's own memory. An integrated GPU's is only a small part of what it can use.
+    /// What other programs leave of the card's own memory. An integrated GPU's is only a small part of what it can use.
     Heap(u64),
     /// What the system lets this process keep on the adapter.
     Budget(u64),
@@ -37,14 +37,35 @@ fn stated_bytes(adapter: &wgpu::Adapter) -> Stated {
 
 #[cfg(any(target_os = "linux", target_os = "windows"))]
 fn vulkan_heap(adapter: &wgpu::Adapter) -> Option<u64> {
-    const DEVICE_LOCAL: u32 = 1;
-    // SAFETY: the handles are only read, while `adapter` keeps them alive.
+    use ash::vk;
+    let mut budgets = vk::PhysicalDeviceMemoryBudgetPropertiesEXT::default();
+    // SAFETY: the handles are only read, while `adapter` keeps them alive, and the budget is asked only of a driver
+    // that has it.
     let properties = unsafe {
         let vulkan = adapter.as_hal::<wgpu::hal::api::Vulkan>()?;
-        vulkan.shared_instance().raw_instance().get_physical_device_memory_properties(vulkan.raw_physical_device())
+        let instance = vulkan.shared_instance();
+        let capabilities = vulkan.physical_device_capabilities();
+        let version = instance.instance_api_version().min(capabilities.properties().api_version);
+        if version >= vk::API_VERSION_1_1 && capabilities.supports_extension(ash::ext::memory_budget::NAME) {
+            let mut properties = vk::PhysicalDeviceMemoryProperties2::default().push_next(&mut budgets);
+            instance
+                .raw_instance()
+                .get_physical_device_memory_properties2(vulkan.raw_physical_device(), &mut properties);
+            properties.memory_properties
+        } else {
+            instance.raw_instance().get_physical_device_memory_properties(vulkan.raw_physical_device())
+        }
     };
-    let heaps = properties.memory_heaps_as_slice().iter();
-    heaps.filter(|heap| heap.flags.as_raw() & DEVICE_LOCAL != 0).map(|heap| heap.size).max()
+    largest_heap(properties.memory_heaps_as_slice(), &budgets.heap_budget)
+}
+
+/// The budget of the card's largest heap, or its size where the driver tells no budget.
+#[cfg(any(target_os = "linux", target_os = "windows"))]
+fn largest_heap(heaps: &[ash::vk::MemoryHeap], budgets: &[u64]) -> Option<u64> {
+    let local =
+        heaps.iter().zip(budgets).filter(|(heap, _)| heap.flags.contains(ash::vk::MemoryHeapFlags::DEVICE_LOCAL));
+    let (heap, &budget) = local.max_by_key(|(heap, _)| heap.size)?;
+    Some(if budget == 0 { heap.size } else { budget.min(heap.size) })
 }
 
 #[cfg(not(any(target_os = "linux", target_os = "windows")))]
@@ -78,6 +99,20 @@ fn budget(_adapter: &wgpu::Adapter) -> Option<u64> {
 fn vulkan_reports_a_heap() {
     let adapters = super::adapter::enumerate();
     assert!(adapters.iter().filter_map(vulkan_heap).any(|bytes| bytes >= 1 << 28));
+}
+
+#[cfg(all(test, target_os = "linux"))]
+#[test]
+fn what_other_programs_hold_of_a_heap_is_left_out() {
+    use ash::vk::{MemoryHeap, MemoryHeapFlags};
+    let heap = |size, flags| MemoryHeap { size, flags };
+    let heaps = [
+        heap(8000, MemoryHeapFlags::DEVICE_LOCAL),
+        heap(64_000, MemoryHeapFlags::empty()),
+        heap(256, MemoryHeapFlags::DEVICE_LOCAL),
+    ];
+    assert_eq!(largest_heap(&heaps, &[3000, 60_000, 200]), Some(3000));
+    assert_eq!(largest_heap(&heaps, &[0; 3]), Some(8000));
 }
 
 #[cfg(test)]

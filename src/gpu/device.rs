@@ -8,11 +8,14 @@ use super::adapter::{AdapterSummary, DeviceOptions, choose, summarise};
 use super::capacity;
 use super::memory::TEXEL_FORMAT;
 use super::pipeline::Compiler;
-use super::target::Target;
+use super::target::{MOST_INVOCATIONS, Target};
 use super::tuning::{Style, Tuning};
 use crate::error::{Error, Result};
 use crate::precision::Precision;
 
+/// Each is used where the adapter has it.
+const WELCOME_FEATURES: wgpu::Features =
+    wgpu::Features::SHADER_F64.union(wgpu::Features::PIPELINE_CACHE).union(wgpu::Features::TIMESTAMP_QUERY);
 const READ_WRITE_TEXTURES: wgpu::Features = wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES;
 
 fn tuning_key(AdapterSummary { name, backend, driver, .. }: &AdapterSummary, style: Style) -> String {
@@ -31,7 +34,8 @@ pub struct Device {
     pub(crate) binding_bytes: u64,
     pub(crate) workgroup_bytes: u32,
     pub(crate) tuning: Tuning,
-    style: Style,
+    pub(crate) style: Style,
+    /// Whether the plans for a software adapter can keep their arrays in textures.
     textures: bool,
     fault: Arc<OnceLock<String>>,
     pub(super) compiler: Arc<Compiler>,
@@ -72,9 +76,9 @@ impl Device {
             .flags
             .contains(wgpu::TextureFormatFeatureFlags::STORAGE_READ_WRITE);
         let lavapipe = summary.name.contains("llvmpipe") && adapter.get_info().backend == Backend::Vulkan;
-        let textures = lavapipe && writable && style == Style::Cpu && !options.default_limits;
+        let textures = lavapipe && writable && !options.default_limits;
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features() & (wgpu::Features::SHADER_F64 | wgpu::Features::PIPELINE_CACHE)
+            required_features: adapter.features() & WELCOME_FEATURES
                 | if textures { READ_WRITE_TEXTURES } else { wgpu::Features::empty() },
             required_limits: if options.default_limits { wgpu::Limits::default() } else { adapter.limits() },
             memory_hints: wgpu::MemoryHints::MemoryUsage,
@@ -92,11 +96,7 @@ impl Device {
         Ok(Self {
             binding_bytes: device.limits().max_storage_buffer_binding_size.min(largest_readback),
             workgroup_bytes: device.limits().max_compute_workgroup_storage_size,
-            compiler: Arc::new(Compiler::new(
-                &device,
-                &adapter.get_info(),
-                cfg!(debug_assertions) && !options.unchecked,
-            )),
+            compiler: Arc::new(Compiler::new(&device, cfg!(debug_assertions)).with_disk_cache()),
             device,
             queue,
             usable_bytes: options.memory.unwrap_or_else(|| capacity::usable_bytes(&adapter)),
@@ -120,10 +120,12 @@ impl Device {
         let limits = self.device.limits();
         Ok(Target {
             style: self.style,
-            textures: self.textures && precision == Precision::F32,
+            textures: self.textures && self.style == Style::Cpu && precision == Precision::F32,
             workgroup_bytes: self.workgroup_bytes,
             binding_bytes: self.binding_bytes,
-            invocations: limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x),
+            invocations: MOST_INVOCATIONS
+                .min(limits.max_compute_invocations_per_workgroup)
+                .min(limits.max_compute_workgroup_size_x),
             buffers: limits.max_storage_buffers_per_shader_stage,
             tuning: self.tuning,
             ..Target::discrete_gpu(precision)
@@ -143,6 +145,24 @@ impl Device {
     /// The same device, planned for with another tuning.
     pub(crate) fn tuned(&self, tuning: Tuning) -> Self {
         Self { tuning, ..self.clone() }
+    }
+
+    /// The same device with the usual plans of this style.
+    #[cfg(test)]
+    pub(crate) fn styled(&self, style: Style) -> Self {
+        Self { style, tuning: Tuning::usual(style), ..self.clone() }
+    }
+
+    /// The same device, whose kernels have bounds checks and zeroed workgroup memory or have neither, as in a release
+    /// build.
+    /// They stay out of the cache on disk.
+    pub(crate) fn with_checks(&self, checked: bool) -> Self {
+        Self { compiler: Arc::new(Compiler::new(&self.device, checked)), ..self.clone() }
+    }
+
+    /// Whether it can tell when a kernel began and ended.
+    pub(crate) fn has_timestamps(&self) -> bool {
+        self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
     }
 
     /// Returns the first error that the driver has reported.

@@ -4,7 +4,7 @@
 //! functions of `accessors.rs`, which hide members and slabs.
 
 use super::array::{Array, Layout};
-use super::program::{Conduct, FIRST_ITEM};
+use super::program::FIRST_ITEM;
 use super::source::literal;
 
 /// The most workgroups along x; the rest go along y.
@@ -49,11 +49,6 @@ impl Domain {
         Self::planes([count, 1, 1], 1)
     }
 
-    /// The quads side by side along x.
-    pub fn width(self) -> u32 {
-        self.size[0]
-    }
-
     pub(super) fn extent(self) -> u32 {
         self.size[if self.by_rows { 1 } else { 2 }]
     }
@@ -85,14 +80,13 @@ pub struct Kernel {
     pub(super) code: Vec<String>,
     pub(super) bindings: Vec<Binding>,
     pub(super) words: Vec<u32>,
-    pub(super) traffic: Option<u64>,
     pub(super) user_code: Option<String>,
     pub(super) any_fields: bool,
-    pub(super) conduct: Conduct,
     /// The workgroups that may run at once, where each has a part of some scratch memory.
     pub(super) round: Option<u32>,
     /// Positions a workgroup, invocations a position, and the statements of the entry point.
     pub(super) entry: Option<(u32, u32, String)>,
+    pub(super) ranks_first: bool,
 }
 
 impl Kernel {
@@ -106,12 +100,11 @@ impl Kernel {
             code: Vec::new(),
             bindings: Vec::new(),
             words: Vec::new(),
-            traffic: None,
             user_code: None,
             any_fields: false,
-            conduct: Conduct::default(),
             round: None,
             entry: None,
+            ranks_first: false,
         }
     }
 
@@ -249,23 +242,6 @@ impl Kernel {
         self
     }
 
-    /// The quads that a member loads and stores, where that is not the whole of each bound array.
-    pub fn traffic(mut self, quads: u64) -> Self {
-        self.traffic = Some(quads);
-        self
-    }
-
-    /// The quads of the arrays that it reads so far.
-    pub fn quads_read(&self) -> u64 {
-        self.bindings.iter().filter(|binding| binding.access == Access::Read).map(|own| own.array.shape.quads()).sum()
-    }
-
-    /// Notes how it uses memory, where that is not in whole cache lines and without workgroup memory.
-    pub fn conduct(mut self, conduct: Conduct) -> Self {
-        self.conduct = conduct;
-        self
-    }
-
     /// Runs it in several dispatches, each of at most this many workgroups along x.
     pub fn in_rounds(mut self, groups: u32) -> Self {
         self.round = Some(groups);
@@ -275,6 +251,12 @@ impl Kernel {
     /// Replaces the call of `run`. The statements see `item`, `rank` (within the team) and `lane` (within the group).
     pub fn entry(mut self, lanes: u32, team: u32, statements: String) -> Self {
         self.entry = Some((lanes, team, statements));
+        self
+    }
+
+    /// Makes neighbouring invocations ranks of one team, and not lanes with the same rank.
+    pub fn ranks_first(mut self) -> Self {
+        self.ranks_first = true;
         self
     }
 

@@ -26,17 +26,15 @@ pub(super) struct Compiler {
 }
 
 impl Compiler {
-    pub fn new(device: &wgpu::Device, adapter: &wgpu::AdapterInfo, checked: bool) -> Self {
+    pub fn new(device: &wgpu::Device, checked: bool) -> Self {
         // GL compiles under one lock, and a thread that waits too long for it panics.
-        let is_gl = adapter.backend == wgpu::Backend::Gl;
+        let is_gl = device.adapter_info().backend == wgpu::Backend::Gl;
         let threads = if is_gl { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
-        Self {
-            device: device.clone(),
-            checked,
-            threads,
-            pipelines: Mutex::default(),
-            disk: DiskCache::open(device, adapter),
-        }
+        Self { device: device.clone(), checked, threads, pipelines: Mutex::default(), disk: None }
+    }
+
+    pub fn with_disk_cache(self) -> Self {
+        Self { disk: DiskCache::open(&self.device, &self.device.adapter_info()), ..self }
     }
 
     fn slot(&self, shader: &Shader) -> Arc<OnceLock<Pipeline>> {

@@ -1,6 +1,8 @@
 //! Recorded work: its memory, its shaders and its dispatches.
 
-use super::array::{Array, Pool};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+
+use super::array::{Array, Pool, Shape};
 use super::target::Target;
 
 /// `Job` of `gpu/prelude.wgsl`: its layers, gate and fields, the kernel's own words, and a stride for each binding.
@@ -44,21 +46,6 @@ pub(super) struct Resource {
     pub texture: bool,
 }
 
-/// How a kernel meets a GPU's memory, as counted from its plan.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Conduct {
-    /// Of the bytes in the 128-byte lines that a workgroup touches, the share that it uses.
-    pub line_share: f64,
-    /// The most words that one access to workgroup memory wants from one bank.
-    pub bank_conflict: u32,
-}
-
-impl Default for Conduct {
-    fn default() -> Self {
-        Self { line_share: 1.0, bank_conflict: 1 }
-    }
-}
-
 pub(super) struct Shader {
     pub name: String,
     pub code: Code,
@@ -70,12 +57,14 @@ pub(super) struct Dispatch {
     pub shader: usize,
     /// Storage and slab of each buffer.
     pub buffers: Vec<(usize, u32)>,
+    /// The shape of the array in each, which has no fields if that is a table or a raw buffer.
+    pub shapes: Vec<Shape>,
     pub job: Job,
     pub groups: [u32; 3],
     /// Where the device keeps the workgroup counts of an optional dispatch.
     pub launch_slot: Option<usize>,
-    pub bytes: u64,
-    pub conduct: Conduct,
+    /// The most bytes that it can move, from the sizes of its arrays.
+    pub most_bytes: u64,
 }
 
 impl Dispatch {
@@ -126,18 +115,20 @@ impl Program {
         self.queued(sequence, open).count()
     }
 
-    /// The name and the conduct of each of those dispatches, and whether it is optional.
-    pub fn conducts(&self, sequence: &Sequence, open: u32) -> Vec<(&str, Conduct, bool)> {
-        let queued = self.queued(sequence, open).map(|index| &self.dispatches[index]);
-        queued.map(|own| (self.shaders[own.shader].name.as_str(), own.conduct, own.launch_slot.is_some())).collect()
+    /// The name of each kernel, and a number for its code, which another program's kernel may share.
+    pub fn kernels(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.shaders.iter().map(|shader| (shader.name.as_str(), hash_of(&shader.code)))
     }
 
-    /// The bytes that those dispatches load and store, apart from the optional ones, and those of the optional ones.
-    pub fn traffic(&self, sequence: &Sequence, open: u32) -> (u64, u64) {
-        let bytes = |optional: bool| {
-            let queued = self.queued(sequence, open).map(|index| &self.dispatches[index]);
-            queued.filter(|dispatch| dispatch.launch_slot.is_some() == optional).map(|dispatch| dispatch.bytes).sum()
-        };
-        (bytes(false), bytes(true))
+    /// All that a device is given to run, so that two programs can be compared.
+    #[cfg(test)]
+    pub fn number(&self) -> u64 {
+        let dispatch = |one: &Dispatch| (&self.shaders[one.shader].code, one.buffers.clone(), one.job, one.groups);
+        let storages: Vec<_> = self.pool.storages.iter().map(|storage| (storage.bytes, &storage.contents)).collect();
+        hash_of((self.dispatches.iter().map(dispatch).collect::<Vec<_>>(), storages))
     }
+}
+
+pub fn hash_of(value: impl Hash) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }

@@ -231,7 +231,7 @@ impl Recorder {
             always_checked: false,
         });
         let buffers: Vec<_> = kernel.buffers.iter().map(|(_, array, _)| (array.storage, 0)).collect();
-        let bytes = buffers.iter().map(|&(storage, _)| self.program.pool.storages[storage].bytes).sum();
+        let most_bytes = buffers.iter().map(|&(storage, _)| self.program.pool.storages[storage].bytes).sum();
         let (job, groups) = (job(&[0, 0, self.gate]), kernel.groups);
         self.program.dispatches.push(Dispatch {
             shader,
@@ -239,8 +239,8 @@ impl Recorder {
             job,
             groups,
             launch_slot: None,
-            bytes,
-            conduct: Default::default(),
+            shapes: Vec::new(),
+            most_bytes,
         });
     }
 
@@ -307,16 +307,26 @@ impl Recorder {
             *stride = binding.array.shape.fields;
             quads += binding.array.shape.quads() * if binding.access == Access::Update { 2 } else { 1 };
         }
-        let quads = kernel.traffic.unwrap_or(quads) / u64::from(domain.extent()) * layers;
+        let quads = quads / u64::from(domain.extent()) * layers;
+        let shape_of_each = |binding: &Binding| vec![binding.array.shape; binding.buffers(domain, &target) as usize];
+        let shapes: Vec<Shape> = kernel.bindings.iter().flat_map(shape_of_each).collect();
         let round = kernel.round.map_or(count, u64::from);
-        let bytes = quads.saturating_mul(target.quad_bytes() * u64::from(target.members)) / count.div_ceil(round);
+        let most_bytes = quads.saturating_mul(target.quad_bytes() * u64::from(target.members)) / count.div_ceil(round);
         for first in (0..count).step_by(round as usize) {
-            let (own, buffers, conduct) = (round.min(count - first), buffers.clone(), kernel.conduct);
-            let across = own.min(GROUPS_A_ROW.into());
-            let groups = [across as u32, u32::try_from(own.div_ceil(across)).unwrap_or(u32::MAX), target.members];
+            let in_round = round.min(count - first);
+            let across = in_round.min(GROUPS_A_ROW.into());
+            let groups = [across as u32, u32::try_from(in_round.div_ceil(across)).unwrap_or(u32::MAX), target.members];
             job[4 + FIRST_ITEM] = (first as u32).wrapping_mul(kernel.lanes(domain));
             let launch_slot = self.optional.then(|| self.launch_slot([groups[0], groups[1]]));
-            self.program.dispatches.push(Dispatch { shader, buffers, job, groups, launch_slot, bytes, conduct });
+            self.program.dispatches.push(Dispatch {
+                shader,
+                buffers: buffers.clone(),
+                shapes: shapes.clone(),
+                job,
+                groups,
+                launch_slot,
+                most_bytes,
+            });
         }
     }
 
@@ -332,7 +342,7 @@ impl Recorder {
     fn copy_rows(&mut self, field: &Array, window: &Array, range: [u32; 2], gather: bool) {
         let (from, to) = if gather { (Access::Read, Access::Write) } else { (Access::Write, Access::Read) };
         let kernel = Kernel::new("gpu/copy_rows").flag("GATHER", gather).bind("slab", field, from);
-        let kernel = self.completed(kernel.bind("window", window, to).words(&range).traffic(2 * window.shape.quads()));
+        let kernel = self.completed(kernel.bind("window", window, to).words(&range));
         let domain = Domain::planes(window.shape.size(), field.shape.fields);
         let shader = self.shader(&kernel, domain);
         let planes = field.shape.planes.div_ceil(self.target().slabs);

@@ -3,6 +3,9 @@
 use super::tuning::{Style, Tuning};
 use crate::precision::Precision;
 
+/// The largest workgroup that fits every vendor's cards, when each invocation has 128 registers.
+pub const MOST_INVOCATIONS: u32 = 256;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Target {
     pub precision: Precision,
@@ -31,7 +34,7 @@ impl Target {
             slabs: 1,
             workgroup_bytes: 32_768,
             binding_bytes,
-            invocations: 1024,
+            invocations: MOST_INVOCATIONS,
             buffers: 29,
             tuning: Tuning::usual(Style::Gpu),
         }

@@ -36,7 +36,7 @@ fn parse(text: &str) -> std::result::Result<(naga::Module, ModuleInfo), Mistake>
 }
 
 /// As `parse`, with an error that names the file and the line in `shaders/`.
-fn parse_ours(kernel: &str, text: &str) -> Result<(naga::Module, ModuleInfo)> {
+pub(super) fn parse_ours(kernel: &str, text: &str) -> Result<(naga::Module, ModuleInfo)> {
     parse(text).map_err(|Mistake { message, place }| {
         let line = place.map_or(0, |(line, _)| line);
         let generated = || format!("`{}`", text.lines().nth(line.saturating_sub(1)).unwrap_or_default().trim());
@@ -54,12 +54,12 @@ pub(super) fn check(shader: &Shader) -> Result<()> {
 /// Checks the kernels that hold a user's code.
 pub fn check_user_code(program: &Program) -> std::result::Result<(), Mistake> {
     let theirs = program.shaders.iter().filter(|shader| shader.always_checked);
-    theirs.filter_map(|shader| shader.code.wgsl()).try_for_each(|text| parse(text).map(drop))
+    program.with_room(|| theirs.filter_map(|shader| shader.code.wgsl()).try_for_each(|text| parse(text).map(drop)))
 }
 
 /// The name and contents of a file for each kernel in each language. Metal has no f64, so it is left out for that.
 pub fn files(program: &Program) -> Result<Vec<(String, Vec<u8>)>> {
-    files_of(program, |_| true)
+    program.with_room(|| files_of(program, |_| true))
 }
 
 /// The same for the kernels whose WGSL is `wanted`.

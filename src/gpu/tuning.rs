@@ -28,22 +28,26 @@ pub struct Tuning {
 }
 
 impl Tuning {
-    /// On a software adapter, gathering runs a quarter slower and compiles ten times as long.
+    /// On a GPU a small radix gives a line more invocations, which hide the waits for memory. On a software adapter,
+    /// gathering runs a quarter slower and compiles ten times as long.
     pub fn usual(style: Style) -> Self {
-        Self { radix: 12, invocations: 256, workgroup_bytes: 32_768, gathers: style == Style::Gpu }
+        let is_gpu = style == Style::Gpu;
+        Self { radix: if is_gpu { 4 } else { 12 }, invocations: 256, workgroup_bytes: 32_768, gathers: is_gpu }
     }
 
     /// The tunings that differ from this one in one choice, a list for each choice.
     pub const CHOICES: [fn(Self) -> Vec<Self>; 4] = [
         |own| [true, false].map(|gathers| Self { gathers, ..own }).to_vec(),
-        |own| [12, 4, 8, 16].map(|radix| Self { radix, ..own }).to_vec(),
-        |own| [256, 128, 512].map(|invocations| Self { invocations, ..own }).to_vec(),
+        |own| [4, 8, 12, 16].map(|radix| Self { radix, ..own }).to_vec(),
+        |own| [256, 128].map(|invocations| Self { invocations, ..own }).to_vec(),
         |own| [32_768, 16_384].map(|workgroup_bytes| Self { workgroup_bytes, ..own }).to_vec(),
     ];
 
-    /// Whether each choice is one of the candidates, as a file that was edited may not have it.
+    /// Whether each choice is one of the candidates, as a file that was edited may not have it. Files of 0.2.0 may ask
+    /// for 512 invocations, and get 256.
     pub fn is_candidate(self) -> bool {
-        Self::CHOICES.iter().all(|choice| choice(self).contains(&self))
+        let granted = if self.invocations == 512 { Self { invocations: 256, ..self } } else { self };
+        Self::CHOICES.iter().all(|choice| choice(granted).contains(&granted))
     }
 
     /// Where the tunings of all adapters are kept.

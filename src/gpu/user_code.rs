@@ -14,7 +14,7 @@ fn words(text: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 /// Block comments nest in WGSL.
-fn without_comments(mut text: &str) -> String {
+pub fn without_comments(mut text: &str) -> String {
     let (mut code, mut depth) = (String::new(), 0);
     while let Some(letter) = text.chars().next() {
         let (length, deeper) = match text.get(..2) {

@@ -1,30 +1,59 @@
 //! Writes a kernel's bindings, accessors and entry point around the files that it imports.
 
+use std::collections::{BTreeSet, HashMap};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+
 use super::kernel::{Domain, GROUPS_A_ROW, Kernel};
-use super::program::{FIRST_ITEM, JOB_WORDS};
+use super::program::{FIRST_ITEM, JOB_WORDS, hash_of};
 use super::source::{Assembler, GENERATED};
 use super::target::Target;
 use super::tuning::Style;
 use super::{accessors, user_code};
 use crate::precision::Precision;
 
+/// The text of a kernel's files, and the accessors that they call.
+struct Files {
+    text: String,
+    accessors: Vec<String>,
+}
+
 impl Kernel {
-    /// An error names the file and the line, or else the kernel.
-    pub(super) fn wgsl(&self, domain: Domain, target: &Target) -> Result<String, String> {
-        let double = target.precision == Precision::F64;
+    /// Assembling is most of the planning, and stages, grids and cases share their files. So each set is assembled
+    /// once.
+    fn files(&self, double: bool) -> Result<Arc<Files>, String> {
+        static KNOWN: LazyLock<Mutex<HashMap<u64, Arc<Files>>>> = LazyLock::new(Mutex::default);
+        let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
         let flags: Vec<_> = self.flags.iter().copied().chain([("F64", double)]).collect();
-        let mut files = Assembler::new(&flags, &self.counts);
-        self.imports.iter().try_for_each(|path| files.import(path))?;
-        if let Some((flag, _)) = flags.iter().find(|(flag, set)| *set && !files.options.contains(flag)) {
+        let key = hash_of((&self.imports, &flags, &self.counts));
+        if let Some(files) = known().get(&key) {
+            return Ok(Arc::clone(files));
+        }
+        let mut assembler = Assembler::new(&flags, &self.counts);
+        self.imports.iter().try_for_each(|path| assembler.import(path))?;
+        if let Some((flag, _)) = flags.iter().find(|(flag, set)| *set && !assembler.options.contains(flag)) {
             return Err(format!(
                 "shaders/{}.wgsl: no file of its kernel has `{flag}` among its #options",
                 self.imports[1]
             ));
         }
-        let mut text = [&files.text, GENERATED, &self.code.join("\n"), "\n"].concat();
-        let named = accessors::mentioned(&text).into_iter();
-        let named: String =
-            named.filter_map(|name| self.bindings.iter().find_map(|binding| binding.named_accessor(name))).collect();
+        let accessors = accessors::mentioned(&assembler.text).into_iter().map(str::to_owned).collect();
+        let files = Arc::new(Files { text: assembler.text, accessors });
+        known().insert(key, Arc::clone(&files));
+        Ok(files)
+    }
+
+    /// An error names the file and the line, or else the kernel.
+    pub(super) fn wgsl(&self, domain: Domain, target: &Target) -> Result<String, String> {
+        let double = target.precision == Precision::F64;
+        let files = self.files(double)?;
+        let code = self.code.join("\n");
+        let mut text = [&files.text, GENERATED, &code, "\n"].concat();
+        let mut named: BTreeSet<&str> = accessors::mentioned(&code);
+        named.extend(files.accessors.iter().map(String::as_str));
+        let named: String = named
+            .into_iter()
+            .filter_map(|name| self.bindings.iter().find_map(|binding| binding.named_accessor(name)))
+            .collect();
         let mut slot = 1;
         for (index, binding) in self.bindings.iter().enumerate() {
             let stride = if self.any_fields {
@@ -53,9 +82,10 @@ impl Kernel {
         let shared = self.any_fields && target.style == Style::Cpu;
         let fields = if shared { "job.fields".to_owned() } else { format!("{}u", domain.fields) };
         let (across, position) = if domain.by_rows { (planes, "layer, across") } else { (rows, "across, layer") };
-        // On a GPU a constant index makes the settings uniform loads. A software adapter gains more from sharing its
-        // slowly compiled kernels between runs and sweeps.
-        let member = if target.members == 1 && target.style == Style::Gpu { "0u" } else { "group.z" };
+        let (lane, rank) = match self.ranks_first {
+            true => (format!("invocation / {team}u"), format!("invocation % {team}u")),
+            false => (format!("invocation % {lanes}u"), format!("invocation / {lanes}u")),
+        };
         let first = self.round.map_or(String::new(), |_| format!(" + word({FIRST_ITEM}u)"));
         format!(
             "fn locate(item: u32) -> bool {{
@@ -68,10 +98,10 @@ impl Kernel {
 }}
 @compute @workgroup_size({})
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) invocation: u32) {{
-    if (gates[{member}] & job.gate) != job.gate {{ return; }}
-    member = {member};
-    let lane = invocation % {lanes}u;
-    let rank = invocation / {lanes}u;
+    if (gates[group.z] & job.gate) != job.gate {{ return; }}
+    member = group.z;
+    let lane = {lane};
+    let rank = {rank};
     let item = (group.y * {GROUPS_A_ROW}u + group.x) * {lanes}u + lane{first};
 {statements}}}
 ",

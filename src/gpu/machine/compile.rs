@@ -52,12 +52,16 @@ impl Machine {
         let (compiler, program) = (&self.device.compiler, &self.program);
         std::thread::scope(|scope| {
             for sender in vec![sender; compiler.threads.min(dispatches.len())] {
-                scope.spawn(move || {
+                let work = move || {
                     while let Some(&index) = dispatches.get(next.fetch_add(1, Ordering::Relaxed)) {
                         compiler.pipeline(&program.shaders[program.dispatches[index].shader]);
                         let _ = sender.send(index);
                     }
-                });
+                };
+                // What a thread that cannot start leaves undone is compiled when it is first needed.
+                let _ = std::thread::Builder::new()
+                    .stack_size(crate::gpu::depth::TRANSLATOR_STACK_BYTES)
+                    .spawn_scoped(scope, work);
             }
             for (done, index) in (1..).zip(compiled) {
                 if self.device.is_software() {

@@ -1,9 +1,10 @@
 //! A program loaded on a device, which runs its sequences.
 
 mod compile;
+mod profile;
 mod transfer;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use wgpu::BufferUsages as Usage;
 
@@ -74,6 +75,19 @@ impl Machine {
         Ok(Self { device: device.clone(), program, compiling: Duration::ZERO, memories, jobs, serial, prepared })
     }
 
+    /// Adds a dispatch that has been prepared to a pass.
+    fn encode(&self, pass: &mut wgpu::ComputePass, index: usize) {
+        let dispatch = &self.program.dispatches[index];
+        let (pipeline, bindings) = self.prepared[index].as_ref().expect("it has been prepared");
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, bindings, &[]);
+        let [x, y, z] = dispatch.groups;
+        match (dispatch.launch_slot, &self.memories[self.program.launches.storage][0]) {
+            (Some(slot), Memory::Buffer(launches)) => pass.dispatch_workgroups_indirect(launches, 16 * slot as u64),
+            _ => pass.dispatch_workgroups(x, y, z),
+        }
+    }
+
     fn submit(&mut self, dispatches: &[usize]) -> Result<()> {
         self.prepare(dispatches, |_, _| {})?;
         let mut rest = dispatches.iter().peekable();
@@ -82,18 +96,8 @@ impl Machine {
             let mut pass = encoder.begin_compute_pass(&Default::default());
             let mut bytes = 0;
             while let Some(&index) = rest.next_if(|_| bytes < BYTES_A_SUBMISSION) {
-                let dispatch = &self.program.dispatches[index];
-                let (pipeline, bindings) = self.prepared[index].as_ref().expect("prepared above");
-                pass.set_pipeline(pipeline);
-                pass.set_bind_group(0, bindings, &[]);
-                let [x, y, z] = dispatch.groups;
-                match (dispatch.launch_slot, &self.memories[self.program.launches.storage][0]) {
-                    (Some(slot), Memory::Buffer(launches)) => {
-                        pass.dispatch_workgroups_indirect(launches, 16 * slot as u64)
-                    }
-                    _ => pass.dispatch_workgroups(x, y, z),
-                }
-                bytes += dispatch.bytes;
+                self.encode(&mut pass, index);
+                bytes += self.program.dispatches[index].most_bytes;
             }
             self.serial.advance(&mut pass);
             drop(pass);
@@ -115,30 +119,6 @@ impl Machine {
     /// Waits for all queued work.
     pub fn finish(&self) -> Result<()> {
         self.fetch(&[(&self.program.launches, 0..16)]).wait().map(drop)
-    }
-
-    /// Whether the optional dispatches of this slot have any workgroups at present.
-    fn launches(&self, slot: u64) -> Result<bool> {
-        let counts = self.fetch(&[(&self.program.launches, 16 * slot..16 * (slot + 1))]).wait()?;
-        Ok(counts[0][8..12] != [0; 4])
-    }
-
-    /// Runs `sequence` with a fence after each dispatch, and gives the name, seconds and bytes of each.
-    pub fn profile(&mut self, sequence: &Sequence, open: u32) -> Result<Vec<(String, f64, u64)>> {
-        let dispatches: Vec<usize> = self.program.queued(sequence, open).collect();
-        self.prepare(&dispatches, |_, _| {})?;
-        self.finish()?;
-        let mut rows = Vec::new();
-        for index in dispatches {
-            let start = Instant::now();
-            self.submit(&[index])?;
-            self.finish()?;
-            let (seconds, dispatch) = (start.elapsed().as_secs_f64(), &self.program.dispatches[index]);
-            let launched = dispatch.launch_slot.map_or(Ok(true), |slot| self.launches(slot as u64))?;
-            let name = self.program.shaders[dispatch.shader].name.clone();
-            rows.push((name, seconds, if launched { dispatch.bytes } else { 0 }));
-        }
-        Ok(rows)
     }
 
     /// Stands in for a command buffer that fails with no word from the driver.

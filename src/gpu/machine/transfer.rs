@@ -158,7 +158,7 @@ impl Machine {
         self.copy_out(&parts.iter().map(buffer).collect::<Vec<_>>())
     }
 
-    fn copy_out(&self, parts: &[(&Memory, Range<u64>)]) -> Pending {
+    pub(super) fn copy_out(&self, parts: &[(&Memory, Range<u64>)]) -> Pending {
         let lengths: Vec<usize> = parts.iter().map(|(_, range)| (range.end - range.start) as usize).collect();
         let bytes = lengths.iter().sum::<usize>() as u64 + SERIAL_BYTES;
         let staging = Memory::buffer(&self.device.device, bytes, Usage::MAP_READ | Usage::COPY_DST);
