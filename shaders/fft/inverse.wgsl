@@ -17,13 +17,17 @@ fn begin() {}
 #endif
 
 fn take(i: u32) -> Quad {
+#if SHIFTED
+    // A branch would make each load wait for the one before, so a mode that is not kept loads the first and drops it.
+    let at = place_of(select(0u, i, is_kept(i)));
+    let shifted = times(load_source_field(at, word(field) % 256u), times(line_shift, shift_along(at.z)));
+    let value = select(Quad(), shifted, is_kept(i));
+#else
     var value = Quad();
     if is_kept(i) {
         value = load_source_field(place_of(i), word(field) % 256u);
-#if SHIFTED
-        value = times(value, times(line_shift, shift_along(place_of(i).z)));
-#endif
     }
+#endif
     return select(value, times_i(value) * (real(mode_at(i)) * UNITS[AXIS]), word(field) >= 256u);
 }
 

@@ -15,19 +15,19 @@ fn row_at(j: u32, row: u32) -> vec3u {
 fn take(j: u32) {
     let rows = mat4x4<real>(fetch(row_at(j, 0u)), fetch(row_at(j, 1u)), fetch(row_at(j, 2u)), fetch(row_at(j, 3u)));
     let columns = transpose(rows);
-    poke(4u * j, columns[0]);
-    poke(4u * j + 1u, columns[1]);
+    poke(0u, 4u * j, columns[0]);
+    poke(0u, 4u * j + 1u, columns[1]);
     if 4u * j + 2u < LENGTH {
-        poke(4u * j + 2u, columns[2]);
-        poke(4u * j + 3u, columns[3]);
+        poke(0u, 4u * j + 2u, columns[2]);
+        poke(0u, 4u * j + 3u, columns[3]);
     }
 }
 
 fn give(j: u32) {
-    var columns = mat4x4<real>(peek(4u * j), peek(4u * j + 1u), Quad(), Quad());
+    var columns = mat4x4<real>(peek(0u, 4u * j), peek(0u, 4u * j + 1u), Quad(), Quad());
     if 4u * j + 2u < LENGTH {
-        columns[2] = peek(4u * j + 2u);
-        columns[3] = peek(4u * j + 3u);
+        columns[2] = peek(0u, 4u * j + 2u);
+        columns[3] = peek(0u, 4u * j + 3u);
     }
     let rows = transpose(columns);
     deliver(row_at(j, 0u), rows[0]);

@@ -11,38 +11,36 @@ fn wanted() -> bool {
 // Puts modes 2j and 2j + 1, and their conjugates, into `slot`.
 fn poke_modes(slot: u32, j: u32, modes: FourFields) {
     let k = 2u * j;
-    let start = slot * LENGTH;
     let ab = modes[0] + times_i(modes[1]);
     let cd = modes[2] + times_i(modes[3]);
     let ab_mirror = conjugate(modes[0] - times_i(modes[1]));
     let cd_mirror = conjugate(modes[2] - times_i(modes[3]));
     if k == 0u {
         // The mean is real. Dropping what round-off put in its imaginary part keeps the fields apart.
-        poke(start, Quad(modes[0].x, modes[1].x, modes[2].x, modes[3].x));
+        poke(slot, 0u, Quad(modes[0].x, modes[1].x, modes[2].x, modes[3].x));
     } else {
-        poke(start + k, Quad(ab.xy, cd.xy));
-        poke(start + LENGTH - k, Quad(ab_mirror.xy, cd_mirror.xy));
+        poke(slot, k, Quad(ab.xy, cd.xy));
+        poke(slot, LENGTH - k, Quad(ab_mirror.xy, cd_mirror.xy));
     }
     if k + 1u < MODES.x / 2u {
-        poke(start + k + 1u, Quad(ab.zw, cd.zw));
-        poke(start + LENGTH - k - 1u, Quad(ab_mirror.zw, cd_mirror.zw));
+        poke(slot, k + 1u, Quad(ab.zw, cd.zw));
+        poke(slot, LENGTH - k - 1u, Quad(ab_mirror.zw, cd_mirror.zw));
     }
 }
 
 fn clear_gap(slot: u32, i: u32) {
-    poke(slot * LENGTH + MODES.x / 2u + i, Quad());
+    poke(slot, MODES.x / 2u + i, Quad());
 }
 
 // Modes 2j and 2j + 1 of the four fields that were transformed in `slot`.
 fn peek_modes(slot: u32, j: u32) -> FourFields {
     let k = 2u * j;
-    let start = slot * LENGTH;
     let scale = 0.5 * NORMALISATION;
     let next_scale = select(real(0.0), scale, k + 1u < MODES.x / 2u);
-    let this_mode = peek(start + k) * scale;
-    let this_mirror = conjugate(peek(start + (LENGTH - k) % LENGTH)) * scale;
-    let next_mode = peek(start + k + 1u) * next_scale;
-    let next_mirror = conjugate(peek(start + LENGTH - k - 1u)) * next_scale;
+    let this_mode = peek(slot, k) * scale;
+    let this_mirror = conjugate(peek(slot, (LENGTH - k) % LENGTH)) * scale;
+    let next_mode = peek(slot, k + 1u) * next_scale;
+    let next_mirror = conjugate(peek(slot, LENGTH - k - 1u)) * next_scale;
     let ac = this_mode + this_mirror;
     let bd = times_i(this_mirror - this_mode);
     let next_ac = next_mode + next_mirror;

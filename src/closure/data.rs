@@ -4,11 +4,14 @@ use std::io::{Cursor, Read};
 use std::path::Path;
 
 use crate::error::{Error, Result};
+use crate::syntax::foreign;
 use crate::syntax::keys::is_word;
 use crate::syntax::npy::Header;
 use crate::syntax::text::{self, excerpt};
 
 const MOST_VALUES: usize = 1 << 20;
+/// Each becomes a function, and the compilers slow down with many.
+const MOST_ARRAYS: usize = 2000;
 const MOST_AXES: usize = 4;
 
 #[derive(Debug)]
@@ -83,10 +86,19 @@ impl Data {
     fn parse(file: Vec<u8>) -> std::result::Result<Self, String> {
         let no_archive = |_| "it is no .npz archive. Save the arrays by name, as in numpy.savez(path, weights=weights)";
         let mut archive = zip::ZipArchive::new(Cursor::new(&file)).map_err(no_archive)?;
+        let count = archive.len();
+        if count > MOST_ARRAYS {
+            return Err(format!("it has more than the limit of {MOST_ARRAYS} arrays. Stack those of one shape"));
+        }
+        let name_at = |index| Some(archive.by_index(index).ok()?.enclosed_name()?.to_string_lossy().replace('\\', "/"));
+        let names: Vec<String> = (0..count).map(name_at).map(Option::unwrap_or_default).collect();
+        if let Some(format) = foreign::of_archive(names.iter().map(String::as_str)) {
+            return Err(format.to_owned());
+        }
         let (mut entries, mut values) = (Vec::<Entry>::new(), Vec::new());
-        for index in 0..archive.len() {
+        for (index, name) in names.iter().enumerate().filter(|(_, name)| !foreign::is_litter(name)) {
             let mut own = archive.by_index(index).map_err(no_archive)?;
-            let name = own.enclosed_name().unwrap_or_default().to_string_lossy().trim_end_matches(".npy").to_owned();
+            let name = name.trim_end_matches(".npy").to_owned();
             let fault = |what: &str| format!("`{}` {what}", excerpt(&name));
             if !is_word(&name) || name.ends_with("_shape") || entries.iter().any(|known| known.name == name) {
                 return Err(fault(

@@ -1,12 +1,9 @@
-//! Lays lines out in workgroup memory so that neighbouring invocations meet different banks, and counts how a plan uses a
-//! GPU's banks and cache lines.
+//! Lays lines out in workgroup memory so that neighbouring invocations meet different banks.
 
 use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
-/// The bytes of a cache line, and of one word from each of the 32 banks.
-pub const LINE_BYTES: u32 = 128;
+use crate::gpu::{LINE_BYTES, hash_of};
 
 /// The position that each rank of a team reaches in one access, if it takes part.
 pub type Pattern = Vec<Option<u32>>;
@@ -26,9 +23,9 @@ impl Swizzle {
         position ^ ((position >> self.shifts[0] ^ position >> self.shifts[1]) & self.mask)
     }
 
-    /// The same in WGSL, for a position `i`.
-    pub fn wgsl(self) -> String {
-        format!("i ^ (((i >> {}u) ^ (i >> {}u)) & {}u)", self.shifts[0], self.shifts[1], self.mask)
+    /// The same in WGSL, for the position of this name.
+    pub fn wgsl(self, name: &str) -> String {
+        format!("{name} ^ ((({name} >> {}u) ^ ({name} >> {}u)) & {}u)", self.shifts[0], self.shifts[1], self.mask)
     }
 
     /// For each group of ranks that is served together, the most positions that fall into the same banks.
@@ -41,17 +38,16 @@ impl Swizzle {
         })
     }
 
-    /// The swizzle with the fewest conflicts, and its worst, where a position takes so many bytes for all lanes.
-    pub fn best(patterns: &[Pattern], position_bytes: u32) -> (Self, u32) {
+    /// The swizzle with the fewest conflicts, where a position takes so many bytes.
+    pub fn best(patterns: &[Pattern], position_bytes: u32) -> Self {
         // The search is most of the planning, and every stage and every count of slabs asks for the same lines.
-        static KNOWN: LazyLock<Mutex<HashMap<u64, (Swizzle, u32)>>> = LazyLock::new(Mutex::default);
-        let mut hasher = DefaultHasher::new();
-        (patterns, position_bytes).hash(&mut hasher);
+        static KNOWN: LazyLock<Mutex<HashMap<u64, Swizzle>>> = LazyLock::new(Mutex::default);
+        let key = hash_of((patterns, position_bytes));
         let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        *known.entry(hasher.finish()).or_insert_with(|| Self::search(patterns, position_bytes))
+        *known.entry(key).or_insert_with(|| Self::search(patterns, position_bytes))
     }
 
-    fn search(patterns: &[Pattern], position_bytes: u32) -> (Self, u32) {
+    fn search(patterns: &[Pattern], position_bytes: u32) -> Self {
         let together = (LINE_BYTES / position_bytes).max(1);
         let shifts = || [Self::UNUSED].into_iter().chain(together.ilog2().max(1)..8);
         let pairs = shifts().flat_map(|first| shifts().map(move |second| [first, second]));
@@ -64,30 +60,19 @@ impl Swizzle {
                 break;
             }
         }
-        (best.0, best.1.0)
+        best.0
     }
-}
-
-/// The share of the cache lines that it touches which a workgroup uses, when it takes `lanes` neighbouring quads from rows
-/// that are `width` quads long.
-pub fn line_share(lanes: u32, width: u32, quad_bytes: u32) -> f64 {
-    let each = LINE_BYTES / quad_bytes;
-    // Rows follow each other, so a group runs on into the next field, but the next point along the line lies a whole
-    // number of rows away and may begin anywhere in a cache line.
-    let starts = (0..each).flat_map(|row| (0..each).map(move |group| row * width + group * lanes));
-    let touched: u32 = starts.map(|start| (start + lanes).div_ceil(each) - start / each).sum();
-    f64::from(each * lanes) / f64::from(touched)
 }
 
 #[cfg(test)]
 #[test]
-fn conflicts_and_shares_are_those_worked_out_by_hand() {
+fn conflicts_are_those_worked_out_by_hand() {
     // The first stage of radix 8 stores to every eighth position. With two lanes of quads, four ranks are served together.
     let stores: Vec<Pattern> = (0..8).map(|output| (0..32).map(|rank| Some(8 * rank + output)).collect()).collect();
     assert_eq!(Swizzle { shifts: [Swizzle::UNUSED; 2], mask: 3 }.conflicts(&stores).max(), Some(4));
-    let (swizzle, worst) = Swizzle::best(&[stores, vec![(0..32).map(Some).collect()]].concat(), 32);
+    let patterns = [stores, vec![(0..32).map(Some).collect()]].concat();
+    let swizzle = Swizzle::best(&patterns, 32);
     let mut moved: Vec<u32> = (0..256).map(|position| swizzle.apply(position)).collect();
     moved.sort_unstable();
-    assert!(worst == 1 && moved.into_iter().eq(0..256));
-    assert_eq!([(2, 64), (8, 64), (8, 12)].map(|(lanes, width)| line_share(lanes, width, 16)), [0.25, 1.0, 2.0 / 3.0]);
+    assert!(swizzle.conflicts(&patterns).all(|count| count == 1) && moved.into_iter().eq(0..256));
 }

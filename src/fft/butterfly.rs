@@ -42,6 +42,19 @@ impl Statements {
         }
     }
 
+    /// `value` times the root of unity at `index` of the kernel's table, or with a negative sign its conjugate.
+    pub fn twiddled(&mut self, value: &str, index: &str, sign: f64) -> String {
+        let root = self.value(format!("roots_at({index})"));
+        let operator = if sign > 0.0 { '+' } else { '-' };
+        self.value(format!("{value} * {root}.x {operator} times_i({value}) * {root}.y"))
+    }
+
+    /// The weights of the next round of a cyclic reduction, and the root r that it leaves.
+    pub fn next_reduction(&mut self, root: &str) -> (String, String) {
+        let weights = self.value(format!("Vector(-{root}, 1.0 + {root} * {root}, -{root})"));
+        (weights, self.value(format!("-{root} * {root}")))
+    }
+
     /// The transform of `inputs`, by decimation in time.
     pub fn transform(&mut self, inputs: &[String], sign: f64) -> Vec<String> {
         let length = inputs.len();

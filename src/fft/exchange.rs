@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Phase;
 use super::banks::Pattern;
 use super::butterfly::Statements;
-use super::phase::{gather_loops, rework_call};
+use super::phase::{gather_loops, shared_rework};
 
 /// One position in the line for each rank: as WGSL, and as numbers.
 #[derive(Clone)]
@@ -42,12 +42,10 @@ pub struct Team {
     part: u32,
     epsilon: f64,
     line: Whereabouts,
-    /// Where the slot begins that was last transformed.
-    first: u32,
+    /// The slot that was last transformed.
+    slot: u32,
     /// Whether workgroup memory may be in use, so that a barrier must come before the next access.
     is_busy: bool,
-    /// Whether a part of the line lies in device memory.
-    pub is_split: bool,
     pub code: Statements,
     pub patterns: Vec<Pattern>,
     pub needs_roots: bool,
@@ -56,20 +54,7 @@ pub struct Team {
 impl Team {
     pub fn new(length: u32, size: u32, radices: Vec<u32>, part: u32, epsilon: f64) -> Self {
         let (line, code, patterns) = (Whereabouts::Memory, Statements::default(), Vec::new());
-        Self {
-            length,
-            size,
-            radices,
-            part,
-            epsilon,
-            line,
-            first: 0,
-            is_busy: false,
-            is_split: false,
-            code,
-            patterns,
-            needs_roots: false,
-        }
+        Self { length, size, radices, part, epsilon, line, slot: 0, is_busy: false, code, patterns, needs_roots: false }
     }
 
     pub fn run(&mut self, phases: &[Phase]) {
@@ -103,23 +88,21 @@ impl Team {
                 }
                 Phase::Rework { hook, given } => {
                     self.share(self.length, 1);
-                    let call = rework_call(hook, given, |slot| format!("peek({slot}u * LENGTH + i)"));
-                    let poke = |slot: u32| format!("poke({slot}u * LENGTH + i, quads[{slot}]); ");
-                    let (start, pokes) = ("select(LENGTH, rank, live)", (0..given.end).map(poke).collect::<String>());
-                    self.code
-                        .line(format!("for (var i = {start}; i < LENGTH; i += {}u) {{ {call} {pokes}}}", self.size));
+                    let head = format!("for (var i = select(LENGTH, rank, live); i < LENGTH; i += {}u)", self.size);
+                    self.code.line(format!("{head} {{ {} }}", shared_rework(hook, given)));
                 }
                 Phase::Repeat(count, phases) => {
                     self.put_away();
                     self.code.line(format!("for (var turn = 0u; turn < {count}u; turn++) {{ field = turn;"));
-                    (self.is_busy, self.first) = (true, 0);
+                    self.is_busy = true;
+                    self.slot = 0;
                     self.run(phases);
                     self.code.line("}");
                 }
                 Phase::Once(hook) => self.code.line(format!("if live {{ {hook}(); }}")),
                 Phase::Transform(direction, slot) => self.transform(*slot, direction.sign()),
                 Phase::Tridiagonal(bound) => self.cyclic_reduction(self.epsilon.log(*bound)),
-                Phase::Gather { groups, phases, gap } => self.gather(groups, phases, gap),
+                Phase::Gather { groups, phases, gap, .. } => self.gather(groups, phases, gap),
             }
         }
     }
@@ -159,34 +142,51 @@ impl Team {
 
     fn barrier(&mut self) {
         if std::mem::replace(&mut self.is_busy, true) {
-            self.code.line(if self.is_split { "workgroupBarrier(); storageBarrier();" } else { "workgroupBarrier();" });
+            self.code.line("workgroupBarrier();");
         }
     }
 
     fn write(&mut self, held: &[(Place, String)], lanes: &str) {
         self.barrier();
         for (place, value) in held {
-            let place = place.plus(self.first);
-            self.code.line(self.guarded(&place, &format!("poke({}, {value}.{lanes})", place.index)));
-            self.patterns.push(place.pattern);
+            self.code.line(self.guarded(place, &format!("poke({}u, {}, {value}.{lanes})", self.slot, place.index)));
+            self.patterns.push(place.pattern.clone());
         }
+    }
+
+    fn peek(&mut self, place: &Place) -> String {
+        self.patterns.push(place.pattern.clone());
+        self.code.value(format!("peek({}u, {})", self.slot, place.index))
     }
 
     fn read(&mut self, places: &[Place]) -> Vec<String> {
         self.barrier();
-        let places: Vec<Place> = places.iter().map(|place| place.plus(self.first)).collect();
-        self.patterns.extend(places.iter().map(|place| place.pattern.clone()));
-        places.iter().map(|place| self.code.value(format!("peek({})", place.index))).collect()
+        places.iter().map(|place| self.peek(place)).collect()
+    }
+
+    /// Passes the quads through workgroup memory a part at a time, and forms so many new ones. `form` gets the number
+    /// of one, and the swizzle of the part that it can peek at.
+    fn in_parts(
+        &mut self,
+        held: &[(Place, String)],
+        count: usize,
+        mut form: impl FnMut(&mut Self, usize, &str) -> String,
+    ) -> Vec<String> {
+        let mut parts = vec![Vec::new(); count];
+        for first in (0..4).step_by(self.part as usize) {
+            let lanes = &"xyzw"[first..][..self.part as usize];
+            self.write(held, lanes);
+            self.barrier();
+            for (number, parts) in parts.iter_mut().enumerate() {
+                parts.push(form(self, number, lanes));
+            }
+        }
+        parts.iter().map(|parts| self.code.value(format!("Quad({})", parts.join(", ")))).collect()
     }
 
     /// The quads at `wanted`, from the ranks that hold them.
     fn exchange(&mut self, held: &[(Place, String)], wanted: &[Place]) -> Vec<String> {
-        let mut parts = vec![Vec::new(); wanted.len()];
-        for first in (0..4).step_by(self.part as usize) {
-            self.write(held, &"xyzw"[first..][..self.part as usize]);
-            parts.iter_mut().zip(self.read(wanted)).for_each(|(parts, part)| parts.push(part));
-        }
-        parts.iter().map(|parts| self.code.value(format!("Quad({})", parts.join(", ")))).collect()
+        self.in_parts(held, wanted.len(), |team, number, _| team.peek(&wanted[number]))
     }
 
     /// The quads at `places`, from wherever it is.
@@ -253,7 +253,7 @@ impl Team {
         if matches!(self.line, Whereabouts::Registers(_)) {
             radices.reverse();
         }
-        self.first = slot * self.length;
+        self.slot = slot;
         for radix in radices {
             let (stride, inputs) = (self.length / radix, self.take(self.butterflies(radix)));
             let mut outputs = Vec::new();
@@ -261,9 +261,7 @@ impl Team {
                 let (index, k) = (&round.index, self.code.value(format!("{} % {done}u", round.index)));
                 let mut values: Vec<String> = inputs.iter().map(|(_, value)| value.clone()).collect();
                 for (j, value) in (0..).zip(&mut values).skip(1).filter(|_| done > 1) {
-                    let root = self.code.value(format!("roots_at({k} * {}u)", j * stride / done));
-                    let operator = if sign > 0.0 { '+' } else { '-' };
-                    *value = self.code.value(format!("{value} * {root}.x {operator} times_i({value}) * {root}.y"));
+                    *value = self.code.twiddled(value, &format!("{k} * {}u", j * stride / done), sign);
                     self.needs_roots = true;
                 }
                 let base =
@@ -290,17 +288,17 @@ impl Team {
         let mut root = self.code.value(format!("{weights}.w"));
         for step in 0..=memory.log2().ceil() as u32 {
             let reach = (1 << step.saturating_sub(1)) % length;
-            let beside = |(place, _): &(Place, String)| {
-                [length - reach, reach]
-                    .map(|by| place.moved(format!("({} + {by}u) % LENGTH", place.index), |i| (i + by) % length))
-            };
-            let neighbours = self.exchange(&held, &held.iter().flat_map(beside).collect::<Vec<_>>());
-            for ((_, value), [before, after]) in held.iter_mut().zip(neighbours.as_chunks().0) {
-                *value =
-                    self.code.value(format!("{weights}.x * {before} + {weights}.y * {value} + {weights}.z * {after}"));
-            }
-            weights = self.code.value(format!("Vector(-{root}, 1.0 + {root} * {root}, -{root})"));
-            root = self.code.value(format!("-{root} * {root}"));
+            // Each sum is formed as soon as its neighbours are read, so that they take few registers.
+            let sums = self.in_parts(&held, held.len(), |team, number, lanes| {
+                let (place, value) = &held[number];
+                let [before, after] = [length - reach, reach].map(|by| {
+                    team.peek(&place.moved(format!("({} + {by}u) % LENGTH", place.index), |i| (i + by) % length))
+                });
+                team.code
+                    .value(format!("{weights}.x * {before} + {weights}.y * {value}.{lanes} + {weights}.z * {after}"))
+            });
+            held = held.into_iter().map(|(place, _)| place).zip(sums).collect();
+            (weights, root) = self.code.next_reduction(&root);
         }
         self.line = Whereabouts::Registers(held);
     }

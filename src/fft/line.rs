@@ -22,9 +22,10 @@ pub fn can_hold(length: u32, slots: u32, target: &Target) -> bool {
     u64::from(slots * (length + 7)) * target.quad_bytes() <= target.workgroup_bytes.into()
 }
 
-/// Whether lines of this length along y or z leave room for the sums of `Phase::Gather`.
-pub fn can_gather(length: u32, target: &Target) -> bool {
-    target.tuning.gathers && (is_unrolled(length, target) || team::can_gather(length, target))
+/// Whether lines of this length along y or z leave room for sums of `Phase::Gather` with so many quads. There is always
+/// room for one.
+pub fn can_gather(length: u32, sum_quads: u32, target: &Target) -> bool {
+    target.tuning.gathers && (is_unrolled(length, target) || team::can_gather(length, sum_quads, target))
 }
 
 impl Line {
@@ -40,8 +41,8 @@ impl Line {
         let lanes = (lines / 8).next_power_of_two().clamp(8, 64) as u32;
         let storage = format!(
             "var<private> held: array<Quad, {}>;\n\
-             fn peek(i: u32) -> Quad {{ return held[i]; }}\n\
-             fn poke(i: u32, value: Quad) {{ held[i] = value; }}",
+             fn peek(slot: u32, i: u32) -> Quad {{ return held[slot * LENGTH + i]; }}\n\
+             fn poke(slot: u32, i: u32, value: Quad) {{ held[slot * LENGTH + i] = value; }}",
             self.slots() * self.length
         );
         let mut code = Statements::default();
@@ -100,7 +101,7 @@ impl Line {
                     let inputs = read(code);
                     set(sweeps(code, &inputs, epsilon.log(*bound).ceil() as usize))
                 }
-                Phase::Gather { groups, phases, gap } => {
+                Phase::Gather { groups, phases, gap, .. } => {
                     let [each_group, each_field] = gather_loops(groups);
                     code.line(format!("{each_group} var sums = array<Sum, LENGTH>(); {each_field}"));
                     self.unroll(code, phases, first, epsilon);

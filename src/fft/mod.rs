@@ -7,15 +7,17 @@ mod butterfly;
 mod exchange;
 pub mod hartley;
 mod line;
+mod looped;
 mod phase;
 pub mod real;
+mod shape;
 pub mod sizes;
 mod team;
 pub mod transfer;
 #[cfg(feature = "vkfft")]
 pub mod vkfft;
 
-#[cfg(all(test, feature = "vkfft"))]
+#[cfg(test)]
 mod tests;
 
 pub use line::{can_gather, can_hold};

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Direction;
+use super::shape::Demand;
 
 #[derive(Clone, Debug)]
 pub enum Phase {
@@ -14,9 +15,9 @@ pub enum Phase {
     Store(&'static str),
     /// Sets quad i to `hook(quad, mirror)`, where the mirror is quad −i.
     Mirror(&'static str),
-    /// Calls `hook(i)` for each i below the count, in any order. It reaches any quads through `peek(i)` and
-    /// `poke(i, quad)`, so the whole line must then lie in workgroup memory. No call may touch a quad that another one
-    /// writes. The last number is how many quads apart neighbouring calls work.
+    /// Calls `hook(i)` for each i below the count, in any order. It reaches any quads through `peek(slot, i)` and
+    /// `poke(slot, i, quad)`, so the whole line must then lie in workgroup memory. No call may touch a quad that
+    /// another one writes. The last number is how many quads apart neighbouring calls work.
     Each(&'static str, u32, u32),
     /// As `Each`, and calls `hook(slot, i)` with this slot.
     EachIn(u32, &'static str, u32, u32),
@@ -33,9 +34,10 @@ pub enum Phase {
     /// Runs these phases for each `field` below the count. They are compiled once, and must end in a hook.
     Repeat(u32, Vec<Phase>),
     /// For each of `groups` in turn, runs `phases` for each of its `field`s, and after each sets sum i to `add(i, quad, sum)`.
-    /// It then calls `finish(i, sum)`. The sums are of the kernel's type `Sum`, and start as zero. Those in the `gap` may be
-    /// left out.
-    Gather { groups: Vec<Range<u32>>, phases: Vec<Phase>, gap: Range<u32> },
+    /// It then calls `finish(i, sum)`. The sums are of the kernel's type `Sum`, which has `sum_quads`, and start as
+    /// zero.
+    /// Those in the `gap` may be left out.
+    Gather { groups: Vec<Range<u32>>, phases: Vec<Phase>, gap: Range<u32>, sum_quads: u32 },
 }
 
 /// The head of the loop over the groups of `Phase::Gather`, and that of the loop over the fields of one.
@@ -59,6 +61,12 @@ pub(super) fn rework_call(hook: &str, given: &Range<u32>, read: impl Fn(u32) -> 
     format!("let quads = {hook}(i, array({}));", quads.join(", "))
 }
 
+/// The same for a team, whose slots lie in memory, with the stores that follow it.
+pub(super) fn shared_rework(hook: &str, given: &Range<u32>) -> String {
+    let call = rework_call(hook, given, |slot| format!("peek({slot}u, i)"));
+    (0..given.end).fold(call, |statements, slot| format!("{statements} poke({slot}u, i, quads[{slot}]);"))
+}
+
 pub struct Line {
     pub axis: usize,
     pub length: u32,
@@ -68,7 +76,7 @@ pub struct Line {
 impl Line {
     fn all_phases(&self) -> impl Iterator<Item = &Phase> {
         self.phases.iter().flat_map(|phase| match phase {
-            Phase::Repeat(_, phases) => phases,
+            Phase::Repeat(_, phases) | Phase::Gather { phases, .. } => phases,
             _ => std::slice::from_ref(phase),
         })
     }
@@ -78,12 +86,25 @@ impl Line {
         self.all_phases().map(slot).max().unwrap_or(0) + 1
     }
 
-    pub(super) fn gathers(&self) -> bool {
-        self.phases.iter().any(|phase| matches!(phase, Phase::Gather { .. }))
+    /// The quads of each sum that it gathers, or 0.
+    pub(super) fn sum_quads(&self) -> u32 {
+        let quads = |phase: &Phase| if let Phase::Gather { sum_quads, .. } = phase { *sum_quads } else { 0 };
+        self.phases.iter().map(quads).max().unwrap_or(0)
     }
 
-    /// Whether some hook calls `peek` or `poke`.
-    pub(super) fn is_shared(&self) -> bool {
-        self.all_phases().any(|phase| matches!(phase, Phase::Each(..) | Phase::EachIn(..) | Phase::Rework { .. }))
+    pub(super) fn transforms(&self) -> usize {
+        self.all_phases().filter(|phase| matches!(phase, Phase::Transform(..))).count()
+    }
+
+    pub(super) fn demand(&self) -> Demand {
+        let peeks = |phase: &Phase| matches!(phase, Phase::Each(..) | Phase::EachIn(..) | Phase::Rework { .. });
+        Demand {
+            length: self.length,
+            shared_slots: if self.all_phases().any(peeks) { self.slots() } else { 0 },
+            is_strided: self.axis > 0,
+            is_plain: self.transforms() == 1
+                && !self.all_phases().any(|phase| peeks(phase) || matches!(phase, Phase::Mirror(_))),
+            sum_quads: self.sum_quads(),
+        }
     }
 }

@@ -108,10 +108,11 @@ impl RealTransform {
         kernel: Kernel,
         (source, axis): (&Array, usize),
         groups: Vec<Range<u32>>,
+        sum_quads: u32,
     ) {
         let (length, half) = (self.points[axis], self.modes[axis] / 2);
         let phases = vec![Phase::Load("take"), Phase::Transform(Direction::Forward, 0)];
-        let phases = vec![Phase::Gather { groups, phases, gap: half..length - half + 1 }];
+        let phases = vec![Phase::Gather { groups, phases, gap: half..length - half + 1, sum_quads }];
         Line { axis, length, phases }.record(recorder, self.with_modes(kernel), source.shape.size(), 1);
     }
 
@@ -122,8 +123,7 @@ impl RealTransform {
     }
 
     fn strided(&self, recorder: &mut Recorder, kernel: Kernel, line: Line, [source, result]: [&Array; 2], fields: u32) {
-        let traffic = Shape { fields, ..source.shape }.quads() + Shape { fields, ..result.shape }.quads();
-        let kernel = self.with_modes(kernel).any_fields().traffic(traffic);
+        let kernel = self.with_modes(kernel).any_fields();
         line.record(recorder, kernel.reads("source", source).writes("result", result), result.shape.size(), fields);
     }
 

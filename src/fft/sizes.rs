@@ -39,3 +39,21 @@ pub fn radices(length: u32, most: u32) -> Option<Vec<u32>> {
     let plans = starts.filter_map(|radix| Some([vec![radix], radices(length / radix, radix)?].concat()));
     plans.min_by_key(|plan| (plan.len(), plan[0]))
 }
+
+/// Whether a radix is a prime whose butterfly is long.
+pub fn is_large_prime(radix: u32) -> bool {
+    [7, 11, 13, 17].contains(&radix)
+}
+
+/// As `radices`, for any length that can be transformed. A prime above `most` is a radix of its own.
+pub fn stages(mut length: u32, most: u32) -> Vec<u32> {
+    let mut stages = Vec::new();
+    for prime in [17, 13, 11, 7, 5].into_iter().filter(|&prime| prime > most) {
+        while length.is_multiple_of(prime) {
+            stages.push(prime);
+            length /= prime;
+        }
+    }
+    stages.extend(radices(length, most).unwrap_or_default());
+    stages
+}

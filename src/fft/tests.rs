@@ -5,7 +5,7 @@ use rustfft::num_complex::Complex64;
 
 use super::hartley::Packed;
 use super::real::RealTransform;
-use super::{signed_index, sizes, vkfft};
+use super::{signed_index, sizes};
 use crate::gpu::{Device, Machine, Recorder, Shape, Style, Target, Tuning};
 use crate::precision::Precision;
 use crate::testing::{mismatch, properties, random, styled};
@@ -19,59 +19,83 @@ fn phases(size: [u32; 3], mode: [i64; 3], at: [usize; 3]) -> [f64; 3] {
     [0, 1, 2].map(|axis| TAU * (mode[axis] * at[axis] as i64) as f64 / f64::from(size[axis]))
 }
 
-/// Compares the forward transform with the sum that defines it and with vkfft-rs, and the inverse with the forward.
+/// Compares the forward transform with the sum that defines it, and the inverse with the forward. Where it is built in,
+/// vkfft-rs is a second witness.
 fn check_real_transform(device: &Device, precision: Precision, size: [u32; 3]) {
     check_planned_transform(device, device.target(precision).unwrap(), size);
 }
 
+/// The complex transform of a real field by vkfft-rs, which lacks the factor 17.
+#[cfg(feature = "vkfft")]
+fn peers_modes(device: &Device, target: Target, size: [u32; 3], values: &[f64]) -> Option<Vec<f64>> {
+    if size.iter().any(|length| length % 17 == 0) {
+        return None;
+    }
+    let mut recorder = Recorder::new(target);
+    let bytes = 2 * target.precision.bytes() * values.len() as u64;
+    let [line, spectrum] = [(); 2].map(|()| recorder.raw("real", bytes, None));
+    let lengths = [2, 1, 0].map(|axis| size[axis] as usize);
+    let (sequence, ()) = recorder.sequence(|recorder| super::vkfft::record(recorder, &lengths, [&line, &spectrum]));
+    let mut machine = Machine::load(device, recorder.finish().unwrap()).unwrap();
+    let complex: Vec<f64> = values.iter().flat_map(|&value| [value, 0.0]).collect();
+    machine.write_raw(&line, 0, &target.precision.encode(&complex));
+    machine.run(&sequence).unwrap();
+    Some(target.precision.decode(&machine.fetch(&[(&spectrum, 0..bytes)]).wait().unwrap()[0]))
+}
+
+#[cfg(not(feature = "vkfft"))]
+fn peers_modes(_: &Device, _: Target, _: [u32; 3], _: &[f64]) -> Option<Vec<f64>> {
+    None
+}
+
 fn check_planned_transform(device: &Device, target: Target, size: [u32; 3]) {
-    let precision = target.precision;
     let transform = RealTransform::unpadded(size, [1.0; 3], false);
-    let (count, mut recorder) = (points(size).count(), Recorder::new(target));
+    let count = points(size).count();
+    let mut recorder = Recorder::new(target);
     let given = recorder.lasting(Shape::new(size, 1));
-    let [line, spectrum] = [(); 2].map(|()| recorder.raw("real", 2 * precision.bytes() * count as u64, None));
-    let has_peer = size.iter().all(|length| length % 17 != 0);
     let (sequence, (modes, again)) = recorder.sequence(|recorder| {
-        if has_peer {
-            let lengths = [2, 1, 0].map(|axis| size[axis] as usize);
-            vkfft::record(recorder, &lengths, [&line, &spectrum]);
-        }
         let modes = transform.to_modes(recorder, &given, 4);
         let back = transform.to_points(recorder, &modes, 4);
         (modes, transform.to_modes(recorder, &back, 4))
     });
-    let (mut machine, values) =
-        (Machine::load(device, recorder.finish().unwrap()).unwrap(), random(size[0].into(), 4 * count));
+    let mut machine = Machine::load(device, recorder.finish().unwrap()).unwrap();
+    let values = random(size[0].into(), 4 * count);
     machine.write(&given, 0, &values).unwrap();
-    machine.write_raw(
-        &line,
-        0,
-        &precision.encode(&values.iter().step_by(4).flat_map(|&value| [value, 0.0]).collect::<Vec<_>>()),
-    );
     machine.run(&sequence).unwrap();
-    let (own, repeated) = (machine.read(&modes, 0).unwrap(), machine.read(&again, 0).unwrap());
-    let other =
-        precision.decode(&machine.fetch(&[(&spectrum, 0..2 * precision.bytes() * count as u64)]).wait().unwrap()[0]);
-    let (mut found, mut exact, mut ours, mut theirs) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for (index, [x, y, z]) in points([size[0] / 2, size[1] - 1, size[2] - 1]).enumerate() {
+    let [first, repeated] = [&modes, &again].map(|array| machine.read(array, 0).unwrap());
+    let peer = peers_modes(device, target, size, &values.iter().step_by(4).copied().collect::<Vec<_>>());
+    // The sum is taken along one axis after another.
+    let mut sums: Vec<Complex64> = values.iter().map(|value| (value / count as f64).into()).collect();
+    let mut stride = 4;
+    for length in size.map(|length| length as usize) {
+        let roots: Vec<Complex64> =
+            (0..length).map(|step| Complex64::cis(-TAU * step as f64 / length as f64)).collect();
+        let sum = |place: usize| {
+            let mode = place / stride % length;
+            (0..length).map(|point| roots[mode * point % length] * sums[place - mode * stride + point * stride]).sum()
+        };
+        sums = (0..sums.len()).map(sum).collect();
+        stride *= length;
+    }
+    let [mut found, mut exact, mut ours, mut theirs]: [Vec<f64>; 4] = Default::default();
+    for [x, y, z] in points([size[0] / 2, size[1] - 1, size[2] - 1]) {
         let mode = [x as i64, signed_index(y, size[1] as usize - 1), signed_index(z, size[2] as usize - 1)];
-        let pair = |field: usize| &own[modes.shape.offset([x / 2, y, z], field) + 2 * (x % 2)..][..2];
-        let terms = points(size).zip(values.iter().skip(index % 4).step_by(4));
-        let sum: Complex64 =
-            terms.map(|(at, value)| Complex64::cis(-phases(size, mode, at).iter().sum::<f64>()) * value).sum();
-        found.extend(pair(index % 4));
-        exact.extend([sum.re, sum.im].map(|part| part / count as f64));
+        let pair = |field: usize| &first[modes.shape.offset([x / 2, y, z], field) + 2 * (x % 2)..][..2];
         let place = (0..3)
             .rev()
             .fold(0, |place, axis| place * size[axis] as usize + mode[axis].rem_euclid(size[axis].into()) as usize);
-        ours.extend(pair(0));
-        theirs.extend(other[2 * place..][..2].iter().map(|part| part / count as f64));
+        found.extend((0..4).flat_map(pair));
+        exact.extend(sums[4 * place..][..4].iter().flat_map(|sum| [sum.re, sum.im]));
+        if let Some(peer) = &peer {
+            ours.extend(pair(0));
+            theirs.extend(peer[2 * place..][..2].iter().map(|part| part / count as f64));
+        }
     }
-    let tolerance = if precision == Precision::F32 { 1e-6 } else { 1e-13 };
+    let tolerance = if target.precision == Precision::F32 { 1e-6 } else { 1e-13 };
     for (name, error) in [
         ("DFT", mismatch(&found, &exact)),
-        ("vkfft-rs", if has_peer { mismatch(&ours, &theirs) } else { 0.0 }),
-        ("round trip", mismatch(&repeated, &own)),
+        ("vkfft-rs", mismatch(&ours, &theirs)),
+        ("round trip", mismatch(&repeated, &first)),
     ] {
         assert!(error < tolerance, "{size:?} against {name}: {error:e}");
     }
@@ -120,13 +144,25 @@ fn lines_that_pass_through_workgroup_memory_in_parts_agree_for_every_tuning() {
 }
 
 #[test]
-fn hartley_passes_agree_with_their_sum() {
-    [Style::Cpu, Style::Gpu].into_iter().for_each(check_hartley_passes);
+fn lines_that_take_several_rounds_or_lie_in_memory_agree_with_a_dft() {
+    let device = styled(Style::Gpu);
+    // A team of 2 has the registers for 32 quads along y, but not for 48 along x.
+    let target = Target { invocations: 2, ..device.target(Precision::F32).unwrap() };
+    check_planned_transform(&device, target, [48, 32, 4]);
 }
 
-fn check_hartley_passes(style: Style) {
+#[test]
+fn hartley_passes_agree_with_their_sum() {
+    // With one invocation, the lines of 24 quads lie in memory.
+    for (style, invocations) in [(Style::Cpu, 256), (Style::Gpu, 256), (Style::Gpu, 1)] {
+        check_hartley_passes(style, invocations);
+    }
+}
+
+fn check_hartley_passes(style: Style, invocations: u32) {
     let (packed, device) = (Packed { points: [10, 24, 8] }, styled(style));
-    let mut recorder = Recorder::new(Target { workgroup_bytes: 2048, ..device.target(Precision::F32).unwrap() });
+    let mut recorder =
+        Recorder::new(Target { workgroup_bytes: 2048, invocations, ..device.target(Precision::F32).unwrap() });
     let field = recorder.lasting(packed.shape(1));
     let (sequence, ()) =
         recorder.sequence(|recorder| (0..3).for_each(|axis| packed.pass(recorder, &field, &field, axis)));

@@ -5,7 +5,7 @@ use super::{FIRST_SCALAR, Setup, place_of, scalar_names, terms};
 use crate::closure::{Geometry, Prepared, Resolved};
 use crate::fft::real::RealTransform;
 use crate::fft::{Phase, can_hold};
-use crate::gpu::{Array, Fields, Kernel, Recorder, Shape};
+use crate::gpu::{Array, Fields, Kernel, Recorder};
 
 /// The slots of a line that the terms of the momentum equation fill. Each scalar has one more.
 const MOMENTUM_SLOTS: u32 = 2;
@@ -41,8 +41,7 @@ fn flow_of_rows(recorder: &mut Recorder, transform: &RealTransform, rows: &Array
     let kernel = Kernel::new("solver/fourier/flow")
         .flag("VORTICITY", flow.names.find("vorticity").is_some())
         .reads("source", rows)
-        .writes("flow", &flow)
-        .traffic(transform.rows_shape(8).quads() + flow.shape.quads());
+        .writes("flow", &flow);
     transform.rows(recorder, kernel, &[&phases]);
     flow
 }
@@ -91,10 +90,8 @@ impl Scalars {
             Self::Rows(rows) => rows,
         };
         let points = recorder.scratch_fields(transform.points, setup.model.scalar_fields());
-        let quads = transform.rows_shape(3).quads() + Shape::new(transform.points, 1).quads();
         let kernel = with_rows(Kernel::new("solver/fourier/scalars"), rows).writes("scalars", &points);
         let phases = [&transform.synthesis(0, "take")[..], &[Phase::Store("give")]].concat();
-        let kernel = kernel.traffic(quads * u64::from(setup.scalars()));
         transform.rows(recorder, kernel, &[&[Phase::Repeat(setup.scalars(), phases)]]);
         points
     }
@@ -144,8 +141,7 @@ pub fn analyse_terms(
             Scalars::Rows(source) => {
                 given.start = MOMENTUM_SLOTS;
                 phases.extend(given.clone().flat_map(|slot| transform.synthesis(slot, "take_scalar")));
-                let quads = kernel.quads_read() + transform.rows_shape(3 * count).quads() + rows.shape.quads();
-                with_rows(kernel, source).flag("ON_CHIP", true).traffic(quads)
+                with_rows(kernel, source).flag("ON_CHIP", true)
             }
         };
     }

@@ -216,10 +216,7 @@ pub fn structure(case: &Case) -> String {
     );
     let rest = (spec.grid, spec.precision, spec.output.fields, starts_from_modes(spec));
     let forces: Vec<String> = terms::local_forces(case).iter().map(|force| force.term.structure()).collect();
-    format!(
-        "{solver} {lengths:.12?} {band:.12?} {forcing:?} {places:.12?} {rest:?} {forces:?} {}",
-        case.model.structure()
-    )
+    format!("{solver} {lengths:?} {band:?} {forcing:?} {places:?} {rest:?} {forces:?} {}", case.model.structure())
 }
 
 /// Whether the case's solver has this column.

@@ -3,7 +3,7 @@
 #import solver/settings
 #options SCALARS TRACE
 #binds result source
-#needs FIRST_SCALAR INVERSE_SPACING LENGTH peek poke
+#needs FIRST_SCALAR INVERSE_SPACING peek poke
 
 fn take(slot: u32, j: u32) {
     let velocity = load_source_velocity(along(0u, j));
@@ -11,13 +11,13 @@ fn take(slot: u32, j: u32) {
 }
 
 fn multiply(x: u32) {
-    let v = peek(x).xyz;
+    let v = peek(0u, x).xyz;
     note_advection(v * INVERSE_SPACING, Vector(1.0));
-    poke(x, Quad(v.xy * v.xy - v.z * v.z, v.x * v.yz));
+    poke(0u, x, Quad(v.xy * v.xy - v.z * v.z, v.x * v.yz));
 #if TRACE
-    poke(LENGTH + x, Quad(v.yz * v.z, 0.0, 0.0));
+    poke(1u, x, Quad(v.yz * v.z, 0.0, 0.0));
 #else
-    poke(LENGTH + x, Quad(v.y * v.z, 0.0, 0.0, 0.0));
+    poke(1u, x, Quad(v.y * v.z, 0.0, 0.0, 0.0));
 #endif
 }
 
@@ -44,7 +44,7 @@ fn take_scalar(slot: u32, j: u32) {
 }
 
 fn carry(x: u32) {
-    poke(LENGTH + x, Quad(peek(x).xyz * peek(LENGTH + x).x, 0.0));
+    poke(1u, x, Quad(peek(0u, x).xyz * peek(1u, x).x, 0.0));
 }
 
 fn give_scalar(slot: u32, j: u32) {

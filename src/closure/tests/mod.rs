@@ -11,6 +11,7 @@ use algebra::*;
 use super::{CLOSURES, Gives};
 use crate::case::Case;
 use crate::gpu::{Array, Device, Machine, Recorder, Sequence, Shape};
+use crate::output::convergence::largest;
 use crate::precision::Precision;
 use crate::solver::control::{Control, Settings};
 use crate::solver::spectral::PeriodicGrid;
@@ -152,10 +153,10 @@ fn closures_vanish_in_the_flows_that_they_should() {
     let shear = [each(|p| (TAU * index_along(p, 1) as f64 / N as f64).sin()), still.clone(), still.clone()];
     let rotation = vec![[[0.0, -1.0, 0.5], [1.0, 0.0, -0.3], [-0.5, 0.3, 0.0]]; COUNT];
     let at_a_wall = each(|p| [[0.0, 0.0, 1.0 + p as f64 / 100.0], [0.0, 0.0, -0.4], [0.0; 3]]);
-    let largest = |stress: Vec<f64>| stress.into_iter().map(f64::abs).fold(0.0, f64::max);
     for model in ["rq", "dynamic-r", "wale", "vreman", "sigma", "amd", "fitted", "smagorinsky"] {
         let mut rig = Rig::new(&device, model);
-        assert_eq!(largest(rig.of(&shear, VISCOSITY)) < 1e-7, model != "smagorinsky", "{model} in pure shear");
+        let sheared = largest(rig.of(&shear, VISCOSITY));
+        assert!(if model == "smagorinsky" { sheared >= 1e-7 } else { sheared < 1e-7 }, "{model} in pure shear");
         let mut under =
             |gradients: &[Tensor]| largest(rig.stress(&[(); 3].map(|()| still.clone()), gradients, VISCOSITY));
         assert!(model == "fitted" || under(&rotation) < 1e-7, "{model} in rigid rotation");

@@ -56,12 +56,14 @@ impl Bases {
         kernel.uint("PLANES", self.planes() as u32).real("HIGHEST_NORM", self.norm(self.degree))
     }
 
-    /// How many quads of a matrix each invocation applies. More saves loads, and costs registers.
-    fn tile(recorder: &Recorder, on_gpu: usize) -> usize {
+    /// How many quads of a matrix each invocation applies, from the count on a GPU in f32 and that on a software
+    /// adapter.
+    /// More saves loads, and costs registers.
+    fn tile(recorder: &Recorder, on_gpu: usize, in_software: usize) -> usize {
         match (recorder.target().style, recorder.target().precision) {
-            (Style::Cpu, _) => 2 * on_gpu,
+            (Style::Cpu, _) => in_software,
             (Style::Gpu, Precision::F32) => on_gpu,
-            (Style::Gpu, Precision::F64) => on_gpu / 2,
+            (Style::Gpu, Precision::F64) => 1,
         }
     }
 
@@ -72,7 +74,7 @@ impl Bases {
 
     /// A kernel of `solver/channel/synthesis.wgsl` or its like, and the tiles that it has along z.
     pub fn synthesis(&self, recorder: &mut Recorder, file: &str) -> (Kernel, usize) {
-        let tile = Self::tile(recorder, 2);
+        let tile = Self::tile(recorder, 1, 4);
         let tiles = self.planes().div_ceil(4 * tile);
         let entry = |m: usize, pair: usize| {
             let ([first, first_slope], [second, second_slope]) = (self.phi(m, 2 * pair), self.phi(m, 2 * pair + 1));
@@ -85,7 +87,7 @@ impl Bases {
 
     /// As `synthesis`, for `solver/channel/analysis.wgsl` or its like.
     pub fn analysis(&self, recorder: &mut Recorder, file: &str) -> (Kernel, usize) {
-        let tile = Self::tile(recorder, 4);
+        let tile = Self::tile(recorder, 4, 8);
         let tiles = self.terms().div_ceil(4 * tile);
         let entry = |plane: usize, m: usize| {
             let ([first, first_slope], [second, second_slope]) = (self.phi(m, plane), self.phi(m + 2, plane));

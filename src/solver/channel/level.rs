@@ -68,7 +68,7 @@ impl<'a> Level<'a> {
         // Δ stays the spacing of the retained modes on a finer grid.
         let coarsening = (count - 1) as f64 / bases.degree as f64;
         let plane = |index: usize| {
-            let wall_distance = spec.wall_share(z[index]) * spec.depth() / spec.length_unit();
+            let wall_distance = spec.wall_share(z[index]) * (spec.depth() / spec.length_unit());
             if bases.slips {
                 return Plane { spacing: [dx, dy, dz], gaps: [2.0 / count as f64; 2], wall_distance };
             }
@@ -116,10 +116,7 @@ impl<'a> Level<'a> {
 
     /// The coefficients of (u, v, w) in the φ.
     pub fn expand(&self, recorder: &mut Recorder, state: &Array) -> Array {
-        let kernel = self
-            .slipping(self.kernel("expand"))
-            .reads("state", state)
-            .traffic(Shape { fields: 5, ..state.shape }.quads());
+        let kernel = self.slipping(self.kernel("expand")).reads("state", state);
         self.form(recorder, kernel, self.bases.terms(), VELOCITY)
     }
 
@@ -132,10 +129,9 @@ impl<'a> Level<'a> {
 
     /// Tests with each φ the terms in each plane, or with `velocity` the three components there.
     pub fn test(&self, recorder: &mut Recorder, planes: Array, velocity: bool) -> Array {
-        let (half, read) = (self.geometry.planes.len().div_ceil(2), Shape { fields: 8, ..planes.shape });
+        let half = self.geometry.planes.len().div_ceil(2);
         let kernel = self.slipping(self.kernel("fold")).flag("LOAD", velocity).reads("source", &planes);
-        let folded =
-            self.form(recorder, kernel.traffic(read.quads() + Shape::new(self.modes(half), 10).quads()), half, FOLDED);
+        let folded = self.form(recorder, kernel, half, FOLDED);
         drop(planes);
         let tests = recorder.scratch_fields(self.modes(self.bases.terms()), "tests(x y z)");
         let (kernel, tiles) = self.bases.analysis(recorder, "analysis");
@@ -224,12 +220,10 @@ impl<'a> Level<'a> {
     /// The modes in each plane of the velocity, ∂u/∂z and ∂v/∂z, and with `scalars` of those and their slopes along z.
     pub fn planes(&self, recorder: &mut Recorder, state: &Array, scalars: bool) -> Array {
         let (coefficients, own) = (self.expand(recorder, state), Fields::from("velocity(u v w) du_dz dv_dz"));
-        let quads =
-            coefficients.shape.quads() + Shape::new(self.modes(self.geometry.planes.len()), own.count()).quads();
         let fields = if scalars { self.with_scalar_planes(own) } else { own };
         let planes = recorder.scratch_fields(self.modes(self.geometry.planes.len()), fields);
         let (kernel, tiles) = self.bases.synthesis(recorder, "synthesis");
-        let kernel = self.slipping(kernel).reads("source", &coefficients).writes("result", &planes).traffic(quads);
+        let kernel = self.slipping(kernel).reads("source", &coefficients).writes("result", &planes);
         recorder.dispatch(kernel, Domain::columns(self.modes(tiles), 1));
         if scalars {
             self.synthesise_scalars(recorder, state, &planes);

@@ -59,7 +59,7 @@ impl<'a> Channel<'a> {
         if self.working.bases.slips {
             let kernel = self.with_wall_count(self.setup.control.with_settings(self.working.kernel("wall_law")));
             let kernel = self.setup.with_scalars(kernel, &self.state).reads("state", &self.state).words(&[stage]);
-            recorder.dispatch(kernel.traffic(self.state.shape.planes.into()), Domain::columns([1; 3], 1));
+            recorder.dispatch(kernel, Domain::columns([1; 3], 1));
         }
     }
 
@@ -91,13 +91,10 @@ impl<'a> Channel<'a> {
             if of_scalars { (self.setup.scalars(), !model.is_idle()) } else { (2, model.is_diffusive()) };
         let bases = &self.working.bases;
         let bands = (is_stiff && !bases.slips).then(|| recorder.table(&stabiliser::bands(bases.terms())));
-        // The state and the last terms are updated. The factors are stored, or else the state is read once more.
-        let fields = unknowns * if bases.slips { 5 } else { 6 };
-        let quads = tests.shape.quads() + Shape { fields, ..self.state.shape }.quads();
         self.working.solve(recorder, (tests, unknowns), |kernel| {
             let kernel =
                 bands.iter().fold(kernel.flag("STABILISED", is_stiff), |kernel, own| kernel.reads("stabiliser", own));
-            let kernel = kernel.flag("STEP", true).words(&[stage]).traffic(quads);
+            let kernel = kernel.flag("STEP", true).words(&[stage]);
             let kernel = kernel.updates("state", &self.state).updates("previous", &self.previous);
             match of_scalars {
                 true => self.setup.with_scalars(kernel.named("scalars"), &self.state),

@@ -17,9 +17,7 @@ impl Level<'_> {
     /// Fills the fields that `with_scalar_planes` adds.
     pub(super) fn synthesise_scalars(&self, recorder: &mut Recorder, state: &Array, planes: &Array) {
         let ((kernel, tiles), count) = (self.bases.synthesis(recorder, "scalar_synthesis"), self.setup.scalars());
-        let quads =
-            Shape { fields: count, ..state.shape }.quads() + Shape { fields: 2 * count, ..planes.shape }.quads();
-        let kernel = (kernel.reads("state", state).updates("result", planes).traffic(quads))
+        let kernel = (kernel.reads("state", state).updates("result", planes))
             .uint("FIRST_SCALAR", place_of(state, FIRST_SCALAR))
             .uint("FIRST_VALUE", place_of(planes, FIRST_SCALAR))
             .uint("FIRST_SLOPE", place_of(planes, "dscalar_0_dz"));
@@ -32,8 +30,7 @@ impl Level<'_> {
         let folded = recorder.scratch(Shape::new(half, 4 * count));
         let kernel = self.kernel("scalar_fold").flag("LOAD", values).reads("source", planes).writes("result", &folded);
         let kernel = kernel.uint("FIRST_SCALAR", if values { 0 } else { place_of(planes, FIRST_SCALAR) });
-        let quads = Shape { fields: 4 * count, ..planes.shape }.quads() + folded.shape.quads();
-        recorder.dispatch(kernel.traffic(quads), Domain::columns(half, count));
+        recorder.dispatch(kernel, Domain::columns(half, count));
         let tests = recorder.scratch(Shape::new(self.modes(self.bases.terms()), count));
         let (kernel, tiles) = self.bases.analysis(recorder, "scalar_analysis");
         let kernel = kernel.reads("source", &folded).writes("result", &tests);

@@ -60,7 +60,7 @@ impl Compact<'_> {
         let (sum, kernel) =
             (self.scratch(recorder, VELOCITY), self.setup.with_lift(self.kernel("local_forces"), &self.state));
         let kernel = terms::with_forces(with_gradients(kernel, gradients, Access::Read), &forces);
-        self.each_quad(recorder, kernel.writes("result", &sum).traffic(self.quads(6 + self.setup.scalars())));
+        self.each_quad(recorder, kernel.writes("result", &sum));
         Some(sum)
     }
 

@@ -78,8 +78,7 @@ impl Lines {
         let word = |&(operator, from, to): &Job| from | to << 8 | (operator as u32) << 16 | negative << 24;
         let whole = !adds && jobs.len() as u32 == result.shape.fields;
         let means = jobs.iter().any(|job| matches!(job.0, Operator::MeanUp | Operator::MeanDown));
-        let quads = self.packed.shape(jobs.len() as u32).quads() * if adds { 3 } else { 2 };
-        let kernel = (self.kernel("line", axis).any_fields().flag("ADDS", adds).traffic(quads))
+        let kernel = (self.kernel("line", axis).any_fields().flag("ADDS", adds))
             .maps(source, result, if whole { Access::Write } else { Access::Update })
             .words(&jobs.iter().map(word).collect::<Vec<_>>());
         let (kernel, after) = match watch {

@@ -100,11 +100,6 @@ impl<'a> Compact<'a> {
         recorder.scratch_fields(self.lines.packed.size(), fields)
     }
 
-    /// The quads in this many scalar fields.
-    fn quads(&self, fields: u32) -> u64 {
-        self.lines.packed.shape(fields).quads()
-    }
-
     /// The flow at the centres and its closure, if there is one.
     fn close(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Option<Closed> {
         let model = self.setup.model;

@@ -107,7 +107,7 @@ impl Compact<'_> {
             self.solve_poisson(recorder, &work, done == MOST_ITERATIONS);
             self.subtract_gradient(recorder, &work);
             let kernel = control.with_settings(Kernel::new("solver/compact/correction")).reads("potential", &work);
-            let kernel = kernel.updates("pressure", &iteration.pressure).traffic(3 * work.shape.quads());
+            let kernel = kernel.updates("pressure", &iteration.pressure);
             self.each_quad(recorder, kernel.words(&[stage]));
             self.divergence(recorder, &self.state, &work, true);
             let kernel = (control.with_clock(Kernel::new("solver/compact/converged")).updates("gates", &control.gates))

@@ -49,7 +49,7 @@ impl Compact<'_> {
         }
         let points = recorder.scratch_fields(self.geometry.points, self.setup.model.scalar_fields());
         let kernel = self.scalar_kernel("scalars").reads("state", &self.state).reads("slopes", &slopes);
-        self.each_quad(recorder, kernel.writes("scalars", &points).traffic(self.quads(8 * count)));
+        self.each_quad(recorder, kernel.writes("scalars", &points));
         Some(points)
     }
 
@@ -58,8 +58,7 @@ impl Compact<'_> {
         let kernel = with_gradients(self.with_settings(self.scalar_kernel("scalar_flux")), along, Access::Update);
         let closed = |kernel: Kernel, stress| kernel.flag("CLOSED", true).reads("stress", stress);
         let kernel = stress.into_iter().fold(kernel, closed).uint("SUBGRID_FLUXES", SUBGRID_FLUXES);
-        let fields = 3 + self.setup.scalars() * if stress.is_some() { 15 } else { 12 };
-        self.each_quad(recorder, kernel.reads("state", &self.state).traffic(self.quads(fields)));
+        self.each_quad(recorder, kernel.reads("state", &self.state));
     }
 
     /// `closed` is the flow at the centres, its scalars and its closure, where a stage has formed those.

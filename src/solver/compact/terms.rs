@@ -55,11 +55,10 @@ impl Compact<'_> {
         let shears = self.scratch(recorder, Fields::from("strain(xy xz yz) spin(z y x)").first(3 * (count - 1)));
         let kernel =
             |file: &str| with_gradients(self.kernel(file), gradients, Access::Read).flag("VORTICITY", has_vorticity);
-        self.each_quad(recorder, kernel("shears").writes("shears", &shears).traffic(self.quads(3 + 3 * count)));
+        self.each_quad(recorder, kernel("shears").writes("shears", &shears));
         self.shift_shears(recorder, &shears, count - 1, MeanDown);
         let flow = recorder.scratch_fields(self.geometry.points, fields);
-        let traffic = self.quads(2 + 7 * count);
-        self.each_quad(recorder, kernel("flow").reads("shears", &shears).writes("flow", &flow).traffic(traffic));
+        self.each_quad(recorder, kernel("flow").reads("shears", &shears).writes("flow", &flow));
         flow
     }
 
@@ -111,20 +110,16 @@ impl Compact<'_> {
             with_fluxes(convective.iter().fold(kernel, skew), terms)
         };
         let term = |name: &str| Some(Kernel::new(&format!("solver/compact/terms/{name}")));
-        let extra =
-            |closed: u32, skew: u32| u32::from(stress.is_some()) * closed + u32::from(self.skew_symmetric) * skew;
-        let (normal_quads, shear_quads) = (self.quads(11 + extra(3, 3)), self.quads(18 + extra(3, 6)));
-
         let stress_term = |name: &str| Some(term(name)?.reads("stress", stress.as_ref()?));
         let normal =
             kernel("normal_flux", &[term("advection"), viscosity.clone(), stress_term("normal_stress"), guess]);
         let normal = normal.reals("INVERSE_SPACING", self.lines.spacing.map(f64::recip)).words(&[stage]);
-        self.each_quad(recorder, normal.traffic(normal_quads));
+        self.each_quad(recorder, normal);
 
         let shear_stress = stress_term("shear_stress");
         let edges = self.edge_velocities(recorder);
         let shear = kernel("shear_flux", &[viscosity, shear_stress, term("advection")]);
-        self.each_quad(recorder, shear.reads("edges", &edges).traffic(shear_quads));
+        self.each_quad(recorder, shear.reads("edges", &edges));
         Fluxes { along, convective }
     }
 

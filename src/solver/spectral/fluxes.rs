@@ -6,12 +6,15 @@ use super::Spectral;
 use super::grid::along_z;
 use crate::fft::real::RealTransform;
 use crate::fft::{Phase, can_gather};
-use crate::gpu::{Array, Fields, Kernel, Recorder, Shape};
+use crate::gpu::{Array, Fields, Kernel, Recorder};
 use crate::solver::fourier::{self, Evaluated, Terms};
 use crate::solver::scalar_names;
 
 /// The fields of a flux T. Its trace goes into the pressure, so xx is T11 − T33 and yy is T22 − T33.
 const FLUX: &str = "normal(xx yy) shear(xy xz yz)";
+
+/// The quads of k_j T_ij, to which `solver/spectral/gather.wgsl` sums a flux.
+pub const GATHERED_QUADS: u32 = 3;
 
 /// What the fluxes are formed for.
 #[derive(Clone, Copy)]
@@ -51,7 +54,8 @@ impl Spectral<'_> {
         let (spec, target) = (self.setup.spec, recorder.target());
         let (filter, is_shifted) = (spec.explicit_filter(), purpose.shift().is_some());
         let products = self.products(purpose.shift());
-        let has_room = [products, &self.grid.transform].iter().all(|own| can_gather(own.points[2], &target));
+        let has_room =
+            [products, &self.grid.transform].iter().all(|own| can_gather(own.points[2], GATHERED_QUADS, &target));
         // A filtered and shifted update would bind too many arrays.
         let gathers = has_room && matches!(purpose, Purpose::Stage(..)) && !(is_shifted && filter.is_some());
         let (rows, stress) = match closure {
@@ -88,10 +92,8 @@ impl Spectral<'_> {
         let planes = transform.forward_first(recorder, 1, &rows, [first, fields.count()]).named(fields);
         if scalars > 0 {
             let groups = (0..scalars).map(|index| first + 3 * index).flat_map(|x| [x..x + 2, x + 2..x + 3]).collect();
-            let quads = Shape { fields: 3 * scalars, ..rows.shape }.quads()
-                + Shape { fields: 2 * scalars, ..planes.shape }.quads();
             let kernel = Kernel::new("solver/spectral/combine").reads("source", &rows).updates("result", &planes);
-            transform.gather(recorder, kernel.traffic(quads), (&rows, 1), groups);
+            transform.gather(recorder, kernel, (&rows, 1), groups, 1);
         }
         planes
     }
@@ -161,7 +163,7 @@ impl Spectral<'_> {
         let flux = recorder.scratch_fields(transform.spectral_size(), fields);
         let kernel = Kernel::new("solver/spectral/gather").import("solver/spectral/keep").reads("source", &planes);
         let kernel = self.setup.model.with_scalars(kernel).writes("result", &flux);
-        transform.gather(recorder, kernel, (&planes, 2), self.gathered_groups());
+        transform.gather(recorder, kernel, (&planes, 2), self.gathered_groups(), GATHERED_QUADS);
         term.reads("subgrid", &flux)
     }
 }

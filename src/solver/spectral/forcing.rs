@@ -17,10 +17,7 @@ impl Spectral<'_> {
         let (size, describe) = (band_size(reach), |kernel: Kernel| kernel.uints("BAND", reach).real("K_MAX", k_max));
         let band = recorder.small_scratch(Shape::new(size, 3)).named(VELOCITY);
         let gather = describe(self.kernel("band").named("gather").flag("GATHER", true)).reads("state", &self.state);
-        recorder.dispatch(
-            gather.writes("band", &band).traffic(2 * band.shape.quads()),
-            Domain::planes([size[0], whole[1], whole[2]], 1),
-        );
+        recorder.dispatch(gather.writes("band", &band), Domain::planes([size[0], whole[1], whole[2]], 1));
         let reading = |kernel: Kernel| describe(kernel).flag("EVERYWHERE", is_linear).reads("band", &band);
         let squares = reading(self.kernel("band").named("energy").flag("SUMMED", true));
         let (squares, size) = if is_linear { (squares.reads("state", &self.state), whole) } else { (squares, size) };
@@ -60,8 +57,7 @@ impl Spectral<'_> {
         };
         if self.setup.spec.is_buoyant() {
             let kernel = self.setup.with_lift(Kernel::new("solver/forces/lift"), &self.state).flag("STORED", true);
-            let quads = Shape { fields: 1 + self.setup.scalars(), ..self.state.shape }.quads();
-            self.each_mode(recorder, kernel.updates("increment", &self.increment).traffic(quads));
+            self.each_mode(recorder, kernel.updates("increment", &self.increment));
         }
         forcing.into_iter().chain(terms::forces(self.setup.case)).collect()
     }

@@ -17,7 +17,7 @@ use crate::closure::FLOW;
 use crate::fft::real::RealTransform;
 use crate::fft::sizes;
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, Shape};
-use fluxes::{Fluxes, Purpose};
+use fluxes::{Fluxes, GATHERED_QUADS, Purpose};
 pub use grid::PeriodicGrid;
 use shifts::Shifts;
 
@@ -117,13 +117,11 @@ impl<'a> Spectral<'a> {
             .flag("BUOYANT", self.setup.spec.is_buoyant());
         let kernel = terms::with_transports(self.setup.with_scalars(kernel, &self.state), &fluxes.terms);
         let kernel = fluxes.planes.iter().fold(kernel, |kernel, planes| kernel.reads("source", planes));
-        // The first stage does not load the increment, and the last does not store it.
-        let quads = kernel.quads_read() + self.state.shape.quads() * if stage == 1 { 4 } else { 3 };
-        let kernel = kernel.updates("state", &self.state).updates("increment", &self.increment).traffic(quads);
+        let kernel = kernel.updates("state", &self.state).updates("increment", &self.increment);
         match &fluxes.planes {
             Some(planes) => {
                 let kernel = kernel.import("solver/spectral/gather").words(&[stage]);
-                self.products(shift).gather(recorder, kernel, (planes, 2), self.gathered_groups())
+                self.products(shift).gather(recorder, kernel, (planes, 2), self.gathered_groups(), GATHERED_QUADS)
             }
             None => self.each_mode(recorder, kernel.words(&[stage])),
         }

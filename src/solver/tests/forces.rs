@@ -89,8 +89,6 @@ fn a_linear_forcing_does_not_feed_the_wave_that_the_compact_closure_cannot_see()
 
 #[test]
 fn forces_and_probes_agree_in_the_plans_for_a_gpu_and_in_f64() {
-    let mut card = styled(Style::Gpu);
-    card.binding_bytes = 24_000;
     for (solver, own) in
         [("spectral", ("solver.dealias", "phase-shift")), ("compact", ("solver.advection", "skew-symmetric"))]
     {
@@ -102,6 +100,7 @@ fn forces_and_probes_agree_in_the_plans_for_a_gpu_and_in_f64() {
                 ["u", "v", "w", "heat"].map(|name| simulation.batch.members[0].probes.last(name)),
             )
         };
+        let card = super::in_slabs(device(), &stirred(solver, &[own]));
         let (velocity, probe) = run(&styled(Style::Cpu), "f32");
         for other in [Some(run(&card, "f32")), card.supports_f64().then(|| run(&device(), "f64"))].into_iter().flatten()
         {

@@ -3,6 +3,7 @@ mod invariants;
 mod portability;
 mod scalars;
 mod stepping;
+mod structure;
 mod walls;
 
 use crate::case::Case;
@@ -52,4 +53,14 @@ pub fn velocity_at(device: &Device, case: &Case, time: f64) -> Field {
     let mut simulation = Simulation::new(case, device).unwrap();
     simulation.advance_to(time).unwrap();
     simulation.velocity().unwrap()
+}
+
+/// The plans for a GPU, on a device whose bindings are just too small for the case. A driver takes far longer to
+/// compile kernels for more slabs than the two that this gives.
+fn in_slabs(device: Device, case: &Case) -> Device {
+    let mut device = device.styled(crate::gpu::Style::Gpu).with_checks(false);
+    let plan = |device: &Device| crate::run::fit::plan(case, device.target(case.spec.precision).unwrap()).unwrap().0;
+    device.binding_bytes = plan(&device).largest_buffer() - 1;
+    assert!(plan(&device).target.slabs > 1);
+    device
 }

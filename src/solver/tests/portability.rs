@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use super::{SOLVERS, every_model, small, velocity_at};
 use crate::case::{Case, builtin};
 use crate::error::ErrorKind;
-use crate::gpu::{Device, DeviceOptions, Domain, Kernel, Recorder, Style, Target, translate};
+use crate::gpu::{Device, DeviceOptions, Domain, Kernel, Program, Recorder, Style, Target, translate};
 use crate::precision::Precision;
 use crate::run::fit;
 use crate::simulation::Simulation;
@@ -18,10 +18,11 @@ fn five_steps(device: &Device, solver: &str, settings: &[(&str, &str)]) -> crate
 
 #[test]
 fn the_plans_for_a_gpu_agree_under_default_limits_with_fields_in_slabs() {
-    let options = DeviceOptions { style: Some(Style::Gpu), unchecked: true, ..Default::default() };
+    let options = DeviceOptions { style: Some(Style::Gpu), ..Default::default() };
     // With few bindings, passes along z go through windows. With many, they bind every slab.
-    let devices =
-        [true, false].map(|default_limits| Device::open(&DeviceOptions { default_limits, ..options.clone() }).unwrap());
+    let devices = [true, false].map(|default_limits| {
+        Device::open(&DeviceOptions { default_limits, ..options.clone() }).unwrap().with_checks(false)
+    });
     let forcing = ("forcing", r#"{"power": 0.1, "k_max": 2}"#);
     let runs: [(&str, &[_], u64); 4] = [
         ("spectral", &[], 12_000),
@@ -33,8 +34,8 @@ fn the_plans_for_a_gpu_agree_under_default_limits_with_fields_in_slabs() {
         let (case, plain) = (small(solver, settings), five_steps(&styled(Style::Cpu), solver, settings));
         for (mut device, is_limited) in devices.clone().into_iter().zip([true, false]) {
             device.binding_bytes = binding_bytes;
-            let (program, plan) = fit::plan(&case, device.target(Precision::F32).unwrap()).unwrap();
-            let copies = program.conducts(&plan.step, u32::MAX).iter().any(|(name, ..)| name.contains("copy_rows"));
+            let (program, _) = fit::plan(&case, device.target(Precision::F32).unwrap()).unwrap();
+            let copies = program.kernels().any(|(name, _)| name.contains("copy_rows"));
             assert!(program.target.slabs > 1 && (is_limited || !copies), "{solver}");
             let error = plain.relative_difference(&five_steps(&device, solver, settings));
             assert!(error < 1e-5, "{solver} {settings:?}: {error:e}");
@@ -61,6 +62,29 @@ fn f64_agrees_with_f32_or_is_refused() {
     }
 }
 
+/// Every vendor's cards take 256 invocations, and WebGPU grants no more.
+fn assert_fits_a_workgroup(program: &Program) {
+    let fits = |text: &str| {
+        let size = text.split("@workgroup_size(").nth(1).and_then(|rest| rest.split(')').next());
+        assert!(size.unwrap().parse::<u32>().unwrap() <= 256, "{text}");
+        false
+    };
+    translate::files_of(program, fits).unwrap();
+}
+
+#[test]
+fn no_grid_asks_for_more_than_256_invocations() {
+    for (name, grid) in [
+        ("cbc", "1024"),
+        ("cbc", "[64, 64, 768]"),
+        ("cbc-compact", "[2048, 16, 768]"),
+        ("channel-180-dealiased", "[192, 192, 385]"),
+    ] {
+        let case = Case::built_in(name).unwrap().with(&[("grid", grid)]).unwrap();
+        assert_fits_a_workgroup(&fit::plan(&case, Target::discrete_gpu(Precision::F32)).unwrap().0);
+    }
+}
+
 /// Every kernel of the case translates to every language, and binds no more buffers than WebGPU grants.
 fn assert_translates(case: &Case) {
     let (program, _) = fit::plan(case, Target::discrete_gpu(case.spec.precision)).unwrap();
@@ -71,6 +95,7 @@ fn assert_translates(case: &Case) {
         offered.set(offered.get() + 1);
         SEEN.lock().unwrap().insert(text.to_owned())
     };
+    assert_fits_a_workgroup(&program);
     let files = translate::files_of(&program, is_new).unwrap();
     let count =
         |extension: &str| files.iter().filter(|(name, bytes)| name.ends_with(extension) && !bytes.is_empty()).count();
@@ -165,7 +190,7 @@ fn every_built_in_case_is_valid_and_gives_no_warning() {
 
 #[test]
 fn a_lost_device_is_an_error_that_says_how_to_go_on() {
-    let device = device();
+    let device = Device::best().unwrap();
     let mut simulation = Simulation::new(&small("spectral", &[]), &device).unwrap();
     device.lose();
     let error = simulation.advance_to(1.0).unwrap_err();

@@ -85,11 +85,12 @@ fn the_mean_is_kept_and_the_variance_follows_its_budget() {
 
 #[test]
 fn the_plans_for_a_gpu_agree_in_slabs_and_with_lines_that_do_not_fit() {
-    let (plain, mut slabs, mut cramped) = (styled(Style::Cpu), styled(Style::Gpu), styled(Style::Gpu));
+    let (plain, mut cramped) = (styled(Style::Cpu), styled(Style::Gpu));
     cramped.workgroup_bytes = 600;
     for kind in KINDS {
-        slabs.binding_bytes = if kind.0 == "channel" { 120_000 } else { 24_000 };
-        let case = stirred(kind, &[]);
+        // A small channel's fields outgrow its averages, and so can be cut, only when it is de-aliased.
+        let case = stirred(kind, if kind.0 == "channel" { &[("solver.dealias", "true")] } else { &[] });
+        let slabs = super::in_slabs(device(), &case);
         for device in [&slabs, &cramped].into_iter().take(if kind.1 == SHIFTED { 2 } else { 1 }) {
             let error = first_scalar(&plain, &case).relative_difference(&first_scalar(device, &case));
             assert!(error < 1e-5, "{kind:?}: {error:e}");

@@ -32,7 +32,7 @@ fn a_uniform_stream_loses_the_momentum_and_the_scalar_that_the_laws_give() {
             ("solver.top", top),
             ("solver.pressure_gradient", "0"),
         ];
-        let scalar = ("scalars.heat", r#"{"prandtl": 0.71, "walls": [2, 2]}"#);
+        let scalar = ("scalars.heat", r#"{"prandtl": 0.71, "walls": [2, 2], "initial": "zero"}"#);
         let case = small("wall", &[&own[..], &[scalar, ("time.dt", "1e-3")]].concat());
         let stream = Field::from_fn(case.spec.size(), |component, _| [16.0, 12.0, 0.0][component]);
         let mut simulation = Simulation::from_field(&case, &device, &stream).unwrap();
@@ -87,8 +87,8 @@ fn the_plans_for_a_gpu_and_f64_agree_between_modelled_walls() {
         simulation.advance_to(0.01).unwrap();
         [simulation.velocity().unwrap(), Field::new(simulation.scalars().unwrap())]
     };
-    let (plain, mut card) = (run(&styled(Style::Cpu), "f32"), styled(Style::Gpu));
-    card.binding_bytes = 60_000;
+    let plain = run(&styled(Style::Cpu), "f32");
+    let card = styled(Style::Gpu);
     for other in [Some(run(&card, "f32")), card.supports_f64().then(|| run(&device(), "f64"))].into_iter().flatten() {
         assert!((0..2).all(|part| plain[part].relative_difference(&other[part]) < 1e-5));
     }
