@@ -23,14 +23,40 @@ install_packages() {
     "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# A linker, the Vulkan loader and, where no vendor's driver is installed, Mesa's, which include a software one.
+has_nvidia_card() { compgen -G '/dev/nvidia[0-9]*' >/dev/null; }
+has_gpu() { has_nvidia_card || compgen -G '/dev/dri/renderD*' >/dev/null || [ -e /dev/dxg ]; }
+
+# A linker, the Vulkan loader, and the libraries that NVIDIA's driver needs. Where there is no other driver, Mesa's, which
+# include a software one.
 install_runtime() {
     [ "$(uname)" = Linux ] || return 0
     local packages=(libvulkan1)
     has cc || packages+=(build-essential)
-    compgen -G '/usr/share/vulkan/icd.d/nvidia*' >/dev/null || compgen -G '/etc/vulkan/icd.d/*.json' >/dev/null ||
+    if has_nvidia_card; then
+        packages+=(libegl1 libxext6)
+    elif ! compgen -G '/etc/vulkan/icd.d/*.json' >/dev/null; then
         packages+=(mesa-vulkan-drivers)
+    fi
     install_packages "${packages[@]}"
+}
+
+# Without a GPU, most of the tests' time goes into compiling shaders. A recent Mesa does that in less than half the time of
+# Debian's, and vectors of 128 bits halve it again.
+use_quick_software_driver() {
+    [ "$(uname)" = Linux ] && ! has_gpu && [ -z "${VK_DRIVER_FILES:-}${VK_ICD_FILENAMES:-}" ] || return 0
+    local manifest
+    manifest=$tools/mesa/share/vulkan/icd.d/lvp_icd.$(uname -m).json
+    if [ ! -f "$manifest" ] && has micromamba; then
+        echo "Installing mesa-lavapipe into $tools/mesa" >&2
+        micromamba create --quiet --yes --prefix "$tools/mesa" --channel conda-forge 'mesa-lavapipe=26' >&2 || true
+    fi
+    [ ! -f "$manifest" ] || export VK_DRIVER_FILES=$manifest VK_ICD_FILENAMES=$manifest
+    # Mesa's cache does not tell widths apart, so this one has its own.
+    export LP_NATIVE_VECTOR_WIDTH=128 MESA_SHADER_CACHE_DIR=$tools/shader-cache
+    # The grids are tiny, and the tests keep the cores busy.
+    export LP_NUM_THREADS=0
+    export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$tools/runtime}
+    mkdir -p "$MESA_SHADER_CACHE_DIR" "$tools/runtime"
 }
 
 # Makes the virtual environment $tools/$1 with the other arguments in it.

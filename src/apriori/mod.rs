@@ -161,7 +161,7 @@ impl Study {
         document.value["grid"] = json!(imported.field.size);
         let case = |model: &Value| {
             let settings = [&[("model".to_owned(), model.clone())], &settings[..]].concat();
-            Ok((crate::syntax::text::plain(model), resolved(&document, &settings)?))
+            Ok((crate::syntax::text::plain(model.get("name").unwrap_or(model)), resolved(&document, &settings)?))
         };
         let cases: Vec<(String, Case)> = models.iter().map(case).collect::<Result<_>>()?;
         if let Some((_, case)) =

@@ -11,7 +11,7 @@ use crate::output::{files, rounded};
 
 /// A chart of the files' times, and their table with its header.
 pub fn compare(paths: &[PathBuf]) -> Result<(Figure, Vec<Vec<String>>)> {
-    let read = |path: &PathBuf| files::read_stored(path, "Make a benchmark with `whorls bench --json`");
+    let read = |path: &PathBuf| files::read_stored(path, "Make a benchmark with `whorls bench --save FILE`");
     let benchmarks = paths.iter().map(read).collect::<Result<Vec<Benchmark>>>()?;
     let mut names: Vec<String> = Vec::new();
     benchmarks

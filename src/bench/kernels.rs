@@ -1,8 +1,9 @@
-//! The benchmark's copy, and its 3-D transforms.
+//! The benchmark's copy, its empty dispatch, and its 3-D transforms.
 
 use std::f64::consts::TAU;
 
-use super::{Entry, repeat, timed};
+use super::record::Entry;
+use super::timing::{repeat, timed};
 use crate::error::Result;
 use crate::fft::real::RealTransform;
 #[cfg(feature = "vkfft")]
@@ -19,6 +20,9 @@ fn time_sequence(machine: &mut Machine, sequence: &Sequence, units: f64) -> Resu
         machine.repeat(sequence, &vec![0; rounds as usize])?;
         machine.finish()
     })?;
+    if machine.device.has_timestamps() {
+        entry.kernel_nanoseconds = Some(1e9 * machine.profile(sequence, 0)?.iter().sum::<f64>() / units);
+    }
     Ok(entry)
 }
 
@@ -33,6 +37,19 @@ pub fn copy_bandwidth(device: &Device) -> Result<f64> {
     let (sequence, ()) = recorder.sequence(|recorder| recorder.dispatch(kernel, Domain::planes(shape.size(), 1)));
     let mut machine = Machine::load(device, recorder.finish()?)?;
     Ok(1e9 / time_sequence(&mut machine, &sequence, (2 * shape.quads() * target.quad_bytes()) as f64)?.nanoseconds)
+}
+
+/// One that does nothing but wait for the one before it, as each dispatch of a step does. That bounds a small grid's
+/// speed.
+pub fn empty_dispatch(device: &Device) -> Result<Entry> {
+    const DISPATCHES: u32 = 64;
+    let mut recorder = Recorder::new(device.target(Precision::F32)?);
+    let kernel = Kernel::new("gpu/empty").updates("shared_array", &recorder.small(Shape::new([1; 3], 1)));
+    let record =
+        |recorder: &mut Recorder| (0..DISPATCHES).for_each(|_| recorder.dispatch(kernel.clone(), Domain::items(1)));
+    let (sequence, ()) = recorder.sequence(record);
+    let mut machine = Machine::load(device, recorder.finish()?)?;
+    Ok(Entry { bytes: Some(0.0), ..time_sequence(&mut machine, &sequence, DISPATCHES.into())? })
 }
 
 /// The wave at each point, with x running fastest.
@@ -58,7 +75,7 @@ pub fn own_transform(device: &Device, count: u32) -> Result<Entry> {
     let units = 4.0 * f64::from(count).powi(3);
     let entry = time_sequence(&mut machine, &sequence, units)?;
     let mode = machine.read(&modes, 0)?[modes.shape.offset([WAVE[0] / 2, WAVE[1], WAVE[2]], 3)];
-    Ok(Entry { bytes: Some(machine.program.traffic(&sequence, 0).0 as f64 / units), fault: fault(mode), ..entry })
+    Ok(Entry { bytes: Some(machine.program.traffic(&sequence, 0)? / units), fault: fault(mode), ..entry })
 }
 
 /// One complex transform, which counts as two real fields.

@@ -2,151 +2,98 @@
 
 mod compare;
 mod counts;
+mod flows;
 mod kernels;
+mod record;
 mod runs;
 mod solvers;
+mod tasks;
+#[cfg(test)]
+mod tests;
+mod timing;
 mod tune;
 
+use std::path::Path;
 use std::time::Instant;
 
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
-
 use crate::error::{ErrorKind, Result};
-use crate::gpu::{Device, Style, Tuning};
+use crate::gpu::Device;
 use crate::output::files;
-use crate::precision::Precision;
-use crate::run::console::Console;
-
+use crate::run::Context;
 pub use compare::compare;
 pub use counts::{Count, Pass, counts};
-pub use runs::WholeRun;
+pub use flows::Sizes;
+pub use record::{Benchmark, Entry, LeftOut, WholeRun};
+pub use tasks::standard;
+use tasks::{Finished, Task};
 pub use tune::tune;
 
-const REPEATS: usize = 5;
-/// The least duration of one timed repeat.
-const REPEAT_SECONDS: f64 = 0.25;
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Entry {
-    pub name: String,
-    /// Nanoseconds a point and stage, or a point and real field of a transform: the median of the repeats.
-    pub nanoseconds: f64,
-    /// The range of the repeats, over their median.
-    pub spread: f64,
-    /// Bytes loaded and stored for the same unit of work, where they are known.
-    pub bytes: Option<f64>,
-    pub bandwidth_share: Option<f64>,
-    pub compile_seconds: f64,
-    pub warm_up_seconds: f64,
-    /// What was wrong with the result.
-    pub fault: Option<String>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub kernels: Vec<KernelTime>,
-}
-
-/// One kernel's part of a step, with a fence after each dispatch.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct KernelTime {
-    pub name: String,
-    pub dispatches: usize,
-    pub seconds: f64,
-    pub bytes: u64,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Benchmark {
-    pub format: u64,
-    pub version: String,
-    pub device: Value,
-    pub copy_bytes_per_second: f64,
-    pub entries: Vec<Entry>,
-    /// Whether the entries were timed with the plans for a GPU, and with which tuning.
-    #[serde(default)]
-    pub gpu_plans: Option<bool>,
-    #[serde(default)]
-    pub tuning: Option<Tuning>,
-    #[serde(default)]
-    pub counts: Vec<Count>,
-    #[serde(default)]
-    pub runs: Vec<WholeRun>,
-}
+const NOT_REACHED: &str = "the benchmark ended first";
 
 impl Benchmark {
-    pub fn device_name(&self) -> String {
-        let [name, backend] = ["name", "backend"].map(|key| self.device[key].as_str().unwrap_or("?"));
-        format!("{name}, {backend}{}", if self.device["software"] == true { ", software" } else { "" })
+    fn add(&mut self, name: String, outcome: Result<Finished>) {
+        self.left_out.retain(|left| left.name != name);
+        match outcome {
+            Ok(Finished::Copy(bytes_per_second)) => self.copy_bytes_per_second = bytes_per_second,
+            Ok(Finished::Entry(entry)) => {
+                let share = entry.bytes.map(|bytes| 1e9 * bytes / entry.nanoseconds / self.copy_bytes_per_second);
+                self.entries.push(Entry { name, bandwidth_share: share.filter(|share| share.is_finite()), ..entry });
+            }
+            Ok(Finished::Run(run)) => self.runs.push(run),
+            Ok(Finished::Counts(counts)) => self.counts = counts,
+            Err(error) if error.kind() == ErrorKind::Device => {
+                self.left_out.push(LeftOut { name, reason: error.to_string() })
+            }
+            Err(error) => {
+                // The lines after the first tell how to resume a run.
+                let fault = error.to_string().replace("\nAny checkpoint is whole: continue with --resume", "");
+                self.entries.push(Entry { name, fault: Some(fault), ..Entry::default() });
+            }
+        }
+    }
+
+    /// Whether a signal or the time limit ended it early.
+    pub fn was_stopped(&self) -> bool {
+        self.left_out.iter().any(|left| left.reason == NOT_REACHED)
     }
 }
 
-fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
-    let start = Instant::now();
-    work().map(|value| (value, start.elapsed().as_secs_f64()))
-}
-
-/// Times `work`, which does a given count of rounds and waits for them. Each round has `units` of work.
-fn repeat(entry: &mut Entry, units: f64, mut work: impl FnMut(u32) -> Result<()>) -> Result<()> {
-    let mut rounds = 1;
-    loop {
-        let seconds = timed(|| work(rounds))?.1;
-        entry.warm_up_seconds += seconds;
-        if seconds >= 0.5 * REPEAT_SECONDS {
-            rounds = (f64::from(rounds) * REPEAT_SECONDS / seconds).ceil() as u32;
+/// Runs the tasks in turn, and after each writes all that is known to the file `save`. One that does not fit the device
+/// is left out. One that fails is marked, and if it takes the device with it, `open` gives the next a new one.
+pub fn run(
+    tasks: Vec<Task>,
+    open: impl Fn() -> Result<Device>,
+    save: Option<&Path>,
+    context: &Context,
+) -> Result<Benchmark> {
+    let mut device = open()?;
+    let mut benchmark = Benchmark::new(&device);
+    benchmark.left_out =
+        tasks.iter().map(|task| LeftOut { name: task.name.clone(), reason: NOT_REACHED.to_owned() }).collect();
+    let write =
+        |benchmark: &Benchmark| save.map_or(Ok(()), |path| files::write_json(path, &serde_json::json!(benchmark)));
+    save.map_or(Ok(()), files::create_parent)?;
+    write(&benchmark)?;
+    let mut progress = context.console.progress("bench");
+    let count = tasks.len();
+    for (index, task) in tasks.into_iter().enumerate() {
+        if context.must_stop(Instant::now()) {
             break;
         }
-        rounds *= 4;
-    }
-    let mut times = (0..REPEATS).map(|_| Ok(timed(|| work(rounds))?.1)).collect::<Result<Vec<f64>>>()?;
-    times.sort_by(f64::total_cmp);
-    entry.nanoseconds = 1e9 * times[REPEATS / 2] / (f64::from(rounds) * units);
-    entry.spread = (times[REPEATS - 1] - times[0]) / times[REPEATS / 2];
-    Ok(())
-}
-
-/// Runs the entries whose name contains `filter`. Those that do not fit the device are left out.
-pub fn run(device: &Device, filter: &str, profile: bool, console: &Console) -> Result<Benchmark> {
-    let copy_bytes_per_second = kernels::copy_bandwidth(device)?;
-    let transform = if device.is_software() { 64 } else { 128 };
-    type Task<'a> = (String, Box<dyn Fn() -> Result<Entry> + 'a>);
-    let flows = solvers::flows(device.is_software()).into_iter();
-    let mut tasks: Vec<Task> =
-        flows.map(|flow| (flow.name.clone(), Box::new(move || flow.measure(device, profile)) as _)).collect();
-    tasks.push((format!("fft {transform}"), Box::new(|| kernels::own_transform(device, transform))));
-    #[cfg(feature = "vkfft")]
-    tasks.push((format!("fft {transform} vkfft-rs"), Box::new(|| kernels::vkfft_transform(device, transform))));
-    tasks.retain(|(name, _)| name.contains(filter));
-    let (mut entries, mut progress) = (Vec::new(), console.progress("bench"));
-    for (index, (name, measure)) in tasks.iter().enumerate() {
-        progress.report(index as f64 / tasks.len() as f64, name);
-        match measure() {
-            Err(error) if error.kind() == ErrorKind::Device => console.note(format!("{name} is left out: {error}")),
-            Err(error) if error.kind() == ErrorKind::Diverged => {
-                entries.push(Entry { name: name.clone(), fault: Some(error.to_string()), ..Entry::default() })
+        let name = task.name.clone();
+        progress.report(index as f64 / count as f64, &name);
+        let sound = device.health().or_else(|_| open().map(|fresh| device = fresh));
+        let outcome = match sound {
+            Ok(()) => {
+                let device = device.clone();
+                timing::attempt(move || (task.work)(&device), context)
             }
-            entry => {
-                let entry = entry?;
-                let bandwidth_share = entry.bytes.map(|bytes| 1e9 * bytes / entry.nanoseconds / copy_bytes_per_second);
-                entries.push(Entry { name: name.clone(), bandwidth_share, ..entry });
-            }
-        }
+            Err(error) => Some(Err(error)),
+        };
+        let Some(outcome) = outcome else { break };
+        benchmark.add(name, outcome);
+        write(&benchmark)?;
     }
-    let runs = match runs::whole_runs(device, filter) {
-        Err(error) if error.kind() == ErrorKind::Device => {
-            console.note(format!("the whole runs are left out: {error}"));
-            Vec::new()
-        }
-        runs => runs?,
-    };
-    let version = env!("CARGO_PKG_VERSION").to_owned();
-    Ok(Benchmark {
-        format: files::FORMAT,
-        version,
-        device: serde_json::json!(device.summary),
-        copy_bytes_per_second,
-        entries,
-        gpu_plans: Some(device.target(Precision::F32)?.style == Style::Gpu),
-        tuning: Some(device.tuning),
-        counts: counts(filter)?,
-        runs,
-    })
+    runs::remove_folder();
+    Ok(benchmark)
 }

@@ -1,70 +1,22 @@
-//! The benchmark's flows.
+//! Checks and times the steps of a flow.
 
-use super::{Entry, KernelTime, repeat, timed};
-use crate::case::Case;
+use super::flows::Flow;
+use super::record::Entry;
+use super::timing::{kernel_times, repeat, timed};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
 use crate::run::batch::Batch;
+use crate::run::fit;
 use crate::run::statistics::present_spectrum;
+use crate::solver::compact;
 use crate::solver::control::gate::PLAIN_STEP;
-use crate::solver::{STAGES, compact};
 
 /// The steps before the result is checked.
 const CHECKED_STEPS: u32 = 6;
 /// The simulated time of one repeat. A fast device takes shorter steps, so that its vortex too stays laminar.
 const LONGEST_SPAN: f64 = 0.2;
-
-pub struct Flow {
-    pub name: String,
-    case: &'static str,
-    settings: Vec<(&'static str, String)>,
-    members: usize,
-}
-
-fn flow(solver: &str, grid: [u32; 3], model: &str, is_shifted: bool) -> Flow {
-    let (case, size, dt) = match solver {
-        "channel" => ("channel-590", grid.map(|count| count.to_string()).join("x"), 0.03 / f64::from(grid[0])),
-        _ => ("taylor-green", grid[0].to_string(), 0.25 / f64::from(grid[0])),
-    };
-    let fixed = [("solver.kind", solver), ("model", model), ("output", "{}"), ("time.end", "1e5")];
-    let fixed = fixed.into_iter().chain(is_shifted.then_some(("solver.dealias", "phase-shift")));
-    let settings = fixed.map(|(key, value)| (key, value.to_owned()));
-    let settings = settings.chain([("grid", format!("{grid:?}")), ("time.dt", dt.to_string())]).collect();
-    Flow {
-        name: format!("{solver} {size} {model}{}", if is_shifted { ", phase-shift" } else { "" }),
-        case,
-        settings,
-        members: 1,
-    }
-}
-
-/// Each solver on each of its grids, with and without a closure.
-pub fn single_flows(boxes: &[u32], channels: &[[u32; 3]]) -> Vec<Flow> {
-    let kinds = [("spectral", false), ("spectral", true), ("compact", false)].into_iter();
-    let grids = kinds.flat_map(|kind| boxes.iter().map(move |&count| (kind, [count; 3])));
-    let grids = grids.chain(channels.iter().map(|&grid| (("channel", false), grid)));
-    let both =
-        |((solver, is_shifted), grid)| ["none", "stretched-vortex"].map(|model| flow(solver, grid, model, is_shifted));
-    grids.flat_map(both).collect()
-}
-
-/// Each solver on these grids, with the stretched vortex and one scalar.
-pub fn scalar_flows(boxes: &[u32], channels: &[[u32; 3]]) -> Vec<Flow> {
-    let carrying = |mut flow: Flow| {
-        let drive = if flow.case == "taylor-green" { r#""gradient": [0, 0, 1]"# } else { r#""source": 1"# };
-        flow.settings.push(("scalars.heat", format!(r#"{{"prandtl": 0.7, {drive}}}"#)));
-        Flow { name: format!("{}, one scalar", flow.name), ..flow }
-    };
-    single_flows(boxes, channels).into_iter().filter(|flow| !flow.name.contains("none")).map(carrying).collect()
-}
-
-pub fn flows(software: bool) -> Vec<Flow> {
-    let boxes: &[u32] = if software { &[32, 64] } else { &[64, 128, 256] };
-    let channels: &[[u32; 3]] = if software { &[[64, 64, 65]] } else { &[[64, 64, 65], [192, 192, 193]] };
-    let member = flow("spectral", [boxes[0] / 2; 3], "stretched-vortex", false);
-    let sweep = Flow { name: format!("sweep of 64, {}", member.name), members: 64, ..member };
-    single_flows(boxes, channels).into_iter().chain([sweep]).collect()
-}
+const MOST_DIVERGENCE: f64 = 1e-4;
+const NOT_SOLENOIDAL: &str = "the velocity is not solenoidal";
 
 fn take_steps(batch: &mut Batch, steps: u32) -> Result<()> {
     for member in &mut batch.members {
@@ -96,59 +48,69 @@ fn check(batch: &mut Batch) -> Result<Option<String>> {
         .into_iter()
         .find(|[k, ..]| (k - 3.0).abs() < 0.1)
         .map(|[_, energy, _]| energy * 128.0 / (end * end));
-    let faults = [
+    Ok(first_fault(&[
         ((before + supply - loss - after).abs() <= 0.05 * loss + 1e-6 * before, "the energy budget does not close"),
-        (divergence <= 1e-4, "the velocity is not solenoidal"),
+        (divergence <= MOST_DIVERGENCE, NOT_SOLENOIDAL),
         (shell.is_none_or(|ratio| (ratio - 1.0).abs() <= 0.05), "the vortex does not feed its second harmonic"),
-    ];
-    Ok(faults.into_iter().find(|(holds, _)| !holds).map(|(_, fault)| fault.to_owned()))
+    ]))
 }
 
-fn kernel_times(batch: &mut Batch) -> Result<Vec<KernelTime>> {
-    let mut kernels: Vec<KernelTime> = Vec::new();
-    for (name, seconds, bytes) in batch.profile(PLAIN_STEP)? {
-        let index = kernels.iter().position(|kernel| kernel.name == name).unwrap_or(kernels.len());
-        kernels.resize(kernels.len().max(index + 1), KernelTime { name, ..KernelTime::default() });
-        let kernel = &mut kernels[index];
-        (kernel.dispatches, kernel.seconds, kernel.bytes) =
-            (kernel.dispatches + 1, kernel.seconds + seconds, kernel.bytes + bytes);
-    }
-    kernels.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
-    Ok(kernels)
+/// Between modelled walls no budget counts the walls' work. At a fixed flow rate, the pressure must balance their
+/// stress.
+fn check_wall_model(batch: &mut Batch) -> Result<Option<String>> {
+    let last = batch.members.len() - 1;
+    take_steps(batch, CHECKED_STEPS)?;
+    batch.measure(&[last])?;
+    let member = &batch.members[last];
+    let value = |name: &str| member.latest.last(name);
+    let balance = value("pressure_gradient") * member.case.spec.depth() / value("wall_stress");
+    Ok(first_fault(&[
+        ((balance - 1.0).abs() <= 0.05, "the pressure does not balance the walls' stress"),
+        (value("divergence") <= MOST_DIVERGENCE, NOT_SOLENOIDAL),
+    ]))
 }
 
-impl Flow {
-    pub fn case(&self) -> Result<Case> {
-        let settings: Vec<(&str, &str)> = self.settings.iter().map(|(key, value)| (*key, value.as_str())).collect();
-        Case::built_in(self.case)?.with(&settings)
-    }
+fn first_fault(checks: &[(bool, &str)]) -> Option<String> {
+    checks.iter().find(|(holds, _)| !holds).map(|(_, fault)| (*fault).to_owned())
+}
 
-    /// The points times the stages of one step.
-    pub fn units(&self, case: &Case) -> f64 {
-        (case.spec.points() * u64::from(STAGES)) as f64 * self.members as f64
-    }
+/// The share of the optional dispatches that the last step launched. They are the further iterations of a pressure
+/// solve.
+fn launched_share(batch: &Batch) -> f64 {
+    let member = &batch.members[0];
+    let extra_iterations = f64::from(member.clock().iterations.max(1) - 1);
+    let queued = member.case.spec.pressure_tolerance().map(compact::queued_iterations);
+    queued.map_or(0.0, |queued| extra_iterations / f64::from(queued - 1))
+}
 
-    pub fn measure(&self, device: &Device, profile: bool) -> Result<Entry> {
-        let case = self.case()?;
-        let (mut batch, mut entry) = (Batch::allocate(device, &case, self.members)?, Entry::default());
-        entry.warm_up_seconds = timed(|| batch.fill(&vec![(&case, None); self.members]))?.1;
-        entry.compile_seconds = timed(|| batch.machine.compile(&[&batch.plan.step], |_, _| {}))?.1;
-        let (fault, seconds) = timed(|| check(&mut batch))?;
-        (entry.fault, entry.warm_up_seconds) = (fault, entry.warm_up_seconds + seconds);
-        let units = self.units(&case);
-        repeat(&mut entry, units, |steps| {
-            let dt = case.spec.time.dt.map(|dt| dt.min(LONGEST_SPAN / f64::from(steps)));
-            batch.members.iter_mut().for_each(|member| member.case.spec.time.dt = dt);
-            take_steps(&mut batch, steps)
-        })?;
-        let (fixed, optional) = batch.machine.program.traffic(&batch.plan.step, PLAIN_STEP);
-        let extra_iterations = f64::from(batch.members[0].clock().iterations.max(1) - 1);
-        let queued = case.spec.pressure_tolerance().map(compact::queued_iterations);
-        let used = queued.map_or(0.0, |queued| extra_iterations / f64::from(queued - 1));
-        entry.bytes = Some((fixed as f64 + used * optional as f64) / units);
-        if profile {
-            entry.kernels = kernel_times(&mut batch)?;
-        }
-        Ok(entry)
+/// With `profiles`, the kernels are timed even on a device that has no timestamps.
+pub fn measure(flow: &Flow, device: &Device, profiles: bool) -> Result<Entry> {
+    let case = flow.case()?;
+    let [capacity, _] = fit::capacity(&case, device.target(case.spec.precision)?, device.usable_bytes, 1)?;
+    if flow.members > capacity {
+        return Err(Error::device(format!("only {capacity} such members fit the device")));
     }
+    let mut batch = Batch::allocate(device, &case, flow.members)?;
+    let mut entry =
+        Entry { warm_up_seconds: timed(|| batch.fill(&vec![(&case, None); flow.members]))?.1, ..Entry::default() };
+    entry.compile_seconds = timed(|| batch.machine.compile(&[&batch.plan.step], |_, _| {}))?.1;
+    let (fault, seconds) =
+        timed(|| if case.spec.wall_law().is_some() { check_wall_model(&mut batch) } else { check(&mut batch) })?;
+    entry.fault = fault;
+    entry.warm_up_seconds += seconds;
+    let units = flow.units(&case);
+    repeat(&mut entry, units, |steps| {
+        let dt = case.spec.time.dt.map(|dt| dt.min(LONGEST_SPAN / f64::from(steps)));
+        batch.members.iter_mut().for_each(|member| member.case.spec.time.dt = dt);
+        take_steps(&mut batch, steps)
+    })?;
+    let conducts = batch.machine.program.conducts(&batch.plan.step, PLAIN_STEP)?;
+    let launched = launched_share(&batch);
+    entry.bytes = Some(conducts.iter().map(|conduct| conduct.bytes_when(launched)).sum::<f64>() / units);
+    if profiles || device.has_timestamps() {
+        entry.kernels = kernel_times(&conducts, launched, || batch.profile(PLAIN_STEP))?;
+        let seconds: f64 = entry.kernels.iter().map(|kernel| kernel.seconds).sum();
+        entry.kernel_nanoseconds = device.has_timestamps().then_some(1e9 * seconds / units);
+    }
+    Ok(entry)
 }

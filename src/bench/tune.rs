@@ -1,11 +1,13 @@
 //! Times the candidates of each choice of a plan, and keeps the fastest for this adapter and driver.
 
-use super::solvers::{self, Flow};
+use std::time::{Duration, Instant};
+
+use super::flows::{self, Flow, Sizes};
+use super::{solvers, timing};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{Device, Style, Tuning};
 use crate::output::files;
-use crate::precision::Precision;
-use crate::run::console::Console;
+use crate::run::Context;
 
 /// A tuning with its time, unless it failed.
 type Trial = (Tuning, Option<f64>);
@@ -17,7 +19,7 @@ const LEAST_GAIN: f64 = 0.03;
 fn time(device: &Device, flows: &[Flow]) -> Result<Option<f64>> {
     let mut product = 1.0;
     for flow in flows {
-        match flow.measure(device, false) {
+        match solvers::measure(flow, device, false) {
             Ok(entry) if entry.fault.is_none() => product *= entry.nanoseconds,
             Err(error) if ![ErrorKind::Device, ErrorKind::Diverged].contains(&error.kind()) => return Err(error),
             _ => return Ok(None),
@@ -27,13 +29,13 @@ fn time(device: &Device, flows: &[Flow]) -> Result<Option<f64>> {
 }
 
 /// Settles one choice after another, on the flows whose name contains `filter`, or else on one of each solver. Returns
-/// each candidate with its time, and the one that is kept.
-pub fn tune(device: &Device, filter: &str, console: &Console) -> Result<(Vec<Trial>, Tuning)> {
+/// each candidate with its time, and the one that is kept. When the time is up, that is the best so far.
+pub fn tune(device: &Device, sizes: Sizes, filter: &str, context: &Context) -> Result<(Vec<Trial>, Tuning)> {
     let path =
         Tuning::path().ok_or_else(|| Error::input("there is no home folder. Set WHORLS_TUNING to a file's path"))?;
-    let size = if device.is_software() { "32" } else { "128" };
+    let size = if sizes == Sizes::Small { "32" } else { "128" };
     let usual = [format!("spectral {size}"), format!("compact {size}"), "channel 64x64x65".to_owned()];
-    let mut flows = solvers::flows(device.is_software());
+    let mut flows = flows::timed(sizes);
     flows.retain(|flow| match filter {
         "" => usual.iter().any(|name| flow.name == format!("{name} stretched-vortex")),
         _ => flow.name.contains(filter),
@@ -42,15 +44,24 @@ pub fn tune(device: &Device, filter: &str, console: &Console) -> Result<(Vec<Tri
         return Err(Error::input(format!("no flow has `{filter}` in its name. Try spectral, compact or channel")));
     }
     // On these grids the plans for a software adapter have no teams, and so only the first choice.
-    let style = device.target(Precision::F32)?.style;
+    let style = device.style;
     let choices = &Tuning::CHOICES[..if style == Style::Cpu { 1 } else { Tuning::CHOICES.len() }];
     let (mut best, mut least, mut tried) = (Tuning::usual(style), f64::INFINITY, Vec::new());
-    let mut progress = console.progress("tune");
+    let mut last_duration = Duration::ZERO;
+    let mut progress = context.console.progress("tune");
     for (index, choice) in choices.iter().enumerate() {
         for candidate in [vec![best], choice(best)].concat() {
-            if tried.iter().all(|(known, _)| *known != candidate) {
+            // A candidate takes about as long as the last one did.
+            let has_time = !context.must_stop(Instant::now() + last_duration);
+            if has_time && tried.iter().all(|(known, _)| *known != candidate) {
+                let start = Instant::now();
                 progress.report(index as f64 / choices.len() as f64, &format!("candidate {}", tried.len() + 1));
-                let nanoseconds = time(&device.tuned(candidate), &flows)?;
+                let tuned = device.tuned(candidate);
+                let flows = flows.clone();
+                let Some(nanoseconds) = timing::attempt(move || time(&tuned, &flows), context).transpose()? else {
+                    break;
+                };
+                last_duration = start.elapsed();
                 tried.push((candidate, nanoseconds));
                 if let Some(faster) = nanoseconds.filter(|&own| own < (1.0 - LEAST_GAIN) * least) {
                     (best, least) = (candidate, faster);
@@ -58,13 +69,15 @@ pub fn tune(device: &Device, filter: &str, console: &Console) -> Result<(Vec<Tri
             }
         }
     }
-    if least.is_infinite() {
+    if tried.is_empty() {
+        return Err(Error::new(ErrorKind::Stopped, "stopped before the first candidate was timed, so nothing is kept"));
+    } else if least.is_infinite() {
         return Err(Error::device("no candidate gave a right result. `whorls bench` tells what fails"));
     }
     let mut stored = Tuning::stored().unwrap_or_default();
     stored.insert(device.tuning_key(), best);
     files::create_parent(&path)?;
     files::write_json(&path, &serde_json::json!(stored))?;
-    console.note(format!("the choice is kept in {}", path.display()));
+    context.console.note(format!("the choice is kept in {}", path.display()));
     Ok((tried, best))
 }

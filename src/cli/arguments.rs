@@ -55,21 +55,24 @@ pub struct DeviceArguments {
     /// The device memory to plan for, such as 6G, in place of the estimate
     #[arg(long, value_name = "SIZE", value_parser = number::bytes)]
     memory: Option<u64>,
+    /// Run the kernels that a GPU gets, even on a software adapter
+    #[arg(long)]
+    gpu_plans: bool,
 }
 
 impl DeviceArguments {
     pub fn options(&self) -> DeviceOptions {
-        let Self { device: selector, require_gpu, memory } = self.clone();
-        DeviceOptions { selector, require_gpu, memory, ..DeviceOptions::default() }
+        DeviceOptions {
+            selector: self.device.clone(),
+            require_gpu: self.require_gpu,
+            memory: self.memory,
+            style: self.gpu_plans.then_some(Style::Gpu),
+            ..DeviceOptions::default()
+        }
     }
 
     pub fn open(&self, console: &Console) -> Result<Device> {
         devices::open(&self.options(), console)
-    }
-
-    /// With `style`, the device gets that kind of plan whatever it is.
-    pub fn open_as(&self, style: Option<Style>, console: &Console) -> Result<Device> {
-        devices::open(&DeviceOptions { style, ..self.options() }, console)
     }
 }
 
@@ -100,7 +103,7 @@ impl FolderArguments {
 
 #[derive(clap::Args)]
 pub struct StopArguments {
-    /// Write a checkpoint and exit with code 75 before this much time has passed, such as 90m
+    /// Save what has been done and exit with code 75 before this much time has passed, such as 90m
     #[arg(long, value_name = "DURATION", value_parser = number::seconds)]
     max_wall: Option<f64>,
     /// Print no progress and no notes

@@ -2,16 +2,17 @@
 
 use std::path::PathBuf;
 
-use super::arguments::DeviceArguments;
+use super::arguments::{DeviceArguments, StopArguments};
 use super::print;
 use super::report::page_path;
 use super::table::tabulate;
-use crate::bench::{self, Benchmark, Count, Entry, Pass, WholeRun};
-use crate::error::{Error, Result};
+use crate::bench::{self, Benchmark, Count, Entry, Pass, Sizes, WholeRun};
+use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{Device, Style, Tuning};
 use crate::output::report::page::Page;
 use crate::output::rounded;
-use crate::run::console::Console;
+use crate::run::Context;
+use crate::run::folder::Mode;
 
 #[derive(clap::Args)]
 pub struct Bench {
@@ -24,21 +25,26 @@ pub struct Bench {
     /// Run only the entries whose name contains this text
     #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
     only: String,
-    /// Time the plans for a GPU even on a software adapter
+    /// Write the JSON to this file, and again as each entry ends
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["count", "tune"])]
+    save: Option<PathBuf>,
+    /// Take the small grids, as a software adapter does without --gpu-plans
     #[arg(long)]
-    gpu_plans: bool,
-    /// Only count cache lines, bank conflicts and idle dispatches in the plans for a GPU, which needs no device
+    small: bool,
+    /// Only count bytes, cache lines, bank conflicts and idle dispatches in the plans for a GPU, which needs no device
     #[arg(long, conflicts_with_all = ["gpu_plans", "tune"])]
     count: bool,
     /// Time the candidates for radix, team and fusion, and keep the fastest for this adapter and driver
     #[arg(long, conflicts_with_all = ["json", "profile"])]
     tune: bool,
     /// Tabulate and chart saved results, and run nothing
-    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["json", "profile", "only", "gpu_plans", "count", "tune"])]
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["json", "profile", "only", "gpu_plans", "count", "tune", "save", "small"])]
     compare: Vec<PathBuf>,
     /// Where --compare writes its chart
     #[arg(short, long, value_name = "FILE", default_value = "bench.html")]
     output: PathBuf,
+    #[command(flatten)]
+    stop: StopArguments,
     #[command(flatten)]
     device: DeviceArguments,
 }
@@ -55,16 +61,18 @@ fn show_counts(counts: &[Count], each_pass: bool) -> Result<()> {
     let mut rows = vec![words(&[
         "plan for a GPU",
         "bytes",
+        "with repeats",
         "dispatches a step",
         "idle",
         "least of a cache line",
         "worst bank conflict",
     ])];
-    let row = |indent: &str, bytes: String, pass: &Pass| {
+    let row = |indent: &str, [bytes, requested_bytes]: [String; 2], pass: &Pass| {
         let [dispatches, idle] = [pass.dispatches, pass.idle_dispatches].map(|count| count.to_string());
         vec![
             format!("{indent}{}", pass.name),
             bytes,
+            requested_bytes,
             dispatches,
             idle,
             percent(pass.line_share),
@@ -72,14 +80,17 @@ fn show_counts(counts: &[Count], each_pass: bool) -> Result<()> {
         ]
     };
     for count in counts {
-        rows.push(row("", format!("{:.0}", count.bytes), &count.whole));
-        rows.extend(count.passes.iter().filter(|_| each_pass).map(|pass| row("  ", String::new(), pass)));
+        rows.push(row("", [count.bytes, count.requested_bytes].map(|bytes| format!("{bytes:.0}")), &count.whole));
+        rows.extend(count.passes.iter().filter(|_| each_pass).map(|pass| row("  ", Default::default(), pass)));
     }
-    print(format!("{}\n\nThese are counted, and not timed. A bank conflict of 1 is none.", tabulate(&rows)))
+    print(format!(
+        "{}\n\nThese are counted from the kernels' addresses, for a point and stage. A bank conflict of 1 is none.",
+        tabulate(&rows)
+    ))
 }
 
-fn tune(device: &Device, filter: &str, console: &Console) -> Result<()> {
-    let (tried, best) = bench::tune(device, filter, console)?;
+fn tune(device: &Device, sizes: Sizes, filter: &str, context: &Context) -> Result<()> {
+    let (tried, best) = bench::tune(device, sizes, filter, context)?;
     let row = |&(tuning, time): &(Tuning, Option<f64>)| {
         let choices = [tuning.radix, tuning.invocations, tuning.workgroup_bytes].map(|choice| choice.to_string());
         let time = time.map_or("fails".to_owned(), |time| rounded(time, 3));
@@ -105,6 +116,7 @@ fn show(benchmark: &Benchmark, each_pass: bool) -> Result<()> {
             entry.name.clone(),
             rounded(entry.nanoseconds, 3),
             percent(entry.spread),
+            entry.kernel_nanoseconds.map(|time| rounded(time, 3)).unwrap_or_default(),
             bytes.unwrap_or_default(),
             share.unwrap_or_default(),
             compile,
@@ -112,12 +124,17 @@ fn show(benchmark: &Benchmark, each_pass: bool) -> Result<()> {
             check,
         ]
     };
-    let header = words(&["entry", "ns", "spread", "bytes", "of copy", "compile", "warm-up", "result"]);
+    let header = words(&["entry", "ns", "spread", "in kernels", "bytes", "of copy", "compile", "warm-up", "result"]);
     print(tabulate(&[header].into_iter().chain(benchmark.entries.iter().map(row)).collect::<Vec<_>>()))?;
-    print("\nns and bytes are for a point and stage, or for a point of one real field in a transform.")?;
-    for entry in benchmark.entries.iter().filter(|entry| !entry.kernels.is_empty()) {
+    print(
+        "\nns and bytes are for a point and stage, for a point of one real field in a transform, or for one empty dispatch.",
+    )?;
+    for left in &benchmark.left_out {
+        print(format!("Left out: {}, since {}", left.name, left.reason))?;
+    }
+    for entry in benchmark.entries.iter().filter(|entry| each_pass && !entry.kernels.is_empty()) {
         let total: f64 = entry.kernels.iter().map(|kernel| kernel.seconds).sum();
-        let mut rows = vec![words(&[&entry.name, "dispatches a step", "ms", "share", "MB"])];
+        let mut rows = vec![words(&[&entry.name, "dispatches a step", "ms", "share", "MB", "GB/s"])];
         for kernel in &entry.kernels {
             let [time, bytes] = [1e3 * kernel.seconds, kernel.bytes as f64 / 1e6].map(|value| rounded(value, 3));
             rows.push(vec![
@@ -126,6 +143,7 @@ fn show(benchmark: &Benchmark, each_pass: bool) -> Result<()> {
                 time,
                 percent(kernel.seconds / total),
                 bytes,
+                rounded(kernel.bytes as f64 / kernel.seconds / 1e9, 3),
             ]);
         }
         print(format!("\n{}", tabulate(&rows)))?;
@@ -173,26 +191,35 @@ impl Bench {
                 _ => show_counts(&counts, self.profile),
             };
         }
-        let console = Console::default();
-        let device = self.device.open_as(self.gpu_plans.then_some(Style::Gpu), &console)?;
+        let context = self.stop.context(Mode::Fresh)?;
+        let open = || self.device.open(&context.console);
+        let device = open()?;
+        let sizes = if self.small || device.style == Style::Cpu { Sizes::Small } else { Sizes::Full };
         if self.tune {
-            return tune(&device, &self.only, &console);
+            return tune(&device, sizes, &self.only, &context);
         }
-        let benchmark = bench::run(&device, &self.only, self.profile, &console)?;
-        if benchmark.entries.is_empty() && benchmark.runs.is_empty() {
-            return Err(Error::input(format!(
-                "no entry that fits the device has `{}` in its name. Try spectral, compact, channel, sweep, decay or fft",
-                self.only
-            )));
-        }
+        drop(device);
+        let benchmark =
+            bench::run(bench::standard(sizes, &self.only, self.profile)?, open, self.save.as_deref(), &context)?;
         if self.json { print(format!("{:#}", serde_json::json!(benchmark))) } else { show(&benchmark, self.profile) }?;
-        let wrong = benchmark.entries.iter().filter(|entry| entry.fault.is_some()).count();
-        if wrong == 0 {
-            Ok(())
-        } else {
-            Err(Error::failed(format!(
-                "{wrong} entries gave a wrong result. Update the driver, or try another backend"
-            )))
-        }
+        verdict(&benchmark, &self.only)
     }
+}
+
+fn verdict(benchmark: &Benchmark, filter: &str) -> Result<()> {
+    let wrong = benchmark.entries.iter().filter(|entry| entry.fault.is_some()).count();
+    if wrong > 0 {
+        return Err(Error::failed(format!(
+            "{wrong} entries failed or gave a wrong result. Update the driver, or try another backend"
+        )));
+    }
+    if benchmark.was_stopped() {
+        return Err(Error::new(ErrorKind::Stopped, "stopped before the last entry. --only runs any that is left out"));
+    }
+    if benchmark.entries.is_empty() && benchmark.runs.is_empty() {
+        return Err(Error::input(format!(
+            "no entry that fits the device has `{filter}` in its name. Try smaller grids, with --small"
+        )));
+    }
+    Ok(())
 }

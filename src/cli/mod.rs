@@ -67,7 +67,7 @@ enum Command {
     Validate(validate::Validate),
     /// Run the standard benchmark of a device, or compare saved results
     #[command(
-        after_help = "Example:\n  whorls bench --json > mine.json\n  whorls bench --compare mine.json theirs.json"
+        after_help = "Example:\n  whorls bench --save mine.json --max-wall 5m\n  whorls bench --compare mine.json theirs.json"
     )]
     Bench(bench::Bench),
     /// List the adapters, or tell why there is no GPU
@@ -135,14 +135,22 @@ pub fn command_line() -> ExitCode {
     exit_code(std::env::args_os()).into()
 }
 
-/// Runs the command with these arguments, of which the first is its name.
+/// Lets `RUST_LOG` show what wgpu and the drivers have to say. A program that has a logger keeps it.
+pub fn start_logging() {
+    let _ = env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("off")).try_init();
+}
+
+/// Runs the command with these arguments, of which the first is its name. All that it prints has been flushed at the
+/// end.
 pub fn exit_code(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
-    match execute(CommandLine::parse_from(arguments).command) {
-        Ok(()) => 0,
-        Err(error) => {
-            let prefix = if error.kind() == crate::ErrorKind::Stopped { "" } else { "error: " };
-            let _ = writeln!(std::io::stderr(), "{prefix}{error}");
-            error.exit_code()
-        }
-    }
+    let command = CommandLine::parse_from(arguments).command;
+    start_logging();
+    // This can be done only before the first thread starts.
+    crate::gpu::nvidia::announce();
+    let outcome = execute(command);
+    let _ = std::io::stdout().flush();
+    let Err(error) = outcome else { return 0 };
+    let prefix = if error.kind() == crate::ErrorKind::Stopped { "" } else { "error: " };
+    let _ = writeln!(std::io::stderr(), "{prefix}{error}");
+    error.exit_code()
 }

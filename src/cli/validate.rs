@@ -14,8 +14,9 @@ use crate::validate::{Check, SETS, Validation};
 
 #[derive(clap::Args)]
 pub struct Validate {
-    /// quick, taylor-green, decay, closures, forced, forces, bardina, channel-180, scalars, channel-590, channel-1017, walls,
-    /// verstappen, voke, precision, ranking-decay, ranking-channel or all. The long sets go on from where they stopped
+    /// quick, kernels, taylor-green, decay, closures, forced, forces, bardina, channel-180, scalars, channel-590,
+    /// channel-1017, walls, verstappen, voke, precision, ranking-decay, ranking-channel or all. The long sets go on
+    /// from where they stopped
     #[arg(value_name = "NAME", default_value = SETS[0].0)]
     names: Vec<String>,
     /// The folder for the runs and the report [default: runs/validate-ADAPTER-BACKEND]

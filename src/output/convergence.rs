@@ -18,8 +18,10 @@ pub fn scalar_doubt(figure: &str, value: f64) -> Option<String> {
     })
 }
 
+/// The largest magnitude. It is NaN if any value is, or if there is none, so that no check passes for want of numbers.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().map(f64::abs).fold(0.0, f64::max)
+    // In the total order, a NaN without its sign lies above infinity.
+    values.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap_or(f64::NAN)
 }
 
 /// The largest sum of a channel's budget over its peak production. The work of a wall model's force is none of its terms.
@@ -27,4 +29,13 @@ pub fn budget_residual(spec: &Spec, budget: &Sheet) -> f64 {
     let lowest = spec.matching_share().unwrap_or(0.0);
     let sums = budget.points("z", "sum").into_iter().filter(|[z, _]| *z >= lowest);
     largest(sums.map(|[_, sum]| sum)) / largest(budget.column("production"))
+}
+
+#[cfg(test)]
+#[test]
+fn the_largest_value_hides_no_nan() {
+    assert_eq!(largest([1.0, -3.0, 2.0]), 3.0);
+    for values in [&[][..], &[f64::NAN, 1.0], &[f64::INFINITY, -f64::NAN, 1.0]] {
+        assert!(largest(values.iter().copied()).is_nan());
+    }
 }

@@ -280,8 +280,8 @@ impl Batch {
         Ok(held.into_iter().zip(indices).map(restore).collect())
     }
 
-    /// The name, seconds and bytes of each dispatch of a step. The members are of no use afterwards.
-    pub fn profile(&mut self, open: u32) -> Result<Vec<(String, f64, u64)>> {
+    /// The seconds of each dispatch of a step. The members are of no use afterwards.
+    pub fn profile(&mut self, open: u32) -> Result<Vec<f64>> {
         self.members.iter_mut().for_each(|member| member.head_for(member.case.spec.time.end));
         self.send_controls(|_, _| gate::STARTING | gate::ADVANCING);
         self.machine.profile(&self.plan.step, open)

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use super::console::Console;
 use super::shard::Shard;
 use crate::error::Result;
-use crate::gpu::{self, Device, DeviceOptions};
+use crate::gpu::{self, Device, DeviceOptions, Style};
 
 /// A process keeps each device that it opens, and with it the kernels that it has compiled.
 static OPEN: Mutex<Vec<(DeviceOptions, Device)>> = Mutex::new(Vec::new());
@@ -26,6 +26,9 @@ pub fn open(options: &DeviceOptions, console: &Console) -> Result<Device> {
             "{} is a software adapter, far slower than a GPU. `whorls devices` tells why there is none",
             device.name()
         ));
+        if device.style == Style::Gpu {
+            console.note("it runs the kernels that a GPU gets, which are slower here than its own");
+        }
     }
     device.cautions.iter().for_each(|caution| console.warn(caution));
     Ok(device)

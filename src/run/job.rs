@@ -132,8 +132,11 @@ impl Job {
     /// Refuses a start from results that this job would replace in `folder`.
     pub fn refuse_own_start(&self, folder: &Path) -> Result<()> {
         let Ok(folder) = folder.canonicalize() else { return Ok(()) };
-        for (key, source) in self.case.spec.field_sources() {
-            let path = if source.path.is_dir() { source.path.join(files::FINAL) } else { source.path.clone() };
+        let sources = self.case.spec.field_sources();
+        for (key, path) in
+            sources.flat_map(|(key, source)| source.path.all().iter().map(move |path| (key.clone(), path)))
+        {
+            let path = if path.is_dir() { path.join(files::FINAL) } else { path.clone() };
             let Ok(file) = path.canonicalize() else { continue };
             let name = file.file_name().unwrap_or_default().to_string_lossy();
             let is_view = vtk::is_file_name(&name);

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::{Check, Estimate, INDEPENDENT, Validation};
 use crate::error::Result;
 use crate::output::Run;
+use crate::output::convergence::largest;
 pub use crate::score::stations::{Station, spectral_error, stations};
 
 pub const SEEDS: usize = 4;
@@ -107,7 +108,7 @@ pub fn compact(validation: &mut Validation, seeds: usize) -> Result<()> {
     let lead = first.ratio(&runs[..seeds]).value - first.ratio(&runs[seeds..]).value;
     validation
         .add(Check::above("compact decay: J = 1 keeps more energy than J = ∞", lead, 0.0), "Voelkl et al., Fig. 4");
-    let divergence = runs.iter().flat_map(|run| run.history.column("divergence")).fold(0.0, f64::max);
+    let divergence = largest(runs.iter().flat_map(|run| run.history.column("divergence")));
     validation.add(Check::below("compact decay: largest divergence", divergence, 1e-5), "the pressure tolerance");
     Ok(())
 }

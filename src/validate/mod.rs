@@ -8,6 +8,7 @@ mod dns;
 mod exact;
 mod forced;
 pub mod forces;
+mod kernels;
 mod laminar;
 mod precision;
 mod ranking;
@@ -46,7 +47,7 @@ const LEAN: (&str, &str) = ("output.keep", "tables");
 type Part = fn(&mut Validation) -> Result<()>;
 
 /// The sets by name. The first is the default.
-pub const SETS: [(&str, &[Part]); 17] = [
+pub const SETS: [(&str, &[Part]); 18] = [
     (
         "quick",
         &[
@@ -59,6 +60,7 @@ pub const SETS: [(&str, &[Part]); 17] = [
             |own| decay::compact(own, 1),
         ],
     ),
+    ("kernels", &[kernels::compare]),
     ("taylor-green", &[taylor_green::resolved, taylor_green::transition]),
     ("decay", &[|own| decay::spectral(own, decay::SEEDS), |own| decay::compact(own, decay::SEEDS)]),
     ("closures", &[decay::closures]),

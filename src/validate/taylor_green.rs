@@ -4,6 +4,7 @@ use super::{Check, INDEPENDENT, Validation};
 use crate::case::table::Table;
 use crate::error::Result;
 use crate::output::Run;
+use crate::output::convergence::largest;
 
 /// The largest −dE/dt, and its time.
 fn peak(run: &Run) -> [f64; 2] {
@@ -20,10 +21,11 @@ pub fn resolved(validation: &mut Validation) -> Result<()> {
         &[("model", "none"), ("time.end", "3"), ("output.every", "0.5"), ("output.history_steps", "1000")],
     )?;
     let (reference, _) = Table::open("builtin:taylor-green-1600")?;
-    let error = |[time, energy]: [f64; 2]| {
+    let error = |(time, energy): (f64, f64)| {
         reference.rows().find(|(_, row)| row[0] == time).map_or(f64::INFINITY, |(_, row)| (energy / row[1] - 1.0).abs())
     };
-    let worst = run.history.points("time", "energy").into_iter().map(error).fold(0.0, f64::max);
+    let rows = run.history.column("time").into_iter().zip(run.history.column("energy"));
+    let worst = largest(rows.map(error));
     validation.add(
         Check::below("Taylor-Green, 64³, no closure: relative error of the energy up to t = 3", worst, 1e-4),
         VAN_REES,

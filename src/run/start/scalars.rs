@@ -26,6 +26,7 @@ pub fn prepare(spec: &Spec, layout: Option<&Layout>, remarks: &mut Remarks) -> R
     let zeros = || Volume::zeros(spec.size(), X_FASTEST, spec.precision);
     let start = |scalar: &Scalar| match &scalar.initial {
         ScalarStart::Zero => Ok(zeros()),
+        ScalarStart::Uniform { value } => Ok(zeros().scaled(1.0, *value)),
         ScalarStart::TurbulentChannel => Ok(zeros().plus_profile(&turbulent(spec, scalar))),
         ScalarStart::Field(source) => {
             let imported = import::read_scalar((scalar, source), spec, layout, remarks)?;

@@ -82,8 +82,8 @@ impl Sweep {
                 let stored = Definition::read(folder).ok().filter(|_| mode == Mode::Resume);
                 definition.defaults = stored.map_or(definition.defaults, |stored| stored.defaults);
             }
-            if definition.defaults == 1 {
-                case = case.with_former_defaults()?;
+            if definition.defaults < crate::case::EDITION {
+                case = case.with_defaults_of(definition.defaults)?;
             }
             if member == 0 {
                 (definition.name, definition.case) = (case.spec.name.clone(), case.identity());
