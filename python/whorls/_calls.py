@@ -52,6 +52,7 @@ def run(
     max_wall: float | str | None = None,
     device: int | str | None = None,
     require_gpu: bool = False,
+    gpu_plans: bool = False,
     memory: int | str | None = None,
     quiet: bool = False,
 ) -> Run:
@@ -63,10 +64,17 @@ def run(
     """
     folder = _folder(case, settings, out)
     options = Options(
-        device=device, require_gpu=require_gpu, memory=memory, resume=resume, force=force, max_wall=max_wall, quiet=quiet
+        device=device,
+        require_gpu=require_gpu,
+        gpu_plans=gpu_plans,
+        memory=memory,
+        resume=resume,
+        force=force,
+        max_wall=max_wall,
+        quiet=quiet,
     )
     try:
-        with options, kept_with(folder) as inputs:
+        with options, kept_with(folder, resume) as inputs:
             _native.run(inputs.request(case, settings), folder, options)
     except StoppedError as stop:
         warn(str(stop))
@@ -85,6 +93,7 @@ def sweep(
     max_wall: float | str | None = None,
     device: int | str | None = None,
     require_gpu: bool = False,
+    gpu_plans: bool = False,
     memory: int | str | None = None,
     quiet: bool = False,
 ) -> Sweep:
@@ -95,12 +104,19 @@ def sweep(
     """
     folder = _folder(case, settings, out)
     options = Options(
-        device=device, require_gpu=require_gpu, memory=memory, resume=resume, force=force, max_wall=max_wall, quiet=quiet
+        device=device,
+        require_gpu=require_gpu,
+        gpu_plans=gpu_plans,
+        memory=memory,
+        resume=resume,
+        force=force,
+        max_wall=max_wall,
+        quiet=quiet,
     )
     if not items(vary, "vary"):
         raise InputError("`vary` is empty. Give a key and its values, such as {'initial.seed': range(8)}")
     try:
-        with options, kept_with(folder) as inputs:
+        with options, kept_with(folder, resume) as inputs:
             variations = [_variation(inputs, key, values) for key, values in items(vary, "vary")]
             _native.sweep(inputs.request(case, settings), variations, folder, None if shard is None else str(shard), options)
     except (StoppedError, DivergedError) as partial:
@@ -110,10 +126,13 @@ def sweep(
 
 def _as_loss(loss: Callable[[Run], Any]) -> Callable[[Path], list[float] | float]:
     def measure(folder: Path) -> list[float] | float:
-        values = np.asarray(loss(open_run(folder)))
+        values = np.ma.asarray(loss(open_run(folder)))
         if values.dtype.kind not in "fiu" or values.size == 0:
             raise InputError(f"the loss gave {values!r:.60}. Return a number, or an array of residuals")
-        return float(values) if values.ndim == 0 else list(values.ravel() / np.sqrt(values.size))
+        if values.count() == 0:
+            return float("nan")
+        # A masked residual counts for nothing.
+        return float(values) if values.ndim == 0 else list(values.filled(0).ravel() / np.sqrt(values.count()))
 
     return measure
 
@@ -134,6 +153,7 @@ def calibrate(
     max_wall: float | str | None = None,
     device: int | str | None = None,
     require_gpu: bool = False,
+    gpu_plans: bool = False,
     memory: int | str | None = None,
     quiet: bool = False,
 ) -> Calibration:
@@ -144,10 +164,17 @@ def calibrate(
     """
     folder = _folder(case, settings, out)
     options = Options(
-        device=device, require_gpu=require_gpu, memory=memory, resume=resume, force=force, max_wall=max_wall, quiet=quiet
+        device=device,
+        require_gpu=require_gpu,
+        gpu_plans=gpu_plans,
+        memory=memory,
+        resume=resume,
+        force=force,
+        max_wall=max_wall,
+        quiet=quiet,
     )
     try:
-        with options, kept_with(folder) as inputs:
+        with options, kept_with(folder, resume) as inputs:
             plan = {
                 "fit": [f"{key}={':'.join(map(str, inputs.plain('fit', _several(own))))}" for key, own in items(fit, "fit")],
                 "vary": [_variation(inputs, key, values) for key, values in items(vary, "vary")],
@@ -175,6 +202,7 @@ def score(
     max_wall: float | str | None = None,
     device: int | str | None = None,
     require_gpu: bool = False,
+    gpu_plans: bool = False,
     memory: int | str | None = None,
     quiet: bool = False,
 ) -> Scores:
@@ -184,12 +212,19 @@ def score(
     """
     folder = as_path(out, "out")
     options = Options(
-        device=device, require_gpu=require_gpu, memory=memory, resume=resume, force=force, max_wall=max_wall, quiet=quiet
+        device=device,
+        require_gpu=require_gpu,
+        gpu_plans=gpu_plans,
+        memory=memory,
+        resume=resume,
+        force=force,
+        max_wall=max_wall,
+        quiet=quiet,
     )
     if not (closures := _several(models)):
         raise InputError("`models` is empty. Give a closure, or call library_scores()")
     try:
-        with options, kept_with(folder) as inputs:
+        with options, kept_with(folder, resume) as inputs:
             plan = {
                 "models": [inputs.plain("model", model) for model in closures],
                 "flows": inputs.plain("flows", _several(flows)),
@@ -221,6 +256,7 @@ def apriori(
     scalar: Any = None,
     save: PathLike | None = None,
     device: int | str | None = None,
+    gpu_plans: bool = False,
     quiet: bool = False,
 ) -> pd.DataFrame:
     """Filters a resolved field, and scores closures against its exact subgrid stress, as `whorls apriori` does.
@@ -229,7 +265,7 @@ def apriori(
     and by default all. `width` is one filter width or several, in grid spacings. With a `scalar`, its flux is scored too.
     `save` names an `.npz` file for the filtered flow and the exact stress, which replaces any file of that name.
     """
-    with Options(device=device, quiet=quiet) as options, passing() as inputs:
+    with Options(device=device, gpu_plans=gpu_plans, quiet=quiet) as options, passing() as inputs:
         closures = [inputs.plain("model", model) for model in _several(models)]
         widths = inputs.plain("width", _several(width))
         if not all(isinstance(own, int | float) and own == int(own) and 0 <= own < 2**31 for own in widths):

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._errors import Error, InputError
+from ._fields import declarations, description, former_arrays, hashed_name, is_dataset, reals, write_archive
 
 PathLike = str | os.PathLike[str]
 Case = PathLike | Mapping[str, Any]
@@ -56,26 +57,20 @@ def is_array(value: object) -> bool:
     return isinstance(value, list | tuple) or (hasattr(value, "__array__") and not isinstance(value, np.generic))
 
 
+def is_field(value: object) -> bool:
+    return is_array(value) or is_dataset(value) or isinstance(value, os.PathLike)
+
+
 def is_wgsl(value: object) -> bool:
     return isinstance(value, str) and re.search(r"\bfn\s+\w+\s*\(", value) is not None
 
 
-def _reals(key: str, value: Any) -> NDArray[Any]:
-    """In C order and as f32 or f64, so that equal values give one file. Masked values become NaN, which is refused later."""
-    try:
-        array = np.ma.asarray(value)
-    except ValueError as cause:
-        raise InputError(f"`{key}` is no array: its parts differ in shape") from cause
-    if array.dtype.kind not in "fiub":
-        raise InputError(f"`{key}` holds values of type {array.dtype}. Give an array of real numbers")
-    is_single = array.dtype.kind == "f" and array.dtype.itemsize <= 4
-    return np.ascontiguousarray(np.ma.filled(array.astype("<f4" if is_single else "<f8", copy=False), np.nan))
-
-
-def _in_order(array: Any) -> Any:
-    """An xarray field with its dimensions in the order x, y, z, if their names tell that."""
-    names = sorted(getattr(array, "dims", ()), key=str)
-    return array.transpose(*names) if [str(name).removesuffix("_face") for name in names] == ["x", "y", "z"] else array
+def _has_k_as_index(table: Any) -> bool:
+    """Whether an index without a name holds the wavenumbers. One of whole numbers may only count the rows."""
+    names_k = any(str(name).lower() in ("k", "kappa", "wavenumber") for name in table.columns)
+    first_could_be_k = table.shape[1] > 1 and table.iloc[:, 0].is_monotonic_increasing
+    counts_rows = table.index.dtype.kind != "f" and (first_could_be_k or 0 in table.index)
+    return not names_k and not counts_rows
 
 
 def _contents(arrays: Mapping[str, NDArray[Any]]) -> list[Any]:
@@ -85,16 +80,20 @@ def _contents(arrays: Mapping[str, NDArray[Any]]) -> list[Any]:
 class Inputs:
     """Keeps its files in `folder`."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, resumes: bool = False) -> None:
         self._folder = folder.absolute()
+        self._resumes = resumes
         #: The names of the files that were not there before.
         self.added: set[str] = set()
 
-    def _keep(self, kind: str, suffix: str, contents: Iterable[Any], write: Callable[[BinaryIO], object]) -> str:
+    def _path(self, kind: str, suffix: str, contents: Iterable[Any]) -> Path:
         digest = hashlib.sha256()
         for part in contents:
             digest.update(part)
-        path = self._folder / f"{kind}-{digest.hexdigest()[:16]}{suffix}"
+        return self._folder / f"{kind}-{digest.hexdigest()[:16]}{suffix}"
+
+    def _keep(self, kind: str, suffix: str, contents: Iterable[Any], write: Callable[[BinaryIO], object]) -> str:
+        path = self._path(kind, suffix, contents)
         partial = path.with_suffix(f".{os.getpid()}-{threading.get_ident()}.partial")
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
@@ -112,33 +111,43 @@ class Inputs:
         data = text.encode(errors="replace")
         return self._keep(kind, suffix, [data], lambda file: file.write(data))
 
+    def _former_field(self, key: str, value: Any, scalar: str | None) -> Path | None:
+        """The file in which 0.2.0 has kept this field, if a run that it began goes on."""
+        if not self._resumes or not any(self._folder.glob("field-*")):
+            return None
+        with contextlib.suppress(InputError, KeyError):
+            arrays = former_arrays(key, value, scalar)
+            path = self._path("field", ".npy" if len(arrays) == 1 else ".npz", _contents(arrays))
+            return path if path.exists() and path.name not in self.added else None
+        return None
+
     def field(self, key: str, value: Any) -> str:
-        """The file of one array, of a list of three, or of a dataset with u, v and w. An xarray's coordinates go with it."""
+        """The file of one array, of a list of three, or of a dataset. What they declare of their axes goes with them."""
         if isinstance(value, str | os.PathLike):
             return os.fsdecode(value)
-        scalar = key.removeprefix("scalars.").rpartition(".initial")[0]
-        if hasattr(value, "data_vars"):
-            if missing := [own for own in ([scalar] if scalar else "uvw") if own not in value]:
-                raise InputError(f"the dataset in `{key}` has no variable `{missing[0]}`. Give its arrays themselves")
-            value = value[scalar] if scalar else [value[own] for own in "uvw"]
-        is_listed = isinstance(value, list | tuple) and len(value) > 0
-        known = getattr(value[0] if is_listed else value, "coords", {})
-        arrays = {axis: _reals(key, known[axis]) for axis in "xyz" if axis in known and known[axis].ndim == 1}
-        # Under its own name the array is read without a guess.
-        name = "field" if scalar in ("x", "y", "z", "file", "allow_pickle") else scalar or "velocity"
-        arrays[name] = values = _reals(key, list(map(_in_order, value)) if is_listed else _in_order(value))
-        if len(arrays) == 1:
-            return self._keep("field", ".npy", _contents(arrays), lambda file: np.save(file, values))
-        return self._archive("field", arrays)
+        scalar = key.removeprefix("scalars.").rpartition(".initial")[0] if key.startswith("scalars.") else None
+        scalar = "scalar" if key == "scalar" else scalar
+        declared = declarations(key, value, scalar)
+        if declared is None:
+            values = reals(key, value)
+            contents = _contents({hashed_name(scalar): values})
+            return self._keep("field", ".npy", contents, lambda file: np.save(file, values))
+        if former := self._former_field(key, value, scalar):
+            return str(former)
+        arrays = {str(number): array.values for number, array in enumerate(declared)}
+        text = description(declared)
+        return self._keep("field", ".npz", [*_contents(arrays), text.encode()], lambda file: write_archive(file, arrays, text))
 
     def _archive(self, kind: str, arrays: dict[str, Any]) -> str:
-        return self._keep(kind, ".npz", _contents(arrays), lambda file: np.savez(file, **arrays))
+        return self._keep(kind, ".npz", _contents(arrays), lambda file: write_archive(file, arrays))
 
     def _table(self, key: str, value: Any) -> str:
         """The file of a pandas table, of rows that begin with k, or of the pair (k, E)."""
         if hasattr(value, "to_csv"):
-            return self._text("table", ".csv", value.to_csv(index=value.ndim == 1 or value.index.name is not None))
-        array = _reals(key, value)
+            is_labelled = value.ndim == 1 or value.index.name is not None
+            text = value.to_csv() if is_labelled else value.to_csv(index=_has_k_as_index(value), index_label="k")
+            return self._text("table", ".csv", text)
+        array = reals(key, value)
         if array.ndim != 2 or min(array.shape) < 2:
             raise InputError(f"`{key}` has the shape {array.shape}. Give rows of k and E, or the pair (k, E)")
         is_pair = len(array) == 2 and (array.shape[1] > 2 or isinstance(value, tuple))
@@ -149,15 +158,14 @@ class Inputs:
         """The value of a dotted key, with nothing in it that JSON lacks."""
         if depth > DEEPEST:
             raise InputError(f"`{key[:60]}` nests deeper than {DEEPEST} levels. A case needs four")
-        is_field = is_array(value) or isinstance(value, os.PathLike)
-        if is_field and re.fullmatch(START, key):
-            return {"kind": "field", "path": self.field(key, value)}
-        if is_field and re.fullmatch(rf"{START}\.path", key):
-            return self.field(key, value)
+        if re.fullmatch(rf"{START}(\.path)?", key) and is_field(value):
+            are_paths = isinstance(value, list | tuple) and all(isinstance(own, str | os.PathLike) for own in value)
+            paths = [os.fsdecode(own) for own in value] if are_paths and value else self.field(key, value)
+            return {"kind": "field", "path": paths} if re.fullmatch(START, key) else paths
         if is_array(value) and key == "initial.table":
             return self._table(key, value)
         if isinstance(value, Mapping) and key == "model.data":
-            arrays = {name: _reals(f"{key}.{name}", own).reshape(np.shape(own)) for name, own in items(value, key)}
+            arrays = {name: reals(f"{key}.{name}", own).reshape(np.shape(own)) for name, own in items(value, key)}
             return self._archive("data", arrays)
         if is_wgsl(value) and key in ("model", "model.path"):
             path = self._text("closure", ".wgsl", value)
@@ -206,10 +214,10 @@ def _prune(results: Path, names: set[str]) -> None:
 
 
 @contextlib.contextmanager
-def kept_with(results: Path) -> Iterator[Inputs]:
+def kept_with(results: Path, resumes: bool) -> Iterator[Inputs]:
     """Inputs in a result folder, which keeps only those that it needs. A call that fails removes none but its own."""
     folder, was_there = results / "inputs", os.path.exists(results)
-    inputs = Inputs(folder)
+    inputs = Inputs(folder, resumes)
     doubtful = inputs.added
     try:
         yield inputs

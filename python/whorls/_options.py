@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import numbers
 import os
@@ -9,14 +10,18 @@ import sys
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
+from . import _native
 from ._progress import Listener
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-def quieten_mesa() -> None:
-    """Without a desktop session, Mesa's device-selection layer prints errors as it looks for one."""
+@functools.cache
+def prepare_drivers() -> None:
+    """Sets the variables that the drivers read, which the native part may not do in a process with threads."""
+    os.environ.update(_native.driver_variables())
+    # Without a desktop session, Mesa's device-selection layer prints errors as it looks for one.
     if sys.platform == "linux" and "XDG_RUNTIME_DIR" not in os.environ:
         os.environ.setdefault("NODEVICE_SELECT", "1")
 
@@ -34,15 +39,17 @@ class Options:
         *,
         device: int | str | None = None,
         require_gpu: bool = False,
+        gpu_plans: bool = False,
         memory: int | str | None = None,
         resume: bool = False,
         force: bool = False,
         max_wall: float | str | None = None,
         quiet: bool = False,
     ) -> None:
-        quieten_mesa()
+        prepare_drivers()
         self.device, self.memory, self.max_wall = _text(device), _text(memory), _text(max_wall, "s")
         self.require_gpu, self.resume, self.force, self.quiet = map(bool, (require_gpu, resume, force, quiet))
+        self.gpu_plans = bool(gpu_plans)
         self.listener = Listener()
 
     def __enter__(self) -> Self:

@@ -56,9 +56,13 @@ def _read_table(folder: Path, name: str) -> pd.DataFrame:
     # Before 3.1, pandas keeps a number's last digit only when it is asked to.
     exact: dict[str, Any] = {"float_precision": "round_trip"} if [*map(int, pd.__version__.split(".")[:2])] < [3, 1] else {}
     try:
-        return pd.read_csv(path, **exact) if path.exists() else frame()
+        table: pd.DataFrame = pd.read_csv(path, **exact) if path.exists() else frame()
+        # A closure may be named NA or 007.
+        if "model" in table:
+            table["model"] = pd.read_csv(path, usecols=["model"], dtype=str, na_filter=False)["model"]
     except (OSError, ValueError) as cause:
         raise InputError(f"{path} is damaged: {cause}. Run its case again") from cause
+    return table
 
 
 def _report(folder: Path, otherwise: pd.DataFrame) -> str:

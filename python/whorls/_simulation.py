@@ -39,12 +39,14 @@ class Simulation:
         scalars: Mapping[str, Any] | None = None,
         device: int | str | None = None,
         require_gpu: bool = False,
+        gpu_plans: bool = False,
         memory: int | str | None = None,
         quiet: bool = False,
     ) -> None:
         starts = {f"scalars.{name}.initial": values for name, values in items(scalars, "scalars")}
         starts |= {} if velocity is None else {"initial": velocity}
-        with Options(device=device, require_gpu=require_gpu, memory=memory, quiet=quiet) as options, passing() as inputs:
+        options = Options(device=device, require_gpu=require_gpu, gpu_plans=gpu_plans, memory=memory, quiet=quiet)
+        with options, passing() as inputs:
             self._native = _native.Simulation(inputs.request(case, dict(items(settings, "settings")) | starts), options)
         about = json.loads(self._native.about)
         #: The case, with every default filled in.

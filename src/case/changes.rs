@@ -10,11 +10,13 @@ use crate::error::{Error, Result};
 /// Whether two cases, or two scalars, start from the same field, however its path is spelt. One that is gone may have moved,
 /// unless it was kept with the results.
 fn share_start(stored: &Value, given: &Value) -> bool {
-    let real = |case: &Value| Path::new(case["initial"]["path"].as_str()?).canonicalize().ok();
-    let is_kept = stored["initial"]["path"]
-        .as_str()
-        .is_some_and(|path| Path::new(path.trim_start_matches("../")).starts_with(INPUTS));
-    !is_kept && real(stored).is_none_or(|path| Some(path) == real(given))
+    let paths = |case: &Value| super::field_source::paths_in(&mut case["initial"]["path"].clone()).to_vec();
+    let real = |path: &Value| Path::new(path.as_str()?).canonicalize().ok();
+    let is_kept =
+        |path: &Value| path.as_str().is_some_and(|path| Path::new(path.trim_start_matches("../")).starts_with(INPUTS));
+    let is_same = |(old, new): (&Value, &Value)| !is_kept(old) && real(old).is_none_or(|path| Some(path) == real(new));
+    let [stored, given] = [stored, given].map(paths);
+    stored.len() == given.len() && stored.iter().zip(&given).all(is_same)
 }
 
 /// Keys that an older case may lack, each with the value that it then ran with.

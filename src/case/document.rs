@@ -195,17 +195,31 @@ impl Document {
             }
         };
         for (_, scalar) in self.value.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten() {
+            if let Some(start) = scalar.get_mut("initial").filter(|start| crate::syntax::keys::real(start).is_some()) {
+                *start = super::scalars::uniform(start.take());
+            }
             scalar.as_object_mut().into_iter().flatten().for_each(|(key, value)| expand(&join("scalars", key), value));
             anchor(scalar.pointer_mut("/initial/path"));
         }
         self.value.pointer_mut("/solver/wall").into_iter().for_each(|wall| expand("solver.wall", wall));
+        match self.value.get_mut("model") {
+            Some(Value::String(path)) if path.to_lowercase().ends_with(".wgsl") => {
+                self.value["model"] = json!({ "kind": "custom", "path": std::mem::take(path) });
+            }
+            // A name only labels rows, and changes no run.
+            Some(Value::Object(keys)) => drop(keys.shift_remove("name")),
+            _ => {}
+        }
         for (name, value) in self.value.as_object_mut().into_iter().flatten() {
             expand(name, value);
             if name == "reference" && (value.is_string() || value.is_object()) {
                 *value = json!([value.take()]);
             }
         }
-        for pointer in ["/initial/table", "/initial/path", "/model/path", "/model/data"] {
+        for path in self.value.pointer_mut("/initial/path").into_iter().flat_map(super::field_source::paths_in) {
+            anchor(Some(path));
+        }
+        for pointer in ["/initial/table", "/model/path", "/model/data"] {
             anchor(self.value.pointer_mut(pointer));
         }
         for entry in self.value.get_mut("reference").and_then(Value::as_array_mut).into_iter().flatten() {

@@ -1,15 +1,54 @@
 //! The keys of a start from a field: its file, and what the user says of the layout.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::syntax::keys::{Form, Key, Kind, choose, real, whole};
 
+/// One file or folder, or a file for each component.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged)]
+pub enum Paths {
+    One(PathBuf),
+    Three([PathBuf; 3]),
+}
+
+impl Paths {
+    pub fn all(&self) -> &[PathBuf] {
+        match self {
+            Self::One(path) => std::slice::from_ref(path),
+            Self::Three(paths) => paths,
+        }
+    }
+
+    pub fn first(&self) -> &Path {
+        &self.all()[0]
+    }
+
+    pub fn only(&self) -> Option<&Path> {
+        matches!(self, Self::One(_)).then(|| self.first())
+    }
+
+    pub fn display(&self) -> String {
+        self.all().iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// Each path in the value of a key, which may be a list.
+pub fn paths_in(value: &mut Value) -> &mut [Value] {
+    match value {
+        Value::Array(paths) => paths,
+        path => std::slice::from_mut(path),
+    }
+}
+
 #[derive(Clone, Debug, Deserialize)]
 pub struct FieldSource {
-    pub path: PathBuf,
+    pub path: Paths,
+    /// The place along each axis that counts fields. A negative one counts from the end.
+    pub index: Option<Vec<i64>>,
     pub scale: Option<f64>,
     pub arrays: Option<Vec<String>>,
     pub axes: Option<String>,
@@ -26,9 +65,9 @@ pub struct FieldSource {
 impl FieldSource {
     /// Whether any key speaks of the layout.
     pub fn describes_a_file(&self) -> bool {
-        let Self { arrays, axes, trim, stagger, wall_normal, heights, shape, dtype, .. } = self;
+        let Self { arrays, axes, trim, stagger, wall_normal, heights, shape, dtype, index, .. } = self;
         let given = [arrays.is_some(), axes.is_some(), trim.is_some(), stagger.is_some(), wall_normal.is_some()];
-        given.contains(&true) || heights.is_some() || shape.is_some() || dtype.is_some()
+        given.contains(&true) || heights.is_some() || shape.is_some() || dtype.is_some() || index.is_some()
     }
 }
 
@@ -48,7 +87,12 @@ pub enum Spacing {
 }
 
 pub const KEYS: &[Key] = &[
-    Key::new("path", Kind::Path, "A run's folder, or a .npy, .npz, HDF5, NetCDF-4, .vtr or raw binary file").required(),
+    Key::new(
+        "path",
+        Kind::Special(&PATHS),
+        "A run's folder, a .npy, .npz, HDF5, NetCDF, .vtr or raw binary file, or three files",
+    )
+    .required(),
     Key::new("scale", Kind::Positive, "A factor on its velocity"),
     Key::new("arrays", Kind::Special(&ARRAYS), "The name of the one array of the velocity, or of the three"),
     Key::new("axes", Kind::Special(&AXES), "The order of the axes, with c for the component, such as cxyz or zyxc"),
@@ -58,11 +102,12 @@ pub const KEYS: &[Key] = &[
     Key::new("heights", Kind::Special(&HEIGHTS), "Channel: where the file's planes lie"),
     Key::new("shape", Kind::Special(&SHAPE), "Raw binary: the length of each axis, the slowest first"),
     Key::new("dtype", Kind::Special(&DTYPE), "Raw binary: the type of its numbers"),
+    Key::new("index", Kind::Special(&INDEX), "The place along each leading axis, such as a time, where -1 is the last"),
 ];
 
 /// The same for a scalar.
 pub const SCALAR_KEYS: &[Key] = &[
-    KEYS[0],
+    Key::new("path", Kind::Path, "A run's folder, or a .npy, .npz, HDF5, NetCDF, .vtr or raw binary file").required(),
     Key::new("scale", Kind::Positive, "A factor on its values"),
     Key::new("arrays", Kind::Special(&ARRAY), "The name of its array"),
     Key::new("axes", Kind::Special(&AXES), "The order of the axes, such as xyz or zyx"),
@@ -71,7 +116,30 @@ pub const SCALAR_KEYS: &[Key] = &[
     KEYS[7],
     KEYS[8],
     KEYS[9],
+    KEYS[10],
 ];
+
+const PATHS: Form = Form {
+    expectation: r#"a path, or a list of three such as ["u.npy", "v.npy", "w.npy"]"#,
+    schema: || json!({ "type": ["string", "array"], "items": { "type": "string" }, "minItems": 3, "maxItems": 3 }),
+    read: |value| match value.as_array() {
+        Some(paths) if paths.len() == 3 => paths.iter().map(|path| Kind::Path.read(path).ok()).collect(),
+        Some(_) => None,
+        None => Kind::Path.read(value).ok(),
+    },
+};
+
+const INDEX: Form = Form {
+    expectation: "a whole number, or a list with one for each leading axis, such as -1 or [0, 20]",
+    schema: || json!({ "type": ["integer", "array"], "items": { "type": "integer" }, "minItems": 1 }),
+    read: |value| {
+        let places = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        let place = |value: &Value| real(value).filter(|place| place.fract() == 0.0 && place.abs() < 1e15);
+        let read: Option<Value> =
+            places.iter().map(|value| place(value).map(|place| Value::from(place as i64))).collect();
+        read.filter(|_| !places.is_empty())
+    },
+};
 
 const ARRAY: Form = Form {
     expectation: r#"one name, such as "temperature""#,

@@ -2,11 +2,11 @@
 
 use serde_json::Value;
 
-use super::Case;
+use super::{Case, Scalar, scalars};
 use crate::error::Result;
 
 /// The edition of today's defaults, which a sweep records. The first edition has no record.
-pub const EDITION: u32 = 2;
+pub const EDITION: u32 = 3;
 
 /// Sections, each with a `kind`.
 type Kinds = &'static [(&'static str, &'static str)];
@@ -47,14 +47,27 @@ impl Case {
         }
     }
 
-    pub(crate) fn with_former_defaults(&self) -> Result<Self> {
-        self.keeping(&self.former_defaults().collect::<Vec<_>>())
+    /// The scalars that start between their walls' values by default. Before the third edition they started from zero.
+    fn formerly_zero(&self) -> impl Iterator<Item = &Scalar> {
+        let is_moved = |scalar: &&Scalar| {
+            scalars::is_unset(&self.document.value["scalars"][&scalar.name]["initial"]) && scalar.conducted(0.0) != 0.0
+        };
+        self.spec.scalars.iter().filter(is_moved)
+    }
+
+    pub(crate) fn with_defaults_of(&self, edition: u32) -> Result<Self> {
+        let first = self.former_defaults().filter(|_| edition < 2);
+        let second = self.formerly_zero().filter(|_| edition < 3).map(|scalar| (scalar.key("initial"), "zero".into()));
+        self.keeping(&first.chain(second).collect::<Vec<_>>())
     }
 
     /// This case as it continues the `stored` one: with its former defaults and the start of its averages, unless it
     /// names its own.
     pub(crate) fn continuing(&self, stored: &Value) -> Result<Self> {
         let mut settings: Vec<_> = self.former_defaults().filter(|(key, former)| at(stored, key) == former).collect();
+        let was_zero =
+            self.formerly_zero().filter(|scalar| stored["scalars"][&scalar.name]["initial"]["kind"] == "zero");
+        settings.extend(was_zero.map(|scalar| (scalar.key("initial"), "zero".into())));
         let key = "statistics.start";
         if at(&self.document.value, key).is_null() && at(stored, key) != at(&self.resolved, key) {
             settings.push((key.to_owned(), at(stored, key).clone()));

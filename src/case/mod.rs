@@ -99,7 +99,11 @@ impl Case {
         let (mut resolved, closure) = resolve::resolve(&document)?;
         let options = resolved["model"].as_object().cloned().unwrap_or_default();
         let source = options.get("path").and_then(Value::as_str).map(|path| {
-            text::read_text(Path::new(path), text::MOST_CASE_BYTES).map_err(|cause| document.error("model.path", cause))
+            let source = text::read_text(Path::new(path), text::MOST_CASE_BYTES);
+            let checked = source.and_then(|source| {
+                crate::gpu::check_depth(&source).map(|()| source).map_err(|error| error.within(path))
+            });
+            checked.map_err(|cause| document.error("model.path", cause))
         });
         let data = options.get("data").and_then(Value::as_str).map(|path| {
             let known =
@@ -112,8 +116,13 @@ impl Case {
         let mut model =
             Model { closure, options, source: source.transpose()?, data: data.transpose()?, fluxes: Vec::new() };
         for (name, scalar) in resolved.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten() {
-            let given = document.value["scalars"][name]["flux"].as_object();
-            if model.has_own_flux() && given.is_none_or(|keys| keys.values().all(Value::is_null)) {
+            let written = &document.value["scalars"][name];
+            if scalars::is_unset(&written["initial"])
+                && let Some(start) = scalars::start_between_walls(scalar)
+            {
+                scalar["initial"] = start;
+            }
+            if model.has_own_flux() && scalars::is_unset(&written["flux"]) {
                 scalar["flux"] = serde_json::json!({ "kind": Flux::Custom.name() });
             }
         }
@@ -178,7 +187,7 @@ impl Case {
                 }
                 _ => continue,
             };
-            for path in starts.into_iter().filter_map(|start| start.get_mut("path")) {
+            for path in starts.into_iter().filter_map(|start| start.get_mut("path")).flat_map(field_source::paths_in) {
                 *path = path
                     .as_str()
                     .and_then(|own| among_inputs(Path::new(own), folder))

@@ -211,7 +211,11 @@ fn warnings(case: &Case) -> Vec<String> {
             case.model.closure.name
         ));
     }
-    for scalar in spec.scalars.iter().filter(|scalar| !matches!(scalar.initial, ScalarStart::Field(_))) {
+    for scalar in spec
+        .scalars
+        .iter()
+        .filter(|scalar| !matches!(scalar.initial, ScalarStart::Field(_) | ScalarStart::Uniform { .. }))
+    {
         let stirring = scalar.gradient.iter().flatten().chain(scalar.walls.iter().flatten()).chain([&scalar.source]);
         if stirring.into_iter().all(|value| *value == 0.0) {
             let keys = if spec.is_channel() { "`source`, `walls`" } else { "a `gradient`" };

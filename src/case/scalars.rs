@@ -16,10 +16,15 @@ const MOST_NAME_BYTES: usize = 100;
 const OTHER_NAMES: [&str; 10] =
     ["x", "y", "x_face", "y_face", "z_face", "member", "members", "pool", "status", "steps"];
 
-pub const STARTS: [(&str, &str, &[Key]); 3] = [
+pub const STARTS: [(&str, &str, &[Key]); 4] = [
     ("zero", "θ = 0, but on a channel's walls", &[]),
     ("field", "A field, resampled if its grid differs", SCALAR_KEYS),
     ("turbulent-channel", "The mean profile that Kader's (1981) law gives for its source and walls", &[]),
+    (
+        "uniform",
+        "One value, but on a channel's walls. A number alone means this",
+        &[Key::new("value", Kind::Real, "The value").required()],
+    ),
 ];
 
 pub const KEYS: &[Key] = &[
@@ -29,7 +34,8 @@ pub const KEYS: &[Key] = &[
     Key::new("source", Kind::Real, "A uniform source s"),
     Key::new("walls", Kind::Special(&PAIR), "Channel: the values at the lower and the upper wall; both 0 by default"),
     Key::new("buoyancy", Kind::Real, "Box: the acceleration along +z for each unit of the periodic part"),
-    Key::new("initial", Kind::Variants, "The scalar at time 0").default("{}"),
+    Key::new("initial", Kind::Variants, "The scalar at time 0; by default midway between the values of any walls")
+        .default("{}"),
     Key::new("flux", Kind::Variants, "The subgrid flux; by default the one that goes with the closure").default("{}"),
 ];
 
@@ -72,6 +78,7 @@ pub enum ScalarStart {
     Zero,
     Field(Box<FieldSource>),
     TurbulentChannel,
+    Uniform { value: f64 },
 }
 
 impl Scalar {
@@ -89,6 +96,21 @@ impl Scalar {
         let [lower, upper] = self.walls.unwrap_or_default();
         0.5 * (lower * (1.0 - z) + upper * (1.0 + z))
     }
+}
+
+pub fn uniform(value: Value) -> Value {
+    json!({ "kind": "uniform", "value": value })
+}
+
+/// Whether a scalar's section, as it was written, leaves everything to the default.
+pub fn is_unset(section: &Value) -> bool {
+    section.as_object().is_none_or(|keys| keys.values().all(Value::is_null))
+}
+
+/// The default start of a resolved scalar, unless that is zero. A scalar's origin then changes nothing but its values.
+pub fn start_between_walls(scalar: &Value) -> Option<Value> {
+    let middle = 0.5 * (scalar["walls"][0].as_f64()? + scalar["walls"][1].as_f64()?);
+    (middle != 0.0).then(|| uniform(middle.into()))
 }
 
 /// In the order of their names, so that the order in a file means nothing.

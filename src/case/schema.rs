@@ -45,8 +45,13 @@ fn variants(section: &str) -> Value {
             .as_array_mut()
             .into_iter()
             .for_each(|required| required.extend(needs_kind.then(|| json!("kind"))));
+        if section == "model" {
+            form["properties"]["name"] = json!({ "type": "string", "description": "A label for its rows in tables" });
+        }
         forms.push(form);
     }
+    forms.extend((section == "model").then(|| json!({ "type": "string", "pattern": "\\.wgsl$" })));
+    forms.extend((section == "scalars.initial").then(|| json!({ "type": "number" })));
     json!({ "anyOf": forms })
 }
 

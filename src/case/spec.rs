@@ -280,22 +280,31 @@ impl Spec {
         [0, 1, 2].map(|axis| self.domain[axis] / f64::from(self.grid[axis]))
     }
 
-    /// The unit of length on the device: the channel's half-height, or the inverse of a box's smallest wavenumber.
-    pub fn length_unit(&self) -> f64 {
+    /// The side that sets the unit of length on the device, and its length in that unit.
+    fn reference_side(&self) -> (f64, f64) {
         if self.is_channel() {
-            self.domain[2] / 2.0
+            (self.domain[2], 2.0)
         } else {
-            self.domain.into_iter().fold(0.0, f64::max) / std::f64::consts::TAU
+            (self.domain.into_iter().fold(0.0, f64::max), std::f64::consts::TAU)
         }
     }
 
-    /// The sides of the domain in that unit.
+    /// The unit of length on the device: the channel's half-height, or the inverse of a box's smallest wavenumber.
+    pub fn length_unit(&self) -> f64 {
+        let (reference, units) = self.reference_side();
+        reference / units
+    }
+
+    /// The sides of the domain in that unit. Domains of the same proportions get the same bits, and so the same
+    /// kernels.
     pub fn scaled_domain(&self) -> [f64; 3] {
-        self.domain.map(|side| side / self.length_unit())
+        let (reference, units) = self.reference_side();
+        self.domain.map(|side| side / reference * units)
     }
 
     pub fn scaled_spacing(&self) -> [f64; 3] {
-        self.spacing().map(|side| side / self.length_unit())
+        let sides = self.scaled_domain();
+        [0, 1, 2].map(|axis| sides[axis] / f64::from(self.grid[axis]))
     }
 
     /// The smallest wavenumber along each axis, in the inverse of that unit.

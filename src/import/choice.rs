@@ -1,5 +1,6 @@
 //! Which of a file's arrays are the velocity, or a scalar.
 
+use super::declared;
 use super::formats::{Entry, Holds};
 use crate::error::{Error, Result};
 use crate::remarks::Remarks;
@@ -26,6 +27,12 @@ fn says_velocity(stem: &str) -> bool {
     ["", "u", "v", "uvw", "vel"].contains(&letters.as_str()) || letters.contains("velocit")
 }
 
+/// Whether an axis of three could hold components, since its name says nothing else.
+fn has_components(entries: &[Entry], entry: &Entry) -> bool {
+    let is_unnamed = |(length, letter): (&usize, Option<char>)| *length == 3 && letter.is_none();
+    entry.shape.contains(&3) && entry.shape.iter().zip(declared::letters(entries, entry)).any(is_unnamed)
+}
+
 /// Each set of arrays that could be a vector field, and whether its names say velocity.
 fn vectors(entries: &[Entry]) -> Vec<(Vec<usize>, bool)> {
     let places: std::collections::HashMap<&str, usize> = entries.iter().map(|entry| &*entry.name).zip(0..).collect();
@@ -45,7 +52,7 @@ fn vectors(entries: &[Entry]) -> Vec<(Vec<usize>, bool)> {
             }
         }
         let is_component = found.iter().any(|(three, _)| three.contains(&index));
-        if axes.len() >= 4 && axes.contains(&3) && !is_component {
+        if axes.len() >= 4 && !is_component && has_components(entries, entry) {
             found.push((vec![index], says_velocity(leaf(name))));
         }
     }
@@ -106,11 +113,12 @@ fn guess(entries: &[Entry], remarks: &mut Remarks) -> Result<Vec<usize>> {
 
 /// The array with the scalar's name, or else the only one that could be a scalar field.
 fn guess_scalar(entries: &[Entry], name: &str, remarks: &mut Remarks) -> Result<Vec<usize>> {
-    let components: Vec<usize> = vectors(entries).into_iter().flat_map(|(set, _)| set).collect();
+    let sets = vectors(entries).into_iter().filter(|_| entries.len() > 1);
+    let components: Vec<usize> = sets.flat_map(|(set, _)| set).collect();
     let is_field = |index: &usize| long_axes(&entries[*index]).len() >= 3 && !components.contains(index);
     let fields: Vec<usize> = (0..entries.len()).filter(is_field).collect();
-    let named: Vec<usize> =
-        fields.iter().copied().filter(|&own| leaf(&entries[own].name).eq_ignore_ascii_case(name)).collect();
+    let has_name = |entry: &Entry| leaf(&entry.name).eq_ignore_ascii_case(name) && long_axes(entry).len() >= 3;
+    let named: Vec<usize> = (0..entries.len()).filter(|&index| has_name(&entries[index])).collect();
     let text =
         |only: usize| format!("it is taken from {}. `initial.arrays` overrules this", excerpt(&entries[only].name));
     match (&named[..], &fields[..]) {
@@ -138,6 +146,25 @@ pub fn scalar(entries: &[Entry], named: Option<&[String]>, name: &str, remarks: 
     choose(entries, named, || guess_scalar(entries, name, remarks))
 }
 
+/// The one entry of a file that holds this component of the velocity: that of the vector in it, or its only field.
+pub fn component(entries: &[Entry], named: Option<&[String]>, component: usize) -> Result<Vec<usize>> {
+    let guess = || {
+        let fields: Vec<usize> = (0..entries.len()).filter(|&index| long_axes(&entries[index]).len() >= 3).collect();
+        let has_name =
+            |index: &&usize| leaf(&entries[**index].name).eq_ignore_ascii_case(&SUFFIXES[0][component..=component]);
+        match (&fields[..], &fields.iter().filter(has_name).collect::<Vec<_>>()[..]) {
+            (&[only], _) | (_, &[&only]) => Ok(vec![only]),
+            _ => Err(Error::input(format!(
+                "none of its arrays is clearly the component. Name one for each file in `initial.arrays`. It holds {}",
+                contents(entries)
+            ))),
+        }
+    };
+    // Files of one array have no names, whatever the others have.
+    let has_names = entries.iter().any(|entry| !entry.name.is_empty());
+    choose(entries, named.filter(|_| has_names).map(|names| &names[component.min(names.len() - 1)..][..1]), guess)
+}
+
 fn choose(
     entries: &[Entry],
     named: Option<&[String]>,
@@ -155,6 +182,9 @@ fn choose(
         Some(Holds::Other(kind)) => {
             Err(Error::input(format!("it holds `{}`. Convert it with .astype('float32')", excerpt(kind))))
         }
+        Some(Holds::Integers(bits)) => Err(Error::input(format!(
+            "it holds `int{bits}` with no `scale_factor`. Convert it with .astype('float32')"
+        ))),
         Some(_) => Err(Error::input(
             "it holds complex numbers, which are likely Fourier coefficients. Take each component to the points first, \
              with numpy.fft.irfftn or with ifftn(…).real",

@@ -8,6 +8,8 @@ const MOST_LINES: usize = 32;
 const MOST_REPEATS: usize = 9;
 /// Planes are copies if they differ by this share of the mean square by which neighbours do.
 const COPY: f64 = 1e-4;
+/// The step from the last plane to the first that a periodic field may have, over the largest between other planes.
+pub const MOST_JUMP: f64 = 3.0;
 
 /// Some lines of a field along one axis, as the values of each plane.
 pub struct Lines(Vec<Vec<f64>>);

@@ -1,73 +1,25 @@
 //! Reads the chosen arrays into one field, with the component first and the axes of space in the file's own order.
 
+use super::declared::{self, Axis, Declared};
 use super::formats::{Container, Entry};
+use super::order::Order;
+use super::roles::{Holding, Roles};
+use crate::case::FieldSource;
 use crate::error::{Error, Result};
 use crate::field::volume::{X_FASTEST, Z_FASTEST};
 use crate::field::{Field, Volume};
 use crate::precision::Precision;
-use crate::syntax::keys::MOST_POINTS;
+use crate::remarks::Remarks;
 use crate::syntax::text::excerpt;
 
 /// The field, and one more component while it is resampled.
 const REALS_A_POINT: u64 = 4;
 
-/// What each axis of an array is. The others have length 1.
-struct Roles {
-    component: Option<usize>,
-    space: [usize; 3],
-}
-
-impl Roles {
-    /// `axes` is the user's word. A `vector` has an axis of three components, and the field has `components`.
-    fn of(entry: &Entry, (vector, components): (bool, usize), axes: Option<&str>) -> Result<Self> {
-        let shape = &entry.shape;
-        let fault = |cure: &str| {
-            let owner = if entry.name.is_empty() {
-                "its shape".to_owned()
-            } else {
-                format!("the shape of {}", excerpt(&entry.name))
-            };
-            Error::input(format!("{owner} is {}. {cure}", excerpt(&format!("{shape:?}"))))
-        };
-        let mut long: Vec<usize> = (0..shape.len()).filter(|&axis| shape[axis] != 1).collect();
-        let wanted = 3 + usize::from(vector);
-        if components == 1 && long.len() == 4 && long.iter().any(|&axis| shape[axis] == 3) {
-            return Err(fault(
-                "It seems to hold a vector. Name the scalar's own file, or its array in `initial.arrays`",
-            ));
-        } else if long.len() > wanted && (!vector || long.iter().any(|&axis| shape[axis] == 3)) {
-            return Err(fault("It seems to hold several times. Save one of them, such as u[-1], on its own"));
-        }
-        let needed = format!(
-            "Save one array with three axes of space and one of the 3 components, or three arrays that `initial.arrays` \
-             names, with 2 to {MOST_POINTS} points an axis"
-        );
-        let needed = if components == 3 {
-            needed
-        } else {
-            format!("Save one array with three axes, of 2 to {MOST_POINTS} points each")
-        };
-        let stated = axes.and_then(|axes| axes.replace('t', "").find('c'));
-        let places = stated.map_or(vec![0, 3, 1, 2], |place| vec![place]);
-        let component = match places.into_iter().find(|&place| long.get(place).is_some_and(|&axis| shape[axis] == 3)) {
-            _ if !vector => None,
-            Some(place) => Some(long.remove(place)),
-            None if stated.is_some() && long.len() == wanted => {
-                return Err(fault("`initial.axes` must have its c where the length is 3"));
-            }
-            None => return Err(fault(&needed)),
-        };
-        let sized = long.iter().all(|&axis| (2..=MOST_POINTS as usize).contains(&shape[axis]));
-        Ok(Self { component, space: long.try_into().ok().filter(|_| sized).ok_or_else(|| fault(&needed))? })
-    }
-}
-
 pub struct Gathered {
     pub field: Field,
     /// Whether the components had the first axis.
     pub components_first: bool,
-    /// The file's own names for the axes of space, if it has any.
-    pub labels: Option<[String; 3]>,
+    pub declared: Declared,
     /// Whether some component had one more plane than the others, as faces have beside cells.
     pub on_faces: bool,
 }
@@ -85,67 +37,134 @@ fn check_room(size: [usize; 3], precision: Precision) -> Result<()> {
     Ok(())
 }
 
-/// Stores an array's values, which arrive in the file's order, in one or three volumes. Points beyond them are dropped.
-fn scatter(entry: &Entry, roles: &Roles, volumes: &mut [Volume]) -> impl FnMut(&[f64]) {
-    // Each axis as its place in [x, y, z, component] and its length, the fastest first.
-    let mut axes: Vec<(usize, usize)> = roles.space.into_iter().chain(roles.component).zip(0..).collect();
-    axes.sort_unstable();
-    if !entry.fortran_order {
-        axes.reverse();
+/// One of the chosen arrays.
+struct Part {
+    index: usize,
+    entry: Entry,
+    roles: Roles,
+    axes: [Axis; 3],
+}
+
+impl Part {
+    fn new(container: &mut dyn Container, index: usize, holding: Holding, source: &FieldSource) -> Result<Self> {
+        let entry = container.entries()[index].clone();
+        let roles = Roles::of(container.entries(), &entry, holding, source)?;
+        let axes = roles.space.map(|axis| Axis::read(container, &entry, axis));
+        Ok(Self { index, entry, roles, axes })
     }
-    let axes: Vec<(usize, usize)> = axes.into_iter().map(|(axis, place)| (place, entry.shape[axis])).collect();
-    let (size, mut at) = (volumes[0].size, [0; 4]);
-    let mut setters: Vec<_> = volumes.iter_mut().map(Volume::setter).collect();
-    move |values| {
-        for &value in values {
-            let [x, y, z, component] = at;
-            if x < size[0] && y < size[1] && z < size[2] {
-                setters[component]([x, y, z], value);
-            }
-            for &(place, length) in &axes {
-                at[place] += 1;
-                if at[place] < length {
-                    break;
+
+    /// Puts its axes of space into this order, if their names tell its own.
+    fn align(&mut self, order: Order) {
+        let Some(own) = declared::order_of(&self.axes) else { return };
+        let space = self.roles.space;
+        let axes = self.axes.clone();
+        for (&to, from) in order.0.iter().zip(own.0) {
+            self.roles.space[to] = space[from];
+            self.axes[to] = axes[from].clone();
+        }
+    }
+
+    fn size(&self) -> [usize; 3] {
+        self.roles.space.map(|axis| self.entry.shape[axis])
+    }
+
+    /// The lengths of the axes that count fields.
+    fn counts(&self) -> Vec<usize> {
+        self.roles.picks.iter().map(|&(axis, _)| self.entry.shape[axis]).filter(|&length| length > 1).collect()
+    }
+
+    /// Stores its values, which arrive in the file's order without the first `outer` axes, in one or three volumes.
+    /// Points beyond those are dropped.
+    fn scatter(&self, outer: usize, volumes: &mut [Volume]) -> impl FnMut(&[f64]) {
+        let shape = &self.entry.shape;
+        let mut fastest_first: Vec<usize> = (outer..shape.len()).collect();
+        if !self.entry.fortran_order {
+            fastest_first.reverse();
+        }
+        let picks: Vec<_> = self.roles.picks.iter().copied().filter(|&(axis, _)| axis >= outer).collect();
+        let size = volumes[0].size;
+        let mut setters: Vec<_> = volumes.iter_mut().map(Volume::setter).collect();
+        let mut at = vec![0; shape.len()];
+        move |values| {
+            for &value in values {
+                let along = |place: usize| {
+                    let axis = self.roles.space[place];
+                    if self.axes[place].is_flipped { shape[axis] - 1 - at[axis] } else { at[axis] }
+                };
+                let [x, y, z] = [along(0), along(1), along(2)];
+                if x < size[0] && y < size[1] && z < size[2] && picks.iter().all(|&(axis, place)| at[axis] == place) {
+                    setters[self.roles.component.map_or(0, |axis| at[axis])]([x, y, z], value);
                 }
-                at[place] = 0;
+                for &axis in &fastest_first {
+                    at[axis] += 1;
+                    if at[axis] < shape[axis] {
+                        break;
+                    }
+                    at[axis] = 0;
+                }
             }
+        }
+    }
+
+    fn remark(&self, remarks: &mut Remarks) {
+        let name = excerpt(&self.entry.name);
+        if self.entry.spares_zero {
+            remarks.warn(format!("the attributes of {name} call 0 a hole, but its zeros are taken as values"));
         }
     }
 }
 
+/// The field has so many components. Each axis runs as its coordinate rises.
 pub fn gather(
     container: &mut dyn Container,
     chosen: &[usize],
     components: usize,
-    axes: Option<&str>,
+    source: &FieldSource,
     precision: Precision,
+    remarks: &mut Remarks,
 ) -> Result<Gathered> {
-    let entries: Vec<Entry> = chosen.iter().map(|&index| container.entries()[index].clone()).collect();
-    let roles = entries
-        .iter()
-        .map(|entry| Roles::of(entry, (chosen.len() < components, components), axes))
-        .collect::<Result<Vec<_>>>()?;
-    let sizes: Vec<[usize; 3]> =
-        entries.iter().zip(&roles).map(|(entry, roles)| roles.space.map(|axis| entry.shape[axis])).collect();
-    let size = [0, 1, 2].map(|axis| sizes.iter().map(|own| own[axis]).min().unwrap_or(0));
-    let surplus = |own: &[usize; 3]| (0..3).map(|axis| own[axis] - size[axis]).sum::<usize>();
-    if sizes.iter().any(|own| surplus(own) > 1) {
-        return Err(Error::input(format!("its three arrays differ in shape: {sizes:?}. Check `initial.arrays`")));
+    let holding = match (components, chosen.len()) {
+        (1, _) => Holding::Scalar,
+        (_, 1) => Holding::Vector,
+        _ => Holding::Component,
+    };
+    let mut parts =
+        chosen.iter().map(|&index| Part::new(container, index, holding, source)).collect::<Result<Vec<_>>>()?;
+    if let Some(order) = declared::order_of(&parts[0].axes).filter(|_| source.axes.is_none()) {
+        parts.iter_mut().for_each(|part| part.align(order));
+    }
+    let size = [0, 1, 2].map(|axis| parts.iter().map(|part| part.size()[axis]).min().unwrap_or(0));
+    let surplus = |part: &Part| (0..3).map(|axis| part.size()[axis] - size[axis]).sum::<usize>();
+    if parts.iter().any(|part| surplus(part) > 1 || part.counts() != parts[0].counts()) {
+        let shapes: Vec<String> =
+            parts.iter().map(|part| excerpt(&format!("{} {:?}", part.entry.name, part.entry.shape))).collect();
+        return Err(Error::input(format!(
+            "its three arrays differ in shape: {}. Check `initial.arrays`, and that each was written whole",
+            shapes.join("; ")
+        )));
     }
     check_room(size, precision)?;
-    container.check(chosen)?;
-    let mut parts = Vec::new();
-    for ((&index, entry), roles) in chosen.iter().zip(&entries).zip(&roles) {
-        let (first, order) = (parts.len(), if entry.fortran_order { X_FASTEST } else { Z_FASTEST });
-        parts.resize_with(first + components / chosen.len(), || Volume::zeros(size, order, precision));
-        container.read(index, &mut scatter(entry, roles, &mut parts[first..]))?;
+    let mut volumes = Vec::new();
+    for part in &parts {
+        let first = volumes.len();
+        let order = if part.entry.fortran_order { X_FASTEST } else { Z_FASTEST };
+        volumes.resize_with(first + components / chosen.len(), || Volume::zeros(size, order, precision));
+        let outer = part.roles.outer(&part.entry);
+        container.read(part.index, &outer, &mut part.scatter(outer.len(), &mut volumes[first..]))?;
+        part.remark(remarks);
     }
-    let (first, Roles { component, space }) = (&entries[0], &roles[0]);
+    for axis in parts[0].axes.iter().filter(|axis| axis.is_flipped) {
+        remarks.note(format!(
+            "by its coordinate it runs backwards along {}, and so it is turned round",
+            excerpt(&axis.name)
+        ));
+    }
+    let Roles { component, space, .. } = &parts[0].roles;
     Ok(Gathered {
-        field: Field::new(parts),
+        field: Field::new(volumes),
         components_first: component.is_some_and(|axis| axis < space[0]),
-        labels: (first.labels.len() == first.shape.len()).then(|| space.map(|axis| first.labels[axis].clone())),
-        on_faces: sizes.iter().any(|own| surplus(own) > 0),
+        on_faces: parts.iter().any(|part| surplus(part) > 0),
+        declared: Declared(parts.into_iter().map(|part| part.axes).collect()),
     })
 }
 

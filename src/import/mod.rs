@@ -1,29 +1,37 @@
-//! Reads a field, whoever wrote it. What the data decide is said aloud, and what they do not is an error.
+//! Reads a field, whoever wrote it. It trusts the user's keys first, then what the file declares, and only then the
+//! data.
+//! What the data decide is said aloud, and what they do not is an error.
 
 mod choice;
+mod declared;
 mod edges;
 mod formats;
 mod gather;
+mod heights;
 mod order;
 mod periodic;
 mod planes;
+mod roles;
 mod scalar;
 #[cfg(test)]
 mod tests;
+mod trim;
 mod walled;
 
 use std::path::Path;
 
-use crate::case::{FieldSource, Spec, is_monotonic};
+use crate::case::{FieldSource, Spec};
 use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::output::files;
 use crate::remarks::Remarks;
 use edges::Lines;
-use formats::{Container, Format, Holds};
+use formats::{Container, Format, Joined};
+use heights::BroughtHeights;
 use order::Order;
 use planes::Planes;
 pub use scalar::read as read_scalar;
+use trim::{Trim, trimmed};
 use walled::Orientation;
 
 /// How the file of a velocity was laid out. That of a scalar with as many points is likely the same.
@@ -31,7 +39,8 @@ use walled::Orientation;
 pub struct Layout {
     /// The points along the file's axes of space, and those that were dropped at their ends.
     stored: [usize; 3],
-    trim: [[usize; 2]; 3],
+    trim: Trim,
+    flips: [bool; 3],
     /// Our axes, as places in the file.
     places: Order,
     planes: Option<Planes>,
@@ -67,7 +76,8 @@ impl Flaw {
 pub struct Imported {
     /// With our axes and components, on its own points.
     pub field: Field,
-    stagger: f64,
+    /// The cells by which each component lies further along its own axis.
+    stagger: [f64; 3],
     /// A channel's.
     planes: Option<Planes>,
     /// The case of the run whose folder was named.
@@ -90,13 +100,13 @@ impl Imported {
     pub fn resampled(self, spec: &Spec) -> Field {
         let Self { mut field, stagger, planes, run, .. } = self;
         for (axis, count) in spec.size().into_iter().enumerate().take(spec.periodic_axes()) {
-            let shift = spec.stagger() / count as f64 - stagger / field.size[axis] as f64;
+            let shift = spec.stagger() / count as f64 - stagger[axis] / field.size[axis] as f64;
             if count != field.size[axis] || shift != 0.0 {
                 field = field.fourier_map(axis, count, shift, |_| 1.0);
             }
         }
         match planes {
-            Some(planes) => planes.interpolate(field, stagger, &levels_in(run.as_ref(), spec)),
+            Some(planes) => planes.interpolate(field, stagger[2], &levels_in(run.as_ref(), spec)),
             None => field,
         }
     }
@@ -125,7 +135,9 @@ pub fn author(path: &Path) -> Result<Option<Spec>> {
         let folder = path.ancestors().nth(2).filter(|_| is_view);
         return Ok(folder.and_then(|folder| Spec::stored(&folder.join(files::CASE)).ok()));
     }
-    if !path.join(files::FINAL).exists() {
+    if let Some(format) = crate::syntax::foreign::of_folder(path) {
+        return Err(Error::input(format).within(path.display()));
+    } else if !path.join(files::FINAL).exists() {
         let (folder, name) = (path.display(), files::FINAL);
         return Err(Error::input(format!(
             "{folder} holds no {name}. Name the folder of a run that has ended with `output.keep` all, or a file"
@@ -136,10 +148,11 @@ pub fn author(path: &Path) -> Result<Option<Spec>> {
 
 /// Reads the field of `source` as a start for `spec`.
 pub fn read(source: &FieldSource, spec: &Spec) -> Result<Imported> {
-    let (author, path) = (author(&source.path)?, source.path.display());
+    let author = source.path.only().map_or(Ok(None), author)?;
+    let path = source.path.display();
     author.iter().try_for_each(|run| check_geometry(run, spec).map_err(|error| error.within(&path)))?;
     let imported = match author {
-        Some(run) if source.path.is_dir() => from_folder(source, run, spec),
+        Some(run) if source.path.first().is_dir() => from_folder(source, run, spec),
         _ => from_file(source, author.as_ref(), spec),
     };
     let imported = imported.map_err(|error| error.within(&path))?;
@@ -151,9 +164,10 @@ fn from_folder(source: &FieldSource, run: Spec, spec: &Spec) -> Result<Imported>
     if source.describes_a_file() {
         return Err(Error::input("a run's folder knows its own layout. Keep only `initial.path` and `initial.scale`"));
     }
-    let (_, mut container) = formats::open(&source.path.join(files::FINAL), source, 3, &mut remarks)?;
+    let (_, mut container) = formats::open(&source.path.first().join(files::FINAL), source, 3, &mut remarks)?;
     let chosen = choice::velocity(container.entries(), None, &mut remarks)?;
-    let field = gather::gather(&mut *container, &chosen, 3, Some("cxyz"), spec.precision)?.field;
+    let keys = FieldSource { axes: Some("cxyz".to_owned()), ..source.clone() };
+    let field = gather::gather(&mut *container, &chosen, 3, &keys, spec.precision, &mut remarks)?.field;
     gather::check_finite(&field)?;
     if field.size != run.size() {
         return Err(Error::input(format!("its {} is not that of its case. Name the file itself", files::FINAL)));
@@ -165,7 +179,7 @@ fn from_folder(source: &FieldSource, run: Spec, spec: &Spec) -> Result<Imported>
     let cause = stretched.then(|| format!("Its run had sides of {:?}. Check `domain`", run.domain));
     Ok(Imported {
         field,
-        stagger: run.stagger(),
+        stagger: [run.stagger(); 3],
         planes,
         run: Some(run),
         layout: None,
@@ -174,67 +188,56 @@ fn from_folder(source: &FieldSource, run: Spec, spec: &Spec) -> Result<Imported>
     })
 }
 
-fn trimmed(field: Field, trim: [[usize; 2]; 3]) -> Result<Field> {
-    let size = [0, 1, 2].map(|axis| field.size[axis].saturating_sub(trim[axis][0] + trim[axis][1]));
-    if size.iter().any(|&count| count < 2) {
-        return Err(Error::input(format!(
-            "`initial.trim` leaves too little of its {:?} points. Drop fewer",
-            field.size
-        )));
-    }
-    Ok(field.cut(&[0, 1, 2].map(|axis| trim[axis][0]..trim[axis][0] + size[axis])))
+/// Adds to a failure to find an array why the file may seem to lack it.
+fn explained<T>(outcome: Result<T>, container: &dyn Container) -> Result<T> {
+    outcome.map_err(|error| match container.omission() {
+        Some(omission) => Error::input(format!("{error}. {omission}")),
+        None => error,
+    })
 }
 
-/// The planes at each end that repeat others, along each axis but `wall`.
-fn repeats(field: &Field, wall: Option<usize>, remarks: &mut Remarks) -> [[usize; 2]; 3] {
-    let repeats = [0, 1, 2].map(|axis| if wall == Some(axis) { 0 } else { Lines::along(field, axis).repeats() });
-    let trim = repeats.map(|extra| [extra / 2, extra - extra / 2]);
-    if repeats != [0; 3] {
-        let what = if repeats.iter().all(|&extra| extra <= 1) {
-            "its last plane repeats the first"
-        } else {
-            "its halos repeat its inner planes"
-        };
-        remarks.note(format!(
-            "{what}, so {trim:?} points are dropped at the low and high ends. `initial.trim` overrules this"
-        ));
+/// The file or the three files of a velocity, with the chosen entries. The format is that of the last.
+fn open(source: &FieldSource, remarks: &mut Remarks) -> Result<(Format, Box<dyn Container>, Vec<usize>)> {
+    let named = source.arrays.as_deref();
+    if let Some(path) = source.path.only() {
+        let (format, container) = formats::open(path, source, 3, remarks)?;
+        let chosen = explained(choice::velocity(container.entries(), named, remarks), &*container)?;
+        return Ok((format, container, chosen));
     }
-    trim
+    let mut joined = Joined::default();
+    let mut chosen = Vec::new();
+    let mut last_format = Format::Npy;
+    for (component, path) in source.path.all().iter().enumerate() {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let (format, file) = formats::open(path, source, 1, remarks).map_err(|error| error.within(&name))?;
+        let own = explained(choice::component(file.entries(), named, component), &*file)
+            .map_err(|error| error.within(&name))?;
+        chosen.push(joined.add(&name, file) + own[0]);
+        last_format = format;
+    }
+    Ok((last_format, Box::new(joined), chosen))
 }
 
-/// The name and the values of the file's coordinate with this many points, if it is likely that of the height.
-/// `normal` is the likelier of y and z.
-fn coordinate(container: &mut dyn Container, count: usize, normal: char) -> Option<(String, Vec<f64>)> {
-    let mut found = Vec::new();
-    for (index, entry) in container.entries().to_vec().into_iter().enumerate() {
-        let name = choice::leaf(&entry.name).to_lowercase();
-        let mut words = name.split(|letter: char| !letter.is_alphabetic());
-        let is_height = words.any(|word| {
-            let axis = ["coordinates", "coordinate", "coords", "coord", "coor", "grid", "mesh"]
-                .iter()
-                .fold(word.to_owned(), |word, affix| word.replace(affix, ""));
-            axis.starts_with(['y', 'z']) && axis.len() <= 2 || axis.starts_with("height")
-        });
-        let mut values = Vec::new();
-        if is_height && entry.holds == Holds::Reals && entry.count() == count as u64 {
-            container.read(index, &mut |chunk| values.extend(chunk)).ok()?;
-        }
-        // 0, 1, 2 and so on only number the planes.
-        if is_monotonic(&values) && values.iter().zip(0..).any(|(value, index)| *value != f64::from(index)) {
-            found.push((entry.name, values));
-        }
-    }
-    // A periodic axis may have as many points, and they are evenly spaced.
-    let is_even = |z: &[f64]| z.windows(2).all(|pair| ((pair[1] - pair[0]) / (z[1] - z[0]) - 1.0).abs() < 1e-3);
-    found
-        .into_iter()
-        .min_by_key(|(name, values)| (is_even(values), !choice::leaf(name).to_lowercase().contains(normal)))
+/// The names of those arrays that would be read as the velocity, or as the scalar of this name. Each array comes with
+/// its shape and the names of its axes. None if that is not clear.
+#[cfg(feature = "python")]
+pub fn chosen_arrays(arrays: Vec<(String, Vec<usize>, Vec<String>)>, scalar: Option<&str>) -> Option<Vec<String>> {
+    let describe =
+        |(name, shape, labels): (String, _, _)| formats::Entry { labels, ..formats::Entry::of_reals(&name, shape) };
+    let entries: Vec<_> = arrays.into_iter().map(describe).collect();
+    let mut remarks = Remarks::default();
+    let chosen = match scalar {
+        Some(name) => choice::scalar(&entries, None, name, &mut remarks),
+        None => choice::velocity(&entries, None, &mut remarks),
+    };
+    let chosen = chosen.ok().filter(|_| remarks.warnings.is_empty())?;
+    Some(chosen.into_iter().map(|index| entries[index].name.clone()).collect())
 }
 
 /// Blames a jump between the ends of a periodic axis for the flaw, if nothing else explains it.
 fn blame_jumps(field: &Field, periodic_axes: usize, flaw: &mut Flaw) {
     let jumps: Vec<f64> = (0..periodic_axes).map(|axis| Lines::along(field, axis).jump()).collect();
-    if jumps.iter().any(|&jump| jump > 3.0) {
+    if jumps.iter().any(|&jump| jump > edges::MOST_JUMP) {
         flaw.share = flaw.share.max(2.0 * Flaw::TOLERATED);
     }
     let broken: Vec<&str> =
@@ -250,57 +253,74 @@ fn blame_jumps(field: &Field, periodic_axes: usize, flaw: &mut Flaw) {
 
 fn from_file(source: &FieldSource, author: Option<&Spec>, spec: &Spec) -> Result<Imported> {
     let mut remarks = Remarks::default();
-    let (format, mut container) = formats::open(&source.path, source, 3, &mut remarks)?;
-    let chosen = choice::velocity(container.entries(), source.arrays.as_deref(), &mut remarks)?;
-    let gathered = gather::gather(&mut *container, &chosen, 3, source.axes.as_deref(), spec.precision)?;
-    let (stored, mut trim) = (gathered.field.size, source.trim.unwrap_or_default());
+    let (format, mut container, chosen) = open(source, &mut remarks)?;
+    let gathered = gather::gather(&mut *container, &chosen, 3, source, spec.precision, &mut remarks)?;
+    let declared = gathered.declared;
+    let stored = gathered.field.size;
+    let flips = declared.flips();
+    let mut trim = trim::given(source, flips).unwrap_or_default();
     let mut field = trimmed(gathered.field, trim)?;
     gather::check_finite(&field)?;
     if field.speeds().largest == [0.0; 3] {
         remarks.warn("every value in it is zero. Check that it was written whole");
     }
-    let is_like_ours = format == Format::Npy && gathered.components_first;
-    let order = if is_like_ours { Some(Order::PLAIN) } else { gathered.labels.as_ref().and_then(Order::from_labels) };
-    let stagger = if gathered.on_faces {
-        -0.5
-    } else if is_like_ours {
-        spec.stagger()
-    } else {
-        0.0
+    let is_like_ours = format == Format::Npy && (gathered.components_first || chosen.len() == 3);
+    // Arrays from Python with names that tell no axis are taken as a plain one would be.
+    let is_from_python = format == Format::Npz && !declared.centres(0).name.is_empty();
+    let order = declared.order().or((is_like_ours || is_from_python).then_some(Order::PLAIN));
+    let declared_stagger = declared.stagger().filter(|_| source.stagger.is_none());
+    let known_stagger = source.stagger.map(|cells| [cells; 3]).or(declared_stagger);
+    let stagger = match (gathered.on_faces, is_like_ours) {
+        (true, _) => -0.5,
+        (_, true) => spec.stagger(),
+        _ => 0.0,
     };
-    if gathered.on_faces {
+    if declared_stagger.is_some() {
+        remarks.note("by their coordinates its components lie on a staggered grid. `initial.stagger` overrules this");
+    } else if gathered.on_faces {
         remarks.note("its components have one more plane along their own axes, so they are taken to lie on the faces of a staggered grid");
     }
     if author.is_some_and(|author| author.stagger() > 0.0) {
         remarks.note("it was interpolated to the centres of the cells, which damps the smallest eddies. The run's folder has the field itself");
     }
-    let candidates = spec.is_channel().then(|| Orientation::candidates(source, order, edges::wall_axis(&field)));
+    let candidates =
+        spec.is_channel().then(|| Orientation::candidates(source, declared.order(), order, edges::wall_axis(&field)));
     if source.trim.is_none() {
-        trim = repeats(&field, candidates.as_ref().map(|all| all[0].wall_axis()), &mut remarks);
+        trim = trim::repeats(&field, &declared, candidates.as_ref().map(|all| all[0].wall_axis()), spec, &mut remarks);
         field = trimmed(field, trim)?;
     }
     let (field, places, stagger, planes, mut flaw) = match candidates {
         None => {
-            let presumed = periodic::Presumed { order, stagger };
+            let along_our_axes = |cells: [f64; 3]| order.unwrap_or(Order::PLAIN).0.map(|place| cells[place]);
+            let is_declared = declared.order().is_some();
+            let presumed =
+                periodic::Presumed { order, is_declared, stagger, known_stagger: known_stagger.map(along_our_axes) };
             let (order, stagger, flaw) = periodic::interpret(&field, source, &presumed, spec, &mut remarks)?;
             (order.apply(&field, [0, 1, 2]), order, stagger, None, flaw)
         }
         Some(candidates) => {
-            let (wall, stagger) = (candidates[0].wall_axis(), source.stagger.unwrap_or(stagger));
-            let heights = source
-                .heights
-                .is_none()
-                .then(|| coordinate(&mut *container, stored[wall], candidates[0].normal()))
-                .flatten();
-            let heights =
-                heights.as_ref().map(|(name, all)| (name.as_str(), &all[trim[wall][0]..][..field.size[wall]]));
-            let brought = walled::Brought { order, stagger, heights };
+            let wall = candidates[0].wall_axis();
+            let source = heights::turned_keys(source, flips[wall]);
+            let find = || {
+                BroughtHeights::find(
+                    &mut *container,
+                    &declared,
+                    wall,
+                    stored[wall],
+                    candidates[0].normal(),
+                    &mut remarks,
+                )
+            };
+            let heights = source.heights.is_none().then(find).flatten().map(|heights| heights.trimmed(trim[wall]));
+            let brought =
+                walled::Brought { order, stagger: known_stagger.unwrap_or([stagger; 3]), heights: heights.as_ref() };
             let (orientation, planes, flaw) =
-                walled::interpret(&field, source, (&candidates, &brought), spec, &mut remarks)?;
-            (orientation.apply(&field), orientation.places(), stagger, Some(planes), flaw)
+                walled::interpret(&field, &source, (&candidates, &brought), spec, &mut remarks)?;
+            let places = orientation.places();
+            (orientation.apply(&field), places, places.0.map(|place| brought.stagger[place]), Some(planes), flaw)
         }
     };
     blame_jumps(&field, spec.periodic_axes(), &mut flaw);
-    let layout = Some(Layout { stored, trim, places, planes: planes.clone() });
+    let layout = Some(Layout { stored, trim, flips, places, planes: planes.clone() });
     Ok(Imported { field, stagger, planes, run: None, layout, flaw, remarks })
 }

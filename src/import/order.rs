@@ -25,12 +25,6 @@ impl Order {
         Some(Self([space.find('x')?, space.find('y')?, space.find('z')?]))
     }
 
-    /// From names such as `nz`, `y_c` and `X`.
-    pub fn from_labels(labels: &[String; 3]) -> Option<Self> {
-        let letter = |label: &String| label.to_lowercase().chars().find(|letter| "xyz".contains(*letter));
-        Self::parse(&labels.iter().map(letter).collect::<Option<String>>()?)
-    }
-
     pub fn is_usual(self) -> bool {
         self == Self::PLAIN || self == Self::REVERSED
     }

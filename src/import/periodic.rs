@@ -34,12 +34,12 @@ struct Judge {
 
 impl Judge {
     /// For each mode but the mean: ∂u/∂x, ∂v/∂y and ∂w/∂z over |k|, and the square of its velocity.
-    fn terms(&self, order: Order, stagger: f64, symbol: Symbol) -> impl Iterator<Item = ([Complex64; 3], f64)> {
+    fn terms(&self, order: Order, stagger: [f64; 3], symbol: Symbol) -> impl Iterator<Item = ([Complex64; 3], f64)> {
         let factors = [0, 1, 2].map(|axis| {
             let count = self.size[order.0[axis]] as f64;
             let factor = |mode: i64| {
                 let phase = TAU * mode as f64 / count;
-                Complex64::from_polar(symbol(phase) * count / self.domain[axis], -phase * stagger)
+                Complex64::from_polar(symbol(phase) * count / self.domain[axis], -phase * stagger[axis])
             };
             (-(REACH as i64)..=REACH as i64).map(factor).collect::<Vec<_>>()
         });
@@ -51,18 +51,18 @@ impl Judge {
     }
 
     /// The compressive part of the rms velocity, under the scheme that suits the field best.
-    fn divergence(&self, order: Order, stagger: f64) -> f64 {
+    fn divergence(&self, order: Order, stagger: [f64; 3]) -> f64 {
         let under = |&symbol: &Symbol| {
             let (compressive, all) = self
                 .terms(order, stagger, symbol)
                 .fold((0.0, 0.0), |sums, ([x, y, z], square)| (sums.0 + (x + y + z).norm_sqr(), sums.1 + square));
             (compressive / (all + self.modes.noise)).sqrt()
         };
-        (if stagger == 0.0 { COLLOCATED } else { STAGGERED }).iter().map(under).fold(f64::INFINITY, f64::min)
+        (if stagger == [0.0; 3] { COLLOCATED } else { STAGGERED }).iter().map(under).fold(f64::INFINITY, f64::min)
     }
 
     /// The sides, over that along x, under which the field is solenoidal. They come from a least-squares fit.
-    fn suitable_sides(&self, order: Order, stagger: f64) -> Option<[f64; 2]> {
+    fn suitable_sides(&self, order: Order, stagger: [f64; 3]) -> Option<[f64; 2]> {
         let mut products = [[0.0; 3]; 3];
         for (terms, _) in self.terms(order, stagger, |phase| phase) {
             (0..9).for_each(|index| products[index / 3][index % 3] += (terms[index / 3] * terms[index % 3].conj()).re);
@@ -94,7 +94,11 @@ fn inner_divergence(field: &Field, order: Order, domain: [f64; 3]) -> f64 {
 /// What a format implies of its layout.
 pub struct Presumed {
     pub order: Option<Order>,
+    /// Whether the file names its axes, so that the data cannot overrule the order.
+    pub is_declared: bool,
     pub stagger: f64,
+    /// The cells along x, y and z that the user's key or the file's coordinates give.
+    pub known_stagger: Option<[f64; 3]>,
 }
 
 /// The order of the axes and the staggering of a field, and what is still wrong with it then.
@@ -104,14 +108,14 @@ pub fn interpret(
     presumed: &Presumed,
     spec: &Spec,
     remarks: &mut Remarks,
-) -> Result<(Order, f64, Flaw)> {
+) -> Result<(Order, [f64; 3], Flaw)> {
     let judge = Judge { modes: LowModes::of(field, [REACH; 3]), size: field.size, domain: spec.domain };
     let staggers =
         [presumed.stagger].into_iter().chain([0.0, 0.5, -0.5].into_iter().filter(|&cells| cells != presumed.stagger));
     let orders =
         presumed.order.into_iter().chain(Order::ALL.into_iter().filter(|&order| Some(order) != presumed.order));
     let table: Vec<(Order, Vec<(f64, f64)>)> = orders
-        .map(|order| (order, staggers.clone().map(|cells| (cells, judge.divergence(order, cells))).collect()))
+        .map(|order| (order, staggers.clone().map(|cells| (cells, judge.divergence(order, [cells; 3]))).collect()))
         .collect();
     let least = |row: &[(f64, f64)]| row.iter().map(|(_, score)| *score).fold(f64::INFINITY, f64::min);
     let scored: Vec<(Order, f64)> = table.iter().map(|(order, row)| (*order, least(row))).collect();
@@ -122,6 +126,7 @@ pub fn interpret(
         |scored| order::sole(order::best(scored), Order::is_usual, spec.size(), |order| order.apply(field, [0, 1, 2]));
     let order = match (source.axes.as_deref().and_then(Order::parse), presumed.order) {
         (Some(given), _) => given,
+        (None, Some(declared)) if presumed.is_declared => declared,
         // A flow that was made by hand may be a little compressive, and solenoidal by chance in another order.
         (None, Some(presumed)) if scored[0].1 < SLIGHTLY_COMPRESSIVE => presumed,
         (None, Some(_)) => order::first_unless_overruled(if is_periodic { &scored } else { &inner }),
@@ -143,13 +148,13 @@ pub fn interpret(
     }
     let row = &table.iter().find(|(own, _)| *own == order).unwrap_or(&table[0]).1;
     let suitable = order::first_unless_overruled(row);
-    let stagger = source.stagger.unwrap_or(suitable);
-    match source.stagger {
-        None if stagger != presumed.stagger && stagger == 0.0 => {
+    let stagger = presumed.known_stagger.unwrap_or([suitable; 3]);
+    match presumed.known_stagger {
+        None if suitable != presumed.stagger && suitable == 0.0 => {
             remarks.note("it is solenoidal only on a collocated grid, and is moved to the solver's staggered one")
         }
-        None if stagger != presumed.stagger => remarks.warn(format!(
-            "it is solenoidal only on a staggered grid, so each component is taken to lie {stagger} cells along its own \
+        None if suitable != presumed.stagger => remarks.warn(format!(
+            "it is solenoidal only on a staggered grid, so each component is taken to lie {suitable} cells along its own \
              axis. `initial.stagger` overrules this"
         )),
         _ => {}

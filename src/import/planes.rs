@@ -23,6 +23,10 @@ pub struct Planes {
     pub descending: bool,
     /// Whether they are the centres of equal cells between walls along which the fluid slips.
     pub slips: bool,
+    /// Whether they start a flow between modelled walls, which do not bring the fluid to rest.
+    has_modelled_walls: bool,
+    /// The levels of a staggered w, where the file gives them.
+    faces: Option<Vec<f64>>,
 }
 
 impl Planes {
@@ -35,7 +39,24 @@ impl Planes {
             Spacing::Chebyshev => (0..count).map(|index| -libm::cos(PI * share(index))).collect(),
             Spacing::Uniform => (0..count).map(|index| 2.0 * share(index) - 1.0).collect(),
         };
-        Self { nodes, spacing: Some(spacing), descending: false, slips: false }
+        Self { spacing: Some(spacing), ..Self::at(nodes) }
+    }
+
+    fn at(nodes: Vec<f64>) -> Self {
+        Self { nodes, spacing: None, descending: false, slips: false, has_modelled_walls: false, faces: None }
+    }
+
+    /// With the rising heights of the faces, between walls at these heights.
+    pub fn with_faces(self, heights: &[f64], [lower, upper]: [f64; 2]) -> Self {
+        Self {
+            faces: Some(heights.iter().map(|height| 2.0 * (height - lower) / (upper - lower) - 1.0).collect()),
+            ..self
+        }
+    }
+
+    /// Whether what runs along the walls is mirrored in them, and does not vanish there.
+    pub fn is_mirrored(&self) -> bool {
+        self.slips || self.has_modelled_walls && matches!(self.spacing, None | Some(Spacing::Uniform))
     }
 
     /// Those of a run of whorls, if it is a channel.
@@ -48,7 +69,8 @@ impl Planes {
     pub fn into_start_of(self, spec: &Spec) -> Self {
         let are_centres =
             self.nodes.iter().zip(Column::centres(self.nodes.len()).nodes).all(|(a, b)| (a - b).abs() < NEAR);
-        Self { slips: are_centres && spec.wall_law().is_some(), ..self }
+        let has_modelled_walls = spec.wall_law().is_some();
+        Self { slips: are_centres && has_modelled_walls, has_modelled_walls, ..self }
     }
 
     pub fn ordered(self, descending: bool) -> Self {
@@ -75,7 +97,7 @@ impl Planes {
         let rules = [(Spacing::Legendre, true), (Spacing::Chebyshev, true), (Spacing::Chebyshev, false)];
         let ruled = rules.into_iter().map(|(spacing, walls)| Self::spaced(spacing, count, walls));
         let same = ruled.into_iter().find(|ruled| ruled.nodes.iter().zip(&nodes).all(|(a, b)| (a - b).abs() < NEAR));
-        Ok(same.unwrap_or(Self { nodes, spacing: None, descending, slips: false }).ordered(descending))
+        Ok(same.unwrap_or(Self::at(nodes)).ordered(descending))
     }
 
     /// The heights in the file's order.
@@ -88,29 +110,48 @@ impl Planes {
         let between = self.nodes.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
         let upwards = (stagger > 0.0) != self.descending;
         let nodes = if upwards { between.chain([1.0]).collect() } else { [-1.0].into_iter().chain(between).collect() };
-        Self { nodes, spacing: None, slips: false, ..*self }
+        Self::at(self.faces.clone().unwrap_or(nodes)).ordered(self.descending)
     }
 
-    /// For each of `targets`, the weight of each plane in the file's order. A wall that has no plane is at rest.
-    fn weights(&self, targets: &[f64]) -> Vec<Vec<f64>> {
+    /// The nodes with what stands for each wall that has no plane: images of the nearest planes, or else the wall
+    /// itself, at rest. Each has the plane whose value it takes.
+    fn extended(&self, is_mirrored: bool) -> Vec<(f64, Option<usize>)> {
         let count = self.nodes.len();
-        let below = usize::from(self.nodes[0] > -1.0 + NEAR);
-        let above = usize::from(self.nodes[count - 1] < 1.0 - NEAR);
-        let nodes = [&[-1.0][..below], &self.nodes, &[1.0][..above]].concat();
+        let mut all: Vec<_> = self.nodes.iter().copied().zip((0..count).map(Some)).collect();
+        let reach = (STENCIL / 2).min(count);
+        for (wall, nearest) in [(-1.0, 0..reach), (1.0, count - reach..count)] {
+            if self.nodes.iter().any(|node| (node - wall).abs() <= NEAR) {
+                continue;
+            } else if is_mirrored {
+                all.extend(nearest.map(|plane| (2.0 * wall - self.nodes[plane], Some(plane))));
+            } else {
+                all.push((wall, None));
+            }
+        }
+        all.sort_by(|a, b| a.0.total_cmp(&b.0));
+        all
+    }
+
+    /// For each of `targets`, the weight of each plane in the file's order.
+    fn weights(&self, targets: &[f64], is_mirrored: bool) -> Vec<Vec<f64>> {
+        let (nodes, planes): (Vec<f64>, Vec<Option<usize>>) = self.extended(is_mirrored).into_iter().unzip();
         let global = matches!(self.spacing, Some(Spacing::Legendre | Spacing::Chebyshev));
         let width = if global { nodes.len() } else { STENCIL.min(nodes.len()) };
         let whole = global.then(|| barycentric(&nodes));
         let row = |&z: &f64| {
             let first = nodes.partition_point(|&node| node < z).saturating_sub(width / 2).min(nodes.len() - width);
-            let (window, mut row) = (&nodes[first..first + width], vec![0.0; nodes.len()]);
+            let window = &nodes[first..first + width];
             let factors = whole.clone().unwrap_or_else(|| barycentric(window));
             let terms: Vec<f64> = match window.contains(&z) {
                 true => window.iter().map(|&node| f64::from(node == z)).collect(),
                 false => window.iter().zip(factors).map(|(node, factor)| factor / (z - node)).collect(),
             };
             let sum: f64 = terms.iter().sum();
-            row[first..].iter_mut().zip(terms).for_each(|(slot, term)| *slot = term / sum);
-            self.in_order(row[below..below + count].to_vec())
+            let mut row = vec![0.0; self.nodes.len()];
+            for (plane, term) in planes[first..].iter().zip(terms) {
+                plane.iter().for_each(|&plane| row[plane] += term / sum);
+            }
+            self.in_order(row)
         };
         targets.iter().map(row).collect()
     }
@@ -127,11 +168,11 @@ impl Planes {
         let column = is_ours.then(|| if self.slips { Column::centres(count) } else { Column::lobatto(count) });
         let weights = |is_odd: bool| match &column {
             Some(column) => targets.iter().map(|&z| self.in_order(column.interpolation(z, is_odd))).collect(),
-            None => self.weights(targets),
+            None => self.weights(targets, !is_odd && self.is_mirrored()),
         };
         field.mix_planes(
             &weights(false),
-            &if stagger == 0.0 { weights(true) } else { self.faces(stagger).weights(targets) },
+            &if stagger == 0.0 { weights(true) } else { self.faces(stagger).weights(targets, false) },
         )
     }
 

@@ -1,12 +1,15 @@
 //! Reads the field of a scalar. It has no divergence to show its layout, so that comes from the keys, from the file's own
 //! labels, from the velocity's file, or from its sizes and walls, in this order.
 
-use super::edges::Lines;
+use super::declared::Declared;
+use super::edges::{Lines, MOST_JUMP};
 use super::formats::{self, Container, Format};
+use super::heights::{self, BroughtHeights};
 use super::order::Order;
 use super::planes::Planes;
+use super::trim::{self, trimmed};
 use super::walled::{self, Orientation};
-use super::{Layout, author, check_geometry, choice, coordinate, gather, levels_in, repeats, trimmed};
+use super::{Layout, author, check_geometry, choice, explained, gather, levels_in};
 use crate::case::{FieldSource, Scalar, Spec};
 use crate::error::{Error, Result};
 use crate::field::{Field, Volume};
@@ -37,7 +40,7 @@ impl ImportedScalar<'_> {
         }
         let Some(planes) = planes else { return values };
         // Beside a resolved wall, what is interpolated vanishes there, as a velocity does.
-        let (targets, sign) = (levels_in(run.as_ref(), spec), f64::from(!planes.slips));
+        let (targets, sign) = (levels_in(run.as_ref(), spec), f64::from(!planes.is_mirrored()));
         let line = |levels: &[f64], sign: f64| levels.iter().map(|&z| sign * scalar.conducted(z)).collect::<Vec<_>>();
         let departure = Field::new(vec![values.plus_profile(&line(&planes.levels(), -sign))]);
         planes.interpolate(departure, 0.0, &targets).parts()[0].clone().plus_profile(&line(&targets, sign))
@@ -52,29 +55,34 @@ pub fn read<'a>(
     remarks: &mut Remarks,
 ) -> Result<ImportedScalar<'a>> {
     let (mut own, prefix) = (Remarks::default(), format!("the scalar `{}`, {}", scalar.name, source.path.display()));
-    let author = author(&source.path)?;
+    let author = author(source.path.first())?;
     author.iter().try_for_each(|run| check_geometry(run, spec).map_err(|error| error.within(&prefix)))?;
     let read = match author {
-        Some(run) if source.path.is_dir() => from_folder((scalar, source), &run, spec),
+        Some(run) if source.path.first().is_dir() => from_folder((scalar, source), &run, spec),
         _ => from_file((scalar, source), spec, layout, &mut own),
     };
     let imported = read.map_err(|error| error.within(&prefix))?;
     compare_walls(&imported, &mut own);
+    if imported.run.is_none() {
+        compare_ends(&imported, spec, &mut own);
+    }
     remarks.join(own.prefixed(&format!("{prefix}: ")));
     Ok(imported)
 }
 
-/// The chosen array times the key `scale`, and the file's names for its axes.
+/// The chosen array times the key `scale`, and what the file declares of its axes.
 fn load(
     container: &mut dyn Container,
     chosen: &[usize],
     source: &FieldSource,
     spec: &Spec,
-) -> Result<(Volume, Option<[String; 3]>)> {
-    let gather::Gathered { field, labels, .. } = gather::gather(container, chosen, 1, None, spec.precision)?;
+    remarks: &mut Remarks,
+) -> Result<(Volume, Declared)> {
+    let gather::Gathered { field, declared, .. } =
+        gather::gather(container, chosen, 1, source, spec.precision, remarks)?;
     let values = field.parts()[0].clone();
     drop(field);
-    Ok((values.scaled(source.scale.unwrap_or(1.0), 0.0), labels))
+    Ok((values.scaled(source.scale.unwrap_or(1.0), 0.0), declared))
 }
 
 fn from_folder<'a>(
@@ -90,8 +98,10 @@ fn from_folder<'a>(
         let cure = "Name one of its own in `initial.arrays`, or start this one from zero";
         return Err(Error::input(format!("its run has no scalar `{name}`, but {names:?}. {cure}")));
     }
-    let path = source.path.join(files::final_scalar(name));
-    let (values, _) = load(&mut *formats::open(&path, source, 1, &mut Remarks::default())?.1, &[0], source, spec)?;
+    let path = source.path.first().join(files::final_scalar(name));
+    let mut remarks = Remarks::default();
+    let (_, mut container) = formats::open(&path, source, 1, &mut remarks)?;
+    let (values, _) = load(&mut *container, &[0], source, spec, &mut remarks)?;
     gather::check_finite(&Field::new(vec![values.clone()]))?;
     if values.size != run.size() {
         return Err(Error::input(format!("{} is not that of its case. Name the file itself", path.display())));
@@ -129,21 +139,65 @@ fn compare_walls(ImportedScalar { scalar, values, planes, .. }: &ImportedScalar,
     }
 }
 
+/// Warns of a field that is not periodic where it must be. The usual cause is that it holds the mean gradient too.
+fn compare_ends(ImportedScalar { scalar, values, .. }: &ImportedScalar, spec: &Spec, remarks: &mut Remarks) {
+    let field = Field::new(vec![values.clone(); 3]);
+    for (axis, name) in crate::fft::AXIS_NAMES.into_iter().enumerate().take(spec.periodic_axes()) {
+        let count = values.size[axis];
+        let mean = |plane: usize| {
+            let all = values.values(&values.slab(axis, plane..plane + 1));
+            all.iter().sum::<f64>() / all.len() as f64
+        };
+        let slope = (mean(count - 1) - mean(0)) / (count - 1) as f64 * count as f64 / spec.domain[axis];
+        let gradient = scalar.gradient.map_or(0.0, |gradient| gradient[axis]);
+        let holds_gradient = (slope - gradient).abs() < 0.5 * gradient.abs();
+        let [slope, gradient] = [slope, gradient].map(|value| rounded(value, 3));
+        if holds_gradient {
+            remarks.warn(format!(
+                "it is not periodic along {name}, and its slope there of {slope} is that of `gradient`, {gradient}, which then counts \
+                 twice. Subtract that line from the field"
+            ));
+        } else if Lines::along(&field, axis).jump() > MOST_JUMP {
+            remarks.warn(format!(
+                "it is not periodic along {name}, where its mean slope is {slope}. Give only its periodic part, with any slope as \
+                 `gradient`, or drop halos with its `initial.trim`"
+            ));
+        }
+    }
+}
+
+/// The volume turned round along some of its axes.
+fn flipped(values: Volume, flips: [bool; 3], spec: &Spec) -> Volume {
+    if flips == [false; 3] {
+        return values;
+    }
+    let mirror =
+        |at: [usize; 3]| [0, 1, 2].map(|axis| if flips[axis] { values.size[axis] - 1 - at[axis] } else { at[axis] });
+    Volume::from_fn(values.size, spec.precision, |at| values.at(mirror(at)))
+}
+
 fn from_file<'a>(
     (scalar, source): (&'a Scalar, &FieldSource),
     spec: &Spec,
     layout: Option<&Layout>,
     remarks: &mut Remarks,
 ) -> Result<ImportedScalar<'a>> {
-    let (format, mut container) = formats::open(&source.path, source, 1, remarks)?;
-    let chosen = choice::scalar(container.entries(), source.arrays.as_deref(), &scalar.name, remarks)?;
-    let (values, labels) = load(&mut *container, &chosen, source, spec)?;
-    let (stored, labelled) = (values.size, labels.as_ref().and_then(Order::from_labels));
+    let (format, mut container) = formats::open(source.path.first(), source, 1, remarks)?;
+    let chosen =
+        explained(choice::scalar(container.entries(), source.arrays.as_deref(), &scalar.name, remarks), &*container)?;
+    let (values, declared) = load(&mut *container, &chosen, source, spec, remarks)?;
+    let stored = values.size;
+    let labelled = declared.order();
     let given = source.axes.as_deref().and_then(Order::parse);
     let layout = layout.filter(|layout| layout.stored == stored && given.is_none() && source.wall_normal.is_none());
+    // A file that declares nothing runs as that of the velocity does.
+    let inherited_flips =
+        layout.filter(|_| labelled.is_none()).map(|layout| layout.flips).filter(|_| declared.flips() == [false; 3]);
+    let flips = inherited_flips.unwrap_or(declared.flips());
     // What shows the ends of a velocity's axes takes three components.
-    let whole = Field::new(vec![values; 3]);
-    let inner = trimmed(whole.clone(), source.trim.or(layout.map(|layout| layout.trim)).unwrap_or_default())?;
+    let whole = Field::new(vec![flipped(values, inherited_flips.unwrap_or_default(), spec); 3]);
+    let given_trim = trim::given(source, flips);
+    let inner = trimmed(whole.clone(), given_trim.or(layout.map(|layout| layout.trim)).unwrap_or_default())?;
     gather::check_finite(&Field::new(inner.parts()[..1].to_vec()))?;
     let has_walls = |axis: usize| {
         Lines::along(&inner, axis).ends_in_walls()
@@ -152,7 +206,7 @@ fn from_file<'a>(
     let is_reversed = inner.size != spec.size() && inner.size.iter().rev().eq(&spec.size());
     let presumed = labelled.unwrap_or(if is_reversed { Order::REVERSED } else { Order::PLAIN });
     let seen = || [presumed.0[2], 2, 1, 0].into_iter().find(|&axis| has_walls(axis));
-    let orientation = spec.is_channel().then(|| Orientation::candidates(source, Some(presumed), seen())[0]);
+    let orientation = spec.is_channel().then(|| Orientation::candidates(source, labelled, Some(presumed), seen())[0]);
     let found = orientation.map_or(given.unwrap_or(presumed), Orientation::places);
     let layout = layout.filter(|layout| labelled.is_none() || layout.places == found);
     let places = layout.map_or(found, |layout| layout.places);
@@ -162,7 +216,7 @@ fn from_file<'a>(
             remarks.note(format!("{text}, like those of the velocity's file. Its `initial.axes` overrules this"))
         }
         None if given.is_some() && given == Some(places) || format == Format::Npy && places == Order::PLAIN => {}
-        None if labelled == Some(places) => {
+        None if labelled == Some(places) || labelled.is_some() && source.wall_normal.is_some() => {
             remarks.note(format!("{text}, by their labels. Its `initial.axes` overrules this"))
         }
         None => {
@@ -170,20 +224,23 @@ fn from_file<'a>(
         }
     }
     let wall = orientation.map(|_| places.0[2]);
-    let trim = source.trim.or(layout.map(|layout| layout.trim)).unwrap_or_else(|| repeats(&whole, wall, remarks));
+    let trim = given_trim
+        .or(layout.map(|layout| layout.trim))
+        .unwrap_or_else(|| trim::repeats(&whole, &declared, wall, spec, remarks));
     let values = trimmed(whole, trim)?.parts()[0].turned(places.0);
-    let inherited =
-        layout.and_then(|layout| layout.planes.clone()).filter(|_| source.heights.is_none() && source.trim.is_none());
-    let Some((wall, orientation)) = wall.zip(orientation).filter(|_| inherited.is_none()) else {
+    let has_own_heights =
+        source.heights.is_some() || source.trim.is_some() || declared.centres(places.0[2]).heights().is_some();
+    let inherited = layout.and_then(|layout| layout.planes.clone());
+    let (Some(wall), Some(orientation)) = (wall, orientation.filter(|_| has_own_heights || inherited.is_none())) else {
         return Ok(ImportedScalar { scalar, values, planes: inherited, run: None });
     };
-    let brought =
-        source.heights.is_none().then(|| coordinate(&mut *container, stored[wall], orientation.normal())).flatten();
-    let heights = brought.as_ref().map(|(_, all)| &all[trim[wall][0]..][..values.size[2]]);
-    let planes = walled::offered_planes(source, heights, (has_walls(wall), values.size[2]), spec)?.remove(0);
+    let source = heights::turned_keys(source, flips[wall]);
+    let find = || BroughtHeights::find(&mut *container, &declared, wall, stored[wall], orientation.normal(), remarks);
+    let brought = source.heights.is_none().then(find).flatten().map(|heights| heights.trimmed(trim[wall]));
+    let planes = walled::offered_planes(&source, brought.as_ref(), (has_walls(wall), values.size[2]), spec)?.remove(0);
     match (&source.heights, &brought) {
         (Some(_), _) => {}
-        (None, Some((name, _))) => {
+        (None, Some(BroughtHeights { name, .. })) => {
             remarks.note(format!("its heights are taken from {name}. Its `initial.heights` overrules this"))
         }
         (None, None) => remarks.note(format!(

@@ -49,20 +49,21 @@ proptest! {
         npy::write_field(&folder.path().join("u.npy"), &padded, Precision::F32).unwrap();
         let imported = read(&folder.path().join("u.npy"), grid).unwrap();
         prop_assert!(imported.field.size == exact.size && mismatch(imported.field.values(), exact.values()) < 1e-6);
-        prop_assert_eq!(imported.remarks.warnings.len(), usize::from(order != Order::PLAIN));
+        prop_assert_eq!(imported.remarks.warnings.len(), usize::from(order != Order::PLAIN) + usize::from(extra != [0; 3]));
     }
 }
 
 proptest! {
-    #![proptest_config(properties(300))]
+    #![proptest_config(properties(500))]
 
     #[test]
     fn no_damage_makes_a_reader_panic(
-        name in prop::sample::select(vec!["box-zyx.h5", "box-uvw.npz", "box-xyz.npy"]),
-        changes in prop::collection::vec((0usize..1500, any::<u8>()), 1..8),
+        name in prop::sample::select(vec!["box-classic.nc", "box-netcdf4.nc", "box-zyx.h5", "box-uvw.npz", "box-xyz.npy"]),
+        changes in prop::collection::vec((prop_oneof![0usize..600, 0usize..5000], any::<u8>()), 1..8),
     ) {
         let mut bytes = std::fs::read(format!("{}/tests/data/inputs/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
-        changes.into_iter().for_each(|(place, byte)| bytes[place] = byte);
+        let length = bytes.len();
+        changes.into_iter().for_each(|(place, byte)| bytes[place % length] = byte);
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join(name), bytes).unwrap();
         prop_assert!(read(&folder.path().join(name), "8").err().is_none_or(|error| error.exit_code() == 2));

@@ -6,6 +6,7 @@ use rustfft::num_complex::Complex64;
 
 use super::Flaw;
 use super::edges::Lines;
+use super::heights::BroughtHeights;
 use super::order::{self, Order};
 use super::planes::Planes;
 use crate::case::{FieldSource, Heights, Spacing, Spec};
@@ -28,9 +29,15 @@ pub struct Orientation {
 }
 
 impl Orientation {
-    /// Those that the keys allow, and of them those with walls where the field shows them. The likeliest come first.
-    pub fn candidates(source: &FieldSource, presumed: Option<Order>, seen: Option<usize>) -> Vec<Self> {
-        let given = source.axes.as_deref().and_then(Order::parse);
+    /// Those that the keys and the `declared` order allow, and of them those with walls where the field shows them. The
+    /// likeliest come first.
+    pub fn candidates(
+        source: &FieldSource,
+        declared: Option<Order>,
+        presumed: Option<Order>,
+        seen: Option<usize>,
+    ) -> Vec<Self> {
+        let given = source.axes.as_deref().and_then(Order::parse).or(declared);
         let mut all: Vec<Self> = (Order::ALL.into_iter().filter(|&order| given.is_none_or(|given| given == order)))
             .flat_map(|order| [false, true].map(|y_is_normal| Self { order, y_is_normal }))
             .filter(|own| source.wall_normal.is_none_or(|letter| own.y_is_normal == (letter == 'y')))
@@ -66,16 +73,16 @@ impl Orientation {
 }
 
 /// The mean square of the divergence and that of its three terms, in a field with our axes whose planes lie as `planes` says.
-fn divergence(coarse: &Field, planes: &Planes, stagger: f64, fine: [usize; 3], domain: [f64; 3]) -> [f64; 2] {
+fn divergence(coarse: &Field, planes: &Planes, stagger: [f64; 3], fine: [usize; 3], domain: [f64; 3]) -> [f64; 2] {
     let count = coarse.size[2];
     let grid = Lobatto::new(count);
-    let field = planes.interpolate(coarse.clone(), stagger, &grid.nodes);
+    let field = planes.interpolate(coarse.clone(), stagger[2], &grid.nodes);
     let (derivative, modes) = (grid.differentiation(), LowModes::in_planes(&field, REACH));
     let (mut whole, mut parts) = (0.0, modes.noise / domain[2].powi(2));
     for column in modes.each().collect::<Vec<_>>().chunks(count) {
         let [along_x, along_y] = [0, 1].map(|axis| {
             let turns = TAU * column[0].0[axis] as f64;
-            Complex64::I * Complex64::from_polar(turns / domain[axis], -turns / fine[axis] as f64 * stagger)
+            Complex64::I * Complex64::from_polar(turns / domain[axis], -turns / fine[axis] as f64 * stagger[axis])
         });
         for ((row, weight), (_, [u, v, _])) in derivative.iter().zip(&grid.weights).zip(column) {
             let slope: Complex64 = row.iter().zip(column).map(|(factor, (_, velocity))| factor * velocity[2]).sum();
@@ -87,22 +94,10 @@ fn divergence(coarse: &Field, planes: &Planes, stagger: f64, fine: [usize; 3], d
     [whole, parts]
 }
 
-/// The heights that a file holds, which may be in any unit and about any origin.
-fn brought_planes(heights: &[f64], has_walls: bool, height: f64) -> Result<Planes> {
-    let [first, last] = [heights[0], heights[heights.len() - 1]];
-    let walls = match [first.min(last), first.max(last)] {
-        ends if has_walls => ends,
-        [low, high] if low >= 0.0 => [0.0, low + high],
-        [low, high] if low + high > height / 2.0 => [0.0, height],
-        _ => [-height / 2.0, height / 2.0],
-    };
-    Planes::listed(heights, walls)
-}
-
 /// The planes that the keys or the file give, or else each usual spacing, the solver's first.
 pub fn offered_planes(
     source: &FieldSource,
-    brought: Option<&[f64]>,
+    brought: Option<&BroughtHeights>,
     (has_walls, count): (bool, usize),
     spec: &Spec,
 ) -> Result<Vec<Planes>> {
@@ -118,7 +113,7 @@ pub fn offered_planes(
         (Some(Heights::Listed(heights)), _) => {
             return Ok(vec![Planes::listed(heights, [0.0, height])?.into_start_of(spec)]);
         }
-        (None, Some(heights)) => return Ok(vec![brought_planes(heights, has_walls, height)?.into_start_of(spec)]),
+        (None, Some(heights)) => return Ok(vec![heights.planes(has_walls, height)?.into_start_of(spec)]),
         (Some(Heights::Named(spacing)), _) => vec![*spacing],
         (None, None) if !has_walls && !spec.has_resolved_walls() => vec![Spacing::Uniform, Spacing::Chebyshev],
         (None, None) => vec![Spacing::Legendre, Spacing::Chebyshev, Spacing::Uniform],
@@ -143,9 +138,9 @@ pub fn describe(planes: &Planes, has_walls: bool) -> &'static str {
 /// What the file says of itself, besides its velocity.
 pub struct Brought<'a> {
     pub order: Option<Order>,
-    pub stagger: f64,
-    /// The name and the values of an array of heights.
-    pub heights: Option<(&'a str, &'a [f64])>,
+    /// Along each of the file's axes.
+    pub stagger: [f64; 3],
+    pub heights: Option<&'a BroughtHeights>,
 }
 
 /// The orientation and the planes of a field, and what is still wrong with it then. `candidates` share a wall axis.
@@ -161,12 +156,12 @@ pub fn interpret(
     if count > MOST_PLANES {
         return Err(Error::input(format!("it has more than the limit of {MOST_PLANES} planes. Check `initial.axes`")));
     }
-    let offered =
-        offered_planes(source, brought.heights.map(|(_, heights)| heights), (lines.ends_in_walls(), count), spec)?;
+    let offered = offered_planes(source, brought.heights, (lines.ends_in_walls(), count), spec)?;
     let coarse = field.coarsened([0, 1, 2].map(|axis| (axis != wall).then_some(REACH)));
     let row = |&own: &Orientation| {
         let (turned, fine) = (own.apply(&coarse), own.places().0.map(|place| field.size[place]));
-        offered.iter().map(|planes| divergence(&turned, planes, brought.stagger, fine, spec.domain)).collect::<Vec<_>>()
+        let stagger = own.places().0.map(|place| brought.stagger[place]);
+        offered.iter().map(|planes| divergence(&turned, planes, stagger, fine, spec.domain)).collect::<Vec<_>>()
     };
     let squares: Vec<Vec<[f64; 2]>> = candidates.iter().map(row).collect();
     // Terms that vanish one by one, as those of a wave made by hand may, prove nothing against a presumed order.
@@ -200,7 +195,7 @@ pub fn interpret(
             remarks.note(format!("its end planes move, so they are taken to lie off the walls, at {place}"))
         }
         (Some(_), _) => {}
-        (None, Some((name, _))) => {
+        (None, Some(BroughtHeights { name, .. })) => {
             remarks.note(format!("its heights are taken from {name}. `initial.heights` overrules this"))
         }
         (None, None) if planes.slips || planes.spacing == Some(Spacing::Legendre) && !spec.has_resolved_walls() => {

@@ -12,7 +12,7 @@ use serde_json::Value;
 
 use crate::case::{Case, Document};
 use crate::error::{Error, ErrorKind, Result};
-use crate::gpu::DeviceOptions;
+use crate::gpu::{DeviceOptions, Style};
 use crate::run::Context;
 use crate::run::console::{Console, Event};
 use crate::run::folder::Mode;
@@ -71,6 +71,7 @@ impl Request {
 pub struct Options<'py> {
     device: Option<String>,
     require_gpu: bool,
+    gpu_plans: bool,
     memory: Option<String>,
     resume: bool,
     force: bool,
@@ -102,6 +103,7 @@ impl Options<'_> {
             selector: self.device.clone(),
             require_gpu: self.require_gpu,
             memory,
+            style: self.gpu_plans.then_some(Style::Gpu),
             ..Default::default()
         };
         Ok((Context::new(mode, max_wall, console), device))

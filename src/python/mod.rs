@@ -35,9 +35,27 @@ mod native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    #[pymodule_init]
+    fn start(_module: &Bound<PyModule>) -> PyResult<()> {
+        crate::cli::start_logging();
+        Ok(())
+    }
+
     #[pyfunction]
     fn command_line(py: Python, arguments: Vec<OsString>) -> u8 {
         py.detach(|| crate::cli::exit_code(arguments))
+    }
+
+    /// The variables with which the loaders find a driver that they would miss.
+    #[pyfunction]
+    fn driver_variables() -> Vec<(&'static str, OsString)> {
+        crate::gpu::nvidia::variables()
+    }
+
+    /// Of arrays with these names, shapes and dimensions, those that the reader would take, if that is clear.
+    #[pyfunction]
+    fn chosen_arrays(arrays: Vec<(String, Vec<usize>, Vec<String>)>, scalar: Option<String>) -> Option<Vec<String>> {
+        crate::import::chosen_arrays(arrays, scalar.as_deref())
     }
 
     #[pyfunction]

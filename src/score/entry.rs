@@ -92,7 +92,8 @@ impl Entry {
 pub struct Pool {
     pub label: String,
     members: Vec<usize>,
-    step_bytes: f64,
+    /// That of its first member.
+    case: Case,
     pub fingerprint: String,
 }
 
@@ -100,6 +101,14 @@ pub struct Heat {
     pub flow: &'static Flow,
     pub sweep: Sweep,
     pub pools: Vec<Pool>,
+}
+
+impl Pool {
+    /// The bytes that one step of a member moves on a GPU.
+    pub fn step_bytes(&self) -> Result<f64> {
+        let (program, plan) = fit::plan(&self.case, Target::discrete_gpu(self.case.spec.precision))?;
+        program.traffic(&plan.step, PLAIN_STEP)
+    }
 }
 
 impl Heat {
@@ -127,13 +136,13 @@ impl Heat {
         let sweep = Sweep::new(&document, settings, Definition::new(vary), Some(&folder), Shard::WHOLE, Mode::Fresh)?;
         let pool = |first: usize| {
             let case = Case::resolve(document.with(&[settings, &sweep.definition.settings(first)].concat())?)?;
-            let (program, plan) = fit::plan(&case, Target::discrete_gpu(case.spec.precision))?;
+            let (program, _) = fit::plan(&case, Target::discrete_gpu(case.spec.precision))?;
             let varied = sweep.definition.label(first, |key| !is_seed(key));
             Ok(Pool {
                 label: if varied.is_empty() { entry.label.clone() } else { format!("{}, {varied}", entry.label) },
                 members: (first..first + each).collect(),
-                step_bytes: program.traffic(&plan.step, PLAIN_STEP).0 as f64,
                 fingerprint: library::fingerprint(flow, &case, &program),
+                case,
             })
         };
         let pools = (0..sweep.definition.members()).step_by(each).map(pool).collect::<Result<_>>()?;
@@ -161,7 +170,8 @@ impl Heat {
         let (mut error, mut cost) = (Estimate::from(f64::INFINITY), f64::NAN);
         if runs.iter().all(|run| run.summary.status == Status::Done) {
             error = Estimate::mean(runs.iter().map(self.flow.error).collect::<Result<Vec<f64>>>()?);
-            cost = Estimate::mean(runs.iter().map(|run| f64::from(run.summary.steps))).value * pool.step_bytes * 1e-9;
+            cost =
+                Estimate::mean(runs.iter().map(|run| f64::from(run.summary.steps))).value * pool.step_bytes()? * 1e-9;
         }
         if error.value.is_nan() {
             return Err(Error::input(format!(

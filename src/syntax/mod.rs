@@ -1,5 +1,6 @@
 //! How users write things: text files, numbers and the values of keys. Cases and closures both declare keys with these.
 
+pub mod foreign;
 pub mod keys;
 pub mod npy;
 pub mod number;
