@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.testing import assert_allclose
+from strict import assert_allclose
 
 AXES = (-3, -2, -1)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import h5py
 import netCDF4
 import numpy as np
+from strict import assert_allclose
 
 BOX = np.load("box-xyz.npy")
 ZYXC = np.ascontiguousarray(BOX.T)
@@ -27,7 +28,7 @@ def start(path, code=0, case="box.json", settings=("grid=8",), **keys):
 def gives(expected, path, words="", tolerance=1e-5, **keys):
     said = start(path, **keys)
     assert words in said, (path, said)
-    np.testing.assert_allclose(np.load("out/final.npy"), expected, atol=tolerance, err_msg=f"{path} {keys} {said}")
+    assert_allclose(np.load("out/final.npy"), expected, atol=tolerance, err_msg=f"{path} {keys} {said}")
 
 
 def refused(path, words, **keys):
@@ -101,7 +102,7 @@ def check_formats():
     refused(
         netcdf("zyx", uvw | {"u": np.where(uvw["u"] > 1, -999, 0)}, attributes={"missing_value": -999.0}), "missing value"
     )
-    refused(netcdf("zyx", uvw, format="NETCDF3_CLASSIC"), "nccopy")
+    gives(BOX, netcdf("zyx", uvw, format="NETCDF3_CLASSIC"), "order zyx")
     np.savez_compressed("field.npz", x=np.arange(8), t=0.5, vel=np.asfortranarray(ZYXC), label="a run")
     gives(BOX, "field.npz", "taken from vel")
     refused(hdf5({"u": np.fft.rfftn(BOX, axes=(1, 2, 3))}), "irfftn")
@@ -204,7 +205,7 @@ def check_channels():
         case="channel.json",
         settings=keys["settings"],
     )
-    np.testing.assert_allclose(np.load("out/final.npy"), exact, atol=1e-4)
+    assert_allclose(np.load("out/final.npy"), exact, atol=1e-4)
     del keys["tolerance"]
     warned(saved(channel(1 + np.tanh(1.2 * np.linspace(-1, 1, 33)) / np.tanh(1.2))), "`initial.heights`", **keys)
     warned(saved(y_normal), "Check `initial.wall_normal`", wall_normal="z", **keys)

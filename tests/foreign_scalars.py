@@ -8,6 +8,7 @@ import subprocess
 import h5py
 import netCDF4
 import numpy as np
+from strict import assert_allclose
 
 VELOCITY = np.load("box-xyz.npy")
 COUNT = VELOCITY.shape[1]
@@ -29,7 +30,7 @@ def start(path, case=("box.json", "--set", "grid=8"), code=0, keys=None, **initi
 def gives(expected, path, words="", tolerance=1e-4, **keys):
     said = start(path, **keys)
     assert words in said, (path, said)
-    np.testing.assert_allclose(np.load("out/final-heat.npy"), expected, atol=tolerance, rtol=0, err_msg=f"{path} {said}")
+    assert_allclose(np.load("out/final-heat.npy"), expected, atol=tolerance, rtol=0, err_msg=f"{path} {said}")
 
 
 def saved(array):
@@ -117,7 +118,7 @@ def check_scores():
         "best_constant": 0.6 * (model * model).sum() / (exact * model).sum(),
     }
     for name, value in expected.items():
-        np.testing.assert_allclose(float(rows[2][name]), value, rtol=1e-3, err_msg=name)
+        assert_allclose(float(rows[2][name]), value, rtol=1e-3, err_msg=name)
 
 
 for check in [check_boxes, check_channels, check_scores]:

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import jsonschema
 import numpy as np
 import pandas as pd
+from strict import assert_allclose, assert_array_equal
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLRectilinearGridReader
 
@@ -41,17 +42,17 @@ def check_taylor_green(run, tolerance):
         "q_criterion": ((sx * sy) ** 2 - (cx * cy) ** 2) * cz**2,
     }
     for name, values in exact.items():
-        np.testing.assert_allclose(fields[name], values, atol=tolerance, err_msg=f"{run} {name}")
+        assert_allclose(fields[name], values, atol=tolerance, err_msg=f"{run} {name}")
 
 
 def check_channel(run):
     axes, fields = series(run)[-1]
     lobatto = np.polynomial.legendre.Legendre.basis(16).deriv().roots()
-    np.testing.assert_allclose(axes[2], np.r_[0, 1 + lobatto, 2], atol=1e-12)
-    np.testing.assert_array_equal(np.load(run / "heights.npy"), axes[2])
-    np.testing.assert_allclose(fields["velocity"], np.load(run / "final.npy"), atol=1e-5)
-    np.testing.assert_array_equal(fields["heat"], np.load(run / "final-heat.npy"))
-    np.testing.assert_allclose(fields["heat"][:, :, [0, -1]] - [1, 3], 0, atol=1e-6)
+    assert_allclose(axes[2], np.r_[0, 1 + lobatto, 2], atol=1e-12)
+    assert_array_equal(np.load(run / "heights.npy"), axes[2])
+    assert_allclose(fields["velocity"], np.load(run / "final.npy"), atol=1e-5)
+    assert_array_equal(fields["heat"], np.load(run / "final-heat.npy"))
+    assert_allclose(fields["heat"][:, :, [0, -1]] - [1, 3], 0, atol=1e-6)
     assert fields["subgrid_energy"].min() >= 0 and fields["subgrid_energy"].max() > 0
 
 

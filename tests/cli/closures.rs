@@ -66,3 +66,38 @@ fn a_custom_closure_may_build_its_stress_itself_and_take_any_free_name() {
     desk.ok(&format!("run {BOX} --set model=smagorinsky -o built-in"));
     desk.assert_fields_agree(["custom", "built-in"], 1e-6);
 }
+
+#[test]
+fn a_file_or_a_named_section_is_a_closure_in_every_command() {
+    let desk = Desk::with_inputs();
+    desk.write("mine.wgsl", include_str!("../../examples/smagorinsky.wgsl").replace("parameters.c *", "0.17 *"));
+    let named = r#"--set model={"kind":"smagorinsky","name":"usual"}"#;
+    desk.ok(&format!("run {BOX} --set model=mine.wgsl -o mine"));
+    desk.ok(&format!("run {BOX} {named} -o named"));
+    desk.assert_fields_agree(["mine", "named"], 1e-5);
+    desk.ok(&format!("apriori box-xyz.npy --width 2 --model mine.wgsl {named} -o scores.csv"));
+    assert_eq!(desk.cells("scores.csv", "model"), ["mine.wgsl", "usual"]);
+}
+
+#[test]
+fn a_deep_closure_is_translated_up_to_its_limit_and_refused_beyond() {
+    let desk = Desk::new();
+    let write = |body: String| {
+        desk.write(
+            "deep.wgsl",
+            format!("fn closure(cell: Cell) -> Stress {{ var a = 0.0; {body} return eddy_stress(cell, 1e-9 * a); }}"),
+        );
+    };
+    let sum = |terms: usize| format!("a = {};", vec!["cell.width"; terms].join(" + "));
+    let branches = |count: usize| format!("if a > 1.0 {{}} {}", "else if a > 2.0 {}".repeat(count));
+    for body in [sum(2990), branches(1000)] {
+        write(body);
+        desk.ok(&format!("check {BOX} --set model=deep.wgsl"));
+    }
+    write(sum(2990));
+    desk.ok(&format!("run {BOX} --set model=deep.wgsl --set time.end=0"));
+    for body in [sum(20_000), branches(20_000)] {
+        write(body);
+        desk.exits(2, &format!("run {BOX} --set model=deep.wgsl")).says("deep.wgsl").says("limit of");
+    }
+}

@@ -18,8 +18,8 @@ fn one_field_in_every_layout_is_the_same_start_and_scores_the_same() {
         ("box-zyx.npy", "only with its axes reversed", true),
         ("box-zyx-component-last.npy", "order zyx", true),
         ("box-zyx.h5", "order zyx", true),
-        ("box-end-point-repeated.npy", "last plane repeats the first", false),
-        ("box-halo.npy", "halos", false),
+        ("box-end-point-repeated.npy", "last plane repeats the first", true),
+        ("box-halo.npy", "halos", true),
         ("box-uvw.npz", "taken from u, v, w", false),
         ("plain/fields/field-00000.vtr", "taken from velocity", false),
     ] {

@@ -2,6 +2,7 @@
 
 mod calibration;
 mod closures;
+mod devices;
 mod fields;
 mod folders;
 mod forces;
@@ -31,11 +32,26 @@ use serde_json::Value;
 const BOX: &str = "forced --set grid=8 --set forcing=null --set viscosity=0.005 --set time.end=1";
 const CHANNEL: &str = "channel-180 --set grid=[8,8,17] --set domain=[2,1,2] --set viscosity=0.02 --set model=stretched-vortex --set time.end=0.2";
 
+/// The largest magnitude, or NaN if any value is NaN or there is none.
+fn largest(values: &[f64]) -> f64 {
+    values.iter().map(|value| value.abs()).max_by(f64::total_cmp).unwrap_or(f64::NAN)
+}
+
 #[track_caller]
 fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
-    let size = expected.iter().fold(0.0, |size, value| value.abs().max(size));
-    let gap = found.iter().zip(expected).fold(0.0, |gap, (a, b)| (a - b).abs().max(gap));
-    assert!(found.len() == expected.len() && gap <= tolerance * size, "{found:?}\n{expected:?}");
+    let gaps: Vec<f64> = found.iter().zip(expected).map(|(a, b)| a - b).collect();
+    let is_close = largest(&gaps).is_finite() && largest(&gaps) <= tolerance * largest(expected);
+    assert!(found.len() == expected.len() && is_close, "{found:?}\n{expected:?}");
+}
+
+#[test]
+fn nothing_is_close_to_a_nan_or_to_infinity() {
+    let fails =
+        |found: &[f64], expected: &[f64]| std::panic::catch_unwind(|| assert_close(found, expected, 0.1)).is_err();
+    assert!(!fails(&[1.0, 2.1], &[1.0, 2.0]) && fails(&[], &[]));
+    for odd in [f64::NAN, f64::INFINITY] {
+        assert!(fails(&[odd, 2.0], &[1.0, 2.0]) && fails(&[1.0, 2.0], &[odd, 2.0]) && fails(&[odd], &[odd]));
+    }
 }
 
 fn project(path: &str) -> PathBuf {
@@ -120,6 +136,8 @@ impl Desk {
         let mut command = Command::new("sh");
         // Each thread would reserve address space of its own.
         command.env("LP_NUM_THREADS", "2").env("MALLOC_ARENA_MAX", "1");
+        // Mesa 26 crashes where an allocation fails, so this takes the system's own driver.
+        command.env_remove("VK_DRIVER_FILES").env_remove("VK_ICD_FILENAMES");
         expect(command.args(["-c", &script, env!("CARGO_BIN_EXE_whorls")]).current_dir(self.0.path()), code)
     }
 

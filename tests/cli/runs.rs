@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::{BOX, CHANNEL, Desk, copy_folder, expect, project};
+use super::{BOX, CHANNEL, Desk, copy_folder, expect, largest, project};
 
 #[test]
 fn a_box_writes_its_outputs_and_keeps_them_safe() {
@@ -136,7 +136,6 @@ fn the_channels_budget_is_the_rate_of_its_energy_and_its_spectra_sum_to_the_vari
     };
     let ((_, before), (friction, _), (_, after)) = (at(0.099, "before"), at(0.1, "now"), at(0.101, "after"));
     let [sum, pressure] = ["sum", "pressure_diffusion"].map(|name| desk.column("now/budget.csv", name));
-    let largest = |values: &[f64]| values.iter().fold(0.0f64, |largest, value| largest.max(value.abs()));
     let gaps: Vec<f64> =
         (0..sum.len()).map(|row| sum[row] - (after[row] - before[row]) / 0.002 * 0.02 / friction.powi(4)).collect();
     assert!(

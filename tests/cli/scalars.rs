@@ -84,7 +84,8 @@ fn a_laminar_channel_conducts_and_has_the_exact_nusselt_number() {
     assert_close(&[column[0], column[8], column[16]], &[300.0, 297.0, 300.0], 1e-6);
     assert!(desk.text("out/report.html").contains("heat: wall-normal flux"));
     let early = "--set time.cfl=0.8 --set solver.pressure_gradient=0 --set time.end=0.5 --set statistics.start=0.4";
-    desk.ok(&format!("run {CHANNEL} {flow} {scalars} {early} -o early")).says("`gap` have not converged");
+    desk.ok(&format!("run {CHANNEL} {flow} {scalars} {early} --set scalars.gap.initial=zero -o early"))
+        .says("`gap` have not converged");
     // The centre's first two terms of the series for walls at a mean of 1.5.
     let wave = |n: f64| 4.0 / (n * PI) * (-0.5 * (n * PI / 2.0).powi(2)).exp();
     assert_close(&desk.array("early/final-gap.npy")[8..9], &[1.5 * (1.0 - wave(1.0) + wave(3.0))], 1e-3);

@@ -3,13 +3,14 @@ use super::{BOX, Desk, expect};
 #[test]
 fn the_plans_for_a_gpu_are_counted_without_a_device() {
     let desk = Desk::new();
-    let counted = desk.ok("bench --count --json --only 256").out;
+    let counted = desk.ok("bench --count --json --only 64x64x65").out;
     let counts = serde_json::from_str::<serde_json::Value>(&counted).unwrap()["counts"].take();
     let has_scalar = |count: &&serde_json::Value| count["name"].as_str().unwrap().ends_with("one scalar");
     let (with, without): (Vec<_>, Vec<_>) = counts.as_array().unwrap().iter().partition(has_scalar);
-    assert_eq!((with.len(), without.len()), (3, 6));
-    assert_eq!((&counts[0]["name"], &counts[0]["line_share"]), (&"spectral 256 none".into(), &1.0.into()));
-    desk.ok("bench --count --profile --only channel").says("worst bank conflict").says("channel-solve");
+    assert_eq!((with.len(), without.len()), (1, 2));
+    // The mean flow's frame takes one quad of each cache line.
+    assert_eq!((&counts[0]["name"], &counts[0]["line_share"]), (&"channel 64x64x65 none".into(), &0.125.into()));
+    desk.ok("bench --count --profile --only wall").says("worst bank conflict").says("channel-diagonal");
     desk.exits(2, "bench --count --only nothing").says("Try spectral");
 }
 

@@ -46,6 +46,31 @@ fn a_steady_flow_carries_a_linear_stress_and_flux_under_either_top() {
 }
 
 #[test]
+fn a_scalar_starts_between_its_walls_values_unless_it_was_begun_from_zero() {
+    let desk = Desk::new();
+    let case = |walls: &str| format!("{WALL} --set scalars.heat.prandtl=0.71 --set scalars.heat.walls={walls}");
+    desk.ok(&format!("run {} -o kelvin", case("[305,295]")));
+    desk.ok(&format!("run {} -o centred", case("[5,-5]")));
+    desk.ok(&format!("run {} --set scalars.heat.initial=300 -o stated", case("[305,295]")));
+    assert_close(&[desk.figure("kelvin", "heat_nusselt")], &[desk.figure("centred", "heat_nusselt")], 1e-4);
+    desk.assert_same(["kelvin", "stated"], &["final-heat.npy"]);
+    // Earlier versions stored what these two commands do.
+    let lone = format!("run {} -o lone", case("[1,3]"));
+    let sweep = format!("sweep {} --vary initial.seed=0,1 -o sweep", case("[1,3]"));
+    for command in [&lone, &sweep] {
+        desk.ok(&format!("{command} --set scalars.heat.initial=zero --set time.end=0.1"));
+    }
+    desk.write("sweep/sweep.json", desk.text("sweep/sweep.json").replace(r#""defaults": 3"#, r#""defaults": 2"#));
+    std::fs::remove_dir_all(desk.path("sweep/members/1")).unwrap();
+    for command in [&lone, &sweep] {
+        desk.ok(&format!("{command} --resume"));
+    }
+    for folder in ["lone", "sweep/members/0", "sweep/members/1"] {
+        assert!(desk.column(&format!("{folder}/history.csv"), "heat_mean")[0].abs() < 1e-5, "{folder}");
+    }
+}
+
+#[test]
 fn it_starts_from_a_resolved_channel_from_its_own_folder_and_from_its_own_file() {
     let desk = Desk::new();
     desk.ok(&format!("run {CHANNEL} -o resolved"));
@@ -95,4 +120,31 @@ fn check_knows_where_the_log_layer_lies_and_what_cannot_work() {
         desk.ok("check channel-180 --set solver.wall=no-slip --set solver.top=wall").out,
         desk.ok("check channel-180").out
     );
+}
+
+/// A quarter of the planes' area, at the usual spacing, for a fifth of the usual time.
+#[test]
+fn a_short_turbulent_channel_has_the_friction_and_the_profile_of_lee_and_moser() {
+    let desk = Desk::new();
+    let small = r#"--set grid=[16,16,24] --set domain=["pi","0.5pi",2] --set time.end=6 --set statistics.start=2"#;
+    desk.ok(&format!("run wall-2000 {small} -o out"));
+    // The flow rate is theirs, so their Re_τ is a result.
+    assert_close(&[desk.figure("out", "re_tau")], &[1994.8], 0.03);
+    let column = |name: &str| desk.column("out/profiles.csv", name);
+    let (heights, speeds) = (column("z_plus"), column("u_plus"));
+    let table = include_str!("../../data/lee-moser2015-2000.csv");
+    desk.write("published.csv", &table[table.find("z,z_plus").unwrap()..]);
+    let known_heights = desk.column("published.csv", "z_plus");
+    let known_speeds = desk.column("published.csv", "u_plus");
+    let mut compared = 0;
+    for row in (0..heights.len()).filter(|&row| column("z")[row] > 0.2) {
+        let above = known_heights.partition_point(|&height| height < heights[row]).min(known_heights.len() - 1);
+        let share =
+            (heights[row] / known_heights[above - 1]).ln() / (known_heights[above] / known_heights[above - 1]).ln();
+        assert_close(&[speeds[row]], &[known_speeds[above - 1] * (1.0 - share) + known_speeds[above] * share], 0.05);
+        compared += 1;
+    }
+    assert_eq!(compared, 10);
+    // Half way to the centre the eddies carry the stress, and not the closure.
+    assert!(column("uw_resolved")[5] < 4.0 * column("uw_modelled")[5] && column("uw_resolved")[5] < -0.3);
 }

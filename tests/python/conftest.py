@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -21,6 +22,8 @@ def desk(tmp_path, monkeypatch):
 
 
 def pytest_configure(config):
+    # A job in the background inherits an ignored Ctrl-C, and the tests that press it would never end.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("filterwarnings", "ignore:.*is a software adapter")
 
 

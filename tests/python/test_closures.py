@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import BOX, CHANNEL, PROJECT, command
-from numpy.testing import assert_allclose
+from strict import assert_allclose
 
 import whorls
 
@@ -142,3 +142,25 @@ def test_a_score_is_what_numpy_finds_from_its_runs_and_opens_again():
     library = whorls.library_scores()
     flows = library[["decay", "decay-compact", "taylor-green", "channel-180", "wall-2000"]]
     assert_allclose(library["score"], np.exp(np.log(np.hypot(flows, 0.01)).mean(axis=1, skipna=False)))
+
+
+def test_the_names_of_closures_stay_text():
+    closures = [{"kind": "smagorinsky", "name": name} for name in ["NA", "007"]]
+    scores = whorls.score(closures, "out", {"grid": 8}, flows="decay", vary={"initial.seed": [0, 1]})
+    assert sorted(scores.table["model"]) == ["007", "NA"]
+
+
+def test_a_masked_residual_counts_for_nothing():
+    def loss(run):
+        return np.ma.array([1.0, 1e6, 3.0], mask=[False, True, False])
+
+    Path("fixture").symlink_to(PROJECT / "tests/data/format-1/channel")
+    assert_allclose(whorls._calls._as_loss(loss)(Path("fixture")), np.array([1, 0, 3]) / np.sqrt(2))
+
+
+def test_the_arrays_of_a_closure_may_have_any_name_but_are_limited():
+    model = "fn closure(cell: Cell) -> Stress { return eddy_stress(cell, data_file(0u)); }"
+    simulation = whorls.Simulation("forced", BOX | {"model": model, "model.data": {"file": [0.25]}})
+    assert_allclose(simulation.statistics["eddy_viscosity"], 0.25, rtol=1e-6)
+    with pytest.raises(whorls.InputError, match="limit of 2000 arrays"):
+        whorls.Simulation("forced", BOX | {"model": model, "model.data": {f"a{number}": [0] for number in range(2001)}})

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from conftest import BOX, CHANNEL, HEAT, PROJECT, command
-from numpy.testing import assert_allclose, assert_array_equal
+from strict import assert_allclose, assert_array_equal
 
 import whorls
 
@@ -66,7 +66,8 @@ def test_a_spectrum_may_be_rows_a_pair_or_a_table():
     k = np.arange(1.0, 9.0)
     energy = 0.3 / k**2
     frame = pd.DataFrame({"k": k, "E": energy})
-    for table in [np.c_[k, energy], (k, energy), np.array([k, energy]), frame, frame.set_index("k")]:
+    indexed = [pd.DataFrame({"E": energy, "error": 0.1 * energy}, index) for index in (k, k.astype(int))]
+    for table in [np.c_[k, energy], (k, energy), np.array([k, energy]), frame, frame.set_index("k"), *indexed]:
         spectrum = whorls.Simulation("forced", BOX | {"initial.table": table}).spectrum()
         assert_allclose(spectrum["energy"][:3], energy[:3], rtol=1e-5)
 

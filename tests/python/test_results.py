@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import BOX, CHANNEL, HEAT, PROJECT, command
-from numpy.testing import assert_allclose, assert_array_equal
+from strict import assert_allclose, assert_array_equal
 
 import whorls
 
@@ -28,7 +28,10 @@ def test_python_and_the_command_give_the_same_bits():
         assert simulation.advance_to(1)["heat_variance"] == result.summary["heat_variance"]
         assert simulation.velocity().tobytes() == np.load("command/final.npy").tobytes()
         assert simulation.field().identical(result.field())
-        assert_array_equal(simulation.history, result.history)
+        # The stretched vortex has neither of these.
+        empty = ["eddy_viscosity", "dynamic_coefficient"]
+        assert simulation.history[empty].isna().all(axis=None) and result.history[empty].isna().all(axis=None)
+        assert_array_equal(simulation.history.drop(columns=empty), result.history.drop(columns=empty))
         last = result.spectra.query("time == 1 and part == 'resolved'")
         assert_array_equal(simulation.spectrum()[["k", "energy", "heat"]], last[["k", "energy", "heat"]])
     with pytest.raises(whorls.Error, match="closed"):
@@ -106,3 +109,16 @@ def test_apriori_gives_the_table_of_the_command():
     found = whorls.apriori(result.field(), ["smagorinsky"], np.array([2]), settings={"viscosity": 0.005})
     pd.testing.assert_frame_equal(found, expected)
     assert len(whorls.devices()) > 0
+
+
+def test_the_gpu_plans_are_those_of_the_command():
+    settings = BOX | {"model": "smagorinsky"}
+    flags = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
+    assert command("run", "forced", *flags, "--gpu-plans", "-o", "command").returncode == 0
+    expected = whorls.open("command").field()
+    assert whorls.run("forced", "lone", settings, gpu_plans=True).field().identical(expected)
+    sweep = whorls.sweep("forced", {"initial.seed": [0, 1]}, "sweep", settings, gpu_plans=True)
+    assert sweep[0].field().identical(expected)
+    simulation = whorls.Simulation("forced", settings, gpu_plans=True)
+    simulation.advance_to(1)
+    assert_array_equal(simulation.velocity(), np.load("command/final.npy"))
