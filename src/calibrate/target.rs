@@ -131,7 +131,7 @@ pub struct Target {
 impl Target {
     pub fn read(folder: Option<&Path>, spec: &Spec) -> Result<Self> {
         let Some(folder) = folder else {
-            let datasets: Vec<Dataset> = spec.reference.iter().map(reference::read).collect::<Result<_>>()?;
+            let datasets = reference::read_all(&spec.reference)?;
             let lack = "the case has no `reference` to fit. Add one, or name a run with --target";
             return if datasets.is_empty() {
                 Err(Error::input(lack))

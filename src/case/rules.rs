@@ -147,10 +147,13 @@ fn broken_time_rule(spec: &Spec) -> Broken {
             "`output.keep` tables keeps no ParaView files. Set it to all, or turn off `output.fields`".into(),
         ))
     } else if outputs > MOST_OUTPUTS {
-        Some((
-            "output",
-            format!("there would be {outputs:.3e} outputs, and the limit is {MOST_OUTPUTS}. Raise `output.every`"),
-        ))
+        let is_listed = 2.0 * spec.output.times.len() as f64 > outputs;
+        let (key, cure) = match is_listed {
+            true => ("output.times", "List fewer `output.times`"),
+            false => ("output.every", "Raise `output.every`"),
+        };
+        let count = if outputs < 1e9 { format!("{outputs:.0}") } else { format!("{outputs:.3e}") };
+        Some((key, format!("there would be {count} outputs, and the limit is {MOST_OUTPUTS}. {cure}")))
     } else {
         let steps = spec.time.dt.map(|dt| end / dt).filter(|&steps| steps > MOST_STEPS);
         steps.map(|steps| {
@@ -205,6 +208,7 @@ fn left_out(spec: &Spec, table: &Spectrum) -> Option<String> {
 fn warnings(case: &Case) -> Vec<String> {
     let spec = &case.spec;
     let mut found = Vec::from_iter(forces::warnings(spec));
+    found.extend(case.spectrum.iter().flat_map(|table| table.warnings.clone()));
     if case.model.closure.unstable_alone {
         found.push(format!(
             "`{}` dissipates too little and is unstable alone; `mixed` is the stable form",

@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use super::table::{Table, WAVENUMBERS};
+use super::table::Table;
+use super::table::abscissae::{WAVENUMBERS, is_line_spectrum, is_line_wavenumber};
 use super::traced;
 use crate::error::Result;
 
@@ -14,6 +15,8 @@ pub struct Spectrum {
     pub column: usize,
     /// Say which columns were taken, and which rows were skipped or moved.
     pub notes: Vec<String>,
+    /// Say why the table may not be what a start needs.
+    pub warnings: Vec<String>,
     /// The file as it was read, unless it is built in.
     pub user_file: Option<Vec<u8>>,
 }
@@ -43,17 +46,43 @@ impl Spectrum {
         let wavenumbers = WAVENUMBERS.iter().find_map(named).unwrap_or(table.first_of_data());
         let beside = if wavenumbers + 1 < table.width() { wavenumbers + 1 } else { wavenumbers - 1 };
         let unnamed = || table.called(&["e", "ek", "energy"]).filter(|&column| column != wavenumbers).unwrap_or(beside);
+        let holds_wavenumbers = |column: usize| {
+            let message = format!("column {} holds the wavenumbers. Set `initial.column` to that of E(k)", column + 1);
+            table.error(None, message)
+        };
         match column.map(|column| table.find(column)).transpose()?.unwrap_or_else(unnamed) {
             // A stored case has the default of 2 written out.
             1 if wavenumbers == 1 && (table.width() == 2 || column.is_some_and(Value::is_number)) => {
                 Ok([wavenumbers, unnamed()])
             }
-            same if same == wavenumbers => Err(table.error(
-                None,
-                format!("column {} holds the wavenumbers. Set `initial.column` to that of E(k)", same + 1),
-            )),
-            column => Ok([wavenumbers, column]),
+            same if same == wavenumbers => Err(holds_wavenumbers(same)),
+            column => {
+                // Where spectra stand side by side, each has wavenumbers of its own.
+                let own = table.side_by_side(wavenumbers).into_iter().skip(1).find(|block| block.contains(&column));
+                match own {
+                    Some(block) if block.start == column => Err(holds_wavenumbers(column)),
+                    Some(block) => Ok([block.start, column]),
+                    None => Ok([wavenumbers, column]),
+                }
+            }
         }
+    }
+
+    fn warnings(table: &Table, [wavenumbers, energies]: [usize; 2]) -> Vec<String> {
+        let name = |column: usize| table.names().get(column).map_or("", String::as_str);
+        // `k1` and `k2` may as well be the wavenumbers of a first and a second spectrum.
+        let is_numbered = name(wavenumbers).ends_with(|letter: char| letter.is_ascii_digit());
+        let mut warnings = Vec::from_iter(table.doubt.clone());
+        if is_line_spectrum(name(energies)) || is_line_wavenumber(name(wavenumbers)) && !is_numbered {
+            warnings.push(format!(
+                "{}: {} against {} seems to be a one-dimensional spectrum, and is not the E(k) that a start needs. \
+                 In isotropic turbulence, the longitudinal one gives E(k) = ½ k³ d/dk (dE₁₁/dk / k)",
+                table.origin,
+                table.describe(energies),
+                table.describe(wavenumbers)
+            ));
+        }
+        warnings
     }
 
     pub fn from_table(table: &Table, column: Option<&Value>) -> Result<Self> {
@@ -110,14 +139,15 @@ impl Spectrum {
             lines.join(", ")
         );
         notes.extend((!skipped.is_empty()).then_some(note));
-        Ok(Self { points, column: column + 1, notes, user_file: None })
+        let warnings = Self::warnings(table, [wavenumbers, column]);
+        Ok(Self { points, column: column + 1, notes, warnings, user_file: None })
     }
 
     /// None unless two or more points have a positive k and E.
     pub fn from_points(mut points: Vec<[f64; 2]>) -> Option<Self> {
         points.retain(|point| point[0] > 0.0 && point[1] > 0.0);
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        (points.len() >= 2).then_some(Self { points, column: 2, notes: Vec::new(), user_file: None })
+        (points.len() >= 2).then_some(Self { points, column: 2, notes: Vec::new(), warnings: Vec::new(), user_file: None })
     }
 
     pub fn range(&self) -> (f64, f64) {

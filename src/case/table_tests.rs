@@ -126,6 +126,10 @@ fn row_numbers_and_labels_are_not_taken_for_the_spectrum() {
         "n,E,err\n1,4,9\n2,1,9",
         "k,E(k)k^(5/3),E(k)\n1,9,4\n2,9,1",
         "k1,42,98\n1,4,3\n2,1,3",
+        "\"k\n[1/m]\",\"E\n[m3/s2]\"\n1,4\n2,1",
+        "k,E,remark\n1,4,\"first, and\n3,9\nthe \"\"third\"\" line\"\n2,1,\"last\"",
+        "# a 5\" pipe, \"open\nk,E\n1,4\n2,1",
+        "k E\n1 4 0.1\n2 1 0.1",
     ] {
         let spectrum = spectrum(text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
         assert_eq!((spectrum.range(), spectrum.energy(1.0)), ((1.0, 2.0), 4.0), "{text:?}");
@@ -151,6 +155,19 @@ fn a_marked_first_row_is_no_title_and_blocks_are_no_table() {
     for text in ["2 0.5\n4\n3\n2 1.0\n3\n2", "0.5\n1 4\n2 3\n1.0\n1 3\n2 2"] {
         assert!(spectrum(text).unwrap_err().to_string().contains("one number"), "{text:?}");
     }
+}
+
+#[test]
+fn a_start_takes_its_own_wavenumbers_and_warns_of_a_one_dimensional_spectrum() {
+    let pairs = Table::parse("k,early,k,late\n1,4,3,9\n2,1,6,2", "table").unwrap();
+    assert_eq!(Spectrum::from_table(&pairs, Some(&"late".into())).unwrap().range(), (3.0, 6.0));
+    assert!(Spectrum::from_table(&pairs, Some(&3.into())).unwrap_err().to_string().contains("holds the wavenumbers"));
+    for (header, count) in [("k_x E_uu", 1), ("k E11", 1), ("kx E", 1), ("k E", 0), ("k1 E1", 0)] {
+        let warnings = spectrum(&format!("{header}\n1 4\n2 1")).unwrap().warnings;
+        assert_eq!(warnings.iter().filter(|warning| warning.contains("not the E(k)")).count(), count, "{header}");
+    }
+    let error = spectrum("k,E,remark\n1,4,\"two\nlines\"\n2,-1,none").unwrap_err().to_string();
+    assert!(error.contains("line 4"), "{error}");
 }
 
 #[test]

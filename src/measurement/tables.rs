@@ -70,7 +70,7 @@ const SPECTRA: &[Measurement] = &[
     ),
     column("subgrid_flux", Power, "The closure's part of it, which at the last shell is the subgrid dissipation"),
     column("energy_horizontal", Spectrum, "With rotation or buoyancy: the spectrum against √(kx² + ky²)"),
-    column("energy_vertical", Spectrum, "The same against \\|kz\\|"),
+    column("energy_vertical", Spectrum, "The same against \\|kz\\|. Both are a row's energy over its width, so in a box with a short side some rows are 0"),
 ];
 
 const HEIGHT: Measurement =

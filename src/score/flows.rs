@@ -99,7 +99,7 @@ impl Flow {
 }
 
 pub fn published(table: &str) -> Result<Sheet> {
-    Ok(reference::read(&Reference::Path(table.to_owned()))?.sheet)
+    Ok(reference::read(&Reference::Path(table.to_owned()))?.remove(0).sheet)
 }
 
 fn dissipation_error(run: &Run) -> Result<f64> {

@@ -35,7 +35,7 @@ fn tables_are_drawn_from_the_columns_that_their_headers_name() {
         ("channel", "from-centre", ("from the centre", &["Mean velocity"])),
         ("channel", "bare-profile", ("No header says so", &["Mean velocity"])),
         ("channel", "over-bulk", ("far outside", &["Mean velocity"])),
-        ("channel", "line-spectrum.txt", unfit),
+        ("channel", "line-spectrum.txt", ("uu against k_x_plus, from column 2 (E_uu)", &["Streamwise spectra of u"])),
         ("channel", "skewness-profile.txt", unfit),
         ("channel", "bare-falling", unfit),
         ("box", "line-spectrum.txt", unfit),
@@ -49,7 +49,9 @@ fn tables_are_drawn_from_the_columns_that_their_headers_name() {
     ] {
         let said = desk.ok(&format!("report {run} --reference {table}")).says(words).err;
         assert_eq!(figures_with(&desk, table), figures, "{table}");
-        assert_eq!(said.contains("warning"), figures.is_empty() || table == "over-bulk", "{said}");
+        // The fluid of this channel is hardly turbulent, so a spectrum lies far from its own.
+        let is_far = ["over-bulk", "line-spectrum.txt"].contains(&table);
+        assert_eq!(said.contains("warning"), figures.is_empty() || is_far, "{said}");
     }
     desk.exits(2, "report box --reference spectrum-blocks.txt").says("24 rows hold one number (lines 4, 5");
     for columns in [r#"{"z_plus": 2, "u_rms": "Su"}"#, "z_plus=y+,u_rms=3"] {

@@ -1,12 +1,15 @@
 //! The names of a table's columns, from the lines above its rows.
 
+use super::abscissae::Abscissa;
 use super::cells::{self, Separator};
 use super::{MOST_HEADING_LINES, Table, trimmed_cells};
 use crate::error::Error;
 
 /// What a column of row numbers is called. pandas leaves its name empty.
 const INDICES: [&str; 11] = ["", "n", "i", "j", "no", "no.", "idx", "index", "row", "point", "unnamed:0"];
-pub const WAVENUMBERS: [&str; 7] = ["k", "wavenumber", "kappa", "κ", "|k|", "kmag", "wavenumberk"];
+/// A line with one of these words is a title, and no header.
+const WORDS_OF_TITLES: [&str; 12] =
+    ["of", "the", "for", "at", "in", "and", "from", "with", "vs", "vs.", "versus", "against"];
 
 /// A name without its unit, case, blanks and typesetting: `$U^{+}$ [-]` is `u+`.
 pub fn plain(name: &str) -> String {
@@ -98,8 +101,43 @@ impl Table {
         })
     }
 
+    /// The names in a header that has too few, if one of them is that of an abscissa. The other columns get empty ones.
+    fn too_few_names_in(&self, label: &str, separator: Separator) -> Option<Vec<String>> {
+        let separator = if label.contains(',') && separator == Separator::Blanks { Separator::Mark(',') } else { separator };
+        let mut names = trimmed_cells(label, separator);
+        names.retain(|name| !is_unit(name));
+        let is_title = label.contains(['=', ':'])
+            || names.iter().any(|name| WORDS_OF_TITLES.contains(&name.to_lowercase().as_str()));
+        let has_abscissa = names.iter().take(2).any(|name| Abscissa::called(name).is_some());
+        if is_title || !has_abscissa || !(2..self.width).contains(&names.len()) {
+            return None;
+        }
+        // Wavenumbers and times are often 1, 2, 3, … but heights are not, so there it is the rows' numbers that lack a name.
+        let first: Vec<f64> = self.column(0).collect();
+        let is_consecutive = self.counts_rows() && first.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
+        if is_consecutive && Abscissa::called(names[0]) == Some(Abscissa::Height) {
+            names.insert(0, "");
+        }
+        names.resize(self.width, "");
+        Some(names.into_iter().map(str::to_owned).collect())
+    }
+
+    fn adopt_short_header(&mut self, names: Vec<String>) {
+        self.headers.push(names);
+        let named = (0..self.width).filter(|&column| !self.names()[column].is_empty());
+        let named: Vec<String> = named.map(|column| self.describe(column)).collect();
+        self.doubt = Some(format!(
+            "{}: its header names only {} of its {} columns, which are taken as {}. If that is wrong, name them all",
+            self.origin,
+            named.len(),
+            self.width,
+            named.join(", ")
+        ));
+    }
+
     pub(super) fn read_heading<'a>(&mut self, lines: impl Iterator<Item = &'a str>, separator: Separator) {
         let (mut described, mut upper) = (vec![String::new(); self.width], Vec::new());
+        let mut short_header = None;
         for line in lines.take(MOST_HEADING_LINES) {
             let (written, comment) = cells::split_comment(line);
             let label = if trimmed_cells(written, separator).is_empty() { comment } else { written };
@@ -114,11 +152,18 @@ impl Table {
                 self.may_be_title = is_prose || has_figures;
                 self.headers.insert(0, names);
             }
+            short_header = self.too_few_names_in(label, separator).or(short_header);
             upper = own;
         }
         self.headers.sort_by_key(|names| names.iter().any(|name| is_unit(name) || name == "-"));
         if described.iter().all(|name| !name.is_empty()) {
             self.headers.insert(0, described);
+        }
+        let knows_abscissa = self.position_where(|name| Abscissa::called(name).is_some()).is_some();
+        if let Some(names) = short_header.filter(|_| !knows_abscissa) {
+            self.headers.clear();
+            self.may_be_title = false;
+            self.adopt_short_header(names);
         }
     }
 
@@ -173,7 +218,7 @@ impl Table {
         let name = self.names().get(column).filter(|name| !name.is_empty());
         format!(
             "column {}{}",
-            column + 1,
+            self.columns_before + column + 1,
             name.map_or(String::new(), |name| format!(" ({})", crate::syntax::text::excerpt(name)))
         )
     }

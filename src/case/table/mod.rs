@@ -1,8 +1,10 @@
 //! Reads tables of numbers as people keep them. What is ambiguous is an error that names the line.
 
+pub mod abscissae;
 mod cells;
 mod doubts;
 mod heading;
+mod quotes;
 mod remarks;
 
 use std::fmt::Display;
@@ -15,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::syntax::text;
 use crate::syntax::text::excerpt;
 use cells::{Cell, Separator};
-pub use heading::{WAVENUMBERS, plain};
+pub use heading::plain;
 
 const MOST_COLUMNS: usize = 1000;
 const LONGEST_LINE: usize = 64 * MOST_COLUMNS;
@@ -31,7 +33,11 @@ pub struct Table {
     headers: Vec<Vec<String>>,
     /// Whether the last such line is plain words or has figures in it, as a title may.
     pub may_be_title: bool,
+    /// What had to be guessed about the heading.
+    pub doubt: Option<String>,
     width: usize,
+    /// The columns of the file that stand before its own, if it is a part of a wider table.
+    columns_before: usize,
     /// The cells of the first row, with the empty ones at its end.
     cells: usize,
     /// Row by row, with NaN for a filler.
@@ -91,6 +97,7 @@ impl Table {
     }
 
     pub fn parse(text: &str, origin: &str) -> Result<Self> {
+        let text = &quotes::with_rows_joined(text);
         Self::parse_numbers(text, origin)
             .or_else(|error| Self::parse_numbers(&remarks::without_remarks(text).ok_or(error)?, origin))
     }

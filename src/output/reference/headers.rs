@@ -1,6 +1,10 @@
 //! What the columns of a reference table hold, by their names as people publish them.
 
-use crate::case::table::{Table, WAVENUMBERS, plain};
+use crate::case::table::abscissae::{
+    BARE_HEIGHTS, OUTER_HEIGHTS, SPANWISE_WAVENUMBERS, STREAMWISE_WAVENUMBERS, TIMES, WALL_HEIGHTS, WAVENUMBERS,
+    is_line_spectrum,
+};
+use crate::case::table::{Table, plain};
 
 /// A quantity under our name, and the columns of the table that it was made of.
 #[derive(Clone, Debug)]
@@ -29,9 +33,6 @@ pub const PROFILES: &[&str] = &[
 ];
 pub const HISTORIES: &[&str] = &["energy", "decay_rate", "dissipation"];
 
-/// The wavenumbers of a spectrum along one axis, which no figure takes for a shell's.
-const LINE_WAVENUMBERS: [&str; 14] =
-    ["kx", "ky", "kz", "k1", "k2", "k3", "kx+", "ky+", "kz+", "k+", "kappa1", "kappax", "alpha", "lambda+"];
 /// What stands beside a spectrum without being one.
 const NO_SPECTRA: [&str; 12] =
     ["err", "std", "sigma", "count", "modes", "compensated", "dissip", "transfer", "flux", "part", "eps", "eta"];
@@ -54,12 +55,8 @@ pub fn is_like_a_mean(heights: &[f64], values: &[f64]) -> bool {
 
 /// Each column that is headed as a height or a time, the plainest first.
 pub fn abscissae(table: &Table) -> Vec<Reading> {
-    let spellings: [(&str, &[&str]); 4] = [
-        ("z_plus", &["z+", "y+"]),
-        ("z", &["z/h", "y/h", "z/delta", "y/delta", "z/δ", "y/δ", "z/d", "y/d", "zoverh", "yoverh"]),
-        ("time", &["time", "t", "timet", "t*"]),
-        ("", &["z", "y", "height"]),
-    ];
+    let spellings: [(&str, &[&str]); 4] =
+        [("z_plus", &WALL_HEIGHTS), ("z", &OUTER_HEIGHTS), ("time", &TIMES), ("", &BARE_HEIGHTS)];
     let varies = |column: usize| {
         table.rows().count() == 1 || table.column(column).any(|value| Some(value) != table.column(column).next())
     };
@@ -153,12 +150,28 @@ pub fn quantities(abscissa: &Reading) -> &'static [&'static str] {
     if abscissa.name == "time" { HISTORIES } else { PROFILES }
 }
 
-/// Whether a header names one component's spectrum, as `E_uu` and `E11` do.
-fn is_line_spectrum(header: &str) -> bool {
-    let name = plain(header).replace('+', "");
-    ["uu", "vv", "ww", "uv", "uw", "e11", "e22", "e33", "f11", "f22", "phi11", "phi22", "1d"]
-        .iter()
-        .any(|end| name.ends_with(end))
+/// The wavenumber along one axis and the spectrum of u beside it. A name with a + is in wall units.
+fn line_spectrum(table: &Table) -> Option<Vec<Reading>> {
+    let names_uu = |header: &str| {
+        let name = plain(header).replace('+', "");
+        ["uu", "e11", "f11", "phi11"].iter().any(|ending| name.ends_with(ending))
+    };
+    let energies = table.position_where(names_uu);
+    let has_shell_spectrum = table.called(&["energy", "e", "ek"]).is_some();
+    let (axis, wavenumbers) = match table.called(&WAVENUMBERS) {
+        // Beside a height, k is the kinetic energy and uu a variance.
+        Some(k) if k == table.first_of_data() && energies.is_some() && !has_shell_spectrum => ("k_x", k),
+        Some(_) => return None,
+        None => {
+            let streamwise = table.called(&STREAMWISE_WAVENUMBERS).map(|column| ("k_x", column));
+            streamwise.or(table.called(&SPANWISE_WAVENUMBERS).map(|column| ("k_y", column)))?
+        }
+    };
+    let in_wall_units = plain(&table.names()[wavenumbers]).ends_with('+');
+    let name = if in_wall_units { format!("{axis}_plus") } else { axis.to_owned() };
+    let mut found = vec![Reading::of(table, &name, wavenumbers)];
+    found.extend(energies.map(|column| Reading::of(table, "uu", column)));
+    Some(found)
 }
 
 /// k and the shell spectra beside it.
@@ -188,8 +201,12 @@ fn spectra(table: &Table) -> Option<Vec<Reading>> {
 
 /// The abscissa and each quantity that the headers name. None if they name no abscissa.
 pub fn by_headers(table: &Table) -> Option<Vec<Reading>> {
-    if let Some(k) = table.called(&LINE_WAVENUMBERS).filter(|_| table.called(&WAVENUMBERS).is_none()) {
-        return Some(vec![Reading::of(table, "k", k)]);
+    if let Some(found) = line_spectrum(table) {
+        return Some(found);
+    }
+    // No figure has wavelengths, and such a spectrum must not pass for a profile.
+    if let Some(wavelengths) = table.called(&["lambda+"]) {
+        return Some(vec![Reading::of(table, "k", wavelengths)]);
     }
     let with_quantities = |abscissa: Reading| {
         let mut found = vec![abscissa];

@@ -9,7 +9,8 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::Sheet;
-use crate::case::table::{Table, WAVENUMBERS};
+use crate::case::table::Table;
+use crate::case::table::abscissae::WAVENUMBERS;
 use crate::case::{Reference, builtin};
 use crate::error::Result;
 use crate::measurement::scalars;
@@ -28,9 +29,17 @@ const MOST_UNNAMED: usize = 8;
 /// The abscissa of a table that does not say what it holds.
 pub const UNNAMED: &str = "x";
 
-/// The abscissae, each with the quantities that can be plotted against it. `z` is in half-heights.
-const QUANTITIES: [(&str, &[&str]); 4] =
-    [("z_plus", PROFILES), ("z", PROFILES), ("time", HISTORIES), ("k", &["energy"])];
+/// The abscissae, each with the quantities that can be plotted against it. `z`, `k_x` and `k_y` are in half-heights.
+const QUANTITIES: [(&str, &[&str]); 8] = [
+    ("z_plus", PROFILES),
+    ("z", PROFILES),
+    ("time", HISTORIES),
+    ("k", &["energy"]),
+    ("k_x_plus", &["uu"]),
+    ("k_y_plus", &["uu"]),
+    ("k_x", &["uu"]),
+    ("k_y", &["uu"]),
+];
 
 pub struct Dataset {
     pub label: String,
@@ -42,6 +51,8 @@ pub struct Dataset {
     pub header: String,
     /// The line at which a second curve follows the first.
     pub restart: Option<usize>,
+    /// What had to be guessed about its heading.
+    pub doubt: Option<String>,
     pub built_in: bool,
 }
 
@@ -100,12 +111,12 @@ fn by_list(table: &Table, columns: &[usize]) -> Vec<Reading> {
 fn by_names(table: &Table, named: &serde_json::Map<String, Value>) -> Result<Vec<Reading>> {
     let found = QUANTITIES.iter().find(|(abscissa, _)| named.contains_key(*abscissa));
     let (abscissa, quantities) =
-        found.ok_or_else(|| table.error(None, "`columns` names no abscissa. Add z_plus, z, time or k"))?;
+        found.ok_or_else(|| table.error(None, "`columns` names no abscissa. Add z_plus, z, time, k, k_x or k_y"))?;
     let read = |name: &str| {
         let of_scalars = match *abscissa {
             "time" => scalars::HISTORY,
-            "k" => &[],
-            _ => scalars::PROFILES,
+            "z" | "z_plus" => scalars::PROFILES,
+            _ => &[],
         };
         if name != *abscissa
             && !quantities.contains(&name)
@@ -153,13 +164,29 @@ fn sheet(readings: &[Reading]) -> Sheet {
     sheet
 }
 
-pub fn read(reference: &Reference) -> Result<Dataset> {
-    let (path, label, columns) = match reference {
-        Reference::Path(path) => (path, &None, &None),
-        Reference::Described { path, label, columns } => (path, label, columns),
-    };
-    let (table, user_file) = Table::open(path)?;
-    let mut readings = interpret(&table, columns.as_ref())?;
+/// Some columns of a table, with what they hold.
+type Block = (Table, Vec<Reading>);
+
+/// Splits a table whose curves stand side by side, each with its own abscissa. Columns that the user names are kept whole.
+fn blocks(table: Table, columns: Option<&Value>) -> Result<Vec<Block>> {
+    let ranges = table.side_by_side(table.first_abscissa());
+    if columns.is_some() || ranges.len() == 1 {
+        let readings = interpret(&table, columns)?;
+        return Ok(vec![(table, readings)]);
+    }
+    let mut blocks = Vec::new();
+    for range in ranges {
+        let part = table.columns(range);
+        if part.rows().next().is_none() {
+            continue;
+        }
+        let readings = interpret(&part, None)?;
+        blocks.push((part, readings));
+    }
+    Ok(blocks)
+}
+
+fn dataset((table, mut readings): Block, label: &str, built_in: bool) -> Result<Dataset> {
     let restart = table.restart(readings[0].columns[0]);
     // What stands between two blocks may give the second another meaning.
     if let Some((line, true)) = restart {
@@ -170,13 +197,60 @@ pub fn read(reference: &Reference) -> Result<Dataset> {
     let source = |reading: &Reading| {
         reading.columns.iter().map(|&column| table.describe(column)).collect::<Vec<_>>().join(" plus ")
     };
-    let file = Path::new(path.trim_start_matches(builtin::PREFIX)).file_name().unwrap_or_default();
     Ok(Dataset {
-        label: label.clone().unwrap_or_else(|| file.to_string_lossy().into_owned()),
+        label: label.to_owned(),
         sheet: sheet(&readings),
         sources: readings.iter().map(source).collect(),
         header: excerpt(&table.names().join(", ")),
         restart: restart.map(|(line, _)| line),
-        built_in: user_file.is_none(),
+        doubt: None,
+        built_in,
     })
+}
+
+/// Puts the rows of `later` below those of `first`, which has the same abscissa and none of its quantities.
+fn stack(first: &mut Dataset, later: Dataset) {
+    for row in &later.sheet.rows {
+        first.sheet.push(later.sheet.columns.iter().zip(row.iter().copied()));
+    }
+    let abscissa = &later.sources[0];
+    first.sources.extend(later.sources[1..].iter().map(|source| format!("{source} against {abscissa}")));
+    first.restart = first.restart.or(later.restart);
+}
+
+/// The datasets of a table. There are several if it holds unlike curves side by side.
+pub fn read(reference: &Reference) -> Result<Vec<Dataset>> {
+    let (path, label, columns) = match reference {
+        Reference::Path(path) => (path, &None, &None),
+        Reference::Described { path, label, columns } => (path, label, columns),
+    };
+    let (table, user_file) = Table::open(path)?;
+    let doubt = table.doubt.clone().filter(|_| columns.is_none());
+    let file = Path::new(path.trim_start_matches(builtin::PREFIX)).file_name().unwrap_or_default();
+    let label = label.clone().unwrap_or_else(|| file.to_string_lossy().into_owned());
+    let mut datasets: Vec<Dataset> = Vec::new();
+    for block in blocks(table, columns.as_ref())? {
+        let later = dataset(block, &label, user_file.is_none())?;
+        let can_take = |first: &&mut Dataset| {
+            let is_new = |name: &String| !first.sheet.has(name);
+            first.abscissa() == later.abscissa() && later.abscissa() != UNNAMED && later.sheet.columns[1..].iter().all(is_new)
+        };
+        match datasets.iter_mut().find(can_take) {
+            Some(first) => stack(first, later),
+            None => datasets.push(later),
+        }
+    }
+    for dataset in &mut datasets {
+        dataset.doubt = doubt.clone();
+    }
+    Ok(datasets)
+}
+
+/// The datasets of several tables.
+pub fn read_all(references: &[Reference]) -> Result<Vec<Dataset>> {
+    let mut datasets = Vec::new();
+    for reference in references {
+        datasets.extend(read(reference)?);
+    }
+    Ok(datasets)
 }

@@ -126,13 +126,51 @@ pub fn verdict(runs: &[Run]) -> Option<String> {
     Some(format!("At the end, k_max η is {range}. {judgement}."))
 }
 
-/// Some columns of the time-averaged spectrum, or else of the last one.
-fn against_k(overlay: &Overlay, mut figure: Figure, columns: &[(&str, &str)]) -> Figure {
-    for (index, (column, name)) in columns.iter().enumerate().take(if overlay.has_free_dashes() { 2 } else { 1 }) {
-        overlay.add(&mut figure, (index, name), false, |run| match run.mean_spectrum.rows.is_empty() {
-            true => run.spectra.rows_where("time", run.spectra.last("time")).points("k", column),
-            false => run.mean_spectrum.points("k", column),
-        });
+/// A column of the time-averaged spectrum, or else of the last one.
+fn against_k(run: &Run, column: &str) -> Vec<[f64; 2]> {
+    match run.mean_spectrum.rows.is_empty() {
+        true => run.spectra.rows_where("time", run.spectra.last("time")).points("k", column),
+        false => run.mean_spectrum.points("k", column),
+    }
+}
+
+const AVERAGED_OR_LAST: &str = "The time average of a forced run, and otherwise the last time.";
+
+fn flux(overlay: &Overlay) -> Figure {
+    let title = "Spectral flux of energy";
+    let mut figure = Figure::new(title, AVERAGED_OR_LAST, Axis::log("wavenumber k"), Axis::linear("Π(k)"));
+    overlay.add(&mut figure, (0, "total"), false, |run| against_k(run, "flux"));
+    if overlay.has_free_dashes() {
+        overlay.add(&mut figure, (1, "subgrid"), false, |run| against_k(run, "subgrid_flux"));
+    }
+    figure
+}
+
+/// The density of a spectrum whose modes lie `spacing` apart, from rows that are `row_width` apart.
+/// Along a short side of the box most rows hold no mode, and the others hold the energy of several rows' width.
+fn density(rows: &[[f64; 2]], row_width: f64, spacing: f64) -> Vec<[f64; 2]> {
+    let mut bins: Vec<[f64; 2]> = Vec::new();
+    for &[k, energy] in rows {
+        let bin = (k / spacing + 1e-6).round() as usize;
+        while bins.len() <= bin {
+            bins.push([bins.len() as f64 * spacing, 0.0]);
+        }
+        bins[bin][1] += energy * row_width / spacing;
+    }
+    bins
+}
+
+fn directional_spectra(overlay: &Overlay) -> Figure {
+    let title = "Horizontal and vertical spectra";
+    let mut figure = Figure::new(title, AVERAGED_OR_LAST, Axis::log("wavenumber k"), Axis::log("E"));
+    let curve = |run: &Run, column: &str, side: f64| {
+        density(&against_k(run, column), 1.0 / run.spec.length_unit(), std::f64::consts::TAU / side)
+    };
+    overlay.add(&mut figure, (0, "horizontal"), false, |run| {
+        curve(run, "energy_horizontal", run.spec.domain[0].max(run.spec.domain[1]))
+    });
+    if overlay.has_free_dashes() {
+        overlay.add(&mut figure, (1, "vertical"), false, |run| curve(run, "energy_vertical", run.spec.domain[2]));
     }
     figure
 }
@@ -150,20 +188,27 @@ pub fn figures(overlay: &Overlay) -> Vec<Figure> {
     overlay
         .add(&mut mean, (0, "modelled"), true, |run| run.mean_spectrum.rows_where("part", 1.0).points("k", "energy"));
     add_measured_spectra(overlay, &mut mean, &[]);
-    let (caption, k) = ("The time average of a forced run, and otherwise the last time.", || Axis::log("wavenumber k"));
-    let flux = Figure::new("Spectral flux of energy", caption, k(), Axis::linear("Π(k)"));
-    let directional = Figure::new("Horizontal and vertical spectra", caption, k(), Axis::log("E"));
     vec![
         mean,
         spectra(overlay),
         energy(overlay),
         dissipation(overlay),
-        against_k(overlay, flux, &[("flux", "total"), ("subgrid_flux", "subgrid")]),
-        against_k(overlay, directional, &[("energy_horizontal", "horizontal"), ("energy_vertical", "vertical")]),
+        flux(overlay),
+        directional_spectra(overlay),
         buoyancy(overlay),
         history(overlay, "Buoyancy flux", "buoyancy_flux", "b⟨w′θ′⟩"),
         history(overlay, "Derivative skewness", "derivative_skewness", "S"),
         history(overlay, "Mean eddy viscosity", "eddy_viscosity", "⟨νₑ⟩"),
         history(overlay, "Dynamic coefficient", "dynamic_coefficient", "C"),
     ]
+}
+
+#[cfg(test)]
+#[test]
+fn the_spectrum_along_a_short_side_is_drawn_as_a_density() {
+    // Rows are a quarter apart and the modes 1, and the modes at 1 and 2 have the energies 2 and 0.5.
+    let rows = [0.0, 0.0, 0.0, 0.0, 8.0, 0.0, 0.0, 0.0, 2.0, 0.0];
+    let rows: Vec<[f64; 2]> = rows.into_iter().enumerate().map(|(row, energy)| [row as f64 / 4.0, energy]).collect();
+    assert_eq!(density(&rows, 0.25, 1.0), [[0.0, 0.0], [1.0, 2.0], [2.0, 0.5]]);
+    assert_eq!(density(&rows, 0.25, 0.25), rows);
 }

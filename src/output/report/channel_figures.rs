@@ -95,6 +95,11 @@ fn line_spectra(overlay: &Overlay, direction: usize) -> Figure {
             rows.rows_where("direction", direction as f64).points("k_plus", "uu")
         });
     }
+    for dataset in overlay.references {
+        for (_, points) in dataset.curves(["k_x_plus", "k_y_plus"][direction]) {
+            overlay.add_points(&mut figure, dataset, (0, &dataset.label), points);
+        }
+    }
     figure
 }
 

@@ -142,7 +142,7 @@ pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Remar
         .for_each(|entry| named.extend((!named.contains(&entry)).then_some(entry)));
     for entry in named {
         match reference::read(entry) {
-            Ok(dataset) => given.push(dataset),
+            Ok(datasets) => given.extend(datasets),
             Err(error) => remarks.warn(format!("a reference is left out: {error}")),
         }
     }
@@ -211,7 +211,7 @@ pub fn read_folder(folder: &Path) -> Result<(Vec<Run>, Option<Results>)> {
 
 /// Writes one report of several folders, and returns what there is to say of the references.
 pub fn write_overlay(path: &Path, folders: &[PathBuf], references: &[Reference]) -> Result<Remarks> {
-    let given = references.iter().map(reference::read).collect::<Result<_>>()?;
+    let given = reference::read_all(references)?;
     let (mut page, mut all) = (Page::default(), Vec::new());
     let short = |folder: &PathBuf| folder.file_name().unwrap_or(folder.as_os_str()).to_string_lossy().into_owned();
     let name = |folder: &PathBuf| {

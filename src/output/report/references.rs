@@ -38,9 +38,27 @@ fn guess(dataset: &mut Dataset, runs: &[Run]) {
     sheet.rows.iter_mut().for_each(|row| row.truncate(2));
 }
 
+fn first_re_tau(runs: &[Run]) -> Option<f64> {
+    runs.iter().map(|run| run.summary.figure("re_tau")).find(|re_tau| re_tau.is_finite())
+}
+
+/// Takes a one-dimensional spectrum from half-heights to the wall units of the first channel. Its integral stays.
+fn spectrum_to_wall_units(dataset: &mut Dataset, runs: &[Run]) -> Option<String> {
+    let re_tau = first_re_tau(runs)?;
+    for row in &mut dataset.sheet.rows {
+        row[0] /= re_tau;
+        row[1..].iter_mut().for_each(|density| *density *= re_tau);
+    }
+    dataset.sheet.columns[0].push_str("_plus");
+    Some(format!(
+        ". It is taken as a density in half-heights and u_τ, and is scaled by the run's Re_τ = {}",
+        rounded(re_tau, 5)
+    ))
+}
+
 /// Takes heights in half-heights, from the wall or from the centre, to the wall units of the first channel.
 fn to_wall_units(dataset: &mut Dataset, runs: &[Run]) -> Option<String> {
-    let re_tau = runs.iter().map(|run| run.summary.figure("re_tau")).find(|re_tau| re_tau.is_finite())?;
+    let re_tau = first_re_tau(runs)?;
     let (heights, means) = (dataset.sheet.column("z"), dataset.sheet.column("u_plus"));
     // A mean velocity that falls all the way is measured from the centre.
     if means.iter().any(|mean| mean.is_finite())
@@ -65,7 +83,11 @@ pub fn place(dataset: &mut Dataset, runs: &[Run]) -> Placement {
     if guessed {
         guess(dataset, runs);
     }
-    let conversion = (dataset.abscissa() == "z").then(|| to_wall_units(dataset, runs)).flatten();
+    let conversion = match dataset.abscissa() {
+        "z" => to_wall_units(dataset, runs),
+        "k_x" | "k_y" => spectrum_to_wall_units(dataset, runs),
+        _ => None,
+    };
     Placement { guessed, conversion: conversion.unwrap_or_default() }
 }
 
@@ -97,6 +119,7 @@ pub fn review(index: usize, dataset: &Dataset, placement: &Placement, figures: &
     let shown: Vec<&Figure> = figures.iter().filter(|figure| !figure.is_empty() && !own(figure).is_empty()).collect();
     let far = shown.iter().find(|figure| !dataset.built_in && own(figure).iter().any(|series| is_far(figure, series)));
     let far = far.map(|figure| format!("{label} lies far outside the range of the runs in \"{}\"", figure.title));
+    remarks.warnings.extend(dataset.doubt.clone());
     match (shown.is_empty(), far) {
         (true, _) => {
             let header = if dataset.header.is_empty() {
