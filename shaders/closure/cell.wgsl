@@ -1,10 +1,10 @@
 // What a closure takes and gives. A closure is `fn closure(cell: Cell) -> Stress`.
 #import closure/tensor
-#options CUSTOM
+#options CUSTOM JACOBIAN
 
 struct Cell {
     velocity: Vector,
-    // gradient[i][j] = ∂u_i/∂x_j
+    // gradient[i][j] = ∂u_i/∂x_j. WGSL indexes columns first, so in a product of matrices this is the transpose.
     gradient: Matrix,
     strain: Matrix,
     vorticity: Vector,
@@ -20,6 +20,10 @@ struct Cell {
     friction_velocity: real,
     // The square of van Driest's factor, or 1.
     damping: real,
+#if JACOBIAN
+    // ∂u_i/∂x_j in row i and column j, so that `jacobian * r` is the change of u along r.
+    jacobian: Matrix,
+#endif
 }
 
 struct Stress {

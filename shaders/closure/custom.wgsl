@@ -1,6 +1,7 @@
 // Hands a user's closure its inputs in the case's own units, and brings its stress back to the solver's.
 #import closure/cell
 #import closure/flow
+#options JACOBIAN
 #binds gaps
 #needs STEPS beside closure length_unit read_parameters resolved_neighbour velocity_unit
 
@@ -28,6 +29,9 @@ fn cell_in_case_units(scaled: Cell) -> Cell {
         scaled.velocity * speed, scaled.gradient * rate, scaled.strain * rate, scaled.vorticity * rate,
         scaled.strain_rate * rate, scaled.rotation_rate * rate, scaled.spacing * metre, scaled.width * metre,
         scaled.viscosity * speed * metre, scaled.wall_distance * metre, scaled.friction_velocity * speed, scaled.damping,
+#if JACOBIAN
+        transpose(scaled.gradient) * rate,
+#endif
     );
 }
 

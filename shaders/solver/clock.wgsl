@@ -4,7 +4,7 @@
 #options FORCED PROBES SCALARS STABILISED
 #binds clocks gates probes ring ring_clocks scalar_totals settings totals
 #needs ADVANCING DIFFUSION_NUMBER FORCING_NUMBER HISTORY MEASURE MEASURED_QUADS RING ROW_QUADS SAMPLE SAMPLED
-#needs LATE_QUAD PROBE_QUADS STABILISER_GAIN STARTING STEPPING STEPS_A_SAMPLE VISCOUS_STIFFNESS Clock
+#needs CUT_SHORT LATE_QUAD PROBE_QUADS STABILISER_GAIN STARTING STEPPING STEPS_A_SAMPLE VISCOUS_STIFFNESS Clock
 
 const NOT_FINITE = 0x7f800000u;
 
@@ -80,7 +80,7 @@ fn run() {
     let stiffest = real(bitcast<f32>(take_limit(STIFFEST)));
     clock.divergence = bitcast<f32>(take_limit(DIVERGENCE));
     if advection > magnitude_bits(settings[member].ceiling) || closure_diffusion >= NOT_FINITE {
-        clocks[member].diverged = 1u;
+        clocks[member].diverged = select(1u, CUT_SHORT, closure_diffusion == LOOPS_CUT);
         return;
     }
     // Molecular viscosity is linear, so it counts half.

@@ -16,6 +16,9 @@ const STREAM = 5u;
 const MIXING = 6u;
 const STIFFEST_MIXING = 7u;
 
+// In place of the DIFFUSION limit, this tells that the driver has cut loops short. No magnitude has these bits.
+const LOOPS_CUT = 0xffffffffu;
+
 var<private> peaks: array<u32, 8>;
 
 fn viscosity() -> real { return settings[member].viscosity; }
@@ -89,6 +92,10 @@ fn report_limits() {
     report_peak(STIFFEST);
     report_peak(MIXING);
     report_peak(STIFFEST_MIXING);
+}
+
+fn report_cut_loops() {
+    atomicMax(&settings[member].limits[DIFFUSION], LOOPS_CUT);
 }
 
 fn take_limit(limit: u32) -> u32 {

@@ -1,7 +1,8 @@
 //! The exact and the modelled subgrid fluxes of scalars. Each is held as the normal part of a stress, and so scored like one.
 
 use super::Subject;
-use crate::closure::{Filter, Flux, Geometry, Model, Prepared, STRESS};
+use super::filtering::Filtering;
+use crate::closure::{Flux, Geometry, Model, Prepared, STRESS};
 use crate::fft::transfer::derivative;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
 use crate::solver::spectral::PeriodicGrid;
@@ -24,32 +25,30 @@ fn run(
     recorder.dispatch(bind(kernel), Domain::planes(geometry.points, 1));
 }
 
-/// Forms uθ for so many scalars, which must come before the velocity is filtered.
-pub fn products(
-    recorder: &mut Recorder,
-    geometry: &Geometry,
-    [velocity, values]: [&Array; 2],
-    count: usize,
-) -> Vec<Array> {
-    let form = |index: usize| {
-        let flux = recorder.scratch_fields(geometry.points, STRESS);
-        run(recorder, geometry, ("PRODUCTS", index), |kernel| {
-            kernel.reads("velocity", velocity).reads("values", values).writes("flux", &flux)
-        });
-        flux
+/// The filtered uθ of so many scalars, which must come before the velocity is filtered.
+pub fn products(recorder: &mut Recorder, filtering: Filtering, factors: [&Array; 2], count: usize) -> Vec<Array> {
+    let product = |index: usize| {
+        filtering.product(recorder, factors, |recorder, [velocity, values]| {
+            let flux = recorder.scratch_fields(filtering.geometry.points, STRESS);
+            run(recorder, filtering.geometry, ("PRODUCTS", index), |kernel| {
+                kernel.reads("velocity", velocity).reads("values", values).writes("flux", &flux)
+            });
+            flux
+        })
     };
-    (0..count).map(form).collect()
+    (0..count).map(product).collect()
 }
 
 impl Filtered {
-    /// Filters `values` and their `products` in place. The velocity has been filtered.
+    /// Filters `values` in place. The velocity and the `products` have been filtered.
     pub fn new(
         recorder: &mut Recorder,
-        (geometry, filter): (&Geometry, Filter),
+        filtering: Filtering,
         [velocity, values]: [&Array; 2],
         products: Vec<Array>,
     ) -> Self {
-        products.iter().chain([values]).for_each(|field| geometry.filter(recorder, field, filter, 1.0));
+        let geometry = filtering.geometry;
+        filtering.apply(recorder, values);
         let exact = |(index, flux): (usize, Array)| {
             let carried = recorder.scratch(Shape::new(geometry.points, 1));
             run(recorder, geometry, ("EXACT", index), |kernel| {

@@ -1,5 +1,6 @@
 //! Scores closures against the exact subgrid stress and fluxes of a filtered field, as Bardina et al. (1980) did.
 
+mod filtering;
 mod fluxes;
 mod score;
 mod training;
@@ -19,8 +20,9 @@ use crate::run::console::Console;
 use crate::run::member::Member;
 use crate::run::{fit, start, transfer};
 use crate::solver::VELOCITY;
-use crate::solver::control::Control;
+use crate::solver::control::{Control, Settings};
 use crate::solver::spectral::PeriodicGrid;
+use filtering::Filtering;
 use fluxes::Filtered;
 pub use score::{Cell, Score};
 
@@ -195,18 +197,20 @@ impl Study {
         let velocity = recorder.lasting(Shape::new(spec.grid, 1));
         let scalars = (!spec.scalars.is_empty()).then(|| recorder.lasting(Shape::new(spec.grid, 1)));
         let (filtering, (exact, filtered, flow)) = recorder.sequence(|recorder| {
-            let exact = recorder.scratch_fields(spec.grid, STRESS);
-            recorder.dispatch(
-                Kernel::new("apriori/products").reads("velocity", &velocity).writes("products", &exact),
-                points,
-            );
+            let filtering = Filtering { geometry, filter };
+            let exact = filtering.product(recorder, [&velocity], |recorder, [velocity]| {
+                let products = recorder.scratch_fields(spec.grid, STRESS);
+                let kernel = Kernel::new("apriori/products").reads("velocity", velocity).writes("products", &products);
+                recorder.dispatch(kernel, points);
+                products
+            });
             let products =
-                scalars.as_ref().map(|own| fluxes::products(recorder, geometry, [&velocity, own], spec.scalars.len()));
-            [&exact, &velocity].into_iter().for_each(|field| geometry.filter(recorder, field, filter, 1.0));
+                scalars.as_ref().map(|own| fluxes::products(recorder, filtering, [&velocity, own], spec.scalars.len()));
+            filtering.apply(recorder, &velocity);
             let deviator = Kernel::new("apriori/deviator").flag("EXACT", true).reads("velocity", &velocity);
             recorder.dispatch(deviator.updates("stress", &exact), points);
             let filtered = (scalars.as_ref().zip(products))
-                .map(|(own, products)| Filtered::new(recorder, (geometry, filter), [&velocity, own], products));
+                .map(|(own, products)| Filtered::new(recorder, filtering, [&velocity, own], products));
             let modes = grid.transform.to_modes(recorder, &velocity, 3).named(VELOCITY);
             let flow = grid.flow(recorder, &modes, FLOW.into(), None);
             (Subject::new(recorder, geometry, exact, velocity.clone(), false), filtered, flow)
@@ -270,8 +274,13 @@ impl Study {
         let mut scores = Vec::new();
         for (named, (sequence, moments)) in self.cases.iter().zip(&recorded.scoring) {
             let settings = Member::with_record(&named.1, member.record.clone()).settings();
-            machine.write_raw(&recorded.control.settings, 0, &settings.encode(spec.precision));
+            let settings = settings.encode(spec.precision);
+            machine.write_raw(&recorded.control.settings, 0, &settings);
             machine.run(sequence)?;
+            let settings = machine.fetch(&[(&recorded.control.settings, 0..settings.len() as u64)]).wait()?;
+            if Settings::tell_of_cut_loops(&settings[0]) {
+                return Err(named.1.model.cut_loops_error());
+            }
             for (scalar, moments) in moments {
                 scores.push(Score::new(named, *scalar, width, machine.read(moments, 0)?.as_chunks().0));
             }

@@ -147,7 +147,13 @@ impl Spectrum {
     pub fn from_points(mut points: Vec<[f64; 2]>) -> Option<Self> {
         points.retain(|point| point[0] > 0.0 && point[1] > 0.0);
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        (points.len() >= 2).then_some(Self { points, column: 2, notes: Vec::new(), warnings: Vec::new(), user_file: None })
+        (points.len() >= 2).then_some(Self {
+            points,
+            column: 2,
+            notes: Vec::new(),
+            warnings: Vec::new(),
+            user_file: None,
+        })
     }
 
     pub fn range(&self) -> (f64, f64) {

@@ -1,6 +1,7 @@
 use proptest::prelude::*;
 
 use super::Document;
+use super::spectrum::Spectrum;
 use super::table::Table;
 use crate::syntax::npy::Header;
 use crate::syntax::text;

@@ -16,6 +16,7 @@ fn numbers_may_be_written_as_people_do() {
         assert_eq!(number::real(text), Some(value));
     }
     assert!(["1/0", "nan", "", "pie"].iter().all(|text| number::real(text).is_none()));
+    assert_eq!([3.0 * 0.1, f64::MAX].map(number::tidy), [0.3, f64::MAX]);
     assert_eq!((number::seconds("1.5h"), number::bytes("6G")), (Ok(5400.0), Ok(6 << 30)));
 }
 
@@ -55,6 +56,15 @@ fn each_mistake_names_its_cure() {
     ] {
         let error = Case::built_in(case).unwrap().with(&[(key, value)]).unwrap_err();
         assert!(error.exit_code() == 2 && error.to_string().contains(cure), "{key}={value}: {error}");
+    }
+}
+
+#[test]
+fn too_many_outputs_are_laid_at_the_key_that_gives_them() {
+    let times = json!(Vec::from_iter(0..100_001)).to_string();
+    for (key, value) in [("output.times", times.as_str()), ("output.every", "1e-7")] {
+        let error = Case::built_in("cbc").unwrap().with(&[(key, value)]).unwrap_err().to_string();
+        assert!(error.ends_with(&format!("`{key}`")), "{error}");
     }
 }
 

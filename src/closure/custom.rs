@@ -35,5 +35,14 @@ pub fn prepare(stage: &mut Stage) -> Kernel {
     if let Some(data) = &stage.model.data {
         kernel = kernel.reads("numbers", &stage.recorder.table(&data.quads())).code(&data.accessors());
     }
-    kernel.flag("CUSTOM", true).code(&declarations).user_code(stage.model.source.as_deref().unwrap_or(""))
+    if stage.model.has_user_loop() {
+        kernel = kernel.import("closure/user_loops");
+    }
+    // A user who builds a `Cell` lists all its members, so a later one is there only for those who name it.
+    let names_jacobian = stage.model.source.as_ref().is_some_and(|source| source.contains(".jacobian"));
+    kernel
+        .flag("JACOBIAN", names_jacobian)
+        .flag("CUSTOM", true)
+        .code(&declarations)
+        .user_code(stage.model.source.as_deref().unwrap_or(""))
 }

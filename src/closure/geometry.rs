@@ -35,20 +35,23 @@ pub struct Geometry {
 pub enum Filter {
     Gaussian,
     TopHat,
+    /// Keeps a cube of modes
     Sharp,
+    /// Keeps the sphere of modes that the spectral solver does
+    Sphere,
     /// The weights (1, 2, 1)/4, one width apart.
     #[value(skip)]
     Trapezoid,
 }
 
 impl Filter {
-    /// The transfer function at k Δ.
+    /// The transfer function along one axis, at k Δ. For a sphere it is that of the cube around it.
     pub fn gain(self, phase: f64) -> f64 {
         match self {
             Self::Gaussian => (-phase * phase / 24.0).exp(),
             Self::TopHat if phase == 0.0 => 1.0,
             Self::TopHat => (phase / 2.0).sin() / (phase / 2.0),
-            Self::Sharp => f64::from(phase.abs() < PI * (1.0 - 1e-12)),
+            Self::Sharp | Self::Sphere => f64::from(phase.abs() < PI * (1.0 - 1e-12)),
             Self::Trapezoid => 0.5 * (1.0 + phase.cos()),
         }
     }

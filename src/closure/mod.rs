@@ -21,6 +21,7 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value};
 
+use crate::error::Error;
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
 use crate::syntax::keys::Key;
 pub use catalog::{CLOSURES, FITTED};
@@ -101,6 +102,24 @@ impl Model {
     /// Whether it has an eddy viscosity, which limits an explicit step.
     pub fn is_diffusive(&self) -> bool {
         matches!(self.closure.gives, Gives::EddyViscosity | Gives::Dynamic)
+    }
+
+    /// Whether it is a user's closure with a loop, which may not end, or which a driver may cut short.
+    pub fn has_user_loop(&self) -> bool {
+        self.source.as_deref().is_some_and(crate::gpu::has_loop)
+    }
+
+    /// The file of a custom closure, and otherwise the closure's name.
+    pub fn origin(&self) -> &str {
+        self.options.get("path").and_then(Value::as_str).unwrap_or(self.closure.name)
+    }
+
+    pub fn cut_loops_error(&self) -> Error {
+        Error::input(format!(
+            "{}: its loops take more turns than this software adapter allows, which is 65,535 for all the cells of a \
+             line together. Check that each loop ends, and otherwise use a GPU or Mesa 26",
+            self.origin()
+        ))
     }
 
     pub fn number(&self, key: &str) -> Option<f64> {

@@ -32,3 +32,16 @@ pub fn derivative(recorder: &mut Recorder, source: &Array, axis: usize, step: f6
     apply(recorder, source, &result, axis, |phase| [0.0, phase / step]);
     result
 }
+
+/// The Hartley transform of each lane along `axis`, in place and without normalisation. It is its own inverse.
+pub fn hartley(recorder: &mut Recorder, field: &Array, axis: usize) {
+    let size = field.shape.size();
+    let phases = vec![
+        Phase::Load("take"),
+        Phase::Transform(Direction::Forward, 0),
+        Phase::Mirror("unmix"),
+        Phase::Store("give"),
+    ];
+    let kernel = Kernel::new("fft/quads").import("fft/hartley").any_fields().maps(field, field, Access::Write);
+    Line { axis, length: size[axis], phases }.record(recorder, kernel, size, field.shape.fields);
+}

@@ -168,7 +168,8 @@ impl Kernel {
         self
     }
 
-    /// Source from a user. It keeps its line numbers, and always runs with bounds checks.
+    /// Source from a user. It keeps its line numbers, and always runs with bounds checks. If it has a loop, the kernel
+    /// must define `fn after_user_loops`, which each invocation calls last.
     pub fn user_code(mut self, text: &str) -> Self {
         self.user_code = Some(text.to_owned());
         self

@@ -48,7 +48,7 @@ pub use source::{lines_from, literal, own_lines};
 pub use target::Target;
 pub use trace::{Conduct, LINE_BYTES};
 pub use tuning::{Style, Tuning};
-pub use user_code::declares;
+pub use user_code::{declares, has_loop, taken_name};
 
 /// A byte count as people read it.
 pub fn human_bytes(bytes: u64) -> String {

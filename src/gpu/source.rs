@@ -30,7 +30,9 @@ pub fn origin(text: &str, line: usize) -> Option<String> {
     let above = text.lines().take(line).zip(1..);
     let (mark, at) = above.filter_map(|(text, at)| Some((text.strip_prefix(MARK)?, at))).last()?;
     let (file, first) = mark.rsplit_once(':')?;
-    Some(format!("{file}, line {}", first.parse::<usize>().ok()? + line - at - 1))
+    // A mark itself is from no file, and a user's comment may look like one.
+    let below_mark = (line - at).checked_sub(1)?;
+    Some(format!("{file}, line {}", first.parse::<usize>().ok()?.checked_add(below_mark)?))
 }
 
 /// The lines of assembled text that come from the files whose paths begin with `shaders/{start}`.
@@ -166,4 +168,11 @@ fn a_misspelt_directive_or_condition_and_every_line_have_their_place() {
     ] {
         assert!(assemble(path).unwrap_err().contains(words), "{path}");
     }
+}
+
+#[cfg(test)]
+#[test]
+fn a_comment_that_looks_like_a_mark_gives_no_impossible_line() {
+    assert_eq!(origin("// from a:0\ncode", 1), None);
+    assert_eq!(origin(&format!("// from a:{}\ncode\ncode", usize::MAX), 3), None);
 }

@@ -87,6 +87,8 @@ impl Kernel {
             false => (format!("invocation % {lanes}u"), format!("invocation / {lanes}u")),
         };
         let first = self.round.map_or(String::new(), |_| format!(" + word({FIRST_ITEM}u)"));
+        let has_user_loop = self.user_code.as_deref().is_some_and(user_code::has_loop);
+        let ending = if has_user_loop { "    after_user_loops();\n" } else { "" };
         format!(
             "fn locate(item: u32) -> bool {{
     let row = item / {width}u / {fields};
@@ -103,7 +105,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
     let lane = {lane};
     let rank = {rank};
     let item = (group.y * {GROUPS_A_ROW}u + group.x) * {lanes}u + lane{first};
-{statements}}}
+{statements}{ending}}}
 ",
             lanes * team
         )

@@ -1,10 +1,10 @@
 //! The columns of `history.csv`, in their order.
 //!
 //! One with a lane is the volume mean of the member of that name in `solver/measure.wgsl`, but `solver/clock.wgsl` fills in
-//! `power` and `inverse_moment`. Checkpoints keep the averages by lane,
-//! so a new one takes the next free number. The others are worked out in `run/member/history.rs`.
+//! `power` and `inverse_moment`, and `solver/spectral/drain.wgsl` the filter's drain. Checkpoints keep the averages by
+//! lane, so a new one takes the next free number. The others are worked out in `run/member/history.rs`.
 
-use super::Offered::{InBoxes, InChannel, InCompact, Never, WhenForced, WithBuoyancy};
+use super::Offered::{InBoxes, InChannel, InCompact, Never, WhenFiltered, WhenForced, WithBuoyancy};
 use super::{EDDY_VISCOSITIES, Measurement, Unit, column};
 use crate::closure::Gives::{Dynamic, SubgridEnergy};
 
@@ -54,6 +54,11 @@ declare! {
         "b⟨θ′²⟩/2α_z, summed over the scalars with a `buoyancy` b. It is empty if one has no vertical gradient",
     ).offered(WithBuoyancy);
     BUOYANCY_FLUX = column("buoyancy_flux", Unit::Power, "b⟨w′θ′⟩, which the kinetic energy gains").offered(WithBuoyancy);
+    FILTER_DISSIPATION = column(
+        "filter_dissipation",
+        Unit::Power,
+        "⟨u·G(u·∇u)⟩, the energy that advection drains once it is filtered. With the other two it closes the budget",
+    ).lane(17).offered(WhenFiltered);
     INVERSE_MOMENT = column("inverse_moment", Unit::Spectrum, "Σ E/k over the shells").lane(13).offered(Never);
     STRETCH_SQUARE = column("stretch_square", Unit::RateSquared, "The mean of the three (∂u_i/∂x_i)²").lane(14).offered(Never);
     STRETCH_CUBE = column("stretch_cube", Unit::None, "That of their cubes").lane(15).offered(Never);

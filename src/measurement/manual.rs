@@ -30,6 +30,7 @@ fn row(measurement: &Measurement) -> String {
         Offered::InCompact => " (compact)",
         Offered::InChannel => " (channel)",
         Offered::WhenForced => " (forced)",
+        Offered::WhenFiltered => " (with `solver.filter`)",
         Offered::WithBuoyancy => " (buoyant)",
         Offered::Never => return String::new(),
     };

@@ -63,6 +63,7 @@ pub enum Offered {
     InCompact,
     InChannel,
     WhenForced,
+    WhenFiltered,
     WithBuoyancy,
     /// It is only a lane, from which other columns follow.
     Never,

@@ -32,6 +32,7 @@ const FIGURES: &[Measurement] = &[
     column("mean_energy", Energy, "Forced box: the time average of the energy"),
     column("mean_dissipation", Power, "Forced box: that of the viscous plus the subgrid dissipation"),
     column("mean_power", Power, "Forced box: that of the power"),
+    column("mean_filter_dissipation", Power, "Forced box with `solver.filter`: that of the filter's drain"),
     column("re_tau", None, "Channel: Re_τ, from the measured wall stress"),
     column("bulk_velocity_plus", Wall, "Channel: U_b"),
     column("centreline_velocity_plus", Wall, "Channel: U at the centre"),
@@ -70,7 +71,11 @@ const SPECTRA: &[Measurement] = &[
     ),
     column("subgrid_flux", Power, "The closure's part of it, which at the last shell is the subgrid dissipation"),
     column("energy_horizontal", Spectrum, "With rotation or buoyancy: the spectrum against √(kx² + ky²)"),
-    column("energy_vertical", Spectrum, "The same against \\|kz\\|. Both are a row's energy over its width, so in a box with a short side some rows are 0"),
+    column(
+        "energy_vertical",
+        Spectrum,
+        "The same against \\|kz\\|. Both are a row's energy over its width, so in a box with a short side some rows are 0",
+    ),
 ];
 
 const HEIGHT: Measurement =

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use super::curve::interpolate;
 use super::summary::Summary;
 use super::{Sheet, files, npy};
 use crate::case::Spec;
@@ -84,7 +85,12 @@ impl Run {
     }
 
     pub fn total_dissipation(&self) -> Vec<[f64; 2]> {
-        self.history_sum(["dissipation", "subgrid_dissipation"])
+        let mut total = self.history_sum(["dissipation", "subgrid_dissipation"]);
+        let drain = self.history.points("time", "filter_dissipation");
+        if !drain.is_empty() {
+            total.iter_mut().for_each(|[time, rate]| *rate += interpolate(&drain, *time));
+        }
+        total
     }
 
     /// The z⁺ below which a wall model stands in for the flow, or 0.

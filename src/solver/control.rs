@@ -23,6 +23,9 @@ pub const DIFFUSION_NUMBER: f64 = 1.1;
 /// dt times the rate at which the force amplifies the band. The energy of a step is then right to about 0.1 %.
 pub const FORCING_NUMBER: f64 = 0.15;
 
+/// What a clock has as `diverged` once the driver has cut the loops of a kernel short.
+pub const CUT_SHORT: u32 = 2;
+
 /// The bits of a member's gate word.
 pub mod gate {
     macro_rules! bits {
@@ -156,6 +159,12 @@ impl Settings {
     pub fn encode(&self, precision: Precision) -> Vec<u8> {
         [precision.encode(bytemuck::cast_slice(std::slice::from_ref(self))), vec![0; LIMIT_BYTES]].concat()
     }
+
+    /// Whether settings that have come back from the device have the mark `LOOPS_CUT` of `solver/settings.wgsl`.
+    pub fn tell_of_cut_loops(bytes: &[u8]) -> bool {
+        let limits = &bytes[bytes.len() - LIMIT_BYTES..];
+        limits.as_chunks().0.contains(&u32::MAX.to_le_bytes())
+    }
 }
 
 impl Clock {
@@ -246,6 +255,7 @@ impl Control {
             .uint("PROBE_QUADS", probes.map_or(0, |probes| probes.shape.fields))
             .updates("ring", &self.ring)
             .updates("ring_clocks", &self.ring_clocks)
+            .uint("CUT_SHORT", CUT_SHORT)
             .uint("RING", RING as u32)
             .uint("MEASURED_QUADS", MEASURED_QUADS as u32)
             .uint("ROW_QUADS", self.row_quads as u32)

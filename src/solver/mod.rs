@@ -227,6 +227,7 @@ pub fn offers(spec: &Spec, column: &Measurement) -> bool {
         Offered::InCompact => matches!(spec.solver, Solver::Compact { .. }),
         Offered::InChannel => spec.is_channel(),
         Offered::WhenForced => spec.forcing.is_some(),
+        Offered::WhenFiltered => spec.explicit_filter().is_some(),
         Offered::WithBuoyancy => spec.is_buoyant(),
         Offered::Never => false,
     }

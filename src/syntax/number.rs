@@ -45,5 +45,5 @@ pub fn bytes(text: &str) -> Result<u64, String> {
 
 /// Drops the last digit, so that 3 × 0.1 is 0.3.
 pub fn tidy(value: f64) -> f64 {
-    format!("{value:.14e}").parse().unwrap_or(value)
+    format!("{value:.14e}").parse().ok().filter(|short: &f64| short.is_finite()).unwrap_or(value)
 }

@@ -101,3 +101,62 @@ fn a_deep_closure_is_translated_up_to_its_limit_and_refused_beyond() {
         desk.exits(2, &format!("run {BOX} --set model=deep.wgsl")).says("deep.wgsl").says("limit of");
     }
 }
+
+#[test]
+fn a_name_of_wgsls_own_is_refused_by_its_line() {
+    let desk = Desk::new();
+    desk.write("mine.wgsl", "\nconst max = 0.01;\nfn closure(cell: Cell) -> Stress { return eddy_stress(cell, max); }");
+    desk.exits(2, &format!("check {BOX} --set model=mine.wgsl")).says("mine.wgsl, line 2: the name `max` is taken");
+}
+
+/// The viscosity is 0.01 if the loop takes all its turns.
+fn looping(turns: u32) -> String {
+    format!(
+        "fn closure(cell: Cell) -> Stress {{
+            var sum = 0.0;
+            for (var turn = 0u; turn < {turns}u; turn++) {{ sum += f32(cell.width > f32(turn) * 1e-30); }}
+            return eddy_stress(cell, 0.01 * sum / {turns}.0);
+        }}"
+    )
+}
+
+#[test]
+fn a_long_loop_gives_its_sum_or_a_refusal() {
+    let desk = Desk::with_inputs();
+    let run = format!("run {BOX} --set model=mine.wgsl --set time.end=0.01 --force");
+    // Debian's own driver has the limit. The shorter loop passes it only in a kernel that takes a whole line of cells.
+    let with_system_driver = |arguments: &str| {
+        let mut command = desk.command(arguments);
+        command.env_remove("VK_DRIVER_FILES").env_remove("VK_ICD_FILENAMES").output().unwrap()
+    };
+    desk.write("mine.wgsl", looping(10));
+    assert!(with_system_driver(&format!("{run} -o out")).status.success());
+    let expected = desk.field("out");
+    for turns in [10_000, 131_072] {
+        desk.write("mine.wgsl", looping(turns));
+        let outcome = with_system_driver(&format!("{run} -o out"));
+        let said = String::from_utf8_lossy(&outcome.stderr);
+        assert!(outcome.status.success() || outcome.status.code() == Some(2) && said.contains("65,535"), "{said}");
+        super::assert_close(&desk.field("out"), &expected, 1e-6);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_endless_loop_is_named_and_a_second_signal_ends_it() {
+    use std::io::Read;
+    let desk = Desk::new();
+    desk.write("endless.wgsl", looping(1).replace("turn < 1u", "cell.width > 0.0"));
+    let mut command = desk.command(&format!("run {BOX} --set model=endless.wgsl -o out"));
+    let mut child = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
+    while child.try_wait().unwrap().is_none() {
+        // The handlers are in place once there is a folder.
+        if desk.path("out").exists() {
+            super::interruptions::send("-TERM", &child);
+        }
+        std::thread::sleep(std::time::Duration::from_millis(200));
+    }
+    let mut said = String::new();
+    child.stderr.take().unwrap().read_to_string(&mut said).unwrap();
+    assert!(said.contains("endless.wgsl") && said.contains("each loop"), "{said}");
+}

@@ -103,7 +103,8 @@ impl Table {
 
     /// The names in a header that has too few, if one of them is that of an abscissa. The other columns get empty ones.
     fn too_few_names_in(&self, label: &str, separator: Separator) -> Option<Vec<String>> {
-        let separator = if label.contains(',') && separator == Separator::Blanks { Separator::Mark(',') } else { separator };
+        let separator =
+            if label.contains(',') && separator == Separator::Blanks { Separator::Mark(',') } else { separator };
         let mut names = trimmed_cells(label, separator);
         names.retain(|name| !is_unit(name));
         let is_title = label.contains(['=', ':'])

@@ -233,7 +233,9 @@ pub fn read(reference: &Reference) -> Result<Vec<Dataset>> {
         let later = dataset(block, &label, user_file.is_none())?;
         let can_take = |first: &&mut Dataset| {
             let is_new = |name: &String| !first.sheet.has(name);
-            first.abscissa() == later.abscissa() && later.abscissa() != UNNAMED && later.sheet.columns[1..].iter().all(is_new)
+            first.abscissa() == later.abscissa()
+                && later.abscissa() != UNNAMED
+                && later.sheet.columns[1..].iter().all(is_new)
         };
         match datasets.iter_mut().find(can_take) {
             Some(first) => stack(first, later),

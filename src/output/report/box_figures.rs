@@ -97,6 +97,7 @@ fn dissipation(overlay: &Overlay) -> Figure {
         overlay.add(&mut figure, (3, "power"), false, |run| run.history.points("time", "power"));
         overlay.add(&mut figure, (1, "viscous"), false, |run| run.history.points("time", "dissipation"));
         overlay.add(&mut figure, (2, "subgrid"), false, |run| run.history.points("time", "subgrid_dissipation"));
+        overlay.add(&mut figure, (4, "by the filter"), false, |run| run.history.points("time", "filter_dissipation"));
     }
     for column in ["decay_rate", "dissipation"] {
         overlay.add_references(&mut figure, (0, ""), ["time", column]);

@@ -72,6 +72,9 @@ impl<'a> Spectral<'a> {
     fn observe(&self, recorder: &mut Recorder, stage: &mut Stage, closed: Option<&Evaluated>) {
         stage.observe(recorder, gate::MEASURE, |recorder, observer| {
             let stress = self.measure(recorder, observer, closed);
+            if self.setup.spec.explicit_filter().is_some() {
+                transfer::observe_drain(recorder, observer);
+            }
             observer.shells(
                 recorder,
                 self.setup,
@@ -136,7 +139,9 @@ impl Method for Spectral<'_> {
     fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
         let shift = self.shifts.as_ref().map(|shifts| shifts.of_stage(recorder, self.setup, stage.index));
         // With a flow of its own, which it can free early, this needs no more memory than a stage.
-        stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.observe_transfer(recorder, observer));
+        let is_filtered = self.setup.spec.explicit_filter().is_some();
+        let transfer_gate = if is_filtered { gate::MEASURE } else { gate::SAMPLE };
+        stage.observe(recorder, transfer_gate, |recorder, observer| self.observe_transfer(recorder, observer));
         let closed = self.close(recorder, shift.as_ref());
         self.observe(recorder, stage, closed.as_ref());
         let fluxes = self.fluxes(recorder, closed, Purpose::Stage(stage.index, shift.as_ref()));

@@ -2,9 +2,21 @@
 
 use super::Spectral;
 use super::fluxes::Purpose;
-use crate::gpu::{Array, Kernel, Recorder, Shape};
-use crate::solver::observe::{Observer, TRANSFERS};
+use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
+use crate::measurement::history::FILTER_DISSIPATION;
+use crate::solver::observe::{Observer, TOTALS, TRANSFERS};
 use crate::solver::terms;
+
+/// Adds the drain of a filtered advection to the totals, once those and the transfers have been measured.
+pub(super) fn observe_drain(recorder: &mut Recorder, observer: &Observer) {
+    let [totals, transfers] = [TOTALS, TRANSFERS].map(|name| observer.sample(name).expect("it has been measured"));
+    let kernel = Kernel::new("solver/spectral/drain")
+        .uint("LANE", FILTER_DISSIPATION.lanes.0 as u32)
+        .uint("SHELLS", transfers.shape.width)
+        .reads("transfers", transfers)
+        .updates("totals", totals);
+    recorder.dispatch(kernel, Domain::items(1));
+}
 
 impl Spectral<'_> {
     /// `weights` are the shares of this term that count as advection and as the closure's.
