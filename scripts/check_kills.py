@@ -1,7 +1,8 @@
-"""Kills sweeps at 200 seeded random moments, and checks that each ends with the files of an unbroken one.
+"""Kills commands at seeded random moments, and checks that each then ends with the files of an unbroken one.
 
-Run it as: python3 scripts/check_kills.py WHORLS. It takes some minutes. Timings and the size of a batch may differ in a
-summary, and a checkpoint holds those too, so it is compared through the field that follows from it.
+Run it as: python3 scripts/check_kills.py WHORLS [KILLS]. It takes some minutes for the usual 60 kills of each command.
+Every second round starts with --force, on the results of a command with another step. Timings and the size of a batch
+may differ in a summary, and a checkpoint holds those too, so it is compared through the field that follows from it.
 """
 
 import json
@@ -13,66 +14,104 @@ import tempfile
 import time
 from pathlib import Path
 
-KILLS = 200
-SWEEP = (
-    "sweep forced --set grid=8 --set time.end=6 --set statistics.start=2 --set output.every=2 --set output.checkpoint_every=0.05s "
-    "--vary model.j=1,2 --vary initial.seed=0..12 --memory 1M --resume --quiet"
-)
+SMALL = "--set grid=8 --set output.checkpoint_every=0.05s --quiet"
+FORCED = f"forced {SMALL} --set time.end=6 --set statistics.start=2 --set output.every=2"
+SWEEP = f"sweep {FORCED} --vary model.j=1,2 --vary initial.seed=0..12 --memory 1M"
+COMMANDS = {
+    "run": f"run {FORCED}",
+    "sweep": SWEEP,
+    "lean sweep": f"{SWEEP} --set output.keep=tables",
+    "score": f"score smagorinsky none --flows decay,decay-compact {SMALL}",
+    "calibrate": f"calibrate cbc {SMALL} --set model=smagorinsky --fit model.constant=0.05:0.5 --trials 4",
+}
+OLD_STEP = ["--set", "time.cfl=0.4"]
 INCIDENTAL = ["wall_seconds", "seconds", "device_bytes"]
 
 
 def contents(folder: Path) -> dict[str, object]:
     """What must be the same in each file."""
     found: dict[str, object] = {}
-    for path in (path for path in folder.rglob("*") if path.is_file() and path.name != "checkpoint.previous.npz"):
+    for path in folder.rglob("*"):
+        name = str(path.relative_to(folder))
+        if not path.is_file() or path.name == "checkpoint.previous.npz":
+            continue
         if path.name == "summary.json":
-            own: object = {key: value for key, value in json.loads(path.read_text()).items() if key not in INCIDENTAL}
+            found[name] = {key: value for key, value in json.loads(path.read_text()).items() if key not in INCIDENTAL}
+        elif name == "scores.csv":
+            header, *rows = (line.split(",") for line in path.read_text().splitlines())
+            found[name] = [[cell for column, cell in zip(header, row) if column != "seconds"] for row in rows]
         else:
-            own = None if path.suffix == ".npz" else path.read_bytes()
-        found[str(path.relative_to(folder))] = own
+            has_timings = path.suffix == ".npz" or name == "report.html" and (folder / "scores.csv").exists()
+            found[name] = None if has_timings else path.read_bytes()
     return found
 
 
 def finished(folder: Path) -> dict[Path, bytes]:
-    summaries = {path: path.read_bytes() for path in folder.glob("members/*/summary.json")}
+    summaries = {path: path.read_bytes() for path in folder.glob("**/members/*/summary.json")}
     return {path: text for path, text in summaries.items() if json.loads(text)["status"] == "done"}
 
 
-def kill_until_done(command: list[str], folder: Path, longest: float, dice: random.Random) -> int:
+def is_replacing(folder: Path) -> bool:
+    return (folder / ".whorls-replacing").exists()
+
+
+def ends_within(command: list[str], folder: Path, seconds: float) -> bool:
+    """Runs a command, and kills it after so long. A force gets the time from the moment at which it leaves its mark."""
+    with subprocess.Popen([*command, "-o", str(folder)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        while "--force" in command and not is_replacing(folder) and process.poll() is None:
+            time.sleep(0.001)
+        try:
+            errors = process.communicate(timeout=seconds)[1]
+        except subprocess.TimeoutExpired:
+            process.kill()
+            return False
+    if process.returncode != 0:
+        sys.exit(f"{' '.join(command)} failed: {errors.decode()}")
+    return True
+
+
+def resume_until_done(command: list[str], folder: Path, longest: float, generator: random.Random) -> int:
     """Returns how many kills it took. A member that has finished must never be written again."""
     kills = 0
     while True:
-        before = finished(folder)
-        with subprocess.Popen([*command, "-o", str(folder)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as sweep:
-            try:
-                errors = sweep.communicate(timeout=dice.uniform(0, longest))[1]
-            except subprocess.TimeoutExpired:
-                sweep.kill()
-                errors = None
+        before = {} if is_replacing(folder) else finished(folder)
+        # The time grows, so that a command whose resume is slow to start ends too.
+        has_ended = ends_within([*command, "--resume"], folder, generator.uniform(0, longest * (1 + kills / 5)))
         if not before.items() <= finished(folder).items():
             sys.exit("a finished member was run again")
-        if errors is not None:
-            return kills if sweep.returncode == 0 else sys.exit(f"a resume failed: {errors.decode()}")
+        if has_ended:
+            return kills
         kills += 1
 
 
-def main(whorls: str) -> None:
-    dice = random.Random(1)
-    for keep in ["tables", "all"]:
-        command, kills, sweeps = [whorls, *SWEEP.split(), f"--set=output.keep={keep}"], 0, 0
+def check(name: str, command: list[str], wanted_kills: int, scratch: Path) -> None:
+    generator = random.Random(1)
+    old, whole, broken = scratch / "old", scratch / "whole", scratch / "broken"
+    ends_within([*command, *OLD_STEP], old, 3600)
+    start = time.perf_counter()
+    ends_within(command, whole, 3600)
+    longest = 0.7 * (time.perf_counter() - start)
+    expected = contents(whole)
+    kills = 0
+    rounds = 0
+    while kills < wanted_kills:
+        rounds += 1
+        if rounds % 2 == 0:
+            shutil.copytree(old, broken)
+            # Short times are the likelier, since the old results go first.
+            kills += not ends_within([*command, "--force"], broken, longest * generator.random() ** 2)
+        kills += resume_until_done(command, broken, longest, generator)
+        found = contents(broken)
+        if differing := sorted(file for file in expected | found if expected.get(file, 0) != found.get(file, 0)):
+            sys.exit(f"{name}: in round {rounds}, these files differ: {differing}")
+        shutil.rmtree(broken)
+    print(f"{name}: {kills} kills in {rounds} rounds, which all ended with the unbroken command's files", flush=True)
+
+
+def main(whorls: str, kills: str = "60") -> None:
+    for name, arguments in COMMANDS.items():
         with tempfile.TemporaryDirectory() as scratch:
-            cold, whole, broken = (Path(scratch) / name for name in ("cold", "whole", "broken"))
-            for folder in (cold, whole):
-                start = time.perf_counter()
-                subprocess.run([*command, "-o", str(folder)], check=True, capture_output=True)
-                seconds = time.perf_counter() - start
-            while kills < KILLS // 2:
-                kills, sweeps = kills + kill_until_done(command, broken, 0.7 * seconds, dice), sweeps + 1
-                expected, found = contents(whole), contents(broken)
-                if differing := sorted(name for name in expected | found if expected.get(name, 0) != found.get(name, 0)):
-                    sys.exit(f"with output.keep={keep}, these files differ: {differing}")
-                shutil.rmtree(broken)
-        print(f"output.keep={keep}: {kills} kills in {sweeps} sweeps, which all ended with the unbroken sweep's files", flush=True)
+            check(name, [whorls, *arguments.split()], int(kills), Path(scratch))
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ pub fn decays(device: &Device, name: String, count: usize, keep: &str) -> Result
         [("output.keep", keep), ("solver.dealias", "phase-shift")].map(|(key, value)| (key.to_owned(), value.into()));
     let (seeds, document) =
         (sweep::parse_variations(&[format!("initial.seed=0..{count}")])?, Document::built_in("cbc")?);
-    let context = Context { console: Console::new(true), ..Context::default() };
+    let context = Context { console: Console::new(true).into(), ..Context::default() };
     let ((members, _), wall_seconds) = timed(|| {
         let mut sweep = sweep::Sweep::new(&document, &settings, seeds, Some(&folder), Shard::WHOLE, Mode::Fresh)?;
         sweep.run(|| Ok(vec![device.clone()]), &context)

@@ -11,10 +11,32 @@ use crate::run::folder::{self, Folder, Mode};
 pub const DEFINITION: &str = "calibration.json";
 pub const TRIALS: &str = "trials.csv";
 pub const FINDINGS: &str = "fit.csv";
+/// The key of the definition that has a fingerprint of each reference table.
+pub const TABLES: &str = "tables";
 const GENERATIONS: &str = "generations";
 
 pub fn generation(folder: &Path, index: usize) -> PathBuf {
     folder.join(GENERATIONS).join(index.to_string())
+}
+
+fn refuse_changed_tables(path: &Path, stored: &Value, definition: &Value) -> Result<()> {
+    for (label, fingerprint) in stored[TABLES].as_object().into_iter().flatten() {
+        if definition[TABLES].get(label).is_some_and(|present| present != fingerprint) {
+            return Err(Error::input(format!(
+                "the reference table {label} has changed since the calibration in {} began. Restore it, choose \
+                 another folder with -o, or start again with --force",
+                path.display()
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// The loss of each trial that the folder's table has, or NaN for one without.
+pub fn stored_losses(path: &Path) -> Vec<f64> {
+    let Ok(mut table) = csv::Reader::from_path(files::newest(&path.join(TRIALS))) else { return Vec::new() };
+    let loss = |row: csv::StringRecord| row.iter().next_back().and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN);
+    table.records().map_while(|row| row.ok()).map(loss).collect()
 }
 
 /// Refuses a folder that holds anything but a calibration which `mode` may continue or replace.
@@ -31,7 +53,10 @@ pub fn check(path: &Path, definition: &Value, mode: Mode) -> Result<()> {
         (Some(_), Mode::Force) => Ok(()),
         (Some(stored), Mode::Resume) => {
             files::check_format(&path.join(DEFINITION), stored["format"].as_u64())?;
-            let keys = crate::case::changes(&stored, definition);
+            refuse_changed_tables(path, &stored, definition)?;
+            let mut keys = crate::case::changes(&stored, definition);
+            // 0.2.0 kept no fingerprints. There a changed table shows in the losses.
+            keys.retain(|key| key != TABLES);
             let message = format!(
                 "{shown} holds a calibration that differs in: {}. Choose another folder with -o, or start again with --force",
                 keys.join(", ")
@@ -54,5 +79,8 @@ pub fn begin(path: &Path, definition: &Value, mode: Mode) -> Result<Folder> {
         generations.iter().rev().try_for_each(|own| Folder::lock(own, false)?.remove())?;
         files::remove(path, &[TRIALS, FINDINGS, files::REPORT])?;
     }
-    files::write_json(&path.join(DEFINITION), definition).map(|()| top)
+    if mode != Mode::Resume || !path.join(DEFINITION).exists() {
+        files::write_json(&path.join(DEFINITION), definition)?;
+    }
+    Ok(top)
 }

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use crate::case::{Case, Document};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
 use crate::output::report::{self, page::Page};
 use crate::output::results::{Definition, MOST_MEMBERS, Variation, is_seed};
@@ -21,8 +21,10 @@ use crate::output::summary::{Status, Summary};
 use crate::output::{Run, delivery, files, number, rounded, text_cell};
 use crate::run::console::Console;
 use crate::run::folder::Mode;
+use crate::run::job::{InputChecks, Job};
+use crate::run::replacement::Replacement;
 use crate::run::shard::Shard;
-use crate::run::sweep::{Sweep, TRIAL, parse_variations};
+use crate::run::sweep::{Sweep, TRIAL, check_room, parse_variations};
 use crate::run::{Context, job};
 pub use findings::Finding;
 use fit::Fit;
@@ -72,6 +74,8 @@ pub struct Calibration<'a> {
     trials: Vec<Trial>,
     /// The generation of each trial, and its place in it.
     places: Vec<[usize; 2]>,
+    /// Those of the trials that an earlier call has made, which a resume goes through again.
+    stored_losses: Vec<f64>,
 }
 
 fn values(fits: &[Fit], point: &[f64]) -> Vec<(String, Value)> {
@@ -126,7 +130,15 @@ impl<'a> Calibration<'a> {
         let mut identity = case.identity();
         ["time", "statistics"].into_iter().for_each(|section| identity[section] = case.resolved[section].clone());
         identity["output"] = json!([case.spec.output.times, case.spec.output.every]);
-        let definition = json!({ "format": files::FORMAT, "fit": fits, "vary": seeds.vary, "swarm": swarm, "target": aim, "case": identity });
+        let definition = json!({
+            "format": files::FORMAT,
+            "fit": fits,
+            "vary": seeds.vary,
+            "swarm": swarm,
+            "target": aim,
+            folder::TABLES: measure.target().map(|target| target.fingerprints()),
+            "case": identity,
+        });
         let folder = folder.unwrap_or_else(|| files::default_folder(&case.spec.name));
         Ok(Self {
             document,
@@ -139,6 +151,7 @@ impl<'a> Calibration<'a> {
             measure,
             trials: Vec::new(),
             places: Vec::new(),
+            stored_losses: Vec::new(),
         })
     }
 
@@ -159,7 +172,9 @@ impl<'a> Calibration<'a> {
         };
         let definition = Definition::new([vec![trials], self.seeds.vary.clone()].concat());
         let mut sweep = Sweep::new(&self.document, &self.lean, definition, Some(&folder), Shard::WHOLE, Mode::Resume)?;
-        let (members, _) = sweep.run(|| Ok(devices.to_vec()), context)?;
+        let is_replayed = self.trials.len() < self.stored_losses.len() && !sweep.check(context)?;
+        let members =
+            if is_replayed { sweep.standings_when_checked() } else { sweep.run(|| Ok(devices.to_vec()), context)?.0 };
         let ended = members
             .into_iter()
             .map(|(member, summary)| Some((member, summary?)))
@@ -186,11 +201,49 @@ impl<'a> Calibration<'a> {
                 "the loss has given different numbers of values. Give one number for every run, or as many residuals",
             ));
         }
-        self.tell(generation, context).map(|()| self.trials[first..].to_vec())
+        self.refuse_changed_losses()?;
+        if self.trials.len() > self.stored_losses.len() {
+            self.write_trials(context)?;
+        }
+        self.tell(generation, context);
+        Ok(self.trials[first..].to_vec())
     }
 
-    /// Writes the trials so far, and says which is the best.
-    fn tell(&mut self, generation: usize, context: &Context) -> Result<()> {
+    /// A resume that judges the old runs differently would leave the path that the search has taken.
+    fn refuse_changed_losses(&self) -> Result<()> {
+        let has_changed = |(trial, stored): (&Trial, &f64)| (trial.loss() - stored).abs() > 1e-6 * stored.abs();
+        let Some(index) = self.trials.iter().zip(&self.stored_losses).position(has_changed) else { return Ok(()) };
+        Err(Error::input(format!(
+            "trial {index} in {} had a loss of {}, and now has {}. So the reference table, the target or the loss has \
+             changed. Restore it, choose another folder with -o, or start again with --force",
+            self.folder.display(),
+            rounded(self.stored_losses[index], 7),
+            rounded(self.trials[index].loss(), 7)
+        )))
+    }
+
+    /// Where runs have ended well and yet no trial has a loss, says which of its values is at fault.
+    fn explain_lack_of_loss(&mut self) -> Option<Error> {
+        let means: Vec<Vec<f64>> = self.trials.iter().map(Trial::mean).filter(|mean| !mean.is_empty()).collect();
+        let count = means.first()?.len();
+        let failures = |index: usize| means.iter().filter(|mean| !mean[index].is_finite()).count();
+        let worst = (0..count).rev().max_by_key(|&index| failures(index))?;
+        let culprit = match self.measure.target() {
+            Some(target) => format!("residual {worst}, of {},", target.name_of_residual(worst)),
+            None if self.trials.iter().any(Trial::has_residuals) => {
+                format!("residual {worst} of the loss, counted from 0,")
+            }
+            None => "the loss".to_owned(),
+        };
+        Some(Error::input(format!(
+            "{culprit} is NaN or infinite in {} of the {} trials that ran to their end, and no trial has a finite loss. \
+             Correct it, or leave it out",
+            failures(worst),
+            means.len()
+        )))
+    }
+
+    fn write_trials(&self, context: &Context) -> Result<()> {
         let keys = self.fits.iter().map(|fit| text_cell(&fit.key));
         let header = ["trial", "generation"]
             .map(str::to_owned)
@@ -213,6 +266,11 @@ impl<'a> Calibration<'a> {
             &mut remarks,
         )?;
         context.console.remark(&remarks);
+        Ok(())
+    }
+
+    /// Says which trial is the best so far.
+    fn tell(&mut self, generation: usize, context: &Context) {
         let best = &self.trials[trial::best(&self.trials)];
         if best.cost().is_finite() {
             self.measure.target().iter().for_each(|target| context.console.note(target.account()));
@@ -228,20 +286,39 @@ impl<'a> Calibration<'a> {
                 values.join(", ")
             ));
         }
-        Ok(())
+    }
+
+    /// Refuses a trial whose files cannot be read, or which no device can run, before the folder changes.
+    fn check_trials(&self, devices: &[Device], context: &Context) -> Result<()> {
+        let middle = values(&self.fits, &vec![std::f64::consts::FRAC_1_SQRT_2; self.fits.len()]);
+        let case = Case::resolve(self.document.with(&[middle, self.lean.clone()].concat())?)?;
+        InputChecks::default().check(&case, true)?;
+        check_room(&[&Job::new(case, PathBuf::new(), "a trial: ".to_owned())], devices, &context.console)
     }
 
     /// Searches, and writes the fitted case, the tables and the report.
     pub fn run(
         &mut self,
         open_devices: impl FnOnce(&Console) -> Result<Vec<Device>>,
-        context: &mut Context,
+        context: &Context,
     ) -> Result<Vec<Finding>> {
-        folder::check(&self.folder, &self.definition, context.mode)?;
-        let devices = open_devices(&context.console)?;
-        let _lock = folder::begin(&self.folder, &self.definition, context.mode)?;
-        (context.mode, context.judges_averages) = (Mode::Resume, true);
-        let bowl = search::search(self.fits.len(), self.swarm, &mut |points| self.evaluate(points, &devices, context))?;
+        let replacement = Replacement::new(&self.folder, Shard::WHOLE, &self.definition);
+        let mode = replacement.mode(context.mode);
+        folder::check(&self.folder, &self.definition, mode)?;
+        let (devices, _lock) = replacement.during(mode, || {
+            let devices = open_devices(&context.console)?;
+            self.check_trials(&devices, context)?;
+            crate::run::folder::check_uninterrupted(&self.folder, &context.in_mode(mode))?;
+            Ok((devices, folder::begin(&self.folder, &self.definition, mode)?))
+        })?;
+        replacement.finish();
+        self.stored_losses = folder::stored_losses(&self.folder);
+        let context = &Context { judges_averages: true, ..context.in_mode(Mode::Resume) };
+        let found = search::search(self.fits.len(), self.swarm, &mut |points| self.evaluate(points, &devices, context));
+        let bowl = found.map_err(|error| match error.kind() {
+            ErrorKind::Diverged => self.explain_lack_of_loss().unwrap_or(error),
+            _ => error,
+        })?;
         let best = trial::best(&self.trials);
         let findings = Finding::all(&self.fits, &self.trials[best], bowl.as_ref());
         findings.iter().filter_map(Finding::warning).for_each(|warning| context.console.warn(warning));
@@ -263,9 +340,9 @@ impl<'a> Calibration<'a> {
             files::member_folder(&sweep, place)
         };
         let named = |run: Run, label: &str| Run { label: label.to_owned(), group: label.to_owned(), ..run };
-        let target = self.measure.target().and_then(|target| target.run.take()).map(|run| named(run, "target"));
-        let runs: Vec<Run> =
-            [named(Run::read(&own, Summary::read(&own)?)?, "fitted")].into_iter().chain(target).collect();
+        let fitted = named(Run::read(&own, Summary::read(&own)?)?, "fitted");
+        let target = self.measure.target().and_then(|target| target.take_run_as_seen_by(&fitted));
+        let runs: Vec<Run> = [fitted].into_iter().chain(target).collect();
         report::add_runs(&mut page, &runs, Vec::new());
         page.write(&self.folder.join(files::REPORT), &format!("Calibration of {name}"))
     }

@@ -1,5 +1,6 @@
 //! What a calibration aims at: curves from reference tables or from another run, and a run's residuals against them.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use crate::case::Spec;
@@ -8,6 +9,7 @@ use crate::measurement::scalars;
 use crate::output::curve::interpolate;
 use crate::output::reference::{self, Dataset};
 use crate::output::{Run, Sheet, report, rounded};
+use crate::syntax::text;
 
 /// A spectrum counts down to this share of its peak.
 const FLOOR: f64 = 1e-6;
@@ -49,6 +51,10 @@ impl Source {
             Self::History(column) if ["decay_rate", "dissipation"].contains(&column.as_str()) => {
                 run.total_dissipation()
             }
+            // A filter takes energy from the run that the measured flow has.
+            Self::History(column) if column == "energy" && spec.explicit_filter().is_some() => {
+                points(history, ["time", "defiltered_energy"])
+            }
             Self::History(column) => points(history, ["time", column]),
             Self::Profile(column) => {
                 let lowest = run.matching_height_plus();
@@ -85,6 +91,16 @@ impl Curve {
         let own = curve.scaled(curve.source.of(run)).into_iter().filter(|point| covered.contains(&point[0]));
         curve.points = own.map(|[x, _]| [x, interpolate(&known, x)]).collect();
         Some(curve).filter(|curve| !curve.points.is_empty())
+    }
+
+    /// A point of the target after a filter, which leaves `gain` of the energy at each k.
+    fn filtered(&self, [x, y]: [f64; 2], gain: impl Fn(f64) -> f64) -> f64 {
+        match self.source {
+            Source::Spectrum(..) if gain(libm::exp(x)) != 1.0 => {
+                libm::log((libm::exp(y) - FLOOR).max(0.0) * gain(libm::exp(x)) + FLOOR)
+            }
+            _ => y,
+        }
     }
 
     /// A spectrum on logarithmic axes, and any other curve over the target's peak.
@@ -126,6 +142,8 @@ pub struct Target {
     datasets: Vec<Dataset>,
     /// They are set by the first run, so that every trial has the same residuals.
     curves: Vec<Curve>,
+    /// Whether a trial has had another filter than the target.
+    is_filtered: bool,
 }
 
 impl Target {
@@ -136,7 +154,7 @@ impl Target {
             return if datasets.is_empty() {
                 Err(Error::input(lack))
             } else {
-                Ok(Self { run: None, datasets, curves: Vec::new() })
+                Ok(Self { run: None, datasets, curves: Vec::new(), is_filtered: false })
             };
         };
         let (mut runs, _) = report::read_folder(folder)?;
@@ -145,7 +163,7 @@ impl Target {
                 "is not of the case's geometry. Fit a box to a box, and a channel to a channel"
             }
             [run] if run.summary.message.is_some() => "has diverged. Name a sound run",
-            [_] => return Ok(Self { run: runs.pop(), datasets: Vec::new(), curves: Vec::new() }),
+            [_] => return Ok(Self { run: runs.pop(), datasets: Vec::new(), curves: Vec::new(), is_filtered: false }),
             _ => "holds several runs. Name the folder of one member, or of one pool",
         };
         Err(Error::input(format!("{} {fault}", folder.display())))
@@ -183,8 +201,48 @@ impl Target {
         Ok(spectra.chain(profiles).map(|source| (source.clone(), source.of(run))).collect())
     }
 
+    /// The share of the target's energy at k that is left in `run`, by the explicit filters of the two.
+    fn gain(&self, run: &Run, k: f64) -> f64 {
+        run.filter_gain(k) / self.run.as_ref().map_or(1.0, |target| target.filter_gain(k).max(FLOOR))
+    }
+
+    /// The run that is aimed at, with its spectra filtered as those of `fitted` are.
+    pub fn take_run_as_seen_by(&mut self, fitted: &Run) -> Option<Run> {
+        let target = self.run.as_ref()?;
+        let filtered = |sheet: &Sheet| {
+            let mut sheet = sheet.clone();
+            let wavenumbers = sheet.column("k");
+            for name in target.spec.scalars.iter().map(|scalar| scalar.name.as_str()).chain(["energy"]) {
+                let energies = if sheet.has(name) { sheet.column(name) } else { continue };
+                sheet.set_column(name, wavenumbers.iter().zip(energies).map(|(&k, own)| own * self.gain(fitted, k)));
+            }
+            sheet
+        };
+        let spectra = filtered(&target.spectra);
+        let mean_spectrum = filtered(&target.mean_spectrum);
+        let label = if self.is_filtered { "target, with its spectra filtered" } else { "target" };
+        Some(Run { label: label.to_owned(), group: label.to_owned(), spectra, mean_spectrum, ..self.run.take()? })
+    }
+
+    /// A fingerprint of the numbers in each reference table, under its label.
+    pub fn fingerprints(&self) -> BTreeMap<String, String> {
+        let mut values: BTreeMap<String, Vec<u8>> = BTreeMap::new();
+        for dataset in &self.datasets {
+            let numbers = dataset.sheet.rows.iter().flatten().filter(|value| !value.is_nan());
+            values.entry(dataset.label.clone()).or_default().extend(numbers.flat_map(|value| value.to_le_bytes()));
+        }
+        values.into_iter().map(|(label, bytes)| (label, text::fingerprint(bytes))).collect()
+    }
+
+    /// The curve that a residual belongs to.
+    pub fn name_of_residual(&self, index: usize) -> String {
+        let mut names = self.curves.iter().flat_map(|curve| curve.points.iter().map(|_| curve.source.name()));
+        names.nth(index).unwrap_or_default()
+    }
+
     /// The run's residuals, weighted so that each curve counts alike.
     pub fn residuals(&mut self, run: &Run) -> Result<Vec<f64>> {
+        self.is_filtered |= self.gain(run, 1.0 / run.spec.length_unit()) != 1.0;
         if self.curves.is_empty() {
             self.curves = self
                 .candidates(run)?
@@ -200,7 +258,8 @@ impl Target {
         let each = |curve: &Curve| {
             let (own, weight) =
                 (curve.scaled(curve.source.of(run)), ((self.curves.len() * curve.points.len()) as f64).sqrt());
-            Vec::from_iter(curve.points.iter().map(|&[x, known]| (interpolate(&own, x) - known) / weight))
+            let misfit = |&point: &[f64; 2]| interpolate(&own, point[0]) - curve.filtered(point, |k| self.gain(run, k));
+            Vec::from_iter(curve.points.iter().map(|point| misfit(point) / weight))
         };
         Ok(self.curves.iter().flat_map(each).collect())
     }
@@ -212,6 +271,7 @@ impl Target {
             .iter()
             .map(|curve| format!("{} ({} points)", curve.source.name(), curve.points.len()))
             .collect();
-        format!("the loss is the rms misfit of {}", names.join(", "))
+        let filter = if self.is_filtered { ". The target's spectra are filtered as the case's are" } else { "" };
+        format!("the loss is the rms misfit of {}{filter}", names.join(", "))
     }
 }

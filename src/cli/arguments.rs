@@ -115,7 +115,7 @@ impl StopArguments {
     /// From here on, a signal asks for a checkpoint.
     pub fn context(&self, mode: Mode) -> Result<Context> {
         let context = Context::new(mode, self.max_wall, Console::new(self.quiet));
-        super::signals::catch(&context.interrupted)
+        super::signals::catch(&context, self.max_wall)
             .map_err(|cause| Error::failed(format!("cannot catch signals: {cause}")))?;
         Ok(context)
     }

@@ -45,7 +45,7 @@ impl Calibrate {
                 "a calibration has no shards, since each generation needs all of the last. Use --device all",
             ));
         }
-        let (mut context, Self { fit, vary, target, trials, generations, .. }) = (self.folder.context()?, &self);
+        let (context, Self { fit, vary, target, trials, generations, .. }) = (self.folder.context()?, &self);
         let plan = Plan {
             fit: fit.clone(),
             vary: vary.clone(),
@@ -55,7 +55,7 @@ impl Calibrate {
         };
         let mut calibration = Calibration::new(self.case.parts()?, &plan, self.folder.output.clone(), None)?;
         let findings = calibration
-            .run(|console| devices::open_for_sweep(&self.device.options(), Shard::WHOLE, console), &mut context)?;
+            .run(|console| devices::open_for_sweep(&self.device.options(), Shard::WHOLE, console), &context)?;
         print(tabulate(&Finding::table(&findings, |value| rounded(value, 5))))?;
         [files::CASE, files::REPORT].iter().try_for_each(|name| print(calibration.folder.join(name).display()))
     }

@@ -4,14 +4,11 @@ use super::arguments::CaseArguments;
 use super::print;
 use crate::case::{self, Spec};
 use crate::error::Result;
-use crate::gpu::{Target, human_bytes};
+use crate::gpu::human_bytes;
 use crate::output::rounded;
 use crate::run::console::Console;
 use crate::run::fit;
 use crate::run::job::InputChecks;
-
-/// More memory than any one GPU has.
-const LARGEST_DEVICE: u64 = 1 << 42;
 
 #[derive(clap::Args)]
 pub struct Check {
@@ -41,8 +38,8 @@ fn spacings(spec: &Spec) -> String {
 impl Check {
     pub fn execute(self) -> Result<()> {
         let (case, console) = (self.case.case()?, Console::default());
+        let bytes = fit::bytes_on_any_gpu(&case)?;
         let start = InputChecks::default().check(&case, true)?;
-        let bytes = fit::alone(&case, Target::discrete_gpu(case.spec.precision), LARGEST_DEVICE)?.0.device_bytes();
         [case::remarks(&case), start].iter().for_each(|remarks| console.remark(remarks));
         // The case may be meant for another computer.
         fit::check_host(&case.spec).unwrap_or_else(|error| console.warn(error));

@@ -41,13 +41,12 @@ impl Score {
                 None => print(tabulate(&score::shipped(&self.flows)?.shown())),
             };
         }
-        let (mut context, shard) = (self.folder.context()?, Shard::of_process(self.shard.as_deref())?);
+        let (context, shard) = (self.folder.context()?, Shard::of_process(self.shard.as_deref())?);
         let models = self.models.iter().map(|text| parse_value(text)).collect::<Result<_>>()?;
         let plan = Plan { models, flows: self.flows, settings: parse_settings(&self.set)?, vary: self.vary };
         let scoring = Scoring::new(&plan, self.folder.output, shard)?;
         let folder = scoring.folder.clone();
-        let board =
-            scoring.run(|console| devices::open_for_sweep(&self.device.options(), shard, console), &mut context)?;
+        let board = scoring.run(|console| devices::open_for_sweep(&self.device.options(), shard, console), &context)?;
         print(tabulate(&board.shown()))?;
         [score::SCORES, files::REPORT].iter().try_for_each(|name| print(folder.join(name).display()))
     }

@@ -36,8 +36,11 @@ pub struct Validate {
 
 /// Prints the figures of each part as it ends.
 fn run_sets(validation: &mut Validation, names: &[String], force: bool) -> Result<()> {
-    for (name, parts) in SETS.iter().filter(|set| names.iter().any(|name| name == set.0 || name == "all")) {
-        validation.afresh = force || *name == SETS[0].0;
+    let sets: Vec<_> = SETS.iter().filter(|set| names.iter().any(|name| name == set.0 || name == "all")).collect();
+    let forced: Vec<&str> = sets.iter().map(|set| set.0).filter(|name| force || *name == SETS[0].0).collect();
+    validation.force(&forced);
+    for (name, parts) in sets {
+        validation.begin_set(name);
         for part in *parts {
             let first = validation.checks.len();
             let outcome = part(validation);
@@ -48,6 +51,7 @@ fn run_sets(validation: &mut Validation, names: &[String], force: bool) -> Resul
             validation.tables.drain(..).try_for_each(|table| print(format!("{}\n", tabulate(&table))))?;
             outcome?;
         }
+        validation.finish_set()?;
     }
     Ok(())
 }

@@ -16,6 +16,7 @@ use crate::gpu::{DeviceOptions, Style};
 use crate::run::Context;
 use crate::run::console::{Console, Event};
 use crate::run::folder::Mode;
+use crate::run::watch::{PATIENCE, PATIENCE_AFTER_A_SIGNAL};
 use crate::syntax::number;
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
@@ -132,8 +133,10 @@ impl Options<'_> {
         let (mut context, device) =
             refuse_fork().and_then(|()| self.parts(Console::heard_by(sender, self.quiet))).map_err(raised)?;
         let (interrupted, events, mut exception) = (Arc::clone(&context.interrupted), Mutex::new(events), None);
+        let watch = Arc::clone(&context.watch);
         let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || work(&mut context, &device));
         let worker = worker.map_err(|cause| raised(Error::failed(format!("cannot start a thread: {cause}"))))?;
+        let mut has_told_of_stall = false;
         loop {
             let told = match py
                 .detach(|| events.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(SIGNAL_INTERVAL))
@@ -142,6 +145,11 @@ impl Options<'_> {
                 Ok(event) if exception.is_none() => self.tell(event),
                 _ => Ok(()),
             };
+            let patience = if exception.is_some() { PATIENCE_AFTER_A_SIGNAL } else { PATIENCE };
+            if let Some(stall) = watch.stall(patience).filter(|_| !std::mem::replace(&mut has_told_of_stall, true)) {
+                // A warning that is raised must not stand in for the interrupt.
+                let _ = self.tell(Event::Warning(format!("{stall}. A second Ctrl-C gives up the call")));
+            }
             if let Err(fresh) = told.and_then(|()| py.check_signals()) {
                 if interrupted.swap(true, Ordering::Relaxed) {
                     return Err(fresh);

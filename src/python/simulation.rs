@@ -43,7 +43,10 @@ impl Simulation {
     fn new(request: Request, options: Options) -> PyResult<Self> {
         options.call(move |context, device| {
             let case = request.case()?;
-            let simulation = crate::Simulation::new(&case, &devices::open(device, &context.console)?)?;
+            let device = devices::open(device, &context.console)?;
+            let waiting = context.watch.wait_for(&case.model);
+            let simulation = crate::Simulation::new(&case, &device)?;
+            drop(waiting);
             simulation.notes().iter().for_each(|note| context.console.note(note));
             simulation.warnings().iter().for_each(|warning| context.console.warn(warning));
             let about = json!({ "case": case.resolved, "layout": layout(&case.spec) }).to_string();
@@ -55,7 +58,9 @@ impl Simulation {
         self.call(&options, move |simulation, context| {
             let member = &simulation.batch.members[0];
             let (from, mut progress) = (member.time(), context.console.progress(&member.case.spec.name));
+            let waiting = context.watch.wait_for(&member.case.model);
             let go_on = |now: f64| {
+                waiting.answered();
                 progress.report((now - from) / (time - from), &format!("time {now:.4}"));
                 !context.must_stop(Instant::now())
             };

@@ -158,6 +158,9 @@ impl Batch {
         let row_bytes = self.plan.control.row_quads * target.quad_bytes() as usize;
         for (index, member) in self.members.iter_mut().enumerate() {
             let (mut clock, diverged) = (clock_at(0, index), member.has_diverged());
+            if clock.diverged == control::CUT_SHORT {
+                return Err(member.case.model.cut_loops_error());
+            }
             for slot in (member.clock().rows..clock.rows).map(|row| index * RING + row as usize % RING) {
                 let (then, totals) =
                     (clock_at(1, slot), target.precision.decode(&parts[2][slot * row_bytes..][..row_bytes]));

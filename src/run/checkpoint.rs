@@ -168,8 +168,8 @@ pub struct Found {
     pub damage: Option<String>,
 }
 
-/// Reads the latest whole checkpoint, as the start of `case`.
-pub fn read(folder: &Path, case: &Case) -> Result<Found> {
+/// Reads the latest whole checkpoint, as the start of `case`. `restart_cure` says what to do if all are damaged.
+pub fn read(folder: &Path, case: &Case, restart_cure: &str) -> Result<Found> {
     let mut faults = Vec::new();
     let [latest, previous] = [files::CHECKPOINT, files::PREVIOUS_CHECKPOINT].map(|name| folder.join(name));
     for path in [files::spare(&latest), latest, previous].iter().filter(|path| path.exists()) {
@@ -200,7 +200,7 @@ pub fn read(folder: &Path, case: &Case) -> Result<Found> {
         return Ok(Found::default());
     }
     Err(Error::failed(format!(
-        "{}, and no whole checkpoint is left. Restore a copy, or start again with --force",
+        "{}, and no whole checkpoint is left. Restore a copy, or {restart_cure}",
         faults.join("; ")
     )))
 }

@@ -57,6 +57,11 @@ impl Console {
         self.say("warning", Event::Warning, message.to_string());
     }
 
+    /// The last words of a process that cannot return its error.
+    pub fn fail(&self, message: impl Display) {
+        self.say("error", Event::Warning, message.to_string());
+    }
+
     pub fn note(&self, message: impl Display) {
         if !self.quiet {
             self.say("note", Event::Note, message.to_string());

@@ -4,7 +4,7 @@ use crate::case::{Case, Initial, Spec};
 use crate::closure::Model;
 use crate::error::{Error, Result};
 use crate::fft::sizes;
-use crate::gpu::{Program, Target, human_bytes, translate};
+use crate::gpu::{Program, Target, human_bytes, taken_name, translate};
 use crate::host;
 use crate::solver::{self, Plan};
 use crate::syntax::text::excerpt;
@@ -14,6 +14,8 @@ const MOST_MEMBERS: u64 = 1024;
 /// Above this many points, memory is estimated before anything is planned.
 const PLANNED_AT_ONCE: u64 = 1 << 24;
 const MOST_SLABS: u32 = 512;
+/// More memory than any one GPU has.
+const LARGEST_DEVICE: u64 = 1 << 42;
 
 /// Plans one member.
 pub fn plan(case: &Case, target: Target) -> Result<(Program, Plan)> {
@@ -63,6 +65,13 @@ fn check_custom_closure(case: &Case, program: &Program) -> Result<()> {
             case.model.options["path"].as_str().unwrap_or_default(),
             case.model.source.iter().flat_map(|text| text.lines()).count(),
         );
+        let source = case.model.source.as_deref().unwrap_or_default();
+        if let Some(taken) = program.sources().find_map(|kernel| taken_name(source, kernel)) {
+            return Error::input(format!(
+                "{path}, line {}: the name `{}` is taken by WGSL itself. Choose another",
+                taken.line, taken.name
+            ));
+        }
         let cure = cure(&case.model, &mistake.message);
         Error::input(match mistake.place.filter(|(line, _)| *line <= lines) {
             Some((line, _)) => format!("{path}, line {line}: {}. {cure}", mistake.message),
@@ -130,6 +139,20 @@ pub fn alone(case: &Case, target: Target, usable: u64) -> Result<(Program, Plan)
     })
 }
 
+/// The device memory that a case takes on a discrete GPU. A grid that none could hold is refused without its plan.
+pub fn bytes_on_any_gpu(case: &Case) -> Result<u64> {
+    let target = Target::discrete_gpu(case.spec.precision);
+    let least = if case.spec.points() > PLANNED_AT_ONCE { least_bytes(case, target)? } else { 0 };
+    if least > LARGEST_DEVICE {
+        return Err(Error::device(format!(
+            "a grid of {:?} needs about {} of device memory, which is more than any GPU has. Choose a smaller grid",
+            case.spec.grid,
+            human_bytes(least)
+        )));
+    }
+    Ok(plan(case, target)?.0.device_bytes())
+}
+
 /// The host's memory for one member at its peak, and for each further member of a batch.
 pub fn host_bytes(spec: &Spec) -> [u64; 2] {
     // One field or snapshot at a time, and one more component while a start is resampled.
@@ -191,4 +214,13 @@ fn the_grid_that_is_offered_fits_and_the_host_is_budgeted() {
     let [first, further] = host_bytes(&case.spec);
     assert_eq!(host_capacity(&case.spec, Some(first + 2 * further)).unwrap(), 3);
     assert!(host_capacity(&case.spec, Some(first - 1)).unwrap_err().to_string().contains("--mem"));
+}
+
+#[cfg(test)]
+#[test]
+fn a_grid_that_no_gpu_holds_is_refused_by_its_estimate() {
+    for grid in ["4096", "16384", "65536"] {
+        let case = Case::built_in("cbc").unwrap().with(&[("grid", grid)]).unwrap();
+        assert!(bytes_on_any_gpu(&case).unwrap_err().to_string().contains("more than any GPU has"));
+    }
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::folder::{self, Folder, Mode};
+use super::replacement::Replacement;
 use super::snapshot::Snapshot;
 use super::{Context, checkpoint, start};
 use crate::case::{self, Case};
@@ -26,6 +27,8 @@ pub struct Job {
     pub tuning: Option<Tuning>,
     /// Whether its averages are judged together with those of other seeds.
     pub is_pooled: bool,
+    /// That of a run which is a command of its own, and no member of a sweep.
+    pub replacement: Option<Replacement>,
 }
 
 /// Reads the files that cases name, each once.
@@ -60,7 +63,16 @@ pub fn outcome(summary: &Summary) -> Result<()> {
 
 impl Job {
     pub fn new(case: Case, folder: PathBuf, prefix: String) -> Self {
-        Self { case, folder, prefix, tuning: None, is_pooled: false }
+        Self { case, folder, prefix, tuning: None, is_pooled: false, replacement: None }
+    }
+
+    /// How to give up what its folder holds. For a member, `--force` would give up all the others too.
+    pub fn restart_cure(&self) -> String {
+        if self.folder.parent().is_some_and(|parent| parent.ends_with(files::MEMBERS)) {
+            format!("remove the folder {} and resume, which runs only this member again", self.folder.display())
+        } else {
+            "start again with --force".to_owned()
+        }
     }
 
     /// The device, as this job plans for it.
@@ -168,7 +180,7 @@ impl Job {
                 "{folder} holds a sweep. Resume it with `whorls sweep`, or choose another folder with -o"
             )));
         }
-        let found = checkpoint::read(&self.folder, &self.case)?;
+        let found = checkpoint::read(&self.folder, &self.case, &self.restart_cure())?;
         match found.snapshot.as_ref().map(|snapshot: &Snapshot| snapshot.member.time()) {
             Some(time) if time > self.case.spec.time.end => {
                 Err(self.case.error("time.end", format!("{folder} has reached time {time} already. Raise `time.end`")))
@@ -185,7 +197,8 @@ impl Job {
             (self.folder.display(), files::read_json(&self.folder.join(files::CASE)).unwrap_or_default());
         if stored["output"]["keep"] != "tables" {
             return Err(Error::input(format!(
-                "{folder} holds results but no checkpoint. Restore it, or start again with --force"
+                "{folder} holds results but no checkpoint. Restore it, or {}",
+                self.restart_cure()
             )));
         }
         crate::case::refuse_changes(

@@ -10,6 +10,7 @@ pub mod folder;
 pub mod job;
 pub mod member;
 mod planes;
+pub mod replacement;
 pub mod session;
 pub mod shard;
 pub mod snapshot;
@@ -17,6 +18,7 @@ pub mod start;
 pub mod statistics;
 pub mod sweep;
 pub mod transfer;
+pub mod watch;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -24,18 +26,20 @@ use std::time::{Duration, Instant};
 
 use console::Console;
 use folder::Mode;
+use watch::Watch;
 
 /// The share of a wall-time limit, and the most seconds, that are kept back for the last checkpoint.
 const WALL_RESERVE: (f64, f64) = (0.1, 60.0);
 
 /// How runs treat their folders, when they must stop, and where they report.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Context {
     pub mode: Mode,
-    pub console: Console,
+    pub console: Arc<Console>,
     /// Set by a signal.
     pub interrupted: Arc<AtomicBool>,
     pub deadline: Option<Instant>,
+    pub watch: Arc<Watch>,
     /// Whether the caller judges the averages itself, so that a run need not warn of them.
     pub judges_averages: bool,
 }
@@ -46,7 +50,11 @@ impl Context {
         let allowed =
             |limit: f64| Duration::try_from_secs_f64(limit - (WALL_RESERVE.0 * limit).min(WALL_RESERVE.1)).ok();
         let deadline = max_wall.and_then(allowed).and_then(|allowed| Instant::now().checked_add(allowed));
-        Self { mode, deadline, console, ..Self::default() }
+        Self { mode, deadline, console: Arc::new(console), ..Self::default() }
+    }
+
+    pub fn in_mode(&self, mode: Mode) -> Self {
+        Self { mode, ..self.clone() }
     }
 
     /// Whether to stop now, if stopping takes until `by`.

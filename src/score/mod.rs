@@ -11,7 +11,7 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
 use crate::gpu::Device;
@@ -19,6 +19,7 @@ use crate::output::results::is_seed;
 use crate::output::{Run, delivery, files};
 use crate::run::console::Console;
 use crate::run::folder::{self, Folder, Mode};
+use crate::run::replacement::Replacement;
 use crate::run::shard::Shard;
 use crate::run::sweep::parse_variations;
 use crate::run::{Context, job};
@@ -46,6 +47,7 @@ pub struct Scoring {
     heats: Vec<Heat>,
     pub folder: PathBuf,
     shard: Shard,
+    replacement: Replacement,
     /// A key that changes the flows, so that the library's scores do not compare.
     departure: Option<String>,
 }
@@ -103,7 +105,9 @@ impl Scoring {
         let pairs = entries.iter().flat_map(|entry| flows.iter().map(move |&flow| (entry, flow)));
         let heats =
             pairs.map(|(entry, flow)| Heat::new(entry, flow, &plan.settings, &vary, &folder)).collect::<Result<_>>()?;
-        Ok(Self { flows, heats, folder, shard, departure })
+        let command = json!([plan.models, plan.flows, plan.settings, plan.vary]);
+        let replacement = Replacement::new(&folder, shard, &command);
+        Ok(Self { flows, heats, folder, shard, replacement, departure })
     }
 
     /// Refuses a folder that holds anything else, or a scoring that `mode` may not continue or replace.
@@ -123,23 +127,62 @@ impl Scoring {
         }
     }
 
+    fn own_heats(&mut self) -> impl Iterator<Item = &mut Heat> {
+        let shard = self.shard;
+        self.heats.iter_mut().enumerate().filter(move |(index, _)| shard.holds(*index)).map(|(_, heat)| heat)
+    }
+
+    /// Removes the tables and all of this process's old sweeps, so that none of them outlives a kill.
+    pub fn remove_old_results(&mut self, context: &Context) -> Result<()> {
+        self.check_folder(Mode::Force)?;
+        folder::check_uninterrupted(&self.folder, context)?;
+        files::remove(&self.folder, &[SCORES, OUTCOMES, files::REPORT])?;
+        for heat in self.own_heats().filter(|heat| heat.sweep.folder.is_dir()) {
+            Folder::lock(&heat.sweep.folder, true)?.remove()?;
+        }
+        Ok(())
+    }
+
+    /// Checks every sweep before the first runs, and returns the devices if there is work for them.
+    fn prepare(
+        &mut self,
+        open_devices: impl FnOnce(&Console) -> Result<Vec<Device>>,
+        context: &Context,
+    ) -> Result<Vec<Device>> {
+        let mut has_work = false;
+        for heat in self.own_heats() {
+            has_work |= heat.sweep.check(context)?;
+        }
+        let replacement = self.replacement.clone();
+        replacement.during(context.mode, || {
+            let devices = if has_work { open_devices(&context.console)? } else { Vec::new() };
+            for heat in self.own_heats() {
+                heat.sweep.check_room(&devices, &context.console)?;
+            }
+            if context.mode == Mode::Force {
+                self.remove_old_results(context)?;
+            }
+            replacement.finish();
+            Ok(devices)
+        })
+    }
+
     /// Runs this process's sweeps, and writes the tables and the report of all that have ended.
     pub fn run(
         mut self,
-        open_devices: impl Fn(&Console) -> Result<Vec<Device>>,
-        context: &mut Context,
+        open_devices: impl FnOnce(&Console) -> Result<Vec<Device>>,
+        context: &Context,
     ) -> Result<Board> {
+        let context = &Context { judges_averages: true, ..context.in_mode(self.replacement.mode(context.mode)) };
         self.check_folder(context.mode)?;
-        context.judges_averages = true;
         if let Some(key) = &self.departure {
             context.console.note(format!("`{key}` changes the flows, so the library's scores are left out"));
         }
-        let (mut devices, mut is_stopped) = (None::<Vec<Device>>, false);
-        for (_, heat) in self.heats.iter_mut().enumerate().filter(|(index, _)| self.shard.holds(*index)) {
+        let devices = self.prepare(open_devices, context)?;
+        let mut is_stopped = false;
+        for heat in self.own_heats() {
             context.console.note(format!("{} on {}", heat.pools[0].label, heat.flow.name));
-            let open =
-                || Ok(devices.insert(devices.clone().map_or_else(|| open_devices(&context.console), Ok)?).clone());
-            let (members, _) = heat.sweep.run(open, context)?;
+            let (members, _) = heat.sweep.run(|| Ok(devices.clone()), context)?;
             is_stopped = members.iter().any(|(_, summary)| summary.is_none());
             if is_stopped {
                 break;

@@ -5,7 +5,6 @@ use super::{Check, Estimate, Validation};
 use crate::case::Spec;
 use crate::error::Result;
 use crate::output::{Run, files};
-use crate::run::folder::Mode;
 
 fn nominal_re_tau(run: &Run) -> f64 {
     run.spec.friction_velocity().unwrap_or(f64::NAN) * run.spec.depth() / run.spec.viscosity
@@ -51,7 +50,7 @@ impl Channel<'_> {
     pub fn run(&self, validation: &mut Validation, name: &str) -> Result<Run> {
         let [least, most] = self.averaging.map(|span| self.settling + span);
         let stored = Spec::stored(&validation.folder.join(name).join(files::CASE)).ok();
-        let resumed = stored.filter(|_| validation.mode(name) == Mode::Resume);
+        let resumed = stored.filter(|_| !validation.renewal.is_due(validation.set, name));
         let mut end = resumed.map_or(least, |spec| spec.time.end.max(least));
         loop {
             let run = self.with_settings(end, |settings| validation.run(name, self.case, settings))?;

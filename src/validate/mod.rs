@@ -12,6 +12,7 @@ mod kernels;
 mod laminar;
 mod precision;
 mod ranking;
+mod renewal;
 pub mod scalars;
 mod table_i;
 mod taylor_green;
@@ -22,7 +23,6 @@ pub mod voke;
 pub mod vortex;
 mod walls;
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 
 use serde_json::Value;
@@ -40,6 +40,7 @@ use crate::run::job::{self, Job};
 use crate::run::shard::Shard;
 use crate::run::sweep::{Sweep, parse_variations};
 pub use check::Check;
+use renewal::Renewal;
 
 const INDEPENDENT: &str = "an independent solver";
 const LEAN: (&str, &str) = ("output.keep", "tables");
@@ -85,10 +86,9 @@ pub struct Validation {
     folder: PathBuf,
     /// Applied to every case that is run into the folder.
     settings: Vec<(String, Value)>,
-    /// Whether runs start again, and do not go on from what the folder holds.
-    pub afresh: bool,
-    /// The runs begun so far. Sets share runs, and none is started afresh twice.
-    begun: HashSet<String>,
+    /// The set that is running.
+    set: &'static str,
+    renewal: Renewal,
     pub checks: Vec<Check>,
     /// Results that have no reference, each with its header.
     pub tables: Vec<Vec<Vec<String>>>,
@@ -97,18 +97,30 @@ pub struct Validation {
 
 impl Validation {
     pub fn new(device: Device, context: Context, folder: PathBuf, settings: Vec<(String, Value)>) -> Self {
-        let (begun, checks, tables, page) = Default::default();
-        let context = Context { judges_averages: true, ..context };
-        Self { device, context, folder, settings, afresh: false, begun, checks, tables, page }
+        Self {
+            device,
+            context: Context { judges_averages: true, ..context.in_mode(Mode::Resume) },
+            renewal: Renewal::open(&folder, &[]),
+            folder,
+            settings,
+            set: "",
+            checks: Vec::new(),
+            tables: Vec::new(),
+            page: Page::default(),
+        }
     }
 
-    fn mode(&self, name: &str) -> Mode {
-        if self.afresh && !self.begun.contains(name) { Mode::Force } else { Mode::Resume }
+    /// Has the runs of these sets start again, and not go on from what the folder holds.
+    pub fn force(&mut self, sets: &[&str]) {
+        self.renewal = Renewal::open(&self.folder, sets);
     }
 
-    fn begin(&mut self, name: &str) {
-        self.context.mode = self.mode(name);
-        self.begun.insert(name.to_owned());
+    pub fn begin_set(&mut self, set: &'static str) {
+        self.set = set;
+    }
+
+    pub fn finish_set(&mut self) -> Result<()> {
+        self.renewal.finish(self.set)
     }
 
     fn add(&mut self, mut check: Check, source: &str) {
@@ -159,7 +171,7 @@ impl Validation {
     fn run(&mut self, name: &str, case: &str, settings: &[(&str, &str)]) -> Result<Run> {
         let (case, folder) =
             (Case::resolve(Document::built_in(case)?.with(&self.settings(name, settings)?)?)?, self.folder.join(name));
-        self.begin(name);
+        self.renewal.renew(self.set, name)?;
         let job = Job::new(case, folder.clone(), format!("{name}: "));
         let summary = crate::run::session::run_alone(job, || Ok(self.device.clone()), &self.context)?;
         Self::finished(&folder, Some(summary))
@@ -179,15 +191,13 @@ impl Validation {
         vary: &[String],
     ) -> Result<Vec<Result<Run>>> {
         let (folder, settings) = (self.folder.join(name), self.settings(name, settings)?);
-        self.begin(name);
-        let mut sweep = Sweep::new(
-            &Document::built_in(case)?,
-            &settings,
-            parse_variations(vary)?,
-            Some(&folder),
-            Shard::WHOLE,
-            self.context.mode,
-        )?;
+        let document = Document::built_in(case)?;
+        let sweep =
+            || Sweep::new(&document, &settings, parse_variations(vary)?, Some(&folder), Shard::WHOLE, Mode::Resume);
+        // A mistake in the settings shows before the old runs go.
+        sweep()?;
+        self.renewal.renew(self.set, name)?;
+        let mut sweep = sweep()?;
         let (members, _) = sweep.run(|| Ok(vec![self.device.clone()]), &self.context)?;
         let read = |(member, summary)| Self::finished(&files::member_folder(&folder, member), summary);
         Ok(members.into_iter().map(read).collect())

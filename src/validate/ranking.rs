@@ -13,9 +13,9 @@ pub fn rank(validation: &mut Validation, flow: &str) -> Result<()> {
         settings: validation.settings.clone(),
         ..Plan::default()
     };
-    validation.begin(&name);
-    let scoring = Scoring::new(&plan, Some(validation.folder.join(name)), Shard::WHOLE)?;
-    let table = scoring.run(|_| Ok(vec![validation.device.clone()]), &mut validation.context)?.shown();
+    let mut scoring = Scoring::new(&plan, Some(validation.folder.join(&name)), Shard::WHOLE)?;
+    validation.renewal.renew_by(validation.set, &name, || scoring.remove_old_results(&validation.context))?;
+    let table = scoring.run(|_| Ok(vec![validation.device.clone()]), &validation.context)?.shown();
     validation.page.heading(&format!("The closures on {flow}"));
     validation.page.table(&table);
     validation.tables.push(table);

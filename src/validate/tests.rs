@@ -2,7 +2,7 @@ use super::*;
 use crate::run::console::Console;
 
 fn validation(folder: &tempfile::TempDir) -> Validation {
-    let context = Context { console: Console::new(true), ..Default::default() };
+    let context = Context { console: Console::new(true).into(), ..Default::default() };
     Validation::new(crate::testing::device(), context, folder.path().into(), Vec::new())
 }
 
@@ -48,7 +48,8 @@ fn a_channel_averages_until_its_error_is_small_and_goes_on_from_its_folder() {
     let settings = &[("grid", "[8,8,17]"), ("domain", "[2,1,2]"), ("viscosity", "0.02"), ("model", "stretched-vortex")];
     let time = |share: f64, afresh: bool| {
         let (goals, mut validation) = (&[(dns::Quantity::Bulk, share)], validation(&folder));
-        validation.afresh = afresh;
+        validation.force(if afresh { &["set"] } else { &[] });
+        validation.begin_set("set");
         let channel = channel::Channel {
             case: "channel-180",
             settings,

@@ -76,3 +76,23 @@ fn a_reference_table_is_fitted_and_mistakes_are_refused() {
         desk.exits(2, &format!("{command} {arguments}")).says(words);
     }
 }
+
+#[test]
+fn a_filtered_run_is_fitted_to_filtered_data_and_its_budget_closes() {
+    let desk = Desk::new();
+    let case = "cbc --set grid=16 --set model=smagorinsky --set solver.filter=2";
+    desk.ok(&format!("calibrate {case} --fit model.constant=0.02:0.3 --trials 4 --generations 1 -o fit"))
+        .says("spectra are filtered");
+    assert!((desk.column("fit/fit.csv", "value")[0] - 0.123).abs() < 0.006);
+
+    desk.ok(&format!("run {case} --set model.constant=0.02 --set output.history_steps=1 --set time.cfl=0.2 -o run"));
+    let column = |name: &str| desk.column("run/history.csv", name);
+    let integral = |name: &str| {
+        let (times, rates) = (column("time"), column(name));
+        (1..times.len()).map(|row| 0.5 * (rates[row] + rates[row - 1]) * (times[row] - times[row - 1])).sum::<f64>()
+    };
+    let lost: f64 = ["dissipation", "subgrid_dissipation", "filter_dissipation"].map(integral).iter().sum();
+    let energies = column("energy");
+    assert_close(&[lost], &[energies[0] - energies[energies.len() - 1]], 5e-3);
+    assert!(integral("filter_dissipation") > 0.2 * lost);
+}

@@ -41,7 +41,7 @@ fn a_run_that_is_killed_at_random_ends_as_a_whole_one_does() {
 }
 
 #[cfg(unix)]
-fn send(signal: &str, child: &Child) {
+pub fn send(signal: &str, child: &Child) {
     super::expect(std::process::Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]), 0);
 }
 

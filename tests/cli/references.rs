@@ -49,9 +49,7 @@ fn tables_are_drawn_from_the_columns_that_their_headers_name() {
     ] {
         let said = desk.ok(&format!("report {run} --reference {table}")).says(words).err;
         assert_eq!(figures_with(&desk, table), figures, "{table}");
-        // The fluid of this channel is hardly turbulent, so a spectrum lies far from its own.
-        let is_far = ["over-bulk", "line-spectrum.txt"].contains(&table);
-        assert_eq!(said.contains("warning"), figures.is_empty() || is_far, "{said}");
+        assert_eq!(said.contains("warning"), figures.is_empty() || table == "over-bulk", "{said}");
     }
     desk.exits(2, "report box --reference spectrum-blocks.txt").says("24 rows hold one number (lines 4, 5");
     for columns in [r#"{"z_plus": 2, "u_rms": "Su"}"#, "z_plus=y+,u_rms=3"] {

@@ -164,3 +164,22 @@ def test_the_arrays_of_a_closure_may_have_any_name_but_are_limited():
     assert_allclose(simulation.statistics["eddy_viscosity"], 0.25, rtol=1e-6)
     with pytest.raises(whorls.InputError, match="limit of 2000 arrays"):
         whorls.Simulation("forced", BOX | {"model": model, "model.data": {f"a{number}": [0] for number in range(2001)}})
+
+
+def test_a_closure_that_is_too_deep_is_refused_and_one_at_the_limit_leaves_python_alive():
+    def closure(terms):
+        return f"fn closure(cell: Cell) -> Stress {{ return eddy_stress(cell, 1e-9 * ({' + '.join(['cell.width'] * terms)})); }}"
+
+    with pytest.raises(whorls.InputError, match="limit of 3000 operators"):
+        whorls.Simulation("forced", BOX | {"model": closure(20_000)})
+    # A mistake at the end is found only after all the rest has been translated.
+    with pytest.raises(whorls.InputError, match="line 2"):
+        whorls.Simulation("forced", BOX | {"model": closure(2900) + "\nfn last() -> f32 { return true; }"})
+
+
+def test_a_residual_that_is_never_a_number_is_named():
+    def loss(run):
+        return [run.summary["energy"], 1, np.nan]
+
+    with pytest.raises(whorls.InputError, match="residual 2 of the loss"):
+        whorls.calibrate("forced", {"viscosity": (0.01, 0.02)}, "out", BOX, loss=loss, trials=2, generations=1)

@@ -279,3 +279,36 @@ def test_a_run_that_an_earlier_version_began_from_a_dataset_resumes():
     assert_array_equal(np.load(next(Path("out/inputs").iterdir())), FLOW)
     whorls.run(BOX, "out", {"initial": data}, force=True)
     assert [path.suffix for path in Path("out/inputs").iterdir()] == [".npz"]
+
+
+def write_hdf5_at_random(random, path):
+    """The velocity in some layout, type and storage of HDF5. Returns the keys that pick it, its values and their order."""
+    kind = np.dtype(random.choice(["<f4", ">f4", "<f8", ">f8", "<i2", ">i4", "<i8"]))
+    scale = 1e-3 if kind.kind == "i" else 1.0
+    values = (FLOW / scale).astype(kind)
+    is_reversed = random.random() < 0.5
+    values = values.transpose(0, 3, 2, 1) if is_reversed else values
+    layout = random.choice(["apart", "first", "last"])
+    arrays = {"apart": dict(zip("uvw", values)), "first": {"velocity": values}, "last": {"velocity": np.moveaxis(values, 0, -1)}}
+    has_times = random.random() < 0.5
+    with h5py.File(path, "w", libver=random.choice(["earliest", "latest"]), track_order=bool(random.integers(2))) as file:
+        group = file.create_group("run/fields") if random.random() < 0.5 else file
+        for name, array in arrays[layout].items():
+            array = np.array([0 * array, array]) if has_times else array
+            storage = {}
+            if random.random() < 0.7:
+                storage["chunks"] = tuple(int(random.integers(1, count + 1)) for count in array.shape)
+                storage["compression"] = random.choice([None, "gzip"])
+                storage["shuffle"], storage["fletcher32"] = map(bool, random.integers(2, size=2))
+                storage["maxshape"] = (None, *array.shape[1:]) if random.random() < 0.3 else None
+            group.create_dataset(name, data=array, dtype=kind, **storage).attrs["scale_factor"] = scale
+    return {"axes": "zyx" if is_reversed else "xyz"} | ({"index": 1} if has_times else {}), scale * values.astype(float), is_reversed
+
+
+@pytest.mark.filterwarnings("ignore::whorls.WhorlsWarning")
+def test_any_layout_type_and_storage_is_read_as_h5py_wrote_it():
+    random = np.random.default_rng(2)
+    for _ in range(40):
+        keys, values, is_reversed = write_hdf5_at_random(random, "random.h5")
+        expected = values.transpose(0, 3, 2, 1) if is_reversed else values
+        assert_allclose(velocity(field("random.h5", **keys)), velocity(expected), atol=1e-6 * abs(expected).max())

@@ -12,6 +12,8 @@ use super::batch::Batch;
 use super::console::Progress;
 use super::job::{InputChecks, Job};
 use super::member::Member;
+use super::replacement::Replacement;
+use super::shard::Shard;
 use super::{Context, fields, folder, planes, statistics};
 use crate::error::{ErrorKind, Result};
 use crate::gpu::Device;
@@ -48,10 +50,16 @@ struct Session<'a> {
 
 /// Checks and runs one job.
 pub fn run_alone(mut job: Job, open_device: impl FnOnce() -> Result<Device>, context: &Context) -> Result<Summary> {
-    match job.check(context, &mut InputChecks::default())? {
-        Some(summary) => Ok(summary),
-        None => Ok(run((&open_device()?, &Turn::default()), &[&job], &job.case.spec.name, context)?.remove(0)),
+    let replacement = Replacement::new(&job.folder, Shard::WHOLE, &job.case.document.value);
+    let context = &context.in_mode(replacement.mode(context.mode));
+    if let Some(summary) = job.check(context, &mut InputChecks::default())? {
+        return Ok(summary);
     }
+    job.replacement = Some(replacement.clone());
+    replacement.during(context.mode, || {
+        let device = open_device()?;
+        Ok(run((&device, &Turn::default()), &[&job], &job.case.spec.name, context)?.remove(0))
+    })
 }
 
 /// Runs jobs that share kernels until each is done, has diverged or must stop. A batch that the device cannot
@@ -121,7 +129,11 @@ impl Session<'_> {
             self.context.console.remark(&remarks);
             member.record.warnings.extend(remarks.warnings);
         }
-        slots.iter().try_for_each(|slot| folder::check_uninterrupted(&slot.job.folder, self.context))?;
+        // A loop that does not end, or that the driver cuts short, must show before any result is replaced.
+        if slots[0].job.case.model.has_user_loop() {
+            self.measure(&self.active(|member| member.clock().step == 0))?;
+        }
+        self.slots.iter().try_for_each(|slot| folder::check_uninterrupted(&slot.job.folder, self.context))?;
         for (slot, member) in self.slots.iter_mut().zip(&mut self.batch.members) {
             slot.begin()?;
             if member.clock().remaining > 0 {
@@ -130,6 +142,11 @@ impl Session<'_> {
         }
         self.charge(STARTING);
         Ok(())
+    }
+
+    fn measure(&mut self, indices: &[usize]) -> Result<()> {
+        let _waiting = self.context.watch.wait_for(&self.slots[0].job.case.model);
+        self.batch.measure(indices)
     }
 
     fn active(&self, condition: impl Fn(&Member) -> bool) -> Vec<usize> {
@@ -170,7 +187,9 @@ impl Session<'_> {
                 self.wait_for_writer()?;
             }
             let (mut last, slots, writer, context) = (None::<Instant>, &mut self.slots, &self.writer, self.context);
+            let waiting = context.watch.wait_for(&slots[0].job.case.model);
             self.batch.advance(|members| {
+                waiting.answered();
                 let (done, state) = slowest(members);
                 progress.report(done, &state);
                 slots.iter_mut().zip(members).for_each(|(slot, member)| slot.watch_tolerance(member));
@@ -186,7 +205,7 @@ impl Session<'_> {
     fn observe_arrivals(&mut self) -> Result<()> {
         let arrived = self.active(|member| member.clock().remaining == 0);
         if !arrived.is_empty() {
-            self.batch.measure(&arrived)?;
+            self.measure(&arrived)?;
         }
         self.end(&self.active(Member::has_diverged), Status::Diverged)?;
         let arrived = self.active(|member| member.clock().remaining == 0);
@@ -267,7 +286,7 @@ impl Session<'_> {
 
     /// Starts the periodic checkpoint.
     fn save(&mut self, indices: &[usize]) -> Result<()> {
-        self.batch.measure(indices)?;
+        self.measure(indices)?;
         self.charge(STEPPING);
         self.wait_for_writer()?;
         let (began, mut sound, mut tasks) = (Instant::now(), indices.to_vec(), Vec::new());
@@ -295,7 +314,7 @@ impl Session<'_> {
         if indices.is_empty() {
             return Ok(());
         } else if status == Status::Stopped {
-            self.batch.measure(indices)?;
+            self.measure(indices)?;
         }
         self.charge(if status == Status::Done { WRITING } else { STEPPING });
         self.wait_for_writer()?;

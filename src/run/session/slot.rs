@@ -43,7 +43,9 @@ impl<'a> Slot<'a> {
             if !snapshot.fits(&batch.machine, &batch.plan) {
                 let folder = job.folder.display();
                 return Err(Error::failed(format!(
-                    "the checkpoint in {folder} does not fit its case. Start again with --force"
+                    "{}the checkpoint in {folder} does not fit its case. Restore a copy, or {}",
+                    job.prefix,
+                    job.restart_cure()
                 )));
             }
             if snapshot.restart_averages() {
@@ -67,6 +69,9 @@ impl<'a> Slot<'a> {
         } else if let Ok(summary) = Summary::read(&self.folder.path) {
             // A kill must not leave the old outcome beside the new case.
             Summary { status: Status::Stopped, message: None, ..summary }.write(&self.folder.path)?;
+        }
+        if let Some(replacement) = &self.job.replacement {
+            replacement.finish();
         }
         self.let_go_if_lean();
         delivery::begin(&self.folder.path, &self.job.case)

@@ -121,7 +121,14 @@ pub fn forced(member: &Member, readings: &Readings) -> Statistics {
             if is_short { f64::NAN } else { value(POWER) },
         ]
     };
-    let figures =
+    let mut figures =
         with_errors(&["mean_energy", "mean_dissipation", "mean_power"], derive(&totals.mean()), totals.errors(derive));
+    if member.case.spec.explicit_filter().is_some() && !is_short {
+        // The averages of the transfers, unlike that of the drain's own lane, are in the checkpoints of 0.2.0 too.
+        let transfers = read(observe::TRANSFERS);
+        let power = member.record.velocity_unit.powi(3) / member.case.spec.length_unit();
+        let drain = |quads: &[f64]| vec![-power * quads.iter().step_by(4).sum::<f64>()];
+        figures.extend(with_errors(&["mean_filter_dissipation"], drain(&transfers.mean()), transfers.errors(drain)));
+    }
     Statistics { sheets: vec![(files::MEAN_SPECTRUM, sheet)], figures, ..Statistics::default() }
 }

@@ -14,6 +14,7 @@ use serde_json::{Value, json};
 use super::console::Console;
 use super::folder::{self, Folder, Mode};
 use super::job::{InputChecks, Job};
+use super::replacement::Replacement;
 use super::shard::Shard;
 use super::{Context, session};
 use crate::case::{Case, Document};
@@ -31,6 +32,9 @@ pub struct Sweep {
     pub definition: Definition,
     pub folder: PathBuf,
     jobs: Vec<(usize, Job)>,
+    replacement: Replacement,
+    /// How its members stood when it was checked.
+    checked: Option<Standings>,
 }
 
 /// A merge reads every member, so after one a sweep works on for this many times as long.
@@ -61,6 +65,11 @@ fn spread(setting: (String, Value)) -> Vec<(String, Value)> {
     }
 }
 
+/// Refuses jobs that none of these devices can run.
+pub fn check_room(jobs: &[&Job], devices: &[Device], console: &Console) -> Result<()> {
+    Queue::new(jobs, devices, console).map(drop)
+}
+
 impl Sweep {
     /// Resolves every member, and keeps those of `shard`. The folder is by default named after the case.
     pub fn new(
@@ -72,6 +81,7 @@ impl Sweep {
         mode: Mode,
     ) -> Result<Self> {
         let (mut jobs, mut sibling, mut folder) = (Vec::new(), None::<Case>, folder.map(Path::to_owned));
+        let command = json!([document.value, common, definition.vary]);
         for member in 0..definition.members() {
             let settings = [common, &Vec::from_iter(definition.settings(member).into_iter().flat_map(spread))].concat();
             let resolved = document.with(&settings).and_then(|document| Case::resolve_like(document, sibling.as_ref()));
@@ -79,6 +89,7 @@ impl Sweep {
                 .map_err(|error| error.within(format!("member {member} ({})", definition.label(member, |_| true))))?;
             if member == 0 {
                 let folder = folder.get_or_insert_with(|| files::default_folder(&case.spec.name));
+                let mode = Replacement::new(folder, shard, &command).mode(mode);
                 let stored = Definition::read(folder).ok().filter(|_| mode == Mode::Resume);
                 definition.defaults = stored.map_or(definition.defaults, |stored| stored.defaults);
             }
@@ -97,7 +108,8 @@ impl Sweep {
             (member, Job { is_pooled: definition.pools() > 0, ..job })
         };
         let jobs = jobs.into_iter().map(job).collect();
-        Ok(Self { definition, jobs, folder })
+        let replacement = Replacement::new(&folder, shard, &command);
+        Ok(Self { definition, jobs, folder, replacement, checked: None })
     }
 
     /// Whether the folder holds this very sweep, perhaps from another shard. Refuses one that `mode` may not replace.
@@ -138,31 +150,75 @@ impl Sweep {
         Ok(())
     }
 
+    fn is_whole(&self) -> bool {
+        self.jobs.len() == self.definition.members()
+    }
+
+    /// Checks the folder and every member, once, and changes nothing. Returns whether there is work left.
+    pub fn check(&mut self, context: &Context) -> Result<bool> {
+        if self.checked.is_none() {
+            let context = &context.in_mode(self.replacement.mode(context.mode));
+            let known = self.folder.exists().then(|| self.is_known(context.mode, self.is_whole())).transpose()?;
+            let mut inputs = InputChecks::default();
+            let mut standings = Vec::new();
+            for (member, job) in &mut self.jobs {
+                if known == Some(false) {
+                    job.refuse_own_start(&self.folder)?;
+                }
+                let ended =
+                    job.check(context, &mut inputs).map_err(|error| error.within(format!("member {member}")))?;
+                standings.push((*member, ended));
+            }
+            self.checked = Some(standings);
+        }
+        Ok(!self.unfinished_jobs().is_empty())
+    }
+
+    fn unfinished_jobs(&self) -> Vec<&Job> {
+        let jobs = self.jobs.iter().zip(self.checked.iter().flatten());
+        jobs.filter(|(_, (_, ended))| ended.is_none()).map(|((_, job), _)| job).collect()
+    }
+
+    pub fn standings_when_checked(&self) -> Standings {
+        self.checked.clone().unwrap_or_default()
+    }
+
+    /// Refuses a sweep that has been checked, if these devices cannot run it.
+    pub fn check_room(&self, devices: &[Device], console: &Console) -> Result<()> {
+        check_room(&self.unfinished_jobs(), devices, console)
+    }
+
+    /// Makes the folder this sweep's. A force removes all of this process's old members now, so that none outlives a kill.
+    fn take_folder(&self, context: &Context) -> Result<()> {
+        let top = Folder::lock(&self.folder, true)?;
+        let is_known = self.is_known(context.mode, self.is_whole())?;
+        folder::check_uninterrupted(&self.folder, context)?;
+        if !is_known {
+            top.clear()?;
+        } else if context.mode == Mode::Force {
+            for (_, job) in self.jobs.iter().filter(|(_, job)| job.folder.is_dir()) {
+                Folder::lock(&job.folder, false)?.remove()?;
+            }
+        }
+        self.definition.write(&self.folder)?;
+        self.replacement.finish();
+        Ok(())
+    }
+
     /// Runs this process's members, and returns how each stands.
     pub fn run(
         &mut self,
         open_devices: impl FnOnce() -> Result<Vec<Device>>,
         context: &Context,
     ) -> Result<(Standings, Merged)> {
-        let whole = self.jobs.len() == self.definition.members();
-        let known = self.folder.exists().then(|| self.is_known(context.mode, whole)).transpose()?;
-        let (mut inputs, mut open) = (InputChecks::default(), Vec::new());
-        for (_, job) in &mut self.jobs {
-            if known == Some(false) {
-                job.refuse_own_start(&self.folder)?;
-            }
-            open.push(job.check(context, &mut inputs)?.is_none());
-        }
-        let jobs: Vec<&Job> = self.jobs.iter().zip(open).filter(|(_, open)| *open).map(|((_, job), _)| job).collect();
-        let devices = if jobs.is_empty() { Vec::new() } else { open_devices()? };
-        let queue = Queue::new(&jobs, &devices, &context.console)?;
-        let top = Folder::lock(&self.folder, true)?;
-        if !self.is_known(context.mode, whole)? {
-            folder::check_uninterrupted(&self.folder, context)?;
-            top.clear()?;
-        }
-        self.definition.write(&self.folder)?;
-        drop(top);
+        let has_work = self.check(context)?;
+        let context = &context.in_mode(self.replacement.mode(context.mode));
+        let (devices, queue) = self.replacement.during(context.mode, || {
+            let devices = if has_work { open_devices()? } else { Vec::new() };
+            let queue = Queue::new(&self.unfinished_jobs(), &devices, &context.console)?;
+            self.take_folder(context)?;
+            Ok((devices, queue))
+        })?;
         // Every member of a batch holds its lock file open.
         let _ = rlimit::increase_nofile_limit(u64::MAX);
         let merged = Mutex::new(Merged {
