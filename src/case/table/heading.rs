@@ -2,7 +2,7 @@
 
 use super::abscissae::Abscissa;
 use super::cells::{self, Separator};
-use super::{MOST_HEADING_LINES, Table, trimmed_cells};
+use super::{MOST_HEADING_LINES, Table, plain, trimmed_cells};
 use crate::error::Error;
 
 /// What a column of row numbers is called. pandas leaves its name empty.
@@ -10,25 +10,6 @@ const INDICES: [&str; 11] = ["", "n", "i", "j", "no", "no.", "idx", "index", "ro
 /// A line with one of these words is a title, and no header.
 const WORDS_OF_TITLES: [&str; 12] =
     ["of", "the", "for", "at", "in", "and", "from", "with", "vs", "vs.", "versus", "against"];
-
-/// A name without its unit, case, blanks and typesetting: `$U^{+}$ [-]` is `u+`.
-pub fn plain(name: &str) -> String {
-    let name = name.to_lowercase();
-    let name =
-        name.split_once(':').filter(|(number, _)| number.parse::<u32>().is_ok()).map_or(&*name, |(_, rest)| rest);
-    let (before, rest) = name.split_once(['[', '(']).unwrap_or((name, ""));
-    let (inside, after) = rest.split_once([']', ')']).unwrap_or((rest, ""));
-    // Brackets hold more than a unit in `U (rms)`, `mean(u)` and `E(k) k^(5/3)`.
-    let bare = match inside.trim() {
-        _ if after.trim_start().starts_with(|letter: char| letter.is_alphanumeric() || "*/·".contains(letter)) => {
-            name.to_owned()
-        }
-        word @ ("rms" | "mean" | "u" | "v" | "w") => format!("{before}{word}"),
-        _ => before.to_owned(),
-    };
-    let bare = bare.replace(|letter: char| letter.is_whitespace() || "_^{}$\\<>⟨⟩".contains(letter), "");
-    bare.replace("plus", "+").replace('⁺', "+").replace(['′', '’'], "'").replace('−', "-")
-}
 
 /// The index and the name in a comment such as `Column 2 : energy`.
 fn described_column(comment: &str) -> Option<(usize, &str)> {

@@ -4,6 +4,7 @@ pub mod abscissae;
 mod cells;
 mod doubts;
 mod heading;
+mod names;
 mod quotes;
 mod remarks;
 
@@ -17,7 +18,7 @@ use crate::error::{Error, Result};
 use crate::syntax::text;
 use crate::syntax::text::excerpt;
 use cells::{Cell, Separator};
-pub use heading::plain;
+pub use names::plain;
 
 const MOST_COLUMNS: usize = 1000;
 const LONGEST_LINE: usize = 64 * MOST_COLUMNS;
