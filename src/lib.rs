@@ -16,39 +16,21 @@
 
 #![warn(missing_docs)]
 
-mod apriori;
-mod bench;
-mod calibrate;
 mod case;
 mod cli;
-mod closure;
-mod column;
+mod engine;
 mod error;
-mod fft;
-mod field;
+mod files;
 mod gpu;
-mod host;
-mod import;
-mod legendre;
-mod measurement;
-mod output;
-mod precision;
 #[cfg(feature = "python")]
 mod python;
-mod remarks;
-mod run;
-mod score;
-mod simulation;
-mod solver;
-mod syntax;
+mod studies;
 #[cfg(test)]
 mod testing;
-mod validate;
-mod wall_laws;
 
 pub use case::Case;
 pub use cli::command_line;
-pub use error::{Error, ErrorKind, Result};
-pub use field::Field;
+pub use engine::field::Field;
+pub use error::{Argument, Error, ErrorKind, Result};
 pub use gpu::Device;
-pub use simulation::{Simulation, Statistics};
+pub use studies::simulation::{Simulation, Statistics};

@@ -2,8 +2,8 @@
 
 use include_dir::{Dir, include_dir};
 
+use crate::case::syntax::keys::suggestion;
 use crate::error::{Error, Result};
-use crate::syntax::keys::suggestion;
 
 static CASES: Dir = include_dir!("$CARGO_MANIFEST_DIR/cases");
 static TABLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/data");

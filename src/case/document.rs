@@ -9,10 +9,10 @@ use jsonc_parser::ast;
 use serde_json::{Map, Value, json};
 
 use super::{builtin, sections};
+use crate::case::syntax::keys::{choose, join};
+use crate::case::syntax::text;
+use crate::case::syntax::text::excerpt;
 use crate::error::{Error, Result};
-use crate::syntax::keys::{choose, join};
-use crate::syntax::text;
-use crate::syntax::text::excerpt;
 
 const MOST_NESTING: usize = 32;
 
@@ -195,7 +195,9 @@ impl Document {
             }
         };
         for (_, scalar) in self.value.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten() {
-            if let Some(start) = scalar.get_mut("initial").filter(|start| crate::syntax::keys::real(start).is_some()) {
+            if let Some(start) =
+                scalar.get_mut("initial").filter(|start| crate::case::syntax::keys::real(start).is_some())
+            {
                 *start = super::scalars::uniform(start.take());
             }
             scalar.as_object_mut().into_iter().flatten().for_each(|(key, value)| expand(&join("scalars", key), value));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::syntax::keys::{Form, Key, Kind, choose, real, whole};
+use crate::case::syntax::keys::{Form, Key, Kind, choose, real, whole};
 
 /// One file or folder, or a file for each component.
 #[derive(Clone, Debug, Deserialize)]
@@ -182,7 +182,7 @@ const TRIM: Form = Form {
         json!({ "anyOf": [ends, { "type": "array", "items": ends, "minItems": 3, "maxItems": 3 }] })
     },
     read: |value| {
-        let count = |value: &Value| whole(value).filter(|&count| count <= crate::syntax::keys::MOST_POINTS);
+        let count = |value: &Value| whole(value).filter(|&count| count <= crate::case::syntax::keys::MOST_POINTS);
         let ends = |value: &Value| match value.as_array().map(Vec::as_slice) {
             Some([low, high]) => Some(json!([count(low)?, count(high)?])),
             _ => count(value).map(|both| json!([both, both])),

@@ -1,7 +1,7 @@
 //! What drives a box and what else acts on it: its forcing, rotation and buoyancy.
 
 use super::spec::{Forcing, Initial, Spec};
-use crate::syntax::keys::{Key, Kind};
+use crate::case::syntax::keys::{Key, Kind};
 
 const POWER: Key = Key::new("power", Kind::NonNegative, "Power a unit mass");
 const K_MAX: Key = Key::new("k_max", Kind::Positive, "The band's upper wavenumber, in the case's units").required();

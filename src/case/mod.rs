@@ -14,13 +14,9 @@ pub mod scalars;
 pub mod schema;
 pub mod sections;
 mod spec;
-pub mod spectrum;
-pub mod table;
-mod traced;
+pub mod syntax;
 mod walls;
 
-#[cfg(test)]
-mod table_tests;
 #[cfg(test)]
 mod tests;
 
@@ -29,9 +25,10 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use crate::closure::{Data, Flux, Model};
+use crate::case::syntax::{keys, text};
+use crate::engine::closure::{Data, Flux, Model};
 use crate::error::{Error, Result};
-use crate::syntax::{keys, text};
+use crate::files::tables::spectrum::Spectrum;
 pub use changes::{changes, refuse_changes};
 pub use document::{Document, parse_value};
 pub use field_source::{FieldSource, Heights, Spacing, is_monotonic};
@@ -40,7 +37,6 @@ pub use resolve::check_columns;
 pub use rules::remarks;
 pub use scalars::{MOST_SCALARS, Scalar, ScalarStart};
 pub use spec::{Advection, Driving, Forcing, Initial, LogLaw, Reference, Solver, Spec, Truncation};
-use spectrum::Spectrum;
 
 /// The names under which a result folder keeps the user's table and closure.
 pub const TABLE_COPY: &str = "initial-table.txt";

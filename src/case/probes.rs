@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::spec::Spec;
-use crate::fft::AXIS_NAMES;
-use crate::syntax::keys::{Form, real};
+use crate::case::syntax::keys::{Form, real};
+use crate::gpu::fft::AXIS_NAMES;
 
 const MOST_PROBES: usize = 64;
 const MOST_PLANES: usize = 16;

@@ -3,11 +3,11 @@
 use serde_json::{Map, Value, json};
 
 use super::{Document, MOST_SCALARS, builtin, scalars, sections, walls};
-use crate::closure::{CLOSURES, Closure, FITTED, spiral_vortex};
+use crate::case::syntax::keys::{Key, Kind, choose, join, suggestion};
+use crate::case::syntax::number::tidy;
+use crate::case::syntax::text::excerpt;
+use crate::engine::closure::{CLOSURES, Closure, FITTED, spiral_vortex};
 use crate::error::Result;
-use crate::syntax::keys::{Key, Kind, choose, join, suggestion};
-use crate::syntax::number::tidy;
-use crate::syntax::text::excerpt;
 
 struct Resolver<'a> {
     document: &'a Document,

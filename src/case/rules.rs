@@ -1,11 +1,11 @@
 //! The rules that tie several keys together, and the warnings about cases that are valid but unwise.
 
-use super::spectrum::Spectrum;
 use super::{Case, Document, Initial, Scalar, ScalarStart, Spec, forces, probes, walls};
-use crate::closure::Model;
+use crate::engine::closure::Model;
+use crate::engine::remarks::Remarks;
 use crate::error::Result;
-use crate::fft::{AXIS_NAMES, sizes};
-use crate::remarks::Remarks;
+use crate::files::tables::spectrum::Spectrum;
+use crate::gpu::fft::{AXIS_NAMES, sizes};
 
 const MOST_OUTPUTS: f64 = 100_000.0;
 const MOST_STEPS: f64 = 4e9;

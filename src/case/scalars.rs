@@ -6,9 +6,9 @@ use serde::{Deserialize, Deserializer};
 use serde_json::{Value, json};
 
 use super::field_source::{FieldSource, SCALAR_KEYS};
-use crate::closure::Flux;
-use crate::measurement;
-use crate::syntax::keys::{Form, Key, Kind, real};
+use crate::case::syntax::keys::{Form, Key, Kind, real};
+use crate::engine::closure::Flux;
+use crate::engine::measurement;
 
 pub const MOST_SCALARS: usize = 4;
 const MOST_NAME_BYTES: usize = 100;
@@ -88,7 +88,7 @@ impl Scalar {
 
     /// The dotted form of one of its keys.
     pub fn key(&self, key: &str) -> String {
-        crate::syntax::keys::join(&format!("scalars.{}", self.name), key)
+        crate::case::syntax::keys::join(&format!("scalars.{}", self.name), key)
     }
 
     /// The line between its wall values, at a height from −1 to 1.

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::{MOST_SCALARS, sections};
-use crate::syntax::keys::{Key, Kind, MOST_POINTS, join};
+use crate::case::syntax::keys::{Key, Kind, MOST_POINTS, join};
 
 /// A number, or a string such as "4pi".
 fn real(bound: Value) -> Value {

@@ -1,8 +1,8 @@
 //! The root of the tables of keys, from which the validation and the schema are made.
 
 use super::{forces, formula, probes, scalars, walls};
-use crate::closure::{CLOSURES, FLUXES};
-use crate::syntax::keys::{Key, Kind};
+use crate::case::syntax::keys::{Key, Kind};
+use crate::engine::closure::{CLOSURES, FLUXES};
 
 /// A value of `kind`, with its description and its keys.
 pub type Variant = (&'static str, &'static str, &'static [Key]);

@@ -6,8 +6,8 @@ use serde_json::Value;
 use super::FieldSource;
 use super::formula::Formula;
 use super::scalars::{self, Scalar};
-use crate::precision::Precision;
-use crate::syntax::number;
+use crate::case::syntax::number;
+use crate::gpu::precision::Precision;
 
 #[derive(Clone, Debug, Deserialize)]
 pub struct Spec {

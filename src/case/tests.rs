@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use super::Case;
-use crate::syntax::number;
+use crate::case::syntax::number;
 
 fn with(case: &str, settings: &[(&str, &str)]) -> serde_json::Value {
     Case::built_in(case).unwrap().with(settings).unwrap().resolved

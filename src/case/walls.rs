@@ -1,9 +1,9 @@
 //! The walls of a channel: whether they are resolved or modelled, and the flow that their laws give.
 
 use super::spec::{Driving, LogLaw, Solver, Spec, Top};
-use crate::column::Column;
-use crate::syntax::keys::{Key, Kind};
-use crate::wall_laws;
+use crate::case::syntax::keys::{Key, Kind};
+use crate::engine::numerics::column::Column;
+use crate::engine::numerics::wall_laws;
 
 /// The default matching height, in cells.
 pub const MATCHING_CELLS: f64 = 2.4;

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use super::arguments::{DeviceArguments, parse_settings};
 use super::print;
 use super::table::tabulate;
-use crate::apriori::{Cell, Score, Study};
 use crate::case::parse_value;
-use crate::closure::Filter;
+use crate::engine::closure::Filter;
 use crate::error::{Error, Result};
-use crate::output::{files, number, text_cell};
-use crate::run::console::Console;
+use crate::files::results::{files, number, text_cell};
+use crate::studies::apriori::{Cell, Score, Study};
+use crate::studies::run::console::Console;
 
 #[derive(clap::Args)]
 pub struct Apriori {

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
+use crate::case::syntax::number;
+use crate::case::syntax::text::excerpt;
 use crate::case::{Case, Document, parse_value};
 use crate::error::{Error, Result};
+use crate::files::results::folder::Mode;
 use crate::gpu::{Device, DeviceOptions, Style};
-use crate::run::console::Console;
-use crate::run::folder::Mode;
-use crate::run::{Context, devices};
-use crate::syntax::number;
-use crate::syntax::text::excerpt;
+use crate::studies::run::console::Console;
+use crate::studies::run::{Context, devices};
 
 pub fn parse_settings(settings: &[String]) -> Result<Vec<(String, Value)>> {
     let parse = |setting: &String| match setting.split_once('=') {

@@ -6,13 +6,13 @@ use super::arguments::{DeviceArguments, StopArguments};
 use super::print;
 use super::report::page_path;
 use super::table::tabulate;
-use crate::bench::{self, Benchmark, Count, Entry, Pass, Sizes, WholeRun};
 use crate::error::{Error, ErrorKind, Result};
+use crate::files::report::page::Page;
+use crate::files::results::folder::Mode;
+use crate::files::results::rounded;
 use crate::gpu::{Device, Style, Tuning};
-use crate::output::report::page::Page;
-use crate::output::rounded;
-use crate::run::Context;
-use crate::run::folder::Mode;
+use crate::studies::bench::{self, Benchmark, Count, Entry, Pass, Sizes, WholeRun};
+use crate::studies::run::Context;
 
 #[derive(clap::Args)]
 pub struct Bench {

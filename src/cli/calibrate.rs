@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
 use super::print;
 use super::table::tabulate;
-use crate::calibrate::{Calibration, Finding, Plan};
 use crate::error::{Error, Result};
-use crate::output::{files, rounded};
-use crate::run::devices;
-use crate::run::shard::Shard;
+use crate::files::results::{files, rounded};
+use crate::studies::calibrate::{Calibration, Finding, Plan};
+use crate::studies::run::devices;
+use crate::studies::run::shard::Shard;
 
 #[derive(clap::Args)]
 pub struct Calibrate {

@@ -3,12 +3,12 @@
 use super::arguments::CaseArguments;
 use super::print;
 use crate::case::{self, Spec};
+use crate::engine::fit;
 use crate::error::Result;
+use crate::files::results::rounded;
 use crate::gpu::human_bytes;
-use crate::output::rounded;
-use crate::run::console::Console;
-use crate::run::fit;
-use crate::run::job::InputChecks;
+use crate::studies::run::console::Console;
+use crate::studies::run::job::InputChecks;
 
 #[derive(clap::Args)]
 pub struct Check {

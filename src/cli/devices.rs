@@ -3,7 +3,7 @@
 use super::print;
 use crate::error::{Error, Result};
 use crate::gpu::{self, diagnose, human_bytes};
-use crate::run::console::Console;
+use crate::studies::run::console::Console;
 
 pub fn execute() -> Result<()> {
     let (adapters, cautions) = gpu::adapters();

@@ -3,14 +3,16 @@
 use super::print;
 use super::table::tabulate;
 use crate::case::builtin;
-use crate::closure::{CLOSURES, FLUXES};
+use crate::case::syntax::keys::Key;
+use crate::engine::closure::{CLOSURES, FLUXES};
 use crate::error::Result;
 use crate::gpu::own_lines;
-use crate::syntax::keys::Key;
 
 /// What a custom closure can call.
-const HELPERS: &str =
-    concat!(include_str!("../../shaders/closure/tensor.wgsl"), include_str!("../../shaders/closure/custom.wgsl"));
+const HELPERS: &str = concat!(
+    include_str!("../../shaders/engine/closure/tensor.wgsl"),
+    include_str!("../../shaders/engine/closure/custom.wgsl")
+);
 
 pub fn cases(name: Option<&str>) -> Result<()> {
     let describe = |(name, text): (&str, &str)| {
@@ -38,7 +40,7 @@ pub fn models() -> Result<()> {
         print(format!("a scalar's flux {name}\n  {formula}"))?;
         print_options(keys)?;
     }
-    let types = ["closure/cell", "closure/scalar"].into_iter().flat_map(|file| own_lines(file, "CUSTOM"));
+    let types = ["engine/closure/cell", "engine/closure/scalar"].into_iter().flat_map(|file| own_lines(file, "CUSTOM"));
     print(types.map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"))?;
     let functions = HELPERS
         .lines()

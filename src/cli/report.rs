@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use serde_json::Value;
 
 use super::print;
+use crate::case::syntax::text::excerpt;
 use crate::case::{Reference, check_columns, parse_value};
 use crate::error::{Error, Result};
-use crate::output::files;
-use crate::output::report::{self, page};
-use crate::run::console::Console;
-use crate::syntax::text::excerpt;
+use crate::files::report::{self, page};
+use crate::files::results::files;
+use crate::studies::run::console::Console;
 
 #[derive(clap::Args)]
 pub struct Report {

@@ -4,10 +4,10 @@ use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
 use super::print;
 use super::table::tabulate;
 use crate::error::Result;
-use crate::output::files;
-use crate::output::rounded;
-use crate::run::job::{self, Job};
-use crate::run::session;
+use crate::files::results::files;
+use crate::files::results::rounded;
+use crate::studies::run::job::{self, Job};
+use crate::studies::run::session;
 
 #[derive(clap::Args)]
 pub struct Run {

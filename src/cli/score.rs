@@ -5,10 +5,10 @@ use super::print;
 use super::table::tabulate;
 use crate::case::parse_value;
 use crate::error::{Error, Result};
-use crate::output::files;
-use crate::run::devices;
-use crate::run::shard::Shard;
-use crate::score::{self, Plan, Scoring};
+use crate::files::results::files;
+use crate::studies::run::devices;
+use crate::studies::run::shard::Shard;
+use crate::studies::score::{self, Plan, Scoring};
 
 #[derive(clap::Args)]
 pub struct Score {

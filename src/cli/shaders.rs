@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use super::arguments::CaseArguments;
 use super::print;
+use crate::engine::fit;
 use crate::error::Result;
+use crate::files::results::files;
 use crate::gpu::{Target, translate};
-use crate::output::files;
-use crate::run::fit;
 
 #[derive(clap::Args)]
 pub struct Shaders {

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
-use crate::run::Context;
-use crate::run::watch::{PATIENCE, PATIENCE_AFTER_A_SIGNAL};
+use crate::studies::run::Context;
+use crate::studies::run::watch::{PATIENCE, PATIENCE_AFTER_A_SIGNAL};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 /// How long the device may be silent after the wall-time limit, before the process ends.

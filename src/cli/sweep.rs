@@ -4,10 +4,11 @@ use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
 use super::print;
 use super::table::{shortened, tabulate, with_errors_joined, wrapped};
 use crate::error::Result;
-use crate::output::{files, pooled, rounded_cell};
-use crate::run::shard::Shard;
-use crate::run::sweep::Tally;
-use crate::run::{devices, sweep};
+use crate::files::results::{files, pooled, rounded_cell};
+use crate::studies::run::devices;
+use crate::studies::run::shard::Shard;
+use crate::studies::sweep;
+use crate::studies::sweep::Tally;
 
 #[derive(clap::Args)]
 pub struct Sweep {

@@ -1,6 +1,6 @@
 //! Lays out tables for a terminal. A table's first row is its header.
 
-use crate::output::rounded_cell;
+use crate::files::results::rounded_cell;
 
 type Table = Vec<Vec<String>>;
 

@@ -6,11 +6,11 @@ use super::arguments::{DeviceArguments, StopArguments, parse_settings};
 use super::print;
 use super::report::page_path;
 use super::table::tabulate;
+use crate::case::syntax::keys::suggestion;
 use crate::error::{Error, Result};
-use crate::output::files;
-use crate::run::folder::Mode;
-use crate::syntax::keys::suggestion;
-use crate::validate::{Check, SETS, Validation};
+use crate::files::results::files;
+use crate::files::results::folder::Mode;
+use crate::studies::validate::{Check, SETS, Validation};
 
 #[derive(clap::Args)]
 pub struct Validate {

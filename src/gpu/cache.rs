@@ -22,7 +22,7 @@ fn checksum(data: &[u8]) -> [u8; 8] {
 
 /// None if `WHORLS_CACHE` is `off`, or there is no home.
 pub(super) fn folder() -> Option<PathBuf> {
-    crate::host::user_path("WHORLS_CACHE", ["XDG_CACHE_HOME", "LOCALAPPDATA"], ".cache", "whorls")
+    crate::gpu::host::user_path("WHORLS_CACHE", ["XDG_CACHE_HOME", "LOCALAPPDATA"], ".cache", "whorls")
         .filter(|folder| folder.as_os_str() != "off")
 }
 

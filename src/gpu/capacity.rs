@@ -6,7 +6,7 @@ const ASSUMED_BYTES: u64 = 2 << 30;
 
 /// The memory to plan for: not all that the adapter has, since some drivers swap rather than fail.
 pub fn usable_bytes(adapter: &wgpu::Adapter) -> u64 {
-    usable_share(adapter.get_info().device_type, stated_bytes(adapter), crate::host::available_bytes())
+    usable_share(adapter.get_info().device_type, stated_bytes(adapter), crate::gpu::host::available_bytes())
 }
 
 /// From what the backend states of the adapter, and what the host has left.

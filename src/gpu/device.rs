@@ -11,7 +11,7 @@ use super::pipeline::Compiler;
 use super::target::{MOST_INVOCATIONS, Target};
 use super::tuning::{Style, Tuning};
 use crate::error::{Error, Result};
-use crate::precision::Precision;
+use crate::gpu::precision::Precision;
 
 /// Each is used where the adapter has it.
 const WELCOME_FEATURES: wgpu::Features =
@@ -37,6 +37,8 @@ pub struct Device {
     pub(crate) style: Style,
     /// Whether the plans for a software adapter can keep their arrays in textures.
     textures: bool,
+    /// Whether a read that is not ready returns to its caller, and does not block.
+    pub(super) is_polled: bool,
     fault: Arc<OnceLock<String>>,
     pub(super) compiler: Arc<Compiler>,
 }
@@ -105,6 +107,7 @@ impl Device {
             textures,
             summary,
             cautions,
+            is_polled: false,
             fault,
         })
     }
@@ -135,6 +138,11 @@ impl Device {
     /// Whether several threads may feed it. GL has one lock, and a thread that waits too long for it panics.
     pub(crate) fn takes_threads(&self) -> bool {
         self.device.adapter_info().backend != Backend::Gl
+    }
+
+    /// The same device, on which the futures of an [`Ensemble`](crate::Ensemble) never block their thread.
+    pub fn polled(&self) -> Self {
+        Self { is_polled: true, ..self.clone() }
     }
 
     /// The name under which its tuning is kept.

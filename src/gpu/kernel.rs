@@ -89,11 +89,18 @@ pub struct Kernel {
     pub(super) ranks_first: bool,
 }
 
+/// The name under which a kernel is shown: its path without the floor, and without `solver`.
+fn short_name(path: &str) -> String {
+    let floors = ["engine/solver/", "engine/", "studies/"];
+    let within_floor = floors.iter().find_map(|floor| path.strip_prefix(floor)).unwrap_or(path);
+    within_floor.replace("gpu/fft/", "fft/").replace('/', "-")
+}
+
 impl Kernel {
     /// A kernel whose `fn run()` is in `shaders/{path}.wgsl`.
     pub fn new(path: &str) -> Self {
         Self {
-            name: path.trim_start_matches("solver/").replace('/', "-"),
+            name: short_name(path),
             imports: vec!["gpu/prelude".to_owned(), path.to_owned()],
             flags: Vec::new(),
             counts: Vec::new(),

@@ -1,7 +1,7 @@
 //! What work is planned for.
 
 use super::tuning::{Style, Tuning};
-use crate::precision::Precision;
+use crate::gpu::precision::Precision;
 
 /// The largest workgroup that fits every vendor's cards, when each invocation has 128 registers.
 pub const MOST_INVOCATIONS: u32 = 256;

@@ -6,7 +6,7 @@ use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use super::program::{Program, Shader};
 use super::source;
 use crate::error::{Error, Result};
-use crate::precision::Precision;
+use crate::gpu::precision::Precision;
 
 /// A mistake in WGSL, with its line and column counted from 1.
 pub struct Mistake {

@@ -52,7 +52,7 @@ impl Tuning {
 
     /// Where the tunings of all adapters are kept.
     pub fn path() -> Option<PathBuf> {
-        crate::host::user_path("WHORLS_TUNING", ["XDG_CONFIG_HOME", "APPDATA"], ".config", "whorls/tuning.json")
+        crate::gpu::host::user_path("WHORLS_TUNING", ["XDG_CONFIG_HOME", "APPDATA"], ".config", "whorls/tuning.json")
     }
 
     /// The tuning of each adapter and driver. An error says what is wrong with the file.

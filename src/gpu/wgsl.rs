@@ -9,7 +9,7 @@ use super::source::{Assembler, GENERATED};
 use super::target::Target;
 use super::tuning::Style;
 use super::{accessors, user_code};
-use crate::precision::Precision;
+use crate::gpu::precision::Precision;
 
 /// The text of a kernel's files, and the accessors that they call.
 struct Files {

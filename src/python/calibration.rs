@@ -6,10 +6,10 @@ use std::sync::{Arc, OnceLock};
 use pyo3::prelude::*;
 
 use super::call::{Options, Request, parsed};
-use crate::calibrate::{Calibration, Loss, OwnLoss};
 use crate::error::Error;
-use crate::run::devices;
-use crate::run::shard::Shard;
+use crate::studies::calibrate::{Calibration, Loss, OwnLoss};
+use crate::studies::run::devices;
+use crate::studies::run::shard::Shard;
 
 #[derive(FromPyObject)]
 enum Given {

@@ -10,14 +10,14 @@ use std::time::Duration;
 use pyo3::prelude::*;
 use serde_json::Value;
 
+use crate::case::syntax::number;
 use crate::case::{Case, Document};
 use crate::error::{Error, ErrorKind, Result};
+use crate::files::results::folder::Mode;
 use crate::gpu::{DeviceOptions, Style};
-use crate::run::Context;
-use crate::run::console::{Console, Event};
-use crate::run::folder::Mode;
-use crate::run::watch::{PATIENCE, PATIENCE_AFTER_A_SIGNAL};
-use crate::syntax::number;
+use crate::studies::run::Context;
+use crate::studies::run::console::{Console, Event};
+use crate::studies::run::watch::{PATIENCE, PATIENCE_AFTER_A_SIGNAL};
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 /// That of a command's main thread under Linux. The shader translator recurses deeply.

@@ -6,13 +6,13 @@ use pyo3::prelude::*;
 use serde_json::{Value, json};
 
 use super::call::{Request, raised};
-use crate::calibrate;
 use crate::case::{Document, Spec};
 use crate::error::{Error, Result};
-use crate::output::files;
-use crate::output::results::{Definition, Results};
-use crate::output::summary::Summary;
-use crate::run::folder::Folder;
+use crate::files::results::files;
+use crate::files::results::folder::Folder;
+use crate::files::results::summary::Summary;
+use crate::files::results::sweep::{Definition, Results};
+use crate::studies::calibrate;
 
 /// The coordinates of the points, where the components lie, and the names of the scalars.
 pub fn layout(spec: &Spec) -> Value {
@@ -31,7 +31,7 @@ fn description(folder: &Path) -> Result<Value> {
     if folder.join(calibrate::folder::DEFINITION).exists() {
         let case = folder.join(calibrate::folder::FINDINGS).exists().then(|| Document::load(&folder.join(files::CASE)));
         return Ok(json!({ "fitted": case.transpose()?.map(|own| own.value) }));
-    } else if crate::score::is_in(folder) {
+    } else if crate::studies::score::is_in(folder) {
         return Ok(json!({ "scored": true }));
     } else if folder.join(files::SWEEP).exists() {
         let mut results = Results::new(Definition::read(folder)?);

@@ -24,13 +24,13 @@ mod native {
     use super::scoring::{library_scores, score_closures};
     #[pymodule_export]
     use super::simulation::Simulation;
-    use crate::apriori::{Score, Study};
-    use crate::closure::Filter;
+    use crate::engine::closure::Filter;
     use crate::error::Error;
-    use crate::run::job::{self, Job};
-    use crate::run::shard::Shard;
-    use crate::run::sweep::{Sweep, Tally, parse_variations};
-    use crate::run::{devices as opened, session};
+    use crate::studies::apriori::{Score, Study};
+    use crate::studies::run::job::{self, Job};
+    use crate::studies::run::shard::Shard;
+    use crate::studies::run::{devices as opened, session};
+    use crate::studies::sweep::{Sweep, Tally, parse_variations};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -55,7 +55,7 @@ mod native {
     /// Of arrays with these names, shapes and dimensions, those that the reader would take, if that is clear.
     #[pyfunction]
     fn chosen_arrays(arrays: Vec<(String, Vec<usize>, Vec<String>)>, scalar: Option<String>) -> Option<Vec<String>> {
-        crate::import::chosen_arrays(arrays, scalar.as_deref())
+        crate::files::fields::chosen_arrays(arrays, scalar.as_deref())
     }
 
     #[pyfunction]

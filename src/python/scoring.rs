@@ -6,9 +6,9 @@ use pyo3::prelude::*;
 use serde_json::json;
 
 use super::call::{Options, parsed, raised};
-use crate::run::devices;
-use crate::run::shard::Shard;
-use crate::score::{self, Scoring};
+use crate::studies::run::devices;
+use crate::studies::run::shard::Shard;
+use crate::studies::score::{self, Scoring};
 
 /// `plan` is a `score::Plan` as JSON.
 #[pyfunction]

@@ -9,10 +9,11 @@ use serde_json::json;
 
 use super::call::{Options, Request};
 use super::folders::layout;
+use crate::engine::field::volume::{self, Z_FASTEST};
+use crate::engine::statistics;
 use crate::error::{Error, Result};
-use crate::field::volume::{self, Z_FASTEST};
-use crate::output::Sheet;
-use crate::run::{Context, devices, statistics};
+use crate::files::results::Sheet;
+use crate::studies::run::{Context, devices};
 
 #[pyclass(frozen)]
 pub struct Simulation {

@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
-use std::time::Instant;
+
+use web_time::Instant;
 
 use super::{Machine, job_binding};
 use crate::error::Result;
@@ -33,7 +34,10 @@ impl Machine {
         let mut unknown = fresh.clone();
         unknown.dedup_by_key(|index| self.program.dispatches[*index].shader);
         unknown.retain(|&index| !self.device.compiler.knows(shader(index)));
-        self.compile_all(&unknown, progress);
+        // On a device that is polled there may be no threads, and each kernel is compiled as it is bound.
+        if !self.device.is_polled {
+            self.compile_all(&unknown, progress);
+        }
         // The driver's message has the lines of the assembled text, and ours those of the files.
         let mistake = || fresh.iter().find_map(|&index| translate::check(shader(index)).err());
         let bound: Vec<_> = fresh.iter().map(|&index| self.bind(index)).collect();

@@ -37,7 +37,12 @@ fn job_binding(jobs: &wgpu::Buffer, index: usize) -> wgpu::BindingResource<'_> {
 }
 
 impl Machine {
+    /// As `allocate`, for a caller that may block.
     pub fn load(device: &Device, program: Program) -> Result<Self> {
+        pollster::block_on(Self::allocate(device, program))
+    }
+
+    pub async fn allocate(device: &Device, program: Program) -> Result<Self> {
         let scope = device.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
         let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
         let mut memories: Vec<Vec<Memory>> = Vec::new();
@@ -57,7 +62,7 @@ impl Machine {
             JOB_BYTES * program.dispatches.len().max(1) as u64,
             Usage::UNIFORM | Usage::COPY_DST,
         );
-        if pollster::block_on(scope.pop()).is_some() {
+        if scope.pop().await.is_some() {
             return Err(Error::device(format!(
                 "{} could not allocate {}. Close other programs that use it, or choose a smaller grid",
                 device.name(),
@@ -116,9 +121,14 @@ impl Machine {
         self.repeat(sequence, &[u32::MAX])
     }
 
-    /// Waits for all queued work.
+    /// Is ready once all queued work has been done.
+    pub async fn finished(&self) -> Result<()> {
+        self.fetch(&[(&self.program.launches, 0..16)]).parts().await.map(drop)
+    }
+
+    /// As `finished`, for a caller that may block.
     pub fn finish(&self) -> Result<()> {
-        self.fetch(&[(&self.program.launches, 0..16)]).wait().map(drop)
+        pollster::block_on(self.finished())
     }
 
     /// Stands in for a command buffer that fails with no word from the driver.

@@ -1,8 +1,11 @@
 //! Moves arrays between the host and the device, in pieces so small that neither holds a second copy of a large one.
 
 use std::ops::Range;
-use std::sync::mpsc;
+use std::pin::Pin;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Context, Poll, Waker};
 
+use pollster::block_on;
 use wgpu::BufferUsages as Usage;
 
 use super::Machine;
@@ -23,37 +26,78 @@ struct Piece<'a> {
     planes: Range<usize>,
 }
 
+/// How the mapping of a buffer has ended, and until then the task that wants to know.
+#[derive(Default)]
+struct Mapping {
+    outcome: Option<std::result::Result<(), wgpu::BufferAsyncError>>,
+    waiter: Option<Waker>,
+}
+
+fn locked(mapping: &Mutex<Mapping>) -> MutexGuard<'_, Mapping> {
+    mapping.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// A readback that is queued behind the work submitted before it.
 pub struct Pending {
     device: Device,
     staging: wgpu::Buffer,
     submission: Option<wgpu::SubmissionIndex>,
-    mapped: mpsc::Receiver<std::result::Result<(), wgpu::BufferAsyncError>>,
+    mapping: Arc<Mutex<Mapping>>,
     lengths: Vec<usize>,
     /// The serial number that must follow the parts.
     serial: u32,
 }
 
+/// Is ready once the bytes are on the host. Only on a device that is `polled` does it return before then.
+impl Future for &Pending {
+    type Output = Result<()>;
+
+    fn poll(self: Pin<&mut Self>, context: &mut Context) -> Poll<Result<()>> {
+        let device = &self.device;
+        let patience = match device.is_polled {
+            true => wgpu::PollType::Poll,
+            false => wgpu::PollType::Wait { submission_index: self.submission.clone(), timeout: None },
+        };
+        device.health()?;
+        device.device.poll(patience).map_err(|cause| device.failure(cause))?;
+        device.health()?;
+        let mut mapping = locked(&self.mapping);
+        if let Some(outcome) = mapping.outcome.take() {
+            return Poll::Ready(outcome.map_err(|cause| device.failure(cause)));
+        }
+        mapping.waiter = Some(context.waker().clone());
+        // A browser calls back on its own, but a native driver only while it is polled.
+        if device.is_polled && !cfg!(target_family = "wasm") {
+            context.waker().wake_by_ref();
+        }
+        Poll::Pending
+    }
+}
+
 impl Pending {
     /// The bytes of each part that was asked for.
-    pub fn wait(self) -> Result<Vec<Vec<u8>>> {
+    pub async fn parts(self) -> Result<Vec<Vec<u8>>> {
         let mut parts = Vec::new();
-        self.visit(|bytes| parts.push(bytes.to_vec())).map(|()| parts)
+        self.visit(|bytes| parts.push(bytes.to_vec())).await?;
+        Ok(parts)
     }
 
-    fn visit(self, mut take: impl FnMut(&[u8])) -> Result<()> {
+    /// As `parts`, for a caller that may block.
+    pub fn wait(self) -> Result<Vec<Vec<u8>>> {
+        block_on(self.parts())
+    }
+
+    async fn visit(self, mut take: impl FnMut(&[u8])) -> Result<()> {
+        (&self).await?;
         let device = &self.device;
-        let wait = wgpu::PollType::Wait { submission_index: self.submission, timeout: None };
-        device.health()?;
-        device.device.poll(wait).map_err(|cause| device.failure(cause))?;
-        device.health()?;
-        self.mapped.recv().map_err(|cause| device.failure(cause))?.map_err(|cause| device.failure(cause))?;
         let view = self.staging.get_mapped_range(..).map_err(|cause| device.failure(cause))?;
         let mut rest: &[u8] = &view;
         if !rest.ends_with(&self.serial.to_le_bytes()) {
             return Err(device.failure("it dropped some of its work, as a driver does after a timeout or a reset"));
         }
-        self.lengths.iter().for_each(|&length| take(rest.split_off(..length).unwrap_or_default()));
+        for &length in &self.lengths {
+            take(rest.split_off(..length).unwrap_or_default());
+        }
         Ok(())
     }
 }
@@ -82,18 +126,21 @@ impl Machine {
         self.memories[array.storage][0].write(&self.device.queue, offset, bytes);
     }
 
-    fn write_pieces(&self, array: &Array, member: usize, mut write: impl FnMut(Piece)) -> Result<()> {
+    async fn write_pieces(&self, array: &Array, member: usize, mut write: impl FnMut(Piece)) -> Result<()> {
         let pieces = self.pieces(array, member);
         let is_large = pieces.len() > 1;
-        // The queue keeps a copy of each piece until it has run.
-        pieces.into_iter().try_for_each(|piece| {
+        for piece in pieces {
             write(piece);
-            if is_large { self.finish() } else { Ok(()) }
-        })
+            // The queue keeps a copy of each piece until it has run.
+            if is_large {
+                self.finished().await?;
+            }
+        }
+        Ok(())
     }
 
     /// Writes a member's part of an array. `fill` gets some planes at a time, as zeros.
-    pub fn write_planes(
+    pub async fn write_planes(
         &self,
         array: &Array,
         member: usize,
@@ -106,22 +153,25 @@ impl Machine {
             fill(piece.planes, &mut bytes);
             piece.memory.write(&self.device.queue, piece.bytes.start, &bytes);
         })
+        .await
     }
 
-    pub fn write_bytes(&self, array: &Array, member: usize, mut bytes: &[u8]) -> Result<()> {
+    pub async fn write_bytes(&self, array: &Array, member: usize, mut bytes: &[u8]) -> Result<()> {
         self.write_pieces(array, member, |piece| {
             let own = bytes.split_off(..(piece.bytes.end - piece.bytes.start) as usize);
             piece.memory.write(&self.device.queue, piece.bytes.start, own.expect("one value for each of the shape"));
         })
+        .await
     }
 
+    /// Writes all of a member's values, and blocks meanwhile.
     pub fn write(&self, array: &Array, member: usize, values: &[f64]) -> Result<()> {
-        self.write_bytes(array, member, &self.program.target.precision.encode(values))
+        block_on(self.write_bytes(array, member, &self.program.target.precision.encode(values)))
     }
 
     /// Reads these members' parts of these arrays, many small ones at once. `take` gets the places of the array and of the
     /// member in their lists, and some planes at a time, from the lowest up.
-    pub fn read_planes(
+    pub async fn read_planes(
         &self,
         arrays: &[&Array],
         members: &[usize],
@@ -142,14 +192,17 @@ impl Machine {
             let parts: Vec<_> = group.iter().map(|(_, piece)| (piece.memory, piece.bytes.clone())).collect();
             let mut group = group.into_iter();
             self.copy_out(&parts)
-                .visit(|bytes| group.next().into_iter().for_each(|(place, piece)| take(place, piece.planes, bytes)))?;
+                .visit(|bytes| group.next().into_iter().for_each(|(place, piece)| take(place, piece.planes, bytes)))
+                .await?;
         }
         Ok(())
     }
 
+    /// Reads all of a member's values, and blocks meanwhile.
     pub fn read(&self, array: &Array, member: usize) -> Result<Vec<f64>> {
         let (precision, mut values) = (self.program.target.precision, Vec::new());
-        self.read_planes(&[array], &[member], |_, _, bytes| values.extend(precision.decode(bytes))).map(|()| values)
+        block_on(self.read_planes(&[array], &[member], |_, _, bytes| values.extend(precision.decode(bytes))))
+            .map(|()| values)
     }
 
     /// Queues a copy of these byte ranges of arrays that are not cut into slabs.
@@ -170,8 +223,13 @@ impl Machine {
         }
         encoder.copy_buffer_to_buffer(&self.serial.counter, 0, &staging, offset, SERIAL_BYTES);
         let submission = self.device.queue.submit([encoder.finish()]);
-        let (sender, mapped) = mpsc::channel();
-        staging.map_async(wgpu::MapMode::Read, .., move |outcome| drop(sender.send(outcome)));
-        Pending { device: self.device.clone(), staging, submission, mapped, lengths, serial: self.serial.expected }
+        let mapping = Arc::<Mutex<Mapping>>::default();
+        let shared = Arc::clone(&mapping);
+        staging.map_async(wgpu::MapMode::Read, .., move |outcome| {
+            let mut mapping = locked(&shared);
+            mapping.outcome = Some(outcome);
+            mapping.waiter.take().into_iter().for_each(Waker::wake);
+        });
+        Pending { device: self.device.clone(), staging, submission, mapping, lengths, serial: self.serial.expected }
     }
 }

@@ -1,8 +1,8 @@
 //! Kernels whose conduct can be worked out by hand.
 
 use super::Conduct;
+use crate::gpu::precision::Precision;
 use crate::gpu::{Domain, Kernel, Recorder, Shape, Target};
-use crate::precision::Precision;
 
 const SIDE: u32 = 64;
 const FIELD_BYTES: f64 = (16 * SIDE * SIDE * SIDE) as f64;

@@ -1,7 +1,0 @@
-// q = −C Δ² |S| g, with the diffusivity that `closure/germano_flux.wgsl` has stored.
-#import closure/mixing
-#binds scalars
-
-fn dynamic_scalar_flux(cell: Cell, stress: Stress, scalar: Scalar) -> ScalarFlux {
-    return linear(eddy_flux(scalar, load_scalars_diffusivities(here)[scalar.index]));
-}

@@ -1,5 +1,0 @@
-#import closure/mixing
-
-fn none_scalar_flux(cell: Cell, stress: Stress, scalar: Scalar) -> ScalarFlux {
-    return ScalarFlux();
-}

@@ -1,6 +1,0 @@
-// No stress, for a run in which only a scalar has a subgrid flux.
-#import closure/cell
-
-fn closure(cell: Cell) -> Stress {
-    return Stress();
-}

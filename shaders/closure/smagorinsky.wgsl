@@ -1,7 +1,0 @@
-// ν_e = (c Δ)² |S|
-#import closure/cell
-#needs constant
-
-fn closure(cell: Cell) -> Stress {
-    return eddy_stress(cell, cell.damping * squared(constant(0u) * cell.width) * cell.strain_rate);
-}

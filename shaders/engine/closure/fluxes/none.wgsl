@@ -1,0 +1,5 @@
+#import engine/closure/mixing
+
+fn none_scalar_flux(cell: Cell, stress: Stress, scalar: Scalar) -> ScalarFlux {
+    return ScalarFlux();
+}

@@ -1,0 +1,13 @@
+// Homogeneous averages of the flow's three quads, and of (S:S, ω·ω).
+#import engine/closure/flow
+#binds flow
+#needs SUMS
+
+fn sample(at: vec3u) -> array<Quad, SUMS> {
+    let first = load_flow_velocity(at);
+    let second = load_flow_strain(at);
+    let strain = strain_from(first, second);
+    let vorticity = vorticity_at(at);
+    let squares = Quad(contract(strain, strain), dot(vorticity, vorticity), 0.0, 0.0);
+    return array(first, second, Quad(vorticity, 0.0), squares);
+}

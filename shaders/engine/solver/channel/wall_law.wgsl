@@ -1,0 +1,73 @@
+// Finds each wall's friction from the plane's means at the matching height h, and each scalar's transfer by Kader's law.
+#import gpu/maths
+#import engine/solver/channel/matching
+#options SCALARS
+#binds settings state
+#needs FIRST_SCALAR SCALAR_COUNT TERMS WALL_COUNT
+
+// The mean of a field of the state at h from each wall.
+fn means_of(place: u32) -> mat2x4<real> {
+    var sums = mat2x4<real>();
+    var wave = FIRST_WAVE;
+    for (var m = 0u; m < TERMS; m++) {
+        sums += matched(wave, load_state_field(vec3u(0u, 0u, m), place));
+        wave = next_wave(wave);
+    }
+    return sums;
+}
+
+// u_τ² over the speed, by Newton's method on κ U = u_τ ln(h/(z0 + c ν/u_τ)). Below the log layer the flow is laminar.
+fn drag_at(speed: real) -> real {
+    let height = settings[member].matching_height;
+    let scaled = settings[member].kappa * speed;
+    var friction = max(scaled / 8.0, 1e-12);
+    for (var iteration = 0u; iteration < 6u; iteration++) {
+        let viscous = settings[member].smooth_length * viscosity() / friction;
+        let length = settings[member].roughness + viscous;
+        let level = max(logarithm(max(height / length, 1.0)), 1.0);
+        friction = max(friction - (friction * level - scaled) / (level + viscous / length), 1e-12);
+    }
+    return max(ratio(friction * friction, max(speed, 1e-10)), viscosity() / height);
+}
+
+#if SCALARS
+// u_τ/θ⁺ at h. Over a rough wall z⁺ is that at which a smooth one has the same U⁺.
+fn transfer_at(index: u32, friction: real) -> real {
+    let height = settings[member].matching_height;
+    let z = height * friction / (viscosity() + friction * settings[member].roughness / settings[member].smooth_length);
+    let prandtl = viscosity() / diffusivity(index);
+    let conduction = min(prandtl * z, 1e6);
+    let blend = 0.01 * conduction * conduction * conduction * (conduction / (1.0 + 5.0 * prandtl * prandtl * conduction));
+    let shares = 1.0 + decay_minus_one(Quad(blend, 1.0 / max(blend, 1e-3), 0.0, 0.0));
+    let logarithmic = 2.12 * logarithm(1.0 + z) + settings[member].kader_intercepts[index];
+    let plus = select(conduction * shares.x, real(0.0), blend > 16.0) + select(logarithmic * shares.y, real(0.0), blend < 0.0625);
+    return max(ratio(friction, plus), diffusivity(index) / height);
+}
+#endif
+
+// The walls' force is explicit, so it limits the step as diffusion does.
+fn keep(subject: u32, wall: u32, drag: real, difference: real) {
+    settings[member].wall_drags[subject][wall] = drag;
+    settings[member].wall_fluxes[subject][wall] = drag * difference;
+    note_peak(select(MIXING, DIFFUSION, subject == 0u), drag / settings[member].matching_height);
+}
+
+fn run() {
+    var velocities = means_of(1u);
+    var stress: real = 0.0;
+    for (var wall = 0u; wall < WALL_COUNT; wall++) {
+        let speed = length(velocities[wall].xy);
+        let drag = drag_at(speed);
+        keep(0u, wall, drag, velocities[wall].x);
+        stress += drag * speed;
+#if SCALARS
+        for (var index = 0u; index < SCALAR_COUNT; index++) {
+            var values = means_of(FIRST_SCALAR + index);
+            let own = settings[member].wall_values[index] * (2.0 * real(wall) - 1.0);
+            keep(1u + index, wall, transfer_at(index, sqrt(drag * speed)), values[wall].x - own);
+        }
+#endif
+    }
+    settings[member].friction = sqrt(stress / real(WALL_COUNT));
+    report_limits();
+}

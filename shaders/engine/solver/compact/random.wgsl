@@ -1,0 +1,17 @@
+// A random force at the points, and with SUMMED its power.
+#import engine/solver/components
+#options SUMMED
+#binds force state
+#needs SUMS
+
+fn random_here() -> Components {
+    return load_force_velocity(here);
+}
+
+#if SUMMED
+fn sample(at: vec3u) -> array<Quad, SUMS> {
+    let force = load_force_velocity(at);
+    let velocity = load_state_velocity(at);
+    return array(Quad(dot(force[0], velocity[0]) + dot(force[1], velocity[1]) + dot(force[2], velocity[2]), 0.0, 0.0, 0.0));
+}
+#endif

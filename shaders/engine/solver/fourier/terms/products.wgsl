@@ -1,0 +1,15 @@
+// u u and uθ, where they are formed on the grid of the closure.
+#import engine/closure/flow
+#import engine/solver/fourier/flux
+#import engine/solver/settings
+#needs INVERSE_SPACING
+
+fn products_flux(at: Site) -> Flux {
+    let v = velocity_at(at);
+    note_advection(v * INVERSE_SPACING, Vector(1.0));
+    return Flux(v * v, v.xxy * v.yzz);
+}
+
+fn products_transport(site: ScalarSite) -> Transport {
+    return velocity_at(here) * site.value;
+}

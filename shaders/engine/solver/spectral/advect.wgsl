@@ -1,0 +1,56 @@
+// Takes the velocity to the points of a row, forms its products there, and takes those back to modes.
+#import gpu/fft/rows
+#import engine/solver/settings
+#options SCALARS TRACE
+#binds result source
+#needs FIRST_SCALAR INVERSE_SPACING peek poke
+
+fn take(slot: u32, j: u32) {
+    let velocity = load_source_velocity(along(0u, j));
+    poke_modes(slot, j, FourFields(velocity[0], velocity[1], velocity[2], Quad()));
+}
+
+fn multiply(x: u32) {
+    let v = peek(0u, x).xyz;
+    note_advection(v * INVERSE_SPACING, Vector(1.0));
+    poke(0u, x, Quad(v.xy * v.xy - v.z * v.z, v.x * v.yz));
+#if TRACE
+    poke(1u, x, Quad(v.yz * v.z, 0.0, 0.0));
+#else
+    poke(1u, x, Quad(v.y * v.z, 0.0, 0.0, 0.0));
+#endif
+}
+
+fn give_first(slot: u32, j: u32) {
+    let modes = peek_modes(slot, j);
+    store_result_xx(along(0u, j), modes[0]);
+    store_result_yy(along(0u, j), modes[1]);
+    store_result_xy(along(0u, j), modes[2]);
+    store_result_xz(along(0u, j), modes[3]);
+}
+
+fn give_second(slot: u32, j: u32) {
+    let modes = peek_modes(slot, j);
+    store_result_yz(along(0u, j), modes[0]);
+#if TRACE
+    store_result_zz(along(0u, j), modes[1]);
+#endif
+}
+
+#if SCALARS
+// While the first slot still holds the velocity, the scalar `field` passes through the second. In the source it follows w.
+fn take_scalar(slot: u32, j: u32) {
+    poke_modes(slot, j, FourFields(load_source_field(along(0u, j), 3u + field), Quad(), Quad(), Quad()));
+}
+
+fn carry(x: u32) {
+    poke(1u, x, Quad(peek(0u, x).xyz * peek(1u, x).x, 0.0));
+}
+
+fn give_scalar(slot: u32, j: u32) {
+    let modes = peek_modes(slot, j);
+    #unroll 3
+        store_result_field(along(0u, j), FIRST_SCALAR + 3u * field + tile, modes[tile]);
+    #endunroll
+}
+#endif

@@ -1,0 +1,7 @@
+#import engine/solver/spectral/vectors
+#binds source state
+
+fn run() {
+    if !is_inside(first_mode(here)) { return; }
+    store_state_velocity(here, scaled(solenoidal(load_source_velocity(here), wavevectors()), kept()));
+}

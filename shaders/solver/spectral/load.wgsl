@@ -1,7 +1,0 @@
-#import solver/spectral/vectors
-#binds source state
-
-fn run() {
-    if !is_inside(first_mode(here)) { return; }
-    store_state_velocity(here, scaled(solenoidal(load_source_velocity(here), wavevectors()), kept()));
-}

@@ -1,0 +1,123 @@
+//! The grid as a closure sees it, with its filters and its homogeneous average.
+
+use std::f64::consts::PI;
+
+use crate::gpu::fft::transfer;
+use crate::gpu::{Array, Kernel, Recorder, reduce};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Plane {
+    /// The spacing of the retained modes along each axis.
+    pub spacing: [f64; 3],
+    /// The distances to the neighbours above and below. At a wall they are infinite.
+    pub gaps: [f64; 2],
+    pub wall_distance: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Geometry {
+    pub points: [u32; 3],
+    /// The distance between points, which on a finer grid is less than the spacing. With walls, z has none.
+    pub steps: [f64; 3],
+    /// How many points away a neighbour lies.
+    pub reach: u32,
+    /// One for each plane between walls, or a single one for a periodic box.
+    pub planes: Vec<Plane>,
+    /// The share of the volume that each plane stands for.
+    pub weights: Vec<f64>,
+    /// The largest wavenumber of the solver's derivative, times the spacing.
+    pub highest_phase: f64,
+    /// Whether the fluid slips along the walls, so that the neighbour beyond one is the mirror image.
+    pub slips: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Filter {
+    Gaussian,
+    TopHat,
+    /// Keeps a cube of modes
+    Sharp,
+    /// Keeps the sphere of modes that the spectral solver does
+    Sphere,
+    /// The weights (1, 2, 1)/4, one width apart.
+    #[value(skip)]
+    Trapezoid,
+}
+
+impl Filter {
+    /// The transfer function along one axis, at k Δ. For a sphere it is that of the cube around it.
+    pub fn gain(self, phase: f64) -> f64 {
+        match self {
+            Self::Gaussian => (-phase * phase / 24.0).exp(),
+            Self::TopHat if phase == 0.0 => 1.0,
+            Self::TopHat => (phase / 2.0).sin() / (phase / 2.0),
+            Self::Sharp | Self::Sphere => f64::from(phase.abs() < PI * (1.0 - 1e-12)),
+            Self::Trapezoid => 0.5 * (1.0 + phase.cos()),
+        }
+    }
+}
+
+impl Geometry {
+    /// A periodic box whose filter cell is `reach` points wide.
+    pub fn periodic(points: [u32; 3], lengths: [f64; 3], reach: u32, highest_phase: f64) -> Self {
+        let steps = [0, 1, 2].map(|axis| lengths[axis] / f64::from(points[axis]));
+        let spacing = steps.map(|step| step * f64::from(reach));
+        let planes = vec![Plane { spacing, gaps: [spacing[2]; 2], wall_distance: 0.0 }];
+        let weights = vec![1.0 / f64::from(points[2]); points[2] as usize];
+        Self { points, steps, reach, planes, weights, highest_phase, slips: false }
+    }
+
+    pub fn has_walls(&self) -> bool {
+        self.planes.len() > 1
+    }
+
+    pub fn periodic_axes(&self) -> std::ops::Range<usize> {
+        0..if self.has_walls() { 2 } else { 3 }
+    }
+
+    /// (Δ_T/Δ)² of a dynamic procedure, whose test filter doubles the width along each axis that it acts on.
+    pub fn test_ratio_squared(&self) -> f64 {
+        4f64.powf(self.periodic_axes().len() as f64 / 3.0)
+    }
+
+    /// The largest squared wavenumber in cells of these sides.
+    pub fn stiffness(&self, spacing: [f64; 3]) -> f64 {
+        spacing.iter().map(|side| (self.highest_phase / side).powi(2)).sum()
+    }
+
+    /// Gives a kernel the grid, and `flow` for `closure/flow.wgsl`.
+    pub fn with_flow(&self, kernel: Kernel, flow: &Array) -> Kernel {
+        let kernel = kernel
+            .import("engine/closure/flow")
+            .flag("WALLS", self.has_walls())
+            .flag("SLIP", self.slips)
+            .flag("VORTICITY", flow.names.find("vorticity").is_some());
+        kernel.uints("POINTS", self.points).uint("REACH", self.reach).reads("flow", flow)
+    }
+
+    /// Filters `field` in place along the periodic axes, `width` spacings wide.
+    pub fn filter(&self, recorder: &mut Recorder, field: &Array, filter: Filter, width: f64) {
+        for axis in self.periodic_axes() {
+            let points = width * self.planes[0].spacing[axis] / self.steps[axis];
+            transfer::apply(recorder, field, field, axis, |phase| [filter.gain(phase * points), 0.0]);
+        }
+    }
+
+    /// The mean of the kernel's `sample` over each plane.
+    pub fn plane_means(&self, recorder: &mut Recorder, kernel: Kernel, sums: u32) -> Array {
+        let scale = 1.0 / (f64::from(self.points[0]) * f64::from(self.points[1]));
+        reduce::plane_sums(recorder, kernel, self.points, sums, scale)
+    }
+
+    /// The averages of `closure/means.wgsl`.
+    pub fn flow_means(&self, recorder: &mut Recorder, flow: &Array) -> Array {
+        self.average(recorder, self.with_flow(Kernel::new("engine/closure/means"), flow), 4)
+            .named("velocity strain vorticity squares")
+    }
+
+    /// The mean of the kernel's `sample` over the periodic axes.
+    pub fn average(&self, recorder: &mut Recorder, kernel: Kernel, sums: u32) -> Array {
+        let planes = self.plane_means(recorder, kernel, sums);
+        if self.has_walls() { planes } else { reduce::sum_along(recorder, &planes, 2, self.weights[0]) }
+    }
+}

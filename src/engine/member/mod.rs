@@ -1,0 +1,239 @@
+//! What the host knows of one simulation: its units, its clock and its rows so far.
+
+mod forces;
+mod health;
+mod history;
+pub mod scalars;
+mod walls;
+
+use serde::{Deserialize, Serialize};
+
+use crate::case::syntax::number::tidy;
+use crate::case::{Case, Driving, Forcing};
+use crate::engine::field::Speeds;
+use crate::engine::solver;
+use crate::engine::solver::control::{Clock, FORCING_NUMBER, Settings, TICKS_A_LEG};
+use crate::files::results::Sheet;
+use crate::files::results::summary::Seconds;
+use crate::gpu::Tuning;
+
+/// A flow this many times faster than its start or its driving allows has diverged.
+const CEILING: f64 = 30.0;
+
+/// The numbers that a checkpoint keeps.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Record {
+    pub velocity_unit: f64,
+    /// The largest velocity component at the start, in that unit.
+    pub starting_peak: f64,
+    /// The times between which the clock's ticks run.
+    pub leg: [f64; 2],
+    pub clock: Clock,
+    pub statistics_start: f64,
+    /// The time at which a resume last discarded the averages.
+    pub averaging_since: f64,
+    /// Whether a channel began with wall-normal motion as strong as turbulence has.
+    pub started_turbulent: bool,
+    /// The times of the ParaView files.
+    pub field_times: Vec<f64>,
+    pub wall_seconds: f64,
+    #[serde(default)]
+    pub seconds: Seconds,
+    /// The mean flow of a box, in the case's units. The device holds the flow as seen from a frame that moves with it.
+    #[serde(default)]
+    pub frame: [f64; 3],
+    /// Those that a resume could not find again.
+    #[serde(default)]
+    pub warnings: Vec<String>,
+    /// That with which the run began.
+    #[serde(default)]
+    pub tuning: Option<Tuning>,
+    /// Whether the averages began in a version that lacked some of today's measurements.
+    #[serde(default)]
+    pub has_short_averages: bool,
+    /// The times of the planes' files.
+    #[serde(default)]
+    pub plane_times: Vec<f64>,
+    /// That of each scalar.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub scales: Vec<scalars::Scale>,
+    /// The scalar that diverged in a sound flow.
+    #[serde(skip)]
+    pub runaway: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Member {
+    pub case: Case,
+    pub record: Record,
+    pub history: Sheet,
+    pub spectra: Sheet,
+    pub probes: Sheet,
+    /// The latest measurement, which between rows of the history is in none.
+    pub latest: Sheet,
+}
+
+impl Member {
+    /// A member at time 0, whose unit of velocity suits both `start` and its driving. `start` is seen from `frame`.
+    pub fn new(case: &Case, start: Speeds, frame: [f64; 3]) -> Self {
+        let (spec, length) = (&case.spec, case.spec.length_unit());
+        let driven = match (spec.driving(), spec.forcing) {
+            (Some(Driving::PressureGradient(gradient)), _) => (gradient.abs() * spec.depth()).sqrt(),
+            (Some(Driving::BulkVelocity(bulk)), _) => bulk.abs(),
+            (None, Some(Forcing::Linear { energy: Some(energy), .. })) => (2.0 * energy).sqrt(),
+            (None, forcing) => forcing.and_then(Forcing::power).map_or(0.0, |power| (power * length).cbrt()),
+        };
+        let round_off = 1e-6 * frame.iter().map(|speed| speed.abs()).sum::<f64>();
+        let speeds = [start.rms.max(driven).max(round_off), spec.viscosity / length];
+        let velocity_unit = speeds.into_iter().find(|speed| speed.is_normal()).unwrap_or(1.0);
+        let starting_peak = start.largest.into_iter().fold(0.0, f64::max) / velocity_unit;
+        let started_turbulent =
+            spec.friction_velocity().is_some_and(|friction| friction > 0.0 && start.largest[2] > friction);
+        let statistics_start = spec.statistics.start;
+        Self::with_record(
+            case,
+            Record { velocity_unit, starting_peak, statistics_start, started_turbulent, frame, ..Record::default() },
+        )
+    }
+
+    pub fn with_record(case: &Case, record: Record) -> Self {
+        let mut member = Self {
+            case: case.clone(),
+            record,
+            history: Sheet::default(),
+            spectra: Sheet::default(),
+            probes: Sheet::default(),
+            latest: Sheet::default(),
+        };
+        member.set_clock();
+        member
+    }
+
+    pub fn clock(&self) -> &Clock {
+        &self.record.clock
+    }
+
+    /// The unit of time on the device.
+    pub fn time_unit(&self) -> f64 {
+        self.case.spec.length_unit() / self.record.velocity_unit
+    }
+
+    /// The viscosity on the device.
+    pub fn viscosity(&self) -> f64 {
+        self.case.spec.viscosity / (self.case.spec.length_unit() * self.record.velocity_unit)
+    }
+
+    fn duration(&self, ticks: u64) -> f64 {
+        (self.record.leg[1] - self.record.leg[0]) * (ticks as f64 / TICKS_A_LEG as f64)
+    }
+
+    fn ticks(&self, duration: f64) -> u64 {
+        ((duration / self.duration(TICKS_A_LEG) * TICKS_A_LEG as f64) as u64).min(TICKS_A_LEG)
+    }
+
+    pub fn time_of(&self, clock: &Clock) -> f64 {
+        match clock.remaining {
+            0 => self.record.leg[1],
+            TICKS_A_LEG => self.record.leg[0],
+            remaining => tidy(self.record.leg[0] + self.duration(TICKS_A_LEG - remaining)),
+        }
+    }
+
+    pub fn time(&self) -> f64 {
+        self.time_of(self.clock())
+    }
+
+    /// The cells by which the frame has moved along each axis.
+    pub fn drift(&self) -> [f64; 3] {
+        [0, 1, 2].map(|axis| self.record.frame[axis] * self.time() / self.case.spec.spacing()[axis])
+    }
+
+    /// The kinetic energy of the frame's motion, in the case's units.
+    pub fn frame_energy(&self) -> f64 {
+        0.5 * self.record.frame.iter().map(|speed| speed * speed).sum::<f64>()
+    }
+
+    pub fn has_diverged(&self) -> bool {
+        self.clock().diverged != 0
+    }
+
+    /// Makes `time` the next stop. A leg that already ends there keeps its ticks, so a resumed run repeats its bits.
+    pub fn head_for(&mut self, time: f64) {
+        if time != self.record.leg[1] {
+            self.record.leg = [self.time(), time];
+            self.record.clock.remaining = if time > self.record.leg[0] { TICKS_A_LEG } else { 0 };
+            self.record.clock.last_step = 0;
+        }
+        self.set_clock();
+    }
+
+    /// Sets the parts of the clock that follow from the case.
+    pub fn set_clock(&mut self) {
+        let (spec, [from, to], start) = (&self.case.spec, self.record.leg, self.record.statistics_start);
+        // Whole steps that reach the start may fall short of it by round-off.
+        let pause = match start {
+            _ if start <= from => TICKS_A_LEG,
+            _ if start >= to => 0,
+            _ => (self.ticks(to - start) + (TICKS_A_LEG >> 40)).min(TICKS_A_LEG),
+        };
+        let sampling = spec.has_averages() && start < to && self.clock().remaining <= pause;
+        self.record.clock = Clock {
+            fixed: spec.time.dt.map_or(0, |dt| self.ticks(dt).max(1)),
+            pause: if spec.has_averages() && !sampling { pause } else { 0 },
+            sampling: sampling.into(),
+            history_steps: spec.output.history_steps.min(u32::MAX.into()) as u32,
+            ..self.record.clock
+        };
+    }
+
+    /// The steps that surely remain before the member halts, and at least one while it runs.
+    pub fn steps_ahead(&self) -> u64 {
+        let clock = self.clock();
+        let ticks = clock.remaining.saturating_sub(clock.pause);
+        match (clock.is_running(), clock.fixed, clock.last_step) {
+            (false, ..) => 0,
+            (true, 0, 0) => 1,
+            (true, 0, last) => (ticks / last * 3 / 4).max(1),
+            (true, fixed, _) => ((ticks + fixed / 2) / fixed).max(1),
+        }
+    }
+
+    pub fn settings(&self) -> Settings {
+        let (spec, speed, length) = (&self.case.spec, self.record.velocity_unit, self.case.spec.length_unit());
+        let (viscosity, end) = (self.viscosity(), spec.time.end / self.time_unit());
+        // The drive, and the fastest flow that it can make.
+        let (drive, reach) = match (spec.driving(), spec.forcing) {
+            (Some(Driving::PressureGradient(gradient)), _) => {
+                let gradient = gradient * length / (speed * speed);
+                (gradient, gradient.abs() * (0.5 * (spec.depth() / length).powi(2) / viscosity).min(end))
+            }
+            (Some(Driving::BulkVelocity(bulk)), _) => (bulk / speed, 1.5),
+            (None, forcing) => {
+                let power = forcing.and_then(Forcing::power).map_or(0.0, |power| power * length / speed.powi(3));
+                (power, (2.0 * power * end).sqrt().max(self.buoyant_speed()))
+            }
+        };
+        let crossing: f64 = spec.scaled_spacing().iter().map(|side| side.recip()).sum();
+        // The advection rate that would give the step which the local forces need.
+        let forced = solver::force_rate(&self.case) * self.time_unit() * spec.time.cfl.unwrap_or(1.0) / FORCING_NUMBER;
+        let mut constants = Settings::default().constants;
+        constants.iter_mut().zip(self.case.model.constants()).for_each(|(slot, value)| *slot = value);
+        let periods = |span: f64| [0, 1, 2].map(|axis| self.record.frame[axis] * span / spec.domain[axis]);
+        let settings = Settings {
+            viscosity,
+            cfl: spec.time.cfl.unwrap_or(1.0),
+            inverse_cap: f64::from(spec.time.capped) / spec.stable_cfl(),
+            leg: self.duration(TICKS_A_LEG) / self.time_unit(),
+            drive,
+            least_rate: f64::max(if drive == 0.0 { 0.0 } else { spec.scaled_spacing()[0].recip() }, forced),
+            ceiling: (CEILING * self.record.starting_peak.max(reach).max(1.0) * crossing).min(1e30),
+            length_unit: length,
+            velocity_unit: speed,
+            constants,
+            drift: periods(self.record.leg[1]).map(f64::fract),
+            leg_drift: periods(self.duration(TICKS_A_LEG)),
+            ..Settings::default()
+        };
+        self.with_forces(self.with_walls(self.with_scalars(settings)))
+    }
+}

@@ -1,0 +1,189 @@
+//! A member's scalars, between the case's units and the device's.
+//!
+//! The device holds θ less an offset, and in a resolved channel less the line between its wall values. So a temperature of 300 K that
+//! varies by a thousandth keeps all its digits in f32.
+
+use serde::{Deserialize, Serialize};
+
+use super::history::mean;
+use super::{CEILING, Member};
+use crate::engine::field::Volume;
+use crate::engine::measurement::Measurement;
+use crate::engine::measurement::history::{BULK_VELOCITY, MEAN_V, MEAN_W};
+use crate::engine::measurement::scalars::*;
+use crate::engine::solver::control::Settings;
+use crate::engine::solver::scalar_lanes::{Moment, QUADS};
+
+/// The largest D dt/δ² in a channel, and D k_min² dt in a box with a mean gradient. Diffusion is stable at any step there, but
+/// the largest scales would be wrong at a longer one.
+const CONDUCTION_NUMBERS: [f64; 2] = [0.01, 0.1];
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Scale {
+    pub unit: f64,
+    /// In a box the mean at time 0, and in a channel the mean of the wall values.
+    offset: f64,
+    /// The largest value that the device held at the start.
+    pub(super) peak: f64,
+}
+
+/// The moments of one scalar, among those of all.
+#[derive(Clone, Copy)]
+pub struct Moments<'a>(&'a [f64]);
+
+impl<'a> Moments<'a> {
+    pub fn of(all: &'a [f64], scalar: usize) -> Self {
+        Self(&all[4 * QUADS * scalar..][..4 * QUADS])
+    }
+
+    pub fn get(self, moment: Moment) -> f64 {
+        self.0[moment as usize]
+    }
+}
+
+impl Member {
+    /// What is taken from a scalar in each plane, before the rest is divided by its unit.
+    fn background(&self, index: usize, offset: f64) -> Vec<f64> {
+        let (spec, scalar) = (&self.case.spec, &self.case.spec.scalars[index]);
+        match spec.has_resolved_walls() {
+            true => spec.levels().iter().map(|&z| scalar.conducted(z)).collect(),
+            false => vec![offset; spec.size()[2]],
+        }
+    }
+
+    /// The gradient α that the device adds to a scalar's own, for each of its units of length.
+    fn mean_gradient(&self, index: usize) -> [f64; 3] {
+        let (spec, scalar) = (&self.case.spec, &self.case.spec.scalars[index]);
+        let across = [0.0, 0.0, (scalar.conducted(1.0) - scalar.conducted(0.0)) * f64::from(spec.has_resolved_walls())];
+        scalar.gradient.map_or(across, |gradient| gradient.map(|part| part * spec.length_unit()))
+    }
+
+    /// The source on the device, for each of its units of time. In a box it only raises the offset.
+    fn source(&self, index: usize) -> f64 {
+        if self.case.spec.is_channel() { self.case.spec.scalars[index].source * self.time_unit() } else { 0.0 }
+    }
+
+    /// The offset at `time`. In a box the source raises it, and so does the frame's motion down the gradient.
+    fn offset(&self, index: usize, time: f64) -> f64 {
+        let (spec, scalar) = (&self.case.spec, &self.case.spec.scalars[index]);
+        let descent: f64 =
+            scalar.gradient.iter().flatten().zip(self.record.frame).map(|(slope, speed)| slope * speed).sum();
+        self.record.scales[index].offset + if spec.is_channel() { 0.0 } else { (scalar.source - descent) * time }
+    }
+
+    /// Chooses the units of these scalars at time 0, and returns them as the device holds them.
+    pub fn adopt_scalars(&mut self, scalars: Vec<Volume>) -> Vec<Volume> {
+        let adopt = |(index, values): (usize, Volume)| {
+            let (spec, points) = (&self.case.spec, self.case.spec.points() as f64);
+            let offset =
+                if spec.is_channel() { spec.scalars[index].conducted(0.0) } else { values.moments().sum / points };
+            let values = values.plus_profile(&Vec::from_iter(self.background(index, offset).iter().map(|own| -own)));
+            let moments = values.moments();
+            let sizes = self.mean_gradient(index).into_iter().chain([
+                spec.scalars[index].conducted(1.0) - spec.scalars[index].conducted(0.0),
+                self.source(index),
+                (moments.squares / points).sqrt(),
+            ]);
+            let unit = Some(sizes.map(f64::abs).fold(0.0, f64::max)).filter(|unit| unit.is_normal()).unwrap_or(1.0);
+            (Scale { unit, offset, peak: moments.largest / unit }, values.scaled(unit.recip(), 0.0))
+        };
+        let (scales, held) = scalars.into_iter().enumerate().map(adopt).unzip();
+        self.record.scales = scales;
+        // A flow that buoyancy sets going has no other speed of its own.
+        if self.record.starting_peak == 0.0 && self.case.spec.forcing.is_none() && self.free_fall().is_normal() {
+            self.record.velocity_unit *= self.free_fall();
+        }
+        held
+    }
+
+    /// A scalar in the case's units and in the frame of the box, from what the device holds.
+    pub fn restore_scalar(&self, index: usize, held: Volume) -> Volume {
+        let background = self.background(index, self.offset(index, self.time()));
+        held.drifted(self.drift()).scaled(self.record.scales[index].unit, 0.0).plus_profile(&background)
+    }
+
+    /// A scalar at a height above the lower wall at `time`, from the value that the device holds.
+    pub fn restore_value(&self, index: usize, held: f64, height: f64, time: f64) -> f64 {
+        let (spec, scalar) = (&self.case.spec, &self.case.spec.scalars[index]);
+        let background = if spec.has_resolved_walls() {
+            scalar.conducted(height / spec.length_unit() - 1.0)
+        } else {
+            self.offset(index, time)
+        };
+        background + held * self.record.scales[index].unit
+    }
+
+    /// The diffusivity of a scalar on the device.
+    pub fn diffusivity(&self, index: usize) -> f64 {
+        let spec = &self.case.spec;
+        spec.scalars[index].diffusivity(spec.viscosity) / (spec.length_unit() * self.record.velocity_unit)
+    }
+
+    pub(super) fn with_scalars(&self, mut settings: Settings) -> Settings {
+        for (index, (scalar, scale)) in self.case.spec.scalars.iter().zip(&self.record.scales).enumerate() {
+            settings.diffusivities[index] = self.diffusivity(index);
+            settings.gradients[index] = self.mean_gradient(index).map(|part| part / scale.unit);
+            settings.sources[index] = self.source(index) / scale.unit;
+            settings.flux_factors[index] = scalar.flux.factor();
+            settings.scalar_units[index] = scale.unit;
+            let number = match self.case.spec.is_channel() {
+                true => CONDUCTION_NUMBERS[0],
+                false => CONDUCTION_NUMBERS[1] / f64::from(self.mean_gradient(index) != [0.0; 3]),
+            };
+            settings.least_rate = settings.least_rate.max(settings.cfl * self.diffusivity(index) / number);
+        }
+        settings
+    }
+
+    /// A column of a scalar's history at `time`, from the totals of the flow and of all scalars.
+    pub fn measured_scalar(
+        &self,
+        (column, index): (Measurement, usize),
+        [flow, scalars]: [&[f64]; 2],
+        time: f64,
+    ) -> f64 {
+        let (moments, unit) = (Moments::of(scalars, index), self.record.scales[index].unit);
+        let average = moments.get(Moment::Mean);
+        let value = match column {
+            _ if !column.is_given_by(self.case.model.closure.gives) => f64::NAN,
+            MEAN => return self.offset(index, time) + average * unit,
+            VARIANCE => (moments.get(Moment::Square) - average * average).max(0.0),
+            SUBGRID_VARIANCE => moments.get(Moment::SubgridVariance),
+            DISSIPATION => 2.0 * self.diffusivity(index) * moments.get(Moment::SlopeSquare),
+            SUBGRID_DISSIPATION => 2.0 * moments.get(Moment::SubgridLoss),
+            _ => {
+                assert_eq!(column, PRODUCTION, "it has no formula");
+                let axes = [(Moment::FluxX, BULK_VELOCITY), (Moment::FluxY, MEAN_V), (Moment::FluxZ, MEAN_W)];
+                let fluxes = axes.map(|(flux, stream)| moments.get(flux) - mean(flow, stream) * average);
+                -2.0 * crate::engine::numerics::legendre::dot(&fluxes, &self.mean_gradient(index)) / unit
+            }
+        };
+        column.unit.convert(value * unit * unit, self.record.velocity_unit, self.case.spec.length_unit())
+    }
+
+    /// The potential energy and the buoyancy flux, from the totals of the flow and of all scalars.
+    pub(super) fn buoyancy_terms(&self, [flow, scalars]: [&[f64]; 2]) -> [f64; 2] {
+        let buoyant =
+            self.case.spec.scalars.iter().enumerate().filter_map(|(index, own)| Some((index, own, own.buoyancy?)));
+        buoyant.fold([0.0; 2], |[energy, flux], (index, scalar, buoyancy)| {
+            let (moments, slope) = (Moments::of(scalars, index), scalar.gradient.map_or(0.0, |gradient| gradient[2]));
+            let variance = self.measured_scalar((VARIANCE, index), [flow, scalars], 0.0);
+            let carried = moments.get(Moment::FluxZ) - mean(flow, MEAN_W) * moments.get(Moment::Mean);
+            [
+                energy + if slope == 0.0 { f64::NAN } else { 0.5 * buoyancy * variance / slope },
+                flux + buoyancy * carried * self.record.scales[index].unit * self.record.velocity_unit,
+            ]
+        })
+    }
+
+    /// The first scalar whose totals are not finite, or far beyond all that its start, gradient and source can make by `time`.
+    pub fn runaway_scalar(&self, totals: &[f64], time: f64) -> Option<usize> {
+        (0..self.record.scales.len()).find(|&index| {
+            let (moments, Scale { unit, peak, .. }) = (Moments::of(totals, index), self.record.scales[index]);
+            let climb = self.mean_gradient(index).map(f64::abs).iter().sum::<f64>()
+                * self.record.starting_peak.max(self.buoyant_speed()).max(1.0);
+            let reach = peak.max(1.0) + (climb + self.source(index).abs()) / unit * time / self.time_unit();
+            moments.0.iter().any(|total| !total.is_finite()) || moments.get(Moment::Square) > (CEILING * reach).powi(2)
+        })
+    }
+}

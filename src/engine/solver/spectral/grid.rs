@@ -1,0 +1,64 @@
+//! The periodic grid on which the spectral box, and `apriori`, evaluate a closure.
+
+use std::f64::consts::PI;
+
+use crate::case::Spec;
+use crate::engine::closure::{Geometry, Resolved};
+use crate::engine::solver::control::Control;
+use crate::engine::solver::{fourier, scalar_names};
+use crate::gpu::fft::real::RealTransform;
+use crate::gpu::fft::transfer;
+use crate::gpu::{Array, Fields, Kernel, Recorder};
+
+/// A periodic grid with spectral derivatives.
+pub struct PeriodicGrid<'a> {
+    pub transform: RealTransform,
+    pub geometry: Geometry,
+    pub control: &'a Control,
+}
+
+impl Resolved for PeriodicGrid<'_> {
+    fn geometry(&self) -> &Geometry {
+        &self.geometry
+    }
+
+    fn with_settings(&self, kernel: Kernel) -> Kernel {
+        self.control.with_settings(kernel)
+    }
+
+    fn derivative(&self, recorder: &mut Recorder, field: &Array, axis: usize) -> Array {
+        transfer::derivative(recorder, field, axis, self.geometry.steps[axis])
+    }
+}
+
+impl<'a> PeriodicGrid<'a> {
+    /// The grid of `spec`, with filter cells that are `reach` points wide.
+    pub fn new(spec: &Spec, control: &'a Control, reach: u32) -> Self {
+        let transform = RealTransform::unpadded(spec.grid, spec.lowest_wavenumbers(), spec.is_spherical());
+        Self { transform, geometry: Geometry::periodic(spec.grid, spec.scaled_domain(), reach, PI), control }
+    }
+
+    /// The flow at points, from the modes of the velocity. With `shift`, the points are moved.
+    pub fn flow(&self, recorder: &mut Recorder, velocity: &Array, fields: Fields, shift: Option<&Kernel>) -> Array {
+        let planes = self.planes(recorder, velocity, 0, shift);
+        fourier::flow(recorder, &self.transform, planes, fields)
+    }
+
+    /// The modes in each plane of the velocity and of so many scalars, with the derivatives along z that the flow needs.
+    pub(super) fn planes(&self, recorder: &mut Recorder, state: &Array, scalars: u32, shift: Option<&Kernel>) -> Array {
+        let slopes: Vec<String> = ["u", "v"].map(str::to_owned).into_iter().chain(scalar_names(scalars)).collect();
+        along_z(recorder, &self.transform, state, (3 + scalars, &slopes), shift)
+    }
+}
+
+/// The first pass to points of so many fields of the state, and of the derivatives along z of those that are named.
+pub fn along_z(
+    recorder: &mut Recorder,
+    transform: &RealTransform,
+    state: &Array,
+    wanted: (u32, &[String]),
+    shift: Option<&Kernel>,
+) -> Array {
+    let kernel = shift.into_iter().fold(Kernel::new("gpu/fft/inverse"), Kernel::include);
+    transform.inverse_with(recorder, kernel, 2, state, wanted)
+}

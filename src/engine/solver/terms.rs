@@ -1,0 +1,70 @@
+//! The right-hand side as lists of terms, which are fused into the kernels that sum them.
+//!
+//! A term is a part of a kernel: one WGSL file, with its constants and the arrays that it reads. A flux in `NAME.wgsl`
+//! defines `fn NAME_flux`, and a force `fn NAME_force`.
+
+use crate::case::{Case, Scalar};
+use crate::gpu::Kernel;
+
+/// A force that needs nothing but the flow at one place.
+pub struct Force {
+    pub term: Kernel,
+    /// The fastest rate at which it changes the velocity, in the case's units. It limits the step.
+    pub rate: f64,
+    /// Whether it acts on a uniform flow, in whose frame a box then cannot step.
+    pub moves_mean: bool,
+}
+
+fn length(vector: [f64; 3]) -> f64 {
+    crate::engine::numerics::legendre::dot(&vector, &vector).sqrt()
+}
+
+/// The local forces of a case. Each is one entry here, and one file in `solver/forces/`.
+pub fn local_forces(case: &Case) -> Vec<Force> {
+    let (spec, term) = (&case.spec, |name: &str| Kernel::new(&format!("engine/solver/forces/{name}")));
+    let frequency_square = |scalar: &Scalar| Some(scalar.buoyancy?.abs() * length(scalar.gradient?));
+    let frequency = spec.scalars.iter().filter_map(frequency_square).sum::<f64>().sqrt();
+    let forces = [
+        spec.rotation.map(|rotation| Force { term: term("rotation"), rate: 2.0 * length(rotation), moves_mean: true }),
+        spec.is_buoyant().then(|| Force { term: term("buoyancy"), rate: frequency, moves_mean: false }),
+    ];
+    forces.into_iter().flatten().collect()
+}
+
+/// Their terms.
+pub fn forces(case: &Case) -> Vec<Kernel> {
+    local_forces(case).into_iter().map(|force| force.term).collect()
+}
+
+/// The force that amplifies a part of the velocity. `band` defines `fn band_velocity`, which is that part.
+pub fn amplifying(band: &Kernel) -> Kernel {
+    Kernel::new("engine/solver/forces/band").include(band)
+}
+
+/// Gives a kernel `fn with_forces(rate, velocity)`, which adds each force on the velocity to a rate of change.
+pub fn with_forces(kernel: Kernel, forces: &[Kernel]) -> Kernel {
+    let sum: String = forces.iter().map(|force| format!(" + {}_force(velocity)", force.stem())).collect();
+    let function =
+        format!("fn with_forces(rate: Components, velocity: Components) -> Components {{ return rate{sum}; }}");
+    forces.iter().fold(kernel.import("engine/solver/components"), Kernel::include).code(&function)
+}
+
+/// Gives a kernel `fn total_flux(site)`, the sum of the terms that are there. The solver defines `Site`, `Flux` and `plus`.
+pub fn with_fluxes(kernel: Kernel, fluxes: &[Option<Kernel>]) -> Kernel {
+    fn pairwise(terms: &[&Kernel]) -> String {
+        match terms.split_at(terms.len().div_ceil(2)) {
+            ([only], []) => format!("{}_flux(site)", only.stem()),
+            (first, second) => format!("plus({}, {})", pairwise(first), pairwise(second)),
+        }
+    }
+    let terms: Vec<&Kernel> = fluxes.iter().flatten().collect();
+    let function = format!("fn total_flux(site: Site) -> Flux {{ return {}; }}", pairwise(&terms));
+    terms.into_iter().fold(kernel, Kernel::include).code(&function)
+}
+
+/// Gives a kernel `fn total_transport(site)`, the sum of the same terms for a scalar, each of which defines
+/// `fn NAME_transport`. The solver defines `ScalarSite` and `Transport`.
+pub fn with_transports(kernel: Kernel, fluxes: &[Option<Kernel>]) -> Kernel {
+    let terms: Vec<String> = fluxes.iter().flatten().map(|term| format!("{}_transport(site)", term.stem())).collect();
+    kernel.code(&format!("fn total_transport(site: ScalarSite) -> Transport {{ return {}; }}", terms.join(" + ")))
+}

@@ -1,0 +1,41 @@
+//! The figures that show whether a channel has been averaged for long enough, for a run and a pool alike.
+
+use super::Sheet;
+use crate::case::Spec;
+use crate::engine::measurement::scalars::FLUX_DEPARTURE;
+
+/// An average is doubted if the total shear stress departs from a line by this share of the wall stress.
+pub const MOST_SHEAR_ERROR: f64 = 0.05;
+
+/// Why the averages of a scalar need more time, if this figure shows it.
+pub fn scalar_doubt(figure: &str, value: f64) -> Option<String> {
+    FLUX_DEPARTURE.scalar_in(figure).filter(|_| value > MOST_SHEAR_ERROR).map(|name| {
+        format!(
+            "the averages of `{name}` have not converged: its total flux departs from that of a steady state by {:.1} % of the \
+             wall's. Raise `statistics.start` and `time.end`, and --resume",
+            100.0 * value
+        )
+    })
+}
+
+/// The largest magnitude. It is NaN if any value is, or if there is none, so that no check passes for want of numbers.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    // In the total order, a NaN without its sign lies above infinity.
+    values.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap_or(f64::NAN)
+}
+
+/// The largest sum of a channel's budget over its peak production. The work of a wall model's force is none of its terms.
+pub fn budget_residual(spec: &Spec, budget: &Sheet) -> f64 {
+    let lowest = spec.matching_share().unwrap_or(0.0);
+    let sums = budget.points("z", "sum").into_iter().filter(|[z, _]| *z >= lowest);
+    largest(sums.map(|[_, sum]| sum)) / largest(budget.column("production"))
+}
+
+#[cfg(test)]
+#[test]
+fn the_largest_value_hides_no_nan() {
+    assert_eq!(largest([1.0, -3.0, 2.0]), 3.0);
+    for values in [&[][..], &[f64::NAN, 1.0], &[f64::INFINITY, -f64::NAN, 1.0]] {
+        assert!(largest(values.iter().copied()).is_nan());
+    }
+}

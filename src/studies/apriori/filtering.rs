@@ -1,0 +1,99 @@
+//! Filters fields, and their products without aliases.
+
+use std::f64::consts::TAU;
+
+use crate::engine::closure::{Filter, Geometry};
+use crate::gpu::fft::transfer;
+use crate::gpu::{Access, Array, Domain, Kernel, Recorder};
+
+/// A filter on a periodic grid. Its width is the geometry's reach.
+#[derive(Clone, Copy)]
+pub struct Filtering<'a> {
+    pub geometry: &'a Geometry,
+    pub filter: Filter,
+}
+
+impl Filtering<'_> {
+    fn each_quad(self, recorder: &mut Recorder, kernel: Kernel, field: &Array) {
+        recorder.dispatch(kernel.any_fields(), Domain::planes(self.geometry.points, field.shape.fields));
+    }
+
+    /// Removes the modes outside the sphere, if that is the filter. It is the one that a solver with cells of the filter's
+    /// width keeps: |k| < N/2 − ½ for N cells.
+    fn cut_corners(self, recorder: &mut Recorder, field: &Array) {
+        if self.filter != Filter::Sphere {
+            return;
+        }
+        let cells = self.geometry.points.map(|count| f64::from(count) / f64::from(self.geometry.reach));
+        let count: f64 = self.geometry.points.map(f64::from).iter().product();
+        let kernel = Kernel::new("studies/apriori/sphere")
+            .uints("POINTS", self.geometry.points)
+            .reals("RADII", cells.map(|cells| cells / 2.0 - 0.5))
+            .real("NORMALISATION", 1.0 / count)
+            .maps(field, field, Access::Write);
+        (0..3).for_each(|axis| transfer::hartley(recorder, field, axis));
+        self.each_quad(recorder, kernel, field);
+        (0..3).for_each(|axis| transfer::hartley(recorder, field, axis));
+    }
+
+    /// Filters a field in place.
+    pub fn apply(self, recorder: &mut Recorder, field: &Array) {
+        self.geometry.filter(recorder, field, self.filter, 1.0);
+        self.cut_corners(recorder, field);
+    }
+
+    /// The field at points that lie half a spacing further along the axes that are marked.
+    fn moved(recorder: &mut Recorder, field: &Array, is_moved: [bool; 3]) -> Array {
+        let mut moved = field.clone();
+        for axis in (0..3).filter(|&axis| is_moved[axis]) {
+            let result = if moved.is(field) { recorder.scratch(field.shape) } else { moved.clone() };
+            transfer::apply(recorder, &moved, &result, axis, |phase| [(phase / 2.0).cos(), (phase / 2.0).sin()]);
+            moved = result;
+        }
+        moved
+    }
+
+    /// What a product on one of the two grids along an axis adds to the filtered product at the field's own points.
+    /// Each of its modes is the sum of a true one and an alias, and on the moved grid the alias has the other sign.
+    fn share(self, phase: f64, is_moved: bool) -> [f64; 2] {
+        let gain = |phase: f64| self.filter.gain(phase * f64::from(self.geometry.reach));
+        let own = gain(phase);
+        let alias = gain(TAU - phase.abs());
+        if is_moved {
+            let size = 0.5 * (own - alias);
+            [size * (phase / 2.0).cos(), -size * (phase / 2.0).sin()]
+        } else {
+            [0.5 * (own + alias), 0.0]
+        }
+    }
+
+    /// The filtered product of two factors, which `multiply` forms point by point. A grid twice as fine would hold it
+    /// whole. That grid is eight of the field's own, moved by half a spacing, and they are taken one at a time.
+    pub fn product<const FACTORS: usize>(
+        self,
+        recorder: &mut Recorder,
+        factors: [&Array; FACTORS],
+        multiply: impl Fn(&mut Recorder, &[Array; FACTORS]) -> Array,
+    ) -> Array {
+        let mut sum: Option<Array> = None;
+        for grid in 0..8 {
+            let is_moved = [0, 1, 2].map(|axis| grid >> axis & 1 == 1);
+            let moved = factors.map(|factor| Self::moved(recorder, factor, is_moved));
+            let product = multiply(recorder, &moved);
+            drop(moved);
+            for (axis, is_moved) in is_moved.into_iter().enumerate() {
+                transfer::apply(recorder, &product, &product, axis, |phase| self.share(phase, is_moved));
+            }
+            match &sum {
+                Some(sum) => {
+                    let kernel = Kernel::new("studies/apriori/add").reads("term", &product).updates("sum", sum);
+                    self.each_quad(recorder, kernel, sum);
+                }
+                None => sum = Some(product),
+            }
+        }
+        let sum = sum.expect("there are eight terms");
+        self.cut_corners(recorder, &sum);
+        sum
+    }
+}

@@ -1,7 +1,0 @@
-//! How users write things: text files, numbers and the values of keys. Cases and closures both declare keys with these.
-
-pub mod foreign;
-pub mod keys;
-pub mod npy;
-pub mod number;
-pub mod text;
