@@ -48,3 +48,9 @@ pub fn tree(files: &[(&str, &str)]) -> tempfile::TempDir {
     }
     root
 }
+
+/// The control of a case's members, for a test that records kernels of its own.
+pub fn control(recorder: &mut crate::gpu::Recorder, case: &crate::Case) -> crate::engine::control::Control {
+    let structure = case.spec.structure();
+    crate::engine::parts::Parts::new(recorder, &structure).control(recorder, &structure)
+}

@@ -313,7 +313,7 @@ fn prepare_for_kind(entries: &mut Map<String, Value>, section: &str, kind: &Valu
     let Ok(new) = choose(kind, &names) else { return };
     if entries.get("kind").map_or(Ok(names[0]), |old| choose(old, &names)) != Ok(new) {
         let keys =
-            variants.iter().filter(|variant| variant.0 == new && section != "model").flat_map(|variant| variant.2);
+            variants.iter().filter(|variant| variant.0 == new && section != "model").flat_map(|variant| &variant.2);
         entries.retain(|name, _| keys.clone().any(|key| key.name == name));
     }
 }

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use super::{Case, Scalar, scalars};
-use crate::error::Result;
+use super::{Case, scalars};
+use crate::engine::spec::Scalar;
 
 /// The edition of today's defaults, which a sweep records. The first edition has no record.
 pub const EDITION: u32 = 3;
@@ -39,14 +39,6 @@ impl Case {
         })
     }
 
-    fn keeping(&self, settings: &[(String, Value)]) -> Result<Self> {
-        if settings.is_empty() {
-            Ok(self.clone())
-        } else {
-            Self::resolve_like(self.document.with(settings)?, Some(self))
-        }
-    }
-
     /// The scalars that start between their walls' values by default. Before the third edition they started from zero.
     fn formerly_zero(&self) -> impl Iterator<Item = &Scalar> {
         let is_moved = |scalar: &&Scalar| {
@@ -55,15 +47,16 @@ impl Case {
         self.spec.scalars.iter().filter(is_moved)
     }
 
-    pub(crate) fn with_defaults_of(&self, edition: u32) -> Result<Self> {
+    /// The settings that give it the defaults of an earlier edition.
+    pub(crate) fn defaults_of(&self, edition: u32) -> Vec<(String, Value)> {
         let first = self.former_defaults().filter(|_| edition < 2);
         let second = self.formerly_zero().filter(|_| edition < 3).map(|scalar| (scalar.key("initial"), "zero".into()));
-        self.keeping(&first.chain(second).collect::<Vec<_>>())
+        first.chain(second).collect()
     }
 
-    /// This case as it continues the `stored` one: with its former defaults and the start of its averages, unless it
+    /// The settings with which it continues the `stored` one: its former defaults and the start of its averages, unless it
     /// names its own.
-    pub(crate) fn continuing(&self, stored: &Value) -> Result<Self> {
+    pub(crate) fn settings_to_continue(&self, stored: &Value) -> Vec<(String, Value)> {
         let mut settings: Vec<_> = self.former_defaults().filter(|(key, former)| at(stored, key) == former).collect();
         let was_zero =
             self.formerly_zero().filter(|scalar| stored["scalars"][&scalar.name]["initial"]["kind"] == "zero");
@@ -72,6 +65,6 @@ impl Case {
         if at(&self.document.value, key).is_null() && at(stored, key) != at(&self.resolved, key) {
             settings.push((key.to_owned(), at(stored, key).clone()));
         }
-        self.keeping(&settings)
+        settings
     }
 }

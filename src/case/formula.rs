@@ -3,7 +3,7 @@
 use libm::{exp, pow};
 use serde::Deserialize;
 
-use crate::files::tables::spectrum::Spectrum;
+use crate::engine::numerics::spectrum::Spectrum;
 
 pub const NAMES: [&str; 3] = ["von-karman-pao", "pope", "passot-pouquet"];
 /// The table has so many points to a decade, over so many decades below and above the peak.

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::spec::Spec;
-use crate::case::syntax::keys::{Form, real};
+use crate::case::syntax::keys::{Form, VECTOR, real};
+use crate::engine::spec::Spec;
 use crate::gpu::fft::AXIS_NAMES;
 
 const MOST_PROBES: usize = 64;
@@ -11,10 +11,8 @@ const MOST_PLANES: usize = 16;
 
 pub const PROBES: Form = Form {
     expectation: "a list of up to 64 points, such as [[0, 0.5, 1]]",
-    schema: || json!({ "type": "array", "items": (super::scalars::VECTOR.schema)(), "maxItems": MOST_PROBES }),
-    read: |value| {
-        value.as_array().filter(|points| points.len() <= MOST_PROBES)?.iter().map(super::scalars::VECTOR.read).collect()
-    },
+    schema: || json!({ "type": "array", "items": (VECTOR.schema)(), "maxItems": MOST_PROBES }),
+    read: |value| value.as_array().filter(|points| points.len() <= MOST_PROBES)?.iter().map(VECTOR.read).collect(),
 };
 
 pub const PLANES: Form = Form {
@@ -33,14 +31,6 @@ pub const PLANES: Form = Form {
     },
 };
 
-impl Spec {
-    /// The axis that is normal to each plane, and its place along that axis.
-    pub fn planes(&self) -> Vec<(usize, f64)> {
-        let axis = |name: &str| AXIS_NAMES.iter().position(|own| *own == name).unwrap_or_default();
-        self.output.planes.iter().flatten().map(|(name, &place)| (axis(name), place)).collect()
-    }
-}
-
 /// The key and the message of a rule that the probes or the planes break.
 pub(super) fn broken_rule(spec: &Spec) -> Option<(&'static str, String)> {
     if spec.output.is_lean() && !spec.output.planes.is_empty() {
@@ -52,8 +42,9 @@ pub(super) fn broken_rule(spec: &Spec) -> Option<(&'static str, String)> {
     let probes = spec.output.probes.iter().enumerate();
     let probes =
         probes.flat_map(|(index, point)| (0..3).map(move |axis| ("output.probes", index, (axis, point[axis]))));
-    let mut places =
-        probes.chain(spec.planes().into_iter().enumerate().map(|(index, plane)| ("output.planes", index, plane)));
+    let mut places = probes.chain(
+        spec.output.planes.clone().into_iter().enumerate().map(|(index, plane)| ("output.planes", index, plane)),
+    );
     let (key, index, (axis, place)) =
         places.find(|&(_, _, (axis, place))| !(0.0..=spec.domain[axis] * (1.0 + 1e-9)).contains(&place))?;
     let (name, side) = (AXIS_NAMES[axis], spec.domain[axis]);

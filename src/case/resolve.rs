@@ -2,11 +2,12 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Document, MOST_SCALARS, builtin, scalars, sections, walls};
+use super::{Document, builtin, scalars, sections, walls};
 use crate::case::syntax::keys::{Key, Kind, choose, join, suggestion};
-use crate::case::syntax::number::tidy;
 use crate::case::syntax::text::excerpt;
 use crate::engine::closure::{CLOSURES, Closure, FITTED, spiral_vortex};
+use crate::engine::numerics::digits::tidy;
+use crate::engine::spec::MOST_SCALARS;
 use crate::error::Result;
 
 struct Resolver<'a> {
@@ -31,16 +32,21 @@ impl Place {
 }
 
 /// The whole case in plain values, and its closure.
-pub fn resolve(document: &Document) -> Result<(Value, &'static Closure)> {
+pub struct Resolved {
+    pub value: Value,
+    pub closure: &'static Closure,
+}
+
+pub fn resolve(document: &Document) -> Result<Resolved> {
     let mut resolver = Resolver { document, solver: 0, closure: &CLOSURES[0] };
-    let mut case = resolver.object(&Place::default(), &document.value, sections::CASE, "$schema")?;
+    let mut case = resolver.object(&Place::default(), &document.value, &sections::CASE, "$schema")?;
     case.retain(|key, value| key != "scalars" || *value != json!({}));
     if !case.contains_key("name") {
         case.shift_insert(0, "name".into(), document.stem.as_str().into());
     }
     let mut case = Value::Object(case);
     derive_defaults(&mut case, &document.value);
-    Ok((case, resolver.closure))
+    Ok(Resolved { value: case, closure: resolver.closure })
 }
 
 /// The defaults that depend on other keys.
@@ -163,17 +169,17 @@ impl Resolver<'_> {
     fn hint(&self, Place { path, section }: &Place, unknown: &str, names: &[&str]) -> String {
         let has = |keys: &[Key]| keys.iter().any(|key| key.name == unknown);
         let kinds: Vec<&str> =
-            sections::variants(section).iter().filter(|variant| has(variant.2)).map(|variant| variant.0).collect();
+            sections::variants(section).iter().filter(|variant| has(&variant.2)).map(|variant| variant.0).collect();
         let owns = |section: &&Key| match section.kind {
             Kind::Section(keys) => has(keys),
-            _ => sections::variants(section.name).iter().any(|variant| has(variant.2)),
+            _ => sections::variants(section.name).iter().any(|variant| has(&variant.2)),
         };
         match sections::CASE.iter().find(owns) {
             _ if !kinds.is_empty() => format!("It goes with `{path}.kind` {}.", kinds.join(", ")),
             _ if section.is_empty() && has(scalars::KEYS) => format!("Did you mean `scalars.NAME.{unknown}`?"),
             _ if section.starts_with("scalars.") && has(scalars::KEYS) => "It belongs to the scalar itself.".to_owned(),
             _ if section.starts_with("scalars") => suggestion(unknown, names),
-            _ if has(sections::CASE) => "It belongs at the top level.".to_owned(),
+            _ if has(&sections::CASE) => "It belongs at the top level.".to_owned(),
             Some(section) => format!("Did you mean `{}.{unknown}`?", section.name),
             None => suggestion(unknown, names),
         }
@@ -202,7 +208,7 @@ impl Resolver<'_> {
             "model" => self.closure = &CLOSURES[index],
             _ => {}
         }
-        let mut resolved = self.object(place, value, variants[index].2, "kind")?;
+        let mut resolved = self.object(place, value, &variants[index].2, "kind")?;
         resolved.shift_insert(0, "kind".into(), kind.into());
         Ok(resolved.into())
     }

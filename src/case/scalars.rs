@@ -1,16 +1,11 @@
 //! The scalars of a case: their keys, their values, and the names that they may have.
 
-use std::collections::BTreeMap;
-
-use serde::{Deserialize, Deserializer};
 use serde_json::{Value, json};
 
-use super::field_source::{FieldSource, SCALAR_KEYS};
-use crate::case::syntax::keys::{Form, Key, Kind, real};
-use crate::engine::closure::Flux;
+use super::field_source::SCALAR_KEYS;
+use crate::case::syntax::keys::{Key, Kind, PAIR, VECTOR};
 use crate::engine::measurement;
 
-pub const MOST_SCALARS: usize = 4;
 const MOST_NAME_BYTES: usize = 100;
 /// Columns and arrays that are no measurement.
 const OTHER_NAMES: [&str; 10] =
@@ -39,65 +34,6 @@ pub const KEYS: &[Key] = &[
     Key::new("flux", Kind::Variants, "The subgrid flux; by default the one that goes with the closure").default("{}"),
 ];
 
-fn reals(value: &Value, count: usize) -> Option<Value> {
-    value
-        .as_array()
-        .filter(|entries| entries.len() == count)?
-        .iter()
-        .map(|entry| real(entry).map(Value::from))
-        .collect()
-}
-
-fn list_schema(count: usize) -> Value {
-    json!({ "type": "array", "items": { "type": ["number", "string"] }, "minItems": count, "maxItems": count })
-}
-
-pub const VECTOR: Form =
-    Form { expectation: "three numbers, such as [0, 0, 1]", schema: || list_schema(3), read: |value| reals(value, 3) };
-const PAIR: Form =
-    Form { expectation: "two numbers, such as [0, 1]", schema: || list_schema(2), read: |value| reals(value, 2) };
-
-#[derive(Clone, Debug, Deserialize)]
-pub struct Scalar {
-    #[serde(skip)]
-    pub name: String,
-    pub(super) diffusivity: Option<f64>,
-    pub(super) prandtl: Option<f64>,
-    pub gradient: Option<[f64; 3]>,
-    #[serde(default)]
-    pub source: f64,
-    pub walls: Option<[f64; 2]>,
-    pub buoyancy: Option<f64>,
-    pub initial: ScalarStart,
-    pub flux: Flux,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-pub enum ScalarStart {
-    Zero,
-    Field(Box<FieldSource>),
-    TurbulentChannel,
-    Uniform { value: f64 },
-}
-
-impl Scalar {
-    pub fn diffusivity(&self, viscosity: f64) -> f64 {
-        self.diffusivity.or(self.prandtl.map(|prandtl| viscosity / prandtl)).unwrap_or_default()
-    }
-
-    /// The dotted form of one of its keys.
-    pub fn key(&self, key: &str) -> String {
-        crate::case::syntax::keys::join(&format!("scalars.{}", self.name), key)
-    }
-
-    /// The line between its wall values, at a height from −1 to 1.
-    pub fn conducted(&self, z: f64) -> f64 {
-        let [lower, upper] = self.walls.unwrap_or_default();
-        0.5 * (lower * (1.0 - z) + upper * (1.0 + z))
-    }
-}
-
 pub fn uniform(value: Value) -> Value {
     json!({ "kind": "uniform", "value": value })
 }
@@ -111,12 +47,6 @@ pub fn is_unset(section: &Value) -> bool {
 pub fn start_between_walls(scalar: &Value) -> Option<Value> {
     let middle = 0.5 * (scalar["walls"][0].as_f64()? + scalar["walls"][1].as_f64()?);
     (middle != 0.0).then(|| uniform(middle.into()))
-}
-
-/// In the order of their names, so that the order in a file means nothing.
-pub fn by_name<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<Scalar>, D::Error> {
-    let named = BTreeMap::<String, Scalar>::deserialize(source)?;
-    Ok(named.into_iter().map(|(name, scalar)| Scalar { name, ..scalar }).collect())
 }
 
 /// Why a name cannot be part of a file's name, or of a table's header.
@@ -152,9 +82,7 @@ pub fn collision(name: &str, earlier: &[&str]) -> Option<String> {
         let mut tables =
             measurement::scalars::ALL.into_iter().filter(|(_, table)| table.iter().any(|own| own.of(name) == column));
         let is_in = |(file, _)| {
-            measurement::tables::ALL
-                .iter()
-                .any(|(own, table)| *own == file && table.iter().any(|own| own.name == column))
+            measurement::TABLES.iter().any(|(own, table)| *own == file && table.iter().any(|own| own.name == column))
         };
         tables.any(is_in) || column == name && measurement::fixed_names().chain(OTHER_NAMES).any(|own| own == name)
     };

@@ -2,8 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{MOST_SCALARS, sections};
+use super::sections;
 use crate::case::syntax::keys::{Key, Kind, MOST_POINTS, join};
+use crate::engine::spec::MOST_SCALARS;
 
 /// A number, or a string such as "4pi".
 fn real(bound: Value) -> Value {
@@ -38,7 +39,7 @@ fn variants(section: &str) -> Value {
     let variants = sections::variants(section);
     let mut forms = vec![json!({ "enum": variants.iter().map(|variant| variant.0).collect::<Vec<_>>() })];
     for (index, (name, description, keys)) in variants.into_iter().enumerate() {
-        let mut form = object(section, keys, Some(("kind", json!({ "const": name, "description": description }))));
+        let mut form = object(section, &keys, Some(("kind", json!({ "const": name, "description": description }))));
         // Only the default kind may go unnamed. That of a flux depends on the closure.
         let needs_kind = index > 0 && section != "scalars.flux";
         form["required"]
@@ -90,7 +91,7 @@ fn value(section: &str, key: &Key) -> Value {
 pub fn schema() -> Value {
     let mut schema = object(
         "",
-        sections::CASE,
+        &sections::CASE,
         Some(("$schema", json!({ "type": "string", "description": "Where an editor finds this schema" }))),
     );
     schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();

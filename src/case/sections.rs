@@ -1,15 +1,20 @@
 //! The root of the tables of keys, from which the validation and the schema are made.
 
+use std::sync::LazyLock;
+
 use super::{forces, formula, probes, scalars, walls};
 use crate::case::syntax::keys::{Key, Kind};
-use crate::engine::closure::{CLOSURES, FLUXES};
+use crate::engine::closure::{CLOSURES, CUSTOM, Closure, FLUXES};
+use crate::engine::parameter::Parameter;
+use crate::engine::parts::forces::{FORCES, Force, Switch};
 
 /// A value of `kind`, with its description and its keys.
-pub type Variant = (&'static str, &'static str, &'static [Key]);
+pub type Variant = (&'static str, &'static str, Vec<Key>);
+type FixedVariant = (&'static str, &'static str, &'static [Key]);
 
 const SEED: Key = Key::new("seed", Kind::Whole(0), "Seed of the random phases").default("0");
 
-pub const SOLVERS: [Variant; 3] = [
+pub const SOLVERS: [FixedVariant; 3] = [
     (
         "spectral",
         "Fourier-Galerkin box, de-aliased; `grid` counts retained modes",
@@ -58,7 +63,7 @@ pub const SOLVERS: [Variant; 3] = [
     ),
 ];
 
-const STARTS: [Variant; 5] = [
+const STARTS: [FixedVariant; 5] = [
     (
         "spectrum",
         "Random solenoidal modes with the shell energies of a table or of a formula",
@@ -126,7 +131,8 @@ pub const REFERENCE: &[Key] = &[
     Key::new("label", Kind::Text, "The name in the legend"),
 ];
 
-pub const CASE: &[Key] = &[
+/// The keys that stand before those of the local forces, and after them.
+const BEFORE_FORCES: &[Key] = &[
     Key::new("name", Kind::Text, "The run's name; by default the file's stem"),
     Key::new("solver", Kind::Variants, "The numerical method").default("{}"),
     Key::new("grid", Kind::Grid, "Points or modes along x, y and z").required(),
@@ -135,7 +141,8 @@ pub const CASE: &[Key] = &[
     Key::new("model", Kind::Variants, "The subgrid closure").default("{}"),
     Key::new("initial", Kind::Variants, "The flow at time 0").required(),
     Key::new("forcing", Kind::Variants, "A force that sustains turbulence in a box"),
-    Key::new("rotation", Kind::Special(&scalars::VECTOR), "Box: the rotation Ω, whose force is −2Ω × u"),
+];
+const AFTER_FORCES: &[Key] = &[
     Key::new("scalars", Kind::Named(scalars::KEYS), "Up to four scalars, each under its name"),
     Key::new("time", Kind::Section(TIME), "The end and the step").required(),
     Key::new("statistics", Kind::Section(STATISTICS), "Time averages of a channel or a forced box").default("{}"),
@@ -143,6 +150,39 @@ pub const CASE: &[Key] = &[
     Key::new("reference", Kind::References, "Data to plot beside the run").default("[]"),
     Key::choice("precision", &["f32", "f64"], "The floating-point type on the device"),
 ];
+
+fn keys_of(parameters: &[Parameter]) -> Vec<Key> {
+    parameters.iter().map(Key::from).collect()
+}
+
+fn force_key(force: &Force) -> Option<Key> {
+    match force.switch {
+        Switch::Value(values, help) => Some(Key::new(force.name, values.into(), help)),
+        // `CASE` is made once, and lasts as long as the program.
+        Switch::Section(parameters, help) => {
+            Some(Key::new(force.name, Kind::Section(keys_of(parameters).leak()), help))
+        }
+        Switch::Implied(_) => None,
+    }
+}
+
+/// The keys at the top of a case.
+pub static CASE: LazyLock<Vec<Key>> = LazyLock::new(|| {
+    let of_forces: Vec<Key> = FORCES.iter().filter_map(force_key).collect();
+    [BEFORE_FORCES, &of_forces, AFTER_FORCES].concat()
+});
+
+/// The keys that a custom closure has beside its parameters.
+const CUSTOM_KEYS: &[Key] = &[
+    Key::new("path", Kind::Path, "The WGSL file").required(),
+    Key::new("data", Kind::Path, "An .npz file, whose arrays the closure reads as `data_NAME(i, j)`"),
+    Key::new("parameters", Kind::Parameters, "Numbers that the file reads as `parameters.NAME`").default("{}"),
+];
+
+pub fn closure_keys(closure: &Closure) -> Vec<Key> {
+    let of_files = if closure.name == CUSTOM { CUSTOM_KEYS } else { &[] };
+    [of_files, &keys_of(closure.parameters)].concat()
+}
 
 /// Keys of one section that exclude each other.
 pub const EXCLUSIVE: [(&str, [&str; 2]); 5] = [
@@ -155,14 +195,18 @@ pub const EXCLUSIVE: [(&str, [&str; 2]); 5] = [
 
 /// The kinds of a section that has them. The first is the default. A section of a scalar goes without the scalar's name.
 pub fn variants(section: &str) -> Vec<Variant> {
+    let fixed =
+        |variants: &[FixedVariant]| variants.iter().map(|&(name, help, keys)| (name, help, keys.to_vec())).collect();
     match section {
-        "solver" => SOLVERS.to_vec(),
-        "model" => CLOSURES.iter().map(|closure| (closure.name, closure.formula, closure.keys)).collect(),
-        "initial" => STARTS.to_vec(),
-        "forcing" => forces::FORCINGS.to_vec(),
-        "solver.wall" => walls::WALLS.to_vec(),
-        "scalars.initial" => scalars::STARTS.to_vec(),
-        "scalars.flux" => FLUXES.to_vec(),
+        "solver" => fixed(&SOLVERS),
+        "model" => CLOSURES.iter().map(|closure| (closure.name, closure.formula, closure_keys(closure))).collect(),
+        "initial" => fixed(&STARTS),
+        "forcing" => fixed(&forces::FORCINGS),
+        "solver.wall" => fixed(&walls::WALLS),
+        "scalars.initial" => fixed(&scalars::STARTS),
+        "scalars.flux" => {
+            FLUXES.iter().map(|&(name, formula, parameters)| (name, formula, keys_of(parameters))).collect()
+        }
         _ => Vec::new(),
     }
 }

@@ -16,7 +16,7 @@ fn numbers_may_be_written_as_people_do() {
         assert_eq!(number::real(text), Some(value));
     }
     assert!(["1/0", "nan", "", "pie"].iter().all(|text| number::real(text).is_none()));
-    assert_eq!([3.0 * 0.1, f64::MAX].map(number::tidy), [0.3, f64::MAX]);
+    assert_eq!([3.0 * 0.1, f64::MAX].map(crate::engine::numerics::digits::tidy), [0.3, f64::MAX]);
     assert_eq!((number::seconds("1.5h"), number::bytes("6G")), (Ok(5400.0), Ok(6 << 30)));
 }
 

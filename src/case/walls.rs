@@ -1,9 +1,7 @@
 //! The walls of a channel: whether they are resolved or modelled, and the flow that their laws give.
 
-use super::spec::{Driving, LogLaw, Solver, Spec, Top};
 use crate::case::syntax::keys::{Key, Kind};
-use crate::engine::numerics::column::Column;
-use crate::engine::numerics::wall_laws;
+use crate::engine::spec::{LogLaw, Spec};
 
 /// The default matching height, in cells.
 pub const MATCHING_CELLS: f64 = 2.4;
@@ -22,100 +20,10 @@ pub const WALLS: [(&str, &str, &[Key]); 2] = [
     ),
 ];
 
-impl LogLaw {
-    /// exp(−κB), which is a smooth wall's roughness length in wall units.
-    pub fn smooth_length(&self) -> f64 {
-        libm::exp(-self.kappa * self.intercept)
-    }
-
-    /// U⁺ at the height at which a smooth wall has this z⁺.
-    pub fn velocity(&self, z_plus: f64) -> f64 {
-        (libm::log(z_plus) / self.kappa + self.intercept).max(0.0)
-    }
-
-    /// The z⁺ at which a smooth wall has the velocity that this one has at `height`. `viscous` is ν/u_τ.
-    pub fn smooth_height(&self, height: f64, viscous: f64) -> f64 {
-        height / (viscous + self.roughness / self.smooth_length())
-    }
-}
-
-impl Spec {
-    /// None unless this is a channel whose walls are modelled.
-    pub fn wall_law(&self) -> Option<LogLaw> {
-        if let Solver::Channel { wall, .. } = self.solver { wall } else { None }
-    }
-
-    /// A wall model's matching height over δ.
-    pub fn matching_share(&self) -> Option<f64> {
-        self.wall_law().map(|law| law.height / self.depth())
-    }
-
-    pub fn has_resolved_walls(&self) -> bool {
-        self.is_channel() && self.wall_law().is_none()
-    }
-
-    /// Whether a channel has one wall, and a free-slip top.
-    pub fn is_open(&self) -> bool {
-        matches!(self.solver, Solver::Channel { top: Top::FreeSlip, .. })
-    }
-
-    /// δ, the distance from the wall to the centre or to a free-slip top.
-    pub fn depth(&self) -> f64 {
-        if self.is_open() { self.domain[2] } else { self.domain[2] / 2.0 }
-    }
-
-    /// So many planes, spaced as this channel's are.
-    pub fn column(&self, count: usize) -> Column {
-        if self.wall_law().is_some() { Column::centres(count) } else { Column::lobatto(count) }
-    }
-
-    /// The planes of a channel, between −1 and 1.
-    pub fn levels(&self) -> Vec<f64> {
-        self.column(self.size()[2]).nodes
-    }
-
-    /// The distance of a level from the nearest wall, over δ.
-    pub fn wall_share(&self, level: f64) -> f64 {
-        if self.is_open() { 0.5 * (1.0 + level) } else { 1.0 - level.abs() }
-    }
-
-    /// The friction velocity that a turbulent channel will settle to.
-    pub fn friction_velocity(&self) -> Option<f64> {
-        let depth = self.depth();
-        self.driving().map(|driving| match (driving, self.wall_law()) {
-            (Driving::PressureGradient(gradient), _) => (gradient.abs() * depth).sqrt(),
-            (Driving::BulkVelocity(bulk), Some(law)) => {
-                // The law has its mean at δ/e.
-                let speed = |friction: f64| {
-                    law.velocity(law.smooth_height(depth / std::f64::consts::E, self.viscosity / friction))
-                };
-                (0..20).fold(bulk.abs() / 20.0, |friction, _| bulk.abs() / speed(friction).max(5.0))
-            }
-            (Driving::BulkVelocity(bulk), None) => {
-                // Re_τ = 0.09 Re^0.88 (Pope 2000, section 7.1), and never less than the laminar value.
-                let reynolds = 2.0 * bulk.abs() * depth / self.viscosity;
-                (0.09 * reynolds.powf(0.88)).max((1.5 * reynolds).sqrt()) * self.viscosity / depth
-            }
-        })
-    }
-
-    /// The z⁺ of a smooth wall that goes with this share of δ, under this friction velocity.
-    pub fn smooth_height(&self, share: f64, friction: f64) -> f64 {
-        let smooth = share * self.depth() * friction / self.viscosity;
-        self.wall_law().map_or(smooth, |law| law.smooth_height(share * self.depth(), self.viscosity / friction))
-    }
-
-    /// The U⁺ that is expected of a turbulent channel at this share of δ.
-    pub fn expected_velocity(&self, share: f64) -> f64 {
-        let z_plus = self.smooth_height(share, self.friction_velocity().unwrap_or_default());
-        self.wall_law().map_or_else(|| wall_laws::reichardt(z_plus), |law| law.velocity(z_plus))
-    }
-}
-
 /// The key and the message of a rule that the walls break.
 pub(super) fn broken_rule(spec: &Spec) -> Option<(&'static str, String)> {
-    let (key, message) = match spec.wall_law() {
-        None if spec.is_open() => ("solver.top", "a free-slip `solver.top` needs the wall model. Set `solver.wall` to log-law".to_owned()),
+    let (key, message) = match spec.wall_law {
+        None if spec.solver.is_open() => ("solver.top", "a free-slip `solver.top` needs the wall model. Set `solver.wall` to log-law".to_owned()),
         None => return None,
         Some(_) if spec.viscosity == 0.0 => (
             "viscosity",

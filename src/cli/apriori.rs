@@ -20,8 +20,8 @@ pub struct Apriori {
     #[arg(long, value_name = "FILE")]
     scalar: Option<PathBuf>,
     /// The filter that separates the scales
-    #[arg(long, value_enum, default_value = "gaussian")]
-    filter: Filter,
+    #[arg(long, value_parser = Filter::NAMED.map(|(name, _)| name), default_value = "gaussian")]
+    filter: String,
     /// Filter widths, in grid spacings of the field
     #[arg(long, value_name = "A,B,...", value_delimiter = ',', default_value = "4")]
     width: Vec<u32>,
@@ -69,7 +69,12 @@ impl Apriori {
         let (console, models) = (Console::default(), named.map(parse_value).collect::<Result<_>>()?);
         let study =
             Study::requested((&self.field, self.scalar.as_deref()), models, parse_settings(&self.set)?, &console)?;
-        let scores = study.scores(&self.device.open(&console)?, self.filter, &self.width, self.save.as_deref())?;
+        let scores = study.scores(
+            &self.device.open(&console)?,
+            Filter::named(&self.filter).expect("clap has checked it"),
+            &self.width,
+            self.save.as_deref(),
+        )?;
         print(tabulate(&rows(
             &scores,
             |value| if value.is_finite() { format!("{value:.3}") } else { "-".to_owned() },

@@ -2,10 +2,11 @@
 
 use super::arguments::CaseArguments;
 use super::print;
-use crate::case::{self, Spec};
+use crate::case;
 use crate::engine::fit;
+use crate::engine::numerics::digits::rounded;
+use crate::engine::spec::Spec;
 use crate::error::Result;
-use crate::files::results::rounded;
 use crate::gpu::human_bytes;
 use crate::studies::run::console::Console;
 use crate::studies::run::job::InputChecks;
@@ -23,7 +24,7 @@ fn spacings(spec: &Spec) -> String {
     };
     let plus = |length: f64| rounded(length * friction / spec.viscosity, 4);
     let gaps: Vec<f64> = spec.coordinates()[2].windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let normal = match spec.wall_law() {
+    let normal = match spec.wall_law {
         Some(law) => format!("{}, and the law is matched at z⁺ = {}", plus(z), plus(law.height)),
         None => format!("{} at the wall and {} at the centre", plus(gaps[0]), plus(gaps[gaps.len() / 2])),
     };
@@ -38,7 +39,7 @@ fn spacings(spec: &Spec) -> String {
 impl Check {
     pub fn execute(self) -> Result<()> {
         let (case, console) = (self.case.case()?, Console::default());
-        let bytes = fit::bytes_on_any_gpu(&case)?;
+        let bytes = fit::bytes_on_any_gpu(&case.spec)?;
         let start = InputChecks::default().check(&case, true)?;
         [case::remarks(&case), start].iter().for_each(|remarks| console.remark(remarks));
         // The case may be meant for another computer.

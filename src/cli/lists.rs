@@ -34,11 +34,11 @@ pub fn models() -> Result<()> {
     for closure in CLOSURES {
         let warning = if closure.unstable_alone { "\n  Unstable alone: it dissipates too little." } else { "" };
         print(format!("{}\n  {}\n  {}{warning}", closure.name, closure.formula, closure.source))?;
-        print_options(closure.keys)?;
+        print_options(&crate::case::sections::closure_keys(closure))?;
     }
-    for (name, formula, keys) in FLUXES {
+    for (name, formula, keys) in crate::case::sections::variants("scalars.flux") {
         print(format!("a scalar's flux {name}\n  {formula}"))?;
-        print_options(keys)?;
+        print_options(&keys)?;
     }
     let types = ["engine/closure/cell", "engine/closure/scalar"].into_iter().flat_map(|file| own_lines(file, "CUSTOM"));
     print(types.map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"))?;

@@ -3,9 +3,9 @@
 use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
 use super::print;
 use super::table::tabulate;
+use crate::engine::numerics::digits::rounded;
 use crate::error::Result;
 use crate::files::results::files;
-use crate::files::results::rounded;
 use crate::studies::run::job::{self, Job};
 use crate::studies::run::session;
 
@@ -27,11 +27,8 @@ impl Run {
         let job = Job::new(case, folder.clone(), String::new());
         let summary = session::run_alone(job, || self.device.open(&context.console), &context)?;
         let mut rows = vec![["status", summary.status.name()].map(str::to_owned).to_vec()];
-        let figures = summary
-            .figures
-            .keys()
-            .map(|name| (name.as_str(), summary.figure(name)))
-            .filter(|(_, value)| value.is_finite());
+        let figures =
+            summary.figures.iter().map(|(name, value)| (name.as_str(), value)).filter(|(_, value)| value.is_finite());
         rows.extend(
             [("time", summary.time), ("steps", summary.steps.into())]
                 .into_iter()

@@ -21,7 +21,7 @@ pub struct Shaders {
 impl Shaders {
     pub fn execute(self) -> Result<()> {
         let case = self.case.case()?;
-        let translated = translate::files(&fit::plan(&case, Target::discrete_gpu(case.spec.precision))?.0)?;
+        let translated = translate::files(&fit::plan(&case.spec, Target::discrete_gpu(case.spec.precision))?.0)?;
         files::create_folder(&self.output)?;
         translated.iter().try_for_each(|(name, bytes)| files::write_bytes(&self.output.join(name), bytes))?;
         print(format!("wrote {} files to {}", translated.len(), self.output.display()))

@@ -19,11 +19,11 @@ pub struct Snapshot {
 type Entry = (String, Range<u32>);
 
 fn kept(plan: &Plan) -> impl Iterator<Item = (&Array, Vec<Entry>)> {
-    let state = plan
-        .state
-        .iter()
-        .map(|array| (array, array.names.groups().map(|(name, fields)| (format!("state/{name}"), fields)).collect()));
-    let averages = plan.observer.averages.iter();
+    let state =
+        plan.sequences.state.iter().map(|array| {
+            (array, array.names.groups().map(|(name, fields)| (format!("state/{name}"), fields)).collect())
+        });
+    let averages = plan.sequences.observer.averages.iter();
     state.chain(averages.map(|(name, array)| (array, vec![(format!("{AVERAGES}{name}"), 0..array.shape.fields)])))
 }
 
@@ -36,7 +36,7 @@ fn spans(shape: Shape, planes: usize, bytes: usize, fields: Range<u32>) -> impl 
 
 impl Snapshot {
     /// Reads the arrays of the members with these indices.
-    pub fn take(machine: &Machine, plan: &Plan, members: &[Member], indices: &[usize]) -> Result<Vec<Self>> {
+    pub async fn take(machine: &Machine, plan: &Plan, members: &[Member], indices: &[usize]) -> Result<Vec<Self>> {
         let (arrays, entries): (Vec<&Array>, Vec<Vec<Entry>>) = kept(plan).unzip();
         let empty = |(array, (name, fields)): (&Array, &Entry)| {
             let shape = Shape { fields: fields.len() as u32, ..array.shape };
@@ -47,13 +47,15 @@ impl Snapshot {
             .iter()
             .map(|&index| Self { member: members[index].clone(), arrays: all().map(empty).collect() })
             .collect();
-        pollster::block_on(machine.read_planes(&arrays, indices, |(array, member), planes, bytes| {
-            let first = entries[..array].iter().map(Vec::len).sum();
-            for ((_, fields), (.., own)) in entries[array].iter().zip(&mut snapshots[member].arrays[first..]) {
-                spans(arrays[array].shape, planes.len(), bytes.len(), fields.clone())
-                    .for_each(|span| own.extend_from_slice(&bytes[span]));
-            }
-        }))?;
+        machine
+            .read_planes(&arrays, indices, |(array, member), planes, bytes| {
+                let first = entries[..array].iter().map(Vec::len).sum();
+                for ((_, fields), (.., own)) in entries[array].iter().zip(&mut snapshots[member].arrays[first..]) {
+                    spans(arrays[array].shape, planes.len(), bytes.len(), fields.clone())
+                        .for_each(|span| own.extend_from_slice(&bytes[span]));
+                }
+            })
+            .await?;
         Ok(snapshots)
     }
 
@@ -83,27 +85,30 @@ impl Snapshot {
     }
 
     /// Puts its arrays on the device, for the member with this index.
-    pub fn restore(&self, machine: &Machine, plan: &Plan, index: usize) -> Result<()> {
+    pub async fn restore(&self, machine: &Machine, plan: &Plan, index: usize) -> Result<()> {
         let quad_bytes = machine.program.target.quad_bytes();
-        kept(plan).try_for_each(|(array, entries)| {
-            pollster::block_on(machine.write_planes(array, index, |planes, whole| {
-                for (entry, (shape, bytes)) in
-                    entries.iter().filter_map(|entry| Some((entry, self.entry(array, entry, quad_bytes)?)))
-                {
-                    let rows = bytes.chunks(bytes.len() / (shape.planes as usize * shape.rows as usize));
-                    spans(array.shape, planes.len(), whole.len(), entry.1.start..entry.1.start + shape.fields)
-                        .zip(rows.skip(planes.start * shape.rows as usize))
-                        .for_each(|(span, row)| whole[span].copy_from_slice(row));
-                }
-            }))
-        })
+        for (array, entries) in kept(plan) {
+            machine
+                .write_planes(array, index, |planes, whole| {
+                    for (entry, (shape, bytes)) in
+                        entries.iter().filter_map(|entry| Some((entry, self.entry(array, entry, quad_bytes)?)))
+                    {
+                        let rows = bytes.chunks(bytes.len() / (shape.planes as usize * shape.rows as usize));
+                        spans(array.shape, planes.len(), whole.len(), entry.1.start..entry.1.start + shape.fields)
+                            .zip(rows.skip(planes.start * shape.rows as usize))
+                            .for_each(|(span, row)| whole[span].copy_from_slice(row));
+                    }
+                })
+                .await?;
+        }
+        Ok(())
     }
 
     /// Discards the averages if the case now starts them at another time, and says whether it did.
     pub fn restart_averages(&mut self) -> bool {
-        let (start, time) = (self.member.case.spec.statistics.start, self.member.time());
+        let (start, time) = (self.member.spec.statistics.start, self.member.time());
         let record = &mut self.member.record;
-        if std::mem::replace(&mut record.statistics_start, start) == start || !self.member.case.spec.has_averages() {
+        if std::mem::replace(&mut record.statistics_start, start) == start || !self.member.spec.has_averages() {
             return false;
         }
         (record.clock.samples, record.averaging_since, record.has_short_averages) = (0, time, false);

@@ -67,7 +67,7 @@ impl fmt::Display for Mark {
 
 /// The marks under names that a format string can take, as in `format!("Continue with {RESUME}")`.
 pub mod marks {
-    use super::{Argument, Mark};
+    use super::*;
 
     pub const COLUMNS: Mark = Mark(Argument::Columns);
     pub const DEVICE: Mark = Mark(Argument::Device);

@@ -29,6 +29,8 @@ pub struct Error {
     kind: ErrorKind,
     message: String,
     held: bool,
+    /// The key of the case that is at fault, where the case itself is not at hand to give its place.
+    key: Option<&'static str>,
 }
 
 /// A result with this crate's [`Error`].
@@ -56,7 +58,7 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), held: false }
+        Self { kind, message: message.into(), held: false, key: None }
     }
 
     pub(crate) fn failed(message: impl Into<String>) -> Self {
@@ -65,6 +67,15 @@ impl Error {
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::BadInput, message)
+    }
+
+    /// A mistake in the value of a key.
+    pub(crate) fn of_key(key: &'static str, message: impl Into<String>) -> Self {
+        Self { key: Some(key), ..Self::input(message) }
+    }
+
+    pub(crate) fn key(&self) -> Option<&'static str> {
+        self.key
     }
 
     pub(crate) fn device(message: impl Into<String>) -> Self {

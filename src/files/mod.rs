@@ -1,9 +1,13 @@
 //! Users' fields and tables, result folders with their checkpoints, and reports.
 
+mod cases;
+pub mod changes;
+mod closure_data;
 pub mod fields;
 pub mod foreign;
 pub mod npy_header;
 pub mod reference;
 pub mod report;
 pub mod results;
+pub mod starts;
 pub mod tables;

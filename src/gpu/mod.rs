@@ -35,7 +35,7 @@ mod tuning;
 mod user_code;
 mod wgsl;
 
-pub use adapter::{DeviceOptions, adapters};
+pub use adapter::{AdapterSummary, DeviceOptions, adapters};
 pub use array::{Array, Shape};
 pub use depth::check as check_depth;
 pub use device::Device;

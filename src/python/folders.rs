@@ -6,18 +6,19 @@ use pyo3::prelude::*;
 use serde_json::{Value, json};
 
 use super::call::{Request, raised};
-use crate::case::{Document, Spec};
+use crate::case::Document;
+use crate::engine::results::Summary;
+use crate::engine::spec::Spec;
 use crate::error::{Error, Result};
 use crate::files::results::files;
 use crate::files::results::folder::Folder;
-use crate::files::results::summary::Summary;
 use crate::files::results::sweep::{Definition, Results};
 use crate::studies::calibrate;
 
 /// The coordinates of the points, where the components lie, and the names of the scalars.
 pub fn layout(spec: &Spec) -> Value {
     let names: Vec<&str> = spec.scalars.iter().map(|scalar| scalar.name.as_str()).collect();
-    json!({ "coordinates": spec.coordinates(), "offsets": spec.spacing().map(|side| side * spec.stagger()), "scalars": names })
+    json!({ "coordinates": spec.coordinates(), "offsets": spec.spacing().map(|side| side * spec.solver.stagger()), "scalars": names })
 }
 
 /// `runs/NAME`. The rest of the case need not be valid yet.
@@ -50,7 +51,7 @@ fn description(folder: &Path) -> Result<Value> {
     }
     let case = folder.join(files::CASE);
     Ok(
-        json!({ "summary": Summary::read(folder)?, "case": Document::load(&case)?.value, "layout": layout(&Spec::stored(&case)?) }),
+        json!({ "summary": Summary::read(folder)?, "case": Document::load(&case)?.value, "layout": layout(&crate::Case::stored(&case).map(|case| case.spec)?) }),
     )
 }
 

@@ -95,11 +95,8 @@ mod native {
     ) -> PyResult<String> {
         options.call(move |context, device| {
             let (models, widths, filter, settings): (Vec<Value>, Vec<u32>, String, _) = parsed(&study)?;
-            let names: Vec<_> = Filter::value_variants()
-                .iter()
-                .filter_map(|own| Some(own.to_possible_value()?.get_name().to_owned()))
-                .collect();
-            let filter = Filter::from_str(&filter, false).map_err(|_| {
+            let names = Filter::NAMED.map(|(name, _)| name);
+            let filter = Filter::named(&filter).ok_or_else(|| {
                 Error::input(format!("there is no filter `{filter}`. Choose one of {}", names.join(", ")))
             })?;
             let study = Study::requested((&field, scalar.as_deref()), models, settings, &context.console)?;

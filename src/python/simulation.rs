@@ -10,9 +10,9 @@ use serde_json::json;
 use super::call::{Options, Request};
 use super::folders::layout;
 use crate::engine::field::volume::{self, Z_FASTEST};
+use crate::engine::results::Table;
 use crate::engine::statistics;
 use crate::error::{Error, Result};
-use crate::files::results::Sheet;
 use crate::studies::run::{Context, devices};
 
 #[pyclass(frozen)]
@@ -45,7 +45,7 @@ impl Simulation {
         options.call(move |context, device| {
             let case = request.case()?;
             let device = devices::open(device, &context.console)?;
-            let waiting = context.watch.wait_for(&case.model);
+            let waiting = context.watch.wait_for(&case.spec);
             let simulation = crate::Simulation::new(&case, &device)?;
             drop(waiting);
             simulation.notes().iter().for_each(|note| context.console.note(note));
@@ -57,9 +57,9 @@ impl Simulation {
 
     fn advance_to(&self, time: f64, options: Options) -> PyResult<()> {
         self.call(&options, move |simulation, context| {
-            let member = &simulation.batch.members[0];
-            let (from, mut progress) = (member.time(), context.console.progress(&member.case.spec.name));
-            let waiting = context.watch.wait_for(&member.case.model);
+            let member = simulation.member();
+            let (from, mut progress) = (member.time(), context.console.progress(&member.spec.name));
+            let waiting = context.watch.wait_for(&member.spec);
             let go_on = |now: f64| {
                 waiting.answered();
                 progress.report((now - from) / (time - from), &format!("time {now:.4}"));
@@ -72,13 +72,12 @@ impl Simulation {
     /// The columns and the rows of the history, the probes, the present spectra, or the present row of the history.
     fn table(&self, name: String, options: Options) -> PyResult<String> {
         self.call(&options, move |simulation, _| {
-            let (member, mut spectra) = (&simulation.batch.members[0], Sheet::default());
+            let (member, mut spectra) = (simulation.member(), Table::default());
             let sheet = match name.as_str() {
                 "history" => &member.history,
                 "probes" => &member.probes,
                 "spectra" => {
-                    let readings = simulation.batch.readings(&[0], false)?.remove(0);
-                    statistics::present_rows(member, &readings).into_iter().for_each(|row| spectra.push(row));
+                    spectra = simulation.results()?.spectra;
                     &spectra
                 }
                 _ => &member.latest,
@@ -90,7 +89,7 @@ impl Simulation {
     /// The components of the velocity, or else the scalars, one after another and as their files hold them.
     fn parts<'py>(&self, py: Python<'py>, of_scalars: bool, options: Options) -> PyResult<Bound<'py, PyByteArray>> {
         let bytes = self.call(&options, move |simulation, _| {
-            let (mut bytes, precision) = (Vec::new(), simulation.batch.members[0].case.spec.precision);
+            let (mut bytes, precision) = (Vec::new(), simulation.member().spec.precision);
             let parts = if of_scalars { simulation.scalars()? } else { simulation.velocity()?.parts().to_vec() };
             for part in parts {
                 let written =

@@ -1,18 +1,18 @@
 //! A simulation that a program drives itself.
 
-use crate::case::{self, Case};
+use super::ensemble::Ensemble;
+use crate::case::Case;
 use crate::engine::batch::Batch;
 use crate::engine::field::{Field, Volume};
-use crate::engine::measurement::{Measurement, history};
-use crate::engine::remarks::Remarks;
-use crate::engine::statistics;
+use crate::engine::measurement::{Measurement, history, spectra};
+use crate::engine::member::Member;
+use crate::engine::results::Results;
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
 
-/// One case on one device. It writes no files.
+/// One case on one device: an [`Ensemble`] of one, whose divergence is an error. It writes no files.
 pub struct Simulation {
-    pub(crate) batch: Batch,
-    remarks: Remarks,
+    ensemble: Ensemble,
 }
 
 /// Volume means at one moment, in the case's units. They are the columns of the same names in `history.csv`.
@@ -38,31 +38,43 @@ pub struct Statistics {
 impl Simulation {
     /// Puts the case's initial flow on the device, at time 0.
     pub fn new(case: &Case, device: &Device) -> Result<Self> {
-        let (mut batch, mut remarks) = (Batch::allocate(device, case, 1)?, case::remarks(case));
-        remarks.join(batch.fill(&[(case, None)])?.remove(0));
-        remarks.warnings.extend(device.cautions.clone());
-        Self::measured(batch, remarks)
+        Self::of(Ensemble::new(std::slice::from_ref(case), device)?)
     }
 
-    /// As `new`, from a field on the case's own grid.
+    /// As `new`, from a field on the case's own grid that is taken as it is.
     pub(crate) fn from_field(case: &Case, device: &Device, field: &Field) -> Result<Self> {
-        Self::measured(Batch::from_field(device, case, field.clone())?, Remarks::default())
+        Self::of(Ensemble::as_given(case, device, field.clone())?)
     }
 
-    fn measured(batch: Batch, remarks: Remarks) -> Result<Self> {
-        let mut simulation = Self { batch, remarks };
-        simulation.advance_to(0.0)?;
+    fn of(ensemble: Ensemble) -> Result<Self> {
+        let simulation = Self { ensemble };
+        simulation.refuse_divergence()?;
         Ok(simulation)
+    }
+
+    pub(crate) fn member(&self) -> &Member {
+        self.ensemble.member(0).expect("it has one member")
+    }
+
+    pub(crate) fn batch(&mut self) -> &mut Batch {
+        self.ensemble.batch_mut(0).expect("it has one member")
+    }
+
+    fn refuse_divergence(&self) -> Result<()> {
+        if self.member().has_diverged() {
+            return Err(Error::new(ErrorKind::Diverged, self.member().divergence_message()));
+        }
+        Ok(())
     }
 
     /// What `whorls run` would warn of at this start, such as a guess that changed how a field is read.
     pub fn warnings(&self) -> &[String] {
-        &self.remarks.warnings
+        self.ensemble.warnings()
     }
 
     /// What `whorls run` would note at this start.
     pub fn notes(&self) -> &[String] {
-        &self.remarks.notes
+        self.ensemble.notes()
     }
 
     /// Steps until exactly `time`, whatever the case's `time.end`.
@@ -71,56 +83,45 @@ impl Simulation {
     }
 
     /// As `advance_to`, but stops early once `go_on`, which hears the time that has been reached, says no.
-    pub(crate) fn advance_while(&mut self, time: f64, mut go_on: impl FnMut(f64) -> bool) -> Result<Statistics> {
-        let member = &mut self.batch.members[0];
-        if !(member.time()..f64::INFINITY).contains(&time) {
-            return Err(Error::input(format!(
-                "cannot advance from time {} to {time}. Choose a later time",
-                member.time()
-            )));
-        }
-        member.case.spec.time.end = member.case.spec.time.end.max(time);
-        member.head_for(time);
-        self.batch.advance(|members| go_on(members[0].time()))?;
-        self.batch.measure(&[0])?;
-        let member = &self.batch.members[0];
-        if member.has_diverged() {
-            Err(Error::new(ErrorKind::Diverged, member.divergence_message()))
-        } else {
-            Ok(self.statistics())
-        }
+    pub fn advance_while(&mut self, time: f64, go_on: impl FnMut(f64) -> bool) -> Result<Statistics> {
+        self.ensemble.advance_while(time, go_on)?;
+        self.refuse_divergence()?;
+        Ok(self.statistics())
     }
 
     /// The means at the present time.
     pub fn statistics(&self) -> Statistics {
-        let value = |column: Measurement| self.batch.members[0].latest.last(column.name);
+        let present = &self.member().latest;
+        let value = |column: Measurement| present.last_value(column).unwrap_or(f64::NAN);
         Statistics {
             time: value(history::TIME),
             step: value(history::STEP) as u64,
             energy: value(history::ENERGY),
-            subgrid_energy: Some(value(history::SUBGRID_ENERGY)).filter(|energy| energy.is_finite()),
+            subgrid_energy: present.last_value(history::SUBGRID_ENERGY),
             dissipation: value(history::DISSIPATION),
             subgrid_dissipation: value(history::SUBGRID_DISSIPATION),
             divergence: value(history::DIVERGENCE),
         }
     }
 
+    /// Its history, its present spectra, and its time averages so far.
+    pub fn results(&self) -> Result<Results> {
+        self.ensemble.results(0)
+    }
+
     /// (k, E(k)) of each resolved shell of a box. A channel has none.
     pub fn spectrum(&self) -> Result<Vec<(f64, f64)>> {
-        let rows =
-            statistics::present_spectrum(&self.batch.members[0], &self.batch.readings(&[0], false)?[0]).into_iter();
-        Ok(rows.filter(|[_, _, part]| *part == 0.0).map(|[k, energy, _]| (k, energy)).collect())
+        let resolved = self.results()?.spectra.rows_where(spectra::PART, 0.0);
+        Ok(resolved.points(spectra::K, spectra::ENERGY).into_iter().map(|[k, energy]| (k, energy)).collect())
     }
 
     /// Copies the velocity from the device.
     pub fn velocity(&mut self) -> Result<Field> {
-        self.batch.unload()?;
-        Ok(self.batch.velocities(&[0])?.remove(0))
+        self.ensemble.velocity(0)
     }
 
     /// Copies the scalars from the device, in the order of their names.
     pub(crate) fn scalars(&mut self) -> Result<Vec<Volume>> {
-        self.batch.unload()?;
-        Ok(self.batch.scalars(&[0])?.remove(0))
+        Ok(self.ensemble.scalars(0)?.map_or_else(Vec::new, |scalars| scalars.parts().to_vec()))
     }
 }

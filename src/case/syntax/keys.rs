@@ -4,10 +4,10 @@ use serde_json::{Map, Value, json};
 
 use super::number;
 use super::text::{excerpt, plain};
+use crate::engine::closure::MOST_CONSTANTS;
+use crate::engine::parameter::{Parameter, Values};
 
 pub const MOST_POINTS: u64 = 65_536;
-/// The constants that a member can hold.
-pub const MOST_PARAMETERS: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Kind {
@@ -53,11 +53,9 @@ pub struct Key {
     pub name: &'static str,
     pub kind: Kind,
     pub help: &'static str,
-    /// JSON for the spectral, compact and channel solvers. Empty where there is no fixed default.
+    /// JSON or a plain word, for the spectral, compact and channel solvers. Empty where there is no fixed default.
     defaults: [&'static str; 3],
     pub required: bool,
-    /// Whether members that differ in this key alone still share kernels.
-    pub per_member: bool,
 }
 
 pub fn join(parent: &str, key: &str) -> String {
@@ -113,13 +111,53 @@ pub fn is_word(name: &str) -> bool {
 fn parameters(value: &Value) -> Option<Value> {
     let is_name = |name: &str| is_word(name) && !naga::keywords::wgsl::RESERVED.contains(&name);
     let entry = |(name, value): (&String, &Value)| is_name(name).then_some((name.clone(), real(value)?.into()));
-    let entries = value.as_object().filter(|entries| entries.len() <= MOST_PARAMETERS)?;
+    let entries = value.as_object().filter(|entries| entries.len() <= MOST_CONSTANTS)?;
     entries.iter().map(entry).collect::<Option<Map<_, _>>>().map(Value::Object)
+}
+
+fn reals(value: &Value, count: usize) -> Option<Value> {
+    value
+        .as_array()
+        .filter(|entries| entries.len() == count)?
+        .iter()
+        .map(|entry| real(entry).map(Value::from))
+        .collect()
+}
+
+fn list_schema(count: usize) -> Value {
+    json!({ "type": "array", "items": { "type": ["number", "string"] }, "minItems": count, "maxItems": count })
+}
+
+pub const VECTOR: Form =
+    Form { expectation: "three numbers, such as [0, 0, 1]", schema: || list_schema(3), read: |value| reals(value, 3) };
+pub const PAIR: Form =
+    Form { expectation: "two numbers, such as [0, 1]", schema: || list_schema(2), read: |value| reals(value, 2) };
+
+impl From<Values> for Kind {
+    fn from(values: Values) -> Self {
+        match values {
+            Values::Real => Self::Real,
+            Values::NonNegative => Self::NonNegative,
+            Values::Positive => Self::Positive,
+            Values::PositiveOrInfinite => Self::PositiveOrInfinite,
+            Values::Vector => Self::Special(&VECTOR),
+            Values::Among(counts) => Self::Among(counts),
+            Values::Choice(choices) => Self::Choice(choices),
+        }
+    }
+}
+
+/// A parameter without a default is required.
+impl From<&Parameter> for Key {
+    fn from(parameter: &Parameter) -> Self {
+        let key = Self::new(parameter.name, parameter.values.into(), parameter.help).by_solver(parameter.defaults);
+        Self { required: key.fallback(0).is_none(), ..key }
+    }
 }
 
 impl Key {
     pub const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
-        Self { name, kind, help, defaults: [""; 3], required: false, per_member: false }
+        Self { name, kind, help, defaults: [""; 3], required: false }
     }
 
     /// The first choice is the default, unless that is set to null.
@@ -137,10 +175,6 @@ impl Key {
 
     pub const fn required(self) -> Self {
         Self { required: true, ..self }
-    }
-
-    pub const fn per_member(self) -> Self {
-        Self { per_member: true, ..self }
     }
 
     /// The default, or one for each solver where they differ, and then the other choices.
@@ -165,7 +199,8 @@ impl Key {
     pub fn fallback(&self, solver: usize) -> Option<Value> {
         match (self.defaults[solver], self.kind) {
             ("", Kind::Choice(choices)) => Some(choices[0].into()),
-            (json, _) => serde_json::from_str(json).ok().filter(|value: &Value| !value.is_null()),
+            ("" | "null", _) => None,
+            (text, _) => Some(serde_json::from_str(text).unwrap_or_else(|_| text.into())),
         }
     }
 }
@@ -189,7 +224,7 @@ impl Kind {
             Self::Grid => format!("three whole numbers up to the limit of {MOST_POINTS}, such as [32, 32, 32]"),
             Self::Lengths => "three positive lengths, such as [\"2pi\", \"2pi\", \"2pi\"]".into(),
             Self::Reals => "a list of numbers that are not negative".into(),
-            Self::Parameters => format!("an object of up to {MOST_PARAMETERS} numbers, whose names WGSL allows"),
+            Self::Parameters => format!("an object of up to {MOST_CONSTANTS} numbers, whose names WGSL allows"),
             Self::References => "a list of \"builtin:NAME\", paths, or objects with path, label and columns".into(),
             Self::Special(form) => form.expectation.into(),
             Self::Section(_) | Self::Named(_) | Self::Variants => "an object".into(),

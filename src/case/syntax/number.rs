@@ -42,8 +42,3 @@ pub fn bytes(text: &str) -> Result<u64, String> {
     let value = with_unit(upper.trim_end_matches('B').trim_end_matches('I'), &units).filter(|&value| value >= 1.0);
     value.map(|value| value as u64).ok_or_else(|| "write a size with K, M, G or T, such as 6G".to_owned())
 }
-
-/// Drops the last digit, so that 3 × 0.1 is 0.3.
-pub fn tidy(value: f64) -> f64 {
-    format!("{value:.14e}").parse().ok().filter(|short: &f64| short.is_finite()).unwrap_or(value)
-}

@@ -1,6 +1,6 @@
 //! The closures of Bardina, Ferziger & Reynolds (1980) that need the Gaussian filter.
 
-use super::{Filter, Model, Stage};
+use super::{Filter, Stage};
 use crate::gpu::{Domain, Kernel};
 
 /// A kernel of `closure/bardina.wgsl` that reads the filtered products.
@@ -9,7 +9,7 @@ fn filtered(stage: &mut Stage, tensor: bool) -> Kernel {
     let means = stage.means();
     let forming = kernel.clone().named("products").flag("PRODUCTS", true).reads("means", &means);
     let products = stage.form(forming, if tensor { "velocity normal shear" } else { "velocity" });
-    stage.geometry.filter(stage.recorder, &products, Filter::Gaussian, stage.model.number("width").unwrap_or(1.0));
+    stage.geometry.filter(stage.recorder, &products, Filter::Gaussian, stage.model.options.width_in_spacings());
     kernel.reads("filtered", &products)
 }
 
@@ -19,8 +19,8 @@ pub fn similarity(stage: &mut Stage) -> Kernel {
 }
 
 /// The shader takes the weight of the similarity stress first.
-pub fn mixed_constants(model: &Model) -> Vec<f64> {
-    model.listed_constants().into_iter().rev().collect()
+pub fn mixed_constants(parameters: &[f64]) -> Vec<f64> {
+    parameters.iter().rev().copied().collect()
 }
 
 /// `tke` and `two-component`.

@@ -1,43 +1,45 @@
 //! Every closure, with its formula, options and source.
 
-use super::{Closure, Gives, Model, Stage, bardina, custom, spiral_vortex, stretched_vortex, verstappen, voke};
-use crate::case::syntax::keys::{Key, Kind};
+use super::{Closure, Gives, Stage, bardina, custom, spiral_vortex, stretched_vortex, verstappen, voke};
+use crate::engine::parameter::{Parameter, Values};
 
 const BARDINA: &str = "Bardina, Ferziger & Reynolds (1980), AIAA 13th Fluid & Plasma Dynamics Conference";
 const VERSTAPPEN: &str =
     "Verstappen, Bose, Lee, Choi & Moin, A dynamic eddy-viscosity model based on the invariants of the rate-of-strain";
 
 pub const FITTED: &str = "fitted";
-pub(super) const AMD_CONSTANTS: [&str; 3] = ["0.3", "0.212", "\"1/12\""];
+pub(super) const AMD_CONSTANTS: [&str; 3] = ["0.3", "0.212", "1/12"];
 
-const fn constant(default: &'static str, help: &'static str) -> Key {
-    Key::new("constant", Kind::NonNegative, help).default(default).per_member()
+const fn constant(default: &'static str, help: &'static str) -> Parameter {
+    Parameter::new("constant", Values::NonNegative, help).default(default).per_member()
 }
 
-const WIDTH: Key =
-    Key::new("width", Kind::Positive, "Filter width in grid spacings; `solver.filter` where that is set").default("1");
-const LENGTH: Key =
-    Key::choice("length", &["volume", "rms"], "Δ from the cell's volume (Bardina eq 19) or its rms side (eq 25)");
-const LOCAL: Key =
-    Key::choice("average", &["local", "homogeneous"], "One eddy viscosity a cell, or one a box or plane");
-const HOMOGENEOUS: Key = LOCAL.default("\"homogeneous\"");
-const STRAIN: Key =
-    Key::choice("strain", &["total", "fluctuating"], "Whether the mean shear counts towards the eddy viscosity");
-const UNDAMPED: Key = Key::choice("damping", &["none", "van-driest"], "In a channel, scales ν_e by (1 − exp(−z⁺/25))²");
-const DAMPED: Key = UNDAMPED.by_solver(["\"none\"", "\"none\"", "\"van-driest\""]);
+const WIDTH: Parameter =
+    Parameter::new("width", Values::Positive, "Filter width in grid spacings; `solver.filter` where that is set")
+        .default("1");
+const LENGTH: Parameter =
+    Parameter::choice("length", &["volume", "rms"], "Δ from the cell's volume (Bardina eq 19) or its rms side (eq 25)");
+const LOCAL: Parameter =
+    Parameter::choice("average", &["local", "homogeneous"], "One eddy viscosity a cell, or one a box or plane");
+const HOMOGENEOUS: Parameter = LOCAL.default("homogeneous");
+const STRAIN: Parameter =
+    Parameter::choice("strain", &["total", "fluctuating"], "Whether the mean shear counts towards the eddy viscosity");
+const UNDAMPED: Parameter =
+    Parameter::choice("damping", &["none", "van-driest"], "In a channel, scales ν_e by (1 − exp(−z⁺/25))²");
+const DAMPED: Parameter = UNDAMPED.by_solver(["none", "none", "van-driest"]);
 
 /// An eddy viscosity that is one function, in the WGSL file with the closure's name.
 const POINTWISE: Closure = Closure {
     name: "",
     formula: "",
     source: "",
-    keys: &[],
+    parameters: &[],
     gives: Gives::EddyViscosity,
     vorticity: true,
     unstable_alone: false,
     power: None,
     prepare: |stage| Stage::pointwise(stage),
-    constants: Model::listed_constants,
+    constants: <[f64]>::to_vec,
 };
 const STRAIN_ONLY: Closure = Closure { vorticity: false, ..POINTWISE };
 
@@ -46,17 +48,18 @@ pub static CLOSURES: &[Closure] = &[
         name: "stretched-vortex",
         formula: "τ = K (I − e eᵀ), with e along the strain's eigenvectors and K from the structure function F2",
         source: "Voelkl, Pullin & Chan (2000), Phys. Fluids 12, 1810",
-        keys: &[
-            Key::choice("alignment", &["e2+e3", "e3"], "The eigenvectors that the vortices align with").by_solver([
-                "\"e2+e3\"",
-                "\"e2+e3\"",
-                "\"e3\"",
-            ]),
-            Key::new("j", Kind::PositiveOrInfinite, "The spectrum ends at k = J/η")
-                .by_solver(["1", "1", "\"inf\""])
+        parameters: &[
+            Parameter::choice("alignment", &["e2+e3", "e3"], "The eigenvectors that the vortices align with")
+                .by_solver(["e2+e3", "e2+e3", "e3"]),
+            Parameter::new("j", Values::PositiveOrInfinite, "The spectrum ends at k = J/η")
+                .by_solver(["1", "1", "inf"])
                 .per_member(),
-            Key::choice("q", &["approx", "exact"], "The integral Q from eq B8 or from eq B1"),
-            Key::choice("average", &["circular", "spherical"], "F2 from four neighbours (eq 27) or six (appendix A)"),
+            Parameter::choice("q", &["approx", "exact"], "The integral Q from eq B8 or from eq B1"),
+            Parameter::choice(
+                "average",
+                &["circular", "spherical"],
+                "F2 from four neighbours (eq 27) or six (appendix A)",
+            ),
         ],
         gives: Gives::SubgridEnergy,
         prepare: stretched_vortex::prepare,
@@ -67,8 +70,12 @@ pub static CLOSURES: &[Closure] = &[
         name: spiral_vortex::NAME,
         formula: "τ = K (I − e eᵀ), with e along the most extensional eigenvector and K from F2 over 26 neighbours",
         source: "Chung & Pullin (2009), J. Fluid Mech. 631, 281",
-        keys: &[Key::new("width", Kind::Positive, "Δ in grid spacings; (6/π)^(1/3) under spherical truncation")
-            .default("1")],
+        parameters: &[Parameter::new(
+            "width",
+            Values::Positive,
+            "Δ in grid spacings; (6/π)^(1/3) under spherical truncation",
+        )
+        .default("1")],
         gives: Gives::SubgridEnergy,
         prepare: spiral_vortex::prepare,
         ..STRAIN_ONLY
@@ -78,7 +85,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "smagorinsky",
         formula: "ν_e = (c Δ)² |S|",
         source: "Smagorinsky (1963), Mon. Weather Rev. 91, 99; the constant is Lilly's (1967)",
-        keys: &[constant("0.17", "c, unsquared"), WIDTH, LENGTH, LOCAL, DAMPED, STRAIN],
+        parameters: &[constant("0.17", "c, unsquared"), WIDTH, LENGTH, LOCAL, DAMPED, STRAIN],
         power: Some(2.0),
         ..STRAIN_ONLY
     },
@@ -86,7 +93,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "vorticity",
         formula: "ν_e = (c Δ)² |ω| (eq 11)",
         source: BARDINA,
-        keys: &[constant("0.213", "c_v"), WIDTH, LENGTH, LOCAL, DAMPED, STRAIN],
+        parameters: &[constant("0.213", "c_v"), WIDTH, LENGTH, LOCAL, DAMPED, STRAIN],
         power: Some(2.0),
         ..POINTWISE
     },
@@ -94,7 +101,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "dynamic-smagorinsky",
         formula: "ν_e = C Δ² |S|, with C = −½ ⟨L:M⟩/⟨M:M⟩ ≥ 0 over the box or the plane",
         source: "Germano et al. (1991), Phys. Fluids A 3, 1760; Lilly (1992), Phys. Fluids A 4, 633",
-        keys: &[LENGTH],
+        parameters: &[LENGTH],
         gives: Gives::Dynamic,
         prepare: verstappen::dynamic_smagorinsky,
         ..STRAIN_ONLY
@@ -103,7 +110,10 @@ pub static CLOSURES: &[Closure] = &[
         name: "rq",
         formula: "ν_e = avg |det S| / avg ½ S(ω):S(ω) (eq 4.1)",
         source: VERSTAPPEN,
-        keys: &[Key::new("cells", Kind::Among(&[2, 4]), "The side of the averaging volume").default("2"), UNDAMPED],
+        parameters: &[
+            Parameter::new("cells", Values::Among(&[2, 4]), "The side of the averaging volume").default("2"),
+            UNDAMPED,
+        ],
         prepare: verstappen::rq,
         ..POINTWISE
     },
@@ -111,7 +121,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "dynamic-r",
         formula: "ν_e = C Δ² |det S|^(1/3), with C = −½ ⟨L:M⟩/⟨M:M⟩ ≥ 0 over the box or the plane (eqs 4.3–4.6)",
         source: VERSTAPPEN,
-        keys: &[LENGTH],
+        parameters: &[LENGTH],
         gives: Gives::Dynamic,
         prepare: verstappen::dynamic_r,
         ..STRAIN_ONLY
@@ -120,10 +130,10 @@ pub static CLOSURES: &[Closure] = &[
         name: "voke",
         formula: "ν_e = ν_sl − β ν (1 − exp(−ν_sl/(β ν))), with ν_sl = (c Δ)² |S| (eq 53), or the curve of a spectrum",
         source: "Voke (1994), Low-Reynolds-Number Subgrid-Scale Models, University of Surrey",
-        keys: &[
+        parameters: &[
             constant("0.17089782733609937", "c = √C_s, from eq 7 with α = 55/36"),
-            Key::new("beta", Kind::Positive, "The offset β of the fit").default("\"2/9\"").per_member(),
-            Key::choice("spectrum", &voke::SPECTRA, "The fit (eq 53), or eq 24, 41, 44, 51 or 43"),
+            Parameter::new("beta", Values::Positive, "The offset β of the fit").default("2/9").per_member(),
+            Parameter::choice("spectrum", &voke::SPECTRA, "The fit (eq 53), or eq 24, 41, 44, 51 or 43"),
             WIDTH,
             LENGTH,
             DAMPED,
@@ -136,7 +146,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "tke",
         formula: "ν_e = c q_f Δ, with q_f² = G(v·v) − Gv·Gv (eqs 9 and 15)",
         source: BARDINA,
-        keys: &[constant("0.126", "c_q"), WIDTH, LENGTH, HOMOGENEOUS, UNDAMPED],
+        parameters: &[constant("0.126", "c_q"), WIDTH, LENGTH, HOMOGENEOUS, UNDAMPED],
         prepare: bardina::kinetic_energy,
         power: Some(1.0),
         ..STRAIN_ONLY
@@ -145,9 +155,9 @@ pub static CLOSURES: &[Closure] = &[
         name: "two-component",
         formula: "ν_e = (c q_f + c_i q_i) Δ, with q_i² = q_f² (1.04/(0.52 − 1.04 q_f²/Q_f²) − 1) (eqs 7 and 8)",
         source: BARDINA,
-        keys: &[
+        parameters: &[
             constant("0.107", "c_f"),
-            Key::new("c_i", Kind::NonNegative, "The weight of the uncorrelated component")
+            Parameter::new("c_i", Values::NonNegative, "The weight of the uncorrelated component")
                 .default("0.011")
                 .per_member(),
             WIDTH,
@@ -162,7 +172,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "cain",
         formula: "ν_e = c q_f² / |S| (eq 16)",
         source: BARDINA,
-        keys: &[constant("0.41", "c"), WIDTH, HOMOGENEOUS, UNDAMPED],
+        parameters: &[constant("0.41", "c"), WIDTH, HOMOGENEOUS, UNDAMPED],
         prepare: bardina::cain,
         power: Some(1.0),
         ..STRAIN_ONLY
@@ -171,7 +181,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "similarity",
         formula: "τ = c (G(v v) − Gv Gv), less its trace (eq 17, in Galilean-invariant form)",
         source: BARDINA,
-        keys: &[constant("1", "c"), WIDTH],
+        parameters: &[constant("1", "c"), WIDTH],
         gives: Gives::Stress,
         unstable_alone: true,
         prepare: bardina::similarity,
@@ -182,7 +192,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "gradient",
         formula: "τ_ij = c Δ² ∂_k u_i ∂_k u_j, less its trace (eq 18)",
         source: BARDINA,
-        keys: &[constant("\"1/12\"", "c, from expanding the Gaussian filter"), WIDTH, LENGTH],
+        parameters: &[constant("1/12", "c, from expanding the Gaussian filter"), WIDTH, LENGTH],
         gives: Gives::Stress,
         unstable_alone: true,
         power: Some(1.0),
@@ -192,9 +202,11 @@ pub static CLOSURES: &[Closure] = &[
         name: "mixed",
         formula: "The similarity stress plus Smagorinsky's",
         source: BARDINA,
-        keys: &[
+        parameters: &[
             constant("0.17", "Smagorinsky's c"),
-            Key::new("weight", Kind::NonNegative, "The weight of the similarity stress").default("1").per_member(),
+            Parameter::new("weight", Values::NonNegative, "The weight of the similarity stress")
+                .default("1")
+                .per_member(),
             WIDTH,
             LENGTH,
             LOCAL,
@@ -209,7 +221,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "wale",
         formula: "ν_e = (c Δ)² (D:D)^(3/2) / ((S:S)^(5/2) + (D:D)^(5/4)), with D the symmetric, trace-free part of (∇u)²",
         source: "Nicoud & Ducros (1999), Flow Turbul. Combust. 62, 183",
-        keys: &[constant("0.5", "c"), WIDTH, LENGTH],
+        parameters: &[constant("0.5", "c"), WIDTH, LENGTH],
         power: Some(2.0),
         ..POINTWISE
     },
@@ -217,7 +229,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "vreman",
         formula: "ν_e = c √(B / ∇u:∇u), with B the second invariant of Σ Δ_k² ∂_k u_i ∂_k u_j",
         source: "Vreman (2004), Phys. Fluids 16, 3670",
-        keys: &[constant("0.07", "c, about 2.5 times the square of Smagorinsky's")],
+        parameters: &[constant("0.07", "c, about 2.5 times the square of Smagorinsky's")],
         power: Some(1.0),
         ..POINTWISE
     },
@@ -225,7 +237,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "sigma",
         formula: "ν_e = (c Δ)² σ3 (σ1 − σ2)(σ2 − σ3) / σ1², with σ the singular values of ∇u",
         source: "Nicoud, Baya Toda, Cabrit, Bose & Lee (2011), Phys. Fluids 23, 085106",
-        keys: &[constant("1.35", "c"), WIDTH, LENGTH],
+        parameters: &[constant("1.35", "c"), WIDTH, LENGTH],
         power: Some(2.0),
         ..POINTWISE
     },
@@ -233,7 +245,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "amd",
         formula: "ν_e = c max(−Σ Δ_k² ∂_k u_i ∂_k u_j S_ij, 0) / ∇u:∇u",
         source: "Rozema, Bae, Moin & Verstappen (2015), Phys. Fluids 27, 085107; Abkar, Bae & Moin (2016), Phys. Rev. Fluids 1, 041701",
-        keys: &[constant("", "c, which depends on the derivative and the truncation").by_solver(AMD_CONSTANTS)],
+        parameters: &[constant("", "c, which depends on the derivative and the truncation").by_solver(AMD_CONSTANTS)],
         power: Some(1.0),
         ..POINTWISE
     },
@@ -241,33 +253,34 @@ pub static CLOSURES: &[Closure] = &[
         name: FITTED,
         formula: "τ = ν_e (γ G/(Δ² |∇u|) − 2S), with G the trace-free Σ Δ_k² ∂_k u_i ∂_k u_j, ν_e = ν_0²/(ν_0 + β ν) and ν_0 Vreman's",
         source: "Fitted with whorls, from the terms of Vreman (2004) and of Clark, Ferziger & Reynolds (1979), J. Fluid Mech. 91, 1",
-        keys: &[
+        parameters: &[
             constant("0.056", "c of ν_0"),
-            Key::new("gamma", Kind::NonNegative, "The weight γ of the gradient term").default("2.6").per_member(),
-            Key::new("beta", Kind::NonNegative, "ν_e is half of ν_0 where that is β ν").default("3.5").per_member(),
-            Key::new("width", Kind::Positive, "Δ_k in grid spacings; (6/π)^(1/3) under spherical truncation")
-                .by_solver(["1", "\"pi/2.4\"", "1"]),
+            Parameter::new("gamma", Values::NonNegative, "The weight γ of the gradient term")
+                .default("2.6")
+                .per_member(),
+            Parameter::new("beta", Values::NonNegative, "ν_e is half of ν_0 where that is β ν")
+                .default("3.5")
+                .per_member(),
+            Parameter::new("width", Values::Positive, "Δ_k in grid spacings; (6/π)^(1/3) under spherical truncation")
+                .by_solver(["1", "pi/2.4", "1"]),
         ],
-        prepare: |stage| stage.pointwise().real("WIDTH", stage.model.number("width").unwrap_or(1.0)),
+        prepare: |stage| stage.pointwise().real("WIDTH", stage.model.options.width_in_spacings()),
         ..POINTWISE
     },
     Closure {
-        name: "custom",
+        name: custom::CUSTOM,
         formula: "`fn closure(cell: Cell) -> Stress` in a WGSL file of your own",
         source: "Yours",
-        keys: &[
-            Key::new("path", Kind::Path, "The WGSL file").required().per_member(),
-            Key::new("data", Kind::Path, "An .npz file, whose arrays the closure reads as `data_NAME(i, j)`")
-                .per_member(),
-            Key::new("parameters", Kind::Parameters, "Numbers that the file reads as `parameters.NAME`")
-                .default("{}")
-                .per_member(),
+        parameters: &[
             WIDTH,
             LENGTH,
-            Key::choice("damping", &["none", "van-driest"], "In a channel, sets `cell.damping` to (1 − exp(−z⁺/25))²"),
+            Parameter::choice(
+                "damping",
+                &["none", "van-driest"],
+                "In a channel, sets `cell.damping` to (1 − exp(−z⁺/25))²",
+            ),
         ],
         prepare: custom::prepare,
-        constants: custom::constants,
         ..POINTWISE
     },
 ];

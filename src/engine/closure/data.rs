@@ -1,169 +1,74 @@
-//! The arrays of `model.data`, which a custom closure reads by name.
+//! The arrays that a custom closure reads, such as the weights of a network.
 
-use std::io::{Cursor, Read};
-use std::path::Path;
-
-use crate::case::syntax::keys::is_word;
-use crate::case::syntax::text::{self, excerpt};
-use crate::error::{Error, Result};
-use crate::files::foreign;
-use crate::files::npy_header::Header;
-
-const MOST_VALUES: usize = 1 << 20;
-/// Each becomes a function, and the compilers slow down with many.
-const MOST_ARRAYS: usize = 2000;
-const MOST_AXES: usize = 4;
+use std::hash::{Hash, Hasher};
 
 #[derive(Debug)]
-struct Entry {
-    name: String,
-    header: Header,
+pub struct DataArray {
+    pub name: String,
+    pub shape: Vec<usize>,
+    pub fortran_order: bool,
     /// Where its values begin among all.
-    first: usize,
+    pub first: usize,
 }
 
 #[derive(Debug)]
-pub struct Data {
-    pub file: Vec<u8>,
-    /// That of the names, the shapes and the values. The file itself also holds the time at which it was written.
+pub struct ClosureData {
+    pub arrays: Vec<DataArray>,
+    pub values: Vec<f64>,
+    /// That of the names, the shapes and the values, by which two are compared.
     pub fingerprint: String,
-    entries: Vec<Entry>,
-    values: Vec<f64>,
 }
 
-/// Reads one number from its little-endian bytes.
-type Decode = fn([u8; 8]) -> f64;
-
-/// The size of a number of NumPy's type `kind`, and how it is read.
-fn decoder(kind: &str) -> Option<(usize, Decode)> {
-    Some(match kind.get(1..)? {
-        "f8" => (8, f64::from_le_bytes),
-        "i8" => (8, |bytes| i64::from_le_bytes(bytes) as f64),
-        "f4" => (4, |[a, b, c, d, ..]| f32::from_le_bytes([a, b, c, d]).into()),
-        "i4" => (4, |[a, b, c, d, ..]| i32::from_le_bytes([a, b, c, d]).into()),
-        _ => return None,
-    })
+impl PartialEq for ClosureData {
+    fn eq(&self, other: &Self) -> bool {
+        self.fingerprint == other.fingerprint
+    }
 }
 
-/// The values of one array, of which there may be `room`.
-fn read_values(header: &Header, file: &mut impl Read, room: usize) -> std::result::Result<Vec<f64>, String> {
-    let (size, decode) = decoder(&header.kind)
-        .ok_or(format!("is of type `{}`. Save it as float32 or float64", excerpt(&header.kind)))?;
-    let count = header.shape.iter().copied().fold(1, usize::saturating_mul);
-    if count == 0 || header.shape.len() > MOST_AXES {
-        return Err(format!(
-            "has the shape {:?}. Give it up to {MOST_AXES} axes, of which none is empty",
-            header.shape
-        ));
-    } else if count > room {
-        return Err(format!(
-            "brings the values to more than the limit of {MOST_VALUES}. Check that it is the right file"
-        ));
+impl Eq for ClosureData {}
+
+impl Hash for ClosureData {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.fingerprint.hash(hasher);
     }
-    let mut bytes = Vec::new();
-    // The checksum is compared at the entry's end.
-    let read = file.take((count * size + 1) as u64).read_to_end(&mut bytes);
-    read.ok().filter(|&length| length == count * size).ok_or("is damaged. Save it again")?;
-    let value = |own: &[u8]| {
-        let mut padded = [0; 8];
-        padded[..size].copy_from_slice(own);
-        padded[..if header.kind.starts_with('>') { size } else { 0 }].reverse();
-        Some(decode(padded)).filter(|value| value.abs() <= f32::MAX.into())
-    };
-    bytes
-        .chunks(size)
-        .map(value)
-        .collect::<Option<_>>()
-        .ok_or("holds a value that is not finite in f32. Check how it was made".to_owned())
 }
 
-impl Data {
-    pub fn read(path: &Path) -> Result<Self> {
-        let file = text::read_bytes(path, text::MOST_TABLE_BYTES)?;
-        Self::parse(file).map_err(|fault| Error::input(format!("{}: {fault}", path.display())))
+impl DataArray {
+    fn stride(&self, axis: usize) -> usize {
+        let faster = if self.fortran_order { &self.shape[..axis] } else { &self.shape[axis + 1..] };
+        faster.iter().product()
     }
 
-    fn parse(file: Vec<u8>) -> std::result::Result<Self, String> {
-        let no_archive = |_| "it is no .npz archive. Save the arrays by name, as in numpy.savez(path, weights=weights)";
-        let mut archive = zip::ZipArchive::new(Cursor::new(&file)).map_err(no_archive)?;
-        let count = archive.len();
-        if count > MOST_ARRAYS {
-            return Err(format!("it has more than the limit of {MOST_ARRAYS} arrays. Stack those of one shape"));
+    /// `fn data_NAME` and `data_NAME_shape`. An index past the end gives the last entry.
+    fn accessor(&self) -> String {
+        let Self { name, shape, first, .. } = self;
+        let mut arguments = String::new();
+        let mut offset = String::new();
+        let mut sizes = String::new();
+        for (axis, count) in shape.iter().enumerate() {
+            arguments += &format!("i{axis}: u32, ");
+            offset += &format!(" + min(i{axis}, {}u) * {}u", count - 1, self.stride(axis));
+            sizes += &format!("{count}u, ");
         }
-        let name_at = |index| Some(archive.by_index(index).ok()?.enclosed_name()?.to_string_lossy().replace('\\', "/"));
-        let names: Vec<String> = (0..count).map(name_at).map(Option::unwrap_or_default).collect();
-        if let Some(format) = foreign::of_archive(names.iter().map(String::as_str)) {
-            return Err(format.to_owned());
-        }
-        let (mut entries, mut values) = (Vec::<Entry>::new(), Vec::new());
-        for (index, name) in names.iter().enumerate().filter(|(_, name)| !foreign::is_litter(name)) {
-            let mut own = archive.by_index(index).map_err(no_archive)?;
-            let name = name.trim_end_matches(".npy").to_owned();
-            let fault = |what: &str| format!("`{}` {what}", excerpt(&name));
-            if !is_word(&name) || name.ends_with("_shape") || entries.iter().any(|known| known.name == name) {
-                return Err(fault(
-                    "cannot name an array. Use letters, digits and _, begin with a letter, and do not end in _shape",
-                ));
-            }
-            let header = Header::read(&mut own).ok_or_else(|| fault("is no array. Save it with numpy.savez"))?;
-            let first = values.len();
-            values.extend(read_values(&header, &mut own, MOST_VALUES - first).map_err(|what| fault(&what))?);
-            entries.push(Entry { name, header, first });
-        }
-        if entries.is_empty() {
-            return Err("it holds no arrays. Save them by name, as in numpy.savez(path, weights=weights)".to_owned());
-        }
-        let layout: Vec<_> =
-            entries.iter().map(|own| (&own.name, &own.header.shape, own.header.fortran_order)).collect();
-        let contents = serde_json::json!(layout)
-            .to_string()
-            .into_bytes()
-            .into_iter()
-            .chain(values.iter().flat_map(|value| value.to_le_bytes()));
-        Ok(Self { fingerprint: text::fingerprint(contents), file, entries, values })
+        let constant =
+            if shape.is_empty() { String::new() } else { format!("const data_{name}_shape = array({sizes});\n") };
+        let body = format!("let at = {first}u{offset}; return numbers_at(at / 4u)[at % 4u];");
+        format!("{constant}fn data_{name}({arguments}) -> real {{ {body} }}\n")
     }
+}
 
+impl ClosureData {
     pub fn names(&self) -> Vec<&str> {
-        self.entries.iter().map(|entry| entry.name.as_str()).collect()
+        self.arrays.iter().map(|array| array.name.as_str()).collect()
     }
 
     pub(super) fn quads(&self) -> Vec<[f64; 4]> {
-        self.values.chunks(4).map(|own| [0, 1, 2, 3].map(|lane| own.get(lane).copied().unwrap_or_default())).collect()
+        let padded = |values: &[f64]| [0, 1, 2, 3].map(|lane| values.get(lane).copied().unwrap_or_default());
+        self.values.chunks(4).map(padded).collect()
     }
 
-    /// `fn data_NAME` and `data_NAME_shape` for each array, from those quads as the table `numbers`.
+    /// The WGSL that reads each array, from those quads as the table `numbers`.
     pub(super) fn accessors(&self) -> String {
-        let accessor = |Entry { name, header: Header { shape, fortran_order, .. }, first }: &Entry| {
-            let stride = |axis: usize| {
-                if *fortran_order { &shape[..axis] } else { &shape[axis + 1..] }.iter().product::<usize>()
-            };
-            let each = |part: &dyn Fn(usize) -> String| (0..shape.len()).map(part).collect::<String>();
-            let arguments = each(&|axis| format!("i{axis}: u32, "));
-            let offset = each(&|axis| format!(" + min(i{axis}, {}u) * {}u", shape[axis] - 1, stride(axis)));
-            let sizes = Some(each(&|axis| format!("{}u, ", shape[axis]))).filter(|sizes| !sizes.is_empty());
-            let sizes = sizes.map(|sizes| format!("const data_{name}_shape = array({sizes});\n")).unwrap_or_default();
-            format!(
-                "{sizes}fn data_{name}({arguments}) -> real {{ let at = {first}u{offset}; return numbers_at(at / 4u)[at % 4u]; }}\n"
-            )
-        };
-        self.entries.iter().map(accessor).collect()
-    }
-}
-
-#[cfg(test)]
-proptest::proptest! {
-    #![proptest_config(crate::testing::properties(300))]
-    #[test]
-    fn a_damaged_archive_is_refused_or_keeps_its_values(place in 0usize..400, byte: u8) {
-        let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-        archive.start_file("w.npy", zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored)).unwrap();
-        Header::of_reals(crate::gpu::precision::Precision::F32, &[2, 3]).write(&mut archive).unwrap();
-        std::io::Write::write_all(&mut archive, bytemuck::cast_slice(&[1f32, 2.0, 3.0, 4.0, 5.0, 6.0])).unwrap();
-        let mut file = archive.finish().unwrap().into_inner();
-        let whole = Data::parse(file.clone()).unwrap().values;
-        assert_eq!(whole, [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
-        let place = place % file.len();
-        file[place] = byte;
-        assert!(Data::parse(file).map_or(true, |read| read.values == whole));
+        self.arrays.iter().map(DataArray::accessor).collect()
     }
 }

@@ -3,42 +3,42 @@
 use serde::Deserialize;
 
 use super::{Closure, Filter, Gives, Model, Prepared, Resolved};
-use crate::case::syntax::keys::{Key, Kind};
+use crate::engine::parameter::{Parameter, Values};
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
 
 /// The function with which a custom closure gives its own flux.
 pub const OWN_FLUX: &str = "scalar_flux";
 
 /// Each flux with its formula and its options, in the order of `Flux`. g is the scalar's whole gradient.
-pub const FLUXES: [(&str, &str, &[Key]); 6] = [
+pub const FLUXES: [(&str, &str, &[Parameter]); 6] = [
     (
         "vortex",
         "q = −(γΔ/2) K^(1/2) (I − e eᵀ) g (Pullin 2000, Phys. Fluids 12, 2311)",
-        &[Key::new("gamma", Kind::NonNegative, "γ").default("1")],
+        &[Parameter::new("gamma", Values::NonNegative, "γ").default("1")],
     ),
     (
         "eddy",
         "q = −(ν_e/Pr_t) g",
-        &[Key::new("prandtl", Kind::Positive, "The turbulent Prandtl number Pr_t").default("0.6")],
+        &[Parameter::new("prandtl", Values::Positive, "The turbulent Prandtl number Pr_t").default("0.6")],
     ),
     ("dynamic", "q = −C Δ² |S| g, with C from Germano's identity (Moin et al. 1991, Phys. Fluids A 3, 2746)", &[]),
     (
         "amd",
         "q = −c max(−Σ Δ_k² ∂_k u_i g_k g_i, 0) g / |g|² (Abkar, Bae & Moin 2016)",
-        &[Key::new("constant", Kind::NonNegative, "c; with the closure `amd`, its own by default")
+        &[Parameter::new("constant", Values::NonNegative, "c; with the closure `amd`, its own by default")
             .by_solver(super::catalog::AMD_CONSTANTS)],
     ),
     ("none", "q = 0", &[]),
     ("custom", "`fn scalar_flux` in the file of a custom closure", &[]),
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Flux {
-    Vortex { gamma: f64 },
-    Eddy { prandtl: f64 },
+    Vortex,
+    Eddy,
     Dynamic,
-    Amd { constant: f64 },
+    Amd,
     None,
     Custom,
 }
@@ -46,22 +46,19 @@ pub enum Flux {
 impl Flux {
     pub fn name(self) -> &'static str {
         match self {
-            Self::Vortex { .. } => "vortex",
-            Self::Eddy { .. } => "eddy",
+            Self::Vortex => "vortex",
+            Self::Eddy => "eddy",
             Self::Dynamic => "dynamic",
-            Self::Amd { .. } => "amd",
+            Self::Amd => "amd",
             Self::None => "none",
             Self::Custom => "custom",
         }
     }
 
-    /// The factor on the flux, which may differ between members that share kernels.
-    pub fn factor(self) -> f64 {
-        match self {
-            Self::Vortex { gamma: factor } | Self::Amd { constant: factor } => factor,
-            Self::Eddy { prandtl } => prandtl.recip(),
-            _ => 1.0,
-        }
+    /// The factor on the flux that follows from its parameter, if it has one.
+    pub fn factor(self, parameter: Option<f64>) -> f64 {
+        let value = parameter.unwrap_or(1.0);
+        if self == Self::Eddy { value.recip() } else { value }
     }
 }
 
@@ -81,14 +78,14 @@ impl Closure {
 impl Model {
     /// Whether it is a custom closure with a flux of its own.
     pub fn has_own_flux(&self) -> bool {
-        self.source.as_deref().is_some_and(|source| crate::gpu::declares(source, OWN_FLUX))
+        self.source().is_some_and(|source| crate::gpu::declares(source, OWN_FLUX))
     }
 
     /// What a flux needs that this closure does not give.
     pub fn lacks_for(&self, flux: Flux) -> Option<&'static str> {
         match flux {
-            Flux::Vortex { .. } if self.closure.gives != Gives::SubgridEnergy => Some("a vortex closure"),
-            Flux::Eddy { .. } if !self.is_diffusive() => Some("a closure with an eddy viscosity"),
+            Flux::Vortex if self.closure.gives != Gives::SubgridEnergy => Some("a vortex closure"),
+            Flux::Eddy if !self.is_diffusive() => Some("a closure with an eddy viscosity"),
             Flux::Custom if !self.has_own_flux() => Some("a custom closure whose file has `fn scalar_flux`"),
             _ => None,
         }
@@ -129,7 +126,7 @@ impl Model {
         let kernel = self.with_scalars(closure.part.import("engine/closure/mixing"));
         let kernel = kernel.code(&format!("{head} {{ {cases}{} }}", call(&self.fluxes[0])));
         let import = |kernel: Kernel, flux: &Flux| {
-            let is_spiral = self.is_spiral() && matches!(flux, Flux::Vortex { .. });
+            let is_spiral = self.is_spiral() && matches!(flux, Flux::Vortex);
             kernel.import(&format!("engine/closure/fluxes/{}", flux.name())).flag("SPIRAL", is_spiral)
         };
         let mut part = self.fluxes.iter().fold(kernel, import);

@@ -31,7 +31,7 @@ pub struct Geometry {
     pub slips: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Filter {
     Gaussian,
     TopHat,
@@ -40,11 +40,18 @@ pub enum Filter {
     /// Keeps the sphere of modes that the spectral solver does
     Sphere,
     /// The weights (1, 2, 1)/4, one width apart.
-    #[value(skip)]
     Trapezoid,
 }
 
 impl Filter {
+    /// Those that a user can choose, each with its name.
+    pub const NAMED: [(&str, Self); 4] =
+        [("gaussian", Self::Gaussian), ("top-hat", Self::TopHat), ("sharp", Self::Sharp), ("sphere", Self::Sphere)];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::NAMED.into_iter().find(|(known, _)| *known == name).map(|(_, filter)| filter)
+    }
+
     /// The transfer function along one axis, at k Δ. For a sphere it is that of the cube around it.
     pub fn gain(self, phase: f64) -> f64 {
         match self {

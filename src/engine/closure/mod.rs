@@ -6,6 +6,7 @@ mod custom;
 mod data;
 mod flux;
 mod geometry;
+pub mod options;
 pub mod spiral_vortex;
 mod stage;
 pub mod stretched_vortex;
@@ -17,17 +18,16 @@ pub mod vortex_spectrum;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
+use std::hash::{Hash, Hasher};
 
-use serde_json::{Map, Value};
-
-use crate::case::syntax::keys::Key;
-use crate::error::Error;
+use super::parameter::Parameter;
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
 pub use catalog::{CLOSURES, FITTED};
-pub use data::Data;
+pub use custom::{CUSTOM, MOST_CONSTANTS, UserClosure};
+pub use data::{ClosureData, DataArray};
 pub use flux::{FLUXES, Flux};
 pub use geometry::{Filter, Geometry, Plane};
+use options::{Length, Options};
 use stage::Stage;
 
 /// The quads of `closure/flow.wgsl` at each point, of which a solver may leave out the last.
@@ -64,7 +64,7 @@ pub struct Closure {
     pub formula: &'static str,
     pub source: &'static str,
     /// The options. Those marked per member are `constant(0u)`, `constant(1u)`, … in this order, unless `constants` is set.
-    pub keys: &'static [Key],
+    pub parameters: &'static [Parameter],
     pub gives: Gives,
     /// Whether the closure needs more of the gradient than the strain.
     pub vorticity: bool,
@@ -73,18 +73,32 @@ pub struct Closure {
     pub power: Option<f64>,
     /// Records what the closure forms, filters and averages, and returns the kernel that defines `fn closure`.
     prepare: fn(&mut Stage) -> Kernel,
-    constants: fn(&Model) -> Vec<f64>,
+    /// Turns a member's parameters into the constants that its kernels read.
+    pub constants: fn(&[f64]) -> Vec<f64>,
 }
 
-/// A closure with a value for each of its options.
-#[derive(Clone, Debug)]
+/// No two closures have one name.
+impl PartialEq for Closure {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Closure {}
+
+impl Hash for Closure {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.name.hash(hasher);
+    }
+}
+
+/// A closure with all that shapes its kernels. Its constants are each member's own, and are not here.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Model {
     pub closure: &'static Closure,
-    pub options: Map<String, Value>,
-    /// The WGSL of a custom closure.
-    pub source: Option<String>,
-    /// The arrays that it reads.
-    pub data: Option<Arc<Data>>,
+    pub options: Options,
+    /// The code of a custom closure.
+    pub user: Option<UserClosure>,
     /// The subgrid flux of each scalar.
     pub fluxes: Vec<Flux>,
 }
@@ -104,64 +118,24 @@ impl Model {
         matches!(self.closure.gives, Gives::EddyViscosity | Gives::Dynamic)
     }
 
+    /// The WGSL of a custom closure.
+    pub fn source(&self) -> Option<&str> {
+        self.user.as_ref().map(|user| &*user.source)
+    }
+
     /// Whether it is a user's closure with a loop, which may not end, or which a driver may cut short.
     pub fn has_user_loop(&self) -> bool {
-        self.source.as_deref().is_some_and(crate::gpu::has_loop)
-    }
-
-    /// The file of a custom closure, and otherwise the closure's name.
-    pub fn origin(&self) -> &str {
-        self.options.get("path").and_then(Value::as_str).unwrap_or(self.closure.name)
-    }
-
-    pub fn cut_loops_error(&self) -> Error {
-        Error::input(format!(
-            "{}: its loops take more turns than this software adapter allows, which is 65,535 for all the cells of a \
-             line together. Check that each loop ends, and otherwise use a GPU or Mesa 26",
-            self.origin()
-        ))
-    }
-
-    pub fn number(&self, key: &str) -> Option<f64> {
-        self.options.get(key).and_then(Value::as_f64)
-    }
-
-    pub fn has(&self, key: &str, choice: &str) -> bool {
-        self.options.get(key).is_some_and(|value| value == choice)
-    }
-
-    /// The numbers that may differ between members that share kernels.
-    pub fn constants(&self) -> Vec<f64> {
-        (self.closure.constants)(self)
-    }
-
-    fn listed_constants(&self) -> Vec<f64> {
-        self.closure.keys.iter().filter(|key| key.per_member).filter_map(|key| self.number(key.name)).collect()
-    }
-
-    /// All that shapes the kernels.
-    pub fn structure(&self) -> String {
-        let fixed = self.closure.keys.iter().filter(|key| !key.per_member);
-        let options: Vec<_> = fixed.map(|key| self.options.get(key.name)).collect();
-        let parameters = custom::parameter_names(self);
-        let fluxes: Vec<&str> = self.fluxes.iter().map(|flux| flux.name()).collect();
-        format!(
-            "{} {options:?} {parameters:?} {} {:?} {:?} {fluxes:?}",
-            self.closure.name,
-            self.has("j", "inf"),
-            self.source,
-            self.data.as_ref().map(|data| &data.fingerprint)
-        )
+        self.source().is_some_and(crate::gpu::has_loop)
     }
 
     /// The scalar filter width Δ for cells of these sides: eq 19 or eq 25 of Bardina et al.
     pub fn width(&self, spacing: [f64; 3]) -> f64 {
-        let length = if self.has("length", "rms") {
+        let length = if self.options.length == Length::Rms {
             (spacing.iter().map(|side| side * side).sum::<f64>() / 3.0).sqrt()
         } else {
             spacing.iter().product::<f64>().cbrt()
         };
-        self.number("width").unwrap_or(1.0) * length
+        self.options.width_in_spacings() * length
     }
 
     fn is_spiral(&self) -> bool {
@@ -175,7 +149,7 @@ impl Model {
 
     /// The quads at each point that the solver must hand over.
     pub fn flow_fields(&self) -> Fields {
-        let has_amd = self.fluxes.iter().any(|flux| matches!(flux, Flux::Amd { .. }));
+        let has_amd = self.fluxes.contains(&Flux::Amd);
         Fields::from(FLOW).first(if self.closure.vorticity || has_amd { 3 } else { 2 })
     }
 

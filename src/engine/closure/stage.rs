@@ -1,5 +1,6 @@
 //! Records one evaluation of a closure.
 
+use super::options::{Average, Damping, Strain};
 use super::{Geometry, Model, Plane, Resolved};
 use crate::gpu::{Array, Domain, Kernel, Recorder};
 
@@ -55,9 +56,10 @@ impl<'a> Stage<'a> {
     pub fn prepare(mut self) -> Kernel {
         let (model, geometry) = (self.model, self.geometry);
         let mut kernel = (model.closure.prepare)(&mut self).import("engine/closure/evaluate");
-        let (averaged, fluctuating) = (model.has("average", "homogeneous"), model.has("strain", "fluctuating"));
-        let damped = geometry.has_walls() && model.has("damping", "van-driest");
-        let friction = damped || geometry.has_walls() && model.source.is_some();
+        let (averaged, fluctuating) =
+            (model.options.average == Average::Homogeneous, model.options.strain == Strain::Fluctuating);
+        let damped = geometry.has_walls() && model.options.damping == Damping::VanDriest;
+        let friction = damped || geometry.has_walls() && model.user.is_some();
         if averaged || fluctuating || friction && !geometry.slips || self.means.is_some() {
             kernel = kernel.reads("means", &self.means());
         }

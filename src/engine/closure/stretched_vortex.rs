@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::f64::consts::PI;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
+use super::options::{Alignment, Average, Integral};
 use super::{Geometry, Model, Plane, Stage, structure_integral};
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
 
@@ -35,8 +36,8 @@ pub fn with_model(
     model: &Model,
     planes: &[(f64, f64, [f64; 4])],
 ) -> (Kernel, Array) {
-    let spherical = model.has("average", "spherical");
-    let exact = model.has("q", "exact") && !spherical;
+    let spherical = model.options.average == Average::Spherical;
+    let exact = model.options.q == Integral::Exact && !spherical;
     let mut table = Vec::new();
     for &(delta, r, weights) in planes {
         let d = r / delta;
@@ -48,19 +49,20 @@ pub fn with_model(
     let kernel = (kernel.reads("vortex_table", &table).uint("Q_PIECES", if exact { EXACT_PIECES } else { 0 }))
         .flag("SPHERICAL", spherical)
         .flag("EXACT_Q", exact)
-        .flag("TWO_VORTICES", model.has("alignment", "e2+e3"))
-        .flag("FINITE_J", !model.has("j", "inf"))
+        .flag("TWO_VORTICES", model.options.alignment == Alignment::E2AndE3)
+        .flag("FINITE_J", !model.options.has_infinite_constant)
         .real("LARGE_D_FACTOR", PI * structure_integral::large_d_constant())
         .real("SMALL_D_FACTOR", 3.0 * PI.powf(7.0 / 3.0) / 16.0);
     (kernel, table)
 }
 
-pub(super) fn constants(model: &Model) -> Vec<f64> {
-    vec![model.number("j").map_or(0.0, |j| j.powf(-2.0 / 3.0))]
+/// The kernels take J^(−2/3).
+pub(super) fn constants(parameters: &[f64]) -> Vec<f64> {
+    vec![parameters[0].powf(-2.0 / 3.0)]
 }
 
 pub(super) fn prepare(stage: &mut Stage) -> Kernel {
-    let (geometry, spherical) = (stage.geometry, stage.model.has("average", "spherical"));
+    let (geometry, spherical) = (stage.geometry, stage.model.options.average == Average::Spherical);
     let describe = |plane: &Plane| {
         let (r, weights) = separation(geometry, plane, spherical);
         (plane.spacing[2], r, weights)

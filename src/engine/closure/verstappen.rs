@@ -13,7 +13,7 @@ pub fn rq(stage: &mut Stage) -> Kernel {
     }
     drop(vorticity);
     let mut invariants = stage.form(forming, "invariants");
-    let span = stage.model.number("cells").unwrap_or(2.0) as u32 / 2 * geometry.reach;
+    let span = stage.model.options.cells / 2 * geometry.reach;
     for axis in geometry.periodic_axes() {
         let result = stage.recorder.scratch(invariants.shape);
         let averaging = Kernel::new("engine/closure/box_average").named(AXIS_NAMES[axis]).uint("SPAN", span);

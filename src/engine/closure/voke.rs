@@ -3,10 +3,11 @@
 use super::Stage;
 use crate::gpu::Kernel;
 
+/// In the order of `VokeSpectrum`.
 pub const SPECTRA: [&str; 6] = ["fit", "cutoff", "heisenberg", "kovasznay", "shifted-kovasznay", "pao"];
 
 pub fn prepare(stage: &mut Stage) -> Kernel {
-    let spectrum = SPECTRA.into_iter().find(|spectrum| stage.model.has("spectrum", spectrum)).unwrap_or(SPECTRA[0]);
+    let spectrum = SPECTRA[stage.model.options.spectrum as usize];
     with_curve(stage.pointwise(), spectrum)
 }
 

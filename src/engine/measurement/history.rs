@@ -8,13 +8,6 @@ use super::Offered::{InBoxes, InChannel, InCompact, Never, WhenFiltered, WhenFor
 use super::{EDDY_VISCOSITIES, Measurement, Unit, column};
 use crate::engine::closure::Gives::{Dynamic, SubgridEnergy};
 
-macro_rules! declare {
-    ($($constant:ident = $measurement:expr;)*) => {
-        $(pub const $constant: Measurement = $measurement;)*
-        pub const ALL: &[Measurement] = &[$($constant),*];
-    };
-}
-
 declare! {
     TIME = column("time", Unit::Time, "The simulated time");
     STEP = column("step", Unit::None, "The steps so far");

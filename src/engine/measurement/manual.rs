@@ -1,6 +1,6 @@
 //! Keeps the manual's tables equal to the declarations. With WHORLS_REWRITE_MANUAL set, the test writes them.
 
-use super::{Measurement, Offered, Unit, scalars, tables};
+use super::{Measurement, Offered, TABLES, Unit, scalars};
 
 const HEADER: &str = "| Name | Unit | Meaning |\n|---|---|---|\n";
 
@@ -42,7 +42,7 @@ fn the_manual_lists_each_measurement_as_it_is_declared() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/outputs.md");
     let written = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
     let mut expected = written.clone();
-    for (file, table) in tables::ALL {
+    for (file, table) in TABLES {
         let section = expected.find(&format!("## `{file}`")).unwrap();
         let start = section + expected[section..].find(HEADER).unwrap() + HEADER.len();
         let length: usize =

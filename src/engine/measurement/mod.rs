@@ -2,13 +2,59 @@
 //!
 //! The device's lanes, the files' columns and the tables of `docs/outputs.md` all follow from these declarations.
 
+/// Declares a constant for each measurement of a table, and `ALL` with them in their order.
+macro_rules! declare {
+    ($($constant:ident = $measurement:expr;)*) => {
+        $(
+            #[doc = concat!("The column or figure `", stringify!($constant), "`, in lower case.")]
+            pub const $constant: Measurement = $measurement;
+        )*
+        pub(crate) const ALL: &[Measurement] = &[$($constant),*];
+    };
+}
+
+/// Declares the lanes of a struct that a kernel fills: an enum of them, their `MEMBERS` in WGSL, and their `QUADS`.
+macro_rules! lanes {
+    ($(#[$about:meta])* $name:ident { $($(#[$note:meta])* $lane:ident = $member:literal,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy)]
+        pub enum $name { $($(#[$note])* $lane,)* }
+
+        pub const MEMBERS: &[(&str, usize)] = &[$(($member, 1)),*];
+        pub const QUADS: usize = MEMBERS.len().div_ceil(4);
+    };
+}
+
+pub mod budget;
+mod column;
+pub mod figures;
 pub mod history;
+pub mod line_spectra;
 #[cfg(test)]
 mod manual;
+pub mod probes;
+pub(crate) mod profile_lanes;
+pub mod profiles;
+pub mod references;
+pub(crate) mod scalar_lanes;
 pub mod scalars;
-pub mod tables;
+pub mod spectra;
+pub mod viewed;
 
 use crate::engine::closure::Gives;
+pub use column::ColumnName;
+
+/// Each table, under its heading in the manual.
+pub const TABLES: [(&str, &[Measurement]); 8] = [
+    ("summary.json", figures::ALL),
+    ("history.csv", history::ALL),
+    ("spectra.csv", spectra::ALL),
+    ("profiles.csv", profiles::ALL),
+    ("budget.csv", budget::ALL),
+    ("spectra_1d.csv", line_spectra::ALL),
+    ("probes.csv", probes::ALL),
+    ("fields.pvd", viewed::ALL),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unit {
@@ -83,7 +129,7 @@ pub struct Measurement {
 
 const EDDY_VISCOSITIES: &[Gives] = &[Gives::EddyViscosity, Gives::Dynamic];
 
-const fn column(name: &'static str, unit: Unit, meaning: &'static str) -> Measurement {
+pub(super) const fn column(name: &'static str, unit: Unit, meaning: &'static str) -> Measurement {
     Measurement { name, unit, meaning, lanes: (0, 0), offered: Offered::Always, given_by: &[] }
 }
 
@@ -134,7 +180,7 @@ pub fn lanes(table: &[Measurement]) -> Vec<(&'static str, usize)> {
 
 /// The names that the tables have whatever the case.
 pub fn fixed_names() -> impl Iterator<Item = &'static str> {
-    tables::ALL.iter().flat_map(|(_, table)| *table).chain(tables::REFERENCES).map(|own| own.name)
+    TABLES.iter().flat_map(|(_, table)| *table).chain(references::ALL).map(|own| own.name)
 }
 
 /// Whether some table declares this name, or one whose standard error it is.

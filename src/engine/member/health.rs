@@ -3,15 +3,14 @@
 use super::Member;
 use super::history::mean;
 use crate::engine::closure::Flux;
+use crate::engine::control::DIFFUSION_NUMBER;
 use crate::engine::measurement::history::ENERGY;
-use crate::engine::solver::control::DIFFUSION_NUMBER;
 
 impl Member {
     /// Whether these totals are not finite, or show that a box without forcing or buoyancy has doubled its energy.
     pub fn has_blown_up(&self, totals: &[f64]) -> bool {
         let first = self.history.first(ENERGY.name) - (1.0 - 1e-12) * self.frame_energy();
-        let ceiling =
-            if self.case.spec.has_averages() || self.case.spec.is_buoyant() { f64::INFINITY } else { 2.0 * first };
+        let ceiling = if self.spec.has_averages() || self.spec.is_buoyant() { f64::INFINITY } else { 2.0 * first };
         totals.iter().any(|total| !total.is_finite())
             || mean(totals, ENERGY) * self.record.velocity_unit.powi(2) > ceiling
     }
@@ -20,12 +19,12 @@ impl Member {
     pub fn is_sound(&self) -> bool {
         let clock = self.clock();
         let cfl = f64::from(clock.advection) * self.duration(clock.fixed) / self.time_unit();
-        !self.has_diverged() && (clock.advection <= 1.5 * clock.steady_advection || cfl <= self.case.spec.stable_cfl())
+        !self.has_diverged() && (clock.advection <= 1.5 * clock.steady_advection || cfl <= self.spec.stable_cfl())
     }
 
     /// When the member diverged, the likely cause, and the cure.
     pub fn divergence_message(&self) -> String {
-        let (spec, clock, closure) = (&self.case.spec, self.clock(), self.case.model.closure);
+        let (spec, clock, closure) = (&self.spec, self.clock(), self.spec.model.closure);
         let [advection, diffusion] =
             [clock.steady_advection, clock.steady_diffusion].map(|rate| f64::from(rate) / self.time_unit());
         let stable = spec.stable_cfl();
@@ -39,10 +38,10 @@ impl Member {
                 format!("The step is too long for diffusion, though the CFL number was {:.3}. Set time.dt to {safe:.1e} or less, or use time.cfl", dt * advection)
             }
             (_, Some(cfl)) if cfl > stable && !spec.time.capped => format!("The CFL number is {cfl}, and up to {stable} is stable. Lower time.cfl, for a dt of about {safe:.1e}"),
-            _ if runaway.is_some_and(|scalar| scalar.flux == Flux::Custom) => "Its flux may give NaN, or run up the gradient. Check `fn scalar_flux`".to_owned(),
+            _ if self.record.runaway.is_some_and(|index| spec.model.fluxes[index] == Flux::Custom) => "Its flux may give NaN, or run up the gradient. Check `fn scalar_flux`".to_owned(),
             _ if runaway.is_some() => "The grid may be too coarse for its diffusivity and flux. Refine it, choose a `flux` that mixes more, or lower time.cfl".to_owned(),
             _ if closure.unstable_alone => format!("`{}` is unstable alone. Use `mixed`", closure.name),
-            _ if self.case.model.source.is_some() => "The closure may give NaN, or feed energy to the flow. Check its formula".to_owned(),
+            _ if self.spec.model.user.is_some() => "The closure may give NaN, or feed energy to the flow. Check its formula".to_owned(),
             _ => "The grid may be too coarse for this viscosity and closure. Refine it, choose a closure that dissipates more, or lower time.cfl".to_owned(),
         };
         let subject = runaway.map_or(String::new(), |scalar| format!("the scalar `{}` ", scalar.name));

@@ -1,12 +1,19 @@
 //! The values of the history's columns, in the case's units.
 
 use super::Member;
-use crate::case::Driving;
-use crate::case::syntax::number::tidy;
+use crate::engine::control::Clock;
 use crate::engine::measurement::history::*;
-use crate::engine::measurement::{Measurement, scalars};
-use crate::engine::solver;
-use crate::engine::solver::control::Clock;
+use crate::engine::measurement::{ColumnName, Measurement};
+use crate::engine::numerics::digits::tidy;
+use crate::engine::spec::Driving;
+
+/// The volume means that the device has formed at one moment, in its own units.
+pub struct Totals<'a> {
+    pub flow: &'a [f64],
+    pub scalars: &'a [f64],
+    /// The clock as it was then.
+    pub clock: &'a Clock,
+}
 
 /// The volume mean of a measurement that has a lane, in the device's units.
 pub fn mean(totals: &[f64], measurement: Measurement) -> f64 {
@@ -21,7 +28,7 @@ fn stream_square(totals: &[f64]) -> f64 {
 impl Member {
     /// Adds a row for each probe, from their quads at the moment of this clock.
     pub fn record_probes(&mut self, quads: &[f64], clock: &Clock) {
-        let (spec, time) = (&self.case.spec, self.time_of(clock));
+        let (spec, time) = (&self.spec, self.time_of(clock));
         for ((index, point), values) in
             spec.output.probes.iter().enumerate().zip(quads.chunks(4 * (1 + spec.scalars.len().min(1))))
         {
@@ -39,34 +46,22 @@ impl Member {
         }
     }
 
-    /// A row of the history, from the totals of the flow and of the scalars, and the clock at that moment.
-    pub fn history_row(&self, totals: [&[f64]; 2], clock: &Clock) -> Vec<(String, f64)> {
-        let (spec, time) = (&self.case.spec, self.time_of(clock));
-        let offered =
-            |table: &'static [Measurement]| table.iter().copied().filter(|column| solver::offers(spec, column));
-        let measured = |column: Measurement| match column {
-            POTENTIAL_ENERGY => self.buoyancy_terms(totals)[0],
-            BUOYANCY_FLUX => self.buoyancy_terms(totals)[1],
-            _ => self.measured(column, totals[0], clock),
-        };
-        let of_scalars = spec.scalars.iter().enumerate().flat_map(|(index, scalar)| {
-            offered(scalars::HISTORY)
-                .map(move |column| (column.of(&scalar.name), self.measured_scalar((column, index), totals, time)))
-        });
-        offered(ALL).map(|column| (column.name.to_owned(), measured(column))).chain(of_scalars).collect()
+    /// These columns of the history, each with its value.
+    pub fn cells(&self, columns: &[Measurement], totals: &Totals) -> Vec<(ColumnName, f64)> {
+        columns.iter().map(|&column| (column.into(), self.measured(column, totals.flow, totals.clock))).collect()
     }
 
     /// NaN if the closure does not give it.
     pub fn measured(&self, column: Measurement, totals: &[f64], clock: &Clock) -> f64 {
-        let (spec, strain) = (&self.case.spec, mean(totals, STRAIN_SQUARE));
+        let (spec, strain) = (&self.spec, mean(totals, STRAIN_SQUARE));
         let converted = |value: f64| column.unit.convert(value, self.record.velocity_unit, spec.length_unit());
-        let iterates = spec.pressure_tolerance().is_some();
+        let iterates = spec.solver.pressure_tolerance().is_some();
         let loss = self.viscosity() * strain + mean(totals, SUBGRID_DISSIPATION);
         let (stretch, eddies) = (mean(totals, STRETCH_SQUARE), mean(totals, ENERGY) - 0.5 * stream_square(totals));
         let subgrid =
-            if SUBGRID_ENERGY.is_given_by(self.case.model.closure.gives) { mean(totals, SUBGRID_ENERGY) } else { 0.0 };
+            if SUBGRID_ENERGY.is_given_by(self.spec.model.closure.gives) { mean(totals, SUBGRID_ENERGY) } else { 0.0 };
         match column {
-            _ if !column.is_given_by(self.case.model.closure.gives) => f64::NAN,
+            _ if !column.is_given_by(self.spec.model.closure.gives) => f64::NAN,
             TIME => self.time_of(clock),
             STEP => clock.step.into(),
             DT => tidy(self.duration(clock.last_step)),
@@ -75,7 +70,7 @@ impl Member {
             DISSIPATION => converted(self.viscosity() * strain),
             DIVERGENCE if strain > 0.0 => f64::from(clock.divergence) / strain.sqrt(),
             DIVERGENCE => 0.0,
-            PRESSURE_GRADIENT => match spec.driving() {
+            PRESSURE_GRADIENT => match spec.driving {
                 Some(Driving::PressureGradient(given)) => given,
                 // Before the first step, it is what balances the walls.
                 _ if clock.step == 0 => converted(mean(totals, WALL_STRESS) * spec.length_unit() / spec.depth()),
@@ -99,10 +94,10 @@ impl Member {
 
     /// Eq 4 of Bardina et al. (1980), in which energies are doubled and the mean flow is left out.
     fn defiltered_energy(&self, totals: &[f64]) -> f64 {
-        let (spec, model) = (&self.case.spec, &self.case.model);
+        let (spec, model) = (&self.spec, &self.spec.model);
         let stream = stream_square(totals);
-        let filter = spec.explicit_filter().filter(|_| model.number("width").is_none()).unwrap_or(1.0);
-        let width = model.width(spec.scaled_spacing()) * filter;
+        let filter = spec.solver.explicit_filter().filter(|_| model.options.width.is_none()).unwrap_or(1.0);
+        let width = model.width(spec.mesh().spacing()) * filter;
         let loss = self.viscosity() * mean(totals, STRAIN_SQUARE) + mean(totals, SUBGRID_DISSIPATION);
         let resolved = 2.0 * mean(totals, ENERGY) - stream;
         let denominator = resolved - 1.04 * (2.0 * width * loss).powf(2.0 / 3.0);

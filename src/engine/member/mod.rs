@@ -1,24 +1,22 @@
 //! What the host knows of one simulation: its units, its clock and its rows so far.
 
-mod forces;
+mod buoyancy;
 mod health;
 mod history;
 pub mod scalars;
-mod walls;
 
 use serde::{Deserialize, Serialize};
 
-use crate::case::syntax::number::tidy;
-use crate::case::{Case, Driving, Forcing};
-use crate::engine::field::Speeds;
-use crate::engine::solver;
-use crate::engine::solver::control::{Clock, FORCING_NUMBER, Settings, TICKS_A_LEG};
-use crate::files::results::Sheet;
-use crate::files::results::summary::Seconds;
+use super::control::{Clock, TICKS_A_LEG};
+use super::field::Speeds;
+use super::numerics::digits::tidy;
+use super::results::{Seconds, Table};
+use super::spec::{Driving, Forcing, Spec};
 use crate::gpu::Tuning;
+pub use history::Totals;
 
 /// A flow this many times faster than its start or its driving allows has diverged.
-const CEILING: f64 = 30.0;
+pub const CEILING: f64 = 30.0;
 
 /// The numbers that a checkpoint keeps.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -64,20 +62,20 @@ pub struct Record {
 
 #[derive(Clone, Debug)]
 pub struct Member {
-    pub case: Case,
+    pub spec: Spec,
     pub record: Record,
-    pub history: Sheet,
-    pub spectra: Sheet,
-    pub probes: Sheet,
+    pub history: Table,
+    pub spectra: Table,
+    pub probes: Table,
     /// The latest measurement, which between rows of the history is in none.
-    pub latest: Sheet,
+    pub latest: Table,
 }
 
 impl Member {
     /// A member at time 0, whose unit of velocity suits both `start` and its driving. `start` is seen from `frame`.
-    pub fn new(case: &Case, start: Speeds, frame: [f64; 3]) -> Self {
-        let (spec, length) = (&case.spec, case.spec.length_unit());
-        let driven = match (spec.driving(), spec.forcing) {
+    pub fn new(spec: &Spec, start: Speeds, frame: [f64; 3]) -> Self {
+        let length = spec.length_unit();
+        let driven = match (spec.driving, spec.forcing) {
             (Some(Driving::PressureGradient(gradient)), _) => (gradient.abs() * spec.depth()).sqrt(),
             (Some(Driving::BulkVelocity(bulk)), _) => bulk.abs(),
             (None, Some(Forcing::Linear { energy: Some(energy), .. })) => (2.0 * energy).sqrt(),
@@ -91,19 +89,19 @@ impl Member {
             spec.friction_velocity().is_some_and(|friction| friction > 0.0 && start.largest[2] > friction);
         let statistics_start = spec.statistics.start;
         Self::with_record(
-            case,
+            spec,
             Record { velocity_unit, starting_peak, statistics_start, started_turbulent, frame, ..Record::default() },
         )
     }
 
-    pub fn with_record(case: &Case, record: Record) -> Self {
+    pub fn with_record(spec: &Spec, record: Record) -> Self {
         let mut member = Self {
-            case: case.clone(),
+            spec: spec.clone(),
             record,
-            history: Sheet::default(),
-            spectra: Sheet::default(),
-            probes: Sheet::default(),
-            latest: Sheet::default(),
+            history: Table::default(),
+            spectra: Table::default(),
+            probes: Table::default(),
+            latest: Table::default(),
         };
         member.set_clock();
         member
@@ -115,15 +113,20 @@ impl Member {
 
     /// The unit of time on the device.
     pub fn time_unit(&self) -> f64 {
-        self.case.spec.length_unit() / self.record.velocity_unit
+        self.spec.length_unit() / self.record.velocity_unit
     }
 
     /// The viscosity on the device.
     pub fn viscosity(&self) -> f64 {
-        self.case.spec.viscosity / (self.case.spec.length_unit() * self.record.velocity_unit)
+        self.spec.viscosity / (self.spec.length_unit() * self.record.velocity_unit)
     }
 
-    fn duration(&self, ticks: u64) -> f64 {
+    /// The CFL number from which the limits on the step follow. Under a fixed step it means nothing.
+    pub fn cfl(&self) -> f64 {
+        self.spec.time.cfl.unwrap_or(1.0)
+    }
+
+    pub fn duration(&self, ticks: u64) -> f64 {
         (self.record.leg[1] - self.record.leg[0]) * (ticks as f64 / TICKS_A_LEG as f64)
     }
 
@@ -145,7 +148,7 @@ impl Member {
 
     /// The cells by which the frame has moved along each axis.
     pub fn drift(&self) -> [f64; 3] {
-        [0, 1, 2].map(|axis| self.record.frame[axis] * self.time() / self.case.spec.spacing()[axis])
+        [0, 1, 2].map(|axis| self.record.frame[axis] * self.time() / self.spec.spacing()[axis])
     }
 
     /// The kinetic energy of the frame's motion, in the case's units.
@@ -169,7 +172,7 @@ impl Member {
 
     /// Sets the parts of the clock that follow from the case.
     pub fn set_clock(&mut self) {
-        let (spec, [from, to], start) = (&self.case.spec, self.record.leg, self.record.statistics_start);
+        let (spec, [from, to], start) = (&self.spec, self.record.leg, self.record.statistics_start);
         // Whole steps that reach the start may fall short of it by round-off.
         let pause = match start {
             _ if start <= from => TICKS_A_LEG,
@@ -196,44 +199,5 @@ impl Member {
             (true, 0, last) => (ticks / last * 3 / 4).max(1),
             (true, fixed, _) => ((ticks + fixed / 2) / fixed).max(1),
         }
-    }
-
-    pub fn settings(&self) -> Settings {
-        let (spec, speed, length) = (&self.case.spec, self.record.velocity_unit, self.case.spec.length_unit());
-        let (viscosity, end) = (self.viscosity(), spec.time.end / self.time_unit());
-        // The drive, and the fastest flow that it can make.
-        let (drive, reach) = match (spec.driving(), spec.forcing) {
-            (Some(Driving::PressureGradient(gradient)), _) => {
-                let gradient = gradient * length / (speed * speed);
-                (gradient, gradient.abs() * (0.5 * (spec.depth() / length).powi(2) / viscosity).min(end))
-            }
-            (Some(Driving::BulkVelocity(bulk)), _) => (bulk / speed, 1.5),
-            (None, forcing) => {
-                let power = forcing.and_then(Forcing::power).map_or(0.0, |power| power * length / speed.powi(3));
-                (power, (2.0 * power * end).sqrt().max(self.buoyant_speed()))
-            }
-        };
-        let crossing: f64 = spec.scaled_spacing().iter().map(|side| side.recip()).sum();
-        // The advection rate that would give the step which the local forces need.
-        let forced = solver::force_rate(&self.case) * self.time_unit() * spec.time.cfl.unwrap_or(1.0) / FORCING_NUMBER;
-        let mut constants = Settings::default().constants;
-        constants.iter_mut().zip(self.case.model.constants()).for_each(|(slot, value)| *slot = value);
-        let periods = |span: f64| [0, 1, 2].map(|axis| self.record.frame[axis] * span / spec.domain[axis]);
-        let settings = Settings {
-            viscosity,
-            cfl: spec.time.cfl.unwrap_or(1.0),
-            inverse_cap: f64::from(spec.time.capped) / spec.stable_cfl(),
-            leg: self.duration(TICKS_A_LEG) / self.time_unit(),
-            drive,
-            least_rate: f64::max(if drive == 0.0 { 0.0 } else { spec.scaled_spacing()[0].recip() }, forced),
-            ceiling: (CEILING * self.record.starting_peak.max(reach).max(1.0) * crossing).min(1e30),
-            length_unit: length,
-            velocity_unit: speed,
-            constants,
-            drift: periods(self.record.leg[1]).map(f64::fract),
-            leg_drift: periods(self.duration(TICKS_A_LEG)),
-            ..Settings::default()
-        };
-        self.with_forces(self.with_walls(self.with_scalars(settings)))
     }
 }

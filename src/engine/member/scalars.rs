@@ -10,13 +10,8 @@ use super::{CEILING, Member};
 use crate::engine::field::Volume;
 use crate::engine::measurement::Measurement;
 use crate::engine::measurement::history::{BULK_VELOCITY, MEAN_V, MEAN_W};
+use crate::engine::measurement::scalar_lanes::{Moment, QUADS};
 use crate::engine::measurement::scalars::*;
-use crate::engine::solver::control::Settings;
-use crate::engine::solver::scalar_lanes::{Moment, QUADS};
-
-/// The largest D dt/δ² in a channel, and D k_min² dt in a box with a mean gradient. Diffusion is stable at any step there, but
-/// the largest scales would be wrong at a longer one.
-const CONDUCTION_NUMBERS: [f64; 2] = [0.01, 0.1];
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Scale {
@@ -44,7 +39,7 @@ impl<'a> Moments<'a> {
 impl Member {
     /// What is taken from a scalar in each plane, before the rest is divided by its unit.
     fn background(&self, index: usize, offset: f64) -> Vec<f64> {
-        let (spec, scalar) = (&self.case.spec, &self.case.spec.scalars[index]);
+        let (spec, scalar) = (&self.spec, &self.spec.scalars[index]);
         match spec.has_resolved_walls() {
             true => spec.levels().iter().map(|&z| scalar.conducted(z)).collect(),
             false => vec![offset; spec.size()[2]],
@@ -52,20 +47,20 @@ impl Member {
     }
 
     /// The gradient α that the device adds to a scalar's own, for each of its units of length.
-    fn mean_gradient(&self, index: usize) -> [f64; 3] {
-        let (spec, scalar) = (&self.case.spec, &self.case.spec.scalars[index]);
+    pub fn mean_gradient(&self, index: usize) -> [f64; 3] {
+        let (spec, scalar) = (&self.spec, &self.spec.scalars[index]);
         let across = [0.0, 0.0, (scalar.conducted(1.0) - scalar.conducted(0.0)) * f64::from(spec.has_resolved_walls())];
         scalar.gradient.map_or(across, |gradient| gradient.map(|part| part * spec.length_unit()))
     }
 
     /// The source on the device, for each of its units of time. In a box it only raises the offset.
-    fn source(&self, index: usize) -> f64 {
-        if self.case.spec.is_channel() { self.case.spec.scalars[index].source * self.time_unit() } else { 0.0 }
+    pub fn source(&self, index: usize) -> f64 {
+        if self.spec.is_channel() { self.spec.scalars[index].source * self.time_unit() } else { 0.0 }
     }
 
     /// The offset at `time`. In a box the source raises it, and so does the frame's motion down the gradient.
     fn offset(&self, index: usize, time: f64) -> f64 {
-        let (spec, scalar) = (&self.case.spec, &self.case.spec.scalars[index]);
+        let (spec, scalar) = (&self.spec, &self.spec.scalars[index]);
         let descent: f64 =
             scalar.gradient.iter().flatten().zip(self.record.frame).map(|(slope, speed)| slope * speed).sum();
         self.record.scales[index].offset + if spec.is_channel() { 0.0 } else { (scalar.source - descent) * time }
@@ -74,7 +69,7 @@ impl Member {
     /// Chooses the units of these scalars at time 0, and returns them as the device holds them.
     pub fn adopt_scalars(&mut self, scalars: Vec<Volume>) -> Vec<Volume> {
         let adopt = |(index, values): (usize, Volume)| {
-            let (spec, points) = (&self.case.spec, self.case.spec.points() as f64);
+            let (spec, points) = (&self.spec, self.spec.points() as f64);
             let offset =
                 if spec.is_channel() { spec.scalars[index].conducted(0.0) } else { values.moments().sum / points };
             let values = values.plus_profile(&Vec::from_iter(self.background(index, offset).iter().map(|own| -own)));
@@ -90,7 +85,7 @@ impl Member {
         let (scales, held) = scalars.into_iter().enumerate().map(adopt).unzip();
         self.record.scales = scales;
         // A flow that buoyancy sets going has no other speed of its own.
-        if self.record.starting_peak == 0.0 && self.case.spec.forcing.is_none() && self.free_fall().is_normal() {
+        if self.record.starting_peak == 0.0 && self.spec.forcing.is_none() && self.free_fall().is_normal() {
             self.record.velocity_unit *= self.free_fall();
         }
         held
@@ -104,7 +99,7 @@ impl Member {
 
     /// A scalar at a height above the lower wall at `time`, from the value that the device holds.
     pub fn restore_value(&self, index: usize, held: f64, height: f64, time: f64) -> f64 {
-        let (spec, scalar) = (&self.case.spec, &self.case.spec.scalars[index]);
+        let (spec, scalar) = (&self.spec, &self.spec.scalars[index]);
         let background = if spec.has_resolved_walls() {
             scalar.conducted(height / spec.length_unit() - 1.0)
         } else {
@@ -115,24 +110,14 @@ impl Member {
 
     /// The diffusivity of a scalar on the device.
     pub fn diffusivity(&self, index: usize) -> f64 {
-        let spec = &self.case.spec;
+        let spec = &self.spec;
         spec.scalars[index].diffusivity(spec.viscosity) / (spec.length_unit() * self.record.velocity_unit)
     }
 
-    pub(super) fn with_scalars(&self, mut settings: Settings) -> Settings {
-        for (index, (scalar, scale)) in self.case.spec.scalars.iter().zip(&self.record.scales).enumerate() {
-            settings.diffusivities[index] = self.diffusivity(index);
-            settings.gradients[index] = self.mean_gradient(index).map(|part| part / scale.unit);
-            settings.sources[index] = self.source(index) / scale.unit;
-            settings.flux_factors[index] = scalar.flux.factor();
-            settings.scalar_units[index] = scale.unit;
-            let number = match self.case.spec.is_channel() {
-                true => CONDUCTION_NUMBERS[0],
-                false => CONDUCTION_NUMBERS[1] / f64::from(self.mean_gradient(index) != [0.0; 3]),
-            };
-            settings.least_rate = settings.least_rate.max(settings.cfl * self.diffusivity(index) / number);
-        }
-        settings
+    /// What the device holds for a scalar on the upper wall. On the lower one it is the negative.
+    pub fn wall_value(&self, index: usize) -> f64 {
+        let scalar = &self.spec.scalars[index];
+        (scalar.conducted(1.0) - scalar.conducted(0.0)) / self.record.scales[index].unit
     }
 
     /// A column of a scalar's history at `time`, from the totals of the flow and of all scalars.
@@ -145,7 +130,7 @@ impl Member {
         let (moments, unit) = (Moments::of(scalars, index), self.record.scales[index].unit);
         let average = moments.get(Moment::Mean);
         let value = match column {
-            _ if !column.is_given_by(self.case.model.closure.gives) => f64::NAN,
+            _ if !column.is_given_by(self.spec.model.closure.gives) => f64::NAN,
             MEAN => return self.offset(index, time) + average * unit,
             VARIANCE => (moments.get(Moment::Square) - average * average).max(0.0),
             SUBGRID_VARIANCE => moments.get(Moment::SubgridVariance),
@@ -158,13 +143,12 @@ impl Member {
                 -2.0 * crate::engine::numerics::legendre::dot(&fluxes, &self.mean_gradient(index)) / unit
             }
         };
-        column.unit.convert(value * unit * unit, self.record.velocity_unit, self.case.spec.length_unit())
+        column.unit.convert(value * unit * unit, self.record.velocity_unit, self.spec.length_unit())
     }
 
     /// The potential energy and the buoyancy flux, from the totals of the flow and of all scalars.
-    pub(super) fn buoyancy_terms(&self, [flow, scalars]: [&[f64]; 2]) -> [f64; 2] {
-        let buoyant =
-            self.case.spec.scalars.iter().enumerate().filter_map(|(index, own)| Some((index, own, own.buoyancy?)));
+    pub fn buoyancy_terms(&self, [flow, scalars]: [&[f64]; 2]) -> [f64; 2] {
+        let buoyant = self.spec.scalars.iter().enumerate().filter_map(|(index, own)| Some((index, own, own.buoyancy?)));
         buoyant.fold([0.0; 2], |[energy, flux], (index, scalar, buoyancy)| {
             let (moments, slope) = (Moments::of(scalars, index), scalar.gradient.map_or(0.0, |gradient| gradient[2]));
             let variance = self.measured_scalar((VARIANCE, index), [flow, scalars], 0.0);

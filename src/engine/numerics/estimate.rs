@@ -1,7 +1,5 @@
 //! A value with its standard error.
 
-use crate::files::results::Run;
-
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
     pub value: f64,
@@ -23,11 +21,6 @@ impl Estimate {
 
     pub fn rms(values: impl IntoIterator<Item = f64>) -> f64 {
         Self::mean(values.into_iter().map(|value| value * value)).value.sqrt()
-    }
-
-    /// A figure of the run's summary.
-    pub fn of(run: &Run, name: &str) -> Self {
-        Self { value: run.summary.figure(name), error: run.summary.figure(&format!("{name}_error")) }
     }
 
     pub fn text(self, decimals: usize) -> String {

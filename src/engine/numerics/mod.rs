@@ -2,6 +2,9 @@
 
 pub mod column;
 pub mod curve;
+pub mod digits;
 pub mod estimate;
+pub mod exact;
 pub mod legendre;
+pub mod spectrum;
 pub mod wall_laws;

@@ -1,41 +1,25 @@
 //! The three solvers, which record their kernels and know no closure by name.
 //!
-//! On the device, lengths are in units of `Spec::length_unit`, and velocities in a unit of each member's own.
-
-/// Declares the lanes of a struct that a kernel fills: an enum of them, their `MEMBERS` in WGSL, and their `QUADS`.
-macro_rules! lanes {
-    ($(#[$about:meta])* $name:ident { $($(#[$note:meta])* $lane:ident = $member:literal,)* }) => {
-        $(#[$about])*
-        #[derive(Clone, Copy)]
-        pub enum $name { $($(#[$note])* $lane,)* }
-
-        pub const MEMBERS: &[(&str, usize)] = &[$(($member, 1)),*];
-        pub const QUADS: usize = MEMBERS.len().div_ceil(4);
-    };
-}
+//! On the device, lengths are in units of `Structure::length_unit`, and velocities in a unit of each member's own.
 
 pub mod channel;
 pub mod compact;
-pub mod control;
-mod forcing;
 mod fourier;
 pub mod observe;
 mod probes;
-pub mod scalar_lanes;
-mod shared_struct;
 pub mod spectral;
 mod stage;
 mod terms;
 #[cfg(test)]
 mod tests;
 
-use crate::case::{Case, Initial, Solver, Spec};
-use crate::engine::closure::Model;
-use crate::engine::measurement::{Measurement, Offered};
+use super::closure::Model;
+use super::parts::Parts;
+use super::structure::{Solver, Structure};
+use crate::engine::control::{Control, gate};
 use crate::error::Result;
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::{Array, Fields, Kernel, Program, Recorder, Sequence, Shape, Target};
-use control::{Control, gate};
 use observe::Observer;
 use stage::Stage;
 
@@ -46,8 +30,8 @@ pub const VELOCITY: &str = "velocity(u v w)";
 /// What every solver is built from.
 #[derive(Clone, Copy)]
 struct Setup<'a> {
-    case: &'a Case,
-    spec: &'a Spec,
+    structure: &'a Structure,
+    parts: &'a Parts,
     model: &'a Model,
     control: &'a Control,
 }
@@ -61,7 +45,7 @@ impl Setup<'_> {
     /// Gives a kernel the settings, and if a scalar is buoyant `solver/forces/lift.wgsl` for this state.
     fn with_lift(self, kernel: Kernel, state: &Array) -> Kernel {
         let kernel = self.control.with_settings(kernel);
-        if !self.spec.is_buoyant() {
+        if !self.structure.is_buoyant {
             return kernel;
         }
         let kernel = kernel.import("engine/solver/forces/lift").reads("state", state);
@@ -69,7 +53,7 @@ impl Setup<'_> {
     }
 
     fn scalars(self) -> u32 {
-        self.spec.scalars.len() as u32
+        self.structure.scalar_count()
     }
 
     /// If `array` has the scalars, gives a kernel SCALARS and SCALAR_COUNT, and where they begin as FIRST_SCALAR.
@@ -130,7 +114,14 @@ pub struct Transfer {
 
 /// The handles through which the host drives a recorded solver.
 pub struct Plan {
+    pub parts: Parts,
     pub control: Control,
+    pub sequences: Sequences,
+}
+
+/// What a solver has recorded, and the arrays that those sequences keep and fill.
+pub struct Sequences {
+    /// That of the solver and of all parts.
     pub state: Vec<Array>,
     pub step: Sequence,
     pub load: Transfer,
@@ -141,39 +132,44 @@ pub struct Plan {
     pub observer: Observer,
 }
 
-/// Records every kernel that `case` can need.
-pub fn plan(case: &Case, target: Target) -> Result<(Program, Plan)> {
+/// Records every kernel that members of this structure can need.
+pub fn plan(structure: &Structure, target: Target) -> Result<(Program, Plan)> {
     let mut recorder = Recorder::new(target);
-    let control = Control::new(&mut recorder, case.spec.scalars.len(), case.spec.output.probes.len());
-    let setup = Setup { case, spec: &case.spec, model: &case.model, control: &control };
-    let plan = match case.spec.solver {
+    let parts = Parts::new(&mut recorder, structure);
+    let control = parts.control(&mut recorder, structure);
+    let setup = Setup { structure, parts: &parts, model: &structure.model, control: &control };
+    let recorded = match structure.solver {
         Solver::Spectral { .. } => record(&spectral::Spectral::new(&mut recorder, setup), &mut recorder, setup),
         Solver::Compact { .. } => record(&compact::Compact::new(&mut recorder, setup), &mut recorder, setup),
-        Solver::Channel { .. } => record(&channel::Channel::new(&mut recorder, setup), &mut recorder, setup),
+        Solver::Channel(_) => record(&channel::Channel::new(&mut recorder, setup), &mut recorder, setup),
     };
-    Ok((recorder.finish()?, plan))
+    Ok((recorder.finish()?, Plan { parts, control, sequences: recorded }))
 }
 
-fn record(method: &impl Method, recorder: &mut Recorder, setup: Setup) -> Plan {
-    let (mut observer, has_averages) = (Observer::default(), setup.spec.has_averages());
+fn record(method: &impl Method, recorder: &mut Recorder, setup: Setup) -> Sequences {
+    let (mut observer, has_averages) = (Observer::default(), setup.structure.has_averages());
     let (step, ()) = recorder.sequence(|recorder| {
         recorder.set_gate(gate::STARTING);
         observer.probes = recorder.gated(gate::HISTORY, |recorder| probes::probe(recorder, method, setup));
         for index in 0..STAGES {
             method.stage(recorder, &mut Stage { index, control: setup.control, observer: &mut observer, has_averages });
         }
+        setup.parts.advance(recorder, setup.control);
         recorder.set_gate(0);
     });
     let mut transfer = |record: &dyn Fn(&mut Recorder) -> (Array, Option<Array>)| {
         let (sequence, (array, scalars)) = recorder.sequence(record);
         Transfer { sequence, array: array.released(), scalars: scalars.map(Array::released) }
     };
-    let (has_scalars, points) = (setup.scalars() > 0, Shape::new(setup.spec.grid, 1));
+    let (has_scalars, points) = (setup.scalars() > 0, Shape::new(setup.structure.mesh.counts, 1));
     let load = transfer(&|recorder| {
         let scalars = has_scalars.then(|| recorder.scratch(points));
-        let velocity = if starts_from_modes(setup.spec) {
-            let transform =
-                RealTransform::unpadded(setup.spec.grid, setup.spec.lowest_wavenumbers(), setup.spec.is_spherical());
+        let velocity = if setup.structure.starts_from_modes {
+            let transform = RealTransform::unpadded(
+                setup.structure.mesh.counts,
+                setup.structure.mesh.lowest_wavenumbers(),
+                setup.structure.solver.is_spherical(),
+            );
             let modes = recorder.scratch_fields(transform.spectral_size(), VELOCITY);
             method.load_modes(recorder, transform, &modes);
             modes
@@ -187,58 +183,9 @@ fn record(method: &impl Method, recorder: &mut Recorder, setup: Setup) -> Plan {
     });
     let scalars = |recorder: &mut Recorder| has_scalars.then(|| method.unload_scalars(recorder));
     let unload = transfer(&|recorder| (method.unload(recorder), scalars(recorder)));
-    let view = setup.spec.output.fields.then(|| transfer(&|recorder| (method.view(recorder), scalars(recorder))));
+    let view = setup.structure.has_view.then(|| transfer(&|recorder| (method.view(recorder), scalars(recorder))));
     let planes =
-        (!setup.spec.planes().is_empty()).then(|| recorder.sequence(|recorder| probes::cut(recorder, method, setup)));
-    Plan { control: setup.control.clone(), state: method.state(), step, load, unload, view, planes, observer }
-}
-
-/// Whether the host sends the start as modes, and not as a quad at each point.
-fn starts_from_modes(spec: &Spec) -> bool {
-    matches!(spec.initial, Initial::Spectrum { .. })
-}
-
-/// All that shapes the kernels of a case. Cases that agree in it can share dispatches.
-pub fn structure(case: &Case) -> String {
-    let spec = &case.spec;
-    let solver = match spec.solver {
-        Solver::Channel { bulk_velocity, dealias, wall, top, .. } => {
-            format!("channel {} {dealias} {} {top:?}", bulk_velocity.is_some(), wall.is_some())
-        }
-        other => format!("{other:?}"),
-    };
-    let (lengths, band) = (spec.scaled_domain(), spec.band_edges());
-    let forcing = spec.forcing.map(|own| (std::mem::discriminant(&own), own.power().is_some()));
-    let places = spec.output.probes.iter().map(|point| [0, 1, 2].map(|axis| point[axis] / spec.domain[axis]));
-    let places = (
-        Vec::from_iter(places),
-        Vec::from_iter(spec.planes().into_iter().map(|(axis, place)| (axis, place / spec.domain[axis]))),
-    );
-    let rest = (spec.grid, spec.precision, spec.output.fields, starts_from_modes(spec));
-    let forces: Vec<String> = terms::local_forces(case).iter().map(|force| force.term.structure()).collect();
-    format!("{solver} {lengths:?} {band:?} {forcing:?} {places:?} {rest:?} {forces:?} {}", case.model.structure())
-}
-
-/// Whether the case's solver has this column.
-pub fn offers(spec: &Spec, column: &Measurement) -> bool {
-    match column.offered {
-        Offered::Always => true,
-        Offered::InBoxes => !spec.is_channel(),
-        Offered::InCompact => matches!(spec.solver, Solver::Compact { .. }),
-        Offered::InChannel => spec.is_channel(),
-        Offered::WhenForced => spec.forcing.is_some(),
-        Offered::WhenFiltered => spec.explicit_filter().is_some(),
-        Offered::WithBuoyancy => spec.is_buoyant(),
-        Offered::Never => false,
-    }
-}
-
-/// Whether nothing acts on the mean flow, so that the solver can step in its frame.
-pub fn keeps_mean_flow(case: &Case) -> bool {
-    !case.spec.is_channel() && terms::local_forces(case).iter().all(|force| !force.moves_mean)
-}
-
-/// The fastest rate at which the local forces together change the velocity, in the case's units.
-pub fn force_rate(case: &Case) -> f64 {
-    terms::local_forces(case).iter().map(|force| force.rate).sum()
+        (!setup.structure.cuts.is_empty()).then(|| recorder.sequence(|recorder| probes::cut(recorder, method, setup)));
+    let state = [method.state(), setup.parts.state()].concat();
+    Sequences { state, step, load, unload, view, planes, observer }
 }

@@ -1,11 +1,12 @@
 //! What the solvers reduce on the device: the history's totals, shell spectra, time averages and ParaView's fields.
 
-use super::control::{Control, MEASURED_QUADS, gate};
-use super::{Setup, scalar_lanes};
-use crate::case::{Solver, Spec, Truncation};
+use super::Setup;
 use crate::engine::closure::{Geometry, Prepared};
-use crate::engine::measurement::tables::VIEWED;
+use crate::engine::control::{Control, MEASURED_QUADS, gate};
+use crate::engine::measurement::scalar_lanes;
+use crate::engine::measurement::viewed::ALL as VIEWED;
 use crate::engine::measurement::{self, history};
+use crate::engine::structure::{Solver, Structure, Truncation};
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, reduce};
 
 pub const TOTALS: &str = "totals";
@@ -79,8 +80,8 @@ impl Observer {
 
     /// Records the spectra, with a kernel that defines `fn energy_at` for these modes. The history needs only the energy's.
     pub(super) fn shells(&mut self, recorder: &mut Recorder, setup: Setup, kernel: Kernel, modes: &Array) {
-        let (spec, size) = (setup.spec, modes.shape.size());
-        let shells = self.sum_shells(recorder, (spec, SHELLS), kernel.clone(), size);
+        let (structure, size) = (setup.structure, modes.shape.size());
+        let shells = self.sum_shells(recorder, (structure, SHELLS), kernel.clone(), size);
         let moment =
             setup.control.with_settings(Kernel::new("engine/solver/inverse_moment")).uint("SHELLS", shells.shape.width);
         recorder.dispatch(moment.reads("shells", &shells), Domain::items(1));
@@ -88,14 +89,14 @@ impl Observer {
             if setup.scalars() > 0 {
                 self.sum_shells(
                     recorder,
-                    (spec, SCALAR_SHELLS),
+                    (structure, SCALAR_SHELLS),
                     setup.with_scalars(kernel.clone().named("scalars"), modes),
                     size,
                 );
             }
-            if spec.is_anisotropic() {
+            if structure.is_anisotropic {
                 let planes =
-                    shells_of_planes(recorder, spec, kernel.named("horizontal").flag("HORIZONTAL", true), size);
+                    shells_of_planes(recorder, structure, kernel.named("horizontal").flag("HORIZONTAL", true), size);
                 let sums = [(HORIZONTAL_SHELLS, 2), (PLANE_ENERGIES, 0)];
                 self.samples.extend(sums.map(|(name, axis)| (name, reduce::sum_along(recorder, &planes, axis, 1.0))));
             }
@@ -106,11 +107,11 @@ impl Observer {
     pub(super) fn sum_shells(
         &mut self,
         recorder: &mut Recorder,
-        (spec, name): (&Spec, &'static str),
+        (structure, name): (&Structure, &'static str),
         kernel: Kernel,
         size: [u32; 3],
     ) -> Array {
-        let planes = shells_of_planes(recorder, spec, kernel, size);
+        let planes = shells_of_planes(recorder, structure, kernel, size);
         let shells = reduce::sum_along(recorder, &planes, 2, 1.0);
         self.samples.push((name, shells.clone()));
         shells
@@ -141,13 +142,13 @@ impl Observer {
     }
 }
 
-fn shells_of_planes(recorder: &mut Recorder, spec: &Spec, kernel: Kernel, size: [u32; 3]) -> Array {
-    let shells = [shell_count(spec), 1, size[2]];
+fn shells_of_planes(recorder: &mut Recorder, structure: &Structure, kernel: Kernel, size: [u32; 3]) -> Array {
+    let shells = [shell_count(structure), 1, size[2]];
     let planes = recorder.small_scratch(Shape::new(shells, 1));
     let kernel = (kernel.import("engine/solver/shells").writes("shells", &planes))
         .uints("STORED", size)
-        .uints("GRID", spec.grid)
-        .reals("LOWEST", spec.lowest_wavenumbers())
+        .uints("GRID", structure.mesh.counts)
+        .reals("LOWEST", structure.mesh.lowest_wavenumbers())
         .real("SHELL_OFFSET", SHELL_OFFSET);
     recorder.dispatch(kernel, Domain::planes(shells, 1));
     planes
@@ -164,11 +165,11 @@ pub(super) fn with_stress(kernel: Kernel, stress: Option<&Array>) -> Kernel {
 }
 
 /// The shells that hold a mode of the box, counting the mean as shell 0.
-fn shell_count(spec: &Spec) -> u32 {
-    let lowest = spec.lowest_wavenumbers();
-    let reach = |less: f64| [0, 1, 2].map(|axis| (f64::from(spec.grid[axis]) / 2.0 - less) * lowest[axis]);
+fn shell_count(structure: &Structure) -> u32 {
+    let lowest = structure.mesh.lowest_wavenumbers();
+    let reach = |less: f64| [0, 1, 2].map(|axis| (f64::from(structure.mesh.counts[axis]) / 2.0 - less) * lowest[axis]);
     let corner = |less: f64| reach(less).iter().map(|k| k * k).sum::<f64>().sqrt();
-    let highest = match spec.solver {
+    let highest = match structure.solver {
         Solver::Spectral { truncation: Truncation::Spherical, .. } => reach(0.5).into_iter().fold(0.0, f64::max),
         Solver::Spectral { .. } => corner(1.0),
         _ => corner(0.0),

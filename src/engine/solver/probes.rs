@@ -13,17 +13,17 @@ struct Interpolation {
 }
 
 impl Interpolation {
+    /// `places` are shares of the sides.
     fn new(recorder: &mut Recorder, method: &impl Method, setup: Setup, places: &[[f64; 3]]) -> Self {
-        let (spec, count) = (setup.spec, places.len() as u32);
-        let shares: Vec<[f64; 4]> =
-            places.iter().map(|own| [0, 1, 2, 2].map(|axis| own[axis] / spec.domain[axis])).collect();
-        let weights = recorder.small_scratch(Shape::new([spec.grid.iter().sum(), 1, 1], count));
+        let (structure, count) = (setup.structure, places.len() as u32);
+        let shares: Vec<[f64; 4]> = places.iter().map(|own| [0, 1, 2, 2].map(|axis| own[axis])).collect();
+        let weights = recorder.small_scratch(Shape::new([structure.mesh.counts.iter().sum(), 1, 1], count));
         let mut kernel = setup
             .control
             .with_clock(Kernel::new("engine/solver/probes/weights"))
             .reads("places", &recorder.table(&shares));
-        if spec.is_channel() {
-            let column = spec.column(spec.size()[2]);
+        if structure.solver.is_channel() {
+            let column = structure.solver.column(structure.mesh.counts[2] as usize);
             let along_z = |own: &[f64; 4]| {
                 let [even, odd] = [false, true].map(|is_odd| column.interpolation(2.0 * own[2] - 1.0, is_odd));
                 even.into_iter().zip(odd).map(|(even, odd)| [even, even, odd, even])
@@ -32,14 +32,17 @@ impl Interpolation {
                 .flag("WALLS", true)
                 .reads("along_z", &recorder.table(&Vec::from_iter(shares.iter().flat_map(along_z))));
         }
-        let kernel = kernel.uints("GRID", spec.grid).real("STAGGER", spec.stagger()).writes("weights", &weights);
+        let kernel = kernel
+            .uints("GRID", structure.mesh.counts)
+            .real("STAGGER", structure.solver.stagger())
+            .writes("weights", &weights);
         recorder.dispatch(kernel, Domain::planes(weights.shape.size(), count));
         let velocity = method.unload(recorder);
         Self {
             velocity,
             scalars: (setup.scalars() > 0).then(|| method.unload_scalars(recorder)),
             weights,
-            grid: spec.grid,
+            grid: structure.mesh.counts,
         }
     }
 
@@ -59,7 +62,8 @@ impl Interpolation {
 
 /// The quads of each probe, if the case has any.
 pub fn probe(recorder: &mut Recorder, method: &impl Method, setup: Setup) -> Option<Array> {
-    let places = Some(&setup.spec.output.probes).filter(|places| !places.is_empty())?;
+    let places: Vec<[f64; 3]> = setup.structure.probes.iter().map(|place| place.map(|share| share.0)).collect();
+    let places = Some(&places).filter(|places| !places.is_empty())?;
     let partial =
         Interpolation::new(recorder, method, setup, places).contract(recorder, 1, [0, places.len() as u32], true);
     let planes = reduce::sum_along(recorder, &partial, 0, 1.0);
@@ -68,7 +72,7 @@ pub fn probe(recorder: &mut Recorder, method: &impl Method, setup: Setup) -> Opt
 
 /// An array for each plane of the case.
 pub fn cut(recorder: &mut Recorder, method: &impl Method, setup: Setup) -> Vec<Array> {
-    let planes = setup.spec.planes();
+    let planes: Vec<_> = setup.structure.cuts.iter().map(|cut| (cut.normal, cut.share.0)).collect();
     let places: Vec<[f64; 3]> =
         planes.iter().map(|&(axis, place)| [0, 1, 2].map(|own| if own == axis { place } else { 0.0 })).collect();
     let interpolation = Interpolation::new(recorder, method, setup, &places);

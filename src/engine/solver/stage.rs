@@ -1,7 +1,7 @@
 //! One Runge-Kutta stage, while it is recorded. The first also measures the flow and chooses the step.
 
-use super::control::{Control, Limits, gate};
 use super::observe::{self, Observer};
+use crate::engine::control::{Control, Limits, gate};
 use crate::gpu::Recorder;
 
 pub struct Stage<'a> {

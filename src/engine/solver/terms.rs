@@ -3,38 +3,7 @@
 //! A term is a part of a kernel: one WGSL file, with its constants and the arrays that it reads. A flux in `NAME.wgsl`
 //! defines `fn NAME_flux`, and a force `fn NAME_force`.
 
-use crate::case::{Case, Scalar};
 use crate::gpu::Kernel;
-
-/// A force that needs nothing but the flow at one place.
-pub struct Force {
-    pub term: Kernel,
-    /// The fastest rate at which it changes the velocity, in the case's units. It limits the step.
-    pub rate: f64,
-    /// Whether it acts on a uniform flow, in whose frame a box then cannot step.
-    pub moves_mean: bool,
-}
-
-fn length(vector: [f64; 3]) -> f64 {
-    crate::engine::numerics::legendre::dot(&vector, &vector).sqrt()
-}
-
-/// The local forces of a case. Each is one entry here, and one file in `solver/forces/`.
-pub fn local_forces(case: &Case) -> Vec<Force> {
-    let (spec, term) = (&case.spec, |name: &str| Kernel::new(&format!("engine/solver/forces/{name}")));
-    let frequency_square = |scalar: &Scalar| Some(scalar.buoyancy?.abs() * length(scalar.gradient?));
-    let frequency = spec.scalars.iter().filter_map(frequency_square).sum::<f64>().sqrt();
-    let forces = [
-        spec.rotation.map(|rotation| Force { term: term("rotation"), rate: 2.0 * length(rotation), moves_mean: true }),
-        spec.is_buoyant().then(|| Force { term: term("buoyancy"), rate: frequency, moves_mean: false }),
-    ];
-    forces.into_iter().flatten().collect()
-}
-
-/// Their terms.
-pub fn forces(case: &Case) -> Vec<Kernel> {
-    local_forces(case).into_iter().map(|force| force.term).collect()
-}
 
 /// The force that amplifies a part of the velocity. `band` defines `fn band_velocity`, which is that part.
 pub fn amplifying(band: &Kernel) -> Kernel {

@@ -1,18 +1,18 @@
 //! Whether a start gives the forcing anything to amplify.
 
-use crate::case::{Case, Forcing};
+use crate::engine::control::FORCING_NUMBER;
 use crate::engine::field::{Field, LowModes};
+use crate::engine::numerics::digits::rounded;
 use crate::engine::remarks::Remarks;
-use crate::engine::solver::control::FORCING_NUMBER;
-use crate::error::Result;
-use crate::files::results::rounded;
+use crate::engine::spec::{Forcing, Spec};
+use crate::error::{Error, Result};
 
 /// The share of a flow's mean square that round-off alone may put into the band.
 const ROUND_OFF: f64 = 1e-12;
 
 /// ⟨u·u⟩ of the solenoidal part of the forced modes.
-fn mean_square(case: &Case, field: &Field, edge: f64) -> f64 {
-    let lowest = case.spec.lowest_wavenumbers();
+fn mean_square(spec: &Spec, field: &Field, edge: f64) -> f64 {
+    let lowest = spec.mesh().lowest_wavenumbers();
     let modes = LowModes::of(field, lowest.map(|step| (edge / step) as usize));
     let solenoidal = |(mode, velocity): ([i64; 3], [rustfft::num_complex::Complex64; 3])| {
         let k = [0, 1, 2].map(|axis| mode[axis] as f64 * lowest[axis]);
@@ -24,15 +24,15 @@ fn mean_square(case: &Case, field: &Field, edge: f64) -> f64 {
     modes.each().filter_map(solenoidal).sum()
 }
 
-pub fn check_field(case: &Case, field: &Field, remarks: &mut Remarks) -> Result<()> {
-    check(case, |edge| [mean_square(case, field, edge), field.speeds().rms.powi(2)], remarks)
+pub fn check_field(spec: &Spec, field: &Field, remarks: &mut Remarks) -> Result<()> {
+    check(spec, |edge| [mean_square(spec, field, edge), field.speeds().rms.powi(2)], remarks)
 }
 
 /// Refuses a start with no energy in the band, and warns of a fixed step that is too long for the force on it.
 /// `squares` gives ⟨u·u⟩ of a band that ends at some wavenumber, and of the whole flow.
-pub fn check(case: &Case, squares: impl Fn(f64) -> [f64; 2], remarks: &mut Remarks) -> Result<()> {
-    let forcing = case.spec.forcing.filter(|forcing| forcing.power() > Some(0.0));
-    let (Some(Forcing::Band { power, k_max }), Some(edge)) = (forcing, case.spec.band()) else {
+pub fn check(spec: &Spec, squares: impl Fn(f64) -> [f64; 2], remarks: &mut Remarks) -> Result<()> {
+    let forcing = spec.forcing.filter(|forcing| forcing.power() > Some(0.0));
+    let (Some(Forcing::Band { power, k_max }), Some(edge)) = (forcing, spec.amplified_edge()) else {
         return Ok(());
     };
     let [square, whole] = squares(edge);
@@ -41,10 +41,10 @@ pub fn check(case: &Case, squares: impl Fn(f64) -> [f64; 2], remarks: &mut Remar
             "the start has no energy in the forced band, 0 < |k| ≤ {k_max}, and the force only amplifies what is there. Raise \
              `forcing.k_max`, or start from a spectrum"
         );
-        return Err(case.error("forcing.k_max", message));
+        return Err(Error::of_key("forcing.k_max", message));
     }
     let longest = FORCING_NUMBER * square / power;
-    if let Some(dt) = case.spec.time.dt.filter(|&dt| dt > 2.0 * longest) {
+    if let Some(dt) = spec.time.dt.filter(|&dt| dt > 2.0 * longest) {
         remarks.warn(format!(
             "`time.dt` = {dt} is too long for the force on so weak a start, and will inject more than its power. Set it to {} \
              or less, or use time.cfl",

@@ -3,10 +3,10 @@
 use rustfft::num_complex::Complex64;
 
 use super::Dice;
-use crate::case::{Driving, Spec};
 use crate::engine::field::{Field, Volume, sum_modes};
 use crate::engine::numerics::column::Column;
 use crate::engine::numerics::legendre::polynomials;
+use crate::engine::spec::{Driving, Spec};
 
 /// The noise: its rms in each component over u_τ, its largest wavenumber times δ, and its polynomials in z.
 const NOISE: f64 = 1.5;
@@ -19,12 +19,12 @@ fn profile(spec: &Spec, shares: &[f64]) -> Vec<f64> {
 }
 
 fn shares(spec: &Spec) -> Vec<f64> {
-    spec.levels().into_iter().map(|level| spec.wall_share(level)).collect()
+    spec.levels().into_iter().map(|level| spec.solver.wall_share(level)).collect()
 }
 
 fn signed_friction(spec: &Spec) -> f64 {
     let (Some(Driving::PressureGradient(drive) | Driving::BulkVelocity(drive)), Some(friction)) =
-        (spec.driving(), spec.friction_velocity())
+        (spec.driving, spec.friction_velocity())
     else {
         return 0.0;
     };
@@ -33,7 +33,7 @@ fn signed_friction(spec: &Spec) -> f64 {
 
 /// Scales the whole field to the bulk velocity, if that is what drives it.
 fn with_flow_rate(field: Field, spec: &Spec, grid: &Column) -> Field {
-    let Some(Driving::BulkVelocity(wanted)) = spec.driving() else { return field };
+    let Some(Driving::BulkVelocity(wanted)) = spec.driving else { return field };
     let (along, mut sums) = (&field.parts()[0], vec![0.0; field.size[2]]);
     along.read(&along.slab(2, 0..sums.len()), [0, 0, 1], |plane, value| sums[plane] += value);
     let bulk = grid.mean(&sums) / (field.size[0] * field.size[1]) as f64;
@@ -42,7 +42,7 @@ fn with_flow_rate(field: Field, spec: &Spec, grid: &Column) -> Field {
 
 /// Smooth random noise with unit rms in each component, on the coarsest planes that hold its modes.
 fn noise(spec: &Spec, grid: &Column, seed: u64) -> Field {
-    let (fine, lowest) = (spec.size(), spec.lowest_wavenumbers());
+    let (fine, lowest) = (spec.size(), spec.mesh().lowest_wavenumbers());
     let reach = [0, 1].map(|axis| ((HIGHEST_WAVENUMBER / lowest[axis]) as i64).max(2).min(fine[axis] as i64 / 4));
     let size = [2 * reach[0] as usize + 1, 2 * reach[1] as usize + 1, fine[2]];
     let shapes: Vec<Vec<f64>> = grid.nodes.iter().map(|&z| polynomials(z, POLYNOMIALS - 1)).collect();
@@ -65,7 +65,7 @@ fn noise(spec: &Spec, grid: &Column, seed: u64) -> Field {
 }
 
 pub fn turbulent(spec: &Spec, seed: u64) -> Field {
-    let grid = spec.column(spec.size()[2]);
+    let grid = spec.solver.column(spec.size()[2]);
     let (mean, noise, friction) = (profile(spec, &shares(spec)), noise(spec, &grid, seed), signed_friction(spec));
     let coarse = Field::in_precision(noise.size, spec.precision, |component, at| {
         let envelope = 1.0 - grid.nodes[at[2]].powi(8);
@@ -79,18 +79,13 @@ pub fn turbulent(spec: &Spec, seed: u64) -> Field {
 /// Carries a field to another Reynolds number or driving: it scales with u_τ, and its mean changes as the wall's law does.
 pub fn rescaled(field: Field, source: &Spec, spec: &Spec) -> Field {
     let flow = |spec: &Spec| {
-        (
-            spec.driving(),
-            spec.viscosity,
-            spec.depth(),
-            spec.wall_law().map(|law| [law.kappa, law.intercept, law.roughness]),
-        )
+        (spec.driving, spec.viscosity, spec.depth(), spec.wall_law.map(|law| [law.kappa, law.intercept, law.roughness]))
     };
     let ratio = signed_friction(spec) / signed_friction(source);
     if flow(source) == flow(spec) || !ratio.is_normal() {
         return field;
     }
-    let grid = spec.column(field.size[2]);
+    let grid = spec.solver.column(field.size[2]);
     let changes: Vec<f64> = profile(spec, &shares(spec))
         .iter()
         .zip(profile(source, &shares(spec)))

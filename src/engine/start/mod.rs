@@ -6,19 +6,20 @@ pub mod scalars;
 mod spectrum;
 
 use std::f64::consts::TAU;
-use std::sync::{Mutex, PoisonError};
 
 use rand_chacha::ChaCha8Rng;
 use rand_core::{Rng, SeedableRng};
 
+use super::closure::Filter;
+use super::field::{Field, Speeds, Volume};
 use super::member::Member;
-use crate::case::{Case, FieldSource, Initial, Spec};
-use crate::engine::closure::Filter;
-use crate::engine::field::{Field, Speeds, Volume};
-use crate::engine::remarks::Remarks;
+use super::numerics::spectrum::Spectrum;
+use super::remarks::Remarks;
+use super::spec::{Initial, Spec};
 use crate::error::Result;
-use crate::files::fields::{self as import, Flaw, Layout};
 use crate::gpu::Shape;
+pub use band::check_field;
+pub use channel::rescaled;
 use spectrum::RandomModes;
 
 /// A mean flow below this share of the rms is round-off.
@@ -54,99 +55,94 @@ pub enum Velocity {
     Modes(Vec<u8>),
 }
 
+/// What a start needs beside its case. Fields are on the case's own grid, and in its units.
+#[derive(Default)]
+pub struct Supplied<'a> {
+    pub spectrum: Option<&'a Spectrum>,
+    pub velocity: Option<Field>,
+}
+
 pub struct Start {
     pub member: Member,
     pub velocity: Velocity,
     /// As the device holds them.
     pub scalars: Vec<Volume>,
-    /// What is wrong with a field from a file.
-    pub flaw: Option<Flaw>,
     pub remarks: Remarks,
 }
 
 impl Start {
-    /// From a field that is seen from `frame`.
-    pub fn new(case: &Case, field: Field, frame: [f64; 3]) -> Self {
-        let member = Member::new(case, field.speeds(), frame);
-        Self { member, velocity: Velocity::Points(field), scalars: Vec::new(), flaw: None, remarks: Remarks::default() }
+    /// The velocity of a case, which is then `carrying` its scalars. `shape` is that of the array that its plan loads.
+    pub fn new(spec: &Spec, supplied: Supplied, shape: Shape) -> Result<Self> {
+        let (field, frame) = match (spec.initial, supplied.spectrum, supplied.velocity) {
+            (_, _, Some(field)) => in_own_frame(spec, field),
+            (Initial::Spectrum { seed }, Some(spectrum), _) => {
+                return Self::from_modes(spec, &RandomModes::new(spec, spectrum, seed), shape);
+            }
+            (Initial::TaylorGreen { velocity, offset_seed }, ..) => {
+                (taylor_green(spec, velocity, offset_seed), [0.0; 3])
+            }
+            (Initial::TurbulentChannel { seed }, ..) => (channel::turbulent(spec, seed), [0.0; 3]),
+            _ => (Field::in_precision(spec.size(), spec.precision, |_, _| 0.0), [0.0; 3]),
+        };
+        let mut start = Self::from_points(spec, filtered(field, spec), frame);
+        if let Velocity::Points(field) = &start.velocity {
+            band::check_field(spec, field, &mut start.remarks)?;
+        }
+        Ok(start)
     }
 
-    /// With these scalars, in the case's units.
-    pub fn carrying(mut self, scalars: Vec<Volume>) -> Self {
+    /// From a field that is seen from `frame`.
+    fn from_points(spec: &Spec, field: Field, frame: [f64; 3]) -> Self {
+        let member = Member::new(spec, field.speeds(), frame);
+        Self { member, velocity: Velocity::Points(field), scalars: Vec::new(), remarks: Remarks::default() }
+    }
+
+    fn from_modes(spec: &Spec, modes: &RandomModes, shape: Shape) -> Result<Self> {
+        let mut remarks = Remarks::default();
+        // A spectrum has energy in every shell, and only a fixed step can be too long for it.
+        if spec.time.dt.is_some() {
+            band::check(spec, |_| [modes.band_square, modes.mean_square], &mut remarks)?;
+        }
+        let rms = modes.mean_square.sqrt();
+        let member = Member::new(spec, Speeds { rms, largest: [GAUSSIAN_PEAK * rms; 3], mean: [0.0; 3] }, [0.0; 3]);
+        let velocity = Velocity::Modes(modes.encode(shape, member.record.velocity_unit));
+        Ok(Self { member, velocity, scalars: Vec::new(), remarks })
+    }
+
+    /// From a field that is neither filtered nor checked. Any parts after its third are the scalars.
+    pub fn as_given(spec: &Spec, field: Field) -> Self {
+        let (velocity, scalars) = field.parts().split_at(3);
+        let mut start = Self::from_points(spec, Field::new(velocity.to_vec()), [0.0; 3]);
+        let scalars = if scalars.is_empty() { scalars::prepare(spec, Vec::new()) } else { scalars.to_vec() };
+        start.scalars = start.member.adopt_scalars(scalars);
+        start
+    }
+
+    /// With the case's scalars. `fields` has the start of each that is supplied, in the order of the scalars.
+    pub fn carrying(mut self, fields: Vec<Option<Volume>>) -> Self {
+        let scalars = scalars::prepare(&self.member.spec, fields);
         self.scalars = self.member.adopt_scalars(scalars);
         self
     }
 }
 
-/// `shape` is that of the array from which the case's plan loads.
-pub fn prepare(case: &Case, shape: Shape) -> Result<Start> {
-    // The lanes of a sweep take turns, since the host has room for one file.
-    static READING: Mutex<()> = Mutex::new(());
-    let _turn = case.spec.field_sources().next().map(|_| READING.lock().unwrap_or_else(PoisonError::into_inner));
-    let mut layout = None;
-    let mut start = velocity(case, shape, &mut layout)?;
-    let scalars = scalars::prepare(&case.spec, layout.as_ref(), &mut start.remarks)?;
-    Ok(start.carrying(scalars))
+/// Finds what a start that needs nothing supplied would refuse or remark on, without a field on the case's own grid.
+pub fn check(spec: &Spec, remarks: &mut Remarks) -> Result<()> {
+    let Initial::TaylorGreen { velocity, .. } = spec.initial else { return Ok(()) };
+    let small = Spec { grid: [8; 3], ..spec.clone() };
+    band::check_field(spec, &taylor_green(&small, velocity, None), remarks)
 }
 
-/// Sets `layout` if the velocity comes from a file.
-fn velocity(case: &Case, shape: Shape, layout: &mut Option<Layout>) -> Result<Start> {
-    let (spec, mut remarks) = (&case.spec, Remarks::default());
-    let (field, frame, flaw) = match (&spec.initial, &case.spectrum) {
-        (Initial::Spectrum { seed, .. }, Some(table)) => {
-            return from_modes(case, &RandomModes::new(spec, table, *seed), shape);
-        }
-        (&Initial::TaylorGreen { velocity, offset_seed }, _) => {
-            (taylor_green(spec, velocity, offset_seed), [0.0; 3], None)
-        }
-        (Initial::TurbulentChannel { seed }, _) => (channel::turbulent(spec, *seed), [0.0; 3], None),
-        (Initial::Field(source), _) => from_file(case, source, layout, &mut remarks)?,
-        _ => (Field::in_precision(spec.size(), spec.precision, |_, _| 0.0), [0.0; 3], None),
-    };
-    let field = filtered(field, spec);
-    band::check_field(case, &field, &mut remarks)?;
-    Ok(Start { flaw, remarks, ..Start::new(case, field, frame) })
-}
-
-fn from_modes(case: &Case, modes: &RandomModes, shape: Shape) -> Result<Start> {
-    let (rms, mut remarks) = (modes.mean_square.sqrt(), Remarks::default());
-    // A table has energy in every shell, and only a fixed step can be too long for it.
-    if case.spec.time.dt.is_some() {
-        band::check(case, |_| [modes.band_square, modes.mean_square], &mut remarks)?;
-    }
-    let member = Member::new(case, Speeds { rms, largest: [GAUSSIAN_PEAK * rms; 3], mean: [0.0; 3] }, [0.0; 3]);
-    Ok(Start {
-        velocity: Velocity::Modes(modes.encode(shape, member.record.velocity_unit)),
-        member,
-        scalars: Vec::new(),
-        flaw: None,
-        remarks,
-    })
-}
-
-/// Finds what `prepare` would refuse or remark on, without a field on the case's own grid.
-pub fn check(case: &Case) -> Result<Remarks> {
-    let (spec, mut remarks, mut layout) = (&case.spec, Remarks::default(), None);
-    match &spec.initial {
-        Initial::Field(source) => {
-            let imported = import::read(source, spec)?;
-            let flaw = imported.flaw_warning(source, spec);
-            (remarks, layout) = (imported.remarks, imported.layout);
-            remarks.warnings.extend(flaw);
-            band::check_field(case, &imported.field.scaled(source.scale.unwrap_or(1.0), [0.0; 3]), &mut remarks)?;
-        }
-        Initial::TaylorGreen { velocity, .. } => {
-            let mut small = spec.clone();
-            small.grid = [8; 3];
-            band::check_field(case, &taylor_green(&small, *velocity, None), &mut remarks)?
-        }
-        _ => {}
-    }
-    scalars::check(spec, layout.as_ref(), &mut remarks).map(|()| remarks)
+/// The field as it is seen from the frame in which the solver steps, and the velocity of that frame.
+fn in_own_frame(spec: &Spec, field: Field) -> (Field, [f64; 3]) {
+    let Speeds { rms, mean, .. } = field.speeds();
+    let least = if spec.keeps_mean_flow() { STILL * rms } else { f64::INFINITY };
+    let frame = mean.map(|speed| if speed.abs() > least { speed } else { 0.0 });
+    (field.scaled(1.0, frame.map(|speed| -speed)), frame)
 }
 
 fn filtered(field: Field, spec: &Spec) -> Field {
-    let Some(width) = spec.explicit_filter() else { return field };
+    let Some(width) = spec.solver.explicit_filter() else { return field };
     let filter = |field: Field, axis: usize| {
         let count = field.size[axis];
         field.fourier_map(axis, count, 0.0, |mode| Filter::Gaussian.gain(TAU * mode * width / count as f64))
@@ -162,7 +158,7 @@ fn taylor_green(spec: &Spec, velocity: f64, offset_seed: Option<u64>) -> Field {
         let (count, own) = (f64::from(spec.grid[axis]), component == axis);
         let value = |index: u32| {
             let place = f64::from(index) + offsets[axis];
-            if own { libm::sin(TAU * (place + spec.stagger()) / count) } else { libm::cos(TAU * place / count) }
+            if own { libm::sin(TAU * (place + spec.solver.stagger()) / count) } else { libm::cos(TAU * place / count) }
         };
         (0..spec.grid[axis]).map(value).collect()
     };
@@ -170,45 +166,4 @@ fn taylor_green(spec: &Spec, velocity: f64, offset_seed: Option<u64>) -> Field {
     Field::in_precision(spec.size(), spec.precision, |c, [x, y, z]| {
         amplitudes[c] * waves[c][0][x] * waves[c][1][y] * waves[c][2][z]
     })
-}
-
-/// The field in the frame of its mean flow, that frame, and what is wrong with the field.
-fn from_file(
-    case: &Case,
-    source: &FieldSource,
-    layout: &mut Option<Layout>,
-    remarks: &mut Remarks,
-) -> Result<(Field, [f64; 3], Option<Flaw>)> {
-    let (spec, mut imported) = (&case.spec, import::read(source, &case.spec)?);
-    *layout = imported.layout.take();
-    let (run, flaw) = (imported.run.clone(), imported.flaw.clone());
-    remarks.join(imported.remarks.clone());
-    let field = imported.resampled(spec).scaled(source.scale.unwrap_or(1.0), [0.0; 3]);
-    let field = run.iter().fold(field, |field, run| channel::rescaled(field, run, spec));
-    let Speeds { rms, mean, .. } = field.speeds();
-    let least = if crate::engine::solver::keeps_mean_flow(case) { STILL * rms } else { f64::INFINITY };
-    let frame = mean.map(|speed| if speed.abs() > least { speed } else { 0.0 });
-    Ok((field.scaled(1.0, frame.map(|speed| -speed)), frame, Some(flaw)))
-}
-
-/// Says how much the solver's projection changed a field from a file, and why if that is much.
-pub fn remark_on_projection(spec: &Spec, flaw: &Flaw, change: f64, remarks: &mut Remarks) {
-    let Initial::Field(source) = &spec.initial else { return };
-    let text = format!(
-        "{}: the projection onto the solver's solenoidal modes changed it by {:.3} % rms",
-        source.path.display(),
-        100.0 * change
-    );
-    if flaw.share > Flaw::TOLERATED || change > Flaw::TOLERATED {
-        let cause = match flaw.share > Flaw::TOLERATED / 3.0 || flaw.cause.is_some() || !spec.is_spherical() {
-            true => flaw.explanation(spec),
-            false => {
-                "Its large eddies are solenoidal, so the likely cause is energy beyond the spherical cutoff. A finer `grid` \
-                 keeps more of that, and so does `solver.truncation` cubic"
-            }
-        };
-        remarks.warn(format!("{text}. {cause}"));
-    } else if change > 1e-5 {
-        remarks.note(text);
-    }
 }

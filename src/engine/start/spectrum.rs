@@ -6,11 +6,11 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
 use super::Dice;
-use crate::case::Spec;
 use crate::engine::closure::Filter;
+use crate::engine::numerics::spectrum::Spectrum;
 use crate::engine::solver::compact::modified_phase;
 use crate::engine::solver::observe::SHELL_OFFSET;
-use crate::files::tables::spectrum::Spectrum;
+use crate::engine::spec::Spec;
 use crate::gpu::Shape;
 use crate::gpu::fft::signed_index;
 
@@ -53,13 +53,13 @@ impl<'a> RandomModes<'a> {
         let along = |axis: usize| {
             let each = |index: u32| {
                 let phase = TAU * f64::from(index) / f64::from(spec.grid[axis]);
-                let seen = if spec.stagger() > 0.0 { modified_phase(phase) } else { phase };
-                let gain = spec.explicit_filter().map_or(1.0, |width| Filter::Gaussian.gain(phase * width));
-                (seen / spec.scaled_spacing()[axis], Complex64::cis(phase * spec.stagger()), gain)
+                let seen = if spec.solver.stagger() > 0.0 { modified_phase(phase) } else { phase };
+                let gain = spec.solver.explicit_filter().map_or(1.0, |width| Filter::Gaussian.gain(phase * width));
+                (seen / spec.mesh().spacing()[axis], Complex64::cis(phase * spec.solver.stagger()), gain)
             };
             (0..spec.grid[axis] / 2).map(each).collect()
         };
-        let (lowest, axes, scales) = (spec.lowest_wavenumbers(), [0, 1, 2].map(along), vec![0.0; shells + 1]);
+        let (lowest, axes, scales) = (spec.mesh().lowest_wavenumbers(), [0, 1, 2].map(along), vec![0.0; shells + 1]);
         let mut modes = Self { spec, table, seed, lowest, axes, scales, mean_square: 0.0, band_square: 0.0 };
         let rows: Vec<_> =
             (0..modes.axes[1].len()).into_par_iter().with_min_len(modes.grain()).map(|y| modes.shares(y)).collect();
@@ -96,7 +96,7 @@ impl<'a> RandomModes<'a> {
 
     /// For each shell, the shares of the conjugate pairs with this |ky|: as they are, filtered, and filtered in the band.
     fn shares(&self, y: usize) -> Vec<[f64; 3]> {
-        let (mut sums, edge) = (vec![[0.0; 3]; self.scales.len()], self.spec.band().unwrap_or(0.0));
+        let (mut sums, edge) = (vec![[0.0; 3]; self.scales.len()], self.spec.amplified_edge().unwrap_or(0.0));
         for x in 0..self.axes[0].len() {
             for (z, k, shell, share) in self.line(x, y) {
                 let pairs: f64 =

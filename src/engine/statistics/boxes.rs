@@ -1,23 +1,23 @@
 //! The spectra and the time averages of a box.
 
-use super::{Batches, Readings, Statistics, scalars, with_errors};
+use super::{Averages, Batches, Readings, scalars, with_errors};
 use crate::engine::closure::vortex_spectrum::modelled_spectrum;
 use crate::engine::measurement::history::*;
 use crate::engine::member::Member;
+use crate::engine::results::Table;
 use crate::engine::solver::observe::{self, SHELL_OFFSET};
-use crate::files::results::{Sheet, files};
 
 type Row = Vec<(String, f64)>;
 
 /// (k, E, part) from the quads of the shells and the sums behind the modelled spectrum.
 fn spectrum(member: &Member, shells: &[f64], subgrid: &[f64]) -> Vec<[f64; 3]> {
-    let (spec, square) = (&member.case.spec, member.record.velocity_unit.powi(2));
+    let (spec, square) = (&member.spec, member.record.velocity_unit.powi(2));
     let mut energies: Vec<f64> = shells.iter().step_by(4).copied().collect();
     energies[0] += member.frame_energy() / square;
     // Shell 0 is the mean flow, which is left out where it is only round-off. Along one direction, shell 0 has eddies too.
     let first = usize::from(!spec.is_anisotropic() && energies[0] <= 1e-9 * energies.iter().sum::<f64>());
     let resolved = (first..energies.len()).map(|shell| [shell as f64, energies[shell], 0.0]);
-    let modelled = modelled_spectrum(subgrid, member.case.model.cutoff(spec.scaled_spacing()))
+    let modelled = modelled_spectrum(subgrid, member.spec.model.cutoff(spec.mesh().spacing()))
         .into_iter()
         .map(|[k, energy]| [k, energy, 1.0]);
     resolved
@@ -34,7 +34,7 @@ pub fn present_spectrum(member: &Member, readings: &Readings) -> Vec<[f64; 3]> {
 
 /// The flux of energy through each shell, and with rotation or buoyancy its directional spectra. `sample` gives the quads.
 fn further_columns(member: &Member, sample: impl Fn(&str) -> Vec<f64>) -> Vec<(&'static str, Vec<f64>)> {
-    let (spec, speed) = (&member.case.spec, member.record.velocity_unit);
+    let (spec, speed) = (&member.spec, member.record.velocity_unit);
     let [power, density] = [speed.powi(3) / spec.length_unit(), speed * speed * spec.length_unit()];
     let lost = |advected: f64| -> Vec<f64> {
         let rates = sample(observe::TRANSFERS)
@@ -49,7 +49,8 @@ fn further_columns(member: &Member, sample: impl Fn(&str) -> Vec<f64>) -> Vec<(&
             .map(|name| sample(name).iter().step_by(4).map(|energy| energy * density).collect::<Vec<f64>>());
         let mut vertical = vec![0.0; horizontal.len()];
         for (plane, energy) in planes.iter().enumerate() {
-            let shell = (plane.min(planes.len() - plane) as f64 * spec.lowest_wavenumbers()[2] + SHELL_OFFSET) as usize;
+            let shell =
+                (plane.min(planes.len() - plane) as f64 * spec.mesh().lowest_wavenumbers()[2] + SHELL_OFFSET) as usize;
             vertical.get_mut(shell).into_iter().for_each(|sum| *sum += energy);
         }
         for spectrum in [&mut horizontal, &mut vertical] {
@@ -62,7 +63,7 @@ fn further_columns(member: &Member, sample: impl Fn(&str) -> Vec<f64>) -> Vec<(&
 
 /// The cells of those columns in the row with this k and part.
 fn further_cells(member: &Member, [k, part]: [f64; 2], columns: &[(&str, Vec<f64>)]) -> Row {
-    let shell = (k * member.case.spec.length_unit()).round() as usize;
+    let shell = (k * member.spec.length_unit()).round() as usize;
     let cell = |values: &Vec<f64>| values.get(shell).copied().filter(|_| part == 0.0).unwrap_or(f64::NAN);
     columns.iter().map(|(name, values)| ((*name).to_owned(), cell(values))).collect()
 }
@@ -81,7 +82,7 @@ pub fn present_rows(member: &Member, readings: &Readings) -> Vec<Row> {
 
 /// The scales of a box's turbulence at its last measurement, as figures of its summary.
 pub fn scales(member: &Member) -> Row {
-    let spec = &member.case.spec;
+    let spec = &member.spec;
     if spec.is_channel() {
         return Vec::new();
     }
@@ -95,18 +96,18 @@ pub fn scales(member: &Member) -> Row {
         .collect()
 }
 
-pub fn forced(member: &Member, readings: &Readings) -> Statistics {
+pub fn forced(member: &Member, readings: &Readings) -> Averages {
     let read = |name: &str| Batches::read(member, readings, name);
     let (shells, totals, is_short) = (read(observe::SHELLS), read(observe::TOTALS), member.record.has_short_averages);
-    let scale = member.record.velocity_unit.powi(2) * member.case.spec.length_unit();
+    let scale = member.record.velocity_unit.powi(2) * member.spec.length_unit();
     let errors = shells.errors(|quads| quads.iter().step_by(4).map(|energy| energy * scale).collect());
-    let (mut sheet, variances) = (Sheet::default(), read(observe::SCALAR_SHELLS));
+    let (mut sheet, variances) = (Table::default(), read(observe::SCALAR_SHELLS));
     let variances = [(variances.mean(), ""), (variances.errors(<[f64]>::to_vec), "_error")];
     let columns = further_columns(member, |name| {
         read(name).mean().iter().map(|&value| if is_short { f64::NAN } else { value }).collect()
     });
     for [k, energy, part] in spectrum(member, &shells.mean(), &read(observe::SUBGRID_SPECTRUM).mean()) {
-        let error = if part == 0.0 { errors[(k * member.case.spec.length_unit()).round() as usize] } else { f64::NAN };
+        let error = if part == 0.0 { errors[(k * member.spec.length_unit()).round() as usize] } else { f64::NAN };
         let cells = [("k", k), ("energy", energy), ("energy_error", error), ("part", part)]
             .map(|(name, value)| (name.to_owned(), value));
         let of_scalars =
@@ -123,12 +124,12 @@ pub fn forced(member: &Member, readings: &Readings) -> Statistics {
     };
     let mut figures =
         with_errors(&["mean_energy", "mean_dissipation", "mean_power"], derive(&totals.mean()), totals.errors(derive));
-    if member.case.spec.explicit_filter().is_some() && !is_short {
+    if member.spec.solver.explicit_filter().is_some() && !is_short {
         // The averages of the transfers, unlike that of the drain's own lane, are in the checkpoints of 0.2.0 too.
         let transfers = read(observe::TRANSFERS);
-        let power = member.record.velocity_unit.powi(3) / member.case.spec.length_unit();
+        let power = member.record.velocity_unit.powi(3) / member.spec.length_unit();
         let drain = |quads: &[f64]| vec![-power * quads.iter().step_by(4).sum::<f64>()];
         figures.extend(with_errors(&["mean_filter_dissipation"], drain(&transfers.mean()), transfers.errors(drain)));
     }
-    Statistics { sheets: vec![(files::MEAN_SPECTRUM, sheet)], figures, ..Statistics::default() }
+    Averages { mean_spectrum: sheet, figures, ..Averages::default() }
 }

@@ -1,15 +1,15 @@
 //! The channel's profiles, its energy budget (eq 31 of Voelkl et al.) and its spectra, in measured wall units.
 
 use super::section::Section;
-use super::{Batches, Statistics, with_errors};
-use crate::case::LogLaw;
+use super::{Averages, Batches, with_errors};
 use crate::engine::closure::Gives;
+use crate::engine::measurement::profile_lanes as profile;
+use crate::engine::measurement::profile_lanes::Term::{self, *};
 use crate::engine::member::Member;
 use crate::engine::numerics::legendre::dot;
-use crate::engine::solver::channel::profile;
-use crate::engine::solver::channel::profile::Term::{self, *};
-use crate::files::results::convergence::{MOST_SHEAR_ERROR, budget_residual, largest};
-use crate::files::results::{Sheet, files};
+use crate::engine::results::Table;
+use crate::engine::results::convergence::{MOST_SHEAR_ERROR, budget_residual, largest};
+use crate::engine::spec::LogLaw;
 
 /// An average is doubted if the two halves' mean velocities differ by this share of the bulk velocity.
 const MOST_ASYMMETRY: f64 = 0.03;
@@ -68,9 +68,9 @@ impl<'a> Means<'a> {
         self.section.fold(values, parity, unit)
     }
 
-    fn heights(&self) -> Sheet {
+    fn heights(&self) -> Table {
         let heights = || self.section.shares().take(self.section.rows());
-        let mut sheet = Sheet::default();
+        let mut sheet = Table::default();
         sheet.set_column("z", heights());
         sheet.set_column("z_plus", heights().map(|z| z * self.re_tau()));
         sheet
@@ -83,7 +83,7 @@ impl<'a> Means<'a> {
     }
 
     /// Skewness and flatness, which are empty where there is no motion but round-off.
-    fn add_moments(&self, sheet: &mut Sheet, are_known: bool) {
+    fn add_moments(&self, sheet: &mut Table, are_known: bool) {
         let components = [
             ("u", [Uu, Uuu, Uuuu], [1.0, self.friction.signum()]),
             ("v", [Vv, Vvv, Vvvv], [1.0; 2]),
@@ -106,7 +106,7 @@ impl<'a> Means<'a> {
     }
 
     /// The columns that only a wall model has.
-    fn add_modelled(&self, sheet: &mut Sheet, law: LogLaw) {
+    fn add_modelled(&self, sheet: &mut Table, law: LogLaw) {
         let unit = self.friction * self.friction.abs();
         sheet.set_column("uw_subgrid", self.fold(&self.section.felt(self.each(|t| t(Tau13))), -1.0, unit));
         sheet.set_column("uw_modelled", self.fold(&self.modelled_stress(), -1.0, -unit));
@@ -119,7 +119,7 @@ impl<'a> Means<'a> {
         sheet.set_column("log_law_diagnostic", (0..velocity.len()).map(slope));
     }
 
-    fn profiles(&self, gives: Gives) -> Sheet {
+    fn profiles(&self, gives: Gives) -> Table {
         let (mut sheet, square) = (self.heights(), self.friction * self.friction);
         sheet.set_column("u_plus", self.fold(&self.each(|t| t(MeanU)), 1.0, self.friction));
         for (suffix, subgrid) in [("", 1.0), ("_resolved", 0.0)] {
@@ -164,7 +164,7 @@ impl<'a> Means<'a> {
     }
 
     /// The budget, and its imbalance over the volume as a share of the production.
-    fn budget(&self) -> (Sheet, f64) {
+    fn budget(&self) -> (Table, f64) {
         let (matrix, nu) = (self.section.grid.differentiation(true), self.viscosity);
         let gain = |flux: Vec<f64>| -> Vec<f64> { matrix.iter().map(|row| -dot(row, &flux)).collect() };
         let terms = [
@@ -200,8 +200,8 @@ impl<'a> Means<'a> {
     }
 
     /// Spectral densities in the planes nearest to `heights`, which are in wall units.
-    fn spectra(&self, member: &Member, quads: &[f64]) -> Sheet {
-        let (spec, plus) = (&member.case.spec, self.heights().column("z_plus"));
+    fn spectra(&self, member: &Member, quads: &[f64]) -> Table {
+        let (spec, plus) = (&member.spec, self.heights().column("z_plus"));
         let nearest = |height: &f64| {
             (usize::from(self.section.law.is_none())..plus.len())
                 .min_by(|&a, &b| (plus[a] - height).abs().total_cmp(&(plus[b] - height).abs()))
@@ -211,13 +211,15 @@ impl<'a> Means<'a> {
         planes.dedup();
         let rows: Vec<&[[f64; 4]]> =
             quads.as_chunks().0.chunks(quads.len() / 4 / self.section.grid.nodes.len()).collect();
-        let mut sheet = Sheet {
+        let mut sheet = Table {
             columns: ["z_plus", "direction", "k_plus", "uu", "vv", "ww", "uw"].map(str::to_owned).to_vec(),
             rows: Vec::new(),
         };
         for (plane, axis) in planes.into_iter().flat_map(|plane| [(plane, 0), (plane, 1)]) {
-            let (step, first) =
-                (spec.lowest_wavenumbers()[axis] * self.section.depth / self.re_tau(), axis * spec.size()[0] / 2);
+            let (step, first) = (
+                spec.mesh().lowest_wavenumbers()[axis] * self.section.depth / self.re_tau(),
+                axis * spec.size()[0] / 2,
+            );
             for mode in 0..spec.size()[axis] / 2 {
                 let density = |lane: usize, parity: f64| {
                     let values: Vec<f64> = rows.iter().map(|row| row[first + mode][lane]).collect();
@@ -239,8 +241,8 @@ impl<'a> Means<'a> {
     }
 }
 
-pub fn statistics(member: &Member, batches: &Batches, spectra: &[f64]) -> Statistics {
-    let (spec, gives) = (&member.case.spec, member.case.model.closure.gives);
+pub fn statistics(member: &Member, batches: &Batches, spectra: &[f64]) -> Averages {
+    let (spec, gives) = (&member.spec, member.spec.model.closure.gives);
     let (section, values) = (Section::new(member), batches.mean());
     let means = Means::new(&values, &section);
     let (mut profiles, (budget, imbalance)) = (means.profiles(gives), means.budget());
@@ -259,8 +261,11 @@ pub fn statistics(member: &Member, batches: &Batches, spectra: &[f64]) -> Statis
     let shear_error =
         largest(means.shear_stress().iter().zip(section.shares()).map(|(stress, z)| stress / wall - (1.0 - z)));
     let velocity = means.each(|t| t(MeanU));
-    let asymmetry =
-        if spec.is_open() { 0.0 } else { largest(means.fold(&velocity, -1.0, 0.5 * section.grid.mean(&velocity))) };
+    let asymmetry = if spec.solver.is_open() {
+        0.0
+    } else {
+        largest(means.fold(&velocity, -1.0, 0.5 * section.grid.mean(&velocity)))
+    };
     let mut figures =
         with_errors(&FIGURES, means.figures(), batches.errors(|values| Means::new(values, &section).figures()));
     let residual = budget_residual(spec, &budget);
@@ -285,10 +290,12 @@ pub fn statistics(member: &Member, batches: &Batches, spectra: &[f64]) -> Statis
             100.0 * asymmetry
         ));
     }
-    let sheets = vec![
-        (files::PROFILES, profiles),
-        (files::BUDGET, budget),
-        (files::LINE_SPECTRA, means.spectra(member, spectra)),
-    ];
-    Statistics { sheets, figures, fault, doubts: Vec::from_iter(doubt) }
+    Averages {
+        profiles,
+        budget,
+        line_spectra: means.spectra(member, spectra),
+        figures,
+        doubts: super::Doubts { of_flow: fault, of_averages: Vec::from_iter(doubt) },
+        ..Averages::default()
+    }
 }

@@ -8,8 +8,8 @@ mod section;
 use std::collections::HashMap;
 
 use super::member::Member;
+use crate::engine::results::Table;
 use crate::engine::solver::observe::{self, BATCHES};
-use crate::files::results::Sheet;
 pub use boxes::{present_rows, present_spectrum, scales};
 
 /// The small arrays of one member, under the observer's names.
@@ -27,14 +27,23 @@ impl Readings {
     }
 }
 
+/// The time averages of one member.
 #[derive(Default)]
-pub struct Statistics {
-    pub sheets: Vec<(&'static str, Sheet)>,
+pub struct Averages {
+    pub mean_spectrum: Table,
+    pub profiles: Table,
+    pub budget: Table,
+    pub line_spectra: Table,
     pub figures: Vec<(String, f64)>,
+    pub doubts: Doubts,
+}
+
+#[derive(Default)]
+pub struct Doubts {
     /// What is wrong with the flow itself.
-    pub fault: Option<String>,
+    pub of_flow: Option<String>,
     /// Why the averages need more time.
-    pub doubts: Vec<String>,
+    pub of_averages: Vec<String>,
 }
 
 /// The means of one sample over consecutive spans of time, each with its duration.
@@ -99,12 +108,12 @@ fn with_errors(names: &[impl AsRef<str>], values: Vec<f64>, errors: Vec<f64>) ->
 }
 
 /// The time averages of a member that has just been measured.
-pub fn averages(member: &Member, readings: &Readings) -> Statistics {
+pub fn averages(member: &Member, readings: &Readings) -> Averages {
     let read = |name| Batches::read(member, readings, name);
-    let mut statistics = match (readings.samples.contains_key(observe::PROFILES), member.case.spec.forcing) {
+    let mut statistics = match (readings.samples.contains_key(observe::PROFILES), member.spec.forcing) {
         (true, _) => channel::statistics(member, &read(observe::PROFILES), &read(observe::LINE_SPECTRA).mean()),
         (false, Some(_)) => boxes::forced(member, readings),
-        (false, None) => return Statistics::default(),
+        (false, None) => return Averages::default(),
     };
     scalars::add_averages(member, readings, &mut statistics);
     let averaged = if member.clock().samples == 0 {

@@ -2,20 +2,20 @@
 
 use super::channel::Means;
 use super::section::Section;
-use super::{Batches, Readings, Statistics, with_errors};
-use crate::case::Scalar;
+use super::{Averages, Batches, Readings, with_errors};
+use crate::engine::measurement::profile_lanes::Term;
+use crate::engine::measurement::scalar_lanes::Moment;
 use crate::engine::measurement::scalars::*;
 use crate::engine::member::Member;
 use crate::engine::member::scalars::{Moments, Scale};
-use crate::engine::solver::channel::profile::Term;
+use crate::engine::results::Table;
+use crate::engine::results::convergence::{largest, scalar_doubt};
 use crate::engine::solver::observe;
-use crate::engine::solver::scalar_lanes::Moment;
-use crate::files::results::convergence::{largest, scalar_doubt};
-use crate::files::results::{Sheet, files};
+use crate::engine::spec::Scalar;
 
 /// Each scalar's cell in the row of a spectrum with this k and part, from the quads of the shells.
 pub fn spectrum_cells(member: &Member, [k, part]: [f64; 2], shells: &[f64], suffix: &str) -> Vec<(String, f64)> {
-    let spec = &member.case.spec;
+    let spec = &member.spec;
     let shell = (k * spec.length_unit()).round() as usize;
     let cell = |(index, (scalar, scale)): (usize, (&Scalar, &Scale))| {
         // The mean is no part of the variance.
@@ -118,8 +118,8 @@ impl Profile<'_> {
     }
 }
 
-fn add_profiles(member: &Member, readings: &Readings, profiles: &mut Sheet) -> Vec<(String, f64)> {
-    let (spec, read) = (&member.case.spec, |name| Batches::read(member, readings, name));
+fn add_profiles(member: &Member, readings: &Readings, profiles: &mut Table) -> Vec<(String, f64)> {
+    let (spec, read) = (&member.spec, |name| Batches::read(member, readings, name));
     let (section, flow_lanes) = (Section::new(member), readings.sample(observe::PROFILES).len());
     let batches = read(observe::PROFILES).joined(read(observe::SCALAR_PROFILES));
     let (values, mut figures) = (batches.mean(), Vec::new());
@@ -150,29 +150,31 @@ fn add_profiles(member: &Member, readings: &Readings, profiles: &mut Sheet) -> V
         }
         let (own, errors) = estimate(&|profile| profile.figures());
         figures.extend(with_errors(&[NUSSELT, BULK, CENTRELINE].map(|column| column.of(&scalar.name)), own, errors));
-        let imbalance = with_profile(&values, &|profile| vec![profile.imbalance(member.settings().sources[index])])[0];
+        let imbalance = with_profile(&values, &|profile| {
+            vec![profile.imbalance(member.source(index) / member.record.scales[index].unit)]
+        })[0];
         figures.push((FLUX_DEPARTURE.of(&scalar.name), imbalance));
     }
     figures
 }
 
 /// Adds the scalars to the averages of a channel or of a forced box.
-pub fn add_averages(member: &Member, readings: &Readings, statistics: &mut Statistics) {
-    if member.case.spec.scalars.is_empty() {
+pub fn add_averages(member: &Member, readings: &Readings, statistics: &mut Averages) {
+    if member.spec.scalars.is_empty() {
         return;
     }
     let read = |name| Batches::read(member, readings, name);
     let (totals, flow_lanes) =
         (read(observe::TOTALS).joined(read(observe::SCALAR_TOTALS)), readings.sample(observe::TOTALS).len());
-    let profiles = statistics.sheets.iter_mut().find(|(name, _)| *name == files::PROFILES);
+    let profiles = member.spec.is_channel().then_some(&mut statistics.profiles);
     // A channel's figures are in wall units.
     let first = if profiles.is_some() { 3 } else { 0 };
-    if let Some((_, profiles)) = profiles {
+    if let Some(profiles) = profiles {
         let figures = add_profiles(member, readings, profiles);
-        statistics.doubts.extend(figures.iter().filter_map(|(name, value)| scalar_doubt(name, *value)));
+        statistics.doubts.of_averages.extend(figures.iter().filter_map(|(name, value)| scalar_doubt(name, *value)));
         statistics.figures.extend(figures);
     }
-    for (index, scalar) in member.case.spec.scalars.iter().enumerate() {
+    for (index, scalar) in member.spec.scalars.iter().enumerate() {
         let derive = |totals: &[f64]| {
             let value = |column| member.measured_scalar((column, index), totals.split_at(flow_lanes).into(), 0.0);
             let loss = value(DISSIPATION) + value(SUBGRID_DISSIPATION);

@@ -1,10 +1,10 @@
 //! A channel's planes as its statistics see them, in the device's units.
 
-use crate::case::{LogLaw, Spec};
 use crate::engine::member::Member;
 use crate::engine::numerics::column::{Column, wave, wavenumber};
 use crate::engine::numerics::legendre::dot;
 use crate::engine::solver::channel::working_points;
+use crate::engine::spec::{LogLaw, Spec};
 
 pub struct Section {
     pub grid: Column,
@@ -31,10 +31,10 @@ fn modelled_share(spec: &Spec, law: LogLaw, z: f64) -> f64 {
 
 impl Section {
     pub fn new(member: &Member) -> Self {
-        let (spec, law) = (&member.case.spec, member.case.spec.wall_law());
-        let grid = spec.column(working_points(spec)[2] as usize);
+        let (spec, law) = (&member.spec, member.spec.wall_law);
+        let grid = spec.solver.column(working_points(&spec.structure())[2] as usize);
         let modelled = grid.nodes.iter().map(|&z| law.map_or(0.0, |law| modelled_share(spec, law, z))).collect();
-        let (depth, walls) = (spec.depth() / spec.length_unit(), if spec.is_open() { 1 } else { 2 });
+        let (depth, walls) = (spec.depth() / spec.length_unit(), if spec.solver.is_open() { 1 } else { 2 });
         Self {
             matrices: law.map(|_| [grid.integration(), grid.sines_below(spec.size()[2])]),
             grid,

@@ -20,9 +20,10 @@ mod walled;
 
 use std::path::Path;
 
-use crate::case::{FieldSource, Spec};
+use crate::case::FieldSource;
 use crate::engine::field::Field;
 use crate::engine::remarks::Remarks;
+use crate::engine::spec::Spec;
 use crate::error::{Error, Result};
 use crate::files::results::files;
 use edges::Lines;
@@ -100,7 +101,7 @@ impl Imported {
     pub fn resampled(self, spec: &Spec) -> Field {
         let Self { mut field, stagger, planes, run, .. } = self;
         for (axis, count) in spec.size().into_iter().enumerate().take(spec.periodic_axes()) {
-            let shift = spec.stagger() / count as f64 - stagger[axis] / field.size[axis] as f64;
+            let shift = spec.solver.stagger() / count as f64 - stagger[axis] / field.size[axis] as f64;
             if count != field.size[axis] || shift != 0.0 {
                 field = field.fourier_map(axis, count, shift, |_| 1.0);
             }
@@ -114,13 +115,13 @@ impl Imported {
 
 /// The levels of `spec` in the field of a run. A layer under a free-slip top takes the lower half of a channel.
 fn levels_in(run: Option<&Spec>, spec: &Spec) -> Vec<f64> {
-    let is_half = spec.is_open() && run.is_some_and(|run| !run.is_open());
+    let is_half = spec.solver.is_open() && run.is_some_and(|run| !run.solver.is_open());
     spec.levels().into_iter().map(|z| if is_half { 0.5 * (z - 1.0) } else { z }).collect()
 }
 
 /// Refuses a run whose field cannot start `spec`.
 fn check_geometry(run: &Spec, spec: &Spec) -> Result<()> {
-    let fault = match (run.is_channel() != spec.is_channel(), run.is_open() && !spec.is_open()) {
+    let fault = match (run.is_channel() != spec.is_channel(), run.solver.is_open() && !spec.solver.is_open()) {
         (true, _) => "a box and a channel cannot start from each other",
         (_, true) => "a layer under a free-slip top cannot start a channel with two walls",
         _ => return Ok(()),
@@ -133,7 +134,7 @@ pub fn author(path: &Path) -> Result<Option<Spec>> {
     if !path.is_dir() {
         let is_view = crate::files::results::vtk::is_file_name(&path.file_name().unwrap_or_default().to_string_lossy());
         let folder = path.ancestors().nth(2).filter(|_| is_view);
-        return Ok(folder.and_then(|folder| Spec::stored(&folder.join(files::CASE)).ok()));
+        return Ok(folder.and_then(|folder| crate::Case::stored(&folder.join(files::CASE)).map(|case| case.spec).ok()));
     }
     if let Some(format) = crate::files::foreign::of_folder(path) {
         return Err(Error::input(format).within(path.display()));
@@ -143,7 +144,7 @@ pub fn author(path: &Path) -> Result<Option<Spec>> {
             "{folder} holds no {name}. Name the folder of a run that has ended with `output.keep` all, or a file"
         )));
     }
-    Spec::stored(&path.join(files::CASE)).map(Some)
+    Ok(Some(crate::Case::stored(&path.join(files::CASE))?.spec))
 }
 
 /// Reads the field of `source` as a start for `spec`.
@@ -179,7 +180,7 @@ fn from_folder(source: &FieldSource, run: Spec, spec: &Spec) -> Result<Imported>
     let cause = stretched.then(|| format!("Its run had sides of {:?}. Check `domain`", run.domain));
     Ok(Imported {
         field,
-        stagger: [run.stagger(); 3],
+        stagger: [run.solver.stagger(); 3],
         planes,
         run: Some(run),
         layout: None,
@@ -272,7 +273,7 @@ fn from_file(source: &FieldSource, author: Option<&Spec>, spec: &Spec) -> Result
     let known_stagger = source.stagger.map(|cells| [cells; 3]).or(declared_stagger);
     let stagger = match (gathered.on_faces, is_like_ours) {
         (true, _) => -0.5,
-        (_, true) => spec.stagger(),
+        (_, true) => spec.solver.stagger(),
         _ => 0.0,
     };
     if declared_stagger.is_some() {
@@ -280,7 +281,7 @@ fn from_file(source: &FieldSource, author: Option<&Spec>, spec: &Spec) -> Result
     } else if gathered.on_faces {
         remarks.note("its components have one more plane along their own axes, so they are taken to lie on the faces of a staggered grid");
     }
-    if author.is_some_and(|author| author.stagger() > 0.0) {
+    if author.is_some_and(|author| author.solver.stagger() > 0.0) {
         remarks.note("it was interpolated to the centres of the cells, which damps the smallest eddies. The run's folder has the field itself");
     }
     let candidates =

@@ -6,12 +6,13 @@ use rustfft::num_complex::Complex64;
 
 use super::Flaw;
 use super::order::{self, Order};
-use crate::case::{FieldSource, Spec};
+use crate::case::FieldSource;
 use crate::engine::field::{Field, LowModes};
+use crate::engine::numerics::digits::rounded;
 use crate::engine::remarks::Remarks;
 use crate::engine::solver::compact::modified_phase;
+use crate::engine::spec::Spec;
 use crate::error::Result;
-use crate::files::results::rounded;
 
 /// The modes along each axis that are judged. The lowest ones tell, and they depend least on the scheme.
 const REACH: usize = 8;

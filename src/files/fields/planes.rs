@@ -2,10 +2,11 @@
 
 use std::f64::consts::PI;
 
-use crate::case::{Spacing, Spec};
+use crate::case::Spacing;
 use crate::engine::field::Field;
 use crate::engine::numerics::column::Column;
 use crate::engine::numerics::legendre::Lobatto;
+use crate::engine::spec::Spec;
 use crate::error::{Error, Result};
 
 /// The points of a piecewise interpolant. One polynomial through evenly spaced planes would swing wildly.
@@ -69,7 +70,7 @@ impl Planes {
     pub fn into_start_of(self, spec: &Spec) -> Self {
         let are_centres =
             self.nodes.iter().zip(Column::centres(self.nodes.len()).nodes).all(|(a, b)| (a - b).abs() < NEAR);
-        let has_modelled_walls = spec.wall_law().is_some();
+        let has_modelled_walls = spec.wall_law.is_some();
         Self { slips: are_centres && has_modelled_walls, has_modelled_walls, ..self }
     }
 

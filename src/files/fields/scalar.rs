@@ -10,11 +10,13 @@ use super::planes::Planes;
 use super::trim::{self, trimmed};
 use super::walled::{self, Orientation};
 use super::{Layout, author, check_geometry, choice, explained, gather, levels_in};
-use crate::case::{FieldSource, Scalar, Spec};
+use crate::case::FieldSource;
 use crate::engine::field::{Field, Volume};
+use crate::engine::numerics::digits::rounded;
 use crate::engine::remarks::Remarks;
+use crate::engine::spec::{Scalar, Spec};
 use crate::error::{Error, Result};
-use crate::files::results::{files, rounded};
+use crate::files::results::files;
 
 /// A plane is a wall if it differs from the wall's value by this share of the field's range.
 const AT_THE_WALL: f64 = 1e-3;

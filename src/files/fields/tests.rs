@@ -3,8 +3,9 @@ use std::f64::consts::TAU;
 use proptest::prelude::*;
 
 use super::order::Order;
-use crate::case::{Case, Initial};
+use crate::case::Case;
 use crate::engine::field::Field;
+use crate::engine::spec::Initial;
 use crate::files::results::npy;
 use crate::gpu::precision::Precision;
 use crate::testing::{mismatch, properties, random};
@@ -26,7 +27,7 @@ fn solenoidal(size: [usize; 3], seed: u64) -> Field {
 fn read(path: &std::path::Path, grid: &str) -> crate::Result<super::Imported> {
     let settings = [("grid", grid), ("initial.kind", "field"), ("initial.path", path.to_str().unwrap())];
     let case = Case::built_in("forced").unwrap().with(&settings).unwrap();
-    let Initial::Field(source) = &case.spec.initial else { unreachable!() };
+    let Some(source) = &case.sources.velocity else { unreachable!() };
     super::read(source, &case.spec)
 }
 

@@ -2,9 +2,10 @@
 
 use super::declared::Declared;
 use super::edges::Lines;
-use crate::case::{FieldSource, Spec};
+use crate::case::FieldSource;
 use crate::engine::field::Field;
 use crate::engine::remarks::Remarks;
+use crate::engine::spec::Spec;
 use crate::error::{Error, Result};
 
 /// The points at the low and the high end of each axis of space, in the file's order of the axes.

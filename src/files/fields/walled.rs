@@ -9,10 +9,11 @@ use super::edges::Lines;
 use super::heights::BroughtHeights;
 use super::order::{self, Order};
 use super::planes::Planes;
-use crate::case::{FieldSource, Heights, Spacing, Spec};
+use crate::case::{FieldSource, Heights, Spacing};
 use crate::engine::field::{Field, LowModes};
 use crate::engine::numerics::legendre::Lobatto;
 use crate::engine::remarks::Remarks;
+use crate::engine::spec::Spec;
 use crate::error::{Error, Result};
 
 /// The modes along each periodic axis that are judged.

@@ -1,6 +1,6 @@
 //! An axis of a figure: its range and its ticks.
 
-use crate::files::results::rounded;
+use crate::engine::numerics::digits::rounded;
 
 /// The most decades that a logarithmic axis spans. Round-off lies below them.
 const MOST_DECADES: f64 = 9.0;

@@ -3,9 +3,10 @@
 use super::axis::Axis;
 use super::overlay::Overlay;
 use super::plot::Figure;
+use crate::engine::numerics::digits::rounded;
+use crate::engine::numerics::spectrum::Spectrum;
 use crate::files::reference::station;
-use crate::files::results::{Run, rounded};
-use crate::files::tables::spectrum::Spectrum;
+use crate::files::results::Run;
 
 fn spectra(overlay: &Overlay) -> Figure {
     let caption = "Shell spectra. Dotted lines are a vortex closure's own spectrum beyond the cutoff.";
@@ -43,7 +44,7 @@ fn add_measured_spectra(overlay: &Overlay, figure: &mut Figure, times: &[f64]) {
             let index = station(name)
                 .and_then(|at| times.iter().position(|time| (time - at).abs() <= 1e-3 * at))
                 .unwrap_or(order);
-            let note = if run.spec.explicit_filter().is_some() { ", filtered" } else { "" };
+            let note = if run.spec.solver.explicit_filter().is_some() { ", filtered" } else { "" };
             let label = if curves.len() == 1 {
                 format!("{}{note}", dataset.label)
             } else {
@@ -63,7 +64,7 @@ fn energy(overlay: &Overlay) -> Figure {
     let mut figure = Figure::new("Kinetic energy", caption, Axis::linear("time"), Axis::linear("½⟨u·u⟩").from(0.0));
     overlay.add(&mut figure, (0, "resolved"), false, |run| run.history.points("time", "energy"));
     if overlay.runs.len() <= 7 {
-        overlay.add(&mut figure, (1, "total"), false, |run| match run.spec.explicit_filter() {
+        overlay.add(&mut figure, (1, "total"), false, |run| match run.spec.solver.explicit_filter() {
             Some(_) => run.history.points("time", "defiltered_energy"),
             None => run.history_sum(["energy", "subgrid_energy"]),
         });
@@ -92,7 +93,7 @@ fn energy(overlay: &Overlay) -> Figure {
 fn dissipation(overlay: &Overlay) -> Figure {
     let caption = "Without forcing or buoyancy, the total is −dE/dt of the resolved energy.";
     let mut figure = Figure::new("Dissipation", caption, Axis::linear("time"), Axis::linear("ε"));
-    overlay.add(&mut figure, (0, "total"), false, Run::total_dissipation);
+    overlay.add(&mut figure, (0, "total"), false, |run| run.total_dissipation());
     if overlay.is_single() {
         overlay.add(&mut figure, (3, "power"), false, |run| run.history.points("time", "power"));
         overlay.add(&mut figure, (1, "viscous"), false, |run| run.history.points("time", "dissipation"));

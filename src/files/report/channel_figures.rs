@@ -5,21 +5,21 @@ use super::box_figures::history;
 use super::overlay::Overlay;
 use super::plot::Figure;
 use super::wall_figures::{self, reynolds_span, shaded};
+use crate::engine::numerics::digits::rounded;
+use crate::engine::results::Table;
 use crate::files::results::Run;
-use crate::files::results::Sheet;
-use crate::files::results::rounded;
 
 const BUDGET_HEIGHT: f64 = 100.0;
 
 /// Against z⁺, a column or a sum of columns such as `a+b`.
-fn summed(sheet: &Sheet, columns: &str) -> Vec<[f64; 2]> {
+fn summed(sheet: &Table, columns: &str) -> Vec<[f64; 2]> {
     let add =
         |sum: Vec<[f64; 2]>, term: Vec<[f64; 2]>| sum.iter().zip(term).map(|(a, b)| [a[0], a[1] + b[1]]).collect();
     columns.split('+').map(|column| sheet.points("z_plus", column)).reduce(add).unwrap_or_default()
 }
 
 /// A figure of some columns or sums, each with its name in the legend, over the references' columns of the first name.
-fn columns(overlay: &Overlay, mut figure: Figure, sheet: fn(&Run) -> &Sheet, quantities: &[(&str, &str)]) -> Figure {
+fn columns(overlay: &Overlay, mut figure: Figure, sheet: fn(&Run) -> &Table, quantities: &[(&str, &str)]) -> Figure {
     for (index, (column, name)) in quantities.iter().enumerate() {
         overlay.add(&mut figure, (index, name), false, |run| summed(sheet(run), column));
     }

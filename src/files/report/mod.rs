@@ -16,12 +16,12 @@ use std::path::{Path, PathBuf};
 
 use super::reference::{self, Dataset};
 use super::results::files;
-use super::results::rounded;
-use super::results::summary::Summary;
 use super::results::sweep::{Definition, Results, is_seed};
 use crate::case::Reference;
 use crate::engine::measurement::scalars::HEADLINES;
+use crate::engine::numerics::digits::rounded;
 use crate::engine::remarks::Remarks;
+use crate::engine::results::Summary;
 use crate::error::{Error, Result};
 use crate::files::results::Run;
 use overlay::Overlay;
@@ -106,7 +106,8 @@ fn table(runs: &[Run]) -> Vec<Vec<String>> {
     shown.retain(|name| runs.iter().any(|run| run.summary.figure(name).is_finite()));
     let names = ["run", "status", "solver", "closure", "grid", "time", "steps"].map(str::to_owned);
     let header = [&names[..], &shown, &["device".to_owned()]].concat();
-    let row = |Run { label, spec, summary, .. }: &Run| {
+    let row = |run: &Run| {
+        let (label, spec, summary) = (&run.label, &run.spec, &run.summary);
         let figure = |name: &String| match (summary.figure(name), summary.figure(&format!("{name}_error"))) {
             (value, error) if error.is_finite() => format!("{} ± {}", rounded(value, 5), rounded(error, 2)),
             (value, _) => {
@@ -118,16 +119,12 @@ fn table(runs: &[Run]) -> Vec<Vec<String>> {
             label.clone(),
             summary.status.name().to_owned(),
             spec.solver.name().to_owned(),
-            overlay::closure(spec),
+            run.closure.clone(),
             grid,
             rounded(summary.time, 6),
             summary.steps.to_string(),
         ];
-        start
-            .into_iter()
-            .chain(shown.iter().map(figure))
-            .chain([summary.device["name"].as_str().unwrap_or_default().to_owned()])
-            .collect()
+        start.into_iter().chain(shown.iter().map(figure)).chain([summary.device.name.clone()]).collect()
     };
     [header].into_iter().chain(runs.iter().map(row)).collect()
 }
@@ -138,7 +135,7 @@ pub fn add_runs(page: &mut Page, runs: &[Run], mut given: Vec<Dataset>) -> Remar
     let (mut remarks, asked) = (Remarks::default(), given.len());
     let mut named: Vec<&Reference> = Vec::new();
     runs.iter()
-        .flat_map(|run| &run.spec.reference)
+        .flat_map(|run| &run.references)
         .for_each(|entry| named.extend((!named.contains(&entry)).then_some(entry)));
     for entry in named {
         match reference::read(entry) {
@@ -186,7 +183,7 @@ fn add_sweep(page: &mut Page, results: &Results) {
         .summaries
         .iter()
         .flatten()
-        .filter(|summary| summary.status != super::results::summary::Status::Stopped)
+        .filter(|summary| summary.status != crate::engine::results::Status::Stopped)
         .count();
     page.paragraph(&format!("{}: {ended} of {} members have ended.", results.definition.name, results.summaries.len()));
     page.figures(sweep_figures::figures(results));

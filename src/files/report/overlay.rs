@@ -1,10 +1,11 @@
 //! The runs and reference data of a report, and the colours that tell them apart.
 
 use super::plot::{Figure, Mark, Series};
-use crate::case::Spec;
 use crate::case::syntax::text::plain;
+use crate::engine::numerics::digits::rounded;
+use crate::engine::spec::Spec;
 use crate::files::reference::Dataset;
-use crate::files::results::{Run, rounded};
+use crate::files::results::Run;
 
 /// The palette of Okabe & Ito (2008), which the colour-blind can tell apart, without its faint yellow.
 const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
@@ -26,16 +27,6 @@ pub fn style(index: usize, count: usize) -> (String, usize, bool) {
     }
     let [red, green, blue] = blend(&RAMP, index as f64 / (count - 1) as f64);
     (format!("#{red:02x}{green:02x}{blue:02x}"), 0, (0..6).any(|stop| stop * (count - 1) / 5 == index))
-}
-
-/// The closure with its options.
-pub fn closure(spec: &Spec) -> String {
-    let option = |(key, value): (&String, &serde_json::Value)| {
-        format!("{key} {}", value.as_f64().map_or_else(|| plain(value), |number| rounded(number, 4)))
-    };
-    let options: Vec<String> = spec.model.iter().filter(|(key, _)| *key != "kind").map(option).collect();
-    let kind = spec.model.get("kind").map(plain).unwrap_or_default();
-    if options.is_empty() { kind } else { format!("{kind} ({})", options.join(", ")) }
 }
 
 pub struct Overlay<'a> {

@@ -5,8 +5,8 @@ use base64::Engine;
 use super::axis::Axis;
 use super::overlay::blend;
 use super::plot::{Figure, Mark, Series};
+use crate::engine::numerics::digits::rounded;
 use crate::files::results::Run;
-use crate::files::results::rounded;
 
 const PIXELS: usize = 240;
 const BLUE_TO_ORANGE: [[f64; 3]; 3] = [[0.0, 84.0, 147.0], [250.0, 250.0, 250.0], [200.0, 80.0, 0.0]];

@@ -1,9 +1,10 @@
 //! Sets reference data beside the runs of a report, and says what it took and what does not belong.
 
 use super::plot::{Figure, Series};
+use crate::engine::numerics::digits::rounded;
 use crate::engine::remarks::Remarks;
 use crate::files::reference::{Dataset, UNNAMED, height_by_size, is_like_a_mean};
-use crate::files::results::{Run, rounded};
+use crate::files::results::Run;
 
 /// The factor by which data must miss the runs to be far from them, along a linear and a logarithmic axis.
 const FAR: [f64; 2] = [10.0, 30.0];

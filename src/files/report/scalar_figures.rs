@@ -7,7 +7,8 @@ use super::plot::Figure;
 use super::wall_figures::shaded;
 use crate::engine::measurement::Measurement;
 use crate::engine::measurement::scalars::*;
-use crate::files::results::{Run, Sheet};
+use crate::engine::results::Table;
+use crate::files::results::Run;
 
 /// The most scalars that get figures, where runs differ in theirs.
 const MOST_NAMES: usize = 8;
@@ -30,7 +31,7 @@ impl Drawing<'_> {
         &self,
         title: &str,
         (x, axes): (&str, [Axis; 2]),
-        sheet: impl Fn(&Run) -> Sheet,
+        sheet: impl Fn(&Run) -> Table,
         columns: &[(Measurement, &str)],
     ) -> Figure {
         let [x_axis, y_axis] = axes;
@@ -39,7 +40,7 @@ impl Drawing<'_> {
             columns.iter().enumerate().take(if self.overlay.is_single() { usize::MAX } else { 1 })
         {
             let column = column.of(self.name);
-            let points = |sheet: &Sheet| if sheet.has(&column) { sheet.points(x, &column) } else { Vec::new() };
+            let points = |sheet: &Table| if sheet.has(&column) { sheet.points(x, &column) } else { Vec::new() };
             self.overlay.add(&mut figure, (index, label), false, |run| points(&sheet(run)));
             for dataset in self.overlay.references.iter().filter(|dataset| dataset.abscissa() == x) {
                 self.overlay.add_points(&mut figure, dataset, (index, &dataset.label), points(&dataset.sheet));
@@ -53,7 +54,7 @@ impl Drawing<'_> {
     }
 
     fn in_a_box(&self) -> Vec<Figure> {
-        let spectrum = |title: &str, sheet: &dyn Fn(&Run) -> Sheet| {
+        let spectrum = |title: &str, sheet: &dyn Fn(&Run) -> Table| {
             self.figure(title, ("k", [Axis::log("wavenumber k"), Axis::log("Eθ(k)")]), sheet, &[(SPECTRUM, "")])
         };
         let last = |run: &Run| run.spectra.rows_where("time", run.spectra.last("time"));

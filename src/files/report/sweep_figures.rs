@@ -10,9 +10,9 @@ use super::plot::{Figure, Mark, Series};
 use crate::case::syntax::keys::real;
 use crate::case::syntax::text::plain;
 use crate::engine::measurement::scalars::HEADLINES;
+use crate::engine::numerics::digits::rounded;
 use crate::engine::numerics::estimate::Estimate;
-use crate::files::results::rounded;
-use crate::files::results::summary::Status;
+use crate::engine::results::Status;
 use crate::files::results::sweep::{Results, is_seed};
 
 const PLOTTED: [&str; 6] =
@@ -101,9 +101,9 @@ pub fn figures(results: &Results) -> Vec<Figure> {
     let vary = &results.definition.vary;
     let only_seeds = vary.iter().all(|variation| is_seed(&variation.key));
     let keys = || (0..vary.len()).filter(|&index| only_seeds || !is_seed(&vary[index].key));
-    let names = results.summaries.iter().flatten().flat_map(|summary| summary.figures.keys());
-    let is_of_scalar = |name: &&String| HEADLINES.iter().any(|figure| figure.scalar_in(name).is_some());
-    let of_scalars: BTreeSet<&str> = names.filter(is_of_scalar).map(String::as_str).collect();
+    let names = results.summaries.iter().flatten().flat_map(|summary| summary.figures.names());
+    let is_of_scalar = |name: &&str| HEADLINES.iter().any(|figure| figure.scalar_in(name).is_some());
+    let of_scalars: BTreeSet<&str> = names.filter(is_of_scalar).collect();
     PLOTTED
         .into_iter()
         .chain(of_scalars)

@@ -1,7 +1,7 @@
 //! What a report adds for channels whose walls are modelled, and for those at several Reynolds numbers.
 
 use super::axis::Axis;
-use super::overlay::{INK, Overlay, closure, style};
+use super::overlay::{INK, Overlay, style};
 use super::plot::{Figure, Mark, Series};
 use crate::files::results::Run;
 
@@ -32,13 +32,13 @@ pub fn shaded(mut figure: Figure, overlay: &Overlay) -> Figure {
 /// Adds to the mean velocity the law that stands for it below the matching height.
 pub fn add_law(overlay: &Overlay, figure: &mut Figure) {
     overlay.add(figure, (0, "the law, below the matching height"), true, |run| {
-        let Some((law, share)) = run.spec.wall_law().zip(run.spec.matching_share()) else { return Vec::new() };
+        let Some((law, share)) = run.spec.wall_law.zip(run.spec.matching_share()) else { return Vec::new() };
         let (depth, re_tau) = (run.spec.depth(), re_tau(run));
         let shares = (0..=16).map(|step| share * (f64::from(step) / 4.0 - 4.0).exp2());
         let point = |share: f64| [share * re_tau, law.velocity(law.smooth_height(share * depth, depth / re_tau))];
         shares.map(point).filter(|[z_plus, _]| *z_plus >= 11.0).collect()
     });
-    if overlay.runs.iter().any(|run| run.spec.wall_law().is_some()) {
+    if overlay.runs.iter().any(|run| run.spec.wall_law.is_some()) {
         figure.caption =
             "Below the matching height the resolved profile is not physical, and the law stands for it.".to_owned();
     }
@@ -51,7 +51,7 @@ fn outer(overlay: &Overlay, [title, caption, label]: [&str; 3], columns: &[(&str
         columns.iter().enumerate().take(if overlay.is_single() { usize::MAX } else { 1 })
     {
         overlay.add(&mut figure, (index, name), false, |run| {
-            let points = run.spec.wall_law().map(|_| run.profiles.points("z", column)).unwrap_or_default();
+            let points = run.spec.wall_law.map(|_| run.profiles.points("z", column)).unwrap_or_default();
             points.into_iter().map(|[z, value]| [z, sign * value]).collect()
         });
     }
@@ -66,8 +66,8 @@ fn skin_friction(overlay: &Overlay) -> Figure {
     // Runs that differ only in their Reynolds number form one curve.
     let mut curves: Vec<(String, Vec<[f64; 2]>)> = Vec::new();
     for run in &overlay.runs {
-        let wall = run.spec.wall_law().map_or("resolved".to_owned(), |law| format!("z0 = {}", law.roughness));
-        let label = format!("{}, {wall}", closure(&run.spec));
+        let wall = run.spec.wall_law.map_or("resolved".to_owned(), |law| format!("z0 = {}", law.roughness));
+        let label = format!("{}, {wall}", run.closure);
         let index = curves.iter().position(|(known, _)| *known == label).unwrap_or(curves.len());
         curves.resize(curves.len().max(index + 1), (label, Vec::new()));
         let reynolds = 2.0 * re_tau(run) * run.summary.figure("bulk_velocity_plus");

@@ -9,10 +9,11 @@ use zip::write::SimpleFileOptions;
 
 use crate::case::{self, Case};
 use crate::engine::member::{Member, Record};
+use crate::engine::results::Table;
 use crate::engine::snapshot::Snapshot;
 use crate::error::{Error, Result};
 use crate::files::npy_header::Header;
-use crate::files::results::{Sheet, files};
+use crate::files::results::files;
 use crate::gpu::Shape;
 use crate::gpu::precision::Precision;
 
@@ -58,7 +59,7 @@ impl<W: Seek> Seek for Muffled<W> {
     }
 }
 
-fn write_entries(file: impl Write + Seek, snapshot: &Snapshot) -> io::Result<()> {
+fn write_entries(file: impl Write + Seek, snapshot: &Snapshot, identity: &Value) -> io::Result<()> {
     let Snapshot { member, arrays } = snapshot;
     let mut archive = zip::ZipWriter::new(Muffled { file, position: 0, end: 0, fault: None });
     let mut add = |name: &str, header: Header, bytes: &[u8]| {
@@ -71,8 +72,10 @@ fn write_entries(file: impl Write + Seek, snapshot: &Snapshot) -> io::Result<()>
     };
     let scalar = |kind: String| Header { kind, fortran_order: false, shape: Vec::new() };
     add("format", scalar("<u8".to_owned()), &files::FORMAT.to_le_bytes())?;
+    let mut record = member.record.clone();
+    record.warnings = record.warnings.iter().map(|warning| crate::error::with_flags(warning)).collect();
     let columns = json!({ "history": member.history.columns, "spectra": member.spectra.columns, "probes": member.probes.columns });
-    let about = json!({ "version": env!("CARGO_PKG_VERSION"), "case": member.case.identity(), "record": member.record, "columns": columns });
+    let about = json!({ "version": env!("CARGO_PKG_VERSION"), "case": identity, "record": record, "columns": columns });
     let about = about.to_string();
     add("about", scalar(format!("|S{}", about.len())), about.as_bytes())?;
     let probes = Some(("probes", &member.probes)).filter(|(_, sheet)| !sheet.rows.is_empty());
@@ -85,17 +88,17 @@ fn write_entries(file: impl Write + Seek, snapshot: &Snapshot) -> io::Result<()>
     }
     for (name, shape, bytes) in arrays {
         let shape = [shape.planes, shape.rows, shape.fields, shape.width, 4].map(|count| count as usize);
-        add(name, Header::of_reals(member.case.spec.precision, &shape), bytes)?;
+        add(name, Header::of_reals(member.spec.precision, &shape), bytes)?;
     }
     archive.finish()?.fault.map_or(Ok(()), Err)
 }
 
 /// Writes a checkpoint through to the disk, and keeps the one before it unless that is `damaged`.
-pub fn write(folder: &Path, snapshot: &Snapshot, damaged: bool) -> Result<()> {
+pub fn write(folder: &Path, snapshot: &Snapshot, identity: &Value, damaged: bool) -> Result<()> {
     let path = folder.join(files::CHECKPOINT);
     files::replace_with(
         &path,
-        |file| write_entries(file, snapshot),
+        |file| write_entries(file, snapshot, identity),
         |file| {
             file.sync_all()?;
             // If another program holds either of the older ones, the new one matters more.
@@ -138,18 +141,18 @@ fn assemble(entries: Vec<Entry>, case: &Case) -> Option<(Snapshot, Value)> {
     let sane = record.velocity_unit > 0.0
         && record.scales.len() == about["case"]["scalars"].as_object().map_or(0, serde_json::Map::len)
         && record.leg[0] <= record.leg[1]
-        && record.clock.remaining <= crate::engine::solver::control::TICKS_A_LEG;
+        && record.clock.remaining <= crate::engine::control::TICKS_A_LEG;
     let sheet = |name: &str| {
         let columns: Vec<String> = serde_json::from_value(about["columns"][name].clone()).ok()?;
         let rows =
             Precision::F64.decode(bytes_of(name)?).chunks_exact(columns.len().max(1)).map(<[f64]>::to_vec).collect();
-        Some(Sheet { columns, rows })
+        Some(Table { columns, rows })
     };
     let member = Member {
         history: sheet("history")?,
         spectra: sheet("spectra")?,
         probes: sheet("probes").unwrap_or_default(),
-        ..Member::with_record(case, sane.then_some(record)?)
+        ..Member::with_record(&case.spec, sane.then_some(record)?)
     };
     let array = |(name, header, bytes): Entry| match header.shape[..] {
         [planes, rows, fields, width, 4] => {
@@ -188,7 +191,7 @@ pub fn read(folder: &Path, case: &Case, restart_cure: &str) -> Result<Found> {
                 if table.is_some() && table == std::fs::read(folder.join(case::TABLE_COPY)).ok().as_ref() {
                     given["initial"]["table"] = identity["initial"]["table"].clone();
                 }
-                case::refuse_changes(folder, &identity, &given)?;
+                crate::files::changes::refuse_changes(folder, &identity, &given)?;
                 return Ok(Found {
                     snapshot: Some(snapshot),
                     damage: faults.pop().map(|fault| format!("{fault}; going on from {}", path.display())),

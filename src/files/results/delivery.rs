@@ -2,11 +2,11 @@
 
 use std::time::Instant;
 
-use super::summary::{Status, Summary};
 use super::{Run, files, npy};
 use crate::case::Case;
 use crate::engine::field::{Field, Volume};
 use crate::engine::remarks::Remarks;
+use crate::engine::results::{Status, Summary};
 use crate::error::Result;
 use crate::files::report;
 
@@ -28,7 +28,7 @@ pub fn tolerate(outcome: Result<()>, remarks: &mut Remarks) -> Result<()> {
 
 fn write_tables(run: &Run, remarks: &mut Remarks) -> Result<()> {
     let mut filled =
-        run.sheets().into_iter().chain([(files::PROBES, &run.probes)]).filter(|(_, sheet)| !sheet.columns.is_empty());
+        run.tables().into_iter().chain([(files::PROBES, &run.probes)]).filter(|(_, sheet)| !sheet.columns.is_empty());
     filled.try_for_each(|(name, sheet)| tolerate(sheet.write(&run.folder.join(name)), remarks))
 }
 
@@ -46,7 +46,7 @@ pub fn pool(run: Run) -> Result<(Summary, Remarks)> {
     if !run.spec.output.is_lean() {
         tolerate(report::write_run(&run).1, &mut remarks)?;
     }
-    run.summary.write(&run.folder).map(|()| (run.summary, remarks))
+    run.summary.write(&run.folder).map(|()| (run.results.summary, remarks))
 }
 
 fn write_field(run: &mut Run, (field, scalars): &(Field, Vec<Volume>), remarks: &mut Remarks) -> Result<()> {
@@ -79,5 +79,5 @@ pub fn finish(mut run: Run, field: Option<(Field, Vec<Volume>)>, writers: usize)
         run.summary.add_warnings(&remarks.warnings);
     }
     run.summary.charge_writing(began.elapsed().as_secs_f64() / writers as f64);
-    run.summary.write(&run.folder).map(|()| (run.summary, remarks))
+    run.summary.write(&run.folder).map(|()| (run.results.summary, remarks))
 }

@@ -4,8 +4,8 @@ use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use super::checkpoint;
+use crate::engine::results::Summary;
 use crate::error::{Error, Result};
-use crate::files::results::summary::Summary;
 use crate::files::results::sweep::Definition;
 use crate::files::results::{files, planes, pooled, vtk};
 

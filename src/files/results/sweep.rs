@@ -5,9 +5,9 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::summary::Summary;
 use super::{files, number, text_cell};
 use crate::case::syntax::text::plain;
+use crate::engine::results::Summary;
 use crate::error::{Error, Result};
 
 pub const MOST_MEMBERS: usize = 100_000;
@@ -37,8 +37,8 @@ pub fn is_seed(key: &str) -> bool {
 /// The name of every figure that some of these have.
 fn figure_names(summaries: &[Option<Summary>]) -> Vec<&str> {
     let mut names = vec!["energy"];
-    for name in summaries.iter().flatten().flat_map(|summary| summary.figures.keys()) {
-        names.extend((!names.contains(&name.as_str())).then_some(name.as_str()));
+    for name in summaries.iter().flatten().flat_map(|summary| summary.figures.names()) {
+        names.extend((!names.contains(&name)).then_some(name));
     }
     names
 }
@@ -144,7 +144,7 @@ impl Results {
             let modified = folder.join(files::SUMMARY).metadata().and_then(|about| about.modified()).ok();
             // Time stamps are coarse, so only a final status is trusted to stay.
             if std::mem::replace(read_at, modified) != modified
-                || summary.as_ref().is_some_and(|known| known.status == super::summary::Status::Stopped)
+                || summary.as_ref().is_some_and(|known| known.status == crate::engine::results::Status::Stopped)
             {
                 *summary = Summary::read(&folder).ok();
             }

@@ -1,9 +1,9 @@
 use proptest::prelude::*;
 
 use super::Table;
-use super::spectrum::Spectrum;
 use crate::case::Document;
 use crate::case::syntax::text;
+use crate::engine::numerics::spectrum::Spectrum;
 use crate::files::npy_header::Header;
 use crate::testing::properties;
 
@@ -49,7 +49,7 @@ proptest! {
         let header = [b"\x93NUMPY\x01\x00\x30\x00{'descr': '<f4', 'shape': (", likely.as_bytes(), &noise].concat();
         for bytes in [noise.clone(), likely.clone().into(), header, [&case[..place], likely.as_bytes(), &case[place..]].concat()] {
             let text = text::decode(&bytes);
-            let table = Table::parse(&text, "table").and_then(|table| super::spectrum::Spectrum::from_table(&table, None));
+            let table = Table::parse(&text, "table").and_then(|table| crate::engine::numerics::spectrum::super::spectrum::from_table(&table, None));
             let case = Document::parse(&text, "case", "case", "".as_ref()).and_then(crate::case::Case::resolve);
             for error in [table.err(), case.err()].into_iter().flatten() {
                 prop_assert_eq!(error.exit_code(), 2);
@@ -93,7 +93,9 @@ fn headings_vary_and_columns_may_be_swapped_or_hold_remarks() {
         "k,E,note\n1,4,\"new probe, calm\"\n2,1,ok",
         "k;E;note\n1,0;4;suspect\n2;1;",
     ] {
-        let spectrum = super::spectrum::Spectrum::from_table(&Table::parse(text, "table").unwrap(), None).unwrap();
+        let spectrum =
+            crate::engine::numerics::spectrum::super::spectrum::from_table(&Table::parse(text, "table").unwrap(), None)
+                .unwrap();
         assert_eq!((spectrum.range(), spectrum.energy(1.0)), ((1.0, 2.0), 4.0), "{text:?}");
     }
     assert!(Table::parse("k E\n1 4 suspect\n2 1\n3 1", "table").unwrap_err().to_string().contains("line 2"));
@@ -109,8 +111,8 @@ fn a_failed_formula_is_a_gap_and_dashes_are_units() {
     }
 }
 
-fn spectrum(text: &str) -> crate::Result<super::spectrum::Spectrum> {
-    super::spectrum::Spectrum::from_table(&Table::parse(text, "table")?, None)
+fn spectrum(text: &str) -> crate::Result<crate::engine::numerics::spectrum::Spectrum> {
+    crate::engine::numerics::spectrum::super::spectrum::from_table(&Table::parse(text, "table")?, None)
 }
 
 #[test]
@@ -161,8 +163,10 @@ fn a_marked_first_row_is_no_title_and_blocks_are_no_table() {
 #[test]
 fn a_start_takes_its_own_wavenumbers_and_warns_of_a_one_dimensional_spectrum() {
     let pairs = Table::parse("k,early,k,late\n1,4,3,9\n2,1,6,2", "table").unwrap();
-    assert_eq!(Spectrum::from_table(&pairs, Some(&"late".into())).unwrap().range(), (3.0, 6.0));
-    assert!(Spectrum::from_table(&pairs, Some(&3.into())).unwrap_err().to_string().contains("holds the wavenumbers"));
+    assert_eq!(super::spectrum::from_table(&pairs, Some(&"late".into())).unwrap().range(), (3.0, 6.0));
+    assert!(
+        super::spectrum::from_table(&pairs, Some(&3.into())).unwrap_err().to_string().contains("holds the wavenumbers")
+    );
     for (header, count) in [("k_x E_uu", 1), ("k E11", 1), ("kx E", 1), ("k E", 0), ("k1 E1", 0)] {
         let warnings = spectrum(&format!("{header}\n1 4\n2 1")).unwrap().warnings;
         assert_eq!(warnings.iter().filter(|warning| warning.contains("not the E(k)")).count(), count, "{header}");

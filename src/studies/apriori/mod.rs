@@ -9,14 +9,17 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::case::{Case, Document, Initial, Scalar, ScalarStart, Solver, Spec, field_source};
+use crate::case::{Case, Document, field_source};
 use crate::engine::closure::{CLOSURES, FLOW, Filter, Geometry, Gives, Model, STRESS};
+use crate::engine::control::{self, Control};
 use crate::engine::field::{Field, Volume};
 use crate::engine::member::Member;
+use crate::engine::parts::Parts;
 use crate::engine::remarks::Remarks;
 use crate::engine::solver::VELOCITY;
-use crate::engine::solver::control::{Control, Settings};
 use crate::engine::solver::spectral::PeriodicGrid;
+use crate::engine::spec::{Initial, Scalar, ScalarStart, Spec};
+use crate::engine::structure::Solver;
 use crate::engine::{fit, start, transfer};
 use crate::error::{Error, Result};
 use crate::files::fields as import;
@@ -36,6 +39,7 @@ pub struct Study {
 
 /// The upload, the filtering, and each closure's sequence with its moments.
 struct Recorded {
+    parts: Parts,
     control: Control,
     velocity: Array,
     scalars: Option<Array>,
@@ -52,7 +56,7 @@ type Moments = Vec<(Option<usize>, Array)>;
 fn default_models() -> Vec<Value> {
     let usable = CLOSURES
         .iter()
-        .filter(|closure| closure.gives != Gives::Nothing && closure.keys.iter().all(|key| !key.required));
+        .filter(|closure| closure.gives != Gives::Nothing && closure.name != crate::engine::closure::CUSTOM);
     usable.map(|closure| closure.name.into()).collect()
 }
 
@@ -154,7 +158,7 @@ impl Study {
         let of_field: Vec<_> =
             settings.iter().filter(|(key, _)| key.starts_with("initial") || key == "domain").cloned().collect();
         let reading = Case::resolve(document.with(&of_field)?)?;
-        let Initial::Field(source) = &reading.spec.initial else {
+        let Some(source) = &reading.sources.velocity else {
             return Err(reading.error("initial", "`apriori` scores a field. Remove the setting of `initial.kind`"));
         };
         let imported = import::read(source, &reading.spec)?;
@@ -166,23 +170,27 @@ impl Study {
             Ok((crate::case::syntax::text::plain(model.get("name").unwrap_or(model)), resolved(&document, &settings)?))
         };
         let cases: Vec<(String, Case)> = models.iter().map(case).collect::<Result<_>>()?;
-        if let Some((_, case)) =
-            cases.iter().find(|(_, case)| case.model.is_none() || !matches!(case.spec.solver, Solver::Spectral { .. }))
+        if let Some((_, case)) = cases
+            .iter()
+            .find(|(_, case)| case.spec.model.is_none() || !matches!(case.spec.solver, Solver::Spectral { .. }))
         {
             return Err(case.error("model", "`apriori` scores a closure with a stress, on the spectral grid. Remove `none`, or the `solver` setting"));
         }
         // Each on its own, so that a mistake is laid at the right file.
-        for (_, case) in cases.iter().filter(|(_, case)| case.model.source.is_some()) {
-            fit::plan(&case.with(&[("grid", "8")])?, Target::discrete_gpu(case.spec.precision))?;
+        for (_, case) in cases.iter().filter(|(_, case)| case.spec.model.user.is_some()) {
+            fit::plan(&case.with(&[("grid", "8")])?.spec, Target::discrete_gpu(case.spec.precision))?;
         }
         let spec = &cases[0].1.spec;
-        if let Some(scalar) = spec.scalars.iter().find(|scalar| !matches!(scalar.initial, ScalarStart::Field(_))) {
+        if let Some(scalar) = spec.scalars.iter().find(|scalar| !matches!(scalar.initial, ScalarStart::Field)) {
             let key = scalar.key("initial");
             return Err(cases[0]
                 .1
                 .error(&key, format!("`apriori` scores the flux of a field. Set `{key}` to one, or use --scalar")));
         }
-        let scalars = start::scalars::prepare(spec, imported.layout.as_ref(), &mut remarks)?;
+        let scalars = start::scalars::prepare(
+            spec,
+            crate::files::starts::read_scalars(&cases[0].1, imported.layout.as_ref(), &mut remarks)?,
+        );
         let (field, scale) = (imported.resampled(spec), source.scale.unwrap_or(1.0));
         // No closure depends on the mean flow, and the scalar level should not.
         let against_mean = field.speeds().mean.map(|speed| -scale * speed);
@@ -191,8 +199,10 @@ impl Study {
 
     fn record(&self, target: Target, (filter, width): (Filter, u32), saves: bool) -> Result<(Program, Recorded)> {
         let (mut recorder, spec) = (Recorder::new(target), &self.cases[0].1.spec);
-        let control = Control::new(&mut recorder, spec.scalars.len(), 0);
-        let grid = PeriodicGrid::new(spec, &control, width);
+        let structure = spec.structure();
+        let parts = Parts::new(&mut recorder, &structure);
+        let control = parts.control(&mut recorder, &structure);
+        let grid = PeriodicGrid::new(&structure, &control, width);
         let (geometry, points) = (&grid.geometry, Domain::planes(spec.grid, 1));
         let velocity = recorder.lasting(Shape::new(spec.grid, 1));
         let scalars = (!spec.scalars.is_empty()).then(|| recorder.lasting(Shape::new(spec.grid, 1)));
@@ -225,8 +235,11 @@ impl Study {
             all.extend(fluxes.into_iter().flatten().map(|(index, moments)| (Some(index), moments)));
             all.into_iter().map(|(scalar, moments)| (scalar, moments.released())).collect()
         };
-        let scoring =
-            self.cases.iter().map(|(_, case)| recorder.sequence(|recorder| score(recorder, &case.model))).collect();
+        let scoring = self
+            .cases
+            .iter()
+            .map(|(_, case)| recorder.sequence(|recorder| score(recorder, &case.spec.model)))
+            .collect();
         let inputs = |recorder: &mut Recorder| {
             let inputs = recorder.scratch(Shape::new(spec.grid, 3));
             recorder.dispatch(
@@ -236,7 +249,10 @@ impl Study {
             [inputs, exact.exact.clone()]
         };
         let training = saves.then(|| recorder.sequence(inputs));
-        Ok((recorder.finish()?, Recorded { control: control.clone(), velocity, scalars, filtering, scoring, training }))
+        Ok((
+            recorder.finish()?,
+            Recorded { parts, control: control.clone(), velocity, scalars, filtering, scoring, training },
+        ))
     }
 
     /// The scores at each of the widths. With `save`, there must be only one.
@@ -268,21 +284,32 @@ impl Study {
             )));
         }
         let (mut machine, mut member) =
-            (Machine::load(device, program)?, Member::new(&self.cases[0].1, self.field.speeds(), [0.0; 3]));
-        transfer::upload(&machine, &recorded.velocity, 0, &self.field, member.record.velocity_unit)?;
+            (Machine::load(device, program)?, Member::new(spec, self.field.speeds(), [0.0; 3]));
+        pollster::block_on(transfer::upload(
+            &machine,
+            &recorded.velocity,
+            0,
+            &self.field,
+            member.record.velocity_unit,
+        ))?;
         if let Some(array) = &recorded.scalars {
-            transfer::upload(&machine, array, 0, &Field::new(member.adopt_scalars(self.scalars.clone())), 1.0)?;
+            pollster::block_on(transfer::upload(
+                &machine,
+                array,
+                0,
+                &Field::new(member.adopt_scalars(self.scalars.clone())),
+                1.0,
+            ))?;
         }
         machine.run(&recorded.filtering)?;
         let mut scores = Vec::new();
         for (named, (sequence, moments)) in self.cases.iter().zip(&recorded.scoring) {
-            let settings = Member::with_record(&named.1, member.record.clone()).settings();
-            let settings = settings.encode(spec.precision);
+            let settings = recorded.parts.settings(&Member::with_record(&named.1.spec, member.record.clone()));
             machine.write_raw(&recorded.control.settings, 0, &settings);
             machine.run(sequence)?;
             let settings = machine.fetch(&[(&recorded.control.settings, 0..settings.len() as u64)]).wait()?;
-            if Settings::tell_of_cut_loops(&settings[0]) {
-                return Err(named.1.model.cut_loops_error());
+            if control::tell_of_cut_loops(&settings[0]) {
+                return Err(fit::cut_loops_error(&named.1.spec));
             }
             for (scalar, moments) in moments {
                 scores.push(Score::new(named, *scalar, width, machine.read(moments, 0)?.as_chunks().0));

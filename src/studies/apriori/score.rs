@@ -70,11 +70,13 @@ impl Score {
             let [both, exact, model] = [0, 1, 2].map(|lane| quads[level][lane] - means[level][lane]);
             both / (exact * model).sqrt()
         };
-        let scalar = scalar.map(|index| &case.spec.scalars[index]);
-        let scaling = match scalar.map(|scalar| scalar.flux) {
-            None => case.model.closure.power.zip(case.model.number("constant")),
-            Some(Flux::Vortex { gamma: own } | Flux::Amd { constant: own }) => Some((1.0, own)),
-            Some(Flux::Eddy { prandtl }) => Some((-1.0, prandtl)),
+        let spec = &case.spec;
+        let scalar = scalar.map(|index| (&spec.scalars[index], spec.model.fluxes[index]));
+        // The power of the constant to which the stress or the flux is proportional, and that constant.
+        let scaling = match scalar {
+            None => spec.model.closure.power.zip(spec.constants.first().copied()),
+            Some((scalar, Flux::Vortex | Flux::Amd)) => Some((1.0, scalar.flux_factor)),
+            Some((scalar, Flux::Eddy)) => Some((-1.0, scalar.flux_factor.recip())),
             Some(_) => None,
         };
         let constant = |scale: f64| scaling.map_or(f64::NAN, |(power, own)| own * scale.powf(1.0 / power));
@@ -82,7 +84,7 @@ impl Score {
         let (best_constant, dissipation_constant) = (constant(best_scale), constant(dissipation_ratio.recip()));
         Self {
             model: name.to_owned(),
-            flux: scalar.map(|scalar| [scalar.name.clone(), scalar.flux.name().to_owned()]),
+            flux: scalar.map(|(scalar, flux)| [scalar.name.clone(), flux.name().to_owned()]),
             width,
             correlations: [0, 1, 2].map(correlation),
             dissipation_ratio,

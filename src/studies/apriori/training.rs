@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::case::Spec;
 use crate::engine::field::Volume;
+use crate::engine::spec::Spec;
 use crate::engine::transfer;
 use crate::error::Result;
 use crate::files::results::npy;
@@ -21,7 +21,7 @@ pub fn save(
     width: u32,
 ) -> Result<()> {
     let fetch = |array: &Array, lanes, unit: f64| {
-        transfer::download(machine, array, &[(0, unit)], lanes).map(|mut all| all.remove(0))
+        pollster::block_on(transfer::download(machine, array, &[(0, unit)], lanes)).map(|mut all| all.remove(0))
     };
     let rate = speed / spec.length_unit();
     let (rows, stress) = (fetch(inputs, 0..12, rate)?, fetch(stress, 0..7, speed * speed)?);

@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use super::Benchmark;
+use crate::engine::numerics::digits::rounded;
 use crate::error::Result;
 use crate::files::report::axis::Axis;
 use crate::files::report::overlay::style;
 use crate::files::report::plot::{Figure, Mark, Series};
-use crate::files::results::{files, rounded};
+use crate::files::results::files;
 
 /// A chart of the files' times, and their table with its header.
 pub fn compare(paths: &[PathBuf]) -> Result<(Figure, Vec<Vec<String>>)> {

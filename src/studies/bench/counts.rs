@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::flows::{self, Flow};
+use crate::engine::control::gate::PLAIN_STEP;
 use crate::engine::fit;
-use crate::engine::solver::control::gate::PLAIN_STEP;
 use crate::error::Result;
 use crate::gpu::precision::Precision;
 use crate::gpu::{Conduct, Target};
@@ -50,8 +50,8 @@ impl Pass {
 
 fn count(flow: &Flow) -> Result<Count> {
     let case = flow.case()?;
-    let (program, plan) = fit::plan(&case, Target::discrete_gpu(Precision::F32))?;
-    let conducts = program.conducts(&plan.step, PLAIN_STEP)?;
+    let (program, plan) = fit::plan(&case.spec, Target::discrete_gpu(Precision::F32))?;
+    let conducts = program.conducts(&plan.sequences.step, PLAIN_STEP)?;
     let mut whole = Pass::named(&flow.name);
     let mut passes = Vec::<Pass>::new();
     for conduct in &conducts {

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::counts::Count;
+use crate::engine::results::Seconds;
 use crate::files::results::files;
-use crate::files::results::summary::Seconds;
 use crate::gpu::{Device, Style, Tuning};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

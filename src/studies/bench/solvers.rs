@@ -4,9 +4,9 @@ use super::flows::Flow;
 use super::record::Entry;
 use super::timing::{kernel_times, repeat, timed};
 use crate::engine::batch::Batch;
+use crate::engine::control::gate::PLAIN_STEP;
 use crate::engine::fit;
 use crate::engine::solver::compact;
-use crate::engine::solver::control::gate::PLAIN_STEP;
 use crate::engine::statistics::present_spectrum;
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
@@ -20,9 +20,9 @@ const NOT_SOLENOIDAL: &str = "the velocity is not solenoidal";
 
 fn take_steps(batch: &mut Batch, steps: u32) -> Result<()> {
     for member in &mut batch.members {
-        member.head_for(member.time() + f64::from(steps) * member.case.spec.time.dt.unwrap_or_default());
+        member.head_for(member.time() + f64::from(steps) * member.spec.time.dt.unwrap_or_default());
     }
-    batch.advance(|_| true)?;
+    pollster::block_on(batch.advance(|_| true))?;
     batch
         .members
         .iter()
@@ -35,7 +35,7 @@ fn check(batch: &mut Batch) -> Result<Option<String>> {
     let last = batch.members.len() - 1;
     let mut measure = |steps: u32| {
         take_steps(batch, steps)?;
-        batch.measure(&[last])?;
+        pollster::block_on(batch.measure(&[last]))?;
         let value = |name: &str| batch.members[last].latest.last(name);
         let input = Some(value("pressure_gradient") * value("bulk_velocity")).filter(|input| input.is_finite());
         let dissipation = value("dissipation") + value("subgrid_dissipation");
@@ -44,7 +44,7 @@ fn check(batch: &mut Batch) -> Result<Option<String>> {
     let ([start, before, early, _, _], [end, after, late, input, divergence]) =
         (measure(CHECKED_STEPS - 2)?, measure(2)?);
     let (loss, supply) = (0.5 * (early + late) * (end - start), input * (end - start));
-    let shell = present_spectrum(&batch.members[last], &batch.readings(&[last], false)?[0])
+    let shell = present_spectrum(&batch.members[last], &pollster::block_on(batch.readings(&[last], false))?[0])
         .into_iter()
         .find(|[k, ..]| (k - 3.0).abs() < 0.1)
         .map(|[_, energy, _]| energy * 128.0 / (end * end));
@@ -60,10 +60,10 @@ fn check(batch: &mut Batch) -> Result<Option<String>> {
 fn check_wall_model(batch: &mut Batch) -> Result<Option<String>> {
     let last = batch.members.len() - 1;
     take_steps(batch, CHECKED_STEPS)?;
-    batch.measure(&[last])?;
+    pollster::block_on(batch.measure(&[last]))?;
     let member = &batch.members[last];
     let value = |name: &str| member.latest.last(name);
-    let balance = value("pressure_gradient") * member.case.spec.depth() / value("wall_stress");
+    let balance = value("pressure_gradient") * member.spec.depth() / value("wall_stress");
     Ok(first_fault(&[
         ((balance - 1.0).abs() <= 0.05, "the pressure does not balance the walls' stress"),
         (value("divergence") <= MOST_DIVERGENCE, NOT_SOLENOIDAL),
@@ -79,32 +79,37 @@ fn first_fault(checks: &[(bool, &str)]) -> Option<String> {
 fn launched_share(batch: &Batch) -> f64 {
     let member = &batch.members[0];
     let extra_iterations = f64::from(member.clock().iterations.max(1) - 1);
-    let queued = member.case.spec.pressure_tolerance().map(compact::queued_iterations);
+    let queued = member.spec.solver.pressure_tolerance().map(compact::queued_iterations);
     queued.map_or(0.0, |queued| extra_iterations / f64::from(queued - 1))
 }
 
 /// With `profiles`, the kernels are timed even on a device that has no timestamps.
 pub fn measure(flow: &Flow, device: &Device, profiles: bool) -> Result<Entry> {
     let case = flow.case()?;
-    let [capacity, _] = fit::capacity(&case, device.target(case.spec.precision)?, device.usable_bytes, 1)?;
+    let [capacity, _] = fit::capacity(&case.spec, device.target(case.spec.precision)?, device.usable_bytes, 1)?;
     if flow.members > capacity {
         return Err(Error::device(format!("only {capacity} such members fit the device")));
     }
-    let mut batch = Batch::allocate(device, &case, flow.members)?;
-    let mut entry =
-        Entry { warm_up_seconds: timed(|| batch.fill(&vec![(&case, None); flow.members]))?.1, ..Entry::default() };
-    entry.compile_seconds = timed(|| batch.machine.compile(&[&batch.plan.step], |_, _| {}))?.1;
+    let mut batch = pollster::block_on(Batch::allocate(device, &case.spec, flow.members))?;
+    let mut entry = Entry {
+        warm_up_seconds: timed(|| {
+            pollster::block_on(crate::files::starts::fill(&mut batch, &vec![(&case, None); flow.members]))
+        })?
+        .1,
+        ..Entry::default()
+    };
+    entry.compile_seconds = timed(|| batch.machine.compile(&[&batch.plan.sequences.step], |_, _| {}))?.1;
     let (fault, seconds) =
-        timed(|| if case.spec.wall_law().is_some() { check_wall_model(&mut batch) } else { check(&mut batch) })?;
+        timed(|| if case.spec.wall_law.is_some() { check_wall_model(&mut batch) } else { check(&mut batch) })?;
     entry.fault = fault;
     entry.warm_up_seconds += seconds;
     let units = flow.units(&case);
     repeat(&mut entry, units, |steps| {
         let dt = case.spec.time.dt.map(|dt| dt.min(LONGEST_SPAN / f64::from(steps)));
-        batch.members.iter_mut().for_each(|member| member.case.spec.time.dt = dt);
+        batch.members.iter_mut().for_each(|member| member.spec.time.dt = dt);
         take_steps(&mut batch, steps)
     })?;
-    let conducts = batch.machine.program.conducts(&batch.plan.step, PLAIN_STEP)?;
+    let conducts = batch.machine.program.conducts(&batch.plan.sequences.step, PLAIN_STEP)?;
     let launched = launched_share(&batch);
     entry.bytes = Some(conducts.iter().map(|conduct| conduct.bytes_when(launched)).sum::<f64>() / units);
     if profiles || device.has_timestamps() {

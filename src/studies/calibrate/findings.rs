@@ -3,11 +3,12 @@
 use super::bowl::{Bowl, Knowledge};
 use super::fit::Fit;
 use super::trial::Trial;
+use crate::engine::numerics::digits::rounded;
 use crate::files::report::axis::Axis;
 use crate::files::report::overlay::INK;
 use crate::files::report::page::Page;
 use crate::files::report::plot::{Figure, Mark, Series};
-use crate::files::results::{rounded, text_cell};
+use crate::files::results::text_cell;
 
 /// A value this near an end of its range, as a share of it, lies on that bound.
 const ON_BOUND: f64 = 1e-3;

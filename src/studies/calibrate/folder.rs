@@ -54,7 +54,7 @@ pub fn check(path: &Path, definition: &Value, mode: Mode) -> Result<()> {
         (Some(stored), Mode::Resume) => {
             files::check_format(&path.join(DEFINITION), stored["format"].as_u64())?;
             refuse_changed_tables(path, &stored, definition)?;
-            let mut keys = crate::case::changes(&stored, definition);
+            let mut keys = crate::files::changes::changes(&stored, definition);
             // 0.2.0 kept no fingerprints. There a changed table shows in the losses.
             keys.retain(|key| key != TABLES);
             let message = format!(

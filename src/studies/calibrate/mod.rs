@@ -13,13 +13,14 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use crate::case::{Case, Document};
+use crate::engine::numerics::digits::rounded;
+use crate::engine::results::{Status, Summary};
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::report;
 use crate::files::report::page::Page;
 use crate::files::results::folder::Mode;
-use crate::files::results::summary::{Status, Summary};
 use crate::files::results::sweep::{Definition, MOST_MEMBERS, Variation, is_seed};
-use crate::files::results::{Run, delivery, files, number, rounded, text_cell};
+use crate::files::results::{Run, delivery, files, number, text_cell};
 use crate::gpu::Device;
 use crate::studies::run::console::Console;
 use crate::studies::run::job::{InputChecks, Job};
@@ -115,7 +116,7 @@ impl<'a> Calibration<'a> {
                 return Err(Error::input("a loss of your own takes no `target`. Read that run in the loss"));
             }
             Some(own) => Measure::Own(own),
-            None => Measure::Against(Box::new(Target::read(plan.target.as_deref(), &case.spec)?)),
+            None => Measure::Against(Box::new(Target::read(plan.target.as_deref(), &case)?)),
         };
         let lean = [("output.keep", json!("tables")), ("output.fields", json!(false)), ("output.planes", Value::Null)];
         let lean = lean

@@ -3,14 +3,16 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use crate::case::Spec;
 use crate::case::syntax::text;
 use crate::engine::measurement::scalars;
 use crate::engine::numerics::curve::interpolate;
+use crate::engine::numerics::digits::rounded;
+use crate::engine::results::Table;
+use crate::engine::spec::Spec;
 use crate::error::{Error, Result};
 use crate::files::reference::{self, Dataset};
 use crate::files::report;
-use crate::files::results::{Run, Sheet, rounded};
+use crate::files::results::Run;
 
 /// A spectrum counts down to this share of its peak.
 const FLOOR: f64 = 1e-6;
@@ -24,7 +26,7 @@ enum Source {
     Profile(String),
 }
 
-fn points(sheet: &Sheet, [x, y]: [&str; 2]) -> Vec<[f64; 2]> {
+fn points(sheet: &Table, [x, y]: [&str; 2]) -> Vec<[f64; 2]> {
     if sheet.has(x) && sheet.has(y) { sheet.points(x, y) } else { Vec::new() }
 }
 
@@ -53,7 +55,7 @@ impl Source {
                 run.total_dissipation()
             }
             // A filter takes energy from the run that the measured flow has.
-            Self::History(column) if column == "energy" && spec.explicit_filter().is_some() => {
+            Self::History(column) if column == "energy" && spec.solver.explicit_filter().is_some() => {
                 points(history, ["time", "defiltered_energy"])
             }
             Self::History(column) => points(history, ["time", column]),
@@ -148,9 +150,10 @@ pub struct Target {
 }
 
 impl Target {
-    pub fn read(folder: Option<&Path>, spec: &Spec) -> Result<Self> {
+    pub fn read(folder: Option<&Path>, case: &crate::Case) -> Result<Self> {
+        let spec = &case.spec;
         let Some(folder) = folder else {
-            let datasets = reference::read_all(&spec.reference)?;
+            let datasets = reference::read_all(&case.references)?;
             let lack = "the case has no `reference` to fit. Add one, or name a run with --target";
             return if datasets.is_empty() {
                 Err(Error::input(lack))
@@ -210,7 +213,7 @@ impl Target {
     /// The run that is aimed at, with its spectra filtered as those of `fitted` are.
     pub fn take_run_as_seen_by(&mut self, fitted: &Run) -> Option<Run> {
         let target = self.run.as_ref()?;
-        let filtered = |sheet: &Sheet| {
+        let filtered = |sheet: &Table| {
             let mut sheet = sheet.clone();
             let wavenumbers = sheet.column("k");
             for name in target.spec.scalars.iter().map(|scalar| scalar.name.as_str()).chain(["energy"]) {
@@ -222,7 +225,10 @@ impl Target {
         let spectra = filtered(&target.spectra);
         let mean_spectrum = filtered(&target.mean_spectrum);
         let label = if self.is_filtered { "target, with its spectra filtered" } else { "target" };
-        Some(Run { label: label.to_owned(), group: label.to_owned(), spectra, mean_spectrum, ..self.run.take()? })
+        let mut run = Run { label: label.to_owned(), group: label.to_owned(), ..self.run.take()? };
+        run.spectra = spectra;
+        run.mean_spectrum = mean_spectrum;
+        Some(run)
     }
 
     /// A fingerprint of the numbers in each reference table, under its label.

@@ -7,16 +7,16 @@ use serde_json::Value;
 
 use super::Context;
 use super::replacement::Replacement;
+use crate::case::DataFile;
 use crate::case::{self, Case};
-use crate::engine::closure::Data;
 use crate::engine::remarks::Remarks;
+use crate::engine::results::{Status, Summary};
 use crate::engine::snapshot::Snapshot;
 use crate::engine::start;
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::reference;
 use crate::files::results::checkpoint;
 use crate::files::results::folder::{self, Folder, Mode};
-use crate::files::results::summary::{Status, Summary};
 use crate::files::results::{files, vtk};
 use crate::gpu::{Device, Tuning};
 
@@ -43,10 +43,15 @@ impl InputChecks {
     pub fn check(&mut self, case: &Case, starting: bool) -> Result<Remarks> {
         let spec = &case.spec;
         let scalars: Vec<_> = spec.scalars.iter().map(|scalar| (&scalar.name, &scalar.initial, scalar.walls)).collect();
-        let start =
-            || format!("{:?}", (&spec.initial, spec.periodic_axes(), spec.grid, spec.domain, spec.forcing, &scalars));
-        let remarks = if starting && self.0.insert(start()) { start::check(case)? } else { Remarks::default() };
-        let fresh = case.spec.reference.iter().filter(|entry| self.0.insert(format!("{entry:?}")));
+        let start = || {
+            format!(
+                "{:?}",
+                (&spec.initial, &case.sources, spec.periodic_axes(), spec.grid, spec.domain, spec.forcing, &scalars)
+            )
+        };
+        let remarks =
+            if starting && self.0.insert(start()) { crate::files::starts::check(case)? } else { Remarks::default() };
+        let fresh = case.references.iter().filter(|entry| self.0.insert(format!("{entry:?}")));
         fresh.map(reference::read).try_for_each(|read| read.map(drop)).map(|()| remarks)
     }
 }
@@ -135,19 +140,19 @@ impl Job {
             _ => true,
         };
         let is_kept =
-            |&(name, bytes): &(&str, &[u8])| match self.case.model.data.as_ref().filter(|_| name == case::DATA_COPY) {
-                Some(data) => Data::read(&self.folder.join(name)).is_ok_and(|own| own.fingerprint == data.fingerprint),
+            |&(name, bytes): &(&str, &[u8])| match self.case.data_file.as_ref().filter(|_| name == case::DATA_COPY) {
+                Some(data) => DataFile::read(&self.folder.join(name)).is_ok_and(|own| own.data == data.data),
                 None => std::fs::read(self.folder.join(name)).is_ok_and(|own| own == bytes),
             };
         (!is_own || spec.output.is_lean() && summary.time == spec.time.end)
-            && !crate::case::changes(stored, &portable).iter().any(matters)
+            && !crate::files::changes::changes(stored, &portable).iter().any(matters)
             && (!spec.output.is_lean() || copies.iter().all(is_kept))
     }
 
     /// Refuses a start from results that this job would replace in `folder`.
     pub fn refuse_own_start(&self, folder: &Path) -> Result<()> {
         let Ok(folder) = folder.canonicalize() else { return Ok(()) };
-        let sources = self.case.spec.field_sources();
+        let sources = self.case.field_sources();
         for (key, path) in
             sources.flat_map(|(key, source)| source.path.all().iter().map(move |path| (key.clone(), path)))
         {
@@ -204,7 +209,7 @@ impl Job {
                 self.restart_cure()
             )));
         }
-        crate::case::refuse_changes(
+        crate::files::changes::refuse_changes(
             &self.folder,
             &case::lasting_keys(stored),
             &case::lasting_keys(self.case.portable(&self.folder).0),

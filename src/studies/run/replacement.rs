@@ -73,7 +73,7 @@ pub fn check_uninterrupted(path: &Path, context: &Context) -> Result<()> {
 #[test]
 fn a_signal_calls_off_a_force_before_it_replaces_anything() {
     use super::job::Job;
-    use crate::files::results::summary::Summary;
+    use crate::engine::results::Summary;
     use crate::studies::sweep;
     let (folder, device) = (tempfile::tempdir().unwrap(), crate::testing::device());
     let case = crate::Case::built_in("forced").unwrap().with(&[("grid", "8"), ("time.end", "0.1")]).unwrap();

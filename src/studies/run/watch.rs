@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
-use crate::engine::closure::Model;
+use crate::engine::spec::Spec;
 
 /// How long the device may be silent before that is told, and the same once a signal has come.
 pub const PATIENCE: Duration = Duration::from_secs(30);
@@ -23,9 +23,9 @@ impl Watch {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn wait_for(&self, model: &Model) -> Waiting<'_> {
-        if model.has_user_loop() {
-            self.waits().insert(std::thread::current().id(), (model.origin().to_owned(), Instant::now()));
+    pub fn wait_for(&self, spec: &Spec) -> Waiting<'_> {
+        if spec.model.has_user_loop() {
+            self.waits().insert(std::thread::current().id(), (spec.closure_name.clone(), Instant::now()));
         }
         Waiting(self)
     }

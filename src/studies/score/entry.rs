@@ -10,12 +10,12 @@ use super::library;
 use crate::case::syntax::text::{self, plain};
 use crate::case::{Case, Document};
 use crate::engine::closure::CLOSURES;
+use crate::engine::control::gate::PLAIN_STEP;
 use crate::engine::fit;
 use crate::engine::numerics::estimate::Estimate;
-use crate::engine::solver::control::gate::PLAIN_STEP;
+use crate::engine::results::{Status, Summary};
 use crate::error::{Error, Result};
 use crate::files::results::folder::Mode;
-use crate::files::results::summary::{Status, Summary};
 use crate::files::results::sweep::{Definition, Variation, is_seed};
 use crate::files::results::{Run, files};
 use crate::gpu::Target;
@@ -107,8 +107,8 @@ pub struct Heat {
 impl Pool {
     /// The bytes that one step of a member moves on a GPU.
     pub fn step_bytes(&self) -> Result<f64> {
-        let (program, plan) = fit::plan(&self.case, Target::discrete_gpu(self.case.spec.precision))?;
-        program.traffic(&plan.step, PLAIN_STEP)
+        let (program, plan) = fit::plan(&self.case.spec, Target::discrete_gpu(self.case.spec.precision))?;
+        program.traffic(&plan.sequences.step, PLAIN_STEP)
     }
 }
 
@@ -124,7 +124,7 @@ impl Heat {
         let mut document = flow.document(&entry.model)?;
         let kind = &document.value["model"]["kind"];
         let offers_damping =
-            CLOSURES.iter().any(|own| kind == own.name && own.keys.iter().any(|key| key.name == "damping"));
+            CLOSURES.iter().any(|own| kind == own.name && own.parameters.iter().any(|key| key.name == "damping"));
         if flow.damps && offers_damping && document.value["model"]["damping"].is_null() {
             document = document.with(&[("model.damping".to_owned(), "van-driest".into())])?;
         }
@@ -137,7 +137,7 @@ impl Heat {
         let sweep = Sweep::new(&document, settings, Definition::new(vary), Some(&folder), Shard::WHOLE, Mode::Fresh)?;
         let pool = |first: usize| {
             let case = Case::resolve(document.with(&[settings, &sweep.definition.settings(first)].concat())?)?;
-            let (program, _) = fit::plan(&case, Target::discrete_gpu(case.spec.precision))?;
+            let (program, _) = fit::plan(&case.spec, Target::discrete_gpu(case.spec.precision))?;
             let varied = sweep.definition.label(first, |key| !is_seed(key));
             Ok(Pool {
                 label: if varied.is_empty() { entry.label.clone() } else { format!("{}, {varied}", entry.label) },

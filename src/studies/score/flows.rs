@@ -8,9 +8,10 @@ use crate::case::syntax::text::excerpt;
 use crate::case::{Document, Reference, parse_pairs};
 use crate::engine::numerics::curve::{interpolate, interpolate_or_extend};
 use crate::engine::numerics::estimate::Estimate;
+use crate::engine::results::Table;
 use crate::error::{Error, Result};
 use crate::files::reference;
-use crate::files::results::{Run, Sheet};
+use crate::files::results::Run;
 
 pub const SEED: &str = "initial.seed";
 /// Below this z⁺ the mean velocity is z⁺ whatever the closure does.
@@ -100,7 +101,7 @@ impl Flow {
     }
 }
 
-pub fn published(table: &str) -> Result<Sheet> {
+pub fn published(table: &str) -> Result<Table> {
     Ok(reference::read(&Reference::Path(table.to_owned()))?.remove(0).sheet)
 }
 
@@ -113,7 +114,7 @@ fn dissipation_error(run: &Run) -> Result<f64> {
 }
 
 /// z⁺ and U⁺/U⁺_known − 1 in each plane above any matching height. The data are interpolated on logarithmic axes.
-pub fn velocity_misfits(known: &Sheet, run: &Run) -> Vec<(f64, Estimate)> {
+pub fn velocity_misfits(known: &Table, run: &Run) -> Vec<(f64, Estimate)> {
     let known = known.points("z_plus", "u_plus").into_iter().filter(|point| point[0] > 0.0);
     let logarithms: Vec<[f64; 2]> = known.map(|point| point.map(f64::ln)).collect();
     let lowest = run.matching_height_plus();

@@ -1,9 +1,9 @@
 //! The spectra that Comte-Bellot & Corrsin (1971) measured, and how far a run is from them.
 
 use crate::engine::numerics::estimate::Estimate;
+use crate::engine::numerics::spectrum::Spectrum;
 use crate::error::Result;
 use crate::files::results::Run;
-use crate::files::tables::spectrum::Spectrum;
 
 pub struct Station {
     /// tU/M.
@@ -15,7 +15,11 @@ pub struct Station {
 /// The two stations after the start.
 pub fn stations() -> Result<[Station; 2]> {
     let station = |label, time, column: u32| {
-        Spectrum::read("builtin:cbc1971", Some(&column.into())).map(|measured| Station { label, time, measured })
+        crate::files::tables::spectrum::read("builtin:cbc1971", Some(&column.into())).map(|table| Station {
+            label,
+            time,
+            measured: table.spectrum,
+        })
     };
     Ok([station(98, 0.28448, 3)?, station(171, 0.65532, 4)?])
 }

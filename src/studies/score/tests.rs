@@ -1,6 +1,6 @@
 use super::*;
-use crate::files::results::Sheet;
-use crate::files::results::summary::Summary;
+use crate::engine::results::Summary;
+use crate::engine::results::Table;
 
 fn fingerprints(models: Value, settings: Vec<(String, Value)>, flows: Vec<String>) -> Vec<[String; 3]> {
     let plan = Plan { models: vec![models], settings, flows, ..Plan::default() };
@@ -26,7 +26,7 @@ fn a_fingerprint_follows_the_code_and_the_constants() {
     let case = crate::Case::built_in("cbc").unwrap();
     let code = |model: &str| {
         let target = crate::gpu::Target::discrete_gpu(case.spec.precision);
-        let program = crate::engine::fit::plan(&case.with(&[("model", model)]).unwrap(), target).unwrap().0;
+        let program = crate::engine::fit::plan(&case.with(&[("model", model)]).unwrap().spec, target).unwrap().0;
         library::fingerprint(&flows::FLOWS[0], &case, &program)
     };
     assert_ne!(code("wale"), code("sigma"));
@@ -37,14 +37,16 @@ fn copy_of_the_data(flow: &Flow, table: &str, columns: &[(&str, &str, f64)]) -> 
     let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1/channel");
     let mut summary = Summary::read(&fixture).unwrap();
     summary.time = 15.0;
-    summary.figures.insert("re_tau".to_owned(), 1994.8.into());
-    let spec = crate::Case::resolve(flow.document(&"none".into()).unwrap()).unwrap().spec;
+    summary.figures.set("re_tau", 1994.8);
+    let case = crate::Case::resolve(flow.document(&"none".into()).unwrap()).unwrap();
     let known = super::flows::published(table).unwrap();
-    let mut sheet = Sheet::default();
+    let mut sheet = Table::default();
     for row in 0..known.column(columns[0].1).len() {
         sheet.push(columns.iter().map(|&(name, from, factor)| (name, factor * known.column(from)[row])));
     }
-    Run::new(&fixture, spec, summary, [(files::HISTORY, sheet.clone()), (files::PROFILES, sheet)].into())
+    let results =
+        crate::Results { history: sheet.clone(), profiles: sheet, ..crate::Results::new(case.spec.clone(), summary) };
+    Run::new(&fixture, &case, results)
 }
 
 #[test]

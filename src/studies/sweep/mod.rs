@@ -18,10 +18,10 @@ use super::run::shard::Shard;
 use super::run::{Context, session};
 use crate::case::{Case, Document};
 use crate::engine::remarks::Remarks;
+use crate::engine::results::{Status, Summary};
 use crate::error::{Error, Result};
 use crate::files::report;
 use crate::files::results::folder::{self, Folder, Mode};
-use crate::files::results::summary::{Status, Summary};
 use crate::files::results::sweep::{Definition, Results};
 use crate::files::results::{delivery, files, pooled};
 use crate::gpu::Device;
@@ -133,8 +133,8 @@ impl Sweep {
             }
         };
         let describe = |definition: &Definition| json!({ "--vary": definition.vary });
-        let same = crate::case::refuse_changes(&self.folder, &describe(&stored), &describe(&self.definition))
-            .and_then(|()| crate::case::refuse_changes(&self.folder, &stored.case, &self.definition.case));
+        let same = crate::files::changes::refuse_changes(&self.folder, &describe(&stored), &describe(&self.definition))
+            .and_then(|()| crate::files::changes::refuse_changes(&self.folder, &stored.case, &self.definition.case));
         if mode == Mode::Force { Ok(same.is_ok() && !whole) } else { same.map(|()| true) }
     }
 

@@ -35,7 +35,7 @@ impl<'a> Queue<'a> {
         let (mut sets, mut known) = (Vec::<VecDeque<&Job>>::new(), HashMap::new());
         for &job in jobs {
             let tunings: Vec<_> = devices.iter().map(|device| job.tuned(device).tuning).collect();
-            let index = *known.entry((solver::structure(&job.case), tunings)).or_insert(sets.len());
+            let index = *known.entry((job.case.spec.structure(), tunings)).or_insert(sets.len());
             sets.resize_with(sets.len().max(index + 1), VecDeque::new);
             sets[index].push_back(job);
         }
@@ -43,7 +43,7 @@ impl<'a> Queue<'a> {
             let (case, member) = (&jobs[0].case, jobs[0].prefix.trim_end_matches([':', ' ']));
             let capacity = |device: &Device| {
                 fit::capacity(
-                    case,
+                    &case.spec,
                     jobs[0].tuned(device).target(case.spec.precision)?,
                     device.usable_bytes,
                     devices.len(),

@@ -1,9 +1,9 @@
 //! How a process's members of a sweep have ended.
 
 use super::{Merged, Standings};
+use crate::engine::results::{Status, Summary};
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::results::pooled;
-use crate::files::results::summary::{Status, Summary};
 use crate::studies::run::console::Console;
 use crate::studies::run::job;
 
@@ -53,7 +53,7 @@ fn a_doubtful_pool_is_named_however_many_sound_ones_come_before_it() {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1/channel");
     let pool = |departure: f64| {
         let mut summary = Summary::read(&folder).unwrap();
-        summary.figures.insert("shear_stress_departure".to_owned(), departure.into());
+        summary.figures.set("shear_stress_departure", departure);
         Some(summary)
     };
     let doubts = Vec::from_iter(doubts_of(&[vec![pool(0.0); 12], vec![pool(0.5); 12]].concat()));

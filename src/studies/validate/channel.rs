@@ -2,7 +2,7 @@
 
 use super::dns::{Goal, Quantity};
 use super::{Check, Estimate, Validation};
-use crate::case::Spec;
+use crate::engine::spec::Spec;
 use crate::error::Result;
 use crate::files::results::{Run, files};
 
@@ -49,7 +49,7 @@ impl Channel<'_> {
     /// Runs into the folder `name`, and goes on until each goal's standard error is a third of its tolerance.
     pub fn run(&self, validation: &mut Validation, name: &str) -> Result<Run> {
         let [least, most] = self.averaging.map(|span| self.settling + span);
-        let stored = Spec::stored(&validation.folder.join(name).join(files::CASE)).ok();
+        let stored = crate::Case::stored(&validation.folder.join(name).join(files::CASE)).map(|case| case.spec).ok();
         let resumed = stored.filter(|_| !validation.renewal.is_due(validation.set, name));
         let mut end = resumed.map_or(least, |spec| spec.time.end.max(least));
         loop {

@@ -1,7 +1,7 @@
 //! One figure, and what it must be.
 
+use crate::engine::numerics::digits::rounded;
 use crate::engine::numerics::estimate::Estimate;
-use crate::files::results::rounded;
 
 #[derive(Debug)]
 pub struct Check {

@@ -3,9 +3,9 @@
 use serde_json::{Value, json};
 
 use super::{Check, Estimate, INDEPENDENT, Validation};
+use crate::engine::results::convergence::largest;
 use crate::error::Result;
 use crate::files::results::Run;
-use crate::files::results::convergence::largest;
 pub use crate::studies::score::stations::{Station, spectral_error, stations};
 
 pub const SEEDS: usize = 4;

@@ -54,7 +54,7 @@ impl Quantity {
     }
 
     pub fn of(self, run: &Run) -> Estimate {
-        self.name().strip_prefix("peak ").map_or_else(|| Estimate::of(run, self.name()), |column| peak_of(run, column))
+        self.name().strip_prefix("peak ").map_or_else(|| run.estimate(self.name()), |column| peak_of(run, column))
     }
 }
 

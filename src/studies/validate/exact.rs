@@ -42,7 +42,7 @@ pub fn error(device: &Device, solution: Solution, end: f64, settings: &[(&str, &
     let viscosity = VISCOSITY.to_string();
     let case =
         Case::built_in("taylor-green")?.with(&[&[("model", "none"), ("viscosity", &viscosity)], settings].concat())?;
-    let (size, stagger) = (case.spec.size(), case.spec.stagger());
+    let (size, stagger) = (case.spec.size(), case.spec.solver.stagger());
     let place = |component: usize, at: [usize; 3]| {
         [0, 1, 2].map(|axis| TAU * (at[axis] as f64 + stagger * f64::from(axis == component)) / size[axis] as f64)
     };

@@ -5,11 +5,9 @@ use crate::error::Result;
 
 pub fn balance(validation: &mut Validation) -> Result<()> {
     let run = validation.run("forced", "forced", &[("time.end", "60"), ("statistics.start", "15")])?;
-    let power = run.spec.forcing.and_then(crate::case::Forcing::power).unwrap_or(f64::NAN);
-    validation.add(
-        Check::relative("forced: mean dissipation", Estimate::of(&run, "mean_dissipation"), power, 0.03),
-        "the power",
-    );
+    let power = run.spec.forcing.and_then(crate::engine::spec::Forcing::power).unwrap_or(f64::NAN);
+    validation
+        .add(Check::relative("forced: mean dissipation", run.estimate("mean_dissipation"), power, 0.03), "the power");
     validation.show("forced", &[run]);
     Ok(())
 }

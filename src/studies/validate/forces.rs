@@ -30,8 +30,8 @@ pub fn wave_error(device: &Device, settings: &[(&str, &str)]) -> Result<f64> {
     let (axes, spacing, frequency) =
         (case.spec.coordinates(), case.spec.spacing(), ((4.0 * 2.0 + 9.0) / 3.0f64).sqrt());
     let value = |part: usize, at: [usize; 3]| {
-        let [x, y, z] =
-            [0, 1, 2].map(|axis| axes[axis][at[axis]] + f64::from(axis == part) * case.spec.stagger() * spacing[axis]);
+        let [x, y, z] = [0, 1, 2]
+            .map(|axis| axes[axis][at[axis]] + f64::from(axis == part) * case.spec.solver.stagger() * spacing[axis]);
         let (sine, cosine) = (x - y + z).sin_cos();
         let turned = 1.5 * sine / frequency;
         0.01 * [-0.5 * cosine - turned, 0.5 * cosine - turned, cosine, 0.5 * sine / frequency][part]
@@ -49,7 +49,7 @@ pub fn energy_loss(device: &Device, settings: &[(&str, &str)]) -> Result<f64> {
     let mut simulation = Simulation::new(&ideal(&[("initial.k_peak", "2")])?.with(settings)?, device)?;
     let start = simulation.statistics().energy;
     simulation.advance_to(0.4)?;
-    let latest = &simulation.batch.members[0].latest;
+    let latest = &simulation.member().latest;
     Ok(1.0 - (latest.last(ENERGY.name) + latest.last(POTENTIAL_ENERGY.name)) / start)
 }
 
@@ -96,7 +96,7 @@ pub fn balances(validation: &mut Validation) -> Result<()> {
         ];
         settings.extend((kind == "random").then_some(("initial", "rest")));
         let run = validation.run(&format!("{solver}-{kind}"), "forced", &settings)?;
-        let [loss, power] = ["mean_dissipation", "mean_power"].map(|name| Estimate::of(&run, name));
+        let [loss, power] = ["mean_dissipation", "mean_power"].map(|name| run.estimate(name));
         let check = Check::near(
             format!("{solver}, {kind}: mean dissipation"),
             loss,
@@ -134,7 +134,8 @@ pub fn rotation(validation: &mut Validation) -> Result<()> {
     let runs =
         validation.sweep("rotating", "rotating", &[], &["rotation=[[0,0,0],[0,0,2.5],[0,0,5],[0,0,10]]".to_owned()])?;
     for pair in runs.windows(2) {
-        let [slower, faster] = [&pair[0], &pair[1]].map(|run| run.spec.rotation.unwrap_or_default()[2]);
+        let [slower, faster] =
+            [&pair[0], &pair[1]].map(|run| run.spec.forces.first().map_or(0.0, |rotation| rotation.values[2]));
         let ratio = pair[1].summary.figure(ENERGY.name) / pair[0].summary.figure(ENERGY.name);
         validation.add(
             Check::above(format!("rotating: the last energy at Ω = {faster} over that at {slower}"), ratio, 1.0),

@@ -173,7 +173,7 @@ pub fn poiseuille(validation: &mut Validation) -> Result<()> {
     for (driving, settings) in [("pressure gradient", vec![]), ("flow rate", vec![("solver.bulk_velocity", &*bulk)])] {
         let mut simulation = Simulation::from_field(&channel(viscosity, &settings)?, &device, &steady)?;
         simulation.advance_to(20.0)?;
-        let gradient = simulation.batch.members[0].latest.last("pressure_gradient");
+        let gradient = simulation.member().latest.last("pressure_gradient");
         validation.add(
             Check::below(
                 format!("Poiseuille flow at constant {driving}: error"),

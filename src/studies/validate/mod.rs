@@ -29,13 +29,13 @@ use serde_json::Value;
 
 use crate::case::{Case, Document, parse_pairs};
 use crate::engine::numerics::estimate::Estimate;
+use crate::engine::results::{Status, Summary};
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::report;
 use crate::files::report::page::Page;
 use crate::files::results::Run;
 use crate::files::results::files;
 use crate::files::results::folder::Mode;
-use crate::files::results::summary::{Status, Summary};
 use crate::gpu::Device;
 use crate::studies::run::Context;
 use crate::studies::run::job::{self, Job};

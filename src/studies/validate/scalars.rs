@@ -121,10 +121,12 @@ pub fn channel(validation: &mut Validation) -> Result<()> {
     for (scalar, centre, peak) in HEATED {
         let prandtl =
             run.spec.scalars.iter().find(|own| own.name == scalar).map(|own| own.diffusivity(run.spec.viscosity));
-        let label =
-            format!("Pr = {}", crate::files::results::rounded(run.spec.viscosity / prandtl.unwrap_or(f64::NAN), 3));
+        let label = format!(
+            "Pr = {}",
+            crate::engine::numerics::digits::rounded(run.spec.viscosity / prandtl.unwrap_or(f64::NAN), 3)
+        );
         let figures = [
-            ("θ⁺ at the centre", Estimate::of(&run, &CENTRELINE.of(scalar)), centre, 0.06),
+            ("θ⁺ at the centre", run.estimate(&CENTRELINE.of(scalar)), centre, 0.06),
             ("peak rms", peak_of(&run, &RMS.of(scalar)), peak, 0.12),
         ];
         for (name, found, known, share) in figures {
@@ -137,10 +139,8 @@ pub fn channel(validation: &mut Validation) -> Result<()> {
             validation.add(check, KIM_MOIN);
         }
         let known = if scalar == "heat" { 19.2 } else { f64::NAN };
-        validation.add(
-            Check::beside(format!("{label}: Nusselt number"), Estimate::of(&run, &NUSSELT.of(scalar)), known),
-            KIM_MOIN,
-        );
+        validation
+            .add(Check::beside(format!("{label}: Nusselt number"), run.estimate(&NUSSELT.of(scalar)), known), KIM_MOIN);
     }
     validation.show(case, &[run]);
     Ok(())

@@ -1,9 +1,9 @@
 //! The Taylor-Green vortex at Re = 1600.
 
 use super::{Check, INDEPENDENT, Validation};
+use crate::engine::results::convergence::largest;
 use crate::error::Result;
 use crate::files::results::Run;
-use crate::files::results::convergence::largest;
 use crate::files::tables::Table;
 
 /// The largest −dE/dt, and its time.

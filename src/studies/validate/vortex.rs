@@ -43,7 +43,7 @@ pub fn evaluate(device: &Device, precision: Precision, model: &Model, points: &[
 
 pub fn tables(validation: &mut Validation) -> Result<()> {
     for (table, sigma, form, printed) in TABLES {
-        let model = Case::built_in("cbc")?.with(&[("model.q", form)])?.model;
+        let model = Case::built_in("cbc")?.with(&[("model.q", form)])?.spec.model;
         let points = SEPARATIONS.map(|d| (1.0, d, [[0.0; 4], [0.0; 4], [0.0, 0.0, 0.0, sigma]]));
         for ((found, d), printed) in
             evaluate(&validation.device, Precision::F32, &model, &points)?.iter().zip(SEPARATIONS).zip(printed)

@@ -74,7 +74,7 @@ pub fn reynolds_numbers(validation: &mut Validation) -> Result<()> {
         let vary = ["viscosity=1.5e-3,1.15e-4,9.4e-6,7.9e-7,6.8e-8".to_owned()];
         let runs = validation.sweep(&format!("wall-reynolds-{model}"), CASE, &settings, &vary)?;
         let points: Vec<[f64; 2]> = runs.iter().map(|run| [ReTau.of(run).value.ln(), Bulk.of(run).value]).collect();
-        let inverse_kappa = runs[0].spec.wall_law().map_or(f64::NAN, |law| law.kappa.recip());
+        let inverse_kappa = runs[0].spec.wall_law.map_or(f64::NAN, |law| law.kappa.recip());
         let name = |part: &[[f64; 2]]| {
             format!(
                 "{model}: rise of U_b⁺ with ln Re_τ, from {:.0e} to {:.0e}",
@@ -100,7 +100,7 @@ pub fn roughness(validation: &mut Validation) -> Result<()> {
             LEAN,
         ];
         let runs = validation.sweep(&format!("wall-rough-{model}"), CASE, &own, &["viscosity=1e-6,1e-8".to_owned()])?;
-        let [one, other] = [&runs[0], &runs[1]].map(|run| Estimate::of(run, "skin_friction"));
+        let [one, other] = [&runs[0], &runs[1]].map(|run| run.estimate("skin_friction"));
         let name = format!("{model}, rough: skin friction at a hundredth of the viscosity");
         validation.add(Check::near(name, other, one.value, tolerance(one, other)), "that at the whole");
     }

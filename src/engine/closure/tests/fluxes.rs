@@ -5,7 +5,6 @@ use super::{VISCOSITY, flow_quads, formulas, place, solenoidal};
 use crate::case::Case;
 use crate::engine::closure::{FLOW, Flux};
 use crate::engine::numerics::legendre::dot;
-use crate::engine::solver::control::{Control, Settings};
 use crate::engine::solver::spectral::PeriodicGrid;
 use crate::gpu::precision::Precision;
 use crate::gpu::{Machine, Recorder};
@@ -41,21 +40,24 @@ fn dynamic_area(v: &[Scalar; 3], theta: &Scalar) -> f64 {
     (-product / square).max(0.0)
 }
 
-fn expected(case: &Case, flux: Flux, v: &[Scalar; 3], theta: &Scalar) -> Vec<[f64; 3]> {
-    let (tau, gradients, slopes) = (formulas::stress(&case.model, v, VISCOSITY), gradient(v), slopes(theta));
+fn expected(case: &Case, index: usize, v: &[Scalar; 3], theta: &Scalar) -> Vec<[f64; 3]> {
+    let flux = case.spec.model.fluxes[index];
+    let parameter =
+        |name: &str| case.resolved["scalars"][&case.spec.scalars[index].name]["flux"][name].as_f64().unwrap();
+    let (tau, gradients, slopes) = (formulas::stress(case, v, VISCOSITY), gradient(v), slopes(theta));
     let area = dynamic_area(v, theta);
     each(|p| {
         let (g, strain) = ([0, 1, 2].map(|axis| slopes[axis][p] + MEAN_GRADIENT[axis]), symmetric(&gradients[p]));
         let diffusivity = match flux {
-            Flux::Vortex { gamma } => {
-                let width = std::f64::consts::PI / case.model.cutoff([0, 1, 2].map(spacing));
-                return vortex(&tau[p], gamma * width, g);
+            Flux::Vortex => {
+                let width = std::f64::consts::PI / case.spec.model.cutoff([0, 1, 2].map(spacing));
+                return vortex(&tau[p], parameter("gamma") * width, g);
             }
-            Flux::Eddy { prandtl } => -contract(&tau[p], &strain) / (2.0 * contract(&strain, &strain)) / prandtl,
+            Flux::Eddy => -contract(&tau[p], &strain) / (2.0 * contract(&strain, &strain)) / parameter("prandtl"),
             Flux::Dynamic => area * (2.0 * contract(&strain, &strain)).sqrt(),
-            Flux::Amd { constant } => {
+            Flux::Amd => {
                 let weights = tensor(|i, k| spacing(k).powi(2) * g[k] * g[i]);
-                constant * (-contract(&gradients[p], &weights)).max(0.0) / dot(&g, &g)
+                parameter("constant") * (-contract(&gradients[p], &weights)).max(0.0) / dot(&g, &g)
             }
             Flux::None | Flux::Custom => 0.0,
         };
@@ -65,10 +67,10 @@ fn expected(case: &Case, flux: Flux, v: &[Scalar; 3], theta: &Scalar) -> Vec<[f6
 
 /// The flux of each of the case's scalars, all of which are `theta`.
 fn found(case: &Case, v: &[Scalar; 3], theta: &Scalar) -> Vec<Vec<f64>> {
-    let (device, model, count) = (device(), &case.model, case.spec.scalars.len());
+    let (device, model, count) = (device(), &case.spec.model, case.spec.scalars.len());
     let mut recorder = Recorder::new(device.target(Precision::F32).unwrap());
-    let control = Control::new(&mut recorder, count, 0);
-    let grid = PeriodicGrid::new(&case.spec, &control, 1);
+    let control = crate::testing::control(&mut recorder, case);
+    let grid = PeriodicGrid::new(&case.spec.structure(), &control, 1);
     let [flow, scalars] = [FLOW.into(), model.scalar_fields()].map(|fields| recorder.lasting_fields([8; 3], fields));
     let (sequence, fluxes) = recorder.sequence(|recorder| {
         let closure = model.prepare(recorder, &grid, &flow).unwrap();
@@ -76,14 +78,20 @@ fn found(case: &Case, v: &[Scalar; 3], theta: &Scalar) -> Vec<Vec<f64>> {
         model.store_fluxes(recorder, &closure, &scalars)
     });
     let mut machine = Machine::load(&device, recorder.finish().unwrap()).unwrap();
-    let mut settings = Settings { viscosity: VISCOSITY, gradients: [MEAN_GRADIENT; 4], ..Default::default() };
-    settings.constants.iter_mut().zip(model.constants()).for_each(|(slot, value)| *slot = value);
-    settings.flux_factors.iter_mut().zip(&model.fluxes).for_each(|(slot, flux)| *slot = flux.factor());
+    let constants = (model.closure.constants)(&case.spec.constants);
+    let factors: Vec<f64> = case.spec.scalars.iter().map(|scalar| scalar.flux_factor).collect();
+    let given = [
+        ("viscosity", &[VISCOSITY][..]),
+        ("gradients", [MEAN_GRADIENT; 4].as_flattened()),
+        ("constants", &constants),
+        ("flux_factors", &factors),
+    ];
+    let settings = control.settings_with(&given, Precision::F32);
     let ([x, y, z], mut quads) = (slopes(theta), vec![0.0; 4 * scalars.shape.quads() as usize]);
     for (p, index) in (0..COUNT).flat_map(|p| (0..count).map(move |index| (p, index))) {
         quads[place(scalars.shape, p, index)..][..4].copy_from_slice(&[theta[p], x[p], y[p], z[p]]);
     }
-    machine.write_raw(&control.settings, 0, &settings.encode(Precision::F32));
+    machine.write_raw(&control.settings, 0, &settings);
     machine.write(&flow, 0, &flow_quads(flow.shape, v, &gradient(v))).unwrap();
     machine.write(&scalars, 0, &quads).unwrap();
     machine.run(&sequence).unwrap();
@@ -102,11 +110,13 @@ fn each_flux_follows_its_formula() {
     {
         let settings = [("grid", "8"), ("domain", &format!("{SIDES:?}")), ("model", model), ("scalars", scalars)];
         let case = Case::built_in("taylor-green").unwrap().with(&settings).unwrap();
-        let mut active = vec![false; case.model.fluxes.len()];
+        let mut active = vec![false; case.spec.model.fluxes.len()];
         // A dynamic coefficient is clipped to zero for one sign of the velocity or the other.
         for sign in [1.0, -1.0] {
             let v = solenoidal(1, false).map(|part| each(|p| sign * part[p]));
-            for ((found, &flux), active) in found(&case, &v, &theta).iter().zip(&case.model.fluxes).zip(&mut active) {
+            for ((found, &flux), active) in
+                found(&case, &v, &theta).iter().zip(&case.spec.model.fluxes).zip(&mut active)
+            {
                 let error = mismatch(found, expected(&case, flux, &v, &theta).as_flattened());
                 assert!(error < 1e-4, "{flux:?} with {model} is off its formula by {error:e}");
                 *active |= flux == Flux::None || found.iter().any(|&value| value != 0.0);

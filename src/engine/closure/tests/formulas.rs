@@ -3,7 +3,24 @@
 use std::f64::consts::PI;
 
 use super::algebra::*;
-use crate::engine::closure::Model;
+use crate::Case;
+use crate::engine::closure::Closure;
+
+/// A closure with its options as the case has them, so that the formulas do not depend on how those are typed.
+struct Written<'a> {
+    closure: &'static Closure,
+    options: &'a serde_json::Value,
+}
+
+impl Written<'_> {
+    fn number(&self, key: &str) -> Option<f64> {
+        self.options[key].as_f64()
+    }
+
+    fn has(&self, key: &str, choice: &str) -> bool {
+        self.options[key] == choice
+    }
+}
 
 fn magnitude(strain: &Tensor) -> f64 {
     (2.0 * contract(strain, strain)).sqrt()
@@ -29,7 +46,7 @@ fn dynamic(v: &[Scalar; 3], strain: &[Tensor], rate: fn(&Tensor) -> f64) -> Scal
 }
 
 /// For J = ∞. The golden cases cover the viscous cutoff.
-fn stretched_vortex(model: &Model, v: &[Scalar; 3], strain: &Tensor, p: usize) -> Tensor {
+fn stretched_vortex(model: &Written, v: &[Scalar; 3], strain: &Tensor, p: usize) -> Tensor {
     let axes = if model.has("average", "spherical") { 3 } else { 2 };
     let r = (0..axes).map(spacing).product::<f64>().powf(1.0 / axes as f64);
     let difference =
@@ -48,7 +65,7 @@ fn stretched_vortex(model: &Model, v: &[Scalar; 3], strain: &Tensor, p: usize) -
     tensor(|i, j| energy * (f64::from(i == j) - share * e3[i][j] - (1.0 - share) * e2[i][j]))
 }
 
-fn eddy_viscosity(model: &Model, v: &[Scalar; 3], g: &[Tensor], s: &[Tensor], nu: f64, delta: f64) -> Scalar {
+fn eddy_viscosity(model: &Written, v: &[Scalar; 3], g: &[Tensor], s: &[Tensor], nu: f64, delta: f64) -> Scalar {
     let (c, averaged) = (model.number("constant").unwrap_or(0.0), model.has("average", "homogeneous"));
     let rms =
         |square: Scalar| if averaged { vec![mean(|p| square[p]).sqrt(); COUNT] } else { each(|p| square[p].sqrt()) };
@@ -108,7 +125,8 @@ fn eddy_viscosity(model: &Model, v: &[Scalar; 3], g: &[Tensor], s: &[Tensor], nu
     }
 }
 
-pub fn stress(model: &Model, v: &[Scalar; 3], nu: f64) -> Vec<Tensor> {
+pub fn stress(case: &Case, v: &[Scalar; 3], nu: f64) -> Vec<Tensor> {
+    let model = &Written { closure: case.spec.model.closure, options: &case.resolved["model"] };
     let g = gradient(v);
     let s = each(|p| symmetric(&g[p]));
     if model.closure.name == "stretched-vortex" {

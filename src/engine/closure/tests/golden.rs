@@ -63,6 +63,7 @@ fn the_stretched_vortex_meets_every_golden_case() {
             .unwrap()
             .with(&[("model.alignment", &alignment), ("model.j", &j), ("model.q", &q)])
             .unwrap()
+            .spec
             .model;
         let slope = |i: usize, j: usize| 0.5 * (real(&input["grad_u"][i][j]) + real(&input["grad_u"][j][i]));
         let third = (slope(0, 0) + slope(1, 1) + slope(2, 2)) / 3.0;
@@ -86,7 +87,7 @@ fn both_forms_of_q_meet_the_golden_rows() {
         .map(|row| (1.0, real(&row["d"]), [[0.0; 4], [0.0; 4], [0.0, 0.0, 0.0, real(&row["sigma"])]]))
         .collect();
     for form in ["exact", "approx"] {
-        let model = Case::built_in("cbc").unwrap().with(&[("model.q", form)]).unwrap().model;
+        let model = Case::built_in("cbc").unwrap().with(&[("model.q", form)]).unwrap().spec.model;
         for (found, row) in evaluate(&device, Precision::F32, &model, &points).unwrap().iter().zip(rows) {
             assert!((found[2][3] / real(&row[form]) - 1.0).abs() < 1e-4, "{form} {row}: {}", found[2][3]);
         }
@@ -109,7 +110,7 @@ fn vokes_curves_meet_the_golden_values() {
     ];
     let (device, values) = (device(), golden("voke"));
     let rows = values["values"].as_array().unwrap();
-    let default = Case::built_in("cbc").unwrap().with(&[("model", "voke")]).unwrap().model.constants()[0];
+    let default = Case::built_in("cbc").unwrap().with(&[("model", "voke")]).unwrap().spec.model.constants()[0];
     assert!((default * default - real(&values["C_s"])).abs() < 1e-12);
     let ratios: Vec<f64> = rows.iter().map(|row| real(&row["x"])).collect();
     for (column, spectrum, beta) in curves {

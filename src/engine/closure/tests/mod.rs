@@ -10,9 +10,9 @@ use algebra::*;
 
 use super::{CLOSURES, Gives};
 use crate::case::Case;
-use crate::engine::solver::control::{Control, Settings};
+use crate::engine::control::Control;
+use crate::engine::results::convergence::largest;
 use crate::engine::solver::spectral::PeriodicGrid;
-use crate::files::results::convergence::largest;
 use crate::gpu::precision::Precision;
 use crate::gpu::{Array, Device, Machine, Recorder, Sequence, Shape};
 use crate::testing::{device, mismatch, random};
@@ -50,10 +50,11 @@ impl Rig {
             .with(&[("grid", "8"), ("domain", &format!("{SIDES:?}")), ("model", model)])
             .unwrap();
         let mut recorder = Recorder::new(device.target(Precision::F32).unwrap());
-        let control = Control::new(&mut recorder, 0, 0);
-        let (grid, flow) = (PeriodicGrid::new(&case.spec, &control, 1), recorder.lasting_fields([8; 3], super::FLOW));
+        let control = crate::testing::control(&mut recorder, &case);
+        let (grid, flow) =
+            (PeriodicGrid::new(&case.spec.structure(), &control, 1), recorder.lasting_fields([8; 3], super::FLOW));
         let (sequence, stress) =
-            recorder.sequence(|recorder| case.model.prepare(recorder, &grid, &flow).unwrap().store(recorder));
+            recorder.sequence(|recorder| case.spec.model.prepare(recorder, &grid, &flow).unwrap().store(recorder));
         Self {
             machine: Machine::load(device, recorder.finish().unwrap()).unwrap(),
             case,
@@ -65,10 +66,11 @@ impl Rig {
 
     /// All nine components at each point.
     fn stress(&mut self, v: &[Scalar; 3], gradients: &[Tensor], viscosity: f64) -> Vec<f64> {
-        let mut settings = Settings { viscosity, ..Default::default() };
-        settings.constants.iter_mut().zip(self.case.model.constants()).for_each(|(slot, value)| *slot = value);
+        let constants = (self.case.spec.model.closure.constants)(&self.case.spec.constants);
+        let settings =
+            self.control.settings_with(&[("viscosity", &[viscosity]), ("constants", &constants)], Precision::F32);
         let ([flow, stress], quads) = (&self.ends, flow_quads(self.ends[0].shape, v, gradients));
-        self.machine.write_raw(&self.control.settings, 0, &settings.encode(Precision::F32));
+        self.machine.write_raw(&self.control.settings, 0, &settings);
         self.machine.write(flow, 0, &quads).unwrap();
         self.machine.run(&self.sequence).unwrap();
         let found = self.machine.read(stress, 0).unwrap();
@@ -121,7 +123,7 @@ fn each_closure_follows_its_formula_and_its_symmetries() {
         // A dynamic coefficient is clipped to zero for one sign of the field or the other.
         for sign in [1.0, -1.0] {
             let v = solenoidal(1, false).map(|part| each(|p| sign * part[p]));
-            let (found, expected) = (rig.of(&v, VISCOSITY), formulas::stress(&rig.case.model, &v, VISCOSITY));
+            let (found, expected) = (rig.of(&v, VISCOSITY), formulas::stress(&rig.case, &v, VISCOSITY));
             let error = mismatch(&found, expected.as_flattened().as_flattened());
             assert!(error < 1e-4, "{model} is off its formula by {error:e}");
             active |= found.iter().any(|&value| value != 0.0);

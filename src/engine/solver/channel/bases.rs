@@ -1,9 +1,9 @@
 //! A channel's bases on its planes: the matrices to and from the planes, and the banded ones. Between resolved walls they are
 //! Shen's (1994), and between modelled ones they are cosines. `solver/channel/basis.wgsl` defines φ and ψ.
 
-use crate::case::Spec;
 use crate::engine::numerics::column::{self, Column};
 use crate::engine::numerics::legendre::polynomials;
+use crate::engine::structure::Structure;
 use crate::gpu::precision::Precision;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, Style};
 
@@ -17,8 +17,12 @@ pub struct Bases {
 }
 
 impl Bases {
-    pub fn new(spec: &Spec, planes: usize) -> Self {
-        let (grid, degree, slips) = (spec.column(planes), spec.size()[2] - 1, spec.wall_law().is_some());
+    pub fn new(structure: &Structure, planes: usize) -> Self {
+        let (grid, degree, slips) = (
+            structure.solver.column(planes),
+            structure.mesh.counts[2] as usize - 1,
+            structure.solver.has_modelled_walls(),
+        );
         let series = |&z: &f64| {
             if slips { (0..=degree).map(|m| column::wave(m, z).1).collect() } else { polynomials(z, degree) }
         };

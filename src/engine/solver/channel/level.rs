@@ -3,11 +3,12 @@
 use std::f64::consts::PI;
 
 use super::bases::{Bases, apply_along_z};
-use super::{profile, stabiliser};
-use crate::case::{Solver, Spec};
+use super::stabiliser;
 use crate::engine::closure::{FLOW, Geometry, Plane, Resolved};
+use crate::engine::measurement::profile_lanes as profile;
 use crate::engine::solver::fourier::{self, Evaluated, Terms};
 use crate::engine::solver::{Setup, VELOCITY, observe, terms};
+use crate::engine::structure::{ChannelScheme, Solver, Structure};
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::fft::{sizes, transfer};
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, Shape};
@@ -19,12 +20,13 @@ const FOLDED: &str =
     "even(even_x even_y even_z) even_shears(even_xz even_yz) odd(odd_x odd_y odd_z) odd_shears(odd_xz odd_yz)";
 
 /// The points on which products and statistics are formed.
-pub fn working_points(spec: &Spec) -> [u32; 3] {
-    let [x, y, z] = spec.grid;
-    let planes = if spec.wall_law().is_some() { (3 * z).div_ceil(2) } else { (3 * (z - 1)).div_ceil(4) * 2 + 1 };
-    match spec.solver {
-        Solver::Channel { dealias: true, .. } => [sizes::padded(x), sizes::padded(y), planes],
-        _ => spec.grid,
+pub fn working_points(structure: &Structure) -> [u32; 3] {
+    let [x, y, z] = structure.mesh.counts;
+    let planes =
+        if structure.solver.has_modelled_walls() { (3 * z).div_ceil(2) } else { (3 * (z - 1)).div_ceil(4) * 2 + 1 };
+    match structure.solver {
+        Solver::Channel(ChannelScheme { is_dealiased: true, .. }) => [sizes::padded(x), sizes::padded(y), planes],
+        _ => structure.mesh.counts,
     }
 }
 
@@ -62,13 +64,13 @@ impl Resolved for Level<'_> {
 
 impl<'a> Level<'a> {
     pub fn new(setup: Setup<'a>, points: [u32; 3]) -> Self {
-        let (spec, count) = (setup.spec, points[2] as usize);
-        let bases = Bases::new(spec, count);
-        let (z, [dx, dy, dz]) = (&bases.grid.nodes, spec.scaled_spacing());
+        let (structure, count) = (setup.structure, points[2] as usize);
+        let bases = Bases::new(structure, count);
+        let (z, [dx, dy, dz]) = (&bases.grid.nodes, structure.mesh.spacing());
         // Δ stays the spacing of the retained modes on a finer grid.
         let coarsening = (count - 1) as f64 / bases.degree as f64;
         let plane = |index: usize| {
-            let wall_distance = spec.wall_share(z[index]) * (spec.depth() / spec.length_unit());
+            let wall_distance = structure.solver.wall_share(z[index]) * structure.solver.depth();
             if bases.slips {
                 return Plane { spacing: [dx, dy, dz], gaps: [2.0 / count as f64; 2], wall_distance };
             }
@@ -80,15 +82,16 @@ impl<'a> Level<'a> {
         };
         let geometry = Geometry {
             points,
-            steps: [0, 1, 2].map(|axis| spec.scaled_domain()[axis] / f64::from(points[axis])),
+            steps: [0, 1, 2].map(|axis| structure.mesh.sides()[axis] / f64::from(points[axis])),
             reach: 1,
             planes: (0..count).map(plane).collect(),
             weights: bases.grid.weights.iter().map(|weight| weight / 2.0).collect(),
             highest_phase: PI,
             slips: bases.slips,
         };
-        let units = spec.lowest_wavenumbers();
-        let transform = RealTransform { modes: spec.grid, points, units, spherical: false, periodic_z: false };
+        let units = structure.mesh.lowest_wavenumbers();
+        let transform =
+            RealTransform { modes: structure.mesh.counts, points, units, spherical: false, periodic_z: false };
         Self { setup, transform, bases, geometry }
     }
 
@@ -152,7 +155,7 @@ impl<'a> Level<'a> {
         let table = recorder.table(&self.geometry.planes.iter().map(inverse).collect::<Vec<_>>());
         let Evaluated { flow, scalars, closure } = evaluated;
         let kernel = self.geometry.with_flow(self.with_settings(Kernel::new("engine/solver/channel/momentum")), &flow);
-        let kernel = terms::with_forces(kernel, &terms::forces(self.setup.case));
+        let kernel = terms::with_forces(kernel, &self.setup.parts.local_terms());
         let fluxes =
             [Some(Kernel::new("engine/solver/channel/terms/advection")), closure.map(|own| fourier::stress_flux(&own))];
         let terms = Terms {

@@ -6,14 +6,13 @@
 
 mod bases;
 mod level;
-pub mod profile;
 mod scalars;
 mod stabiliser;
 
-use super::control::{Limits, gate};
 use super::observe::{self, Observer};
 use super::{Method, Setup, Stage, VELOCITY, fourier};
-use crate::case::Driving;
+use crate::engine::control::{Limits, gate};
+use crate::engine::measurement::profile_lanes as profile;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
 use level::Level;
 pub use level::working_points;
@@ -31,7 +30,8 @@ pub(super) struct Channel<'a> {
 
 impl<'a> Channel<'a> {
     pub fn new(recorder: &mut Recorder, setup: Setup<'a>) -> Self {
-        let (working, effective) = (Level::new(setup, working_points(setup.spec)), Level::new(setup, setup.spec.grid));
+        let (working, effective) =
+            (Level::new(setup, working_points(setup.structure)), Level::new(setup, setup.structure.mesh.counts));
         // The coefficients of the wall-normal velocity and vorticity, as `solver/channel/basis.wgsl` defines them.
         let (size, unknowns) = (working.modes(working.bases.terms()), setup.unknowns("velocity(w eta)"));
         let [state, previous] = [(); 2].map(|()| recorder.lasting_fields(size, unknowns.clone()));
@@ -52,7 +52,7 @@ impl<'a> Channel<'a> {
     }
 
     fn with_wall_count(&self, kernel: Kernel) -> Kernel {
-        kernel.uint("WALL_COUNT", if self.setup.spec.is_open() { 1 } else { 2 })
+        kernel.uint("WALL_COUNT", if self.setup.structure.solver.is_open() { 1 } else { 2 })
     }
 
     /// Between modelled walls, finds their friction for this stage.
@@ -65,7 +65,7 @@ impl<'a> Channel<'a> {
     }
 
     fn line_spectra(&self, recorder: &mut Recorder, observer: &mut Observer, planes: &Array) {
-        let [x, y, _] = self.setup.spec.grid;
+        let [x, y, _] = self.setup.structure.mesh.counts;
         let size = [x / 2 + y / 2, 1, planes.shape.planes];
         let spectra = recorder.small_scratch(Shape::new(size, 1));
         let kernel = self.working.kernel("line_spectra").reads("planes", planes).writes("spectra", &spectra);
@@ -100,7 +100,7 @@ impl<'a> Channel<'a> {
             match of_scalars {
                 true => self.setup.with_scalars(kernel.named("scalars"), &self.state),
                 false => (kernel.updates("gradient", &self.gradient))
-                    .flag("FLOW_RATE", matches!(self.setup.spec.driving(), Some(Driving::BulkVelocity(_)))),
+                    .flag("FLOW_RATE", self.setup.structure.solver.holds_flow_rate()),
             }
         });
     }

@@ -12,12 +12,11 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
-use super::control::{Limits, gate};
-use super::forcing::Stirrer;
 use super::observe::{self, Observer};
 use super::{Method, Setup, Stage, VELOCITY};
-use crate::case::{Advection, Solver};
 use crate::engine::closure::{FLOW, Geometry, Prepared, Resolved};
+use crate::engine::control::{Limits, gate};
+use crate::engine::structure::{Advection, Solver};
 use crate::gpu::fft::hartley::Packed;
 use crate::gpu::{Access, Array, Domain, Fields, Kernel, Recorder, Shape};
 use lines::Lines;
@@ -36,7 +35,6 @@ pub(super) struct Compact<'a> {
     state: Array,
     increment: Array,
     iteration: Option<Iteration>,
-    stirrer: Stirrer<'a>,
 }
 
 fn with_gradients(kernel: Kernel, along: &[Array; 3], access: Access) -> Kernel {
@@ -71,18 +69,20 @@ impl Resolved for Compact<'_> {
 
 impl<'a> Compact<'a> {
     pub fn new(recorder: &mut Recorder, setup: Setup<'a>) -> Self {
-        let packed = Packed { points: setup.spec.grid };
+        let packed = Packed { points: setup.structure.mesh.counts };
         let iterate = |tolerance| Iteration {
             tolerance,
             pressure: recorder.lasting_fields(packed.size(), "pressure(guess correction)"),
         };
         Self {
-            iteration: setup.spec.pressure_tolerance().map(iterate),
-            stirrer: Stirrer::new(recorder, setup),
+            iteration: setup.structure.solver.pressure_tolerance().map(iterate),
             setup,
-            geometry: Geometry::periodic(packed.points, setup.spec.scaled_domain(), 1, HIGHEST_PHASE),
-            lines: Lines { packed, spacing: setup.spec.scaled_spacing() },
-            skew_symmetric: matches!(setup.spec.solver, Solver::Compact { advection: Advection::SkewSymmetric, .. }),
+            geometry: Geometry::periodic(packed.points, setup.structure.mesh.sides(), 1, HIGHEST_PHASE),
+            lines: Lines { packed, spacing: setup.structure.mesh.spacing() },
+            skew_symmetric: matches!(
+                setup.structure.solver,
+                Solver::Compact { advection: Advection::SkewSymmetric, .. }
+            ),
             state: recorder.lasting_fields(packed.size(), setup.unknowns(VELOCITY)),
             increment: recorder.lasting_fields(packed.size(), setup.unknowns(VELOCITY)),
         }
@@ -151,14 +151,16 @@ impl<'a> Compact<'a> {
         });
         let modes = self.scratch(recorder, self.state.names.clone());
         self.to_modes(recorder, &self.state, &modes);
-        let kernel =
-            self.kernel("shells").reads("modes", &modes).real("NORMALISATION", 1.0 / self.setup.spec.points() as f64);
+        let kernel = self
+            .kernel("shells")
+            .reads("modes", &modes)
+            .real("NORMALISATION", 1.0 / self.setup.structure.mesh.points() as f64);
         observer.shells(recorder, self.setup, kernel.clone(), &modes);
         let kernel =
             kernel.named("transfer").flag("TRANSFER", true).reads("advected", &advected).reads("closed", &closed);
         let size = modes.shape.size();
         recorder.gated(gate::SAMPLE, |recorder| {
-            observer.sum_shells(recorder, (self.setup.spec, observe::TRANSFERS), kernel, size)
+            observer.sum_shells(recorder, (self.setup.structure, observe::TRANSFERS), kernel, size)
         });
     }
 
@@ -182,7 +184,6 @@ impl Method for Compact<'_> {
         [self.state.clone()]
             .into_iter()
             .chain(self.iteration.iter().map(|iteration| iteration.pressure.clone()))
-            .chain(self.stirrer.memory.clone())
             .collect()
     }
 
@@ -201,8 +202,10 @@ impl Method for Compact<'_> {
         let fluxes = self.fluxes(recorder, gradients, stress, [viscosity(), guess], stage.index);
         let forcing = self.forcing(recorder, stage);
         let viscous_stiffness = self.geometry.stiffness(self.lines.spacing);
-        stage.choose_step(recorder, Limits { viscous_stiffness, ..self.stirrer.limits() });
-        self.stirrer.remember(recorder, stage, false);
+        stage.choose_step(recorder, Limits { viscous_stiffness, ..self.setup.parts.forcing.limits() });
+        if stage.is_first() {
+            self.setup.parts.forcing.draw(recorder, self.setup.control, false);
+        }
         self.subtract_divergence(recorder, fluxes, &self.increment, stage.is_first());
         self.add_local_forces(recorder, local_forces);
         self.update(recorder, stage.index, forcing);

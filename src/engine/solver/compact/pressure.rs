@@ -3,7 +3,7 @@
 use super::lines::Operator::{DerivativeDown, DerivativeUp};
 use super::lines::{Store, modified_phase};
 use super::{Compact, HIGHEST_PHASE};
-use crate::engine::solver::control::gate;
+use crate::engine::control::gate;
 use crate::gpu::{Array, Domain, Kernel, Recorder};
 
 /// The compact Laplacian is between 1 and this many times the seven-point one.

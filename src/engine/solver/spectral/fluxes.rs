@@ -53,8 +53,8 @@ pub struct Fluxes {
 impl Spectral<'_> {
     /// The advective and the subgrid fluxes. Under a shift they are formed together, unless a filter acts on the first alone.
     pub(super) fn fluxes(&self, recorder: &mut Recorder, closure: Option<Evaluated>, purpose: Purpose) -> Fluxes {
-        let (spec, target) = (self.setup.spec, recorder.target());
-        let (filter, is_shifted) = (spec.explicit_filter(), purpose.shift().is_some());
+        let (structure, target) = (self.setup.structure, recorder.target());
+        let (filter, is_shifted) = (structure.solver.explicit_filter(), purpose.shift().is_some());
         let products = self.products(purpose.shift());
         let has_room =
             [products, &self.grid.transform].iter().all(|own| can_gather(own.points[2], GATHERED_QUADS, &target));
@@ -69,7 +69,7 @@ impl Spectral<'_> {
         };
         let planes = self.along_y(recorder, products, rows, purpose);
         let advection = (purpose.kernel("terms/advection").flag("FILTERED", filter.is_some()))
-            .reals("FILTER", spec.scaled_spacing().map(|side| side * filter.unwrap_or(0.0)));
+            .reals("FILTER", structure.mesh.spacing().map(|side| side * filter.unwrap_or(0.0)));
         if gathers {
             return Fluxes { terms: [Some(advection.flag("GATHERS", true)), stress], planes: Some(planes) };
         }
@@ -112,7 +112,7 @@ impl Spectral<'_> {
         self.setup
             .control
             .with_settings(kernel)
-            .reals("INVERSE_SPACING", self.setup.spec.scaled_spacing().map(f64::recip))
+            .reals("INVERSE_SPACING", self.setup.structure.mesh.spacing().map(f64::recip))
     }
 
     /// The modes along x of u u and uθ. Neither factor leaves the chip at the points.

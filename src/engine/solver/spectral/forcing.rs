@@ -1,18 +1,21 @@
 //! The forces of the spectral box.
 
 use super::Spectral;
-use crate::case::Forcing;
-use crate::engine::solver::control::gate;
-use crate::engine::solver::forcing::{BEFORE_THE_STEP, band_size};
+use crate::engine::control::gate;
+use crate::engine::parts::forcing::{BEFORE_THE_STEP, band_size};
 use crate::engine::solver::{Stage, VELOCITY, terms};
+use crate::engine::structure::Stirring;
 use crate::gpu::{Domain, Kernel, Recorder, Shape, reduce};
 
 impl Spectral<'_> {
     /// Gathers the modes that are amplified into one small array. A linear forcing amplifies all, and gathers the plane kx = 0.
     fn amplified(&self, recorder: &mut Recorder, stage: &Stage) -> Kernel {
-        let (spec, whole) = (self.setup.spec, self.padded.spectral_size());
-        let (k_max, is_linear) = (spec.band().unwrap_or(1e9), spec.band().is_none());
-        let mut reach = spec.reach(k_max);
+        let (structure, whole) = (self.setup.structure, self.padded.spectral_size());
+        let (k_max, is_linear) = (
+            self.setup.parts.forcing.amplified_edge().unwrap_or(1e9),
+            self.setup.parts.forcing.amplified_edge().is_none(),
+        );
+        let mut reach = structure.mesh.reach(k_max);
         reach[0] = if is_linear { 1 } else { reach[0] };
         let (size, describe) = (band_size(reach), |kernel: Kernel| kernel.uints("BAND", reach).real("K_MAX", k_max));
         let band = recorder.small_scratch(Shape::new(size, 3)).named(VELOCITY);
@@ -26,18 +29,24 @@ impl Spectral<'_> {
             squares,
             size,
             1.0,
-            self.stirrer.holder(stage).unwrap_or_else(|| self.stirrer.amplifier()),
+            self.setup
+                .parts
+                .forcing
+                .holder(self.setup.control, stage.index, stage.observer.sample(crate::engine::solver::observe::TOTALS))
+                .unwrap_or_else(|| self.setup.parts.forcing.amplifier(self.setup.control)),
         );
         terms::amplifying(&reading(Kernel::new("engine/solver/spectral/band")))
     }
 
     /// Measures the power of a random force, and gives its term.
     fn random(&self, recorder: &mut Recorder, stage: &mut Stage) -> Option<Kernel> {
-        let part = self.stirrer.with_random_modes(Kernel::new("engine/solver/spectral/random"))?;
+        let part = self.setup.parts.forcing.with_random_modes(Kernel::new("engine/solver/spectral/random"))?;
         stage.observe(recorder, gate::MEASURE, |recorder, _| {
             let kernel = self.padded.with_modes(part.clone()).flag("SUMMED", true).words(&[BEFORE_THE_STEP]);
-            let ([_, rows, planes], width) =
-                (self.padded.spectral_size(), self.stirrer.memory.as_ref().map_or(1, |own| own.shape.width));
+            let ([_, rows, planes], width) = (
+                self.padded.spectral_size(),
+                self.setup.parts.forcing.memory.as_ref().map_or(1, |own| own.shape.width),
+            );
             reduce::total(
                 recorder,
                 kernel.reads("state", &self.state),
@@ -51,15 +60,15 @@ impl Spectral<'_> {
 
     /// Records what the forces need before the step is chosen, and gives their terms.
     pub(super) fn forces(&self, recorder: &mut Recorder, stage: &mut Stage) -> Vec<Kernel> {
-        let forcing = match self.setup.spec.forcing {
-            Some(Forcing::Band { .. } | Forcing::Linear { .. }) => Some(self.amplified(recorder, stage)),
+        let forcing = match self.setup.structure.stirring {
+            Some(Stirring::Band(_) | Stirring::Linear { .. }) => Some(self.amplified(recorder, stage)),
             _ => self.random(recorder, stage),
         };
-        if self.setup.spec.is_buoyant() {
+        if self.setup.structure.is_buoyant {
             let kernel =
                 self.setup.with_lift(Kernel::new("engine/solver/forces/lift"), &self.state).flag("STORED", true);
             self.each_mode(recorder, kernel.updates("increment", &self.increment));
         }
-        forcing.into_iter().chain(terms::forces(self.setup.case)).collect()
+        forcing.into_iter().chain(self.setup.parts.local_terms()).collect()
     }
 }

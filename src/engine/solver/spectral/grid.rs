@@ -2,10 +2,10 @@
 
 use std::f64::consts::PI;
 
-use crate::case::Spec;
 use crate::engine::closure::{Geometry, Resolved};
-use crate::engine::solver::control::Control;
+use crate::engine::control::Control;
 use crate::engine::solver::{fourier, scalar_names};
+use crate::engine::structure::Structure;
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::fft::transfer;
 use crate::gpu::{Array, Fields, Kernel, Recorder};
@@ -32,10 +32,18 @@ impl Resolved for PeriodicGrid<'_> {
 }
 
 impl<'a> PeriodicGrid<'a> {
-    /// The grid of `spec`, with filter cells that are `reach` points wide.
-    pub fn new(spec: &Spec, control: &'a Control, reach: u32) -> Self {
-        let transform = RealTransform::unpadded(spec.grid, spec.lowest_wavenumbers(), spec.is_spherical());
-        Self { transform, geometry: Geometry::periodic(spec.grid, spec.scaled_domain(), reach, PI), control }
+    /// The grid of `structure`, with filter cells that are `reach` points wide.
+    pub fn new(structure: &Structure, control: &'a Control, reach: u32) -> Self {
+        let transform = RealTransform::unpadded(
+            structure.mesh.counts,
+            structure.mesh.lowest_wavenumbers(),
+            structure.solver.is_spherical(),
+        );
+        Self {
+            transform,
+            geometry: Geometry::periodic(structure.mesh.counts, structure.mesh.sides(), reach, PI),
+            control,
+        }
     }
 
     /// The flow at points, from the modes of the velocity. With `shift`, the points are moved.

@@ -8,12 +8,11 @@ mod grid;
 mod shifts;
 mod transfer;
 
-use super::control::gate;
-use super::forcing::Stirrer;
 use super::fourier::{self, Evaluated};
 use super::observe::{self, Observer};
 use super::{FIRST_SCALAR, Method, Setup, Stage, VELOCITY, place_of, terms};
 use crate::engine::closure::FLOW;
+use crate::engine::control::gate;
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::fft::sizes;
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, Shape};
@@ -28,18 +27,17 @@ pub(super) struct Spectral<'a> {
     shifts: Option<Shifts>,
     state: Array,
     increment: Array,
-    stirrer: Stirrer<'a>,
 }
 
 impl<'a> Spectral<'a> {
     pub fn new(recorder: &mut Recorder, setup: Setup<'a>) -> Self {
-        let (spec, grid) = (setup.spec, PeriodicGrid::new(setup.spec, setup.control, 1));
-        let shifts = spec.shifts_phases().then(|| Shifts::new(recorder, grid.transform));
-        let padded = RealTransform { points: spec.grid.map(sizes::padded), ..grid.transform };
+        let (structure, grid) = (setup.structure, PeriodicGrid::new(setup.structure, setup.control, 1));
+        let shifts = structure.solver.shifts_phases().then(|| Shifts::new(recorder, grid.transform));
+        let padded = RealTransform { points: structure.mesh.counts.map(sizes::padded), ..grid.transform };
         let (size, unknowns) = (padded.spectral_size(), setup.unknowns(VELOCITY));
         let state = recorder.lasting_fields(size, unknowns.clone());
-        let increment = recorder.lasting_fields(size, unknowns.and(spec.is_buoyant().then(|| "lift".to_owned())));
-        Self { setup, grid, padded, shifts, state, increment, stirrer: Stirrer::new(recorder, setup) }
+        let increment = recorder.lasting_fields(size, unknowns.and(structure.is_buoyant.then(|| "lift".to_owned())));
+        Self { setup, grid, padded, shifts, state, increment }
     }
 
     fn kernel(&self, file: &str) -> Kernel {
@@ -72,7 +70,7 @@ impl<'a> Spectral<'a> {
     fn observe(&self, recorder: &mut Recorder, stage: &mut Stage, closed: Option<&Evaluated>) {
         stage.observe(recorder, gate::MEASURE, |recorder, observer| {
             let stress = self.measure(recorder, observer, closed);
-            if self.setup.spec.explicit_filter().is_some() {
+            if self.setup.structure.solver.explicit_filter().is_some() {
                 transfer::observe_drain(recorder, observer);
             }
             observer.shells(
@@ -117,7 +115,7 @@ impl<'a> Spectral<'a> {
     fn update(&self, recorder: &mut Recorder, stage: u32, shift: Option<&Kernel>, fluxes: Fluxes, forces: &[Kernel]) {
         let kernel = shift.into_iter().fold(self.setup.control.with_settings(self.kernel("update")), Kernel::include);
         let kernel = terms::with_forces(terms::with_fluxes(kernel, &fluxes.terms), forces)
-            .flag("BUOYANT", self.setup.spec.is_buoyant());
+            .flag("BUOYANT", self.setup.structure.is_buoyant);
         let kernel = terms::with_transports(self.setup.with_scalars(kernel, &self.state), &fluxes.terms);
         let kernel = fluxes.planes.iter().fold(kernel, |kernel, planes| kernel.reads("source", planes));
         let kernel = kernel.updates("state", &self.state).updates("increment", &self.increment);
@@ -133,21 +131,23 @@ impl<'a> Spectral<'a> {
 
 impl Method for Spectral<'_> {
     fn state(&self) -> Vec<Array> {
-        [self.state.clone()].into_iter().chain(self.stirrer.memory.clone()).collect()
+        [self.state.clone()].into_iter().collect()
     }
 
     fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
         let shift = self.shifts.as_ref().map(|shifts| shifts.of_stage(recorder, self.setup, stage.index));
         // With a flow of its own, which it can free early, this needs no more memory than a stage.
-        let is_filtered = self.setup.spec.explicit_filter().is_some();
+        let is_filtered = self.setup.structure.solver.explicit_filter().is_some();
         let transfer_gate = if is_filtered { gate::MEASURE } else { gate::SAMPLE };
         stage.observe(recorder, transfer_gate, |recorder, observer| self.observe_transfer(recorder, observer));
         let closed = self.close(recorder, shift.as_ref());
         self.observe(recorder, stage, closed.as_ref());
         let fluxes = self.fluxes(recorder, closed, Purpose::Stage(stage.index, shift.as_ref()));
         let forces = self.forces(recorder, stage);
-        stage.choose_step(recorder, self.stirrer.limits());
-        self.stirrer.remember(recorder, stage, true);
+        stage.choose_step(recorder, self.setup.parts.forcing.limits());
+        if stage.is_first() {
+            self.setup.parts.forcing.draw(recorder, self.setup.control, true);
+        }
         self.update(recorder, stage.index, shift.as_ref(), fluxes, &forces);
     }
 
@@ -183,7 +183,7 @@ impl Method for Spectral<'_> {
         let fluxes =
             self.fluxes(recorder, Some(evaluated).filter(|own| own.closure.is_some()), Purpose::Pressure).terms;
         let kernel =
-            terms::with_forces(terms::with_fluxes(self.kernel("pressure"), &fluxes), &terms::forces(self.setup.case));
+            terms::with_forces(terms::with_fluxes(self.kernel("pressure"), &fluxes), &self.setup.parts.local_terms());
         let pressure =
             self.modes_at_points(recorder, self.setup.with_lift(kernel.reads("state", &self.state), &self.state), 1);
         drop(fluxes);

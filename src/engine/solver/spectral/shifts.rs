@@ -32,7 +32,7 @@ impl Shifts {
     pub fn of_stage(&self, recorder: &mut Recorder, setup: Setup, stage: u32) -> Kernel {
         if stage == 0 {
             let kernel = setup.control.with_clock(self.transform.with_modes(self.kernel("draw_shifts")));
-            let kernel = kernel.reals("SPACING", setup.spec.scaled_spacing()).writes("early", &self.early);
+            let kernel = kernel.reals("SPACING", setup.structure.mesh.spacing()).writes("early", &self.early);
             recorder.dispatch(kernel.writes("late", &self.late), Domain::items(self.early.shape.width));
         }
         self.part(stage + 1 == STAGES)

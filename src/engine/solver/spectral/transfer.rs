@@ -54,6 +54,6 @@ impl Spectral<'_> {
             }
         }
         let kernel = Kernel::new("engine/solver/spectral/transfer_shells").reads("transfers", &sum);
-        observer.sum_shells(recorder, (self.setup.spec, TRANSFERS), kernel, size);
+        observer.sum_shells(recorder, (self.setup.structure, TRANSFERS), kernel, size);
     }
 }

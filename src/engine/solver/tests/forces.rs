@@ -21,10 +21,10 @@ fn stirred(solver: &str, settings: &[(&str, &str)]) -> Case {
     small(solver, &own).with(settings).unwrap()
 }
 
-fn history(case: &Case, end: f64) -> crate::files::results::Sheet {
+fn history(case: &Case, end: f64) -> crate::engine::results::Table {
     let mut simulation = Simulation::new(case, &device()).unwrap();
     simulation.advance_to(end).unwrap();
-    simulation.batch.members.remove(0).history
+    simulation.batch().members.remove(0).history
 }
 
 #[test]
@@ -95,10 +95,7 @@ fn forces_and_probes_agree_in_the_plans_for_a_gpu_and_in_f64() {
         let run = |device: &Device, precision: &str| {
             let mut simulation = Simulation::new(&stirred(solver, &[own, ("precision", precision)]), device).unwrap();
             simulation.advance_to(0.1).unwrap();
-            (
-                simulation.velocity().unwrap(),
-                ["u", "v", "w", "heat"].map(|name| simulation.batch.members[0].probes.last(name)),
-            )
+            (simulation.velocity().unwrap(), ["u", "v", "w", "heat"].map(|name| simulation.member().probes.last(name)))
         };
         let card = super::in_slabs(device(), &stirred(solver, &[own]));
         let (velocity, probe) = run(&styled(Style::Cpu), "f32");

@@ -1,9 +1,9 @@
 use super::{SOLVERS, every_model, small, velocity_at};
 use crate::case::Case;
+use crate::engine::control::Control;
 use crate::engine::field::Field;
 use crate::engine::fit;
 use crate::engine::numerics::legendre::{Lobatto, dot};
-use crate::engine::solver::control::{Control, Settings};
 use crate::engine::solver::observe::{BATCHES, Observer};
 use crate::gpu::precision::Precision;
 use crate::gpu::{Domain, Kernel, Machine, Recorder, Shape, Target};
@@ -52,7 +52,7 @@ fn the_energy_lost_is_what_is_dissipated_and_the_divergence_is_round_off() {
         )
         .unwrap();
         simulation.advance_to(end).unwrap();
-        let history = &simulation.batch.members[0].history;
+        let history = &simulation.member().history;
         let [time, energy, viscous, subgrid, gradient, bulk] =
             ["time", "energy", "dissipation", "subgrid_dissipation", "pressure_gradient", "bulk_velocity"]
                 .map(|name| history.column(name));
@@ -105,7 +105,8 @@ fn a_spectrum_start_has_its_shell_energies_and_every_form_keeps_the_momentum() {
         let case = small(solver, &settings);
         let mut simulation = Simulation::new(&case, &device).unwrap();
         let shells = simulation.spectrum().unwrap();
-        let exact = |&(k, _): &(f64, f64)| if k < 3.5 { case.spectrum.as_ref().unwrap().energy(k) } else { 0.0 };
+        let exact =
+            |&(k, _): &(f64, f64)| if k < 3.5 { case.spectrum.as_ref().unwrap().spectrum.energy(k) } else { 0.0 };
         assert!(
             mismatch(
                 &shells.iter().map(|shell| shell.1).collect::<Vec<_>>(),
@@ -136,7 +137,7 @@ fn the_pressure_iteration_converges_fivefold_to_the_direct_solution() {
             Simulation::new(&small("compact", &[("solver.tolerance", tolerance), ("time.dt", "0.2")]), &device)
                 .unwrap();
         simulation.advance_to(0.2).unwrap();
-        let clock = *simulation.batch.members[0].clock();
+        let clock = *simulation.member().clock();
         assert!(clock.misses == 0 && f64::from(clock.residual) <= tolerance.parse().unwrap());
         (clock.iterations as i32, f64::from(clock.residual))
     };
@@ -193,17 +194,17 @@ fn every_closure_steps_and_resumes(solver: &str) {
         let case = small(solver, &[&settings, &form[..usize::from(solver == "compact")]].concat());
         let mut simulation = Simulation::new(&case, &device).unwrap();
         simulation.advance_to(time).unwrap();
-        let snapshot = simulation.batch.snapshots(&[0]).unwrap().remove(0);
+        let snapshot = pollster::block_on(simulation.batch().snapshots(&[0])).unwrap().remove(0);
         let (end, field) = (simulation.advance_to(2.0 * time).unwrap(), simulation.velocity().unwrap());
-        let history = &simulation.batch.members[0].history;
+        let history = &simulation.member().history;
         let integral =
             |name: &str| history.column(name).windows(2).map(|pair| (pair[0] + pair[1]) * time / 8.0).sum::<f64>();
         let work = if solver == "channel" { integral("bulk_velocity") } else { 0.0 };
         let (viscous, subgrid) = (integral("dissipation"), integral("subgrid_dissipation"));
         let imbalance = end.energy - history.column("energy")[0] - work + viscous + subgrid;
         assert!(imbalance.abs() < 1e-3 * (viscous + subgrid.abs()), "{model} on {solver}: {imbalance:e}");
-        simulation.batch.restore(0, &snapshot).unwrap();
-        simulation.batch.members[0] = snapshot.member;
+        pollster::block_on(simulation.batch().restore(0, &snapshot)).unwrap();
+        simulation.batch().members[0] = snapshot.member;
         let again = (simulation.advance_to(2.0 * time).unwrap(), simulation.velocity().unwrap());
         assert_eq!(again, (end, field), "{model} on {solver}");
     }
@@ -229,7 +230,10 @@ fn averages_keep_their_digits() {
     const SAMPLES: usize = 40_000;
     let device = device();
     let mut recorder = Recorder::new(device.target(Precision::F32).unwrap());
-    let (control, sample) = (Control::new(&mut recorder, 0, 0), recorder.small(Shape::new([1; 3], 1)));
+    let (control, sample) = (
+        crate::testing::control(&mut recorder, &Case::built_in("cbc").unwrap()),
+        recorder.small(Shape::new([1; 3], 1)),
+    );
     let mut observer = Observer { samples: vec![("constant", sample.clone())], averages: Vec::new(), probes: None };
     let (sequence, ()) = recorder.sequence(|recorder| {
         recorder.dispatch(
@@ -240,7 +244,7 @@ fn averages_keep_their_digits() {
     });
     let mut machine = Machine::load(&device, recorder.finish().unwrap()).unwrap();
     machine.write(&sample, 0, &[0.1, 17.3, -3.7, 1e-3]).unwrap();
-    machine.write_raw(&control.settings, 0, &Settings { dt: 1.0, ..Default::default() }.encode(Precision::F32));
+    machine.write_raw(&control.settings, 0, &control.settings_with(&[("dt", &[1.0])], Precision::F32));
     (0..SAMPLES / 500).for_each(|_| machine.repeat(&sequence, &[0; 500]).unwrap());
     let sums = machine.read(&observer.averages[0].1, 0).unwrap();
     for (lane, value) in [0.1, 17.3, -3.7, 1e-3].into_iter().enumerate() {
@@ -253,13 +257,13 @@ fn averages_keep_their_digits() {
 fn the_budgets_of_dispatches_and_memory_hold() {
     let target = Target::discrete_gpu(Precision::F32);
     let dispatches = |members: usize| {
-        let (program, plan) = fit::together(&Case::built_in("cbc").unwrap(), target, u64::MAX, members).unwrap();
-        program.dispatch_count(&plan.step, crate::engine::batch::Batch::TYPICAL_STEP)
+        let (program, plan) = fit::together(&Case::built_in("cbc").unwrap().spec, target, u64::MAX, members).unwrap();
+        program.dispatch_count(&plan.sequences.step, crate::engine::batch::Batch::TYPICAL_STEP)
     };
     assert!(dispatches(1) <= 15 * 3 && dispatches(64) == dispatches(1));
     for name in ["cbc", "cbc-compact"] {
         let case = Case::built_in(name).unwrap().with(&[("grid", "128")]).unwrap();
-        let bytes = fit::plan(&case, target).unwrap().0.device_bytes() as f64 / case.spec.points() as f64;
+        let bytes = fit::plan(&case.spec, target).unwrap().0.device_bytes() as f64 / case.spec.points() as f64;
         assert!(bytes <= 160.0, "{name} takes {bytes} bytes a point");
     }
 }
@@ -273,8 +277,8 @@ fn the_spiral_vortex_ignores_a_channels_mean_shear_and_its_spectrum_holds_its_en
     assert!(energy(Simulation::from_field(&case, &device, &laminar).unwrap()) < 1e-10);
     assert!(energy(Simulation::new(&case, &device).unwrap()) > 1e-3);
     let simulation = Simulation::new(&small("spectral", &[("model", "spiral-vortex")]), &device).unwrap();
-    let readings = simulation.batch.readings(&[0], false).unwrap();
-    let mut rows = crate::engine::statistics::present_spectrum(&simulation.batch.members[0], &readings[0]);
+    let readings = simulation.batch().readings(&[0], false).unwrap();
+    let mut rows = crate::engine::statistics::present_spectrum(&simulation.member(), &readings[0]);
     rows.retain(|[.., part]| *part == 1.0);
     let integral: f64 = rows.windows(2).map(|pair| 0.5 * (pair[0][1] + pair[1][1]) * (pair[1][0] - pair[0][0])).sum();
     assert!((integral / energy(simulation) - 1.0).abs() < 0.01, "{integral}");

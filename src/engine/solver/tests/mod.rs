@@ -59,7 +59,8 @@ pub fn velocity_at(device: &Device, case: &Case, time: f64) -> Field {
 /// compile kernels for more slabs than the two that this gives.
 fn in_slabs(device: Device, case: &Case) -> Device {
     let mut device = device.styled(crate::gpu::Style::Gpu).with_checks(false);
-    let plan = |device: &Device| crate::engine::fit::plan(case, device.target(case.spec.precision).unwrap()).unwrap().0;
+    let plan =
+        |device: &Device| crate::engine::fit::plan(&case.spec, device.target(case.spec.precision).unwrap()).unwrap().0;
     device.binding_bytes = plan(&device).largest_buffer() - 1;
     assert!(plan(&device).target.slabs > 1);
     device

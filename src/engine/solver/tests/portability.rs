@@ -34,7 +34,7 @@ fn the_plans_for_a_gpu_agree_under_default_limits_with_fields_in_slabs() {
         let (case, plain) = (small(solver, settings), five_steps(&styled(Style::Cpu), solver, settings));
         for (mut device, is_limited) in devices.clone().into_iter().zip([true, false]) {
             device.binding_bytes = binding_bytes;
-            let (program, _) = fit::plan(&case, device.target(Precision::F32).unwrap()).unwrap();
+            let (program, _) = fit::plan(&case.spec, device.target(Precision::F32).unwrap()).unwrap();
             let copies = program.kernels().any(|(name, _)| name.contains("copy_rows"));
             assert!(program.target.slabs > 1 && (is_limited || !copies), "{solver}");
             let error = plain.relative_difference(&five_steps(&device, solver, settings));
@@ -81,13 +81,13 @@ fn no_grid_asks_for_more_than_256_invocations() {
         ("channel-180-dealiased", "[192, 192, 385]"),
     ] {
         let case = Case::built_in(name).unwrap().with(&[("grid", grid)]).unwrap();
-        assert_fits_a_workgroup(&fit::plan(&case, Target::discrete_gpu(Precision::F32)).unwrap().0);
+        assert_fits_a_workgroup(&fit::plan(&case.spec, Target::discrete_gpu(Precision::F32)).unwrap().0);
     }
 }
 
 /// Every kernel of the case translates to every language, and binds no more buffers than WebGPU grants.
 fn assert_translates(case: &Case) {
-    let (program, _) = fit::plan(case, Target::discrete_gpu(case.spec.precision)).unwrap();
+    let (program, _) = fit::plan(&case.spec, Target::discrete_gpu(case.spec.precision)).unwrap();
     // Cases share most of their kernels, and each is translated once.
     static SEEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     let offered = Cell::new(0);
@@ -200,7 +200,7 @@ fn a_lost_device_is_an_error_that_says_how_to_go_on() {
 #[test]
 fn work_that_a_driver_drops_in_silence_is_an_error() {
     let mut simulation = Simulation::new(&small("spectral", &[]), &device()).unwrap();
-    simulation.batch.machine.drop_a_submission();
+    simulation.batch().machine.drop_a_submission();
     let error = simulation.advance_to(1.0).unwrap_err().to_string();
     assert!(error.contains("dropped some of its work") && error.contains("--resume"), "{error}");
 }
@@ -218,8 +218,8 @@ fn lines_too_long_for_workgroup_memory_are_split() {
 fn the_largest_grids_are_planned_for_one_card() {
     let case = Case::built_in("cbc").unwrap().with(&[("grid", "1024"), ("solver.dealias", "phase-shift")]).unwrap();
     let target = Target::discrete_gpu(Precision::F32);
-    assert!(fit::plan(&case, target).unwrap().0.device_bytes() <= 110 << 30);
+    assert!(fit::plan(&case.spec, target).unwrap().0.device_bytes() <= 110 << 30);
     assert_eq!(fit::host_bytes(&case.spec)[0], 16 << 30);
     let long = Case::built_in("cbc").unwrap().with(&[("grid", "[768, 8, 8]"), ("model", "none")]).unwrap();
-    translate::files(&fit::plan(&long, target).unwrap().0).unwrap();
+    translate::files(&fit::plan(&long.spec, target).unwrap().0).unwrap();
 }

@@ -69,7 +69,7 @@ fn the_mean_is_kept_and_the_variance_follows_its_budget() {
     let device = device();
     for kind in &KINDS[..3] {
         let case = stirred(*kind, &[("output.history_steps", "1")]);
-        let history = after_steps(&device, &case, 40.0).batch.members.remove(0).history;
+        let history = after_steps(&device, &case, 40.0).batch().members.remove(0).history;
         for name in ["a", "b"] {
             let [mean, variance, production, molecular, subgrid] =
                 ["mean", "variance", "production", "dissipation", "subgrid_dissipation"]

@@ -31,13 +31,13 @@ fn every_closure_acts_under_shifts_as_under_padding_and_resumes() {
         let settings = [("model", &*model), ("time.dt", "0.05"), SHIFTED];
         let mut shifted = Simulation::new(&small("spectral", &settings), &device).unwrap();
         shifted.advance_to(0.5).unwrap();
-        let snapshot = shifted.batch.snapshots(&[0]).unwrap().remove(0);
+        let snapshot = pollster::block_on(shifted.batch().snapshots(&[0])).unwrap().remove(0);
         let (end, field) = (shifted.advance_to(1.0).unwrap(), shifted.velocity().unwrap());
         let padded = velocity_at(&device, &small("spectral", &settings[..2]), 1.0);
         let (error, effect) = (padded.relative_difference(&field), padded.relative_difference(&bare));
         assert!(error < 0.01 + 0.3 * effect, "{model}: {error:e} beside {effect:e}");
-        shifted.batch.restore(0, &snapshot).unwrap();
-        shifted.batch.members[0] = snapshot.member;
+        pollster::block_on(shifted.batch().restore(0, &snapshot)).unwrap();
+        shifted.batch().members[0] = snapshot.member;
         assert_eq!((shifted.advance_to(1.0).unwrap(), shifted.velocity().unwrap()), (end, field), "{model}");
     }
 }
@@ -69,7 +69,7 @@ fn a_stiff_eddy_viscosity_neither_limits_a_channels_step_nor_spoils_its_order() 
         let mut simulation =
             Simulation::new(&small("channel", &[model, &[("time.dt", dt)]].concat()), &device).unwrap();
         let steps = simulation.advance_to(0.16).unwrap().step;
-        (steps, simulation.velocity().unwrap(), simulation.batch.members[0].clone())
+        (steps, simulation.velocity().unwrap(), simulation.member().clone())
     };
     let (steps, _, member) = run(&stiff, "null");
     let explicit = 0.16 / member.time_unit() * f64::from(member.clock().steady_diffusion) * 20.0 / 1.1;

@@ -33,7 +33,7 @@ fn keys_under(
             Kind::Variants => {
                 for (kind, _, inner) in sections::variants(&name.replace(".heat", "")) {
                     found.push((join(&name, "kind"), Some(kind), Kind::Variants));
-                    keys_under(&name, inner, Some(kind), found);
+                    keys_under(&name, &inner, Some(kind), found);
                 }
             }
             other => found.push((name, kind, other)),
@@ -105,7 +105,7 @@ fn arrays_file(folder: &tempfile::TempDir, value: f64) -> Value {
 fn program(case: &Case) -> u64 {
     let target =
         Target { style: Style::Cpu, tuning: Tuning::usual(Style::Cpu), ..Target::discrete_gpu(case.spec.precision) };
-    solver::plan(case, target).unwrap().0.number()
+    solver::plan(&case.spec.structure(), target).unwrap().0.number()
 }
 
 #[test]
@@ -113,7 +113,7 @@ fn whatever_key_is_varied_equal_structures_give_equal_programs() {
     let folder = tempfile::tempdir().unwrap();
     let arrays = [1.0, 2.0].map(|value| arrays_file(&folder, value));
     let mut keys = Vec::new();
-    keys_under("", CASE, None, &mut keys);
+    keys_under("", &CASE, None, &mut keys);
     let heat = ("scalars.heat", r#"{"prandtl": 1}"#);
     let formula = ("initial", r#"{"kind": "spectrum", "formula": "pope", "velocity": 1, "k_peak": 2}"#);
     let own_flux =
@@ -132,7 +132,7 @@ fn whatever_key_is_varied_equal_structures_give_equal_programs() {
         if !seen.insert(case.to_json()) {
             return;
         }
-        match firsts.entry(solver::structure(case)) {
+        match firsts.entry(case.spec.structure()) {
             Entry::Vacant(place) => drop(place.insert((case.clone(), change, OnceCell::new()))),
             Entry::Occupied(place) => {
                 let (first, first_change, first_program) = place.get();

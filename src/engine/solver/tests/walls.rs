@@ -7,7 +7,7 @@ use crate::studies::simulation::Simulation;
 use crate::testing::{device, mismatch, styled};
 
 fn last(simulation: &Simulation, column: &str) -> f64 {
-    simulation.batch.members[0].latest.last(column)
+    simulation.member().latest.last(column)
 }
 
 /// u_τ of this speed at the height 0.25, by bisection.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::engine::numerics::estimate::Samples;
-use crate::files::results::Sheet;
+use crate::engine::results::Table;
 
 /// The columns that say where a row lies, and so have no error.
 const COORDINATES: [&str; 7] = ["time", "k", "part", "z", "z_plus", "direction", "k_plus"];
@@ -50,7 +50,7 @@ pub struct Average {
 
 impl Average {
     /// Takes its columns from the first member, without that member's own errors.
-    fn columns_of(&mut self, sheet: &Sheet) -> Vec<Vec<f64>> {
+    fn columns_of(&mut self, sheet: &Table) -> Vec<Vec<f64>> {
         if self.columns.is_empty() {
             self.columns = sheet.columns.iter().filter(|name| !name.ends_with("_error")).cloned().collect();
         }
@@ -62,7 +62,7 @@ impl Average {
     }
 
     /// Adds each row to the one at the same place. Wall units differ a little between members, so places are in outer units.
-    pub fn add_rows(&mut self, sheet: &Sheet, re_tau: f64) {
+    pub fn add_rows(&mut self, sheet: &Table, re_tau: f64) {
         let columns = self.columns_of(sheet);
         let has_z = self.columns.iter().any(|name| name == "z");
         let scale = |name: &str| match name {
@@ -81,7 +81,7 @@ impl Average {
     }
 
     /// Adds a history at the times of the first member's rows, since each member chooses its own steps.
-    pub fn add_history(&mut self, sheet: &Sheet) {
+    pub fn add_history(&mut self, sheet: &Table) {
         let (columns, times) = (self.columns_of(sheet), sheet.column("time"));
         let Some(clock) = self.columns.iter().position(|name| name == "time") else { return };
         if self.rows.is_empty() {
@@ -114,14 +114,14 @@ impl Average {
     }
 
     /// The means under the members' names, and after them the errors.
-    pub fn sheet(&self) -> Sheet {
+    pub fn sheet(&self) -> Table {
         let measured: Vec<usize> =
             (0..self.columns.len()).filter(|&index| !COORDINATES.contains(&&*self.columns[index])).collect();
         let errors = measured.iter().map(|&index| format!("{}_error", self.columns[index]));
         let row = |row: &Vec<Samples>| {
             row.iter().map(|samples| samples.mean()).chain(measured.iter().map(|&index| row[index].error())).collect()
         };
-        Sheet {
+        Table {
             columns: self.columns.iter().cloned().chain(errors).collect(),
             rows: self.rows.iter().map(row).collect(),
         }

@@ -6,14 +6,16 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::convergence::{MOST_SHEAR_ERROR, budget_residual, largest, scalar_doubt};
-use super::summary::{Status, Summary};
 use super::sweep::{self as results, Definition, Results, is_seed};
-use super::{Run, Sheet, delivery, files, number, text_cell};
+use super::{Run, delivery, files, number, text_cell};
 use crate::case::syntax::text::{excerpt, plain};
-use crate::case::{CLOSURE_COPY, DATA_COPY, Spec, TABLE_COPY};
+use crate::case::{CLOSURE_COPY, DATA_COPY, TABLE_COPY};
 use crate::engine::numerics::estimate::Samples;
 use crate::engine::remarks::Remarks;
+use crate::engine::results::Table;
+use crate::engine::results::convergence::{MOST_SHEAR_ERROR, budget_residual, largest, scalar_doubt};
+use crate::engine::results::{Status, Summary};
+use crate::engine::spec::Spec;
 use crate::error::{Error, ErrorKind, Result};
 use average::Average;
 
@@ -35,13 +37,13 @@ fn summarise(results: &Results, members: &[usize]) -> Option<Summary> {
     let done = finished(results, members);
     let (first, all) = (done.first()?.1, || done.iter().map(|(_, summary)| *summary));
     let mut pool = Summary { members: done.iter().map(|(member, _)| *member).collect(), ..first.clone() };
-    pool.figures.clear();
-    for name in first.figures.keys().filter(|name| !name.ends_with("_error")) {
+    pool.figures = Default::default();
+    for name in first.figures.names().filter(|name| !name.ends_with("_error")) {
         let samples: Samples = all().map(|summary| summary.figure(name)).filter(|value| value.is_finite()).collect();
         let sum = (name == "averaged_time").then(|| samples.mean() * done.len() as f64);
-        pool.figures.insert(name.clone(), sum.unwrap_or(samples.mean()).into());
-        if sum.is_none() && !CHECKS.contains(&name.as_str()) {
-            pool.figures.insert(format!("{name}_error"), samples.error().into());
+        pool.figures.set(name, sum.unwrap_or(samples.mean()));
+        if sum.is_none() && !CHECKS.contains(&name) {
+            pool.figures.set(format!("{name}_error"), samples.error());
         }
     }
     pool.steps = all().map(|summary| f64::from(summary.steps)).collect::<Samples>().mean().round() as u32;
@@ -70,16 +72,17 @@ pub fn doubts(pool: &Summary) -> Vec<String> {
             100.0 * departure
         )
     });
-    of_flow.into_iter().chain(pool.figures.keys().filter_map(|name| scalar_doubt(name, pool.figure(name)))).collect()
+    of_flow.into_iter().chain(pool.figures.names().filter_map(|name| scalar_doubt(name, pool.figure(name)))).collect()
 }
 
 fn check_channel(run: &mut Run) {
     let departures = run.profiles.points("z", "total_shear_stress").into_iter().map(|[z, stress]| stress - (1.0 - z));
     let residual = budget_residual(&run.spec, &run.budget);
     for (name, value) in CHECKS.into_iter().zip([largest(departures), residual]) {
-        run.summary.figures.insert(name.to_owned(), value.into());
+        run.summary.figures.set(name.to_owned(), value);
     }
-    run.summary.add_warnings(&doubts(&run.summary));
+    let doubts = doubts(&run.summary);
+    run.summary.add_warnings(&doubts);
 }
 
 fn write(sweep: &Path, results: &Results, folder: &Path, summary: Summary, remarks: &mut Remarks) -> Result<Summary> {
@@ -89,7 +92,7 @@ fn write(sweep: &Path, results: &Results, folder: &Path, summary: Summary, remar
     for &member in &summary.members {
         let re_tau = results.summaries[member].as_ref().map_or(f64::NAN, |own| own.figure("re_tau"));
         for (name, average) in &mut averages {
-            let sheet = Sheet::read_newest(&files::member_folder(sweep, member).join(&**name))?;
+            let sheet = Table::read_newest(&files::member_folder(sweep, member).join(&**name))?;
             if *name == files::HISTORY { average.add_history(&sheet) } else { average.add_rows(&sheet, re_tau) }
         }
     }
@@ -101,8 +104,13 @@ fn write(sweep: &Path, results: &Results, folder: &Path, summary: Summary, remar
         let bytes = std::fs::read(first.join(name)).map_err(|cause| Error::io("read", &first.join(name), cause))?;
         files::write_bytes(&folder.join(name), &bytes)?;
     }
-    let sheets = averages.iter().map(|(name, average)| (*name, average.sheet())).collect();
-    let mut run = Run::new(folder, Spec::stored(&folder.join(files::CASE))?, summary, sheets);
+    let case = crate::Case::stored(&folder.join(files::CASE))?;
+    let mut run = Run::new(folder, &case, crate::Results::new(case.spec.clone(), summary));
+    for (name, table) in run.tables_mut() {
+        if let Some((_, average)) = averages.iter().find(|(averaged, _)| *averaged == name) {
+            *table = average.sheet();
+        }
+    }
     run.section = Run::section_in(&first, &run.spec);
     if run.spec.is_channel() {
         check_channel(&mut run);

@@ -6,6 +6,7 @@ mod writer;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
+use pollster::block_on;
 use rayon::prelude::*;
 
 use super::Context;
@@ -15,11 +16,12 @@ use super::replacement::Replacement;
 use super::shard::Shard;
 use crate::engine::batch::Batch;
 use crate::engine::member::Member;
+use crate::engine::results::{Seconds, Status, Summary};
 use crate::engine::statistics;
 use crate::error::{ErrorKind, Result};
 use crate::files::results::delivery;
-use crate::files::results::summary::{Seconds, Status, Summary};
-use crate::files::results::{cuts as planes, folder, views as fields};
+use crate::files::results::{planes, vtk};
+use crate::files::starts;
 use crate::gpu::Device;
 use slot::Slot;
 use writer::Writer;
@@ -68,7 +70,7 @@ pub fn run_alone(mut job: Job, open_device: impl FnOnce() -> Result<Device>, con
 /// allocate is halved, and one that must stop while it waits for its turn gives no summaries.
 pub fn run((device, turn): (&Device, &Turn), jobs: &[&Job], label: &str, context: &Context) -> Result<Vec<Summary>> {
     let charged = Instant::now();
-    let allocate = || Batch::allocate(&jobs[0].tuned(device), &jobs[0].case, jobs.len());
+    let allocate = || block_on(Batch::allocate(&jobs[0].tuned(device), &jobs[0].case.spec, jobs.len()));
     let (shared, _alone);
     shared = turn.memory.read();
     let batch = match allocate() {
@@ -106,7 +108,7 @@ pub fn run((device, turn): (&Device, &Turn), jobs: &[&Job], label: &str, context
 /// The share of its run that the slowest member has behind it, and where it stands.
 fn slowest(members: &[Member]) -> (f64, String) {
     let share = |member: &Member| {
-        if member.has_diverged() { 1.0 } else { (member.time() / member.case.spec.time.end).min(1.0) }
+        if member.has_diverged() { 1.0 } else { (member.time() / member.spec.time.end).min(1.0) }
     };
     let member = members.iter().min_by(|a, b| share(a).total_cmp(&share(b))).unwrap_or(&members[0]);
     (share(member), format!("time {:.4}, step {}", member.time(), member.clock().step))
@@ -114,7 +116,7 @@ fn slowest(members: &[Member]) -> (f64, String) {
 
 impl Session<'_> {
     fn begin(&mut self, progress: &mut Progress) -> Result<()> {
-        let (plan, slots) = (&self.batch.plan, &self.slots);
+        let (plan, slots) = (&self.batch.plan.sequences, &self.slots);
         let needed = [
             Some(&plan.step),
             slots.iter().any(|slot| slot.good.is_none()).then_some(&plan.load.sequence),
@@ -127,12 +129,14 @@ impl Session<'_> {
             .compile(&Vec::from_iter(needed.into_iter().flatten()), |done, all| progress.compiling(done, all))?;
         progress.prepare("starting");
         let starts: Vec<_> = slots.iter().map(|slot| (&slot.job.case, slot.good.as_deref())).collect();
-        for (remarks, member) in self.batch.fill(&starts)?.into_iter().zip(&mut self.batch.members) {
+        for (remarks, member) in
+            block_on(starts::fill(&mut self.batch, &starts))?.into_iter().zip(&mut self.batch.members)
+        {
             self.context.console.remark(&remarks);
             member.record.warnings.extend(remarks.warnings);
         }
         // A loop that does not end, or that the driver cuts short, must show before any result is replaced.
-        if slots[0].job.case.model.has_user_loop() {
+        if slots[0].job.case.spec.model.has_user_loop() {
             self.measure(&self.active(|member| member.clock().step == 0))?;
         }
         self.slots.iter().try_for_each(|slot| {
@@ -141,7 +145,7 @@ impl Session<'_> {
         for (slot, member) in self.slots.iter_mut().zip(&mut self.batch.members) {
             slot.begin()?;
             if member.clock().remaining > 0 {
-                member.head_for(member.case.spec.next_output(member.time()));
+                member.head_for(member.spec.next_output(member.time()));
             }
         }
         self.charge(STARTING);
@@ -149,8 +153,8 @@ impl Session<'_> {
     }
 
     fn measure(&mut self, indices: &[usize]) -> Result<()> {
-        let _waiting = self.context.watch.wait_for(&self.slots[0].job.case.model);
-        self.batch.measure(indices)
+        let _waiting = self.context.watch.wait_for(&self.slots[0].job.case.spec);
+        block_on(self.batch.measure(indices))
     }
 
     fn active(&self, condition: impl Fn(&Member) -> bool) -> Vec<usize> {
@@ -174,8 +178,7 @@ impl Session<'_> {
     }
 
     fn run(&mut self, progress: &mut Progress) -> Result<()> {
-        let interval =
-            self.slots.iter().map(|slot| slot.job.case.spec.output.checkpoint_seconds()).fold(f64::INFINITY, f64::min);
+        let interval = self.slots.iter().map(|slot| slot.job.case.checkpoint_seconds).fold(f64::INFINITY, f64::min);
         let (mut saved, mut stopping) = (Instant::now(), false);
         loop {
             self.observe_arrivals()?;
@@ -191,8 +194,8 @@ impl Session<'_> {
                 self.wait_for_writer()?;
             }
             let (mut last, slots, writer, context) = (None::<Instant>, &mut self.slots, &self.writer, self.context);
-            let waiting = context.watch.wait_for(&slots[0].job.case.model);
-            self.batch.advance(|members| {
+            let waiting = context.watch.wait_for(&slots[0].job.case.spec);
+            block_on(self.batch.advance(|members| {
                 waiting.answered();
                 let (done, state) = slowest(members);
                 progress.report(done, &state);
@@ -201,7 +204,7 @@ impl Session<'_> {
                 let pace = last.replace(Instant::now()).map_or(Duration::ZERO, |last| last.elapsed());
                 stopping |= context.must_stop(Instant::now() + 3 * pace + writer.duration);
                 !stopping && !writer.has_news() && saved.elapsed().as_secs_f64() < interval
-            })?;
+            }))?;
         }
     }
 
@@ -213,12 +216,7 @@ impl Session<'_> {
         }
         self.end(&self.active(Member::has_diverged), Status::Diverged)?;
         let arrived = self.active(|member| member.clock().remaining == 0);
-        for (&index, readings) in arrived.iter().zip(self.batch.readings(&arrived, false)?) {
-            let member = &mut self.batch.members[index];
-            if member.spectra.last("time") != member.time() {
-                statistics::present_rows(member, &readings).into_iter().for_each(|row| member.spectra.push(row));
-            }
-        }
+        block_on(self.batch.record_spectra(&arrived))?;
         self.charge(STEPPING);
         let (ended, going): (Vec<usize>, Vec<usize>) = arrived
             .iter()
@@ -234,7 +232,7 @@ impl Session<'_> {
         self.end(&ended, Status::Done)?;
         for index in going {
             let member = &mut self.batch.members[index];
-            member.head_for(member.case.spec.next_output(member.time()));
+            member.head_for(member.spec.next_output(member.time()));
         }
         self.keep_states(&kept)?;
         self.charge(WRITING);
@@ -243,30 +241,47 @@ impl Session<'_> {
 
     /// Writes the ParaView files that these members ask for and lack.
     fn write_fields(&mut self, indices: &[usize]) -> Result<()> {
-        let Batch { machine, plan, members, .. } = &mut self.batch;
-        let mut unviewed = indices.to_vec();
-        unviewed.retain(|&index| members[index].record.field_times.last() != Some(&members[index].time()));
-        let Some(view) = plan.view.as_ref().filter(|_| !unviewed.is_empty()) else { return Ok(()) };
-        machine.run(&view.sequence)?;
-        unviewed.into_iter().try_for_each(|index| {
-            let time = members[index].time();
-            members[index].record.field_times.push(time);
-            fields::write(machine, view, index, &members[index], &self.slots[index].folder.path)
-        })
+        let lacks =
+            |member: &Member| member.spec.output.fields && member.record.field_times.last() != Some(&member.time());
+        let lacking: Vec<usize> = indices.iter().copied().filter(|&index| lacks(&self.batch.members[index])).collect();
+        if !lacking.is_empty() {
+            self.batch.form_views()?;
+        }
+        for index in lacking {
+            let time = self.batch.members[index].time();
+            self.batch.members[index].record.field_times.push(time);
+            let member = &self.batch.members[index];
+            let viewed = member.viewed();
+            let arrays: Vec<(&str, usize)> = viewed.iter().map(|&(_, name, components)| (name, components)).collect();
+            let fetch = |array: usize| block_on(self.batch.view(index, viewed[array].0));
+            let folder = &self.slots[index].folder.path;
+            let spec = &member.spec;
+            vtk::write(folder, &member.record.field_times, &spec.coordinates(), &arrays, spec.precision, fetch)?;
+        }
+        Ok(())
     }
 
     /// As `write_fields`, for the planes.
     fn write_planes(&mut self, indices: &[usize]) -> Result<()> {
-        let Batch { machine, plan, members, .. } = &mut self.batch;
-        let mut uncut = indices.to_vec();
-        uncut.retain(|&index| members[index].record.plane_times.last() != Some(&members[index].time()));
-        let Some((sequence, arrays)) = plan.planes.as_ref().filter(|_| !uncut.is_empty()) else { return Ok(()) };
-        machine.run(sequence)?;
-        uncut.into_iter().try_for_each(|index| {
-            let time = members[index].time();
-            members[index].record.plane_times.push(time);
-            planes::write(machine, arrays, index, &members[index], &self.slots[index].folder.path)
-        })
+        let lacks = |member: &Member| {
+            !member.spec.output.planes.is_empty() && member.record.plane_times.last() != Some(&member.time())
+        };
+        let lacking: Vec<usize> = indices.iter().copied().filter(|&index| lacks(&self.batch.members[index])).collect();
+        if !lacking.is_empty() {
+            self.batch.cut_planes()?;
+        }
+        for index in lacking {
+            let time = self.batch.members[index].time();
+            self.batch.members[index].record.plane_times.push(time);
+            let Member { spec, record, .. } = &self.batch.members[index];
+            let folder = &self.slots[index].folder.path;
+            for plane in 0..spec.output.planes.len() {
+                let parts = block_on(self.batch.plane(index, plane))?;
+                planes::write(folder, [plane, record.plane_times.len() - 1], &parts, spec.precision)?;
+            }
+            planes::write_index(folder, &spec.output.planes, &record.plane_times)?;
+        }
+        Ok(())
     }
 
     fn wait_for_writer(&mut self) -> Result<()> {
@@ -282,7 +297,7 @@ impl Session<'_> {
 
     fn keep_states(&mut self, indices: &[usize]) -> Result<()> {
         self.let_go(indices)?;
-        for (&index, snapshot) in indices.iter().zip(self.batch.snapshots(indices)?) {
+        for (&index, snapshot) in indices.iter().zip(block_on(self.batch.snapshots(indices))?) {
             self.slots[index].good = Some(Arc::new(snapshot));
         }
         Ok(())
@@ -296,7 +311,7 @@ impl Session<'_> {
         let (began, mut sound, mut tasks) = (Instant::now(), indices.to_vec(), Vec::new());
         sound.retain(|&index| self.batch.members[index].is_sound());
         self.keep_states(&sound)?;
-        for (&index, readings) in sound.iter().zip(self.batch.readings(&sound, true)?) {
+        for (&index, readings) in sound.iter().zip(block_on(self.batch.readings(&sound, true))?) {
             let slot = &mut self.slots[index];
             tasks.push((index, slot.checkpoint(), slot.results(&self.batch, index, &readings, Status::Stopped)));
             slot.let_go_if_lean();
@@ -323,16 +338,16 @@ impl Session<'_> {
         self.charge(if status == Status::Done { WRITING } else { STEPPING });
         self.wait_for_writer()?;
         for &index in indices.iter().filter(|&&index| self.batch.members[index].has_diverged()) {
-            self.slots[index].good.iter().try_for_each(|good| self.batch.restore(index, good))?;
+            self.slots[index].good.iter().try_for_each(|good| block_on(self.batch.restore(index, good)))?;
         }
-        let readings = self.batch.readings(indices, true)?;
+        let readings = block_on(self.batch.readings(indices, true))?;
         if indices.iter().any(|&index| !self.slots[index].is_lean()) {
             self.batch.unload()?;
         }
         if indices.len() == self.active(|_| true).len() {
             self.turn = None;
         }
-        let at_once = Batch::at_once(&self.slots[0].job.case);
+        let at_once = Batch::at_once(&self.slots[0].job.case.spec);
         indices
             .chunks(at_once)
             .zip(readings.chunks(at_once))
@@ -361,7 +376,8 @@ impl Session<'_> {
         };
         let runs: Vec<_> = indices.iter().zip(readings).map(results).collect();
         let with_fields: Vec<usize> = indices.iter().copied().filter(|&index| !self.slots[index].is_lean()).collect();
-        let mut fields = self.batch.velocities(&with_fields)?.into_iter().zip(self.batch.scalars(&with_fields)?);
+        let mut fields =
+            block_on(self.batch.velocities(&with_fields))?.into_iter().zip(block_on(self.batch.scalars(&with_fields))?);
         let fetching = self.charged.elapsed().as_secs_f64() / indices.len() as f64;
         let runs = runs.into_iter().map(|mut run| {
             run.summary.charge_writing(fetching);

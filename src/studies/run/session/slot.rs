@@ -7,13 +7,14 @@ use crate::engine::batch::Batch;
 use crate::engine::measurement::{history, scalars};
 use crate::engine::member::Member;
 use crate::engine::remarks::Remarks;
+use crate::engine::results::{Status, Summary};
 use crate::engine::snapshot::Snapshot;
 use crate::engine::solver::STAGES;
 use crate::engine::statistics::{self, Readings};
+use crate::error::marks::RESUME;
 use crate::error::{Error, Result};
 use crate::files::results::checkpoint;
 use crate::files::results::folder::{self, Folder, Mode};
-use crate::files::results::summary::{Status, Summary};
 use crate::files::results::{Run, delivery, files};
 use crate::studies::run::Context;
 use crate::studies::run::job::Job;
@@ -95,7 +96,7 @@ impl<'a> Slot<'a> {
     }
 
     pub fn watch_tolerance(&mut self, member: &Member) {
-        if let Some(tolerance) = member.case.spec.pressure_tolerance()
+        if let Some(tolerance) = member.spec.solver.pressure_tolerance()
             && member.clock().misses > 0
             && member.is_sound()
             && !std::mem::replace(&mut self.warned_of_tolerance, true)
@@ -110,74 +111,42 @@ impl<'a> Slot<'a> {
     /// The writing of its last sound state, if it has one, which any thread can do.
     pub fn checkpoint(&mut self) -> impl FnOnce() -> Result<Remarks> + Send + use<> {
         let (path, good, damaged) = (self.folder.path.clone(), self.good.clone(), self.damaged_checkpoint);
+        let identity = self.job.case.identity();
         self.damaged_checkpoint &= good.is_none();
         move || {
             let mut remarks = Remarks::default();
-            delivery::tolerate(good.map_or(Ok(()), |good| checkpoint::write(&path, &good, damaged)), &mut remarks)?;
+            delivery::tolerate(
+                good.map_or(Ok(()), |good| checkpoint::write(&path, &good, &identity, damaged)),
+                &mut remarks,
+            )?;
             Ok(remarks)
         }
     }
 
-    fn divergence_message(&self, member: &Member) -> String {
+    /// What there is to say of a resume after a divergence.
+    fn resume_advice(&self) -> String {
+        if self.is_lean() {
+            return format!("No state is kept, and {RESUME} with a smaller step starts it again");
+        }
         let kept = self.good.as_ref().map_or(0.0, |good| good.member.time());
-        let cure = match self.is_lean() {
-            true => "No state is kept, and --resume with a smaller step starts it again".to_owned(),
-            false => format!("The state at time {kept} is kept, and --resume with a smaller step goes on from it"),
-        };
-        format!("{}. {cure}", member.divergence_message())
+        format!("The state at time {kept} is kept, and {RESUME} with a smaller step goes on from it")
     }
 
-    /// The tables and the summary of a member that has just been measured.
+    /// The results of a member that has just been measured, with all that this session has warned of.
     pub fn results(&mut self, batch: &Batch, index: usize, readings: &Readings, status: Status) -> Run {
-        let (member, machine) = (&batch.members[index], &batch.machine);
-        let status = if member.has_diverged() { Status::Diverged } else { status };
-        let statistics =
-            if member.has_diverged() { Default::default() } else { statistics::averages(member, readings) };
-        if status == Status::Done {
-            statistics.fault.into_iter().for_each(|fault| self.warn(fault));
-            for doubt in statistics.doubts.into_iter().filter(|_| !self.context.judges_averages) {
+        let (mut results, doubts) = batch.results(index, readings, status);
+        if results.status() == Status::Done {
+            if let Some(fault) = doubts.of_flow {
+                self.warn(fault);
+            }
+            for doubt in doubts.of_averages.into_iter().filter(|_| !self.context.judges_averages) {
                 if self.job.is_pooled { self.warnings.push(doubt) } else { self.warn(doubt) }
             }
         }
-        let present = [history::ENERGY, history::SUBGRID_ENERGY, history::DISSIPATION, history::SUBGRID_DISSIPATION]
-            .map(|column| column.name.to_owned());
-        let of_scalars = member.case.spec.scalars.iter().flat_map(|scalar| {
-            [scalars::VARIANCE, scalars::DISSIPATION, scalars::SUBGRID_DISSIPATION]
-                .map(|column| column.of(&scalar.name))
-        });
-        let present = present.into_iter().chain(of_scalars).map(|name| (name.clone(), member.latest.last(&name)));
-        let mut summary = Summary {
-            format: files::FORMAT,
-            status,
-            time: member.time(),
-            steps: member.clock().step,
-            stages_per_step: STAGES,
-            figures: present
-                .chain(statistics.figures)
-                .chain(statistics::scales(member))
-                .map(|(name, value)| (name, value.into()))
-                .collect(),
-            device: serde_json::json!(machine.device.summary),
-            device_bytes: machine.program.device_bytes(),
-            dispatches_per_step: batch.dispatches_a_step(),
-            wall_seconds: member.record.wall_seconds,
-            seconds: member.record.seconds,
-            version: env!("CARGO_PKG_VERSION").to_owned(),
-            warnings: member.record.warnings.clone(),
-            members: Vec::new(),
-            message: member.has_diverged().then(|| self.divergence_message(member)),
-        };
-        summary.add_warnings(&self.warnings);
-        let rows = [
-            (files::HISTORY, member.history.clone()),
-            (files::SPECTRA, member.spectra.clone()),
-            (files::PROBES, member.probes.clone()),
-        ];
-        Run::new(
-            &self.folder.path,
-            member.case.spec.clone(),
-            summary,
-            rows.into_iter().chain(statistics.sheets).collect(),
-        )
+        if let Some(message) = &mut results.summary.message {
+            *message = format!("{message}. {}", self.resume_advice());
+        }
+        results.summary.add_warnings(&self.warnings);
+        Run::new(&self.folder.path, &self.job.case, results)
     }
 }

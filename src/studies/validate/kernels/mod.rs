@@ -16,8 +16,9 @@ use rayon::prelude::*;
 
 use super::{Check, Validation};
 use crate::case::Case;
+use crate::engine::numerics::digits::rounded;
 use crate::error::{Error, Result};
-use crate::files::results::{files, rounded};
+use crate::files::results::files;
 use crate::gpu::Device;
 use outcome::{Figures, Kernels, Outcome};
 use trials::{SOLVERS, Solver, Trial};

@@ -35,14 +35,17 @@ pub fn run(device: &Device, case: &Case, is_batched: bool, kernels: &mut Kernels
     let end = (0.3 * case.spec.time.end).to_string();
     let other = case.with(&[("initial.seed", "1"), ("viscosity", &viscosity), ("time.end", &end)])?;
     let (cases, copies) = if is_batched { (vec![case, &other, case], vec![0, 2]) } else { (vec![case], vec![0]) };
-    let mut batch = Batch::allocate(device, case, cases.len())?;
+    let mut batch = pollster::block_on(Batch::allocate(device, &case.spec, cases.len()))?;
     kernels.extend(batch.machine.program.kernels().map(|(name, number)| (name.to_owned(), number)));
-    batch.fill(&cases.iter().map(|&case| (case, None)).collect::<Vec<_>>())?;
+    pollster::block_on(crate::files::starts::fill(
+        &mut batch,
+        &cases.iter().map(|&case| (case, None)).collect::<Vec<_>>(),
+    ))?;
     for member in &mut batch.members {
-        member.head_for(member.case.spec.time.end);
+        member.head_for(member.spec.time.end);
     }
-    batch.advance(|_| true)?;
-    batch.measure(&copies)?;
+    pollster::block_on(batch.advance(|_| true))?;
+    pollster::block_on(batch.measure(&copies))?;
     if let Some(member) = batch.members.iter().find(|member| member.has_diverged()) {
         return Err(Error::new(ErrorKind::Diverged, member.divergence_message()));
     }
@@ -55,7 +58,7 @@ pub fn run(device: &Device, case: &Case, is_batched: bool, kernels: &mut Kernels
 
 fn statistics(batch: &Batch, members: &[usize]) -> Result<Vec<Outcome>> {
     let mut outcomes = Vec::new();
-    for (readings, &index) in batch.readings(members, true)?.into_iter().zip(members) {
+    for (readings, &index) in pollster::block_on(batch.readings(members, true))?.into_iter().zip(members) {
         let member = &batch.members[index];
         let mut outcome: Outcome = readings.samples.into_iter().collect();
         let averages: BTreeMap<_, _> = readings.averages.into_iter().collect();
@@ -71,16 +74,16 @@ fn statistics(batch: &Batch, members: &[usize]) -> Result<Vec<Outcome>> {
 
 fn add_fields(batch: &mut Batch, member: usize, outcome: &mut Outcome) -> Result<()> {
     batch.unload()?;
-    outcome.insert("velocity", batch.velocities(&[member])?[0].values().to_vec());
-    let scalars = batch.scalars(&[member])?.remove(0);
+    outcome.insert("velocity", pollster::block_on(batch.velocities(&[member]))?[0].values().to_vec());
+    let scalars = pollster::block_on(batch.scalars(&[member]))?.remove(0);
     if !scalars.is_empty() {
         outcome.insert("scalars", Field::new(scalars).values().to_vec());
     }
-    if let Some(view) = &batch.plan.view {
+    if let Some(view) = &batch.plan.sequences.view {
         batch.machine.run(&view.sequence)?;
         outcome.insert("fields", batch.machine.read(&view.array, member)?);
     }
-    if let Some((sequence, planes)) = &batch.plan.planes {
+    if let Some((sequence, planes)) = &batch.plan.sequences.planes {
         batch.machine.run(sequence)?;
         outcome.insert("planes", batch.machine.read(&planes[0], member)?);
     }

@@ -114,7 +114,8 @@ fn every_closure_force_flux_and_wall_has_a_trial_on_every_solver_that_offers_it(
         let cases: Vec<Case> = cases(solver, folder.path()).unwrap().into_iter().map(|(_, case)| case).collect();
         let has = |section: &str, kind: &str| cases.iter().any(|case| case.resolved[section]["kind"] == kind);
         assert!(variants("model").iter().all(|(kind, ..)| has("model", kind)), "{}", solver.name);
-        let fluxes: BTreeSet<&str> = cases.iter().flat_map(|case| &case.model.fluxes).map(|flux| flux.name()).collect();
+        let fluxes: BTreeSet<&str> =
+            cases.iter().flat_map(|case| &case.spec.model.fluxes).map(|flux| flux.name()).collect();
         assert_eq!(fluxes, variants("scalars.flux").iter().map(|(kind, ..)| *kind).collect());
         if cases[0].spec.is_channel() {
             // A resolved case leaves out the default.
@@ -122,7 +123,7 @@ fn every_closure_force_flux_and_wall_has_a_trial_on_every_solver_that_offers_it(
         } else {
             assert!(variants("forcing").iter().all(|(kind, ..)| has("forcing", kind)), "{}", solver.name);
             assert!(
-                cases.iter().any(|case| case.spec.rotation.is_some())
+                cases.iter().any(|case| case.spec.forces.iter().any(|force| force.name == "rotation"))
                     && cases.iter().any(|case| case.spec.is_buoyant())
             );
         }

@@ -1,8 +1,8 @@
 //! The figures that show whether a channel has been averaged for long enough, for a run and a pool alike.
 
-use super::Sheet;
-use crate::case::Spec;
+use super::Table;
 use crate::engine::measurement::scalars::FLUX_DEPARTURE;
+use crate::engine::spec::Spec;
 
 /// An average is doubted if the total shear stress departs from a line by this share of the wall stress.
 pub const MOST_SHEAR_ERROR: f64 = 0.05;
@@ -25,7 +25,7 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 /// The largest sum of a channel's budget over its peak production. The work of a wall model's force is none of its terms.
-pub fn budget_residual(spec: &Spec, budget: &Sheet) -> f64 {
+pub fn budget_residual(spec: &Spec, budget: &Table) -> f64 {
     let lowest = spec.matching_share().unwrap_or(0.0);
     let sums = budget.points("z", "sum").into_iter().filter(|[z, _]| *z >= lowest);
     largest(sums.map(|[_, sum]| sum)) / largest(budget.column("production"))

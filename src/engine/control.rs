@@ -1,13 +1,10 @@
 //! Each member's settings and clock, with which the device steps on its own.
 
-use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-use super::scalar_lanes;
-use super::shared_struct::{InWgsl, shared_struct};
-use crate::case::MOST_SCALARS;
-use crate::case::syntax::keys::MOST_PARAMETERS;
-use crate::engine::measurement::{self, history};
+use super::measurement::{self, history, scalar_lanes};
+use super::shared_struct::shared_struct;
+use super::structure::Structure;
 use crate::gpu::precision::Precision;
 use crate::gpu::{Array, Domain, Kernel, Recorder};
 
@@ -56,73 +53,8 @@ pub mod gate {
 }
 
 shared_struct! {
-    /// In the device's units.
-    Settings {
-        viscosity: f64,
-        cfl: f64,
-        /// The inverse of the CFL number of the fastest stream, or 0 if the step is not capped.
-        inverse_cap: f64,
-        /// The duration of the leg.
-        leg: f64,
-        dt: f64,
-        /// The speed along x of the frame in which a channel takes its step.
-        frame: f64,
-        /// The power, the pressure gradient or the bulk velocity.
-        drive: f64,
-        /// The least advection rate to assume, as in a driven flow that is still at rest or under a fast force.
-        least_rate: f64,
-        /// The advection rate at which the member counts as diverged.
-        ceiling: f64,
-        /// The mean squares of the forced band's velocity in this stage, and of the velocity gradient in this step.
-        band_square: f64,
-        gradient_square: f64,
-        /// The viscosity at a channel's centre that this step takes implicitly, and takes away again explicitly.
-        stabiliser: f64,
-        scalar_stabiliser: f64,
-        length_unit: f64,
-        velocity_unit: f64,
-        constants: [f64; MOST_PARAMETERS],
-        /// For each scalar. In a channel the gradient is that of the line between its wall values.
-        diffusivities: [f64; MOST_SCALARS],
-        gradients: [[f64; 3]; MOST_SCALARS],
-        sources: [f64; MOST_SCALARS],
-        flux_factors: [f64; MOST_SCALARS],
-        scalar_units: [f64; MOST_SCALARS],
-        /// A wall model's height h and κ, and the roughness length as z0 + `smooth_length` ν/u_τ.
-        matching_height: f64,
-        kappa: f64,
-        roughness: f64,
-        smooth_length: f64,
-        /// sin and cos of πh/4, from which those of every wave at that height follow.
-        matching_phase: [f64; 2],
-        /// For each scalar, its value on the upper wall, of which that on the lower is the negative, and Kader's intercept.
-        wall_values: [f64; MOST_SCALARS],
-        kader_intercepts: [f64; MOST_SCALARS],
-        /// What the law gives in this stage: u_τ, and for each wall the flux into it for each unit of the difference
-        /// from it at the matching height, and the mean of that flux. The velocity along x comes first, and then each scalar.
-        friction: f64,
-        wall_drags: [[f64; 2]; 1 + MOST_SCALARS],
-        wall_fluxes: [[f64; 2]; 1 + MOST_SCALARS],
-        rotation: [f64; 3],
-        buoyancies: [f64; MOST_SCALARS],
-        /// The energy that a linear forcing holds, that which it finds, and the rate at which it finds the flow to lose it.
-        held_energy: f64,
-        energy: f64,
-        loss: f64,
-        /// A random force's correlation time, the rms of each real part of its modes, and its seed in pieces of 16 bits.
-        time_scale: f64,
-        noise: f64,
-        seed: [f64; 4],
-        /// Members of `Totals` that follow from sums, and which the clock puts in their lanes.
-        power: f64,
-        inverse_moment: f64,
-        /// The periods by which the frame has moved at the end of the leg, and during the leg.
-        drift: [f64; 3],
-        leg_drift: [f64; 3],
-    }
-}
-
-shared_struct! {
+    #[derive(Serialize, Deserialize)]
+    #[serde(default)]
     Clock {
         /// Ticks to the end of the leg.
         remaining: u64,
@@ -155,16 +87,23 @@ shared_struct! {
 /// The running maxima that follow the reals of a member's settings.
 const LIMIT_BYTES: usize = 32;
 
-impl Settings {
-    pub fn encode(&self, precision: Precision) -> Vec<u8> {
-        [precision.encode(bytemuck::cast_slice(std::slice::from_ref(self))), vec![0; LIMIT_BYTES]].concat()
-    }
+/// A member's settings as the device holds them, from the data of its parts.
+pub fn encode_settings(data: &[f64], precision: Precision) -> Vec<u8> {
+    [precision.encode(data), vec![0; LIMIT_BYTES]].concat()
+}
 
-    /// Whether settings that have come back from the device have the mark `LOOPS_CUT` of `solver/settings.wgsl`.
-    pub fn tell_of_cut_loops(bytes: &[u8]) -> bool {
-        let limits = &bytes[bytes.len() - LIMIT_BYTES..];
-        limits.as_chunks().0.contains(&u32::MAX.to_le_bytes())
-    }
+/// Whether settings that have come back from the device have the mark `LOOPS_CUT` of `engine/solver/settings.wgsl`.
+pub fn tell_of_cut_loops(settings: &[u8]) -> bool {
+    let limits = &settings[settings.len() - LIMIT_BYTES..];
+    limits.as_chunks().0.contains(&u32::MAX.to_le_bytes())
+}
+
+/// The members of the struct `Settings`, which the parts declare.
+#[derive(Clone, Default)]
+pub struct DataLayout {
+    /// As WGSL declares them.
+    pub members: String,
+    pub reals: usize,
 }
 
 impl Clock {
@@ -207,26 +146,31 @@ pub struct Control {
     pub ring_clocks: Array,
     /// The quads of a row: `MEASURED_QUADS`, then those of each scalar, and then those of each probe.
     pub row_quads: usize,
+    layout: DataLayout,
 }
 
 impl Control {
-    pub fn new(recorder: &mut Recorder, scalars: usize, probes: usize) -> Self {
-        let (target, row_quads) =
-            (recorder.target(), MEASURED_QUADS + scalars * scalar_lanes::QUADS + probes * (1 + scalars.min(1)));
+    pub fn new(recorder: &mut Recorder, structure: &Structure, layout: DataLayout) -> Self {
+        let target = recorder.target();
+        let scalars = structure.scalar_count() as usize;
+        // A probe has a quad for the velocity, and one for all scalars.
+        let probe_quads = structure.probes.len() * (1 + scalars.min(1));
+        let row_quads = MEASURED_QUADS + scalars * scalar_lanes::QUADS + probe_quads;
         let mut each = |element, bytes: usize| recorder.raw(element, bytes as u64 * u64::from(target.members), None);
         Self {
-            settings: each("Settings", Settings::default().encode(target.precision).len()),
+            settings: each("Settings", layout.reals * target.precision.bytes() as usize + LIMIT_BYTES),
             clocks: each("Clock", size_of::<Clock>()),
             ring: each("Quad", RING * row_quads * target.quad_bytes() as usize),
             ring_clocks: each("Clock", RING * size_of::<Clock>()),
             gates: recorder.gates(),
             row_quads,
+            layout,
         }
     }
 
     /// Gives a kernel the functions of `solver/settings.wgsl`.
     pub fn with_settings(&self, kernel: Kernel) -> Kernel {
-        let declaration = format!("struct Settings {{ {}limits: array<atomic<u32>, 8> }}", Settings::wgsl_members());
+        let declaration = format!("struct Settings {{ {}limits: array<atomic<u32>, 8> }}", self.layout.members);
         kernel.import("engine/solver/settings").code(&declaration).updates("settings", &self.settings)
     }
 
@@ -268,5 +212,24 @@ impl Control {
         let kernel = kernel.flag("FORCED", limits.is_forced).real("FORCING_NUMBER", FORCING_NUMBER);
         let stabilised = |kernel: Kernel, gain| kernel.flag("STABILISED", true).real("STABILISER_GAIN", gain);
         recorder.dispatch(limits.stabiliser_gain.into_iter().fold(kernel, stabilised), Domain::items(1));
+    }
+}
+
+#[cfg(test)]
+impl Control {
+    /// Settings that are 0 but for these members.
+    pub fn settings_with(&self, given: &[(&str, &[f64])], precision: Precision) -> Vec<u8> {
+        let mut data = Vec::new();
+        let pieces: Vec<&str> = self.layout.members.split(": ").collect();
+        for pair in pieces.windows(2) {
+            let name = pair[0].rsplit(' ').next().unwrap();
+            let (kind, _) = pair[1].rsplit_once(", ").unwrap();
+            let count: usize = kind.split([' ', '>']).filter_map(|word| word.parse::<usize>().ok()).product();
+            let mut values =
+                given.iter().find(|(known, _)| *known == name).map_or(&[][..], |(_, values)| values).to_vec();
+            values.resize(count, 0.0);
+            data.extend(values);
+        }
+        encode_settings(&data, precision)
     }
 }

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::INPUTS;
+use crate::case::INPUTS;
 use crate::error::{Error, Result};
 
 /// Whether two cases, or two scalars, start from the same field, however its path is spelt. One that is gone may have moved,
 /// unless it was kept with the results.
 fn share_start(stored: &Value, given: &Value) -> bool {
-    let paths = |case: &Value| super::field_source::paths_in(&mut case["initial"]["path"].clone()).to_vec();
+    let paths = |case: &Value| crate::case::field_source::paths_in(&mut case["initial"]["path"].clone()).to_vec();
     let real = |path: &Value| Path::new(path.as_str()?).canonicalize().ok();
     let is_kept =
         |path: &Value| path.as_str().is_some_and(|path| Path::new(path.trim_start_matches("../")).starts_with(INPUTS));
@@ -31,7 +31,7 @@ fn only_spells_out(key: &str, stored: &Value, given: &Value) -> bool {
 
 /// The keys in which a case differs from one that was stored.
 pub fn changes(stored: &Value, given: &Value) -> Vec<String> {
-    let mut keys = super::differences(stored, given);
+    let mut keys = crate::case::differences(stored, given);
     keys.retain(|key| key != "initial.path" || !share_start(stored, given));
     for (name, scalar) in stored["scalars"].as_object().into_iter().flatten() {
         keys.retain(|key| {

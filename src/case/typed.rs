@@ -1,0 +1,294 @@
+//! Turns a resolved case into the engine's types. Nothing below this sees JSON.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value, json};
+
+use super::resolve::Resolved;
+use super::syntax::number;
+use super::{Case, ClosureFiles, Document, Reference, Sources, rules, scalars};
+use crate::engine::closure::options::Options;
+use crate::engine::closure::{Closure, Flux, Model, UserClosure};
+use crate::engine::numerics::exact::Exact;
+use crate::engine::parts::forces::{FORCES, Switch};
+use crate::engine::spec::{
+    Averaging, Diffusion, Driving, Forcing, Initial, Keep, LocalForce, LogLaw, Output, Scalar, ScalarStart, Spec, Time,
+};
+use crate::engine::structure::{AXIS_NAMES, Advection, ChannelScheme, Dealias, Solver, Truncation, Walls};
+use crate::error::Result;
+use crate::gpu::precision::Precision;
+
+/// The sections as a case has them. Those of the closure and of the local forces follow from their declarations.
+#[derive(Deserialize)]
+struct CaseKeys {
+    name: String,
+    solver: SolverKeys,
+    grid: [u32; 3],
+    domain: [f64; 3],
+    viscosity: f64,
+    initial: Initial,
+    forcing: Option<Forcing>,
+    /// In the order of their names, so that the order in a file means nothing.
+    #[serde(default)]
+    scalars: BTreeMap<String, ScalarKeys>,
+    time: Time,
+    statistics: Averaging,
+    output: OutputKeys,
+    reference: Vec<Reference>,
+    precision: Precision,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+enum SolverKeys {
+    Spectral { truncation: Truncation, filter: Option<Exact>, dealias: Dealias },
+    Compact { advection: Advection, pressure: Pressure, tolerance: Exact },
+    Channel(ChannelKeys),
+}
+
+#[derive(Clone, Copy, Deserialize)]
+struct ChannelKeys {
+    pressure_gradient: Option<f64>,
+    bulk_velocity: Option<f64>,
+    dealias: bool,
+    wall: Option<LogLaw>,
+    top: Option<Top>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Pressure {
+    Iterative,
+    Direct,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Top {
+    Wall,
+    FreeSlip,
+}
+
+#[derive(Deserialize)]
+struct ScalarKeys {
+    diffusivity: Option<f64>,
+    prandtl: Option<f64>,
+    gradient: Option<[f64; 3]>,
+    #[serde(default)]
+    source: f64,
+    walls: Option<[f64; 2]>,
+    buoyancy: Option<f64>,
+    initial: ScalarStart,
+    flux: FluxKeys,
+}
+
+#[derive(Deserialize)]
+struct FluxKeys {
+    kind: Flux,
+    /// No flux has more than one.
+    #[serde(flatten)]
+    parameters: BTreeMap<String, f64>,
+}
+
+#[derive(Deserialize)]
+struct OutputKeys {
+    times: Vec<f64>,
+    every: Option<f64>,
+    history_steps: u64,
+    fields: bool,
+    #[serde(default)]
+    probes: Vec<[f64; 3]>,
+    #[serde(default)]
+    planes: Vec<BTreeMap<String, f64>>,
+    checkpoint_every: String,
+    keep: Keep,
+}
+
+fn read<T: DeserializeOwned>(section: &Value, document: &Document) -> Result<T> {
+    T::deserialize(section).map_err(|cause| document.error("", cause))
+}
+
+impl SolverKeys {
+    fn solver(self) -> Solver {
+        match self {
+            Self::Spectral { truncation, filter, dealias } => Solver::Spectral { truncation, filter, dealias },
+            Self::Compact { advection, pressure, tolerance } => {
+                Solver::Compact { advection, tolerance: (pressure == Pressure::Iterative).then_some(tolerance) }
+            }
+            Self::Channel(channel) => Solver::Channel(ChannelScheme {
+                holds_flow_rate: channel.bulk_velocity.is_some(),
+                is_dealiased: channel.dealias,
+                walls: if channel.wall.is_some() { Walls::Modelled } else { Walls::Resolved },
+                is_open: channel.top == Some(Top::FreeSlip),
+            }),
+        }
+    }
+
+    fn channel(self) -> Option<ChannelKeys> {
+        if let Self::Channel(channel) = self { Some(channel) } else { None }
+    }
+}
+
+impl ChannelKeys {
+    fn driving(self) -> Option<Driving> {
+        self.pressure_gradient.map(Driving::PressureGradient).or(self.bulk_velocity.map(Driving::BulkVelocity))
+    }
+}
+
+impl ScalarKeys {
+    fn scalar(&self, name: &str, document: &Document) -> Result<Scalar> {
+        let Some(diffusion) = self.diffusivity.map(Diffusion::Diffusivity).or(self.prandtl.map(Diffusion::Prandtl))
+        else {
+            let key = format!("scalars.{name}");
+            return Err(document.error(&key, format!("`{key}` needs `prandtl` or `diffusivity`. Add one")));
+        };
+        Ok(Scalar {
+            name: name.to_owned(),
+            diffusion,
+            gradient: self.gradient,
+            source: self.source,
+            walls: self.walls,
+            buoyancy: self.buoyancy,
+            initial: self.initial,
+            flux_factor: self.flux.kind.factor(self.flux.parameters.values().next().copied()),
+        })
+    }
+}
+
+impl OutputKeys {
+    fn output(self) -> Output {
+        let axis = |name: &str| AXIS_NAMES.iter().position(|axis| *axis == name).unwrap_or_default();
+        let planes = self.planes.iter().flatten().map(|(name, &place)| (axis(name), place)).collect();
+        let Self { times, every, history_steps, fields, probes, keep, .. } = self;
+        Output { times, every, history_steps, fields, probes, planes, keep }
+    }
+}
+
+/// The numbers in a resolved value, in their order. The only word among them is `inf`.
+fn numbers(value: &Value) -> Vec<f64> {
+    match value {
+        Value::Array(entries) => entries.iter().flat_map(numbers).collect(),
+        Value::Object(entries) => entries.values().flat_map(numbers).collect(),
+        _ => vec![value.as_f64().unwrap_or(f64::INFINITY)],
+    }
+}
+
+/// Splits the section `model` into what shapes the kernels, and the constants that are each member's own.
+fn model(
+    closure: &'static Closure,
+    section: &Value,
+    files: &ClosureFiles,
+    document: &Document,
+) -> Result<(Model, Vec<f64>)> {
+    let mut shaping = Map::new();
+    let mut constants = Vec::new();
+    for parameter in closure.parameters {
+        let value = &section[parameter.name];
+        if parameter.per_member {
+            constants.extend(numbers(value));
+        } else {
+            shaping.insert(parameter.name.to_owned(), value.clone());
+        }
+    }
+    let mut options: Options = read(&shaping.into(), document)?;
+    options.has_infinite_constant = constants.contains(&f64::INFINITY);
+    let named: Option<BTreeMap<String, f64>> = read(&section["parameters"], document)?;
+    let named = named.unwrap_or_default();
+    constants.extend(named.values());
+    let user = files.source.as_deref().map(|source| UserClosure {
+        source: source.into(),
+        parameters: named.into_keys().collect(),
+        data: files.data.as_ref().map(|file| file.data.clone()),
+    });
+    Ok((Model { closure, options, user, fluxes: Vec::new() }, constants))
+}
+
+/// The local forces that a case brings in.
+fn local_forces(spec: &Spec, case: &Value) -> Vec<LocalForce> {
+    let mut acting = Vec::new();
+    for force in FORCES {
+        let values = match force.switch {
+            Switch::Implied(is_implied) => is_implied(spec).then(Vec::new),
+            _ => case.get(force.name).map(numbers),
+        };
+        acting.extend(values.map(|values| force.acting(spec, values)));
+    }
+    acting
+}
+
+fn sources(spec: &Spec, case: &Value, document: &Document) -> Result<Sources> {
+    let mut scalars = Vec::new();
+    for scalar in &spec.scalars {
+        let start = &case["scalars"][&scalar.name]["initial"];
+        scalars.push(matches!(scalar.initial, ScalarStart::Field).then(|| read(start, document)).transpose()?);
+    }
+    let start = &case["initial"];
+    Ok(Sources {
+        spectrum: matches!(spec.initial, Initial::Spectrum { .. }).then(|| read(start, document)).transpose()?,
+        velocity: matches!(spec.initial, Initial::Field).then(|| read(start, document)).transpose()?,
+        scalars,
+    })
+}
+
+/// Fills in the defaults of the scalars that follow from their walls and from the closure's own code.
+fn complete_scalars(case: &mut Value, document: &Document, model: &Model) {
+    for (name, scalar) in case.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten() {
+        let written = &document.value["scalars"][name];
+        if scalars::is_unset(&written["initial"])
+            && let Some(start) = scalars::start_between_walls(scalar)
+        {
+            scalar["initial"] = start;
+        }
+        if model.has_own_flux() && scalars::is_unset(&written["flux"]) {
+            scalar["flux"] = json!({ "kind": Flux::Custom.name() });
+        }
+    }
+}
+
+impl Case {
+    /// The case that a document resolves to, if it keeps the rules. Any spectrum of its start is still to be read.
+    pub(crate) fn typed(document: Document, resolved: Resolved, files: ClosureFiles) -> Result<Self> {
+        let Resolved { mut value, closure } = resolved;
+        let (mut model, constants) = model(closure, &value["model"], &files, &document)?;
+        complete_scalars(&mut value, &document, &model);
+        let keys: CaseKeys = read(&value, &document)?;
+        model.fluxes = keys.scalars.values().map(|scalar| scalar.flux.kind).collect();
+        let scalars = keys.scalars.iter().map(|(name, scalar)| scalar.scalar(name, &document));
+        let checkpoint_seconds = number::seconds(&keys.output.checkpoint_every).unwrap_or(f64::INFINITY);
+        let mut spec = Spec {
+            name: keys.name,
+            solver: keys.solver.solver(),
+            grid: keys.grid,
+            domain: keys.domain,
+            viscosity: keys.viscosity,
+            model,
+            closure_name: value["model"]["path"].as_str().unwrap_or(closure.name).to_owned(),
+            constants,
+            initial: keys.initial,
+            driving: keys.solver.channel().and_then(ChannelKeys::driving),
+            wall_law: keys.solver.channel().and_then(|channel| channel.wall),
+            forcing: keys.forcing,
+            forces: Vec::new(),
+            scalars: scalars.collect::<Result<_>>()?,
+            time: keys.time,
+            statistics: keys.statistics,
+            output: keys.output.output(),
+            precision: keys.precision,
+        };
+        spec.forces = local_forces(&spec, &value);
+        let case = Self {
+            sources: sources(&spec, &value, &document)?,
+            document,
+            resolved: value,
+            spec,
+            references: keys.reference,
+            checkpoint_seconds,
+            spectrum: None,
+            data_file: files.data,
+        };
+        rules::check(&case)?;
+        Ok(case)
+    }
+}

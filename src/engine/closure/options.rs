@@ -1,0 +1,58 @@
+//! The options of the closures that shape their kernels. Each closure declares those that it has, and the others keep
+//! their defaults.
+
+use serde::Deserialize;
+
+use crate::engine::numerics::exact::Exact;
+
+macro_rules! choices {
+    ($($(#[$about:meta])* $name:ident { $($(#[$note:meta])* $choice:ident,)* })*) => {$(
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
+        #[serde(rename_all = "kebab-case")]
+        pub enum $name { #[default] $($(#[$note])* $choice,)* }
+    )*};
+}
+
+choices! {
+    /// How Δ follows from the sides of a cell.
+    Length { Volume, Rms, }
+    /// The first two are where an eddy viscosity is formed, and the others where a structure function is.
+    Average { Local, Homogeneous, Circular, Spherical, }
+    Strain { Total, Fluctuating, }
+    Damping { None, VanDriest, }
+    Alignment {
+        E3,
+        #[serde(rename = "e2+e3")]
+        E2AndE3,
+    }
+    /// The form of the stretched vortex's integral Q.
+    Integral { Approx, Exact, }
+    /// The spectrum from which Voke's curve follows.
+    VokeSpectrum { Fit, Cutoff, Heisenberg, Kovasznay, ShiftedKovasznay, Pao, }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Options {
+    /// The filter width in grid spacings, if the closure has one.
+    pub width: Option<Exact>,
+    pub length: Length,
+    pub average: Average,
+    pub strain: Strain,
+    pub damping: Damping,
+    pub alignment: Alignment,
+    pub q: Integral,
+    pub spectrum: VokeSpectrum,
+    /// The side of the volume over which `rq` averages.
+    pub cells: u32,
+    /// Whether the stretched vortex's J is infinite, which takes a kernel of its own.
+    #[serde(skip)]
+    pub has_infinite_constant: bool,
+}
+
+impl Options {
+    pub fn width_in_spacings(&self) -> f64 {
+        self.width.map_or(1.0, |width| width.0)
+    }
+}

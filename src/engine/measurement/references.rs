@@ -1,0 +1,7 @@
+//! What only reference data hold.
+
+use super::{Measurement, Unit, column};
+
+declare! {
+    DECAY_RATE = column("decay_rate", Unit::Power, "−dE/dt");
+}

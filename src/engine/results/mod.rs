@@ -1,0 +1,112 @@
+//! What a member has measured. A batch returns these, and a result folder can fill the same types.
+
+pub mod convergence;
+mod figures;
+mod summary;
+mod table;
+
+use super::closure::Filter;
+use super::measurement::ColumnName;
+use super::numerics::curve::interpolate;
+use super::numerics::estimate::Estimate;
+use super::numerics::spectrum::Spectrum;
+use super::spec::Spec;
+pub use figures::Figures;
+pub use summary::{Seconds, Status, Summary};
+pub use table::Table;
+
+/// The tables and the figures of one simulation. A table that its solver does not have is empty.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Results {
+    pub(crate) spec: Spec,
+    pub(crate) summary: Summary,
+    /// Volume means against time.
+    pub history: Table,
+    /// A box's shell spectra at each output time.
+    pub spectra: Table,
+    /// The time average of a forced box's spectrum.
+    pub mean_spectrum: Table,
+    /// A channel's time-averaged profiles.
+    pub profiles: Table,
+    /// A channel's budget of kinetic energy.
+    pub budget: Table,
+    /// A channel's one-dimensional spectra.
+    pub line_spectra: Table,
+    /// The flow at each probe against time.
+    pub probes: Table,
+}
+
+impl Results {
+    /// With empty tables.
+    pub(crate) fn new(spec: Spec, summary: Summary) -> Self {
+        Self {
+            spec,
+            summary,
+            history: Table::default(),
+            spectra: Table::default(),
+            mean_spectrum: Table::default(),
+            profiles: Table::default(),
+            budget: Table::default(),
+            line_spectra: Table::default(),
+            probes: Table::default(),
+        }
+    }
+
+    /// Whether it has reached its end, has yet to, or has diverged.
+    pub fn status(&self) -> Status {
+        self.summary.status
+    }
+
+    /// The headline numbers.
+    pub fn figures(&self) -> &Figures {
+        &self.summary.figures
+    }
+
+    /// Why it has diverged, and the cure.
+    pub fn message(&self) -> Option<String> {
+        self.summary.message.as_deref().map(crate::error::with_flags)
+    }
+
+    /// A figure with its standard error. Either is NaN if it is not known.
+    pub(crate) fn estimate(&self, figure: impl Into<ColumnName>) -> Estimate {
+        let figure = figure.into();
+        let known = |name: ColumnName| self.figures().get(name).unwrap_or(f64::NAN);
+        Estimate { error: known(figure.error()), value: known(figure) }
+    }
+
+    /// The sum of two columns of the history against time, where both are known.
+    pub(crate) fn history_sum(&self, [first, second]: [&str; 2]) -> Vec<[f64; 2]> {
+        let terms = self.history.column(first).into_iter().zip(self.history.column(second));
+        let points = self.history.column("time").into_iter().zip(terms).map(|(time, (a, b))| [time, a + b]);
+        points.filter(|point| point[1].is_finite()).collect()
+    }
+
+    pub(crate) fn total_dissipation(&self) -> Vec<[f64; 2]> {
+        let mut total = self.history_sum(["dissipation", "subgrid_dissipation"]);
+        let drain = self.history.points("time", "filter_dissipation");
+        if !drain.is_empty() {
+            total.iter_mut().for_each(|[time, rate]| *rate += interpolate(&drain, *time));
+        }
+        total
+    }
+
+    /// The z⁺ below which a wall model stands in for the flow, or 0.
+    pub(crate) fn matching_height_plus(&self) -> f64 {
+        self.spec.matching_share().map_or(0.0, |share| share * self.summary.figure("re_tau"))
+    }
+
+    /// What the run's explicit filter leaves of the energy at k.
+    pub(crate) fn filter_gain(&self, k: f64) -> f64 {
+        let width =
+            self.spec.solver.explicit_filter().unwrap_or(0.0) * self.spec.spacing().iter().product::<f64>().cbrt();
+        Filter::Gaussian.gain(k * width).powi(2)
+    }
+
+    /// The energy that a measured spectrum has in the run's complete shells.
+    pub(crate) fn resolved_part(&self, measured: &Spectrum) -> f64 {
+        let step = self.spec.length_unit().recip();
+        let shells = (1..=self.spec.complete_shells()).map(|shell| f64::from(shell) * step);
+        shells.map(|k| measured.energy(k) * self.filter_gain(k) * step).sum()
+    }
+}

@@ -1,0 +1,93 @@
+//! How a run ended, and its headline figures.
+
+use serde::{Deserialize, Serialize};
+
+use super::Figures;
+use crate::gpu::AdapterSummary;
+
+/// How a run stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// It has reached its end.
+    Done,
+    /// Also the status of a run that is still going, or was killed.
+    Stopped,
+    /// It has blown up.
+    Diverged,
+}
+
+impl Status {
+    /// The word for it in tables.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Done => "done",
+            Self::Stopped => "stopped",
+            Self::Diverged => "diverged",
+        }
+    }
+}
+
+/// Where the wall time went. Members that run together share it.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Seconds {
+    pub compiling: f64,
+    pub starting: f64,
+    pub stepping: f64,
+    pub writing: f64,
+}
+
+impl std::ops::AddAssign for Seconds {
+    fn add_assign(&mut self, other: Self) {
+        self.compiling += other.compiling;
+        self.starting += other.starting;
+        self.stepping += other.stepping;
+        self.writing += other.writing;
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Summary {
+    pub status: Status,
+    pub time: f64,
+    pub steps: u32,
+    pub stages_per_step: u32,
+    /// The physical results, `energy` first. A sweep's table has a column for each.
+    #[serde(flatten)]
+    pub figures: Figures,
+    pub device: AdapterSummary,
+    pub device_bytes: u64,
+    pub dispatches_per_step: usize,
+    pub wall_seconds: f64,
+    #[serde(default)]
+    pub seconds: Seconds,
+    pub version: String,
+    #[serde(default)]
+    pub warnings: Vec<String>,
+    /// In a pool, the members that it averages.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub members: Vec<usize>,
+    /// Why the run diverged.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+}
+
+impl Summary {
+    // UNTYPED: this goes once no caller is left.
+    pub fn figure(&self, name: &str) -> f64 {
+        self.figures.get(name).unwrap_or(f64::NAN)
+    }
+
+    pub fn charge_writing(&mut self, seconds: f64) {
+        self.wall_seconds += seconds;
+        self.seconds.writing += seconds;
+    }
+
+    /// Adds those that it does not have yet.
+    pub fn add_warnings(&mut self, warnings: &[String]) {
+        for warning in warnings {
+            self.warnings.extend((!self.warnings.contains(warning)).then(|| warning.clone()));
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! When a run ends, when it averages, and what it looks at on the way.
+
+use serde::Deserialize;
+
+use super::Spec;
+use crate::engine::numerics::digits::tidy;
+
+/// Times that differ by less than this share count as one.
+const ROUND_OFF: f64 = 1e-12;
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub struct Time {
+    pub end: f64,
+    pub cfl: Option<f64>,
+    pub dt: Option<f64>,
+    /// Whether the step is also kept stable where one stream prevails.
+    #[serde(default)]
+    pub capped: bool,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Averaging {
+    pub start: f64,
+    /// The z⁺ of a channel's one-dimensional spectra.
+    #[serde(default)]
+    pub heights: Vec<f64>,
+}
+
+/// What is wanted of a run that has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Keep {
+    All,
+    Tables,
+}
+
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub times: Vec<f64>,
+    pub every: Option<f64>,
+    pub history_steps: u64,
+    /// Whether the pressure, the vorticity and the like are wanted at each output time.
+    pub fields: bool,
+    pub probes: Vec<[f64; 3]>,
+    /// The axis that is normal to each plane, and its place along that axis.
+    pub planes: Vec<(usize, f64)>,
+    pub keep: Keep,
+}
+
+impl Output {
+    /// Whether a run that has ended keeps only its tables.
+    pub fn is_lean(&self) -> bool {
+        self.keep == Keep::Tables
+    }
+}
+
+impl Spec {
+    /// The first output time after `time`, or the end.
+    pub fn next_output(&self, time: f64) -> f64 {
+        let later = time * (1.0 + ROUND_OFF);
+        let listed = self.output.times.iter().copied().filter(|&listed| listed > later);
+        let regular = self.output.every.map(|every| tidy(((later / every).floor() + 1.0) * every));
+        let before_end = listed.chain(regular).filter(|next| next * (1.0 + ROUND_OFF) < self.time.end);
+        before_end.fold(self.time.end, f64::min)
+    }
+}

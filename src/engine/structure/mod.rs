@@ -1,0 +1,69 @@
+//! All that shapes the kernels of a case, and nothing else.
+//!
+//! A solver is shown only this, so it cannot depend on anything that is not compared. Members whose structures are equal
+//! share their dispatches, and differ only in their data.
+
+mod mesh;
+mod solver;
+
+use super::closure::Model;
+use super::numerics::exact::Exact;
+use crate::gpu::precision::Precision;
+pub use mesh::{AXIS_NAMES, Mesh};
+pub use solver::{Advection, ChannelScheme, Dealias, Solver, Truncation, Walls};
+
+/// The edges of a band of wavenumbers, in the device's units.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Band {
+    pub low: Exact,
+    pub high: Exact,
+}
+
+/// The kind of a box's forcing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stirring {
+    Band(Band),
+    Linear { holds_energy: bool },
+    Random(Band),
+}
+
+/// A plane that is cut out of the flow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Cut {
+    pub normal: usize,
+    /// Its place along that axis, as a share of the side.
+    pub share: Exact,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Structure {
+    pub solver: Solver,
+    pub mesh: Mesh,
+    pub precision: Precision,
+    /// The closure, with the subgrid flux of each scalar.
+    pub model: Model,
+    pub stirring: Option<Stirring>,
+    /// The names of the local forces, from `parts::forces::FORCES`.
+    pub forces: Vec<&'static str>,
+    pub is_buoyant: bool,
+    /// Whether a force singles out a direction, so that the spectra along and across it are measured.
+    pub is_anisotropic: bool,
+    /// The place of each probe, as shares of the sides.
+    pub probes: Vec<[Exact; 3]>,
+    pub cuts: Vec<Cut>,
+    /// Whether the pressure, the vorticity and the like can be formed at the points.
+    pub has_view: bool,
+    /// Whether the host sends the start as modes, and not as a quad at each point.
+    pub starts_from_modes: bool,
+}
+
+impl Structure {
+    pub fn scalar_count(&self) -> u32 {
+        self.model.fluxes.len() as u32
+    }
+
+    /// Whether the flow is stationary, and so is averaged over time.
+    pub fn has_averages(&self) -> bool {
+        self.solver.is_channel() || self.stirring.is_some()
+    }
+}

@@ -1,0 +1,156 @@
+//! Starts members from their cases, with the fields and the spectra that those name.
+
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::fields::{self, Flaw, Layout};
+use crate::case::{Case, FieldSource};
+use crate::engine::batch::Batch;
+use crate::engine::field::{Field, Volume};
+use crate::engine::remarks::Remarks;
+use crate::engine::snapshot::Snapshot;
+use crate::engine::spec::Spec;
+use crate::engine::start::{self, Start, Supplied};
+use crate::error::Result;
+use crate::gpu::Shape;
+
+/// The velocity that a case names, on its grid.
+struct ReadVelocity {
+    field: Field,
+    layout: Option<Layout>,
+    flaw: Flaw,
+}
+
+fn read_velocity(source: &FieldSource, spec: &Spec, remarks: &mut Remarks) -> Result<ReadVelocity> {
+    let mut imported = fields::read(source, spec)?;
+    let layout = imported.layout.take();
+    let author = imported.run.clone();
+    let flaw = imported.flaw.clone();
+    remarks.join(imported.remarks.clone());
+    let mut field = imported.resampled(spec).scaled(source.scale.unwrap_or(1.0), [0.0; 3]);
+    if let Some(author) = &author {
+        field = start::rescaled(field, author, spec);
+    }
+    Ok(ReadVelocity { field, layout, flaw })
+}
+
+/// The field of each scalar that starts from one. `layout` is that of the velocity's file, if it came from one.
+pub fn read_scalars(case: &Case, layout: Option<&Layout>, remarks: &mut Remarks) -> Result<Vec<Option<Volume>>> {
+    let mut found = Vec::new();
+    for (scalar, source) in case.spec.scalars.iter().zip(&case.sources.scalars) {
+        found.push(match source {
+            Some(source) => {
+                Some(fields::read_scalar((scalar, source), &case.spec, layout, remarks)?.resampled(&case.spec))
+            }
+            None => None,
+        });
+    }
+    Ok(found)
+}
+
+/// A case's start, and what is wrong with its field if that comes from a file. `given` takes the place of its velocity.
+pub fn prepare(case: &Case, given: Option<Field>, shape: Shape) -> Result<(Start, Option<Flaw>)> {
+    // The lanes of a sweep take turns, since the host has room for one file.
+    static READING: Mutex<()> = Mutex::new(());
+    let _turn = case.reads_fields().then(|| READING.lock().unwrap_or_else(PoisonError::into_inner));
+    let mut remarks = Remarks::default();
+    let (velocity, layout, flaw) = match (given, &case.sources.velocity) {
+        (None, Some(source)) => {
+            let read = read_velocity(source, &case.spec, &mut remarks)?;
+            (Some(read.field), read.layout, Some(read.flaw))
+        }
+        (given, _) => (given, None, None),
+    };
+    let spectrum = case.spectrum.as_ref().map(|table| &table.spectrum);
+    let start = Start::new(&case.spec, Supplied { spectrum, velocity }, shape);
+    let mut start = start.map_err(|error| case.located(error))?;
+    remarks.join(std::mem::take(&mut start.remarks));
+    let scalars = read_scalars(case, layout.as_ref(), &mut remarks)?;
+    Ok((Start { remarks, ..start.carrying(scalars) }, flaw))
+}
+
+/// Finds what `prepare` would refuse or remark on, without a field on the case's own grid.
+pub fn check(case: &Case) -> Result<Remarks> {
+    let spec = &case.spec;
+    let mut remarks = Remarks::default();
+    let mut layout = None;
+    if let Some(source) = &case.sources.velocity {
+        let imported = fields::read(source, spec)?;
+        let flaw = imported.flaw_warning(source, spec);
+        remarks = imported.remarks;
+        remarks.warnings.extend(flaw);
+        layout = imported.layout;
+        let field = imported.field.scaled(source.scale.unwrap_or(1.0), [0.0; 3]);
+        start::check_field(spec, &field, &mut remarks).map_err(|error| case.located(error))?;
+    }
+    start::check(spec, &mut remarks).map_err(|error| case.located(error))?;
+    for (scalar, source) in spec.scalars.iter().zip(&case.sources.scalars) {
+        if let Some(source) = source {
+            fields::read_scalar((scalar, source), spec, layout.as_ref(), &mut remarks)?;
+        }
+    }
+    Ok(remarks)
+}
+
+/// Fills a batch with these cases. One with a snapshot goes on from it. Returns what there is to say of each start.
+pub async fn fill(batch: &mut Batch, openings: &[(&Case, Option<&Snapshot>)]) -> Result<Vec<Remarks>> {
+    let shape = batch.plan.sequences.load.array.shape;
+    // A file may be far larger than the grid, so only one is read at a time.
+    let reads_fields = openings.iter().any(|(case, _)| case.reads_fields());
+    let at_once = if reads_fields { 1 } else { Batch::at_once(&openings[0].0.spec) };
+    let mut remarks = vec![Remarks::default(); openings.len()];
+    let mut from_files = Vec::new();
+    for group in openings.chunks(at_once) {
+        let start =
+            |&(case, snapshot): &(&Case, Option<&Snapshot>)| snapshot.is_none().then(|| prepare(case, None, shape));
+        let starts: Vec<_> = group.par_iter().map(start).collect();
+        for ((_, snapshot), start) in group.iter().zip(starts) {
+            let index = batch.members.len();
+            let Some((mut start, flaw)) = start.transpose()? else {
+                batch.members.extend(snapshot.map(|snapshot| snapshot.member.clone()));
+                continue;
+            };
+            remarks[index] = std::mem::take(&mut start.remarks);
+            if let (Some(field), Some(flaw)) = (batch.admit(start).await?, flaw) {
+                from_files.push((index, field, flaw));
+            }
+        }
+    }
+    if openings.iter().any(|(_, snapshot)| snapshot.is_none()) {
+        batch.load()?;
+    }
+    for (index, (_, snapshot)) in openings.iter().enumerate() {
+        if let Some(snapshot) = snapshot {
+            batch.restore(index, snapshot).await?;
+        }
+    }
+    let given: Vec<(usize, &Field)> = from_files.iter().map(|(index, field, _)| (*index, field)).collect();
+    for ((index, _, flaw), change) in from_files.iter().zip(batch.projection_changes(&given).await?) {
+        remark_on_projection(openings[*index].0, flaw, change, &mut remarks[*index]);
+    }
+    Ok(remarks)
+}
+
+/// Says how much the solver's projection changed a field from a file, and why if that is much.
+fn remark_on_projection(case: &Case, flaw: &Flaw, change: f64, remarks: &mut Remarks) {
+    let Some(source) = &case.sources.velocity else { return };
+    let spec = &case.spec;
+    let text = format!(
+        "{}: the projection onto the solver's solenoidal modes changed it by {:.3} % rms",
+        source.path.display(),
+        100.0 * change
+    );
+    if flaw.share > Flaw::TOLERATED || change > Flaw::TOLERATED {
+        let cause = match flaw.share > Flaw::TOLERATED / 3.0 || flaw.cause.is_some() || !spec.solver.is_spherical() {
+            true => flaw.explanation(spec),
+            false => {
+                "Its large eddies are solenoidal, so the likely cause is energy beyond the spherical cutoff. A finer `grid` \
+                 keeps more of that, and so does `solver.truncation` cubic"
+            }
+        };
+        remarks.warn(format!("{text}. {cause}"));
+    } else if change > 1e-5 {
+        remarks.note(text);
+    }
+}
