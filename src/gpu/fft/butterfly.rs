@@ -27,6 +27,7 @@ impl Statements {
         format!("v{}", self.count)
     }
 
+    /// Adds a statement as it is.
     pub fn line(&mut self, statement: impl std::fmt::Display) {
         let _ = writeln!(self.text, "    {statement}");
     }
@@ -34,11 +35,15 @@ impl Statements {
     /// `value` times exp(2πi · sign · step / length).
     fn rotate(&mut self, value: &str, step: usize, length: usize, sign: f64) -> String {
         let (sine, cosine) = libm::sincos(sign * TAU * step as f64 / length as f64);
-        match (4 * step % length, 4 * step / length % 4) {
-            (0, 0) => value.to_owned(),
-            (0, 2) => self.value(format!("-{value}")),
-            (0, _) => self.value(turned(value, sine.round())),
-            _ => self.value(format!("{value} * {} + {}", literal(cosine), turned(value, sine))),
+        // Whole quarter turns need no arithmetic beyond swaps and signs.
+        if !(4 * step).is_multiple_of(length) {
+            return self.value(format!("{value} * {} + {}", literal(cosine), times_imaginary(value, sine)));
+        }
+        let quarter_turns = 4 * step / length % 4;
+        match quarter_turns {
+            0 => value.to_owned(),
+            2 => self.value(format!("-{value}")),
+            _ => self.value(times_imaginary(value, sine.round())),
         }
     }
 
@@ -49,36 +54,42 @@ impl Statements {
         self.value(format!("{value} * {root}.x {operator} times_i({value}) * {root}.y"))
     }
 
-    /// The weights of the next round of a cyclic reduction, and the root r that it leaves.
-    pub fn next_reduction(&mut self, root: &str) -> (String, String) {
-        let weights = self.value(format!("Vector(-{root}, 1.0 + {root} * {root}, -{root})"));
-        (weights, self.value(format!("-{root} * {root}")))
-    }
-
     /// The transform of `inputs`, by decimation in time.
     pub fn transform(&mut self, inputs: &[String], sign: f64) -> Vec<String> {
         let length = inputs.len();
-        match length {
-            1 => return inputs.to_vec(),
-            2 => {
-                return ["+", "-"]
-                    .map(|operator| self.value(format!("{} {operator} {}", inputs[0], inputs[1])))
-                    .to_vec();
-            }
-            _ => {}
+        if length == 1 {
+            return inputs.to_vec();
+        }
+        if length == 2 {
+            let sum = self.value(format!("{} + {}", inputs[0], inputs[1]));
+            let difference = self.value(format!("{} - {}", inputs[0], inputs[1]));
+            return vec![sum, difference];
         }
         // The split nearest the square root keeps the fewest values live between the two halves.
-        let Some(radix) = (2..=length.isqrt()).rev().find(|radix| length.is_multiple_of(*radix)) else {
-            return self.odd_prime(inputs, sign);
-        };
-        let rest = length / radix;
-        let decimated = |first: usize| inputs.iter().skip(first).step_by(radix).cloned().collect::<Vec<_>>();
-        let parts: Vec<Vec<String>> = (0..radix).map(|first| self.transform(&decimated(first), sign)).collect();
+        match (2..=length.isqrt()).rev().find(|radix| length.is_multiple_of(*radix)) {
+            Some(radix) => self.composite(inputs, radix, sign),
+            None => self.odd_prime(inputs, sign),
+        }
+    }
+
+    /// Cooley and Tukey's split. Part j is the transform Y_j of every `radix`th input from j on. With n outputs in a
+    /// part and w = exp(2πi · sign / length), X(k + m n) = Σ_j w^(j m n) w^(j k) Y_j(k).
+    fn composite(&mut self, inputs: &[String], radix: usize, sign: f64) -> Vec<String> {
+        let length = inputs.len();
+        let part_length = length / radix;
+        let mut parts = Vec::new();
+        for first in 0..radix {
+            let decimated: Vec<String> = inputs.iter().skip(first).step_by(radix).cloned().collect();
+            parts.push(self.transform(&decimated, sign));
+        }
         let mut outputs = vec![String::new(); length];
-        for k in 0..rest {
-            let twiddled: Vec<String> = (0..radix).map(|j| self.rotate(&parts[j][k], j * k, length, sign)).collect();
-            for (j, output) in self.transform(&twiddled, sign).into_iter().enumerate() {
-                outputs[k + j * rest] = output;
+        for k in 0..part_length {
+            let mut twiddled = Vec::new();
+            for (j, part) in parts.iter().enumerate() {
+                twiddled.push(self.rotate(&part[k], j * k, length, sign));
+            }
+            for (m, output) in self.transform(&twiddled, sign).into_iter().enumerate() {
+                outputs[k + m * part_length] = output;
             }
         }
         outputs
@@ -87,19 +98,24 @@ impl Statements {
     /// X(±k) = x0 + Σ cos · (xj + x−j) ± i Σ sin · (xj − x−j).
     fn odd_prime(&mut self, inputs: &[String], sign: f64) -> Vec<String> {
         let length = inputs.len();
-        let mut pair =
-            |j: usize, operator: &str| self.value(format!("{} {operator} {}", inputs[j], inputs[length - j]));
-        let pairs: Vec<(String, String)> = (1..=length / 2).map(|j| (pair(j, "+"), pair(j, "-"))).collect();
-        let sums: Vec<&str> = pairs.iter().map(|(sum, _)| sum.as_str()).collect();
-        let mut outputs = vec![self.value(format!("{} + {}", inputs[0], sums.join(" + "))); length];
+        let mut sums = Vec::new();
+        let mut differences = Vec::new();
+        for j in 1..=length / 2 {
+            sums.push(self.value(format!("{} + {}", inputs[j], inputs[length - j])));
+            differences.push(self.value(format!("{} - {}", inputs[j], inputs[length - j])));
+        }
+        let mut outputs = vec![String::new(); length];
+        outputs[0] = self.value(format!("{} + {}", inputs[0], sums.join(" + ")));
         for k in 1..=length / 2 {
-            let (mut even, mut odd) = (vec![inputs[0].clone()], Vec::new());
-            for (j, (sum, difference)) in (1..).zip(&pairs) {
+            let mut even_terms = vec![inputs[0].clone()];
+            let mut odd_terms = Vec::new();
+            for j in 1..=length / 2 {
                 let (sine, cosine) = libm::sincos(sign * TAU * (j * k) as f64 / length as f64);
-                even.push(format!("{sum} * {}", literal(cosine)));
-                odd.push(turned(difference, sine));
+                even_terms.push(format!("{} * {}", sums[j - 1], literal(cosine)));
+                odd_terms.push(times_imaginary(&differences[j - 1], sine));
             }
-            let (even, odd) = (self.value(even.join(" + ")), self.value(odd.join(" + ")));
+            let even = self.value(even_terms.join(" + "));
+            let odd = self.value(odd_terms.join(" + "));
             outputs[k] = self.value(format!("{even} + {odd}"));
             outputs[length - k] = self.value(format!("{even} - {odd}"));
         }
@@ -108,7 +124,8 @@ impl Statements {
 }
 
 /// The expression i · factor · value.
-fn turned(value: &str, factor: f64) -> String {
-    let (minus, plus) = (literal(-factor), literal(factor));
+fn times_imaginary(value: &str, factor: f64) -> String {
+    let minus = literal(-factor);
+    let plus = literal(factor);
     format!("{value}.yxwz * Quad({minus}, {plus}, {minus}, {plus})")
 }

@@ -6,6 +6,7 @@
 use super::{Direction, Line, Phase};
 use crate::gpu::{Access, Array, Kernel, Recorder, Shape};
 
+/// A Fourier transform, whose modes k and −k then combine to those of Hartley's.
 const TRANSFORM: [Phase; 2] = [Phase::Transform(Direction::Forward, 0), Phase::Mirror("unmix")];
 
 /// A periodic grid of packed fields. Lanes past the end of a row hold zero.
@@ -15,6 +16,7 @@ pub struct Packed {
 }
 
 impl Packed {
+    /// The quads along each axis.
     pub fn size(self) -> [u32; 3] {
         [self.points[0].div_ceil(4), self.points[1], self.points[2]]
     }
@@ -23,16 +25,20 @@ impl Packed {
         Shape::new(self.size(), fields)
     }
 
-    /// Records `work` on each line along `axis`, between a load and a store. The kernel defines `fn fetch(at)` and
-    /// `fn deliver(at, quad)`, and may follow the store with `after`.
+    /// Records the first phases of `work` on each line along `axis`, between a load and a store, and the second after
+    /// the store. The kernel defines `fn fetch(at)` and `fn deliver(at, quad)`.
     pub fn lines(self, recorder: &mut Recorder, kernel: Kernel, axis: usize, fields: u32, work: [&[Phase]; 2]) {
+        let [before_store, after_store] = work;
         let mut size = self.size();
-        let mut ends = [Phase::Load("take"), Phase::Store("give")];
+        let mut load = Phase::Load("take");
+        let mut store = Phase::Store("give");
         if axis == 0 {
+            // Four rows make one line of quads, so each call of a hook transposes a block of 4 × 4 values.
             size[1] = size[1].div_ceil(4);
-            ends = ["take", "give"].map(|hook| Phase::Each(hook, size[0], 4));
+            load = Phase::Each("take", size[0], 4);
+            store = Phase::Each("give", size[0], 4);
         }
-        let phases = [&ends[..1], work[0], &ends[1..], work[1]].concat();
+        let phases = [&[load], before_store, &[store], after_store].concat();
         let kernel = kernel.import("gpu/fft/packed").flag("ALONG_X", axis == 0).uints("POINTS", self.points);
         Line { axis, length: self.points[axis], phases }.record(recorder, kernel, size, fields);
     }
@@ -47,10 +53,14 @@ impl Packed {
     pub fn multiply(self, recorder: &mut Recorder, source: &Array, result: &Array, define: impl Fn(Kernel) -> Kernel) {
         self.pass(recorder, source, result, 0);
         self.pass(recorder, result, result, 1);
+
+        // One kernel along z transforms, multiplies and transforms back.
         let count: f64 = self.points.map(f64::from).iter().product();
         let kernel = Kernel::new("gpu/fft/hartley").named("gain").flag("GAIN", true).real("NORMALISATION", 1.0 / count);
+        let kernel = define(kernel.maps(result, result, Access::Write));
         let work = [&TRANSFORM[..], &[Phase::Map("weigh")], &TRANSFORM].concat();
-        self.lines(recorder, define(kernel.maps(result, result, Access::Write)), 2, result.shape.fields, [&work, &[]]);
+        self.lines(recorder, kernel, 2, result.shape.fields, [&work, &[]]);
+
         self.pass(recorder, result, result, 1);
         self.pass(recorder, result, result, 0);
     }

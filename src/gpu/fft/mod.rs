@@ -1,6 +1,13 @@
 //! Kernels that work along lines, and the transforms built from them. Nothing here knows of fluids.
 //!
 //! A spectral quad holds two neighbouring modes along x of one field. A physical quad holds four fields at one point.
+//!
+//! A `Line` lists the phases of a kernel, and `line.rs` chooses who runs them:
+//! - on a software adapter, one invocation with straight-line code (`unrolled.rs`);
+//! - on a GPU, a team of invocations (`team.rs`, sized by `shape.rs`), which holds the line in its registers
+//!   (`registers.rs` and `exchange.rs`) or loops over it in memory (`looped.rs`).
+//!
+//! `real.rs`, `hartley.rs` and `transfer.rs` build the transforms that the solvers call.
 
 mod banks;
 mod butterfly;
@@ -9,11 +16,16 @@ pub mod hartley;
 mod line;
 mod looped;
 mod phase;
+mod places;
 pub mod real;
+mod reduction;
+mod registers;
 mod shape;
 pub mod sizes;
+mod storage;
 mod team;
 pub mod transfer;
+mod unrolled;
 #[cfg(feature = "vkfft")]
 pub mod vkfft;
 

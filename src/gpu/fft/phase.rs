@@ -33,40 +33,64 @@ pub enum Phase {
     Tridiagonal(f64),
     /// Runs these phases for each `field` below the count. They are compiled once, and must end in a hook.
     Repeat(u32, Vec<Phase>),
-    /// For each of `groups` in turn, runs `phases` for each of its `field`s, and after each sets sum i to `add(i, quad, sum)`.
-    /// It then calls `finish(i, sum)`. The sums are of the kernel's type `Sum`, which has `sum_quads`, and start as
-    /// zero.
-    /// Those in the `gap` may be left out.
+    /// For each of `groups` in turn, runs `phases` for each of its `field`s, and after each sets sum i to
+    /// `add(i, quad, sum)`. It then calls `finish(i, sum)`. The sums are of the kernel's type `Sum`, which has
+    /// `sum_quads`, and start as zero. Those in the `gap` may be left out.
     Gather { groups: Vec<Range<u32>>, phases: Vec<Phase>, gap: Range<u32>, sum_quads: u32 },
 }
 
-/// The head of the loop over the groups of `Phase::Gather`, and that of the loop over the fields of one.
-pub(super) fn gather_loops(groups: &[Range<u32>]) -> [String; 2] {
-    let bound = |of: fn(&Range<u32>) -> u32| {
-        let choose = |rest, (index, group)| format!("select({rest}, {}u, batch == {index}u)", of(group));
-        groups.iter().enumerate().skip(1).fold(format!("{}u", of(&groups[0])), choose)
-    };
-    let (start, end) = (bound(|group| group.start), bound(|group| group.end));
-    let outer = format!("for (var batch = 0u; batch < {}u; batch++) {{", groups.len());
-    [
-        if groups.len() == 1 { "{".to_owned() } else { outer },
-        format!("for (var turn = {start}; turn < {end}; turn++) {{ field = turn;"),
-    ]
+impl Phase {
+    /// Whether its hook reaches the line in memory, and not through its arguments alone.
+    fn needs_line_in_memory(&self) -> bool {
+        matches!(self, Self::Each(..) | Self::EachIn(..) | Self::Rework { .. })
+    }
+}
+
+/// The heads of the two loops of a `Phase::Gather`. Each opens a brace.
+pub(super) struct GatherLoops {
+    pub over_groups: String,
+    pub over_fields: String,
+}
+
+impl GatherLoops {
+    pub fn new(groups: &[Range<u32>]) -> Self {
+        let over_groups = match groups.len() {
+            1 => "{".to_owned(),
+            count => format!("for (var batch = 0u; batch < {count}u; batch++) {{"),
+        };
+        let mut start = format!("{}u", groups[0].start);
+        let mut end = format!("{}u", groups[0].end);
+        for (index, group) in groups.iter().enumerate().skip(1) {
+            start = format!("select({start}, {}u, batch == {index}u)", group.start);
+            end = format!("select({end}, {}u, batch == {index}u)", group.end);
+        }
+        let over_fields = format!("for (var turn = {start}; turn < {end}; turn++) {{ field = turn;");
+        Self { over_groups, over_fields }
+    }
+}
+
+/// The head of a team's loop for a `Phase::Repeat`. It opens a brace.
+pub(super) fn repeat_loop(count: u32) -> String {
+    format!("for (var turn = 0u; turn < {count}u; turn++) {{ field = turn;")
 }
 
 /// The call of a `Phase::Rework`, with `read` for the quad of each slot that is given.
 pub(super) fn rework_call(hook: &str, given: &Range<u32>, read: impl Fn(u32) -> String) -> String {
-    let quads: Vec<String> =
-        (0..given.end).map(|slot| if given.contains(&slot) { read(slot) } else { "Quad()".to_owned() }).collect();
+    let quad_of = |slot: u32| if given.contains(&slot) { read(slot) } else { "Quad()".to_owned() };
+    let quads: Vec<String> = (0..given.end).map(quad_of).collect();
     format!("let quads = {hook}(i, array({}));", quads.join(", "))
 }
 
 /// The same for a team, whose slots lie in memory, with the stores that follow it.
 pub(super) fn shared_rework(hook: &str, given: &Range<u32>) -> String {
-    let call = rework_call(hook, given, |slot| format!("peek({slot}u, i)"));
-    (0..given.end).fold(call, |statements, slot| format!("{statements} poke({slot}u, i, quads[{slot}]);"))
+    let mut statements = rework_call(hook, given, |slot| format!("peek({slot}u, i)"));
+    for slot in 0..given.end {
+        statements += &format!(" poke({slot}u, i, quads[{slot}]);");
+    }
+    statements
 }
 
+/// What a kernel does to each line along an axis. It holds the line in slots of `length` quads.
 pub struct Line {
     pub axis: usize,
     pub length: u32,
@@ -74,6 +98,7 @@ pub struct Line {
 }
 
 impl Line {
+    /// The phases, with each loop replaced by those inside it.
     fn all_phases(&self) -> impl Iterator<Item = &Phase> {
         self.phases.iter().flat_map(|phase| match phase {
             Phase::Repeat(_, phases) | Phase::Gather { phases, .. } => phases,
@@ -81,6 +106,7 @@ impl Line {
         })
     }
 
+    /// The count of slots, up to the last one that is transformed.
     pub(super) fn slots(&self) -> u32 {
         let slot = |phase: &Phase| if let Phase::Transform(_, slot) = phase { *slot } else { 0 };
         self.all_phases().map(slot).max().unwrap_or(0) + 1
@@ -97,13 +123,13 @@ impl Line {
     }
 
     pub(super) fn demand(&self) -> Demand {
-        let peeks = |phase: &Phase| matches!(phase, Phase::Each(..) | Phase::EachIn(..) | Phase::Rework { .. });
+        let is_in_memory = self.all_phases().any(Phase::needs_line_in_memory);
+        let has_mirror = self.all_phases().any(|phase| matches!(phase, Phase::Mirror(_)));
         Demand {
             length: self.length,
-            shared_slots: if self.all_phases().any(peeks) { self.slots() } else { 0 },
+            shared_slots: if is_in_memory { self.slots() } else { 0 },
             is_strided: self.axis > 0,
-            is_plain: self.transforms() == 1
-                && !self.all_phases().any(|phase| peeks(phase) || matches!(phase, Phase::Mirror(_))),
+            is_plain: self.transforms() == 1 && !is_in_memory && !has_mirror,
             sum_quads: self.sum_quads(),
         }
     }

@@ -6,6 +6,11 @@ use std::ops::Range;
 use super::{AXIS_NAMES, Direction, Line, Phase};
 use crate::gpu::{Array, Kernel, Recorder, Shape};
 
+/// Added to a field's number in a word of `gpu/fft/inverse.wgsl`, it asks for that field's derivative.
+const DERIVATIVE: u32 = 256;
+/// The scale of the whole numbers that describe the ellipsoid. A sum of three such terms still fits into a u32.
+const ELLIPSOID_SCALE: u32 = 1 << 30;
+
 #[derive(Clone, Copy, Debug)]
 pub struct RealTransform {
     /// The even count of modes along each axis. The Nyquist mode is not kept.
@@ -33,17 +38,22 @@ impl RealTransform {
 
     /// Gives a kernel the wavenumbers and the truncation.
     pub fn with_modes(&self, kernel: Kernel) -> Kernel {
-        // Whole numbers, so that all kernels agree on which modes lie inside.
-        let radii = self.modes.map(|count| (f64::from(count) / 2.0 - 0.5).powi(2));
-        let largest = radii.into_iter().fold(1.0, f64::max);
-        let limit = (f64::from(1 << 30) / largest).floor() * largest;
-        let weights = radii.map(|radius| if self.spherical { (limit / radius).round() as u32 } else { 0 });
-        let kernel = kernel.import("gpu/fft/modes").uints("MODES", self.modes).reals("UNITS", self.units);
-        kernel.uints("ELLIPSOID", weights).uint("ELLIPSOID_LIMIT", limit.ceil() as u32)
+        // A mode is kept if Σ weight · index² < limit. These are whole numbers, so that all kernels agree on which
+        // modes lie inside.
+        let squared_radii = self.modes.map(|count| (f64::from(count) / 2.0 - 0.5).powi(2));
+        let largest = squared_radii.into_iter().fold(1.0, f64::max);
+        let limit = (f64::from(ELLIPSOID_SCALE) / largest).floor() * largest;
+        let weights = if self.spherical { squared_radii.map(|square| (limit / square).round() as u32) } else { [0; 3] };
+        kernel
+            .import("gpu/fft/modes")
+            .uints("MODES", self.modes)
+            .reals("UNITS", self.units)
+            .uints("ELLIPSOID", weights)
+            .uint("ELLIPSOID_LIMIT", limit.ceil() as u32)
     }
 
-    /// From modes to points along y or z, for the first `fields` of `source`. After them come the derivatives along that
-    /// axis of those that `slopes` names, as `du_dz` for `u`.
+    /// From modes to points along y or z, for the first `fields` of `source`. After them come the derivatives along
+    /// that axis of those that `slopes` names, as `du_dz` for `u`.
     pub fn inverse(
         &self,
         recorder: &mut Recorder,
@@ -55,7 +65,7 @@ impl RealTransform {
         self.inverse_with(recorder, Kernel::new("gpu/fft/inverse"), axis, source, (fields, slopes))
     }
 
-    /// As `inverse`, with a kernel of `fft/inverse.wgsl` that may have more to it.
+    /// As `inverse`, with a kernel of `gpu/fft/inverse.wgsl` that may have more to it.
     pub fn inverse_with(
         &self,
         recorder: &mut Recorder,
@@ -64,26 +74,27 @@ impl RealTransform {
         source: &Array,
         (fields, slopes): (u32, &[String]),
     ) -> Array {
-        let slope =
-            |name: &String| source.names.find(name).unwrap_or_else(|| panic!("there is no field `{name}`")).start | 256;
-        let words: Vec<u32> = (0..fields).chain(slopes.iter().map(slope)).collect();
-        let names = source.names.first(fields).and(slopes.iter().map(|name| format!("d{name}_d{}", AXIS_NAMES[axis])));
+        // Each field of the result has a word, which tells where it comes from.
+        let mut words: Vec<u32> = (0..fields).collect();
+        for name in slopes {
+            let field = source.names.find(name).unwrap_or_else(|| panic!("there is no field `{name}`"));
+            words.push(field.start | DERIVATIVE);
+        }
+        let slope_names = slopes.iter().map(|name| format!("d{name}_d{}", AXIS_NAMES[axis]));
+        let names = source.names.first(fields).and(slope_names);
+
         let mut size = source.shape.size();
         size[axis] = self.points[axis];
         let result = recorder.scratch(Shape::new(size, words.len() as u32)).named(names);
-        self.strided(
-            recorder,
-            kernel.words(&words),
-            self.line(axis, Direction::Inverse),
-            [source, &result],
-            result.shape.fields,
-        );
+        let kernel = self.between(kernel.words(&words), source, &result);
+        self.line(axis, Direction::Inverse).record(recorder, kernel, result.shape.size(), result.shape.fields);
         result
     }
 
     /// From points to modes along y or z, for all fields of `source`.
     pub fn forward(&self, recorder: &mut Recorder, axis: usize, source: Array) -> Array {
-        self.forward_first(recorder, axis, &source, [source.shape.fields; 2]).named(source.names.clone())
+        let fields = source.shape.fields;
+        self.forward_first(recorder, axis, &source, [fields, fields]).named(source.names.clone())
     }
 
     /// As `forward`, for the first so many fields, into an array with room for so many.
@@ -96,8 +107,9 @@ impl RealTransform {
     ) -> Array {
         let mut size = source.shape.size();
         size[axis] = self.modes[axis] - 1;
-        let (result, line) = (recorder.scratch(Shape::new(size, room)), self.line(axis, Direction::Forward));
-        self.strided(recorder, Kernel::new("gpu/fft/forward"), line, [source, &result], fields);
+        let result = recorder.scratch(Shape::new(size, room));
+        let kernel = self.between(Kernel::new("gpu/fft/forward"), source, &result);
+        self.line(axis, Direction::Forward).record(recorder, kernel, result.shape.size(), fields);
         result
     }
 
@@ -110,21 +122,25 @@ impl RealTransform {
         groups: Vec<Range<u32>>,
         sum_quads: u32,
     ) {
-        let (length, half) = (self.points[axis], self.modes[axis] / 2);
-        let phases = vec![Phase::Load("take"), Phase::Transform(Direction::Forward, 0)];
-        let phases = vec![Phase::Gather { groups, phases, gap: half..length - half + 1, sum_quads }];
+        let length = self.points[axis];
+        // The truncation drops the modes from the Nyquist mode up to its mirror.
+        let nyquist = self.modes[axis] / 2;
+        let gap = nyquist..length - nyquist + 1;
+        let each_field = vec![Phase::Load("take"), Phase::Transform(Direction::Forward, 0)];
+        let phases = vec![Phase::Gather { groups, phases: each_field, gap, sum_quads }];
         Line { axis, length, phases }.record(recorder, self.with_modes(kernel), source.shape.size(), 1);
     }
 
+    /// A plain pass along y or z.
     fn line(&self, axis: usize, direction: Direction) -> Line {
         let phases =
             vec![Phase::Once("begin"), Phase::Load("take"), Phase::Transform(direction, 0), Phase::Store("give")];
         Line { axis, length: self.points[axis], phases }
     }
 
-    fn strided(&self, recorder: &mut Recorder, kernel: Kernel, line: Line, [source, result]: [&Array; 2], fields: u32) {
-        let kernel = self.with_modes(kernel).any_fields();
-        line.record(recorder, kernel.reads("source", source).writes("result", result), result.shape.size(), fields);
+    /// Gives the kernel of such a pass its modes and its two arrays.
+    fn between(&self, kernel: Kernel, source: &Array, result: &Array) -> Kernel {
+        self.with_modes(kernel).any_fields().reads("source", source).writes("result", result)
     }
 
     /// An array with modes along x, and points along y and z.
@@ -134,8 +150,9 @@ impl RealTransform {
 
     /// Phases that fill `slot` by calling `hook` for each pair of modes, and transform it to points.
     pub fn synthesis(&self, slot: u32, hook: &'static str) -> [Phase; 3] {
-        let gap = Phase::EachIn(slot, "clear_gap", self.points[0] - self.modes[0] + 1, 1);
-        [Phase::EachIn(slot, hook, self.spectral_size()[0], 2), gap, Phase::Transform(Direction::Inverse, slot)]
+        let fill = Phase::EachIn(slot, hook, self.spectral_size()[0], 2);
+        let clear_gap = Phase::EachIn(slot, "clear_gap", self.points[0] - self.modes[0] + 1, 1);
+        [fill, clear_gap, Phase::Transform(Direction::Inverse, slot)]
     }
 
     /// Phases that transform `slot` to modes, and call `hook` for each pair of them.
@@ -143,9 +160,10 @@ impl RealTransform {
         [Phase::Transform(Direction::Forward, slot), Phase::EachIn(slot, hook, self.spectral_size()[0], 2)]
     }
 
-    /// Records a kernel along x, which has the functions of `fft/rows.wgsl`.
+    /// Records a kernel along x, which has the functions of `gpu/fft/rows.wgsl`.
     pub fn rows(&self, recorder: &mut Recorder, kernel: Kernel, phases: &[&[Phase]]) {
-        let count: f64 = self.points.iter().take(if self.periodic_z { 3 } else { 2 }).map(|&n| f64::from(n)).product();
+        let periodic_axes = if self.periodic_z { 3 } else { 2 };
+        let count: f64 = self.points[..periodic_axes].iter().copied().map(f64::from).product();
         let kernel = self.with_modes(kernel.import("gpu/fft/rows")).real("NORMALISATION", 1.0 / count);
         Line { axis: 0, length: self.points[0], phases: phases.concat() }.record(recorder, kernel, self.points, 1);
     }

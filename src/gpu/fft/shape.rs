@@ -2,28 +2,40 @@
 //!
 //! Every kernel keeps to 256 invocations and 128 registers, which every vendor's cards have. So a team holds its line
 //! in registers only if few quads fall to each invocation, and otherwise loops over a line that lies in memory.
+//!
+//! Three wishes pull against each other. A large team leaves each invocation few quads, and has more loads in flight.
+//! Many lanes use the whole of each cache line along y and z. And the workgroup, which has a team for each lane, must
+//! keep to its invocations and its memory.
 
 use super::sizes;
 use crate::gpu::precision::Precision;
 use crate::gpu::{LINE_BYTES, Target};
 
-/// The quads of a line that an invocation may hold. Addresses and roots of unity take the other registers. A kernel
-/// that does no more than one transform keeps fewer of those, and so has more room.
-const MOST_HELD_IN_PLAIN_PASS: u32 = 16;
+/// The quads of a line that an invocation may hold. In f32 they take 40 registers, and addresses and roots of unity
+/// take the others.
 const MOST_HELD: u32 = 10;
+/// A kernel that does no more than one transform keeps fewer addresses and roots, and so has more room.
+const MOST_HELD_IN_PLAIN_PASS: u32 = 16;
+/// A quad of doubles takes twice the registers.
 const MOST_HELD_IN_F64: u32 = 6;
-/// The bytes of a line and its sums together.
-const HELD_WITH_SUMS: u32 = 384;
-/// A butterfly of a large prime holds its inputs and its outputs together. This bounds the bytes of either.
+/// The bytes of an invocation's quads and sums together, which are 96 of its 128 registers.
+const MOST_BYTES_WITH_SUMS: u32 = 384;
+/// A butterfly of a large prime holds its inputs and its outputs together. This bounds the bytes of either, and so
+/// allows 7 and 11 in f32, and none in f64.
 const LARGEST_PRIME_BYTES: u32 = 176;
-/// The bytes of a butterfly that works from memory.
+/// The bytes of a butterfly that works from memory, which make a radix of 8 in f32 and of 4 in f64.
 const LOOPED_BUTTERFLY_BYTES: u32 = 128;
-/// The largest radix of a stage whose outputs go into sums of several quads.
+/// The largest radix of a stage whose outputs go into sums of several quads. Each output has such a sum, so a larger
+/// one would leave them no room.
 const SUMMED_RADIX: u32 = 4;
 /// The radix of lines that are too long for an invocation to each butterfly of a smaller one.
 const LONG_LINE_RADIX: u32 = 12;
 /// Short lines lie side by side until a workgroup has about so many invocations.
 const LEAST_INVOCATIONS: u32 = 128;
+/// A slot is padded to whole rows of banks, of which each has at most so many quads.
+pub const SLOT_ALIGNMENT: u32 = 8;
+/// The reals of a quad, which is the largest part that can pass through workgroup memory.
+const WHOLE_QUAD: u32 = 4;
 
 /// What a kernel asks of the team that works on a line.
 #[derive(Clone, Copy)]
@@ -39,7 +51,8 @@ pub struct Demand {
     pub sum_quads: u32,
 }
 
-pub struct Shape {
+pub struct TeamShape {
+    /// The radix of each stage of a transform.
     pub radices: Vec<u32>,
     /// The invocations of a team.
     pub size: u32,
@@ -75,86 +88,131 @@ impl Demand {
         }
     }
 
+    /// The radices of its stages. An invocation holds a whole butterfly, so its registers bound them too.
     fn radices(self, largest: u32, target: &Target) -> Vec<u32> {
-        let most = largest.min(self.most_held(target));
-        let last = (2..=SUMMED_RADIX).rev().find(|&radix| self.sum_quads > 1 && self.length.is_multiple_of(radix));
-        let mut radices = sizes::stages(self.length / last.unwrap_or(1), most);
-        radices.extend(last);
-        radices
+        let largest = largest.min(self.most_held(target));
+        if self.sum_quads > 1
+            && let Some(last) = (2..=SUMMED_RADIX).rev().find(|&radix| self.length.is_multiple_of(radix))
+        {
+            let mut radices = sizes::stages(self.length / last, largest);
+            radices.push(last);
+            return radices;
+        }
+        sizes::stages(self.length, largest)
+    }
+
+    /// The quads that each invocation of a team of this size holds in a stage: those of its share of the butterflies.
+    fn held_in_stage(self, radix: u32, size: u32) -> u32 {
+        (self.length / radix).div_ceil(size) * radix
     }
 
     /// Whether a team of this size has the registers for every stage.
     fn fits_registers(self, radices: &[u32], size: u32, target: &Target) -> bool {
-        let held_in = |radix: &u32| (self.length / radix).div_ceil(size) * radix;
-        let held = radices.iter().map(held_in).max().unwrap_or(1);
-        let sums = self.sum_quads * radices.last().map_or(1, held_in);
-        held <= self.most_held(target) && (held + sums) * quad_bytes(target) <= HELD_WITH_SUMS
+        let held = radices.iter().map(|&radix| self.held_in_stage(radix, size)).max().unwrap_or(1);
+        // Each output of the last stage has a sum, which stays in the registers through all stages.
+        let outputs = radices.last().map_or(1, |&radix| self.held_in_stage(radix, size));
+        let with_sums = held + self.sum_quads * outputs;
+        held <= self.most_held(target) && with_sums * quad_bytes(target) <= MOST_BYTES_WITH_SUMS
     }
 
-    /// The largest part of a quad with which so many lines fit into `bytes` of workgroup memory.
+    /// The team that the line would get if a workgroup had no limits. It has an invocation for each butterfly of the
+    /// first stage, or as few more as the registers ask for.
+    fn ideal_size(self, radices: &[u32], target: &Target) -> Option<u32> {
+        let mut smallest = self.length / radices.first().copied().unwrap_or(1);
+        // Several slots of doubles leave room for so few invocations on a compute unit that twice as many pay.
+        let is_crowded = self.shared_slots > 1 && target.precision == Precision::F64;
+        if is_crowded && 2 * smallest <= self.length.min(target.invocations) {
+            smallest *= 2;
+        }
+        (smallest..=self.length).find(|&size| self.fits_registers(radices, size, target))
+    }
+
+    /// The largest part of a quad with which so many lines fit into `bytes` of workgroup memory. Each halving doubles
+    /// the barriers of an exchange.
     fn fitting_part(self, lanes: u32, bytes: u32, target: &Target) -> Option<u32> {
-        let parts: &[u32] = if self.shared_slots == 0 { &[4, 2, 1] } else { &[4] };
-        let quads = lanes * self.shared_slots.max(1) * self.length.next_multiple_of(8);
-        let fits = |part: &u32| quads * part * quad_bytes(target) / 4 <= bytes.min(target.workgroup_bytes);
-        parts.iter().copied().find(fits)
+        // A hook that reaches into workgroup memory must find whole quads there.
+        let parts: &[u32] = if self.shared_slots == 0 { &[WHOLE_QUAD, 2, 1] } else { &[WHOLE_QUAD] };
+        let quads = lanes * self.shared_slots.max(1) * self.length.next_multiple_of(SLOT_ALIGNMENT);
+        parts.iter().copied().find(|part| quads * part * quad_bytes(target) / WHOLE_QUAD <= bytes)
     }
 }
 
-impl Shape {
+impl TeamShape {
     /// A team that holds its line in registers, if there is one.
     pub fn in_registers(demand: Demand, target: &Target) -> Option<Self> {
         let tuned = Self::with_radix(demand, target.tuning.radix, target);
         let long = Self::with_radix(demand, target.tuning.radix.max(LONG_LINE_RADIX), target);
+        // Along y and z the tuned radix must not fill less of a cache line than the larger one does.
+        let least_lanes = match &long {
+            Some(long) if demand.is_strided => long.lanes.min(filling_lanes(target)),
+            _ => 1,
+        };
         // A small radix pays by its larger team. Where the workgroup has no room for that, its further stages only cost
         // registers.
-        let pays = |shape: &Self| {
-            let has_full_team = shape.size * shape.radices.first().unwrap_or(&1) >= demand.length;
-            let least_lanes =
-                long.as_ref().filter(|_| demand.is_strided).map_or(1, |long| long.lanes.min(filling_lanes(target)));
-            has_full_team && shape.lanes >= least_lanes
-        };
-        tuned.filter(pays).or(long)
+        match tuned {
+            Some(tuned) if tuned.has_full_team(demand.length) && tuned.lanes >= least_lanes => Some(tuned),
+            _ => long,
+        }
     }
 
+    /// Whether it has an invocation for each butterfly of the first stage.
+    fn has_full_team(&self, length: u32) -> bool {
+        self.size * self.radices.first().copied().unwrap_or(1) >= length
+    }
+
+    /// The shape with the most lanes whose radices are at most `largest`, apart from primes above that.
     fn with_radix(demand: Demand, largest: u32, target: &Target) -> Option<Self> {
         let radices = demand.radices(largest, target);
-        let is_too_large =
-            |&radix: &u32| sizes::is_large_prime(radix) && radix * quad_bytes(target) > LARGEST_PRIME_BYTES;
-        if radices.iter().any(is_too_large) {
+        if radices.iter().any(|&radix| sizes::is_large_prime(radix) && radix * quad_bytes(target) > LARGEST_PRIME_BYTES)
+        {
             return None;
         }
-        // The best team has an invocation for each butterfly of the first stage, or as few more as the registers ask
-        // for.
-        let butterflies = demand.length / radices.first().copied().unwrap_or(1);
-        // Several slots of doubles leave room for so few invocations on a compute unit that twice as many pay.
-        let is_crowded = demand.shared_slots > 1 && target.precision == Precision::F64;
-        let doubled = 2 * butterflies;
-        let butterflies =
-            if is_crowded && doubled <= demand.length.min(target.invocations) { doubled } else { butterflies };
-        let best_size = (butterflies..=demand.length).find(|&size| demand.fits_registers(&radices, size, target))?;
-        lane_counts(best_size, demand.is_strided, target).find_map(|lanes| {
-            // Only a lone line, or lanes that fill cache lines, are worth a smaller team or an exchange in parts.
-            let is_needed = lanes == 1 || demand.is_strided && lanes <= filling_lanes(target);
-            let invocations =
-                if lanes == 1 { target.invocations } else { target.tuning.invocations.min(target.invocations) };
-            let rounds = best_size.div_ceil((invocations / lanes).max(1));
-            let size = best_size.div_ceil(rounds);
-            let tuned_part = demand.fitting_part(lanes, target.tuning.workgroup_bytes, target);
-            let part = tuned_part.or(demand.fitting_part(lanes, u32::MAX, target).filter(|_| is_needed))?;
-            let is_whole = rounds == 1 && part == 4;
-            let fits = lanes * size <= invocations && demand.fits_registers(&radices, size, target);
-            (fits && (is_whole || is_needed)).then(|| Self { radices: radices.clone(), size, lanes, part })
-        })
+        let ideal_size = demand.ideal_size(&radices, target)?;
+        lane_counts(ideal_size, demand.is_strided, target)
+            .find_map(|lanes| Self::with_lanes(demand, &radices, ideal_size, lanes, target))
+    }
+
+    /// The shape with so many lanes, if they fit into a workgroup and are worth what they cost.
+    fn with_lanes(demand: Demand, radices: &[u32], ideal_size: u32, lanes: u32, target: &Target) -> Option<Self> {
+        // A lone line has no smaller shape to fall back on, and lanes up to a cache line save traffic to device memory.
+        // Further lanes only make the workgroup larger, which is not worth a smaller team or an exchange in parts.
+        let is_worth_a_cost = lanes == 1 || (demand.is_strided && lanes <= filling_lanes(target));
+
+        // A lone line may take all that the device allows, and several keep to the tuning.
+        let invocations =
+            if lanes == 1 { target.invocations } else { target.tuning.invocations.min(target.invocations) };
+        // Where the ideal teams are too many invocations, each shrinks and does its butterflies in even rounds.
+        let rounds = ideal_size.div_ceil((invocations / lanes).max(1));
+        let size = ideal_size.div_ceil(rounds);
+        if lanes * size > invocations || !demand.fits_registers(radices, size, target) {
+            return None;
+        }
+
+        // The tuning's memory lets several workgroups share a compute unit, so more is the last resort.
+        let tuned_bytes = target.tuning.workgroup_bytes.min(target.workgroup_bytes);
+        let part = match demand.fitting_part(lanes, tuned_bytes, target) {
+            Some(part) => part,
+            None if is_worth_a_cost => demand.fitting_part(lanes, target.workgroup_bytes, target)?,
+            None => return None,
+        };
+        let has_cost = rounds > 1 || part < WHOLE_QUAD;
+        if has_cost && !is_worth_a_cost {
+            return None;
+        }
+        Some(Self { radices: radices.to_vec(), size, lanes, part })
     }
 
     /// A team that loops over so many slots in memory. They may be more than workgroup memory holds.
     pub fn in_memory(length: u32, slots: u32, target: &Target) -> Self {
-        let radices = sizes::stages(length, Self::largest_looped_radix(target));
-        let size = length.div_ceil(Self::largest_looped_radix(target)).min(target.invocations);
+        let largest_radix = Self::largest_looped_radix(target);
+        let radices = sizes::stages(length, largest_radix);
+        // More invocations than butterflies would idle. Fewer only take more turns of the loop.
+        let size = length.div_ceil(largest_radix).min(target.invocations);
         let line_bytes = slots * length * quad_bytes(target);
         let fits = |lanes: &u32| lanes * size <= target.invocations && lanes * line_bytes <= target.workgroup_bytes;
+        // If not even one line fits, it lies alone, and partly in device memory.
         let lanes = lane_counts(size, true, target).find(fits).unwrap_or(1);
-        Self { radices, size, lanes, part: 4 }
+        Self { radices, size, lanes, part: WHOLE_QUAD }
     }
 
     /// A looped stage of a larger radix forms its outputs one at a time.

@@ -1,5 +1,7 @@
 //! Filters and spectral derivatives of physical quads, by their exact transfer functions.
 
+use std::f64::consts::TAU;
+
 use super::{Direction, Line, Phase, signed_index};
 use crate::gpu::{Access, Array, Kernel, Recorder};
 
@@ -8,13 +10,7 @@ use crate::gpu::{Access, Array, Kernel, Recorder};
 pub fn apply(recorder: &mut Recorder, source: &Array, result: &Array, axis: usize, gain: impl Fn(f64) -> [f64; 2]) {
     let size = source.shape.size();
     let length = size[axis];
-    let entry = |index: usize| {
-        let [real, imaginary] =
-            gain(std::f64::consts::TAU * signed_index(index, length as usize) as f64 / f64::from(length));
-        let nyquist = 2 * index == length as usize;
-        [real, if nyquist { 0.0 } else { imaginary }, 0.0, 0.0].map(|part| part / f64::from(length))
-    };
-    let gains = recorder.table(&(0..length as usize).map(entry).collect::<Vec<_>>());
+    let gains = recorder.table(&gain_table(length as usize, gain));
     let phases = vec![
         Phase::Load("take"),
         Phase::Transform(Direction::Forward, 0),
@@ -24,6 +20,18 @@ pub fn apply(recorder: &mut Recorder, source: &Array, result: &Array, axis: usiz
     ];
     let kernel = Kernel::new("gpu/fft/transfer").maps(source, result, Access::Write).reads("gains", &gains);
     Line { axis, length, phases }.record(recorder, kernel, size, source.shape.fields);
+}
+
+/// A quad (re, im, 0, 0) for each mode. It is divided by the length, which neither transform does.
+fn gain_table(length: usize, gain: impl Fn(f64) -> [f64; 2]) -> Vec<[f64; 4]> {
+    let mut table = Vec::new();
+    for index in 0..length {
+        let [real, imaginary] = gain(TAU * signed_index(index, length) as f64 / length as f64);
+        // The Nyquist mode is its own conjugate, so only a real gain keeps the field real.
+        let imaginary = if 2 * index == length { 0.0 } else { imaginary };
+        table.push([real / length as f64, imaginary / length as f64, 0.0, 0.0]);
+    }
+    table
 }
 
 /// The derivative along `axis`, where points lie `step` apart.
