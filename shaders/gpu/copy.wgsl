@@ -1,3 +1,4 @@
+// Copies an array, quad by quad.
 #binds result source
 
 fn run() {

@@ -6,7 +6,9 @@ fn run() {
     if member != 0u { return; }
     var needed = 0u;
     for (var other = 0u; other < MEMBERS; other++) {
-        if (gates[other] & word(0u)) == word(0u) { needed = other + 1u; }
+        if (gates[other] & word(0u)) == word(0u) {
+            needed = other + 1u;
+        }
     }
     launches[here.x].z = needed;
 }

@@ -24,6 +24,7 @@ struct Job {
 
 @group(0) @binding(0) var<uniform> job: Job;
 
+// The member of the sweep, the position and the field that this invocation works on.
 var<private> member: u32;
 var<private> here: vec3u;
 var<private> field: u32;
@@ -37,6 +38,7 @@ fn along(axis: u32, index: u32) -> vec3u {
     return select(here, vec3u(index), vec3u(axis) == vec3u(0u, 1u, 2u));
 }
 
+// Multiplies both complex numbers by i.
 fn times_i(pair: Quad) -> Quad {
     return Quad(-pair.y, pair.x, -pair.w, pair.z);
 }

@@ -1,3 +1,4 @@
+// Stores the sum of `gpu/sum_along.wgsl` as it is.
 #binds total
 
 fn receive(sum: Quad) {

@@ -5,18 +5,23 @@
 #if TEAMS
 var<workgroup> shares: array<Quad, TEAM * LANES>;
 
-fn team_sum(own: Quad, rank: u32, lane: u32) -> Quad {
-    var sum = own;
+fn team_sum(share: Quad, rank: u32, lane: u32) -> Quad {
+    var sum = share;
+    // In each round the upper half of the ranks that are left hands its sums to the lower half.
     for (var half = TEAM / 2u; half > 0u; half /= 2u) {
-        if rank >= half && rank < 2u * half { shares[rank * LANES + lane] = sum; }
+        if rank >= half && rank < 2u * half {
+            shares[rank * LANES + lane] = sum;
+        }
         workgroupBarrier();
-        if rank < half { sum += shares[(rank + half) * LANES + lane]; }
+        if rank < half {
+            sum += shares[(rank + half) * LANES + lane];
+        }
     }
     workgroupBarrier();
     return sum;
 }
 #else
-fn team_sum(own: Quad, rank: u32, lane: u32) -> Quad {
-    return own;
+fn team_sum(share: Quad, rank: u32, lane: u32) -> Quad {
+    return share;
 }
 #endif

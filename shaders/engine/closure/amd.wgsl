@@ -3,7 +3,11 @@
 #needs constant
 
 fn closure(cell: Cell) -> Stress {
-    let scaled = Matrix(cell.gradient[0] * cell.spacing, cell.gradient[1] * cell.spacing, cell.gradient[2] * cell.spacing);
+    let scaled = Matrix(
+        cell.gradient[0] * cell.spacing,
+        cell.gradient[1] * cell.spacing,
+        cell.gradient[2] * cell.spacing,
+    );
     let production = max(-contract(transpose(scaled) * scaled, cell.strain), 0.0);
     return eddy_stress(cell, constant(0u) * ratio(production, contract(cell.gradient, cell.gradient)));
 }

@@ -51,20 +51,23 @@ fn closure(cell: Cell) -> Stress {
     // The means of q_f² and of Q_f².
     let mean = load_means_squares(homogeneous_at()).zw;
 #if AVERAGED
-    let small = max(mean.x, 0.0);
+    let energy = max(mean.x, 0.0);
 #else
-    let small = max(local_energy(here), 0.0);
+    let energy = max(local_energy(here), 0.0);
 #endif
 #if CAIN
     // Eq 16. The stress stays bounded where |S| vanishes, so the step need only respect the rms strain.
-    let numerator = cell.damping * constant(0u) * small;
+    let numerator = cell.damping * constant(0u) * energy;
     var stress = eddy_stress(cell, ratio(numerator, cell.strain_rate));
     stress.stiffness = ratio(numerator, sqrt(2.0 * load_means_squares(homogeneous_at()).x));
     return stress;
 #else
     // Eqs 7 and 8, with c1 = 1.04 and c2 = 0.52. Without the second component this is eq 9.
-    let remnant = small * max(ratio(1.04, 0.52 - 1.04 * ratio(small, mean.y)) - 1.0, 0.0);
-    return eddy_stress(cell, cell.damping * (constant(0u) * sqrt(small) + constant(1u) * sqrt(remnant)) * cell.width);
+    let remnant = energy * max(ratio(1.04, 0.52 - 1.04 * ratio(energy, mean.y)) - 1.0, 0.0);
+    return eddy_stress(
+        cell,
+        cell.damping * (constant(0u) * sqrt(energy) + constant(1u) * sqrt(remnant)) * cell.width,
+    );
 #endif
 }
 #endif

@@ -38,8 +38,9 @@ struct Stress {
 #else
     // C of a dynamic closure.
     coefficient: real,
-    // (X/J)^(2/3) of the stretched vortex or κ² of the spiral, from which the spectrum follows, and whether K was set to 0.
+    // (X/J)^(2/3) of the stretched vortex or κ² of the spiral, from which the spectrum follows.
     resolution: real,
+    // Whether K was set to 0.
     clipped: bool,
 #endif
 }

@@ -5,6 +5,7 @@
 #binds gaps
 #needs STEPS beside closure length_unit read_parameters resolved_neighbour velocity_unit
 
+// The velocity one filter cell away along x (axis 0) or y (axis 1), on the side that has this sign.
 fn neighbour(axis: u32, side: i32) -> Vector {
     return resolved_neighbour(min(axis, 1u), sign(side)) * velocity_unit();
 }
@@ -16,6 +17,7 @@ fn neighbour_offset(cells: vec3i) -> Vector {
 }
 
 fn neighbour_velocity(cells: vec3i) -> Vector {
+    // A plane that lies in a wall has no gaps, and takes no neighbours along z.
     let sides = sign(cells) * vec3i(1, 1, i32(gaps_at(homogeneous_at().z).x > 0.0));
     let at = vec3u(beside(0u, sides.x).x, beside(1u, sides.y).y, beside_along_z(sides.z).z);
     return velocity_at(at) * select(reflection(sides.z), Vector(1.0), sides.z == 0) * velocity_unit();
@@ -26,9 +28,18 @@ fn cell_in_case_units(scaled: Cell) -> Cell {
     let speed = velocity_unit();
     let rate = speed / metre;
     return Cell(
-        scaled.velocity * speed, scaled.gradient * rate, scaled.strain * rate, scaled.vorticity * rate,
-        scaled.strain_rate * rate, scaled.rotation_rate * rate, scaled.spacing * metre, scaled.width * metre,
-        scaled.viscosity * speed * metre, scaled.wall_distance * metre, scaled.friction_velocity * speed, scaled.damping,
+        scaled.velocity * speed,
+        scaled.gradient * rate,
+        scaled.strain * rate,
+        scaled.vorticity * rate,
+        scaled.strain_rate * rate,
+        scaled.rotation_rate * rate,
+        scaled.spacing * metre,
+        scaled.width * metre,
+        scaled.viscosity * speed * metre,
+        scaled.wall_distance * metre,
+        scaled.friction_velocity * speed,
+        scaled.damping,
 #if JACOBIAN
         transpose(scaled.gradient) * rate,
 #endif

@@ -12,6 +12,7 @@ struct Eigen {
 
 // The largest root of λ³ − 3λ = d for d in [0, 2], which is at least √3 from the others.
 fn isolated_root(d: real) -> real {
+    // A quadratic fit, which Newton's method then refines.
     var root = 1.7320508 + d * (0.16070 - 0.013363 * d);
 #if F64
     root -= (root * (root * root - 3.0) - d) / (3.0 * root * root - 3.0);
@@ -21,10 +22,13 @@ fn isolated_root(d: real) -> real {
 }
 
 fn eigen(tensor: Matrix) -> Eigen {
+    // Dividing by the largest entry first keeps the squares within range.
     let size = largest(Vector(largest(tensor[0]), largest(tensor[1]), largest(tensor[2])));
     let bounded = trace_free(tensor * (1.0 / max(size, 1e-37)));
     let norm = sqrt(contract(bounded, bounded) / 6.0);
-    if norm < 1e-6 { return Eigen(Vector(), IDENTITY * (1.0 / 3.0), IDENTITY * (1.0 / 3.0)); }
+    if norm < 1e-6 {
+        return Eigen(Vector(), IDENTITY * (1.0 / 3.0), IDENTITY * (1.0 / 3.0));
+    }
 
     // With b:b = 6 and det b >= 0, the largest eigenvalue of b stands apart.
     let stretching = det(bounded) >= 0.0;
@@ -49,7 +53,12 @@ fn eigen(tensor: Matrix) -> Eigen {
     let plane = (IDENTITY - apart) * 0.5;
     let tilt = (outer(p, p) - outer(q, q)) * (0.5 * turn.x) + (outer(p, q) + outer(q, p)) * (0.5 * turn.y);
 
+    // Where b is the negated tensor, the order turns round, and the upper dyad is the one that lies in the plane.
     let values = Vector(-0.5 * root - gap, -0.5 * root + gap, root) * (size * norm);
     let weight = real(stretching);
-    return Eigen(select(-values.zyx, values, stretching), plane + tilt, apart * weight + (plane - tilt) * (1.0 - weight));
+    return Eigen(
+        select(-values.zyx, values, stretching),
+        plane + tilt,
+        apart * weight + (plane - tilt) * (1.0 - weight),
+    );
 }

@@ -21,10 +21,10 @@ fn resolved_neighbour(axis: u32, side: i32) -> Vector {
 fn gather() -> Cell {
     // (spacing along z, filter width, distance to the wall, largest squared wavenumber)
     let plane = planes_at(homogeneous_at().z);
-    let first = load_flow_velocity(here);
+    let velocity_quad = load_flow_velocity(here);
     var cell: Cell;
-    cell.velocity = first.xyz;
-    cell.strain = strain_from(first, load_flow_strain(here));
+    cell.velocity = velocity_quad.xyz;
+    cell.strain = strain_from(velocity_quad, load_flow_strain(here));
     cell.vorticity = vorticity_at(here);
     cell.gradient = gradient_from(cell.strain, cell.vorticity);
     cell.spacing = Vector(SPACING.xy, plane.x);
@@ -32,6 +32,7 @@ fn gather() -> Cell {
     cell.viscosity = viscosity();
     cell.wall_distance = plane.z;
     cell.damping = 1.0;
+    // (S:S, ω·ω)
     var squares = vec2(contract(cell.strain, cell.strain), dot(cell.vorticity, cell.vorticity));
 #if AVERAGED
     squares = load_means_squares(homogeneous_at()).xy;
@@ -40,10 +41,16 @@ fn gather() -> Cell {
     let mean_strain = strain_from(load_means_velocity(homogeneous_at()), load_means_strain(homogeneous_at()));
     let mean_vorticity = load_means_vorticity(homogeneous_at()).xyz;
 #if AVERAGED
-    squares = max(squares - vec2(contract(mean_strain, mean_strain), dot(mean_vorticity, mean_vorticity)), vec2<real>());
+    squares = max(
+        squares - vec2(contract(mean_strain, mean_strain), dot(mean_vorticity, mean_vorticity)),
+        vec2<real>(),
+    );
 #else
     let deviation = cell.strain - mean_strain;
-    squares = vec2(contract(deviation, deviation), dot(cell.vorticity - mean_vorticity, cell.vorticity - mean_vorticity));
+    squares = vec2(
+        contract(deviation, deviation),
+        dot(cell.vorticity - mean_vorticity, cell.vorticity - mean_vorticity),
+    );
 #endif
 #endif
     cell.strain_rate = sqrt(2.0 * squares.x);
@@ -53,12 +60,15 @@ fn gather() -> Cell {
     cell.friction_velocity = modelled_friction();
 #else
     // τ_w = 2ν |S13| at each wall.
-    let wall_strains = length(load_means_strain(vec3u()).zw) + length(load_means_strain(vec3u(0u, 0u, POINTS.z - 1u)).zw);
+    let lower_strain = length(load_means_strain(vec3u()).zw);
+    let upper_strain = length(load_means_strain(vec3u(0u, 0u, POINTS.z - 1u)).zw);
+    let wall_strains = lower_strain + upper_strain;
     cell.friction_velocity = sqrt(cell.viscosity * wall_strains);
 #endif
 #endif
 #if DAMPED
     let z_plus = ratio(cell.wall_distance * cell.friction_velocity, cell.viscosity);
+    // (1 − exp(−z⁺/A⁺))²
     cell.damping = squared(decay_minus_one(Quad(z_plus / VAN_DRIEST_LENGTH)).x);
 #endif
     return cell;

@@ -11,6 +11,7 @@ fn closure(cell: Cell) -> Stress {
     let inviscid = constant(0u) * sqrt(ratio(contract(minors, minors), square));
     let viscosity = inviscid * ratio(inviscid, inviscid + constant(2u) * cell.viscosity);
     var stress = eddy_stress(cell, viscosity);
-    stress.tau += trace_free(transpose(scaled) * scaled) * (constant(1u) * ratio(3.0 * viscosity, dot(sides, sides) * sqrt(square)));
+    stress.tau += trace_free(transpose(scaled) * scaled)
+        * (constant(1u) * ratio(3.0 * viscosity, dot(sides, sides) * sqrt(square)));
     return stress;
 }

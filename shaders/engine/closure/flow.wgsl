@@ -5,8 +5,9 @@
 #binds flow
 #needs POINTS REACH
 
-fn strain_from(first: Quad, second: Quad) -> Matrix {
-    return symmetric(Vector(first.w, second.x, -first.w - second.x), second.yzw);
+// The strain has no trace, which gives S33.
+fn strain_from(velocity_quad: Quad, strain_quad: Quad) -> Matrix {
+    return symmetric(Vector(velocity_quad.w, strain_quad.x, -velocity_quad.w - strain_quad.x), strain_quad.yzw);
 }
 
 // gradient[i][j] = ∂u_i/∂x_j
@@ -40,7 +41,8 @@ fn homogeneous_at() -> vec3u {
 #endif
 }
 
-// The point one filter cell above `here` (`side` 1) or below it (−1). Beyond a wall on which the fluid slips, it is `here` itself.
+// The point one filter cell above `here` (`side` 1) or below it (−1).
+// Beyond a wall on which the fluid slips, it is `here` itself.
 fn beside_along_z(side: i32) -> vec3u {
     let index = i32(here.z) + side * i32(REACH);
 #if SLIP

@@ -31,10 +31,10 @@ fn sample(at: vec3u) -> array<Quad, SUMS> {
     var sums = array<Quad, SUMS>();
     #unroll SCALAR_COUNT
         let scalar = load_products_field(at, product(tile, 0u));
-        let l = load_products_field(at, product(tile, 1u)).xyz - velocity.xyz * scalar.x;
-        let m = scalar.yzw * rate - load_products_field(at, product(tile, 2u)).xyz;
-        sums[0][tile] = dot(l, m);
-        sums[1][tile] = dot(m, m);
+        let leonard = load_products_field(at, product(tile, 1u)).xyz - velocity.xyz * scalar.x;
+        let model = scalar.yzw * rate - load_products_field(at, product(tile, 2u)).xyz;
+        sums[0][tile] = dot(leonard, model);
+        sums[1][tile] = dot(model, model);
     #endunroll
     return sums;
 }

@@ -1,4 +1,4 @@
-// Puts the two energies of `closure/bardina.wgsl` into the free lanes of the mean squares.
+// Puts the two energies of `engine/closure/bardina.wgsl` into the free lanes of the mean squares.
 #binds energies means
 
 fn run() {

@@ -4,10 +4,10 @@
 #needs SUMS
 
 fn sample(at: vec3u) -> array<Quad, SUMS> {
-    let first = load_flow_velocity(at);
-    let second = load_flow_strain(at);
-    let strain = strain_from(first, second);
+    let velocity_quad = load_flow_velocity(at);
+    let strain_quad = load_flow_strain(at);
+    let strain = strain_from(velocity_quad, strain_quad);
     let vorticity = vorticity_at(at);
     let squares = Quad(contract(strain, strain), dot(vorticity, vorticity), 0.0, 0.0);
-    return array(first, second, Quad(vorticity, 0.0), squares);
+    return array(velocity_quad, strain_quad, Quad(vorticity, 0.0), squares);
 }

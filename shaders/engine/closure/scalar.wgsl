@@ -1,4 +1,5 @@
-// What a subgrid flux takes and gives. A flux is `fn scalar_flux(cell: Cell, stress: Stress, scalar: Scalar) -> ScalarFlux`.
+// What a subgrid flux takes and gives.
+// A flux is `fn scalar_flux(cell: Cell, stress: Stress, scalar: Scalar) -> ScalarFlux`.
 
 struct Scalar {
     // Its place among the case's scalars, in the order of their names.

@@ -10,11 +10,16 @@ fn largest_singular_value(a: Matrix) -> real {
 
 // σ1 σ2 comes from the cofactors and σ1 σ2 σ3 from the determinant, so the small values keep their digits at a wall.
 fn closure(cell: Cell) -> Stress {
-    let g = cell.gradient;
-    let first = largest_singular_value(g);
-    let product = largest_singular_value(Matrix(cross(g[1], g[2]), cross(g[2], g[0]), cross(g[0], g[1])));
-    let second = min(ratio(product, first), first);
-    let third = min(ratio(abs(det(g)), product), second);
-    let rate = ratio(third * (first - second) * (second - third), first * first);
+    let gradient = cell.gradient;
+    let sigma_1 = largest_singular_value(gradient);
+    let cofactors = Matrix(
+        cross(gradient[1], gradient[2]),
+        cross(gradient[2], gradient[0]),
+        cross(gradient[0], gradient[1]),
+    );
+    let product = largest_singular_value(cofactors);
+    let sigma_2 = min(ratio(product, sigma_1), sigma_1);
+    let sigma_3 = min(ratio(abs(det(gradient)), product), sigma_2);
+    let rate = ratio(sigma_3 * (sigma_1 - sigma_2) * (sigma_2 - sigma_3), sigma_1 * sigma_1);
     return eddy_stress(cell, squared(constant(0u) * cell.width) * rate);
 }

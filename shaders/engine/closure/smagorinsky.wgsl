@@ -1,4 +1,4 @@
-// ν_e = (c Δ)² |S|
+// ν_e = (c Δ)² |S|: Smagorinsky (1963).
 #import engine/closure/cell
 #needs constant
 

@@ -18,10 +18,12 @@ fn structure_sum() -> real {
     return sum;
 }
 
-// Σ Q. It is even in r, so four of the plane's own neighbours stand for eight, and in a box those above for those below.
+// Σ Q. It is even in r, so four of the plane's own neighbours stand for eight, and in a box those above for those
+// below.
 fn integral_sum(dyad: Matrix, width: real, gaps: vec2<real>) -> real {
     var sum: real = 0.0;
     for (var index = 0u; index < DIRECTIONS; index++) {
+        // The first four directions lie in the plane, the next nine above it, and any others below it.
         let place = (index + 5u) % 9u;
         let height = select(select(gaps.y, gaps.x, index < 13u), real(0.0), index < 4u);
         let r = Vector((real(place % 3u) - 1.0) * STEPS.x, (real(place / 3u) - 1.0) * STEPS.y, height) / width;
@@ -39,7 +41,9 @@ fn closure(cell: Cell) -> Stress {
     let kappa_square = ratio(2.0 / 3.0 * PI * PI * cell.viscosity, axes.values.z * squared(cell.width));
     let is_idle = axes.values.z <= 0.0 || kappa_square > LARGEST_KAPPA_SQUARE || gaps.x == 0.0;
     let share = select(subgrid_share(min(kappa_square, LARGEST_KAPPA_SQUARE)), real(0.0), is_idle);
-    var stress = tensor_stress((IDENTITY - axes.upper) * (share * ratio(structure_sum(), integral_sum(axes.upper, cell.width, gaps))));
+    var stress = tensor_stress(
+        (IDENTITY - axes.upper) * (share * ratio(structure_sum(), integral_sum(axes.upper, cell.width, gaps))),
+    );
     stress.resolution = min(kappa_square, LARGEST_KAPPA_SQUARE);
     return stress;
 }

@@ -7,7 +7,9 @@ const LARGEST_KAPPA_SQUARE: real = 80.0;
 // exp(−x), to about six digits.
 fn decayed(x: Quad) -> Quad {
     var value = 1.0 + decay_minus_one(x * (1.0 / 16.0));
-    for (var squaring = 0u; squaring < 4u; squaring++) { value *= value; }
+    for (var squaring = 0u; squaring < 4u; squaring++) {
+        value *= value;
+    }
     return value;
 }
 
@@ -33,8 +35,9 @@ fn subgrid_share(x: real) -> real {
 fn sine_of_half_turns(t: real) -> real {
     let nearest = u32(t + 0.5);
     let angle = PI * (t - real(nearest));
-    let s = angle * angle;
-    let sine = angle * (1.0 - s / 6.0 * (1.0 - s / 20.0 * (1.0 - s / 42.0 * (1.0 - s / 72.0 * (1.0 - s / 110.0)))));
+    let square = angle * angle;
+    let sine = angle * (1.0 - square / 6.0 * (1.0 - square / 20.0 * (1.0 - square / 42.0
+        * (1.0 - square / 72.0 * (1.0 - square / 110.0)))));
     return select(sine, -sine, nearest % 2u == 1u);
 }
 

@@ -1,4 +1,4 @@
-// Stores the stress as `closure/subgrid.wgsl` reads it.
+// Stores the stress as `engine/closure/subgrid.wgsl` reads it.
 #import engine/closure/tensor
 #options CUSTOM
 #binds stress

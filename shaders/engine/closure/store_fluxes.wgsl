@@ -4,7 +4,8 @@
 #binds fluxes scalars
 #needs PLANE_STEPS SCALAR_COUNT mean_gradient
 
-// A scalar whose spectrum has the velocity's shape has 2K F2(θ)/F2(u). Both are taken from the four neighbours in the plane.
+// A scalar whose spectrum has the velocity's shape has 2K F2(θ)/F2(u).
+// Both are taken from the four neighbours in the plane.
 fn subgrid_variance(index: u32) -> real {
 #if VORTICES
     var squares = vec2<real>();
@@ -25,6 +26,10 @@ fn subgrid_variance(index: u32) -> real {
 fn run() {
     _ = stress_here();
     for (var index = 0u; index < SCALAR_COUNT; index++) {
-        store_fluxes_field(here, index, Quad(subgrid_flux(index, load_scalars_field(here, index).yzw), subgrid_variance(index)));
+        store_fluxes_field(
+            here,
+            index,
+            Quad(subgrid_flux(index, load_scalars_field(here, index).yzw), subgrid_variance(index)),
+        );
     }
 }

@@ -16,7 +16,8 @@ fn closure(cell: Cell) -> Stress {
     let plane = homogeneous_at().z;
     let weights = vortex_entry(plane, 1u);
     // Eq 27.
-    var structure = weights.x * squared_differences(cell.velocity, 0u) + weights.y * squared_differences(cell.velocity, 1u);
+    var structure = weights.x * squared_differences(cell.velocity, 0u)
+        + weights.y * squared_differences(cell.velocity, 1u);
 #if SPHERICAL
     structure += load_along_z(here).x;
 #endif

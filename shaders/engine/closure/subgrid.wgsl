@@ -1,5 +1,5 @@
-// A closure's result as it is stored: `normal` is (τ11, τ22, τ33, ν_e), and `shear` (τ12, τ13, τ23, detail). No closure has both
-// a coefficient and a resolution, so they share the detail, which is −1 in a clipped cell.
+// A closure's result as it is stored: `normal` is (τ11, τ22, τ33, ν_e), and `shear` (τ12, τ13, τ23, detail). No closure
+// has both a coefficient and a resolution, so they share the detail, which is −1 in a clipped cell.
 struct Subgrid {
     normal: Vector,
     shear: Vector,

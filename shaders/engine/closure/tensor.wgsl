@@ -1,3 +1,4 @@
+// The algebra of 3 × 3 tensors.
 #import gpu/maths
 
 const IDENTITY = Matrix(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0);

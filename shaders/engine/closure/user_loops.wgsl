@@ -1,5 +1,5 @@
-// Lavapipe before Mesa 26 allows an invocation 65,535 turns of all its loops together. After that it ends every loop after
-// one turn, in silence. A loop that should take two turns shows whether that has happened.
+// Lavapipe before Mesa 26 allows an invocation 65,535 turns of all its loops together. After that it ends every loop
+// after one turn, in silence. A loop that should take two turns shows whether that has happened.
 #needs report_cut_loops
 
 fn after_user_loops() {
@@ -8,7 +8,11 @@ fn after_user_loops() {
     var turns = 0u;
     loop {
         turns++;
-        if turns >= wanted { break; }
+        if turns >= wanted {
+            break;
+        }
     }
-    if turns < wanted { report_cut_loops(); }
+    if turns < wanted {
+        report_cut_loops();
+    }
 }

@@ -15,6 +15,7 @@ fn voke_cutoff(x: real, beta: real) -> real {
 
 // Eq 41, as n (3 + 3n + n²) / (1 + n) = x².
 fn voke_heisenberg(x: real, beta: real) -> real {
+    // Newton's method starts from n = x²/(3 + x).
     var n = x * x / (3.0 + x);
     for (var iteration = 0u; iteration < 5u; iteration++) {
         let t = 1.0 + n;

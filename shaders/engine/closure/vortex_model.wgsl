@@ -69,15 +69,15 @@ fn stretched_vortex(plane: u32, strain: Matrix, structure: real, nu: real, cutof
 #if TWO_VORTICES
     let share = max(ratio(axes.values.z, abs(axes.values.y) + axes.values.z), 0.5);
     let orientation = axes.upper * share + axes.middle * (1.0 - share);
-    let q = mix(structure_integral(plane, axes.middle[2].z), structure_integral(plane, axes.upper[2].z), share);
+    let integral = mix(structure_integral(plane, axes.middle[2].z), structure_integral(plane, axes.upper[2].z), share);
     let stretching = max(mix(axes.values.y, axes.values.z, share), 0.0);
 #else
     let orientation = axes.upper;
-    let q = structure_integral(plane, axes.upper[2].z);
+    let integral = structure_integral(plane, axes.upper[2].z);
     let stretching = axes.values.z;
 #endif
     // Eqs 20 and 21: (3/4) π^(1/3) F2 / Q.
-    let inertial = 1.0984439156711423 * structure / q;
+    let inertial = 1.0984439156711423 * structure / integral;
     let transfer = inertial * stretching;
     let dissipation = 2.0 * dot(nu * axes.values, axes.values) + transfer;
     let unclipped = ratio(sqrt(nu) * vortex_entry(plane, 0u).x, cube_root(sqrt(dissipation)));

@@ -8,5 +8,8 @@ fn closure(cell: Cell) -> Stress {
     let w = cell.gradient[2] * cell.spacing;
     // Each minor of β is a squared cross product, which cannot go negative.
     let crosses = Matrix(cross(u, v), cross(u, w), cross(v, w));
-    return eddy_stress(cell, constant(0u) * sqrt(ratio(contract(crosses, crosses), contract(cell.gradient, cell.gradient))));
+    return eddy_stress(
+        cell,
+        constant(0u) * sqrt(ratio(contract(crosses, crosses), contract(cell.gradient, cell.gradient))),
+    );
 }

@@ -17,12 +17,20 @@ fn opaque(value: Quad) -> Quad {
 fn run() {
     let first = field * (BATCHES + 1u);
     let earlier = clocks[member].samples - 1u;
+    // The batches are all full whenever the count of samples has doubled.
     if earlier >= BATCHES && countOneBits(earlier) == 1u {
         for (var batch = 0u; batch < BATCHES / 2u; batch++) {
-            store_sums_field(here, first + batch, load_sums_field(here, first + 2u * batch) + load_sums_field(here, first + 2u * batch + 1u));
+            store_sums_field(
+                here,
+                first + batch,
+                load_sums_field(here, first + 2u * batch) + load_sums_field(here, first + 2u * batch + 1u),
+            );
         }
-        for (var batch = BATCHES / 2u; batch < BATCHES; batch++) { store_sums_field(here, first + batch, Quad()); }
+        for (var batch = BATCHES / 2u; batch < BATCHES; batch++) {
+            store_sums_field(here, first + batch, Quad());
+        }
     }
+    // Each merge has doubled the samples that a batch takes.
     let slot = first + (earlier >> firstLeadingBit(max(2u * earlier / BATCHES, 1u)));
 #if SAMPLE
     let value = load_sample_field(here, field);

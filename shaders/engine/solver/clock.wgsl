@@ -1,4 +1,5 @@
 // Runs once a step, after the first right-hand side.
+// It buffers the history, chooses dt, and opens the gates of the kernels that are to run next.
 #import engine/solver/settings
 #import engine/solver/ticks
 #options FORCED PROBES SCALARS STABILISED
@@ -6,12 +7,15 @@
 #needs ADVANCING DIFFUSION_NUMBER FORCING_NUMBER HISTORY MEASURE MEASURED_QUADS RING ROW_QUADS SAMPLE SAMPLED
 #needs CUT_SHORT LATE_QUAD PROBE_QUADS STABILISER_GAIN STARTING STEPPING STEPS_A_SAMPLE VISCOUS_STIFFNESS Clock
 
+// The bits of an infinite f32. Those of a NaN are larger.
 const NOT_FINITE = 0x7f800000u;
 
+// Whether a is more ticks than b.
 fn exceeds(a: vec2u, b: vec2u) -> bool {
     return a.y > b.y || (a.y == b.y && a.x > b.x);
 }
 
+// Follows a rate down at once, and up by at most 5% a step.
 fn steadied(steady: f32, now: f32) -> f32 {
     return select(min(now, 1.05 * steady), now, steady == 0.0);
 }
@@ -25,11 +29,20 @@ fn choose_step(clock: Clock, diffusion: real, stream: real) -> vec2u {
     // The force is the band's velocity times power/⟨u·u⟩.
     rate = max(rate, abs(drive()) / max(FORCING_NUMBER * settings[member].band_square, 1e-20));
 #endif
-    let ticks = select(ticks_of(1.0 / max(rate * settings[member].leg, 1.0)), clock.fixed, any(clock.fixed != vec2u()));
+    let ticks = select(
+        ticks_of(1.0 / max(rate * settings[member].leg, 1.0)),
+        clock.fixed,
+        any(clock.fixed != vec2u()),
+    );
     let share = share_of_leg(ticks);
     let left = share_of_leg(clock.remaining);
-    if left <= share * (1.0 + 1.0 / 1024.0) { return clock.remaining; }
-    if left < 2.0 * share { return vec2u((clock.remaining.x >> 1u) | (clock.remaining.y << 31u), clock.remaining.y >> 1u); }
+    if left <= share * (1.0 + 1.0 / 1024.0) {
+        return clock.remaining;
+    }
+    if left < 2.0 * share {
+        // Half of the ticks that remain.
+        return vec2u((clock.remaining.x >> 1u) | (clock.remaining.y << 31u), clock.remaining.y >> 1u);
+    }
     return ticks;
 }
 
@@ -39,22 +52,32 @@ fn opening_gates(clock: Clock) -> u32 {
     return select(0u, STARTING | ADVANCING | history | sample, exceeds(clock.remaining, clock.pause));
 }
 
+// A quad of the totals. Two lanes of LATE_QUAD are known only after the sums, and come from the settings.
 fn total(quad: u32) -> Quad {
     let measured = load_totals_field(vec3u(), quad);
-    return select(measured, Quad(settings[member].power, settings[member].inverse_moment, measured.zw), quad == LATE_QUAD);
+    return select(
+        measured,
+        Quad(settings[member].power, settings[member].inverse_moment, measured.zw),
+        quad == LATE_QUAD,
+    );
 }
 
+// A row of the history holds the flow's totals, then those of the scalars, then the probes.
 fn buffer_row(clock: Clock) {
     let slot = member * RING + clock.rows % RING;
     ring_clocks[slot] = clock;
-    for (var quad = 0u; quad < MEASURED_QUADS; quad++) { ring[slot * ROW_QUADS + quad] = total(quad); }
+    for (var quad = 0u; quad < MEASURED_QUADS; quad++) {
+        ring[slot * ROW_QUADS + quad] = total(quad);
+    }
 #if SCALARS
     for (var quad = MEASURED_QUADS; quad < ROW_QUADS - PROBE_QUADS; quad++) {
         ring[slot * ROW_QUADS + quad] = load_scalar_totals_field(vec3u(), quad - MEASURED_QUADS);
     }
 #endif
 #if PROBES
-    for (var quad = 0u; quad < PROBE_QUADS; quad++) { ring[(slot + 1u) * ROW_QUADS - PROBE_QUADS + quad] = load_probes_field(vec3u(), quad); }
+    for (var quad = 0u; quad < PROBE_QUADS; quad++) {
+        ring[(slot + 1u) * ROW_QUADS - PROBE_QUADS + quad] = load_probes_field(vec3u(), quad);
+    }
 #endif
 }
 
@@ -74,6 +97,7 @@ fn run() {
     gates[member] = 0u;
     if (open & STARTING) == 0u { return; }
     var clock = clocks[member];
+
     let advection = take_limit(ADVECTION);
     let closure_diffusion = take_limit(DIFFUSION);
     let stream = sqrt(real(bitcast<f32>(min(take_limit(STREAM), NOT_FINITE - 1u))));
@@ -83,6 +107,7 @@ fn run() {
         clocks[member].diverged = select(1u, CUT_SHORT, closure_diffusion == LOOPS_CUT);
         return;
     }
+
     // Molecular viscosity is linear, so it counts half.
     var diffusion = real(bitcast<f32>(closure_diffusion)) + 0.5 * viscosity() * VISCOUS_STIFFNESS;
 #if SCALARS
@@ -91,11 +116,15 @@ fn run() {
 #endif
     let stiffest_mixing = finite_limit(STIFFEST_MIXING);
     clock.advection = bitcast<f32>(advection);
+
     if (open & HISTORY) != 0u {
         buffer_row(clock);
         clock.rows++;
     }
-    if (open & SAMPLE) != 0u { store_totals_field(vec3u(), LATE_QUAD, total(LATE_QUAD)); }
+    if (open & SAMPLE) != 0u {
+        store_totals_field(vec3u(), LATE_QUAD, total(LATE_QUAD));
+    }
+
     if (open & ADVANCING) != 0u {
         let ticks = choose_step(clock, diffusion, stream);
         settings[member].dt = share_of_leg(ticks) * settings[member].leg;
@@ -104,6 +133,7 @@ fn run() {
         settings[member].scalar_stabiliser = excess(stiffest_mixing) * STABILISER_GAIN;
 #endif
         clock.diverged = u32(all(ticks == vec2u()));
+        // The high word gives up one more where the low word has to borrow.
         clock.remaining -= ticks + vec2u(0u, u32(ticks.x > clock.remaining.x));
         clock.last_step = ticks;
         clock.step++;
@@ -113,7 +143,11 @@ fn run() {
         clock.steady_diffusion = steadied(clock.steady_diffusion, f32(diffusion));
         let sampled = (open & SAMPLE) != 0u;
         clock.samples += u32(sampled);
-        gates[member] = select(STEPPING | select(0u, SAMPLED, sampled) | opening_gates(clock), 0u, clock.diverged == 1u);
+        gates[member] = select(
+            STEPPING | select(0u, SAMPLED, sampled) | opening_gates(clock),
+            0u,
+            clock.diverged == 1u,
+        );
     }
     clocks[member] = clock;
 }

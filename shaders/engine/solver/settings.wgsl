@@ -4,6 +4,7 @@
 #binds settings
 #needs EXPLICIT_SHARE PLANAR_SQUARE
 
+// The places of the maxima among a member's limits.
 const ADVECTION = 0u;
 const DIFFUSION = 1u;
 const DIVERGENCE = 2u;
@@ -19,24 +20,59 @@ const STIFFEST_MIXING = 7u;
 // In place of the DIFFUSION limit, this tells that the driver has cut loops short. No magnitude has these bits.
 const LOOPS_CUT = 0xffffffffu;
 
+// This invocation's maxima, which `report_peak` merges into the member's.
 var<private> peaks: array<u32, 8>;
 
-fn viscosity() -> real { return settings[member].viscosity; }
-fn time_step() -> real { return settings[member].dt; }
-fn drive() -> real { return settings[member].drive; }
-fn constant(index: u32) -> real { return settings[member].constants[index]; }
-fn length_unit() -> real { return settings[member].length_unit; }
-fn velocity_unit() -> real { return settings[member].velocity_unit; }
+fn viscosity() -> real {
+    return settings[member].viscosity;
+}
 
-fn diffusivity(scalar: u32) -> real { return settings[member].diffusivities[scalar]; }
-fn scalar_source(scalar: u32) -> real { return settings[member].sources[scalar]; }
-fn flux_factor(scalar: u32) -> real { return settings[member].flux_factors[scalar]; }
-fn scalar_unit(scalar: u32) -> real { return settings[member].scalar_units[scalar]; }
+fn time_step() -> real {
+    return settings[member].dt;
+}
 
-fn modelled_friction() -> real { return settings[member].friction; }
+fn drive() -> real {
+    return settings[member].drive;
+}
+
+fn constant(index: u32) -> real {
+    return settings[member].constants[index];
+}
+
+fn length_unit() -> real {
+    return settings[member].length_unit;
+}
+
+fn velocity_unit() -> real {
+    return settings[member].velocity_unit;
+}
+
+fn diffusivity(scalar: u32) -> real {
+    return settings[member].diffusivities[scalar];
+}
+
+fn scalar_source(scalar: u32) -> real {
+    return settings[member].sources[scalar];
+}
+
+fn flux_factor(scalar: u32) -> real {
+    return settings[member].flux_factors[scalar];
+}
+
+fn scalar_unit(scalar: u32) -> real {
+    return settings[member].scalar_units[scalar];
+}
+
+fn modelled_friction() -> real {
+    return settings[member].friction;
+}
 
 fn mean_gradient(scalar: u32) -> Vector {
-    return Vector(settings[member].gradients[scalar][0], settings[member].gradients[scalar][1], settings[member].gradients[scalar][2]);
+    return Vector(
+        settings[member].gradients[scalar][0],
+        settings[member].gradients[scalar][1],
+        settings[member].gradients[scalar][2],
+    );
 }
 
 fn magnitude_bits(value: real) -> u32 {
@@ -55,7 +91,9 @@ fn note_peaks(limit: u32, values: Quad) {
 // Most invocations find a larger value there already, and so never contend.
 fn report_peak(limit: u32) {
     if peaks[limit] == 0u { return; }
-    if peaks[limit] > atomicLoad(&settings[member].limits[limit]) { atomicMax(&settings[member].limits[limit], peaks[limit]); }
+    if peaks[limit] > atomicLoad(&settings[member].limits[limit]) {
+        atomicMax(&settings[member].limits[limit], peaks[limit]);
+    }
 }
 
 // A velocity over the spacings. `periodic` is 1 for each periodic axis.
@@ -98,6 +136,7 @@ fn report_cut_loops() {
     atomicMax(&settings[member].limits[DIFFUSION], LOOPS_CUT);
 }
 
+// Reads a maximum, and clears it for the next step.
 fn take_limit(limit: u32) -> u32 {
     return atomicExchange(&settings[member].limits[limit], 0u);
 }

@@ -11,5 +11,7 @@ fn take(i: u32) -> Quad {
 }
 
 fn give(i: u32, value: Quad) {
-    if is_kept(i) { store_result_field(place_of(i), field, value); }
+    if is_kept(i) {
+        store_result_field(place_of(i), field, value);
+    }
 }

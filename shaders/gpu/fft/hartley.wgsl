@@ -1,3 +1,4 @@
+// A Hartley transform along AXIS, H(k) = Σ x(j) (cos + sin)(2πjk/n). With GAIN, `weigh` multiplies its modes.
 #options GAIN
 #binds result source
 #needs AXIS NORMALISATION gain
@@ -11,8 +12,8 @@ fn deliver(at: vec3u, value: Quad) {
 }
 
 // From the Fourier transform Z of a + ib: H(a) + i H(b) = ((1 + i) Z(k) + (1 − i) Z(−k)) / 2.
-fn unmix(own: Quad, mirror: Quad) -> Quad {
-    return 0.5 * (own + mirror) + 0.5 * times_i(own - mirror);
+fn unmix(mode: Quad, mirror: Quad) -> Quad {
+    return 0.5 * (mode + mirror) + 0.5 * times_i(mode - mirror);
 }
 
 #if GAIN

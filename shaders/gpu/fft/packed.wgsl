@@ -12,6 +12,7 @@ fn row_at(j: u32, row: u32) -> vec3u {
     return vec3u(j, min(4u * here.y + row, POINTS.y - 1u), here.z);
 }
 
+// A line has an even count of points, so its last block has two columns or four.
 fn take(j: u32) {
     let rows = mat4x4<real>(fetch(row_at(j, 0u)), fetch(row_at(j, 1u)), fetch(row_at(j, 2u)), fetch(row_at(j, 3u)));
     let columns = transpose(rows);

@@ -28,6 +28,7 @@ fn poke_modes(slot: u32, j: u32, modes: FourFields) {
     }
 }
 
+// Zeroes the positions between the highest mode and its conjugate.
 fn clear_gap(slot: u32, i: u32) {
     poke(slot, MODES.x / 2u + i, Quad());
 }

@@ -1,3 +1,4 @@
+// The first pass from points to modes: along x, for the first FIELDS lanes of the quad at each point.
 #import gpu/fft/rows
 #binds result source
 #needs FIELDS
@@ -8,5 +9,7 @@ fn take(x: u32) -> Quad {
 
 fn give(slot: u32, j: u32) {
     var modes = peek_modes(slot, j);
-    for (var lane = 0u; lane < FIELDS; lane++) { store_result_field(along(0u, j), lane, modes[lane]); }
+    for (var lane = 0u; lane < FIELDS; lane++) {
+        store_result_field(along(0u, j), lane, modes[lane]);
+    }
 }

@@ -1,3 +1,4 @@
+// Multiplies each mode along AXIS by its complex gain.
 // The operator is real, so the two fields in each complex number never need separating.
 #binds gains result source
 #needs AXIS

@@ -1,3 +1,4 @@
+// Adds a term to a sum, field by field.
 #binds sum term
 
 fn run() {

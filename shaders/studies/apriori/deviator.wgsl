@@ -5,9 +5,9 @@
 fn run() {
     var normal = load_stress_normal(here).xyz;
 #if EXACT
-    let v = load_velocity(here).xyz;
-    normal -= v * v;
-    store_stress_shear(here, load_stress_shear(here) - Quad(v.xxy * v.yzz, 0.0));
+    let velocity = load_velocity(here).xyz;
+    normal -= velocity * velocity;
+    store_stress_shear(here, load_stress_shear(here) - Quad(velocity.xxy * velocity.yzz, 0.0));
 #endif
     store_stress_normal(here, Quad(normal - (normal.x + normal.y + normal.z) / 3.0, 0.0));
 }

@@ -9,5 +9,8 @@ fn run() {
     let vortex = stretched_vortex(here.x, strain, given.x, given.y, given.z);
     store_found_normal(here, Quad(normal_part(vortex.tau), 0.0));
     store_found_shear(here, Quad(shear_part(vortex.tau), 0.0));
-    store_found_scalars(here, Quad(vortex.inertial_energy, vortex.energy, vortex.resolution, structure_integral(here.x, 1.0 - given.w)));
+    store_found_scalars(
+        here,
+        Quad(vortex.inertial_energy, vortex.energy, vortex.resolution, structure_integral(here.x, 1.0 - given.w)),
+    );
 }

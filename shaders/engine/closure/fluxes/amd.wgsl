@@ -3,7 +3,7 @@
 #needs flux_factor
 
 fn amd_scalar_flux(cell: Cell, stress: Stress, scalar: Scalar) -> ScalarFlux {
-    let g = scalar.gradient;
-    let production = max(-dot(g * cell.spacing * cell.spacing, cell.gradient * g), 0.0);
-    return eddy_flux(scalar, flux_factor(scalar.index) * ratio(production, dot(g, g)));
+    let gradient = scalar.gradient;
+    let production = max(-dot(gradient * cell.spacing * cell.spacing, cell.gradient * gradient), 0.0);
+    return eddy_flux(scalar, flux_factor(scalar.index) * ratio(production, dot(gradient, gradient)));
 }

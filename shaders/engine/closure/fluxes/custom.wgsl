@@ -9,7 +9,12 @@ fn custom_scalar_flux(cell: Cell, stress: Stress, scalar: Scalar) -> ScalarFlux 
     let unit = scalar_unit(scalar.index);
     let flux = scalar_flux(
         cell_in_case_units(cell),
-        Stress(stress.tau * speed * speed, stress.eddy_viscosity * diffusivity, stress.stiffness * diffusivity, stress.note),
+        Stress(
+            stress.tau * speed * speed,
+            stress.eddy_viscosity * diffusivity,
+            stress.stiffness * diffusivity,
+            stress.note,
+        ),
         Scalar(scalar.index, scalar.gradient * (unit / length_unit()), scalar.diffusivity * diffusivity),
     );
     return ScalarFlux(flux.q / (unit * speed), flux.stiffness / diffusivity);

@@ -1,4 +1,4 @@
-// q = −C Δ² |S| g, with the diffusivity that `closure/germano_flux.wgsl` has stored.
+// q = −C Δ² |S| g, with the diffusivity that `engine/closure/germano_flux.wgsl` has stored.
 #import engine/closure/mixing
 #binds scalars
 

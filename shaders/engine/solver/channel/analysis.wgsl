@@ -6,9 +6,12 @@
 #needs PLANES TERMS TILE TILES
 
 fn store_tests(m: u32, tests: Components) {
-    if m < TERMS { store_result_tests(vec3u(here.xy, m), tests); }
+    if m < TERMS {
+        store_result_tests(vec3u(here.xy, m), tests);
+    }
 }
 
+// Adds one plane's part of the integrals. `phi` is (φ, φ′) there, times the plane's weight.
 fn tested(sum: Components, values: Components, shears: mat2x4<real>, phi: vec2<real>) -> Components {
     let x = sum[0] + values[0] * phi.x + shears[0] * phi.y;
 #if SLIP
@@ -16,7 +19,8 @@ fn tested(sum: Components, values: Components, shears: mat2x4<real>, phi: vec2<r
 #else
     let z = sum[2] + values[2] * phi.x;
 #endif
-    return Components(x, sum[1] + values[1] * phi.x + shears[1] * phi.y, z);
+    let y = sum[1] + values[1] * phi.x + shears[1] * phi.y;
+    return Components(x, y, z);
 }
 
 fn run() {

@@ -8,7 +8,9 @@ fn spread(value: Quad, weights: Quad) -> mat4x4<real> {
 
 fn store_rows(first: u32, rows: mat4x4<real>) {
     #unroll 4
-        if first + tile < OUTPUTS { store_result(vec3u(here.xy, first + tile), rows[tile]); }
+        if first + tile < OUTPUTS {
+            store_result(vec3u(here.xy, first + tile), rows[tile]);
+        }
     #endunroll
 }
 

@@ -1,5 +1,6 @@
-// As `solver/channel/solve.wgsl` between modelled walls, where every matrix is diagonal. It adds the walls' force, which is in
-// proportion to the field at the matching height, and so needs no transform. With PRESSURE it gives the coefficients of P.
+// As `engine/solver/channel/solve.wgsl` between modelled walls, where every matrix is diagonal. It adds the walls'
+// force, which is in proportion to the field at the matching height, and so needs no transform. With PRESSURE it gives
+// the coefficients of P.
 #import engine/solver/channel/matching
 #import engine/solver/channel/stepping
 #options LOAD PRESSURE SCALARS STABILISED STEP
@@ -34,18 +35,24 @@ fn rate_of(m: u32, wall: Quad) -> Quad {
 #if SCALARS
     var rate = (load_tests_field(mode(m), subject()) + wall) / mass;
 #if STEP
-    if m == 0u && holds_mean() { rate.x += scalar_source(subject()); }
+    if m == 0u && holds_mean() {
+        rate.x += scalar_source(subject());
+    }
 #endif
     return rate;
 #else
     let tests = load_tests_tests(mode(m));
-    if subject() == 1u { return (vorticity_test(tests[0], tests[1]) + wall) / mass; }
+    if subject() == 1u {
+        return (vorticity_test(tests[0], tests[1]) + wall) / mass;
+    }
     let divergence = plane_divergence(tests[0], tests[1]) + wall;
     let square = max(squared_wavenumbers() + normal_square(m), Quad(1e-20));
 #if PRESSURE
     return select(Quad(), (tests[2] - divergence) / (mass * square), squared_wavenumbers() > Quad());
 #else
-    if m == 0u { return Quad(); }
+    if m == 0u {
+        return Quad();
+    }
     return (squared_wavenumbers() * tests[2] / normal_square(m) + divergence) / square;
 #endif
 #endif
@@ -65,10 +72,16 @@ fn change_of(m: u32, rate: Quad) -> Quad {
     now += stabilising() * square * value;
 #endif
     var side = now * (GAMMA[stage] * dt) - damping * duration * value;
-    if stage > 0u { side += load_previous_field(mode(m), place()) * (ZETA[stage] * dt); }
-    if stage < 2u { store_previous_field(mode(m), place(), now); }
+    if stage > 0u {
+        side += load_previous_field(mode(m), place()) * (ZETA[stage] * dt);
+    }
+    if stage < 2u {
+        store_previous_field(mode(m), place(), now);
+    }
     var change = side / (1.0 + BETA[stage] * dt * damping);
-    if m == 0u && place() == 1u && holds_mean() { change.x = driven(change.x, value.x, 2.0, duration); }
+    if m == 0u && place() == 1u && holds_mean() {
+        change.x = driven(change.x, value.x, 2.0, duration);
+    }
     return change;
 }
 #endif

@@ -5,7 +5,9 @@
 #needs TERMS
 
 fn in_plane(m: u32) -> Quad {
-    if m >= TERMS { return Quad(); }
+    if m >= TERMS {
+        return Quad();
+    }
     return plane_divergence(load_source_u(mode(m)), load_source_v(mode(m)));
 }
 
@@ -15,8 +17,12 @@ fn run() {
 #if SLIP
     divergence -= normal_square(m) * load_source_w(here);
 #else
-    if m >= 2u { divergence -= in_plane(m - 2u); }
-    if m >= 1u && m <= TERMS { divergence -= real(2u * m + 1u) * load_source_w(mode(m - 1u)); }
+    if m >= 2u {
+        divergence -= in_plane(m - 2u);
+    }
+    if m >= 1u && m <= TERMS {
+        divergence -= real(2u * m + 1u) * load_source_w(mode(m - 1u));
+    }
 #endif
     store_result(here, divergence);
 }

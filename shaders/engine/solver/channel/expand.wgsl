@@ -11,8 +11,12 @@ fn run() {
     let slope = -normal_square(m) * w;
 #else
     var slope = Quad();
-    if m >= 1u { slope = -real(2u * m + 1u) * load_state_w(mode(m - 1u)); }
-    if m >= 2u { w -= clamping(m - 2u) * load_state_w(mode(m - 2u)); }
+    if m >= 1u {
+        slope = -real(2u * m + 1u) * load_state_w(mode(m - 1u));
+    }
+    if m >= 2u {
+        w -= clamping(m - 2u) * load_state_w(mode(m - 2u));
+    }
 #endif
     let eta = load_state_eta(here);
     var u = plane_divergence(slope, eta) * inverse_squares();

@@ -18,20 +18,24 @@ fn tested_in(plane: u32) -> Tested {
     let xy = load_source_xy(at);
     let xz = load_source_xz(at);
     let yz = load_source_yz(at);
-    let divergence = Components(plane_divergence(load_source_xx(at), xy), plane_divergence(xy, load_source_yy(at)), plane_divergence(xz, yz));
+    let divergence = Components(
+        plane_divergence(load_source_xx(at), xy),
+        plane_divergence(xy, load_source_yy(at)),
+        plane_divergence(xz, yz),
+    );
     return Tested(load_source_convection(at) * -1.0 - divergence, mat2x4(xz, yz));
 #endif
 }
 
 fn run() {
-    let own = tested_in(here.z);
+    let lower = tested_in(here.z);
     var mirror = tested_in(PLANES - 1u - here.z);
 #if SLIP
     // The term along z is tested with φ′.
     mirror.values[2] = -mirror.values[2];
 #endif
-    store_result_even(here, own.values + mirror.values);
-    store_result_odd(here, own.values - mirror.values);
-    store_result_even_shears(here, own.shears - mirror.shears);
-    store_result_odd_shears(here, own.shears + mirror.shears);
+    store_result_even(here, lower.values + mirror.values);
+    store_result_odd(here, lower.values - mirror.values);
+    store_result_even_shears(here, lower.shears - mirror.shears);
+    store_result_odd_shears(here, lower.shears + mirror.shears);
 }

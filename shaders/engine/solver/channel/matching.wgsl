@@ -20,7 +20,8 @@ fn matched(wave: Wave, coefficient: Quad) -> mat2x4<real> {
     return mat2x4(coefficient, coefficient * wave.parity) * (1.0 - 2.0 * wave.half.x * wave.half.x);
 }
 
-// The wall's force 2 (1 − z/h)/h, tested with the cosine of this wavenumber. It is 1 for the mean, so momentum is exact.
+// The wall's force 2 (1 − z/h)/h, tested with the cosine of this wavenumber.
+// It is 1 for the mean, so momentum is exact.
 fn spread(wave: Wave, wavenumber: real) -> real {
     let half_phase = 0.5 * wavenumber * settings[member].matching_height;
     let ratio = select(wave.half.x / max(half_phase, 1e-20), real(1.0), wavenumber == 0.0);

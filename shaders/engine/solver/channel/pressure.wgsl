@@ -7,7 +7,9 @@
 
 // The coefficients in the φ of w′, and of ∂w′/∂t + ν k² w′.
 fn slopes(m: u32) -> mat2x4<real> {
-    if m < 1u || m + 1u >= TERMS { return mat2x4<real>(); }
+    if m < 1u || m + 1u >= TERMS {
+        return mat2x4<real>();
+    }
     let w = load_state_w(mode(m - 1u));
     return mat2x4(w, load_rate_w(mode(m - 1u)) + viscosity() * squared_wavenumbers() * w) * -real(2u * m + 1u);
 }
@@ -19,11 +21,13 @@ fn run() {
     var weighted = Quad();
     for (var above = highest; above >= 2u; above -= 2u) {
         let m = above - 2u;
-        let own = slopes(m);
-        var inertia = norm(m) * own[1] + norm(above) * (own[1] - slopes(above)[1]);
-        if m >= 2u { inertia -= norm(m) * slopes(m - 2u)[1]; }
+        let slope = slopes(m);
+        var inertia = norm(m) * slope[1] + norm(above) * (slope[1] - slopes(above)[1]);
+        if m >= 2u {
+            inertia -= norm(m) * slopes(m - 2u)[1];
+        }
         let forcing = plane_divergence(load_tests_x(mode(m)), load_tests_y(mode(m)));
-        weighted -= (inertia + viscosity() * real(4u * m + 6u) * own[0] + forcing) * inverse_squares();
+        weighted -= (inertia + viscosity() * real(4u * m + 6u) * slope[0] + forcing) * inverse_squares();
         store_result(mode(m), weighted / norm(m));
     }
 }

@@ -1,9 +1,11 @@
-// As `solver/channel/analysis.wgsl`, for the scalar `field` / 2 and the parity `field` % 2.
+// As `engine/solver/channel/analysis.wgsl`, for the scalar `field` / 2 and the parity `field` % 2.
 #binds matrix result source
 #needs PLANES TERMS TILE TILES
 
 fn store_test(m: u32, test: Quad) {
-    if m < TERMS { store_result_field(vec3u(here.xy, m), field / 2u, test); }
+    if m < TERMS {
+        store_result_field(vec3u(here.xy, m), field / 2u, test);
+    }
 }
 
 fn run() {

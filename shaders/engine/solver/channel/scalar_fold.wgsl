@@ -1,5 +1,5 @@
-// As `solver/channel/fold.wgsl`, for the scalar `field`. Its four results are what the even φ, their slopes, the odd φ and
-// their slopes are tested with.
+// As `engine/solver/channel/fold.wgsl`, for the scalar `field`. Its four results are what the even φ, their slopes, the
+// odd φ and their slopes are tested with.
 #import engine/solver/channel/basis
 #options LOAD
 #binds result source
@@ -17,10 +17,10 @@ fn tested_in(plane: u32) -> mat2x4<real> {
 }
 
 fn run() {
-    let own = tested_in(here.z);
+    let lower = tested_in(here.z);
     let mirror = tested_in(PLANES - 1u - here.z);
-    store_result_field(here, 4u * field, own[0] + mirror[0]);
-    store_result_field(here, 4u * field + 1u, own[1] - mirror[1]);
-    store_result_field(here, 4u * field + 2u, own[0] - mirror[0]);
-    store_result_field(here, 4u * field + 3u, own[1] + mirror[1]);
+    store_result_field(here, 4u * field, lower[0] + mirror[0]);
+    store_result_field(here, 4u * field + 1u, lower[1] - mirror[1]);
+    store_result_field(here, 4u * field + 2u, lower[0] - mirror[0]);
+    store_result_field(here, 4u * field + 3u, lower[1] + mirror[1]);
 }

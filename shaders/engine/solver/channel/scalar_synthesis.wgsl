@@ -1,4 +1,4 @@
-// As `solver/channel/synthesis.wgsl`, for the scalar `field` and its slope along z.
+// As `engine/solver/channel/synthesis.wgsl`, for the scalar `field` and its slope along z.
 #binds matrix result state
 #needs FIRST_SCALAR FIRST_SLOPE FIRST_VALUE PLANES TERMS TILE TILES
 

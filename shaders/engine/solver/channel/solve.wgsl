@@ -1,5 +1,6 @@
-// Solves (mass + implicit · viscous) change = forcing − explicit · viscous · state for the terms of one parity of w
-// or of η, or with SCALARS of a scalar. Both matrices have five bands, and are factored as U D Uᵀ from the highest term down.
+// Solves (mass + implicit · viscous) change = forcing − explicit · viscous · state for the terms of one parity of w or
+// of η, or with SCALARS of a scalar. Both matrices have five bands, and are factored as U D Uᵀ from the highest term
+// down.
 #import engine/solver/channel/stepping
 #options SCALARS STABILISED STEP
 #binds bands factors previous result stabiliser tests
@@ -19,7 +20,9 @@ fn forcing(m: u32) -> Quad {
     var test = load_tests_field(mode(m), subject());
 #if STEP
     // A uniform source tests as 2 with φ_0 alone.
-    if m == 0u && holds_mean() { test.x += 2.0 * scalar_source(subject()); }
+    if m == 0u && holds_mean() {
+        test.x += 2.0 * scalar_source(subject());
+    }
 #endif
     return test;
 }
@@ -38,7 +41,7 @@ fn forcing(m: u32) -> Quad {
 struct Bands {
     mass: mat3x2<real>,
     viscous: mat3x2<real>,
-    // The diffusion of `src/solver/channel/stabiliser.rs`.
+    // The diffusion of `src/engine/solver/channel/stabiliser.rs`.
     added: mat3x2<real>,
 }
 
@@ -47,6 +50,7 @@ fn bands_of(m: u32) -> Bands {
     let p = bands_at((unknown() * TERMS + m) * 2u);
     let q = bands_at((unknown() * TERMS + m) * 2u + 1u);
     let k2 = squared_wavenumbers().xz;
+    // f − 1, since f is 2 for w and 1 for η.
     let extra = select(real(0.0), real(1.0), unknown() == 0u);
     let mass = mat3x2(q.x + k2 * p.x, q.y + k2 * p.y, k2 * p.z);
     var added = mat3x2<real>();
@@ -55,12 +59,23 @@ fn bands_of(m: u32) -> Bands {
     let b = stabiliser_at((unknown() * TERMS + m) * 2u + 1u);
     added = mat3x2(a.x + k2 * b.x, a.y + k2 * b.y, k2 * b.z) * stabilising();
 #endif
-    return Bands(mass, mat3x2(p.w + k2 * (mass[0] + extra * q.x), k2 * (mass[1] + extra * q.y), k2 * mass[2]), added);
+    let viscous = mat3x2(p.w + k2 * (mass[0] + extra * q.x), k2 * (mass[1] + extra * q.y), k2 * mass[2]);
+    return Bands(mass, viscous, added);
 }
 
 // One row of a symmetric matrix times the state, from the bands of that row and of the two below it.
-fn applied(own: mat3x2<real>, below: mat3x2<real>, next: mat3x2<real>, values: mat3x4<real>, above: mat2x4<real>) -> Quad {
-    return own[0].xxyy * values[0] + own[1].xxyy * above[0] + own[2].xxyy * above[1] + below[1].xxyy * values[1] + next[2].xxyy * values[2];
+fn applied(
+    row: mat3x2<real>,
+    row_below: mat3x2<real>,
+    next_row: mat3x2<real>,
+    values: mat3x4<real>,
+    above: mat2x4<real>,
+) -> Quad {
+    return row[0].xxyy * values[0]
+        + row[1].xxyy * above[0]
+        + row[2].xxyy * above[1]
+        + row_below[1].xxyy * values[1]
+        + next_row[2].xxyy * values[2];
 }
 
 // What the two terms above the current one have left, nearer first.
@@ -86,6 +101,7 @@ fn run() {
 #endif
     let explicit_part = duration * molecular();
 
+    // The first sweep goes down from the highest term. It forms each row, factors it, and eliminates the terms above.
     var above = Above(mat2x2<real>(1.0, 1.0, 1.0, 1.0), vec2<real>(), mat2x4<real>(), mat2x4<real>());
     var m = parity + 2u * (count - 1u);
     var row = bands_of(m);
@@ -111,23 +127,37 @@ fn run() {
 #if STEP
         let now = side;
         side *= GAMMA[stage] * dt;
-        if stage > 0u { side += load_previous_field(mode(m), place()) * (ZETA[stage] * dt); }
-        if stage < 2u { store_previous_field(mode(m), place(), now); }
+        if stage > 0u {
+            side += load_previous_field(mode(m), place()) * (ZETA[stage] * dt);
+        }
+        if stage < 2u {
+            store_previous_field(mode(m), place(), now);
+        }
 #endif
 #if STABILISED
         side -= added * duration;
 #endif
+
+        // U's two bands and D's pivot in this row.
         let far = matrix[2] / above.pivots[1];
         let near = (matrix[1] - matrix[2] * above.multiplier) / above.pivots[0];
         let pivot = matrix[0] - near * near * above.pivots[0] - far * matrix[2];
         side -= explicit_part * friction + near.xxyy * above.sides[0] + far.xxyy * above.sides[1];
         var scaled = side / pivot.xxyy;
 #if STEP
-        if m == 0u && place() == 1u && holds_mean() { scaled.x = driven(scaled.x, value.x, pivot.x, duration); }
+        if m == 0u && place() == 1u && holds_mean() {
+            scaled.x = driven(scaled.x, value.x, pivot.x, duration);
+        }
 #endif
         store_factors_field(mode(m), field - parity, Quad(near, far));
         store_factors_field(mode(m), field - parity + 1u, scaled);
-        above = Above(mat2x2(pivot, above.pivots[0]), near, mat2x4(side, above.sides[0]), mat2x4(value, above.values[0]));
+
+        above = Above(
+            mat2x2(pivot, above.pivots[0]),
+            near,
+            mat2x4(side, above.sides[0]),
+            mat2x4(value, above.values[0]),
+        );
         row = row_below;
         row_below = next_row;
         value = value_below;
@@ -135,7 +165,7 @@ fn run() {
         m -= 2u;
     }
 
-    // What the terms below contribute to the next two.
+    // The second sweep substitutes upwards. `owed` is what the terms below contribute to the next two.
     var owed = mat2x4<real>();
 #if STEP
     let shift = shift_less_one();

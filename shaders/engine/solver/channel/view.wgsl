@@ -1,3 +1,4 @@
+// The pressure for `engine/solver/view.wgsl`, with the mean of each plane restored.
 #import engine/solver/channel/true_pressure
 #import engine/solver/stress
 #binds profiles

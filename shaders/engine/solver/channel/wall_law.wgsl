@@ -1,4 +1,5 @@
-// Finds each wall's friction from the plane's means at the matching height h, and each scalar's transfer by Kader's law.
+// Finds each wall's friction from the plane's means at the matching height h, and each scalar's transfer by Kader's
+// law.
 #import gpu/maths
 #import engine/solver/channel/matching
 #options SCALARS
@@ -34,14 +35,20 @@ fn drag_at(speed: real) -> real {
 // u_τ/θ⁺ at h. Over a rough wall z⁺ is that at which a smooth one has the same U⁺.
 fn transfer_at(index: u32, friction: real) -> real {
     let height = settings[member].matching_height;
-    let z = height * friction / (viscosity() + friction * settings[member].roughness / settings[member].smooth_length);
+    let z_plus = height * friction
+        / (viscosity() + friction * settings[member].roughness / settings[member].smooth_length);
     let prandtl = viscosity() / diffusivity(index);
-    let conduction = min(prandtl * z, 1e6);
-    let blend = 0.01 * conduction * conduction * conduction * (conduction / (1.0 + 5.0 * prandtl * prandtl * conduction));
+    let conduction = min(prandtl * z_plus, 1e6);
+    // θ⁺ = Pr z⁺ exp(−Γ) + (2.12 ln(1 + z⁺) + β) exp(−1/Γ), with the blend Γ = 0.01 (Pr z⁺)⁴/(1 + 5 Pr³ z⁺).
+    let blend = 0.01 * conduction * conduction * conduction
+        * (conduction / (1.0 + 5.0 * prandtl * prandtl * conduction));
     let shares = 1.0 + decay_minus_one(Quad(blend, 1.0 / max(blend, 1e-3), 0.0, 0.0));
-    let logarithmic = 2.12 * logarithm(1.0 + z) + settings[member].kader_intercepts[index];
-    let plus = select(conduction * shares.x, real(0.0), blend > 16.0) + select(logarithmic * shares.y, real(0.0), blend < 0.0625);
-    return max(ratio(friction, plus), diffusivity(index) / height);
+    let logarithmic = 2.12 * logarithm(1.0 + z_plus) + settings[member].kader_intercepts[index];
+    // A share below exp(−16) is only round-off, and so is dropped.
+    let conducted = select(conduction * shares.x, real(0.0), blend > 16.0);
+    let mixed = select(logarithmic * shares.y, real(0.0), blend < 0.0625);
+    let theta_plus = conducted + mixed;
+    return max(ratio(friction, theta_plus), diffusivity(index) / height);
 }
 #endif
 
@@ -63,8 +70,8 @@ fn run() {
 #if SCALARS
         for (var index = 0u; index < SCALAR_COUNT; index++) {
             var values = means_of(FIRST_SCALAR + index);
-            let own = settings[member].wall_values[index] * (2.0 * real(wall) - 1.0);
-            keep(1u + index, wall, transfer_at(index, sqrt(drag * speed)), values[wall].x - own);
+            let wall_value = settings[member].wall_values[index] * (2.0 * real(wall) - 1.0);
+            keep(1u + index, wall, transfer_at(index, sqrt(drag * speed)), values[wall].x - wall_value);
         }
 #endif
     }

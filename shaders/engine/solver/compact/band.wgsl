@@ -1,4 +1,5 @@
-// The forced part of the velocity, which a Hartley transform has picked out. With SUMMED, the sums (u·u, u) of that array.
+// The forced part of the velocity, which a Hartley transform has picked out.
+// With SUMMED, the sums (u·u, u) of that array.
 #import engine/solver/components
 #options SUMMED
 #binds band
@@ -10,7 +11,8 @@ fn band_velocity() -> Components {
 
 #if SUMMED
 fn sample(at: vec3u) -> array<Quad, SUMS> {
-    let own = load_band_velocity(at);
-    return array(Quad(dot(own[0], own[0]) + dot(own[1], own[1]) + dot(own[2], own[2]), Quad(1.0) * own));
+    let velocity = load_band_velocity(at);
+    let square = dot(velocity[0], velocity[0]) + dot(velocity[1], velocity[1]) + dot(velocity[2], velocity[2]);
+    return array(Quad(square, Quad(1.0) * velocity));
 }
 #endif

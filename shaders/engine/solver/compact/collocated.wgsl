@@ -5,8 +5,22 @@
 
 var<private> turned: bool;
 
-fn wanted() -> bool { return true; }
-fn turn() { turned = true; }
-fn stencil() -> Quad { return operator_stencil(select(2u, 1u, turned)); }
-fn take(i: u32) -> Quad { return load_source_field(along(AXIS, i), field); }
-fn give(i: u32, value: Quad) { store_result_field(along(AXIS, i), field, value); }
+fn wanted() -> bool {
+    return true;
+}
+
+fn turn() {
+    turned = true;
+}
+
+fn stencil() -> Quad {
+    return operator_stencil(select(2u, 1u, turned));
+}
+
+fn take(i: u32) -> Quad {
+    return load_source_field(along(AXIS, i), field);
+}
+
+fn give(i: u32, value: Quad) {
+    store_result_field(along(AXIS, i), field, value);
+}

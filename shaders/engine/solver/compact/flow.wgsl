@@ -5,7 +5,12 @@
 
 fn run() {
     let shears = load_shears_strain(here);
-    let velocity = transpose(Block(load_along_x_centred(here), load_along_y_centred(here), load_along_z_centred(here), load_along_x_u(here)));
+    let velocity = transpose(Block(
+        load_along_x_centred(here),
+        load_along_y_centred(here),
+        load_along_z_centred(here),
+        load_along_x_u(here),
+    ));
     let strain = transpose(Block(load_along_y_v(here), shears[0], shears[1], shears[2]));
 #if VORTICITY
     let vorticity = transpose(Block(load_shears_x(here), load_shears_y(here), load_shears_z(here), Quad()));

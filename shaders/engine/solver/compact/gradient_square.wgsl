@@ -10,5 +10,6 @@ fn sample(at: vec3u) -> array<Quad, SUMS> {
     let x = load_along_x_slopes(at);
     let y = load_along_y_slopes(at);
     let z = load_along_z_slopes(at);
-    return array(Quad(squares(x[0], y[0], z[0]) + squares(x[1], y[1], z[1]) + squares(x[2], y[2], z[2]), 0.0, 0.0, 0.0));
+    let sum = squares(x[0], y[0], z[0]) + squares(x[1], y[1], z[1]) + squares(x[2], y[2], z[2]);
+    return array(Quad(sum, 0.0, 0.0, 0.0));
 }

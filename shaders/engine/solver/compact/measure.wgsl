@@ -11,11 +11,17 @@ fn in_lane(quads: Components, lane: u32) -> Vector {
 fn resolved(at: vec3u) -> Totals {
     let quad = vec3u(at.x / 4u, at.yz);
     let lane = at.x % 4u;
-    let gradient = Matrix(in_lane(load_along_x_slopes(quad), lane), in_lane(load_along_y_slopes(quad), lane), in_lane(load_along_z_slopes(quad), lane));
-    let twice = gradient + transpose(gradient);
-    var own = with_stretching(totals_of(in_lane(load_state_velocity(quad), lane)), normal_part(gradient));
-    own.strain_square = 0.5 * (dot(twice[0], twice[0]) + dot(twice[1], twice[1]) + dot(twice[2], twice[2]));
-    return own;
+    let gradient = Matrix(
+        in_lane(load_along_x_slopes(quad), lane),
+        in_lane(load_along_y_slopes(quad), lane),
+        in_lane(load_along_z_slopes(quad), lane),
+    );
+    let twice_strain = gradient + transpose(gradient);
+    var terms = with_stretching(totals_of(in_lane(load_state_velocity(quad), lane)), normal_part(gradient));
+    terms.strain_square = 0.5 * (dot(twice_strain[0], twice_strain[0])
+        + dot(twice_strain[1], twice_strain[1])
+        + dot(twice_strain[2], twice_strain[2]));
+    return terms;
 }
 
 fn plane_weight(plane: u32) -> real {

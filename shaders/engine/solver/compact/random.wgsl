@@ -12,6 +12,7 @@ fn random_here() -> Components {
 fn sample(at: vec3u) -> array<Quad, SUMS> {
     let force = load_force_velocity(at);
     let velocity = load_state_velocity(at);
-    return array(Quad(dot(force[0], velocity[0]) + dot(force[1], velocity[1]) + dot(force[2], velocity[2]), 0.0, 0.0, 0.0));
+    let power = dot(force[0], velocity[0]) + dot(force[1], velocity[1]) + dot(force[2], velocity[2]);
+    return array(Quad(power, 0.0, 0.0, 0.0));
 }
 #endif

@@ -1,4 +1,5 @@
-// On the faces of each axis, replaces a scalar's slope by its flux ½ uθ − D ∂θ/∂x + q, and its value by u (½ ∂θ/∂x + α).
+// On the faces of each axis, replaces a scalar's slope by its flux ½ uθ − D ∂θ/∂x + q, and its value by u (½ ∂θ/∂x +
+// α).
 #import engine/solver/settings
 #options CLOSED
 #binds along_x along_y along_z state stress

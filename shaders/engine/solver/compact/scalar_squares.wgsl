@@ -13,6 +13,8 @@ fn run() {
     #endunroll
     let points = transpose(squares);
     #unroll 4
-        if tile < 2u || is_full() { store_squares(point(tile), points[tile]); }
+        if tile < 2u || is_full() {
+            store_squares(point(tile), points[tile]);
+        }
     #endunroll
 }

@@ -1,3 +1,4 @@
+// What `engine/solver/shells.wgsl` sums.
 // Over the signs of a wavevector, Hartley's modes hold the energy that Fourier's do.
 #options SCALARS TRANSFER
 #binds advected closed modes
@@ -15,8 +16,9 @@ fn hartley_energy(x: u32, row: u32) -> Quad {
     let mode = Vector(load_modes_u(at)[x % 4u], load_modes_v(at)[x % 4u], load_modes_w(at)[x % 4u]) * NORMALISATION;
 #if TRANSFER
     // The rates of change by advection, and by advection and the closure together.
-    let first = dot(mode, transpose(load_advected_velocity(at))[x % 4u]) * NORMALISATION;
-    energies = Quad(first, dot(mode, transpose(load_closed_velocity(at))[x % 4u]) * NORMALISATION - first, 0.0, 0.0);
+    let by_advection = dot(mode, transpose(load_advected_velocity(at))[x % 4u]) * NORMALISATION;
+    let by_both = dot(mode, transpose(load_closed_velocity(at))[x % 4u]) * NORMALISATION;
+    energies = Quad(by_advection, by_both - by_advection, 0.0, 0.0);
 #else
     energies.x = 0.5 * dot(mode, mode);
 #endif
@@ -25,6 +27,9 @@ fn hartley_energy(x: u32, row: u32) -> Quad {
 }
 
 fn energy_at(x: u32, row: u32) -> Quad {
-    if x % (ROW_POINTS / 2u) == 0u { return hartley_energy(x, row); }
+    // The mean and the Nyquist mode are their own mirrors.
+    if x % (ROW_POINTS / 2u) == 0u {
+        return hartley_energy(x, row);
+    }
     return hartley_energy(x, row) + hartley_energy(ROW_POINTS - x, row);
 }

@@ -1,5 +1,5 @@
-// Evaluates the closure at the four centres that a quad covers, and stores its stress as six packed fields. Three more hold
-// the subgrid flux of each scalar.
+// Evaluates the closure at the four centres that a quad covers, and stores its stress as six packed fields. Three more
+// hold the subgrid flux of each scalar.
 #import engine/closure/tensor
 #import engine/solver/compact/points
 #import engine/solver/components
@@ -29,7 +29,9 @@ fn run() {
     }
 #if SCALARS
     #unroll SCALAR_COUNT
-        for (var axis = 0u; axis < 3u; axis++) { store_result_field(quad, SUBGRID_FLUXES + 3u * tile + axis, fluxes[tile][axis]); }
+        for (var axis = 0u; axis < 3u; axis++) {
+            store_result_field(quad, SUBGRID_FLUXES + 3u * tile + axis, fluxes[tile][axis]);
+        }
     #endunroll
 #endif
     store_result_normal(quad, normal);
@@ -37,7 +39,12 @@ fn run() {
     report_limits();
 }
 
+// The fields, with this lane of each replaced by a component of `value`.
 fn with_lane(fields: Components, lane: u32, value: Vector) -> Components {
     let chosen = vec4u(0u, 1u, 2u, 3u) == vec4u(lane);
-    return Components(select(fields[0], Quad(value.x), chosen), select(fields[1], Quad(value.y), chosen), select(fields[2], Quad(value.z), chosen));
+    return Components(
+        select(fields[0], Quad(value.x), chosen),
+        select(fields[1], Quad(value.y), chosen),
+        select(fields[2], Quad(value.z), chosen),
+    );
 }

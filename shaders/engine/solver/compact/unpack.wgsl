@@ -16,6 +16,8 @@ fn run() {
 #endif
     let points = transpose(fields);
     #unroll 4
-        if tile < 2u || is_full() { store_flow(point(tile), points[tile]); }
+        if tile < 2u || is_full() {
+            store_flow(point(tile), points[tile]);
+        }
     #endunroll
 }

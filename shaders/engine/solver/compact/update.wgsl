@@ -10,12 +10,16 @@ fn run() {
     let velocity = load_state_velocity(here);
     let rate = with_forces(load_increment_velocity(here), velocity);
     store_state_velocity(here, velocity + rate * (APPLIED[stage] * time_step()));
-    if stage < 2u { store_increment_velocity(here, rate * CARRIED[stage + 1u]); }
+    if stage < 2u {
+        store_increment_velocity(here, rate * CARRIED[stage + 1u]);
+    }
 #if SCALARS
     for (var place = FIRST_SCALAR; place < FIRST_SCALAR + SCALAR_COUNT; place++) {
         let change = load_increment_field(here, place);
         store_state_field(here, place, load_state_field(here, place) + change * (APPLIED[stage] * time_step()));
-        if stage < 2u { store_increment_field(here, place, change * CARRIED[stage + 1u]); }
+        if stage < 2u {
+            store_increment_field(here, place, change * CARRIED[stage + 1u]);
+        }
     }
 #endif
 #if GUESS

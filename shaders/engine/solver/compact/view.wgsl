@@ -1,3 +1,4 @@
+// The pressure for `engine/solver/view.wgsl`, from its packed field.
 #binds pressure
 
 fn pressure_here() -> real {

@@ -6,7 +6,9 @@
 
 fn lift_here() -> Quad {
     var sum = Quad();
-    for (var index = 0u; index < SCALAR_COUNT; index++) { sum += load_state_field(here, FIRST_SCALAR + index) * settings[member].buoyancies[index]; }
+    for (var index = 0u; index < SCALAR_COUNT; index++) {
+        sum += load_state_field(here, FIRST_SCALAR + index) * settings[member].buoyancies[index];
+    }
     return sum;
 }
 

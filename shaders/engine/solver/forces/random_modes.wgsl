@@ -1,4 +1,5 @@
-// The modes of a random force, which changes linearly during a step. Word 0 is the stage, or 3 before the step is chosen.
+// The modes of a random force, which changes linearly during a step.
+// Word 0 is the stage, or 3 before the step is chosen.
 #import engine/solver/components
 #binds memory
 

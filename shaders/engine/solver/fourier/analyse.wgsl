@@ -1,5 +1,6 @@
-// Transforms along x the two quads that `terms_here` forms at each point, and keeps the first FIELDS of their lanes. Each
-// scalar has one more quad. With ON_CHIP, its slot first holds the scalar itself, which is never stored at the points.
+// Transforms along x the two quads that `terms_here` forms at each point, and keeps the first FIELDS of their lanes.
+// Each scalar has one more quad. With ON_CHIP, its slot first holds the scalar itself, which is never stored at the
+// points.
 #import gpu/fft/rows
 #options ON_CHIP SCALARS TOGETHER
 #binds result scalars
@@ -7,7 +8,9 @@
 
 fn store_lanes(modes: FourFields, j: u32, first: u32, count: u32) {
     #unroll 4
-        if tile < count { store_result_field(along(0u, j), first + tile, modes[tile]); }
+        if tile < count {
+            store_result_field(along(0u, j), first + tile, modes[tile]);
+        }
     #endunroll
 }
 
@@ -22,7 +25,9 @@ fn store_quad(quad: u32, slot: u32, j: u32) {
     store_lanes(peek_modes(slot, j), j, 4u * quad, FIELDS - 4u * quad);
 }
 
-fn give(slot: u32, j: u32) { store_quad(slot, slot, j); }
+fn give(slot: u32, j: u32) {
+    store_quad(slot, slot, j);
+}
 
 #if TOGETHER
 fn terms_at(x: u32, given: array<Quad, SLOTS>) -> array<Quad, SLOTS> {
@@ -44,7 +49,9 @@ fn terms_at(x: u32, given: array<Quad, SLOTS>) -> array<Quad, SLOTS> {
 }
 
 #if ON_CHIP
-fn take_scalar(slot: u32, j: u32) { poke_modes(slot, j, scalar_modes(slot - 2u, j)); }
+fn take_scalar(slot: u32, j: u32) {
+    poke_modes(slot, j, scalar_modes(slot - 2u, j));
+}
 #endif
 #else
 fn terms_at(x: u32) -> mat2x4<real> {
@@ -52,9 +59,17 @@ fn terms_at(x: u32) -> mat2x4<real> {
     return terms_here();
 }
 
-fn take_first(x: u32) -> Quad { return terms_at(x)[0]; }
-fn take_second(x: u32) -> Quad { return terms_at(x)[1]; }
-fn give_second(slot: u32, j: u32) { store_quad(1u, slot, j); }
+fn take_first(x: u32) -> Quad {
+    return terms_at(x)[0];
+}
+
+fn take_second(x: u32) -> Quad {
+    return terms_at(x)[1];
+}
+
+fn give_second(slot: u32, j: u32) {
+    store_quad(1u, slot, j);
+}
 
 #if SCALARS
 fn take_scalar(x: u32) -> Quad {
@@ -62,6 +77,8 @@ fn take_scalar(x: u32) -> Quad {
     return scalar_terms_here(field, load_scalars_field(here, field));
 }
 
-fn give_scalar(slot: u32, j: u32) { store_quad(2u + field, slot, j); }
+fn give_scalar(slot: u32, j: u32) {
+    store_quad(2u + field, slot, j);
+}
 #endif
 #endif

@@ -13,19 +13,30 @@ fn take_strain(slot: u32, j: u32) {
     let at = along(0u, j);
     let xy = 0.5 * (load_source_du_dy(at) + along_x(load_source_v(at), j));
     let xz = 0.5 * (load_source_du_dz(at) + along_x(load_source_w(at), j));
-    poke_modes(slot, j, FourFields(load_source_dv_dy(at), xy, xz, 0.5 * (load_source_dv_dz(at) + load_source_dw_dy(at))));
+    poke_modes(
+        slot,
+        j,
+        FourFields(load_source_dv_dy(at), xy, xz, 0.5 * (load_source_dv_dz(at) + load_source_dw_dy(at))),
+    );
 }
 
-fn give_velocity(x: u32, value: Quad) { store_flow_velocity(along(0u, x), value); }
-fn give_strain(x: u32, value: Quad) { store_flow_strain(along(0u, x), value); }
+fn give_velocity(x: u32, value: Quad) {
+    store_flow_velocity(along(0u, x), value);
+}
+
+fn give_strain(x: u32, value: Quad) {
+    store_flow_strain(along(0u, x), value);
+}
 
 #if VORTICITY
 fn take_vorticity(slot: u32, j: u32) {
     let at = along(0u, j);
-    let y = load_source_du_dz(at) - along_x(load_source_w(at), j);
-    let z = along_x(load_source_v(at), j) - load_source_du_dy(at);
-    poke_modes(slot, j, FourFields(load_source_dw_dy(at) - load_source_dv_dz(at), y, z, Quad()));
+    let omega_y = load_source_du_dz(at) - along_x(load_source_w(at), j);
+    let omega_z = along_x(load_source_v(at), j) - load_source_du_dy(at);
+    poke_modes(slot, j, FourFields(load_source_dw_dy(at) - load_source_dv_dz(at), omega_y, omega_z, Quad()));
 }
 
-fn give_vorticity(x: u32, value: Quad) { store_flow_vorticity(along(0u, x), value); }
+fn give_vorticity(x: u32, value: Quad) {
+    store_flow_vorticity(along(0u, x), value);
+}
 #endif

@@ -10,6 +10,7 @@ fn take(slot: u32, j: u32) {
     poke_modes(slot, j, FourFields(velocity[0], velocity[1], velocity[2], Quad()));
 }
 
+// The first slot gets (uu − ww, vv − ww, uv, uw), and the second vw, with TRACE also ww.
 fn multiply(x: u32) {
     let v = peek(0u, x).xyz;
     note_advection(v * INVERSE_SPACING, Vector(1.0));
@@ -38,7 +39,8 @@ fn give_second(slot: u32, j: u32) {
 }
 
 #if SCALARS
-// While the first slot still holds the velocity, the scalar `field` passes through the second. In the source it follows w.
+// While the first slot still holds the velocity, the scalar `field` passes through the second.
+// In the source it follows w.
 fn take_scalar(slot: u32, j: u32) {
     poke_modes(slot, j, FourFields(load_source_field(along(0u, j), 3u + field), Quad(), Quad(), Quad()));
 }

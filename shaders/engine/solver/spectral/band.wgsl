@@ -1,4 +1,5 @@
-// The forced modes, 0 < |k| <= K_MAX, in a small array. With EVERYWHERE that holds the first column, and the state the rest.
+// The forced modes, 0 < |k| <= K_MAX, in a small array.
+// With EVERYWHERE that holds the first column, and the state the rest.
 #import engine/solver/spectral/band_place
 #import engine/solver/spectral/vectors
 #options EVERYWHERE GATHER SUMMED
@@ -15,21 +16,31 @@ fn run() {
 }
 #else
 // The plane kx = 0 holds each mode and its conjugate. What round-off puts between them must not be amplified.
-fn symmetrised(own: Quad, mirror: Quad) -> Quad {
-    return Quad(0.5 * (own.xy + conjugate(mirror).xy), own.zw);
+fn symmetrised(modes: Quad, mirror: Quad) -> Quad {
+    return Quad(0.5 * (modes.xy + conjugate(mirror).xy), modes.zw);
 }
 
 fn forced_modes(mode: vec3i) -> Modes {
-    if !near_band(mode) { return Modes(); }
-    let own = load_band_velocity(band_at(mode));
-    if mode.x > 0 { return own; }
+    if !near_band(mode) {
+        return Modes();
+    }
+    let modes = load_band_velocity(band_at(mode));
+    if mode.x > 0 {
+        return modes;
+    }
     let mirror = load_band_velocity(band_at(mode * vec3i(1, -1, -1)));
-    return Modes(symmetrised(own[0], mirror[0]), symmetrised(own[1], mirror[1]), symmetrised(own[2], mirror[2]));
+    return Modes(
+        symmetrised(modes[0], mirror[0]),
+        symmetrised(modes[1], mirror[1]),
+        symmetrised(modes[2], mirror[2]),
+    );
 }
 
 fn amplified_at(at: vec3u) -> Modes {
 #if EVERYWHERE
-    if at.x > 0u { return load_state_velocity(at); }
+    if at.x > 0u {
+        return load_state_velocity(at);
+    }
 #endif
     return forced_modes(first_mode(at));
 }

@@ -1,4 +1,5 @@
-// Transforms the three fields of each scalar's flux along y, and stores kx qx + ky qy and qz, which spares the later passes one.
+// Transforms the three fields of each scalar's flux along y, and stores kx qx + ky qy and qz, which spares the later
+// passes one.
 #import gpu/fft/strided
 #import engine/solver/spectral/flux
 #binds result source
@@ -20,5 +21,7 @@ fn add(i: u32, value: Quad, sum: Sum) -> Sum {
 }
 
 fn finish(i: u32, sum: Sum) {
-    if is_kept(i) { store_result_field(place_of(i), flux_field((field - MOMENTUM_FIELDS) / 3u) + flux_axis() / 2u, sum); }
+    if is_kept(i) {
+        store_result_field(place_of(i), flux_field((field - MOMENTUM_FIELDS) / 3u) + flux_axis() / 2u, sum);
+    }
 }

@@ -8,6 +8,8 @@ fn run() {
     let velocity = load_state_velocity(here);
     store_result_field(here, 0u, times_i(inner(k, velocity)));
 #if SLOPES
-    for (var axis = 0u; axis < 3u; axis++) { store_result_field(here, 1u + axis, times_i(k[axis] * velocity[axis])); }
+    for (var axis = 0u; axis < 3u; axis++) {
+        store_result_field(here, 1u + axis, times_i(k[axis] * velocity[axis]));
+    }
 #endif
 }

@@ -16,11 +16,13 @@ fn plus(a: Flux, b: Flux) -> Flux {
 // From (T11, T22) and (T12, T13, T23), where T33 has been taken off the diagonal.
 fn flux_along(k: Modes, normal: mat2x4<real>, shear: mat3x4<real>) -> Flux {
     let x = k[0] * normal[0] + k[1] * shear[0] + k[2] * shear[1];
-    return Flux(x, k[0] * shear[0] + k[1] * normal[1] + k[2] * shear[2], k[0] * shear[1] + k[1] * shear[2]);
+    let y = k[0] * shear[0] + k[1] * normal[1] + k[2] * shear[2];
+    let z = k[0] * shear[1] + k[1] * shear[2];
+    return Flux(x, y, z);
 }
 
-// Likewise the flux q of a scalar counts only through k·q. In an array of fluxes, each scalar has two fields after these:
-// kx qx + ky qy, and qz.
+// Likewise the flux q of a scalar counts only through k·q.
+// In an array of fluxes, each scalar has two fields after these: kx qx + ky qy, and qz.
 const MOMENTUM_FIELDS = 5u;
 
 alias Transport = Quad;

@@ -15,10 +15,14 @@ fn take(i: u32) -> Quad {
 // k_j T_ij for a flux that is 1 in this field and 0 in the others. `planar` is the weight of kx qx + ky qy.
 fn weights(k: Modes, planar: real) -> Flux {
 #if SCALARS
-    if field >= MOMENTUM_FIELDS { return Flux(select(Quad(planar), k[2], (field - MOMENTUM_FIELDS) % 2u == 1u), Quad(), Quad()); }
+    if field >= MOMENTUM_FIELDS {
+        let weight = select(Quad(planar), k[2], (field - MOMENTUM_FIELDS) % 2u == 1u);
+        return Flux(weight, Quad(), Quad());
+    }
 #endif
     let normal = mat2x4(Quad(real(field == 0u)), Quad(real(field == 1u)));
-    return flux_along(k, normal, mat3x4(Quad(real(field == 2u)), Quad(real(field == 3u)), Quad(real(field == 4u))));
+    let shear = mat3x4(Quad(real(field == 2u)), Quad(real(field == 3u)), Quad(real(field == 4u)));
+    return flux_along(k, normal, shear);
 }
 
 // Both weights are the same all along the line.

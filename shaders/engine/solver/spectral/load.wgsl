@@ -1,3 +1,4 @@
+// Loads a velocity into the state: its solenoidal part u − k (k·u)/k², at the modes that are kept.
 #import engine/solver/spectral/vectors
 #binds source state
 

@@ -7,5 +7,8 @@ fn run() {
     if !is_inside(first_mode(here)) { return; }
     let k = wavevectors();
     let force = with_forces(Modes(), load_state_velocity(here));
-    store_result(here, -(inner(k, total_flux(Site(k, Flux()))) + times_i(inner(k, force))) * inverse_square(k) * kept());
+    store_result(
+        here,
+        -(inner(k, total_flux(Site(k, Flux()))) + times_i(inner(k, force))) * inverse_square(k) * kept(),
+    );
 }

@@ -7,7 +7,9 @@
 #needs SUMS
 
 fn random_at(at: vec3u) -> Modes {
-    if !near_band(first_mode(at)) { return Modes(); }
+    if !near_band(first_mode(at)) {
+        return Modes();
+    }
     return force_modes(band_at(first_mode(at)));
 }
 

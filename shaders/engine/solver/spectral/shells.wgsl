@@ -1,14 +1,19 @@
+// What `engine/solver/shells.wgsl` sums: the energy ½ |u|² of the modes ±kx together, or with SCALARS each scalar's
+// |θ|².
 #options SCALARS
 #binds state
 #needs FIRST_SCALAR GRID SCALAR_COUNT
 
+// The squared magnitude of mode `x`, which is one of the two in its quad. It is halved for kx = 0, which has no mirror.
 fn own_square(squares: Quad, x: u32) -> real {
     return select(squares.x + squares.y, squares.z + squares.w, x % 2u == 1u) * select(real(1.0), real(0.5), x == 0u);
 }
 
 fn energy_at(x: u32, row: u32) -> Quad {
     var energies = Quad();
-    if x == GRID.x / 2u { return energies; }
+    if x == GRID.x / 2u {
+        return energies;
+    }
     let at = vec3u(x / 2u, row, here.z);
 #if SCALARS
     #unroll SCALAR_COUNT

@@ -1,4 +1,5 @@
-// exp(i k·δ), which moves the grid by δ. The array has a quad for each column of modes, then for each row and each plane.
+// exp(i k·δ), which moves the grid by δ. The array has a quad for each column of modes, then for each row and each
+// plane.
 #binds shifts
 #needs FIRST_PLANE FIRST_ROW
 

@@ -1,5 +1,5 @@
-// Adds the rate at which a flux feeds the two modes at `here`, times the weights for advection and for the closure. The first
-// of several such kernels has word 1 set.
+// Adds the rate at which a flux feeds the two modes at `here`, times the weights for advection and for the closure. The
+// first of several such kernels has word 1 set.
 #import engine/solver/spectral/flux
 #options SHIFTED
 #binds state transfers

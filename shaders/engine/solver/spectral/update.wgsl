@@ -10,21 +10,28 @@
 fn run() {
     if !is_inside(first_mode(here)) { return; }
 #if SCALARS
-    for (var index = 0u; index < SCALAR_COUNT; index++) { receive_scalar(index, Quad()); }
+    for (var index = 0u; index < SCALAR_COUNT; index++) {
+        receive_scalar(index, Quad());
+    }
 #endif
     receive(Flux());
 }
 
 #if BUOYANT
-fn lift_here() -> Quad { return load_increment_lift(here); }
+fn lift_here() -> Quad {
+    return load_increment_lift(here);
+}
 #endif
 
 #if SHIFTED
+// Undoes the shift of the grid on which the products were formed.
 fn shifted_back(modes: Quad) -> Quad {
     return times(modes, conjugate(times(shift_across(here), shift_along(here.z))));
 }
 #else
-fn shifted_back(modes: Quad) -> Quad { return modes; }
+fn shifted_back(modes: Quad) -> Quad {
+    return modes;
+}
 #endif
 
 #if SCALARS
@@ -35,15 +42,20 @@ fn receive_scalar(index: u32, gathered: Transport) {
     let place = FIRST_SCALAR + index;
     let transport = shifted_back(total_transport(ScalarSite(k, index, gathered)));
     var increment = (-times_i(transport) - load_state_velocity(here) * mean_gradient(index)) * kept();
-    if stage > 0u { increment += load_increment_field(here, place) * CARRIED[stage]; }
+    if stage > 0u {
+        increment += load_increment_field(here, place) * CARRIED[stage];
+    }
     let decay = decay_minus_one(inner(k, k) * (diffusivity(index) * time_step() * ELAPSED[stage]));
     let before = load_state_field(here, place);
     let change = increment * (APPLIED[stage] * time_step());
     store_state_field(here, place, before + (change + (before + change) * decay));
-    if stage < 2u { store_increment_field(here, place, increment + increment * decay); }
+    if stage < 2u {
+        store_increment_field(here, place, increment + increment * decay);
+    }
 }
 #endif
 
+// ∂u/∂t = −∇·T + f − ∇p + ν∇²u, where the projection stands for the pressure.
 fn receive(gathered: Flux) {
     let stage = word(0u);
     let k = wavevectors();
@@ -52,12 +64,17 @@ fn receive(gathered: Flux) {
     let transport = Modes(shifted_back(flux[0]), shifted_back(flux[1]), shifted_back(flux[2]));
     let rate = with_forces(Modes(-times_i(transport[0]), -times_i(transport[1]), -times_i(transport[2])), before);
     var increment = scaled(solenoidal(rate, k), kept());
-    if stage > 0u { increment += load_increment_velocity(here) * CARRIED[stage]; }
+    if stage > 0u {
+        increment += load_increment_velocity(here) * CARRIED[stage];
+    }
+
     let dt = time_step();
     let decay = decay_minus_one(inner(k, k) * (viscosity() * dt * ELAPSED[stage]));
     var change = increment * (APPLIED[stage] * dt);
     // The small terms are summed first, which rounds less. The last removes the divergence that earlier rounding left.
     change += scaled(before + change, decay) - scaled(k, inner(k, before) * inverse_square(k) * (1.0 + decay));
     store_state_velocity(here, before + change);
-    if stage < 2u { store_increment_velocity(here, increment + scaled(increment, decay)); }
+    if stage < 2u {
+        store_increment_velocity(here, increment + scaled(increment, decay));
+    }
 }

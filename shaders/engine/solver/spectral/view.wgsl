@@ -1,3 +1,4 @@
+// The pressure for `engine/solver/view.wgsl`, which has been transformed to the points.
 #binds pressure
 
 fn pressure_here() -> real {

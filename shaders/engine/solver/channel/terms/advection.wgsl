@@ -3,8 +3,8 @@
 #import engine/solver/fourier/flux
 
 fn advection_flux(at: Site) -> Flux {
-    let v = velocity_at(at);
-    return Flux(0.5 * v * v, 0.5 * v.xxy * v.yzz);
+    let velocity = velocity_at(at);
+    return Flux(0.5 * velocity * velocity, 0.5 * velocity.xxy * velocity.yzz);
 }
 
 fn advection_transport(site: ScalarSite) -> Transport {

@@ -1,4 +1,4 @@
-// −2ν S
+// The viscous stress −2ν S.
 #import engine/solver/compact/flux
 #import engine/solver/settings
 

@@ -5,9 +5,9 @@
 #needs INVERSE_SPACING
 
 fn products_flux(at: Site) -> Flux {
-    let v = velocity_at(at);
-    note_advection(v * INVERSE_SPACING, Vector(1.0));
-    return Flux(v * v, v.xxy * v.yzz);
+    let velocity = velocity_at(at);
+    note_advection(velocity * INVERSE_SPACING, Vector(1.0));
+    return Flux(velocity * velocity, velocity.xxy * velocity.yzz);
 }
 
 fn products_transport(site: ScalarSite) -> Transport {

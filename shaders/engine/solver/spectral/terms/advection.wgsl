@@ -1,11 +1,12 @@
-// u u and uθ, with the subgrid parts if those were formed at the same points, and under the explicit Gaussian filter if there
-// is one.
+// u u and uθ, with the subgrid parts if those were formed at the same points, and under the explicit Gaussian filter if
+// there is one.
 #import gpu/maths
 #import engine/solver/spectral/flux
 #options FILTERED GATHERS TRACE
 #binds advective
 #needs FILTER
 
+// exp(−Σ k_i² Δ_i²/24)
 fn filter_gain(k: Modes) -> Quad {
 #if FILTERED
     let phases = Modes(k[0] * FILTER.x, k[1] * FILTER.y, k[2] * FILTER.z);
@@ -33,6 +34,7 @@ fn advection_transport(site: ScalarSite) -> Transport {
     return site.gathered * filter_gain(site.k);
 #else
     let first = flux_field(site.index);
-    return (load_advective_field(here, first) + site.k[2] * load_advective_field(here, first + 1u)) * filter_gain(site.k);
+    let transport = load_advective_field(here, first) + site.k[2] * load_advective_field(here, first + 1u);
+    return transport * filter_gain(site.k);
 #endif
 }

@@ -1,4 +1,4 @@
-// τ and q
+// The subgrid stress τ and the scalars' subgrid fluxes q, from their modes.
 #import engine/solver/spectral/flux
 #options GATHERS TRACE
 #binds subgrid
