@@ -10,8 +10,9 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::array::Layout;
-use super::kernel::{Access, Binding, Domain};
+use super::array::ArrayLayout;
+use super::domain::Domain;
+use super::kernel::{Access, Binding};
 use super::memory::TEXELS_A_ROW;
 use super::target::Target;
 
@@ -21,99 +22,161 @@ pub fn mentioned(text: &str) -> BTreeSet<&str> {
     words.filter(|word| word.starts_with("load_") || word.starts_with("store_")).collect()
 }
 
+/// The WGSL for the memory of an array.
+struct MemoryCode {
+    declaration: String,
+    /// The statement that returns the quad at `index`.
+    load: String,
+    /// The statement that stores `value` at `index`.
+    store: String,
+}
+
+/// A statement that runs the one of `statements` whose slab has the plane `at.z`.
+fn switch_on_slab(statements: &[&str], planes_a_slab: u32) -> String {
+    let mut cases = String::new();
+    for (slab, statement) in statements.iter().enumerate().skip(1) {
+        cases += &format!("case {slab}u {{ {statement} }} ");
+    }
+    format!("switch at.z / {planes_a_slab}u {{ {cases}default {{ {} }} }}", statements[0])
+}
+
+/// The WGSL type that holds a quad of so many fields.
+fn value_type(fields: usize) -> String {
+    if fields == 1 { "Quad".to_owned() } else { format!("mat{fields}x4<real>") }
+}
+
 impl Binding {
-    /// How many buffers it takes.
-    pub(super) fn buffers(&self, domain: Domain, target: &Target) -> u32 {
-        if domain.spans_slabs && self.array.layout == Layout::Slabs { target.slabs } else { 1 }
+    pub(super) fn buffer_count(&self, domain: Domain, target: &Target) -> u32 {
+        if self.spans_slabs(domain) { target.slabs } else { 1 }
     }
 
-    /// The declaration of one buffer, and the statements that load and store its quad at `index`.
-    fn quads(&self, name: &str, slot: u32, target: &Target) -> [String; 3] {
-        let (start, mode) = (format!("@group(0) @binding({slot})"), self.mode());
-        let texel = format!("vec2u(index % {TEXELS_A_ROW}u, index / {TEXELS_A_ROW}u)");
-        match target.textures {
-            true => [
-                format!("{start} var {name}: texture_storage_2d<rgba32float, {mode}>;\n"),
-                format!("return textureLoad({name}, {texel});"),
-                format!("textureStore({name}, {texel}, value);"),
-            ],
-            false => [
-                format!("{start} var<storage, {mode}> {name}: array<Quad>;\n"),
-                format!("return {name}[index];"),
-                format!("{name}[index] = value;"),
-            ],
-        }
+    fn spans_slabs(&self, domain: Domain) -> bool {
+        domain.spans_slabs && self.array.is_in_slabs()
     }
 
-    fn mode(&self) -> &str {
+    fn access_mode(&self) -> &str {
         if self.access == Access::Read { "read" } else { "read_write" }
     }
 
-    /// As `quads`, for all slabs of so many planes.
-    fn slabs(&self, first_slot: u32, planes: u32, target: &Target) -> [String; 3] {
-        let each = |slab: u32| self.quads(&format!("{}_{slab}", self.name), first_slot + slab, target);
-        let slabs: Vec<[String; 3]> = (0..target.slabs).map(each).collect();
-        let choose = |part: usize| {
-            let case = |slab: usize| format!("case {slab}u {{ {} }} ", slabs[slab][part]);
-            let cases: String = (1..slabs.len()).map(case).collect();
-            format!("switch at.z / {planes}u {{ {cases}default {{ {} }} }}", slabs[0][part])
-        };
-        [slabs.iter().map(|slab| slab[0].as_str()).collect(), choose(1), choose(2)]
+    /// Declares the array at the binding numbers from `slot` on, with its accessors by number. `stride` is the
+    /// expression for its count of fields.
+    pub(super) fn wgsl(&self, slot: u32, stride: &str, domain: Domain, target: &Target) -> String {
+        let name = self.name;
+        match self.array.layout {
+            ArrayLayout::Raw(element) => {
+                let mode = self.access_mode();
+                format!("@group(0) @binding({slot}) var<storage, {mode}> {name}: array<{element}>;\n")
+            }
+            ArrayLayout::Table => {
+                let MemoryCode { declaration, load, .. } = self.one_buffer(name, slot, target);
+                format!("{declaration}fn {name}_at(index: u32) -> Quad {{ {load} }}\n")
+            }
+            _ => self.fields_wgsl(slot, stride, domain, target),
+        }
     }
 
-    /// `stride` is the expression for the array's count of fields.
-    pub(super) fn wgsl(&self, slot: u32, stride: &str, domain: Domain, target: &Target) -> String {
-        let Self { name, array, access } = self;
-        let [mut declaration, mut load, mut store] = self.quads(name, slot, target);
-        let [width, mut rows, mut planes] = array.shape.size();
-        let (mut y, mut z) = ("at.y", "at.z".to_owned());
-        match array.layout {
-            Layout::Raw(element) => {
-                return format!("@group(0) @binding({slot}) var<storage, {}> {name}: array<{element}>;\n", self.mode());
-            }
-            Layout::Table => return format!("{declaration}fn {name}_at(index: u32) -> Quad {{ {load} }}\n"),
-            Layout::Slabs if domain.spans_slabs => {
-                planes = planes.div_ceil(target.slabs);
-                (z, [declaration, load, store]) = (format!("at.z % {planes}u"), self.slabs(slot, planes, target));
-            }
-            Layout::Slabs if target.slabs > 1 && domain.by_rows => {
-                (rows, y) = (rows.div_ceil(target.slabs), "at.y - job.first")
-            }
-            Layout::Slabs if target.slabs > 1 => {
-                (planes, z) = (planes.div_ceil(target.slabs), "at.z - job.first".to_owned())
-            }
-            _ => {}
-        }
-        let index =
-            format!("let index = (((member * {planes}u + {z}) * {rows}u + {y}) * {stride} + part) * {width}u + at.x");
-        let mut text =
-            format!("{declaration}fn load_{name}_field(at: vec3u, part: u32) -> Quad {{ {index}; {load} }}\n");
-        if *access != Access::Read {
-            text += &format!("fn store_{name}_field(at: vec3u, part: u32, value: Quad) {{ {index}; {store} }}\n");
+    fn fields_wgsl(&self, slot: u32, stride: &str, domain: Domain, target: &Target) -> String {
+        let name = self.name;
+        let MemoryCode { declaration, load, store } =
+            if self.spans_slabs(domain) { self.all_slabs(slot, target) } else { self.one_buffer(name, slot, target) };
+        let index = self.index_statement(stride, domain, target);
+        let mut text = declaration;
+        text += &format!("fn load_{name}_field(at: vec3u, part: u32) -> Quad {{ {index} {load} }}\n");
+        if self.access != Access::Read {
+            text += &format!("fn store_{name}_field(at: vec3u, part: u32, value: Quad) {{ {index} {store} }}\n");
         }
         text
     }
 
-    /// The fields that an accessor reaches, by what follows its `load_` or `store_`.
-    fn reach(&self, subject: &str) -> Option<Range<u32>> {
-        match subject.strip_prefix(self.name)? {
-            "" => (self.array.shape.fields == 1).then_some(0..1),
-            rest => self.array.names.find(rest.strip_prefix('_')?),
+    /// The statement that finds the `index` of the field `part` at the position `at`, within the buffer that has it.
+    fn index_statement(&self, stride: &str, domain: Domain, target: &Target) -> String {
+        let [width, mut rows, mut planes] = self.array.shape.size();
+        let mut y = "at.y".to_owned();
+        let mut z = "at.z".to_owned();
+        let is_cut = self.array.is_in_slabs() && target.slabs > 1;
+        if self.spans_slabs(domain) {
+            planes = planes.div_ceil(target.slabs);
+            z += &format!(" % {planes}u");
+        } else if is_cut && domain.by_rows {
+            // The buffer is a window, which has the job's rows of all planes.
+            rows = rows.div_ceil(target.slabs);
+            y += " - job.first";
+        } else if is_cut {
+            // The buffer is the slab with the job's planes.
+            planes = planes.div_ceil(target.slabs);
+            z += " - job.first";
+        }
+        format!("let index = (((member * {planes}u + {z}) * {rows}u + {y}) * {stride} + part) * {width}u + at.x;")
+    }
+
+    fn one_buffer(&self, name: &str, slot: u32, target: &Target) -> MemoryCode {
+        let place = format!("@group(0) @binding({slot})");
+        let mode = self.access_mode();
+        if target.textures {
+            let texel = format!("vec2u(index % {TEXELS_A_ROW}u, index / {TEXELS_A_ROW}u)");
+            MemoryCode {
+                declaration: format!("{place} var {name}: texture_storage_2d<rgba32float, {mode}>;\n"),
+                load: format!("return textureLoad({name}, {texel});"),
+                store: format!("textureStore({name}, {texel}, value);"),
+            }
+        } else {
+            MemoryCode {
+                declaration: format!("{place} var<storage, {mode}> {name}: array<Quad>;\n"),
+                load: format!("return {name}[index];"),
+                store: format!("{name}[index] = value;"),
+            }
+        }
+    }
+
+    fn all_slabs(&self, first_slot: u32, target: &Target) -> MemoryCode {
+        let slabs: Vec<MemoryCode> = (0..target.slabs)
+            .map(|slab| self.one_buffer(&format!("{}_{slab}", self.name), first_slot + slab, target))
+            .collect();
+        let loads: Vec<&str> = slabs.iter().map(|slab| slab.load.as_str()).collect();
+        let stores: Vec<&str> = slabs.iter().map(|slab| slab.store.as_str()).collect();
+        let planes_a_slab = self.array.shape.planes.div_ceil(target.slabs);
+        MemoryCode {
+            declaration: slabs.iter().map(|slab| slab.declaration.as_str()).collect(),
+            load: switch_on_slab(&loads, planes_a_slab),
+            store: switch_on_slab(&stores, planes_a_slab),
         }
     }
 
     /// The definition of an accessor by name, if it is one of this array's.
     pub(super) fn named_accessor(&self, accessor: &str) -> Option<String> {
         let (verb, subject) = accessor.split_once('_')?;
-        let (fields, array) = (self.reach(subject)?, self.name);
-        let kind = if fields.len() == 1 { "Quad".to_owned() } else { format!("mat{}x4<real>", fields.len()) };
+        let fields = self.fields_named(subject)?;
         if verb == "load" {
-            let loads: Vec<String> = fields.map(|field| format!("load_{array}_field(at, {field}u)")).collect();
-            return Some(format!("fn {accessor}(at: vec3u) -> {kind} {{ return {kind}({}); }}\n", loads.join(", ")));
+            Some(self.named_load(accessor, fields))
+        } else if self.access != Access::Read {
+            Some(self.named_store(accessor, fields))
+        } else {
+            None
         }
-        let value = |column: usize| if fields.len() == 1 { "value".to_owned() } else { format!("value[{column}]") };
-        let store = |(column, field)| format!("store_{array}_field(at, {field}u, {}); ", value(column));
-        let stores: String = fields.clone().enumerate().map(store).collect();
-        (self.access != Access::Read).then(|| format!("fn {accessor}(at: vec3u, value: {kind}) {{ {stores}}}\n"))
+    }
+
+    /// The fields that an accessor reaches, by what follows its `load_` or `store_`.
+    fn fields_named(&self, subject: &str) -> Option<Range<u32>> {
+        let after_array = subject.strip_prefix(self.name)?;
+        if after_array.is_empty() && self.array.shape.fields == 1 {
+            return Some(0..1);
+        }
+        self.array.names.find(after_array.strip_prefix('_')?)
+    }
+
+    fn named_load(&self, accessor: &str, fields: Range<u32>) -> String {
+        let kind = value_type(fields.len());
+        let loads: Vec<String> = fields.map(|field| format!("load_{}_field(at, {field}u)", self.name)).collect();
+        format!("fn {accessor}(at: vec3u) -> {kind} {{ return {kind}({}); }}\n", loads.join(", "))
+    }
+
+    fn named_store(&self, accessor: &str, fields: Range<u32>) -> String {
+        let count = fields.len();
+        let mut stores = String::new();
+        for (column, field) in fields.enumerate() {
+            let value = if count == 1 { "value".to_owned() } else { format!("value[{column}]") };
+            stores += &format!("store_{}_field(at, {field}u, {value}); ", self.name);
+        }
+        format!("fn {accessor}(at: vec3u, value: {}) {{ {stores}}}\n", value_type(count))
     }
 }

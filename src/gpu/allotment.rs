@@ -1,19 +1,26 @@
 //! Which cards a batch system or the user has allotted to this process. Vulkan itself ignores their variables.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use super::cards::{self, Card};
+use super::system::System;
+use crate::error::marks::DEVICE;
 
+/// The vendors' numbers on the PCI bus.
 const NVIDIA: u32 = 0x10de;
+const AMD: u32 = 0x1002;
+const INTEL: u32 = 0x8086;
+
 /// Each vendor's own variables. The first that is set counts.
-const VENDORS: [(u32, &[&str]); 3] = [
+const VENDOR_VARIABLES: [(u32, &[&str]); 3] = [
     (NVIDIA, &["CUDA_VISIBLE_DEVICES"]),
-    (0x1002, &["ROCR_VISIBLE_DEVICES", "HIP_VISIBLE_DEVICES"]),
-    (0x8086, &["ZE_AFFINITY_MASK"]),
+    (AMD, &["ROCR_VISIBLE_DEVICES", "HIP_VISIBLE_DEVICES"]),
+    (INTEL, &["ZE_AFFINITY_MASK"]),
 ];
 /// These number the node's cards, even where a cgroup shows the job only its own.
-const SLURM: [&str; 2] = ["SLURM_STEP_GPUS", "SLURM_JOB_GPUS"];
+const SLURM_VARIABLES: [&str; 2] = ["SLURM_STEP_GPUS", "SLURM_JOB_GPUS"];
+/// The customary ways to hide every card, or all from this place of a list on.
+const ENDS_OF_LIST: [&str; 4] = ["", "-1", "NoDevFiles", "none"];
 
 #[derive(Debug)]
 pub struct Allotment {
@@ -23,112 +30,178 @@ pub struct Allotment {
     pub cautions: Vec<String>,
 }
 
-/// The UUID that NVIDIA's driver gives a card.
-fn uuid(root: &Path, card: &Card) -> Option<String> {
-    let about =
-        std::fs::read_to_string(root.join("proc/driver/nvidia/gpus").join(card.bus.as_ref()?).join("information"));
-    about.ok()?.lines().find_map(|line| Some(line.strip_prefix("GPU UUID:")?.trim().to_owned()))
+/// A variable that lists the cards which this process may use.
+struct CardList {
+    variable: &'static str,
+    value: String,
 }
 
-/// The places in `own`, which is in the order of the bus, of the cards that `list` names. None if that cannot be told.
-fn named(list: &str, own: &[&Card], root: &Path) -> Option<Vec<usize>> {
-    // These are the customary ways to hide every card, or all from here on.
-    let words = list.split(',').map(str::trim).take_while(|word| !["", "-1", "NoDevFiles", "none"].contains(word));
-    // Intel's `0.1` is a tile of card 0.
-    let words: BTreeSet<&str> = words.filter_map(|word| word.split('.').next()).collect();
-    let place = |word: &&str| match word.parse::<usize>() {
-        Ok(index) => (index < own.len()).then_some(index),
-        Err(_) => own.iter().position(|card| uuid(root, card).is_some_and(|uuid| uuid.starts_with(word))),
-    };
-    // A cgroup or a container that shows no more cards than are named has chosen already.
-    if words.len() >= own.len() { Some((0..own.len()).collect()) } else { words.iter().map(place).collect() }
-}
+impl CardList {
+    /// The first of a vendor's variables that is set, or else the first of Slurm's.
+    fn find(vendor_variables: &[&'static str], system: System) -> Option<Self> {
+        let mut variables = vendor_variables.iter().chain(&SLURM_VARIABLES);
+        variables.find_map(|&variable| Some(Self { variable, value: system.variable(variable)? }))
+    }
 
-/// `variable` looks up the environment, and `root` is that of the file system.
-pub fn allot(cards: &[Card], variable: &dyn Fn(&str) -> Option<String>, root: &Path) -> Allotment {
-    let (distinct, mut allotment) =
-        (cards::distinct(cards), Allotment { hidden_by: vec![None; cards.len()], cautions: Vec::new() });
-    for (vendor, names) in VENDORS {
-        let Some((name, list)) = names.iter().chain(&SLURM).find_map(|name| Some((*name, variable(name)?))) else {
-            continue;
-        };
-        let is_own = |index: &usize| cards[*index].vendor == vendor && !cards[*index].software;
-        let mut indices: Vec<usize> = (0..cards.len()).filter(is_own).filter(|&index| distinct[index]).collect();
-        indices.sort_by_key(|&index| &cards[index].bus);
-        let own: Vec<&Card> = indices.iter().map(|&index| &cards[index]).collect();
-        let cure = "Compare the bus ids in `whorls devices` with the vendor's own listing, and choose with --device";
-        let Some(places) = named(&list, &own, root) else {
-            allotment
-                .cautions
-                .push(format!("{name}={list} matches no card here, so whorls may take another user's. {cure}"));
-            continue;
-        };
-        if places.len() == own.len() {
-            continue;
+    /// The places of the cards that it names, among a vendor's cards in the order of the bus. None if that cannot be
+    /// told.
+    fn places(&self, on_bus: &[&Card], system: System) -> Option<Vec<usize>> {
+        let words = self.value.split(',').map(str::trim).take_while(|word| !ENDS_OF_LIST.contains(word));
+        // Intel's `0.1` is a tile of card 0.
+        let names: BTreeSet<&str> = words.filter_map(|word| word.split('.').next()).collect();
+        // A cgroup or a container that shows no more cards than are named has chosen already.
+        if names.len() >= on_bus.len() {
+            return Some((0..on_bus.len()).collect());
         }
-        let in_bus_order = vendor == NVIDIA && variable("CUDA_DEVICE_ORDER").is_some_and(|order| order == "PCI_BUS_ID");
-        let is_numbered = list.starts_with(|letter: char| letter.is_ascii_digit());
-        let doubt = match places.is_empty() {
-            true => Some(format!("{name}={list} hides {}. Unset it, or choose with --device", own[0].name)),
-            false if own.iter().any(|card| card.bus.is_none()) => Some(format!(
-                "the driver tells no bus ids, so {name}={list} may mean other cards than whorls takes. {cure}"
-            )),
-            false => (is_numbered && !in_bus_order && own.iter().any(|card| card.model != own[0].model)).then(|| {
-                format!(
-                    "{name}={list} is read in the order of the bus, but unlike cards may be numbered otherwise. {cure}"
-                )
-            }),
+        names.into_iter().map(|name| place_of(name, on_bus, system)).collect()
+    }
+
+    fn setting(&self) -> String {
+        format!("{}={}", self.variable, self.value)
+    }
+
+    /// Why the cards at these places, which are not all, may not be the ones that were meant.
+    fn doubt(&self, places: &[usize], on_bus: &[&Card], system: System) -> Option<String> {
+        let setting = self.setting();
+        let first = on_bus[0];
+        if places.is_empty() {
+            return Some(format!("{setting} hides {}. Unset it, or choose with {DEVICE}", first.name));
+        }
+        if on_bus.iter().any(|card| card.bus.is_none()) {
+            let doubt = format!("the driver tells no bus ids, so {setting} may mean other cards than whorls takes");
+            return Some(with_cure(&doubt));
+        }
+        let is_numbered = self.value.starts_with(|letter: char| letter.is_ascii_digit());
+        let are_unlike = on_bus.iter().any(|card| card.model != first.model);
+        // CUDA counts from the fastest card, unless it is told otherwise.
+        let is_in_bus_order =
+            first.vendor == NVIDIA && system.variable("CUDA_DEVICE_ORDER").as_deref() == Some("PCI_BUS_ID");
+        if is_numbered && are_unlike && !is_in_bus_order {
+            let doubt =
+                format!("{setting} is read in the order of the bus, but unlike cards may be numbered otherwise");
+            return Some(with_cure(&doubt));
+        }
+        None
+    }
+}
+
+fn with_cure(doubt: &str) -> String {
+    format!("{doubt}. Compare the bus ids in `whorls devices` with the vendor's own listing, and choose with {DEVICE}")
+}
+
+/// The place of the card that has this number, or whose UUID begins so.
+fn place_of(name: &str, on_bus: &[&Card], system: System) -> Option<usize> {
+    match name.parse::<usize>() {
+        Ok(place) => (place < on_bus.len()).then_some(place),
+        Err(_) => on_bus.iter().position(|card| uuid(card, system).is_some_and(|uuid| uuid.starts_with(name))),
+    }
+}
+
+/// The UUID that NVIDIA's driver gives a card.
+fn uuid(card: &Card, system: System) -> Option<String> {
+    let folder = system.root.join("proc/driver/nvidia/gpus").join(card.bus.as_ref()?);
+    let information = std::fs::read_to_string(folder.join("information")).ok()?;
+    let uuid = information.lines().find_map(|line| line.strip_prefix("GPU UUID:"))?;
+    Some(uuid.trim().to_owned())
+}
+
+impl Allotment {
+    pub fn of(cards: &[Card], system: System) -> Self {
+        let mut allotment = Self { hidden_by: vec![None; cards.len()], cautions: Vec::new() };
+        for (vendor, variables) in VENDOR_VARIABLES {
+            if let Some(list) = CardList::find(variables, system) {
+                allotment.keep_only(&list, vendor, cards, system);
+            }
+        }
+        allotment
+    }
+
+    /// Hides the adapters of a vendor whose cards a list does not name.
+    fn keep_only(&mut self, list: &CardList, vendor: u32, cards: &[Card], system: System) {
+        let of_vendor: Vec<usize> =
+            (0..cards.len()).filter(|&index| cards[index].vendor == vendor && !cards[index].software).collect();
+        // A list counts each card once, in the order of the bus.
+        let is_distinct = cards::distinct(cards);
+        let mut counted = of_vendor.clone();
+        counted.retain(|&index| is_distinct[index]);
+        counted.sort_by_key(|&index| &cards[index].bus);
+        let on_bus: Vec<&Card> = counted.iter().map(|&index| &cards[index]).collect();
+
+        let Some(places) = list.places(&on_bus, system) else {
+            let doubt = format!("{} matches no card here, so whorls may take another user's", list.setting());
+            self.cautions.push(with_cure(&doubt));
+            return;
         };
-        allotment.cautions.extend(doubt);
-        for index in (0..cards.len()).filter(is_own) {
-            let is_named = |&place: &usize| {
-                indices[place] == index || own[place].bus.is_some() && own[place].bus == cards[index].bus
-            };
-            allotment.hidden_by[index] = (!places.iter().any(is_named)).then_some(name);
+        if places.len() == on_bus.len() {
+            return;
+        }
+        if let Some(doubt) = list.doubt(&places, &on_bus, system) {
+            self.cautions.push(doubt);
+        }
+        for index in of_vendor {
+            // A named card is also allowed under its other drivers, which the bus tells.
+            let bus = &cards[index].bus;
+            let is_named =
+                places.iter().any(|&place| counted[place] == index || (bus.is_some() && *bus == on_bus[place].bus));
+            if !is_named {
+                self.hidden_by[index] = Some(list.variable);
+            }
         }
     }
-    allotment
 }
 
 #[cfg(test)]
-#[test]
-fn the_variables_of_vendors_and_of_slurm_choose_cards_by_their_bus() {
-    use cards::card;
-    let root =
-        crate::testing::tree(&[("proc/driver/nvidia/gpus/c1/information", "Model: A100\nGPU UUID: \t GPU-7f3a-11\n")]);
-    let allowed = |cards: &[Card], variables: &str| {
-        let lookup = |name: &str| {
-            variables.split(' ').find_map(|pair| pair.strip_prefix(&format!("{name}=")).map(str::to_owned))
+mod tests {
+    use super::*;
+
+    /// Checks which cards are allowed under some variables, and that there is a caution just if `caution` has words.
+    fn check(cards: &[Card], variables: &str, expected: &[usize], caution: &str) {
+        let information = ("proc/driver/nvidia/gpus/c1/information", "Model: A100\nGPU UUID: \t GPU-7f3a-11\n");
+        let root = crate::testing::tree(&[information]);
+        let environment = |name: &str| {
+            let prefix = format!("{name}=");
+            variables.split(' ').find_map(|setting| setting.strip_prefix(&prefix)).map(str::to_owned)
         };
-        let Allotment { hidden_by, cautions } = allot(cards, &lookup, root.path());
-        ((0..cards.len()).filter(|&index| hidden_by[index].is_none()).collect::<Vec<_>>(), cautions.concat())
-    };
-    // Vulkan lists cards in no set order. The last entry is the first card under a second driver.
-    let node = ["81", "01", "c1", "41", "81"].map(|bus| card(NVIDIA, 7, bus));
-    let unlike = [card(NVIDIA, 7, "01"), card(NVIDIA, 8, "02"), card(0x1002, 3, "03")];
-    let amd = ["02", "01"].map(|bus| card(0x1002, 3, bus));
-    let cases: [(&[Card], &str, &[usize], &str); 15] = [
-        (&node, "", &[0, 1, 2, 3, 4], ""),
-        (&node, "CUDA_VISIBLE_DEVICES=1", &[3], ""),
-        (&node, "CUDA_VISIBLE_DEVICES=2,0 SLURM_JOB_GPUS=1,3", &[0, 1, 4], ""),
-        (&node, "SLURM_JOB_GPUS=0,3 SLURM_STEP_GPUS=3", &[2], ""),
-        (&node, "CUDA_VISIBLE_DEVICES=GPU-7f3a", &[2], ""),
-        (&node, "CUDA_VISIBLE_DEVICES=MIG-1234", &[0, 1, 2, 3, 4], "matches no card"),
-        (&node, "CUDA_VISIBLE_DEVICES=", &[], "hides"),
-        (&node[..1], "SLURM_JOB_GPUS=3", &[0], ""),
-        (&node[..2], "CUDA_VISIBLE_DEVICES=5", &[0, 1], "matches no card"),
-        (&unlike, "CUDA_VISIBLE_DEVICES=1", &[1, 2], "numbered otherwise"),
-        (&unlike, "CUDA_VISIBLE_DEVICES=1 CUDA_DEVICE_ORDER=PCI_BUS_ID", &[1, 2], ""),
-        (&amd, "ROCR_VISIBLE_DEVICES=0 CUDA_VISIBLE_DEVICES=1", &[1], ""),
-        (&["01", "02"].map(|bus| card(0x8086, 3, bus)), "ZE_AFFINITY_MASK=0.0,0.1", &[0], ""),
-        (&amd, "CUDA_VISIBLE_DEVICES=", &[0, 1], ""),
-        (&[card(NVIDIA, 7, ""), card(NVIDIA, 7, "")], "CUDA_VISIBLE_DEVICES=1", &[1], "no bus ids"),
-    ];
-    for (cards, variables, expected, caution) in cases {
-        let (found, cautions) = allowed(cards, variables);
-        assert!(
-            found == expected && cautions.contains(caution) && cautions.is_empty() == caution.is_empty(),
-            "{variables}: {found:?} {cautions}"
-        );
+        let allotment = Allotment::of(cards, System { root: root.path(), environment: &environment });
+        let allowed: Vec<usize> = (0..cards.len()).filter(|&index| allotment.hidden_by[index].is_none()).collect();
+        assert_eq!(allowed, expected, "{variables}");
+        let cautions = allotment.cautions.concat();
+        assert!(cautions.contains(caution), "{variables}: {cautions}");
+        assert_eq!(cautions.is_empty(), caution.is_empty(), "{variables}: {cautions}");
+    }
+
+    #[test]
+    fn the_variables_of_cuda_and_of_slurm_choose_cards_by_their_bus() {
+        // Vulkan lists cards in no set order. The last entry is the first card under a second driver.
+        let node = ["81", "01", "c1", "41", "81"].map(|bus| Card::discrete(NVIDIA, 7, bus));
+        check(&node, "", &[0, 1, 2, 3, 4], "");
+        check(&node, "CUDA_VISIBLE_DEVICES=1", &[3], "");
+        check(&node, "CUDA_VISIBLE_DEVICES=2,0 SLURM_JOB_GPUS=1,3", &[0, 1, 4], "");
+        check(&node, "SLURM_JOB_GPUS=0,3 SLURM_STEP_GPUS=3", &[2], "");
+        check(&node, "CUDA_VISIBLE_DEVICES=GPU-7f3a", &[2], "");
+        check(&node, "CUDA_VISIBLE_DEVICES=MIG-1234", &[0, 1, 2, 3, 4], "matches no card");
+        check(&node, "CUDA_VISIBLE_DEVICES=", &[], "hides");
+        check(&node[..1], "SLURM_JOB_GPUS=3", &[0], "");
+        check(&node[..2], "CUDA_VISIBLE_DEVICES=5", &[0, 1], "matches no card");
+    }
+
+    #[test]
+    fn an_order_that_cannot_be_told_brings_a_caution() {
+        let unlike = [Card::discrete(NVIDIA, 7, "01"), Card::discrete(NVIDIA, 8, "02"), Card::discrete(AMD, 3, "03")];
+        check(&unlike, "CUDA_VISIBLE_DEVICES=1", &[1, 2], "numbered otherwise");
+        check(&unlike, "CUDA_VISIBLE_DEVICES=1 CUDA_DEVICE_ORDER=PCI_BUS_ID", &[1, 2], "");
+
+        let without_bus = [Card::discrete(NVIDIA, 7, ""), Card::discrete(NVIDIA, 7, "")];
+        check(&without_bus, "CUDA_VISIBLE_DEVICES=1", &[1], "no bus ids");
+    }
+
+    #[test]
+    fn each_vendor_has_variables_of_its_own() {
+        let amd = ["02", "01"].map(|bus| Card::discrete(AMD, 3, bus));
+        check(&amd, "ROCR_VISIBLE_DEVICES=0 CUDA_VISIBLE_DEVICES=1", &[1], "");
+        check(&amd, "CUDA_VISIBLE_DEVICES=", &[0, 1], "");
+
+        let intel = ["01", "02"].map(|bus| Card::discrete(INTEL, 3, bus));
+        check(&intel, "ZE_AFFINITY_MASK=0.0,0.1", &[0], "");
     }
 }

@@ -1,7 +1,10 @@
 //! Limits how deep a user's WGSL is. The shader translator recurses once for each operator of a chain and for each
 //! `else if`, and a stack that overflows takes the whole process with it.
+//!
+//! The depth is estimated from the tokens alone. An expression is taken as a sum of terms. Its tree is then at most as
+//! deep as the count of operators between the terms, plus the depth of its deepest term.
 
-use super::program::Program;
+use super::user_code::without_comments;
 use crate::error::{Error, Result};
 
 const MOST_OPERATORS: usize = 3000;
@@ -9,128 +12,178 @@ const MOST_BRANCHES: usize = 1000;
 /// The stack of a thread that translates code within those limits, even in a debug build.
 pub const TRANSLATOR_STACK_BYTES: usize = 64 << 20;
 
-/// What is open within one pair of brackets.
+/// What has been read within one pair of brackets.
 #[derive(Default)]
-struct Level {
-    /// The operators of the expression so far that bind less than a product does, and the others in its last term.
-    between_terms: usize,
-    in_term: usize,
-    /// The depth of the deepest brackets in the last term, and of the deepest term.
-    inner: usize,
+struct BracketLevel {
+    /// The operators of the present expression that bind less than a product does.
+    operators_between_terms: usize,
+    /// The other operators, of its present term only.
+    operators_in_term: usize,
+    /// The depth of the deepest brackets in the present term.
+    deepest_brackets: usize,
+    /// The depth of the deepest term that has ended in the present expression.
     deepest_term: usize,
-    /// That of the deepest expression that has ended.
-    ended: usize,
+    /// The depth of the deepest expression that has ended.
+    deepest_expression: usize,
+    /// The `else if` of the present chain.
     branches: usize,
 }
 
-impl Level {
-    fn end_term(&mut self) {
-        self.deepest_term = self.deepest_term.max(self.in_term + self.inner);
-        self.in_term = 0;
-        self.inner = 0;
+impl BracketLevel {
+    fn term_depth(&self) -> usize {
+        self.deepest_term.max(self.operators_in_term + self.deepest_brackets)
     }
 
     fn depth(&self) -> usize {
-        self.ended.max(self.between_terms + self.deepest_term.max(self.in_term + self.inner))
+        self.deepest_expression.max(self.operators_between_terms + self.term_depth())
+    }
+
+    fn end_term(&mut self) {
+        self.deepest_term = self.term_depth();
+        self.operators_in_term = 0;
+        self.deepest_brackets = 0;
+    }
+
+    fn end_expression(&mut self) {
+        *self = Self { deepest_expression: self.depth(), branches: self.branches, ..Self::default() };
     }
 }
 
-/// Words, numbers with their exponents, and single other characters, without blanks.
-fn tokens(mut code: &str) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        code = code.trim_start();
-        let first = code.chars().next()?;
-        let mut last = first;
-        let ends = |letter: char| {
-            let is_of_number =
-                first.is_ascii_digit() && (letter == '.' || "+-".contains(letter) && "eE".contains(last));
-            last = letter;
-            !(letter.is_alphanumeric() || letter == '_' || is_of_number)
+/// The brackets that are open at some token.
+#[derive(Default)]
+struct OpenBrackets {
+    outer: Vec<BracketLevel>,
+    innermost: BracketLevel,
+    /// Those of all levels together, since an `else if` holds the blocks after it.
+    branches: usize,
+}
+
+impl OpenBrackets {
+    fn read(&mut self, token: &str, previous: &str) {
+        let level = &mut self.innermost;
+        match token {
+            "(" | "[" | "{" => self.outer.push(std::mem::take(level)),
+            ")" | "]" | "}" => {
+                let closed = std::mem::replace(level, self.outer.pop().unwrap_or_default());
+                self.branches -= closed.branches;
+                level.deepest_brackets = level.deepest_brackets.max(closed.depth());
+                // A call or an index is an operator too.
+                if token != "}" {
+                    level.operators_in_term += 1;
+                }
+            }
+            "," | ";" => level.end_expression(),
+            "if" if previous == "else" => {
+                level.end_expression();
+                level.branches += 1;
+                self.branches += 1;
+            }
+            "if" | "fn" | "case" => {
+                level.end_expression();
+                self.branches -= level.branches;
+                level.branches = 0;
+            }
+            "+" | "-" | "&" | "|" | "^" | "<" | ">" if ends_value(previous) => {
+                level.end_term();
+                level.operators_between_terms += 1;
+            }
+            "-" | "&" | "*" | "/" | "%" | "." | "!" | "~" => level.operators_in_term += 1,
+            _ => {}
+        }
+    }
+}
+
+/// Whether an operator after this token has two operands.
+fn ends_value(token: &str) -> bool {
+    token.ends_with(|letter: char| letter.is_alphanumeric() || "_.)]".contains(letter))
+}
+
+/// The bytes of the word or the number with which `code` begins, or 0 if it begins with neither.
+fn word_length(code: &str) -> usize {
+    // In hexadecimal an e is a digit, and a sign after it is an operator.
+    if code.starts_with("0x") || code.starts_with("0X") {
+        return code.find(|letter: char| !letter.is_alphanumeric()).unwrap_or(code.len());
+    }
+    let is_number = code.starts_with(|letter: char| letter.is_ascii_digit());
+    for (place, letter) in code.char_indices() {
+        let belongs = match letter {
+            '.' => is_number,
+            '+' | '-' => is_number && code[..place].ends_with(['e', 'E']),
+            _ => letter.is_alphanumeric() || letter == '_',
         };
-        // In hexadecimal an e is a digit, and a sign after it is an operator.
-        let is_hexadecimal = code.starts_with("0x") || code.starts_with("0X");
-        let end = if is_hexadecimal { code.find(|letter: char| !letter.is_alphanumeric()) } else { code.find(ends) };
-        let (token, rest) = code.split_at(end.unwrap_or(code.len()).max(first.len_utf8()));
-        code = rest;
-        Some(token)
-    })
+        if !belongs {
+            return place;
+        }
+    }
+    code.len()
+}
+
+/// Words, numbers with their exponents, and single other characters, without blanks.
+fn tokens(code: &str) -> Vec<&str> {
+    let mut tokens = Vec::new();
+    let mut rest = code.trim_start();
+    while let Some(first) = rest.chars().next() {
+        let (token, after) = rest.split_at(word_length(rest).max(first.len_utf8()));
+        tokens.push(token);
+        rest = after.trim_start();
+    }
+    tokens
 }
 
 /// Refuses code whose trees are too deep.
 pub fn check(text: &str) -> Result<()> {
-    let code = super::user_code::without_comments(text);
-    let mut outer: Vec<Level> = Vec::new();
-    let mut level = Level::default();
+    let code = without_comments(text);
+    let mut brackets = OpenBrackets::default();
     let mut previous = ";";
-    // Those of all levels that are open, since an `else if` holds the blocks after it.
-    let mut branches = 0;
     for token in tokens(&code) {
-        let follows_value = previous.ends_with(|letter: char| letter.is_alphanumeric() || "_.)]".contains(letter));
-        match token {
-            "(" | "[" | "{" => outer.push(std::mem::take(&mut level)),
-            ")" | "]" | "}" => {
-                let closed = std::mem::replace(&mut level, outer.pop().unwrap_or_default());
-                branches -= closed.branches;
-                level.inner = level.inner.max(closed.depth());
-                level.in_term += usize::from(token != "}");
-            }
-            "," | ";" => level = Level { ended: level.depth(), branches: level.branches, ..Level::default() },
-            "if" if previous == "else" => {
-                level = Level { ended: level.depth(), branches: level.branches + 1, ..Level::default() };
-                branches += 1;
-            }
-            "if" | "fn" | "case" => {
-                branches -= level.branches;
-                level = Level { ended: level.depth(), ..Level::default() };
-            }
-            "+" | "-" | "&" | "|" | "^" | "<" | ">" if follows_value => {
-                level.end_term();
-                level.between_terms += 1;
-            }
-            "-" | "&" | "*" | "/" | "%" | "." | "!" | "~" => level.in_term += 1,
-            _ => {}
+        brackets.read(token, previous);
+        if brackets.innermost.depth() > MOST_OPERATORS {
+            return Err(Error::input(format!(
+                "an expression chains more than the limit of {MOST_OPERATORS} operators. Split it with `let`, or loop \
+                 over an array of `model.data`"
+            )));
         }
-        if level.depth() > MOST_OPERATORS {
-            return Err(Error::input(format!(
-                "an expression chains more than the limit of {MOST_OPERATORS} operators. Split it with `let`, or loop over an array \
-                 of `model.data`"
-            )));
-        } else if branches > MOST_BRANCHES {
-            return Err(Error::input(format!(
-                "it chains more than the limit of {MOST_BRANCHES} `else if`. Use `switch`"
-            )));
+        if brackets.branches > MOST_BRANCHES {
+            let message = format!("it chains more than the limit of {MOST_BRANCHES} `else if`. Use `switch`");
+            return Err(Error::input(message));
         }
         previous = token;
     }
     Ok(())
 }
 
-impl Program {
-    /// Does work that translates the kernels. If they hold a user's code, that is on threads with room for it.
-    pub(super) fn with_room<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        let has_user_code = self.shaders.iter().any(|shader| shader.always_checked);
-        match has_user_code.then(|| rayon::ThreadPoolBuilder::new().stack_size(TRANSLATOR_STACK_BYTES).build()) {
-            Some(Ok(pool)) => pool.install(work),
-            _ => work(),
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether code passes that has each of these parts so many times.
+    fn passes(parts: &[(&str, usize)]) -> bool {
+        let code: String = parts.iter().map(|(part, count)| part.repeat(*count)).collect();
+        check(&code).is_ok()
+    }
+
+    #[test]
+    fn every_kind_of_operator_counts_towards_a_chain() {
+        assert!(passes(&[("a", 1), (" + -1.5e-3 * cell.width", 2900)]));
+        assert!(!passes(&[("a", 1), (" + b", 3001)]));
+        assert!(!passes(&[("- ", 3001)]));
+        for link in [" * b", ".xyz", "[0]", " && b", "+0xe"] {
+            assert!(!passes(&[("0xe", 1), (link, 3001)]), "{link}");
         }
     }
-}
 
-#[cfg(test)]
-#[test]
-fn chains_are_counted_through_brackets_and_not_across_statements() {
-    let passes = |parts: &[(&str, usize)]| {
-        check(&parts.iter().map(|(part, count)| part.repeat(*count)).collect::<String>()).is_ok()
-    };
-    assert!(passes(&[("a", 1), (" + -1.5e-3 * cell.width", 2900)]) && !passes(&[("a", 1), (" + b", 3001)]));
-    assert!(passes(&[("let a = b + c * d;", 20_000)]) && passes(&[("f(", 1), ("-a + b, ", 20_000), (")", 1)]));
-    assert!(passes(&[("if a < b { c = 1; }", 5000)]) && passes(&[("// + a\n", 5000)]));
-    for link in [" * b", ".xyz", "[0]", " && b", "+0xe"] {
-        assert!(!passes(&[("0xe", 1), (link, 3001)]), "{link}");
+    #[test]
+    fn chains_are_counted_through_brackets_and_not_across_statements() {
+        assert!(!passes(&[("(a", 1), (" + b", 2000), (")", 1), (" + c", 2000)]));
+        assert!(passes(&[("let a = b + c * d;", 20_000)]));
+        assert!(passes(&[("f(", 1), ("-a + b, ", 20_000), (")", 1)]));
+        assert!(passes(&[("if a < b { c = 1; }", 5000)]));
+        assert!(passes(&[("// + a\n", 5000)]));
     }
-    assert!(!passes(&[("- ", 3001)]) && !passes(&[("(a", 1), (" + b", 2000), (")", 1), (" + c", 2000)]));
-    assert!(
-        passes(&[("if a {}", 1), (" else if b { c; }", 1000)])
-            && !passes(&[("if a {}", 1), (" else if b { c; }", 1001)])
-    );
+
+    #[test]
+    fn a_chain_of_branches_is_limited() {
+        assert!(passes(&[("if a {}", 1), (" else if b { c; }", 1000)]));
+        assert!(!passes(&[("if a {}", 1), (" else if b { c; }", 1001)]));
+    }
 }

@@ -4,22 +4,73 @@ use std::sync::{Arc, OnceLock};
 
 use wgpu::Backend;
 
-use super::adapter::{AdapterSummary, DeviceOptions, choose, summarise};
+use super::adapter::{AdapterSummary, DeviceOptions, choose};
 use super::capacity;
 use super::memory::TEXEL_FORMAT;
 use super::pipeline::Compiler;
+use super::precision::Precision;
 use super::target::{MOST_INVOCATIONS, Target};
 use super::tuning::{Style, Tuning};
+use crate::error::marks::{DEVICE, RESUME};
 use crate::error::{Error, Result};
-use crate::gpu::precision::Precision;
 
 /// Each is used where the adapter has it.
 const WELCOME_FEATURES: wgpu::Features =
     wgpu::Features::SHADER_F64.union(wgpu::Features::PIPELINE_CACHE).union(wgpu::Features::TIMESTAMP_QUERY);
 const READ_WRITE_TEXTURES: wgpu::Features = wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES;
+/// A readback of a whole buffer needs a little more, for the serial number that follows it.
+const READBACK_MARGIN_BYTES: u64 = 256;
 
-fn tuning_key(AdapterSummary { name, backend, driver, .. }: &AdapterSummary, style: Style) -> String {
-    format!("{name}, {backend}, {driver}, plans for a {}", format!("{style:?}").to_uppercase())
+fn tuning_key(adapter: &AdapterSummary, style: Style) -> String {
+    let AdapterSummary { name, backend, driver, .. } = adapter;
+    let processor = match style {
+        Style::Gpu => "GPU",
+        Style::Cpu => "CPU",
+    };
+    format!("{name}, {backend}, {driver}, plans for a {processor}")
+}
+
+/// Whether this is lavapipe with textures that a kernel can both read and write. `memory.rs` explains the gain.
+fn gains_from_textures(adapter: &wgpu::Adapter) -> bool {
+    let info = adapter.get_info();
+    let is_lavapipe = info.name.contains("llvmpipe") && info.backend == Backend::Vulkan;
+    let texel_features = adapter.get_texture_format_features(TEXEL_FORMAT).flags;
+    is_lavapipe && texel_features.contains(wgpu::TextureFormatFeatureFlags::STORAGE_READ_WRITE)
+}
+
+fn request_device(
+    adapter: &wgpu::Adapter,
+    options: &DeviceOptions,
+    textures: bool,
+) -> Result<(wgpu::Device, wgpu::Queue)> {
+    let mut required_features = adapter.features() & WELCOME_FEATURES;
+    if textures {
+        required_features |= READ_WRITE_TEXTURES;
+    }
+    let descriptor = wgpu::DeviceDescriptor {
+        required_features,
+        required_limits: if options.default_limits { wgpu::Limits::default() } else { adapter.limits() },
+        memory_hints: wgpu::MemoryHints::MemoryUsage,
+        ..Default::default()
+    };
+    pollster::block_on(adapter.request_device(&descriptor)).map_err(|cause| {
+        let name = adapter.get_info().name;
+        Error::device(format!("cannot open {name}: {cause}. Update its driver, or try another {DEVICE}"))
+    })
+}
+
+/// A place that gets the first error which the driver reports. Later ones only follow from that.
+fn watch_for_faults(device: &wgpu::Device) -> Arc<OnceLock<String>> {
+    let fault = Arc::new(OnceLock::new());
+    let on_error = Arc::clone(&fault);
+    device.on_uncaptured_error(Arc::new(move |error| {
+        let _ = on_error.set(error.to_string());
+    }));
+    let on_loss = Arc::clone(&fault);
+    device.set_device_lost_callback(move |_, why| {
+        let _ = on_loss.set(format!("the device was lost. {why}"));
+    });
+    fault
 }
 
 /// An open GPU, or a software adapter. Clones share it.
@@ -30,6 +81,7 @@ pub struct Device {
     pub(crate) summary: AdapterSummary,
     /// Why this may not be the card that was meant.
     pub(crate) cautions: Vec<String>,
+    /// The memory to plan for.
     pub(crate) usable_bytes: u64,
     pub(crate) binding_bytes: u64,
     pub(crate) workgroup_bytes: u32,
@@ -39,6 +91,7 @@ pub struct Device {
     textures: bool,
     /// Whether a read that is not ready returns to its caller, and does not block.
     pub(super) is_polled: bool,
+    /// The first error that the driver has reported.
     fault: Arc<OnceLock<String>>,
     pub(super) compiler: Arc<Compiler>,
 }
@@ -71,38 +124,30 @@ impl Device {
 
     pub(crate) fn open(options: &DeviceOptions) -> Result<Self> {
         let (adapter, mut cautions) = choose(options)?;
-        let summary = summarise(&adapter.get_info());
+        let summary = AdapterSummary::of(&adapter.get_info());
+        let textures = gains_from_textures(&adapter) && !options.default_limits;
+        let (device, queue) = request_device(&adapter, options, textures)?;
+        let fault = watch_for_faults(&device);
+
         let style = options.style.unwrap_or(if summary.software { Style::Cpu } else { Style::Gpu });
-        let writable = adapter
-            .get_texture_format_features(TEXEL_FORMAT)
-            .flags
-            .contains(wgpu::TextureFormatFeatureFlags::STORAGE_READ_WRITE);
-        let lavapipe = summary.name.contains("llvmpipe") && adapter.get_info().backend == Backend::Vulkan;
-        let textures = lavapipe && writable && !options.default_limits;
-        let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features() & WELCOME_FEATURES
-                | if textures { READ_WRITE_TEXTURES } else { wgpu::Features::empty() },
-            required_limits: if options.default_limits { wgpu::Limits::default() } else { adapter.limits() },
-            memory_hints: wgpu::MemoryHints::MemoryUsage,
-            ..Default::default()
+        let stored_tuning = match Tuning::stored() {
+            Ok(tunings) => tunings.get(&tuning_key(&summary, style)).copied(),
+            Err(caution) => {
+                cautions.push(caution);
+                None
+            }
         };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(|cause| {
-            Error::device(format!("cannot open {}: {cause}. Update its driver, or try another --device", summary.name))
-        })?;
-        let fault = Arc::new(OnceLock::new());
-        let (on_error, on_loss) = (Arc::clone(&fault), Arc::clone(&fault));
-        device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
-        device.set_device_lost_callback(move |_, why| drop(on_loss.set(format!("the device was lost. {why}"))));
-        let tunings = Tuning::stored().map_err(|fault| cautions.push(fault)).unwrap_or_default();
-        let largest_readback = device.limits().max_buffer_size - 256;
+        let limits = device.limits();
+        let largest_readback = limits.max_buffer_size - READBACK_MARGIN_BYTES;
+        let compiler = Compiler::new(&device, cfg!(debug_assertions)).with_disk_cache();
         Ok(Self {
-            binding_bytes: device.limits().max_storage_buffer_binding_size.min(largest_readback),
-            workgroup_bytes: device.limits().max_compute_workgroup_storage_size,
-            compiler: Arc::new(Compiler::new(&device, cfg!(debug_assertions)).with_disk_cache()),
             device,
             queue,
+            compiler: Arc::new(compiler),
             usable_bytes: options.memory.unwrap_or_else(|| capacity::usable_bytes(&adapter)),
-            tuning: tunings.get(&tuning_key(&summary, style)).copied().unwrap_or(Tuning::usual(style)),
+            binding_bytes: limits.max_storage_buffer_binding_size.min(largest_readback),
+            workgroup_bytes: limits.max_compute_workgroup_storage_size,
+            tuning: stored_tuning.unwrap_or(Tuning::usual(style)),
             style,
             textures,
             summary,
@@ -162,8 +207,7 @@ impl Device {
     }
 
     /// The same device, whose kernels have bounds checks and zeroed workgroup memory or have neither, as in a release
-    /// build.
-    /// They stay out of the cache on disk.
+    /// build. They stay out of the cache on disk.
     pub(crate) fn with_checks(&self, checked: bool) -> Self {
         Self { compiler: Arc::new(Compiler::new(&self.device, checked)), ..self.clone() }
     }
@@ -173,14 +217,22 @@ impl Device {
         self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
     }
 
-    /// Returns the first error that the driver has reported.
-    pub(crate) fn health(&self) -> Result<()> {
-        self.fault.get().map_or(Ok(()), |fault| Err(self.failure(fault)))
+    pub(super) fn encoder(&self) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&Default::default())
     }
 
+    /// Returns the first error that the driver has reported.
+    pub(crate) fn health(&self) -> Result<()> {
+        match self.fault.get() {
+            Some(fault) => Err(self.failure(fault)),
+            None => Ok(()),
+        }
+    }
+
+    /// An error for this cause, or for what the driver has reported, which comes first.
     pub(super) fn failure(&self, cause: impl std::fmt::Display) -> Error {
         let cause = self.fault.get().cloned().unwrap_or_else(|| cause.to_string());
-        Error::failed(format!("{} failed: {cause}\nAny checkpoint is whole: continue with --resume", self.name()))
+        Error::failed(format!("{} failed: {cause}\nAny checkpoint is whole: continue with {RESUME}", self.name()))
     }
 
     /// Stands in for a driver reset.

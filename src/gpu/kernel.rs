@@ -1,14 +1,18 @@
-//! Describes one kernel: its files, constants and arrays, and the positions that it visits.
+//! Describes one kernel: its files, constants and arrays.
 //!
 //! A kernel sees `member`, its position `here` and its `field`. It reaches each bound array through the
 //! functions of `accessors.rs`, which hide members and slabs.
 
-use super::array::{Array, Layout};
-use super::program::FIRST_ITEM;
+use super::array::{Array, ArrayLayout};
+use super::domain::Domain;
+use super::program::FIRST_ITEM_WORD;
 use super::source::literal;
 
 /// The most workgroups along x; the rest go along y.
 pub(super) const GROUPS_A_ROW: u32 = 32_768;
+/// The bounds on the size of a workgroup, for a kernel that does not choose one.
+const FEWEST_LANES: u64 = 8;
+const MOST_LANES: u64 = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
@@ -17,53 +21,7 @@ pub enum Access {
     Update,
 }
 
-/// The positions that a kernel visits, and the direction in which they can be cut into independent parts.
-#[derive(Clone, Copy, Debug)]
-pub struct Domain {
-    pub(super) size: [u32; 3],
-    pub(super) fields: u32,
-    pub(super) by_rows: bool,
-    /// Whether all slabs of each field are bound at once.
-    pub(super) spans_slabs: bool,
-}
-
-impl Domain {
-    /// Each position touches its own plane only.
-    pub fn planes(size: [u32; 3], fields: u32) -> Self {
-        Self { size, fields, by_rows: false, spans_slabs: false }
-    }
-
-    /// Each position touches its own row only, in any plane.
-    pub fn columns(size: [u32; 3], fields: u32) -> Self {
-        Self { by_rows: true, ..Self::planes(size, fields) }
-    }
-
-    /// One position for each line along `axis`.
-    pub fn lines(axis: usize, mut size: [u32; 3], fields: u32) -> Self {
-        size[axis] = 1;
-        Self { by_rows: axis == 2, ..Self::planes(size, fields) }
-    }
-
-    /// One position for each quad of a small array.
-    pub fn items(count: u32) -> Self {
-        Self::planes([count, 1, 1], 1)
-    }
-
-    pub(super) fn extent(self) -> u32 {
-        self.size[if self.by_rows { 1 } else { 2 }]
-    }
-
-    /// The positions in one plane, or in one row of all planes.
-    pub(super) fn items_a_layer(self) -> u64 {
-        u64::from(self.size[0]) * u64::from(self.fields) * u64::from(self.size[if self.by_rows { 2 } else { 1 }])
-    }
-
-    /// The positions in the largest of `slabs` parts.
-    pub fn items_a_slab(self, slabs: u32) -> u64 {
-        self.items_a_layer() * u64::from(self.extent().div_ceil(slabs))
-    }
-}
-
+/// An array, under the name by which a kernel's code knows it.
 #[derive(Clone)]
 pub(super) struct Binding {
     pub name: &'static str,
@@ -71,21 +29,34 @@ pub(super) struct Binding {
     pub access: Access,
 }
 
+/// What a kernel does in place of calling `run` once for each position.
+#[derive(Clone)]
+pub(super) struct CustomEntry {
+    /// The positions that a workgroup takes.
+    pub lanes: u32,
+    /// The invocations that share a position.
+    pub team: u32,
+    pub statements: String,
+}
+
 #[derive(Clone)]
 pub struct Kernel {
     pub(super) name: String,
+    /// The prelude, the kernel's main file, and then any others.
     pub(super) imports: Vec<String>,
+    /// What `#if` can test.
     pub(super) flags: Vec<(&'static str, bool)>,
+    /// What `#unroll` can count.
     pub(super) counts: Vec<(&'static str, u32)>,
+    /// The declarations that Rust adds to the files.
     pub(super) code: Vec<String>,
     pub(super) bindings: Vec<Binding>,
     pub(super) words: Vec<u32>,
     pub(super) user_code: Option<String>,
     pub(super) any_fields: bool,
     /// The workgroups that may run at once, where each has a part of some scratch memory.
-    pub(super) round: Option<u32>,
-    /// Positions a workgroup, invocations a position, and the statements of the entry point.
-    pub(super) entry: Option<(u32, u32, String)>,
+    pub(super) groups_a_round: Option<u32>,
+    pub(super) entry: Option<CustomEntry>,
     pub(super) ranks_first: bool,
 }
 
@@ -109,7 +80,7 @@ impl Kernel {
             words: Vec::new(),
             user_code: None,
             any_fields: false,
-            round: None,
+            groups_a_round: None,
             entry: None,
             ranks_first: false,
         }
@@ -132,13 +103,23 @@ impl Kernel {
         self.flags.extend_from_slice(&part.flags);
         self.counts.extend_from_slice(&part.counts);
         self.user_code = self.user_code.or(part.user_code.clone());
-        self = part.code.iter().fold(self, |kernel, text| kernel.code(text));
-        part.bindings.iter().fold(self, |kernel, binding| kernel.bind(binding.name, &binding.array, binding.access))
+        for text in &part.code {
+            self = self.code(text);
+        }
+        for binding in &part.bindings {
+            self = self.bind(binding.name, &binding.array, binding.access);
+        }
+        self
     }
 
-    /// The name of its own file, without the folder.
+    /// The path that it was made with.
+    pub(super) fn main_file(&self) -> &str {
+        &self.imports[1]
+    }
+
+    /// The name of its main file, without the folder.
     pub fn stem(&self) -> &str {
-        self.imports[1].rsplit('/').next().unwrap_or_default()
+        self.main_file().rsplit('/').next().unwrap_or_default()
     }
 
     /// All that shapes its code, but for its arrays.
@@ -146,21 +127,26 @@ impl Kernel {
         format!("{:?} {:?} {:?}", self.imports, self.flags, self.code)
     }
 
-    /// Declares a struct whose members, each one real or a vector, fill lanes in this order, and `fn packed`, which gives
-    /// its quads.
+    /// Declares a struct whose members fill the reals of some quads in this order, and `fn packed`, which gives those
+    /// quads. Each member comes with its count of reals, which is 1 or else that of a vector.
     pub fn lanes_of(self, name: &str, members: &[(&str, usize)]) -> Self {
-        let declared =
-            |&(member, width): &(&str, usize)| format!("{member}: {}, ", if width == 1 { "real" } else { "Vector" });
-        let reals = |&(member, width): &(&str, usize)| match width {
-            1 => vec![format!("own.{member}")],
-            _ => (0..width).map(|part| format!("own.{member}[{part}]")).collect(),
-        };
-        let mut lanes: Vec<String> = members.iter().flat_map(reals).collect();
-        lanes.resize(lanes.len().next_multiple_of(4), "0.0".to_owned());
-        let quads: Vec<String> = lanes.chunks(4).map(|quad| format!("Quad({})", quad.join(", "))).collect();
-        let (members, count) = (members.iter().map(declared).collect::<String>(), quads.len());
-        self.code(&format!("struct {name} {{ {members}}}"))
-            .code(&format!("fn packed(own: {name}) -> array<Quad, {count}> {{ return array({}); }}", quads.join(", ")))
+        let mut declarations = String::new();
+        let mut reals = Vec::new();
+        for &(member, width) in members {
+            if width == 1 {
+                declarations += &format!("{member}: real, ");
+                reals.push(format!("own.{member}"));
+            } else {
+                declarations += &format!("{member}: Vector, ");
+                reals.extend((0..width).map(|part| format!("own.{member}[{part}]")));
+            }
+        }
+        reals.resize(reals.len().next_multiple_of(4), "0.0".to_owned());
+        let quads: Vec<String> = reals.chunks(4).map(|quad| format!("Quad({})", quad.join(", "))).collect();
+        let count = quads.len();
+        let quads = quads.join(", ");
+        self.code(&format!("struct {name} {{ {declarations}}}"))
+            .code(&format!("fn packed(own: {name}) -> array<Quad, {count}> {{ return array({quads}); }}"))
     }
 
     pub fn flag(mut self, name: &'static str, set: bool) -> Self {
@@ -168,6 +154,7 @@ impl Kernel {
         self
     }
 
+    /// Adds a declaration in WGSL, unless the kernel has it already.
     pub fn code(mut self, text: &str) -> Self {
         if !self.code.iter().any(|known| known == text) {
             self.code.push(text.to_owned());
@@ -192,7 +179,8 @@ impl Kernel {
         self.uint(name, count)
     }
 
-    pub fn uints(self, name: &str, [x, y, z]: [u32; 3]) -> Self {
+    pub fn uints(self, name: &str, values: [u32; 3]) -> Self {
+        let [x, y, z] = values;
         self.code(&format!("const {name} = vec3u({x}u, {y}u, {z}u);"))
     }
 
@@ -205,7 +193,7 @@ impl Kernel {
     }
 
     pub fn bind(mut self, name: &'static str, array: &Array, access: Access) -> Self {
-        if let Layout::Inline(table) = &array.layout {
+        if let ArrayLayout::Inline(table) = &array.layout {
             return self.code(&format!("fn {name}_at(index: u32) -> Quad {{ return {table}[index]; }}"));
         }
         if !self.bindings.iter().any(|known| known.name == name && known.array.is(array)) {
@@ -239,7 +227,7 @@ impl Kernel {
 
     /// Values that `word(i)` returns. They differ between dispatches without a second compilation.
     pub fn words(mut self, words: &[u32]) -> Self {
-        assert!(words.len() <= FIRST_ITEM);
+        assert!(words.len() <= FIRST_ITEM_WORD);
         self.words = words.to_vec();
         self
     }
@@ -252,13 +240,13 @@ impl Kernel {
 
     /// Runs it in several dispatches, each of at most this many workgroups along x.
     pub fn in_rounds(mut self, groups: u32) -> Self {
-        self.round = Some(groups);
+        self.groups_a_round = Some(groups);
         self
     }
 
     /// Replaces the call of `run`. The statements see `item`, `rank` (within the team) and `lane` (within the group).
     pub fn entry(mut self, lanes: u32, team: u32, statements: String) -> Self {
-        self.entry = Some((lanes, team, statements));
+        self.entry = Some(CustomEntry { lanes, team, statements });
         self
     }
 
@@ -268,8 +256,11 @@ impl Kernel {
         self
     }
 
+    /// The positions that a workgroup takes.
     pub(super) fn lanes(&self, domain: Domain) -> u32 {
-        let items = domain.items_a_slab(1);
-        self.entry.as_ref().map_or(items.next_power_of_two().clamp(8, 128) as u32, |entry| entry.0)
+        match &self.entry {
+            Some(entry) => entry.lanes,
+            None => domain.items_a_slab(1).next_power_of_two().clamp(FEWEST_LANES, MOST_LANES) as u32,
+        }
     }
 }

@@ -10,7 +10,7 @@ use wgpu::{BufferUsages, TextureUsages};
 pub const TEXELS_A_ROW: u64 = 4096;
 pub const TEXEL_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
 const TEXEL_BYTES: u64 = 16;
-pub const ROW_BYTES: u64 = TEXELS_A_ROW * TEXEL_BYTES;
+const ROW_BYTES: u64 = TEXELS_A_ROW * TEXEL_BYTES;
 
 #[derive(Clone)]
 pub enum Memory {
@@ -18,40 +18,44 @@ pub enum Memory {
     Texture(wgpu::Texture, wgpu::TextureView),
 }
 
-/// A rectangle of texels that holds these bytes: part of one row, or whole rows.
-fn rectangle<'a>(texture: &'a wgpu::Texture, bytes: &Range<u64>) -> (wgpu::TexelCopyTextureInfo<'a>, wgpu::Extent3d) {
-    let origin =
-        wgpu::Origin3d { x: (bytes.start % ROW_BYTES / TEXEL_BYTES) as u32, y: (bytes.start / ROW_BYTES) as u32, z: 0 };
-    (wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() }, extent(bytes.end - bytes.start))
+pub fn create_buffer(device: &wgpu::Device, size: u64, usage: BufferUsages) -> wgpu::Buffer {
+    device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
 }
 
+/// Cuts a range of bytes into the end of a row, whole rows, and the start of a row. Each is a rectangle of texels.
+fn rectangles(range: &Range<u64>) -> impl Iterator<Item = Range<u64>> {
+    let rows_start = range.start.next_multiple_of(ROW_BYTES).min(range.end);
+    let rows_end = (range.end / ROW_BYTES * ROW_BYTES).max(rows_start);
+    let parts = [range.start..rows_start, rows_start..rows_end, rows_end..range.end];
+    parts.into_iter().filter(|part| !part.is_empty())
+}
+
+/// The texel that begins at this byte.
+fn texel_at(texture: &wgpu::Texture, byte: u64) -> wgpu::TexelCopyTextureInfo<'_> {
+    let x = (byte % ROW_BYTES / TEXEL_BYTES) as u32;
+    let y = (byte / ROW_BYTES) as u32;
+    wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z: 0 }, ..texture.as_image_copy() }
+}
+
+/// The size of a rectangle that holds so many bytes: part of one row, or whole rows.
 fn extent(bytes: u64) -> wgpu::Extent3d {
-    let (width, height) = ((bytes.min(ROW_BYTES) / TEXEL_BYTES) as u32, bytes.div_ceil(ROW_BYTES) as u32);
+    let width = (bytes.min(ROW_BYTES) / TEXEL_BYTES) as u32;
+    let height = bytes.div_ceil(ROW_BYTES) as u32;
     wgpu::Extent3d { width, height, depth_or_array_layers: 1 }
 }
 
-/// Cuts a range of bytes into the end of a row, whole rows, and the start of a row.
-fn rectangles(range: &Range<u64>) -> impl Iterator<Item = Range<u64>> {
-    let head = range.start.next_multiple_of(ROW_BYTES).min(range.end);
-    let tail = (range.end / ROW_BYTES * ROW_BYTES).max(head);
-    [range.start..head, head..tail, tail..range.end].into_iter().filter(|part| !part.is_empty())
-}
-
+/// The layout of a buffer that has rows of texels from `offset` on.
 fn rows_from(offset: u64) -> wgpu::TexelCopyBufferLayout {
     wgpu::TexelCopyBufferLayout { offset, bytes_per_row: Some(ROW_BYTES as u32), rows_per_image: None }
 }
 
 impl Memory {
-    pub fn buffer(device: &wgpu::Device, size: u64, usage: BufferUsages) -> wgpu::Buffer {
-        device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
-    }
-
     pub fn texture(device: &wgpu::Device, bytes: u64) -> Self {
-        // Lavapipe compiles a kernel again for a texture whose height is a power of two.
         let mut size = extent(bytes);
-        size.height += u32::from(
-            size.height > 1 && size.height.is_power_of_two() && size.height < device.limits().max_texture_dimension_2d,
-        );
+        // Lavapipe compiles a kernel again for a texture whose height is a power of two.
+        if size.height > 1 && size.height.is_power_of_two() && size.height < device.limits().max_texture_dimension_2d {
+            size.height += 1;
+        }
         let texture = device.create_texture(&wgpu::TextureDescriptor {
             label: None,
             size,
@@ -79,8 +83,9 @@ impl Memory {
             Self::Buffer(buffer) => queue.write_buffer(buffer, offset, bytes),
             Self::Texture(texture, _) => {
                 for part in rectangles(&(offset..offset + bytes.len() as u64)) {
-                    let (place, size) = rectangle(texture, &part);
-                    queue.write_texture(place, &bytes[(part.start - offset) as usize..], rows_from(0), size);
+                    let source = &bytes[(part.start - offset) as usize..];
+                    let corner = texel_at(texture, part.start);
+                    queue.write_texture(corner, source, rows_from(0), extent(part.end - part.start));
                 }
             }
         }
@@ -100,9 +105,10 @@ impl Memory {
             }
             Self::Texture(texture, _) => {
                 for part in rectangles(range) {
-                    let (place, size) = rectangle(texture, &part);
+                    let corner = texel_at(texture, part.start);
                     let layout = rows_from(offset + part.start - range.start);
-                    encoder.copy_texture_to_buffer(place, wgpu::TexelCopyBufferInfo { buffer: staging, layout }, size);
+                    let destination = wgpu::TexelCopyBufferInfo { buffer: staging, layout };
+                    encoder.copy_texture_to_buffer(corner, destination, extent(part.end - part.start));
                 }
             }
         }

@@ -1,7 +1,15 @@
 //! Devices, arrays and kernels. Nothing here knows of fluids.
 //!
 //! Work is first recorded into a [`Program`] without a device, which gives its memory and its shaders. A [`Machine`]
-//! then loads the program and runs its sequences.
+//! then loads the program and runs its sequences. These words are used throughout:
+//!
+//! - A *quad* is four reals. It is the unit of every load and store.
+//! - A *member* is one of the simulations that a program advances together. Each array has a part for each member.
+//! - A *slab* is some planes of an array. An array that is too large for one buffer is cut into slabs along z.
+//! - A *dispatch* is one launch of a kernel, and a *sequence* is a run of dispatches that the host can queue.
+//! - A *gate* is a bit that each member has on the device. A gated kernel skips the members whose bit is clear.
+//! - A *team* is the invocations that share one position of a kernel. Each has a *rank* within its team, and each team
+//!   has a *lane* within its workgroup.
 
 mod accessors;
 mod adapter;
@@ -13,6 +21,7 @@ mod cards;
 mod depth;
 mod device;
 pub mod diagnose;
+mod domain;
 pub mod fft;
 mod fields;
 pub mod host;
@@ -21,6 +30,7 @@ mod machine;
 mod memory;
 pub mod nvidia;
 mod pipeline;
+mod pool;
 pub mod precision;
 mod program;
 mod recorder;
@@ -39,11 +49,11 @@ pub use adapter::{DeviceOptions, adapters};
 pub use array::{Array, Shape};
 pub use depth::check as check_depth;
 pub use device::Device;
+pub use domain::Domain;
 pub use fields::Fields;
-pub use kernel::{Access, Domain, Kernel};
+pub use kernel::{Access, Kernel};
 pub use machine::{Machine, Pending};
-pub use program::hash_of;
-pub use program::{Program, Sequence};
+pub use program::{Program, Sequence, hash_of};
 #[cfg(feature = "vkfft")]
 pub use recorder::Foreign;
 pub use recorder::Recorder;
@@ -56,6 +66,7 @@ pub use user_code::{declares, has_loop, taken_name};
 /// A byte count as people read it.
 pub fn human_bytes(bytes: u64) -> String {
     let units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
+    // Each unit is 2¹⁰ of the one before.
     let power = (bytes.max(1).ilog2() / 10) as usize;
     format!("{:.1} {}", bytes as f64 / 1024f64.powi(power as i32), units[power])
 }

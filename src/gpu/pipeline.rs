@@ -29,7 +29,8 @@ impl Compiler {
     pub fn new(device: &wgpu::Device, checked: bool) -> Self {
         // GL compiles under one lock, and a thread that waits too long for it panics.
         let is_gl = device.adapter_info().backend == wgpu::Backend::Gl;
-        let threads = if is_gl { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = if is_gl { 1 } else { cores };
         Self { device: device.clone(), checked, threads, pipelines: Mutex::default(), disk: None }
     }
 
@@ -37,12 +38,17 @@ impl Compiler {
         Self { disk: DiskCache::open(&self.device, &self.device.adapter_info()), ..self }
     }
 
+    /// The place that has a shader's pipeline, or that will have it.
     fn slot(&self, shader: &Shader) -> Arc<OnceLock<Pipeline>> {
         let mut known = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
-        known.get(&shader.code).cloned().unwrap_or_else(|| known.entry(shader.code.clone()).or_default().clone())
+        // Looking first saves a copy of the code.
+        if let Some(slot) = known.get(&shader.code) {
+            return Arc::clone(slot);
+        }
+        Arc::clone(known.entry(shader.code.clone()).or_default())
     }
 
-    pub fn knows(&self, shader: &Shader) -> bool {
+    pub fn has_compiled(&self, shader: &Shader) -> bool {
         self.slot(shader).get().is_some()
     }
 
@@ -52,51 +58,26 @@ impl Compiler {
 
     /// Keeps what has been compiled for later commands.
     pub fn save(&self) {
-        self.disk.iter().for_each(DiskCache::save);
+        if let Some(disk) = &self.disk {
+            disk.save();
+        }
     }
 
     fn compile(&self, shader: &Shader) -> Pipeline {
         let label = Some(shader.name.as_str());
-        let entry = |binding, ty| wgpu::BindGroupLayoutEntry {
-            binding,
-            visibility: wgpu::ShaderStages::COMPUTE,
-            ty,
-            count: None,
-        };
-        let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
-        let storage = |&Resource { binding, read_only, texture }| {
-            let access =
-                if read_only { wgpu::StorageTextureAccess::ReadOnly } else { wgpu::StorageTextureAccess::ReadWrite };
-            let texels = wgpu::BindingType::StorageTexture {
-                access,
-                format: TEXEL_FORMAT,
-                view_dimension: wgpu::TextureViewDimension::D2,
-            };
-            entry(binding, if texture { texels } else { buffer(wgpu::BufferBindingType::Storage { read_only }) })
-        };
-        let mut entries: Vec<_> = shader.resources.iter().map(storage).collect();
-        let source = match &shader.code {
-            #[cfg(feature = "vkfft")]
-            Code::SpirV(words) => wgpu::ShaderSource::SpirV(Cow::Borrowed(words)),
-            Code::Wgsl(text) => {
-                entries.push(entry(0, buffer(wgpu::BufferBindingType::Uniform)));
-                wgpu::ShaderSource::Wgsl(Cow::Borrowed(text))
-            }
-        };
-        let checked = shader.always_checked || self.checked;
-        let checks =
-            if checked { wgpu::ShaderRuntimeChecks::checked() } else { wgpu::ShaderRuntimeChecks::unchecked() };
-        // SAFETY: a user's code is always checked. Our kernels and vkfft's are generated for the shapes that they are
-        // bound to, with bounded loops, and the tests get the same results with and without the checks.
-        let module =
-            unsafe { self.device.create_shader_module_trusted(wgpu::ShaderModuleDescriptor { label, source }, checks) };
+        let checked = shader.has_user_code || self.checked;
+        let module = self.create_module(shader, checked);
+        let entries = layout_entries(shader);
         let layout =
             self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
-        let descriptor =
-            wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&layout)], immediate_size: 0 };
+        let pipeline_layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &[Some(&layout)],
+            immediate_size: 0,
+        });
         let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label,
-            layout: Some(&self.device.create_pipeline_layout(&descriptor)),
+            layout: Some(&pipeline_layout),
             module: &module,
             entry_point: Some("main"),
             compilation_options: wgpu::PipelineCompilationOptions {
@@ -107,4 +88,43 @@ impl Compiler {
         });
         Pipeline { pipeline, layout }
     }
+
+    fn create_module(&self, shader: &Shader, checked: bool) -> wgpu::ShaderModule {
+        let source = match &shader.code {
+            Code::Wgsl(text) => wgpu::ShaderSource::Wgsl(Cow::Borrowed(text)),
+            #[cfg(feature = "vkfft")]
+            Code::SpirV(words) => wgpu::ShaderSource::SpirV(Cow::Borrowed(words)),
+        };
+        let descriptor = wgpu::ShaderModuleDescriptor { label: Some(&shader.name), source };
+        let checks =
+            if checked { wgpu::ShaderRuntimeChecks::checked() } else { wgpu::ShaderRuntimeChecks::unchecked() };
+        // SAFETY: a user's code is always checked. Our kernels and vkfft's are generated for the shapes that they are
+        // bound to, with bounded loops, and the tests get the same results with and without the checks.
+        unsafe { self.device.create_shader_module_trusted(descriptor, checks) }
+    }
+}
+
+/// The shader's resources, and the job that every kernel in WGSL has at binding 0.
+fn layout_entries(shader: &Shader) -> Vec<wgpu::BindGroupLayoutEntry> {
+    let entry =
+        |binding, ty| wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::COMPUTE, ty, count: None };
+    let mut entries: Vec<_> =
+        shader.resources.iter().map(|resource| entry(resource.binding, resource_type(resource))).collect();
+    if shader.code.wgsl().is_some() {
+        entries.push(entry(0, buffer_type(wgpu::BufferBindingType::Uniform)));
+    }
+    entries
+}
+
+fn resource_type(resource: &Resource) -> wgpu::BindingType {
+    let read_only = resource.read_only;
+    if !resource.texture {
+        return buffer_type(wgpu::BufferBindingType::Storage { read_only });
+    }
+    let access = if read_only { wgpu::StorageTextureAccess::ReadOnly } else { wgpu::StorageTextureAccess::ReadWrite };
+    wgpu::BindingType::StorageTexture { access, format: TEXEL_FORMAT, view_dimension: wgpu::TextureViewDimension::D2 }
+}
+
+fn buffer_type(ty: wgpu::BufferBindingType) -> wgpu::BindingType {
+    wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
 }

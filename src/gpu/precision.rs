@@ -33,6 +33,7 @@ impl Precision {
         }
     }
 
+    /// Writes the real with this index among some bytes.
     #[inline]
     pub fn set(self, bytes: &mut [u8], index: usize, value: f64) {
         match self {
@@ -41,6 +42,7 @@ impl Precision {
         }
     }
 
+    /// The bytes that the device keeps these values as.
     pub fn encode(self, values: &[f64]) -> Vec<u8> {
         match self {
             Self::F32 => values.iter().flat_map(|&value| (value as f32).to_le_bytes()).collect(),

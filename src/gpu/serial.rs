@@ -3,29 +3,30 @@
 use wgpu::BufferUsages as Usage;
 
 use super::device::Device;
-use super::memory::Memory;
+use super::memory::create_buffer;
 use super::program::{Code, Resource, Shader};
 
 pub const SERIAL_BYTES: u64 = 4;
 
 /// A number on the device that the last dispatch of each submission advances, and what it must come to.
-pub struct Serial {
+pub struct SerialNumber {
     pub counter: wgpu::Buffer,
     pub expected: u32,
     pipeline: wgpu::ComputePipeline,
     bindings: wgpu::BindGroup,
 }
 
-impl Serial {
+impl SerialNumber {
     /// `jobs` fills the uniform binding that every kernel's layout has.
     pub fn new(device: &Device, jobs: wgpu::BindingResource) -> Self {
         let compiled = device.compiler.pipeline(&Shader {
             name: "gpu-serial".to_owned(),
             code: Code::Wgsl(include_str!("../../shaders/gpu/serial.wgsl").to_owned()),
             resources: vec![Resource { binding: 1, read_only: false, texture: false }],
-            always_checked: false,
+            has_user_code: false,
         });
-        let counter = Memory::buffer(&device.device, SERIAL_BYTES, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST);
+        let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
+        let counter = create_buffer(&device.device, SERIAL_BYTES, usage);
         // A readback that never ran gives 0, so the count starts above that.
         let expected = 1u32;
         device.queue.write_buffer(&counter, 0, &expected.to_le_bytes());
@@ -34,7 +35,8 @@ impl Serial {
             wgpu::BindGroupEntry { binding: 1, resource: counter.as_entire_binding() },
         ];
         let descriptor = wgpu::BindGroupDescriptor { label: None, layout: &compiled.layout, entries: &entries };
-        Self { bindings: device.device.create_bind_group(&descriptor), pipeline: compiled.pipeline, counter, expected }
+        let bindings = device.device.create_bind_group(&descriptor);
+        Self { counter, expected, pipeline: compiled.pipeline, bindings }
     }
 
     /// Ends the pass of a submission.

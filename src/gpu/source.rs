@@ -1,8 +1,8 @@
 //! Assembles WGSL from the embedded files.
 //!
-//! A file begins with a header. `#import path` brings in another file, `#options` lists the flags that its `#if` may test,
-//! `#binds` the arrays that it loads and stores, and `#needs` the other names that Rust or another file of the kernel
-//! defines. `scripts/check_shaders.py` holds each file to its header.
+//! A file begins with a header. `#import path` brings in another file, `#options` lists the flags that its `#if` may
+//! test, `#binds` the arrays that it loads and stores, and `#needs` the other names that Rust or another file of the
+//! kernel defines. `scripts/check_shaders.py` holds each file to its header.
 //!
 //! Below that come `#if FLAG`, `#else` and `#endif`; and `#unroll COUNT` to `#endunroll`, which repeats its lines with
 //! `tile` counting from 0, so that arrays indexed by it stay in registers.
@@ -11,7 +11,7 @@ use include_dir::{Dir, include_dir};
 
 static SHADERS: Dir = include_dir!("$CARGO_MANIFEST_DIR/shaders");
 
-/// Begins a comment that tells where the next line comes from.
+/// Begins a comment that tells where the next line comes from, as in `// from shaders/gpu/copy.wgsl:7`.
 const MARK: &str = "// from ";
 /// Stands before the code that Rust writes.
 pub const GENERATED: &str = "// from Rust\n";
@@ -21,61 +21,84 @@ pub fn literal(value: f64) -> String {
     format!("{value:e}")
 }
 
-pub fn embedded(path: &str) -> Option<&'static str> {
+fn embedded(path: &str) -> Option<&'static str> {
     SHADERS.get_file(format!("{path}.wgsl"))?.contents_utf8()
 }
 
 /// The file and the line that a line of assembled text comes from. Lines count from 1.
 pub fn origin(text: &str, line: usize) -> Option<String> {
-    let above = text.lines().take(line).zip(1..);
-    let (mark, at) = above.filter_map(|(text, at)| Some((text.strip_prefix(MARK)?, at))).last()?;
-    let (file, first) = mark.rsplit_once(':')?;
-    // A mark itself is from no file, and a user's comment may look like one.
-    let below_mark = (line - at).checked_sub(1)?;
-    Some(format!("{file}, line {}", first.parse::<usize>().ok()?.checked_add(below_mark)?))
+    let mut last_mark = None;
+    for (number, content) in (1..=line).zip(text.lines()) {
+        if let Some(place) = content.strip_prefix(MARK) {
+            last_mark = Some((number, place));
+        }
+    }
+    let (line_of_mark, place) = last_mark?;
+    // A mark itself is from no file, and a user's comment may look like one. So every step here may fail.
+    let (file, first_line) = place.rsplit_once(':')?;
+    let lines_between = (line - line_of_mark).checked_sub(1)?;
+    let line_in_file = first_line.parse::<usize>().ok()?.checked_add(lines_between)?;
+    Some(format!("{file}, line {line_in_file}"))
 }
 
 /// The lines of assembled text that come from the files whose paths begin with `shaders/{start}`.
 pub fn lines_from<'a>(text: &'a str, start: &'a str) -> impl Iterator<Item = &'a str> {
-    let mut is_own = false;
-    text.lines().filter(move |line| {
-        let mark = line.strip_prefix(MARK);
-        is_own = mark.map_or(is_own, |place| place.trim_start_matches("shaders/").starts_with(start));
-        is_own && mark.is_none()
-    })
+    let mut lines = Vec::new();
+    let mut is_wanted = false;
+    for line in text.lines() {
+        if let Some(place) = line.strip_prefix(MARK) {
+            is_wanted = place.trim_start_matches("shaders/").starts_with(start);
+        } else if is_wanted {
+            lines.push(line);
+        }
+    }
+    lines.into_iter()
 }
 
 /// The lines of one file under a flag, without those of its imports.
 pub fn own_lines(path: &str, flag: &'static str) -> Vec<String> {
     let flags = [(flag, true)];
-    let mut files = Assembler::new(&flags, &[]);
-    files.import(path).expect("an embedded file");
-    lines_from(&files.text, path).map(str::to_owned).collect()
+    let mut assembler = Assembler::new(&flags, &[]);
+    assembler.import(path).expect("an embedded file");
+    lines_from(&assembler.text, path).map(str::to_owned).collect()
 }
 
 pub struct Assembler<'a> {
     flags: &'a [(&'static str, bool)],
     counts: &'a [(&'static str, u32)],
     /// Finds a file's text.
-    files: fn(&str) -> Option<&'static str>,
+    read: fn(&str) -> Option<&'static str>,
     imported: Vec<String>,
     /// The options of every file so far.
     pub options: Vec<&'static str>,
     pub text: String,
 }
 
-/// How far the reading of one file has come.
+/// What the directives of one file have set up so far.
 #[derive(Default)]
-struct Reading {
+struct DirectiveState {
     options: Vec<&'static str>,
-    conditions: Vec<bool>,
-    /// The count and the start in the text.
-    unrolling: Option<(u32, usize)>,
+    /// For each open `#if`, whether its present branch is taken.
+    branches_taken: Vec<bool>,
+    unroll: Option<OpenUnroll>,
+}
+
+impl DirectiveState {
+    /// Whether the present line belongs to the kernel.
+    fn is_active(&self) -> bool {
+        !self.branches_taken.contains(&false)
+    }
+}
+
+struct OpenUnroll {
+    count: u32,
+    /// Where its body begins in the assembled text.
+    start: usize,
 }
 
 impl<'a> Assembler<'a> {
     pub fn new(flags: &'a [(&'static str, bool)], counts: &'a [(&'static str, u32)]) -> Self {
-        Self { flags, counts, files: embedded, imported: Vec::new(), options: Vec::new(), text: String::new() }
+        Self { flags, counts, read: embedded, imported: Vec::new(), options: Vec::new(), text: String::new() }
     }
 
     /// Appends `shaders/{path}.wgsl`, unless it is there already. An error names the file and the line.
@@ -84,59 +107,86 @@ impl<'a> Assembler<'a> {
             return Ok(());
         }
         self.imported.push(path.to_owned());
-        let (file, mut reading, mut next) = (format!("shaders/{path}.wgsl"), Reading::default(), 0);
-        for (line, number) in (self.files)(path).ok_or_else(|| format!("there is no {file}"))?.lines().zip(1..) {
+        let file = format!("shaders/{path}.wgsl");
+        let source = (self.read)(path).ok_or_else(|| format!("there is no {file}"))?;
+
+        let mut state = DirectiveState::default();
+        let mut last_copied = None;
+        for (number, line) in (1..).zip(source.lines()) {
             if let Some(directive) = line.trim().strip_prefix('#') {
-                self.obey(directive, &mut reading).map_err(|fault| format!("{file}, line {number}: {fault}"))?;
-            } else if !reading.conditions.contains(&false) {
-                if std::mem::replace(&mut next, number + 1) != number {
+                self.obey(directive, &mut state).map_err(|fault| format!("{file}, line {number}: {fault}"))?;
+            } else if state.is_active() {
+                if last_copied != Some(number - 1) {
                     self.text += &format!("{MARK}{file}:{number}\n");
                 }
-                self.text.extend([line, "\n"]);
+                self.text += line;
+                self.text += "\n";
+                last_copied = Some(number);
             }
         }
-        let is_closed = reading.conditions.is_empty() && reading.unrolling.is_none();
-        is_closed.then_some(()).ok_or_else(|| format!("{file}: an #if or an #unroll is not closed"))
+        if !state.branches_taken.is_empty() || state.unroll.is_some() {
+            return Err(format!("{file}: an #if or an #unroll is not closed"));
+        }
+        Ok(())
     }
 
-    fn obey(&mut self, directive: &'static str, reading: &mut Reading) -> Result<(), String> {
-        let active = !reading.conditions.contains(&false);
+    fn obey(&mut self, directive: &'static str, state: &mut DirectiveState) -> Result<(), String> {
         match directive.split_once(' ').unwrap_or((directive, "")) {
             ("options", flags) => {
-                reading.options.extend(flags.split_whitespace());
+                state.options.extend(flags.split_whitespace());
                 self.options.extend(flags.split_whitespace());
             }
-            ("if", flag) if reading.options.contains(&flag) => {
-                reading.conditions.push(self.flags.contains(&(flag, true)))
+            ("if", flag) => {
+                if !state.options.contains(&flag) {
+                    return Err(format!("`{flag}` is not among the file's #options"));
+                }
+                state.branches_taken.push(self.flags.contains(&(flag, true)));
             }
-            ("if", flag) => return Err(format!("`{flag}` is not among the file's #options")),
-            ("else", "") => *reading.conditions.last_mut().ok_or("#else follows no #if")? ^= true,
-            ("endif", "") => drop(reading.conditions.pop().ok_or("#endif follows no #if")?),
-            ("import", other) if active => self.import(other)?,
-            ("unroll", name) if active => {
-                let count = self.counts.iter().find(|(known, _)| *known == name).map(|(_, count)| *count);
-                let count =
-                    count.or(name.parse().ok()).ok_or_else(|| format!("`{name}` is no count that the kernel has"))?;
-                reading.unrolling = Some((count, self.text.len()));
+            ("else", "") => {
+                let is_taken = state.branches_taken.pop().ok_or("#else follows no #if")?;
+                state.branches_taken.push(!is_taken);
             }
-            ("endunroll", "") if active => {
-                let (count, start) = reading.unrolling.take().ok_or("#endunroll follows no #unroll")?;
-                let body = self.text.split_off(start);
-                self.text.extend((0..count).map(|tile| format!("    {{\n    const tile = {tile}u;\n{body}    }}\n")));
+            ("endif", "") => {
+                state.branches_taken.pop().ok_or("#endif follows no #if")?;
             }
-            ("binds" | "needs" | "import" | "unroll" | "endunroll", _) => {}
+            // Only the script that checks the headers reads these.
+            ("binds" | "needs", _) => {}
+            ("import" | "unroll" | "endunroll", _) if !state.is_active() => {}
+            ("import", path) => self.import(path)?,
+            ("unroll", count) => state.unroll = Some(OpenUnroll { count: self.count(count)?, start: self.text.len() }),
+            ("endunroll", "") => {
+                let unroll = state.unroll.take().ok_or("#endunroll follows no #unroll")?;
+                self.repeat(unroll);
+            }
             _ => return Err(format!("`#{directive}` is no directive")),
         }
         Ok(())
     }
+
+    /// The value of one of the kernel's counts, or of a number.
+    fn count(&self, name: &str) -> Result<u32, String> {
+        match self.counts.iter().find(|(known, _)| *known == name) {
+            Some(&(_, count)) => Ok(count),
+            None => name.parse().map_err(|_| format!("`{name}` is no count that the kernel has")),
+        }
+    }
+
+    /// Replaces the body of an `#unroll` with one block for each value of `tile`.
+    fn repeat(&mut self, unroll: OpenUnroll) {
+        let body = self.text.split_off(unroll.start);
+        for tile in 0..unroll.count {
+            self.text += &format!("    {{\n    const tile = {tile}u;\n{body}    }}\n");
+        }
+    }
 }
 
 #[cfg(test)]
-#[test]
-fn a_misspelt_directive_or_condition_and_every_line_have_their_place() {
-    let assemble = |path: &str| {
+mod tests {
+    use super::*;
+
+    fn assemble(path: &str) -> Result<String, String> {
         let mut assembler = Assembler::new(&[("SET", true)], &[]);
-        assembler.files = |path| match path {
+        assembler.read = |path| match path {
             "sound" => Some("#import other\n#options SET\n#if SET\nkept\n#else\nlost\n#endif\nlast"),
             "other" => Some("first\n#unroll 2\ntwice\n#endunroll"),
             "condition" => Some("#options SET\n#if SET\n#else\n#if STE\n#endif\n#endif"),
@@ -145,34 +195,40 @@ fn a_misspelt_directive_or_condition_and_every_line_have_their_place() {
             "open" => Some("#options SET\n#if SET"),
             _ => None,
         };
-        assembler.import(path).map(|()| assembler.text)
-    };
-    let text = assemble("sound").unwrap();
-    let places = |word: &str| {
-        text.lines()
-            .zip(1..)
-            .filter(|(line, _)| *line == word)
-            .filter_map(|(_, at)| origin(&text, at))
-            .collect::<Vec<_>>()
-    };
-    assert_eq!(places("twice"), ["shaders/other.wgsl, line 3"; 2]);
-    assert_eq!(
-        [places("kept"), places("lost"), places("last")].concat(),
-        ["shaders/sound.wgsl, line 4", "shaders/sound.wgsl, line 8"]
-    );
-    for (path, words) in [
-        ("condition", "line 4: `STE`"),
-        ("directive", "line 2: `#improt"),
-        ("import", "line 1: there is no"),
-        ("open", "not closed"),
-    ] {
-        assert!(assemble(path).unwrap_err().contains(words), "{path}");
+        assembler.import(path)?;
+        Ok(assembler.text)
     }
-}
 
-#[cfg(test)]
-#[test]
-fn a_comment_that_looks_like_a_mark_gives_no_impossible_line() {
-    assert_eq!(origin("// from a:0\ncode", 1), None);
-    assert_eq!(origin(&format!("// from a:{}\ncode\ncode", usize::MAX), 3), None);
+    /// The origin of each line of `text` that is `word`.
+    fn origins(text: &str, word: &str) -> Vec<String> {
+        let matching = (1..).zip(text.lines()).filter(|(_, line)| *line == word);
+        matching.filter_map(|(number, _)| origin(text, number)).collect()
+    }
+
+    #[test]
+    fn every_line_has_its_place() {
+        let text = assemble("sound").unwrap();
+        assert_eq!(origins(&text, "twice"), ["shaders/other.wgsl, line 3"; 2]);
+        assert_eq!(origins(&text, "kept"), ["shaders/sound.wgsl, line 4"]);
+        assert!(origins(&text, "lost").is_empty());
+        assert_eq!(origins(&text, "last"), ["shaders/sound.wgsl, line 8"]);
+    }
+
+    #[test]
+    fn a_misspelt_directive_or_condition_is_refused_with_its_place() {
+        for (path, words) in [
+            ("condition", "line 4: `STE`"),
+            ("directive", "line 2: `#improt"),
+            ("import", "line 1: there is no"),
+            ("open", "not closed"),
+        ] {
+            assert!(assemble(path).unwrap_err().contains(words), "{path}");
+        }
+    }
+
+    #[test]
+    fn a_comment_that_looks_like_a_mark_gives_no_impossible_line() {
+        assert_eq!(origin("// from a:0\ncode", 1), None);
+        assert_eq!(origin(&format!("// from a:{}\ncode\ncode", usize::MAX), 3), None);
+    }
 }

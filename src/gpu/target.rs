@@ -1,11 +1,12 @@
 //! What work is planned for.
 
+use super::precision::Precision;
 use super::tuning::{Style, Tuning};
-use crate::gpu::precision::Precision;
 
 /// The largest workgroup that fits every vendor's cards, when each invocation has 128 registers.
 pub const MOST_INVOCATIONS: u32 = 256;
 
+/// The limits of a device, and the choices with which a program is recorded for it.
 #[derive(Clone, Copy, Debug)]
 pub struct Target {
     pub precision: Precision,
@@ -13,11 +14,15 @@ pub struct Target {
     /// Whether arrays are kept in textures, as `memory.rs` explains.
     pub textures: bool,
     pub members: u32,
+    /// The buffers into which each large array is cut.
     pub slabs: u32,
+    /// The most memory that the invocations of a workgroup can share.
     pub workgroup_bytes: u32,
+    /// The largest buffer that a kernel can bind.
     pub binding_bytes: u64,
-    /// The most invocations of a workgroup, and the most buffers of a kernel.
+    /// The most invocations of a workgroup.
     pub invocations: u32,
+    /// The most buffers of a kernel.
     pub buffers: u32,
     pub tuning: Tuning,
 }
@@ -25,7 +30,6 @@ pub struct Target {
 impl Target {
     /// One member on a typical graphics card. The limits are Metal's, which are the lowest.
     pub fn discrete_gpu(precision: Precision) -> Self {
-        let binding_bytes = (1 << 31) - 256;
         Self {
             precision,
             style: Style::Gpu,
@@ -33,7 +37,7 @@ impl Target {
             members: 1,
             slabs: 1,
             workgroup_bytes: 32_768,
-            binding_bytes,
+            binding_bytes: (1 << 31) - 256,
             invocations: MOST_INVOCATIONS,
             buffers: 29,
             tuning: Tuning::usual(Style::Gpu),

@@ -1,67 +1,95 @@
-//! Joins a user's WGSL to ours. WGSL has no namespaces, so where both declare a name, ours gives way. A user's file thus
-//! keeps compiling whatever names later kernels bring.
+//! Joins a user's WGSL to ours. WGSL has no namespaces, so where both declare a name, ours gives way. A user's file
+//! thus keeps compiling whatever names later kernels bring.
 
 use std::collections::BTreeSet;
 
-const DECLARING: [&str; 6] = ["fn", "const", "var", "struct", "alias", "override"];
-
-fn is_letter(letter: char) -> bool {
-    letter.is_alphanumeric() || letter == '_'
-}
-
-/// Each word, with the one character that follows it.
-fn words(text: &str) -> impl Iterator<Item = (&str, &str)> {
-    text.split_inclusive(|letter| !is_letter(letter))
-        .map(|piece| piece.split_at(piece.trim_end_matches(|letter| !is_letter(letter)).len()))
-}
-
-/// Block comments nest in WGSL. Lines keep their numbers.
-pub fn without_comments(mut text: &str) -> String {
-    let (mut code, mut depth) = (String::new(), 0);
-    while let Some(letter) = text.chars().next() {
-        let (length, deeper) = match text.get(..2) {
-            Some("//") if depth == 0 => (text.find('\n').unwrap_or(text.len()), 0),
-            Some("/*") => (2, 1),
-            Some("*/") if depth > 0 => (2, -1),
-            _ => (0, 0),
-        };
-        code.push(if length == 0 && (depth == 0 || letter == '\n') { letter } else { ' ' });
-        (text, depth) = (&text[length.max(letter.len_utf8())..], depth + deeper);
-    }
-    code
-}
+const DECLARING_KEYWORDS: [&str; 6] = ["fn", "const", "var", "struct", "alias", "override"];
+const LOOP_KEYWORDS: [&str; 3] = ["for", "while", "loop"];
 
 /// A name that is declared outside all braces.
-pub struct Declaration {
+pub struct GlobalName {
     pub name: String,
     /// Counted from 1.
     pub line: usize,
     is_function: bool,
 }
 
-fn declarations(text: &str) -> Vec<Declaration> {
+fn is_separator(letter: char) -> bool {
+    !letter.is_alphanumeric() && letter != '_'
+}
+
+/// Each word, with the one character that follows it. Between two separators there is an empty word.
+fn words(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    text.split_inclusive(is_separator).map(|piece| {
+        let word = piece.trim_end_matches(is_separator);
+        piece.split_at(word.len())
+    })
+}
+
+/// Puts blanks in the place of comments. Lines keep their numbers.
+pub fn without_comments(text: &str) -> String {
+    let mut code = String::new();
+    let mut rest = text;
+    // Block comments nest in WGSL.
+    let mut open_blocks = 0;
+    while let Some(letter) = rest.chars().next() {
+        let mut length = letter.len_utf8();
+        let mut kept = ' ';
+        if open_blocks == 0 && rest.starts_with("//") {
+            length = rest.find('\n').unwrap_or(rest.len());
+        } else if rest.starts_with("/*") {
+            length = 2;
+            open_blocks += 1;
+        } else if open_blocks > 0 && rest.starts_with("*/") {
+            length = 2;
+            open_blocks -= 1;
+        } else if open_blocks == 0 || letter == '\n' {
+            kept = letter;
+        }
+        code.push(kept);
+        rest = &rest[length..];
+    }
+    code
+}
+
+fn global_names(text: &str) -> Vec<GlobalName> {
     let mut found = Vec::new();
     let mut line = 1;
-    let mut depth = 0;
+    let mut open_braces = 0;
     // The keyword whose name is still to come, perhaps after a template such as `<private>`.
     let mut keyword = None;
     let mut in_template = false;
-    for (word, after) in words(&without_comments(text)) {
+    let code = without_comments(text);
+    for (word, after) in words(&code) {
         if keyword.is_some() && !in_template && !word.is_empty() {
-            found.push(Declaration { name: word.to_owned(), line, is_function: keyword.take() == Some("fn") });
+            found.push(GlobalName { name: word.to_owned(), line, is_function: keyword == Some("fn") });
+            keyword = None;
         }
-        if depth == 0 {
-            keyword = keyword.or(DECLARING.into_iter().find(|declaring| *declaring == word));
+        if open_braces == 0 && keyword.is_none() && DECLARING_KEYWORDS.contains(&word) {
+            keyword = Some(word);
         }
-        in_template = keyword.is_some() && (after == "<" || in_template && after != ">");
-        depth += i32::from(after == "{") - i32::from(after == "}");
-        line += usize::from(after == "\n");
+        match after {
+            "<" => in_template = keyword.is_some(),
+            ">" => in_template = false,
+            "{" => open_braces += 1,
+            "}" => open_braces -= 1,
+            "\n" => line += 1,
+            _ => {}
+        }
     }
     found
 }
 
 fn declared(text: &str) -> BTreeSet<String> {
-    declarations(text).into_iter().map(|declaration| declaration.name).collect()
+    global_names(text).into_iter().map(|global| global.name).collect()
+}
+
+pub fn declares(text: &str, name: &str) -> bool {
+    declared(text).contains(name)
+}
+
+pub fn has_loop(text: &str) -> bool {
+    words(&without_comments(text)).any(|(word, _)| LOOP_KEYWORDS.contains(&word))
 }
 
 fn is_built_in(name: &str) -> bool {
@@ -69,20 +97,22 @@ fn is_built_in(name: &str) -> bool {
 }
 
 /// The first value or type of the user's that hides one of WGSL's own names from the rest of the `kernel`.
-pub fn taken_name(user: &str, kernel: &str) -> Option<Declaration> {
-    let ours = without_comments(&kernel.lines().skip(user.lines().count()).collect::<Vec<_>>().join("\n"));
+pub fn taken_name(user: &str, kernel: &str) -> Option<GlobalName> {
+    let our_lines: Vec<&str> = kernel.lines().skip(user.lines().count()).collect();
+    let ours = without_comments(&our_lines.join("\n"));
     let is_called = |name: &str| words(&ours).any(|(word, after)| word == name && ["(", "<"].contains(&after));
-    declarations(user).into_iter().find(|own| !own.is_function && is_built_in(&own.name) && is_called(&own.name))
-}
-
-pub fn has_loop(text: &str) -> bool {
-    words(&without_comments(text)).any(|(word, _)| ["for", "while", "loop"].contains(&word))
+    global_names(user)
+        .into_iter()
+        .find(|global| !global.is_function && is_built_in(&global.name) && is_called(&global.name))
 }
 
 /// A user's function that has the name of one of WGSL's own, such as `sign`, would replace it in our code too.
 fn with_built_ins_restored(user: &str) -> String {
-    let hiding = declarations(user).into_iter().filter(|own| own.is_function && is_built_in(&own.name));
-    let hiding: BTreeSet<String> = hiding.map(|own| own.name).collect();
+    let hiding: BTreeSet<String> = global_names(user)
+        .into_iter()
+        .filter(|global| global.is_function && is_built_in(&global.name))
+        .map(|global| global.name)
+        .collect();
     with_suffix(user, &hiding, "_of_user")
 }
 
@@ -91,41 +121,61 @@ fn with_suffix(code: &str, names: &BTreeSet<String>, suffix: &str) -> String {
     let mut text = String::with_capacity(code.len());
     let mut in_struct = false;
     for (word, after) in words(code) {
-        let is_member = text.ends_with('.') || in_struct && after == ":";
+        let is_member = text.ends_with('.') || (in_struct && after == ":");
         let begins_line = text.is_empty() || text.ends_with('\n');
-        in_struct = word == "struct" && begins_line || in_struct && after != "}";
-        text.extend([word, if names.contains(word) && !is_member { suffix } else { "" }, after]);
+        if word == "struct" && begins_line {
+            in_struct = true;
+        } else if after == "}" {
+            in_struct = false;
+        }
+        text += word;
+        if names.contains(word) && !is_member {
+            text += suffix;
+        }
+        text += after;
     }
     text
 }
 
-pub fn declares(text: &str, name: &str) -> bool {
-    declared(text).contains(name)
-}
-
 /// The user's text comes first, so that it keeps its line numbers.
 pub fn joined(user: &str, ours: &str) -> String {
-    let mut shared = &declared(user) & &declared(ours);
-    shared.remove("main");
-    format!("{}\n{}", with_built_ins_restored(user), with_suffix(ours, &shared, "_of_whorls"))
+    let mut declared_by_both = &declared(user) & &declared(ours);
+    // The entry point must keep its name.
+    declared_by_both.remove("main");
+    let user = with_built_ins_restored(user);
+    let ours = with_suffix(ours, &declared_by_both, "_of_whorls");
+    format!("{user}\n{ours}")
 }
 
 #[cfg(test)]
-#[test]
-fn only_the_names_that_both_declare_give_way() {
-    let user = "// fn kept /*\n/* τ /* { */\nfn kept() {} // */\nfn width(a: f32) { const local = 1; }\nvar<private> here: u32;";
-    let ours = "struct Cell { width: f32 }\nfn width(local: Cell) { kept(local.width, here); }\nfn kept() {}\nvar<private> here: u32;";
-    let renamed = ours.replace("fn width", "fn width_of_whorls").replace("here", "here_of_whorls");
-    assert_eq!(joined(user, ours), format!("{user}\n{renamed}"));
-}
+mod tests {
+    use super::*;
 
-#[cfg(test)]
-#[test]
-fn a_users_name_cannot_hide_one_of_wgsls_own() {
-    let ours = "fn ours(a: f32) -> f32 { return max(sign(a), 0.0); }";
-    let function = "fn sign(a: f32) -> f32 { return 1.0; }\nfn mine() -> f32 { return sign(0.0); }";
-    assert_eq!(joined(function, ours), format!("{}\n{ours}", function.replace("sign", "sign_of_user")));
-    let values = "const step = 1.0;\n/* two\nlines */\nconst max = 2.0;";
-    let taken = taken_name(values, &joined(values, ours)).unwrap();
-    assert_eq!((taken.name.as_str(), taken.line), ("max", 4));
+    #[test]
+    fn only_the_names_that_both_declare_give_way() {
+        let user = "// fn kept /*\n\
+                    /* τ /* { */\n\
+                    fn kept() {} // */\n\
+                    fn width(a: f32) { const local = 1; }\n\
+                    var<private> here: u32;";
+        let ours = "struct Cell { width: f32 }\n\
+                    fn width(local: Cell) { kept(local.width, here); }\n\
+                    fn kept() {}\n\
+                    var<private> here: u32;";
+        let renamed = ours.replace("fn width", "fn width_of_whorls").replace("here", "here_of_whorls");
+        assert_eq!(joined(user, ours), format!("{user}\n{renamed}"));
+    }
+
+    #[test]
+    fn a_users_name_cannot_hide_one_of_wgsls_own() {
+        let ours = "fn ours(a: f32) -> f32 { return max(sign(a), 0.0); }";
+        let function = "fn sign(a: f32) -> f32 { return 1.0; }\nfn mine() -> f32 { return sign(0.0); }";
+        let renamed = function.replace("sign", "sign_of_user");
+        assert_eq!(joined(function, ours), format!("{renamed}\n{ours}"));
+
+        let values = "const step = 1.0;\n/* two\nlines */\nconst max = 2.0;";
+        let taken = taken_name(values, &joined(values, ours)).unwrap();
+        assert_eq!(taken.name, "max");
+        assert_eq!(taken.line, 4);
+    }
 }

@@ -1,113 +1,148 @@
 //! Writes a kernel's bindings, accessors and entry point around the files that it imports.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
-use super::kernel::{Domain, GROUPS_A_ROW, Kernel};
-use super::program::{FIRST_ITEM, JOB_WORDS, hash_of};
+use super::domain::Domain;
+use super::kernel::{GROUPS_A_ROW, Kernel};
+use super::precision::Precision;
+use super::program::{FIRST_ITEM_WORD, KERNEL_WORDS, hash_of};
 use super::source::{Assembler, GENERATED};
 use super::target::Target;
 use super::tuning::Style;
 use super::{accessors, user_code};
-use crate::gpu::precision::Precision;
 
 /// The text of a kernel's files, and the accessors that they call.
-struct Files {
+struct AssembledFiles {
     text: String,
     accessors: Vec<String>,
 }
 
 impl Kernel {
+    /// The whole text of the kernel. An error names the file and the line, or else the kernel.
+    pub(super) fn wgsl(&self, domain: Domain, target: &Target) -> Result<String, String> {
+        let is_f64 = target.precision == Precision::F64;
+        let files = self.files(is_f64)?;
+        let code = self.code.join("\n");
+        let mut text = format!("{}{GENERATED}{code}\n", files.text);
+        text += &self.declarations_of_bindings(domain, target);
+        text += &self.named_accessors(&files, &code);
+        text += &self.locate_function(domain, target);
+        text += &self.entry_point(domain);
+        if let Some(user) = &self.user_code {
+            text = user_code::joined(user, &text);
+        }
+        if is_f64 {
+            // It shares the first line, so that a user's code keeps its line numbers.
+            text.insert_str(0, "enable wgpu_f64; ");
+        }
+        Ok(text)
+    }
+
     /// Assembling is most of the planning, and stages, grids and cases share their files. So each set is assembled
     /// once.
-    fn files(&self, double: bool) -> Result<Arc<Files>, String> {
-        static KNOWN: LazyLock<Mutex<HashMap<u64, Arc<Files>>>> = LazyLock::new(Mutex::default);
+    fn files(&self, is_f64: bool) -> Result<Arc<AssembledFiles>, String> {
+        static KNOWN: LazyLock<Mutex<HashMap<u64, Arc<AssembledFiles>>>> = LazyLock::new(Mutex::default);
         let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        let flags: Vec<_> = self.flags.iter().copied().chain([("F64", double)]).collect();
+
+        let mut flags = self.flags.clone();
+        flags.push(("F64", is_f64));
         let key = hash_of((&self.imports, &flags, &self.counts));
         if let Some(files) = known().get(&key) {
             return Ok(Arc::clone(files));
         }
-        let mut assembler = Assembler::new(&flags, &self.counts);
-        self.imports.iter().try_for_each(|path| assembler.import(path))?;
-        if let Some((flag, _)) = flags.iter().find(|(flag, set)| *set && !assembler.options.contains(flag)) {
-            return Err(format!(
-                "shaders/{}.wgsl: no file of its kernel has `{flag}` among its #options",
-                self.imports[1]
-            ));
-        }
-        let accessors = accessors::mentioned(&assembler.text).into_iter().map(str::to_owned).collect();
-        let files = Arc::new(Files { text: assembler.text, accessors });
+        let files = Arc::new(self.assemble(&flags)?);
         known().insert(key, Arc::clone(&files));
         Ok(files)
     }
 
-    /// An error names the file and the line, or else the kernel.
-    pub(super) fn wgsl(&self, domain: Domain, target: &Target) -> Result<String, String> {
-        let double = target.precision == Precision::F64;
-        let files = self.files(double)?;
-        let code = self.code.join("\n");
-        let mut text = [&files.text, GENERATED, &code, "\n"].concat();
-        let mut named: BTreeSet<&str> = accessors::mentioned(&code);
-        named.extend(files.accessors.iter().map(String::as_str));
-        let named: String = named
-            .into_iter()
-            .filter_map(|name| self.bindings.iter().find_map(|binding| binding.named_accessor(name)))
-            .collect();
+    fn assemble(&self, flags: &[(&'static str, bool)]) -> Result<AssembledFiles, String> {
+        let mut assembler = Assembler::new(flags, &self.counts);
+        for path in &self.imports {
+            assembler.import(path)?;
+        }
+        for &(flag, is_set) in flags {
+            if is_set && !assembler.options.contains(&flag) {
+                let path = self.main_file();
+                return Err(format!("shaders/{path}.wgsl: no file of its kernel has `{flag}` among its #options"));
+            }
+        }
+        let accessors = accessors::mentioned(&assembler.text).into_iter().map(str::to_owned).collect();
+        Ok(AssembledFiles { text: assembler.text, accessors })
+    }
+
+    fn declarations_of_bindings(&self, domain: Domain, target: &Target) -> String {
+        let mut text = String::new();
+        // Binding 0 is the job.
         let mut slot = 1;
         for (index, binding) in self.bindings.iter().enumerate() {
             let stride = if self.any_fields {
-                format!("word({}u)", JOB_WORDS + index)
+                // The job has the strides after the kernel's words.
+                format!("word({}u)", KERNEL_WORDS + index)
             } else {
                 format!("{}u", binding.array.shape.fields)
             };
             text += &binding.wgsl(slot, &stride, domain, target);
-            slot += binding.buffers(domain, target);
+            slot += binding.buffer_count(domain, target);
         }
-        text.extend([named, self.entry_point(domain, target)]);
-        if let Some(code) = &self.user_code {
-            text = user_code::joined(code, &text);
-        }
-        Ok(if double { format!("enable wgpu_f64; {text}") } else { text })
+        text
     }
 
-    fn entry_point(&self, domain: Domain, target: &Target) -> String {
-        let lanes = self.lanes(domain);
-        let (team, statements) = match &self.entry {
-            Some((_, team, statements)) => (*team, statements.as_str()),
-            None => (1, "    if locate(item) { run(); }\n"),
-        };
-        let [width, rows, planes] = domain.size;
+    /// Defines the accessors to named fields that the files or the generated code call.
+    fn named_accessors(&self, files: &AssembledFiles, code: &str) -> String {
+        let mut called = accessors::mentioned(code);
+        called.extend(files.accessors.iter().map(String::as_str));
+        let definition = |name| self.bindings.iter().find_map(|binding| binding.named_accessor(name));
+        called.into_iter().filter_map(definition).collect()
+    }
+
+    /// Defines `locate`, which sets `here` and `field` from the number of an item, and tells whether the job has it.
+    /// Items count along x first, then through the fields, across a layer, and through the layers.
+    fn locate_function(&self, domain: Domain, target: &Target) -> String {
+        let width = domain.size[0];
         // A GPU divides by a constant faster. A software adapter gains more from compiling the kernel only once.
-        let shared = self.any_fields && target.style == Style::Cpu;
-        let fields = if shared { "job.fields".to_owned() } else { format!("{}u", domain.fields) };
-        let (across, position) = if domain.by_rows { (planes, "layer, across") } else { (rows, "across, layer") };
-        let (lane, rank) = match self.ranks_first {
-            true => (format!("invocation / {team}u"), format!("invocation % {team}u")),
-            false => (format!("invocation % {lanes}u"), format!("invocation / {lanes}u")),
-        };
-        let first = self.round.map_or(String::new(), |_| format!(" + word({FIRST_ITEM}u)"));
-        let has_user_loop = self.user_code.as_deref().is_some_and(user_code::has_loop);
-        let ending = if has_user_loop { "    after_user_loops();\n" } else { "" };
+        let takes_fields_from_job = self.any_fields && target.style == Style::Cpu;
+        let fields = if takes_fields_from_job { "job.fields".to_owned() } else { format!("{}u", domain.fields) };
+        let lines = domain.lines_a_layer();
+        let y_and_z = if domain.by_rows { "layer, across" } else { "across, layer" };
         format!(
             "fn locate(item: u32) -> bool {{
     let row = item / {width}u / {fields};
-    let across = row % {across}u;
-    let layer = row / {across}u + job.first;
-    here = vec3u(item % {width}u, {position});
+    let across = row % {lines}u;
+    let layer = row / {lines}u + job.first;
+    here = vec3u(item % {width}u, {y_and_z});
     field = item / {width}u % {fields};
     return layer < job.end;
 }}
-@compute @workgroup_size({})
+"
+        )
+    }
+
+    fn entry_point(&self, domain: Domain) -> String {
+        let lanes = self.lanes(domain);
+        let (team, statements) = match &self.entry {
+            Some(entry) => (entry.team, entry.statements.as_str()),
+            None => (1, "    if locate(item) { run(); }\n"),
+        };
+        let invocations = lanes * team;
+        let lane = if self.ranks_first { format!("invocation / {team}u") } else { format!("invocation % {lanes}u") };
+        let rank = if self.ranks_first { format!("invocation % {team}u") } else { format!("invocation / {lanes}u") };
+        let mut item = format!("(group.y * {GROUPS_A_ROW}u + group.x) * {lanes}u + lane");
+        if self.groups_a_round.is_some() {
+            item += &format!(" + word({FIRST_ITEM_WORD}u)");
+        }
+        let has_user_loop = self.user_code.as_deref().is_some_and(user_code::has_loop);
+        let ending = if has_user_loop { "    after_user_loops();\n" } else { "" };
+        format!(
+            "@compute @workgroup_size({invocations})
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) invocation: u32) {{
     if (gates[group.z] & job.gate) != job.gate {{ return; }}
     member = group.z;
     let lane = {lane};
     let rank = {rank};
-    let item = (group.y * {GROUPS_A_ROW}u + group.x) * {lanes}u + lane{first};
+    let item = {item};
 {statements}{ending}}}
-",
-            lanes * team
+"
         )
     }
 }

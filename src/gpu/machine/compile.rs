@@ -6,67 +6,87 @@ use std::sync::mpsc;
 
 use web_time::Instant;
 
-use super::{Machine, job_binding};
+use super::{BoundKernel, Machine, job_binding};
 use crate::error::Result;
-use crate::gpu::program::{Code, Resource, Sequence};
+use crate::gpu::depth::TRANSLATOR_STACK_BYTES;
+use crate::gpu::program::Sequence;
 use crate::gpu::translate;
 
 impl Machine {
     /// Compiles the kernels of these sequences now, and not when each first runs. `progress` hears how many of how many
     /// are done.
     pub fn compile(&mut self, sequences: &[&Sequence], progress: impl FnMut(usize, usize)) -> Result<()> {
-        self.prepare(&sequences.iter().flat_map(|sequence| sequence.0.clone()).collect::<Vec<_>>(), progress)
+        let dispatches: Vec<usize> = sequences.iter().flat_map(|sequence| sequence.0.clone()).collect();
+        self.prepare(&dispatches, progress)
     }
 
+    /// Compiles and binds those of these dispatches that have not been needed before.
     pub(super) fn prepare(&mut self, dispatches: &[usize], progress: impl FnMut(usize, usize)) -> Result<()> {
-        let mut fresh: Vec<usize> =
-            dispatches.iter().copied().filter(|&index| self.prepared[index].is_none()).collect();
-        if fresh.is_empty() {
+        let unprepared = self.unprepared(dispatches);
+        if unprepared.is_empty() {
             return Ok(());
         }
-        let (began, shader) =
-            (Instant::now(), |index: usize| &self.program.shaders[self.program.dispatches[index].shader]);
-        // The longest go first, so that the threads end together.
-        fresh.sort_unstable_by_key(|&index| {
-            (Reverse(shader(index).code.len()), self.program.dispatches[index].shader, index)
-        });
-        fresh.dedup();
-        let mut unknown = fresh.clone();
-        unknown.dedup_by_key(|index| self.program.dispatches[*index].shader);
-        unknown.retain(|&index| !self.device.compiler.knows(shader(index)));
+        let began = Instant::now();
+        // One dispatch stands for all that have its shader.
+        let mut uncompiled = unprepared.clone();
+        uncompiled.dedup_by_key(|index| self.program.dispatches[*index].shader);
+        uncompiled.retain(|&index| !self.device.compiler.has_compiled(self.program.shader_of(index)));
         // On a device that is polled there may be no threads, and each kernel is compiled as it is bound.
         if !self.device.is_polled {
-            self.compile_all(&unknown, progress);
+            self.compile_in_parallel(&uncompiled, progress);
         }
-        // The driver's message has the lines of the assembled text, and ours those of the files.
-        let mistake = || fresh.iter().find_map(|&index| translate::check(shader(index)).err());
-        let bound: Vec<_> = fresh.iter().map(|&index| self.bind(index)).collect();
-        self.device.health().map_err(|error| mistake().unwrap_or(error))?;
-        fresh.into_iter().zip(bound).for_each(|(index, bound)| self.prepared[index] = Some(bound));
-        if !unknown.is_empty() {
+
+        let kernels: Vec<BoundKernel> = unprepared.iter().map(|&index| self.bind(index)).collect();
+        if let Err(driver_error) = self.device.health() {
+            // The driver's message has the lines of the assembled text, and ours those of the files.
+            for &index in &unprepared {
+                translate::check(self.program.shader_of(index))?;
+            }
+            return Err(driver_error);
+        }
+        for (index, kernel) in unprepared.into_iter().zip(kernels) {
+            self.prepared[index] = Some(kernel);
+        }
+        if !uncompiled.is_empty() {
             self.device.compiler.save();
         }
         self.compiling += began.elapsed();
         Ok(())
     }
 
+    /// Those of these dispatches that have no kernel yet, once each, with those of one shader together. The longest
+    /// shaders come first, so that the threads that compile them end together.
+    fn unprepared(&self, dispatches: &[usize]) -> Vec<usize> {
+        let mut unprepared = dispatches.to_vec();
+        unprepared.retain(|&index| self.prepared[index].is_none());
+        unprepared.sort_unstable_by_key(|&index| {
+            let shader = self.program.dispatches[index].shader;
+            (Reverse(self.program.shaders[shader].code.bytes()), shader, index)
+        });
+        unprepared.dedup();
+        unprepared
+    }
+
     /// Compiles the kernel of each of these dispatches.
-    fn compile_all(&self, dispatches: &[usize], mut progress: impl FnMut(usize, usize)) {
-        let (next, (sender, compiled)) = (&AtomicUsize::new(0), mpsc::channel());
-        let (compiler, program) = (&self.device.compiler, &self.program);
+    fn compile_in_parallel(&self, dispatches: &[usize], mut progress: impl FnMut(usize, usize)) {
+        let compiler = &self.device.compiler;
+        let program = &self.program;
+        let next_place = &AtomicUsize::new(0);
+        let (sender, compiled) = mpsc::channel();
         std::thread::scope(|scope| {
-            for sender in vec![sender; compiler.threads.min(dispatches.len())] {
+            for _ in 0..compiler.threads.min(dispatches.len()) {
+                let sender = sender.clone();
                 let work = move || {
-                    while let Some(&index) = dispatches.get(next.fetch_add(1, Ordering::Relaxed)) {
-                        compiler.pipeline(&program.shaders[program.dispatches[index].shader]);
+                    while let Some(&index) = dispatches.get(next_place.fetch_add(1, Ordering::Relaxed)) {
+                        compiler.pipeline(program.shader_of(index));
                         let _ = sender.send(index);
                     }
                 };
                 // What a thread that cannot start leaves undone is compiled when it is first needed.
-                let _ = std::thread::Builder::new()
-                    .stack_size(crate::gpu::depth::TRANSLATOR_STACK_BYTES)
-                    .spawn_scoped(scope, work);
+                let _ = std::thread::Builder::new().stack_size(TRANSLATOR_STACK_BYTES).spawn_scoped(scope, work);
             }
+            // The loop below ends when no sender is left.
+            drop(sender);
             for (done, index) in (1..).zip(compiled) {
                 if self.device.is_software() {
                     self.dispatch_nothing(index);
@@ -78,32 +98,33 @@ impl Machine {
 
     /// A software adapter makes its machine code at a kernel's first dispatch, even one of no workgroups.
     fn dispatch_nothing(&self, index: usize) {
-        let (device, (pipeline, bindings)) = (&self.device, self.bind(index));
-        let mut encoder = device.device.create_command_encoder(&Default::default());
+        let kernel = self.bind(index);
+        let mut encoder = self.device.encoder();
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        pass.set_pipeline(&pipeline);
-        pass.set_bind_group(0, &bindings, &[]);
+        kernel.select(&mut pass);
         pass.dispatch_workgroups(0, 1, 1);
         drop(pass);
-        let submission_index = device.queue.submit([encoder.finish()]);
+        let submission_index = self.device.queue.submit([encoder.finish()]);
         // The device's health shows any failure.
-        let _ = device.device.poll(wgpu::PollType::Wait { submission_index, timeout: None });
+        let _ = self.device.device.poll(wgpu::PollType::Wait { submission_index, timeout: None });
     }
 
-    fn bind(&self, index: usize) -> (wgpu::ComputePipeline, wgpu::BindGroup) {
-        let dispatch = &self.program.dispatches[index];
-        let shader = &self.program.shaders[dispatch.shader];
+    fn bind(&self, index: usize) -> BoundKernel {
+        let shader = self.program.shader_of(index);
         let compiled = self.device.compiler.pipeline(shader);
-        let entry = |(&Resource { binding, .. }, &(storage, slab)): (&Resource, &(usize, u32))| wgpu::BindGroupEntry {
-            binding,
-            resource: self.memories[storage][slab as usize].binding(),
-        };
-        let mut entries: Vec<_> = shader.resources.iter().zip(&dispatch.buffers).map(entry).collect();
-        if matches!(shader.code, Code::Wgsl(_)) {
+        let mut entries = Vec::new();
+        for (resource, buffer) in shader.resources.iter().zip(&self.program.dispatches[index].buffers) {
+            let memory = &self.memories[buffer.storage][buffer.slab as usize];
+            entries.push(wgpu::BindGroupEntry { binding: resource.binding, resource: memory.binding() });
+        }
+        if shader.code.wgsl().is_some() {
             entries.push(wgpu::BindGroupEntry { binding: 0, resource: job_binding(&self.jobs, index) });
         }
-        let descriptor =
-            wgpu::BindGroupDescriptor { label: Some(&shader.name), layout: &compiled.layout, entries: &entries };
-        (compiled.pipeline.clone(), self.device.device.create_bind_group(&descriptor))
+        let bindings = self.device.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some(&shader.name),
+            layout: &compiled.layout,
+            entries: &entries,
+        });
+        BoundKernel { pipeline: compiled.pipeline, bindings }
     }
 }

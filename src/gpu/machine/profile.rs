@@ -6,7 +6,7 @@ use wgpu::BufferUsages as Usage;
 
 use super::Machine;
 use crate::error::Result;
-use crate::gpu::memory::Memory;
+use crate::gpu::memory::{Memory, create_buffer};
 use crate::gpu::program::Sequence;
 
 /// The dispatches that are timed in one submission, with two timestamps each.
@@ -22,8 +22,8 @@ impl Machine {
             return dispatches.into_iter().map(|index| self.time_on_host(index)).collect();
         }
         let mut seconds = Vec::new();
-        for some in dispatches.chunks(DISPATCHES_A_SUBMISSION) {
-            seconds.extend(self.time_on_device(some)?);
+        for submission in dispatches.chunks(DISPATCHES_A_SUBMISSION) {
+            seconds.extend(self.time_on_device(submission)?);
         }
         Ok(seconds)
     }
@@ -43,24 +43,24 @@ impl Machine {
         let bytes = u64::from(count) * u64::from(wgpu::QUERY_SIZE);
         let queries =
             device.create_query_set(&wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count });
-        let resolved = Memory::buffer(device, bytes, Usage::QUERY_RESOLVE | Usage::COPY_SRC);
-        let mut encoder = device.create_command_encoder(&Default::default());
-        for (first, &index) in (0..).step_by(2).zip(dispatches) {
+        let resolved = create_buffer(device, bytes, Usage::QUERY_RESOLVE | Usage::COPY_SRC);
+
+        let mut encoder = self.device.encoder();
+        for (place, &index) in (0..).zip(dispatches) {
             let timestamp_writes = Some(wgpu::ComputePassTimestampWrites {
                 query_set: &queries,
-                beginning_of_pass_write_index: Some(first),
-                end_of_pass_write_index: Some(first + 1),
+                beginning_of_pass_write_index: Some(2 * place),
+                end_of_pass_write_index: Some(2 * place + 1),
             });
-            self.encode(
-                &mut encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes }),
-                index,
-            );
+            let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+            self.encode(&mut pass, index);
         }
         encoder.resolve_query_set(&queries, 0..count, &resolved, 0);
         self.serial.advance(&mut encoder.begin_compute_pass(&Default::default()));
         self.device.queue.submit([encoder.finish()]);
-        let ticks: Vec<[u64; 2]> =
-            bytemuck::pod_collect_to_vec(&self.copy_out(&[(&Memory::Buffer(resolved), 0..bytes)]).wait()?[0]);
+
+        let parts = self.copy_out(&[(&Memory::Buffer(resolved), 0..bytes)]).wait()?;
+        let ticks: Vec<[u64; 2]> = bytemuck::pod_collect_to_vec(&parts[0]);
         let seconds_a_tick = 1e-9 * f64::from(self.device.queue.get_timestamp_period());
         Ok(ticks.into_iter().map(|[start, end]| end.saturating_sub(start) as f64 * seconds_a_tick).collect())
     }

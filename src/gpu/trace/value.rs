@@ -11,6 +11,19 @@ pub const WIDTH: usize = Mask::BITS as usize;
 /// One bit for each invocation.
 pub type Mask = u128;
 
+/// The mask of the invocations for which something holds.
+pub fn mask_of(truths: impl Iterator<Item = bool>) -> Mask {
+    let mut mask = 0;
+    for (lane, holds) in truths.enumerate() {
+        mask |= Mask::from(holds) << lane;
+    }
+    mask
+}
+
+pub fn has_lane(mask: Mask, lane: usize) -> bool {
+    (mask >> lane) & 1 == 1
+}
+
 /// One word for each invocation. A truth is 0 or 1.
 #[derive(Clone)]
 pub enum Words {
@@ -43,19 +56,26 @@ impl Words {
 }
 
 #[derive(Clone)]
-pub enum Value {
+pub enum TracedValue {
     /// A real, or anything that depends on one or on the contents of an array.
     Unknown,
     Scalar(Words),
     /// A vector, an array or a struct.
-    Parts(Rc<Vec<Value>>),
+    Parts(Rc<Vec<TracedValue>>),
     /// Points into the variable at this place of the stack, by these indices.
-    Variable(usize, Vec<Value>),
+    Variable {
+        place: usize,
+        path: Vec<TracedValue>,
+    },
     /// Points to these bytes of a buffer or of workgroup memory.
-    Address(Handle<GlobalVariable>, Words),
+    Address {
+        variable: Handle<GlobalVariable>,
+        offsets: Words,
+    },
 }
 
-impl Value {
+impl TracedValue {
+    /// The same word for every invocation.
     pub fn uniform(word: u32) -> Self {
         Self::Scalar(Words::Same(word))
     }
@@ -68,11 +88,14 @@ impl Value {
     pub fn equal_to(&self, word: u32) -> Option<Mask> {
         match self {
             Self::Scalar(Words::Same(same)) => Some(if *same == word { Mask::MAX } else { 0 }),
-            Self::Scalar(Words::Each(words)) => {
-                Some(words.iter().rev().fold(0, |mask, &one| mask << 1 | Mask::from(one == word)))
-            }
+            Self::Scalar(Words::Each(words)) => Some(mask_of(words.iter().map(|&each| each == word))),
             _ => None,
         }
+    }
+
+    /// The invocations for which a truth holds. None if it is not known.
+    pub fn is_true(&self) -> Option<Mask> {
+        self.equal_to(1)
     }
 
     pub fn map(&self, change: &impl Fn(u32) -> u32) -> Self {
@@ -101,16 +124,24 @@ impl Value {
     /// Combines the parts of a vector into one scalar.
     pub fn reduce(&self, combine: impl Fn(u32, u32) -> u32) -> Self {
         let Self::Parts(parts) = self else { return self.clone() };
-        parts[1..].iter().fold(parts[0].clone(), |total, part| total.zip(part, &combine))
+        let mut total = parts[0].clone();
+        for part in &parts[1..] {
+            total = total.zip(part, &combine);
+        }
+        total
     }
 
     /// `new` for the invocations in `mask`, and itself for the others.
     pub fn blend(&self, new: &Self, mask: Mask) -> Self {
+        if mask == 0 {
+            return self.clone();
+        }
+        if mask == Mask::MAX {
+            return new.clone();
+        }
         match (self, new) {
-            _ if mask == 0 => self.clone(),
-            _ if mask == Mask::MAX => new.clone(),
             (Self::Scalar(old), Self::Scalar(new)) => {
-                Self::Scalar(Words::from_fn(|lane| if mask >> lane & 1 == 1 { new.at(lane) } else { old.at(lane) }))
+                Self::Scalar(Words::from_fn(|lane| if has_lane(mask, lane) { new.at(lane) } else { old.at(lane) }))
             }
             (Self::Parts(old), Self::Parts(new)) => {
                 Self::from_parts(old.iter().zip(new.iter()).map(|(old, new)| old.blend(new, mask)))
@@ -121,37 +152,47 @@ impl Value {
 
     /// WGSL's `select`.
     pub fn select(reject: &Self, accept: &Self, condition: &Self) -> Self {
-        match condition {
-            Self::Parts(conditions) => Self::from_parts(
-                (0..conditions.len()).map(|at| Self::select(&reject.part(at), &accept.part(at), &conditions[at])),
-            ),
-            _ => condition.equal_to(1).map_or(Self::Unknown, |mask| reject.blend(accept, mask)),
+        if let Self::Parts(conditions) = condition {
+            let select_part = |at: usize| Self::select(&reject.part(at), &accept.part(at), &conditions[at]);
+            return Self::from_parts((0..conditions.len()).map(select_part));
+        }
+        match condition.is_true() {
+            Some(mask) => reject.blend(accept, mask),
+            None => Self::Unknown,
         }
     }
 
     /// The part that each invocation's index names.
     pub fn pick(&self, index: &Self) -> Self {
-        let (Self::Parts(parts), Self::Scalar(indices)) = (self, index) else { return Self::Unknown };
-        let first = self.part(indices.at(0) as usize);
-        if matches!(indices, Words::Same(_)) {
-            return first;
+        let Self::Parts(parts) = self else { return Self::Unknown };
+        let Self::Scalar(indices) = index else { return Self::Unknown };
+        let mut picked = self.part(indices.at(0) as usize);
+        if let Words::Each(_) = indices {
+            for (at, part) in (0..).zip(parts.iter()) {
+                picked = picked.blend(part, index.equal_to(at).unwrap_or(0));
+            }
         }
-        (0..).zip(parts.iter()).fold(first, |picked, (at, part)| picked.blend(part, index.equal_to(at).unwrap_or(0)))
+        picked
     }
 
     /// Sets the part that `path` leads to, for the invocations in `mask`.
     pub fn assign(&mut self, path: &[Self], new: &Self, mask: Mask) {
-        match (&mut *self, path) {
-            (_, []) => *self = self.blend(new, mask),
-            (Self::Parts(parts), [index @ Self::Scalar(_), rest @ ..]) => {
-                for (at, part) in (0..).zip(Rc::make_mut(parts)) {
-                    part.assign(rest, new, mask & index.equal_to(at).unwrap_or(0));
-                }
+        let Some((index, rest)) = path.split_first() else {
+            *self = self.blend(new, mask);
+            return;
+        };
+        if let Self::Parts(parts) = self
+            && let Self::Scalar(_) = index
+        {
+            for (at, part) in (0..).zip(Rc::make_mut(parts)) {
+                part.assign(rest, new, mask & index.equal_to(at).unwrap_or(0));
             }
-            _ => *self = Self::Unknown,
+        } else {
+            *self = Self::Unknown;
         }
     }
 
+    /// An operator of WGSL. There a division by zero gives the dividend, and its remainder is zero.
     pub fn binary(&self, operator: BinaryOperator, right: &Self, is_signed: bool) -> Self {
         use BinaryOperator as Op;
         let number = |word: u32| if is_signed { i64::from(word as i32) } else { i64::from(word) };

@@ -1,0 +1,156 @@
+//! Turns a kernel into a shader of the program, and into the dispatches that run it.
+
+use std::ops::Range;
+
+use super::Recorder;
+use crate::error::Error;
+use crate::gpu::array::{Array, ArrayLayout};
+use crate::gpu::domain::Domain;
+use crate::gpu::kernel::{Access, Binding, GROUPS_A_ROW, Kernel};
+use crate::gpu::program::{BufferId, Code, Dispatch, FIRST_ITEM_WORD, JobUniform, MOST_BINDINGS, Resource, Shader};
+use crate::gpu::target::Target;
+
+/// The binding that each of a kernel's buffers belongs to. One that spans the slabs comes once for each.
+fn binding_of_each_buffer<'a>(kernel: &'a Kernel, domain: Domain, target: &Target) -> Vec<&'a Binding> {
+    let mut bindings = Vec::new();
+    for binding in &kernel.bindings {
+        bindings.extend(std::iter::repeat_n(binding, binding.buffer_count(domain, target) as usize));
+    }
+    bindings
+}
+
+/// The bytes that a kernel moves in so many layers, if it reads and writes all that it may of its arrays.
+fn most_bytes_moved(kernel: &Kernel, domain: Domain, layers: u64, target: &Target) -> u64 {
+    let mut quads = 0;
+    for binding in &kernel.bindings {
+        let crossings = if binding.access == Access::Update { 2 } else { 1 };
+        quads += crossings * binding.array.shape.quads();
+    }
+    let quads_in_layers = quads / u64::from(domain.layers()) * layers;
+    quads_in_layers.saturating_mul(target.quad_bytes() * u64::from(target.members))
+}
+
+/// Lays so many workgroups out along x and y.
+fn in_rows(groups: u64) -> [u32; 2] {
+    let along_x = groups.min(GROUPS_A_ROW.into());
+    let along_y = groups.div_ceil(along_x);
+    [along_x as u32, u32::try_from(along_y).unwrap_or(u32::MAX)]
+}
+
+impl Recorder {
+    /// Binds the gates. If there are then too many bindings, the tables share one.
+    pub(super) fn completed(&mut self, kernel: Kernel) -> Kernel {
+        let kernel = kernel.reads("gates", &self.gates);
+        if kernel.bindings.len() <= MOST_BINDINGS { kernel } else { self.with_tables_joined(kernel) }
+    }
+
+    fn with_tables_joined(&mut self, mut kernel: Kernel) -> Kernel {
+        let tables: Vec<Binding> =
+            kernel.bindings.extract_if(.., |binding| binding.array.layout == ArrayLayout::Table).collect();
+        let mut contents = Vec::new();
+        for Binding { name, array, .. } in tables {
+            let first = contents.len() as u64 / self.target().quad_bytes();
+            let accessor = format!("fn {name}_at(index: u32) -> Quad {{ return tables_at({first}u + index); }}");
+            kernel = kernel.code(&accessor);
+            contents
+                .extend_from_slice(self.program.pool.storages[array.storage].contents.as_deref().unwrap_or_default());
+        }
+        kernel.reads("tables", &self.stored_table(contents))
+    }
+
+    /// Writes a kernel's WGSL, and returns the index of its shader.
+    pub(super) fn shader_for(&mut self, kernel: &Kernel, domain: Domain) -> usize {
+        let target = self.target();
+        let text = match kernel.wgsl(domain, &target) {
+            Ok(text) => text,
+            Err(fault) => {
+                self.fail(Error::failed(fault));
+                String::new()
+            }
+        };
+        // Binding 0 is the job.
+        let numbered = (1..).zip(binding_of_each_buffer(kernel, domain, &target));
+        let resources = numbered.map(|(number, binding)| self.resource(number, &binding.array, binding.access));
+        self.add_shader(Shader {
+            name: kernel.name.clone(),
+            code: Code::Wgsl(text),
+            resources: resources.collect(),
+            has_user_code: kernel.user_code.is_some(),
+        })
+    }
+
+    pub(super) fn resource(&self, binding: u32, array: &Array, access: Access) -> Resource {
+        let texture = self.program.pool.storages[array.storage].texture;
+        Resource { binding, read_only: access == Access::Read, texture }
+    }
+
+    /// Returns the shader's index. Shaders with equal code share one.
+    pub(super) fn add_shader(&mut self, shader: Shader) -> usize {
+        if let Some(&index) = self.shader_indices.get(&shader.code) {
+            return index;
+        }
+        let index = self.program.shaders.len();
+        self.shader_indices.insert(shader.code.clone(), index);
+        self.program.shaders.push(shader);
+        index
+    }
+
+    fn job_for(&self, kernel: &Kernel, domain: Domain, layers: &Range<u32>) -> JobUniform {
+        let mut job = JobUniform::gated(self.gate);
+        job.first_layer = layers.start;
+        job.end_layer = layers.end;
+        job.fields = domain.fields;
+        job.words[..kernel.words.len()].copy_from_slice(&kernel.words);
+        for (stride, binding) in job.strides.iter_mut().zip(&kernel.bindings) {
+            *stride = binding.array.shape.fields;
+        }
+        job
+    }
+
+    /// Records a kernel on some layers of its domain: as one dispatch, or as one for each round.
+    pub(super) fn push(
+        &mut self,
+        kernel: &Kernel,
+        shader: usize,
+        domain: Domain,
+        layers: Range<u32>,
+        buffers: Vec<BufferId>,
+    ) {
+        let target = self.target();
+        // The scratch memory of rounds is one more buffer. The last binding then has the tables, which need no stride.
+        let extra_bindings = u32::from(kernel.groups_a_round.is_some());
+        let most_bindings = target.buffers.min(MOST_BINDINGS as u32 + extra_bindings);
+        if kernel.bindings.len() > most_bindings as usize {
+            self.fail(Error::device(format!(
+                "the kernel {} binds more than {most_bindings} arrays. Choose fewer points along the longest axis, or \
+                 a simpler closure",
+                kernel.name
+            )));
+            return;
+        }
+
+        let lanes = kernel.lanes(domain);
+        let layer_count = u64::from(layers.end - layers.start);
+        let all_groups = (domain.items_a_layer() * layer_count).div_ceil(lanes.into());
+        let groups_a_round = kernel.groups_a_round.map_or(all_groups, u64::from);
+        let rounds = all_groups.div_ceil(groups_a_round);
+        let most_bytes = most_bytes_moved(kernel, domain, layer_count, &target) / rounds;
+        let bindings = binding_of_each_buffer(kernel, domain, &target);
+        let mut job = self.job_for(kernel, domain, &layers);
+        for round in 0..rounds {
+            let first_group = round * groups_a_round;
+            job.words[FIRST_ITEM_WORD] = (first_group as u32).wrapping_mul(lanes);
+            let [x, y] = in_rows(groups_a_round.min(all_groups - first_group));
+            let launch_slot = if self.is_optional { Some(self.launch_slot([x, y])) } else { None };
+            self.program.dispatches.push(Dispatch {
+                shader,
+                buffers: buffers.clone(),
+                shapes: bindings.iter().map(|binding| binding.array.shape).collect(),
+                job,
+                groups: [x, y, target.members],
+                launch_slot,
+                most_bytes,
+            });
+        }
+    }
+}
