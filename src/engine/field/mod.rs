@@ -10,19 +10,19 @@ use std::sync::OnceLock;
 
 use crate::gpu::precision::Precision;
 pub use modes::{LowModes, sum_modes};
+use volume::Region;
 pub use volume::Volume;
-use volume::{Block, Moments};
 
 /// The three components of a velocity at the points of a grid.
 ///
-/// Point i lies at iL/n. In a channel z runs upwards over the Gauss-Lobatto-Legendre points, or over the centres of equal cells if its
-/// walls are modelled, and in the compact
-/// solver component c lies half a cell further along axis c.
+/// Point i lies at iL/n. In a channel z runs upwards over the Gauss-Lobatto-Legendre points, or over the centres of
+/// equal cells if its walls are modelled. In the compact solver, component c lies half a cell further along axis c.
 #[derive(Clone)]
 pub struct Field {
     pub(crate) size: [usize; 3],
     /// Any fields that follow the three components lie at the points, and are resampled with them.
     parts: Vec<Volume>,
+    /// A flat copy of the parts, which is made when it is first asked for.
     values: OnceLock<Vec<f64>>,
 }
 
@@ -58,7 +58,11 @@ impl Field {
     pub fn values(&self) -> &[f64] {
         self.values.get_or_init(|| {
             let mut values = Vec::with_capacity(self.parts.len() * self.points());
-            self.parts.iter().for_each(|part| part.slabs(0).for_each(|slab| values.extend(part.values(&slab))));
+            for part in &self.parts {
+                for slab in part.slabs(0) {
+                    values.extend(part.values(&slab));
+                }
+            }
             values
         })
     }
@@ -98,11 +102,13 @@ impl Field {
     }
 
     pub(crate) fn speeds(&self) -> Speeds {
-        let (moments, points) = ([0, 1, 2].map(|component| self.parts[component].moments()), self.points() as f64);
+        let moments = [0, 1, 2].map(|component| self.parts[component].moments());
+        let points = self.points() as f64;
+        let squares: f64 = moments.iter().map(|component| component.squares).sum();
         Speeds {
-            rms: (moments.iter().map(|own| own.squares).sum::<f64>() / points).sqrt(),
-            largest: moments.map(|Moments { largest, .. }| largest),
-            mean: moments.map(|own| own.sum / points),
+            rms: (squares / points).sqrt(),
+            largest: moments.map(|component| component.largest),
+            mean: moments.map(|component| component.sum / points),
         }
     }
 
@@ -116,47 +122,56 @@ impl Field {
         self.map_parts(|_, part| part.drifted(cells)).scaled(1.0, speed)
     }
 
-    pub(crate) fn cut(self, block: &Block) -> Self {
-        self.map_parts(|_, part| part.cut(block))
+    pub(crate) fn cut(self, region: &Region) -> Self {
+        self.map_parts(|_, part| part.cut(region))
     }
 
     /// The rms of the difference from `other`, over this field's own.
     pub(crate) fn relative_difference(&self, other: &Field) -> f64 {
-        let (mut gaps, mut squares) = (0.0, 0.0);
-        for (own, other) in self.parts.iter().zip(&other.parts) {
-            for slab in own.slabs(0) {
-                for (own, other) in own.values(&slab).into_iter().zip(other.values(&slab)) {
-                    (gaps, squares) = (gaps + (own - other).powi(2), squares + own * own);
+        let mut squared_differences = 0.0;
+        let mut squares = 0.0;
+        for (part, other_part) in self.parts.iter().zip(&other.parts) {
+            for slab in part.slabs(0) {
+                for (value, other_value) in part.values(&slab).into_iter().zip(other_part.values(&slab)) {
+                    squared_differences += (value - other_value).powi(2);
+                    squares += value * value;
                 }
             }
         }
-        (gaps / squares.max(f64::MIN_POSITIVE)).sqrt()
+        (squared_differences / f64::max(squares, f64::MIN_POSITIVE)).sqrt()
     }
 
     /// The Fourier interpolant along `axis` at `count` points, with mode m times `gain(m)`. The component along the
     /// axis is also moved on by `shift` periods.
     pub(crate) fn fourier_map(self, axis: usize, count: usize, shift: f64, gain: impl Fn(f64) -> f64) -> Self {
-        self.map_parts(|index, part| part.interpolated(axis, count, if index == axis { shift } else { 0.0 }, &gain))
+        self.map_parts(|index, part| {
+            let shift = if index == axis { shift } else { 0.0 };
+            part.interpolated(axis, count, shift, &gain)
+        })
     }
 
     /// The field with only its modes up to `reach`, along each axis that has one.
     pub(crate) fn coarsened(&self, reach: [Option<usize>; 3]) -> Self {
-        let coarsen = |field: Self, axis: usize| match reach[axis].map(|reach| 2 * reach + 1) {
-            Some(count) if count < self.size[axis] => field.fourier_map(axis, count, 0.0, |_| 1.0),
-            _ => field,
-        };
-        [2, 1, 0].into_iter().fold(Self::new(self.parts.clone()), coarsen)
+        let mut field = Self::new(self.parts.clone());
+        for axis in [2, 1, 0] {
+            let Some(highest_mode) = reach[axis] else { continue };
+            let count = 2 * highest_mode + 1;
+            if count < self.size[axis] {
+                field = field.fourier_map(axis, count, 0.0, |_| 1.0);
+            }
+        }
+        field
     }
 
     /// New planes, each a row of `matrix` times the old ones. The wall-normal component has a matrix of its own.
-    pub(crate) fn mix_planes(self, matrix: &[Vec<f64>], normal: &[Vec<f64>]) -> Self {
-        let count = self.size[2];
+    pub(crate) fn mix_planes(self, matrix: &[Vec<f64>], normal_matrix: &[Vec<f64>]) -> Self {
+        let old_count = self.size[2];
         self.map_parts(|index, part| {
-            let rows = if index == 2 { normal } else { matrix };
-            part.map_lines(2, rows.len(), |given, made| {
-                for (given, made) in given.chunks(count).zip(made.chunks_mut(rows.len())) {
-                    for (slot, row) in made.iter_mut().zip(rows) {
-                        *slot = row.iter().zip(given).map(|(weight, value)| weight * value).sum();
+            let rows = if index == 2 { normal_matrix } else { matrix };
+            part.map_lines(2, rows.len(), |old_lines, new_lines| {
+                for (old_line, new_line) in old_lines.chunks(old_count).zip(new_lines.chunks_mut(rows.len())) {
+                    for (new, row) in new_line.iter_mut().zip(rows) {
+                        *new = row.iter().zip(old_line).map(|(weight, old)| weight * old).sum();
                     }
                 }
             })

@@ -16,13 +16,15 @@ impl From<f64> for Estimate {
 }
 
 impl Estimate {
+    /// The mean of independent samples.
     pub fn mean(samples: impl IntoIterator<Item = f64>) -> Self {
         let samples = Samples::from_iter(samples);
         Self { value: samples.mean(), error: samples.error() }
     }
 
     pub fn rms(values: impl IntoIterator<Item = f64>) -> f64 {
-        Self::mean(values.into_iter().map(|value| value * value)).value.sqrt()
+        let squares = values.into_iter().map(|value| value * value);
+        Self::mean(squares).value.sqrt()
     }
 
     /// A figure of the run's summary.
@@ -40,6 +42,7 @@ impl Estimate {
 pub struct Samples {
     count: f64,
     mean: f64,
+    /// The sum of the squared deviations from the mean.
     squares: f64,
 }
 
@@ -51,7 +54,7 @@ impl Samples {
         self.squares += change * (value - self.mean);
     }
 
-    /// Leaves out an empty cell.
+    /// Leaves out a value that is not finite, such as the NaN of a table's empty cell.
     pub fn add_finite(&mut self, value: f64) {
         if value.is_finite() {
             self.add(value);
@@ -66,7 +69,7 @@ impl Samples {
         if self.count > 0.0 { self.mean } else { f64::NAN }
     }
 
-    /// That of the mean, which is NaN for one value.
+    /// The standard error of the mean, which is NaN for one value.
     pub fn error(self) -> f64 {
         (self.squares / (self.count * (self.count - 1.0))).sqrt()
     }
@@ -75,7 +78,9 @@ impl Samples {
 impl FromIterator<f64> for Samples {
     fn from_iter<Values: IntoIterator<Item = f64>>(values: Values) -> Self {
         let mut samples = Self::default();
-        values.into_iter().for_each(|value| samples.add(value));
+        for value in values {
+            samples.add(value);
+        }
         samples
     }
 }
