@@ -4,14 +4,15 @@ use std::path::Path;
 
 use netcdf_reader::{NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
-use super::packing::{Attributes, Packing, Stored};
-use super::slabs::{SLAB, slabs};
-use super::{Container, Entry, Holds, Sink, check_length, damaged};
+use super::packing::{Attributes, Packing, StoredType};
+use super::slabs::{SLAB_VALUES, slabs};
+use super::{ArrayInfo, Container, ValueKind, ValueSink, check_length, damaged};
 use crate::error::Result;
 
-pub struct Variables {
+pub struct ClassicArrays {
     file: NcFile,
-    entries: Vec<Entry>,
+    arrays: Vec<ArrayInfo>,
+    /// One for each array, or None if it holds no numbers.
     packings: Vec<Option<Packing>>,
 }
 
@@ -25,50 +26,60 @@ impl Attributes for NcVariable {
     }
 }
 
-fn stored(variable: &NcVariable) -> Option<Stored> {
+fn stored_type(variable: &NcVariable) -> Option<StoredType> {
     let bytes = variable.dtype.size().ok()? as u8;
     match variable.dtype {
-        NcType::Float | NcType::Double => Some(Stored::Float { bytes }),
-        NcType::Byte | NcType::Short | NcType::Int | NcType::Int64 => Some(Stored::Integer { bytes, is_signed: true }),
+        NcType::Float | NcType::Double => Some(StoredType::Float { bytes }),
+        NcType::Byte | NcType::Short | NcType::Int | NcType::Int64 => {
+            Some(StoredType::Integer { bytes, is_signed: true })
+        }
         NcType::UByte | NcType::UShort | NcType::UInt | NcType::UInt64 => {
-            Some(Stored::Integer { bytes, is_signed: false })
+            Some(StoredType::Integer { bytes, is_signed: false })
         }
         _ => None,
     }
 }
 
-impl Variables {
+impl ClassicArrays {
     pub fn open(path: &Path, file_bytes: u64) -> Result<Self> {
         let file = NcFile::open(path).map_err(damaged)?;
-        let mut entries = Vec::new();
+        let mut arrays = Vec::new();
         let mut packings = Vec::new();
         for variable in file.variables().map_err(damaged)? {
             let shape = variable.shape().into_iter().map(|length| length as usize).collect();
-            let mut entry = Entry { holds: Holds::Other("text".to_owned()), ..Entry::of_reals(&variable.name, shape) };
-            check_length(file_bytes, entry.count())?;
-            entry.labels = variable.dimensions.iter().map(|dimension| dimension.name.clone()).collect();
-            packings.push(stored(variable).map(|stored| entry.adopt(stored, variable)));
-            entries.push(entry);
+            let mut array = ArrayInfo::of_reals(&variable.name, shape);
+            // This format has no compression, so each value takes at least a byte.
+            check_length(file_bytes, array.count())?;
+            array.labels = variable.dimensions.iter().map(|dimension| dimension.name.clone()).collect();
+            if let Some(stored) = stored_type(variable) {
+                packings.push(Some(array.apply_attributes(stored, variable)));
+            } else {
+                array.kind = ValueKind::Other("text".to_owned());
+                packings.push(None);
+            }
+            arrays.push(array);
         }
-        Ok(Self { file, entries, packings })
+        Ok(Self { file, arrays, packings })
     }
 }
 
-impl Container for Variables {
-    fn entries(&self) -> &[Entry] {
-        &self.entries
+impl Container for ClassicArrays {
+    fn arrays(&self) -> &[ArrayInfo] {
+        &self.arrays
     }
 
-    fn read(&mut self, index: usize, outer: &[usize], sink: Sink) -> Result<()> {
-        let entry = &self.entries[index];
-        let packing = self.packings[index].as_ref().ok_or_else(|| damaged("an array holds no numbers"))?;
-        let shape: Vec<u64> = entry.shape.iter().map(|&length| length as u64).collect();
-        for block in slabs(&shape, None, outer, SLAB) {
-            let selections =
-                block.into_iter().map(|range| NcSliceInfoElem::Slice { start: range.start, end: range.end, step: 1 });
-            let selection = NcSliceInfo { selections: selections.collect() };
-            let stored = self.file.read_variable_slice_as_f64(&entry.name, &selection).map_err(damaged)?;
-            sink(&stored.iter().map(|&number| packing.value(number)).collect::<Vec<f64>>());
+    fn read(&mut self, index: usize, leading: &[usize], sink: ValueSink) -> Result<()> {
+        let array = &self.arrays[index];
+        let Some(packing) = &self.packings[index] else {
+            return Err(damaged("an array holds no numbers"));
+        };
+        let shape: Vec<u64> = array.shape.iter().map(|&length| length as u64).collect();
+        for slab in slabs(&shape, None, leading, SLAB_VALUES) {
+            let slices =
+                slab.into_iter().map(|range| NcSliceInfoElem::Slice { start: range.start, end: range.end, step: 1 });
+            let selection = NcSliceInfo { selections: slices.collect() };
+            let numbers = self.file.read_variable_slice_as_f64(&array.name, &selection).map_err(damaged)?;
+            sink(&packing.unpack(&numbers));
         }
         Ok(())
     }

@@ -2,58 +2,84 @@
 
 use std::fs::File;
 
-use super::{Encoding, Entry, Plain, bytes_at};
+use super::ArrayInfo;
+use super::binary::{ArrayBytes, BinaryArrays, Encoding, bytes_at};
 use crate::case::FieldSource;
 use crate::engine::remarks::Remarks;
 use crate::error::{Error, Result};
+use crate::files::fields::order::component_place;
 
 /// Fortran's sequential files have a record's length before and after it.
 const MARKER_BYTES: u64 = 4;
+/// The types that are tried if the user names none, the likeliest first.
+const USUAL_TYPES: [&str; 4] = ["<f4", "<f8", ">f4", ">f8"];
 
-pub(super) fn open(
-    file: File,
-    length: u64,
-    (source, components): (&FieldSource, usize),
-    remarks: &mut Remarks,
-) -> Result<Plain> {
+/// The user's shape, with the axis of the components put in where `initial.axes` has it.
+fn full_shape(source: &FieldSource, components: usize) -> Result<Vec<usize>> {
     let mut shape = source.shape.clone().unwrap_or_default();
     if shape.len() == 3 && components == 3 {
-        let place = source.axes.as_ref().and_then(|axes| axes.replace('t', "").find('c')).ok_or_else(|| {
-            Error::input("`initial.shape` lacks the axis of the three components. Write it as [3, …] or as […, 3]")
-        })?;
+        let Some(place) = component_place(source) else {
+            return Err(Error::input(
+                "`initial.shape` lacks the axis of the three components. Write it as [3, …] or as […, 3]",
+            ));
+        };
         shape.insert(place, 3);
     }
-    let entry = Entry::of_reals("", shape);
-    let fitting = |kind: &str| {
-        let encoding = Encoding::named(kind)?;
-        let bytes = entry.count().saturating_mul(encoding.precision.bytes());
-        // The velocity may be one record, or a record for each component.
-        let in_records = |&records: &u64| {
-            let marker = bytes_at(&file, 0, MARKER_BYTES).ok().and_then(|bytes| bytes.try_into().ok());
-            let read = if encoding.big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
-            length.checked_sub(bytes) == Some(2 * MARKER_BYTES * records)
-                && marker.is_some_and(|marker| u64::from(read(marker)) * records == bytes)
-        };
-        let starts = match [1, 3].into_iter().find(in_records) {
-            Some(records) => (0..records).map(|record| record * (length / records) + MARKER_BYTES).collect(),
-            None => (length == bytes).then(|| vec![0])?,
-        };
-        Some((kind.to_owned(), encoding, starts))
+    Ok(shape)
+}
+
+/// The length of the first record, if the file is Fortran's.
+fn first_marker(file: &File, encoding: Encoding) -> Option<u64> {
+    let bytes = bytes_at(file, 0, MARKER_BYTES).ok()?.try_into().ok()?;
+    let marker = if encoding.big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) };
+    Some(marker.into())
+}
+
+/// Where `count` numbers of this type lie, if they just fill the file.
+fn locate(file: &File, length: u64, count: u64, type_name: &str) -> Option<ArrayBytes> {
+    let encoding = Encoding::named(type_name)?;
+    let value_bytes = encoding.bytes_of(count);
+    let spare_bytes = length.checked_sub(value_bytes)?;
+    if spare_bytes == 0 {
+        return Some(ArrayBytes { encoding, piece_offsets: vec![0] });
+    }
+    // The velocity may be one record, or a record for each component.
+    for records in [1, 3] {
+        if spare_bytes == 2 * MARKER_BYTES * records && first_marker(file, encoding)? * records == value_bytes {
+            let piece_offsets = (0..records).map(|record| record * (length / records) + MARKER_BYTES).collect();
+            return Some(ArrayBytes { encoding, piece_offsets });
+        }
+    }
+    None
+}
+
+pub fn open(
+    file: File,
+    length: u64,
+    source: &FieldSource,
+    components: usize,
+    remarks: &mut Remarks,
+) -> Result<BinaryArrays> {
+    let array = ArrayInfo::of_reals("", full_shape(source, components)?);
+    let type_names = match &source.dtype {
+        Some(name) => vec![name.as_str()],
+        None => USUAL_TYPES.to_vec(),
     };
-    let kinds = source.dtype.as_deref().map_or(vec!["<f4", "<f8", ">f4", ">f8"], |kind| vec![kind]);
-    let (kind, encoding, starts) = kinds.into_iter().find_map(fitting).ok_or_else(|| {
-        let [single, double] = [4, 8].map(|bytes| entry.count().saturating_mul(bytes));
-        Error::input(format!(
-            "it has {length} bytes, and a shape of {:?} takes {single} in float32 or {double} in float64. Check \
-             `initial.shape` and `initial.dtype`",
-            entry.shape
-        ))
-    })?;
-    if source.dtype.is_none() {
-        remarks.note(format!("its length fits numbers of type {kind}. `initial.dtype` overrules this"));
+    for type_name in type_names {
+        let Some(location) = locate(&file, length, array.count(), type_name) else { continue };
+        if source.dtype.is_none() {
+            remarks.note(format!("its length fits numbers of type {type_name}. `initial.dtype` overrules this"));
+        }
+        if location.piece_offsets[0] > 0 {
+            remarks.note("it is in Fortran's records, whose markers were passed over");
+        }
+        return Ok(BinaryArrays { file, arrays: vec![array], locations: vec![location] });
     }
-    if starts[0] > 0 {
-        remarks.note("it is in Fortran's records, whose markers were passed over");
-    }
-    Ok(Plain { file, entries: vec![entry], places: vec![(encoding, starts)] })
+    let single = array.count().saturating_mul(4);
+    let double = array.count().saturating_mul(8);
+    Err(Error::input(format!(
+        "it has {length} bytes, and a shape of {:?} takes {single} in float32 or {double} in float64. Check \
+         `initial.shape` and `initial.dtype`",
+        array.shape
+    )))
 }

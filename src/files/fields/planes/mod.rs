@@ -1,21 +1,35 @@
-//! Where the planes of a channel's field lie, and the interpolation from them to the solver's.
+//! Where the planes of a channel's field lie. Their levels are measured from −1 at the lower wall to 1 at the upper.
+
+mod interpolation;
 
 use std::f64::consts::PI;
 
 use crate::case::{Spacing, Spec};
-use crate::engine::field::Field;
 use crate::engine::numerics::column::Column;
 use crate::engine::numerics::legendre::Lobatto;
 use crate::error::{Error, Result};
 
-/// The points of a piecewise interpolant. One polynomial through evenly spaced planes would swing wildly.
-const STENCIL: usize = 6;
 /// How near, in half-heights, planes must be to count as the same. Heights are often printed to five digits.
 const NEAR: f64 = 2e-5;
+/// How far an end plane may be from its wall, over its distance from the next plane.
+const MOST_WALL_DISTANCE: f64 = 1.5;
+
+/// Where the walls are, in the unit of some heights.
+#[derive(Clone, Copy)]
+pub struct WallHeights {
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl WallHeights {
+    fn levels_of(self, heights: &[f64]) -> Vec<f64> {
+        heights.iter().map(|height| 2.0 * (height - self.lower) / (self.upper - self.lower) - 1.0).collect()
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Planes {
-    /// Ascending, between the walls at −1 and 1.
+    /// The levels, ascending.
     nodes: Vec<f64>,
     /// None for a list that follows no rule.
     pub spacing: Option<Spacing>,
@@ -30,10 +44,15 @@ pub struct Planes {
 }
 
 impl Planes {
-    /// Without `walls`, Chebyshev's are the Gauss points, and uniform ones are the centres of cells.
-    pub fn spaced(spacing: Spacing, count: usize, walls: bool) -> Self {
-        let share =
-            |index: usize| if walls { index as f64 / (count - 1) as f64 } else { (index as f64 + 0.5) / count as f64 };
+    fn at(nodes: Vec<f64>) -> Self {
+        Self { nodes, spacing: None, descending: false, slips: false, has_modelled_walls: false, faces: None }
+    }
+
+    /// Unless the ends lie in the walls, Chebyshev's are the Gauss points, and uniform ones are the centres of cells.
+    pub fn spaced(spacing: Spacing, count: usize, ends_in_walls: bool) -> Self {
+        let share = |index: usize| {
+            if ends_in_walls { index as f64 / (count - 1) as f64 } else { (index as f64 + 0.5) / count as f64 }
+        };
         let nodes = match spacing {
             Spacing::Legendre => Lobatto::new(count).nodes,
             Spacing::Chebyshev => (0..count).map(|index| -libm::cos(PI * share(index))).collect(),
@@ -42,151 +61,105 @@ impl Planes {
         Self { spacing: Some(spacing), ..Self::at(nodes) }
     }
 
-    fn at(nodes: Vec<f64>) -> Self {
-        Self { nodes, spacing: None, descending: false, slips: false, has_modelled_walls: false, faces: None }
-    }
-
-    /// With the rising heights of the faces, between walls at these heights.
-    pub fn with_faces(self, heights: &[f64], [lower, upper]: [f64; 2]) -> Self {
-        Self {
-            faces: Some(heights.iter().map(|height| 2.0 * (height - lower) / (upper - lower) - 1.0).collect()),
-            ..self
-        }
-    }
-
-    /// Whether what runs along the walls is mirrored in them, and does not vanish there.
-    pub fn is_mirrored(&self) -> bool {
-        self.slips || self.has_modelled_walls && matches!(self.spacing, None | Some(Spacing::Uniform))
-    }
-
-    /// Those of a run of whorls, if it is a channel.
-    pub fn of_run(run: &Spec) -> Option<Self> {
-        let spacing = if run.has_resolved_walls() { Spacing::Legendre } else { Spacing::Uniform };
-        run.is_channel().then(|| Self::spaced(spacing, run.size()[2], run.has_resolved_walls()).into_start_of(run))
-    }
-
-    /// Beside modelled walls, the centres of equal cells are taken to hold a flow that slips too.
-    pub fn into_start_of(self, spec: &Spec) -> Self {
-        let are_centres =
-            self.nodes.iter().zip(Column::centres(self.nodes.len()).nodes).all(|(a, b)| (a - b).abs() < NEAR);
-        let has_modelled_walls = spec.wall_law().is_some();
-        Self { slips: are_centres && has_modelled_walls, has_modelled_walls, ..self }
-    }
-
-    pub fn ordered(self, descending: bool) -> Self {
-        Self { descending, ..self }
-    }
-
-    /// From monotonic heights, and those of the two walls.
-    pub fn listed(heights: &[f64], [lower, upper]: [f64; 2]) -> Result<Self> {
-        let mut nodes: Vec<f64> = heights.iter().map(|height| 2.0 * (height - lower) / (upper - lower) - 1.0).collect();
+    /// From monotonic heights.
+    pub fn listed(heights: &[f64], walls: WallHeights) -> Result<Self> {
+        let mut nodes = walls.levels_of(heights);
         let descending = nodes[0] > nodes[1];
         if descending {
             nodes.reverse();
         }
-        let (count, first, last) = (nodes.len(), nodes[0], nodes[nodes.len() - 1]);
-        // The first plane is no further from its wall than from the second.
-        let reaches = first + 1.0 <= 1.5 * (nodes[1] - first) && 1.0 - last <= 1.5 * (last - nodes[count - 2]);
-        if first < -1.0 - NEAR || last > 1.0 + NEAR || !reaches {
-            let [from, to] = [heights[0], heights[count - 1]];
+        if !fill_the_channel(&nodes) {
+            let WallHeights { lower, upper } = walls;
+            let from = heights[0];
+            let to = heights[heights.len() - 1];
             return Err(Error::input(format!(
-                "its heights run from {from} to {to}, and the walls are at {lower} and {upper}. Give `initial.heights` from \
-                 the lower wall to the upper one, in the units of `domain`, and drop ghost planes with `initial.trim`"
+                "its heights run from {from} to {to}, and the walls are at {lower} and {upper}. Give `initial.heights` \
+                 from the lower wall to the upper one, in the units of `domain`, and drop ghost planes with \
+                 `initial.trim`"
             )));
         }
-        let rules = [(Spacing::Legendre, true), (Spacing::Chebyshev, true), (Spacing::Chebyshev, false)];
-        let ruled = rules.into_iter().map(|(spacing, walls)| Self::spaced(spacing, count, walls));
-        let same = ruled.into_iter().find(|ruled| ruled.nodes.iter().zip(&nodes).all(|(a, b)| (a - b).abs() < NEAR));
-        Ok(same.unwrap_or(Self::at(nodes)).ordered(descending))
+        // The points of a spectral method are put in exactly, so that one polynomial can run through them all.
+        let spectral_rules = [(Spacing::Legendre, true), (Spacing::Chebyshev, true), (Spacing::Chebyshev, false)];
+        for (spacing, ends_in_walls) in spectral_rules {
+            let exact = Self::spaced(spacing, nodes.len(), ends_in_walls);
+            if agree(&exact.nodes, &nodes, NEAR) {
+                return Ok(exact.with_descending(descending));
+            }
+        }
+        Ok(Self::at(nodes).with_descending(descending))
     }
 
-    /// The heights in the file's order.
+    /// Those of a run of whorls, if it is a channel.
+    pub fn of_run(run: &Spec) -> Option<Self> {
+        if !run.is_channel() {
+            return None;
+        }
+        let spacing = if run.has_resolved_walls() { Spacing::Legendre } else { Spacing::Uniform };
+        Some(Self::spaced(spacing, run.size()[2], run.has_resolved_walls()).into_start_of(run))
+    }
+
+    /// Beside modelled walls, the centres of equal cells are taken to hold a flow that slips too.
+    pub fn into_start_of(self, spec: &Spec) -> Self {
+        let are_centres = agree(&self.nodes, &Column::centres(self.nodes.len()).nodes, NEAR);
+        let has_modelled_walls = spec.wall_law().is_some();
+        Self { slips: are_centres && has_modelled_walls, has_modelled_walls, ..self }
+    }
+
+    /// With the rising heights of the faces.
+    pub fn with_faces(self, heights: &[f64], walls: WallHeights) -> Self {
+        Self { faces: Some(walls.levels_of(heights)), ..self }
+    }
+
+    pub fn with_descending(self, descending: bool) -> Self {
+        Self { descending, ..self }
+    }
+
+    /// Whether what runs along the walls is mirrored in them, and does not vanish there.
+    pub fn is_mirrored(&self) -> bool {
+        self.slips || (self.has_modelled_walls && !self.is_spectral())
+    }
+
+    /// Whether they crowd towards the walls as the points of a polynomial method do.
+    fn is_spectral(&self) -> bool {
+        matches!(self.spacing, Some(Spacing::Legendre | Spacing::Chebyshev))
+    }
+
+    /// The levels in the file's order.
     pub fn levels(&self) -> Vec<f64> {
-        self.in_order(self.nodes.clone())
+        self.in_file_order(self.nodes.clone())
     }
 
-    /// The faces between these planes, each `stagger` cells above its own.
-    fn faces(&self, stagger: f64) -> Self {
-        let between = self.nodes.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
-        let upwards = (stagger > 0.0) != self.descending;
-        let nodes = if upwards { between.chain([1.0]).collect() } else { [-1.0].into_iter().chain(between).collect() };
-        Self::at(self.faces.clone().unwrap_or(nodes)).ordered(self.descending)
-    }
-
-    /// The nodes with what stands for each wall that has no plane: images of the nearest planes, or else the wall
-    /// itself, at rest. Each has the plane whose value it takes.
-    fn extended(&self, is_mirrored: bool) -> Vec<(f64, Option<usize>)> {
-        let count = self.nodes.len();
-        let mut all: Vec<_> = self.nodes.iter().copied().zip((0..count).map(Some)).collect();
-        let reach = (STENCIL / 2).min(count);
-        for (wall, nearest) in [(-1.0, 0..reach), (1.0, count - reach..count)] {
-            if self.nodes.iter().any(|node| (node - wall).abs() <= NEAR) {
-                continue;
-            } else if is_mirrored {
-                all.extend(nearest.map(|plane| (2.0 * wall - self.nodes[plane], Some(plane))));
-            } else {
-                all.push((wall, None));
-            }
+    /// Takes a value for each plane, from the lowest up.
+    fn in_file_order(&self, mut values: Vec<f64>) -> Vec<f64> {
+        if self.descending {
+            values.reverse();
         }
-        all.sort_by(|a, b| a.0.total_cmp(&b.0));
-        all
+        values
     }
 
-    /// For each of `targets`, the weight of each plane in the file's order.
-    fn weights(&self, targets: &[f64], is_mirrored: bool) -> Vec<Vec<f64>> {
-        let (nodes, planes): (Vec<f64>, Vec<Option<usize>>) = self.extended(is_mirrored).into_iter().unzip();
-        let global = matches!(self.spacing, Some(Spacing::Legendre | Spacing::Chebyshev));
-        let width = if global { nodes.len() } else { STENCIL.min(nodes.len()) };
-        let whole = global.then(|| barycentric(&nodes));
-        let row = |&z: &f64| {
-            let first = nodes.partition_point(|&node| node < z).saturating_sub(width / 2).min(nodes.len() - width);
-            let window = &nodes[first..first + width];
-            let factors = whole.clone().unwrap_or_else(|| barycentric(window));
-            let terms: Vec<f64> = match window.contains(&z) {
-                true => window.iter().map(|&node| f64::from(node == z)).collect(),
-                false => window.iter().zip(factors).map(|(node, factor)| factor / (z - node)).collect(),
-            };
-            let sum: f64 = terms.iter().sum();
-            let mut row = vec![0.0; self.nodes.len()];
-            for (plane, term) in planes[first..].iter().zip(terms) {
-                plane.iter().for_each(|&plane| row[plane] += term / sum);
-            }
-            self.in_order(row)
-        };
-        targets.iter().map(row).collect()
-    }
-
-    /// The field at these levels. If it is staggered, its w lies on the faces.
-    pub fn interpolate(&self, field: Field, stagger: f64, targets: &[f64]) -> Field {
-        if stagger == 0.0
-            && self.levels().len() == targets.len()
-            && self.levels().iter().zip(targets).all(|(a, b)| (a - b).abs() < 1e-14)
-        {
-            return field;
+    /// Their spacing, for a message.
+    pub fn describe(&self, ends_in_walls: bool) -> &'static str {
+        match self.spacing {
+            Some(Spacing::Legendre) => "the Gauss-Lobatto-Legendre points",
+            Some(Spacing::Chebyshev) if ends_in_walls => "the Gauss-Lobatto-Chebyshev points",
+            Some(Spacing::Chebyshev) => "the Gauss-Chebyshev points",
+            _ if ends_in_walls => "even steps from wall to wall",
+            _ => "the centres of equal cells",
         }
-        let (count, is_ours) = (self.nodes.len(), self.slips || self.spacing == Some(Spacing::Legendre));
-        let column = is_ours.then(|| if self.slips { Column::centres(count) } else { Column::lobatto(count) });
-        let weights = |is_odd: bool| match &column {
-            Some(column) => targets.iter().map(|&z| self.in_order(column.interpolation(z, is_odd))).collect(),
-            None => self.weights(targets, !is_odd && self.is_mirrored()),
-        };
-        field.mix_planes(
-            &weights(false),
-            &if stagger == 0.0 { weights(true) } else { self.faces(stagger).weights(targets, false) },
-        )
-    }
-
-    /// Values for ascending planes, in the file's order.
-    fn in_order(&self, ascending: Vec<f64>) -> Vec<f64> {
-        if self.descending { ascending.into_iter().rev().collect() } else { ascending }
     }
 }
 
-/// 1/Π(z_i − z_j), up to a factor. Logarithms keep a long product in range.
-fn barycentric(nodes: &[f64]) -> Vec<f64> {
-    let logarithm =
-        |own: &f64| -nodes.iter().filter(|node| *node != own).map(|node| libm::log((own - node).abs())).sum::<f64>();
-    let logarithms: Vec<f64> = nodes.iter().map(logarithm).collect();
-    let largest = logarithms.iter().copied().fold(f64::MIN, f64::max);
-    logarithms.iter().zip([1.0, -1.0].iter().cycle()).map(|(own, sign)| sign * libm::exp(own - largest)).collect()
+/// Whether two lists of levels are the same to within this distance.
+fn agree(levels: &[f64], others: &[f64], tolerance: f64) -> bool {
+    levels.len() == others.len() && levels.iter().zip(others).all(|(level, other)| (level - other).abs() < tolerance)
+}
+
+/// Whether ascending levels stay between the walls, and come near to both.
+fn fill_the_channel(nodes: &[f64]) -> bool {
+    let lowest = nodes[0];
+    let highest = nodes[nodes.len() - 1];
+    let are_inside = lowest >= -1.0 - NEAR && highest <= 1.0 + NEAR;
+    let reach_lower_wall = lowest + 1.0 <= MOST_WALL_DISTANCE * (nodes[1] - lowest);
+    let reach_upper_wall = 1.0 - highest <= MOST_WALL_DISTANCE * (highest - nodes[nodes.len() - 2]);
+    are_inside && reach_lower_wall && reach_upper_wall
 }

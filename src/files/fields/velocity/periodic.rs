@@ -4,171 +4,252 @@ use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex64;
 
-use super::Flaw;
-use super::order::{self, Order};
+use super::interpretation::{Interpretation, LayoutHints};
+use super::ranking::{Ranking, undecided};
 use crate::case::{FieldSource, Spec};
 use crate::engine::field::{Field, LowModes};
 use crate::engine::remarks::Remarks;
 use crate::engine::solver::compact::modified_phase;
 use crate::error::Result;
+use crate::files::fields::flaw::Flaw;
+use crate::files::fields::order::AxisOrder;
 use crate::files::results::rounded;
 
 /// The modes along each axis that are judged. The lowest ones tell, and they depend least on the scheme.
 const REACH: usize = 8;
 /// The side of the block in which a field that is not periodic is judged.
 const BLOCK: usize = 24;
-
 /// Turbulence with its axes in the wrong order has more than twice this compressive part.
 const SLIGHTLY_COMPRESSIVE: f64 = 0.2;
+/// Other sides suit a field if the square of its divergence in them is below this share of that of ∂u/∂x.
+const SUITABLE_SIDES: f64 = 1e-3;
 
-/// The wavenumber times the spacing, as a scheme sees it.
-type Symbol = fn(f64) -> f64;
-const COLLOCATED: &[Symbol] = &[|phase| phase, libm::sin];
-const STAGGERED: &[Symbol] = &[|phase| phase, |phase| 2.0 * libm::sin(phase / 2.0), modified_phase];
+/// Turns the wavenumber times the spacing into what a scheme of differences makes of it.
+type ModifiedPhase = fn(f64) -> f64;
+/// The spectral scheme, and central differences of second order.
+const COLLOCATED_SCHEMES: &[ModifiedPhase] = &[|phase| phase, libm::sin];
+/// The spectral scheme, staggered differences of second order, and those of the compact solver.
+const STAGGERED_SCHEMES: &[ModifiedPhase] = &[|phase| phase, |phase| 2.0 * libm::sin(phase / 2.0), modified_phase];
 
-struct Judge {
+pub fn interpret(
+    field: &Field,
+    source: &FieldSource,
+    hints: &LayoutHints,
+    spec: &Spec,
+    remarks: &mut Remarks,
+) -> Result<Interpretation> {
+    let modes = BoxModes { modes: LowModes::of(field, [REACH; 3]), size: field.size, domain: spec.domain };
+    let rank_staggers = |order: AxisOrder| modes.rank_staggers(order, hints.likely_stagger);
+    let orders = Ranking::new(AxisOrder::all_with_first(hints.order), |order| rank_staggers(order).least_divergence());
+
+    let order = match AxisOrder::given(source) {
+        Some(given) => given,
+        None => choose_order(field, hints, &orders, spec)?,
+    };
+    if source.axes.is_none() {
+        remark_on_order(order, hints.order, remarks);
+    }
+
+    let best_stagger = rank_staggers(order).first_unless_overruled();
+    let stagger = match hints.known_stagger {
+        Some(by_place) => hints.order.unwrap_or(AxisOrder::XYZ).arrange(by_place),
+        None => {
+            remark_on_stagger(best_stagger, hints.likely_stagger, remarks);
+            [best_stagger; 3]
+        }
+    };
+
+    let mut flaw = Flaw { share: modes.divergence(order, stagger), cause: None };
+    if flaw.is_worth_a_warning() {
+        flaw.cause = if is_ever_solenoidal(&orders) {
+            Some(blame_layout(&orders, order, best_stagger))
+        } else {
+            blame_sides(&modes, order, stagger)
+        };
+    }
+    Ok(Interpretation { field: order.apply(field), our_axes: order, stagger, planes: None, flaw })
+}
+
+/// Whether the modes are solenoidal under some reading, as those of a field that is not periodic never are.
+fn is_ever_solenoidal(orders: &Ranking<AxisOrder>) -> bool {
+    orders.least_divergence() < Flaw::TOLERATED
+}
+
+fn choose_order(field: &Field, hints: &LayoutHints, by_modes: &Ranking<AxisOrder>, spec: &Spec) -> Result<AxisOrder> {
+    // Where the modes tell nothing, differences in the middle of the field still may.
+    let by_differences =
+        Ranking::new(AxisOrder::all_with_first(hints.order), |order| divergence_in_middle(field, order, spec.domain));
+    let Some(presumed) = hints.order else {
+        let winner = |ranking: &Ranking<AxisOrder>| {
+            ranking.clear_winner(AxisOrder::is_usual, spec.size(), |order| order.apply(field))
+        };
+        return winner(by_modes).or_else(|| winner(&by_differences)).ok_or_else(undecided);
+    };
+    // A flow that was made by hand may be a little compressive, and solenoidal by chance in another order.
+    if hints.is_order_declared || by_modes.readings[0].divergence < SLIGHTLY_COMPRESSIVE {
+        Ok(presumed)
+    } else if is_ever_solenoidal(by_modes) {
+        Ok(by_modes.first_unless_overruled())
+    } else {
+        Ok(by_differences.first_unless_overruled())
+    }
+}
+
+fn remark_on_order(order: AxisOrder, presumed: Option<AxisOrder>, remarks: &mut Remarks) {
+    let letters = order.letters();
+    if order != presumed.unwrap_or(AxisOrder::XYZ) {
+        let how = if order == AxisOrder::ZYX { "reversed" } else { "exchanged" };
+        remarks.warn(format!(
+            "only with its axes {how} is it solenoidal, so they are taken in the order {letters}. `initial.axes` \
+             overrules this"
+        ));
+    } else if presumed != Some(AxisOrder::XYZ) {
+        remarks.note(format!("its axes are taken in the order {letters}. `initial.axes` overrules this"));
+    }
+}
+
+fn remark_on_stagger(stagger: f64, likely_stagger: f64, remarks: &mut Remarks) {
+    if stagger == likely_stagger {
+        return;
+    }
+    if stagger == 0.0 {
+        remarks.note("it is solenoidal only on a collocated grid, and is moved to the solver's staggered one");
+    } else {
+        remarks.warn(format!(
+            "it is solenoidal only on a staggered grid, so each component is taken to lie {stagger} cells along its \
+             own axis. `initial.stagger` overrules this"
+        ));
+    }
+}
+
+/// The cause of a flaw that another reading would not have.
+fn blame_layout(orders: &Ranking<AxisOrder>, order: AxisOrder, best_stagger: f64) -> String {
+    let best_orders = orders.best();
+    if best_orders.contains(&order) {
+        format!("It is solenoidal if it is staggered by {best_stagger} cells. Check `initial.stagger`")
+    } else {
+        format!("It is solenoidal with its axes in the order {}. Check `initial.axes`", best_orders[0].letters())
+    }
+}
+
+/// The cause of a flaw that a box of another shape would not have.
+fn blame_sides(modes: &BoxModes, order: AxisOrder, stagger: [f64; 3]) -> Option<String> {
+    let [y, z] = modes.suitable_sides(order, stagger)?.map(|side| rounded(side, 3));
+    Some(format!("It is solenoidal in a box whose sides are as 1 : {y} : {z}. Check `domain`"))
+}
+
+/// The lowest modes of a field whose axes are still in the file's order.
+struct BoxModes {
     modes: LowModes,
+    /// The points of the field along the file's axes.
     size: [usize; 3],
+    /// The sides of the case along x, y and z.
     domain: [f64; 3],
 }
 
-impl Judge {
-    /// For each mode but the mean: ∂u/∂x, ∂v/∂y and ∂w/∂z over |k|, and the square of its velocity.
-    fn terms(&self, order: Order, stagger: [f64; 3], symbol: Symbol) -> impl Iterator<Item = ([Complex64; 3], f64)> {
-        let factors = [0, 1, 2].map(|axis| {
-            let count = self.size[order.0[axis]] as f64;
-            let factor = |mode: i64| {
-                let phase = TAU * mode as f64 / count;
-                Complex64::from_polar(symbol(phase) * count / self.domain[axis], -phase * stagger[axis])
-            };
-            (-(REACH as i64)..=REACH as i64).map(factor).collect::<Vec<_>>()
-        });
+/// What one mode adds to the divergence.
+struct ModeSlopes {
+    /// ∂u/∂x, ∂v/∂y and ∂w/∂z, each over |k|.
+    slopes: [Complex64; 3],
+    squared_velocity: f64,
+}
+
+impl BoxModes {
+    /// For the modes from −`REACH` to `REACH` along one of our axes: the wavenumber that the scheme sees, times the
+    /// phase that takes a staggered component back to the points.
+    fn wavenumbers(&self, order: AxisOrder, axis: usize, stagger: f64, scheme: ModifiedPhase) -> Vec<Complex64> {
+        let count = self.size[order.places[axis]] as f64;
+        let wavenumber = |mode: i64| {
+            let phase = TAU * mode as f64 / count;
+            Complex64::from_polar(scheme(phase) * count / self.domain[axis], -phase * stagger)
+        };
+        (-(REACH as i64)..=REACH as i64).map(wavenumber).collect()
+    }
+
+    /// Those of each mode but the mean.
+    fn slopes(&self, order: AxisOrder, stagger: [f64; 3], scheme: ModifiedPhase) -> impl Iterator<Item = ModeSlopes> {
+        let wavenumbers = [0, 1, 2].map(|axis| self.wavenumbers(order, axis, stagger[axis], scheme));
         self.modes.each().filter(|(mode, _)| *mode != [0; 3]).map(move |(mode, velocity)| {
-            let k = [0, 1, 2].map(|axis| factors[axis][(mode[order.0[axis]] + REACH as i64) as usize]);
+            let mode = order.arrange(mode);
+            let k = [0, 1, 2].map(|axis| wavenumbers[axis][(mode[axis] + REACH as i64) as usize]);
             let length = k.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt();
-            ([0, 1, 2].map(|axis| k[axis] * velocity[axis] / length), velocity.iter().map(Complex64::norm_sqr).sum())
+            ModeSlopes {
+                slopes: [0, 1, 2].map(|axis| k[axis] * velocity[axis] / length),
+                squared_velocity: velocity.iter().map(Complex64::norm_sqr).sum(),
+            }
         })
     }
 
     /// The compressive part of the rms velocity, under the scheme that suits the field best.
-    fn divergence(&self, order: Order, stagger: [f64; 3]) -> f64 {
-        let under = |&symbol: &Symbol| {
-            let (compressive, all) = self
-                .terms(order, stagger, symbol)
-                .fold((0.0, 0.0), |sums, ([x, y, z], square)| (sums.0 + (x + y + z).norm_sqr(), sums.1 + square));
-            (compressive / (all + self.modes.noise)).sqrt()
-        };
-        (if stagger == [0.0; 3] { COLLOCATED } else { STAGGERED }).iter().map(under).fold(f64::INFINITY, f64::min)
+    fn divergence(&self, order: AxisOrder, stagger: [f64; 3]) -> f64 {
+        let schemes = if stagger == [0.0; 3] { COLLOCATED_SCHEMES } else { STAGGERED_SCHEMES };
+        let mut least = f64::INFINITY;
+        for &scheme in schemes {
+            let mut compressive = 0.0;
+            let mut whole = 0.0;
+            for ModeSlopes { slopes: [x, y, z], squared_velocity } in self.slopes(order, stagger, scheme) {
+                compressive += (x + y + z).norm_sqr();
+                whole += squared_velocity;
+            }
+            least = least.min((compressive / (whole + self.modes.noise)).sqrt());
+        }
+        least
     }
 
-    /// The sides, over that along x, under which the field is solenoidal. They come from a least-squares fit.
-    fn suitable_sides(&self, order: Order, stagger: [f64; 3]) -> Option<[f64; 2]> {
+    fn rank_staggers(&self, order: AxisOrder, likely_stagger: f64) -> Ranking<f64> {
+        let mut staggers = vec![likely_stagger];
+        staggers.extend([0.0, 0.5, -0.5].into_iter().filter(|&cells| cells != likely_stagger));
+        Ranking::new(staggers, |cells| self.divergence(order, [cells; 3]))
+    }
+
+    /// The sides along y and z, over that along x, under which the field is solenoidal. They come from the factors a
+    /// and b that make the sum of |∂u/∂x + a ∂v/∂y + b ∂w/∂z|² over the modes least.
+    fn suitable_sides(&self, order: AxisOrder, stagger: [f64; 3]) -> Option<[f64; 2]> {
         let mut products = [[0.0; 3]; 3];
-        for (terms, _) in self.terms(order, stagger, |phase| phase) {
-            (0..9).for_each(|index| products[index / 3][index % 3] += (terms[index / 3] * terms[index % 3].conj()).re);
+        for ModeSlopes { slopes, .. } in self.slopes(order, stagger, |phase| phase) {
+            for (row, one) in products.iter_mut().zip(slopes) {
+                for (product, other) in row.iter_mut().zip(slopes) {
+                    *product += (one * other.conj()).re;
+                }
+            }
         }
+        // Cramer's rule solves the two normal equations.
         let [[xx, xy, xz], [_, yy, yz], [_, _, zz]] = products;
-        let [y, z] = [xz * yz - xy * zz, xy * yz - xz * yy].map(|minor| minor / (yy * zz - yz * yz));
-        let fits = y > 0.0 && z > 0.0 && xx + y * xy + z * xz < 1e-3 * xx;
-        fits.then(|| [self.domain[1] / y, self.domain[2] / z].map(|side| side / self.domain[0]))
+        let determinant = yy * zz - yz * yz;
+        let a = (xz * yz - xy * zz) / determinant;
+        let b = (xy * yz - xz * yy) / determinant;
+        let residual = xx + a * xy + b * xz;
+        let fits = a > 0.0 && b > 0.0 && residual < SUITABLE_SIDES * xx;
+        let [length, width, height] = self.domain;
+        fits.then(|| [width / a / length, height / b / length])
     }
 }
 
 /// The rms divergence over that of its three terms, by central differences in the middle of the field.
-fn inner_divergence(field: &Field, order: Order, domain: [f64; 3]) -> f64 {
-    let [a, b, c] =
-        field.size.map(|count| (count / 2).saturating_sub(BLOCK / 2).max(1)..(count / 2 + BLOCK / 2).min(count - 1));
-    let (mut whole, mut parts) = (0.0, f64::MIN_POSITIVE);
-    for at in a.flat_map(|a| b.clone().map(move |b| (a, b))).flat_map(|(a, b)| c.clone().map(move |c| [a, b, c])) {
-        let slopes = [0, 1, 2].map(|axis| {
-            let (place, mut above, mut below) = (order.0[axis], at, at);
-            (above[place], below[place]) = (at[place] + 1, at[place] - 1);
-            (field.at(axis, above) - field.at(axis, below)) * field.size[place] as f64 / domain[axis]
-        });
-        whole += slopes.iter().sum::<f64>().powi(2);
-        parts += slopes.iter().map(|slope| slope * slope).sum::<f64>();
-    }
-    (whole / parts).sqrt()
-}
-
-/// What a format implies of its layout.
-pub struct Presumed {
-    pub order: Option<Order>,
-    /// Whether the file names its axes, so that the data cannot overrule the order.
-    pub is_declared: bool,
-    pub stagger: f64,
-    /// The cells along x, y and z that the user's key or the file's coordinates give.
-    pub known_stagger: Option<[f64; 3]>,
-}
-
-/// The order of the axes and the staggering of a field, and what is still wrong with it then.
-pub fn interpret(
-    field: &Field,
-    source: &FieldSource,
-    presumed: &Presumed,
-    spec: &Spec,
-    remarks: &mut Remarks,
-) -> Result<(Order, [f64; 3], Flaw)> {
-    let judge = Judge { modes: LowModes::of(field, [REACH; 3]), size: field.size, domain: spec.domain };
-    let staggers =
-        [presumed.stagger].into_iter().chain([0.0, 0.5, -0.5].into_iter().filter(|&cells| cells != presumed.stagger));
-    let orders =
-        presumed.order.into_iter().chain(Order::ALL.into_iter().filter(|&order| Some(order) != presumed.order));
-    let table: Vec<(Order, Vec<(f64, f64)>)> = orders
-        .map(|order| (order, staggers.clone().map(|cells| (cells, judge.divergence(order, [cells; 3]))).collect()))
-        .collect();
-    let least = |row: &[(f64, f64)]| row.iter().map(|(_, score)| *score).fold(f64::INFINITY, f64::min);
-    let scored: Vec<(Order, f64)> = table.iter().map(|(order, row)| (*order, least(row))).collect();
-    let inner: Vec<(Order, f64)> =
-        scored.iter().map(|&(order, _)| (order, inner_divergence(field, order, spec.domain))).collect();
-    let is_periodic = scored.iter().any(|(_, score)| *score < Flaw::TOLERATED);
-    let sole =
-        |scored| order::sole(order::best(scored), Order::is_usual, spec.size(), |order| order.apply(field, [0, 1, 2]));
-    let order = match (source.axes.as_deref().and_then(Order::parse), presumed.order) {
-        (Some(given), _) => given,
-        (None, Some(declared)) if presumed.is_declared => declared,
-        // A flow that was made by hand may be a little compressive, and solenoidal by chance in another order.
-        (None, Some(presumed)) if scored[0].1 < SLIGHTLY_COMPRESSIVE => presumed,
-        (None, Some(_)) => order::first_unless_overruled(if is_periodic { &scored } else { &inner }),
-        (None, None) => sole(&scored).or_else(|| sole(&inner)).ok_or_else(order::undecided)?,
+fn divergence_in_middle(field: &Field, order: AxisOrder, domain: [f64; 3]) -> f64 {
+    let [planes, rows, columns] = field.size.map(|count| {
+        let start = (count / 2).saturating_sub(BLOCK / 2).max(1);
+        let end = (count / 2 + BLOCK / 2).min(count - 1);
+        start..end
+    });
+    let slope = |axis: usize, at: [usize; 3]| {
+        let place = order.places[axis];
+        let mut above = at;
+        above[place] += 1;
+        let mut below = at;
+        below[place] -= 1;
+        (field.at(axis, above) - field.at(axis, below)) * field.size[place] as f64 / domain[axis]
     };
-    let cure = "`initial.axes` overrules this";
-    match (&source.axes, order.letters()) {
-        (Some(_), _) => {}
-        (None, _) if presumed.order == Some(order) && order == Order::PLAIN => {}
-        (None, letters) if presumed.order == Some(order) || presumed.order.is_none() && order == Order::PLAIN => {
-            remarks.note(format!("its axes are taken in the order {letters}. {cure}"))
-        }
-        (None, letters) => {
-            let how = if order == Order::REVERSED { "reversed" } else { "exchanged" };
-            remarks.warn(format!(
-                "only with its axes {how} is it solenoidal, so they are taken in the order {letters}. {cure}"
-            ))
+    let mut squared_divergence = 0.0;
+    let mut squared_terms = f64::MIN_POSITIVE;
+    for plane in planes {
+        for row in rows.clone() {
+            for column in columns.clone() {
+                let slopes = [0, 1, 2].map(|axis| slope(axis, [plane, row, column]));
+                squared_divergence += slopes.iter().sum::<f64>().powi(2);
+                squared_terms += slopes.iter().map(|slope| slope * slope).sum::<f64>();
+            }
         }
     }
-    let row = &table.iter().find(|(own, _)| *own == order).unwrap_or(&table[0]).1;
-    let suitable = order::first_unless_overruled(row);
-    let stagger = presumed.known_stagger.unwrap_or([suitable; 3]);
-    match presumed.known_stagger {
-        None if suitable != presumed.stagger && suitable == 0.0 => {
-            remarks.note("it is solenoidal only on a collocated grid, and is moved to the solver's staggered one")
-        }
-        None if suitable != presumed.stagger => remarks.warn(format!(
-            "it is solenoidal only on a staggered grid, so each component is taken to lie {suitable} cells along its own \
-             axis. `initial.stagger` overrules this"
-        )),
-        _ => {}
-    }
-    let (share, better) = (judge.divergence(order, stagger), order::best(&scored));
-    let cause = if is_periodic && share > Flaw::TOLERATED && !better.contains(&order) {
-        Some(format!("It is solenoidal with its axes in the order {}. Check `initial.axes`", better[0].letters()))
-    } else if is_periodic && share > Flaw::TOLERATED {
-        Some(format!("It is solenoidal if it is staggered by {suitable} cells. Check `initial.stagger`"))
-    } else {
-        judge.suitable_sides(order, stagger).filter(|_| share > Flaw::TOLERATED).map(|sides| {
-            let [y, z] = sides.map(|side| rounded(side, 3));
-            format!("It is solenoidal in a box whose sides are as 1 : {y} : {z}. Check `domain`")
-        })
-    };
-    Ok((order, stagger, Flaw { share, cause }))
+    (squared_divergence / squared_terms).sqrt()
 }
