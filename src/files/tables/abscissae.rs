@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::cells::is_digit;
 use super::{Table, plain};
 
 pub const WAVENUMBERS: [&str; 7] = ["k", "wavenumber", "kappa", "κ", "|k|", "kmag", "wavenumberk"];
@@ -31,9 +32,9 @@ fn unnumbered(name: &str) -> String {
     }
 }
 
-/// The same without any digits at its end, as in `x1, y1, x2, y2`.
-fn stem(name: &str) -> String {
-    unnumbered(name).trim_end_matches(|letter: char| letter.is_ascii_digit()).to_owned()
+/// Whether a name is x, with or without a number, as in `x1, y1, x2, y2`.
+fn is_generic_abscissa(name: &str) -> bool {
+    unnumbered(name).trim_end_matches(is_digit) == "x"
 }
 
 impl Abscissa {
@@ -70,8 +71,9 @@ impl Table {
     fn is_like(&self, column: usize, abscissa: usize) -> bool {
         self.headers.iter().any(|names| {
             let kind = Abscissa::called(&names[abscissa]);
-            let is_generic = stem(&names[abscissa]) == "x";
-            kind.is_some() && Abscissa::called(&names[column]) == kind || is_generic && stem(&names[column]) == "x"
+            let are_of_one_kind = kind.is_some() && Abscissa::called(&names[column]) == kind;
+            let are_both_generic = is_generic_abscissa(&names[abscissa]) && is_generic_abscissa(&names[column]);
+            are_of_one_kind || are_both_generic
         })
     }
 
@@ -81,8 +83,9 @@ impl Table {
         let mut blocks = Vec::new();
         let mut start = 0;
         for column in abscissa + 2..self.width {
+            let is_new_abscissa = self.is_like(column, abscissa) && !self.is_like(column - 1, abscissa);
             let has_values = (column + 1..self.width).any(|later| !self.is_like(later, abscissa));
-            if self.is_like(column, abscissa) && !self.is_like(column - 1, abscissa) && has_values {
+            if is_new_abscissa && has_values {
                 blocks.push(start..column);
                 start = column;
             }
@@ -93,32 +96,34 @@ impl Table {
 
     /// The first column of the table that is headed as an abscissa, or else its first column of data.
     pub fn first_abscissa(&self) -> usize {
-        let named = self.position_where(|name| Abscissa::called(name).is_some());
-        named.filter(|_| !self.has_generic_names()).unwrap_or(self.first_of_data())
+        match self.position_where(|name| Abscissa::called(name).is_some()) {
+            Some(column) if !self.has_generic_names() => column,
+            _ => self.first_of_data(),
+        }
     }
 
     /// Some columns as a table of their own, without the rows in which they are empty.
     pub fn columns(&self, range: Range<usize>) -> Self {
-        let own_names = |names: &Vec<String>| {
-            let mut own = names[range.clone()].to_vec();
-            if range.start > 0 && Abscissa::called(&own[0]).is_some() {
-                own[0] = unnumbered(&own[0]);
-            }
-            own
-        };
         let mut part = Self {
             origin: self.origin.clone(),
-            headers: self.headers.iter().map(own_names).collect(),
             may_be_title: self.may_be_title,
             width: range.len(),
             columns_before: self.columns_before + range.start,
             ..Self::default()
         };
+        for all_names in &self.headers {
+            let mut names = all_names[range.clone()].to_vec();
+            // A repeated abscissa needs no number in a table of its own.
+            if range.start > 0 && Abscissa::called(&names[0]).is_some() {
+                names[0] = unnumbered(&names[0]);
+            }
+            part.headers.push(names);
+        }
         for (line, row) in self.rows() {
-            let own = &row[range.clone()];
-            if own.iter().any(|value| !value.is_nan()) {
+            let values = &row[range.clone()];
+            if values.iter().any(|value| !value.is_nan()) {
                 part.lines.push(line);
-                part.values.extend(own);
+                part.values.extend(values);
             }
         }
         part

@@ -1,130 +1,215 @@
 //! Splits one line of a table into cells, and reads each.
 
+use super::MOST_COLUMNS;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Separator {
     Mark(char),
     Blanks,
 }
 
+pub const SEMICOLON: Separator = Separator::Mark(';');
+pub const TAB: Separator = Separator::Mark('\t');
+pub const BAR: Separator = Separator::Mark('|');
+pub const COMMA: Separator = Separator::Mark(',');
+/// In the order in which they are tried. Commas and blanks come last, since they also stand inside cells.
+pub const SEPARATORS: [Separator; 5] = [SEMICOLON, TAB, BAR, COMMA, Separator::Blanks];
+
+impl Separator {
+    fn matches(self, letter: char) -> bool {
+        match self {
+            Self::Mark(mark) => letter == mark,
+            Self::Blanks => letter.is_whitespace(),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Cell {
-    /// A value, and the decimal mark that it was written with.
-    Number(f64, Option<char>),
+pub enum CellValue {
+    Number {
+        value: f64,
+        /// The decimal mark that it was written with.
+        mark: Option<char>,
+    },
+    /// An empty cell, or one that stands for a missing value.
     Filler,
     Text,
 }
 
 const FILLERS: [&str; 9] = ["nan", "-nan", "+nan", "na", "n/a", "null", "none", "?", "."];
+const DASHES: [char; 4] = ['-', '–', '—', '−'];
 /// What a spreadsheet writes where a formula has no value.
 const FAILED_FORMULAS: [&str; 7] = ["#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"];
+/// A longer cell is not tried as a number in another notation. The largest double has 309 digits.
+const LONGEST_NUMBER: usize = 400;
 
-/// A predicate that holds for the characters outside double quotes, when called on each in turn.
-fn unquoted() -> impl FnMut(char) -> bool {
-    let mut quoted = false;
-    move |letter| {
-        quoted ^= letter == '"';
-        !quoted
-    }
+pub fn is_digit(letter: char) -> bool {
+    letter.is_ascii_digit()
 }
 
 /// Whether the `%` between these two texts ends a cell or a unit, as in `4%,5` or `error [%]`.
 fn is_percent(before: &str, after: &str) -> bool {
-    !before.trim().is_empty() && after.starts_with([',', ';', '|', ')', ']'])
-        || before.ends_with(char::is_alphanumeric) && after.starts_with('\t')
+    if after.starts_with('\t') {
+        return before.ends_with(char::is_alphanumeric);
+    }
+    after.starts_with([',', ';', '|', ')', ']']) && !before.trim().is_empty()
+}
+
+fn begins_with_failed_formula(text: &str) -> bool {
+    let begins_with = |failure: &str| text.get(..failure.len()).is_some_and(|head| head.eq_ignore_ascii_case(failure));
+    FAILED_FORMULAS.into_iter().any(begins_with)
 }
 
 /// The line before its `#` or `%` comment, and the comment. A failed formula is a cell.
 pub fn split_comment(line: &str) -> (&str, &str) {
-    let mut outside = unquoted();
-    let begins = |&(at, letter): &(usize, char)| {
-        outside(letter)
-            && (letter == '#' || letter == '%' && !is_percent(&line[..at], &line[at + 1..]))
-            && !FAILED_FORMULAS
-                .iter()
-                .any(|text| line[at..].get(..text.len()).is_some_and(|cell| cell.eq_ignore_ascii_case(text)))
-    };
-    line.char_indices()
-        .find(begins)
-        .map_or((line, ""), |(at, _)| (&line[..at], line[at..].trim_start_matches(['#', '%'])))
+    let mut is_quoted = false;
+    for (at, letter) in line.char_indices() {
+        let begins_comment = match letter {
+            '"' => {
+                is_quoted = !is_quoted;
+                false
+            }
+            '#' => !begins_with_failed_formula(&line[at..]),
+            '%' => !is_percent(&line[..at], &line[at + 1..]),
+            _ => false,
+        };
+        if begins_comment && !is_quoted {
+            return (&line[..at], line[at..].trim_start_matches(['#', '%']));
+        }
+    }
+    (line, "")
 }
 
+fn without_quotes(cell: &str) -> &str {
+    let cell = cell.trim().trim_matches('"');
+    // A prime at the end alone belongs to the name, as in u'.
+    if cell.starts_with('\'') { cell.trim_matches('\'').trim() } else { cell.trim() }
+}
+
+/// The cells of a line. A separator between double quotes belongs to its cell, and a run of blanks is one separator.
 pub fn split(line: &str, separator: Separator) -> impl Iterator<Item = &str> {
-    let mut outside = unquoted();
+    let mut is_quoted = false;
     let separates = move |letter: char| {
-        outside(letter) && if let Separator::Mark(mark) = separator { letter == mark } else { letter.is_whitespace() }
+        if letter == '"' {
+            is_quoted = !is_quoted;
+        }
+        !is_quoted && separator.matches(letter)
     };
-    let cells = line.split(separates).filter(move |cell| separator != Separator::Blanks || !cell.is_empty());
-    cells.map(|cell| {
-        let cell = cell.trim().trim_matches('"');
-        // A prime at the end alone belongs to the name, as in u'.
-        cell.strip_prefix('\'').map_or(cell, |quoted| quoted.trim_matches('\'')).trim()
-    })
+    line.split(separates).filter(move |cell| separator != Separator::Blanks || !cell.is_empty()).map(without_quotes)
 }
 
-pub fn read(cell: &str) -> Cell {
-    let finite = |text: &str| text.parse::<f64>().ok().filter(|value| value.is_finite());
-    if let Some(value) = finite(cell) {
-        return Cell::Number(value, cell.contains('.').then_some('.'));
+/// The cells of a line, without the empty ones at its end. It stops well past the most that a table may have.
+pub fn split_trimmed(line: &str, separator: Separator) -> Vec<&str> {
+    let mut cells: Vec<&str> = split(line, separator).take(2 * MOST_COLUMNS).collect();
+    while cells.last() == Some(&"") {
+        cells.pop();
     }
-    if cell.chars().all(|letter| "-–—−".contains(letter))
-        || FILLERS.iter().chain(&FAILED_FORMULAS).any(|filler| cell.eq_ignore_ascii_case(filler))
+    cells
+}
+
+pub fn read(cell: &str) -> CellValue {
+    if let Some(value) = finite_number(cell) {
+        let mark = cell.contains('.').then_some('.');
+        return CellValue::Number { value, mark };
+    }
+    if is_filler(cell) {
+        return CellValue::Filler;
+    }
+    if cell.len() > LONGEST_NUMBER || has_stray_comma(cell) {
+        return CellValue::Text;
+    }
+    let Some(value) = finite_number(&in_standard_notation(cell)) else { return CellValue::Text };
+    let mark = cell.chars().find(|letter| matches!(letter, '.' | ','));
+    CellValue::Number { value, mark }
+}
+
+fn finite_number(text: &str) -> Option<f64> {
+    text.parse::<f64>().ok().filter(|value| value.is_finite())
+}
+
+pub fn is_filler(cell: &str) -> bool {
+    let is_only_dashes = cell.chars().all(|letter| DASHES.contains(&letter));
+    is_only_dashes || FILLERS.iter().chain(&FAILED_FORMULAS).any(|filler| cell.eq_ignore_ascii_case(filler))
+}
+
+/// A decimal comma stands between digits. Any other comma is a stray separator.
+fn has_stray_comma(cell: &str) -> bool {
+    let Some((before, after)) = cell.split_once(',') else { return false };
+    !before.ends_with(is_digit) || !after.starts_with(is_digit)
+}
+
+/// Respells a decimal comma, a typeset minus and Fortran's exponents.
+fn in_standard_notation(cell: &str) -> String {
+    let mut number = cell.replace(',', ".").replace('−', "-").replace(['D', 'd'], "e");
+    // Fortran drops the letter before an exponent of three digits, as in 1.5-100.
+    if let Some(sign) = number.rfind(['+', '-'])
+        && number[sign + 1..].len() == 3
+        && number[..sign].contains('.')
+        && !number.contains(['e', 'E'])
     {
-        return Cell::Filler;
+        number.insert(sign, 'e');
     }
-    // A decimal comma stands between digits; any other comma is a stray separator.
-    let between_digits = |at: usize| {
-        cell[..at].ends_with(|c: char| c.is_ascii_digit()) && cell[at + 1..].starts_with(|c: char| c.is_ascii_digit())
-    };
-    if cell.len() > 400 || cell.find(',').is_some_and(|at| !between_digits(at)) {
-        return Cell::Text;
-    }
-    let mut plain = cell.replace(',', ".").replace('−', "-").replace(['D', 'd'], "e");
-    // Fortran drops the letter before an exponent of three digits.
-    if let Some(at) = plain
-        .rfind(['+', '-'])
-        .filter(|&at| at + 4 == plain.len() && plain[..at].contains('.') && !plain.contains(['e', 'E']))
-    {
-        plain.insert(at, 'e');
-    }
-    finite(&plain).map_or(Cell::Text, |value| Cell::Number(value, cell.chars().find(|letter| ".,".contains(*letter))))
+    number
+}
+
+pub fn is_number(cell: &str) -> bool {
+    matches!(read(cell), CellValue::Number { .. })
+}
+
+pub fn is_text(cell: &str) -> bool {
+    read(cell) == CellValue::Text
 }
 
 /// How many numbers a line holds, if it holds nothing but numbers and fillers.
 pub fn count_numbers(line: &str, separator: Separator) -> Option<usize> {
-    split(line, separator).try_fold(0, |count, cell| match read(cell) {
-        Cell::Number(..) => Some(count + 1),
-        Cell::Filler => Some(count),
-        Cell::Text => None,
-    })
+    let mut count = 0;
+    for cell in split(line, separator) {
+        match read(cell) {
+            CellValue::Number { .. } => count += 1,
+            CellValue::Filler => {}
+            CellValue::Text => return None,
+        }
+    }
+    Some(count)
 }
 
-/// Whether a cell that is no number was probably meant as one.
+pub fn has_text(line: &str, separator: Separator) -> bool {
+    split(line, separator).any(is_text)
+}
+
+/// Whether a line holds two or more numbers, and no text.
+pub fn is_row_of_numbers(line: &str, separator: Separator) -> bool {
+    count_numbers(line, separator).is_some_and(|count| count >= 2)
+}
+
+/// Whether a cell that is no number was probably meant as one: it begins with a digit, or most of it suits a number.
 pub fn is_misspelt_number(cell: &str) -> bool {
-    let numeric = cell.chars().filter(|letter| letter.is_ascii_digit() || ".,+-".contains(*letter)).count();
     let is_unit = cell.contains(['/', '^']) && cell.contains(char::is_alphabetic);
-    !is_unit
-        && cell.contains(|letter: char| letter.is_ascii_digit())
-        && (cell.starts_with(|letter: char| letter.is_ascii_digit()) || 2 * numeric > cell.len())
+    if is_unit || !cell.contains(is_digit) {
+        return false;
+    }
+    let numeric_letters = cell.chars().filter(|&letter| is_digit(letter) || ".,+-".contains(letter)).count();
+    cell.starts_with(is_digit) || 2 * numeric_letters > cell.len()
 }
 
 /// Whether a cell is a number with a mark or a word beside it, such as `1.0*`, `~1` or `about 1`, or one that cannot
 /// be read, such as `inf`. `k1` is a name.
 pub fn is_marked_number(cell: &str) -> bool {
-    if cell.parse::<f64>().is_ok_and(f64::is_infinite)
-        || cell.starts_with(|letter: char| ('０'..='９').contains(&letter))
-    {
+    let is_infinite = cell.parse::<f64>().is_ok_and(f64::is_infinite);
+    let has_full_width_digits = cell.starts_with(|letter| ('０'..='９').contains(&letter));
+    if is_infinite || has_full_width_digits {
         return true;
     }
-    let Some(start) = cell.find(|letter: char| letter.is_ascii_digit()) else { return false };
-    let digits = cell[start..].trim_end_matches(|letter: char| !letter.is_ascii_digit());
+    let Some(start) = cell.find(is_digit) else { return false };
+    let digits = cell[start..].trim_end_matches(|letter| !is_digit(letter));
     let is_name = cell[..start].ends_with(|letter: char| letter.is_alphabetic() || "_=".contains(letter));
-    !is_name && !cell.contains(['/', '^', '=']) && matches!(read(digits), Cell::Number(..))
+    let is_unit_or_setting = cell.contains(['/', '^', '=']);
+    !is_name && !is_unit_or_setting && is_number(digits)
 }
 
 /// Whether a cell such as `12,500` may be a whole number with its thousands marked.
 pub fn may_mark_thousands(cell: &str) -> bool {
-    let digits = |text: &str| text.bytes().all(|letter| letter.is_ascii_digit());
-    cell.trim_start_matches(['+', '-']).split_once(',').is_some_and(|(head, tail)| {
-        (1..=3).contains(&head.len()) && !head.starts_with('0') && tail.len() == 3 && digits(head) && digits(tail)
-    })
+    let Some((head, tail)) = cell.trim_start_matches(['+', '-']).split_once(',') else { return false };
+    let is_thousands = (1..=3).contains(&head.len()) && !head.starts_with('0') && head.chars().all(is_digit);
+    is_thousands && tail.len() == 3 && tail.chars().all(is_digit)
 }

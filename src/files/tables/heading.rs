@@ -1,207 +1,207 @@
 //! The names of a table's columns, from the lines above its rows.
 
+use super::Table;
 use super::abscissae::Abscissa;
-use super::cells::{self, Separator};
-use super::{MOST_HEADING_LINES, Table, plain, trimmed_cells};
-use crate::error::Error;
+use super::cells::{self, BAR, COMMA, Separator};
+use super::source::TableSource;
 
-/// What a column of row numbers is called. pandas leaves its name empty.
-const INDICES: [&str; 11] = ["", "n", "i", "j", "no", "no.", "idx", "index", "row", "point", "unnamed:0"];
 /// A line with one of these words is a title, and no header.
 const WORDS_OF_TITLES: [&str; 12] =
     ["of", "the", "for", "at", "in", "and", "from", "with", "vs", "vs.", "versus", "against"];
+/// What stands between two names that blanks have aligned. A single blank may lie inside a name.
+const WIDE_GAP: &str = "  ";
+
+/// A run of words that single blanks join.
+struct Phrase<'a> {
+    text: &'a str,
+    /// Twice the place of its middle in the line, which makes that a whole number.
+    doubled_middle: usize,
+}
+
+fn phrases(line: &str) -> Vec<Phrase<'_>> {
+    let mut found = Vec::new();
+    let mut start = 0;
+    for piece in line.split(WIDE_GAP) {
+        let end = start + piece.chars().count();
+        let words = piece.trim_start_matches([' ', '#', '%']);
+        let start_of_words = end - words.chars().count();
+        let text = words.trim_end();
+        if !text.is_empty() {
+            found.push(Phrase { text, doubled_middle: start_of_words + end });
+        }
+        start = end + WIDE_GAP.len();
+    }
+    found
+}
+
+/// The names of `upper`, continued by the phrases that stand under some of them. None unless `lower` has fewer, and
+/// each of those has a column to itself.
+fn continued_names(upper: &[Phrase], lower: &[Phrase]) -> Option<Vec<String>> {
+    if lower.is_empty() || lower.len() >= upper.len() {
+        return None;
+    }
+    let mut names: Vec<String> = upper.iter().map(|phrase| phrase.text.to_owned()).collect();
+    let mut first_free_column = 0;
+    for phrase in lower {
+        let distance = |&column: &usize| upper[column].doubled_middle.abs_diff(phrase.doubled_middle);
+        let nearest = (0..upper.len()).min_by_key(distance)?;
+        if nearest < first_free_column {
+            return None;
+        }
+        names[nearest] += &format!(" {}", phrase.text);
+        first_free_column = nearest + 1;
+    }
+    Some(names)
+}
 
 /// The index and the name in a comment such as `Column 2 : energy`.
 fn described_column(comment: &str) -> Option<(usize, &str)> {
     let (title, name) = comment.split_once(':')?;
-    Some((
-        title.trim().to_lowercase().strip_prefix("column")?.trim().parse::<usize>().ok()?.checked_sub(1)?,
-        name.trim(),
-    ))
+    let title = title.trim().to_lowercase();
+    let number: usize = title.strip_prefix("column")?.trim().parse().ok()?;
+    Some((number.checked_sub(1)?, name.trim()))
 }
 
 fn is_unit(name: &str) -> bool {
     name.starts_with(['[', '(']) || name.starts_with("1/")
 }
 
-/// The runs of words that single blanks join, each with twice the place of its middle in the line.
-fn phrases(line: &str) -> Vec<(usize, &str)> {
-    let mut start = 0;
-    let placed = |piece: &'_ str| {
-        let (length, margin) =
-            (piece.chars().count(), piece.chars().take_while(|letter| " #%".contains(*letter)).count());
-        start += length + 2;
-        2 * (start - 2) - (length - margin)
-    };
-    let pieces = line.split("  ");
-    let texts = pieces.clone().map(|piece| piece.trim_start_matches([' ', '#', '%']).trim_end());
-    pieces.map(placed).zip(texts).filter(|(_, text)| !text.is_empty()).collect()
+/// Tecplot's header is `VARIABLES = "y+", "U+"`.
+fn without_tecplot_keyword(label: &str) -> &str {
+    match label.split_once('=') {
+        Some((key, names)) if key.trim().eq_ignore_ascii_case("variables") => names,
+        _ => label,
+    }
 }
 
-/// The names of `upper`, continued by the phrases that stand under some of them.
-fn continued(upper: &[(usize, &str)], lower: &[(usize, &str)]) -> Option<Vec<String>> {
-    let above = |&(middle, _): &(usize, &str)| (0..upper.len()).min_by_key(|&column| upper[column].0.abs_diff(middle));
-    let columns: Vec<usize> = lower.iter().map(above).collect::<Option<_>>()?;
-    let mut names: Vec<String> = upper.iter().map(|(_, name)| (*name).to_owned()).collect();
-    columns.iter().zip(lower).for_each(|(&column, (_, more))| names[column] += &format!(" {more}"));
-    (!lower.is_empty() && lower.len() < upper.len() && columns.is_sorted_by(|a, b| a < b)).then_some(names)
+/// Whether a line that gives a name to every column may yet be a title, which has that many words by chance.
+fn may_be_title(label: &str, names: &[String]) -> bool {
+    let is_prose = names.join(" ") == label.trim() && names.concat().chars().all(char::is_alphabetic);
+    let has_figures = label.contains('=') || label.split([' ', ',']).any(cells::is_marked_number);
+    is_prose || has_figures
 }
 
 impl Table {
-    /// A name for each column, if some way of splitting the line gives as many.
-    fn names_in(&self, label: &str, separator: Separator) -> Option<Vec<String>> {
-        // Tecplot's header is `VARIABLES = "y+", "U+"`. Any other line with a lone = is a title.
-        let listed = label.split_once('=').filter(|(key, _)| key.trim().eq_ignore_ascii_case("variables"));
-        let label = Some(listed.map_or(label, |(_, names)| names))
-            .filter(|label| !label.contains(" = ") || label.contains([',', ';', '\t']))?;
-        let (dashed, spaced) =
-            (label.replace(" - ", "|"), phrases(label).iter().map(|(_, text)| *text).collect::<Vec<_>>().join("|"));
-        let (comma, bar) = (Separator::Mark(','), Separator::Mark('|'));
-        let ways = [(label, separator), (label, comma), (&dashed, bar), (&spaced, bar), (label, Separator::Blanks)];
-        let own = separator;
-        ways.into_iter().find_map(|(label, separator)| {
-            let mut names = trimmed_cells(label, separator);
-            if separator == Separator::Blanks && names.len() > self.width {
-                names.retain(|name| !is_unit(name));
-            }
-            // The last name may be empty, and so may the last column.
-            let cells = cells::split(label, separator).count();
-            if separator == own
-                && separator != Separator::Blanks
-                && cells >= self.width
-                && (cells == self.width || cells == self.cells)
+    pub(super) fn read_heading(&mut self, source: &TableSource) {
+        let separator = source.separator;
+        let first_row_cells = source.rows().next().map_or(0, |line| cells::split(line.text, separator).count());
+        let mut described_names = vec![String::new(); self.width];
+        let mut short_header = None;
+        let mut phrases_above = Vec::new();
+
+        for line in source.heading() {
+            let (written, comment) = cells::split_comment(line);
+            let label = if cells::split_trimmed(written, separator).is_empty() { comment } else { written };
+            if let Some((column, name)) = described_column(comment)
+                && column < self.width
             {
-                names.resize(self.width, "");
+                described_names[column] = name.to_owned();
+            }
+
+            let phrases_here = if separator == Separator::Blanks { phrases(line) } else { Vec::new() };
+            let is_under_header = phrases_above.len() == self.width;
+            let continued = if is_under_header { continued_names(&phrases_above, &phrases_here) } else { None };
+            if let Some(names) = continued.or_else(|| self.names_in(label, separator, first_row_cells)) {
+                self.may_be_title = may_be_title(label, &names);
+                // The nearer a line is to the rows, the likelier it is their header.
+                self.headers.insert(0, names);
+            }
+            if let Some(names) = self.too_few_names_in(label, separator) {
+                short_header = Some(names);
+            }
+            phrases_above = phrases_here;
+        }
+
+        // Lines of units go last, and comments that describe every column go first.
+        self.headers.sort_by_key(|names| names.iter().any(|name| is_unit(name) || name == "-"));
+        if described_names.iter().all(|name| !name.is_empty()) {
+            self.headers.insert(0, described_names);
+        }
+        let knows_abscissa = self.position_where(|name| Abscissa::called(name).is_some()).is_some();
+        if !knows_abscissa && let Some(names) = short_header {
+            self.adopt_short_header(names);
+        }
+    }
+
+    /// A name for each column, if some way of splitting the line gives as many. `first_row_cells` counts the empty
+    /// cells at the end of that row too.
+    fn names_in(&self, label: &str, separator_of_rows: Separator, first_row_cells: usize) -> Option<Vec<String>> {
+        let label = without_tecplot_keyword(label);
+        // A line such as `t = 0.3` is a title.
+        if label.contains(" = ") && !label.contains([',', ';', '\t']) {
+            return None;
+        }
+        let split_at_dashes = label.replace(" - ", "|");
+        let split_at_wide_gaps = phrases(label).iter().map(|phrase| phrase.text).collect::<Vec<_>>().join("|");
+        let ways = [
+            (label, separator_of_rows),
+            (label, COMMA),
+            (&split_at_dashes, BAR),
+            (&split_at_wide_gaps, BAR),
+            (label, Separator::Blanks),
+        ];
+        for (text, separator) in ways {
+            let mut names = cells::split_trimmed(text, separator);
+            if separator == Separator::Blanks {
+                // A blank before a unit has made a cell of it.
+                if names.len() > self.width {
+                    names.retain(|name| !is_unit(name));
+                }
+            } else if separator == separator_of_rows {
+                // The last name may be empty, and so may the last column.
+                let count = cells::split(text, separator).count();
+                if count == self.width || count > self.width && count == first_row_cells {
+                    names.resize(self.width, "");
+                }
             }
             // R quotes the names, and gives none to the row numbers.
-            if names.len() + 1 == self.width && names.len() > 1 && label.starts_with('"') && self.counts_rows() {
+            if names.len() + 1 == self.width && names.len() > 1 && text.starts_with('"') && self.may_number_rows() {
                 names.insert(0, "");
             }
-            (names.len() == self.width)
-                .then(|| names.iter().map(|name| name.trim_end_matches([',', '"']).to_owned()).collect())
-        })
+            if names.len() == self.width {
+                return Some(names.iter().map(|name| name.trim_end_matches([',', '"']).to_owned()).collect());
+            }
+        }
+        None
     }
 
     /// The names in a header that has too few, if one of them is that of an abscissa. The other columns get empty ones.
-    fn too_few_names_in(&self, label: &str, separator: Separator) -> Option<Vec<String>> {
-        let separator =
-            if label.contains(',') && separator == Separator::Blanks { Separator::Mark(',') } else { separator };
-        let mut names = trimmed_cells(label, separator);
+    fn too_few_names_in(&self, label: &str, separator_of_rows: Separator) -> Option<Vec<String>> {
+        let has_commas_over_blanks = separator_of_rows == Separator::Blanks && label.contains(',');
+        let separator = if has_commas_over_blanks { COMMA } else { separator_of_rows };
+        let mut names = cells::split_trimmed(label, separator);
         names.retain(|name| !is_unit(name));
-        let is_title = label.contains(['=', ':'])
-            || names.iter().any(|name| WORDS_OF_TITLES.contains(&name.to_lowercase().as_str()));
+
+        let has_word_of_titles = names.iter().any(|name| WORDS_OF_TITLES.contains(&name.to_lowercase().as_str()));
+        let is_title = has_word_of_titles || label.contains(['=', ':']);
         let has_abscissa = names.iter().take(2).any(|name| Abscissa::called(name).is_some());
         if is_title || !has_abscissa || !(2..self.width).contains(&names.len()) {
             return None;
         }
-        // Wavenumbers and times are often 1, 2, 3, … but heights are not, so there it is the rows' numbers that lack a name.
-        let first: Vec<f64> = self.column(0).collect();
-        let is_consecutive = self.counts_rows() && first.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
-        if is_consecutive && Abscissa::called(names[0]) == Some(Abscissa::Height) {
+        // Wavenumbers and times are often 1, 2, 3, … but heights are not. So there the rows' numbers lack a name.
+        if Abscissa::called(names[0]) == Some(Abscissa::Height) && self.numbers_rows_consecutively() {
             names.insert(0, "");
         }
         names.resize(self.width, "");
         Some(names.into_iter().map(str::to_owned).collect())
     }
 
+    fn numbers_rows_consecutively(&self) -> bool {
+        self.may_number_rows() && self.column(0).is_sorted_by(|above, below| *below == above + 1.0)
+    }
+
+    /// Takes these names in place of any others, and notes that they are a guess.
     fn adopt_short_header(&mut self, names: Vec<String>) {
-        self.headers.push(names);
-        let named = (0..self.width).filter(|&column| !self.names()[column].is_empty());
-        let named: Vec<String> = named.map(|column| self.describe(column)).collect();
+        self.headers = vec![names];
+        self.may_be_title = false;
+        let named_columns = (0..self.width).filter(|&column| !self.name(column).is_empty());
+        let descriptions: Vec<String> = named_columns.map(|column| self.describe(column)).collect();
         self.doubt = Some(format!(
             "{}: its header names only {} of its {} columns, which are taken as {}. If that is wrong, name them all",
             self.origin,
-            named.len(),
+            descriptions.len(),
             self.width,
-            named.join(", ")
+            descriptions.join(", ")
         ));
-    }
-
-    pub(super) fn read_heading<'a>(&mut self, lines: impl Iterator<Item = &'a str>, separator: Separator) {
-        let (mut described, mut upper) = (vec![String::new(); self.width], Vec::new());
-        let mut short_header = None;
-        for line in lines.take(MOST_HEADING_LINES) {
-            let (written, comment) = cells::split_comment(line);
-            let label = if trimmed_cells(written, separator).is_empty() { comment } else { written };
-            if let Some((index, name)) = described_column(comment).filter(|(index, _)| *index < self.width) {
-                described[index] = name.to_owned();
-            }
-            let own = if separator == Separator::Blanks { phrases(line) } else { Vec::new() };
-            let joined = (upper.len() == self.width).then(|| continued(&upper, &own)).flatten();
-            if let Some(names) = joined.or_else(|| self.names_in(label, separator)) {
-                let is_prose = names.join(" ") == label.trim() && names.concat().chars().all(char::is_alphabetic);
-                let has_figures = label.contains('=') || label.split([' ', ',']).any(cells::is_marked_number);
-                self.may_be_title = is_prose || has_figures;
-                self.headers.insert(0, names);
-            }
-            short_header = self.too_few_names_in(label, separator).or(short_header);
-            upper = own;
-        }
-        self.headers.sort_by_key(|names| names.iter().any(|name| is_unit(name) || name == "-"));
-        if described.iter().all(|name| !name.is_empty()) {
-            self.headers.insert(0, described);
-        }
-        let knows_abscissa = self.position_where(|name| Abscissa::called(name).is_some()).is_some();
-        if let Some(names) = short_header.filter(|_| !knows_abscissa) {
-            self.headers.clear();
-            self.may_be_title = false;
-            self.adopt_short_header(names);
-        }
-    }
-
-    /// The line at which a column, having risen or fallen, goes back to its first value. With it comes whether other lines
-    /// than rows stand before that.
-    pub fn restart(&self, column: usize) -> Option<(usize, bool)> {
-        let values: Vec<f64> = self.column(column).collect();
-        let begins_again =
-            |&row: &usize| values[row] == values[0] && values[row + 1] == values[1] && values[0] != values[1];
-        // A tracing may stutter over its first points.
-        let has_gone = |&row: &usize| (values[row - 1] - values[0]).abs() > 0.2 * values[0].abs();
-        let row = (2..values.len().saturating_sub(1)).filter(begins_again).find(has_gone)?;
-        Some((self.lines[row], self.lines[row] > self.lines[row - 1] + 1))
-    }
-
-    pub fn blocks_error(&self, line: usize) -> Error {
-        self.error(
-            Some(line),
-            "the rows begin again here, so it holds several blocks. Save one, or set them side by side",
-        )
-    }
-
-    fn counts_rows(&self) -> bool {
-        self.column(0).all(|value| value.fract() == 0.0) && self.column(0).is_sorted_by(|a, b| a < b)
-    }
-
-    /// The first column that is not headed as the rows' numbers.
-    pub fn first_of_data(&self) -> usize {
-        let is_index = self.names().first().is_some_and(|name| INDICES.contains(&&*plain(name)));
-        // Before a spectrum, n numbers the shells.
-        let is_spectrum = |name: &String| ["e", "ek", "energy", "spectrum"].contains(&&*plain(name));
-        let is_index = is_index && !self.names().get(1).is_some_and(is_spectrum);
-        usize::from(is_index && self.width > 2 && self.counts_rows())
-    }
-
-    /// Whether the header says no more than `x y` does.
-    pub fn has_generic_names(&self) -> bool {
-        let is_generic = |name: &String| {
-            let word = plain(name).replace(|letter: char| letter.is_ascii_digit(), "");
-            ["", "x", "y", "col", "column", "curve", "value", "var", "v"].contains(&word.as_str())
-        };
-        self.names().iter().skip(self.first_of_data()).all(is_generic)
-    }
-
-    /// The column whose `plain` name is the earliest of these that any has.
-    pub fn called(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.position_where(|known| plain(known) == *name))
-    }
-
-    /// A column as a message names it.
-    pub fn describe(&self, column: usize) -> String {
-        let name = self.names().get(column).filter(|name| !name.is_empty());
-        format!(
-            "column {}{}",
-            self.columns_before + column + 1,
-            name.map_or(String::new(), |name| format!(" ({})", crate::case::syntax::text::excerpt(name)))
-        )
     }
 }

@@ -1,53 +1,78 @@
 //! Columns of words, such as labels or remarks, beside the columns of numbers.
 
-use super::cells::{self, Cell, Separator};
-use super::{LONGEST_LINE, SAMPLED_LINES, content};
+use super::cells::{self, Separator};
+use super::source::content;
+use super::{LONGEST_LINE, SAMPLED_LINES};
+
+const GAP: &str = "NaN";
+
+/// The text with gaps in place of the words of each column that holds no number. None if there is no such column.
+pub fn without_remarks(text: &str) -> Option<String> {
+    for separator in cells::SEPARATORS {
+        let holds_remarks = columns_of_remarks(text, separator);
+        if holds_remarks.contains(&true) {
+            return Some(text.lines().map(|line| with_gaps(line, separator, &holds_remarks) + "\n").collect());
+        }
+    }
+    None
+}
 
 /// The cells of a line that has two or more numbers.
-fn row(line: &str, separator: Separator) -> Option<Vec<&str>> {
-    let found: Vec<&str> = cells::split(Some(line).filter(|line| line.len() <= LONGEST_LINE)?, separator).collect();
-    (found.iter().filter(|cell| matches!(cells::read(cell), Cell::Number(..))).count() >= 2).then_some(found)
+fn cells_of_row(line: &str, separator: Separator) -> Option<Vec<&str>> {
+    if line.len() > LONGEST_LINE {
+        return None;
+    }
+    let row: Vec<&str> = cells::split(line, separator).collect();
+    let numbers = row.iter().filter(|cell| cells::is_number(cell)).count();
+    (numbers >= 2).then_some(row)
 }
 
 fn is_word(cell: &str) -> bool {
     // A label may begin with a number, as `39 C, no 85` does. A mistyped number is one word.
     let is_phrase = cell.contains(' ') && cell.contains(char::is_alphabetic);
-    cells::read(cell) == Cell::Text
-        && (is_phrase || !cell.starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter)))
+    let begins_as_number = cell.starts_with(|letter| cells::is_digit(letter) || "+-.".contains(letter));
+    cells::is_text(cell) && (is_phrase || !begins_as_number)
 }
 
-/// The text with gaps in place of the words of each column that holds no number. None if there is no such column.
-pub fn without_remarks(text: &str) -> Option<String> {
-    [';', '\t', '|', ',', ' '].into_iter().find_map(|mark| {
-        let separator = if mark == ' ' { Separator::Blanks } else { Separator::Mark(mark) };
-        let sample: Vec<Vec<&str>> =
-            content(text).take(SAMPLED_LINES).filter_map(|(_, line)| row(line, separator)).collect();
-        let is_remarks = |column: usize| {
-            let mut filled = sample
-                .iter()
-                .filter_map(|row| row.get(column))
-                .filter(|cell| cells::read(cell) != Cell::Filler)
-                .peekable();
-            // Between blanks, a word in only some rows may stand for a missing number.
-            let is_clear = mark != ' ' || sample.iter().all(|row| row.len() > column) || text.contains('"');
-            is_clear && filled.peek().is_some() && filled.all(|cell| is_word(cell))
-        };
-        let remarks: Vec<bool> = (0..sample.iter().map(Vec::len).max()?).map(is_remarks).collect();
-        let clean = |line: &str| match row(cells::split_comment(line).0, separator) {
-            Some(found) => {
-                let cell = |(column, cell): (usize, &&str)| {
-                    if remarks.get(column) == Some(&true) && is_word(cell) {
-                        "NaN".to_owned()
-                    } else {
-                        format!("\"{cell}\"")
-                    }
-                };
-                let unlabelled =
-                    remarks.iter().skip(found.len()).take_while(|&&is_remark| is_remark).map(|_| "NaN".to_owned());
-                found.iter().enumerate().map(cell).chain(unlabelled).collect::<Vec<_>>().join(&mark.to_string()) + "\n"
-            }
-            None => format!("{line}\n"),
-        };
-        remarks.contains(&true).then(|| text.lines().map(clean).collect())
-    })
+/// For each column, whether the first rows have words in it and nothing else but fillers.
+fn columns_of_remarks(text: &str, separator: Separator) -> Vec<bool> {
+    let sample: Vec<Vec<&str>> =
+        content(text).take(SAMPLED_LINES).filter_map(|line| cells_of_row(line.text, separator)).collect();
+    // Between blanks, a word in only some rows may stand for a missing number.
+    let needs_every_row = separator == Separator::Blanks && !text.contains('"');
+    let width = sample.iter().map(Vec::len).max().unwrap_or(0);
+
+    let mut holds_remarks = Vec::new();
+    for column in 0..width {
+        let mut found: Vec<&str> = sample.iter().filter_map(|row| row.get(column).copied()).collect();
+        let is_doubtful = needs_every_row && found.len() < sample.len();
+        found.retain(|cell| !cells::is_filler(cell));
+        holds_remarks.push(!is_doubtful && !found.is_empty() && found.into_iter().all(is_word));
+    }
+    holds_remarks
+}
+
+/// A row with gaps in place of its remarks. Any other line stays as it is.
+fn with_gaps(line: &str, separator: Separator, holds_remarks: &[bool]) -> String {
+    let (written, _) = cells::split_comment(line);
+    let Some(row) = cells_of_row(written, separator) else { return line.to_owned() };
+    let is_for_remarks = |column: usize| holds_remarks.get(column) == Some(&true);
+
+    let mut rewritten = Vec::new();
+    for (column, cell) in row.into_iter().enumerate() {
+        if is_for_remarks(column) && is_word(cell) {
+            rewritten.push(GAP.to_owned());
+        } else {
+            // The quotes keep a cell whole that has a separator in it.
+            rewritten.push(format!("\"{cell}\""));
+        }
+    }
+    // A row that ends before its remarks gets gaps for them too.
+    while is_for_remarks(rewritten.len()) {
+        rewritten.push(GAP.to_owned());
+    }
+    match separator {
+        Separator::Mark(mark) => rewritten.join(&mark.to_string()),
+        Separator::Blanks => rewritten.join(" "),
+    }
 }

@@ -1,42 +1,129 @@
 use proptest::prelude::*;
+use proptest::sample::select;
 
 use super::Table;
 use super::spectrum::Spectrum;
-use crate::case::Document;
 use crate::case::syntax::text;
+use crate::case::{Case, Document};
 use crate::files::npy_header::Header;
-use crate::testing::properties;
+use crate::testing::{properties, random};
 
-fn encode(text: &str, encoding: usize) -> Vec<u8> {
-    match encoding {
-        0 => text.into(),
-        1 => format!("\u{feff}{text}").into(),
-        2 => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        3 => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        _ => encoding_rs::WINDOWS_1252.encode(text).0.into(),
+fn spectrum(text: &str) -> crate::Result<Spectrum> {
+    Spectrum::from_table(&Table::parse(text, "table")?, None)
+}
+
+/// Checks that the text is read as a spectrum from k = 1 to 2, with E(1) = 4.
+fn assert_is_the_usual_spectrum(text: &str) {
+    let spectrum = spectrum(text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
+    assert_eq!(spectrum.range(), (1.0, 2.0), "{text:?}");
+    assert_eq!(spectrum.energy(1.0), 4.0, "{text:?}");
+}
+
+fn refusal_of_spectrum(text: &str) -> String {
+    spectrum(text).expect_err(text).to_string()
+}
+
+/// The number `whole`.5 × 10^`power`.
+#[derive(Clone, Copy, Debug)]
+struct Decimal {
+    whole: i32,
+    power: i32,
+}
+
+impl Decimal {
+    fn value(&self) -> f64 {
+        format!("{}.5e{}", self.whole, self.power).parse().unwrap()
     }
+}
+
+fn any_rows() -> impl Strategy<Value = Vec<Vec<Decimal>>> {
+    (2usize..6).prop_flat_map(|width| {
+        let number = (-9999i32..9999, -120i32..120).prop_map(|(whole, power)| Decimal { whole, power });
+        let row = prop::collection::vec(number, width);
+        prop::collection::vec(row, 2..12)
+    })
+}
+
+/// One of the ways in which people write a table.
+#[derive(Debug)]
+struct Dialect {
+    separator: &'static str,
+    line_end: &'static str,
+    exponent: &'static str,
+    prefers_commas: bool,
+    has_quotes: bool,
+    has_title: bool,
+    has_names: bool,
+    has_comments: bool,
+}
+
+prop_compose! {
+    fn any_dialect()(
+        separator in select(vec![",", ", ", ";", "\t", " ", "    ", "|"]),
+        line_end in select(vec!["\n", "\r\n", "\r"]),
+        exponent in select(vec!["e", "E", "D"]),
+        prefers_commas in any::<bool>(),
+        has_quotes in any::<bool>(),
+        has_title in any::<bool>(),
+        has_names in any::<bool>(),
+        has_comments in any::<bool>(),
+    ) -> Dialect {
+        Dialect { separator, line_end, exponent, prefers_commas, has_quotes, has_title, has_names, has_comments }
+    }
+}
+
+impl Dialect {
+    fn cell(&self, number: &Decimal) -> String {
+        let commas_are_free = self.has_quotes || !self.separator.contains(',');
+        let mark = if self.prefers_commas && commas_are_free { "," } else { "." };
+        let quote = if self.has_quotes { "\"" } else { "" };
+        format!("{quote}{}{mark}5{}{:+03}{quote}", number.whole, self.exponent, number.power)
+    }
+
+    fn write(&self, rows: &[Vec<Decimal>]) -> String {
+        let mut lines = Vec::new();
+        if self.has_title {
+            lines.push("Température at station 42".to_owned());
+        }
+        if self.has_names {
+            let names: Vec<String> = (0..rows[0].len()).map(|column| format!("name_{column}")).collect();
+            lines.push(names.join(self.separator));
+        }
+        let comment = if self.has_comments { " % checked, twice" } else { "" };
+        for row in rows {
+            let cells: Vec<String> = row.iter().map(|number| self.cell(number)).collect();
+            lines.push(cells.join(self.separator) + comment);
+        }
+        lines.join(self.line_end)
+    }
+}
+
+/// The text as UTF-8 without and with a byte-order mark, as UTF-16 in both orders, and as Windows-1252.
+fn in_each_encoding(text: &str) -> [Vec<u8>; 5] {
+    let marked = format!("\u{feff}{text}");
+    [
+        text.into(),
+        marked.as_str().into(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        encoding_rs::WINDOWS_1252.encode(text).0.into(),
+    ]
 }
 
 proptest! {
     #![proptest_config(properties(600))]
 
     #[test]
-    fn a_table_in_any_form_reads_back_the_same(
-        rows in (2usize..6).prop_flat_map(|width| prop::collection::vec(prop::collection::vec((-9999i32..9999, -120i32..120), width), 2..12)),
-        separator in prop::sample::select(vec![",", ", ", ";", "\t", " ", "    ", "|"]),
-        (line_end, exponent) in (prop::sample::select(vec!["\n", "\r\n", "\r"]), prop::sample::select(vec!["e", "E", "D"])),
-        (commas, quoted, titled, named, remarks, encoding) in (any::<bool>(), any::<bool>(), any::<bool>(), any::<bool>(), any::<bool>(), 0usize..5),
-    ) {
-        let mark = if commas && (quoted || !separator.contains(',')) { "," } else { "." };
-        let quote = if quoted { "\"" } else { "" };
-        let cell = |(digits, power): &(i32, i32)| format!("{quote}{digits}{mark}5{exponent}{power:+03}{quote}");
-        let mut lines: Vec<String> = titled.then(|| "Température at station 42".to_owned()).into_iter().collect();
-        lines.extend(named.then(|| (0..rows[0].len()).map(|column| format!("name_{column}")).collect::<Vec<_>>().join(separator)));
-        lines.extend(rows.iter().map(|row| row.iter().map(cell).collect::<Vec<_>>().join(separator) + if remarks { " % checked, twice" } else { "" }));
-        let table = Table::parse(&text::decode(&encode(&lines.join(line_end), encoding)), "table").unwrap();
-        let value = |(digits, power): &(i32, i32)| format!("{digits}.5e{power}").parse().unwrap();
-        prop_assert_eq!(table.rows().map(|(_, row)| row.to_vec()).collect::<Vec<_>>(), rows.iter().map(|row| row.iter().map(value).collect()).collect::<Vec<Vec<f64>>>());
-        prop_assert!(!named || table.position("name_1") == Some(1));
+    fn a_table_in_any_form_reads_back_the_same(rows in any_rows(), dialect in any_dialect()) {
+        let expected: Vec<Vec<f64>> = rows.iter().map(|row| row.iter().map(Decimal::value).collect()).collect();
+        for bytes in in_each_encoding(&dialect.write(&rows)) {
+            let table = Table::parse(&text::decode(&bytes), "table").unwrap();
+            let found: Vec<Vec<f64>> = table.rows().map(|(_, row)| row.to_vec()).collect();
+            prop_assert_eq!(&found, &expected);
+            if dialect.has_names {
+                prop_assert_eq!(table.position("name_1"), Some(1));
+            }
+        }
     }
 
     #[test]
@@ -45,13 +132,16 @@ proptest! {
         likely in r##"[0-9eD.,;|\t \n#%"'+\-−é\[\]{}:/*\\kNa]{0,80}"##,
         place in 0usize..400,
     ) {
+        let likely = likely.as_bytes();
         let case = include_str!("../../../cases/cbc.json").as_bytes();
-        let header = [b"\x93NUMPY\x01\x00\x30\x00{'descr': '<f4', 'shape': (", likely.as_bytes(), &noise].concat();
-        for bytes in [noise.clone(), likely.clone().into(), header, [&case[..place], likely.as_bytes(), &case[place..]].concat()] {
-            let text = text::decode(&bytes);
-            let table = Table::parse(&text, "table").and_then(|table| super::spectrum::Spectrum::from_table(&table, None));
-            let case = Document::parse(&text, "case", "case", "".as_ref()).and_then(crate::case::Case::resolve);
-            for error in [table.err(), case.err()].into_iter().flatten() {
+        let spoiled_case = [&case[..place], likely, &case[place..]].concat();
+        let spoiled_npy = [b"\x93NUMPY\x01\x00\x30\x00{'descr': '<f4', 'shape': (", likely, &noise].concat();
+        for bytes in [&noise, likely, &spoiled_npy, &spoiled_case] {
+            let text = text::decode(bytes);
+            if let Err(error) = spectrum(&text) {
+                prop_assert_eq!(error.exit_code(), 2);
+            }
+            if let Err(error) = Document::parse(&text, "case", "case", "".as_ref()).and_then(Case::resolve) {
                 prop_assert_eq!(error.exit_code(), 2);
             }
             Header::read(&mut &bytes[..]);
@@ -93,10 +183,10 @@ fn headings_vary_and_columns_may_be_swapped_or_hold_remarks() {
         "k,E,note\n1,4,\"new probe, calm\"\n2,1,ok",
         "k;E;note\n1,0;4;suspect\n2;1;",
     ] {
-        let spectrum = super::spectrum::Spectrum::from_table(&Table::parse(text, "table").unwrap(), None).unwrap();
-        assert_eq!((spectrum.range(), spectrum.energy(1.0)), ((1.0, 2.0), 4.0), "{text:?}");
+        assert_is_the_usual_spectrum(text);
     }
-    assert!(Table::parse("k E\n1 4 suspect\n2 1\n3 1", "table").unwrap_err().to_string().contains("line 2"));
+    let error = Table::parse("k E\n1 4 suspect\n2 1\n3 1", "table").unwrap_err().to_string();
+    assert!(error.contains("line 2"), "{error}");
 }
 
 #[test]
@@ -107,10 +197,6 @@ fn a_failed_formula_is_a_gap_and_dashes_are_units() {
         assert!(table.column(1).next().unwrap().is_nan());
         assert_eq!(table.column(2).collect::<Vec<_>>(), [3.0, 5.0], "{failure}");
     }
-}
-
-fn spectrum(text: &str) -> crate::Result<super::spectrum::Spectrum> {
-    super::spectrum::Spectrum::from_table(&Table::parse(text, "table")?, None)
 }
 
 #[test]
@@ -132,8 +218,7 @@ fn row_numbers_and_labels_are_not_taken_for_the_spectrum() {
         "# a 5\" pipe, \"open\nk,E\n1,4\n2,1",
         "k E\n1 4 0.1\n2 1 0.1",
     ] {
-        let spectrum = spectrum(text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
-        assert_eq!((spectrum.range(), spectrum.energy(1.0)), ((1.0, 2.0), 4.0), "{text:?}");
+        assert_is_the_usual_spectrum(text);
     }
 }
 
@@ -145,24 +230,27 @@ fn a_marked_first_row_is_no_title_and_blocks_are_no_table() {
             format!("k;E\n{first};4\n2;2\n3;1"),
             format!("k E\n{first} 4\n2 2\n3 1"),
         ] {
-            let error = spectrum(&text).expect_err(&text).to_string();
+            let error = refusal_of_spectrum(&text);
             assert!(error.starts_with("table, line 2:"), "{text:?}: {error}");
         }
     }
     for text in [",kappa,E\n0,1,\n1,2,\n2,3,", ",kappa\n0,1\n1,2\n2,3"] {
-        assert!(spectrum(text).unwrap_err().to_string().contains("no values of E"), "{text:?}");
+        assert!(refusal_of_spectrum(text).contains("no values of E"), "{text:?}");
     }
-    assert!(spectrum("t,k,E\n0,1,4\n0,2,1\n1,1,3.9\n1,2,1").unwrap_err().to_string().contains("several blocks"));
+    assert!(refusal_of_spectrum("t,k,E\n0,1,4\n0,2,1\n1,1,3.9\n1,2,1").contains("several blocks"));
     for text in ["2 0.5\n4\n3\n2 1.0\n3\n2", "0.5\n1 4\n2 3\n1.0\n1 3\n2 2"] {
-        assert!(spectrum(text).unwrap_err().to_string().contains("one number"), "{text:?}");
+        assert!(refusal_of_spectrum(text).contains("one number"), "{text:?}");
     }
 }
 
 #[test]
 fn a_start_takes_its_own_wavenumbers_and_warns_of_a_one_dimensional_spectrum() {
     let pairs = Table::parse("k,early,k,late\n1,4,3,9\n2,1,6,2", "table").unwrap();
-    assert_eq!(Spectrum::from_table(&pairs, Some(&"late".into())).unwrap().range(), (3.0, 6.0));
-    assert!(Spectrum::from_table(&pairs, Some(&3.into())).unwrap_err().to_string().contains("holds the wavenumbers"));
+    let late = Spectrum::from_table(&pairs, Some(&"late".into())).unwrap();
+    assert_eq!(late.range(), (3.0, 6.0));
+    let error = Spectrum::from_table(&pairs, Some(&3.into())).unwrap_err().to_string();
+    assert!(error.contains("holds the wavenumbers"), "{error}");
+
     for (header, count) in [("k_x E_uu", 1), ("k E11", 1), ("kx E", 1), ("k E", 0), ("k1 E1", 0)] {
         let warnings = spectrum(&format!("{header}\n1 4\n2 1")).unwrap().warnings;
         assert_eq!(warnings.iter().filter(|warning| warning.contains("not the E(k)")).count(), count, "{header}");
@@ -174,26 +262,37 @@ fn a_start_takes_its_own_wavenumbers_and_warns_of_a_one_dimensional_spectrum() {
 #[test]
 fn rows_that_contradict_the_others_stay_an_error() {
     for text in ["1 8\n2 4\n2 3\n4 2", "1 8\n20 4\n3 2.7\n4 2\n5 1.6", "1 8\n2 4\n4 2\n1.5 1\n3 0.5"] {
-        assert!(spectrum(text).unwrap_err().to_string().contains("line"), "{text:?}");
+        assert!(refusal_of_spectrum(text).contains("line"), "{text:?}");
     }
+}
+
+fn exact_energy(k: f64) -> f64 {
+    k.powf(-5.0 / 3.0) * (-k / 15.0).exp()
+}
+
+/// So many points of that curve, as someone might trace them. The hand wanders, and pixels round k so that it repeats.
+fn tracing(seed: u64, count: usize) -> String {
+    let mut text = String::new();
+    for (index, noise) in random(seed, 2 * count).chunks(2).enumerate() {
+        let log_k = 4.5 * index as f64 / count as f64;
+        let traced_log_k = ((log_k + 0.01 * noise[0]) * 100.0).round() / 100.0;
+        let traced_energy = exact_energy(log_k.exp()) * (1.0 + 0.02 * noise[1]);
+        text += &format!("{} {traced_energy}\n", traced_log_k.exp());
+    }
+    text
 }
 
 proptest! {
     #![proptest_config(properties(40))]
 
-    /// Pixels round k, so that it repeats, and the hand wanders.
     #[test]
     fn a_traced_spectrum_stays_near_its_curve(seed in any::<u64>(), count in 200usize..1200) {
-        let exact = |k: f64| k.powf(-5.0 / 3.0) * (-k / 15.0).exp();
-        let noise = crate::testing::random(seed, 2 * count);
-        let row = |index: usize| {
-            let place = 4.5 * index as f64 / count as f64;
-            let k = ((place + 0.01 * noise[2 * index]) * 100.0).round() / 100.0;
-            format!("{} {}\n", k.exp(), exact(place.exp()) * (1.0 + 0.02 * noise[2 * index + 1]))
-        };
-        let traced = spectrum(&(0..count).map(row).collect::<String>()).unwrap();
+        let traced = spectrum(&tracing(seed, count)).unwrap();
         for k in [0.7, 1.0, 3.0, 10.0, 30.0] {
-            prop_assert!((traced.energy(k) / exact(k)).ln().abs() < if k < 1.0 { 0.4 } else { 0.08 }, "{k}: {}", traced.energy(k) / exact(k));
+            // The tracing begins at k = 1, and is extrapolated below that.
+            let tolerance = if k < 1.0 { 0.4 } else { 0.08 };
+            let ratio = traced.energy(k) / exact_energy(k);
+            prop_assert!(ratio.ln().abs() < tolerance, "{k}: {ratio}");
         }
     }
 }

@@ -3,107 +3,147 @@
 use super::Table;
 use crate::error::Result;
 
-/// The line, and k and E.
-pub type Row = (usize, [f64; 2]);
-
-/// The factor by which two readings of one point may differ, and that where the points lie within `CLOSE` of each other.
-/// A dense tracing follows steep stretches, on which one pixel along k spans many along E.
+/// Points lie densely if their wavenumbers differ by less than this factor.
+const DENSE: f64 = 1.05;
+/// The factor in k within which points are near enough to be compared or merged.
+const NEAR: f64 = DENSE * DENSE;
+/// The factor by which two readings of one point may differ in E.
 const SAME: f64 = 1.1;
+/// The same for a dense tracing. That follows steep stretches, on which one pixel along k spans many along E.
 const SAME_IF_DENSE: f64 = 2.0;
-const CLOSE: f64 = 1.05;
-/// The factor by which a row that was out of order may miss what its neighbours give.
+/// The factor by which a row that was out of order may miss the range of its two neighbours.
 const PLAUSIBLE: f64 = 1.5;
+/// The same at an end, where the curve must be extrapolated.
+const PLAUSIBLE_AT_END: f64 = 2.0 * PLAUSIBLE;
 
+#[derive(Clone, Copy)]
+struct TracedPoint {
+    line: usize,
+    k: f64,
+    energy: f64,
+}
+
+/// Takes the line, k and E of each row. Returns the points with k ascending, and a note if more than a reversal was
+/// needed. Rows that contradict others are an error.
+pub fn in_order(table: &Table, rows: &[(usize, [f64; 2])]) -> Result<(Vec<[f64; 2]>, Option<String>)> {
+    let mut points: Vec<TracedPoint> =
+        rows.iter().map(|&(line, [k, energy])| TracedPoint { line, k, energy }).collect();
+    let rises = points.windows(2).filter(|pair| pair[1].k > pair[0].k).count();
+    if 2 * rises < points.len() - 1 {
+        points.reverse();
+    }
+    let backward_steps: Vec<&[TracedPoint]> = points.windows(2).filter(|pair| pair[1].k < pair[0].k).collect();
+
+    let mut distinct = sorted_and_merged(table, &points)?;
+    if distinct.len() < 2 {
+        return Err(table.error(None, "all its rows have one k. A spectrum needs two or more"));
+    }
+    // Either end of a backward step may be the one that is misplaced.
+    for TracedPoint { line, k, .. } in backward_steps.concat() {
+        let index = distinct.partition_point(|point| point.k < k);
+        if !fits_among_neighbours(&distinct, index) {
+            let message = format!("k = {k} is out of order, and its E does not fit where it belongs. Correct it");
+            return Err(table.error(Some(line), message));
+        }
+    }
+
+    let repeats = points.len() - distinct.len();
+    let mut note = None;
+    if repeats > 0 || !backward_steps.is_empty() {
+        steady_both_ends(&mut distinct);
+        note = Some(format!(
+            "{}: sorted {} rows that were out of order, and merged {repeats} that repeat a k",
+            table.origin,
+            backward_steps.len()
+        ));
+    }
+    Ok((distinct.iter().map(|point| [point.k, point.energy]).collect(), note))
+}
+
+/// The larger of two positive numbers over the smaller.
 fn ratio(one: f64, other: f64) -> f64 {
     (one / other).max(other / one)
 }
 
-/// The geometric mean of some rows. An equal k stays exact.
-fn merged(rows: &[Row]) -> Row {
-    let mean = |part: usize| {
-        let first = rows[0].1[part];
-        first * libm::exp(rows.iter().map(|row| libm::log(row.1[part] / first)).sum::<f64>() / rows.len() as f64)
-    };
-    (rows[0].0, [mean(0), mean(1)])
+/// The items before and after the one at `index`, where there are any.
+fn neighbours<T>(items: &[T], index: usize) -> Vec<&T> {
+    let before = items[..index].last();
+    let after = items.get(index + 1);
+    before.into_iter().chain(after).collect()
 }
 
-/// Whether the row at `index` of sorted ones agrees with those beside it.
-fn fits(rows: &[Row], index: usize) -> bool {
-    let [k, energy] = rows[index].1;
-    let [below, above] = [index.wrapping_sub(1), index + 1].map(|other| rows.get(other).map(|row| row.1));
-    let agrees = |[own_k, own]: [f64; 2]| ratio(own_k, k) < CLOSE * CLOSE && ratio(own, energy) < SAME_IF_DENSE;
-    match (below, above) {
-        _ if below.into_iter().chain(above).any(agrees) => true,
-        (Some([_, one]), Some([_, other])) => {
-            (one.min(other) / PLAUSIBLE..one.max(other) * PLAUSIBLE).contains(&energy)
-        }
-        // At an end, the nearest stretch is continued.
-        _ => {
-            let mut inwards: Vec<[f64; 2]> = rows.iter().map(|row| row.1).filter(|point| point[0] != k).collect();
-            inwards.sort_by(|a, b| ratio(a[0], k).total_cmp(&ratio(b[0], k)));
-            let [k0, e0] = inwards[0];
-            let slope = inwards
-                .iter()
-                .find(|point| ratio(point[0], k0) > CLOSE)
-                .map(|[k1, e1]| libm::log(e1 / e0) / libm::log(k1 / k0));
-            slope.is_some_and(|slope| ratio(e0 * libm::pow(k / k0, slope), energy) < 2.0 * PLAUSIBLE)
-        }
-    }
+/// It is taken relative to the first value, so that equal values give exactly that one.
+fn geometric_mean(values: &[f64]) -> f64 {
+    let first = values[0];
+    let sum_of_logs: f64 = values.iter().map(|value| libm::log(value / first)).sum();
+    first * libm::exp(sum_of_logs / values.len() as f64)
 }
 
-/// The points with k ascending, and a note if more than a reversal was needed. Rows that contradict others are an error.
-pub fn in_order(table: &Table, rows: &[Row]) -> Result<(Vec<[f64; 2]>, Option<String>)> {
-    let rises = rows.windows(2).filter(|pair| pair[1].1[0] > pair[0].1[0]).count();
-    let mut rows = rows.to_vec();
-    if 2 * rises < rows.len() - 1 {
-        rows.reverse();
-    }
-    let backwards: Vec<[Row; 2]> =
-        rows.windows(2).filter(|pair| pair[1].1[0] < pair[0].1[0]).map(|pair| [pair[0], pair[1]]).collect();
-    rows.sort_by(|a, b| a.1[0].total_cmp(&b.1[0]));
-    let groups: Vec<&[Row]> = rows.chunk_by(|a, b| a.1[0] == b.1[0]).collect();
+fn merged(points: &[TracedPoint]) -> TracedPoint {
+    let wavenumbers: Vec<f64> = points.iter().map(|point| point.k).collect();
+    let energies: Vec<f64> = points.iter().map(|point| point.energy).collect();
+    TracedPoint { line: points[0].line, k: geometric_mean(&wavenumbers), energy: geometric_mean(&energies) }
+}
+
+/// One point for each k, in ascending order. Points of one k must agree in E.
+fn sorted_and_merged(table: &Table, points: &[TracedPoint]) -> Result<Vec<TracedPoint>> {
+    let mut sorted = points.to_vec();
+    sorted.sort_by(|a, b| a.k.total_cmp(&b.k));
+    let groups: Vec<&[TracedPoint]> = sorted.chunk_by(|a, b| a.k == b.k).collect();
     for (index, group) in groups.iter().enumerate() {
-        let (line, [k, energy]) = group[0];
-        let is_dense = [index.wrapping_sub(1), index + 1]
-            .iter()
-            .filter_map(|&other| groups.get(other))
-            .any(|other| ratio(other[0].1[0], k) < CLOSE);
-        if let Some((other, _)) =
-            group.iter().find(|row| ratio(row.1[1], energy) > if is_dense { SAME_IF_DENSE } else { SAME })
-        {
-            let message = format!("k = {k} is repeated from line {} with another E. Keep one row", line.min(*other));
-            return Err(table.error(Some(line.max(*other)), message));
+        let first = group[0];
+        let is_dense = neighbours(&groups, index).iter().any(|other| ratio(other[0].k, first.k) < DENSE);
+        let tolerance = if is_dense { SAME_IF_DENSE } else { SAME };
+        if let Some(rival) = group.iter().find(|point| ratio(point.energy, first.energy) > tolerance) {
+            let earlier_line = first.line.min(rival.line);
+            let later_line = first.line.max(rival.line);
+            let message = format!("k = {} is repeated from line {earlier_line} with another E. Keep one row", first.k);
+            return Err(table.error(Some(later_line), message));
         }
     }
-    let (repeats, mut distinct) = (rows.len() - groups.len(), groups.into_iter().map(merged).collect::<Vec<Row>>());
-    if distinct.len() < 2 {
-        return Err(table.error(None, "all its rows have one k. A spectrum needs two or more"));
+    Ok(groups.into_iter().map(merged).collect())
+}
+
+/// Whether the point at `index` of sorted ones agrees with those beside it.
+fn fits_among_neighbours(points: &[TracedPoint], index: usize) -> bool {
+    let point = points[index];
+    let beside = neighbours(points, index);
+    if beside.iter().any(|other| ratio(other.k, point.k) < NEAR && ratio(other.energy, point.energy) < SAME_IF_DENSE) {
+        return true;
     }
-    for (line, [k, _]) in backwards.concat() {
-        if !fits(&distinct, distinct.partition_point(|row| row.1[0] < k)) {
-            return Err(table.error(
-                Some(line),
-                format!("k = {k} is out of order, and its E does not fit where it belongs. Correct it"),
-            ));
-        }
+    if let [below, above] = beside[..] {
+        let least = below.energy.min(above.energy) / PLAUSIBLE;
+        let most = below.energy.max(above.energy) * PLAUSIBLE;
+        return (least..most).contains(&point.energy);
     }
-    let is_traced = repeats + backwards.len() > 0;
-    // The end segments continue beyond the table, so the jitter between two close points must not set their slope.
-    for _ in 0..2 * usize::from(is_traced) {
-        for first in 0..2 {
-            let rest = &distinct[first..];
-            let close = rest.iter().take_while(|row| ratio(row.1[0], rest[0].1[0]) < CLOSE * CLOSE).count();
-            if close < rest.len() {
-                let end = merged(&rest[..close]);
-                distinct.splice(first..first + close, [end]);
-            }
-        }
-        distinct.reverse();
+    extrapolated_energy(points, point.k).is_some_and(|expected| ratio(expected, point.energy) < PLAUSIBLE_AT_END)
+}
+
+/// E at the end `k`, from the power law of the nearest stretch that is long enough to have a slope.
+fn extrapolated_energy(points: &[TracedPoint], k: f64) -> Option<f64> {
+    let mut inwards: Vec<&TracedPoint> = points.iter().filter(|point| point.k != k).collect();
+    inwards.sort_by(|a, b| ratio(a.k, k).total_cmp(&ratio(b.k, k)));
+    let nearest = inwards[0];
+    let farther = inwards.iter().find(|point| ratio(point.k, nearest.k) > DENSE)?;
+    let slope = libm::log(farther.energy / nearest.energy) / libm::log(farther.k / nearest.k);
+    Some(nearest.energy * libm::pow(k / nearest.k, slope))
+}
+
+/// The end segments continue beyond the table, so the jitter between two close points must not set their slope.
+fn steady_both_ends(points: &mut Vec<TracedPoint>) {
+    for _end in 0..2 {
+        merge_near(points, 0);
+        merge_near(points, 1);
+        points.reverse();
     }
-    let note = format!(
-        "{}: sorted {} rows that were out of order, and merged {repeats} that repeat a k",
-        table.origin,
-        backwards.len()
-    );
-    Ok((distinct.into_iter().map(|row| row.1).collect(), is_traced.then_some(note)))
+}
+
+/// Merges the point at `index` with those near it that follow, unless that would take in the last point.
+fn merge_near(points: &mut Vec<TracedPoint>, index: usize) {
+    let count = points[index..].iter().take_while(|point| ratio(point.k, points[index].k) < NEAR).count();
+    let cluster = index..index + count;
+    if cluster.end < points.len() {
+        let mean = merged(&points[cluster.clone()]);
+        points.splice(cluster, [mean]);
+    }
 }
