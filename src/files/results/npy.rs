@@ -15,6 +15,7 @@ pub fn write_volumes(path: &Path, shape: &[usize], parts: &[Volume], precision: 
     files::replace(path, |file| encode(file, shape, parts, precision))
 }
 
+/// One array in `.npy` form, whose values are those of `parts` in order.
 fn encode<'a>(
     file: &mut impl Write,
     shape: &[usize],
@@ -22,30 +23,37 @@ fn encode<'a>(
     precision: Precision,
 ) -> std::io::Result<()> {
     Header::of_reals(precision, shape).write(file)?;
-    parts.into_iter().try_for_each(|part| {
-        volume::encode(std::slice::from_ref(part), Z_FASTEST, precision, |bytes| file.write_all(bytes))
-    })
+    for part in parts {
+        volume::encode(std::slice::from_ref(part), Z_FASTEST, precision, |bytes| file.write_all(bytes))?;
+    }
+    Ok(())
 }
 
 /// An array of an archive: its name, its shape, and the volumes that hold its values in order.
-pub type Entry<'a> = (&'a str, Vec<usize>, Vec<&'a Volume>);
+pub type ArchivedArray<'a> = (&'a str, Vec<usize>, Vec<&'a Volume>);
 
-pub fn write_archive(path: &Path, entries: &[Entry], precision: Precision) -> Result<()> {
+pub fn write_archive(path: &Path, arrays: &[ArchivedArray], precision: Precision) -> Result<()> {
     files::replace(path, |file| {
         let mut archive = zip::ZipWriter::new(file);
         let options = zip::write::SimpleFileOptions::default()
             .compression_method(zip::CompressionMethod::Stored)
             .large_file(true);
-        for (name, shape, parts) in entries {
+        for (name, shape, parts) in arrays {
             archive.start_file(format!("{name}.npy"), options)?;
             encode(&mut archive, shape, parts.iter().copied(), precision)?;
         }
-        Ok(archive.finish().map(drop)?)
+        archive.finish()?;
+        Ok(())
     })
 }
 
+fn velocity_shape([nx, ny, nz]: [usize; 3]) -> [usize; 4] {
+    [3, nx, ny, nz]
+}
+
+/// Writes the velocity, without any scalars.
 pub fn write_field(path: &Path, field: &Field, precision: Precision) -> Result<()> {
-    write_volumes(path, &[&[3], &field.size[..]].concat(), &field.parts()[..3], precision)
+    write_volumes(path, &velocity_shape(field.size), &field.parts()[..3], precision)
 }
 
 pub fn write_scalar(path: &Path, values: &Volume, precision: Precision) -> Result<()> {
@@ -62,8 +70,14 @@ pub fn write_list(path: &Path, values: &[f64]) -> Result<()> {
 /// A component in the plane x = 0, as [y][z]. None unless `write_field` wrote the file, with this size and precision.
 pub fn first_plane(path: &Path, size: [usize; 3], precision: Precision, component: usize) -> Option<Vec<f64>> {
     let mut file = File::open(path).ok()?;
-    Header::read(&mut file).filter(|header| *header == Header::of_reals(precision, &[&[3], &size[..]].concat()))?;
-    let mut bytes = vec![0; size[1] * size[2] * precision.bytes() as usize];
-    file.seek_relative((component * size[0] * bytes.len()) as i64).ok()?;
-    file.read_exact(&mut bytes).ok().map(|()| precision.decode(&bytes))
+    if Header::read(&mut file)? != Header::of_reals(precision, &velocity_shape(size)) {
+        return None;
+    }
+    let [nx, ny, nz] = size;
+    let plane_bytes = ny * nz * precision.bytes() as usize;
+    let earlier_planes = component * nx;
+    file.seek_relative((earlier_planes * plane_bytes) as i64).ok()?;
+    let mut bytes = vec![0; plane_bytes];
+    file.read_exact(&mut bytes).ok()?;
+    Some(precision.decode(&bytes))
 }
