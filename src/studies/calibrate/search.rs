@@ -1,5 +1,5 @@
-//! The search: a particle swarm over the whole ranges, and then Newton's method from its best trial. Both are deterministic, so
-//! a resume asks for the same generations again.
+//! The search: a particle swarm over the whole ranges, and then Newton's method from its best trial. Both are
+//! deterministic, so a resume asks for the same generations again.
 
 use std::borrow::Borrow;
 use std::cell::RefCell;
@@ -20,9 +20,23 @@ const SETTLED: f64 = 2e-3;
 /// Runs one generation.
 pub type Evaluate<'a> = dyn FnMut(Vec<Point>) -> Result<Vec<Trial>> + 'a;
 
-struct Swarm<'a, 'b>(RefCell<&'a mut Evaluate<'b>>);
+/// Searches over so many keys. `swarm` is the trials in each generation of the swarm, and the count of those
+/// generations. Returns the model of the cost about the best trial, if it has one.
+pub fn search(keys: usize, swarm: [usize; 2], evaluate: &mut Evaluate) -> Result<Option<Bowl>> {
+    let [trials, generations] = swarm;
+    let start = best_of_swarm(keys, trials, generations, evaluate)?;
+    if !start.cost().is_finite() {
+        let message = "every trial diverged, or had no finite loss. Choose other ranges, and try the case with \
+                       `whorls run` first";
+        return Err(Error::new(ErrorKind::Diverged, message));
+    }
+    refine(start, evaluate)
+}
 
-impl CostFunction for Swarm<'_, '_> {
+/// The cost as argmin asks for it, which is through a shared reference.
+struct SwarmCost<'a, 'b>(RefCell<&'a mut Evaluate<'b>>);
+
+impl CostFunction for SwarmCost<'_, '_> {
     type Param = Point;
     type Output = f64;
 
@@ -31,118 +45,160 @@ impl CostFunction for Swarm<'_, '_> {
     }
 
     fn bulk_cost<P: Borrow<Point>>(&self, points: &[P]) -> std::result::Result<Vec<f64>, argmin::core::Error> {
-        let trials = self.0.borrow_mut()(points.iter().map(|point| point.borrow().clone()).collect())?;
+        let points = points.iter().map(|point| point.borrow().clone()).collect();
+        let mut evaluate = self.0.borrow_mut();
+        let trials = evaluate(points)?;
         // An infinite cost would be taken for the lack of one.
         Ok(trials.iter().map(|trial| trial.cost().min(f64::MAX)).collect())
     }
 }
 
-/// Searches over so many keys with a swarm of `trials` for so many `generations`. Returns the bowl about the best, if it has one.
-pub fn search(keys: usize, [trials, generations]: [usize; 2], evaluate: &mut Evaluate) -> Result<Option<Bowl>> {
+fn best_of_swarm(keys: usize, trials: usize, generations: usize, evaluate: &mut Evaluate) -> Result<Trial> {
     let mut tried = Vec::new();
-    let mut keeping = |points| evaluate(points).inspect(|own: &Vec<Trial>| tried.extend_from_slice(own));
-    let swarm = ParticleSwarm::new((vec![0.0; keys], vec![1.0; keys]), trials)
-        .with_rng_generator(Xoshiro256PlusPlus::seed_from_u64(0));
-    let executor = Executor::new(Swarm(RefCell::new(&mut keeping)), swarm)
-        .configure(|state| state.max_iters(generations as u64 - 1));
-    executor.run().map_err(|cause| {
-        cause.downcast().unwrap_or_else(|other| Error::failed(format!("the search failed: {other}")))
-    })?;
-    let mut anchor = tried.swap_remove(best(&tried));
-    if !anchor.cost().is_finite() {
-        let message = "every trial diverged, or had no finite loss. Choose other ranges, and try the case with `whorls run` first";
-        return Err(Error::new(ErrorKind::Diverged, message));
+    let mut evaluate_and_keep = |points| {
+        let generation = evaluate(points)?;
+        tried.extend_from_slice(&generation);
+        Ok(generation)
+    };
+    let bounds = (vec![0.0; keys], vec![1.0; keys]);
+    let swarm = ParticleSwarm::new(bounds, trials).with_rng_generator(Xoshiro256PlusPlus::seed_from_u64(0));
+    // The first generation is the swarm's start, and no iteration.
+    let iterations = generations as u64 - 1;
+    let cost = SwarmCost(RefCell::new(&mut evaluate_and_keep));
+    let executor = Executor::new(cost, swarm).configure(|state| state.max_iters(iterations));
+    if let Err(cause) = executor.run() {
+        // An error of `evaluate` comes back wrapped in one of argmin's.
+        return Err(cause.downcast().unwrap_or_else(|other| Error::failed(format!("the search failed: {other}"))));
     }
-    let (mut guess, mut bowl) = (anchor.point.clone(), None);
+    Ok(tried.swap_remove(best(&tried)))
+}
+
+/// Newton's method. Each generation tries a guess with a stencil around it, and the next guess is the lowest point of
+/// the quadratic through those. A guess that is worse than the last accepted one is moved halfway back instead.
+fn refine(start: Trial, evaluate: &mut Evaluate) -> Result<Option<Bowl>> {
+    let mut guess = start.point.clone();
+    let mut accepted = start;
+    let mut model = None;
     for _ in 0..MOST_REFINEMENTS {
-        let mut points = stencil(&guess, !anchor.has_residuals());
-        let place = if points[0] == guess { 0 } else { points.len() };
-        points.extend((place > 0).then(|| guess.clone()));
-        let found = evaluate(points)?;
-        if found[place].cost() <= anchor.cost() || bowl.is_none() {
-            let Some(own) = Bowl::new(&found[..if place > 0 { place } else { found.len() }]) else { break };
-            (anchor, guess, bowl) = (found[place].clone(), own.lowest(), Some(own));
-        } else {
-            guess = guess.iter().zip(&anchor.point).map(|(far, near)| 0.5 * (far + near)).collect();
+        let mut points = stencil(&guess, !accepted.has_residuals());
+        let stencil_size = points.len();
+        // Near a bound the stencil is not centred on the guess, which then needs a trial of its own.
+        let is_centred = points[0] == guess;
+        if !is_centred {
+            points.push(guess.clone());
         }
-        if guess.iter().zip(&anchor.point).all(|(a, b)| (a - b).abs() < SETTLED) {
+        let trials = evaluate(points)?;
+        let at_guess = if is_centred { &trials[0] } else { &trials[stencil_size] };
+
+        if at_guess.cost() <= accepted.cost() || model.is_none() {
+            let Some(new_model) = Bowl::new(&trials[..stencil_size]) else { break };
+            accepted = at_guess.clone();
+            guess = new_model.lowest();
+            model = Some(new_model);
+        } else {
+            guess = guess.iter().zip(&accepted.point).map(|(far, near)| 0.5 * (far + near)).collect();
+        }
+        let has_settled = guess.iter().zip(&accepted.point).all(|(next, last)| (next - last).abs() < SETTLED);
+        if has_settled {
             break;
         }
     }
-    Ok(bowl)
+    Ok(model)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::bowl::Knowledge::{self, *};
+    use super::super::bowl::Knowledge::{self, Entangled, Free, Within};
     use super::super::trial::Loss;
     use super::*;
 
-    /// `model` gives the residuals at a point for a seed, or none where it diverges. With `as_number`, only their mean square is told.
-    fn fitted(
-        seeds: usize,
-        as_number: bool,
-        model: impl Fn(&[f64], usize) -> Option<Vec<f64>>,
-    ) -> (Point, Vec<Knowledge>) {
-        let mut all = Vec::new();
-        let loss = |own: Vec<f64>| {
-            if as_number { Loss::Value(own.iter().map(|value| value * value).sum()) } else { Loss::Residuals(own) }
-        };
-        let trial = |point: Point| Trial {
-            seeds: (0..seeds).filter_map(|seed| model(&point, seed).map(loss)).collect(),
-            point,
-        };
-        let bowl = search(2, [12, 4], &mut |points| {
-            Ok(Vec::from_iter(points.into_iter().map(trial).inspect(|own| all.push(own.clone()))))
-        });
-        let best = &all[best(&all)];
-        (best.point.clone(), bowl.unwrap().unwrap().knowledge(best.cost()))
+    /// The residuals themselves, or only the sum of their squares.
+    const FORMS_OF_LOSS: [fn(Vec<f64>) -> Loss; 2] = [Loss::Residuals, sum_of_squares];
+
+    fn sum_of_squares(residuals: Vec<f64>) -> Loss {
+        Loss::Value(residuals.iter().map(|value| value * value).sum())
     }
 
-    fn curve(shape: impl Fn(f64) -> f64) -> Option<Vec<f64>> {
-        Some((0..20).map(|index| shape(f64::from(index) / 19.0)).collect())
+    /// The best point for two keys, and what is known of them. `losses` has one for each seed, or none if it diverges.
+    fn fitted(losses: impl Fn(&[f64]) -> Vec<Loss>) -> (Point, Vec<Knowledge>) {
+        let mut tried = Vec::new();
+        let mut evaluate = |points: Vec<Point>| {
+            let trials: Vec<Trial> = points.into_iter().map(|point| Trial { seeds: losses(&point), point }).collect();
+            tried.extend_from_slice(&trials);
+            Ok(trials)
+        };
+        let model = search(2, [12, 4], &mut evaluate).unwrap().unwrap();
+        let best = &tried[best(&tried)];
+        (best.point.clone(), model.knowledge(best.cost()))
+    }
+
+    /// The values at 20 places from 0 to 1.
+    fn curve(shape: impl Fn(f64) -> f64) -> Vec<f64> {
+        (0..20).map(|index| shape(f64::from(index) / 19.0)).collect()
+    }
+
+    fn sum(term: impl Fn(f64) -> f64) -> f64 {
+        curve(term).iter().sum()
+    }
+
+    fn uncertainty(knowledge: Knowledge) -> f64 {
+        let Within(uncertainty) = knowledge else { panic!("the key is {knowledge:?}") };
+        uncertainty
     }
 
     #[test]
     fn a_line_gets_the_estimates_and_the_errors_of_least_squares() {
         let noise = crate::testing::random(3, 20);
-        let data = |x: f64| 0.3 + 0.6 * (x - 0.5) + 0.05 * noise[(19.0 * x).round() as usize];
-        let (point, knowledge) = fitted(1, false, |own, _| curve(|x| own[0] + own[1] * (x - 0.5) - data(x)));
-        let sum = |term: &dyn Fn(f64) -> f64| curve(term).unwrap().iter().sum::<f64>();
-        let spread = sum(&|x| (x - 0.5).powi(2));
-        let exact = [sum(&data) / 20.0, sum(&|x| (x - 0.5) * data(x)) / spread];
-        let variance = sum(&|x| (exact[0] + exact[1] * (x - 0.5) - data(x)).powi(2)) / 18.0;
-        for (key, weight) in [20.0, spread].into_iter().enumerate() {
+        let line = |keys: &[f64], x: f64| keys[0] + keys[1] * (x - 0.5);
+        let data = |x: f64| line(&[0.3, 0.6], x) + 0.05 * noise[(19.0 * x).round() as usize];
+        let (point, knowledge) = fitted(|keys| vec![Loss::Residuals(curve(|x| line(keys, x) - data(x)))]);
+
+        let spread = sum(|x| (x - 0.5).powi(2));
+        let exact = [sum(data) / 20.0, sum(|x| (x - 0.5) * data(x)) / spread];
+        let variance = sum(|x| (line(&exact, x) - data(x)).powi(2)) / 18.0;
+        let exact_errors = [(variance / 20.0).sqrt(), (variance / spread).sqrt()];
+        for key in 0..2 {
             assert!((point[key] - exact[key]).abs() < SETTLED, "{point:?} {exact:?}");
-            assert!(
-                matches!(knowledge[key], Within(own) if (own / (variance / weight).sqrt() - 1.0).abs() < 0.01),
-                "{knowledge:?}"
-            );
+            assert!((uncertainty(knowledge[key]) / exact_errors[key] - 1.0).abs() < 0.01, "{knowledge:?}");
         }
     }
 
     #[test]
-    fn a_curved_valley_beside_divergences_is_followed_and_what_is_not_fixed_is_told() {
-        for as_number in [false, true] {
-            let decay = |own: &[f64], x: f64| own[0] * (-4.0 * own[1] * x).exp();
-            let (point, knowledge) = fitted(1, as_number, |own, _| {
-                curve(|x| decay(own, x) - decay(&[0.7, 0.4], x)).filter(|_| own[1] < 0.6)
+    fn a_curved_valley_beside_divergences_is_followed() {
+        let decay = |keys: &[f64], x: f64| keys[0] * (-4.0 * keys[1] * x).exp();
+        for loss in FORMS_OF_LOSS {
+            let (point, knowledge) = fitted(|keys| {
+                let diverges = keys[1] >= 0.6;
+                if diverges { Vec::new() } else { vec![loss(curve(|x| decay(keys, x) - decay(&[0.7, 0.4], x)))] }
             });
-            assert!((point[0] - 0.7).abs() < 0.01 && (point[1] - 0.4).abs() < 0.01, "{point:?}");
-            assert!(knowledge.iter().all(|own| matches!(own, Within(_))), "{knowledge:?}");
-            let (point, knowledge) = fitted(1, as_number, |own, _| curve(|x| (own[0] - 1.2) * x));
-            assert!(point[0] == 1.0 && knowledge[1] == Free, "{point:?} {knowledge:?}");
-            let (_, knowledge) = fitted(1, as_number, |own, _| curve(|x| ((own[0] + 0.5) * (own[1] + 0.5) - 1.0) * x));
+            assert!((point[0] - 0.7).abs() < 0.01, "{point:?}");
+            assert!((point[1] - 0.4).abs() < 0.01, "{point:?}");
+            assert!(matches!(knowledge[..], [Within(_), Within(_)]), "{knowledge:?}");
+        }
+    }
+
+    #[test]
+    fn a_key_stops_at_its_bound_and_one_without_effect_is_free() {
+        for loss in FORMS_OF_LOSS {
+            let (point, knowledge) = fitted(|keys| vec![loss(curve(|x| (keys[0] - 1.2) * x))]);
+            assert_eq!(point[0], 1.0);
+            assert_eq!(knowledge[1], Free);
+        }
+    }
+
+    #[test]
+    fn keys_that_act_only_through_their_product_are_entangled() {
+        for loss in FORMS_OF_LOSS {
+            let (_, knowledge) = fitted(|keys| vec![loss(curve(|x| ((keys[0] + 0.5) * (keys[1] + 0.5) - 1.0) * x))]);
             assert_eq!(knowledge, [Entangled; 2]);
         }
     }
 
     #[test]
     fn seeds_that_disagree_give_their_standard_error() {
-        let (point, knowledge) = fitted(2, false, |own, seed| Some(vec![own[0] - [0.4, 0.5][seed], own[1] - 0.2, 0.0]));
-        assert!(
-            (point[0] - 0.45).abs() < SETTLED && matches!(knowledge[0], Within(own) if (own - 0.05).abs() < 1e-3),
-            "{knowledge:?}"
-        );
+        let loss = |keys: &[f64], aim: f64| Loss::Residuals(vec![keys[0] - aim, keys[1] - 0.2, 0.0]);
+        let (point, knowledge) = fitted(|keys| vec![loss(keys, 0.4), loss(keys, 0.5)]);
+        assert!((point[0] - 0.45).abs() < SETTLED, "{point:?}");
+        assert!((uncertainty(knowledge[0]) - 0.05).abs() < 1e-3, "{knowledge:?}");
     }
 }

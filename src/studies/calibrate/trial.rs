@@ -1,9 +1,11 @@
 //! One set of values that has been tried, and how far its runs are from the target.
 
+use crate::engine::numerics::legendre::dot;
+
 /// Each key's share of its range.
 pub type Point = Vec<f64>;
 
-/// That of one run.
+/// How far one run is from the target.
 #[derive(Clone, Debug)]
 pub enum Loss {
     /// Weighted so that their squares sum to the mean square.
@@ -36,20 +38,24 @@ impl Trial {
 
     /// The mean of the seeds' values.
     pub fn mean(&self) -> Vec<f64> {
-        let each =
-            |index: usize| self.seeds.iter().map(|own| own.values()[index]).sum::<f64>() / self.seeds.len() as f64;
-        (0..self.seeds.first().map_or(0, |own| own.values().len())).map(each).collect()
+        let Some(first) = self.seeds.first() else { return Vec::new() };
+        let mut means = Vec::new();
+        for index in 0..first.values().len() {
+            let sum: f64 = self.seeds.iter().map(|loss| loss.values()[index]).sum();
+            means.push(sum / self.seeds.len() as f64);
+        }
+        means
     }
 
     /// What the search makes small. It is infinite for a trial that failed.
     pub fn cost(&self) -> f64 {
         let mean = self.mean();
-        let cost = if self.has_residuals() {
-            Some(crate::engine::numerics::legendre::dot(&mean, &mean))
-        } else {
-            mean.first().copied()
+        let cost = match self.seeds.first() {
+            Some(Loss::Residuals(_)) => dot(&mean, &mean),
+            Some(Loss::Value(_)) => mean[0],
+            None => f64::INFINITY,
         };
-        cost.filter(|cost| cost.is_finite()).unwrap_or(f64::INFINITY)
+        if cost.is_finite() { cost } else { f64::INFINITY }
     }
 
     /// What is shown: the rms of the residuals, or the user's number.
