@@ -6,9 +6,13 @@ from matplotlib.figure import Figure
 
 import whorls
 
-settings = {"grid": int(sys.argv[1]) if sys.argv[1:] else 32, "model": "smagorinsky", "solver.dealias": "phase-shift"}
+grid = int(sys.argv[1]) if len(sys.argv) > 1 else 32
+settings = {"grid": grid, "model": "smagorinsky", "solver.dealias": "phase-shift"}
 vary: dict[str, list[float]] = {"model.constant": [0.1, 0.14, 0.17, 0.2], "initial.seed": [0, 1, 2, 3]}
-pooled = whorls.sweep("cbc", vary=vary, out="runs/constant", settings=settings, resume=True).pooled
+sweep = whorls.sweep("cbc", vary=vary, out="runs/constant", settings=settings, resume=True)
+
+# It has a row for each constant, with the mean over the seeds and its standard error.
+pooled = sweep.pooled
 
 figure = Figure()
 axes = figure.subplots()

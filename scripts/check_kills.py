@@ -26,27 +26,44 @@ COMMANDS = {
 }
 OLD_STEP = ["--set", "time.cfl=0.4"]
 INCIDENTAL = ["wall_seconds", "seconds", "device_bytes"]
+SECONDS_WITHOUT_KILL = 3600
+# A kill comes within this share of the time that an unbroken command takes.
+LATEST_KILL = 0.7
+
+
+def comparable(path: Path, folder: Path) -> object:
+    """What must be the same in one file. It is None for a file that need only exist."""
+    scores = folder / "scores.csv"
+    if path.name == "summary.json":
+        summary = json.loads(path.read_text())
+        return {key: value for key, value in summary.items() if key not in INCIDENTAL}
+    if path == scores:
+        header, *rows = [line.split(",") for line in path.read_text().splitlines()]
+        return [[cell for column, cell in zip(header, row) if column != "seconds"] for row in rows]
+    # These two hold timings.
+    is_checkpoint = path.suffix == ".npz"
+    is_report_of_scores = path == folder / "report.html" and scores.exists()
+    if is_checkpoint or is_report_of_scores:
+        return None
+    return path.read_bytes()
 
 
 def contents(folder: Path) -> dict[str, object]:
-    """What must be the same in each file."""
-    found: dict[str, object] = {}
+    found = {}
     for path in folder.rglob("*"):
-        name = str(path.relative_to(folder))
-        if not path.is_file() or path.name == "checkpoint.previous.npz":
-            continue
-        if path.name == "summary.json":
-            found[name] = {key: value for key, value in json.loads(path.read_text()).items() if key not in INCIDENTAL}
-        elif name == "scores.csv":
-            header, *rows = (line.split(",") for line in path.read_text().splitlines())
-            found[name] = [[cell for column, cell in zip(header, row) if column != "seconds"] for row in rows]
-        else:
-            has_timings = path.suffix == ".npz" or name == "report.html" and (folder / "scores.csv").exists()
-            found[name] = None if has_timings else path.read_bytes()
+        if path.is_file() and path.name != "checkpoint.previous.npz":
+            found[str(path.relative_to(folder))] = comparable(path, folder)
     return found
 
 
-def finished(folder: Path) -> dict[Path, bytes]:
+def differing_files(expected: dict[str, object], found: dict[str, object]) -> list[str]:
+    in_only_one = expected.keys() ^ found.keys()
+    changed = {name for name in expected.keys() & found.keys() if expected[name] != found[name]}
+    return sorted(in_only_one | changed)
+
+
+def finished_members(folder: Path) -> dict[Path, bytes]:
+    """The summary of each."""
     summaries = {path: path.read_bytes() for path in folder.glob("**/members/*/summary.json")}
     return {path: text for path, text in summaries.items() if json.loads(text)["status"] == "done"}
 
@@ -56,12 +73,14 @@ def is_replacing(folder: Path) -> bool:
 
 
 def ends_within(command: list[str], folder: Path, seconds: float) -> bool:
-    """Runs a command, and kills it after so long. A force gets the time from the moment at which it leaves its mark."""
-    with subprocess.Popen([*command, "-o", str(folder)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
-        while "--force" in command and not is_replacing(folder) and process.poll() is None:
-            time.sleep(0.001)
+    """Runs a command, and kills it after so long. With --force, that counts from the moment it leaves its mark."""
+    arguments = [*command, "-o", str(folder)]
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        if "--force" in command:
+            while not is_replacing(folder) and process.poll() is None:
+                time.sleep(0.001)
         try:
-            errors = process.communicate(timeout=seconds)[1]
+            _, errors = process.communicate(timeout=seconds)
         except subprocess.TimeoutExpired:
             process.kill()
             return False
@@ -74,10 +93,12 @@ def resume_until_done(command: list[str], folder: Path, longest: float, generato
     """Returns how many kills it took. A member that has finished must never be written again."""
     kills = 0
     while True:
-        before = {} if is_replacing(folder) else finished(folder)
+        before = {} if is_replacing(folder) else finished_members(folder)
         # The time grows, so that a command whose resume is slow to start ends too.
-        has_ended = ends_within([*command, "--resume"], folder, generator.uniform(0, longest * (1 + kills / 5)))
-        if not before.items() <= finished(folder).items():
+        seconds = generator.uniform(0, longest * (1 + kills / 5))
+        has_ended = ends_within([*command, "--resume"], folder, seconds)
+        after = finished_members(folder)
+        if any(after.get(path) != summary for path, summary in before.items()):
             sys.exit("a finished member was run again")
         if has_ended:
             return kills
@@ -86,12 +107,16 @@ def resume_until_done(command: list[str], folder: Path, longest: float, generato
 
 def check(name: str, command: list[str], wanted_kills: int, scratch: Path) -> None:
     generator = random.Random(1)
-    old, whole, broken = scratch / "old", scratch / "whole", scratch / "broken"
-    ends_within([*command, *OLD_STEP], old, 3600)
+    old = scratch / "old"
+    unbroken = scratch / "unbroken"
+    broken = scratch / "broken"
+
+    ends_within([*command, *OLD_STEP], old, SECONDS_WITHOUT_KILL)
     start = time.perf_counter()
-    ends_within(command, whole, 3600)
-    longest = 0.7 * (time.perf_counter() - start)
-    expected = contents(whole)
+    ends_within(command, unbroken, SECONDS_WITHOUT_KILL)
+    longest = LATEST_KILL * (time.perf_counter() - start)
+    expected = contents(unbroken)
+
     kills = 0
     rounds = 0
     while kills < wanted_kills:
@@ -99,10 +124,12 @@ def check(name: str, command: list[str], wanted_kills: int, scratch: Path) -> No
         if rounds % 2 == 0:
             shutil.copytree(old, broken)
             # Short times are the likelier, since the old results go first.
-            kills += not ends_within([*command, "--force"], broken, longest * generator.random() ** 2)
+            seconds = longest * generator.random() ** 2
+            if not ends_within([*command, "--force"], broken, seconds):
+                kills += 1
         kills += resume_until_done(command, broken, longest, generator)
-        found = contents(broken)
-        if differing := sorted(file for file in expected | found if expected.get(file, 0) != found.get(file, 0)):
+        differing = differing_files(expected, contents(broken))
+        if differing:
             sys.exit(f"{name}: in round {rounds}, these files differ: {differing}")
         shutil.rmtree(broken)
     print(f"{name}: {kills} kills in {rounds} rounds, which all ended with the unbroken command's files", flush=True)

@@ -19,8 +19,15 @@ from PIL import Image
 import whorls
 
 PROJECT = Path(__file__).resolve().parent.parent
-WORK, PICTURES = PROJECT / "target/pictures", PROJECT / "docs/pictures"
-BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#999999"
+WORK = PROJECT / "target/pictures"
+PICTURES = PROJECT / "docs/pictures"
+
+BLUE = "#0072b2"
+ORANGE = "#d55e00"
+GREEN = "#009e73"
+GREY = "#999999"
+PALETTE_SIZE = 96
+STYLE: dict[Any, Any] = {"font.size": 9, "legend.frameon": False, "axes.spines.top": False, "axes.spines.right": False}
 POINTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 4, "markerfacecolor": "none"}
 
 
@@ -28,38 +35,48 @@ def published(name: str) -> pd.DataFrame:
     return pd.read_csv(PROJECT / f"data/{name}.csv", comment="#")
 
 
+def derivative(values: xr.DataArray, axis: int) -> xr.DataArray:
+    """Along one axis of a box, by Fourier transform."""
+    coordinates = values["xyz"[axis]]
+    spacing = float(coordinates[1])
+    wavenumbers = 2 * np.pi * np.fft.fftfreq(coordinates.size, spacing)
+    other_axes = [other for other in range(3) if other != axis]
+    modes = np.fft.fft(values.to_numpy(), axis=axis) * np.expand_dims(1j * wavenumbers, other_axes)
+    return values.copy(data=np.fft.ifft(modes, axis=axis).real)
+
+
 def vorticity(field: xr.Dataset, axis: int) -> xr.DataArray:
-    """One component in a box, by Fourier derivatives."""
-
-    def slope(component: int, along: int) -> xr.DataArray:
-        values, name = field["uvw"[component % 3]], "xyz"[along % 3]
-        k = 2 * np.pi * np.fft.fftfreq(field.sizes[name], float(field[name][1]))
-        modes = np.fft.fft(values.to_numpy(), axis=along % 3) * np.expand_dims(1j * k, [(along + 1) % 3, (along + 2) % 3])
-        return values.copy(data=np.fft.ifft(modes, axis=along % 3).real)
-
-    return slope(axis + 2, axis + 1) - slope(axis + 1, axis + 2)
+    """The component ∂u_k/∂x_j − ∂u_j/∂x_k in a box, where j and k are the axes that follow this one."""
+    velocity = [field["u"], field["v"], field["w"]]
+    j = (axis + 1) % 3
+    k = (axis + 2) % 3
+    return derivative(velocity[k], j) - derivative(velocity[j], k)
 
 
 def draw_cut(axes: Axes, cut: xr.DataArray, title: str) -> None:
     """The cut's points must be evenly spaced."""
     across, up = map(str, cut.dims)
     values = (cut - cut.mean()).to_numpy().T
-    limit, extent = float(np.quantile(abs(values), 0.99)), (0, float(cut[across][-1]), 0, float(cut[up][-1]))
+    # The few strongest values would leave the rest pale.
+    limit = float(np.quantile(abs(values), 0.99))
+    extent = (0, float(cut[across][-1]), 0, float(cut[up][-1]))
     axes.imshow(values, "RdBu_r", vmin=-limit, vmax=limit, origin="lower", extent=extent, interpolation="lanczos")
     axes.set(title=title, xlabel=across, ylabel=up, xticks=[], yticks=[])
 
 
 def resolved(spectra: pd.DataFrame, run: whorls.Run) -> pd.DataFrame:
     """The complete shells of one spectrum."""
-    return spectra[spectra["k"] > 0].head(run.case["grid"][0] // 2 - 1)
+    shells = run.case["grid"][0] // 2 - 1
+    return spectra[spectra["k"] > 0].head(shells)
 
 
 def decay(run: whorls.Run, cut: Axes, plot: Axes) -> None:
     draw_cut(cut, vorticity(run.field(), 1).isel(y=0), "Vorticity")
     measured = published("cbc1971")
-    for (_, spectra), column, station, colour in zip(
-        run.spectra.groupby("time"), measured.columns[1:], (42, 98, 171), (BLUE, ORANGE, GREEN), strict=True
-    ):
+    computed = [spectra for _, spectra in run.spectra.groupby("time")]
+    stations = [42, 98, 171]
+    colours = [BLUE, ORANGE, GREEN]
+    for spectra, column, station, colour in zip(computed, measured.columns[1:], stations, colours, strict=True):
         plot.loglog("k", "energy", data=resolved(spectra, run), color=colour, label=f"tU/M = {station}")
         plot.loglog(measured["k"], measured[column], color=colour, **POINTS)
     plot.set(
@@ -73,7 +90,8 @@ def decay(run: whorls.Run, cut: Axes, plot: Axes) -> None:
 
 def taylor_green(run: whorls.Run, cut: Axes, plot: Axes) -> None:
     draw_cut(cut, vorticity(run.field(), 0).isel(x=4), "Vorticity")
-    history, known = run.history, published("taylor-green-1600").query("time <= 10")
+    history = run.history
+    known = published("taylor-green-1600").query("time <= 10")
     plot.plot(history["time"], history["dissipation"] + history["subgrid_dissipation"], color=BLUE, label="whole")
     plot.plot(history["time"], history["subgrid_dissipation"], color=ORANGE, label="the closure's part")
     plot.plot(known["time"], known["decay_rate"], color="black", label="direct simulation", **POINTS)
@@ -93,7 +111,9 @@ def forced(run: whorls.Run, cut: Axes, plot: Axes) -> None:
 
 def forced_scalar(run: whorls.Run, cut: Axes, plot: Axes) -> None:
     field = run.field()
-    draw_cut(cut, (field["heat"] + field["z"]).isel(y=0), "Temperature")
+    # The field holds only the departure from a mean gradient of 1 along z.
+    temperature = field["heat"] + field["z"]
+    draw_cut(cut, temperature.isel(y=0), "Temperature")
     draw_mean_spectrum(run, plot)
     plot.loglog("k", "heat", data=resolved(run.mean_spectrum, run), color=ORANGE, label="temperature")
 
@@ -128,7 +148,9 @@ def channel(run: whorls.Run, cut: Axes, plot: Axes) -> None:
 def wall_model(run: whorls.Run, cut: Axes, plot: Axes) -> None:
     draw_cut(cut, run.field()["u"].isel(y=0), "Streamwise velocity")
     draw_mean_velocity(run, plot, "lee-moser2015-2000")
-    plot.axvspan(50, run.case["solver"]["wall"]["height"] * run.summary["re_tau"], color=GREY, alpha=0.2, linewidth=0)
+    # The wall model stands in for the flow below this height.
+    matching_height = run.case["solver"]["wall"]["height"] * run.summary["re_tau"]
+    plot.axvspan(50, matching_height, color=GREY, alpha=0.2, linewidth=0)
     plot.set_xlim(left=50)
 
 
@@ -148,13 +170,15 @@ def save(figure: Figure, name: str) -> None:
     """With a palette, which keeps the file small."""
     full = io.BytesIO()
     figure.savefig(full, dpi=100)
-    Image.open(full).convert("RGB").quantize(96, Image.Quantize.MAXCOVERAGE).save(PICTURES / f"{name}.png", optimize=True)
+    picture = Image.open(full).convert("RGB").quantize(PALETTE_SIZE, Image.Quantize.MAXCOVERAGE)
+    picture.save(PICTURES / f"{name}.png", optimize=True)
     plt.close(figure)
 
 
-def finished(arguments: list[str]) -> whorls.Run:
-    subprocess.run([sys.executable, "-m", "whorls", "run", *arguments, "--resume"], cwd=WORK, check=True)
-    run = whorls.open(WORK / "runs" / arguments[0])
+def finished_run(case: str, options: list[str]) -> whorls.Run:
+    """Runs a case, unless an earlier call has done so."""
+    subprocess.run([sys.executable, "-m", "whorls", "run", case, *options, "--resume"], cwd=WORK, check=True)
+    run = whorls.open(WORK / "runs" / case)
     assert isinstance(run, whorls.Run)
     return run
 
@@ -173,11 +197,16 @@ def opening(run: whorls.Run) -> Figure:
 
 def main() -> None:
     plt.switch_backend("agg")
-    plt.rcParams.update({"font.size": 9, "legend.frameon": False, "axes.spines.top": False, "axes.spines.right": False})
-    for folder in (WORK, PICTURES):
-        folder.mkdir(parents=True, exist_ok=True)
-    commands = re.findall(r"^whorls run (.*)", (PROJECT / "docs/gallery.md").read_text("utf-8"), re.MULTILINE)
-    runs = {command.split()[0]: finished(command.split()) for command in commands}
+    plt.rcParams.update(STYLE)
+    WORK.mkdir(parents=True, exist_ok=True)
+    PICTURES.mkdir(parents=True, exist_ok=True)
+
+    gallery = (PROJECT / "docs/gallery.md").read_text("utf-8")
+    runs = {}
+    for command in re.findall(r"^whorls run (.*)", gallery, re.MULTILINE):
+        case, *options = command.split()
+        runs[case] = finished_run(case, options)
+
     for name, run in runs.items():
         figure, (cut, plot) = plt.subplots(1, 2, figsize=(8, 3.2), layout="constrained")
         DRAWINGS[name](run, cut, plot)
