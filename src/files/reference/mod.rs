@@ -14,7 +14,7 @@ use crate::case::syntax::text::excerpt;
 use crate::case::{Reference, builtin};
 use crate::engine::measurement::scalars;
 use crate::error::Result;
-use crate::files::tables::Table;
+use crate::files::tables::UserTable;
 use crate::files::tables::abscissae::WAVENUMBERS;
 use headers::{HISTORIES, PROFILES, Reading};
 pub use headers::{height_by_size, is_like_a_mean};
@@ -81,7 +81,7 @@ impl Dataset {
 }
 
 /// The first of `columns` is the abscissa, and the others keep their headers.
-fn by_position(table: &Table, abscissa: &str, columns: &[usize]) -> Vec<Reading> {
+fn by_position(table: &UserTable, abscissa: &str, columns: &[usize]) -> Vec<Reading> {
     let mut found = vec![Reading::of(table, abscissa, columns[0])];
     for &column in columns[1..].iter().take(MOST_UNNAMED) {
         let header =
@@ -92,7 +92,7 @@ fn by_position(table: &Table, abscissa: &str, columns: &[usize]) -> Vec<Reading>
 }
 
 /// A column with a known header is what that says. Any other second one is U⁺ or the energy.
-fn by_list(table: &Table, columns: &[usize]) -> Vec<Reading> {
+fn by_list(table: &UserTable, columns: &[usize]) -> Vec<Reading> {
     let Some(abscissa) = headers::abscissae(table).into_iter().find(|own| own.columns == columns[..1]) else {
         return by_position(table, if table.called(&WAVENUMBERS) == Some(columns[0]) { "k" } else { UNNAMED }, columns);
     };
@@ -108,7 +108,7 @@ fn by_list(table: &Table, columns: &[usize]) -> Vec<Reading> {
     found
 }
 
-fn by_names(table: &Table, named: &serde_json::Map<String, Value>) -> Result<Vec<Reading>> {
+fn by_names(table: &UserTable, named: &serde_json::Map<String, Value>) -> Result<Vec<Reading>> {
     let found = QUANTITIES.iter().find(|(abscissa, _)| named.contains_key(*abscissa));
     let (abscissa, quantities) =
         found.ok_or_else(|| table.error(None, "`columns` names no abscissa. Add z_plus, z, time, k, k_x or k_y"))?;
@@ -134,7 +134,7 @@ fn by_names(table: &Table, named: &serde_json::Map<String, Value>) -> Result<Vec
     [*abscissa].into_iter().chain(named.keys().map(String::as_str).filter(|name| name != abscissa)).map(read).collect()
 }
 
-fn interpret(table: &Table, columns: Option<&Value>) -> Result<Vec<Reading>> {
+fn interpret(table: &UserTable, columns: Option<&Value>) -> Result<Vec<Reading>> {
     let first = table.first_of_data();
     match columns {
         _ if table.width() < 2 => {
@@ -165,10 +165,10 @@ fn sheet(readings: &[Reading]) -> Sheet {
 }
 
 /// Some columns of a table, with what they hold.
-type Block = (Table, Vec<Reading>);
+type Block = (UserTable, Vec<Reading>);
 
 /// Splits a table whose curves stand side by side, each with its own abscissa. Columns that the user names are kept whole.
-fn blocks(table: Table, columns: Option<&Value>) -> Result<Vec<Block>> {
+fn blocks(table: UserTable, columns: Option<&Value>) -> Result<Vec<Block>> {
     let ranges = table.side_by_side(table.first_abscissa());
     if columns.is_some() || ranges.len() == 1 {
         let readings = interpret(&table, columns)?;
@@ -224,7 +224,7 @@ pub fn read(reference: &Reference) -> Result<Vec<Dataset>> {
         Reference::Path(path) => (path, &None, &None),
         Reference::Described { path, label, columns } => (path, label, columns),
     };
-    let (table, user_file) = Table::open(path)?;
+    let (table, user_file) = UserTable::open(path)?;
     let doubt = table.doubt.clone().filter(|_| columns.is_none());
     let file = Path::new(path.trim_start_matches(builtin::PREFIX)).file_name().unwrap_or_default();
     let label = label.clone().unwrap_or_else(|| file.to_string_lossy().into_owned());

@@ -2,11 +2,11 @@ use serde_json::{Value, json};
 
 use super::{Dataset, interpret, read, sheet};
 use crate::case::Reference;
-use crate::files::tables::Table;
+use crate::files::tables::UserTable;
 
 /// Our names, each with the number of its first column.
 fn taken(text: &str, columns: Option<Value>) -> String {
-    let readings = interpret(&Table::parse(text, "table").unwrap(), columns.as_ref()).unwrap();
+    let readings = interpret(&UserTable::parse(text, "table").unwrap(), columns.as_ref()).unwrap();
     readings.iter().map(|own| format!("{}:{}", own.name, own.columns[0] + 1)).collect::<Vec<_>>().join(" ")
 }
 
@@ -67,7 +67,7 @@ fn listed_columns_keep_the_meaning_of_a_known_header() {
     let channel = "y+,R_uu,epsilon,other,U\n5,9,0.2,7,5\n9,4,0.1,7,8";
     assert_eq!(taken(channel, Some(json!([1, 4, 5]))), "z_plus:1 u_plus:5");
     assert_eq!(taken(channel, Some(json!({ "u_rms": "other", "z": 1 }))), "z:1 u_rms:4");
-    let listed = interpret(&Table::parse(channel, "table").unwrap(), Some(&json!([1, 2, 3]))).unwrap();
+    let listed = interpret(&UserTable::parse(channel, "table").unwrap(), Some(&json!([1, 2, 3]))).unwrap();
     assert_eq!(sheet(&listed).rows[1], [9.0, 2.0, -0.1]);
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::cells::is_digit;
-use super::{Table, plain};
+use super::{UserTable, plain};
 
 pub const WAVENUMBERS: [&str; 7] = ["k", "wavenumber", "kappa", "κ", "|k|", "kmag", "wavenumberk"];
 /// The wavenumbers of a spectrum along one axis. A channel has no spectrum along its normal, whatever that is called.
@@ -66,7 +66,7 @@ pub fn is_line_wavenumber(header: &str) -> bool {
     STREAMWISE_WAVENUMBERS.iter().chain(&SPANWISE_WAVENUMBERS).any(|known| *known == name)
 }
 
-impl Table {
+impl UserTable {
     /// Whether some line of the heading calls `column` the same kind of thing as the column `abscissa`.
     fn is_like(&self, column: usize, abscissa: usize) -> bool {
         self.headers.iter().any(|names| {

@@ -1,6 +1,6 @@
 //! Refuses what would read without an error, but perhaps not as it was meant.
 
-use super::Table;
+use super::UserTable;
 use super::cells::{self, BAR, COMMA, CellValue, SEMICOLON, Separator};
 use super::source::TableSource;
 use crate::case::syntax::text::excerpt;
@@ -13,7 +13,7 @@ const MOST_LISTED_LINES: usize = 5;
 /// a return to that value counts as a restart.
 const LEAST_DEPARTURE: f64 = 0.2;
 
-impl Table {
+impl UserTable {
     /// Refuses blocks one below the other. They show as rows of one number, which are either most of the rows or stand
     /// before a restart.
     pub(super) fn refuse_blocks(&self, source: &TableSource) -> Result<()> {

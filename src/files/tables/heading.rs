@@ -1,6 +1,6 @@
 //! The names of a table's columns, from the lines above its rows.
 
-use super::Table;
+use super::UserTable;
 use super::abscissae::Abscissa;
 use super::cells::{self, BAR, COMMA, Separator};
 use super::source::TableSource;
@@ -81,7 +81,7 @@ fn may_be_title(label: &str, names: &[String]) -> bool {
     is_prose || has_figures
 }
 
-impl Table {
+impl UserTable {
     pub(super) fn read_heading(&mut self, source: &TableSource) {
         let separator = source.separator;
         let first_row_cells = source.rows().next().map_or(0, |line| cells::split(line.text, separator).count());

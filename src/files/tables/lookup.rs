@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::cells::is_digit;
-use super::{Table, plain};
+use super::{UserTable, plain};
 use crate::case::syntax::text::excerpt;
 use crate::error::Result;
 
@@ -19,7 +19,7 @@ fn is_loosely_named(known: &str, name: &str) -> bool {
     without_unit.eq_ignore_ascii_case(name) || known.eq_ignore_ascii_case(name)
 }
 
-impl Table {
+impl UserTable {
     /// The name of a column, which is empty if it has none.
     pub fn name(&self, column: usize) -> &str {
         self.names().get(column).map_or("", String::as_str)

@@ -35,7 +35,7 @@ const MOST_HEADING_LINES: usize = 1000;
 const SAMPLED_LINES: usize = 2000;
 
 #[derive(Debug, Default)]
-pub struct Table {
+pub struct UserTable {
     /// The path or the name by which messages call it.
     pub origin: String,
     /// Each line above the rows that has a name for every column, the likeliest first.
@@ -60,7 +60,7 @@ fn error_in(origin: &str, line: Option<usize>, message: impl Display) -> Error {
     }
 }
 
-impl Table {
+impl UserTable {
     /// Reads a path or a `builtin:` name. The bytes are those of a user's file.
     pub fn open(path: &str) -> Result<(Self, Option<Vec<u8>>)> {
         if let Some(name) = path.strip_prefix(builtin::PREFIX) {

@@ -2,11 +2,11 @@
 
 use super::cells::{self, CellValue, Separator, TAB};
 use super::source::{NumberedLine, TableSource};
-use super::{MOST_CELLS, MOST_COLUMNS, Table};
+use super::{MOST_CELLS, MOST_COLUMNS, UserTable};
 use crate::case::syntax::text::excerpt;
 use crate::error::Result;
 
-impl Table {
+impl UserTable {
     /// Sets the width to that of the widest row. Returns the first line that is wider or narrower than those above it.
     pub(super) fn measure_width(&mut self, source: &TableSource) -> Result<Option<usize>> {
         let mut width = 0;

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::Table;
+use super::UserTable;
 use super::abscissae::{WAVENUMBERS, is_line_spectrum, is_line_wavenumber};
 use super::traced;
 use crate::error::Result;
@@ -24,14 +24,14 @@ pub struct Spectrum {
 impl Spectrum {
     /// Without a `column`, E(k) is in the one whose header says so, or else follows k.
     pub fn read(path: &str, column: Option<&Value>) -> Result<Self> {
-        let (table, user_file) = Table::open(path)?;
+        let (table, user_file) = UserTable::open(path)?;
         let spectrum = Self::from_table(&table, column)?;
         // The gaps in a built-in table are no news.
         Ok(Self { notes: if user_file.is_some() { spectrum.notes } else { Vec::new() }, user_file, ..spectrum })
     }
 
     /// The columns of k and E.
-    fn columns(table: &Table, column: Option<&Value>) -> Result<[usize; 2]> {
+    fn columns(table: &UserTable, column: Option<&Value>) -> Result<[usize; 2]> {
         if table.width() < 2 {
             return Err(
                 table.error(None, "it has one column, and a wavenumber column is needed. Write k first, then E(k)")
@@ -68,7 +68,7 @@ impl Spectrum {
         }
     }
 
-    fn warnings(table: &Table, [wavenumbers, energies]: [usize; 2]) -> Vec<String> {
+    fn warnings(table: &UserTable, [wavenumbers, energies]: [usize; 2]) -> Vec<String> {
         let name = |column: usize| table.names().get(column).map_or("", String::as_str);
         // `k1` and `k2` may as well be the wavenumbers of a first and a second spectrum.
         let is_numbered = name(wavenumbers).ends_with(|letter: char| letter.is_ascii_digit());
@@ -85,7 +85,7 @@ impl Spectrum {
         warnings
     }
 
-    pub fn from_table(table: &Table, column: Option<&Value>) -> Result<Self> {
+    pub fn from_table(table: &UserTable, column: Option<&Value>) -> Result<Self> {
         let (given, [wavenumbers, column]) = (column, Self::columns(table, column)?);
         if table.names().get(column).is_some_and(String::is_empty) && column < wavenumbers {
             return Err(table.error(None, "it has row numbers and k, but no values of E(k). Add them"));

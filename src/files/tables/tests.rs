@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::Table;
+use super::UserTable;
 use super::spectrum::Spectrum;
 use crate::case::syntax::text;
 use crate::case::{Case, Document};
@@ -9,7 +9,7 @@ use crate::files::npy_header::Header;
 use crate::testing::{properties, random};
 
 fn spectrum(text: &str) -> crate::Result<Spectrum> {
-    Spectrum::from_table(&Table::parse(text, "table")?, None)
+    Spectrum::from_table(&UserTable::parse(text, "table")?, None)
 }
 
 /// Checks that the text is read as a spectrum from k = 1 to 2, with E(1) = 4.
@@ -117,7 +117,7 @@ proptest! {
     fn a_table_in_any_form_reads_back_the_same(rows in any_rows(), dialect in any_dialect()) {
         let expected: Vec<Vec<f64>> = rows.iter().map(|row| row.iter().map(Decimal::value).collect()).collect();
         for bytes in in_each_encoding(&dialect.write(&rows)) {
-            let table = Table::parse(&text::decode(&bytes), "table").unwrap();
+            let table = UserTable::parse(&text::decode(&bytes), "table").unwrap();
             let found: Vec<Vec<f64>> = table.rows().map(|(_, row)| row.to_vec()).collect();
             prop_assert_eq!(&found, &expected);
             if dialect.has_names {
@@ -165,7 +165,7 @@ fn what_is_ambiguous_names_its_line() {
         ("k\tE\n500\t7\n1,000\t5\n2,000\t3", 3),
         ("k,error,E\n0.2,3,5\n0.3,4%,322", 3),
     ] {
-        let error = Table::parse(text, "table").unwrap_err().to_string();
+        let error = UserTable::parse(text, "table").unwrap_err().to_string();
         assert!(error.starts_with(&format!("table, line {line}:")), "{text:?}: {error}");
     }
 }
@@ -185,14 +185,14 @@ fn headings_vary_and_columns_may_be_swapped_or_hold_remarks() {
     ] {
         assert_is_the_usual_spectrum(text);
     }
-    let error = Table::parse("k E\n1 4 suspect\n2 1\n3 1", "table").unwrap_err().to_string();
+    let error = UserTable::parse("k E\n1 4 suspect\n2 1\n3 1", "table").unwrap_err().to_string();
     assert!(error.contains("line 2"), "{error}");
 }
 
 #[test]
 fn a_failed_formula_is_a_gap_and_dashes_are_units() {
     for failure in ["#DIV/0!", "#VALUE!", "#N/A", "#ref!"] {
-        let table = Table::parse(&format!("k,E,F\n-,-,-\n1,{failure},3 # remark\n2,4,5"), "table").unwrap();
+        let table = UserTable::parse(&format!("k,E,F\n-,-,-\n1,{failure},3 # remark\n2,4,5"), "table").unwrap();
         assert_eq!(table.names(), ["k", "E", "F"]);
         assert!(table.column(1).next().unwrap().is_nan());
         assert_eq!(table.column(2).collect::<Vec<_>>(), [3.0, 5.0], "{failure}");
@@ -245,7 +245,7 @@ fn a_marked_first_row_is_no_title_and_blocks_are_no_table() {
 
 #[test]
 fn a_start_takes_its_own_wavenumbers_and_warns_of_a_one_dimensional_spectrum() {
-    let pairs = Table::parse("k,early,k,late\n1,4,3,9\n2,1,6,2", "table").unwrap();
+    let pairs = UserTable::parse("k,early,k,late\n1,4,3,9\n2,1,6,2", "table").unwrap();
     let late = Spectrum::from_table(&pairs, Some(&"late".into())).unwrap();
     assert_eq!(late.range(), (3.0, 6.0));
     let error = Spectrum::from_table(&pairs, Some(&3.into())).unwrap_err().to_string();

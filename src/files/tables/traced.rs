@@ -1,6 +1,6 @@
 //! Puts the rows of a spectrum in order. One that was traced from a figure has repeats, and steps backwards.
 
-use super::Table;
+use super::UserTable;
 use crate::error::Result;
 
 /// Points lie densely if their wavenumbers differ by less than this factor.
@@ -25,7 +25,7 @@ struct TracedPoint {
 
 /// Takes the line, k and E of each row. Returns the points with k ascending, and a note if more than a reversal was
 /// needed. Rows that contradict others are an error.
-pub fn in_order(table: &Table, rows: &[(usize, [f64; 2])]) -> Result<(Vec<[f64; 2]>, Option<String>)> {
+pub fn in_order(table: &UserTable, rows: &[(usize, [f64; 2])]) -> Result<(Vec<[f64; 2]>, Option<String>)> {
     let mut points: Vec<TracedPoint> =
         rows.iter().map(|&(line, [k, energy])| TracedPoint { line, k, energy }).collect();
     let rises = points.windows(2).filter(|pair| pair[1].k > pair[0].k).count();
@@ -86,7 +86,7 @@ fn merged(points: &[TracedPoint]) -> TracedPoint {
 }
 
 /// One point for each k, in ascending order. Points of one k must agree in E.
-fn sorted_and_merged(table: &Table, points: &[TracedPoint]) -> Result<Vec<TracedPoint>> {
+fn sorted_and_merged(table: &UserTable, points: &[TracedPoint]) -> Result<Vec<TracedPoint>> {
     let mut sorted = points.to_vec();
     sorted.sort_by(|a, b| a.k.total_cmp(&b.k));
     let groups: Vec<&[TracedPoint]> = sorted.chunk_by(|a, b| a.k == b.k).collect();

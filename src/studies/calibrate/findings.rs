@@ -1,7 +1,7 @@
 //! What a calibration has found, as tables and as a report.
 
-use super::bowl::{Bowl, Knowledge};
 use super::fit::Fit;
+use super::quadratic::{Knowledge, QuadraticModel};
 use super::trial::Trial;
 use crate::files::report::axis::Axis;
 use crate::files::report::overlay::INK;
@@ -22,8 +22,8 @@ pub struct Finding {
 }
 
 impl Finding {
-    pub fn all(fits: &[Fit], best: &Trial, bowl: Option<&Bowl>) -> Vec<Self> {
-        let known = bowl.map(|bowl| bowl.knowledge(best.cost()));
+    pub fn all(fits: &[Fit], best: &Trial, model: Option<&QuadraticModel>) -> Vec<Self> {
+        let known = model.map(|model| model.knowledge(best.cost()));
         let finding = |(key, (fit, &share)): (usize, (&Fit, &f64))| {
             let (uncertainty, status) = match known.as_ref().map(|known| known[key]) {
                 Some(Knowledge::Entangled) => (f64::NAN, "entangled"),

@@ -1,9 +1,9 @@
 //! Fits keys of a case to reference data or to another run. Each generation of trials is one sweep.
 
-mod bowl;
 mod findings;
 mod fit;
 pub mod folder;
+mod quadratic;
 mod search;
 mod target;
 mod trial;
@@ -316,12 +316,12 @@ impl<'a> Calibration<'a> {
         self.stored_losses = folder::stored_losses(&self.folder);
         let context = &Context { judges_averages: true, ..context.in_mode(Mode::Resume) };
         let found = search::search(self.fits.len(), self.swarm, &mut |points| self.evaluate(points, &devices, context));
-        let bowl = found.map_err(|error| match error.kind() {
+        let model = found.map_err(|error| match error.kind() {
             ErrorKind::Diverged => self.explain_lack_of_loss().unwrap_or(error),
             _ => error,
         })?;
         let best = trial::best(&self.trials);
-        let findings = Finding::all(&self.fits, &self.trials[best], bowl.as_ref());
+        let findings = Finding::all(&self.fits, &self.trials[best], model.as_ref());
         findings.iter().filter_map(Finding::warning).for_each(|warning| context.console.warn(warning));
         let case = Case::resolve(self.document.with(&values(&self.fits, &self.trials[best].point))?)?;
         delivery::begin(&self.folder, &case)?;

@@ -9,7 +9,7 @@ use argmin::solver::particleswarm::ParticleSwarm;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::SeedableRng;
 
-use super::bowl::{Bowl, stencil};
+use super::quadratic::{QuadraticModel, stencil};
 use super::trial::{Point, Trial, best};
 use crate::error::{Error, ErrorKind, Result};
 
@@ -22,7 +22,7 @@ pub type Evaluate<'a> = dyn FnMut(Vec<Point>) -> Result<Vec<Trial>> + 'a;
 
 /// Searches over so many keys. `swarm` is the trials in each generation of the swarm, and the count of those
 /// generations. Returns the model of the cost about the best trial, if it has one.
-pub fn search(keys: usize, swarm: [usize; 2], evaluate: &mut Evaluate) -> Result<Option<Bowl>> {
+pub fn search(keys: usize, swarm: [usize; 2], evaluate: &mut Evaluate) -> Result<Option<QuadraticModel>> {
     let [trials, generations] = swarm;
     let start = best_of_swarm(keys, trials, generations, evaluate)?;
     if !start.cost().is_finite() {
@@ -75,7 +75,7 @@ fn best_of_swarm(keys: usize, trials: usize, generations: usize, evaluate: &mut 
 
 /// Newton's method. Each generation tries a guess with a stencil around it, and the next guess is the lowest point of
 /// the quadratic through those. A guess that is worse than the last accepted one is moved halfway back instead.
-fn refine(start: Trial, evaluate: &mut Evaluate) -> Result<Option<Bowl>> {
+fn refine(start: Trial, evaluate: &mut Evaluate) -> Result<Option<QuadraticModel>> {
     let mut guess = start.point.clone();
     let mut accepted = start;
     let mut model = None;
@@ -91,7 +91,7 @@ fn refine(start: Trial, evaluate: &mut Evaluate) -> Result<Option<Bowl>> {
         let at_guess = if is_centred { &trials[0] } else { &trials[stencil_size] };
 
         if at_guess.cost() <= accepted.cost() || model.is_none() {
-            let Some(new_model) = Bowl::new(&trials[..stencil_size]) else { break };
+            let Some(new_model) = QuadraticModel::new(&trials[..stencil_size]) else { break };
             accepted = at_guess.clone();
             guess = new_model.lowest();
             model = Some(new_model);
@@ -108,7 +108,7 @@ fn refine(start: Trial, evaluate: &mut Evaluate) -> Result<Option<Bowl>> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::bowl::Knowledge::{self, Entangled, Free, Within};
+    use super::super::quadratic::Knowledge::{self, Entangled, Free, Within};
     use super::super::trial::Loss;
     use super::*;
 

@@ -1,6 +1,6 @@
 //! The names under which published tables give each of our quantities.
 
-use crate::files::tables::{Table, plain};
+use crate::files::tables::{UserTable, plain};
 
 /// What turns a table's value into ours.
 #[derive(Clone, Copy)]
@@ -19,11 +19,11 @@ pub struct Alias {
 
 impl Alias {
     /// The column of each term, if the table has them all.
-    pub fn columns_in(&self, table: &Table) -> Option<Vec<usize>> {
+    pub fn columns_in(&self, table: &UserTable) -> Option<Vec<usize>> {
         self.terms.iter().map(|term| column_of(table, term)).collect()
     }
 
-    pub fn values_in(&self, table: &Table, columns: &[usize]) -> Vec<f64> {
+    pub fn values_in(&self, table: &UserTable, columns: &[usize]) -> Vec<f64> {
         let mut values = Vec::new();
         for (_, row) in table.rows() {
             let sum: f64 = columns.iter().map(|&column| row[column]).sum();
@@ -39,7 +39,7 @@ impl Alias {
 }
 
 /// A column in wall units comes before one that does not say so.
-fn column_of(table: &Table, term: &str) -> Option<usize> {
+fn column_of(table: &UserTable, term: &str) -> Option<usize> {
     if let Some(part) = term.strip_prefix('*') {
         return table.position_where(|known| known.to_lowercase().replace([' ', '_'], "").contains(part));
     }

@@ -6,7 +6,7 @@ use crate::files::tables::abscissae::{
     BARE_HEIGHTS, OUTER_HEIGHTS, SPANWISE_WAVENUMBERS, STREAMWISE_WAVENUMBERS, TIMES, WALL_HEIGHTS, WAVENUMBERS,
     is_line_spectrum,
 };
-use crate::files::tables::{Table, plain};
+use crate::files::tables::{UserTable, plain};
 
 /// A quantity under our name, and the columns of the table that it was made of.
 #[derive(Clone, Debug)]
@@ -17,7 +17,7 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn of(table: &Table, name: &str, column: usize) -> Self {
+    pub fn of(table: &UserTable, name: &str, column: usize) -> Self {
         Self { name: name.to_owned(), columns: vec![column], values: table.column(column).collect() }
     }
 }
@@ -65,13 +65,13 @@ pub fn is_like_a_mean(heights: &[f64], values: &[f64]) -> bool {
 }
 
 /// A column that is the same in every row is a setting, and no abscissa.
-fn varies(table: &Table, column: usize) -> bool {
+fn varies(table: &UserTable, column: usize) -> bool {
     let first = table.column(column).next();
     table.rows().count() == 1 || table.column(column).any(|value| Some(value) != first)
 }
 
 /// The columns that vary and have one of these `plain` names, in the order of the names.
-fn varying_columns(table: &Table, names: &[&str]) -> impl Iterator<Item = usize> {
+fn varying_columns(table: &UserTable, names: &[&str]) -> impl Iterator<Item = usize> {
     names.iter().filter_map(|name| table.called(&[name])).filter(|&column| varies(table, column))
 }
 
@@ -80,7 +80,7 @@ fn has_length_unit(header: &str) -> bool {
 }
 
 /// Each column that is headed as a height or a time, the plainest first.
-pub fn abscissae(table: &Table) -> Vec<Reading> {
+pub fn abscissae(table: &UserTable) -> Vec<Reading> {
     let spellings: [(&str, &[&str]); 3] = [("z_plus", &WALL_HEIGHTS), ("z", &OUTER_HEIGHTS), ("time", &TIMES)];
     let mut found = Vec::new();
     for (name, their_names) in spellings {
@@ -97,7 +97,7 @@ pub fn abscissae(table: &Table) -> Vec<Reading> {
 }
 
 /// Each way in which the headers give a quantity against `abscissa`, the plainest first.
-pub fn readings(table: &Table, abscissa: &Reading, name: &str) -> Vec<Reading> {
+pub fn readings(table: &UserTable, abscissa: &Reading, name: &str) -> Vec<Reading> {
     let abscissa_column = abscissa.columns[0];
     let y_is_normal = !plain(table.name(abscissa_column)).starts_with('z');
     let mut found = Vec::new();
@@ -124,7 +124,7 @@ pub fn quantities(abscissa: &Reading) -> &'static [&'static str] {
 }
 
 /// The abscissa, and then each quantity that the headers give against it. No two are read from the same columns.
-fn with_quantities(table: &Table, abscissa: Reading) -> Vec<Reading> {
+fn with_quantities(table: &UserTable, abscissa: Reading) -> Vec<Reading> {
     let names = quantities(&abscissa);
     let mut found = vec![abscissa];
     for name in names {
@@ -142,7 +142,7 @@ fn is_spectrum_of_u(header: &str) -> bool {
 }
 
 /// Our name and the column of the wavenumber along one axis.
-fn line_wavenumbers(table: &Table, has_spectrum_of_u: bool) -> Option<(&'static str, usize)> {
+fn line_wavenumbers(table: &UserTable, has_spectrum_of_u: bool) -> Option<(&'static str, usize)> {
     if let Some(column) = table.called(&WAVENUMBERS) {
         // Beside a height, k is the kinetic energy and uu a variance.
         let is_abscissa = column == table.first_of_data();
@@ -156,7 +156,7 @@ fn line_wavenumbers(table: &Table, has_spectrum_of_u: bool) -> Option<(&'static 
 }
 
 /// The wavenumber along one axis and the spectrum of u beside it. A name with a + is in wall units.
-fn line_spectrum(table: &Table) -> Option<Vec<Reading>> {
+fn line_spectrum(table: &UserTable) -> Option<Vec<Reading>> {
     let energies = table.position_where(is_spectrum_of_u);
     let (axis, wavenumbers) = line_wavenumbers(table, energies.is_some())?;
     let in_wall_units = plain(table.name(wavenumbers)).ends_with('+');
@@ -169,7 +169,7 @@ fn line_spectrum(table: &Table) -> Option<Vec<Reading>> {
 }
 
 /// Whether a column that follows k may hold a shell spectrum.
-fn is_shell_spectrum(table: &Table, column: usize) -> bool {
+fn is_shell_spectrum(table: &UserTable, column: usize) -> bool {
     let header = table.name(column);
     let name = plain(header);
     let is_something_else = is_line_spectrum(header)
@@ -182,7 +182,7 @@ fn is_shell_spectrum(table: &Table, column: usize) -> bool {
 }
 
 /// k and the shell spectra beside it.
-fn shell_spectra(table: &Table) -> Option<Vec<Reading>> {
+fn shell_spectra(table: &UserTable) -> Option<Vec<Reading>> {
     let k = table.called(&WAVENUMBERS)?;
     if k != table.first_of_data() {
         // Beside a time but no energy, k is the energy itself.
@@ -195,7 +195,7 @@ fn shell_spectra(table: &Table) -> Option<Vec<Reading>> {
 }
 
 /// The abscissa and each quantity that the headers name. None if they name no abscissa.
-pub fn by_headers(table: &Table) -> Option<Vec<Reading>> {
+pub fn by_headers(table: &UserTable) -> Option<Vec<Reading>> {
     if let Some(found) = line_spectrum(table) {
         return Some(found);
     }

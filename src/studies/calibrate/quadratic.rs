@@ -132,7 +132,7 @@ fn inverse(mut matrix: KeyMatrix) -> KeyMatrix {
     matrix
 }
 
-pub struct Bowl {
+pub struct QuadraticModel {
     centre: Point,
     /// g, for each seed.
     gradients: Vec<Vec<f64>>,
@@ -144,7 +144,7 @@ pub struct Bowl {
     residuals: Option<usize>,
 }
 
-impl Bowl {
+impl QuadraticModel {
     /// From the trials of a `stencil`. None if one of them failed.
     pub fn new(trials: &[Trial]) -> Option<Self> {
         if trials.iter().any(|trial| !trial.cost().is_finite()) {
