@@ -1,7 +1,7 @@
 //! What is still wrong with a velocity once its layout has been settled.
 
 use super::edges::{MOST_JUMP, SampledPlanes};
-use crate::case::Spec;
+use crate::engine::spec::Spec;
 use crate::engine::field::Field;
 use crate::gpu::fft::AXIS_NAMES;
 

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::case::Spec;
+use crate::case::Case;
+use crate::engine::spec::Spec;
 use crate::error::{Error, Result};
 use crate::files::foreign;
 use crate::files::results::{files, vtk};
@@ -22,7 +23,7 @@ pub fn author(path: &Path) -> Result<Option<Spec>> {
             files::FINAL
         )));
     }
-    Spec::stored(&path.join(files::CASE)).map(Some)
+    Ok(Some(Case::stored(&path.join(files::CASE))?.spec))
 }
 
 fn author_of_file(path: &Path) -> Option<Spec> {
@@ -31,7 +32,8 @@ fn author_of_file(path: &Path) -> Option<Spec> {
     }
     // The ParaView files have a folder of their own inside the run's.
     let run_folder = path.parent()?.parent()?;
-    Spec::stored(&run_folder.join(files::CASE)).ok()
+    let case = Case::stored(&run_folder.join(files::CASE)).ok()?;
+    Some(case.spec)
 }
 
 /// Refuses a run whose field cannot start `spec`.

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::order::AxisOrder;
 use super::velocity::Imported;
-use crate::case::{Case, Initial};
+use crate::case::Case;
 use crate::engine::field::Field;
 use crate::error::Result;
 use crate::files::results::npy;
@@ -47,7 +47,7 @@ fn with_halos(field: &Field, extra: [usize; 3]) -> Field {
 fn read(path: &Path, grid: &str) -> Result<Imported> {
     let settings = [("grid", grid), ("initial.kind", "field"), ("initial.path", path.to_str().unwrap())];
     let case = Case::built_in("forced").unwrap().with(&settings).unwrap();
-    let Initial::Field(source) = &case.spec.initial else { unreachable!() };
+    let Some(source) = &case.sources.velocity else { unreachable!() };
     super::read(source, &case.spec)
 }
 

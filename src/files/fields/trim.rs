@@ -2,7 +2,8 @@
 
 use super::declared::DeclaredAxes;
 use super::edges::SampledPlanes;
-use crate::case::{FieldSource, Spec};
+use crate::case::FieldSource;
+use crate::engine::spec::Spec;
 use crate::engine::field::Field;
 use crate::engine::remarks::Remarks;
 use crate::error::{Error, Result};

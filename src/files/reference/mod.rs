@@ -14,7 +14,7 @@ use crate::case::{Reference, builtin};
 use crate::engine::measurement::scalars;
 use crate::engine::results::Table;
 use crate::error::Result;
-use crate::files::tables::Table as UserTable;
+use crate::files::tables::UserTable;
 use crate::files::tables::abscissae::WAVENUMBERS;
 use headers::{HISTORIES, PROFILES, Reading};
 pub use headers::{height_by_size, is_like_a_mean};

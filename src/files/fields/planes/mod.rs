@@ -4,7 +4,8 @@ mod interpolation;
 
 use std::f64::consts::PI;
 
-use crate::case::{Spacing, Spec};
+use crate::case::Spacing;
+use crate::engine::spec::Spec;
 use crate::engine::numerics::column::Column;
 use crate::engine::numerics::legendre::Lobatto;
 use crate::error::{Error, Result};

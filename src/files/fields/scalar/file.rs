@@ -2,7 +2,8 @@
 //! own labels, from the velocity's file, or from its sizes and walls, in this order.
 
 use super::{ImportedScalar, as_vector, ends, first_part, load};
-use crate::case::{FieldSource, Scalar, Spec};
+use crate::case::FieldSource;
+use crate::engine::spec::{Scalar, Spec};
 use crate::engine::field::Volume;
 use crate::engine::remarks::Remarks;
 use crate::error::Result;

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::interpretation::LayoutHints;
 use super::{Imported, periodic, walled};
-use crate::case::{FieldSource, Spec};
+use crate::case::FieldSource;
+use crate::engine::spec::Spec;
 use crate::engine::remarks::Remarks;
 use crate::error::Result;
 use crate::files::fields::formats::{self, Container, Format, JoinedFiles};

@@ -6,7 +6,8 @@ use rustfft::num_complex::Complex64;
 
 use super::interpretation::{Interpretation, LayoutHints};
 use super::ranking::{Ranking, undecided};
-use crate::case::{FieldSource, Heights, Spacing, Spec};
+use crate::case::{FieldSource, Heights, Spacing};
+use crate::engine::spec::Spec;
 use crate::engine::field::{Field, LowModes};
 use crate::engine::numerics::legendre::Lobatto;
 use crate::engine::remarks::Remarks;
