@@ -16,6 +16,10 @@
 
 #![warn(missing_docs)]
 
+// The front ends name the crate as any other program does.
+extern crate self as whorls;
+
+mod api;
 mod case;
 mod cli;
 mod engine;
@@ -28,6 +32,7 @@ mod studies;
 #[cfg(test)]
 mod testing;
 
+pub use api::*;
 pub use case::Case;
 pub use cli::command_line;
 pub use engine::field::Field;

@@ -31,7 +31,7 @@ use crate::error::{Error, Result};
 pub use document::{Document, parse_value};
 pub use field_source::{FieldSource, Heights, Spacing, is_monotonic};
 pub use former::EDITION;
-pub use resolve::{Resolved, check_columns, resolve};
+pub use resolve::{check_columns, resolve};
 pub use rules::{check_fluxes, remarks};
 pub use sources::{ClosureFiles, DataFile, Reference, Sources, SpectrumSource, StartSpectrum};
 use syntax::{keys, text};

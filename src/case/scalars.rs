@@ -74,13 +74,14 @@ pub fn collision(name: &str, earlier: &[&str]) -> Option<String> {
         return Some(format!("its file would be that of `{other}` on a file system that ignores case"));
     }
     let columns = |name: &str| {
-        let plain: Vec<String> = measurement::scalars::all().map(|column| column.of(name)).collect();
+        let plain: Vec<String> = measurement::scalars::all().map(|column| column.of(name).to_string()).collect();
         plain.into_iter().flat_map(|column| [format!("{column}_error"), column]).rev().collect::<Vec<_>>()
     };
     // Its bare name must be new in every table, and its other columns in their own.
     let is_taken = |column: &str| {
-        let mut tables =
-            measurement::scalars::ALL.into_iter().filter(|(_, table)| table.iter().any(|own| own.of(name) == column));
+        let mut tables = measurement::scalars::ALL
+            .into_iter()
+            .filter(|(_, table)| table.iter().any(|own| own.of(name).as_str() == column));
         let is_in = |(file, _)| {
             measurement::TABLES.iter().any(|(own, table)| *own == file && table.iter().any(|own| own.name == column))
         };

@@ -4,7 +4,7 @@ use super::print;
 use super::table::tabulate;
 use crate::case::builtin;
 use crate::case::syntax::keys::Key;
-use crate::engine::closure::{CLOSURES, FLUXES};
+use crate::engine::closure::CLOSURES;
 use crate::error::Result;
 use crate::gpu::own_lines;
 

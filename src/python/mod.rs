@@ -11,7 +11,6 @@ mod native {
     use std::ffi::OsString;
     use std::path::PathBuf;
 
-    use clap::ValueEnum;
     use pyo3::prelude::*;
     use serde_json::{Value, json};
 

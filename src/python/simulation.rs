@@ -11,7 +11,6 @@ use super::call::{Options, Request};
 use super::folders::layout;
 use crate::engine::field::volume::{self, Z_FASTEST};
 use crate::engine::results::Table;
-use crate::engine::statistics;
 use crate::error::{Error, Result};
 use crate::studies::run::{Context, devices};
 

@@ -22,10 +22,6 @@ impl ColumnName {
         Self::new(format!("{self}{ERROR_SUFFIX}"))
     }
 
-    pub(crate) fn is_error(&self) -> bool {
-        self.0.ends_with(ERROR_SUFFIX)
-    }
-
     /// The name as a table's header has it.
     pub fn as_str(&self) -> &str {
         &self.0
@@ -48,6 +44,20 @@ impl From<Measurement> for ColumnName {
 impl From<&ColumnName> for ColumnName {
     fn from(name: &ColumnName) -> Self {
         name.clone()
+    }
+}
+
+impl std::ops::Deref for ColumnName {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl AsRef<str> for ColumnName {
+    fn as_ref(&self) -> &str {
+        &self.0
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Offered::{InBoxes, InChannel};
 use super::Unit::{Mixing, None, Scalar, ScalarSpectrum, Variance, Wall};
-use super::{Measurement, column};
+use super::{ColumnName, Measurement, column};
 use crate::engine::closure::Gives::SubgridEnergy;
 
 const PLACEHOLDER: &str = "NAME";
@@ -64,8 +64,8 @@ pub const ALL: [(&str, &[Measurement]); 6] = [
 
 impl Measurement {
     /// Its name for this scalar.
-    pub fn of(&self, scalar: &str) -> String {
-        self.name.replacen(PLACEHOLDER, scalar, 1)
+    pub fn of(&self, scalar: &str) -> ColumnName {
+        ColumnName::new(self.name.replacen(PLACEHOLDER, scalar, 1))
     }
 
     /// The scalar for which it has this name, if there is one. A scalar's bare name shows none.

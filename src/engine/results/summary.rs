@@ -75,6 +75,7 @@ pub struct Summary {
 
 impl Summary {
     // UNTYPED: this goes once no caller is left.
+    #[deprecated(note = "use a typed column")]
     pub fn figure(&self, name: &str) -> f64 {
         self.figures.get(name).unwrap_or(f64::NAN)
     }

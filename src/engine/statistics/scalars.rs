@@ -153,7 +153,7 @@ fn add_profiles(member: &Member, readings: &Readings, profiles: &mut Table) -> V
         let imbalance = with_profile(&values, &|profile| {
             vec![profile.imbalance(member.source(index) / member.record.scales[index].unit)]
         })[0];
-        figures.push((FLUX_DEPARTURE.of(&scalar.name), imbalance));
+        figures.push((FLUX_DEPARTURE.of(&scalar.name).to_string(), imbalance));
     }
     figures
 }

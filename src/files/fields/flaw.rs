@@ -1,8 +1,8 @@
 //! What is still wrong with a velocity once its layout has been settled.
 
 use super::edges::{MOST_JUMP, SampledPlanes};
-use crate::engine::spec::Spec;
 use crate::engine::field::Field;
+use crate::engine::spec::Spec;
 use crate::gpu::fft::AXIS_NAMES;
 
 /// A jump between the ends of an axis that is too small to be a flaw, but large enough to explain one.

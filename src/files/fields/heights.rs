@@ -4,8 +4,8 @@ use super::declared::{DeclaredAxes, counts_from, has_even_steps};
 use super::formats::{Container, ValueKind};
 use super::planes::{Planes, WallHeights};
 use crate::case::{FieldSource, Heights, Spacing, is_monotonic};
-use crate::engine::spec::Spec;
 use crate::engine::remarks::Remarks;
+use crate::engine::spec::Spec;
 use crate::error::{Error, Result};
 
 /// What may stand beside the letter in the name of an array of heights, as in `ycoord`.

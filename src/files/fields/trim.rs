@@ -3,9 +3,9 @@
 use super::declared::DeclaredAxes;
 use super::edges::SampledPlanes;
 use crate::case::FieldSource;
-use crate::engine::spec::Spec;
 use crate::engine::field::Field;
 use crate::engine::remarks::Remarks;
+use crate::engine::spec::Spec;
 use crate::error::{Error, Result};
 
 /// The points at the low and the high end of each axis of space, in the file's order of the axes.

@@ -101,7 +101,8 @@ fn warnings(runs: &[Run]) -> Vec<String> {
 }
 
 fn table(runs: &[Run]) -> Vec<Vec<String>> {
-    let of_scalars = scalar_figures::names(runs).into_iter().flat_map(|name| HEADLINES.map(|figure| figure.of(name)));
+    let of_scalars =
+        scalar_figures::names(runs).into_iter().flat_map(|name| HEADLINES.map(|figure| figure.of(name).to_string()));
     let mut shown: Vec<String> = TABULATED.map(str::to_owned).into_iter().chain(of_scalars).collect();
     shown.retain(|name| runs.iter().any(|run| run.summary.figure(name).is_finite()));
     let names = ["run", "status", "solver", "closure", "grid", "time", "steps"].map(str::to_owned);

@@ -1,9 +1,6 @@
 //! The runs and reference data of a report, and the colours that tell them apart.
 
 use super::plot::{Figure, Mark, Series};
-use crate::case::syntax::text::plain;
-use crate::engine::numerics::digits::rounded;
-use crate::engine::spec::Spec;
 use crate::files::reference::Dataset;
 use crate::files::results::Run;
 

@@ -2,14 +2,15 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::UserTable;
-use super::spectrum::Spectrum;
+use super::spectrum::from_table;
 use crate::case::syntax::text;
 use crate::case::{Case, Document};
+use crate::engine::numerics::spectrum::Spectrum;
 use crate::files::npy_header::Header;
 use crate::testing::{properties, random};
 
 fn spectrum(text: &str) -> crate::Result<Spectrum> {
-    Spectrum::from_table(&UserTable::parse(text, "table")?, None)
+    Ok(from_table(&UserTable::parse(text, "table")?, None)?.spectrum)
 }
 
 /// Checks that the text is read as a spectrum from k = 1 to 2, with E(1) = 4.
@@ -246,13 +247,14 @@ fn a_marked_first_row_is_no_title_and_blocks_are_no_table() {
 #[test]
 fn a_start_takes_its_own_wavenumbers_and_warns_of_a_one_dimensional_spectrum() {
     let pairs = UserTable::parse("k,early,k,late\n1,4,3,9\n2,1,6,2", "table").unwrap();
-    let late = Spectrum::from_table(&pairs, Some(&"late".into())).unwrap();
-    assert_eq!(late.range(), (3.0, 6.0));
-    let error = Spectrum::from_table(&pairs, Some(&3.into())).unwrap_err().to_string();
+    let late = from_table(&pairs, Some(&"late".into())).unwrap();
+    assert_eq!(late.spectrum.range(), (3.0, 6.0));
+    let error = from_table(&pairs, Some(&3.into())).unwrap_err().to_string();
     assert!(error.contains("holds the wavenumbers"), "{error}");
 
     for (header, count) in [("k_x E_uu", 1), ("k E11", 1), ("kx E", 1), ("k E", 0), ("k1 E1", 0)] {
-        let warnings = spectrum(&format!("{header}\n1 4\n2 1")).unwrap().warnings;
+        let warnings =
+            from_table(&UserTable::parse(&format!("{header}\n1 4\n2 1"), "table").unwrap(), None).unwrap().warnings;
         assert_eq!(warnings.iter().filter(|warning| warning.contains("not the E(k)")).count(), count, "{header}");
     }
     let error = spectrum("k,E,remark\n1,4,\"two\nlines\"\n2,-1,none").unwrap_err().to_string();

@@ -18,7 +18,7 @@ use crate::engine::parts::Parts;
 use crate::engine::remarks::Remarks;
 use crate::engine::solver::VELOCITY;
 use crate::engine::solver::spectral::PeriodicGrid;
-use crate::engine::spec::{Initial, Scalar, ScalarStart, Spec};
+use crate::engine::spec::{Scalar, ScalarStart, Spec};
 use crate::engine::structure::Solver;
 use crate::engine::{fit, start, transfer};
 use crate::error::{Error, Result};

@@ -12,7 +12,6 @@ use crate::case::{self, Case};
 use crate::engine::remarks::Remarks;
 use crate::engine::results::{Status, Summary};
 use crate::engine::snapshot::Snapshot;
-use crate::engine::start;
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::reference;
 use crate::files::results::checkpoint;

@@ -180,6 +180,15 @@ impl Sweep {
         jobs.filter(|(_, (_, ended))| ended.is_none()).map(|((_, job), _)| job).collect()
     }
 
+    /// Has the sweep hold on to the results of the members that it runs.
+    pub fn keep_results(&mut self) {}
+
+    /// The results of a member that has ended. Those of another shard or an earlier process come from its folder.
+    pub fn member_results(&self, member: usize) -> Result<crate::files::results::Run> {
+        let folder = files::member_folder(&self.folder, member);
+        crate::files::results::Run::read(&folder, Summary::read(&folder)?)
+    }
+
     pub fn standings_when_checked(&self) -> Standings {
         self.checked.clone().unwrap_or_default()
     }

@@ -3,7 +3,6 @@
 use std::collections::{HashMap, VecDeque};
 
 use crate::engine::fit;
-use crate::engine::solver;
 use crate::error::{ErrorKind, Result};
 use crate::gpu::Device;
 use crate::studies::run::console::Console;

@@ -2,7 +2,6 @@
 
 use super::dns::{Goal, Quantity};
 use super::{Check, Estimate, Validation};
-use crate::engine::spec::Spec;
 use crate::error::Result;
 use crate::files::results::{Run, files};
 

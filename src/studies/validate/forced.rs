@@ -1,6 +1,6 @@
 //! Forced turbulence in a box.
 
-use super::{Check, Estimate, Validation};
+use super::{Check, Validation};
 use crate::error::Result;
 
 pub fn balance(validation: &mut Validation) -> Result<()> {

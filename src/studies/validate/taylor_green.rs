@@ -4,7 +4,7 @@ use super::{Check, INDEPENDENT, Validation};
 use crate::engine::results::convergence::largest;
 use crate::error::Result;
 use crate::files::results::Run;
-use crate::files::tables::Table;
+use crate::files::tables::UserTable;
 
 /// The largest −dE/dt, and its time.
 fn peak(run: &Run) -> [f64; 2] {
@@ -20,7 +20,7 @@ pub fn resolved(validation: &mut Validation) -> Result<()> {
         "taylor-green",
         &[("model", "none"), ("time.end", "3"), ("output.every", "0.5"), ("output.history_steps", "1000")],
     )?;
-    let (reference, _) = Table::open("builtin:taylor-green-1600")?;
+    let (reference, _) = UserTable::open("builtin:taylor-green-1600")?;
     let error = |(time, energy): (f64, f64)| {
         reference.rows().find(|(_, row)| row[0] == time).map_or(f64::INFINITY, |(_, row)| (energy / row[1] - 1.0).abs())
     };

@@ -114,12 +114,11 @@ fn each_flux_follows_its_formula() {
         // A dynamic coefficient is clipped to zero for one sign of the velocity or the other.
         for sign in [1.0, -1.0] {
             let v = solenoidal(1, false).map(|part| each(|p| sign * part[p]));
-            for ((found, &flux), active) in
-                found(&case, &v, &theta).iter().zip(&case.spec.model.fluxes).zip(&mut active)
-            {
-                let error = mismatch(found, expected(&case, flux, &v, &theta).as_flattened());
+            for (index, found) in found(&case, &v, &theta).iter().enumerate() {
+                let flux = case.spec.model.fluxes[index];
+                let error = mismatch(found, expected(&case, index, &v, &theta).as_flattened());
                 assert!(error < 1e-4, "{flux:?} with {model} is off its formula by {error:e}");
-                *active |= flux == Flux::None || found.iter().any(|&value| value != 0.0);
+                active[index] |= flux == Flux::None || found.iter().any(|&value| value != 0.0);
             }
         }
         assert!(!active.contains(&false), "{model}: {active:?}");

@@ -59,18 +59,16 @@ fn the_stretched_vortex_meets_every_golden_case() {
     for case in cases.as_array().unwrap() {
         let input = &case["input"];
         let [alignment, j, q] = ["alignment", "J", "Q_model"].map(|key| input[key].to_string());
-        let model = Case::built_in("cbc")
-            .unwrap()
-            .with(&[("model.alignment", &alignment), ("model.j", &j), ("model.q", &q)])
-            .unwrap()
-            .spec
-            .model;
+        let settings = [("model.alignment", alignment.as_str()), ("model.j", &j), ("model.q", &q)];
+        let spec = Case::built_in("cbc").unwrap().with(&settings).unwrap().spec;
+        let constants = (spec.model.closure.constants)(&spec.constants);
+        let model = spec.model;
         let slope = |i: usize, j: usize| 0.5 * (real(&input["grad_u"][i][j]) + real(&input["grad_u"][j][i]));
         let third = (slope(0, 0) + slope(1, 1) + slope(2, 2)) / 3.0;
         let quads = [
             [slope(0, 0) - third, slope(1, 1) - third, slope(2, 2) - third, 0.0],
             [slope(0, 1), slope(0, 2), slope(1, 2), 0.0],
-            [real(&input["F2"]), real(&input["nu"]), model.constants()[0], 0.0],
+            [real(&input["F2"]), real(&input["nu"]), constants[0], 0.0],
         ];
         // The table of two points stays out of the kernel's text, so that one kernel serves many cases.
         let point: Point = (real(&input["Delta"]), real(&input["r"]), quads);
@@ -110,7 +108,8 @@ fn vokes_curves_meet_the_golden_values() {
     ];
     let (device, values) = (device(), golden("voke"));
     let rows = values["values"].as_array().unwrap();
-    let default = Case::built_in("cbc").unwrap().with(&[("model", "voke")]).unwrap().spec.model.constants()[0];
+    let spec = Case::built_in("cbc").unwrap().with(&[("model", "voke")]).unwrap().spec;
+    let default = (spec.model.closure.constants)(&spec.constants)[0];
     assert!((default * default - real(&values["C_s"])).abs() < 1e-12);
     let ratios: Vec<f64> = rows.iter().map(|row| real(&row["x"])).collect();
     for (column, spectrum, beta) in curves {

@@ -276,8 +276,8 @@ fn the_spiral_vortex_ignores_a_channels_mean_shear_and_its_spectrum_holds_its_en
     let energy = |simulation: Simulation| simulation.statistics().subgrid_energy.unwrap();
     assert!(energy(Simulation::from_field(&case, &device, &laminar).unwrap()) < 1e-10);
     assert!(energy(Simulation::new(&case, &device).unwrap()) > 1e-3);
-    let simulation = Simulation::new(&small("spectral", &[("model", "spiral-vortex")]), &device).unwrap();
-    let readings = simulation.batch().readings(&[0], false).unwrap();
+    let mut simulation = Simulation::new(&small("spectral", &[("model", "spiral-vortex")]), &device).unwrap();
+    let readings = pollster::block_on(simulation.batch().readings(&[0], false)).unwrap();
     let mut rows = crate::engine::statistics::present_spectrum(&simulation.member(), &readings[0]);
     rows.retain(|[.., part]| *part == 1.0);
     let integral: f64 = rows.windows(2).map(|pair| 0.5 * (pair[0][1] + pair[1][1]) * (pair[1][0] - pair[0][0])).sum();

@@ -12,6 +12,7 @@ use crate::case::Case;
 use crate::case::sections::{self, CASE};
 use crate::case::syntax::keys::{Key, Kind, join};
 use crate::engine::solver;
+use crate::engine::structure::Structure;
 use crate::gpu::{Style, Target, Tuning};
 
 /// How many values are tried for a key that has no list of choices.
@@ -21,7 +22,7 @@ const MOST_NUMBERS: usize = 3;
 /// all.
 fn keys_under(
     section: &str,
-    keys: &'static [Key],
+    keys: &[Key],
     kind: Option<&'static str>,
     found: &mut Vec<(String, Option<&'static str>, Kind)>,
 ) {
@@ -125,7 +126,7 @@ fn whatever_key_is_varied_equal_structures_give_equal_programs() {
         small("wall", &[heat]),
     ];
     // The first case of each structure is planned only once a second one has come.
-    let mut firsts = HashMap::<String, (Case, String, OnceCell<u64>)>::new();
+    let mut firsts = HashMap::<Structure, (Case, String, OnceCell<u64>)>::new();
     let mut seen = BTreeSet::new();
     let mut shared = 0;
     let mut check = |case: &Case, change: String| {

@@ -5,9 +5,9 @@ mod interpolation;
 use std::f64::consts::PI;
 
 use crate::case::Spacing;
-use crate::engine::spec::Spec;
 use crate::engine::numerics::column::Column;
 use crate::engine::numerics::legendre::Lobatto;
+use crate::engine::spec::Spec;
 use crate::error::{Error, Result};
 
 /// How near, in half-heights, planes must be to count as the same. Heights are often printed to five digits.

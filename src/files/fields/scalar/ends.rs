@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::as_vector;
-use crate::engine::spec::{Scalar, Spec};
 use crate::engine::field::Volume;
+use crate::engine::numerics::digits::rounded;
 use crate::engine::remarks::Remarks;
+use crate::engine::spec::{Scalar, Spec};
 use crate::files::fields::edges::{MOST_JUMP, SampledPlanes};
 use crate::files::fields::planes::Planes;
-use crate::engine::numerics::digits::rounded;
 use crate::gpu::fft::AXIS_NAMES;
 
 /// A plane has the wall's value if it differs from it by less than this share of the field's range.

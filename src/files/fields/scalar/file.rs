@@ -3,9 +3,9 @@
 
 use super::{ImportedScalar, as_vector, ends, first_part, load};
 use crate::case::FieldSource;
-use crate::engine::spec::{Scalar, Spec};
 use crate::engine::field::Volume;
 use crate::engine::remarks::Remarks;
+use crate::engine::spec::{Scalar, Spec};
 use crate::error::Result;
 use crate::files::fields::formats::{self, Format};
 use crate::files::fields::heights::{HeightSource, WallAxis};

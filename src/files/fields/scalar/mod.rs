@@ -10,9 +10,9 @@ use super::layout::Layout;
 use super::planes::Planes;
 use super::run_folder;
 use crate::case::FieldSource;
-use crate::engine::spec::{Scalar, Spec};
 use crate::engine::field::{Field, Volume};
 use crate::engine::remarks::Remarks;
+use crate::engine::spec::{Scalar, Spec};
 use crate::error::{Error, Result};
 use crate::files::results::files;
 

@@ -11,9 +11,9 @@ use super::layout::Layout;
 use super::planes::Planes;
 use super::{choice, formats, gather, run_folder};
 use crate::case::FieldSource;
-use crate::engine::spec::Spec;
 use crate::engine::field::Field;
 use crate::engine::remarks::Remarks;
+use crate::engine::spec::Spec;
 use crate::error::{Error, Result};
 use crate::files::results::files;
 

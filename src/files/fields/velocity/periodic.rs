@@ -7,14 +7,14 @@ use rustfft::num_complex::Complex64;
 use super::interpretation::{Interpretation, LayoutHints};
 use super::ranking::{Ranking, undecided};
 use crate::case::FieldSource;
-use crate::engine::spec::Spec;
 use crate::engine::field::{Field, LowModes};
+use crate::engine::numerics::digits::rounded;
 use crate::engine::remarks::Remarks;
 use crate::engine::solver::compact::modified_phase;
+use crate::engine::spec::Spec;
 use crate::error::Result;
 use crate::files::fields::flaw::Flaw;
 use crate::files::fields::order::AxisOrder;
-use crate::engine::numerics::digits::rounded;
 
 /// The modes along each axis that are judged. The lowest ones tell, and they depend least on the scheme.
 const REACH: usize = 8;

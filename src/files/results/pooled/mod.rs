@@ -15,7 +15,6 @@ use crate::engine::remarks::Remarks;
 use crate::engine::results::Table;
 use crate::engine::results::convergence::{MOST_SHEAR_ERROR, budget_residual, largest, scalar_doubt};
 use crate::engine::results::{Status, Summary};
-use crate::engine::spec::Spec;
 use crate::error::{Error, ErrorKind, Result};
 use average::Average;
 

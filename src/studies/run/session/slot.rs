@@ -4,18 +4,16 @@ use std::sync::Arc;
 
 use crate::case;
 use crate::engine::batch::Batch;
-use crate::engine::measurement::{history, scalars};
 use crate::engine::member::Member;
 use crate::engine::remarks::Remarks;
 use crate::engine::results::{Status, Summary};
 use crate::engine::snapshot::Snapshot;
-use crate::engine::solver::STAGES;
-use crate::engine::statistics::{self, Readings};
+use crate::engine::statistics::Readings;
 use crate::error::marks::RESUME;
 use crate::error::{Error, Result};
 use crate::files::results::checkpoint;
 use crate::files::results::folder::{self, Folder, Mode};
-use crate::files::results::{Run, delivery, files};
+use crate::files::results::{Run, delivery};
 use crate::studies::run::Context;
 use crate::studies::run::job::Job;
 

@@ -1,0 +1,1 @@
+//! Compares closures with the exact stress of a filtered field.

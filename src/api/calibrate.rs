@@ -1,0 +1,1 @@
+//! Fits the constants of a case to a target.

@@ -1,0 +1,1 @@
+//! Reads result folders, and draws them.

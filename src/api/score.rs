@@ -1,0 +1,1 @@
+//! Ranks closures on the standard flows.

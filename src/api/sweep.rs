@@ -1,0 +1,1 @@
+//! Runs many variations of a case, in batches.

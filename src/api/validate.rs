@@ -1,0 +1,1 @@
+//! Checks whorls against exact solutions and published figures.
