@@ -6,7 +6,7 @@ mod summary;
 mod table;
 
 use super::closure::Filter;
-use super::measurement::ColumnName;
+use super::measurement::{self, ColumnName, history};
 use super::numerics::curve::interpolate;
 use super::numerics::estimate::Estimate;
 use super::numerics::spectrum::Spectrum;
@@ -76,24 +76,29 @@ impl Results {
     }
 
     /// The sum of two columns of the history against time, where both are known.
-    pub(crate) fn history_sum(&self, [first, second]: [&str; 2]) -> Vec<[f64; 2]> {
-        let terms = self.history.column(first).into_iter().zip(self.history.column(second));
-        let points = self.history.column("time").into_iter().zip(terms).map(|(time, (a, b))| [time, a + b]);
-        points.filter(|point| point[1].is_finite()).collect()
+    pub(crate) fn history_sum(&self, [first, second]: [impl Into<ColumnName>; 2]) -> Vec<[f64; 2]> {
+        let column = |name: ColumnName| self.history.values(name).unwrap_or_default();
+        let terms = column(first.into()).into_iter().zip(column(second.into()));
+        let times = column(history::TIME.into());
+        let points = times.into_iter().zip(terms).map(|(time, (first, second))| [time, first + second]);
+        points.filter(|[_, sum]| sum.is_finite()).collect()
     }
 
+    /// All that drains the resolved energy, against time.
     pub(crate) fn total_dissipation(&self) -> Vec<[f64; 2]> {
-        let mut total = self.history_sum(["dissipation", "subgrid_dissipation"]);
-        let drain = self.history.points("time", "filter_dissipation");
+        let mut total = self.history_sum([history::DISSIPATION, history::SUBGRID_DISSIPATION]);
+        let drain = self.history.points(history::TIME, history::FILTER_DISSIPATION);
         if !drain.is_empty() {
-            total.iter_mut().for_each(|[time, rate]| *rate += interpolate(&drain, *time));
+            for [time, rate] in &mut total {
+                *rate += interpolate(&drain, *time);
+            }
         }
         total
     }
 
     /// The z⁺ below which a wall model stands in for the flow, or 0.
     pub(crate) fn matching_height_plus(&self) -> f64 {
-        self.spec.matching_share().map_or(0.0, |share| share * self.summary.figure("re_tau"))
+        self.spec.matching_share().map_or(0.0, |share| share * self.estimate(measurement::figures::RE_TAU).value)
     }
 
     /// What the run's explicit filter leaves of the energy at k.
