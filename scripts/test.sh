@@ -46,7 +46,7 @@ if [ $# -eq 0 ]; then
 else
     unit_tests "$@"
 fi
-cargo test --locked --test cli -- --include-ignored "$@" || code=1
+cargo test --locked --test cli --test api --no-fail-fast -- --include-ignored "$@" || code=1
 cargo test --locked --doc -- "$@" || code=1
 WHORLS_BINARY=${CARGO_TARGET_DIR:-$project/target}/debug/whorls "$WHORLS_PYTHON" -m pytest --quiet || code=1
 for process in "${started[@]}"; do

@@ -3,6 +3,7 @@
 pub mod apriori;
 pub mod bench;
 pub mod calibrate;
+pub mod columns;
 pub mod report;
 pub mod run;
 pub mod score;

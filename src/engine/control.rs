@@ -12,7 +12,7 @@ use crate::gpu::{Array, Domain, Kernel, Recorder};
 pub const TICKS_A_LEG: u64 = 1 << 60;
 /// The rows of history that the device holds, and so the most steps between two readbacks.
 pub const RING: usize = 32;
-/// The quads of `solver/measure.wgsl`.
+/// The quads of `engine/solver/measure.wgsl`.
 pub const MEASURED_QUADS: usize = measurement::quads(history::ALL);
 const STEPS_A_SAMPLE: u32 = 5;
 /// dt times the closure's largest diffusion rate. RK3 is stable to 2.5, and ν_e ∝ |S| doubles the rate.
@@ -111,7 +111,7 @@ impl Clock {
         self.diverged == 0 && self.remaining > self.pause
     }
 
-    /// The gates with which the step `ahead` of this one begins, as `solver/clock.wgsl` sets them.
+    /// The gates with which the step `ahead` of this one begins, as `engine/solver/clock.wgsl` sets them.
     pub fn opening_gates(&self, ahead: u32) -> u32 {
         let step = self.step.wrapping_add(ahead);
         let history = if step.is_multiple_of(self.history_steps) { gate::HISTORY | gate::MEASURE } else { 0 };
@@ -168,7 +168,7 @@ impl Control {
         }
     }
 
-    /// Gives a kernel the functions of `solver/settings.wgsl`.
+    /// Gives a kernel the functions of `engine/solver/settings.wgsl`.
     pub fn with_settings(&self, kernel: Kernel) -> Kernel {
         let declaration = format!("struct Settings {{ {}limits: array<atomic<u32>, 8> }}", self.layout.members);
         kernel.import("engine/solver/settings").code(&declaration).updates("settings", &self.settings)
@@ -182,7 +182,10 @@ impl Control {
 
     /// Gives a kernel the settings, `clocks` and the names of the gates.
     pub fn with_clock(&self, kernel: Kernel) -> Kernel {
-        let kernel = gate::ALL.iter().fold(self.with_settings(kernel), |kernel, (name, bit)| kernel.uint(name, *bit));
+        let mut kernel = self.with_settings(kernel);
+        for &(name, bit) in gate::ALL {
+            kernel = kernel.uint(name, bit);
+        }
         kernel.code(&format!("struct Clock {{ {} }}", Clock::wgsl_members())).updates("clocks", &self.clocks)
     }
 
@@ -193,7 +196,9 @@ impl Control {
         (totals, [of_scalars, probes]): (&Array, [Option<&Array>; 2]),
         limits: Limits,
     ) {
-        let kernel = (self.with_clock(Kernel::new("engine/solver/clock")).updates("gates", &self.gates))
+        let mut kernel = self
+            .with_clock(Kernel::new("engine/solver/clock"))
+            .updates("gates", &self.gates)
             .updates("totals", totals)
             .uint("LATE_QUAD", history::POWER.lanes.0 as u32 / 4)
             .uint("PROBE_QUADS", probes.map_or(0, |probes| probes.shape.fields))
@@ -206,12 +211,17 @@ impl Control {
             .uint("STEPS_A_SAMPLE", STEPS_A_SAMPLE)
             .real("DIFFUSION_NUMBER", DIFFUSION_NUMBER)
             .real("VISCOUS_STIFFNESS", limits.viscous_stiffness);
-        let kernel =
-            of_scalars.iter().fold(kernel, |kernel, own| kernel.flag("SCALARS", true).reads("scalar_totals", own));
-        let kernel = probes.iter().fold(kernel, |kernel, own| kernel.flag("PROBES", true).reads("probes", own));
-        let kernel = kernel.flag("FORCED", limits.is_forced).real("FORCING_NUMBER", FORCING_NUMBER);
-        let stabilised = |kernel: Kernel, gain| kernel.flag("STABILISED", true).real("STABILISER_GAIN", gain);
-        recorder.dispatch(limits.stabiliser_gain.into_iter().fold(kernel, stabilised), Domain::items(1));
+        if let Some(of_scalars) = of_scalars {
+            kernel = kernel.flag("SCALARS", true).reads("scalar_totals", of_scalars);
+        }
+        if let Some(probes) = probes {
+            kernel = kernel.flag("PROBES", true).reads("probes", probes);
+        }
+        kernel = kernel.flag("FORCED", limits.is_forced).real("FORCING_NUMBER", FORCING_NUMBER);
+        if let Some(gain) = limits.stabiliser_gain {
+            kernel = kernel.flag("STABILISED", true).real("STABILISER_GAIN", gain);
+        }
+        recorder.dispatch(kernel, Domain::items(1));
     }
 }
 

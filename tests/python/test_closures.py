@@ -99,16 +99,26 @@ def test_the_arrays_go_with_the_results_and_bad_ones_are_refused():
 def test_apriori_saves_what_numpy_finds():
     velocity = 3 * whorls.Simulation("forced", BOX).velocity().astype(float)
     whorls.apriori(velocity, "smagorinsky", 2, settings={"domain": np.pi, "viscosity": 0.5}, save="saved.npz")
-    k = 2 * np.array(np.meshgrid(*[np.fft.fftfreq(8, 1 / 8)] * 3, indexing="ij"))
+
+    def wavenumbers(points):
+        return 2 * np.array(np.meshgrid(*[np.fft.fftfreq(points, 1 / points)] * 3, indexing="ij"))
 
     def filtered(values, factor=1):
-        gain = factor * np.exp(-(k**2).sum(axis=0) * (np.pi / 4) ** 2 / 24)
+        gain = factor * np.exp(-(wavenumbers(values.shape[-1]) ** 2).sum(axis=0) * (np.pi / 4) ** 2 / 24)
         return np.fft.ifftn(gain * np.fft.fftn(values, axes=(-3, -2, -1)), axes=(-3, -2, -1)).real
 
-    smooth, saved = filtered(velocity), np.load("saved.npz")
-    stress = filtered(velocity[:, None] * velocity) - smooth[:, None] * smooth
+    def finer(values):
+        """On twice as many points, where products have no aliases. The solver's field has no mode at the last k."""
+        modes = np.fft.fftshift(np.fft.fftn(values, axes=(1, 2, 3)), axes=(1, 2, 3))
+        padded = np.fft.ifftshift(np.pad(modes, [(0, 0), (4, 4), (4, 4), (4, 4)]), axes=(1, 2, 3))
+        return 8 * np.fft.ifftn(padded, axes=(1, 2, 3)).real
+
+    smooth = filtered(velocity)
+    saved = np.load("saved.npz")
+    fine = finer(velocity)
+    stress = filtered(fine[:, None] * fine)[..., ::2, ::2, ::2] - smooth[:, None] * smooth
     assert_allclose(saved["velocity"], smooth, atol=1e-5)
-    assert_allclose(saved["gradient"], filtered(velocity[:, None], 1j * k), atol=1e-4)
+    assert_allclose(saved["gradient"], filtered(velocity[:, None], 1j * wavenumbers(8)), atol=1e-4)
     assert_allclose(saved["stress"], stress - np.multiply.outer(np.eye(3), np.trace(stress) / 3), atol=1e-4)
     assert_allclose([*saved["spacing"], saved["width"], saved["viscosity"]], [*[np.pi / 4] * 3, 2, 0.5], rtol=1e-6)
 

@@ -71,7 +71,9 @@ impl Field {
         Self { size: parts[0].size, parts, values: OnceLock::new() }
     }
 
-    pub(crate) fn from_fn(size: [usize; 3], value: impl Fn(usize, [usize; 3]) -> f64 + Sync) -> Self {
+    /// A velocity with `value(component, [i, j, k])` at each point. [`Case::coordinates`](crate::Case::coordinates)
+    /// tells where those lie.
+    pub fn from_fn(size: [usize; 3], value: impl Fn(usize, [usize; 3]) -> f64 + Sync) -> Self {
         Self::in_precision(size, Precision::F64, value)
     }
 

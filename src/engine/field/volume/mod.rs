@@ -86,6 +86,9 @@ impl Volume {
     pub fn from_fn(size: [usize; 3], precision: Precision, value: impl Fn([usize; 3]) -> f64 + Sync) -> Self {
         let [_, ny, nz] = size;
         let mut volume = Self::zeros(size, Z_FASTEST, precision);
+        if size.contains(&0) {
+            return volume;
+        }
         let held = volume.held_precision;
         let rows = Arc::make_mut(&mut volume.bytes).par_chunks_mut(nz * held.bytes() as usize);
         rows.enumerate().with_min_len(VALUES_PER_THREAD.div_ceil(nz)).for_each(|(row, bytes)| {
@@ -211,12 +214,12 @@ impl Volume {
 }
 
 /// Hands over the bytes of an array, slab by slab. Its last axis runs over `parts`, and its others are in this order.
-pub fn encode(
+pub fn encode<Failure>(
     parts: &[Volume],
     order: [usize; 3],
     precision: Precision,
-    mut take: impl FnMut(&[u8]) -> std::io::Result<()>,
-) -> std::io::Result<()> {
+    mut take: impl FnMut(&[u8]) -> Result<(), Failure>,
+) -> Result<(), Failure> {
     let slowest = order[0];
     let strides = strides(parts[0].size, order).map(|stride| stride * parts.len());
     let mut bytes = Vec::new();

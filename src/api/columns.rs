@@ -1,0 +1,3 @@
+//! The columns of each table, and the figures, as constants. So a misspelt name does not compile.
+
+pub use crate::engine::measurement::{budget, figures, history, line_spectra, probes, profiles, scalars, spectra};
