@@ -1,18 +1,17 @@
 //! `whorls score`
 
+use whorls::run::{Shard, open_devices};
+use whorls::score::{Scoring, ScoringPlan, library_scores};
+use whorls::{Error, Result};
+
 use super::arguments::{DeviceArguments, FolderArguments, parse_settings};
 use super::print;
 use super::table::tabulate;
-use crate::case::parse_value;
-use crate::error::{Error, Result};
-use crate::files::results::files;
-use crate::studies::run::devices;
-use crate::studies::run::shard::Shard;
-use crate::studies::score::{self, Plan, Scoring};
 
 #[derive(clap::Args)]
 pub struct Score {
-    /// A closure's name, a .wgsl file, a case file, a closure as JSON, or all. With none, the library's scores are printed
+    /// A closure's name, a .wgsl file, a case file, a closure as JSON, or all. With none, the library's scores are
+    /// printed
     #[arg(value_name = "MODEL")]
     models: Vec<String>,
     /// Some of decay, decay-compact, taylor-green, channel-180 and wall-2000 [default: all]
@@ -36,18 +35,35 @@ pub struct Score {
 impl Score {
     pub fn execute(self) -> Result<()> {
         if self.models.is_empty() {
-            return match self.folder.output {
-                Some(_) => Err(Error::input("name a closure to score, as in `whorls score mine.wgsl -o DIR`")),
-                None => print(tabulate(&score::shipped(&self.flows)?.shown())),
-            };
+            return self.print_library_scores();
         }
-        let (context, shard) = (self.folder.context()?, Shard::of_process(self.shard.as_deref())?);
-        let models = self.models.iter().map(|text| parse_value(text)).collect::<Result<_>>()?;
-        let plan = Plan { models, flows: self.flows, settings: parse_settings(&self.set)?, vary: self.vary };
-        let scoring = Scoring::new(&plan, self.folder.output, shard)?;
-        let folder = scoring.folder.clone();
-        let board = scoring.run(|console| devices::open_for_sweep(&self.device.options(), shard, console), &context)?;
+        let context = self.folder.context()?;
+        let shard = Shard::of_process(self.shard.as_deref())?;
+        let scoring = Scoring::new(&self.plan()?, self.folder.output, shard)?;
+        let main_files = scoring.main_files();
+        let board = scoring.run(|console| open_devices(&self.device.options(), shard, console), &context)?;
         print(tabulate(&board.shown()))?;
-        [score::SCORES, files::REPORT].iter().try_for_each(|name| print(folder.join(name).display()))
+        for path in main_files {
+            print(path.display())?;
+        }
+        Ok(())
+    }
+
+    fn plan(&self) -> Result<ScoringPlan> {
+        let mut plan = ScoringPlan::default();
+        for model in &self.models {
+            plan.add_model(model)?;
+        }
+        plan.flows = self.flows.clone();
+        plan.settings = parse_settings(&self.set)?;
+        plan.vary = self.vary.clone();
+        Ok(plan)
+    }
+
+    fn print_library_scores(&self) -> Result<()> {
+        if self.folder.output.is_some() {
+            return Err(Error::input("name a closure to score, as in `whorls score mine.wgsl -o DIR`"));
+        }
+        print(tabulate(&library_scores(&self.flows)?.shown()))
     }
 }

@@ -4,25 +4,27 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use serde_json::json;
+use whorls::run::{Shard, open_devices};
+use whorls::score::{Scoring, ScoringPlan};
 
 use super::call::{Options, parsed, raised};
-use crate::studies::run::devices;
-use crate::studies::run::shard::Shard;
-use crate::studies::score::{self, Scoring};
 
-/// `plan` is a `score::Plan` as JSON.
+/// `plan` is a `ScoringPlan` as JSON.
 #[pyfunction]
 #[pyo3(name = "score")]
 pub fn score_closures(plan: String, folder: PathBuf, shard: Option<String>, options: Options) -> PyResult<()> {
     options.call(move |context, device| {
         let shard = Shard::of_process(shard.as_deref())?;
-        let scoring = Scoring::new(&parsed(&plan)?, Some(folder), shard)?;
-        scoring.run(|console| devices::open_for_sweep(device, shard, console), context).map(drop)
+        let plan: ScoringPlan = parsed(&plan)?;
+        let scoring = Scoring::new(&plan, Some(folder), shard)?;
+        scoring.run(|console| open_devices(device, shard, console), context)?;
+        Ok(())
     })
 }
 
 /// The cells of `scores.csv` for the library alone.
 #[pyfunction]
 pub fn library_scores(flows: Vec<String>) -> PyResult<String> {
-    score::shipped(&flows).map(|board| json!(board.table()).to_string()).map_err(raised)
+    let board = whorls::score::library_scores(&flows).map_err(raised)?;
+    Ok(json!(board.table()).to_string())
 }

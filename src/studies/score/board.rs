@@ -1,15 +1,18 @@
 //! The closures' results on the flows, their overall scores, and their order.
 
-use super::flows::Flow;
+use super::flows::StandardFlow;
 use crate::engine::numerics::estimate::Estimate;
 use crate::files::results::{number, rounded_cell, text_cell};
 
 /// No published figure is better than this, so a smaller error earns ever less.
 const DATA_ERROR: f64 = 0.01;
+/// The significant digits of `flows.csv`, and so of the library's results.
+const STORED_DIGITS: usize = 4;
+const SHOWN_DIGITS: usize = 3;
 
 /// One closure on one flow.
 #[derive(Clone, Debug)]
-pub struct Outcome {
+pub struct FlowResult {
     pub model: String,
     pub flow: String,
     /// Infinite if a seed diverged.
@@ -22,108 +25,153 @@ pub struct Outcome {
     pub fingerprint: String,
 }
 
-impl Outcome {
-    pub const HEADER: [&str; 6] = ["model", "flow", "error", "standard_error", "cost", "fingerprint"];
-
-    pub fn cells(&self) -> Vec<String> {
-        let [error, spread, cost] = [self.error.value, self.error.error, self.cost].map(|value| rounded_cell(value, 4));
-        vec![text_cell(&self.model), self.flow.clone(), error, spread, cost, self.fingerprint.clone()]
+impl FlowResult {
+    /// The header and the rows of `flows.csv`.
+    pub fn table(results: &[Self]) -> Vec<Vec<String>> {
+        let header = ["model", "flow", "error", "standard_error", "cost", "fingerprint"];
+        let mut rows = vec![header.map(str::to_owned).to_vec()];
+        for result in results {
+            rows.push(vec![
+                text_cell(&result.model),
+                result.flow.clone(),
+                rounded_cell(result.error.value, STORED_DIGITS),
+                rounded_cell(result.error.error, STORED_DIGITS),
+                rounded_cell(result.cost, STORED_DIGITS),
+                result.fingerprint.clone(),
+            ]);
+        }
+        rows
     }
 }
 
-/// The geometric mean of the errors, each combined with that of the data.
-pub fn overall(errors: &[Estimate]) -> Estimate {
-    let (count, square) = (errors.len() as f64, |own: &Estimate| own.value.powi(2) + DATA_ERROR.powi(2));
-    let value = (errors.iter().map(|own| square(own).ln()).sum::<f64>() / (2.0 * count)).exp();
-    let variance: f64 = errors.iter().map(|own| (own.error * own.value / square(own)).powi(2)).sum();
+/// The geometric mean of the errors e, each combined with that of the data d as √(e² + d²).
+fn overall(errors: &[Estimate]) -> Estimate {
+    let count = errors.len() as f64;
+    let combined_square = |error: &Estimate| error.value.powi(2) + DATA_ERROR.powi(2);
+    let sum_of_logarithms: f64 = errors.iter().map(|error| combined_square(error).ln()).sum();
+    let value = (sum_of_logarithms / (2.0 * count)).exp();
+    // The flows are independent, and the slope of ln √(e² + d²) is e / (e² + d²).
+    let variance: f64 = errors.iter().map(|error| (error.error * error.value / combined_square(error)).powi(2)).sum();
     Estimate { value, error: value * variance.sqrt() / count }
 }
 
-pub struct Row {
+fn shown_error(error: Estimate) -> String {
+    if !error.value.is_finite() {
+        "diverged".to_owned()
+    } else if error.error.is_nan() {
+        format!("{:.SHOWN_DIGITS$}", error.value)
+    } else {
+        error.text(SHOWN_DIGITS)
+    }
+}
+
+/// One closure on all of a board's flows.
+pub struct ClosureScore {
     pub model: String,
     pub score: Estimate,
     /// One for each of the board's flows.
-    pub outcomes: Vec<Outcome>,
+    results: Vec<FlowResult>,
 }
 
-impl Row {
+impl ClosureScore {
+    /// None unless the closure has a result on every flow. Of two results on the same flow, the first counts.
+    fn new(model: &str, flows: &[&StandardFlow], all_results: &[FlowResult]) -> Option<Self> {
+        let mut results = Vec::new();
+        for flow in flows {
+            let result = all_results.iter().find(|result| result.model == model && result.flow == flow.name)?;
+            results.push(result.clone());
+        }
+        let errors: Vec<Estimate> = results.iter().map(|result| result.error).collect();
+        Some(Self { model: model.to_owned(), score: overall(&errors), results })
+    }
+
     pub fn cost(&self) -> f64 {
-        self.outcomes.iter().map(|own| own.cost).sum()
+        self.results.iter().map(|result| result.cost).sum()
     }
 
     fn seconds(&self) -> f64 {
-        self.outcomes.iter().map(|own| own.seconds).sum()
+        self.results.iter().map(|result| result.seconds).sum()
     }
 
     pub fn is_from_library(&self) -> bool {
         self.seconds().is_nan()
     }
+
+    pub fn has_diverged(&self) -> bool {
+        !self.score.value.is_finite()
+    }
+
+    /// The rank of the row with this index. A closure that has diverged has none.
+    fn rank_cell(&self, index: usize) -> String {
+        if self.has_diverged() { String::new() } else { (index + 1).to_string() }
+    }
 }
 
+/// A ranking of closures on some of the standard flows.
 pub struct Board {
-    pub flows: Vec<&'static Flow>,
+    pub(super) flows: Vec<&'static StandardFlow>,
     /// The best first.
-    pub rows: Vec<Row>,
+    pub(super) rows: Vec<ClosureScore>,
 }
 
 impl Board {
-    /// Has a row for each closure with a result on every flow. Of two results for the same, the first counts.
-    pub fn new(flows: Vec<&'static Flow>, outcomes: &[Outcome]) -> Self {
-        let mut rows: Vec<Row> = Vec::new();
-        for model in outcomes.iter().map(|own| &own.model) {
-            let on = |flow: &&Flow| outcomes.iter().find(|own| own.model == *model && own.flow == flow.name).cloned();
-            let own = flows.iter().map(on).collect::<Option<Vec<Outcome>>>();
-            if let Some(outcomes) = own.filter(|_| rows.iter().all(|row| row.model != *model)) {
-                let score = overall(&Vec::from_iter(outcomes.iter().map(|own| own.error)));
-                rows.push(Row { model: model.clone(), score, outcomes });
+    /// Has a row for each closure with a result on every flow.
+    pub(super) fn new(flows: Vec<&'static StandardFlow>, results: &[FlowResult]) -> Self {
+        let mut rows: Vec<ClosureScore> = Vec::new();
+        for result in results {
+            if rows.iter().any(|row| row.model == result.model) {
+                continue;
+            }
+            if let Some(row) = ClosureScore::new(&result.model, &flows, results) {
+                rows.push(row);
             }
         }
         rows.sort_by(|a, b| a.score.value.total_cmp(&b.score.value));
         Self { flows, rows }
     }
 
-    fn ranked(&self) -> impl Iterator<Item = (String, &Row)> {
-        let rank =
-            |place: usize, row: &Row| if row.score.value.is_finite() { place.to_string() } else { String::new() };
-        self.rows.iter().zip(1..).map(move |(row, place)| (rank(place, row), row))
+    /// Each closure's name and score, the best first. Smaller is better, and one that has diverged scores infinity.
+    pub fn scores(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.rows.iter().map(|row| (row.model.as_str(), row.score.value))
     }
 
     /// The header and the rows of `scores.csv`.
     pub fn table(&self) -> Vec<Vec<String>> {
-        let first = ["rank", "model", "source", "status", "score", "score_error", "cost", "seconds"].map(str::to_owned);
-        let of_flow = |flow: &&Flow| ["", "_error", "_cost"].map(|end| format!("{}{end}", flow.name));
-        let header = first.into_iter().chain(self.flows.iter().flat_map(of_flow)).collect();
-        let row = |(rank, row): (String, &Row)| {
+        let first_columns = ["rank", "model", "source", "status", "score", "score_error", "cost", "seconds"];
+        let mut header = first_columns.map(str::to_owned).to_vec();
+        for StandardFlow { name, .. } in &self.flows {
+            header.extend([name.to_string(), format!("{name}_error"), format!("{name}_cost")]);
+        }
+        let mut table = vec![header];
+        for (index, row) in self.rows.iter().enumerate() {
             let source = if row.is_from_library() { "library" } else { "run" };
-            let status = if row.score.value.is_finite() { "done" } else { "diverged" };
-            let whole = [row.score.value, row.score.error, row.cost(), row.seconds()];
-            let parts = row.outcomes.iter().flat_map(|own| [own.error.value, own.error.error, own.cost]);
-            let words = [rank, text_cell(&row.model), source.to_owned(), status.to_owned()];
-            words.into_iter().chain(whole.into_iter().chain(parts).map(number)).collect()
-        };
-        [header].into_iter().chain(self.ranked().map(row)).collect()
+            let status = if row.has_diverged() { "diverged" } else { "done" };
+            let mut cells = vec![row.rank_cell(index), text_cell(&row.model), source.to_owned(), status.to_owned()];
+            cells.extend([row.score.value, row.score.error, row.cost(), row.seconds()].map(number));
+            for result in &row.results {
+                cells.extend([result.error.value, result.error.error, result.cost].map(number));
+            }
+            table.push(cells);
+        }
+        table
     }
 
-    /// The same for reading. Among the library's, the closures that were run are marked.
+    /// A header and rows that are rounded for reading. Among the library's, the closures that were run are marked.
     pub fn shown(&self) -> Vec<Vec<String>> {
-        let names = self.flows.iter().map(|flow| flow.name);
-        let header = ["", "closure", "score"].into_iter().chain(names).chain(["cost, GB"]).map(str::to_owned).collect();
-        let text = |own: Estimate| match own {
-            _ if !own.value.is_finite() => "diverged".to_owned(),
-            _ if own.error.is_nan() => format!("{:.3}", own.value),
-            _ => own.text(3),
-        };
-        let is_mixed = self.rows.iter().any(Row::is_from_library);
-        let row = |(rank, row): (String, &Row)| {
-            let mark = if is_mixed && !row.is_from_library() { " ←" } else { "" };
-            let errors = [row.score].into_iter().chain(row.outcomes.iter().map(|own| own.error)).map(text);
-            [rank, format!("{}{mark}", row.model)]
-                .into_iter()
-                .chain(errors)
-                .chain([rounded_cell(row.cost(), 3)])
-                .collect()
-        };
-        [header].into_iter().chain(self.ranked().map(row)).collect()
+        let mut header = ["", "closure", "score"].map(str::to_owned).to_vec();
+        header.extend(self.flows.iter().map(|flow| flow.name.to_owned()));
+        header.push("cost, GB".to_owned());
+
+        let has_library = self.rows.iter().any(ClosureScore::is_from_library);
+        let mut table = vec![header];
+        for (index, row) in self.rows.iter().enumerate() {
+            let mark = if has_library && !row.is_from_library() { " ←" } else { "" };
+            let mut cells = vec![row.rank_cell(index), format!("{}{mark}", row.model), shown_error(row.score)];
+            cells.extend(row.results.iter().map(|result| shown_error(result.error)));
+            cells.push(rounded_cell(row.cost(), SHOWN_DIGITS));
+            table.push(cells);
+        }
+        table
     }
 }
 
@@ -132,33 +180,57 @@ mod tests {
     use super::super::flows::FLOWS;
     use super::*;
 
-    #[test]
-    fn each_flow_counts_alike_and_none_can_buy_a_score_alone() {
-        let score = |values: [f64; 3]| overall(&values.map(Estimate::from)).value;
-        assert!((score([1.0, 2.0, 4.0]) / 2.0 - 1.0).abs() < 1e-4);
-        assert!((score([0.5, 2.0, 4.0]) / score([1.0, 2.0, 2.0]) - 1.0).abs() < 1e-4);
-        assert!((score([0.0; 3]) / DATA_ERROR - 1.0).abs() < 1e-12);
-        let step = 1e-6;
-        let slope = (score([0.02 + step, 0.1, 0.3]) - score([0.02, 0.1, 0.3])) / step;
-        let errors = [(0.02, 0.004), (0.1, 0.0), (0.3, 0.0)].map(|(value, error)| Estimate { value, error });
-        assert!((overall(&errors).error / (0.004 * slope) - 1.0).abs() < 1e-3);
+    fn score(errors: [f64; 3]) -> f64 {
+        overall(&errors.map(Estimate::from)).value
     }
 
-    #[test]
-    fn a_divergence_comes_last_however_well_the_rest_went() {
-        let outcome = |(model, flow, error): (&str, usize, f64)| Outcome {
+    fn result(model: &str, flow: usize, error: f64) -> FlowResult {
+        FlowResult {
             model: model.to_owned(),
             flow: FLOWS[flow].name.to_owned(),
             error: error.into(),
             cost: 1.0,
             seconds: 1.0,
             fingerprint: String::new(),
-        };
-        let results =
-            [("a", 0, 0.0), ("a", 1, f64::INFINITY), ("b", 0, 9.0), ("b", 1, 9.0), ("c", 0, 0.1), ("b", 0, 0.1)];
-        let table = Board::new(vec![&FLOWS[0], &FLOWS[1]], &results.map(outcome)).table();
-        assert_eq!(table.len(), 3);
-        assert_eq!([&table[1][..4], &table[2][..4]], [["1", "b", "run", "done"], ["", "a", "run", "diverged"]]);
-        assert_eq!((&*table[1][8], &*table[2][4]), ("9", ""));
+        }
+    }
+
+    #[test]
+    fn each_flow_counts_alike_and_none_can_buy_a_score_alone() {
+        assert!((score([1.0, 2.0, 4.0]) / 2.0 - 1.0).abs() < 1e-4);
+        assert!((score([0.5, 2.0, 4.0]) / score([1.0, 2.0, 2.0]) - 1.0).abs() < 1e-4);
+        assert!((score([0.0; 3]) / DATA_ERROR - 1.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn the_standard_error_of_a_score_follows_its_slope() {
+        let step = 1e-6;
+        let slope = (score([0.02 + step, 0.1, 0.3]) - score([0.02, 0.1, 0.3])) / step;
+        let errors = [
+            Estimate { value: 0.02, error: 0.004 },
+            Estimate { value: 0.1, error: 0.0 },
+            Estimate { value: 0.3, error: 0.0 },
+        ];
+        assert!((overall(&errors).error / (0.004 * slope) - 1.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn a_divergence_comes_last_however_well_the_rest_went() {
+        let results = [
+            result("a", 0, 0.0),
+            result("a", 1, f64::INFINITY),
+            result("b", 0, 9.0),
+            result("b", 1, 9.0),
+            result("c", 0, 0.1),
+            result("b", 0, 0.1),
+        ];
+        let board = Board::new(vec![&FLOWS[0], &FLOWS[1]], &results);
+        assert_eq!(board.scores().last(), Some(("a", f64::INFINITY)));
+        let table = board.table();
+        assert_eq!(table.len(), 3, "a closure that lacks a flow has no row");
+        assert_eq!(table[1][..4], ["1", "b", "run", "done"]);
+        assert_eq!(table[2][..4], ["", "a", "run", "diverged"]);
+        assert_eq!(table[1][8], "9", "the first of two results counts");
+        assert_eq!(table[2][4], "", "a divergence has no score");
     }
 }

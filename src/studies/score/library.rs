@@ -2,15 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use super::board::Outcome;
-use super::flows::Flow;
+use super::board::FlowResult;
+use super::flows::StandardFlow;
 use crate::case::Case;
 use crate::case::syntax::text;
 use crate::engine::closure::CLOSURES;
 use crate::engine::numerics::estimate::Estimate;
 use crate::gpu::{Program, lines_from};
 
-const SCORES: &str = include_str!("library.csv");
+/// The `flows.csv` of a scoring of the whole library.
+const SHIPPED_RESULTS: &str = include_str!("library.csv");
 
 /// The closures that can run alone, `none` first.
 pub fn closures() -> Vec<&'static str> {
@@ -20,33 +21,44 @@ pub fn closures() -> Vec<&'static str> {
     names
 }
 
-pub fn outcomes() -> Vec<Outcome> {
-    let outcome = |line: &str| {
-        let [model, flow, error, spread, cost, fingerprint] = line.split(',').collect::<Vec<_>>().try_into().ok()?;
-        let number = |cell: &str| cell.parse().unwrap_or(f64::NAN);
-        Some(Outcome {
-            model: model.to_owned(),
-            flow: flow.to_owned(),
-            error: Estimate { value: error.parse().unwrap_or(f64::INFINITY), error: number(spread) },
-            cost: number(cost),
-            seconds: f64::NAN,
-            fingerprint: fingerprint.to_owned(),
-        })
-    };
-    SCORES.lines().skip(1).filter_map(outcome).collect()
+/// The result of each of those closures on each flow.
+pub fn results() -> Vec<FlowResult> {
+    SHIPPED_RESULTS.lines().skip(1).filter_map(parse_result).collect()
 }
 
-/// It covers the closure's WGSL without comments and spaces, its options and the flow's case, but not the solver's code.
-pub fn fingerprint(flow: &Flow, case: &Case, program: &Program) -> String {
-    let code = |kernel: &str| -> String {
-        let lines = lines_from(kernel, "engine/closure/").flat_map(|line| line.split("//").next());
-        lines.flat_map(str::split_whitespace).collect()
-    };
-    let kernels: BTreeSet<String> = program.sources().map(code).collect();
+fn parse_result(line: &str) -> Option<FlowResult> {
+    let cells: Vec<&str> = line.split(',').collect();
+    let [model, flow, error, standard_error, cost, fingerprint] = cells[..] else { return None };
+    // The cells of a closure that has diverged are empty.
+    let error =
+        Estimate { value: error.parse().unwrap_or(f64::INFINITY), error: standard_error.parse().unwrap_or(f64::NAN) };
+    Some(FlowResult {
+        model: model.to_owned(),
+        flow: flow.to_owned(),
+        error,
+        cost: cost.parse().unwrap_or(f64::NAN),
+        seconds: f64::NAN,
+        fingerprint: fingerprint.to_owned(),
+    })
+}
+
+/// The part of a kernel that comes from the closures' files, without comments and spaces.
+fn closure_code(kernel: &str) -> String {
+    let mut code = String::new();
+    for line in lines_from(kernel, "engine/closure/") {
+        let before_comment = line.split("//").next().unwrap_or_default();
+        code.extend(before_comment.split_whitespace());
+    }
+    code
+}
+
+/// It covers the closure's WGSL, its options and the flow's case, but not the solver's code. The shipped results hold
+/// these fingerprints, so any change to the text that is hashed makes them all stale.
+pub fn fingerprint(flow: &StandardFlow, case: &Case, program: &Program) -> String {
+    let kernels: BTreeSet<String> = program.sources().map(closure_code).collect();
     let identity = case.identity();
-    let [model, solver, grid, domain, viscosity] =
-        ["model", "solver", "grid", "domain", "viscosity"].map(|key| &identity[key]);
+    let sections = ["model", "solver", "grid", "domain", "viscosity"].map(|key| identity[key].to_string()).join(" ");
     let span = [case.spec.statistics.start, case.spec.time.end];
-    let flow = format!("{solver} {grid} {domain} {viscosity} {span:?} {:?} {}", flow.settings, flow.seeds);
-    text::fingerprint(format!("{kernels:?} {model} {flow}").into_bytes())
+    let hashed = format!("{kernels:?} {sections} {span:?} {:?} {}", flow.settings, flow.seeds);
+    text::fingerprint(hashed.into_bytes())
 }

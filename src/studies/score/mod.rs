@@ -1,9 +1,12 @@
-//! Takes closures through the standard flows, and ranks them among the library's. Each closure on each flow is one sweep over seeds.
+//! Takes closures through the standard flows, and ranks them among the library's. Each closure on each flow is one
+//! sweep over seeds.
 
 mod board;
-mod entry;
+mod closure;
+mod flow_sweep;
 pub mod flows;
 pub mod library;
+mod plan;
 mod report;
 pub mod stations;
 #[cfg(test)]
@@ -11,136 +14,152 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
+use serde_json::json;
 
+use crate::engine::remarks::Remarks;
+use crate::error::marks::{FORCE, OUTPUT, RESUME};
 use crate::error::{Error, Result};
 use crate::files::results::folder::{self, Folder, Mode};
-use crate::files::results::sweep::is_seed;
 use crate::files::results::{Run, delivery, files};
 use crate::gpu::Device;
 use crate::studies::run::console::Console;
-use crate::studies::run::replacement::Replacement;
+use crate::studies::run::replacement::{Replacement, check_uninterrupted};
 use crate::studies::run::shard::Shard;
 use crate::studies::run::{Context, job};
 use crate::studies::sweep::parse_variations;
 pub use board::Board;
-use board::Outcome;
-use entry::{CLOSURES_FOLDER, Entry, Heat, is_of_model};
-use flows::{Flow, SEED};
+use board::FlowResult;
+use flow_sweep::{CLOSURES_FOLDER, FlowSweep};
+use flows::{FLOWS, StandardFlow};
+pub use plan::{ALL, ScoringPlan};
 
-/// Stands for every closure of the library.
-pub const ALL: &str = "all";
-pub const SCORES: &str = "scores.csv";
-const OUTCOMES: &str = "flows.csv";
+/// The ranking, with a row for each closure.
+const SCORES: &str = "scores.csv";
+/// The results that were run here, with a row for each closure on each flow.
+const FLOW_RESULTS: &str = "flows.csv";
 
-/// What to score. `vary` is written as on the command line.
-#[derive(Default, serde::Deserialize)]
-pub struct Plan {
-    pub models: Vec<Value>,
-    pub flows: Vec<String>,
-    pub settings: Vec<(String, Value)>,
-    pub vary: Vec<String>,
-}
-
+/// A scoring whose plan has been checked, and which is ready to run.
 pub struct Scoring {
-    flows: Vec<&'static Flow>,
-    heats: Vec<Heat>,
-    pub folder: PathBuf,
+    flows: Vec<&'static StandardFlow>,
+    /// One for each closure on each flow, in the order in which they are dealt out to the shards.
+    sweeps: Vec<FlowSweep>,
+    folder: PathBuf,
     shard: Shard,
     replacement: Replacement,
     /// A key that changes the flows, so that the library's scores do not compare.
     departure: Option<String>,
 }
 
-/// The library's own ranking on these flows, or on all.
-pub fn shipped(flows: &[String]) -> Result<Board> {
-    Ok(Board::new(Flow::chosen(flows)?, &library::outcomes()))
+/// What the sweeps of all shards have delivered so far.
+struct Delivered<'a> {
+    results: Vec<FlowResult>,
+    /// The runs behind those results, in a list for each flow.
+    runs: Vec<Vec<Run>>,
+    warnings: Vec<String>,
+    /// The closure's label, for each result that is still to come.
+    unfinished: Vec<&'a str>,
+}
+
+/// The ranking of the library's closures that ships with whorls, on these flows or else on all. It runs nothing.
+pub fn library_scores(flows: &[String]) -> Result<Board> {
+    Ok(Board::new(StandardFlow::chosen(flows)?, &library::results()))
 }
 
 /// Whether the folder is that of a scoring.
 pub fn is_in(folder: &Path) -> bool {
-    let sweeps = |closure: std::fs::DirEntry| {
-        flows::FLOWS.iter().any(|flow| folder::holds_sweep(&closure.path().join(flow.name)))
-    };
-    std::fs::read_dir(folder.join(CLOSURES_FOLDER)).into_iter().flatten().flatten().any(sweeps)
+    let Ok(closures) = std::fs::read_dir(folder.join(CLOSURES_FOLDER)) else { return false };
+    closures.flatten().any(|closure| FLOWS.iter().any(|flow| folder::holds_sweep(&closure.path().join(flow.name))))
 }
 
 impl Scoring {
-    pub fn new(plan: &Plan, folder: Option<PathBuf>, shard: Shard) -> Result<Self> {
-        let (flows, vary) = (Flow::chosen(&plan.flows)?, parse_variations(&plan.vary)?.vary);
-        let set = || plan.settings.iter().map(|(key, _)| key);
-        let keys = || set().chain(vary.iter().map(|own| &own.key));
-        if let Some(key) = keys().find(|key| ["model", "model.kind", "model.path"].contains(&key.as_str())) {
-            return Err(Error::input(format!(
-                "a scoring does not set `{key}`. Name each closure, as in `whorls score wale mine.wgsl`"
-            )));
-        } else if set().chain(keys().filter(|key| *key != SEED)).any(|key| is_seed(key)) {
-            return Err(Error::input(format!(
-                "each flow runs several seeds. Choose them with --vary, as in {SEED}=10..14"
-            )));
-        }
-        let is_harmless =
-            |key: &str| is_of_model(key) || key.starts_with("output.") || [SEED, "precision"].contains(&key);
-        let departure = keys().find(|key| !is_harmless(key)).cloned();
-        let each = |given: &Value| {
-            if given == ALL { library::closures().into_iter().map(Value::from).collect() } else { vec![given.clone()] }
-        };
-        let mut entries: Vec<Entry> = Vec::new();
-        for given in plan.models.iter().flat_map(each) {
-            let entry = Entry::new(&given, &plan.settings)?;
-            match entries.iter().find(|known| known.label == entry.label) {
-                None => entries.push(entry),
-                Some(known) if *known == entry => {}
-                Some(_) => {
-                    return Err(Error::input(format!(
-                        "two closures are called `{}`. Give each its own `name`",
-                        entry.label
-                    )));
-                }
+    /// Checks every closure on every flow. The folder is by default named after the first closure, and `shard` is this
+    /// process's share of the pairs of a closure and a flow.
+    pub fn new(plan: &ScoringPlan, folder: Option<PathBuf>, shard: Shard) -> Result<Self> {
+        let flows = StandardFlow::chosen(&plan.flows)?;
+        let variations = parse_variations(&plan.vary)?.vary;
+        plan.check_keys(&variations)?;
+        let folder = folder.unwrap_or_else(|| plan.default_folder());
+
+        let mut sweeps = Vec::new();
+        for closure in plan.closures()? {
+            for &flow in &flows {
+                sweeps.push(FlowSweep::new(&closure, flow, &plan.settings, &variations, &folder)?);
             }
         }
-        let name = plan.models.first().and_then(Value::as_str).and_then(|own| Path::new(own).file_stem()?.to_str());
-        let folder = folder
-            .unwrap_or_else(|| files::default_folder(&name.map_or("score".to_owned(), |name| format!("score-{name}"))));
-        let pairs = entries.iter().flat_map(|entry| flows.iter().map(move |&flow| (entry, flow)));
-        let heats =
-            pairs.map(|(entry, flow)| Heat::new(entry, flow, &plan.settings, &vary, &folder)).collect::<Result<_>>()?;
         let command = json!([plan.models, plan.flows, plan.settings, plan.vary]);
         let replacement = Replacement::new(&folder, shard, &command);
-        Ok(Self { flows, heats, folder, shard, replacement, departure })
+        let departure = plan.key_that_changes_the_flows(&variations);
+        Ok(Self { flows, sweeps, folder, shard, replacement, departure })
+    }
+
+    /// The files to look at once it has run, which are the table of scores and the report.
+    pub fn main_files(&self) -> Vec<PathBuf> {
+        vec![self.folder.join(SCORES), self.folder.join(files::REPORT)]
+    }
+
+    /// Runs this process's sweeps, and writes the tables and the report of all that have ended. The devices are opened
+    /// only if there is work for them.
+    pub fn run(
+        mut self,
+        open_devices: impl FnOnce(&Console) -> Result<Vec<Device>>,
+        context: &Context,
+    ) -> Result<Board> {
+        let mode = self.replacement.mode(context.mode);
+        let context = &Context { judges_averages: true, ..context.in_mode(mode) };
+        self.check_folder(mode)?;
+        if let Some(key) = &self.departure {
+            context.console.note(format!("`{key}` changes the flows, so the library's scores are left out"));
+        }
+        let devices = self.prepare(open_devices, context)?;
+        let has_ended = self.run_sweeps(&devices, context)?;
+        let board = self.publish(&context.console)?;
+        if has_ended { Ok(board) } else { Err(job::stopped()) }
+    }
+
+    /// Removes the tables and all of this process's old sweeps, so that none of them outlives a kill.
+    pub(crate) fn remove_old_results(&mut self, context: &Context) -> Result<()> {
+        self.check_folder(Mode::Force)?;
+        check_uninterrupted(&self.folder, context)?;
+        files::remove(&self.folder, &[SCORES, FLOW_RESULTS, files::REPORT])?;
+        for flow_sweep in self.sweeps_of_shard() {
+            let folder = &flow_sweep.sweep.folder;
+            if folder.is_dir() {
+                Folder::lock(folder, true)?.remove()?;
+            }
+        }
+        Ok(())
     }
 
     /// Refuses a folder that holds anything else, or a scoring that `mode` may not continue or replace.
     fn check_folder(&self, mode: Mode) -> Result<()> {
-        let (shown, taken) =
-            (self.folder.display(), [SCORES, OUTCOMES].into_iter().find(|name| self.folder.join(name).exists()));
-        // In this order, since another shard may begin at any moment.
-        match (folder::check(&self.folder, Mode::Fresh), is_in(&self.folder)) {
-            (_, true) if mode == Mode::Fresh && self.shard.count == 1 => Err(Error::input(format!(
-                "{shown} already holds scores. Continue with --resume, replace them with --force, or choose another folder with -o"
-            ))),
-            (_, true) => Ok(()),
-            (Err(_), false) => Err(Error::input(format!(
-                "{shown} holds files that a scoring would replace. Choose another folder with -o"
-            ))),
-            (Ok(()), false) => taken.map_or(Ok(()), |name| Err(folder::not_ours(&self.folder, name))),
+        let shown = self.folder.display();
+        // Another shard may begin at any moment, so the search for a scoring must come after those for other files.
+        let taken_name = [SCORES, FLOW_RESULTS].into_iter().find(|name| self.folder.join(name).exists());
+        let is_vacant = folder::check(&self.folder, Mode::Fresh).is_ok();
+        if is_in(&self.folder) {
+            if mode == Mode::Fresh && self.shard.count == 1 {
+                return Err(Error::input(format!(
+                    "{shown} already holds scores. Continue with {RESUME}, replace them with {FORCE}, or choose \
+                     another folder with {OUTPUT}"
+                )));
+            }
+            return Ok(());
+        }
+        if !is_vacant {
+            return Err(Error::input(format!(
+                "{shown} holds files that a scoring would replace. Choose another folder with {OUTPUT}"
+            )));
+        }
+        match taken_name {
+            Some(name) => Err(folder::not_ours(&self.folder, name)),
+            None => Ok(()),
         }
     }
 
-    fn own_heats(&mut self) -> impl Iterator<Item = &mut Heat> {
+    fn sweeps_of_shard(&mut self) -> impl Iterator<Item = &mut FlowSweep> {
         let shard = self.shard;
-        self.heats.iter_mut().enumerate().filter(move |(index, _)| shard.holds(*index)).map(|(_, heat)| heat)
-    }
-
-    /// Removes the tables and all of this process's old sweeps, so that none of them outlives a kill.
-    pub fn remove_old_results(&mut self, context: &Context) -> Result<()> {
-        self.check_folder(Mode::Force)?;
-        crate::studies::run::replacement::check_uninterrupted(&self.folder, context)?;
-        files::remove(&self.folder, &[SCORES, OUTCOMES, files::REPORT])?;
-        for heat in self.own_heats().filter(|heat| heat.sweep.folder.is_dir()) {
-            Folder::lock(&heat.sweep.folder, true)?.remove()?;
-        }
-        Ok(())
+        let numbered = self.sweeps.iter_mut().enumerate();
+        numbered.filter(move |(index, _)| shard.holds(*index)).map(|(_, flow_sweep)| flow_sweep)
     }
 
     /// Checks every sweep before the first runs, and returns the devices if there is work for them.
@@ -150,14 +169,14 @@ impl Scoring {
         context: &Context,
     ) -> Result<Vec<Device>> {
         let mut has_work = false;
-        for heat in self.own_heats() {
-            has_work |= heat.sweep.check(context)?;
+        for flow_sweep in self.sweeps_of_shard() {
+            has_work |= flow_sweep.sweep.check(context)?;
         }
         let replacement = self.replacement.clone();
         replacement.during(context.mode, || {
             let devices = if has_work { open_devices(&context.console)? } else { Vec::new() };
-            for heat in self.own_heats() {
-                heat.sweep.check_room(&devices, &context.console)?;
+            for flow_sweep in self.sweeps_of_shard() {
+                flow_sweep.sweep.check_room(&devices, &context.console)?;
             }
             if context.mode == Mode::Force {
                 self.remove_old_results(context)?;
@@ -167,63 +186,72 @@ impl Scoring {
         })
     }
 
-    /// Runs this process's sweeps, and writes the tables and the report of all that have ended.
-    pub fn run(
-        mut self,
-        open_devices: impl FnOnce(&Console) -> Result<Vec<Device>>,
-        context: &Context,
-    ) -> Result<Board> {
-        let context = &Context { judges_averages: true, ..context.in_mode(self.replacement.mode(context.mode)) };
-        self.check_folder(context.mode)?;
-        if let Some(key) = &self.departure {
-            context.console.note(format!("`{key}` changes the flows, so the library's scores are left out"));
-        }
-        let devices = self.prepare(open_devices, context)?;
-        let mut is_stopped = false;
-        for heat in self.own_heats() {
-            context.console.note(format!("{} on {}", heat.pools[0].label, heat.flow.name));
-            let (members, _) = heat.sweep.run(|| Ok(devices.clone()), context)?;
-            is_stopped = members.iter().any(|(_, summary)| summary.is_none());
-            if is_stopped {
-                break;
+    /// Runs this process's sweeps in turn until one is stopped, and returns whether all have ended.
+    fn run_sweeps(&mut self, devices: &[Device], context: &Context) -> Result<bool> {
+        for flow_sweep in self.sweeps_of_shard() {
+            if !flow_sweep.run(devices, context)? {
+                return Ok(false);
             }
         }
-        let board = self.publish(&context.console)?;
-        if is_stopped { Err(job::stopped()) } else { Ok(board) }
+        Ok(true)
     }
 
-    fn publish(&self, console: &Console) -> Result<Board> {
-        let _lock = Folder::lock(&self.folder, true)?;
-        let (mut outcomes, mut warnings, mut unfinished) = (Vec::new(), Vec::new(), Vec::new());
-        let mut shown: Vec<Vec<Run>> = self.flows.iter().map(|_| Vec::new()).collect();
-        for (heat, flow) in self.heats.iter().zip((0..self.flows.len()).cycle()) {
-            for pool in &heat.pools {
-                let Some((outcome, runs)) = heat.outcome(pool)? else {
-                    unfinished.push(&pool.label);
+    fn gather(&self) -> Result<Delivered<'_>> {
+        let mut delivered = Delivered {
+            results: Vec::new(),
+            runs: vec![Vec::new(); self.flows.len()],
+            warnings: Vec::new(),
+            unfinished: Vec::new(),
+        };
+        for (index, flow_sweep) in self.sweeps.iter().enumerate() {
+            let flow = flow_sweep.flow;
+            let ended = flow_sweep.ended_members();
+            for pool in &flow_sweep.pools {
+                if !pool.lies_within(&ended) {
+                    delivered.unfinished.push(&pool.label);
                     continue;
-                };
-                let message = runs.iter().find_map(|run| run.summary.message.as_ref());
-                warnings
-                    .extend(message.map(|message| format!("{} fails on {}: it {message}", pool.label, heat.flow.name)));
-                outcomes.push(outcome);
-                shown[flow].extend(runs);
+                }
+                let runs = flow_sweep.runs(pool)?;
+                delivered.results.push(pool.result(flow, &runs)?);
+                if let Some(message) = runs.iter().find_map(|run| run.summary.message.as_ref()) {
+                    delivered.warnings.push(format!("{} fails on {}: it {message}", pool.label, flow.name));
+                }
+                delivered.runs[index % self.flows.len()].extend(runs);
             }
         }
-        warnings.iter().for_each(|warning| console.warn(warning));
-        let rows: Vec<Vec<String>> = outcomes.iter().map(Outcome::cells).collect();
-        outcomes.retain(|own| !unfinished.contains(&&own.model));
-        outcomes.extend(library::outcomes().into_iter().filter(|_| self.departure.is_none()));
-        let (board, mut remarks) = (Board::new(self.flows.clone(), &outcomes), Default::default());
-        let header = Outcome::HEADER.map(str::to_owned).to_vec();
-        delivery::tolerate(
-            files::write_csv(&self.folder.join(OUTCOMES), [header].into_iter().chain(rows)),
-            &mut remarks,
-        )?;
-        delivery::tolerate(files::write_csv(&self.folder.join(SCORES), board.table()), &mut remarks)?;
-        delivery::tolerate(report::write(&self.folder.join(files::REPORT), &board, &shown, &warnings), &mut remarks)?;
-        if !unfinished.is_empty() {
-            remarks
-                .note(format!("{} results are still to come, and their closures are not ranked yet", unfinished.len()));
+        Ok(delivered)
+    }
+
+    /// Ranks the closures that have ended on every flow, among the library's if those compare.
+    fn rank(&self, delivered: &Delivered) -> Board {
+        let mut results = delivered.results.clone();
+        results.retain(|result| !delivered.unfinished.contains(&result.model.as_str()));
+        if self.departure.is_none() {
+            results.extend(library::results());
+        }
+        Board::new(self.flows.clone(), &results)
+    }
+
+    /// Writes the tables and the report.
+    fn publish(&self, console: &Console) -> Result<Board> {
+        let _lock = Folder::lock(&self.folder, true)?;
+        let delivered = self.gather()?;
+        for warning in &delivered.warnings {
+            console.warn(warning);
+        }
+        let board = self.rank(&delivered);
+
+        let mut remarks = Remarks::default();
+        let written = files::write_csv(&self.folder.join(FLOW_RESULTS), FlowResult::table(&delivered.results));
+        delivery::tolerate(written, &mut remarks)?;
+        let written = files::write_csv(&self.folder.join(SCORES), board.table());
+        delivery::tolerate(written, &mut remarks)?;
+        let written = report::write(&self.folder.join(files::REPORT), &board, &delivered.runs, &delivered.warnings);
+        delivery::tolerate(written, &mut remarks)?;
+
+        let awaited = delivered.unfinished.len();
+        if awaited > 0 {
+            remarks.note(format!("{awaited} results are still to come, and their closures are not ranked yet"));
         }
         console.remark(&remarks);
         Ok(board)
