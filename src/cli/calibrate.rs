@@ -2,15 +2,13 @@
 
 use std::path::PathBuf;
 
+use whorls::calibrate::{Calibration, CalibrationPlan, KeyFinding};
+use whorls::run::{Shard, open_devices};
+use whorls::{Error, Result};
+
 use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
 use super::print;
 use super::table::tabulate;
-use crate::engine::numerics::digits::rounded;
-use crate::error::{Error, Result};
-use crate::files::results::files;
-use crate::studies::calibrate::{Calibration, Finding, Plan};
-use crate::studies::run::devices;
-use crate::studies::run::shard::Shard;
 
 #[derive(clap::Args)]
 pub struct Calibrate {
@@ -46,18 +44,27 @@ impl Calibrate {
                 "a calibration has no shards, since each generation needs all of the last. Use --device all",
             ));
         }
-        let (context, Self { fit, vary, target, trials, generations, .. }) = (self.folder.context()?, &self);
-        let plan = Plan {
-            fit: fit.clone(),
-            vary: vary.clone(),
-            target: target.clone(),
-            trials: *trials,
-            generations: *generations,
-        };
-        let mut calibration = Calibration::new(self.case.parts()?, &plan, self.folder.output.clone(), None)?;
-        let findings = calibration
-            .run(|console| devices::open_for_sweep(&self.device.options(), Shard::WHOLE, console), &context)?;
-        print(tabulate(&Finding::table(&findings, |value| rounded(value, 5))))?;
-        [files::CASE, files::REPORT].iter().try_for_each(|name| print(calibration.folder.join(name).display()))
+        let context = self.folder.context()?;
+        let (document, settings) = self.case.parts()?;
+        let calibration = Calibration::new(&document, &settings, &self.plan(), self.folder.output, None)?;
+        let main_files = calibration.main_files();
+        let device = self.device.options();
+        let findings = calibration.run(|console| open_devices(&device, Shard::WHOLE, console), &context)?;
+        print(tabulate(&KeyFinding::shown(&findings)))?;
+        for path in main_files {
+            print(path.display())?;
+        }
+        Ok(())
+    }
+
+    #[allow(clippy::field_reassign_with_default, reason = "outside the library no literal can build a plan")]
+    fn plan(&self) -> CalibrationPlan {
+        let mut plan = CalibrationPlan::default();
+        plan.fit = self.fit.clone();
+        plan.vary = self.vary.clone();
+        plan.target = self.target.clone();
+        plan.trials = self.trials;
+        plan.generations = self.generations;
+        plan
     }
 }

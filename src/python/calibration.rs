@@ -4,20 +4,32 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use pyo3::prelude::*;
+use whorls::calibrate::{Calibration, CalibrationPlan, Loss, UserLoss};
+use whorls::run::{Shard, open_devices};
+use whorls::{Error, Result};
 
 use super::call::{Options, Request, parsed};
-use crate::error::Error;
-use crate::studies::calibrate::{Calibration, Loss, OwnLoss};
-use crate::studies::run::devices;
-use crate::studies::run::shard::Shard;
 
+/// What a loss in Python may return.
 #[derive(FromPyObject)]
-enum Given {
+enum ReturnedLoss {
     Residuals(Vec<f64>),
     Value(f64),
 }
 
-/// `plan` is a `calibrate::Plan` as JSON, and `loss` takes the folder of a run.
+/// Asks Python for the loss of the run in a folder. An exception ends the calibration, and is kept in `exception`.
+fn call_loss(function: &Py<PyAny>, run: &Path, exception: &OnceLock<PyErr>) -> Result<Loss> {
+    match Python::attach(|py| function.call1(py, (run,))?.extract(py)) {
+        Ok(ReturnedLoss::Residuals(values)) => Ok(Loss::Residuals(values)),
+        Ok(ReturnedLoss::Value(value)) => Ok(Loss::Value(value)),
+        Err(raised) => {
+            let first = exception.get_or_init(|| raised);
+            Err(Error::failed(first.to_string()))
+        }
+    }
+}
+
+/// `plan` is a `CalibrationPlan` as JSON, and `loss` takes the folder of a run.
 #[pyfunction]
 pub fn calibrate(
     request: Request,
@@ -29,16 +41,17 @@ pub fn calibrate(
     let exception = Arc::new(OnceLock::<PyErr>::new());
     let caught = Arc::clone(&exception);
     let outcome = options.call(move |context, device| {
-        let own = loss.as_ref().map(|loss| {
-            |run: &Path| match Python::attach(|py| loss.call1(py, (run,))?.extract(py)) {
-                Ok(Given::Residuals(values)) => Ok(Loss::Residuals(values)),
-                Ok(Given::Value(value)) => Ok(Loss::Value(value)),
-                Err(raised) => Err(Error::failed(caught.get_or_init(|| raised).to_string())),
-            }
-        });
-        let mut calibration =
-            Calibration::new(request.parts()?, &parsed(&plan)?, Some(folder), own.as_ref().map(|own| own as OwnLoss))?;
-        calibration.run(|console| devices::open_for_sweep(device, Shard::WHOLE, console), context).map(drop)
+        let (document, settings) = request.parts()?;
+        let plan: CalibrationPlan = parsed(&plan)?;
+        let loss_of_run = loss.as_ref().map(|function| |run: &Path| call_loss(function, run, &caught));
+        let user_loss = loss_of_run.as_ref().map(|loss| loss as UserLoss);
+        let calibration = Calibration::new(&document, &settings, &plan, Some(folder), user_loss)?;
+        calibration.run(|console| open_devices(device, Shard::WHOLE, console), context)?;
+        Ok(())
     });
-    exception.get().map_or(outcome, |raised| Err(raised.clone_ref(options.py())))
+    // The caller gets the loss's very exception, with its traceback, in place of the error that stood for it.
+    match exception.get() {
+        Some(raised) => Err(raised.clone_ref(options.py())),
+        None => outcome,
+    }
 }

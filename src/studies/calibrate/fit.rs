@@ -1,6 +1,7 @@
 //! A key that is fitted, with its range. The search sees only shares of that range.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::case::syntax::number;
 use crate::case::syntax::text::excerpt;
@@ -65,4 +66,9 @@ impl Fit {
     pub fn slope(&self, share: f64) -> f64 {
         if self.is_logarithmic() { self.value(share) * (self.high / self.low).ln() } else { self.high - self.low }
     }
+}
+
+/// The value of each key at a point, as settings of a case.
+pub fn settings_at(fits: &[Fit], point: &[f64]) -> Vec<(String, Value)> {
+    fits.iter().zip(point).map(|(fit, &share)| (fit.key.clone(), fit.value(share).into())).collect()
 }

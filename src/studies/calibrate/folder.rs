@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use crate::error::marks::{FORCE, OUTPUT, RESUME};
 use crate::error::{Error, Result};
+use crate::files::changes::changes;
 use crate::files::results::files;
 use crate::files::results::folder::{self, Folder, Mode};
 
@@ -19,12 +21,65 @@ pub fn generation(folder: &Path, index: usize) -> PathBuf {
     folder.join(GENERATIONS).join(index.to_string())
 }
 
+/// The definition of the calibration in a folder. Another program's file of that name is none.
+fn stored_definition(path: &Path) -> Option<Value> {
+    let stored = files::read_json(&path.join(DEFINITION)).ok()?;
+    stored["fit"].is_array().then_some(stored)
+}
+
+/// Refuses a folder that holds anything but a calibration which `mode` may continue or replace.
+pub fn check(path: &Path, definition: &Value, mode: Mode) -> Result<()> {
+    Folder::check_free(path)?;
+    let Some(stored) = stored_definition(path) else { return refuse_other_files(path) };
+    match mode {
+        Mode::Force => Ok(()),
+        Mode::Resume => refuse_changes(path, &stored, definition),
+        Mode::Fresh => Err(Error::input(format!(
+            "{} already holds a calibration. Continue with {RESUME}, replace it with {FORCE}, or choose another folder \
+             with {OUTPUT}",
+            path.display()
+        ))),
+    }
+}
+
+fn refuse_other_files(path: &Path) -> Result<()> {
+    if folder::check(path, Mode::Fresh).is_err() {
+        return Err(Error::input(format!(
+            "{} holds files that a calibration would replace. Choose another folder with {OUTPUT}",
+            path.display()
+        )));
+    }
+    for name in [DEFINITION, TRIALS, FINDINGS, GENERATIONS] {
+        if path.join(name).exists() {
+            return Err(folder::not_ours(path, name));
+        }
+    }
+    Ok(())
+}
+
+fn refuse_changes(path: &Path, stored: &Value, definition: &Value) -> Result<()> {
+    files::check_format(&path.join(DEFINITION), stored["format"].as_u64())?;
+    refuse_changed_tables(path, stored, definition)?;
+    let mut keys = changes(stored, definition);
+    // The folders of version 0.2.0 have no fingerprints. There a changed table shows in the losses.
+    keys.retain(|key| key != TABLES);
+    if keys.is_empty() {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "{} holds a calibration that differs in: {}. Choose another folder with {OUTPUT}, or start again with {FORCE}",
+        path.display(),
+        keys.join(", ")
+    )))
+}
+
 fn refuse_changed_tables(path: &Path, stored: &Value, definition: &Value) -> Result<()> {
-    for (label, fingerprint) in stored[TABLES].as_object().into_iter().flatten() {
+    let Some(fingerprints) = stored[TABLES].as_object() else { return Ok(()) };
+    for (label, fingerprint) in fingerprints {
         if definition[TABLES].get(label).is_some_and(|present| present != fingerprint) {
             return Err(Error::input(format!(
                 "the reference table {label} has changed since the calibration in {} began. Restore it, choose \
-                 another folder with -o, or start again with --force",
+                 another folder with {OUTPUT}, or start again with {FORCE}",
                 path.display()
             )));
         }
@@ -32,55 +87,20 @@ fn refuse_changed_tables(path: &Path, stored: &Value, definition: &Value) -> Res
     Ok(())
 }
 
-/// The loss of each trial that the folder's table has, or NaN for one without.
-pub fn stored_losses(path: &Path) -> Vec<f64> {
-    let Ok(mut table) = csv::Reader::from_path(files::newest(&path.join(TRIALS))) else { return Vec::new() };
-    let loss = |row: csv::StringRecord| row.iter().next_back().and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN);
-    table.records().map_while(|row| row.ok()).map(loss).collect()
-}
-
-/// Refuses a folder that holds anything but a calibration which `mode` may continue or replace.
-pub fn check(path: &Path, definition: &Value, mode: Mode) -> Result<()> {
-    Folder::check_free(path)?;
-    let stored = files::read_json(&path.join(DEFINITION)).ok().filter(|stored| stored["fit"].is_array());
-    let (shown, taken) =
-        (path.display(), [DEFINITION, TRIALS, FINDINGS, GENERATIONS].into_iter().find(|name| path.join(name).exists()));
-    match (stored, mode) {
-        (None, _) if folder::check(path, Mode::Fresh).is_err() => Err(Error::input(format!(
-            "{shown} holds files that a calibration would replace. Choose another folder with -o"
-        ))),
-        (None, _) => taken.map_or(Ok(()), |name| Err(folder::not_ours(path, name))),
-        (Some(_), Mode::Force) => Ok(()),
-        (Some(stored), Mode::Resume) => {
-            files::check_format(&path.join(DEFINITION), stored["format"].as_u64())?;
-            refuse_changed_tables(path, &stored, definition)?;
-            let mut keys = crate::files::changes::changes(&stored, definition);
-            // 0.2.0 kept no fingerprints. There a changed table shows in the losses.
-            keys.retain(|key| key != TABLES);
-            let message = format!(
-                "{shown} holds a calibration that differs in: {}. Choose another folder with -o, or start again with --force",
-                keys.join(", ")
-            );
-            if keys.is_empty() { Ok(()) } else { Err(Error::input(message)) }
-        }
-        (Some(_), Mode::Fresh) => Err(Error::input(format!(
-            "{shown} already holds a calibration. Continue with --resume, replace it with --force, or choose another folder with -o"
-        ))),
-    }
-}
-
-/// Locks the folder, and makes it that of this calibration. An earlier fitted case stays until there is a new one, since it may be the start.
+/// Locks the folder, and makes it that of this calibration. An earlier fitted case stays until there is a new one,
+/// since it may be the start.
 pub fn begin(path: &Path, definition: &Value, mode: Mode) -> Result<Folder> {
-    let top = Folder::lock(path, false)?;
+    let lock = Folder::lock(path, false)?;
     if mode == Mode::Force {
-        let generations: Vec<PathBuf> =
-            (0..).map(|index| generation(path, index)).take_while(|own| own.is_dir()).collect();
+        let generations = (0..).take_while(|&index| generation(path, index).is_dir()).count();
         // The last goes first, so that a kill leaves no gap.
-        generations.iter().rev().try_for_each(|own| Folder::lock(own, false)?.remove())?;
+        for index in (0..generations).rev() {
+            Folder::lock(&generation(path, index), false)?.remove()?;
+        }
         files::remove(path, &[TRIALS, FINDINGS, files::REPORT])?;
     }
     if mode != Mode::Resume || !path.join(DEFINITION).exists() {
         files::write_json(&path.join(DEFINITION), definition)?;
     }
-    Ok(top)
+    Ok(lock)
 }

@@ -1,7 +1,7 @@
 //! The cost near a point as a quadratic, c + g·s + ½ s·H s for a step s, from a stencil of trials around that point.
 //! It gives the next guess, and each key's uncertainty.
 
-use super::trial::{Point, Trial};
+use super::trial::{FitTrial, SearchPoint};
 use crate::engine::numerics::estimate::Estimate;
 use crate::engine::numerics::legendre::dot;
 
@@ -43,7 +43,7 @@ fn pairs_of_keys(keys: usize) -> impl Iterator<Item = (usize, usize)> {
 }
 
 /// `point` moved by one reach along a key, in the direction 1 or −1.
-fn moved(point: &[f64], key: usize, direction: f64) -> Point {
+fn moved(point: &[f64], key: usize, direction: f64) -> SearchPoint {
     let mut moved = point.to_vec();
     moved[key] = (point[key] + direction * REACH).clamp(0.0, 1.0);
     moved
@@ -51,8 +51,8 @@ fn moved(point: &[f64], key: usize, direction: f64) -> Point {
 
 /// The centre, which lies as near `point` as the bounds allow, and then a point ahead and one behind along each key.
 /// The corners for each two keys may follow.
-pub fn stencil(point: &[f64], with_corners: bool) -> Vec<Point> {
-    let centre: Point = point.iter().map(|share| share.clamp(REACH, 1.0 - REACH)).collect();
+pub fn stencil(point: &[f64], with_corners: bool) -> Vec<SearchPoint> {
+    let centre: SearchPoint = point.iter().map(|share| share.clamp(REACH, 1.0 - REACH)).collect();
     let mut points = vec![centre.clone()];
     for key in 0..centre.len() {
         points.push(moved(&centre, key, 1.0));
@@ -70,10 +70,10 @@ pub fn stencil(point: &[f64], with_corners: bool) -> Vec<Point> {
 }
 
 /// The trials of a `stencil`, by their places in it.
-struct StencilTrials<'a>(&'a [Trial]);
+struct StencilTrials<'a>(&'a [FitTrial]);
 
 impl StencilTrials<'_> {
-    fn centre(&self) -> &Trial {
+    fn centre(&self) -> &FitTrial {
         &self.0[0]
     }
 
@@ -81,16 +81,16 @@ impl StencilTrials<'_> {
         self.centre().point.len()
     }
 
-    fn ahead(&self, key: usize) -> &Trial {
+    fn ahead(&self, key: usize) -> &FitTrial {
         &self.0[1 + 2 * key]
     }
 
-    fn behind(&self, key: usize) -> &Trial {
+    fn behind(&self, key: usize) -> &FitTrial {
         &self.0[2 + 2 * key]
     }
 
     /// The `CORNERS` of each pair of keys.
-    fn corners(&self) -> impl Iterator<Item = &[Trial]> {
+    fn corners(&self) -> impl Iterator<Item = &[FitTrial]> {
         self.0[1 + 2 * self.keys()..].chunks(CORNERS.len())
     }
 
@@ -133,7 +133,7 @@ fn inverse(mut matrix: KeyMatrix) -> KeyMatrix {
 }
 
 pub struct QuadraticModel {
-    centre: Point,
+    centre: SearchPoint,
     /// g, for each seed.
     gradients: Vec<Vec<f64>>,
     /// H, of the seeds' mean.
@@ -146,7 +146,7 @@ pub struct QuadraticModel {
 
 impl QuadraticModel {
     /// From the trials of a `stencil`. None if one of them failed.
-    pub fn new(trials: &[Trial]) -> Option<Self> {
+    pub fn new(trials: &[FitTrial]) -> Option<Self> {
         if trials.iter().any(|trial| !trial.cost().is_finite()) {
             return None;
         }
@@ -183,7 +183,7 @@ impl QuadraticModel {
 
         let mut gradients = Vec::new();
         for seed in 0..trials.centre().seeds.len() {
-            let cost = |trial: &Trial| trial.seeds[seed].values()[0];
+            let cost = |trial: &FitTrial| trial.seeds[seed].values()[0];
             let gradient = (0..keys).map(|key| (cost(trials.ahead(key)) - cost(trials.behind(key))) / SPAN);
             gradients.push(gradient.collect());
         }
@@ -209,7 +209,7 @@ impl QuadraticModel {
     }
 
     /// The lowest point within the bounds and one step. Each key in turn moves to where g + H s vanishes along it.
-    pub fn lowest(&self) -> Point {
+    pub fn lowest(&self) -> SearchPoint {
         let keys = self.centre.len();
         let gradient: Vec<f64> = (0..keys).map(|key| self.mean_gradient(key)).collect();
         let mut step = vec![0.0; keys];

@@ -10,7 +10,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::SeedableRng;
 
 use super::quadratic::{QuadraticModel, stencil};
-use super::trial::{Point, Trial, best};
+use super::trial::{FitTrial, SearchPoint, best};
 use crate::error::{Error, ErrorKind, Result};
 
 const MOST_REFINEMENTS: usize = 6;
@@ -18,12 +18,16 @@ const MOST_REFINEMENTS: usize = 6;
 const SETTLED: f64 = 2e-3;
 
 /// Runs one generation.
-pub type Evaluate<'a> = dyn FnMut(Vec<Point>) -> Result<Vec<Trial>> + 'a;
+pub type Evaluate<'a> = dyn FnMut(Vec<SearchPoint>) -> Result<Vec<FitTrial>> + 'a;
 
-/// Searches over so many keys. `swarm` is the trials in each generation of the swarm, and the count of those
-/// generations. Returns the model of the cost about the best trial, if it has one.
-pub fn search(keys: usize, swarm: [usize; 2], evaluate: &mut Evaluate) -> Result<Option<QuadraticModel>> {
-    let [trials, generations] = swarm;
+/// Searches over so many keys, with a swarm of so many trials in each of so many generations. Returns the model of the
+/// cost about the best trial, if it has one.
+pub fn search(
+    keys: usize,
+    trials: usize,
+    generations: usize,
+    evaluate: &mut Evaluate,
+) -> Result<Option<QuadraticModel>> {
     let start = best_of_swarm(keys, trials, generations, evaluate)?;
     if !start.cost().is_finite() {
         let message = "every trial diverged, or had no finite loss. Choose other ranges, and try the case with \
@@ -37,14 +41,14 @@ pub fn search(keys: usize, swarm: [usize; 2], evaluate: &mut Evaluate) -> Result
 struct SwarmCost<'a, 'b>(RefCell<&'a mut Evaluate<'b>>);
 
 impl CostFunction for SwarmCost<'_, '_> {
-    type Param = Point;
+    type Param = SearchPoint;
     type Output = f64;
 
-    fn cost(&self, point: &Point) -> std::result::Result<f64, argmin::core::Error> {
+    fn cost(&self, point: &SearchPoint) -> std::result::Result<f64, argmin::core::Error> {
         Ok(self.bulk_cost(&[point])?[0])
     }
 
-    fn bulk_cost<P: Borrow<Point>>(&self, points: &[P]) -> std::result::Result<Vec<f64>, argmin::core::Error> {
+    fn bulk_cost<P: Borrow<SearchPoint>>(&self, points: &[P]) -> std::result::Result<Vec<f64>, argmin::core::Error> {
         let points = points.iter().map(|point| point.borrow().clone()).collect();
         let mut evaluate = self.0.borrow_mut();
         let trials = evaluate(points)?;
@@ -53,7 +57,7 @@ impl CostFunction for SwarmCost<'_, '_> {
     }
 }
 
-fn best_of_swarm(keys: usize, trials: usize, generations: usize, evaluate: &mut Evaluate) -> Result<Trial> {
+fn best_of_swarm(keys: usize, trials: usize, generations: usize, evaluate: &mut Evaluate) -> Result<FitTrial> {
     let mut tried = Vec::new();
     let mut evaluate_and_keep = |points| {
         let generation = evaluate(points)?;
@@ -75,7 +79,7 @@ fn best_of_swarm(keys: usize, trials: usize, generations: usize, evaluate: &mut 
 
 /// Newton's method. Each generation tries a guess with a stencil around it, and the next guess is the lowest point of
 /// the quadratic through those. A guess that is worse than the last accepted one is moved halfway back instead.
-fn refine(start: Trial, evaluate: &mut Evaluate) -> Result<Option<QuadraticModel>> {
+fn refine(start: FitTrial, evaluate: &mut Evaluate) -> Result<Option<QuadraticModel>> {
     let mut guess = start.point.clone();
     let mut accepted = start;
     let mut model = None;
@@ -120,14 +124,15 @@ mod tests {
     }
 
     /// The best point for two keys, and what is known of them. `losses` has one for each seed, or none if it diverges.
-    fn fitted(losses: impl Fn(&[f64]) -> Vec<Loss>) -> (Point, Vec<Knowledge>) {
+    fn fitted(losses: impl Fn(&[f64]) -> Vec<Loss>) -> (SearchPoint, Vec<Knowledge>) {
         let mut tried = Vec::new();
-        let mut evaluate = |points: Vec<Point>| {
-            let trials: Vec<Trial> = points.into_iter().map(|point| Trial { seeds: losses(&point), point }).collect();
+        let mut evaluate = |points: Vec<SearchPoint>| {
+            let trials: Vec<FitTrial> =
+                points.into_iter().map(|point| FitTrial { seeds: losses(&point), point }).collect();
             tried.extend_from_slice(&trials);
             Ok(trials)
         };
-        let model = search(2, [12, 4], &mut evaluate).unwrap().unwrap();
+        let model = search(2, 12, 4, &mut evaluate).unwrap().unwrap();
         let best = &tried[best(&tried)];
         (best.point.clone(), model.knowledge(best.cost()))
     }

@@ -3,35 +3,44 @@
 use crate::engine::numerics::legendre::dot;
 
 /// Each key's share of its range.
-pub type Point = Vec<f64>;
+pub type SearchPoint = Vec<f64>;
 
 /// How far one run is from the target.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Loss {
-    /// Weighted so that their squares sum to the mean square.
+    /// Misfits whose sum of squares is made small. Its root is shown, so weight them to make that their rms.
     Residuals(Vec<f64>),
-    /// A user's own number.
-    #[cfg_attr(not(any(feature = "python", test)), allow(dead_code))]
+    /// One number, which is made small.
     Value(f64),
 }
 
 impl Loss {
-    pub fn values(&self) -> &[f64] {
+    pub(crate) fn values(&self) -> &[f64] {
         match self {
             Self::Residuals(values) => values,
             Self::Value(value) => std::slice::from_ref(value),
         }
     }
+
+    /// Whether the two are of one kind and have as many values, so that they can be compared.
+    pub(crate) fn is_shaped_like(&self, other: &Self) -> bool {
+        std::mem::discriminant(self) == std::mem::discriminant(other) && self.values().len() == other.values().len()
+    }
 }
 
 #[derive(Clone, Debug)]
-pub struct Trial {
-    pub point: Point,
+pub struct FitTrial {
+    pub point: SearchPoint,
     /// The loss of each seed. There is none if any of them diverged.
     pub seeds: Vec<Loss>,
 }
 
-impl Trial {
+impl FitTrial {
+    pub fn has_diverged(&self) -> bool {
+        self.seeds.is_empty()
+    }
+
     pub fn has_residuals(&self) -> bool {
         matches!(self.seeds.first(), Some(Loss::Residuals(_)))
     }
@@ -65,6 +74,6 @@ impl Trial {
 }
 
 /// The index of the first of the best.
-pub fn best(trials: &[Trial]) -> usize {
+pub fn best(trials: &[FitTrial]) -> usize {
     (0..trials.len()).min_by(|&a, &b| trials[a].cost().total_cmp(&trials[b].cost())).unwrap_or_default()
 }
