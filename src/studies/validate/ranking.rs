@@ -3,15 +3,15 @@
 use super::Validation;
 use crate::error::Result;
 use crate::studies::run::shard::Shard;
-use crate::studies::score::{ALL, Plan, Scoring};
+use crate::studies::score::{ALL, Scoring, ScoringPlan};
 
 pub fn rank(validation: &mut Validation, flow: &str) -> Result<()> {
     let name = format!("scores-{flow}");
-    let plan = Plan {
+    let plan = ScoringPlan {
         models: vec![ALL.into()],
         flows: vec![flow.to_owned()],
         settings: validation.settings.clone(),
-        ..Plan::default()
+        ..ScoringPlan::default()
     };
     let mut scoring = Scoring::new(&plan, Some(validation.folder.join(&name)), Shard::WHOLE)?;
     validation.renewal.renew_by(validation.set, &name, || scoring.remove_old_results(&validation.context))?;
