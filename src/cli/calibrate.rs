@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use whorls::calibrate::{Calibration, CalibrationPlan, KeyFinding};
 use whorls::run::{Shard, open_devices};
-use whorls::{Error, Result};
+use whorls::{Error, ErrorKind, Result};
 
 use super::arguments::{CaseArguments, DeviceArguments, FolderArguments};
 use super::print;
@@ -40,7 +40,8 @@ pub struct Calibrate {
 impl Calibrate {
     pub fn execute(self) -> Result<()> {
         if self.shard.is_some() {
-            return Err(Error::input(
+            return Err(Error::new(
+                ErrorKind::BadInput,
                 "a calibration has no shards, since each generation needs all of the last. Use --device all",
             ));
         }

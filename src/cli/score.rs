@@ -2,7 +2,7 @@
 
 use whorls::run::{Shard, open_devices};
 use whorls::score::{Scoring, ScoringPlan, library_scores};
-use whorls::{Error, Result};
+use whorls::{Error, ErrorKind, Result};
 
 use super::arguments::{DeviceArguments, FolderArguments, parse_settings};
 use super::print;
@@ -62,7 +62,10 @@ impl Score {
 
     fn print_library_scores(&self) -> Result<()> {
         if self.folder.output.is_some() {
-            return Err(Error::input("name a closure to score, as in `whorls score mine.wgsl -o DIR`"));
+            return Err(Error::new(
+                ErrorKind::BadInput,
+                "name a closure to score, as in `whorls score mine.wgsl -o DIR`",
+            ));
         }
         print(tabulate(&library_scores(&self.flows)?.shown()))
     }

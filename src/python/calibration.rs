@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use pyo3::prelude::*;
 use whorls::calibrate::{Calibration, CalibrationPlan, Loss, UserLoss};
 use whorls::run::{Shard, open_devices};
-use whorls::{Error, Result};
+use whorls::{Error, ErrorKind, Result};
 
 use super::call::{Options, Request, parsed};
 
@@ -24,7 +24,7 @@ fn call_loss(function: &Py<PyAny>, run: &Path, exception: &OnceLock<PyErr>) -> R
         Ok(ReturnedLoss::Value(value)) => Ok(Loss::Value(value)),
         Err(raised) => {
             let first = exception.get_or_init(|| raised);
-            Err(Error::failed(first.to_string()))
+            Err(Error::new(ErrorKind::Failed, first.to_string()))
         }
     }
 }
