@@ -2,17 +2,14 @@
 
 use std::path::PathBuf;
 
+use whorls::bench::{self, BenchComparison, BenchPlan, Benchmark, PlanCounts};
+use whorls::run::Mode;
+use whorls::{Error, ErrorKind, Result};
+
 use super::arguments::{DeviceArguments, StopArguments};
 use super::print;
 use super::report::page_path;
 use super::table::tabulate;
-use crate::engine::numerics::digits::rounded;
-use crate::error::{Error, ErrorKind, Result};
-use crate::files::report::page::Page;
-use crate::files::results::folder::Mode;
-use crate::gpu::{Device, Style, Tuning};
-use crate::studies::bench::{self, Benchmark, Count, Entry, Pass, Sizes, WholeRun};
-use crate::studies::run::Context;
 
 #[derive(clap::Args)]
 pub struct Bench {
@@ -38,7 +35,12 @@ pub struct Bench {
     #[arg(long, conflicts_with_all = ["json", "profile"])]
     tune: bool,
     /// Tabulate and chart saved results, and run nothing
-    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["json", "profile", "only", "gpu_plans", "count", "tune", "save", "small"])]
+    #[arg(
+        long,
+        value_name = "FILE",
+        num_args = 1..,
+        conflicts_with_all = ["json", "profile", "only", "gpu_plans", "count", "tune", "save", "small"]
+    )]
     compare: Vec<PathBuf>,
     /// Where --compare writes its chart
     #[arg(short, long, value_name = "FILE", default_value = "bench.html")]
@@ -49,177 +51,91 @@ pub struct Bench {
     device: DeviceArguments,
 }
 
-fn words(header: &[&str]) -> Vec<String> {
-    header.iter().map(|word| (*word).to_owned()).collect()
-}
-
-fn percent(share: f64) -> String {
-    format!("{:.0} %", 100.0 * share)
-}
-
-fn show_counts(counts: &[Count], each_pass: bool) -> Result<()> {
-    let mut rows = vec![words(&[
-        "plan for a GPU",
-        "bytes",
-        "with repeats",
-        "dispatches a step",
-        "idle",
-        "least of a cache line",
-        "worst bank conflict",
-    ])];
-    let row = |indent: &str, [bytes, requested_bytes]: [String; 2], pass: &Pass| {
-        let [dispatches, idle] = [pass.dispatches, pass.idle_dispatches].map(|count| count.to_string());
-        vec![
-            format!("{indent}{}", pass.name),
-            bytes,
-            requested_bytes,
-            dispatches,
-            idle,
-            percent(pass.line_share),
-            pass.bank_conflict.to_string(),
-        ]
-    };
-    for count in counts {
-        rows.push(row("", [count.bytes, count.requested_bytes].map(|bytes| format!("{bytes:.0}")), &count.whole));
-        rows.extend(count.passes.iter().filter(|_| each_pass).map(|pass| row("  ", Default::default(), pass)));
-    }
-    print(format!(
-        "{}\n\nThese are counted from the kernels' addresses, for a point and stage. A bank conflict of 1 is none.",
-        tabulate(&rows)
-    ))
-}
-
-fn tune(device: &Device, sizes: Sizes, filter: &str, context: &Context) -> Result<()> {
-    let (tried, best) = bench::tune(device, sizes, filter, context)?;
-    let row = |&(tuning, time): &(Tuning, Option<f64>)| {
-        let choices = [tuning.radix, tuning.invocations, tuning.workgroup_bytes].map(|choice| choice.to_string());
-        let time = time.map_or("fails".to_owned(), |time| rounded(time, 3));
-        let rest = [tuning.gathers.to_string(), time, if tuning == best { "kept" } else { "" }.to_owned()];
-        [choices, rest].concat()
-    };
-    let header = words(&["radix", "invocations", "workgroup bytes", "gathers", "ns", ""]);
-    print(tabulate(&[header].into_iter().chain(tried.iter().map(row)).collect::<Vec<_>>()))
-}
-
-fn show(benchmark: &Benchmark, each_pass: bool) -> Result<()> {
-    print(format!(
-        "{}: a copy moves {} GB/s\n",
-        benchmark.device_name(),
-        rounded(benchmark.copy_bytes_per_second / 1e9, 3)
-    ))?;
-    let row = |entry: &Entry| {
-        let (bytes, share) = (entry.bytes.map(|bytes| format!("{bytes:.0}")), entry.bandwidth_share.map(percent));
-        let [compile, warm_up] =
-            [entry.compile_seconds, entry.warm_up_seconds].map(|seconds| format!("{seconds:.1} s"));
-        let check = entry.fault.as_ref().map_or("ok".to_owned(), |fault| format!("WRONG: {fault}"));
-        vec![
-            entry.name.clone(),
-            rounded(entry.nanoseconds, 3),
-            percent(entry.spread),
-            entry.kernel_nanoseconds.map(|time| rounded(time, 3)).unwrap_or_default(),
-            bytes.unwrap_or_default(),
-            share.unwrap_or_default(),
-            compile,
-            warm_up,
-            check,
-        ]
-    };
-    let header = words(&["entry", "ns", "spread", "in kernels", "bytes", "of copy", "compile", "warm-up", "result"]);
-    print(tabulate(&[header].into_iter().chain(benchmark.entries.iter().map(row)).collect::<Vec<_>>()))?;
-    print(
-        "\nns and bytes are for a point and stage, for a point of one real field in a transform, or for one empty dispatch.",
-    )?;
-    for left in &benchmark.left_out {
-        print(format!("Left out: {}, since {}", left.name, left.reason))?;
-    }
-    for entry in benchmark.entries.iter().filter(|entry| each_pass && !entry.kernels.is_empty()) {
-        let total: f64 = entry.kernels.iter().map(|kernel| kernel.seconds).sum();
-        let mut rows = vec![words(&[&entry.name, "dispatches a step", "ms", "share", "MB", "GB/s"])];
-        for kernel in &entry.kernels {
-            let [time, bytes] = [1e3 * kernel.seconds, kernel.bytes as f64 / 1e6].map(|value| rounded(value, 3));
-            rows.push(vec![
-                kernel.name.clone(),
-                kernel.dispatches.to_string(),
-                time,
-                percent(kernel.seconds / total),
-                bytes,
-                rounded(kernel.bytes as f64 / kernel.seconds / 1e9, 3),
-            ]);
-        }
-        print(format!("\n{}", tabulate(&rows)))?;
-    }
-    if !benchmark.runs.is_empty() {
-        let row = |WholeRun { name, wall_seconds, seconds }: &WholeRun| {
-            let parts = [*wall_seconds, seconds.compiling, seconds.starting, seconds.stepping, seconds.writing];
-            [name.clone()].into_iter().chain(parts.map(|seconds| format!("{seconds:.2} s"))).collect()
-        };
-        let header = words(&["whole run", "wall", "compiling", "starting", "stepping", "writing"]);
-        print(format!(
-            "\n{}",
-            tabulate(&[header].into_iter().chain(benchmark.runs.iter().map(row)).collect::<Vec<_>>())
-        ))?;
-    }
-    if benchmark.counts.is_empty() {
-        Ok(())
-    } else {
-        print("").and_then(|()| show_counts(&benchmark.counts, each_pass))
-    }
-}
-
-fn compare(paths: &[PathBuf], output: PathBuf) -> Result<()> {
-    let ((figure, rows), mut page) = (bench::compare(paths)?, Page::default());
-    let path = page_path(output, None)?;
-    page.figures([figure]);
-    page.table(&rows);
-    page.write(&path, "Benchmarks")?;
-    print(format!("{}\n\n{}", tabulate(&rows), path.display()))
-}
-
 impl Bench {
     pub fn execute(self) -> Result<()> {
         if !self.compare.is_empty() {
             return compare(&self.compare, self.output);
         }
         if self.count {
-            let counts = bench::counts(&self.only)?;
-            return match (counts.is_empty(), self.json) {
-                (true, _) => Err(Error::input(format!(
-                    "no plan has `{}` in its name. Try spectral, compact or channel",
-                    self.only
-                ))),
-                (_, true) => print(format!("{:#}", serde_json::json!({ "counts": counts }))),
-                _ => show_counts(&counts, self.profile),
-            };
+            let counts = bench::count(&self.only)?;
+            return if self.json { print(counts.to_json()) } else { show_counts(&counts, self.profile) };
         }
+
         let context = self.stop.context(Mode::Fresh)?;
-        let open = || self.device.open(&context.console);
-        let device = open()?;
-        let sizes = if self.small || device.style == Style::Cpu { Sizes::Small } else { Sizes::Full };
         if self.tune {
-            return tune(&device, sizes, &self.only, &context);
+            let trials = bench::tune(&self.plan(), &self.device.options(), &context)?;
+            return print(tabulate(&trials.rows()));
         }
-        drop(device);
-        let benchmark =
-            bench::run(bench::standard(sizes, &self.only, self.profile)?, open, self.save.as_deref(), &context)?;
-        if self.json { print(format!("{:#}", serde_json::json!(benchmark))) } else { show(&benchmark, self.profile) }?;
+        let benchmark = bench::run(&self.plan(), &self.device.options(), &context)?;
+        if self.json {
+            print(benchmark.to_json())?;
+        } else {
+            show(&benchmark, self.profile)?;
+        }
         verdict(&benchmark, &self.only)
+    }
+
+    fn plan(&self) -> BenchPlan {
+        let mut plan = BenchPlan::matching(&self.only);
+        plan.small = self.small;
+        plan.profile = self.profile;
+        plan.save = self.save.clone();
+        plan
     }
 }
 
+fn compare(paths: &[PathBuf], output: PathBuf) -> Result<()> {
+    let comparison = BenchComparison::read(paths)?;
+    let path = page_path(output, None)?;
+    comparison.write_page(&path)?;
+    print(format!("{}\n\n{}", tabulate(&comparison.rows()), path.display()))
+}
+
+fn show_counts(counts: &PlanCounts, each_kernel: bool) -> Result<()> {
+    print(tabulate(&counts.rows(each_kernel)))?;
+    print("\nThese are counted from the kernels' addresses, for a point and stage. A bank conflict of 1 is none.")
+}
+
+fn show(benchmark: &Benchmark, each_kernel: bool) -> Result<()> {
+    print(format!("{}\n", benchmark.headline()))?;
+    print(tabulate(&benchmark.entry_rows()))?;
+    print(
+        "\nns and bytes are for a point and stage, for a point of one real field in a transform, \
+         or for one empty dispatch.",
+    )?;
+    for (name, reason) in benchmark.left_out() {
+        print(format!("Left out: {name}, since {reason}"))?;
+    }
+    if each_kernel {
+        for rows in benchmark.kernel_tables() {
+            print(format!("\n{}", tabulate(&rows)))?;
+        }
+    }
+    if let Some(rows) = benchmark.run_rows() {
+        print(format!("\n{}", tabulate(&rows)))?;
+    }
+    if !benchmark.counts().is_empty() {
+        print("")?;
+        show_counts(benchmark.counts(), each_kernel)?;
+    }
+    Ok(())
+}
+
+/// The error with which the command ends, if the benchmark is wrong, unfinished or empty.
 fn verdict(benchmark: &Benchmark, filter: &str) -> Result<()> {
-    let wrong = benchmark.entries.iter().filter(|entry| entry.fault.is_some()).count();
+    let wrong = benchmark.wrong_entries();
     if wrong > 0 {
-        return Err(Error::failed(format!(
-            "{wrong} entries failed or gave a wrong result. Update the driver, or try another backend"
-        )));
+        let message =
+            format!("{wrong} entries failed or gave a wrong result. Update the driver, or try another backend");
+        return Err(Error::new(ErrorKind::Failed, message));
     }
     if benchmark.was_stopped() {
         return Err(Error::new(ErrorKind::Stopped, "stopped before the last entry. --only runs any that is left out"));
     }
-    if benchmark.entries.is_empty() && benchmark.runs.is_empty() {
-        return Err(Error::input(format!(
-            "no entry that fits the device has `{filter}` in its name. Try smaller grids, with --small"
-        )));
+    if benchmark.is_empty() {
+        let message =
+            format!("no entry that fits the device has `{filter}` in its name. Try smaller grids, with --small");
+        return Err(Error::new(ErrorKind::BadInput, message));
     }
     Ok(())
 }

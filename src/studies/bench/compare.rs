@@ -1,48 +1,109 @@
 //! Sets saved benchmarks side by side.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::Benchmark;
-use crate::engine::numerics::digits::rounded;
+use super::flows::VORTEX;
+use super::record::{BenchEntry, Benchmark};
+use super::tables::measured;
 use crate::error::Result;
+use crate::error::marks::SAVE;
 use crate::files::report::axis::Axis;
 use crate::files::report::overlay::style;
+use crate::files::report::page::Page;
 use crate::files::report::plot::{Figure, Mark, Series};
 use crate::files::results::files;
 
-/// A chart of the files' times, and their table with its header.
-pub fn compare(paths: &[PathBuf]) -> Result<(Figure, Vec<Vec<String>>)> {
-    let read = |path: &PathBuf| files::read_stored(path, "Make a benchmark with `whorls bench --save FILE`");
-    let benchmarks = paths.iter().map(read).collect::<Result<Vec<Benchmark>>>()?;
-    let mut names: Vec<String> = Vec::new();
-    benchmarks
-        .iter()
-        .flat_map(|benchmark| &benchmark.entries)
-        .for_each(|entry| names.extend((!names.contains(&entry.name)).then(|| entry.name.clone())));
-    let categories = names.iter().map(|name| name.replace("stretched-vortex", "vortex")).collect();
-    let mut figure = Figure::new(
-        "Time a point and stage",
-        "Lower is faster.",
-        Axis { categories, ..Axis::default() },
-        Axis::log("ns"),
-    );
-    let mut rows: Vec<Vec<String>> = ["ns a point and stage"]
-        .into_iter()
-        .chain(names.iter().map(String::as_str))
-        .map(|name| vec![name.to_owned()])
-        .collect();
-    for (index, (benchmark, path)) in benchmarks.iter().zip(paths).enumerate() {
-        let label = format!("{} ({})", path.file_stem().unwrap_or_default().to_string_lossy(), benchmark.device_name());
-        let mut points = Vec::new();
-        for (place, name) in names.iter().enumerate() {
-            let entry = benchmark.entries.iter().find(|entry| entry.name == *name);
-            points.extend(entry.filter(|entry| entry.fault.is_none()).map(|entry| [place as f64, entry.nanoseconds]));
-            rows[place + 1].push(entry.map_or(String::new(), |entry| {
-                if entry.fault.is_some() { "wrong".to_owned() } else { rounded(entry.nanoseconds, 3) }
-            }));
-        }
-        figure.series.push(Series::new(&label, &style(index, paths.len()).0, Mark::Points(index), points));
-        rows[0].push(label);
+/// Saved benchmarks, side by side.
+#[derive(Clone, Debug)]
+pub struct BenchComparison {
+    benchmarks: Vec<LabelledBenchmark>,
+    /// The name of each entry that any of them has, in the order in which they first appear.
+    entry_names: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+struct LabelledBenchmark {
+    /// The names of its file and of its device.
+    label: String,
+    entries: Vec<BenchEntry>,
+}
+
+impl LabelledBenchmark {
+    fn read(path: &Path) -> Result<Self> {
+        let cure = format!("Make a benchmark with `whorls bench {SAVE} FILE`");
+        let benchmark: Benchmark = files::read_stored(path, &cure)?;
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let label = format!("{stem} ({})", benchmark.device_name());
+        Ok(Self { label, entries: benchmark.entries })
     }
-    Ok((figure, rows))
+
+    fn entry(&self, name: &str) -> Option<&BenchEntry> {
+        self.entries.iter().find(|entry| entry.name == name)
+    }
+
+    fn cell(&self, name: &str) -> String {
+        match self.entry(name) {
+            None => String::new(),
+            Some(entry) if entry.fault.is_some() => "wrong".to_owned(),
+            Some(entry) => measured(entry.nanoseconds),
+        }
+    }
+}
+
+impl BenchComparison {
+    /// Reads the files that benchmarks were saved in.
+    pub fn read(paths: &[PathBuf]) -> Result<Self> {
+        let mut benchmarks = Vec::new();
+        let mut entry_names = Vec::new();
+        for path in paths {
+            let benchmark = LabelledBenchmark::read(path)?;
+            for entry in &benchmark.entries {
+                if !entry_names.contains(&entry.name) {
+                    entry_names.push(entry.name.clone());
+                }
+            }
+            benchmarks.push(benchmark);
+        }
+        Ok(Self { benchmarks, entry_names })
+    }
+
+    /// A header, and a row for each entry with its time in each benchmark.
+    pub fn rows(&self) -> Vec<Vec<String>> {
+        let mut header = vec!["ns a point and stage".to_owned()];
+        header.extend(self.benchmarks.iter().map(|benchmark| benchmark.label.clone()));
+        let mut rows = vec![header];
+        for name in &self.entry_names {
+            let mut row = vec![name.clone()];
+            row.extend(self.benchmarks.iter().map(|benchmark| benchmark.cell(name)));
+            rows.push(row);
+        }
+        rows
+    }
+
+    /// Writes an HTML page with a chart of the times, and their table.
+    pub fn write_page(&self, path: &Path) -> Result<()> {
+        let mut page = Page::default();
+        page.figures([self.chart()]);
+        page.table(&self.rows());
+        page.write(path, "Benchmarks")
+    }
+
+    fn chart(&self) -> Figure {
+        let categories = self.entry_names.iter().map(|name| name.replace(VORTEX, "vortex")).collect();
+        let entries_axis = Axis { categories, ..Axis::default() };
+        let mut figure = Figure::new("Time a point and stage", "Lower is faster.", entries_axis, Axis::log("ns"));
+        for (index, benchmark) in self.benchmarks.iter().enumerate() {
+            let mut points = Vec::new();
+            for (place, name) in self.entry_names.iter().enumerate() {
+                if let Some(entry) = benchmark.entry(name)
+                    && entry.fault.is_none()
+                {
+                    points.push([place as f64, entry.nanoseconds]);
+                }
+            }
+            let colour = style(index, self.benchmarks.len()).0;
+            figure.series.push(Series::new(&benchmark.label, &colour, Mark::Points(index), points));
+        }
+        figure
+    }
 }

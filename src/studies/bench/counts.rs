@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::flows::{self, Flow};
+use super::flows::{self, BenchFlow};
 use crate::engine::control::gate::PLAIN_STEP;
 use crate::engine::fit;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::gpu::precision::Precision;
 use crate::gpu::{Conduct, Target};
 
@@ -22,17 +22,25 @@ pub struct Pass {
     pub bank_conflict: u32,
 }
 
+/// What one step of a flow's plan does.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Count {
+pub struct PlanCount {
     /// Named as the entry, with the sums and the worst figures of its passes.
     #[serde(flatten)]
     pub whole: Pass,
-    /// For a point and stage.
+    /// The bytes loaded and stored for a point and stage.
     pub bytes: f64,
     /// The same with the loads that repeat others, which the caches must serve.
     #[serde(default)]
     pub requested_bytes: f64,
     pub passes: Vec<Pass>,
+}
+
+/// The bytes, cache lines, bank conflicts and idle dispatches of some plans for a GPU.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct PlanCounts {
+    pub(super) plans: Vec<PlanCount>,
 }
 
 impl Pass {
@@ -48,63 +56,101 @@ impl Pass {
     }
 }
 
-fn count(flow: &Flow) -> Result<Count> {
-    let case = flow.case()?;
-    let (program, plan) = fit::plan(&case.spec, Target::discrete_gpu(Precision::F32))?;
-    let conducts = program.conducts(&plan.sequences.step, PLAIN_STEP)?;
-    let mut whole = Pass::named(&flow.name);
-    let mut passes = Vec::<Pass>::new();
-    for conduct in &conducts {
-        let index = passes.iter().position(|pass| pass.name == conduct.name).unwrap_or(passes.len());
-        if index == passes.len() {
-            passes.push(Pass::named(&conduct.name));
+impl PlanCount {
+    fn of(flow: &BenchFlow) -> Result<Self> {
+        let case = flow.case()?;
+        let (program, plan) = fit::plan(&case.spec, Target::discrete_gpu(Precision::F32))?;
+        let conducts = program.conducts(&plan.sequences.step, PLAIN_STEP)?;
+
+        let mut whole = Pass::named(&flow.name);
+        let mut passes = Vec::<Pass>::new();
+        for conduct in &conducts {
+            whole.add(conduct);
+            if let Some(pass) = passes.iter_mut().find(|pass| pass.name == conduct.name) {
+                pass.add(conduct);
+            } else {
+                let mut pass = Pass::named(&conduct.name);
+                pass.add(conduct);
+                passes.push(pass);
+            }
         }
-        passes[index].add(conduct);
-        whole.add(conduct);
+
+        let working: Vec<&Conduct> = conducts.iter().filter(|conduct| !conduct.is_optional).collect();
+        let bytes: f64 = working.iter().map(|conduct| conduct.bytes).sum();
+        let requested_bytes: f64 = working.iter().map(|conduct| conduct.requested_bytes).sum();
+        let units = flow.units(&case);
+        Ok(Self { whole, bytes: bytes / units, requested_bytes: requested_bytes / units, passes })
     }
-    let working = || conducts.iter().filter(|conduct| !conduct.is_optional);
-    let bytes = working().map(|conduct| conduct.bytes).sum::<f64>() / flow.units(&case);
-    let requested_bytes = working().map(|conduct| conduct.requested_bytes).sum::<f64>() / flow.units(&case);
-    Ok(Count { whole, bytes, requested_bytes, passes })
 }
 
-/// The flows whose name contains `filter`.
-pub fn counts(filter: &str) -> Result<Vec<Count>> {
-    flows::counted().iter().filter(|flow| flow.name.contains(filter)).map(count).collect()
+impl PlanCounts {
+    /// Those of the flows whose name contains `filter`, of which there may be none.
+    pub(super) fn of_flows(filter: &str) -> Result<Self> {
+        let mut plans = Vec::new();
+        for flow in flows::counted() {
+            if flow.name.contains(filter) {
+                plans.push(PlanCount::of(&flow)?);
+            }
+        }
+        Ok(Self { plans })
+    }
+
+    /// Whether no plan was counted.
+    pub fn is_empty(&self) -> bool {
+        self.plans.is_empty()
+    }
+
+    /// The counts as JSON, under the key that they have in a saved benchmark.
+    pub fn to_json(&self) -> String {
+        format!("{:#}", serde_json::json!({ "counts": self }))
+    }
+}
+
+/// Counts the plans whose name contains `only`. It needs no device.
+pub fn count(only: &str) -> Result<PlanCounts> {
+    let counts = PlanCounts::of_flows(only)?;
+    if counts.is_empty() {
+        return Err(Error::input(format!("no plan has `{only}` in its name. Try spectral, compact or channel")));
+    }
+    Ok(counts)
 }
 
 #[cfg(test)]
-#[test]
-fn the_plans_for_a_card_coalesce_along_x_and_keep_to_their_traffic() {
-    let counts = [
-        "spectral 32 none",
-        "64 stretched-vortex",
-        "64 none, phase",
-        "65 stretched-vortex",
-        "256 none, phase",
-        "spectral 512 none",
-    ];
-    let counts = counts.map(|filter| self::counts(filter).unwrap()).concat();
-    for Count { whole, passes, .. } in &counts {
-        assert!(whole.bank_conflict <= 2 && whole.idle_dispatches == 0, "{passes:#?}");
-        for pass in passes {
-            // Lines that lay side by side in a warp would use an eighth.
-            assert!(!pass.name.ends_with("-x") || pass.line_share > 0.5, "{}: {pass:?}", whole.name);
-            assert!(!pass.name.contains("copy_rows"), "{}", whole.name);
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_plans_for_a_card_coalesce_along_x_and_keep_to_their_traffic() {
+        let filters = [
+            "spectral 32 none",
+            "64 stretched-vortex",
+            "64 none, phase",
+            "65 stretched-vortex",
+            "256 none, phase",
+            "spectral 512 none",
+        ];
+        let plans: Vec<PlanCount> = filters.into_iter().flat_map(|filter| count(filter).unwrap().plans).collect();
+        for PlanCount { whole, passes, .. } in &plans {
+            assert!(whole.bank_conflict <= 2, "{passes:#?}");
+            assert_eq!(whole.idle_dispatches, 0, "{passes:#?}");
+            for pass in passes {
+                // Lines that lay side by side in a warp would use an eighth.
+                assert!(!pass.name.ends_with("-x") || pass.line_share > 0.5, "{}: {pass:?}", whole.name);
+                assert!(!pass.name.contains("copy_rows"), "{}", whole.name);
+            }
         }
-    }
-    let bytes = |name: &str| counts.iter().find(|count| count.whole.name == name).unwrap().bytes;
-    for flow in [
-        "spectral 64 stretched-vortex",
-        "spectral 64 stretched-vortex, phase-shift",
-        "compact 64 stretched-vortex",
-        "channel 64x64x65 stretched-vortex",
-    ] {
-        assert!(bytes(&format!("{flow}, one scalar")) <= 1.4 * bytes(flow), "{flow}");
-    }
-    for (name, most) in
-        [("none, phase-shift", 200.0), ("stretched-vortex, phase-shift", 400.0), ("stretched-vortex", 600.0)]
-    {
-        assert!(bytes(&format!("spectral 64 {name}")) <= most, "{name}");
+
+        let bytes = |name: &str| plans.iter().find(|plan| plan.whole.name == name).unwrap().bytes;
+        for flow in [
+            "spectral 64 stretched-vortex",
+            "spectral 64 stretched-vortex, phase-shift",
+            "compact 64 stretched-vortex",
+            "channel 64x64x65 stretched-vortex",
+        ] {
+            assert!(bytes(&format!("{flow}, one scalar")) <= 1.4 * bytes(flow), "{flow}");
+        }
+        assert!(bytes("spectral 64 none, phase-shift") <= 200.0);
+        assert!(bytes("spectral 64 stretched-vortex, phase-shift") <= 400.0);
+        assert!(bytes("spectral 64 stretched-vortex") <= 600.0);
     }
 }

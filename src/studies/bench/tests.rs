@@ -1,18 +1,28 @@
+use std::path::Path;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Barrier};
 
-use super::flows::Flow;
-use super::*;
+use super::flows::{self, BenchFlow, Sizes};
+use super::record::{BenchEntry, Benchmark};
+use super::runner::run_tasks;
+use super::tasks::{Finished, Task, standard};
+use super::{kernels, solvers};
 use crate::error::Error;
-use crate::gpu::Style;
+use crate::files::results::files;
+use crate::gpu::{Device, Style};
+use crate::studies::run::Context;
 use crate::testing::{device, styled};
 
 fn saved(path: &Path) -> Benchmark {
     files::read_stored(path, "").unwrap()
 }
 
-fn names(benchmark: &Benchmark) -> [Vec<&str>; 2] {
-    let left_out = benchmark.left_out.iter().map(|left| left.name.as_str());
-    [benchmark.entries.iter().map(|entry| entry.name.as_str()).collect(), left_out.collect()]
+fn entry_names(benchmark: &Benchmark) -> Vec<&str> {
+    benchmark.entries.iter().map(|entry| entry.name.as_str()).collect()
+}
+
+fn left_out_names(benchmark: &Benchmark) -> Vec<&str> {
+    benchmark.left_out().map(|(name, _)| name).collect()
 }
 
 #[test]
@@ -21,7 +31,7 @@ fn each_entry_is_saved_as_it_ends_and_a_failure_takes_no_other_with_it() {
     let path = folder.path().join("new/bench.json");
     let watched = path.clone();
     let tasks = vec![
-        Task::new("copy", |_| Ok(Finished::Copy(1e9))),
+        Task::new("copy", |_| Ok(Finished::Copy { bytes_per_second: 1e9 })),
         Task::entry("loses the device", |device| {
             device.lose();
             kernels::empty_dispatch(device)
@@ -29,15 +39,24 @@ fn each_entry_is_saved_as_it_ends_and_a_failure_takes_no_other_with_it() {
         Task::entry("panics", |_| panic!("as a fault of ours would")),
         Task::entry("too large", |_| Err(Error::device("no room"))),
         Task::entry("sound", move |device| {
-            assert_eq!(names(&saved(&watched)), [vec!["loses the device", "panics"], vec!["sound", "too large"]]);
+            let so_far = saved(&watched);
+            assert_eq!(entry_names(&so_far), ["loses the device", "panics"]);
+            assert_eq!(left_out_names(&so_far), ["sound", "too large"]);
             kernels::empty_dispatch(device)
         }),
     ];
-    let benchmark = run(tasks, Device::best, Some(&path), &Context::default()).unwrap();
-    assert_eq!(names(&saved(&path)), [vec!["loses the device", "panics", "sound"], vec!["too large"]]);
-    let [lost, panicked, sound] = &benchmark.entries[..] else { panic!() };
-    assert!(lost.fault.is_some() && panicked.fault.is_some() && !benchmark.was_stopped());
-    assert!(sound.fault.is_none() && sound.nanoseconds > 0.0 && sound.bandwidth_share == Some(0.0), "{sound:?}");
+    let benchmark = run_tasks(tasks, Device::best, Some(&path), &Context::default()).unwrap();
+    let written = saved(&path);
+    assert_eq!(entry_names(&written), ["loses the device", "panics", "sound"]);
+    assert_eq!(left_out_names(&written), ["too large"]);
+
+    let [lost, panicked, sound] = &benchmark.entries[..] else { panic!("there are three entries") };
+    assert!(lost.fault.is_some());
+    assert!(panicked.fault.is_some());
+    assert!(!benchmark.was_stopped());
+    assert_eq!(sound.fault, None);
+    assert!(sound.nanoseconds > 0.0, "{sound:?}");
+    assert_eq!(sound.bandwidth_share, Some(0.0));
 }
 
 #[test]
@@ -47,38 +66,44 @@ fn a_task_that_hangs_is_left_behind_when_the_time_is_up() {
     let release = Arc::new(Barrier::new(2));
     let held = Arc::clone(&release);
     let hanging = move |_: &Device| {
-        interrupted.store(true, std::sync::atomic::Ordering::Relaxed);
+        interrupted.store(true, Ordering::Relaxed);
         held.wait();
-        Ok(Entry::default())
+        Ok(BenchEntry::default())
     };
-    let idle = |_: &Device| Ok(Entry::default());
+    let idle = |_: &Device| Ok(BenchEntry::default());
     let tasks = vec![Task::entry("first", idle), Task::entry("hangs", hanging), Task::entry("last", idle)];
-    let benchmark = run(tasks, || Ok(device()), None, &context).unwrap();
-    assert!(benchmark.was_stopped() && names(&benchmark) == [vec!["first"], vec!["hangs", "last"]]);
+    let benchmark = run_tasks(tasks, || Ok(device()), None, &context).unwrap();
+    assert!(benchmark.was_stopped());
+    assert_eq!(entry_names(&benchmark), ["first"]);
+    assert_eq!(left_out_names(&benchmark), ["hangs", "last"]);
     release.wait();
 }
 
 #[test]
 fn flows_check_their_results_and_time_their_kernels() {
-    let wall = Flow::wall().with("grid", "[8, 8, 12]").with("domain", "[2, 1, 2]").with("solver.wall.height", "0.25");
-    for flow in [Flow::in_box("spectral", 8, "none").sweep(3), wall] {
+    let wall =
+        BenchFlow::wall().with("grid", "[8, 8, 12]").with("domain", "[2, 1, 2]").with("solver.wall.height", "0.25");
+    for flow in [BenchFlow::spectral(8, "none").sweep(3), wall] {
         let entry = solvers::measure(&flow, &styled(Style::Gpu), true).unwrap();
         let bytes: u64 = entry.kernels.iter().map(|kernel| kernel.bytes).sum();
         let expected = entry.bytes.unwrap() * flow.units(&flow.case().unwrap());
-        assert!(entry.fault.is_none() && (bytes as f64 / expected - 1.0).abs() < 1e-3, "{entry:?}");
-        assert!(entry.kernels.len() > 5 && entry.kernels[0].seconds > 0.0, "{entry:?}");
+        assert_eq!(entry.fault, None);
+        assert!((bytes as f64 / expected - 1.0).abs() < 1e-3, "{entry:?}");
+        assert!(entry.kernels.len() > 5, "{entry:?}");
+        assert!(entry.kernels[0].seconds > 0.0, "{entry:?}");
         assert_eq!(entry.kernel_nanoseconds.is_some(), device().has_timestamps());
     }
-    let forced = Flow::in_box("spectral", 8, "none").with("forcing", r#"{"power": 0.1, "k_max": 2}"#);
+    // The check knows of no forcing, so to it this energy budget does not close.
+    let forced = BenchFlow::spectral(8, "none").with("forcing", r#"{"power": 0.1, "k_max": 2}"#);
     assert!(solvers::measure(&forced, &device(), false).unwrap().fault.is_some());
 }
 
 #[test]
 fn the_most_telling_entries_come_first_and_every_flow_is_a_sound_case() {
     let tasks = standard(Sizes::Full, "", false).unwrap();
-    for part in
-        ["copy", "empty dispatch", "spectral 32 ", "wall-2000", "spectral 512", "f64", "of 8,", "of 64,", "of 512,"]
-    {
+    let telling =
+        ["copy", "empty dispatch", "spectral 32 ", "wall-2000", "spectral 512", "f64", "of 8,", "of 64,", "of 512,"];
+    for part in telling {
         assert!(tasks[..12].iter().any(|task| task.name.contains(part)), "{part}");
     }
     for flow in [Sizes::Small, Sizes::Full].into_iter().flat_map(flows::timed) {

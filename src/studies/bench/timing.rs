@@ -3,12 +3,14 @@
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::record::{Entry, KernelTime};
+use super::record::{BenchEntry, KernelTime};
 use crate::error::{Error, Result};
 use crate::gpu::Conduct;
 use crate::studies::run::Context;
 
+/// The timed repeats of an entry, and of the profile of its kernels. The median of each is kept.
 const REPEATS: usize = 5;
+const PROFILES: usize = 3;
 /// The least duration of one timed repeat.
 const REPEAT_SECONDS: f64 = if cfg!(test) { 0.01 } else { 0.25 };
 /// How often the time limit and the signals are looked at while work goes on.
@@ -23,7 +25,11 @@ pub fn attempt<T: Send + 'static>(
     context: &Context,
 ) -> Option<Result<T>> {
     let (sender, receiver) = mpsc::channel();
-    if let Err(cause) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || drop(sender.send(work()))) {
+    let spawned = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+        // Nobody listens any more if the time has run out.
+        let _ = sender.send(work());
+    });
+    if let Err(cause) = spawned {
         return Some(Err(Error::failed(format!("cannot start a thread: {cause}"))));
     }
     while !context.must_stop(Instant::now()) {
@@ -38,16 +44,24 @@ pub fn attempt<T: Send + 'static>(
     None
 }
 
+/// What `work` returns, with the seconds that it takes.
 pub fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
     let start = Instant::now();
-    work().map(|value| (value, start.elapsed().as_secs_f64()))
+    let value = work()?;
+    Ok((value, start.elapsed().as_secs_f64()))
+}
+
+pub fn seconds_of<T>(work: impl FnOnce() -> Result<T>) -> Result<f64> {
+    let (_, seconds) = timed(work)?;
+    Ok(seconds)
 }
 
 /// Times `work`, which does a given count of rounds and waits for them. Each round has `units` of work.
-pub fn repeat(entry: &mut Entry, units: f64, mut work: impl FnMut(u32) -> Result<()>) -> Result<()> {
+pub fn repeat(entry: &mut BenchEntry, units: f64, mut work: impl FnMut(u32) -> Result<()>) -> Result<()> {
+    // The warm-up takes more and more rounds, until they last long enough to tell how many fill a repeat.
     let mut rounds = 1;
     loop {
-        let seconds = timed(|| work(rounds))?.1;
+        let seconds = seconds_of(|| work(rounds))?;
         entry.warm_up_seconds += seconds;
         if seconds >= 0.5 * REPEAT_SECONDS {
             rounds = (f64::from(rounds) * REPEAT_SECONDS / seconds).ceil() as u32;
@@ -55,10 +69,15 @@ pub fn repeat(entry: &mut Entry, units: f64, mut work: impl FnMut(u32) -> Result
         }
         rounds *= 4;
     }
-    let mut times = (0..REPEATS).map(|_| Ok(timed(|| work(rounds))?.1)).collect::<Result<Vec<f64>>>()?;
+
+    let mut times = Vec::new();
+    for _ in 0..REPEATS {
+        times.push(seconds_of(|| work(rounds))?);
+    }
     times.sort_by(f64::total_cmp);
-    entry.nanoseconds = 1e9 * times[REPEATS / 2] / (f64::from(rounds) * units);
-    entry.spread = (times[REPEATS - 1] - times[0]) / times[REPEATS / 2];
+    let median = times[REPEATS / 2];
+    entry.nanoseconds = 1e9 * median / (f64::from(rounds) * units);
+    entry.spread = (times[REPEATS - 1] - times[0]) / median;
     Ok(())
 }
 
@@ -69,19 +88,27 @@ pub fn kernel_times(
     launched: f64,
     mut profile: impl FnMut() -> Result<Vec<f64>>,
 ) -> Result<Vec<KernelTime>> {
-    let profiles = (0..3).map(|_| profile()).collect::<Result<Vec<_>>>()?;
-    let mut kernels: Vec<KernelTime> = Vec::new();
+    let mut profiles = Vec::new();
+    for _ in 0..PROFILES {
+        profiles.push(profile()?);
+    }
+    let mut kernels = Vec::new();
     for (dispatch, conduct) in conducts.iter().enumerate() {
         let mut times: Vec<f64> = profiles.iter().map(|seconds| seconds[dispatch]).collect();
         times.sort_by(f64::total_cmp);
-        let place = kernels.iter().position(|kernel| kernel.name == conduct.name).unwrap_or_else(|| {
-            kernels.push(KernelTime { name: conduct.name.clone(), ..KernelTime::default() });
-            kernels.len() - 1
-        });
-        kernels[place].dispatches += 1;
-        kernels[place].seconds += times[times.len() / 2];
-        kernels[place].bytes += conduct.bytes_when(launched) as u64;
+        let kernel = find_or_add(&mut kernels, &conduct.name);
+        kernel.dispatches += 1;
+        kernel.seconds += times[PROFILES / 2];
+        kernel.bytes += conduct.bytes_when(launched) as u64;
     }
-    kernels.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
+    kernels.sort_by(|first, second| second.seconds.total_cmp(&first.seconds));
     Ok(kernels)
+}
+
+fn find_or_add<'a>(kernels: &'a mut Vec<KernelTime>, name: &str) -> &'a mut KernelTime {
+    let index = kernels.iter().position(|kernel| kernel.name == name).unwrap_or(kernels.len());
+    if index == kernels.len() {
+        kernels.push(KernelTime { name: name.to_owned(), ..KernelTime::default() });
+    }
+    &mut kernels[index]
 }
