@@ -2,15 +2,14 @@
 
 use std::path::PathBuf;
 
+use clap::builder::PossibleValuesParser;
+use whorls::apriori::{self, AprioriPlan};
+use whorls::run::Console;
+use whorls::{Error, ErrorKind, Result};
+
 use super::arguments::{DeviceArguments, parse_settings};
 use super::print;
 use super::table::tabulate;
-use crate::case::parse_value;
-use crate::engine::closure::Filter;
-use crate::error::{Error, Result};
-use crate::files::results::{files, number, text_cell};
-use crate::studies::apriori::{Cell, Score, Study};
-use crate::studies::run::console::Console;
 
 #[derive(clap::Args)]
 pub struct Apriori {
@@ -20,7 +19,7 @@ pub struct Apriori {
     #[arg(long, value_name = "FILE")]
     scalar: Option<PathBuf>,
     /// The filter that separates the scales
-    #[arg(long, value_parser = Filter::NAMED.map(|(name, _)| name), default_value = "gaussian")]
+    #[arg(long, value_parser = PossibleValuesParser::new(apriori::filter_names()), default_value = "gaussian")]
     filter: String,
     /// Filter widths, in grid spacings of the field
     #[arg(long, value_name = "A,B,...", value_delimiter = ',', default_value = "4")]
@@ -45,42 +44,37 @@ pub struct Apriori {
     device: DeviceArguments,
 }
 
-fn rows(scores: &[Score], format: impl Fn(f64) -> String) -> Vec<Vec<String>> {
-    let cell = |cell: Cell| match cell {
-        Cell::Text(text) => text_cell(&text),
-        Cell::Whole(count) => count.to_string(),
-        Cell::Real(value) => format(value),
-    };
-    Score::table(scores).into_iter().map(|row| row.into_iter().map(cell).collect()).collect()
-}
-
 impl Apriori {
     pub fn execute(self) -> Result<()> {
-        if let Some(path) = self.output.iter().chain(&self.save).find(|path| path.exists() && !self.force) {
-            return Err(Error::input(format!(
-                "{} exists. Name another file, or replace it with --force",
-                path.display()
-            )));
+        self.check_files_are_free()?;
+        let scores = apriori::run(&self.plan()?, &self.device.options(), &Console::default())?;
+        print(tabulate(&scores.rows()))?;
+        if let Some(path) = &self.output {
+            scores.write_csv(path)?;
         }
-        let named = self
-            .model
-            .iter()
-            .flat_map(|text| if text.starts_with('{') { vec![text.as_str()] } else { text.split(',').collect() });
-        let (console, models) = (Console::default(), named.map(parse_value).collect::<Result<_>>()?);
-        let study =
-            Study::requested((&self.field, self.scalar.as_deref()), models, parse_settings(&self.set)?, &console)?;
-        let scores = study.scores(
-            &self.device.open(&console)?,
-            Filter::named(&self.filter).expect("clap has checked it"),
-            &self.width,
-            self.save.as_deref(),
-        )?;
-        print(tabulate(&rows(
-            &scores,
-            |value| if value.is_finite() { format!("{value:.3}") } else { "-".to_owned() },
-        )))?;
-        let Some(path) = &self.output else { return Ok(()) };
-        files::create_parent(path)?;
-        files::write_csv(path, rows(&scores, number))
+        Ok(())
+    }
+
+    fn check_files_are_free(&self) -> Result<()> {
+        for path in self.output.iter().chain(&self.save) {
+            if path.exists() && !self.force {
+                let message = format!("{} exists. Name another file, or replace it with --force", path.display());
+                return Err(Error::new(ErrorKind::BadInput, message));
+            }
+        }
+        Ok(())
+    }
+
+    fn plan(&self) -> Result<AprioriPlan> {
+        let mut plan = AprioriPlan::new(&self.field);
+        for text in &self.model {
+            plan.models.extend(apriori::parse_models(text)?);
+        }
+        plan.settings = parse_settings(&self.set)?;
+        plan.scalar = self.scalar.clone();
+        plan.filter = self.filter.clone();
+        plan.widths = self.width.clone();
+        plan.save = self.save.clone();
+        Ok(plan)
     }
 }

@@ -13,27 +13,34 @@ pub struct Filtering<'a> {
     pub filter: Filter,
 }
 
+fn hartley_transform(recorder: &mut Recorder, field: &Array) {
+    for axis in 0..3 {
+        transfer::hartley(recorder, field, axis);
+    }
+}
+
 impl Filtering<'_> {
-    fn each_quad(self, recorder: &mut Recorder, kernel: Kernel, field: &Array) {
+    fn dispatch_on_each_quad(self, recorder: &mut Recorder, kernel: Kernel, field: &Array) {
         recorder.dispatch(kernel.any_fields(), Domain::planes(self.geometry.points, field.shape.fields));
     }
 
-    /// Removes the modes outside the sphere, if that is the filter. It is the one that a solver with cells of the filter's
-    /// width keeps: |k| < N/2 − ½ for N cells.
+    /// Removes the modes outside the sphere, if that is the filter. It is the one that a solver with cells of the
+    /// filter's width keeps: |k| < N/2 − ½ for N cells.
     fn cut_corners(self, recorder: &mut Recorder, field: &Array) {
         if self.filter != Filter::Sphere {
             return;
         }
         let cells = self.geometry.points.map(|count| f64::from(count) / f64::from(self.geometry.reach));
-        let count: f64 = self.geometry.points.map(f64::from).iter().product();
+        let point_count: f64 = self.geometry.points.map(f64::from).iter().product();
         let kernel = Kernel::new("studies/apriori/sphere")
             .uints("POINTS", self.geometry.points)
             .reals("RADII", cells.map(|cells| cells / 2.0 - 0.5))
-            .real("NORMALISATION", 1.0 / count)
+            .real("NORMALISATION", 1.0 / point_count)
             .maps(field, field, Access::Write);
-        (0..3).for_each(|axis| transfer::hartley(recorder, field, axis));
-        self.each_quad(recorder, kernel, field);
-        (0..3).for_each(|axis| transfer::hartley(recorder, field, axis));
+        // The Hartley transform is real and its own inverse, so one array holds the points and the modes in turn.
+        hartley_transform(recorder, field);
+        self.dispatch_on_each_quad(recorder, kernel, field);
+        hartley_transform(recorder, field);
     }
 
     /// Filters a field in place.
@@ -46,6 +53,7 @@ impl Filtering<'_> {
     fn moved(recorder: &mut Recorder, field: &Array, is_moved: [bool; 3]) -> Array {
         let mut moved = field.clone();
         for axis in (0..3).filter(|&axis| is_moved[axis]) {
+            // The first move makes a copy, and the others work in place on that.
             let result = if moved.is(field) { recorder.scratch(field.shape) } else { moved.clone() };
             transfer::apply(recorder, &moved, &result, axis, |phase| [(phase / 2.0).cos(), (phase / 2.0).sin()]);
             moved = result;
@@ -55,20 +63,21 @@ impl Filtering<'_> {
 
     /// What a product on one of the two grids along an axis adds to the filtered product at the field's own points.
     /// Each of its modes is the sum of a true one and an alias, and on the moved grid the alias has the other sign.
-    fn share(self, phase: f64, is_moved: bool) -> [f64; 2] {
+    /// The result is a complex factor, which also takes a moved grid back to the field's points.
+    fn product_gain(self, phase: f64, is_moved: bool) -> [f64; 2] {
         let gain = |phase: f64| self.filter.gain(phase * f64::from(self.geometry.reach));
-        let own = gain(phase);
-        let alias = gain(TAU - phase.abs());
+        let true_gain = gain(phase);
+        let alias_gain = gain(TAU - phase.abs());
         if is_moved {
-            let size = 0.5 * (own - alias);
+            let size = 0.5 * (true_gain - alias_gain);
             [size * (phase / 2.0).cos(), -size * (phase / 2.0).sin()]
         } else {
-            [0.5 * (own + alias), 0.0]
+            [0.5 * (true_gain + alias_gain), 0.0]
         }
     }
 
-    /// The filtered product of two factors, which `multiply` forms point by point. A grid twice as fine would hold it
-    /// whole. That grid is eight of the field's own, moved by half a spacing, and they are taken one at a time.
+    /// The filtered quadratic product of the factors, which `multiply` forms point by point. A grid twice as fine would
+    /// hold it whole. That grid is eight of the field's own, moved by half a spacing, and they are taken one at a time.
     pub fn product<const FACTORS: usize>(
         self,
         recorder: &mut Recorder,
@@ -77,17 +86,19 @@ impl Filtering<'_> {
     ) -> Array {
         let mut sum: Option<Array> = None;
         for grid in 0..8 {
-            let is_moved = [0, 1, 2].map(|axis| grid >> axis & 1 == 1);
+            // Each bit of the grid's number stands for one axis.
+            let is_moved = [0, 1, 2].map(|axis| (grid >> axis) & 1 == 1);
             let moved = factors.map(|factor| Self::moved(recorder, factor, is_moved));
             let product = multiply(recorder, &moved);
+            // This frees their memory for the transforms.
             drop(moved);
             for (axis, is_moved) in is_moved.into_iter().enumerate() {
-                transfer::apply(recorder, &product, &product, axis, |phase| self.share(phase, is_moved));
+                transfer::apply(recorder, &product, &product, axis, |phase| self.product_gain(phase, is_moved));
             }
             match &sum {
                 Some(sum) => {
                     let kernel = Kernel::new("studies/apriori/add").reads("term", &product).updates("sum", sum);
-                    self.each_quad(recorder, kernel, sum);
+                    self.dispatch_on_each_quad(recorder, kernel, sum);
                 }
                 None => sum = Some(product),
             }

@@ -1,41 +1,75 @@
 //! Saves what a closure would be given at each point, with the exact stress there, for training.
 
+use std::ops::Range;
 use std::path::Path;
 
+use crate::engine::closure::Geometry;
 use crate::engine::field::Volume;
 use crate::engine::spec::Spec;
 use crate::engine::transfer;
 use crate::error::Result;
 use crate::files::results::npy;
-use crate::gpu::{Array, Machine};
+use crate::gpu::{Array, Domain, Kernel, Machine, Recorder, Sequence, Shape};
 
-/// The lanes of a stress's two quads, row by row.
-const STRESS_LANES: [usize; 9] = [0, 4, 5, 4, 1, 6, 5, 6, 2];
+/// The inputs have a quad for each component of the velocity: its gradient, and then itself.
+const INPUT_LANES: Range<usize> = 0..12;
+const VELOCITY_LANES: [usize; 3] = [3, 7, 11];
+/// A stress has a quad of normal components and one of shear components.
+const STRESS_LANES: Range<usize> = 0..7;
+/// The lanes of a stress, row by row.
+const STRESS_MATRIX: [usize; 9] = [0, 4, 5, 4, 1, 6, 5, 6, 2];
 
-/// `inputs` is the array of `apriori/inputs.wgsl`, `speed` the device's unit, and `width` that of the filter, in spacings.
+/// The arrays that are saved, and the sequence that completes them.
+pub struct TrainingArrays {
+    pub sequence: Sequence,
+    inputs: Array,
+    stress: Array,
+}
+
+impl TrainingArrays {
+    pub fn record(recorder: &mut Recorder, geometry: &Geometry, flow: &Array, stress: &Array) -> Self {
+        let (sequence, inputs) = recorder.sequence(|recorder| {
+            let inputs = recorder.scratch(Shape::new(geometry.points, 3));
+            let kernel = geometry.with_flow(Kernel::new("studies/apriori/inputs"), flow).writes("inputs", &inputs);
+            recorder.dispatch(kernel, Domain::planes(geometry.points, 1));
+            inputs
+        });
+        Self { sequence, inputs, stress: stress.clone() }
+    }
+}
+
+/// Some lanes of an array, each times `unit`.
+fn download(machine: &Machine, array: &Array, lanes: Range<usize>, unit: f64) -> Result<Vec<Volume>> {
+    let mut members = pollster::block_on(transfer::download(machine, array, &[(0, unit)], lanes))?;
+    Ok(members.remove(0))
+}
+
+/// `velocity_unit` is that of the device, and `width` that of the filter, in spacings.
 pub fn save(
     path: &Path,
     machine: &Machine,
-    [inputs, stress]: [&Array; 2],
-    (spec, speed): (&Spec, f64),
+    arrays: &TrainingArrays,
+    spec: &Spec,
+    velocity_unit: f64,
     width: u32,
 ) -> Result<()> {
-    let fetch = |array: &Array, lanes, unit: f64| {
-        pollster::block_on(transfer::download(machine, array, &[(0, unit)], lanes)).map(|mut all| all.remove(0))
-    };
-    let rate = speed / spec.length_unit();
-    let (rows, stress) = (fetch(inputs, 0..12, rate)?, fetch(stress, 0..7, speed * speed)?);
-    let velocity = [3, 7, 11].map(|lane| rows[lane].clone().scaled(spec.length_unit(), 0.0));
+    // All inputs come down in the unit of the gradient, so the velocity still lacks a length.
+    let inputs = download(machine, &arrays.inputs, INPUT_LANES, velocity_unit / spec.length_unit())?;
+    let stress = download(machine, &arrays.stress, STRESS_LANES, velocity_unit * velocity_unit)?;
+    let velocity = VELOCITY_LANES.map(|lane| inputs[lane].clone().scaled(spec.length_unit(), 0.0));
+
     let list = |values: &[f64]| Volume::from_fn([1, 1, values.len()], spec.precision, |[.., index]| values[index]);
-    let [spacing, cells, viscosity] =
-        [&spec.spacing().map(|side| side * f64::from(width))[..], &[width.into()], &[spec.viscosity]].map(list);
+    let spacing = list(&spec.spacing().map(|side| side * f64::from(width)));
+    let width = list(&[width.into()]);
+    let viscosity = list(&[spec.viscosity]);
+
     let shape = |leading: &[usize]| [leading, &spec.size()].concat();
     let entries = [
         ("velocity", shape(&[3]), velocity.iter().collect()),
-        ("gradient", shape(&[3, 3]), rows.chunks(4).flat_map(|row| &row[..3]).collect()),
-        ("stress", shape(&[3, 3]), STRESS_LANES.iter().map(|&lane| &stress[lane]).collect()),
+        ("gradient", shape(&[3, 3]), inputs.chunks(4).flat_map(|quad| &quad[..3]).collect()),
+        ("stress", shape(&[3, 3]), STRESS_MATRIX.iter().map(|&lane| &stress[lane]).collect()),
         ("spacing", vec![3], vec![&spacing]),
-        ("width", Vec::new(), vec![&cells]),
+        ("width", Vec::new(), vec![&width]),
         ("viscosity", Vec::new(), vec![&viscosity]),
     ];
     npy::write_archive(path, &entries, spec.precision)
