@@ -2,12 +2,10 @@
 
 use std::path::PathBuf;
 
+use whorls::{Result, tools};
+
 use super::arguments::CaseArguments;
 use super::print;
-use crate::engine::fit;
-use crate::error::Result;
-use crate::files::results::files;
-use crate::gpu::{Target, translate};
 
 #[derive(clap::Args)]
 pub struct Shaders {
@@ -20,10 +18,7 @@ pub struct Shaders {
 
 impl Shaders {
     pub fn execute(self) -> Result<()> {
-        let case = self.case.case()?;
-        let translated = translate::files(&fit::plan(&case.spec, Target::discrete_gpu(case.spec.precision))?.0)?;
-        files::create_folder(&self.output)?;
-        translated.iter().try_for_each(|(name, bytes)| files::write_bytes(&self.output.join(name), bytes))?;
-        print(format!("wrote {} files to {}", translated.len(), self.output.display()))
+        let file_count = tools::write_shaders(&self.case.case()?, &self.output)?;
+        print(format!("wrote {file_count} files to {}", self.output.display()))
     }
 }

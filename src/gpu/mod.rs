@@ -45,7 +45,7 @@ mod tuning;
 mod user_code;
 mod wgsl;
 
-pub use adapter::{AdapterSummary, DeviceOptions, adapters};
+pub use adapter::{AdapterListing, AdapterSummary, DeviceOptions, adapters};
 pub use array::{Array, Shape};
 pub use depth::check as check_depth;
 pub use device::Device;

@@ -8,4 +8,5 @@ pub mod run;
 pub mod score;
 pub mod simulation;
 pub mod sweep;
+pub mod tools;
 pub mod validate;
