@@ -23,9 +23,6 @@ mod native {
     use super::scoring::{library_scores, score_closures};
     #[pymodule_export]
     use super::simulation::Simulation;
-    use crate::engine::closure::Filter;
-    use crate::error::Error;
-    use crate::studies::apriori::{Score, Study};
     use crate::studies::run::job::{self, Job};
     use crate::studies::run::shard::Shard;
     use crate::studies::run::{devices as opened, session};
@@ -93,34 +90,34 @@ mod native {
         options: Options,
     ) -> PyResult<String> {
         options.call(move |context, device| {
-            let (models, widths, filter, settings): (Vec<Value>, Vec<u32>, String, _) = parsed(&study)?;
-            let names = Filter::NAMED.map(|(name, _)| name);
-            let filter = Filter::named(&filter).ok_or_else(|| {
-                Error::input(format!("there is no filter `{filter}`. Choose one of {}", names.join(", ")))
-            })?;
-            let study = Study::requested((&field, scalar.as_deref()), models, settings, &context.console)?;
-            let scores = study.scores(&opened::open(device, &context.console)?, filter, &widths, save.as_deref())?;
-            Ok(json!(Score::table(&scores)).to_string())
+            let (models, widths, filter, settings) = parsed(&study)?;
+            let mut plan = whorls::apriori::AprioriPlan::new(field);
+            plan.scalar = scalar;
+            plan.models = models;
+            plan.settings = settings;
+            plan.filter = filter;
+            plan.widths = widths;
+            plan.save = save;
+            Ok(whorls::apriori::run(&plan, device, &context.console)?.to_json())
         })
     }
 
     #[pyfunction]
     fn devices(options: Options) -> PyResult<String> {
         options.call(|context, _| {
-            let (adapters, cautions) = crate::gpu::adapters();
-            cautions.iter().for_each(|caution| context.console.warn(caution));
-            if adapters.iter().all(|adapter| adapter.summary.software) {
-                context.console.note(format!("no GPU was found.\n{}", crate::gpu::diagnose::advice()));
+            let found = whorls::tools::find_adapters();
+            found.warn_of_doubts(&context.console);
+            if !found.has_gpu() {
+                context.console.note(format!("no GPU was found.\n{}", whorls::tools::gpu_advice()));
             }
-            let rows = adapters.iter().map(|own| {
-                let summary = &own.summary;
+            let rows = found.adapters.iter().map(|adapter| {
                 json!([
-                    summary.name,
-                    summary.backend,
-                    summary.driver,
-                    summary.software,
-                    own.double_precision,
-                    own.usable_bytes
+                    adapter.name,
+                    adapter.backend,
+                    adapter.driver,
+                    adapter.is_software,
+                    adapter.supports_f64,
+                    adapter.usable_bytes
                 ])
             });
             Ok(Value::from_iter(rows).to_string())
