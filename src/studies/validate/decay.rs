@@ -2,146 +2,206 @@
 
 use serde_json::{Value, json};
 
-use super::{Check, Estimate, INDEPENDENT, Validation};
+use super::{FigureCheck, INDEPENDENT, Validation};
+use crate::engine::measurement::{Measurement, history};
+use crate::engine::numerics::estimate::Estimate;
 use crate::engine::results::convergence::largest;
 use crate::error::Result;
 use crate::files::results::Run;
-pub use crate::studies::score::stations::{Station, spectral_error, stations};
+use crate::studies::score::stations::{Station, spectral_error, stations};
 
+/// The seeds over which the long sets average.
 pub const SEEDS: usize = 4;
 
-/// The resolved and the subgrid energy.
-fn energies(station: &Station, run: &Run) -> [f64; 2] {
-    ["energy", "subgrid_energy"].map(|column| station.figure(run, column))
+/// A column of the run's history at a station. It is NaN if the run lacks it, so that any check on it misses.
+pub fn at_station(station: &Station, run: &Run, column: Measurement) -> f64 {
+    run.history.rows_where(history::TIME, station.time).last_value(column).unwrap_or(f64::NAN)
 }
 
-/// A name, the closure, and the independent solver's ratios.
-pub type Variant<'a> = (&'a str, Value, [f64; 2]);
+/// A closure, and what the independent solver has found with it.
+pub struct DecayVariant {
+    label: &'static str,
+    model: Value,
+    /// The resolved energy over the measured one, at each of the two stations.
+    ratios: [f64; 2],
+}
 
-/// Sweeps the labelled closures over the seeds, which vary fastest in the result.
-pub fn sweep<'a>(
-    validation: &mut Validation,
-    [name, case]: [&str; 2],
-    settings: &[(&str, &str)],
-    models: impl IntoIterator<Item = (&'a str, Value)>,
-    seeds: usize,
-) -> Result<Vec<Run>> {
-    let (labels, models): (Vec<&str>, Vec<Value>) = models.into_iter().unzip();
-    let vary = [format!("model={}", Value::from(models)), format!("initial.seed=0..{seeds}")];
-    let mut runs = validation.sweep(name, case, settings, &vary)?;
-    for (member, run) in runs.iter_mut().enumerate() {
-        run.group = labels[member / seeds].to_owned();
-        run.label = format!("{}, seed {}", run.group, member % seeds);
+impl DecayVariant {
+    pub fn new(label: &'static str, model: Value, ratios: [f64; 2]) -> Self {
+        Self { label, model, ratios }
     }
-    validation.show(name, &runs);
-    Ok(runs)
+
+    /// A closure with its defaults.
+    pub fn named(name: &'static str, ratios: [f64; 2]) -> Self {
+        Self::new(name, json!(name), ratios)
+    }
+
+    fn vortex(label: &'static str, alignment: &str, j: Value, ratios: [f64; 2]) -> Self {
+        Self::new(label, json!({ "alignment": alignment, "j": j }), ratios)
+    }
+
+    fn spiral(label: &'static str, width: f64, ratios: [f64; 2]) -> Self {
+        Self::new(label, json!({ "kind": "spiral-vortex", "width": width }), ratios)
+    }
 }
 
-/// As `sweep`, and checks each closure's ratios.
-pub fn compare(
-    validation: &mut Validation,
-    [name, case]: [&str; 2],
-    settings: &[(&str, &str)],
-    variants: &[Variant],
-    seeds: usize,
-    tolerance: f64,
-) -> Result<Vec<Run>> {
-    let models = variants.iter().map(|(label, model, _)| (*label, model.clone()));
-    let runs = sweep(validation, [name, case], settings, models, seeds)?;
-    for ((label, _, expected), runs) in variants.iter().zip(runs.chunks(seeds)) {
-        for (station, expected) in stations()?.iter().zip(expected) {
-            let figure = format!("{name}, {label}: energy over the measured at tU/M = {}", station.label);
-            validation.add(Check::near(figure, station.ratio(runs), *expected, tolerance), INDEPENDENT);
+/// A sweep of the decay over closures and seeds.
+pub struct DecaySweep<'a> {
+    /// The name of its folder, which also begins those of its figures.
+    pub name: &'a str,
+    pub case: &'a str,
+    pub settings: &'a [(&'a str, &'a str)],
+    pub seeds: usize,
+}
+
+impl<'a> DecaySweep<'a> {
+    /// In the spectral box.
+    pub fn new(name: &'a str, seeds: usize) -> Self {
+        Self { name, case: "cbc", settings: &[], seeds }
+    }
+
+    /// Runs each model, which has the label of the same index. The seeds vary fastest in the result.
+    pub fn run(&self, validation: &mut Validation, labels: &[&str], models: &[Value]) -> Result<Vec<Run>> {
+        let vary = [format!("model={}", Value::from(models)), format!("initial.seed=0..{}", self.seeds)];
+        let mut runs = validation.sweep(self.name, self.case, self.settings, &vary)?;
+        for (member, run) in runs.iter_mut().enumerate() {
+            run.group = labels[member / self.seeds].to_owned();
+            run.label = format!("{}, seed {}", run.group, member % self.seeds);
         }
+        validation.show(self.name, &runs);
+        Ok(runs)
     }
-    Ok(runs)
+
+    /// As `run`, and checks each variant's ratios.
+    pub fn compare(&self, validation: &mut Validation, variants: &[DecayVariant], tolerance: f64) -> Result<Vec<Run>> {
+        let labels: Vec<&str> = variants.iter().map(|variant| variant.label).collect();
+        let models: Vec<Value> = variants.iter().map(|variant| variant.model.clone()).collect();
+        let runs = self.run(validation, &labels, &models)?;
+        let stations = stations()?;
+        for (variant, runs) in variants.iter().zip(runs.chunks(self.seeds)) {
+            for (station, expected) in stations.iter().zip(variant.ratios) {
+                let name =
+                    format!("{}, {}: energy over the measured at tU/M = {}", self.name, variant.label, station.label);
+                validation.add(FigureCheck::near(name, station.ratio(runs), expected, tolerance), INDEPENDENT);
+            }
+        }
+        Ok(runs)
+    }
 }
 
-fn seeded(name: &str, seeds: usize) -> String {
+/// The name of a sweep's folder, which keeps the quick set's one seed apart from the long set's several.
+fn folder_name(name: &str, seeds: usize) -> String {
     if seeds == 1 { name.to_owned() } else { format!("{name}-{seeds}-seeds") }
-}
-
-fn vortex<'a>(label: &'a str, alignment: &str, j: Value, expected: [f64; 2]) -> Variant<'a> {
-    (label, json!({ "alignment": alignment, "j": j }), expected)
 }
 
 /// Figs 2 and 3 of Voelkl et al.
 pub fn spectral(validation: &mut Validation, seeds: usize) -> Result<()> {
     let variants = [
-        vortex("e2+e3, J = 1", "e2+e3", json!(1), [1.00, 0.93]),
-        vortex("e3, J = 1", "e3", json!(1), [0.93, 0.88]),
-        vortex("e2+e3, J = ∞", "e2+e3", json!("inf"), [0.92, 0.86]),
-        vortex("e3, J = ∞", "e3", json!("inf"), [0.86, 0.81]),
+        DecayVariant::vortex("e2+e3, J = 1", "e2+e3", json!(1), [1.00, 0.93]),
+        DecayVariant::vortex("e3, J = 1", "e3", json!(1), [0.93, 0.88]),
+        DecayVariant::vortex("e2+e3, J = ∞", "e2+e3", json!("inf"), [0.92, 0.86]),
+        DecayVariant::vortex("e3, J = ∞", "e3", json!("inf"), [0.86, 0.81]),
     ];
-    let runs = compare(validation, [&seeded("decay", seeds), "cbc"], &[], &variants, seeds, 0.03)?;
-    let (stations, closures) = (stations()?, Vec::from_iter(runs.chunks(seeds)));
-    let totals = [[0.90, 0.89], [0.83, 0.83], [0.86, 0.86], [0.79, 0.79]];
-    for (((label, ..), runs), totals) in variants.iter().zip(&closures).zip(totals) {
-        for (station, expected) in stations.iter().zip(totals) {
-            let ratio = |run| energies(station, run).iter().sum::<f64>() / station.measured.total_energy();
+    // The independent solver's resolved plus subgrid energy over the measured, for each variant at each station.
+    let total_ratios = [[0.90, 0.89], [0.83, 0.83], [0.86, 0.86], [0.79, 0.79]];
+
+    let runs = DecaySweep::new(&folder_name("decay", seeds), seeds).compare(validation, &variants, 0.03)?;
+    let stations = stations()?;
+    let by_variant: Vec<&[Run]> = runs.chunks(seeds).collect();
+    for (index, variant) in variants.iter().enumerate() {
+        let label = variant.label;
+        let runs = by_variant[index];
+        for (station, expected) in stations.iter().zip(total_ratios[index]) {
+            let ratios = runs.iter().map(|run| total_energy(station, run) / station.measured.total_energy());
             let name = format!("decay, {label}: total energy over the measured at tU/M = {}", station.label);
-            validation.add(Check::near(name, Estimate::mean(runs.iter().map(ratio)), expected, 0.03), INDEPENDENT);
+            validation.add(FigureCheck::near(name, Estimate::mean(ratios), expected, 0.03), INDEPENDENT);
         }
-        let shares = runs.iter().map(|run| energies(&stations[0], run)).map(|[own, subgrid]| subgrid / (own + subgrid));
+        let shares = runs.iter().map(|run| subgrid_share(&stations[0], run));
         let name = format!("decay, {label}: subgrid share of the energy at tU/M = 98");
-        validation.add(Check::beside(name, Estimate::mean(shares), f64::NAN), "an independent solver has 0.27 to 0.31");
+        validation.add(FigureCheck::shown(name, Estimate::mean(shares)), "an independent solver has 0.27 to 0.31");
     }
-    let left: Vec<f64> = closures.iter().map(|runs| stations[0].ratio(runs).value).collect();
-    let error = |runs: &&[Run]| Estimate::mean(runs.iter().map(|run| spectral_error(&stations, run))).value;
-    let errors: Vec<f64> = closures.iter().map(error).collect();
-    for (ordering, lead) in [
-        ("e2+e3 keeps more energy than e3", (left[0] - left[1]).min(left[2] - left[3])),
-        ("J = 1 keeps more energy than J = ∞", (left[0] - left[2]).min(left[1] - left[3])),
-        ("e2+e3 with J = 1 fits the spectra best", errors[1].min(errors[2]).min(errors[3]) - errors[0]),
-    ] {
-        validation.add(Check::above(format!("decay: {ordering}"), lead, 0.0), "Voelkl et al., Fig. 2");
-    }
+    check_orderings(validation, &stations, &by_variant);
     Ok(())
+}
+
+fn total_energy(station: &Station, run: &Run) -> f64 {
+    at_station(station, run, history::ENERGY) + at_station(station, run, history::SUBGRID_ENERGY)
+}
+
+fn subgrid_share(station: &Station, run: &Run) -> f64 {
+    at_station(station, run, history::SUBGRID_ENERGY) / total_energy(station, run)
+}
+
+/// Checks that the four variants of `spectral`, in their order there, rank as they do in the paper.
+fn check_orderings(validation: &mut Validation, stations: &[Station], by_variant: &[&[Run]]) {
+    let mut energies = Vec::new();
+    let mut errors = Vec::new();
+    for runs in by_variant {
+        energies.push(stations[0].ratio(runs).value);
+        errors.push(Estimate::mean(runs.iter().map(|run| spectral_error(stations, run))).value);
+    }
+    let alignment_lead = (energies[0] - energies[1]).min(energies[2] - energies[3]);
+    let cutoff_lead = (energies[0] - energies[2]).min(energies[1] - energies[3]);
+    let fit_lead = errors[1].min(errors[2]).min(errors[3]) - errors[0];
+
+    let source = "Voelkl et al., Fig. 2";
+    validation.add(FigureCheck::above("decay: e2+e3 keeps more energy than e3", alignment_lead, 0.0), source);
+    validation.add(FigureCheck::above("decay: J = 1 keeps more energy than J = ∞", cutoff_lead, 0.0), source);
+    validation.add(FigureCheck::above("decay: e2+e3 with J = 1 fits the spectra best", fit_lead, 0.0), source);
 }
 
 /// Fig. 4 of Voelkl et al.
 pub fn compact(validation: &mut Validation, seeds: usize) -> Result<()> {
-    let variants =
-        [vortex("J = 1", "e2+e3", json!(1), [0.92, 0.81]), vortex("J = ∞", "e2+e3", json!("inf"), [0.85, 0.75])];
-    let runs = compare(validation, [&seeded("compact-decay", seeds), "cbc-compact"], &[], &variants, seeds, 0.05)?;
-    let [first, _] = stations()?;
-    let lead = first.ratio(&runs[..seeds]).value - first.ratio(&runs[seeds..]).value;
-    validation
-        .add(Check::above("compact decay: J = 1 keeps more energy than J = ∞", lead, 0.0), "Voelkl et al., Fig. 4");
-    let divergence = largest(runs.iter().flat_map(|run| run.history.column("divergence")));
-    validation.add(Check::below("compact decay: largest divergence", divergence, 1e-5), "the pressure tolerance");
+    let variants = [
+        DecayVariant::vortex("J = 1", "e2+e3", json!(1), [0.92, 0.81]),
+        DecayVariant::vortex("J = ∞", "e2+e3", json!("inf"), [0.85, 0.75]),
+    ];
+    let name = folder_name("compact-decay", seeds);
+    let sweep = DecaySweep { case: "cbc-compact", ..DecaySweep::new(&name, seeds) };
+    let runs = sweep.compare(validation, &variants, 0.05)?;
+
+    let [first_station, _] = stations()?;
+    let (with_cutoff, without_cutoff) = runs.split_at(seeds);
+    let lead = first_station.ratio(with_cutoff).value - first_station.ratio(without_cutoff).value;
+    let check = FigureCheck::above("compact decay: J = 1 keeps more energy than J = ∞", lead, 0.0);
+    validation.add(check, "Voelkl et al., Fig. 4");
+
+    let divergence = largest(runs.iter().map(largest_divergence));
+    validation.add(FigureCheck::below("compact decay: largest divergence", divergence, 1e-5), "the pressure tolerance");
     Ok(())
 }
 
+/// NaN if the run has not measured it.
+fn largest_divergence(run: &Run) -> f64 {
+    largest(run.history.values(history::DIVERGENCE).unwrap_or_default())
+}
+
+/// The other closures, beside the independent solver.
 pub fn closures(validation: &mut Validation) -> Result<()> {
-    let named = |name: &'static str, expected| (name, json!(name), expected);
+    let seeds = 3;
     let variants = [
-        named("smagorinsky", [1.07, 1.00]),
-        named("voke", [1.07, 1.00]),
-        named("vorticity", [0.99, 0.93]),
-        named("dynamic-smagorinsky", [1.01, 0.93]),
-        named("dynamic-r", [1.09, 0.97]),
-        named("rq", [1.13, 1.03]),
-        ("rq, 4 cells", json!({ "kind": "rq", "cells": 4 }), [1.17, 1.07]),
-        named("tke", [1.06, 0.99]),
-        named("cain", [1.12, 1.03]),
-        named("mixed", [1.01, 0.91]),
-        ("exact Q, J = 1", json!({ "q": "exact" }), [1.07, 0.99]),
-        ("exact Q, J = ∞", json!({ "q": "exact", "j": "inf" }), [0.99, 0.91]),
+        DecayVariant::named("smagorinsky", [1.07, 1.00]),
+        DecayVariant::named("voke", [1.07, 1.00]),
+        DecayVariant::named("vorticity", [0.99, 0.93]),
+        DecayVariant::named("dynamic-smagorinsky", [1.01, 0.93]),
+        DecayVariant::named("dynamic-r", [1.09, 0.97]),
+        DecayVariant::named("rq", [1.13, 1.03]),
+        DecayVariant::new("rq, 4 cells", json!({ "kind": "rq", "cells": 4 }), [1.17, 1.07]),
+        DecayVariant::named("tke", [1.06, 0.99]),
+        DecayVariant::named("cain", [1.12, 1.03]),
+        DecayVariant::named("mixed", [1.01, 0.91]),
+        DecayVariant::new("exact Q, J = 1", json!({ "q": "exact" }), [1.07, 0.99]),
+        DecayVariant::new("exact Q, J = ∞", json!({ "q": "exact", "j": "inf" }), [0.99, 0.91]),
     ];
-    compare(validation, ["closures", "cbc"], &[], &variants, 3, 0.04)?;
-    compare(
-        validation,
-        ["cubic", "cbc"],
-        &[("solver.truncation", "cubic")],
-        &[named("stretched-vortex", [0.92, 0.90])],
-        3,
-        0.04,
-    )?;
-    let spiral = |label, width: f64, expected| (label, json!({ "kind": "spiral-vortex", "width": width }), expected);
+    DecaySweep::new("closures", seeds).compare(validation, &variants, 0.04)?;
+
+    let cubic = DecaySweep { settings: &[("solver.truncation", "cubic")], ..DecaySweep::new("cubic", seeds) };
+    cubic.compare(validation, &[DecayVariant::named("stretched-vortex", [0.92, 0.90])], 0.04)?;
+
     let widths = [
-        spiral("spiral-vortex, width 1", 1.0, [1.195, 1.096]),
-        spiral("spiral-vortex, width 1.25", 1.25, [1.023, 0.956]),
+        DecayVariant::spiral("spiral-vortex, width 1", 1.0, [1.195, 1.096]),
+        DecayVariant::spiral("spiral-vortex, width 1.25", 1.25, [1.023, 0.956]),
     ];
-    compare(validation, ["spiral", "cbc"], &[], &widths, 3, 0.03).map(drop)
+    DecaySweep::new("spiral", seeds).compare(validation, &widths, 0.03)?;
+    Ok(())
 }

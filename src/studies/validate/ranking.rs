@@ -17,7 +17,6 @@ pub fn rank(validation: &mut Validation, flow: &str) -> Result<()> {
     validation.renewal.renew_by(validation.set, &name, || scoring.remove_old_results(&validation.context))?;
     let table = scoring.run(|_| Ok(vec![validation.device.clone()]), &validation.context)?.shown();
     validation.page.heading(&format!("The closures on {flow}"));
-    validation.page.table(&table);
-    validation.tables.push(table);
+    validation.show_table(table);
     Ok(())
 }

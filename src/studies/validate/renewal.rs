@@ -15,21 +15,25 @@ const RECORD: &str = ".whorls-renewing.json";
 pub struct Renewal {
     #[serde(skip)]
     folder: PathBuf,
-    /// The sets that a `--force` has not finished.
+    /// The sets that were told to start afresh, and have not finished since.
     sets: BTreeSet<String>,
-    /// The runs that it has started again, each with the set that did so. Sets share runs, and none starts twice.
+    /// The runs that have started again, each with the set that did so. Sets share runs, and none starts twice.
     renewed: BTreeMap<String, String>,
 }
 
 impl Renewal {
     /// Goes on with the renewal that the folder records. The newly `forced` sets start from their first run.
     pub fn open(folder: &Path, forced: &[&str]) -> Self {
-        let stored = files::read_json(&folder.join(RECORD)).ok().and_then(|value| serde_json::from_value(value).ok());
-        let mut renewal: Self = stored.unwrap_or_default();
+        let mut renewal = Self::read(folder).unwrap_or_default();
         renewal.folder = folder.to_owned();
         renewal.sets.extend(forced.iter().map(|set| (*set).to_owned()));
         renewal.renewed.retain(|_, set| !forced.contains(&set.as_str()));
         renewal
+    }
+
+    fn read(folder: &Path) -> Option<Self> {
+        let record = files::read_json(&folder.join(RECORD)).ok()?;
+        serde_json::from_value(record).ok()
     }
 
     fn save(&self) -> Result<()> {
@@ -50,6 +54,7 @@ impl Renewal {
         if !self.is_due(set, run) {
             return Ok(());
         }
+        // The forced sets are on record before anything goes, in case the process is killed in between.
         self.save()?;
         remove()?;
         self.renewed.insert(run.to_owned(), set.to_owned());
@@ -61,33 +66,50 @@ impl Renewal {
         let path = self.folder.join(run);
         self.renew_by(set, run, || {
             folder::check(&path, Mode::Force)?;
-            if path.is_dir() { Folder::lock(&path, false)?.remove() } else { Ok(()) }
+            if path.is_dir() {
+                Folder::lock(&path, false)?.remove()?;
+            }
+            Ok(())
         })
     }
 
     pub fn finish(&mut self, set: &str) -> Result<()> {
-        if self.sets.remove(set) { self.save() } else { Ok(()) }
+        let was_forced = self.sets.remove(set);
+        if was_forced {
+            self.save()?;
+        }
+        Ok(())
     }
 }
 
 #[cfg(test)]
-#[test]
-fn a_forced_set_that_was_cut_off_renews_its_later_runs_and_keeps_the_earlier() {
-    let top = tempfile::tempdir().unwrap();
-    let history = |run: &str| top.path().join(run).join(files::HISTORY);
-    let fill = |run: &str| {
-        drop(Folder::lock(&top.path().join(run), false).unwrap());
-        std::fs::write(history(run), "time").unwrap();
-    };
-    ["first", "second", "other"].into_iter().for_each(fill);
-    Renewal::open(top.path(), &["decay"]).renew("decay", "first").unwrap();
-    assert!(!history("first").exists());
-    fill("first");
-    let mut later = Renewal::open(top.path(), &[]);
-    for (set, run) in [("decay", "first"), ("decay", "second"), ("walls", "other")] {
-        later.renew(set, run).unwrap();
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_forced_set_that_was_cut_off_renews_its_later_runs_and_keeps_the_earlier() {
+        let top = tempfile::tempdir().unwrap();
+        let history = |run: &str| top.path().join(run).join(files::HISTORY);
+        let fill = |run: &str| {
+            drop(Folder::lock(&top.path().join(run), false).unwrap());
+            std::fs::write(history(run), "time").unwrap();
+        };
+        fill("first");
+        fill("second");
+        fill("other");
+        Renewal::open(top.path(), &["decay"]).renew("decay", "first").unwrap();
+        assert!(!history("first").exists());
+
+        fill("first");
+        let mut later = Renewal::open(top.path(), &[]);
+        later.renew("decay", "first").unwrap();
+        later.renew("decay", "second").unwrap();
+        later.renew("walls", "other").unwrap();
+        assert!(history("first").exists());
+        assert!(!history("second").exists());
+        assert!(history("other").exists());
+
+        later.finish("decay").unwrap();
+        assert!(!top.path().join(RECORD).exists());
     }
-    assert_eq!(["first", "second", "other"].map(|run| history(run).exists()), [true, false, true]);
-    later.finish("decay").unwrap();
-    assert!(!top.path().join(RECORD).exists());
 }

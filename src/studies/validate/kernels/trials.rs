@@ -6,7 +6,7 @@ use crate::case::Case;
 use crate::engine::closure::CLOSURES;
 use crate::error::Result;
 
-/// A custom closure with a flux of its own. `Trial::case` needs it in a file.
+/// A custom closure with a flux of its own. `KernelTrial::case` needs it in a file.
 pub const CUSTOM_CLOSURE: &str = "\
 fn closure(cell: Cell) -> Stress {
     let mixing_length = parameters.c * cell.width;
@@ -18,60 +18,67 @@ fn scalar_flux(cell: Cell, stress: Stress, scalar: Scalar) -> ScalarFlux {
 }
 ";
 
-type Settings = &'static [(&'static str, &'static str)];
+type TrialSettings = &'static [(&'static str, &'static str)];
 
 /// A solver in one of its forms, on a tiny grid.
-pub struct Solver {
+pub struct TrialSolver {
     pub name: &'static str,
     case: &'static str,
-    settings: [Settings; 2],
+    /// The settings that it shares with the solvers of the same flow.
+    flow: TrialSettings,
+    settings: TrialSettings,
     /// Its own options, each under a name.
-    options: &'static [(&'static str, Settings)],
+    options: &'static [(&'static str, TrialSettings)],
 }
 
 // Each end leaves time for the first sample of the averages, which is that of the sixth step.
-const BOX: Settings = &[("grid", "8"), ("forcing", "null"), ("viscosity", "0.005"), ("time.end", "2")];
-const CHANNEL: Settings = &[("domain", "[2, 1, 2]"), ("time.end", "0.11")];
-const LOG_LAW: Settings = &[("grid", "[8, 8, 12]"), ("solver.wall.height", "0.25"), ("time.end", "0.06")];
+const BOX: TrialSettings = &[("grid", "8"), ("forcing", "null"), ("viscosity", "0.005"), ("time.end", "2")];
+const CHANNEL: TrialSettings = &[("domain", "[2, 1, 2]"), ("time.end", "0.11")];
+const LOG_LAW: TrialSettings = &[("grid", "[8, 8, 12]"), ("solver.wall.height", "0.25"), ("time.end", "0.06")];
 
-pub static SOLVERS: [Solver; 5] = [
-    Solver {
+pub static SOLVERS: [TrialSolver; 5] = [
+    TrialSolver {
         name: "spectral box",
         case: "forced",
-        settings: [BOX, &[]],
+        flow: BOX,
+        settings: &[],
         options: &[("explicit filter", &[("solver.filter", "2")])],
     },
-    Solver {
+    TrialSolver {
         name: "phase-shifted box",
         case: "forced",
-        settings: [BOX, &[("solver.dealias", "phase-shift")]],
+        flow: BOX,
+        settings: &[("solver.dealias", "phase-shift")],
         options: &[
             ("longer lines", &[("grid", "[20, 16, 32]"), ("time.end", "0.5")]),
             ("f64", &[("precision", "f64")]),
         ],
     },
-    Solver {
+    TrialSolver {
         name: "compact box",
         case: "forced",
-        settings: [BOX, &[("solver.kind", "compact")]],
+        flow: BOX,
+        settings: &[("solver.kind", "compact")],
         options: &[
             ("skew-symmetric advection", &[("solver.advection", "skew-symmetric")]),
             ("iterative pressure", &[("solver.pressure", "iterative")]),
         ],
     },
-    Solver {
+    TrialSolver {
         name: "channel",
         case: "channel-180",
-        settings: [CHANNEL, &[("grid", "[8, 8, 17]"), ("viscosity", "0.02")]],
+        flow: CHANNEL,
+        settings: &[("grid", "[8, 8, 17]"), ("viscosity", "0.02")],
         options: &[
             ("fixed flow rate", &[("solver.bulk_velocity", "12")]),
             ("de-aliasing", &[("solver.dealias", "true")]),
         ],
     },
-    Solver {
+    TrialSolver {
         name: "wall-modelled channel",
         case: "wall-1e6",
-        settings: [CHANNEL, LOG_LAW],
+        flow: CHANNEL,
+        settings: LOG_LAW,
         options: &[
             ("rough walls", &[("solver.wall.roughness", "1e-3")]),
             ("fixed pressure gradient", &[("solver.pressure_gradient", "1")]),
@@ -80,7 +87,7 @@ pub static SOLVERS: [Solver; 5] = [
     },
 ];
 
-const FORCES: [(&str, Settings); 6] = [
+const FORCES: [(&str, TrialSettings); 6] = [
     ("band forcing", &[("forcing", r#"{"kind": "band", "power": 0.1, "k_max": 2}"#)]),
     ("linear forcing at constant power", &[("forcing", r#"{"kind": "linear", "power": 0.1}"#)]),
     ("linear forcing at constant energy", &[("forcing", r#"{"kind": "linear", "energy": 1}"#)]),
@@ -97,56 +104,71 @@ const FLUXES: [(&str, &[&str]); 3] = [
     ("custom", &["custom", "eddy"]),
 ];
 
-const OUTPUTS: Settings =
+const OUTPUTS: TrialSettings =
     &[("output.fields", "true"), ("output.probes", "[[0.3, 0.9, 0.7]]"), ("output.planes", r#"[{"y": 0.4}]"#)];
 
 /// The closure of the trials that are about something else.
 const PLAIN_CLOSURE: &str = "smagorinsky";
 
-pub struct Trial {
-    pub solver: &'static Solver,
+pub struct KernelTrial {
+    pub solver: &'static TrialSolver,
     pub closure: &'static str,
     /// What it has besides the closure, if anything.
     feature: Option<String>,
     settings: Vec<(String, String)>,
 }
 
-impl Solver {
+impl TrialSolver {
     fn has_walls(&self) -> bool {
         self.case != "forced"
     }
 
-    fn trial(&'static self, closure: &'static str, feature: Option<&str>, settings: Settings) -> Trial {
+    fn trial(&'static self, closure: &'static str, feature: Option<&str>, settings: TrialSettings) -> KernelTrial {
         let settings = settings.iter().map(|&(key, value)| (key.to_owned(), value.to_owned())).collect();
-        Trial { solver: self, closure, feature: feature.map(str::to_owned), settings }
+        KernelTrial { solver: self, closure, feature: feature.map(str::to_owned), settings }
     }
 
-    fn with_fluxes(&'static self, closure: &'static str, fluxes: &[&str]) -> Trial {
-        let drive = match self.has_walls() {
-            true => r#""walls": [0, 1], "source": 1, "initial": "turbulent-channel""#,
-            false => r#""gradient": [0.5, 0, 1]"#,
+    fn with_fluxes(&'static self, closure: &'static str, fluxes: &[&str]) -> KernelTrial {
+        let drive = if self.has_walls() {
+            r#""walls": [0, 1], "source": 1, "initial": "turbulent-channel""#
+        } else {
+            r#""gradient": [0.5, 0, 1]"#
         };
-        let scalar =
-            |flux: &&str| (format!("scalars.by_{flux}"), format!(r#"{{"prandtl": 0.7, "flux": "{flux}", {drive}}}"#));
+        let mut settings = Vec::new();
+        for flux in fluxes {
+            let scalar = format!(r#"{{"prandtl": 0.7, "flux": "{flux}", {drive}}}"#);
+            settings.push((format!("scalars.by_{flux}"), scalar));
+        }
         let feature = Some(format!("scalar flux {}", fluxes.join(" + ")));
-        Trial { solver: self, closure, feature, settings: fluxes.iter().map(scalar).collect() }
+        KernelTrial { solver: self, closure, feature, settings }
     }
 
-    pub fn trials(&'static self) -> Vec<Trial> {
-        let mut trials: Vec<Trial> = CLOSURES.iter().map(|closure| self.trial(closure.name, None, &[])).collect();
-        trials.extend(FLUXES.map(|(closure, fluxes)| self.with_fluxes(closure, fluxes)));
-        let forces = if self.has_walls() { &[][..] } else { &FORCES };
-        for &(feature, settings) in forces.iter().chain(self.options).chain(&[("fields + probes + planes", OUTPUTS)]) {
+    pub fn trials(&'static self) -> Vec<KernelTrial> {
+        let mut trials: Vec<KernelTrial> = CLOSURES.iter().map(|closure| self.trial(closure.name, None, &[])).collect();
+        for (closure, fluxes) in FLUXES {
+            trials.push(self.with_fluxes(closure, fluxes));
+        }
+
+        let mut features = Vec::new();
+        if !self.has_walls() {
+            features.extend(FORCES);
+        }
+        features.extend_from_slice(self.options);
+        features.push(("fields + probes + planes", OUTPUTS));
+        for (feature, settings) in features {
             trials.push(self.trial(PLAIN_CLOSURE, Some(feature), settings));
         }
         trials
     }
 }
 
-impl Trial {
+impl KernelTrial {
     pub fn name(&self) -> String {
-        let feature = self.feature.as_ref().map(|feature| format!(" with {feature}")).unwrap_or_default();
-        format!("{}: {}{feature}", self.solver.name, self.closure)
+        let mut name = format!("{}: {}", self.solver.name, self.closure);
+        if let Some(feature) = &self.feature {
+            name += &format!(" with {feature}");
+        }
+        name
     }
 
     /// `custom_closure` is a file that holds `CUSTOM_CLOSURE`.
@@ -161,7 +183,8 @@ impl Trial {
         // hundred times, until viscosity has smoothed that.
         let mut settings =
             vec![("model", model.as_str()), ("statistics.start", "0.005"), ("output.history_steps", "2")];
-        settings.extend(self.solver.settings.concat());
+        settings.extend(self.solver.flow);
+        settings.extend(self.solver.settings);
         settings.extend(self.settings.iter().map(|(key, value)| (key.as_str(), value.as_str())));
         Case::built_in(self.solver.case)?.with(&settings)
     }
