@@ -78,7 +78,7 @@ pub fn curves(validation: &mut Validation) -> Result<()> {
 
 fn draw_curve(figure: &mut Figure, label: &str, abscissas: &[f64], values: &[f64]) {
     let points = abscissas.iter().zip(values).map(|(&x, &y)| [x, y]).collect();
-    let (colour, _) = style(figure.series.len(), 1);
+    let (colour, ..) = style(figure.series.len(), 1);
     figure.series.push(Series::new(label, &colour, Mark::Line(0), points));
 }
 
