@@ -57,7 +57,8 @@ impl Error {
         &self.message
     }
 
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+    /// An error of a program's own, such as one for a callback to return.
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self { kind, message: message.into(), held: false, key: None }
     }
 
@@ -101,7 +102,8 @@ impl Error {
         Self::new(self.kind, format!("{place}: {}", self.message))
     }
 
-    pub(crate) fn exit_code(&self) -> u8 {
+    /// The code with which the command exits on this error.
+    pub fn exit_code(&self) -> u8 {
         match self.kind {
             ErrorKind::Failed => 1,
             ErrorKind::BadInput => 2,

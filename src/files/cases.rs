@@ -63,7 +63,8 @@ impl Case {
         Self::typed(document, resolved, ClosureFiles::default())
     }
 
-    pub(crate) fn resolve(document: Document) -> Result<Self> {
+    /// Checks a case as it was written, fills in its defaults, and reads the files that it names.
+    pub fn resolve(document: Document) -> Result<Self> {
         Self::resolve_like(document, None)
     }
 

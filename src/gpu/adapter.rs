@@ -13,17 +13,26 @@ use crate::error::{Error, Result};
 /// A selector with more digits than this may be part of a name, such as `4090`.
 const MOST_INDEX_DIGITS: usize = 2;
 
+/// Which device to open, and how to plan for it. The default is the best that there is.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct DeviceOptions {
     /// An index of `whorls devices`, or part of a name.
     pub selector: Option<String>,
+    /// Refuses a software adapter.
     pub require_gpu: bool,
     /// The bytes to plan for, in place of an estimate.
     pub memory: Option<u64>,
     /// Overrides the kind of plan, so that each can run anywhere.
-    pub style: Option<Style>,
+    pub(crate) style: Option<Style>,
     /// Holds the device to WebGPU's default limits.
-    pub default_limits: bool,
+    pub(crate) default_limits: bool,
+}
+
+impl DeviceOptions {
+    /// Whether even a software adapter runs the kernels that a GPU gets.
+    pub fn with_gpu_plans(self, gpu_plans: bool) -> Self {
+        Self { style: gpu_plans.then_some(Style::Gpu), ..self }
+    }
 }
 
 /// What results record about the adapter that made them.

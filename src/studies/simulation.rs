@@ -1,12 +1,15 @@
 //! A simulation that a program drives itself.
 
+use std::time::Instant;
+
 use super::ensemble::Ensemble;
+use super::run::Context;
 use crate::case::Case;
 use crate::engine::batch::Batch;
 use crate::engine::field::{Field, Volume};
 use crate::engine::measurement::{Measurement, history, spectra};
 use crate::engine::member::Member;
-use crate::engine::results::Results;
+use crate::engine::results::{Results, Table};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::Device;
 
@@ -39,6 +42,20 @@ impl Simulation {
     /// Puts the case's initial flow on the device, at time 0.
     pub fn new(case: &Case, device: &Device) -> Result<Self> {
         Self::of(Ensemble::new(std::slice::from_ref(case), device)?)
+    }
+
+    /// As `new`, and the context hears the notes and the warnings of the start.
+    pub fn in_context(case: &Case, device: &Device, context: &Context) -> Result<Self> {
+        let waiting = context.watch.wait_for(&case.spec);
+        let simulation = Self::new(case, device)?;
+        drop(waiting);
+        for note in simulation.notes() {
+            context.console.note(note);
+        }
+        for warning in simulation.warnings() {
+            context.console.warn(warning);
+        }
+        Ok(simulation)
     }
 
     /// As `new`, from a field on the case's own grid that is taken as it is.
@@ -89,6 +106,34 @@ impl Simulation {
         Ok(self.statistics())
     }
 
+    /// As `advance_to`, but the context hears the progress, and may stop it early.
+    pub fn advance_in_context(&mut self, time: f64, context: &Context) -> Result<Statistics> {
+        let member = self.member();
+        let start = member.time();
+        let mut progress = context.console.progress(&member.spec.name);
+        let waiting = context.watch.wait_for(&member.spec);
+        self.advance_while(time, |now| {
+            waiting.answered();
+            progress.report((now - start) / (time - start), &format!("time {now:.4}"));
+            !context.must_stop(Instant::now())
+        })
+    }
+
+    /// One row with the columns of the history, at the present time.
+    pub fn present(&self) -> &Table {
+        &self.member().latest
+    }
+
+    /// Volume means against time, so far.
+    pub fn history(&self) -> &Table {
+        &self.member().history
+    }
+
+    /// The flow at each probe against time, so far.
+    pub fn probes(&self) -> &Table {
+        &self.member().probes
+    }
+
     /// The means at the present time.
     pub fn statistics(&self) -> Statistics {
         let present = &self.member().latest;
@@ -118,6 +163,22 @@ impl Simulation {
     /// Copies the velocity from the device.
     pub fn velocity(&mut self) -> Result<Field> {
         self.ensemble.velocity(0)
+    }
+
+    /// How far each component of the velocity lies from the case's coordinates, along its own axis.
+    pub fn offsets(&self) -> [f64; 3] {
+        let spec = &self.member().spec;
+        spec.spacing().map(|side| side * spec.solver.stagger())
+    }
+
+    /// The names of its scalars, in their order.
+    pub fn scalar_names(&self) -> Vec<String> {
+        self.member().spec.scalars.iter().map(|scalar| scalar.name.clone()).collect()
+    }
+
+    /// Copies the scalars from the device, as the components of one field. None if it has no scalars.
+    pub fn scalar_field(&mut self) -> Result<Option<Field>> {
+        self.ensemble.scalars(0)
     }
 
     /// Copies the scalars from the device, in the order of their names.

@@ -18,11 +18,12 @@ use crate::error::{Error, Result};
 /// The deepest that brackets may nest, and so the most parts that a key may have.
 const MOST_NESTING: usize = 32;
 
+/// A case as it was written. It need not be valid until its settings have been applied and it is resolved.
 #[derive(Clone, Debug)]
 pub struct Document {
-    pub value: Value,
+    pub(crate) value: Value,
     /// The default of `name`.
-    pub stem: String,
+    pub(crate) stem: String,
     /// The path or the name by which messages call it.
     origin: String,
     /// The line of each dotted key.
@@ -69,12 +70,17 @@ impl Document {
         }
     }
 
-    pub fn built_in(name: &str) -> Result<Self> {
+    /// Reads JSON text. Relative paths in it start from the working directory.
+    pub fn from_json(text: &str) -> Result<Self> {
+        Self::parse(text, "the case", "case", Path::new(""))
+    }
+
+    pub(crate) fn built_in(name: &str) -> Result<Self> {
         Self::parse(builtin::case(name)?, name, name, Path::new(""))
     }
 
     /// Reads `text`, whose relative paths start from `folder`.
-    pub fn parse(text: &str, origin: &str, stem: &str, folder: &Path) -> Result<Self> {
+    pub(crate) fn parse(text: &str, origin: &str, stem: &str, folder: &Path) -> Result<Self> {
         let mut parsed = json::read(text).map_err(|cause| Error::input(format!("{origin}, {cause}")))?;
         if !parsed.value.is_object() {
             let message = format!("{origin}: a case is a JSON object. `whorls cases cbc` prints one to start from");
@@ -91,13 +97,13 @@ impl Document {
     }
 
     /// Whether it was read from this file.
-    pub fn is_from(&self, file: &Path) -> bool {
+    pub(crate) fn is_from(&self, file: &Path) -> bool {
         let Ok(origin) = Path::new(&self.origin).canonicalize() else { return false };
         file.canonicalize().is_ok_and(|file| file == origin)
     }
 
     /// An error that names the file and the line of `key`, or of the nearest section that has one.
-    pub fn error(&self, key: &str, message: impl Display) -> Error {
+    pub(crate) fn error(&self, key: &str, message: impl Display) -> Error {
         let origin = &self.origin;
         let is_overridden = |key: &str| self.overridden.iter().any(|overridden| overridden == key);
         if key_and_sections(key).any(is_overridden) {

@@ -67,6 +67,21 @@ impl Field {
         })
     }
 
+    /// The same values as little-endian bytes, in double precision or else in single.
+    pub fn to_bytes(&self, is_double: bool) -> Vec<u8> {
+        let precision = if is_double { Precision::F64 } else { Precision::F32 };
+        let mut bytes = Vec::with_capacity(self.parts.len() * self.points() * precision.bytes() as usize);
+        for part in &self.parts {
+            let append = |slab: &[u8]| {
+                bytes.extend_from_slice(slab);
+                Ok(())
+            };
+            volume::encode(std::slice::from_ref(part), volume::Z_FASTEST, precision, append)
+                .expect("appending cannot fail");
+        }
+        bytes
+    }
+
     pub(crate) fn new(parts: Vec<Volume>) -> Self {
         Self { size: parts[0].size, parts, values: OnceLock::new() }
     }
