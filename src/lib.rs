@@ -33,7 +33,7 @@ mod studies;
 mod testing;
 
 pub use api::*;
-pub use case::Case;
+pub use case::{Case, Document};
 pub use cli::command_line;
 pub use engine::field::Field;
 pub use engine::measurement::{ColumnName, Measurement};

@@ -1,1 +1,4 @@
 //! Runs many variations of a case, in batches.
+
+pub use crate::studies::sweep::Tally;
+pub use crate::studies::sweep::plan::{SweepOutcome, SweepPlan, Variations, run};

@@ -11,18 +11,25 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::engine::remarks::Remarks;
+use crate::error::with_flags;
 
 const LINE_INTERVAL: Duration = Duration::from_secs(20);
 const BAR_STEPS: u64 = 1000;
+const BAR_TEMPLATE: &str = "{prefix} {wide_bar} {percent:>3}%  {msg}";
 
-#[cfg_attr(not(feature = "python"), allow(dead_code))]
+/// What a console tells its listener.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Event {
+    /// Something that may make a result wrong, or other than was meant.
     Warning(String),
+    /// Something that was done on the user's behalf.
     Note(String),
     /// The share of a task that is done, and where it stands.
     Progress(f64, String),
 }
 
+/// Shows progress, notes and warnings on standard error, or sends them to a listener.
 #[derive(Default)]
 pub struct Console {
     /// Leaves out progress and notes, but never a warning.
@@ -33,66 +40,90 @@ pub struct Console {
 }
 
 impl Console {
+    /// One that writes to standard error.
     pub fn new(quiet: bool) -> Self {
         Self { quiet, ..Self::default() }
     }
 
-    #[cfg(feature = "python")]
+    /// One that writes nothing, and sends events instead.
     pub fn heard_by(listener: Sender<Event>, quiet: bool) -> Self {
         Self { listener: Some(listener), ..Self::new(quiet) }
     }
 
     /// Says a thing once, however many members have it to say.
-    fn say(&self, kind: &str, event: fn(String) -> Event, message: String) {
-        let message = crate::error::with_flags(&message);
+    fn say(&self, kind: &str, event: fn(String) -> Event, message: &str) {
+        let message = with_flags(message);
         let line = format!("{kind}: {message}");
-        if self.said.lock().unwrap_or_else(PoisonError::into_inner).insert(line.clone()) {
-            match &self.listener {
-                Some(listener) => drop(listener.send(event(message))),
-                None => self.bars.suspend(|| drop(writeln!(std::io::stderr(), "{line}"))),
-            }
+        let is_new = self.said.lock().unwrap_or_else(PoisonError::into_inner).insert(line.clone());
+        if !is_new {
+            return;
+        }
+        // A listener or a terminal that has gone away is no reason to end a run.
+        if let Some(listener) = &self.listener {
+            let _ = listener.send(event(message));
+        } else {
+            let _ = self.bars.suspend(|| writeln!(std::io::stderr(), "{line}"));
         }
     }
 
+    /// Gives a warning, unless it has been given already.
     pub fn warn(&self, message: impl Display) {
-        self.say("warning", Event::Warning, message.to_string());
+        self.say("warning", Event::Warning, &message.to_string());
     }
 
-    /// The last words of a process that cannot return its error.
+    /// Says the last words of a process that cannot return its error.
     pub fn fail(&self, message: impl Display) {
-        self.say("error", Event::Warning, message.to_string());
+        self.say("error", Event::Warning, &message.to_string());
     }
 
+    /// Gives a note, unless it has been given already or the console is quiet.
     pub fn note(&self, message: impl Display) {
         if !self.quiet {
-            self.say("note", Event::Note, message.to_string());
+            self.say("note", Event::Note, &message.to_string());
         }
     }
 
-    pub fn remark(&self, remarks: &Remarks) {
-        remarks.notes.iter().for_each(|note| self.note(note));
-        remarks.warnings.iter().for_each(|warning| self.warn(warning));
+    pub(crate) fn remark(&self, remarks: &Remarks) {
+        for note in &remarks.notes {
+            self.note(note);
+        }
+        for warning in &remarks.warnings {
+            self.warn(warning);
+        }
     }
 
-    pub fn progress(&self, label: &str) -> Progress<'_> {
-        let bar = (!self.quiet && self.listener.is_none() && std::io::stderr().is_terminal()).then(|| {
-            let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}%  {msg}")
-                .expect("the template is valid");
-            self.bars.add(ProgressBar::new(BAR_STEPS).with_style(style).with_prefix(label.to_owned()))
-        });
-        bar.iter().for_each(ProgressBar::tick);
-        Progress { console: self, label: label.to_owned(), bar, first: None, start: 0.0, last_line: Instant::now() }
+    pub(crate) fn progress(&self, label: &str) -> Progress<'_> {
+        let has_bar = !self.quiet && self.listener.is_none() && std::io::stderr().is_terminal();
+        Progress {
+            console: self,
+            label: label.to_owned(),
+            bar: has_bar.then(|| self.add_bar(label)),
+            first_report: None,
+            last_line: Instant::now(),
+        }
+    }
+
+    fn add_bar(&self, label: &str) -> ProgressBar {
+        let style = ProgressStyle::with_template(BAR_TEMPLATE).expect("the template is valid");
+        let bar = self.bars.add(ProgressBar::new(BAR_STEPS).with_style(style).with_prefix(label.to_owned()));
+        bar.tick();
+        bar
     }
 }
 
+/// The time that is left is estimated from the first report, which comes after compilation.
+#[derive(Clone, Copy)]
+struct FirstReport {
+    moment: Instant,
+    done: f64,
+}
+
+/// Shows how far one task has come.
 pub struct Progress<'a> {
     console: &'a Console,
     label: String,
     bar: Option<ProgressBar>,
-    /// The share that was done at the first report.
-    start: f64,
-    /// The moment of the first report, which comes after compilation.
-    first: Option<Instant>,
+    first_report: Option<FirstReport>,
     last_line: Instant,
 }
 
@@ -103,28 +134,33 @@ impl Progress<'_> {
 
     /// Says what it does before its first step.
     pub fn prepare(&mut self, task: &str) {
-        self.bar.iter().for_each(|bar| bar.set_position(0));
-        self.bar.iter().for_each(|bar| bar.set_message(task.to_owned()));
+        if let Some(bar) = &self.bar {
+            bar.set_position(0);
+            bar.set_message(task.to_owned());
+        }
     }
 
+    /// `done` is the share of the task that lies behind it.
     pub fn report(&mut self, done: f64, state: &str) {
-        if self.first.is_none() {
-            (self.first, self.start) = (Some(Instant::now()), done);
+        let first = *self.first_report.get_or_insert_with(|| FirstReport { moment: Instant::now(), done });
+        let seconds_left = first.moment.elapsed().as_secs_f64() * (1.0 - done) / (done - first.done);
+        match Duration::try_from_secs_f64(seconds_left) {
+            Ok(left) => self.show(done, format!("{state}, {} left", HumanDuration(left))),
+            // Nothing has been done since the first report, so there is no estimate yet.
+            Err(_) => self.show(done, state.to_owned()),
         }
-        let seconds =
-            self.first.map_or(0.0, |first| first.elapsed().as_secs_f64()) * (1.0 - done) / (done - self.start);
-        let left = Duration::try_from_secs_f64(seconds)
-            .map_or(String::new(), |left| format!(", {} left", HumanDuration(left)));
-        self.show(done, format!("{state}{left}"));
     }
 
     fn show(&mut self, done: f64, state: String) {
+        if self.console.quiet {
+            return;
+        }
         if let Some(bar) = &self.bar {
             bar.set_position((done * BAR_STEPS as f64) as u64);
             bar.set_message(state);
-        } else if let Some(listener) = self.console.listener.as_ref().filter(|_| !self.console.quiet) {
+        } else if let Some(listener) = &self.console.listener {
             let _ = listener.send(Event::Progress(done, format!("{}: {state}", self.label)));
-        } else if !self.console.quiet && self.last_line.elapsed() >= LINE_INTERVAL {
+        } else if self.last_line.elapsed() >= LINE_INTERVAL {
             self.last_line = Instant::now();
             let _ = writeln!(std::io::stderr(), "{}: {:.0} %, {state}", self.label, 100.0 * done);
         }
@@ -133,6 +169,8 @@ impl Progress<'_> {
 
 impl Drop for Progress<'_> {
     fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+        }
     }
 }

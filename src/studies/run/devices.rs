@@ -21,6 +21,7 @@ fn reuse_or_open(options: &DeviceOptions) -> Result<Device> {
     Ok(device)
 }
 
+/// Opens a device, or takes the one that this process has opened with the same options, and warns of its faults.
 pub fn open(options: &DeviceOptions, console: &Console) -> Result<Device> {
     let device = reuse_or_open(options)?;
     if device.is_software() {
@@ -38,7 +39,7 @@ pub fn open(options: &DeviceOptions, console: &Console) -> Result<Device> {
     Ok(device)
 }
 
-/// The adapter that was named, all GPUs, or the GPU of this process's local rank.
+/// Opens the devices of a sweep: the adapter that was named, all GPUs, or the GPU of this process's local rank.
 pub fn open_for_sweep(options: &DeviceOptions, shard: Shard, console: &Console) -> Result<Vec<Device>> {
     let wants_all = options.selector.as_deref() == Some("all");
     let local_rank = if options.selector.is_none() { shard.local_rank } else { None };

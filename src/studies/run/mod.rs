@@ -1,11 +1,15 @@
-//! Running cases: starts, the time loop, checkpoints and sweeps.
+//! Runs cases into result folders: the checks beforehand, the time loop and the checkpoints.
 
 pub mod console;
 pub mod devices;
 pub mod job;
 pub mod replacement;
 pub mod session;
+pub mod settings;
 pub mod shard;
+pub mod single;
+#[cfg(test)]
+mod tests;
 pub mod watch;
 
 use std::sync::Arc;
@@ -16,37 +20,50 @@ use crate::files::results::folder::Mode;
 use console::Console;
 use watch::Watch;
 
-/// The share of a wall-time limit, and the most seconds, that are kept back for the last checkpoint.
-const WALL_RESERVE: (f64, f64) = (0.1, 60.0);
+/// The share of a wall-time limit that is kept back for the last checkpoint.
+const RESERVED_SHARE: f64 = 0.1;
+const MOST_RESERVED_SECONDS: f64 = 60.0;
 
 /// How runs treat their folders, when they must stop, and where they report.
 #[derive(Clone, Default)]
 pub struct Context {
+    /// What to do where there are results already.
     pub mode: Mode,
+    /// Hears the progress, the notes and the warnings.
     pub console: Arc<Console>,
-    /// Set by a signal.
+    /// Once this is set, as by a signal, the work stops with a checkpoint.
     pub interrupted: Arc<AtomicBool>,
-    pub deadline: Option<Instant>,
+    /// Tells another thread whether a user's closure holds the device.
     pub watch: Arc<Watch>,
+    pub(crate) deadline: Option<Instant>,
     /// Whether the caller judges the averages itself, so that a run need not warn of them.
-    pub judges_averages: bool,
+    pub(crate) judges_averages: bool,
+}
+
+/// The moment by which the steps must end. None if it is too far away for the clock.
+fn deadline_for(max_wall: f64) -> Option<Instant> {
+    let reserve = (RESERVED_SHARE * max_wall).min(MOST_RESERVED_SECONDS);
+    let allowed = Duration::try_from_secs_f64(max_wall - reserve).ok()?;
+    Instant::now().checked_add(allowed)
 }
 
 impl Context {
-    /// `max_wall` is in seconds from now.
+    /// With a `max_wall`, the work stops with a checkpoint before so many seconds have passed from now.
     pub fn new(mode: Mode, max_wall: Option<f64>, console: Console) -> Self {
-        let allowed =
-            |limit: f64| Duration::try_from_secs_f64(limit - (WALL_RESERVE.0 * limit).min(WALL_RESERVE.1)).ok();
-        let deadline = max_wall.and_then(allowed).and_then(|allowed| Instant::now().checked_add(allowed));
-        Self { mode, deadline, console: Arc::new(console), ..Self::default() }
+        Self { mode, deadline: max_wall.and_then(deadline_for), console: Arc::new(console), ..Self::default() }
     }
 
+    /// The same context with another mode.
     pub fn in_mode(&self, mode: Mode) -> Self {
         Self { mode, ..self.clone() }
     }
 
     /// Whether to stop now, if stopping takes until `by`.
     pub fn must_stop(&self, by: Instant) -> bool {
-        self.interrupted.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| by >= deadline)
+        self.is_interrupted() || self.deadline.is_some_and(|deadline| by >= deadline)
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
     }
 }

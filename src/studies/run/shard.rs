@@ -3,12 +3,15 @@
 use crate::error::marks::SHARD;
 use crate::error::{Error, Result};
 
+/// The members that one process takes: every `count`th, from member `index`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shard {
+    /// Which of the shards it is, counted from 0.
     pub index: usize,
+    /// How many shards there are.
     pub count: usize,
     /// The launcher's rank of this process on its machine, which picks a GPU.
-    pub local_rank: Option<usize>,
+    pub(crate) local_rank: Option<usize>,
 }
 
 /// The environment variables in which a launcher tells each process its place.
@@ -33,9 +36,10 @@ const LAUNCHERS: [Launcher; 4] = [OPEN_MPI, MVAPICH, MPICH, SRUN];
 type NumberInVariable<'a> = &'a dyn Fn(&str) -> Option<usize>;
 
 impl Shard {
+    /// All members.
     pub const WHOLE: Self = Self { index: 0, count: 1, local_rank: None };
 
-    /// The whole sweep, or the shard that `text` names here.
+    /// The whole sweep, or the shard that `text` names: `I/N`, or `auto`, which asks Slurm or the MPI launcher.
     pub fn of_process(text: Option<&str>) -> Result<Self> {
         match text {
             Some(text) => Self::parse(text, |name| std::env::var(name).ok()),
@@ -44,7 +48,7 @@ impl Shard {
     }
 
     /// Reads `I/N`, or `auto` with the environment that `variable` looks up.
-    pub fn parse(text: &str, variable: impl Fn(&str) -> Option<String>) -> Result<Self> {
+    pub(crate) fn parse(text: &str, variable: impl Fn(&str) -> Option<String>) -> Result<Self> {
         let number = |name: &str| variable(name)?.trim().parse().ok();
         let shard = if text == "auto" { Some(Self::detect(&number)?) } else { Self::from_fraction(text) };
         match shard {
@@ -55,6 +59,7 @@ impl Shard {
         }
     }
 
+    /// Whether this member is in the shard.
     pub fn holds(&self, member: usize) -> bool {
         member % self.count == self.index
     }

@@ -2,52 +2,64 @@
 
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::thread::ThreadId;
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use crate::engine::spec::Spec;
 
-/// How long the device may be silent before that is told, and the same once a signal has come.
-pub const PATIENCE: Duration = Duration::from_secs(30);
-pub const PATIENCE_AFTER_A_SIGNAL: Duration = Duration::from_secs(1);
+/// A thread's wait for a device that runs a user's closure.
+struct ClosureWait {
+    file: String,
+    last_answer: Instant,
+}
 
-/// For each thread that waits for such a closure, its file and the moment of the device's last answer.
+/// Knows how long the device has been silent while it runs a user's closure, whose loop may never end.
 #[derive(Default)]
-pub struct Watch(Mutex<HashMap<ThreadId, (String, Instant)>>);
+pub struct Watch {
+    waits: Mutex<HashMap<ThreadId, ClosureWait>>,
+}
 
 /// This thread waits for the device until it is dropped.
-pub struct Waiting<'a>(&'a Watch);
+pub struct Waiting<'a> {
+    watch: &'a Watch,
+}
 
 impl Watch {
-    fn waits(&self) -> MutexGuard<'_, HashMap<ThreadId, (String, Instant)>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    /// How long the device may be silent before the user should be told.
+    pub const PATIENCE: Duration = Duration::from_secs(30);
+    /// The same once the user has asked the work to stop.
+    pub const PATIENCE_AFTER_A_SIGNAL: Duration = Duration::from_secs(1);
+
+    fn waits(&self) -> MutexGuard<'_, HashMap<ThreadId, ClosureWait>> {
+        self.waits.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn wait_for(&self, spec: &Spec) -> Waiting<'_> {
+    pub(crate) fn wait_for(&self, spec: &Spec) -> Waiting<'_> {
         if spec.model.has_user_loop() {
-            self.waits().insert(std::thread::current().id(), (spec.closure_name.clone(), Instant::now()));
+            let wait = ClosureWait { file: spec.closure_name.clone(), last_answer: Instant::now() };
+            self.waits().insert(thread::current().id(), wait);
         }
-        Waiting(self)
+        Waiting { watch: self }
     }
 
     /// Says which closure has kept the device from answering for at least this long.
     pub fn stall(&self, patience: Duration) -> Option<String> {
         let waits = self.waits();
-        let (file, _) = waits.values().find(|(_, since)| since.elapsed() >= patience)?;
+        let file = &waits.values().find(|wait| wait.last_answer.elapsed() >= patience)?.file;
         Some(format!("the device does not answer while it runs {file}. Check that each loop in that closure ends"))
     }
 }
 
 impl Waiting<'_> {
     pub fn answered(&self) {
-        if let Some((_, since)) = self.0.waits().get_mut(&std::thread::current().id()) {
-            *since = Instant::now();
+        if let Some(wait) = self.watch.waits().get_mut(&thread::current().id()) {
+            wait.last_answer = Instant::now();
         }
     }
 }
 
 impl Drop for Waiting<'_> {
     fn drop(&mut self) {
-        self.0.waits().remove(&std::thread::current().id());
+        self.watch.waits().remove(&thread::current().id());
     }
 }

@@ -1,6 +1,5 @@
 //! How a process's members of a sweep have ended.
 
-use super::{Merged, Standings};
 use crate::engine::results::{Status, Summary};
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::results::pooled;
@@ -9,53 +8,86 @@ use crate::studies::run::job;
 
 const MOST_MESSAGES: usize = 10;
 
+/// How many of a process's members have ended in each way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Tally {
+    /// Those that have reached their end.
     pub done: usize,
+    /// Those that have blown up.
     pub diverged: usize,
+    /// Those that a resume would go on with.
     pub left: usize,
 }
 
 /// The first few reasons why pools need more time or more seeds.
-fn doubts_of(pools: &[Option<Summary>]) -> impl Iterator<Item = String> {
-    let doubts = pools.iter().enumerate().flat_map(|(pool, summary)| {
-        summary.iter().flat_map(pooled::doubts).map(move |doubt| format!("pool {pool}: {doubt}"))
-    });
-    doubts.take(MOST_MESSAGES)
+fn doubts_of(pools: &[Option<Summary>]) -> Vec<String> {
+    let mut doubts = Vec::new();
+    for (pool, summary) in pools.iter().enumerate() {
+        let Some(summary) = summary else { continue };
+        for doubt in pooled::doubts(summary) {
+            doubts.push(format!("pool {pool}: {doubt}"));
+        }
+    }
+    doubts.truncate(MOST_MESSAGES);
+    doubts
 }
 
 impl Tally {
     /// Counts the members, and warns of the first few that diverged and of pools that need more time.
-    pub fn new(members: &Standings, merged: &Merged, console: &Console) -> Self {
-        let ended = || members.iter().filter_map(|(member, summary)| Some((member, summary.as_ref()?)));
-        let diverged: Vec<_> = ended().filter(|(_, summary)| summary.status == Status::Diverged).collect();
-        for (member, summary) in diverged.iter().take(MOST_MESSAGES) {
-            console.warn(format!("member {member} {}", summary.message.as_deref().unwrap_or_default()));
+    pub(crate) fn new(standings: &[(usize, Option<Summary>)], pools: &[Option<Summary>], console: &Console) -> Self {
+        let mut tally = Self::default();
+        for (member, summary) in standings {
+            match summary {
+                None => tally.left += 1,
+                Some(summary) if summary.status == Status::Diverged => {
+                    tally.diverged += 1;
+                    if tally.diverged <= MOST_MESSAGES {
+                        console.warn(format!("member {member} {}", summary.message.as_deref().unwrap_or_default()));
+                    }
+                }
+                Some(_) => tally.done += 1,
+            }
         }
-        doubts_of(&merged.pools).for_each(|doubt| console.warn(doubt));
-        Self { done: ended().count() - diverged.len(), diverged: diverged.len(), left: members.len() - ended().count() }
+        for doubt in doubts_of(pools) {
+            console.warn(doubt);
+        }
+        tally
     }
 
-    pub fn outcome(&self) -> Result<()> {
-        match (self.left, self.diverged) {
-            (0, 0) => Ok(()),
-            (0, count) => Err(Error::new(
-                ErrorKind::Diverged,
-                format!("{count} of {} members diverged, and are marked in the table", self.done + count),
-            )),
-            _ => Err(job::stopped()),
+    /// An error unless every member has reached its end.
+    pub fn require_done(&self) -> Result<()> {
+        if self.left > 0 {
+            return Err(job::stopped());
         }
+        if self.diverged > 0 {
+            let all = self.done + self.diverged;
+            let message = format!("{} of {all} members diverged, and are marked in the table", self.diverged);
+            return Err(Error::new(ErrorKind::Diverged, message));
+        }
+        Ok(())
     }
 }
 
 #[cfg(test)]
-#[test]
-fn a_doubtful_pool_is_named_however_many_sound_ones_come_before_it() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1/channel");
-    let pool = |departure: f64| {
-        let mut summary = Summary::read(&folder).unwrap();
-        summary.figures.set("shear_stress_departure", departure);
-        Some(summary)
-    };
-    let doubts = Vec::from_iter(doubts_of(&[vec![pool(0.0); 12], vec![pool(0.5); 12]].concat()));
-    assert!(doubts.len() == MOST_MESSAGES && doubts[0].starts_with("pool 12: "), "{doubts:?}");
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::engine::measurement::figures::SHEAR_STRESS_DEPARTURE;
+
+    #[test]
+    fn a_doubtful_pool_is_named_however_many_sound_ones_come_before_it() {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1/channel");
+        let pool = |departure: f64| {
+            let mut summary = Summary::read(&folder).unwrap();
+            summary.figures.set(SHEAR_STRESS_DEPARTURE, departure);
+            Some(summary)
+        };
+        let sound = vec![pool(0.0); 12];
+        let doubtful = vec![pool(0.5); 12];
+        let doubts = doubts_of(&[sound, doubtful].concat());
+        assert_eq!(doubts.len(), MOST_MESSAGES);
+        assert!(doubts[0].starts_with("pool 12: "), "{doubts:?}");
+    }
 }

@@ -1,7 +1,11 @@
 //! One member's folder while it runs, and the results that go into it.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use serde_json::Value;
+
+use super::handover::Handover;
 use crate::case;
 use crate::engine::batch::Batch;
 use crate::engine::member::Member;
@@ -11,9 +15,8 @@ use crate::engine::snapshot::Snapshot;
 use crate::engine::statistics::Readings;
 use crate::error::marks::RESUME;
 use crate::error::{Error, Result};
-use crate::files::results::checkpoint;
 use crate::files::results::folder::{self, Folder, Mode};
-use crate::files::results::{Run, delivery};
+use crate::files::results::{Run, checkpoint, delivery};
 use crate::studies::run::Context;
 use crate::studies::run::job::Job;
 
@@ -21,13 +24,34 @@ pub struct Slot<'a> {
     pub job: &'a Job,
     pub folder: Folder,
     /// The last state that was known to be sound, which a diverged run keeps.
-    pub good: Option<Arc<Snapshot>>,
-    pub summary: Option<Summary>,
+    pub sound_state: Option<Arc<Snapshot>>,
+    /// None until the member has ended.
+    pub handover: Option<Handover>,
     context: &'a Context,
-    damaged_checkpoint: bool,
-    warned_of_tolerance: bool,
+    has_damaged_checkpoint: bool,
+    has_warned_of_tolerance: bool,
     /// Those of this session, in the order in which they were given.
     warnings: Vec<String>,
+}
+
+/// A checkpoint that any thread can write.
+pub struct PendingCheckpoint {
+    folder: PathBuf,
+    state: Option<Arc<Snapshot>>,
+    case_identity: Value,
+    replaces_damaged: bool,
+}
+
+impl PendingCheckpoint {
+    /// Writes nothing if the member has no sound state.
+    pub fn write(self) -> Result<Remarks> {
+        let mut remarks = Remarks::default();
+        if let Some(state) = &self.state {
+            let outcome = checkpoint::write(&self.folder, state, &self.case_identity, self.replaces_damaged);
+            delivery::tolerate(outcome, &mut remarks)?;
+        }
+        Ok(remarks)
+    }
 }
 
 impl<'a> Slot<'a> {
@@ -35,36 +59,49 @@ impl<'a> Slot<'a> {
     pub fn open(job: &'a Job, batch: &Batch, context: &'a Context) -> Result<Self> {
         let folder = Folder::lock(&job.folder, false)?;
         folder::check(&job.folder, context.mode)?;
-        let mut found = if context.mode == Mode::Resume { job.resumable()? } else { Default::default() };
-        let cautions = found.damage.iter().chain(&folder.caution).chain(&batch.machine.device.cautions);
-        let warnings: Vec<String> = case::remarks(&job.case).warnings.into_iter().chain(cautions.cloned()).collect();
-        warnings.iter().for_each(|warning| context.console.warn(warning));
+        let mut found = if context.mode == Mode::Resume { job.resumable()? } else { checkpoint::Found::default() };
+
+        let mut warnings = case::remarks(&job.case).warnings;
+        warnings.extend(found.damage.clone());
+        warnings.extend(folder.caution.clone());
+        warnings.extend(batch.machine.device.cautions.clone());
+        for warning in &warnings {
+            context.console.warn(warning);
+        }
+
         if let Some(snapshot) = &mut found.snapshot {
+            let prefix = &job.prefix;
             if !snapshot.fits(&batch.machine, &batch.plan) {
-                let folder = job.folder.display();
                 return Err(Error::failed(format!(
-                    "{}the checkpoint in {folder} does not fit its case. Restore a copy, or {}",
-                    job.prefix,
+                    "{prefix}the checkpoint in {} does not fit its case. Restore a copy, or {}",
+                    job.folder.display(),
                     job.restart_cure()
                 )));
             }
             if snapshot.restart_averages() {
-                context
-                    .console
-                    .note(format!("{}`statistics.start` has changed, so the averages start again", job.prefix));
+                context.console.note(format!("{prefix}`statistics.start` has changed, so the averages start again"));
             }
         }
-        let (good, damaged_checkpoint) = (found.snapshot.map(Arc::new), found.damage.is_some());
-        Ok(Self { job, folder, good, summary: None, context, damaged_checkpoint, warned_of_tolerance: false, warnings })
+        Ok(Self {
+            job,
+            folder,
+            sound_state: found.snapshot.map(Arc::new),
+            handover: None,
+            context,
+            has_damaged_checkpoint: found.damage.is_some(),
+            has_warned_of_tolerance: false,
+            warnings,
+        })
     }
 
+    /// Whether the job keeps only its tables.
     pub fn is_lean(&self) -> bool {
         self.job.case.spec.output.is_lean()
     }
 
     /// Makes the folder this job's.
     pub fn begin(&mut self) -> Result<()> {
-        if self.good.is_none() {
+        if self.sound_state.is_none() {
             self.folder.clear()?;
         } else if let Ok(summary) = Summary::read(&self.folder.path) {
             // A kill must not leave the old outcome beside the new case.
@@ -73,13 +110,15 @@ impl<'a> Slot<'a> {
         if let Some(replacement) = &self.job.replacement {
             replacement.finish();
         }
-        self.let_go_if_lean();
+        self.drop_state_if_lean();
         delivery::begin(&self.folder.path, &self.job.case)
     }
 
     /// A run that keeps no field needs its state only while a checkpoint is written.
-    pub fn let_go_if_lean(&mut self) {
-        self.good = self.good.take().filter(|_| !self.is_lean());
+    pub fn drop_state_if_lean(&mut self) {
+        if self.is_lean() {
+            self.sound_state = None;
+        }
     }
 
     fn warn(&mut self, warning: String) {
@@ -93,32 +132,32 @@ impl<'a> Slot<'a> {
         self.warnings.extend(remarks.warnings);
     }
 
+    /// Warns once if the pressure solve has missed its tolerance.
     pub fn watch_tolerance(&mut self, member: &Member) {
-        if let Some(tolerance) = member.spec.solver.pressure_tolerance()
-            && member.clock().misses > 0
-            && member.is_sound()
-            && !std::mem::replace(&mut self.warned_of_tolerance, true)
-        {
-            self.warn(format!(
-                "the pressure solve cannot reach `solver.tolerance` = {tolerance:e}: it has left up to {:.1e}. Raise the tolerance, or set precision to f64",
-                member.clock().worst_residual
-            ));
+        let Some(tolerance) = member.spec.solver.pressure_tolerance() else { return };
+        if self.has_warned_of_tolerance || member.clock().misses == 0 || !member.is_sound() {
+            return;
         }
+        self.has_warned_of_tolerance = true;
+        let residual = member.clock().worst_residual;
+        self.warn(format!(
+            "the pressure solve cannot reach `solver.tolerance` = {tolerance:e}: it has left up to {residual:.1e}. \
+             Raise the tolerance, or set precision to f64"
+        ));
     }
 
-    /// The writing of its last sound state, if it has one, which any thread can do.
-    pub fn checkpoint(&mut self) -> impl FnOnce() -> Result<Remarks> + Send + use<> {
-        let (path, good, damaged) = (self.folder.path.clone(), self.good.clone(), self.damaged_checkpoint);
-        let identity = self.job.case.identity();
-        self.damaged_checkpoint &= good.is_none();
-        move || {
-            let mut remarks = Remarks::default();
-            delivery::tolerate(
-                good.map_or(Ok(()), |good| checkpoint::write(&path, &good, &identity, damaged)),
-                &mut remarks,
-            )?;
-            Ok(remarks)
+    /// The checkpoint of its last sound state.
+    pub fn checkpoint(&mut self) -> PendingCheckpoint {
+        let pending = PendingCheckpoint {
+            folder: self.folder.path.clone(),
+            state: self.sound_state.clone(),
+            case_identity: self.job.case.identity(),
+            replaces_damaged: self.has_damaged_checkpoint,
+        };
+        if pending.state.is_some() {
+            self.has_damaged_checkpoint = false;
         }
+        pending
     }
 
     /// What there is to say of a resume after a divergence.
@@ -126,8 +165,22 @@ impl<'a> Slot<'a> {
         if self.is_lean() {
             return format!("No state is kept, and {RESUME} with a smaller step starts it again");
         }
-        let kept = self.good.as_ref().map_or(0.0, |good| good.member.time());
+        let kept = self.sound_state.as_ref().map_or(0.0, |state| state.member.time());
         format!("The state at time {kept} is kept, and {RESUME} with a smaller step goes on from it")
+    }
+
+    fn doubt_averages(&mut self, doubts: Vec<String>) {
+        if self.context.judges_averages {
+            return;
+        }
+        for doubt in doubts {
+            if self.job.is_pooled {
+                // The user hears of the pool's averages instead, so only the summary has this.
+                self.warnings.push(doubt);
+            } else {
+                self.warn(doubt);
+            }
+        }
     }
 
     /// The results of a member that has just been measured, with all that this session has warned of.
@@ -137,9 +190,7 @@ impl<'a> Slot<'a> {
             if let Some(fault) = doubts.of_flow {
                 self.warn(fault);
             }
-            for doubt in doubts.of_averages.into_iter().filter(|_| !self.context.judges_averages) {
-                if self.job.is_pooled { self.warnings.push(doubt) } else { self.warn(doubt) }
-            }
+            self.doubt_averages(doubts.of_averages);
         }
         if let Some(message) = &mut results.summary.message {
             *message = format!("{message}. {}", self.resume_advice());

@@ -10,16 +10,19 @@ use crate::error::Result;
 type Written = Result<Vec<(usize, Remarks)>>;
 
 #[derive(Default)]
-pub struct Writer {
+pub struct CheckpointWriter {
     thread: Option<JoinHandle<(Written, Duration)>>,
     /// How long the last checkpoint took, from the start of its readback.
-    pub duration: Duration,
+    pub last_duration: Duration,
 }
 
-impl Writer {
+impl CheckpointWriter {
     /// The one before must have been waited for.
     pub fn start(&mut self, began: Instant, write: impl FnOnce() -> Written + Send + 'static) {
-        self.thread = Some(std::thread::spawn(move || (write(), began.elapsed())));
+        self.thread = Some(std::thread::spawn(move || {
+            let written = write();
+            (written, began.elapsed())
+        }));
     }
 
     /// Whether there is an outcome that `wait` would give at once.
@@ -30,14 +33,16 @@ impl Writer {
     pub fn wait(&mut self) -> Written {
         let Some(thread) = self.thread.take() else { return Ok(Vec::new()) };
         let (written, duration) = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        self.duration = duration;
+        self.last_duration = duration;
         written
     }
 }
 
 /// A run that fails still finishes its checkpoint.
-impl Drop for Writer {
+impl Drop for CheckpointWriter {
     fn drop(&mut self) {
-        drop(self.thread.take().map(JoinHandle::join));
+        if let Some(thread) = self.thread.take() {
+            let _ = thread.join();
+        }
     }
 }
