@@ -10,6 +10,7 @@ fn main() -> ExitCode {
     }
     let code = whorls::command_line();
     // Some of NVIDIA's drivers crash in their exit handlers, which would hide the code from a batch system.
+    // An `ExitCode` does not tell its number, so that is searched for.
     #[cfg(unix)]
     if let Some(number) = (0..=u8::MAX).find(|&number| ExitCode::from(number) == code) {
         // SAFETY: the command has closed its files and flushed its output, so no handler has work left.

@@ -48,10 +48,14 @@ class Simulation:
         options = Options(device=device, require_gpu=require_gpu, gpu_plans=gpu_plans, memory=memory, quiet=quiet)
         with options, passing() as inputs:
             self._native = _native.Simulation(inputs.request(case, dict(items(settings, "settings")) | starts), options)
-        about = json.loads(self._native.about)
         #: The case, with every default filled in.
-        self.case: dict[str, Any] = about["case"]
-        self._layout, self._quiet = about["layout"], quiet
+        self.case: dict[str, Any] = json.loads(self._native.case)
+        self._layout = {
+            "coordinates": self._native.coordinates,
+            "offsets": self._native.offsets,
+            "scalars": self._native.scalar_names,
+        }
+        self._quiet = quiet
 
     def advance_to(self, time: float) -> dict[str, float]:
         """Steps until exactly `time`, whatever the case's `time.end`, and returns the `statistics` there.
@@ -67,8 +71,8 @@ class Simulation:
         return self.statistics
 
     def _rows(self, name: str) -> tuple[NDArray[np.float64], list[str]]:
-        columns, rows = json.loads(self._native.table(name, Options()))
-        return np.array(rows, dtype=float).reshape(len(rows), len(columns)), columns
+        columns, count, values = self._native.table(name, Options())
+        return np.frombuffer(values, "<f8").reshape(count, len(columns)), columns
 
     @property
     def statistics(self) -> dict[str, float]:
@@ -97,9 +101,8 @@ class Simulation:
         return rows if rows.empty else rows[rows["part"] == 0].drop(columns=["time", "part"])
 
     def _parts(self, of_scalars: bool) -> NDArray[Any]:
-        values = np.frombuffer(
-            self._native.parts(of_scalars, Options()), "<f8" if self.case["precision"] == "f64" else "<f4"
-        )
+        is_double = self.case["precision"] == "f64"
+        values = np.frombuffer(self._native.parts(of_scalars, is_double, Options()), "<f8" if is_double else "<f4")
         return values.reshape(-1, *map(len, self._layout["coordinates"]))
 
     def velocity(self) -> NDArray[Any]:

@@ -3,25 +3,11 @@
 use std::path::PathBuf;
 
 use serde_json::Value;
+pub use whorls::run::parse_settings;
+use whorls::run::{Console, Context, DeviceOptions, Mode, open_device, parse_bytes, parse_seconds};
+use whorls::{Case, Device, Document, Error, ErrorKind, Result};
 
-use crate::case::syntax::number;
-use crate::case::syntax::text::excerpt;
-use crate::case::{Case, Document, parse_value};
-use crate::error::{Error, Result};
-use crate::files::results::folder::Mode;
-use crate::gpu::{Device, DeviceOptions, Style};
-use crate::studies::run::console::Console;
-use crate::studies::run::{Context, devices};
-
-pub fn parse_settings(settings: &[String]) -> Result<Vec<(String, Value)>> {
-    let parse = |setting: &String| match setting.split_once('=') {
-        Some((key, value)) => Ok((key.trim().to_owned(), parse_value(value)?)),
-        None => {
-            Err(Error::input(format!("--set {} has no value. Write KEY=VALUE, such as time.end=2", excerpt(setting))))
-        }
-    };
-    settings.iter().map(parse).collect()
-}
+use super::signals;
 
 #[derive(clap::Args)]
 pub struct CaseArguments {
@@ -35,7 +21,9 @@ pub struct CaseArguments {
 impl CaseArguments {
     /// The case as written, and the settings to apply to it.
     pub fn parts(&self) -> Result<(Document, Vec<(String, Value)>)> {
-        Ok((Document::load(&self.case)?, parse_settings(&self.set)?))
+        let document = Document::load(&self.case)?;
+        let settings = parse_settings(&self.set)?;
+        Ok((document, settings))
     }
 
     pub fn case(&self) -> Result<Case> {
@@ -53,7 +41,7 @@ pub struct DeviceArguments {
     #[arg(long)]
     require_gpu: bool,
     /// The device memory to plan for, such as 6G, in place of the estimate
-    #[arg(long, value_name = "SIZE", value_parser = number::bytes)]
+    #[arg(long, value_name = "SIZE", value_parser = parse_bytes)]
     memory: Option<u64>,
     /// Run the kernels that a GPU gets, even on a software adapter
     #[arg(long)]
@@ -62,17 +50,15 @@ pub struct DeviceArguments {
 
 impl DeviceArguments {
     pub fn options(&self) -> DeviceOptions {
-        DeviceOptions {
-            selector: self.device.clone(),
-            require_gpu: self.require_gpu,
-            memory: self.memory,
-            style: self.gpu_plans.then_some(Style::Gpu),
-            ..DeviceOptions::default()
-        }
+        let mut options = DeviceOptions::default().with_gpu_plans(self.gpu_plans);
+        options.selector = self.device.clone();
+        options.require_gpu = self.require_gpu;
+        options.memory = self.memory;
+        options
     }
 
     pub fn open(&self, console: &Console) -> Result<Device> {
-        devices::open(&self.options(), console)
+        open_device(&self.options(), console)
     }
 }
 
@@ -93,18 +79,21 @@ pub struct FolderArguments {
 
 impl FolderArguments {
     pub fn context(&self) -> Result<Context> {
-        self.stop.context(match (self.force, self.resume) {
-            (true, _) => Mode::Force,
-            (_, true) => Mode::Resume,
-            _ => Mode::Fresh,
-        })
+        let mode = if self.force {
+            Mode::Force
+        } else if self.resume {
+            Mode::Resume
+        } else {
+            Mode::Fresh
+        };
+        self.stop.context(mode)
     }
 }
 
 #[derive(clap::Args)]
 pub struct StopArguments {
     /// Save what has been done and exit with code 75 before this much time has passed, such as 90m
-    #[arg(long, value_name = "DURATION", value_parser = number::seconds)]
+    #[arg(long, value_name = "DURATION", value_parser = parse_seconds)]
     max_wall: Option<f64>,
     /// Print no progress and no notes
     #[arg(long, short)]
@@ -115,8 +104,8 @@ impl StopArguments {
     /// From here on, a signal asks for a checkpoint.
     pub fn context(&self, mode: Mode) -> Result<Context> {
         let context = Context::new(mode, self.max_wall, Console::new(self.quiet));
-        super::signals::catch(&context, self.max_wall)
-            .map_err(|cause| Error::failed(format!("cannot catch signals: {cause}")))?;
+        signals::catch(&context, self.max_wall)
+            .map_err(|cause| Error::new(ErrorKind::Failed, format!("cannot catch signals: {cause}")))?;
         Ok(context)
     }
 }

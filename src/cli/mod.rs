@@ -21,8 +21,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-
-use crate::error::{Error, Result};
+use whorls::{Error, ErrorKind, Result};
 
 #[derive(Parser)]
 #[command(name = "whorls", version, about, after_help = "Example:\n  whorls run cbc")]
@@ -35,19 +34,18 @@ struct CommandLine {
 enum Command {
     /// Run one simulation
     #[command(after_help = "Example:\n  whorls run cbc --set model=smagorinsky --set grid=64 -o runs/smagorinsky")]
-    Run(run::Run),
+    Run(run::RunCommand),
     /// Run every combination of the values of some keys
     #[command(after_help = "Example:\n  whorls sweep cbc --vary model.j=1,inf --vary initial.seed=0..8 -o runs/cutoff")]
-    Sweep(sweep::Sweep),
+    Sweep(sweep::SweepCommand),
     /// Run closures on the standard flows, and rank them among the library's
     #[command(
         after_help = "Example:\n  whorls score mine.wgsl --set model.parameters.c=0.17 --flows decay,taylor-green"
     )]
     Score(score::Score),
     /// Fit keys of a case to its reference data, or to another run
-    #[command(
-        after_help = "Example:\n  whorls calibrate cbc --set model=smagorinsky --fit model.constant=0.05:0.3 -o runs/fit"
-    )]
+    #[command(after_help = "Example:\n  whorls calibrate cbc --set model=smagorinsky --fit model.constant=0.05:0.3 \
+                      -o runs/fit")]
     Calibrate(calibrate::Calibrate),
     /// Validate a case without a device, and print it with its spacings and memory
     #[command(after_help = "Example:\n  whorls check channel-590 --set 'grid=[96,96,129]'")]
@@ -66,9 +64,8 @@ enum Command {
     #[command(after_help = "Example:\n  whorls validate\n  whorls validate channel-180 --max-wall 1h")]
     Validate(validate::Validate),
     /// Run the standard benchmark of a device, or compare saved results
-    #[command(
-        after_help = "Example:\n  whorls bench --save mine.json --max-wall 5m\n  whorls bench --compare mine.json theirs.json"
-    )]
+    #[command(after_help = "Example:\n  whorls bench --save mine.json --max-wall 5m\n  \
+                      whorls bench --compare mine.json theirs.json")]
     Bench(bench::Bench),
     /// List the adapters, or tell why there is no GPU
     #[command(after_help = "Example:\n  whorls devices")]
@@ -100,10 +97,17 @@ enum Command {
 fn print(text: impl Display) -> Result<()> {
     match writeln!(std::io::stdout(), "{text}") {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::io("write", "standard output".as_ref(), cause))
+            let message = format!("cannot write standard output: {cause}. Check the free space and the permissions");
+            Err(Error::new(ErrorKind::Failed, message))
         }
         _ => Ok(()),
     }
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut CommandLine::command(), "whorls", &mut script);
+    print(String::from_utf8_lossy(&script))
 }
 
 fn execute(command: Command) -> Result<()> {
@@ -121,11 +125,7 @@ fn execute(command: Command) -> Result<()> {
         Command::Cases { name } => lists::cases(name.as_deref()),
         Command::Models => lists::models(),
         Command::Schema => print(format!("{:#}", crate::case::schema::schema())),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut CommandLine::command(), "whorls", &mut script);
-            print(String::from_utf8_lossy(&script))
-        }
+        Command::Completions { shell } => print_completions(shell),
         Command::Shaders(command) => command.execute(),
     }
 }
@@ -146,11 +146,12 @@ pub fn exit_code(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 
     let command = CommandLine::parse_from(arguments).command;
     start_logging();
     // This can be done only before the first thread starts.
-    crate::gpu::nvidia::announce();
+    whorls::run::announce_drivers();
     let outcome = execute(command);
     let _ = std::io::stdout().flush();
     let Err(error) = outcome else { return 0 };
-    let prefix = if error.kind() == crate::ErrorKind::Stopped { "" } else { "error: " };
+    // A stop with a checkpoint is no failure.
+    let prefix = if error.kind() == ErrorKind::Stopped { "" } else { "error: " };
     let _ = writeln!(std::io::stderr(), "{prefix}{error}");
     error.exit_code()
 }

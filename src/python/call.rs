@@ -1,23 +1,16 @@
-//! Does the work of one call on a thread of its own. Meanwhile the caller's thread, which holds no lock while it waits, passes on
-//! what the work has to say, and lets Python handle its signals.
+//! Does the work of one call on a thread of its own. Meanwhile the caller's thread, which holds no lock while it waits,
+//! passes on what the work has to say, and lets Python handle its signals.
 
-use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use pyo3::prelude::*;
 use serde_json::Value;
-
-use crate::case::syntax::number;
-use crate::case::{Case, Document};
-use crate::error::{Error, ErrorKind, Result};
-use crate::files::results::folder::Mode;
-use crate::gpu::{DeviceOptions, Style};
-use crate::studies::run::Context;
-use crate::studies::run::console::{Console, Event};
-use crate::studies::run::watch::{PATIENCE, PATIENCE_AFTER_A_SIGNAL};
+use whorls::run::{Console, Context, DeviceOptions, Event, Mode, Watch, parse_bytes, parse_seconds};
+use whorls::{Case, Document, Error, ErrorKind, Result};
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 /// That of a command's main thread under Linux. The shader translator recurses deeply.
@@ -35,17 +28,22 @@ mod exceptions {
 pub fn raised(error: Error) -> PyErr {
     let message = error.to_string();
     match error.kind() {
-        ErrorKind::Failed => exceptions::Error::new_err(message),
         ErrorKind::BadInput => exceptions::InputError::new_err(message),
         ErrorKind::Diverged => exceptions::DivergedError::new_err(message),
         ErrorKind::Device => exceptions::DeviceError::new_err(message),
         ErrorKind::Stopped => exceptions::StoppedError::new_err(message),
+        _ => exceptions::Error::new_err(message),
     }
 }
 
+pub fn input_error(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::BadInput, message)
+}
+
+/// Reads an argument that has crossed as JSON.
 pub fn parsed<T: serde::de::DeserializeOwned>(json: &str) -> Result<T> {
     serde_json::from_str(json)
-        .map_err(|cause| Error::input(format!("an argument cannot be read: {cause}. Check its type")))
+        .map_err(|cause| input_error(format!("an argument cannot be read: {cause}. Check its type")))
 }
 
 /// A case by its name or path, or else as JSON, and its settings as a JSON list of pairs.
@@ -57,13 +55,18 @@ pub struct Request {
 }
 
 impl Request {
+    /// The case as written, and the settings to apply to it.
     pub fn parts(&self) -> Result<(Document, Vec<(String, Value)>)> {
-        let given = || Document::parse(&self.text, "the case", "case", Path::new(""));
-        Ok((self.path.as_deref().map_or_else(given, Document::load)?, parsed(&self.settings)?))
+        let document = match &self.path {
+            Some(path) => Document::load(path)?,
+            None => Document::from_json(&self.text)?,
+        };
+        Ok((document, parsed(&self.settings)?))
     }
 
     pub fn case(&self) -> Result<Case> {
-        self.parts().and_then(|(document, settings)| Case::resolve(document.with(&settings)?))
+        let (document, settings) = self.parts()?;
+        Case::resolve(document.with(&settings)?)
     }
 }
 
@@ -83,30 +86,41 @@ pub struct Options<'py> {
 
 /// A driver's threads and rayon's do not survive a fork, so a child would wait for them for ever.
 fn refuse_fork() -> Result<()> {
-    static FIRST: OnceLock<u32> = OnceLock::new();
-    let message = "this process was forked after whorls had begun to work, and cannot reach the device. \
-                   Use multiprocessing's start method `spawn`, or whorls.sweep";
-    if *FIRST.get_or_init(std::process::id) == std::process::id() { Ok(()) } else { Err(Error::device(message)) }
+    static FIRST_PROCESS: OnceLock<u32> = OnceLock::new();
+    if *FIRST_PROCESS.get_or_init(std::process::id) != std::process::id() {
+        let message = "this process was forked after whorls had begun to work, and cannot reach the device. \
+                       Use multiprocessing's start method `spawn`, or whorls.sweep";
+        return Err(Error::new(ErrorKind::Device, message));
+    }
+    Ok(())
+}
+
+/// Reads an option that is a number with a unit, if it was given.
+fn quantity<T>(
+    keyword: &str,
+    text: Option<&str>,
+    parse: fn(&str) -> std::result::Result<T, String>,
+) -> Result<Option<T>> {
+    text.map(parse).transpose().map_err(|cause| input_error(format!("`{keyword}`: {cause}")))
 }
 
 impl Options<'_> {
-    fn parts(&self, console: Console) -> Result<(Context, DeviceOptions)> {
-        let mode = match (self.resume, self.force) {
-            (true, true) => return Err(Error::input("`resume` and `force` exclude each other. Choose one")),
-            (true, _) => Mode::Resume,
-            (_, true) => Mode::Force,
-            _ => Mode::Fresh,
-        };
-        let fault = |name: &'static str| move |cause| Error::input(format!("`{name}`: {cause}"));
-        let memory = self.memory.as_deref().map(number::bytes).transpose().map_err(fault("memory"))?;
-        let max_wall = self.max_wall.as_deref().map(number::seconds).transpose().map_err(fault("max_wall"))?;
-        let device = DeviceOptions {
-            selector: self.device.clone(),
-            require_gpu: self.require_gpu,
-            memory,
-            style: self.gpu_plans.then_some(Style::Gpu),
-            ..Default::default()
-        };
+    fn mode(&self) -> Result<Mode> {
+        match (self.resume, self.force) {
+            (true, true) => Err(input_error("`resume` and `force` exclude each other. Choose one")),
+            (true, false) => Ok(Mode::Resume),
+            (false, true) => Ok(Mode::Force),
+            (false, false) => Ok(Mode::Fresh),
+        }
+    }
+
+    fn context_and_device(&self, console: Console) -> Result<(Context, DeviceOptions)> {
+        let mode = self.mode()?;
+        let mut device = DeviceOptions::default().with_gpu_plans(self.gpu_plans);
+        device.selector = self.device.clone();
+        device.require_gpu = self.require_gpu;
+        device.memory = quantity("memory", self.memory.as_deref(), parse_bytes)?;
+        let max_wall = quantity("max_wall", self.max_wall.as_deref(), parse_seconds)?;
         Ok((Context::new(mode, max_wall, console), device))
     }
 
@@ -116,49 +130,72 @@ impl Options<'_> {
 
     fn tell(&self, event: Event) -> PyResult<()> {
         match event {
-            Event::Warning(text) => self.listener.call_method1("warning", (text,)),
-            Event::Note(text) => self.listener.call_method1("note", (text,)),
-            Event::Progress(done, text) => self.listener.call_method1("progress", (done, text)),
-        }
-        .map(drop)
+            Event::Warning(text) => self.listener.call_method1("warning", (text,))?,
+            Event::Note(text) => self.listener.call_method1("note", (text,))?,
+            Event::Progress(done, text) => self.listener.call_method1("progress", (done, text))?,
+            #[allow(unreachable_patterns, reason = "outside the crate, an event may be of a further kind")]
+            _ => return Ok(()),
+        };
+        Ok(())
     }
 
-    /// An exception, such as that of Ctrl-C, asks the work to stop at a checkpoint, and is raised once it has. A second signal
-    /// does not wait for that.
+    /// Passes on the events of the work until it has ended. Returns the exception that asked it to stop, if any did. A
+    /// second one is raised at once.
+    fn listen(&self, mut events: Receiver<Event>, interrupted: &AtomicBool, watch: &Watch) -> PyResult<Option<PyErr>> {
+        let py = self.py();
+        let mut first_exception = None;
+        let mut has_told_of_stall = false;
+        loop {
+            // Only an exclusive borrow of a receiver may be used while Python's lock is let go.
+            let receiver = &mut events;
+            let told = match py.detach(move || receiver.recv_timeout(SIGNAL_INTERVAL)) {
+                // The work has dropped its console.
+                Err(RecvTimeoutError::Disconnected) => return Ok(first_exception),
+                Ok(event) if first_exception.is_none() => self.tell(event),
+                _ => Ok(()),
+            };
+
+            let patience = if first_exception.is_some() { Watch::PATIENCE_AFTER_A_SIGNAL } else { Watch::PATIENCE };
+            if !has_told_of_stall && let Some(stall) = watch.stall(patience) {
+                has_told_of_stall = true;
+                // A warning that is raised must not stand in for the interrupt.
+                let _ = self.tell(Event::Warning(format!("{stall}. A second Ctrl-C gives up the call")));
+            }
+
+            if let Err(exception) = told.and_then(|()| py.check_signals()) {
+                let was_interrupted = interrupted.swap(true, Ordering::Relaxed);
+                if was_interrupted {
+                    return Err(exception);
+                }
+                first_exception = Some(exception);
+            }
+        }
+    }
+
+    /// An exception, such as that of Ctrl-C, asks the work to stop at a checkpoint, and is raised once it has. A second
+    /// signal does not wait for that.
     pub fn call<T: Send + 'static>(
         &self,
         work: impl FnOnce(&mut Context, &DeviceOptions) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let (py, (sender, events)) = (self.py(), mpsc::channel());
-        let (mut context, device) =
-            refuse_fork().and_then(|()| self.parts(Console::heard_by(sender, self.quiet))).map_err(raised)?;
-        let (interrupted, events, mut exception) = (Arc::clone(&context.interrupted), Mutex::new(events), None);
+        refuse_fork().map_err(raised)?;
+        let (sender, events) = mpsc::channel();
+        let (mut context, device) = self.context_and_device(Console::heard_by(sender, self.quiet)).map_err(raised)?;
+        let interrupted = Arc::clone(&context.interrupted);
         let watch = Arc::clone(&context.watch);
-        let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || work(&mut context, &device));
-        let worker = worker.map_err(|cause| raised(Error::failed(format!("cannot start a thread: {cause}"))))?;
-        let mut has_told_of_stall = false;
-        loop {
-            let told = match py
-                .detach(|| events.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(SIGNAL_INTERVAL))
-            {
-                Err(RecvTimeoutError::Disconnected) => break,
-                Ok(event) if exception.is_none() => self.tell(event),
-                _ => Ok(()),
-            };
-            let patience = if exception.is_some() { PATIENCE_AFTER_A_SIGNAL } else { PATIENCE };
-            if let Some(stall) = watch.stall(patience).filter(|_| !std::mem::replace(&mut has_told_of_stall, true)) {
-                // A warning that is raised must not stand in for the interrupt.
-                let _ = self.tell(Event::Warning(format!("{stall}. A second Ctrl-C gives up the call")));
-            }
-            if let Err(fresh) = told.and_then(|()| py.check_signals()) {
-                if interrupted.swap(true, Ordering::Relaxed) {
-                    return Err(fresh);
-                }
-                exception = Some(fresh);
-            }
+
+        let failure = |message: String| raised(Error::new(ErrorKind::Failed, message));
+        let spawned = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || work(&mut context, &device));
+        let worker = spawned.map_err(|cause| failure(format!("cannot start a thread: {cause}")))?;
+        let exception = self.listen(events, &interrupted, &watch)?;
+        let joined = self.py().detach(|| worker.join());
+
+        if let Some(exception) = exception {
+            return Err(exception);
         }
-        let broken = |_| Err(Error::failed("whorls met a fault of its own, and has printed where. Please report it"));
-        let outcome = py.detach(|| worker.join().unwrap_or_else(broken));
-        exception.map_or_else(|| outcome.map_err(raised), Err)
+        match joined {
+            Ok(outcome) => outcome.map_err(raised),
+            Err(_) => Err(failure("whorls met a fault of its own, and has printed where. Please report it".to_owned())),
+        }
     }
 }

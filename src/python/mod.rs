@@ -1,10 +1,14 @@
-//! The native part of the Python package in `python/whorls`. Requests and results cross as JSON, and fields as bytes.
+//! The native part of the Python package in `python/whorls`. Requests and results cross as JSON, and a simulation's
+//! tables and fields as bytes.
 
 mod calibration;
 mod call;
 mod folders;
+mod runs;
 mod scoring;
 mod simulation;
+
+use super::cli;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {
@@ -16,71 +20,45 @@ mod native {
 
     #[pymodule_export]
     use super::calibration::calibrate;
-    use super::call::{Options, Request, parsed};
+    use super::call::{Options, parsed};
+    use super::cli;
     #[pymodule_export]
     use super::folders::{default_folder, describe, is_free, newest};
     #[pymodule_export]
+    use super::runs::{run, sweep};
+    #[pymodule_export]
     use super::scoring::{library_scores, score_closures};
     #[pymodule_export]
-    use super::simulation::Simulation;
+    use super::simulation::SharedSimulation;
     use crate::engine::closure::Filter;
     use crate::error::Error;
     use crate::studies::apriori::{Score, Study};
-    use crate::studies::run::job::{self, Job};
-    use crate::studies::run::shard::Shard;
-    use crate::studies::run::{devices as opened, session};
-    use crate::studies::sweep::{Sweep, Tally, parse_variations};
+    use crate::studies::run::devices as opened;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_init]
     fn start(_module: &Bound<PyModule>) -> PyResult<()> {
-        crate::cli::start_logging();
+        cli::start_logging();
         Ok(())
     }
 
     #[pyfunction]
     fn command_line(py: Python, arguments: Vec<OsString>) -> u8 {
-        py.detach(|| crate::cli::exit_code(arguments))
+        py.detach(|| cli::exit_code(arguments))
     }
 
     /// The variables with which the loaders find a driver that they would miss.
     #[pyfunction]
     fn driver_variables() -> Vec<(&'static str, OsString)> {
-        crate::gpu::nvidia::variables()
+        whorls::run::driver_variables()
     }
 
     /// Of arrays with these names, shapes and dimensions, those that the reader would take, if that is clear.
     #[pyfunction]
     fn chosen_arrays(arrays: Vec<(String, Vec<usize>, Vec<String>)>, scalar: Option<String>) -> Option<Vec<String>> {
-        crate::files::fields::chosen_arrays(arrays, scalar.as_deref())
-    }
-
-    #[pyfunction]
-    fn run(request: Request, folder: PathBuf, options: Options) -> PyResult<()> {
-        options.call(move |context, device| {
-            let job = Job::new(request.case()?, folder, String::new());
-            job::outcome(&session::run_alone(job, || opened::open(device, &context.console), context)?)
-        })
-    }
-
-    /// Each of `vary` is written as for `--vary`.
-    #[pyfunction]
-    fn sweep(
-        request: Request,
-        vary: Vec<String>,
-        folder: PathBuf,
-        shard: Option<String>,
-        options: Options,
-    ) -> PyResult<()> {
-        options.call(move |context, device| {
-            let (shard, (document, settings)) = (Shard::of_process(shard.as_deref())?, request.parts()?);
-            let mut sweep =
-                Sweep::new(&document, &settings, parse_variations(&vary)?, Some(&folder), shard, context.mode)?;
-            let (members, merged) = sweep.run(|| opened::open_for_sweep(device, shard, &context.console), context)?;
-            Tally::new(&members, &merged, &context.console).outcome()
-        })
+        whorls::run::chosen_arrays(arrays, scalar.as_deref())
     }
 
     /// `study` has the closures, the widths, the filter and the settings. Returns a header and the rows.

@@ -1,106 +1,113 @@
-//! A simulation that Python drives.
+//! A simulation that Python drives. Its tables and fields cross as little-endian bytes.
 
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Instant;
 
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
-use serde_json::json;
+use whorls::run::{Context, open_device};
+use whorls::{Result, Simulation, Table};
 
-use super::call::{Options, Request};
-use super::folders::layout;
-use crate::engine::field::volume::{self, Z_FASTEST};
-use crate::engine::results::Table;
-use crate::error::{Error, Result};
-use crate::studies::run::{Context, devices};
+use super::call::{Options, Request, input_error};
 
-#[pyclass(frozen)]
-pub struct Simulation {
+#[pyclass(frozen, name = "Simulation")]
+pub struct SharedSimulation {
     /// None once it is closed. Threads that share it take turns.
-    inner: Arc<Mutex<Option<crate::Simulation>>>,
-    /// The resolved case and its layout.
+    simulation: Arc<Mutex<Option<Simulation>>>,
+    /// The resolved case as JSON.
     #[pyo3(get)]
-    about: String,
+    case: String,
+    #[pyo3(get)]
+    coordinates: [Vec<f64>; 3],
+    #[pyo3(get)]
+    offsets: [f64; 3],
+    #[pyo3(get)]
+    scalar_names: Vec<String>,
 }
 
-impl Simulation {
+fn named_table(simulation: &Simulation, name: &str) -> Result<Table> {
+    Ok(match name {
+        "history" => simulation.history().clone(),
+        "probes" => simulation.probes().clone(),
+        "spectra" => simulation.results()?.spectra,
+        _ => simulation.present().clone(),
+    })
+}
+
+/// The rows one after another, in double precision. As in a table's file, what is not finite is an empty cell.
+fn table_bytes(table: &Table) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for &value in table.rows().iter().flatten() {
+        let cell = if value.is_finite() { value } else { f64::NAN };
+        bytes.extend(cell.to_le_bytes());
+    }
+    bytes
+}
+
+impl SharedSimulation {
     fn call<T: Send + 'static>(
         &self,
         options: &Options,
-        work: impl FnOnce(&mut crate::Simulation, &Context) -> Result<T> + Send + 'static,
+        work: impl FnOnce(&mut Simulation, &Context) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let inner = Arc::clone(&self.inner);
-        options.call(move |context, _| match inner.lock().unwrap_or_else(PoisonError::into_inner).as_mut() {
+        let shared = Arc::clone(&self.simulation);
+        options.call(move |context, _| match shared.lock().unwrap_or_else(PoisonError::into_inner).as_mut() {
             Some(simulation) => work(simulation, context),
-            None => Err(Error::input("this simulation is closed. Make a new one")),
+            None => Err(input_error("this simulation is closed. Make a new one")),
         })
     }
 }
 
 #[pymethods]
-impl Simulation {
+impl SharedSimulation {
     #[new]
     fn new(request: Request, options: Options) -> PyResult<Self> {
         options.call(move |context, device| {
             let case = request.case()?;
-            let device = devices::open(device, &context.console)?;
-            let waiting = context.watch.wait_for(&case.spec);
-            let simulation = crate::Simulation::new(&case, &device)?;
-            drop(waiting);
-            simulation.notes().iter().for_each(|note| context.console.note(note));
-            simulation.warnings().iter().for_each(|warning| context.console.warn(warning));
-            let about = json!({ "case": case.resolved, "layout": layout(&case.spec) }).to_string();
-            Ok(Self { inner: Arc::new(Mutex::new(Some(simulation))), about })
+            let device = open_device(device, &context.console)?;
+            let simulation = Simulation::in_context(&case, &device, context)?;
+            Ok(Self {
+                case: case.to_json(),
+                coordinates: case.coordinates(),
+                offsets: simulation.offsets(),
+                scalar_names: simulation.scalar_names(),
+                simulation: Arc::new(Mutex::new(Some(simulation))),
+            })
         })
     }
 
     fn advance_to(&self, time: f64, options: Options) -> PyResult<()> {
-        self.call(&options, move |simulation, context| {
-            let member = simulation.member();
-            let (from, mut progress) = (member.time(), context.console.progress(&member.spec.name));
-            let waiting = context.watch.wait_for(&member.spec);
-            let go_on = |now: f64| {
-                waiting.answered();
-                progress.report((now - from) / (time - from), &format!("time {now:.4}"));
-                !context.must_stop(Instant::now())
-            };
-            simulation.advance_while(time, go_on).map(drop)
-        })
+        self.call(&options, move |simulation, context| simulation.advance_in_context(time, context))?;
+        Ok(())
     }
 
-    /// The columns and the rows of the history, the probes, the present spectra, or the present row of the history.
-    fn table(&self, name: String, options: Options) -> PyResult<String> {
-        self.call(&options, move |simulation, _| {
-            let (member, mut spectra) = (simulation.member(), Table::default());
-            let sheet = match name.as_str() {
-                "history" => &member.history,
-                "probes" => &member.probes,
-                "spectra" => {
-                    spectra = simulation.results()?.spectra;
-                    &spectra
-                }
-                _ => &member.latest,
-            };
-            Ok(json!([sheet.columns, sheet.rows]).to_string())
-        })
+    /// The columns, the number of rows and the values of the history, the probes, the present spectra, or the present
+    /// row of the history.
+    fn table<'py>(
+        &self,
+        py: Python<'py>,
+        name: String,
+        options: Options,
+    ) -> PyResult<(Vec<String>, usize, Bound<'py, PyByteArray>)> {
+        let table = self.call(&options, move |simulation, _| named_table(simulation, &name))?;
+        Ok((table.names().to_vec(), table.rows().len(), PyByteArray::new(py, &table_bytes(&table))))
     }
 
     /// The components of the velocity, or else the scalars, one after another and as their files hold them.
-    fn parts<'py>(&self, py: Python<'py>, of_scalars: bool, options: Options) -> PyResult<Bound<'py, PyByteArray>> {
+    fn parts<'py>(
+        &self,
+        py: Python<'py>,
+        of_scalars: bool,
+        is_double: bool,
+        options: Options,
+    ) -> PyResult<Bound<'py, PyByteArray>> {
         let bytes = self.call(&options, move |simulation, _| {
-            let (mut bytes, precision) = (Vec::new(), simulation.member().spec.precision);
-            let parts = if of_scalars { simulation.scalars()? } else { simulation.velocity()?.parts().to_vec() };
-            for part in parts {
-                let written =
-                    volume::encode(&[part], Z_FASTEST, precision, |own| std::io::Write::write_all(&mut bytes, own));
-                written.map_err(|cause| Error::failed(cause.to_string()))?;
-            }
-            Ok(bytes)
+            let field = if of_scalars { simulation.scalar_field()? } else { Some(simulation.velocity()?) };
+            Ok(field.map_or_else(Vec::new, |field| field.to_bytes(is_double)))
         })?;
         Ok(PyByteArray::new(py, &bytes))
     }
 
     fn close(&self, py: Python) {
-        py.detach(|| drop(self.inner.lock().unwrap_or_else(PoisonError::into_inner).take()));
+        py.detach(|| *self.simulation.lock().unwrap_or_else(PoisonError::into_inner) = None);
     }
 }
