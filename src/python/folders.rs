@@ -12,7 +12,7 @@ use crate::engine::spec::Spec;
 use crate::error::{Error, Result};
 use crate::files::results::files;
 use crate::files::results::folder::Folder;
-use crate::files::results::sweep::{Definition, Results};
+use crate::files::results::sweep::{Definition, SweepTable};
 use crate::studies::calibrate;
 
 /// The coordinates of the points, where the components lie, and the names of the scalars.
@@ -35,9 +35,9 @@ fn description(folder: &Path) -> Result<Value> {
     } else if crate::studies::score::is_in(folder) {
         return Ok(json!({ "scored": true }));
     } else if folder.join(files::SWEEP).exists() {
-        let mut results = Results::new(Definition::read(folder)?);
+        let mut results = SweepTable::new(Definition::read(folder)?);
         results.refresh(folder);
-        let Results { definition, summaries, .. } = results;
+        let SweepTable { definition, summaries, .. } = results;
         let figures: Vec<_> = summaries
             .iter()
             .map(|own| own.as_ref().map(|own| json!([own.status, own.time, own.steps, own.figures])))

@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 
 use super::reference::{self, Dataset};
 use super::results::files;
-use super::results::sweep::{Definition, Results, is_seed};
+use super::results::sweep::{Definition, SweepTable, is_seed};
 use crate::case::Reference;
 use crate::engine::measurement::scalars::HEADLINES;
 use crate::engine::numerics::digits::rounded;
@@ -48,7 +48,7 @@ const TABULATED: [&str; 13] = [
 ];
 
 /// The pools of a sweep, and those of its members with results that no pool stands for, evenly thinned.
-fn drawn(sweep: &Path, results: &Results) -> Vec<Run> {
+fn drawn(sweep: &Path, results: &SweepTable) -> Vec<Run> {
     let (definition, pools) = (&results.definition, results.definition.pooled_members());
     let (mut sources, mut is_pooled) = (Vec::new(), vec![false; definition.members()]);
     for (pool, members) in pools.iter().enumerate() {
@@ -179,7 +179,7 @@ pub fn write_run(run: &Run) -> (Remarks, Result<()>) {
     (remarks, page.write(&run.folder.join(files::REPORT), &run.label))
 }
 
-fn add_sweep(page: &mut Page, results: &Results) {
+fn add_sweep(page: &mut Page, results: &SweepTable) {
     let ended = results
         .summaries
         .iter()
@@ -190,7 +190,7 @@ fn add_sweep(page: &mut Page, results: &Results) {
     page.figures(sweep_figures::figures(results));
 }
 
-pub fn write_sweep(folder: &Path, results: &Results) -> Result<()> {
+pub fn write_sweep(folder: &Path, results: &SweepTable) -> Result<()> {
     let mut page = Page::default();
     add_sweep(&mut page, results);
     page.heading(if results.definition.pools() > 0 { "Pools" } else { "Members" });
@@ -199,9 +199,9 @@ pub fn write_sweep(folder: &Path, results: &Results) -> Result<()> {
 }
 
 /// The runs in a folder, and the sweep if it holds one.
-pub fn read_folder(folder: &Path) -> Result<(Vec<Run>, Option<Results>)> {
+pub fn read_folder(folder: &Path) -> Result<(Vec<Run>, Option<SweepTable>)> {
     if folder.join(files::SWEEP).exists() {
-        let mut results = Results::new(Definition::read(folder)?);
+        let mut results = SweepTable::new(Definition::read(folder)?);
         results.refresh(folder);
         Ok((drawn(folder, &results), Some(results)))
     } else if folder.join(files::SUMMARY).exists() {

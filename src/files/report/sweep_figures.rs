@@ -13,7 +13,7 @@ use crate::engine::measurement::scalars::HEADLINES;
 use crate::engine::numerics::digits::rounded;
 use crate::engine::numerics::estimate::Estimate;
 use crate::engine::results::Status;
-use crate::files::results::sweep::{Results, is_seed};
+use crate::files::results::sweep::{SweepTable, is_seed};
 
 const PLOTTED: [&str; 6] =
     ["energy", "mean_energy", "mean_dissipation", "re_tau", "bulk_velocity_plus", "skin_friction"];
@@ -49,7 +49,7 @@ fn axis(key: &str, values: &[Value]) -> (Axis, Vec<f64>) {
     (if low > 0.0 && high > 30.0 * low { Axis::log(key) } else { Axis::linear(key) }, numbers)
 }
 
-fn against(results: &Results, name: &str, varied: usize) -> Figure {
+fn against(results: &SweepTable, name: &str, varied: usize) -> Figure {
     let (definition, key) = (&results.definition, &results.definition.vary[varied].key);
     let (x, places) = axis(key, &definition.vary[varied].values);
     let mut curves: BTreeMap<Vec<usize>, Curve> = BTreeMap::new();
@@ -97,7 +97,7 @@ fn against(results: &Results, name: &str, varied: usize) -> Figure {
     figure
 }
 
-pub fn figures(results: &Results) -> Vec<Figure> {
+pub fn figures(results: &SweepTable) -> Vec<Figure> {
     let vary = &results.definition.vary;
     let only_seeds = vary.iter().all(|variation| is_seed(&variation.key));
     let keys = || (0..vary.len()).filter(|&index| only_seeds || !is_seed(&vary[index].key));

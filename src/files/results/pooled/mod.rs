@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::sweep::{self as results, Definition, Results, is_seed};
+use super::sweep::{self as results, Definition, SweepTable, is_seed};
 use super::{Run, delivery, files, number, text_cell};
 use crate::case::syntax::text::{excerpt, plain};
 use crate::case::{CLOSURE_COPY, DATA_COPY, TABLE_COPY};
@@ -23,7 +23,7 @@ const FIRST_COLUMN: &str = "pool";
 const CHECKS: [&str; 2] = ["shear_stress_departure", "budget_residual"];
 
 /// The members that are done, and that have come as far as any.
-fn finished<'a>(results: &'a Results, members: &[usize]) -> Vec<(usize, &'a Summary)> {
+fn finished<'a>(results: &'a SweepTable, members: &[usize]) -> Vec<(usize, &'a Summary)> {
     let mut done: Vec<_> =
         members.iter().filter_map(|&member| Some((member, results.summaries[member].as_ref()?))).collect();
     done.retain(|(_, summary)| summary.status == Status::Done);
@@ -32,7 +32,7 @@ fn finished<'a>(results: &'a Results, members: &[usize]) -> Vec<(usize, &'a Summ
     done
 }
 
-fn summarise(results: &Results, members: &[usize]) -> Option<Summary> {
+fn summarise(results: &SweepTable, members: &[usize]) -> Option<Summary> {
     let done = finished(results, members);
     let (first, all) = (done.first()?.1, || done.iter().map(|(_, summary)| *summary));
     let mut pool = Summary { members: done.iter().map(|(member, _)| *member).collect(), ..first.clone() };
@@ -84,7 +84,13 @@ fn check_channel(run: &mut Run) {
     run.summary.add_warnings(&doubts);
 }
 
-fn write(sweep: &Path, results: &Results, folder: &Path, summary: Summary, remarks: &mut Remarks) -> Result<Summary> {
+fn write(
+    sweep: &Path,
+    results: &SweepTable,
+    folder: &Path,
+    summary: Summary,
+    remarks: &mut Remarks,
+) -> Result<Summary> {
     let first = files::member_folder(sweep, summary.members[0]);
     let mut averages: Vec<(&str, Average)> = Run::TABLES.into_iter().map(|name| (name, Average::default())).collect();
     averages.retain(|(name, _)| first.join(name).exists());
@@ -125,13 +131,13 @@ fn is_current(stored: &Summary, summary: &Summary) -> bool {
     sources(stored) == sources(summary) && summary.warnings.iter().all(|warning| stored.warnings.contains(warning))
 }
 
-fn awaits_members(results: &Results, members: &[usize]) -> bool {
+fn awaits_members(results: &SweepTable, members: &[usize]) -> bool {
     members.iter().any(|&member| results.summaries[member].as_ref().is_none_or(|own| own.status == Status::Stopped))
 }
 
 /// Whether a pool that still lacks members has grown too little to read all of them again. Otherwise the cost of many
 /// shards would grow as their square.
-fn can_wait(stored: &Summary, summary: &Summary, results: &Results, members: &[usize]) -> bool {
+fn can_wait(stored: &Summary, summary: &Summary, results: &SweepTable, members: &[usize]) -> bool {
     let count = stored.members.len();
     (count + 1..count + count / 8).contains(&summary.members.len())
         && stored.time == summary.time
@@ -157,7 +163,7 @@ fn is_foreign(path: &Path) -> bool {
 }
 
 /// Brings the pools of a sweep up to date with its members, and returns the summary of each that has a finished one.
-pub fn update(sweep: &Path, results: &Results, remarks: &mut Remarks) -> Result<Vec<Option<Summary>>> {
+pub fn update(sweep: &Path, results: &SweepTable, remarks: &mut Remarks) -> Result<Vec<Option<Summary>>> {
     let (mut pools, table) = (Vec::new(), sweep.join(files::POOLS));
     let is_free = |path: &Path, remarks: &mut Remarks| {
         let foreign = is_foreign(path);
@@ -188,7 +194,7 @@ pub fn update(sweep: &Path, results: &Results, remarks: &mut Remarks) -> Result<
 }
 
 /// The header and a row for each pool, with the numbers as `format` writes them.
-pub fn rows(results: &Results, pools: &[Option<Summary>], format: fn(f64) -> String) -> Vec<Vec<String>> {
+pub fn rows(results: &SweepTable, pools: &[Option<Summary>], format: fn(f64) -> String) -> Vec<Vec<String>> {
     let (definition, members) = (&results.definition, results.definition.pooled_members());
     let others = |member: usize| definition.settings(member).into_iter().filter(|(key, _)| !is_seed(key));
     let cells = |first: String, member: usize, cell: fn((String, Value)) -> String, last: String| -> Vec<String> {
