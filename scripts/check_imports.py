@@ -10,7 +10,7 @@ SOURCE = Path(__file__).resolve().parent.parent / "src"
 
 # Each floor may use those before it.
 FLOORS = ["error", "gpu", "engine", "case", "files", "studies", "api"]
-# These name the crate as any other program does, and so can use only what is public.
+# These name the crate as any other program does, and so can use only what is public. Python also ships the command.
 FRONT_ENDS = ["cli", "python"]
 # What the engine must not know of, and the words that would show it.
 UNKNOWN_TO_THE_ENGINE = {
@@ -107,7 +107,7 @@ def floor_faults() -> Iterator[str]:
             continue
         floor = module[0]
         if floor in FRONT_ENDS:
-            allowed = [floor]
+            allowed = FRONT_ENDS[: FRONT_ENDS.index(floor) + 1]
         elif floor in FLOORS:
             allowed = FLOORS[: FLOORS.index(floor) + 1]
         else:

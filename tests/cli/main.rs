@@ -12,6 +12,7 @@ mod lean;
 mod manual;
 mod pools;
 mod references;
+mod released;
 mod replacing;
 mod reports;
 mod runs;

@@ -18,7 +18,7 @@ use crate::engine::results::Status;
 use crate::error::{Error, Result};
 use crate::files::results::Run;
 use crate::files::results::folder::Mode;
-use crate::files::results::sweep::{Definition, Results, Variation, is_seed};
+use crate::files::results::sweep::{Definition, SweepTable, Variation, is_seed};
 use crate::gpu::{Device, Target};
 use crate::studies::run::Context;
 use crate::studies::run::shard::Shard;
@@ -113,7 +113,7 @@ impl FlowSweep {
         if stored.case != planned.case || json!(stored.vary) != json!(planned.vary) {
             return Vec::new();
         }
-        let mut progress = Results::new(stored);
+        let mut progress = SweepTable::new(stored);
         progress.refresh(&self.sweep.folder);
         let mut ended = Vec::new();
         for (member, summary) in progress.summaries.iter().enumerate() {

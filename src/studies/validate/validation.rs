@@ -117,9 +117,9 @@ impl Validation {
         let folder = self.folder.join(name);
         self.renewal.renew(self.set, name)?;
         let job = Job::new(case, folder.clone(), format!("{name}: "));
-        let summary = session::run_alone(job, || Ok(self.device.clone()), &self.context)?;
-        require_done(&folder, Some(&summary))?;
-        Run::read(&folder, summary)
+        let run = session::run_for_results(job, || Ok(self.device.clone()), &self.context)?;
+        require_done(&folder, Some(&run.summary))?;
+        Ok(run)
     }
 
     /// As `run`, for each member of a sweep. Each of `vary` is `KEY=VALUES`, and the last varies fastest.
