@@ -24,7 +24,9 @@ impl Remarks {
 
     /// Puts `prefix` in front of each.
     pub fn prefixed(mut self, prefix: &str) -> Self {
-        self.notes.iter_mut().chain(&mut self.warnings).for_each(|text| text.insert_str(0, prefix));
+        for text in self.notes.iter_mut().chain(&mut self.warnings) {
+            text.insert_str(0, prefix);
+        }
         self
     }
 }

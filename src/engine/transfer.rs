@@ -7,22 +7,26 @@ use crate::engine::field::{Field, Volume};
 use crate::error::Result;
 use crate::gpu::{Array, Machine, Shape};
 
-/// The steps between neighbouring points in the reals of an array, and where a lane begins.
-fn layout(shape: Shape, lane: usize) -> ([usize; 3], usize) {
-    let strides = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map(|step| shape.offset(step, 0));
-    (strides, shape.offset([0; 3], lane / 4) + lane % 4)
+/// The steps between neighbouring points along each axis, in the reals of an array.
+fn strides(shape: Shape) -> [usize; 3] {
+    [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map(|step| shape.offset(step, 0))
+}
+
+/// The real at which a lane begins.
+fn lane_start(shape: Shape, lane: usize) -> usize {
+    shape.offset([0; 3], lane / 4) + lane % 4
 }
 
 /// Sends a field to the member with this index, divided by `unit`.
 pub async fn upload(machine: &Machine, array: &Array, index: usize, field: &Field, unit: f64) -> Result<()> {
     let precision = machine.program.target.precision;
+    let strides = strides(array.shape);
     machine
         .write_planes(array, index, |planes, bytes| {
             for (lane, part) in field.parts().iter().enumerate() {
-                let (strides, first) = layout(array.shape, lane);
-                part.read(&part.slab(2, planes.clone()), strides, |at, value| {
-                    precision.set(bytes, first + at, value / unit)
-                });
+                let first = lane_start(array.shape, lane);
+                let slab = part.slab(2, planes.clone());
+                part.read(&slab, strides, |at, value| precision.set(bytes, first + at, value / unit));
             }
         })
         .await
@@ -35,32 +39,47 @@ pub async fn download(
     members: &[(usize, f64)],
     lanes: Range<usize>,
 ) -> Result<Vec<Vec<Volume>>> {
-    let (precision, size) = (machine.program.target.precision, array.shape.size().map(|count| count as usize));
-    let empty = |_| lanes.clone().map(|_| Volume::zeros(size, X_FASTEST, precision)).collect();
-    let mut all: Vec<Vec<Volume>> = members.iter().map(empty).collect();
+    let precision = machine.program.target.precision;
+    let size = array.shape.size().map(|count| count as usize);
+    let strides = strides(array.shape);
+    let empty_lanes = || lanes.clone().map(|_| Volume::zeros(size, X_FASTEST, precision)).collect();
+    let mut volumes: Vec<Vec<Volume>> = members.iter().map(|_| empty_lanes()).collect();
     let indices: Vec<usize> = members.iter().map(|(index, _)| *index).collect();
     machine
         .read_planes(&[array], &indices, |(_, place), planes, bytes| {
-            for (lane, part) in lanes.clone().zip(&mut all[place]) {
-                let ((strides, first), unit) = (layout(array.shape, lane), members[place].1);
-                part.write(&part.slab(2, planes.clone()), strides, |at| precision.get(bytes, first + at) * unit);
+            let (_, unit) = members[place];
+            for (lane, part) in lanes.clone().zip(&mut volumes[place]) {
+                let first = lane_start(array.shape, lane);
+                let slab = part.slab(2, planes.clone());
+                part.write(&slab, strides, |at| precision.get(bytes, first + at) * unit);
             }
         })
         .await?;
-    Ok(all)
+    Ok(volumes)
 }
 
-/// The mean square by which the velocity of some members differs from a field. Each has its index and its unit.
-pub async fn departures(machine: &Machine, array: &Array, members: &[(usize, f64, &Field)]) -> Result<Vec<f64>> {
-    let (precision, mut squares) = (machine.program.target.precision, vec![0.0; members.len()]);
-    let indices: Vec<usize> = members.iter().map(|(index, ..)| *index).collect();
+/// A field that a member's velocity is compared with.
+pub struct GivenVelocity<'a> {
+    pub member: usize,
+    /// The member's unit of velocity.
+    pub unit: f64,
+    pub field: &'a Field,
+}
+
+/// The mean square by which the velocity of each of these members differs from its field.
+pub async fn departures(machine: &Machine, array: &Array, given: &[GivenVelocity<'_>]) -> Result<Vec<f64>> {
+    let precision = machine.program.target.precision;
+    let strides = strides(array.shape);
+    let indices: Vec<usize> = given.iter().map(|velocity| velocity.member).collect();
+    let mut squares = vec![0.0; given.len()];
     machine
         .read_planes(&[array], &indices, |(_, place), planes, bytes| {
-            let (_, unit, field) = members[place];
+            let GivenVelocity { unit, field, .. } = given[place];
             for (lane, part) in field.parts()[..3].iter().enumerate() {
-                let ((strides, first), mut sum) = (layout(array.shape, lane), 0.0);
+                let first = lane_start(array.shape, lane);
+                let mut sum = 0.0;
                 part.read(&part.slab(2, planes.clone()), strides, |at, value| {
-                    sum += (value - precision.get(bytes, first + at) * unit).powi(2)
+                    sum += (value - precision.get(bytes, first + at) * unit).powi(2);
                 });
                 squares[place] += sum / field.points() as f64;
             }

@@ -30,6 +30,7 @@ impl Member {
     /// One lane of a plane, from what the device holds. The plane lies at `place` along the axis `normal`.
     fn restore_plane(&self, mut held: Volume, lane: usize, normal: usize, place: f64) -> Volume {
         let spec = &self.spec;
+        // A staggered component within the plane is moved back to the points.
         if lane < 3 && lane != normal && spec.solver.stagger() > 0.0 {
             let shift = -spec.solver.stagger() / f64::from(spec.grid[lane]);
             held = held.interpolated(lane, spec.size()[lane], shift, |_| 1.0);
@@ -91,6 +92,7 @@ impl Batch {
         let (normal, place) = member.spec.output.planes[plane];
         let lanes = if member.spec.scalars.is_empty() { 3 } else { FIRST_SCALAR_LANE + member.spec.scalars.len() };
         let held = transfer::download(&self.machine, &arrays[plane], &[(index, 1.0)], 0..lanes).await?;
+        // The fourth lane of the velocity's quad is empty.
         let used = held.into_iter().flatten().enumerate().filter(|(lane, _)| *lane != 3);
         Ok(used.map(|(lane, values)| member.restore_plane(values, lane, normal, place)).collect())
     }

@@ -21,6 +21,7 @@ impl Member {
 
     /// The same, or the speed that convection reaches in a side of the box, where a mean gradient is not a stable one.
     pub fn buoyant_speed(&self) -> f64 {
+        // A gradient that is tilted or top-heavy lets a disturbance grow, at the square root of this rate.
         let growth_square = |scalar: &Scalar| {
             let [x, y, z] = scalar.gradient?.map(|part| part * scalar.buoyancy.unwrap_or_default());
             Some(x.hypot(y) + (-z).max(0.0))

@@ -1,11 +1,16 @@
 //! The values of the history's columns, in the case's units.
 
+use std::f64::consts::PI;
+
 use super::Member;
 use crate::engine::control::Clock;
 use crate::engine::measurement::history::*;
-use crate::engine::measurement::{ColumnName, Measurement};
+use crate::engine::measurement::{ColumnName, Measurement, probes};
 use crate::engine::numerics::digits::tidy;
 use crate::engine::spec::Driving;
+
+/// The constant in eq 4 of Bardina et al. (1980).
+const DEFILTERING_CONSTANT: f64 = 1.04;
 
 /// The volume means that the device has formed at one moment, in its own units.
 pub struct Totals<'a> {
@@ -28,20 +33,20 @@ fn stream_square(totals: &[f64]) -> f64 {
 impl Member {
     /// Adds a row for each probe, from their quads at the moment of this clock.
     pub fn record_probes(&mut self, quads: &[f64], clock: &Clock) {
-        let (spec, time) = (&self.spec, self.time_of(clock));
-        for ((index, point), values) in
-            spec.output.probes.iter().enumerate().zip(quads.chunks(4 * (1 + spec.scalars.len().min(1))))
-        {
-            let velocity = [0, 1, 2].map(|axis| {
-                (["u", "v", "w"][axis], values[axis] * self.record.velocity_unit + self.record.frame[axis])
-            });
-            let scalars = spec
-                .scalars
-                .iter()
-                .enumerate()
-                .map(|(own, scalar)| (&*scalar.name, self.restore_value(own, values[4 + own], point[2], time)));
-            let row: Vec<(&str, f64)> =
-                [("time", time), ("probe", index as f64)].into_iter().chain(velocity).chain(scalars).collect();
+        let time = self.time_of(clock);
+        // The velocity has one quad, and all scalars share a second.
+        let lanes_a_probe = if self.spec.scalars.is_empty() { 4 } else { 8 };
+        for (index, (point, values)) in self.spec.output.probes.iter().zip(quads.chunks(lanes_a_probe)).enumerate() {
+            let mut row: Vec<(ColumnName, f64)> = Vec::new();
+            row.push((probes::TIME.into(), time));
+            row.push((probes::PROBE.into(), index as f64));
+            for (axis, column) in [probes::U, probes::V, probes::W].into_iter().enumerate() {
+                row.push((column.into(), values[axis] * self.record.velocity_unit + self.record.frame[axis]));
+            }
+            for (lane, scalar) in self.spec.scalars.iter().enumerate() {
+                let value = self.restore_value(lane, values[4 + lane], point[2], time);
+                row.push((ColumnName::new(&scalar.name), value));
+            }
             self.probes.push(row);
         }
     }
@@ -53,15 +58,17 @@ impl Member {
 
     /// NaN if the closure does not give it.
     pub fn measured(&self, column: Measurement, totals: &[f64], clock: &Clock) -> f64 {
-        let (spec, strain) = (&self.spec, mean(totals, STRAIN_SQUARE));
+        let spec = &self.spec;
+        if !column.is_given_by(spec.model.closure.gives) {
+            return f64::NAN;
+        }
         let converted = |value: f64| column.unit.convert(value, self.record.velocity_unit, spec.length_unit());
         let iterates = spec.solver.pressure_tolerance().is_some();
-        let loss = self.viscosity() * strain + mean(totals, SUBGRID_DISSIPATION);
-        let (stretch, eddies) = (mean(totals, STRETCH_SQUARE), mean(totals, ENERGY) - 0.5 * stream_square(totals));
-        let subgrid =
-            if SUBGRID_ENERGY.is_given_by(self.spec.model.closure.gives) { mean(totals, SUBGRID_ENERGY) } else { 0.0 };
+        let strain = mean(totals, STRAIN_SQUARE);
+        let stretch = mean(totals, STRETCH_SQUARE);
+        let loss = self.total_dissipation(totals);
+        let eddy_energy = mean(totals, ENERGY) - 0.5 * stream_square(totals);
         match column {
-            _ if !column.is_given_by(self.spec.model.closure.gives) => f64::NAN,
             TIME => self.time_of(clock),
             STEP => clock.step.into(),
             DT => tidy(self.duration(clock.last_step)),
@@ -77,8 +84,14 @@ impl Member {
                 _ => converted(mean(totals, PRESSURE_GRADIENT)),
             },
             KOLMOGOROV_LENGTH => converted((self.viscosity().powi(3) / loss).powf(0.25)),
-            TAYLOR_REYNOLDS => (eddies + subgrid) * (20.0 / (3.0 * self.viscosity() * loss)).sqrt(),
-            INTEGRAL_SCALE => converted(0.75 * std::f64::consts::PI * mean(totals, INVERSE_MOMENT) / eddies),
+            TAYLOR_REYNOLDS => {
+                // Re_λ = K √(20/(3νε)), where K counts the subgrid energy if the closure gives it.
+                let has_subgrid = SUBGRID_ENERGY.is_given_by(spec.model.closure.gives);
+                let subgrid = if has_subgrid { mean(totals, SUBGRID_ENERGY) } else { 0.0 };
+                (eddy_energy + subgrid) * (20.0 / (3.0 * self.viscosity() * loss)).sqrt()
+            }
+            // L = (3π/4) ∫ E(k)/k dk / ∫ E(k) dk
+            INTEGRAL_SCALE => converted(0.75 * PI * mean(totals, INVERSE_MOMENT) / eddy_energy),
             DERIVATIVE_SKEWNESS => mean(totals, STRETCH_CUBE) / stretch.powf(1.5),
             DERIVATIVE_FLATNESS => mean(totals, STRETCH_FOURTH) / (stretch * stretch),
             PRESSURE_ITERATIONS if iterates => clock.iterations.into(),
@@ -92,15 +105,24 @@ impl Member {
         }
     }
 
+    /// The viscous and the subgrid dissipation together, in the device's units.
+    fn total_dissipation(&self, totals: &[f64]) -> f64 {
+        self.viscosity() * mean(totals, STRAIN_SQUARE) + mean(totals, SUBGRID_DISSIPATION)
+    }
+
     /// Eq 4 of Bardina et al. (1980), in which energies are doubled and the mean flow is left out.
     fn defiltered_energy(&self, totals: &[f64]) -> f64 {
-        let (spec, model) = (&self.spec, &self.spec.model);
+        let model = &self.spec.model;
+        // A closure that has a width of its own takes the explicit filter into that.
+        let filter = match self.spec.solver.explicit_filter() {
+            Some(filter) if model.options.width.is_none() => filter,
+            _ => 1.0,
+        };
+        let width = model.width(self.spec.mesh().spacing()) * filter;
+        let loss = self.total_dissipation(totals);
         let stream = stream_square(totals);
-        let filter = spec.solver.explicit_filter().filter(|_| model.options.width.is_none()).unwrap_or(1.0);
-        let width = model.width(spec.mesh().spacing()) * filter;
-        let loss = self.viscosity() * mean(totals, STRAIN_SQUARE) + mean(totals, SUBGRID_DISSIPATION);
         let resolved = 2.0 * mean(totals, ENERGY) - stream;
-        let denominator = resolved - 1.04 * (2.0 * width * loss).powf(2.0 / 3.0);
+        let denominator = resolved - DEFILTERING_CONSTANT * (2.0 * width * loss).powf(2.0 / 3.0);
         if denominator > 0.0 && !model.is_none() {
             0.5 * (resolved * resolved / denominator + stream)
         } else {

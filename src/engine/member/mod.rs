@@ -13,10 +13,15 @@ use super::numerics::digits::tidy;
 use super::results::{Seconds, Table};
 use super::spec::{Driving, Forcing, Spec};
 use crate::gpu::Tuning;
+pub use health::is_steady;
 pub use history::Totals;
 
 /// A flow this many times faster than its start or its driving allows has diverged.
 pub const CEILING: f64 = 30.0;
+/// Motion below this share of the mean flow is round-off.
+const ROUND_OFF: f64 = 1e-6;
+/// Whole steps that reach the start of the averages may fall short of it by so many ticks of round-off.
+const SLACK_TICKS: u64 = TICKS_A_LEG >> 40;
 
 /// The numbers that a checkpoint keeps.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -40,10 +45,10 @@ pub struct Record {
     /// The mean flow of a box, in the case's units. The device holds the flow as seen from a frame that moves with it.
     #[serde(default)]
     pub frame: [f64; 3],
-    /// Those that a resume could not find again.
+    /// The warnings that a resume could not find again.
     #[serde(default)]
     pub warnings: Vec<String>,
-    /// That with which the run began.
+    /// The tuning with which the run began.
     #[serde(default)]
     pub tuning: Option<Tuning>,
     /// Whether the averages began in a version that lacked some of today's measurements.
@@ -52,7 +57,7 @@ pub struct Record {
     /// The times of the planes' files.
     #[serde(default)]
     pub plane_times: Vec<f64>,
-    /// That of each scalar.
+    /// How the device holds each scalar.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub scales: Vec<scalars::Scale>,
     /// The scalar that diverged in a sound flow.
@@ -71,27 +76,34 @@ pub struct Member {
     pub latest: Table,
 }
 
+/// The speed that a case's driving or forcing will bring about, roughly. It is 0 where there is neither.
+fn driven_speed(spec: &Spec) -> f64 {
+    match (spec.driving, spec.forcing) {
+        (Some(Driving::PressureGradient(gradient)), _) => (gradient.abs() * spec.depth()).sqrt(),
+        (Some(Driving::BulkVelocity(bulk)), _) => bulk.abs(),
+        (None, Some(Forcing::Linear { energy: Some(energy), .. })) => (2.0 * energy).sqrt(),
+        (None, forcing) => forcing.and_then(Forcing::power).map_or(0.0, |power| (power * spec.length_unit()).cbrt()),
+    }
+}
+
 impl Member {
     /// A member at time 0, whose unit of velocity suits both `start` and its driving. `start` is seen from `frame`.
     pub fn new(spec: &Spec, start: Speeds, frame: [f64; 3]) -> Self {
-        let length = spec.length_unit();
-        let driven = match (spec.driving, spec.forcing) {
-            (Some(Driving::PressureGradient(gradient)), _) => (gradient.abs() * spec.depth()).sqrt(),
-            (Some(Driving::BulkVelocity(bulk)), _) => bulk.abs(),
-            (None, Some(Forcing::Linear { energy: Some(energy), .. })) => (2.0 * energy).sqrt(),
-            (None, forcing) => forcing.and_then(Forcing::power).map_or(0.0, |power| (power * length).cbrt()),
+        let round_off = ROUND_OFF * frame.iter().map(|speed| speed.abs()).sum::<f64>();
+        let flow_speed = start.rms.max(driven_speed(spec)).max(round_off);
+        // A fluid that stays at rest has only the speed of diffusion.
+        let viscous_speed = spec.viscosity / spec.length_unit();
+        let velocity_unit = [flow_speed, viscous_speed].into_iter().find(|speed| speed.is_normal()).unwrap_or(1.0);
+        let friction = spec.friction_velocity().unwrap_or_default();
+        let record = Record {
+            velocity_unit,
+            starting_peak: start.largest.into_iter().fold(0.0, f64::max) / velocity_unit,
+            statistics_start: spec.statistics.start,
+            started_turbulent: friction > 0.0 && start.largest[2] > friction,
+            frame,
+            ..Record::default()
         };
-        let round_off = 1e-6 * frame.iter().map(|speed| speed.abs()).sum::<f64>();
-        let speeds = [start.rms.max(driven).max(round_off), spec.viscosity / length];
-        let velocity_unit = speeds.into_iter().find(|speed| speed.is_normal()).unwrap_or(1.0);
-        let starting_peak = start.largest.into_iter().fold(0.0, f64::max) / velocity_unit;
-        let started_turbulent =
-            spec.friction_velocity().is_some_and(|friction| friction > 0.0 && start.largest[2] > friction);
-        let statistics_start = spec.statistics.start;
-        Self::with_record(
-            spec,
-            Record { velocity_unit, starting_peak, statistics_start, started_turbulent, frame, ..Record::default() },
-        )
+        Self::with_record(spec, record)
     }
 
     pub fn with_record(spec: &Spec, record: Record) -> Self {
@@ -172,12 +184,16 @@ impl Member {
 
     /// Sets the parts of the clock that follow from the case.
     pub fn set_clock(&mut self) {
-        let (spec, [from, to], start) = (&self.spec, self.record.leg, self.record.statistics_start);
-        // Whole steps that reach the start may fall short of it by round-off.
-        let pause = match start {
-            _ if start <= from => TICKS_A_LEG,
-            _ if start >= to => 0,
-            _ => (self.ticks(to - start) + (TICKS_A_LEG >> 40)).min(TICKS_A_LEG),
+        let spec = &self.spec;
+        let [from, to] = self.record.leg;
+        let start = self.record.statistics_start;
+        // The ticks that remain of the leg when the averages start.
+        let pause = if start <= from {
+            TICKS_A_LEG
+        } else if start >= to {
+            0
+        } else {
+            (self.ticks(to - start) + SLACK_TICKS).min(TICKS_A_LEG)
         };
         let sampling = spec.has_averages() && start < to && self.clock().remaining <= pause;
         self.record.clock = Clock {
@@ -192,12 +208,16 @@ impl Member {
     /// The steps that surely remain before the member halts, and at least one while it runs.
     pub fn steps_ahead(&self) -> u64 {
         let clock = self.clock();
-        let ticks = clock.remaining.saturating_sub(clock.pause);
-        match (clock.is_running(), clock.fixed, clock.last_step) {
-            (false, ..) => 0,
-            (true, 0, 0) => 1,
-            (true, 0, last) => (ticks / last * 3 / 4).max(1),
-            (true, fixed, _) => ((ticks + fixed / 2) / fixed).max(1),
+        if !clock.is_running() {
+            return 0;
         }
+        let ticks = clock.remaining.saturating_sub(clock.pause);
+        let steps = match (clock.fixed, clock.last_step) {
+            (0, 0) => 1,
+            // An adaptive step may grow, so only three quarters of the steps of its present length are sure.
+            (0, last) => ticks / last * 3 / 4,
+            (fixed, _) => (ticks + fixed / 2) / fixed,
+        };
+        steps.max(1)
     }
 }

@@ -1,7 +1,7 @@
 //! A member's scalars, between the case's units and the device's.
 //!
-//! The device holds θ less an offset, and in a resolved channel less the line between its wall values. So a temperature of 300 K that
-//! varies by a thousandth keeps all its digits in f32.
+//! The device holds θ less an offset, and in a resolved channel less the line between its wall values. So a temperature
+//! of 300 K that varies by a thousandth keeps all its digits in f32.
 
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +12,9 @@ use crate::engine::measurement::Measurement;
 use crate::engine::measurement::history::{BULK_VELOCITY, MEAN_V, MEAN_W};
 use crate::engine::measurement::scalar_lanes::{Moment, QUADS};
 use crate::engine::measurement::scalars::*;
+use crate::engine::numerics::legendre::dot;
 
+/// How the device holds a scalar.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Scale {
     pub unit: f64,
@@ -39,18 +41,27 @@ impl<'a> Moments<'a> {
 impl Member {
     /// What is taken from a scalar in each plane, before the rest is divided by its unit.
     fn background(&self, index: usize, offset: f64) -> Vec<f64> {
-        let (spec, scalar) = (&self.spec, &self.spec.scalars[index]);
-        match spec.has_resolved_walls() {
-            true => spec.levels().iter().map(|&z| scalar.conducted(z)).collect(),
-            false => vec![offset; spec.size()[2]],
+        let spec = &self.spec;
+        if spec.has_resolved_walls() {
+            spec.levels().iter().map(|&z| spec.scalars[index].conducted(z)).collect()
+        } else {
+            vec![offset; spec.size()[2]]
         }
+    }
+
+    /// How much a scalar's upper wall value exceeds the mean of both, in the case's units.
+    fn half_wall_difference(&self, index: usize) -> f64 {
+        let scalar = &self.spec.scalars[index];
+        scalar.conducted(1.0) - scalar.conducted(0.0)
     }
 
     /// The gradient α that the device adds to a scalar's own, for each of its units of length.
     pub fn mean_gradient(&self, index: usize) -> [f64; 3] {
-        let (spec, scalar) = (&self.spec, &self.spec.scalars[index]);
-        let across = [0.0, 0.0, (scalar.conducted(1.0) - scalar.conducted(0.0)) * f64::from(spec.has_resolved_walls())];
-        scalar.gradient.map_or(across, |gradient| gradient.map(|part| part * spec.length_unit()))
+        let spec = &self.spec;
+        match spec.scalars[index].gradient {
+            Some(gradient) => gradient.map(|part| part * spec.length_unit()),
+            None => [0.0, 0.0, self.half_wall_difference(index) * f64::from(spec.has_resolved_walls())],
+        }
     }
 
     /// The source on the device, for each of its units of time. In a box it only raises the offset.
@@ -60,29 +71,36 @@ impl Member {
 
     /// The offset at `time`. In a box the source raises it, and so does the frame's motion down the gradient.
     fn offset(&self, index: usize, time: f64) -> f64 {
-        let (spec, scalar) = (&self.spec, &self.spec.scalars[index]);
-        let descent: f64 =
-            scalar.gradient.iter().flatten().zip(self.record.frame).map(|(slope, speed)| slope * speed).sum();
-        self.record.scales[index].offset + if spec.is_channel() { 0.0 } else { (scalar.source - descent) * time }
+        let scalar = &self.spec.scalars[index];
+        let slopes = scalar.gradient.iter().flatten();
+        let descent: f64 = slopes.zip(self.record.frame).map(|(slope, speed)| slope * speed).sum();
+        let rise = if self.spec.is_channel() { 0.0 } else { (scalar.source - descent) * time };
+        self.record.scales[index].offset + rise
+    }
+
+    /// Chooses the scale of a scalar at time 0, and gives its values as the device holds them.
+    fn scale_scalar(&self, index: usize, values: Volume) -> (Scale, Volume) {
+        let spec = &self.spec;
+        let points = spec.points() as f64;
+        let offset = if spec.is_channel() { spec.scalars[index].conducted(0.0) } else { values.moments().sum / points };
+        let removed: Vec<f64> = self.background(index, offset).iter().map(|value| -value).collect();
+        let values = values.plus_profile(&removed);
+        let moments = values.moments();
+
+        // The unit is the largest of all that can make the scalar vary.
+        let mut sizes = self.mean_gradient(index).to_vec();
+        sizes.push(self.half_wall_difference(index));
+        sizes.push(self.source(index));
+        sizes.push((moments.squares / points).sqrt());
+        let largest = sizes.into_iter().map(f64::abs).fold(0.0, f64::max);
+        let unit = if largest.is_normal() { largest } else { 1.0 };
+        (Scale { unit, offset, peak: moments.largest / unit }, values.scaled(unit.recip(), 0.0))
     }
 
     /// Chooses the units of these scalars at time 0, and returns them as the device holds them.
     pub fn adopt_scalars(&mut self, scalars: Vec<Volume>) -> Vec<Volume> {
-        let adopt = |(index, values): (usize, Volume)| {
-            let (spec, points) = (&self.spec, self.spec.points() as f64);
-            let offset =
-                if spec.is_channel() { spec.scalars[index].conducted(0.0) } else { values.moments().sum / points };
-            let values = values.plus_profile(&Vec::from_iter(self.background(index, offset).iter().map(|own| -own)));
-            let moments = values.moments();
-            let sizes = self.mean_gradient(index).into_iter().chain([
-                spec.scalars[index].conducted(1.0) - spec.scalars[index].conducted(0.0),
-                self.source(index),
-                (moments.squares / points).sqrt(),
-            ]);
-            let unit = Some(sizes.map(f64::abs).fold(0.0, f64::max)).filter(|unit| unit.is_normal()).unwrap_or(1.0);
-            (Scale { unit, offset, peak: moments.largest / unit }, values.scaled(unit.recip(), 0.0))
-        };
-        let (scales, held) = scalars.into_iter().enumerate().map(adopt).unzip();
+        let scaled = scalars.into_iter().enumerate().map(|(index, values)| self.scale_scalar(index, values));
+        let (scales, held) = scaled.unzip();
         self.record.scales = scales;
         // A flow that buoyancy sets going has no other speed of its own.
         if self.record.starting_peak == 0.0 && self.spec.forcing.is_none() && self.free_fall().is_normal() {
@@ -99,9 +117,9 @@ impl Member {
 
     /// A scalar at a height above the lower wall at `time`, from the value that the device holds.
     pub fn restore_value(&self, index: usize, held: f64, height: f64, time: f64) -> f64 {
-        let (spec, scalar) = (&self.spec, &self.spec.scalars[index]);
+        let spec = &self.spec;
         let background = if spec.has_resolved_walls() {
-            scalar.conducted(height / spec.length_unit() - 1.0)
+            spec.scalars[index].conducted(height / spec.length_unit() - 1.0)
         } else {
             self.offset(index, time)
         };
@@ -116,8 +134,7 @@ impl Member {
 
     /// What the device holds for a scalar on the upper wall. On the lower one it is the negative.
     pub fn wall_value(&self, index: usize) -> f64 {
-        let scalar = &self.spec.scalars[index];
-        (scalar.conducted(1.0) - scalar.conducted(0.0)) / self.record.scales[index].unit
+        self.half_wall_difference(index) / self.record.scales[index].unit
     }
 
     /// A column of a scalar's history at `time`, from the totals of the flow and of all scalars.
@@ -127,7 +144,8 @@ impl Member {
         [flow, scalars]: [&[f64]; 2],
         time: f64,
     ) -> f64 {
-        let (moments, unit) = (Moments::of(scalars, index), self.record.scales[index].unit);
+        let moments = Moments::of(scalars, index);
+        let unit = self.record.scales[index].unit;
         let average = moments.get(Moment::Mean);
         let value = match column {
             _ if !column.is_given_by(self.spec.model.closure.gives) => f64::NAN,
@@ -140,7 +158,7 @@ impl Member {
                 assert_eq!(column, PRODUCTION, "it has no formula");
                 let axes = [(Moment::FluxX, BULK_VELOCITY), (Moment::FluxY, MEAN_V), (Moment::FluxZ, MEAN_W)];
                 let fluxes = axes.map(|(flux, stream)| moments.get(flux) - mean(flow, stream) * average);
-                -2.0 * crate::engine::numerics::legendre::dot(&fluxes, &self.mean_gradient(index)) / unit
+                -2.0 * dot(&fluxes, &self.mean_gradient(index)) / unit
             }
         };
         column.unit.convert(value * unit * unit, self.record.velocity_unit, self.spec.length_unit())
@@ -148,26 +166,35 @@ impl Member {
 
     /// The potential energy and the buoyancy flux, from the totals of the flow and of all scalars.
     pub fn buoyancy_terms(&self, [flow, scalars]: [&[f64]; 2]) -> [f64; 2] {
-        let buoyant = self.spec.scalars.iter().enumerate().filter_map(|(index, own)| Some((index, own, own.buoyancy?)));
-        buoyant.fold([0.0; 2], |[energy, flux], (index, scalar, buoyancy)| {
-            let (moments, slope) = (Moments::of(scalars, index), scalar.gradient.map_or(0.0, |gradient| gradient[2]));
+        let mut energy = 0.0;
+        let mut flux = 0.0;
+        for (index, scalar) in self.spec.scalars.iter().enumerate() {
+            let Some(buoyancy) = scalar.buoyancy else { continue };
+            let moments = Moments::of(scalars, index);
+            let slope = scalar.gradient.map_or(0.0, |gradient| gradient[2]);
             let variance = self.measured_scalar((VARIANCE, index), [flow, scalars], 0.0);
             let carried = moments.get(Moment::FluxZ) - mean(flow, MEAN_W) * moments.get(Moment::Mean);
-            [
-                energy + if slope == 0.0 { f64::NAN } else { 0.5 * buoyancy * variance / slope },
-                flux + buoyancy * carried * self.record.scales[index].unit * self.record.velocity_unit,
-            ]
-        })
+            // Without stratification there is no potential energy to speak of.
+            energy += if slope == 0.0 { f64::NAN } else { 0.5 * buoyancy * variance / slope };
+            flux += buoyancy * carried * self.record.scales[index].unit * self.record.velocity_unit;
+        }
+        [energy, flux]
     }
 
-    /// The first scalar whose totals are not finite, or far beyond all that its start, gradient and source can make by `time`.
+    /// A rough bound on what a scalar's start, gradient and source can make of it by `time`, in its unit.
+    fn scalar_reach(&self, index: usize, time: f64) -> f64 {
+        let Scale { unit, peak, .. } = self.record.scales[index];
+        let speed = self.record.starting_peak.max(self.buoyant_speed()).max(1.0);
+        let climb = self.mean_gradient(index).map(f64::abs).iter().sum::<f64>() * speed;
+        peak.max(1.0) + (climb + self.source(index).abs()) / unit * time / self.time_unit()
+    }
+
+    /// The first scalar whose totals are not finite, or far beyond its reach.
     pub fn runaway_scalar(&self, totals: &[f64], time: f64) -> Option<usize> {
         (0..self.record.scales.len()).find(|&index| {
-            let (moments, Scale { unit, peak, .. }) = (Moments::of(totals, index), self.record.scales[index]);
-            let climb = self.mean_gradient(index).map(f64::abs).iter().sum::<f64>()
-                * self.record.starting_peak.max(self.buoyant_speed()).max(1.0);
-            let reach = peak.max(1.0) + (climb + self.source(index).abs()) / unit * time / self.time_unit();
-            moments.0.iter().any(|total| !total.is_finite()) || moments.get(Moment::Square) > (CEILING * reach).powi(2)
+            let moments = Moments::of(totals, index);
+            let ceiling = CEILING * self.scalar_reach(index, time);
+            moments.0.iter().any(|total| !total.is_finite()) || moments.get(Moment::Square) > ceiling.powi(2)
         })
     }
 }

@@ -2,13 +2,11 @@
 
 mod band;
 mod channel;
+mod random;
 pub mod scalars;
 mod spectrum;
 
 use std::f64::consts::TAU;
-
-use rand_chacha::ChaCha8Rng;
-use rand_core::{Rng, SeedableRng};
 
 use super::closure::Filter;
 use super::field::{Field, Speeds, Volume};
@@ -20,6 +18,7 @@ use crate::error::Result;
 use crate::gpu::Shape;
 pub use band::check_field;
 pub use channel::rescaled;
+use random::RandomStream;
 use spectrum::RandomModes;
 
 /// A mean flow below this share of the rms is round-off.
@@ -27,25 +26,8 @@ const STILL: f64 = 1e-6;
 /// The largest component of a random field over its rms speed, at five standard deviations.
 const GAUSSIAN_PEAK: f64 = 2.9;
 
-/// Seeded uniform numbers for one line of modes, which are the same on every grid.
-struct Dice(ChaCha8Rng);
-
-impl Dice {
-    fn new(seed: u64, [x, y]: [i64; 2]) -> Self {
-        let mut generator = ChaCha8Rng::seed_from_u64(seed);
-        generator.set_stream((x as u64) << 32 | u64::from(y as u32));
-        Self(generator)
-    }
-
-    fn uniform(&mut self) -> f64 {
-        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
-    }
-
-    /// (sin, cos) of a random angle.
-    fn angle(&mut self) -> (f64, f64) {
-        libm::sincos(TAU * self.uniform())
-    }
-}
+/// The frame of a flow that has no mean.
+const AT_REST: [f64; 3] = [0.0; 3];
 
 /// What the host sends to the array from which the solver loads its start.
 pub enum Velocity {
@@ -74,15 +56,15 @@ impl Start {
     /// The velocity of a case, which is then `carrying` its scalars. `shape` is that of the array that its plan loads.
     pub fn new(spec: &Spec, supplied: Supplied, shape: Shape) -> Result<Self> {
         let (field, frame) = match (spec.initial, supplied.spectrum, supplied.velocity) {
-            (_, _, Some(field)) => in_own_frame(spec, field),
+            (_, _, Some(field)) => in_moving_frame(spec, field),
             (Initial::Spectrum { seed }, Some(spectrum), _) => {
                 return Self::from_modes(spec, &RandomModes::new(spec, spectrum, seed), shape);
             }
             (Initial::TaylorGreen { velocity, offset_seed }, ..) => {
-                (taylor_green(spec, velocity, offset_seed), [0.0; 3])
+                (taylor_green(spec, velocity, offset_seed), AT_REST)
             }
-            (Initial::TurbulentChannel { seed }, ..) => (channel::turbulent(spec, seed), [0.0; 3]),
-            _ => (Field::in_precision(spec.size(), spec.precision, |_, _| 0.0), [0.0; 3]),
+            (Initial::TurbulentChannel { seed }, ..) => (channel::turbulent(spec, seed), AT_REST),
+            _ => (Field::in_precision(spec.size(), spec.precision, |_, _| 0.0), AT_REST),
         };
         let mut start = Self::from_points(spec, filtered(field, spec), frame);
         if let Velocity::Points(field) = &start.velocity {
@@ -101,10 +83,11 @@ impl Start {
         let mut remarks = Remarks::default();
         // A spectrum has energy in every shell, and only a fixed step can be too long for it.
         if spec.time.dt.is_some() {
-            band::check(spec, |_| [modes.band_square, modes.mean_square], &mut remarks)?;
+            band::check_squares(spec, modes.band_square, modes.mean_square, &mut remarks)?;
         }
         let rms = modes.mean_square.sqrt();
-        let member = Member::new(spec, Speeds { rms, largest: [GAUSSIAN_PEAK * rms; 3], mean: [0.0; 3] }, [0.0; 3]);
+        let speeds = Speeds { rms, largest: [GAUSSIAN_PEAK * rms; 3], mean: [0.0; 3] };
+        let member = Member::new(spec, speeds, AT_REST);
         let velocity = Velocity::Modes(modes.encode(shape, member.record.velocity_unit));
         Ok(Self { member, velocity, scalars: Vec::new(), remarks })
     }
@@ -112,7 +95,7 @@ impl Start {
     /// From a field that is neither filtered nor checked. Any parts after its third are the scalars.
     pub fn as_given(spec: &Spec, field: Field) -> Self {
         let (velocity, scalars) = field.parts().split_at(3);
-        let mut start = Self::from_points(spec, Field::new(velocity.to_vec()), [0.0; 3]);
+        let mut start = Self::from_points(spec, Field::new(velocity.to_vec()), AT_REST);
         let scalars = if scalars.is_empty() { scalars::prepare(spec, Vec::new()) } else { scalars.to_vec() };
         start.scalars = start.member.adopt_scalars(scalars);
         start
@@ -134,36 +117,50 @@ pub fn check(spec: &Spec, remarks: &mut Remarks) -> Result<()> {
 }
 
 /// The field as it is seen from the frame in which the solver steps, and the velocity of that frame.
-fn in_own_frame(spec: &Spec, field: Field) -> (Field, [f64; 3]) {
+fn in_moving_frame(spec: &Spec, field: Field) -> (Field, [f64; 3]) {
     let Speeds { rms, mean, .. } = field.speeds();
     let least = if spec.keeps_mean_flow() { STILL * rms } else { f64::INFINITY };
     let frame = mean.map(|speed| if speed.abs() > least { speed } else { 0.0 });
     (field.scaled(1.0, frame.map(|speed| -speed)), frame)
 }
 
-fn filtered(field: Field, spec: &Spec) -> Field {
+/// The field under the solver's explicit filter, if it has one.
+fn filtered(mut field: Field, spec: &Spec) -> Field {
     let Some(width) = spec.solver.explicit_filter() else { return field };
-    let filter = |field: Field, axis: usize| {
+    for axis in 0..3 {
         let count = field.size[axis];
-        field.fourier_map(axis, count, 0.0, |mode| Filter::Gaussian.gain(TAU * mode * width / count as f64))
-    };
-    (0..3).fold(field, filter)
+        field = field.fourier_map(axis, count, 0.0, |mode| Filter::Gaussian.gain(TAU * mode * width / count as f64));
+    }
+    field
 }
 
+/// One period of a sine along the component's own axis, or of a cosine along another, moved by `offset` cells.
+fn taylor_green_wave(spec: &Spec, component: usize, axis: usize, offset: f64) -> Vec<f64> {
+    let count = f64::from(spec.grid[axis]);
+    let value = |index: u32| {
+        let place = f64::from(index) + offset;
+        if component == axis {
+            libm::sin(TAU * (place + spec.solver.stagger()) / count)
+        } else {
+            libm::cos(TAU * place / count)
+        }
+    };
+    (0..spec.grid[axis]).map(value).collect()
+}
+
+/// u = A sin x cos y cos z, v = B cos x sin y cos z and w = 0, with one period along each side.
 fn taylor_green(spec: &Spec, velocity: f64, offset_seed: Option<u64>) -> Field {
-    let offsets = [0, 1, 2].map(|axis| offset_seed.map_or(0.0, |seed| Dice::new(seed, [axis, 0]).uniform()));
+    let offsets = match offset_seed {
+        Some(seed) => [0, 1, 2].map(|axis| RandomStream::new(seed, axis, 0).uniform()),
+        None => [0.0; 3],
+    };
+    // Amplitudes in the ratio of the sides leave no divergence.
     let [width, depth, _] = spec.domain;
     let amplitudes = [width, -depth, 0.0].map(|side| velocity * side / width.max(depth));
-    let wave = |component: usize, axis: usize| -> Vec<f64> {
-        let (count, own) = (f64::from(spec.grid[axis]), component == axis);
-        let value = |index: u32| {
-            let place = f64::from(index) + offsets[axis];
-            if own { libm::sin(TAU * (place + spec.solver.stagger()) / count) } else { libm::cos(TAU * place / count) }
-        };
-        (0..spec.grid[axis]).map(value).collect()
-    };
-    let waves = [0, 1, 2].map(|component| [0, 1, 2].map(|axis| wave(component, axis)));
-    Field::in_precision(spec.size(), spec.precision, |c, [x, y, z]| {
-        amplitudes[c] * waves[c][0][x] * waves[c][1][y] * waves[c][2][z]
+    let waves_of = |component| [0, 1, 2].map(|axis| taylor_green_wave(spec, component, axis, offsets[axis]));
+    let waves = [0, 1, 2].map(waves_of);
+    Field::in_precision(spec.size(), spec.precision, |component, [x, y, z]| {
+        let [along_x, along_y, along_z] = &waves[component];
+        amplitudes[component] * along_x[x] * along_y[y] * along_z[z]
     })
 }

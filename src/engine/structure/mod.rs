@@ -1,7 +1,7 @@
 //! All that shapes the kernels of a case, and nothing else.
 //!
-//! A solver is shown only this, so it cannot depend on anything that is not compared. Members whose structures are equal
-//! share their dispatches, and differ only in their data.
+//! A solver is shown only this, so it cannot depend on anything that is not compared. Members whose structures are
+//! equal share their dispatches, and differ only in their data.
 
 mod mesh;
 mod solver;
