@@ -23,6 +23,7 @@ pub fn random(seed: u64, count: usize) -> Vec<f64> {
     (0..count).map(|_| f64::from(generator.next_u32()) / f64::from(1u32 << 31) - 1.0).collect()
 }
 
+/// The settings of a property test, which draws the same cases in every run.
 pub fn properties(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
@@ -31,20 +32,23 @@ pub fn properties(cases: u32) -> proptest::test_runner::Config {
 /// The largest difference, over the largest of `expected`. NaN counts as infinite.
 pub fn mismatch(found: &[f64], expected: &[f64]) -> f64 {
     assert_eq!(found.len(), expected.len());
-    let worst = found
-        .iter()
-        .zip(expected)
-        .map(|(a, b)| (a - b).abs())
-        .fold(0.0, |worst, gap| if gap.is_nan() { f64::INFINITY } else { gap.max(worst) });
-    worst / expected.iter().fold(f64::MIN_POSITIVE, |size, value| value.abs().max(size))
+    let mut worst: f64 = 0.0;
+    let mut largest = f64::MIN_POSITIVE;
+    for (found, expected) in found.iter().zip(expected) {
+        let gap = (found - expected).abs();
+        worst = if gap.is_nan() { f64::INFINITY } else { worst.max(gap) };
+        largest = largest.max(expected.abs());
+    }
+    worst / largest
 }
 
 /// A temporary folder with these files in it.
 pub fn tree(files: &[(&str, &str)]) -> tempfile::TempDir {
     let root = tempfile::tempdir().unwrap();
     for (name, text) in files {
-        std::fs::create_dir_all(root.path().join(name).parent().unwrap()).unwrap();
-        std::fs::write(root.path().join(name), text).unwrap();
+        let path = root.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
     }
     root
 }

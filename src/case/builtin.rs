@@ -10,9 +10,16 @@ static TABLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/data");
 
 pub const PREFIX: &str = "builtin:";
 
+/// The stem and the text of each file, in the order of the stems.
 fn contents(folder: &'static Dir) -> Vec<(&'static str, &'static str)> {
-    let mut files: Vec<_> =
-        folder.files().filter_map(|file| Some((file.path().file_stem()?.to_str()?, file.contents_utf8()?))).collect();
+    let mut files = Vec::new();
+    for file in folder.files() {
+        if let Some(stem) = file.path().file_stem().and_then(|stem| stem.to_str())
+            && let Some(text) = file.contents_utf8()
+        {
+            files.push((stem, text));
+        }
+    }
     files.sort_unstable();
     files
 }
@@ -23,10 +30,11 @@ pub fn cases() -> Vec<(&'static str, &'static str)> {
 }
 
 fn find(files: &[(&'static str, &'static str)], name: &str, what: &str) -> Result<&'static str> {
-    files.iter().find(|(known, _)| *known == name).map(|(_, text)| *text).ok_or_else(|| {
-        let names: Vec<&str> = files.iter().map(|(name, _)| *name).collect();
-        Error::input(format!("there is no {what} `{name}`. {}", suggestion(name, &names)))
-    })
+    if let Some((_, text)) = files.iter().find(|(known, _)| *known == name) {
+        return Ok(text);
+    }
+    let names: Vec<&str> = files.iter().map(|(name, _)| *name).collect();
+    Err(Error::input(format!("there is no {what} `{name}`. {}", suggestion(name, &names))))
 }
 
 pub fn case(name: &str) -> Result<&'static str> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::case::syntax::keys::{Form, Key, Kind, choose, real, whole};
+use crate::case::syntax::keys::{Form, Key, Kind, MOST_POINTS, choose, entries, real, whole};
 
 /// One file or folder, or a file for each component.
 #[derive(Clone, Debug, Deserialize)]
@@ -28,7 +28,10 @@ impl Paths {
     }
 
     pub fn only(&self) -> Option<&Path> {
-        matches!(self, Self::One(_)).then(|| self.first())
+        match self {
+            Self::One(path) => Some(path),
+            Self::Three(_) => None,
+        }
     }
 
     pub fn display(&self) -> String {
@@ -65,9 +68,15 @@ pub struct FieldSource {
 impl FieldSource {
     /// Whether any key speaks of the layout.
     pub fn describes_a_file(&self) -> bool {
-        let Self { arrays, axes, trim, stagger, wall_normal, heights, shape, dtype, index, .. } = self;
-        let given = [arrays.is_some(), axes.is_some(), trim.is_some(), stagger.is_some(), wall_normal.is_some()];
-        given.contains(&true) || heights.is_some() || shape.is_some() || dtype.is_some() || index.is_some()
+        self.index.is_some()
+            || self.arrays.is_some()
+            || self.axes.is_some()
+            || self.trim.is_some()
+            || self.stagger.is_some()
+            || self.wall_normal.is_some()
+            || self.heights.is_some()
+            || self.shape.is_some()
+            || self.dtype.is_some()
     }
 }
 
@@ -86,6 +95,17 @@ pub enum Spacing {
     Uniform,
 }
 
+// The keys that the velocity and a scalar share.
+const TRIM_KEY: Key = Key::new("trim", Kind::Special(&TRIM), "Points to drop at the low and the high end of each axis");
+const WALL_NORMAL_KEY: Key =
+    Key::new("wall_normal", Kind::Special(&WALL_NORMAL), "Channel: the file's axis that is normal to the walls");
+const HEIGHTS_KEY: Key = Key::new("heights", Kind::Special(&HEIGHTS), "Channel: where the file's planes lie");
+const SHAPE_KEY: Key =
+    Key::new("shape", Kind::Special(&SHAPE), "Raw binary: the length of each axis, the slowest first");
+const DTYPE_KEY: Key = Key::new("dtype", Kind::Special(&DTYPE), "Raw binary: the type of its numbers");
+const INDEX_KEY: Key =
+    Key::new("index", Kind::Special(&INDEX), "The place along each leading axis, such as a time, where -1 is the last");
+
 pub const KEYS: &[Key] = &[
     Key::new(
         "path",
@@ -96,13 +116,13 @@ pub const KEYS: &[Key] = &[
     Key::new("scale", Kind::Positive, "A factor on its velocity"),
     Key::new("arrays", Kind::Special(&ARRAYS), "The name of the one array of the velocity, or of the three"),
     Key::new("axes", Kind::Special(&AXES), "The order of the axes, with c for the component, such as cxyz or zyxc"),
-    Key::new("trim", Kind::Special(&TRIM), "Points to drop at the low and the high end of each axis"),
+    TRIM_KEY,
     Key::new("stagger", Kind::Special(&STAGGER), "The cells by which each component lies further along its own axis"),
-    Key::new("wall_normal", Kind::Special(&WALL_NORMAL), "Channel: the file's axis that is normal to the walls"),
-    Key::new("heights", Kind::Special(&HEIGHTS), "Channel: where the file's planes lie"),
-    Key::new("shape", Kind::Special(&SHAPE), "Raw binary: the length of each axis, the slowest first"),
-    Key::new("dtype", Kind::Special(&DTYPE), "Raw binary: the type of its numbers"),
-    Key::new("index", Kind::Special(&INDEX), "The place along each leading axis, such as a time, where -1 is the last"),
+    WALL_NORMAL_KEY,
+    HEIGHTS_KEY,
+    SHAPE_KEY,
+    DTYPE_KEY,
+    INDEX_KEY,
 ];
 
 /// The same for a scalar.
@@ -111,12 +131,12 @@ pub const SCALAR_KEYS: &[Key] = &[
     Key::new("scale", Kind::Positive, "A factor on its values"),
     Key::new("arrays", Kind::Special(&ARRAY), "The name of its array"),
     Key::new("axes", Kind::Special(&AXES), "The order of the axes, such as xyz or zyx"),
-    KEYS[4],
-    KEYS[6],
-    KEYS[7],
-    KEYS[8],
-    KEYS[9],
-    KEYS[10],
+    TRIM_KEY,
+    WALL_NORMAL_KEY,
+    HEIGHTS_KEY,
+    SHAPE_KEY,
+    DTYPE_KEY,
+    INDEX_KEY,
 ];
 
 const PATHS: Form = Form {
@@ -133,11 +153,12 @@ const INDEX: Form = Form {
     expectation: "a whole number, or a list with one for each leading axis, such as -1 or [0, 20]",
     schema: || json!({ "type": ["integer", "array"], "items": { "type": "integer" }, "minItems": 1 }),
     read: |value| {
-        let places = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        let places = entries(value);
+        if places.is_empty() {
+            return None;
+        }
         let place = |value: &Value| real(value).filter(|place| place.fract() == 0.0 && place.abs() < 1e15);
-        let read: Option<Value> =
-            places.iter().map(|value| place(value).map(|place| Value::from(place as i64))).collect();
-        read.filter(|_| !places.is_empty())
+        places.iter().map(|value| Some(Value::from(place(value)? as i64))).collect()
     },
 };
 
@@ -145,8 +166,8 @@ const ARRAY: Form = Form {
     expectation: r#"one name, such as "temperature""#,
     schema: || json!({ "type": ["string", "array"], "items": { "type": "string" }, "minItems": 1, "maxItems": 1 }),
     read: |value| {
-        let only = value.as_array().filter(|names| names.len() == 1).map_or(value, |names| &names[0]);
-        only.as_str().map(|name| json!([name]))
+        let [Value::String(name)] = entries(value) else { return None };
+        Some(json!([name]))
     },
 };
 
@@ -182,7 +203,7 @@ const TRIM: Form = Form {
         json!({ "anyOf": [ends, { "type": "array", "items": ends, "minItems": 3, "maxItems": 3 }] })
     },
     read: |value| {
-        let count = |value: &Value| whole(value).filter(|&count| count <= crate::case::syntax::keys::MOST_POINTS);
+        let count = |value: &Value| whole(value).filter(|&count| count <= MOST_POINTS);
         let ends = |value: &Value| match value.as_array().map(Vec::as_slice) {
             Some([low, high]) => Some(json!([count(low)?, count(high)?])),
             _ => count(value).map(|both| json!([both, both])),
@@ -209,7 +230,10 @@ const WALL_NORMAL: Form = Form {
 const SPACINGS: [&str; 3] = ["legendre", "chebyshev", "uniform"];
 const HEIGHTS: Form = Form {
     expectation: "legendre, chebyshev, uniform, or a list of heights from the lower wall that only rise or only fall",
-    schema: || json!({ "anyOf": [{ "enum": SPACINGS }, { "type": "array", "items": { "type": ["number", "string"] } }] }),
+    schema: || {
+        let listed = json!({ "type": "array", "items": { "type": ["number", "string"] } });
+        json!({ "anyOf": [{ "enum": SPACINGS }, listed] })
+    },
     read: |value| {
         let Some(listed) = value.as_array() else { return choose(value, &SPACINGS).ok().map(Value::from) };
         let heights: Vec<f64> = listed.iter().map(real).collect::<Option<_>>()?;

@@ -1,5 +1,6 @@
 //! What drives a box and what else acts on it: its forcing, rotation and buoyancy.
 
+use super::broken_rule::{LARGEST_NUMBER, RuleCheck, broken};
 use crate::case::syntax::keys::{Key, Kind};
 use crate::engine::parts::forces::{Force, Switch};
 use crate::engine::spec::{Forcing, Initial, LocalForce, Spec};
@@ -43,43 +44,79 @@ pub const FORCINGS: [(&str, &str, &[Key]); 3] = [
     ),
 ];
 
-/// The key and the message of a rule that the forces break.
-pub(super) fn broken_rule(spec: &Spec) -> Option<(&'static str, String)> {
+pub(super) fn check(spec: &Spec) -> RuleCheck {
     for LocalForce { name, values, .. } in &spec.forces {
         let force = Force::named(name);
         if spec.is_channel() && !force.acts_in_channel && !matches!(force.switch, Switch::Implied(_)) {
-            return Some((name, format!("`{name}` is for the box solvers. Remove it, or choose spectral or compact")));
-        } else if values.iter().any(|value| value.abs() > 1e30) {
-            return Some((name, format!("`{name}` is beyond 1e30. Check its units")));
+            return broken(name, format!("`{name}` is for the box solvers. Remove it, or choose spectral or compact"));
+        }
+        if values.iter().any(|value| value.abs() > LARGEST_NUMBER) {
+            return broken(name, format!("`{name}` is beyond 1e30. Check its units"));
         }
     }
-    let lowest = 1.0 / spec.length_unit();
-    let resolved = (0..3)
-        .map(|axis| f64::from(spec.grid[axis] / 2 - 1) * spec.mesh().lowest_wavenumbers()[axis] * lowest)
-        .fold(f64::INFINITY, f64::min);
-    let (key, message) = match spec.forcing {
-        Some(_) if spec.is_channel() => ("forcing", "`forcing` is for the box solvers. Remove it: a channel has its own driving".into()),
-        Some(Forcing::Linear { power: None, energy: None }) => ("forcing", "a linear `forcing` needs `forcing.power` or `forcing.energy`. Add one".into()),
-        Some(Forcing::Band { .. } | Forcing::Linear { .. }) if matches!(spec.initial, Initial::Rest) => {
-            ("forcing", "this `forcing` amplifies motion, so it cannot start from rest. Start from a spectrum, or choose the kind random".into())
-        }
-        Some(Forcing::Band { k_max, .. } | Forcing::Random { k_max, .. }) if k_max < lowest * (1.0 - 1e-6) => {
-            ("forcing.k_max", format!("`forcing.k_max` is below the box's smallest wavenumber, so the band holds no modes. Raise it to {lowest:.6} or more"))
-        }
-        Some(Forcing::Random { k_max, .. }) if k_max > resolved * (1.0 + 1e-6) => {
-            ("forcing.k_max", format!("`forcing.k_max` is beyond what every axis resolves. Lower it to {resolved:.6} or less, or add points"))
-        }
-        Some(Forcing::Random { k_min, k_max, .. }) if spec.random_modes() == 0 => {
-            ("forcing.k_min", format!("the band from {k_min} to {k_max} holds no modes. Widen it: the box's wavenumbers begin at {lowest:.6}"))
-        }
-        _ => return None,
-    };
-    Some((key, message))
+    let Some(forcing) = spec.forcing else { return Ok(()) };
+    check_kind(spec, forcing)?;
+    check_band(spec, forcing)
 }
 
-pub(super) fn warnings(spec: &Spec) -> Option<String> {
-    let (Some(Forcing::Random { time_scale, .. }), Some(dt)) = (spec.forcing, spec.time.dt) else { return None };
+/// Checks that the kind of forcing suits the solver and the start.
+fn check_kind(spec: &Spec, forcing: Forcing) -> RuleCheck {
+    if spec.is_channel() {
+        return broken("forcing", "`forcing` is for the box solvers. Remove it: a channel has its own driving");
+    }
+    match forcing {
+        Forcing::Linear { power: None, energy: None } => {
+            broken("forcing", "a linear `forcing` needs `forcing.power` or `forcing.energy`. Add one")
+        }
+        Forcing::Band { .. } | Forcing::Linear { .. } if matches!(spec.initial, Initial::Rest) => broken(
+            "forcing",
+            "this `forcing` amplifies motion, so it cannot start from rest. Start from a spectrum, or choose the kind \
+             random",
+        ),
+        _ => Ok(()),
+    }
+}
+
+/// Checks that a forcing's band holds modes of the grid.
+fn check_band(spec: &Spec, forcing: Forcing) -> RuleCheck {
+    // The messages round wavenumbers to six digits, and one that is copied from them must pass.
+    const MARGIN: f64 = 1e-6;
+    let (Forcing::Band { k_max, .. } | Forcing::Random { k_max, .. }) = forcing else { return Ok(()) };
+    let lowest = 1.0 / spec.length_unit();
+    if k_max < lowest * (1.0 - MARGIN) {
+        let message = format!(
+            "`forcing.k_max` is below the box's smallest wavenumber, so the band holds no modes. Raise it to \
+             {lowest:.6} or more"
+        );
+        return broken("forcing.k_max", message);
+    }
+
+    let Forcing::Random { k_min, .. } = forcing else { return Ok(()) };
+    let highest = |axis: usize| f64::from(spec.grid[axis] / 2 - 1) * spec.mesh().lowest_wavenumbers()[axis] * lowest;
+    let resolved = (0..3).map(highest).fold(f64::INFINITY, f64::min);
+    if k_max > resolved * (1.0 + MARGIN) {
+        let message = format!(
+            "`forcing.k_max` is beyond what every axis resolves. Lower it to {resolved:.6} or less, or add points"
+        );
+        return broken("forcing.k_max", message);
+    }
+    if spec.random_modes() == 0 {
+        let message = format!(
+            "the band from {k_min} to {k_max} holds no modes. Widen it: the box's wavenumbers begin at {lowest:.6}"
+        );
+        return broken("forcing.k_min", message);
+    }
+    Ok(())
+}
+
+/// Warns of a fixed step that is longer than a random force stays correlated.
+pub(super) fn warning(spec: &Spec) -> Option<String> {
+    let Forcing::Random { time_scale, .. } = spec.forcing? else { return None };
+    let dt = spec.time.dt?;
     (dt > time_scale).then(|| {
-        format!("`time.dt` = {dt} is longer than `forcing.time_scale`, so the force will put in more than its power. Shorten the step, or use time.cfl")
+        format!(
+            "`time.dt` = {dt} is longer than `forcing.time_scale`, so the force will put in more than its power. \
+             Shorten the step, or use time.cfl"
+        )
     })
 }

@@ -8,61 +8,84 @@ use crate::engine::spec::Scalar;
 /// The edition of today's defaults, which a sweep records. The first edition has no record.
 pub const EDITION: u32 = 3;
 
-/// Sections, each with a `kind`.
-type Kinds = &'static [(&'static str, &'static str)];
+/// A default that the first edition had otherwise.
+struct FormerDefault {
+    key: &'static str,
+    /// It applies where each of these sections has this `kind`.
+    kinds: &'static [(&'static str, &'static str)],
+    json: &'static str,
+}
 
-/// The keys whose default has changed, each with where it applies and its JSON in the first edition.
-const FORMER: [(&str, Kinds, &str); 8] = [
-    ("model.constant", &[("solver", "spectral"), ("model", "amd")], "0.08333333333333333"),
-    ("model.alignment", &[("solver", "channel"), ("model", "stretched-vortex")], "\"e2+e3\""),
-    ("model.j", &[("solver", "channel"), ("model", "stretched-vortex")], "1.0"),
-    ("initial.column", &[("initial", "spectrum")], "2"),
-    ("solver.pressure", &[("solver", "compact")], "\"iterative\""),
-    ("time.cfl", &[("solver", "spectral")], "0.5"),
-    ("time.cfl", &[("solver", "compact")], "0.8"),
-    ("time.cfl", &[("solver", "channel")], "0.55"),
+const AMD_IN_SPECTRAL: &[(&str, &str)] = &[("solver", "spectral"), ("model", "amd")];
+const VORTEX_IN_CHANNEL: &[(&str, &str)] = &[("solver", "channel"), ("model", "stretched-vortex")];
+
+const FORMER: [FormerDefault; 8] = [
+    FormerDefault { key: "model.constant", kinds: AMD_IN_SPECTRAL, json: "0.08333333333333333" },
+    FormerDefault { key: "model.alignment", kinds: VORTEX_IN_CHANNEL, json: "\"e2+e3\"" },
+    FormerDefault { key: "model.j", kinds: VORTEX_IN_CHANNEL, json: "1.0" },
+    FormerDefault { key: "initial.column", kinds: &[("initial", "spectrum")], json: "2" },
+    FormerDefault { key: "solver.pressure", kinds: &[("solver", "compact")], json: "\"iterative\"" },
+    FormerDefault { key: "time.cfl", kinds: &[("solver", "spectral")], json: "0.5" },
+    FormerDefault { key: "time.cfl", kinds: &[("solver", "compact")], json: "0.8" },
+    FormerDefault { key: "time.cfl", kinds: &[("solver", "channel")], json: "0.55" },
 ];
 
+/// The value of a dotted key.
 fn at<'a>(case: &'a Value, key: &str) -> &'a Value {
     key.split('.').fold(case, |value, part| &value[part])
 }
 
 impl Case {
+    fn leaves_to_default(&self, key: &str) -> bool {
+        at(&self.document.value, key).is_null()
+    }
+
     /// The first edition's value of each key that this case leaves to a default which has changed since.
-    fn former_defaults(&self) -> impl Iterator<Item = (String, Value)> {
-        FORMER.iter().filter_map(|(key, kinds, json)| {
+    fn former_defaults(&self) -> Vec<(String, Value)> {
+        let mut settings = Vec::new();
+        for FormerDefault { key, kinds, json } in FORMER {
             let applies = kinds.iter().all(|(section, kind)| self.resolved[section]["kind"] == *kind);
-            let former: Value = serde_json::from_str(json).ok()?;
-            let now = at(&self.resolved, key);
-            let differs = at(&self.document.value, key).is_null() && !now.is_null() && *now != former;
-            (applies && differs).then(|| ((*key).to_owned(), former))
-        })
+            let former: Value = serde_json::from_str(json).expect("each former default is JSON");
+            let present = at(&self.resolved, key);
+            if applies && self.leaves_to_default(key) && !present.is_null() && *present != former {
+                settings.push((key.to_owned(), former));
+            }
+        }
+        settings
     }
 
     /// The scalars that start between their walls' values by default. Before the third edition they started from zero.
     fn formerly_zero(&self) -> impl Iterator<Item = &Scalar> {
-        let is_moved = |scalar: &&Scalar| {
-            scalars::is_unset(&self.document.value["scalars"][&scalar.name]["initial"]) && scalar.conducted(0.0) != 0.0
-        };
-        self.spec.scalars.iter().filter(is_moved)
+        self.spec.scalars.iter().filter(|scalar| {
+            let written = &self.document.value["scalars"][&scalar.name]["initial"];
+            scalars::is_unset(written) && scalar.conducted(0.0) != 0.0
+        })
     }
 
     /// The settings that give it the defaults of an earlier edition.
     pub(crate) fn defaults_of(&self, edition: u32) -> Vec<(String, Value)> {
-        let first = self.former_defaults().filter(|_| edition < 2);
-        let second = self.formerly_zero().filter(|_| edition < 3).map(|scalar| (scalar.key("initial"), "zero".into()));
-        first.chain(second).collect()
+        let mut settings = Vec::new();
+        if edition < 2 {
+            settings.extend(self.former_defaults());
+        }
+        if edition < 3 {
+            settings.extend(self.formerly_zero().map(|scalar| (scalar.key("initial"), "zero".into())));
+        }
+        settings
     }
 
-    /// The settings with which it continues the `stored` one: its former defaults and the start of its averages, unless it
-    /// names its own.
+    /// The settings with which it continues the `stored` one: its former defaults and the start of its averages, unless
+    /// it names its own.
     pub(crate) fn settings_to_continue(&self, stored: &Value) -> Vec<(String, Value)> {
-        let mut settings: Vec<_> = self.former_defaults().filter(|(key, former)| at(stored, key) == former).collect();
-        let was_zero =
-            self.formerly_zero().filter(|scalar| stored["scalars"][&scalar.name]["initial"]["kind"] == "zero");
-        settings.extend(was_zero.map(|scalar| (scalar.key("initial"), "zero".into())));
+        let mut settings = self.former_defaults();
+        settings.retain(|(key, former)| at(stored, key) == former);
+        for scalar in self.formerly_zero() {
+            if stored["scalars"][&scalar.name]["initial"]["kind"] == "zero" {
+                settings.push((scalar.key("initial"), "zero".into()));
+            }
+        }
         let key = "statistics.start";
-        if at(&self.document.value, key).is_null() && at(stored, key) != at(&self.resolved, key) {
+        if self.leaves_to_default(key) && at(stored, key) != at(&self.resolved, key) {
             settings.push((key.to_owned(), at(stored, key).clone()));
         }
         settings

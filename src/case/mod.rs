@@ -2,7 +2,9 @@
 //!
 //! The files that a case names are read by `files/cases.rs`, which completes it.
 
+mod broken_rule;
 pub mod builtin;
+mod derived;
 mod document;
 pub mod field_source;
 mod forces;
@@ -20,6 +22,7 @@ pub mod syntax;
 mod tests;
 mod typed;
 mod walls;
+mod warnings;
 
 use std::sync::Arc;
 
@@ -32,9 +35,10 @@ pub use document::{Document, parse_value};
 pub use field_source::{FieldSource, Heights, Spacing, is_monotonic};
 pub use former::EDITION;
 pub use resolve::{check_columns, resolve};
-pub use rules::{check_fluxes, remarks};
+pub use rules::check_fluxes;
 pub use sources::{ClosureFiles, DataFile, Reference, Sources, SpectrumSource, StartSpectrum};
 use syntax::{keys, text};
+pub use warnings::remarks;
 
 /// The names under which a result folder keeps the user's table and closure.
 pub const TABLE_COPY: &str = "initial-table.txt";
@@ -42,6 +46,8 @@ pub const CLOSURE_COPY: &str = "closure.wgsl";
 pub const DATA_COPY: &str = "closure-data.npz";
 /// The folder beside the results in which the Python package keeps the arrays that it is given.
 pub const INPUTS: &str = "inputs";
+/// The sections that a resume may change.
+const CHANGEABLE: [&str; 5] = ["time", "output", "statistics", "name", "reference"];
 
 /// Keys with their values as `--set` takes them.
 pub fn parse_pairs(settings: &[(&str, &str)]) -> Result<Vec<(String, Value)>> {
@@ -87,9 +93,16 @@ impl Case {
 
     /// The key and the value of each file or folder that a field is read from.
     pub(crate) fn field_sources(&self) -> impl Iterator<Item = (String, &FieldSource)> {
-        let velocity = self.sources.velocity.iter().map(|source| ("initial.path".to_owned(), source));
-        let scalars = self.spec.scalars.iter().zip(&self.sources.scalars);
-        velocity.chain(scalars.filter_map(|(scalar, source)| Some((scalar.key("initial.path"), source.as_ref()?))))
+        let mut found = Vec::new();
+        if let Some(source) = &self.sources.velocity {
+            found.push(("initial.path".to_owned(), source));
+        }
+        for (scalar, source) in self.spec.scalars.iter().zip(&self.sources.scalars) {
+            if let Some(source) = source {
+                found.push((scalar.key("initial.path"), source));
+            }
+        }
+        found.into_iter()
     }
 
     pub(crate) fn reads_fields(&self) -> bool {
@@ -108,7 +121,9 @@ impl Case {
     /// All that a resume must keep, with the contents of a table or closure in place of its path.
     pub(crate) fn identity(&self) -> Value {
         let mut value = lasting_keys(self.resolved.clone());
-        if let Some(spectrum) = self.spectrum.as_ref().filter(|_| value["initial"]["formula"].is_null()) {
+        if let Some(spectrum) = &self.spectrum
+            && value["initial"]["formula"].is_null()
+        {
             value["initial"]["table"] = spectrum.fingerprint().into();
         }
         if let Some(source) = self.spec.model.source() {
@@ -124,7 +139,7 @@ impl Case {
 /// A case without the sections that a resume may change.
 pub fn lasting_keys(mut case: Value) -> Value {
     if let Some(object) = case.as_object_mut() {
-        object.retain(|key, _| !["time", "output", "statistics", "name", "reference"].contains(&key.as_str()));
+        object.retain(|key, _| !CHANGEABLE.contains(&key.as_str()));
     }
     case
 }
@@ -134,9 +149,12 @@ pub fn differences(left: &Value, right: &Value) -> Vec<String> {
     let (Some(left_keys), Some(right_keys)) = (left.as_object(), right.as_object()) else {
         return if left == right { Vec::new() } else { vec![String::new()] };
     };
-    let keys = left_keys.keys().chain(right_keys.keys().filter(|key| !left_keys.contains_key(*key)));
-    let below = |key: &String| {
-        differences(&left[key], &right[key]).into_iter().map(|rest| keys::join(key, &rest)).collect::<Vec<_>>()
-    };
-    keys.flat_map(below).collect()
+    let only_right = right_keys.keys().filter(|key| !left_keys.contains_key(*key));
+    let mut found = Vec::new();
+    for key in left_keys.keys().chain(only_right) {
+        for below in differences(&left[key], &right[key]) {
+            found.push(keys::join(key, &below));
+        }
+    }
+    found
 }

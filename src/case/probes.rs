@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::broken_rule::{RuleCheck, broken};
 use crate::case::syntax::keys::{Form, VECTOR, real};
 use crate::engine::spec::Spec;
 use crate::gpu::fft::AXIS_NAMES;
@@ -12,47 +13,62 @@ const MOST_PLANES: usize = 16;
 pub const PROBES: Form = Form {
     expectation: "a list of up to 64 points, such as [[0, 0.5, 1]]",
     schema: || json!({ "type": "array", "items": (VECTOR.schema)(), "maxItems": MOST_PROBES }),
-    read: |value| value.as_array().filter(|points| points.len() <= MOST_PROBES)?.iter().map(VECTOR.read).collect(),
+    read: |value| {
+        let points = value.as_array().filter(|points| points.len() <= MOST_PROBES)?;
+        points.iter().map(VECTOR.read).collect()
+    },
 };
 
 pub const PLANES: Form = Form {
     expectation: r#"a list of up to 16 planes, each with one of x, y and z, such as [{"z": 0.1}]"#,
     schema: || {
         let places = json!({ "^[xyz]$": { "type": ["number", "string"] } });
-        let plane = json!({ "type": "object", "patternProperties": places, "additionalProperties": false, "minProperties": 1, "maxProperties": 1 });
+        let plane = json!({
+            "type": "object",
+            "patternProperties": places,
+            "additionalProperties": false,
+            "minProperties": 1,
+            "maxProperties": 1,
+        });
         json!({ "type": "array", "items": plane, "maxItems": MOST_PLANES })
     },
     read: |value| {
-        let plane = |plane: &Value| {
-            let (axis, place) = plane.as_object().filter(|keys| keys.len() == 1)?.iter().next()?;
-            AXIS_NAMES.contains(&axis.as_str()).then_some(json!({ axis: real(place)? }))
-        };
-        value.as_array().filter(|planes| planes.len() <= MOST_PLANES)?.iter().map(plane).collect()
+        let planes = value.as_array().filter(|planes| planes.len() <= MOST_PLANES)?;
+        planes.iter().map(read_plane).collect()
     },
 };
 
-/// The key and the message of a rule that the probes or the planes break.
-pub(super) fn broken_rule(spec: &Spec) -> Option<(&'static str, String)> {
-    if spec.output.is_lean() && !spec.output.planes.is_empty() {
-        return Some((
-            "output.keep",
-            "`output.keep` tables keeps no planes. Set it to all, or remove `output.planes`".into(),
-        ));
+fn read_plane(plane: &Value) -> Option<Value> {
+    let keys = plane.as_object().filter(|keys| keys.len() == 1)?;
+    let (axis, place) = keys.iter().next()?;
+    let place = real(place)?;
+    AXIS_NAMES.contains(&axis.as_str()).then(|| json!({ axis: place }))
+}
+
+/// Checks that the entry `index` of `key` lies in the domain along one axis.
+fn check_place(spec: &Spec, key: &'static str, index: usize, axis: usize, place: f64) -> RuleCheck {
+    const ROUND_OFF: f64 = 1e-9;
+    let side = spec.domain[axis];
+    if (0.0..=side * (1.0 + ROUND_OFF)).contains(&place) {
+        return Ok(());
     }
-    let probes = spec.output.probes.iter().enumerate();
-    let probes =
-        probes.flat_map(|(index, point)| (0..3).map(move |axis| ("output.probes", index, (axis, point[axis]))));
-    let mut places = probes.chain(
-        spec.output.planes.clone().into_iter().enumerate().map(|(index, plane)| ("output.planes", index, plane)),
-    );
-    let (key, index, (axis, place)) =
-        places.find(|&(_, _, (axis, place))| !(0.0..=spec.domain[axis] * (1.0 + 1e-9)).contains(&place))?;
-    let (name, side) = (AXIS_NAMES[axis], spec.domain[axis]);
+    let name = AXIS_NAMES[axis];
     let origin = if spec.period(axis).is_none() { ", measured from the lower wall" } else { "" };
-    Some((
-        key,
-        format!(
-            "entry {index} of `{key}` has {name} = {place}, outside the domain. Give {name} from 0 to {side}{origin}"
-        ),
-    ))
+    let fault = format!("entry {index} of `{key}` has {name} = {place}, outside the domain");
+    broken(key, format!("{fault}. Give {name} from 0 to {side}{origin}"))
+}
+
+pub(super) fn check(spec: &Spec) -> RuleCheck {
+    if spec.output.is_lean() && !spec.output.planes.is_empty() {
+        return broken("output.keep", "`output.keep` tables keeps no planes. Set it to all, or remove `output.planes`");
+    }
+    for (index, point) in spec.output.probes.iter().enumerate() {
+        for (axis, &place) in point.iter().enumerate() {
+            check_place(spec, "output.probes", index, axis, place)?;
+        }
+    }
+    for (index, &(axis, place)) in spec.output.planes.iter().enumerate() {
+        check_place(spec, "output.planes", index, axis, place)?;
+    }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::field_source::SCALAR_KEYS;
 use crate::case::syntax::keys::{Key, Kind, PAIR, VECTOR};
-use crate::engine::measurement;
+use crate::engine::measurement::{self, ColumnName};
 
 const MOST_NAME_BYTES: usize = 100;
 /// Columns and arrays that are no measurement.
@@ -51,21 +51,52 @@ pub fn start_between_walls(scalar: &Value) -> Option<Value> {
 
 /// Why a name cannot be part of a file's name, or of a table's header.
 pub fn unfit(name: &str) -> Option<String> {
-    let forbidden = name.chars().find(|letter| letter.is_control() || r#"/\:*?"<>|"#.contains(*letter));
-    match forbidden {
-        Some(letter) => Some(format!("it becomes part of a file's name, which cannot hold {letter:?}")),
-        None if name.is_empty() => Some("it is empty".to_owned()),
-        None if name.len() > MOST_NAME_BYTES => {
-            Some(format!("it becomes part of a file's name, and so may have at most {MOST_NAME_BYTES} bytes"))
-        }
-        None if name.trim() != name => {
-            Some("it begins or ends with a space, which a table's header would hide".to_owned())
-        }
-        None if name.starts_with(['=', '+', '-', '@']) => {
-            Some("it heads columns, and a spreadsheet would take it for a formula".to_owned())
-        }
-        None => None,
+    let is_forbidden = |letter: &char| letter.is_control() || r#"/\:*?"<>|"#.contains(*letter);
+    let reason = if let Some(letter) = name.chars().find(is_forbidden) {
+        format!("it becomes part of a file's name, which cannot hold {letter:?}")
+    } else if name.is_empty() {
+        "it is empty".to_owned()
+    } else if name.len() > MOST_NAME_BYTES {
+        format!("it becomes part of a file's name, and so may have at most {MOST_NAME_BYTES} bytes")
+    } else if name.trim() != name {
+        "it begins or ends with a space, which a table's header would hide".to_owned()
+    } else if name.starts_with(['=', '+', '-', '@']) {
+        "it heads columns, and a spreadsheet would take it for a formula".to_owned()
+    } else {
+        return None;
+    };
+    Some(reason)
+}
+
+/// Every column that a scalar of this name may have. Its bare name comes first, since a message names the first clash.
+fn columns_of(name: &str) -> Vec<ColumnName> {
+    let mut columns = Vec::new();
+    for measurement in measurement::scalars::all() {
+        let column = measurement.of(name);
+        columns.push(column.error());
+        columns.push(column);
     }
+    columns.reverse();
+    columns
+}
+
+/// Whether the results have this column of a scalar already. Its bare name must be new in every table, and each of its
+/// other columns in the table that it joins.
+fn is_taken(column: &str, name: &str) -> bool {
+    if column == name && measurement::fixed_names().chain(OTHER_NAMES).any(|known| known == name) {
+        return true;
+    }
+    for (file, added) in measurement::scalars::ALL {
+        if !added.iter().any(|measurement| measurement.of(name).as_str() == column) {
+            continue;
+        }
+        for (table_file, table) in measurement::TABLES {
+            if table_file == file && table.iter().any(|known| known.name == column) {
+                return true;
+            }
+        }
+    }
+    false
 }
 
 /// Why a name cannot stand beside the `earlier` ones.
@@ -73,26 +104,14 @@ pub fn collision(name: &str, earlier: &[&str]) -> Option<String> {
     if let Some(other) = earlier.iter().find(|other| other.to_lowercase() == name.to_lowercase()) {
         return Some(format!("its file would be that of `{other}` on a file system that ignores case"));
     }
-    let columns = |name: &str| {
-        let plain: Vec<String> = measurement::scalars::all().map(|column| column.of(name).to_string()).collect();
-        plain.into_iter().flat_map(|column| [format!("{column}_error"), column]).rev().collect::<Vec<_>>()
-    };
-    // Its bare name must be new in every table, and its other columns in their own.
-    let is_taken = |column: &str| {
-        let mut tables = measurement::scalars::ALL
-            .into_iter()
-            .filter(|(_, table)| table.iter().any(|own| own.of(name).as_str() == column));
-        let is_in = |(file, _)| {
-            measurement::TABLES.iter().any(|(own, table)| *own == file && table.iter().any(|own| own.name == column))
-        };
-        tables.any(is_in) || column == name && measurement::fixed_names().chain(OTHER_NAMES).any(|own| own == name)
-    };
-    let own = columns(name);
-    let shared =
-        |other: &&str| Some((columns(other).into_iter().find(|column| own.contains(column))?, other.to_string()));
-    match (own.iter().find(|column| is_taken(column)), earlier.iter().find_map(shared)) {
-        (Some(column), _) => Some(format!("it would have a column `{column}`, which the results have already")),
-        (_, Some((column, other))) => Some(format!("it would have a column `{column}`, and so would `{other}`")),
-        _ => name.ends_with("_error").then(|| "a column that ends in `_error` is a standard error".to_owned()),
+    let columns = columns_of(name);
+    if let Some(column) = columns.iter().find(|column| is_taken(column, name)) {
+        return Some(format!("it would have a column `{column}`, which the results have already"));
     }
+    for other in earlier {
+        if let Some(column) = columns_of(other).iter().find(|column| columns.contains(column)) {
+            return Some(format!("it would have a column `{column}`, and so would `{other}`"));
+        }
+    }
+    name.ends_with("_error").then(|| "a column that ends in `_error` is a standard error".to_owned())
 }

@@ -9,12 +9,12 @@ use crate::engine::parameter::Parameter;
 use crate::engine::parts::forces::{FORCES, Force, Switch};
 
 /// A value of `kind`, with its description and its keys.
-pub type Variant = (&'static str, &'static str, Vec<Key>);
-type FixedVariant = (&'static str, &'static str, &'static [Key]);
+pub type SectionKind = (&'static str, &'static str, Vec<Key>);
+type FixedKind = (&'static str, &'static str, &'static [Key]);
 
 const SEED: Key = Key::new("seed", Kind::Whole(0), "Seed of the random phases").default("0");
 
-pub const SOLVERS: [FixedVariant; 3] = [
+pub const SOLVERS: [FixedKind; 3] = [
     (
         "spectral",
         "Fourier-Galerkin box, de-aliased; `grid` counts retained modes",
@@ -47,7 +47,8 @@ pub const SOLVERS: [FixedVariant; 3] = [
     ),
     (
         "channel",
-        "Fourier-Legendre channel; z is wall-normal, and `grid[2]` counts Gauss-Lobatto-Legendre points unless the wall is modelled",
+        "Fourier-Legendre channel; z is wall-normal, and `grid[2]` counts Gauss-Lobatto-Legendre points unless \
+         the wall is modelled",
         &[
             Key::new("pressure_gradient", Kind::Real, "Drives the flow with this −dp/dx; excludes `bulk_velocity`"),
             Key::new(
@@ -63,7 +64,7 @@ pub const SOLVERS: [FixedVariant; 3] = [
     ),
 ];
 
-const STARTS: [FixedVariant; 5] = [
+const STARTS: [FixedKind; 5] = [
     (
         "spectrum",
         "Random solenoidal modes with the shell energies of a table or of a formula",
@@ -193,10 +194,10 @@ pub const EXCLUSIVE: [(&str, [&str; 2]); 5] = [
     ("initial", ["table", "formula"]),
 ];
 
-/// The kinds of a section that has them. The first is the default. A section of a scalar goes without the scalar's name.
-pub fn variants(section: &str) -> Vec<Variant> {
+/// The kinds of a section that has them. The first is the default. A scalar's section goes without the scalar's name.
+pub fn variants(section: &str) -> Vec<SectionKind> {
     let fixed =
-        |variants: &[FixedVariant]| variants.iter().map(|&(name, help, keys)| (name, help, keys.to_vec())).collect();
+        |variants: &[FixedKind]| variants.iter().map(|&(name, help, keys)| (name, help, keys.to_vec())).collect();
     match section {
         "solver" => fixed(&SOLVERS),
         "model" => CLOSURES.iter().map(|closure| (closure.name, closure.formula, closure_keys(closure))).collect(),

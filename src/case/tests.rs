@@ -2,8 +2,9 @@ use serde_json::json;
 
 use super::Case;
 use crate::case::syntax::number;
+use crate::engine::numerics::digits::tidy;
 
-fn with(case: &str, settings: &[(&str, &str)]) -> serde_json::Value {
+fn resolved(case: &str, settings: &[(&str, &str)]) -> serde_json::Value {
     Case::built_in(case).unwrap().with(settings).unwrap().resolved
 }
 
@@ -16,18 +17,20 @@ fn numbers_may_be_written_as_people_do() {
         assert_eq!(number::real(text), Some(value));
     }
     assert!(["1/0", "nan", "", "pie"].iter().all(|text| number::real(text).is_none()));
-    assert_eq!([3.0 * 0.1, f64::MAX].map(crate::engine::numerics::digits::tidy), [0.3, f64::MAX]);
-    assert_eq!((number::seconds("1.5h"), number::bytes("6G")), (Ok(5400.0), Ok(6 << 30)));
+    assert_eq!(tidy(3.0 * 0.1), 0.3);
+    assert_eq!(tidy(f64::MAX), f64::MAX);
+    assert_eq!(number::seconds("1.5h"), Ok(5400.0));
+    assert_eq!(number::bytes("6G"), Ok(6 << 30));
 }
 
 #[test]
 fn settings_replace_remove_and_exclude() {
-    assert_eq!(with("cbc", &[("time.dt", "0.01")])["time"], json!({ "end": 0.65532, "dt": 0.01 }));
-    assert!(with("channel-180", &[("solver.bulk_velocity", "15")])["solver"]["pressure_gradient"].is_null());
-    assert_eq!(with("cbc", &[("model.constant", "0.1"), ("model", "smagorinsky")])["model"]["constant"], 0.1);
-    assert!(with("forced", &[("forcing", "null")])["forcing"].is_null());
-    assert_eq!(with("cbc", &[("forcing.power", "null")]), with("cbc", &[]));
-    assert_eq!(with("cbc-compact", &[("model", "amd")])["model"]["constant"], 0.212);
+    assert_eq!(resolved("cbc", &[("time.dt", "0.01")])["time"], json!({ "end": 0.65532, "dt": 0.01 }));
+    assert!(resolved("channel-180", &[("solver.bulk_velocity", "15")])["solver"]["pressure_gradient"].is_null());
+    assert_eq!(resolved("cbc", &[("model.constant", "0.1"), ("model", "smagorinsky")])["model"]["constant"], 0.1);
+    assert!(resolved("forced", &[("forcing", "null")])["forcing"].is_null());
+    assert_eq!(resolved("cbc", &[("forcing.power", "null")]), resolved("cbc", &[]));
+    assert_eq!(resolved("cbc-compact", &[("model", "amd")])["model"]["constant"], 0.212);
 }
 
 #[test]
@@ -55,7 +58,8 @@ fn each_mistake_names_its_cure() {
         ("channel-180", "grid", "[32, 32, 387]", "9 to 385"),
     ] {
         let error = Case::built_in(case).unwrap().with(&[(key, value)]).unwrap_err();
-        assert!(error.exit_code() == 2 && error.to_string().contains(cure), "{key}={value}: {error}");
+        assert_eq!(error.exit_code(), 2, "{key}={value}: {error}");
+        assert!(error.to_string().contains(cure), "{key}={value}: {error}");
     }
 }
 
@@ -77,7 +81,9 @@ fn unwise_cases_get_a_warning() {
         ("cbc", "model", "similarity", "unstable alone"),
         ("cbc", "time.cfl", "3", "0.55 is stable"),
     ] {
-        let warnings = super::remarks(&Case::built_in(case).unwrap().with(&[(key, value)]).unwrap()).warnings;
-        assert!(warnings.len() == 1 && warnings[0].contains(warning), "{warnings:?}");
+        let case = Case::built_in(case).unwrap().with(&[(key, value)]).unwrap();
+        let warnings = super::remarks(&case).warnings;
+        assert_eq!(warnings.len(), 1, "{warnings:?}");
+        assert!(warnings[0].contains(warning), "{warnings:?}");
     }
 }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 
-use super::resolve::Resolved;
+use super::resolve::ResolvedCase;
 use super::syntax::number;
 use super::{Case, ClosureFiles, Document, Reference, Sources, rules, scalars};
 use crate::engine::closure::options::Options;
@@ -209,32 +209,37 @@ fn model(
 fn local_forces(spec: &Spec, case: &Value) -> Vec<LocalForce> {
     let mut acting = Vec::new();
     for force in FORCES {
-        let values = match force.switch {
-            Switch::Implied(is_implied) => is_implied(spec).then(Vec::new),
-            _ => case.get(force.name).map(numbers),
-        };
-        acting.extend(values.map(|values| force.acting(spec, values)));
+        if let Switch::Implied(is_implied) = force.switch {
+            if is_implied(spec) {
+                acting.push(force.acting(spec, Vec::new()));
+            }
+        } else if let Some(value) = case.get(force.name) {
+            acting.push(force.acting(spec, numbers(value)));
+        }
     }
     acting
 }
 
 fn sources(spec: &Spec, case: &Value, document: &Document) -> Result<Sources> {
-    let mut scalars = Vec::new();
+    let mut sources = Sources { spectrum: None, velocity: None, scalars: Vec::new() };
     for scalar in &spec.scalars {
-        let start = &case["scalars"][&scalar.name]["initial"];
-        scalars.push(matches!(scalar.initial, ScalarStart::Field).then(|| read(start, document)).transpose()?);
+        sources.scalars.push(match scalar.initial {
+            ScalarStart::Field => Some(read(&case["scalars"][&scalar.name]["initial"], document)?),
+            _ => None,
+        });
     }
-    let start = &case["initial"];
-    Ok(Sources {
-        spectrum: matches!(spec.initial, Initial::Spectrum { .. }).then(|| read(start, document)).transpose()?,
-        velocity: matches!(spec.initial, Initial::Field).then(|| read(start, document)).transpose()?,
-        scalars,
-    })
+    match spec.initial {
+        Initial::Spectrum { .. } => sources.spectrum = Some(read(&case["initial"], document)?),
+        Initial::Field => sources.velocity = Some(read(&case["initial"], document)?),
+        _ => {}
+    }
+    Ok(sources)
 }
 
 /// Fills in the defaults of the scalars that follow from their walls and from the closure's own code.
 fn complete_scalars(case: &mut Value, document: &Document, model: &Model) {
-    for (name, scalar) in case.get_mut("scalars").and_then(Value::as_object_mut).into_iter().flatten() {
+    let Some(Value::Object(named)) = case.get_mut("scalars") else { return };
+    for (name, scalar) in named {
         let written = &document.value["scalars"][name];
         if scalars::is_unset(&written["initial"])
             && let Some(start) = scalars::start_between_walls(scalar)
@@ -249,8 +254,8 @@ fn complete_scalars(case: &mut Value, document: &Document, model: &Model) {
 
 impl Case {
     /// The case that a document resolves to, if it keeps the rules. Any spectrum of its start is still to be read.
-    pub(crate) fn typed(document: Document, resolved: Resolved, files: ClosureFiles) -> Result<Self> {
-        let Resolved { mut value, closure } = resolved;
+    pub(crate) fn typed(document: Document, resolved: ResolvedCase, files: ClosureFiles) -> Result<Self> {
+        let ResolvedCase { mut value, closure } = resolved;
         let (mut model, constants) = model(closure, &value["model"], &files, &document)?;
         complete_scalars(&mut value, &document, &model);
         let keys: CaseKeys = read(&value, &document)?;

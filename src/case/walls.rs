@@ -1,5 +1,8 @@
 //! The walls of a channel: whether they are resolved or modelled, and the flow that their laws give.
 
+use std::f64::consts::E;
+
+use super::broken_rule::{RuleCheck, broken};
 use crate::case::syntax::keys::{Key, Kind};
 use crate::engine::spec::{LogLaw, Spec};
 
@@ -20,85 +23,97 @@ pub const WALLS: [(&str, &str, &[Key]); 2] = [
     ),
 ];
 
-/// The key and the message of a rule that the walls break.
-pub(super) fn broken_rule(spec: &Spec) -> Option<(&'static str, String)> {
-    let (key, message) = match spec.wall_law {
-        None if spec.solver.is_open() => ("solver.top", "a free-slip `solver.top` needs the wall model. Set `solver.wall` to log-law".to_owned()),
-        None => return None,
-        Some(_) if spec.viscosity == 0.0 => (
-            "viscosity",
-            "wall units need a positive `viscosity`. Give the fluid's own: over a rough wall a small one changes nothing".to_owned(),
-        ),
-        Some(law) if law.height >= spec.depth() => (
-            "solver.wall.height",
-            format!("`solver.wall.height` must lie below δ = {}. Lower it, or remove it to get {MATCHING_CELLS} Δz", spec.depth()),
-        ),
-        Some(law) if law.height <= std::f64::consts::E * law.roughness => (
-            "solver.wall.roughness",
-            format!("the law is matched at the height {:.4}, within the roughness. `solver.wall.roughness` is the length z0, about a thirtieth of the grains' size. Lower it, or raise `solver.wall.height`", law.height),
-        ),
-        Some(law) if !(0.05..=2.0).contains(&law.kappa) || law.intercept.abs() > 30.0 => (
-            "solver.wall",
-            "`solver.wall.kappa` must lie between 0.05 and 2, and `solver.wall.intercept` between −30 and 30. They are near 0.4 and 5".to_owned(),
-        ),
-        Some(_) => return None,
+pub(super) fn check(spec: &Spec) -> RuleCheck {
+    let Some(law) = spec.wall_law else {
+        if spec.solver.is_open() {
+            return broken("solver.top", "a free-slip `solver.top` needs the wall model. Set `solver.wall` to log-law");
+        }
+        return Ok(());
     };
-    Some((key, message))
+    if spec.viscosity == 0.0 {
+        let message = "wall units need a positive `viscosity`. Give the fluid's own: over a rough wall a small one \
+                       changes nothing";
+        return broken("viscosity", message);
+    }
+    if law.height >= spec.depth() {
+        let message = format!(
+            "`solver.wall.height` must lie below δ = {}. Lower it, or remove it to get {MATCHING_CELLS} Δz",
+            spec.depth()
+        );
+        return broken("solver.wall.height", message);
+    }
+    if law.height <= E * law.roughness {
+        let message = format!(
+            "the law is matched at the height {:.4}, within the roughness. `solver.wall.roughness` is the length z0, \
+             about a thirtieth of the grains' size. Lower it, or raise `solver.wall.height`",
+            law.height
+        );
+        return broken("solver.wall.roughness", message);
+    }
+    if !(0.05..=2.0).contains(&law.kappa) || law.intercept.abs() > 30.0 {
+        let message = "`solver.wall.kappa` must lie between 0.05 and 2, and `solver.wall.intercept` between −30 and \
+                       30. They are near 0.4 and 5";
+        return broken("solver.wall", message);
+    }
+    Ok(())
 }
 
 /// Where the matching height lies outside the logarithmic layer.
 pub(super) fn law_warnings(spec: &Spec, law: LogLaw) -> Vec<String> {
-    let plus = law.height * spec.friction_velocity().unwrap_or_default() / spec.viscosity;
-    let (share, cells) = (law.height / spec.depth(), law.height / spec.spacing()[2]);
-    let faults = [
-        (
-            plus < 50.0,
-            format!(
-                "lies at z⁺ = {plus:.0}, below the log layer, which begins near 50. Raise `solver.wall.height`, or resolve the wall with no-slip"
-            ),
-        ),
-        (
-            share > 0.25,
-            format!(
-                "lies at {share:.2} δ, above the log layer, which ends near 0.25 δ. Add points along z, or lower `solver.wall.height`"
-            ),
-        ),
-        (
-            law.height < 30.0 * law.roughness,
-            format!(
-                "is only {:.0} times the roughness length, and so among the roughness elements. Raise `solver.wall.height` to 30 times or more",
-                law.height / law.roughness
-            ),
-        ),
-        (
-            cells < 1.5,
-            format!(
-                "lies {cells:.1} cells from the wall, too few to resolve the wall's force. Raise `solver.wall.height` to about {MATCHING_CELLS} Δz"
-            ),
-        ),
-    ];
-    faults.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| format!("the matching height {text}")).collect()
+    let mut found = Vec::new();
+    let z_plus = law.height * spec.friction_velocity().unwrap_or_default() / spec.viscosity;
+    if z_plus < 50.0 {
+        found.push(format!(
+            "the matching height lies at z⁺ = {z_plus:.0}, below the log layer, which begins near 50. Raise \
+             `solver.wall.height`, or resolve the wall with no-slip"
+        ));
+    }
+    let share = law.height / spec.depth();
+    if share > 0.25 {
+        found.push(format!(
+            "the matching height lies at {share:.2} δ, above the log layer, which ends near 0.25 δ. Add points along \
+             z, or lower `solver.wall.height`"
+        ));
+    }
+    if law.height < 30.0 * law.roughness {
+        found.push(format!(
+            "the matching height is only {:.0} times the roughness length, and so among the roughness elements. \
+             Raise `solver.wall.height` to 30 times or more",
+            law.height / law.roughness
+        ));
+    }
+    let cells = law.height / spec.spacing()[2];
+    if cells < 1.5 {
+        found.push(format!(
+            "the matching height lies {cells:.1} cells from the wall, too few to resolve the wall's force. Raise \
+             `solver.wall.height` to about {MATCHING_CELLS} Δz"
+        ));
+    }
+    found
 }
 
-/// The spacings are those above the coarsest of Table I, and the box is the minimal one of Jiménez & Moin (1991).
+/// Where the grid or the box is too small for a resolved channel. `plus` is u_τ/ν, which turns lengths to wall units.
 pub(super) fn resolved_warnings(spec: &Spec, plus: f64) -> Vec<String> {
+    let mut found = Vec::new();
     let [x, y, _] = spec.spacing().map(|spacing| spacing * plus);
     // The first Legendre point lies at about 7.34/N² of the half-height.
     let first = 7.34 / f64::from(spec.grid[2] * (spec.grid[2] - 1)) * spec.length_unit() * plus;
-    let [length, width, height] = spec.domain.map(|side| side * plus);
-    let mut found = Vec::new();
-    let is_far_off = (x > 340.0 || y > 110.0 || first > 4.0) && spec.depth() * plus > 500.0;
-    let cure = if is_far_off {
-        "Model the wall by setting `solver.wall` to log-law, or add many points"
-    } else {
-        "Add points"
-    };
-    if x > 170.0 || y > 55.0 || first > 2.0 {
+    // These spacings lie just above the coarsest of Table I.
+    let exceeds = |factor: f64| x > 170.0 * factor || y > 55.0 * factor || first > 2.0 * factor;
+    if exceeds(1.0) {
+        // A wall model needs a log layer, and so a high Re_τ.
+        let cure = if exceeds(2.0) && spec.depth() * plus > 500.0 {
+            "Model the wall by setting `solver.wall` to log-law, or add many points"
+        } else {
+            "Add points"
+        };
         found.push(format!(
             "the grid is too coarse for a wall-resolved run: Δx⁺ = {x:.0}, Δy⁺ = {y:.0} and the first z⁺ = {first:.1}, \
              against at most 170, 55 and 2. {cure}"
         ));
     }
+    // This is the minimal box of Jiménez & Moin (1991).
+    let [length, width, height] = spec.domain.map(|side| side * plus);
     if length < 300.0 || width < 100.0 || height < 120.0 {
         found.push(format!(
             "the box is too small to sustain turbulence: it is {length:.0} × {width:.0} × {height:.0} in wall units, \

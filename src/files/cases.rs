@@ -87,6 +87,7 @@ impl Case {
         Ok(case)
     }
 
+    /// Whether it starts from the same spectrum as `other`.
     fn has_spectrum_of(&self, other: &Case) -> bool {
         let start = &self.document.value["initial"];
         let keys = ["table", "column", "formula", "velocity", "k_peak"];
@@ -106,25 +107,27 @@ impl Case {
         spectrum.map(StartSpectrum::of_formula).ok_or_else(|| self.error("initial.formula", cure))
     }
 
-    fn keeping(&self, settings: &[(String, Value)]) -> Result<Self> {
+    fn with_values(&self, settings: &[(String, Value)]) -> Result<Self> {
         if settings.is_empty() {
             return Ok(self.clone());
         }
         Self::resolve_like(self.document.with(settings)?, Some(self))
     }
 
+    /// This case with the defaults of an earlier edition.
     pub(crate) fn with_defaults_of(&self, edition: u32) -> Result<Self> {
-        self.keeping(&self.defaults_of(edition))
+        self.with_values(&self.defaults_of(edition))
     }
 
     /// This case as it continues the `stored` one.
     pub(crate) fn continuing(&self, stored: &Value) -> Result<Self> {
-        self.keeping(&self.settings_to_continue(stored))
+        self.with_values(&self.settings_to_continue(stored))
     }
 
     /// The case as this result folder keeps it, and the user's files that go beside it.
     pub(crate) fn portable(&self, folder: &Path) -> (Value, Vec<(&'static str, &[u8])>) {
-        let (mut value, mut files) = (self.resolved.clone(), Vec::new());
+        let mut value = self.resolved.clone();
+        let mut files = Vec::new();
         if let Some(bytes) = self.spectrum.as_ref().and_then(|spectrum| spectrum.user_file.as_deref()) {
             value["initial"]["table"] = TABLE_COPY.into();
             files.push((TABLE_COPY, bytes));
@@ -137,30 +140,33 @@ impl Case {
             value["model"]["data"] = DATA_COPY.into();
             files.push((DATA_COPY, &data.bytes[..]));
         }
-        let Some(sections) = value.as_object_mut() else { return (value, files) };
-        for (name, section) in sections {
-            let starts: Vec<&mut Value> = match (name.as_str(), section) {
-                ("initial", start) => vec![start],
-                ("scalars", Value::Object(scalars)) => {
-                    scalars.values_mut().filter_map(|own| own.get_mut("initial")).collect()
-                }
-                _ => continue,
-            };
-            for path in starts.into_iter().filter_map(|start| start.get_mut("path")).flat_map(field_source::paths_in) {
-                *path = path
-                    .as_str()
-                    .and_then(|own| among_inputs(Path::new(own), folder))
-                    .map_or_else(|| path.clone(), Value::from);
+        shorten_input_paths(&mut value, folder);
+        if let Some(Value::Object(scalars)) = value.get_mut("scalars") {
+            for scalar in scalars.values_mut() {
+                shorten_input_paths(scalar, folder);
             }
         }
         (value, files)
     }
 }
 
-/// The path from a result folder to a file in its own folder of inputs, or in that of its sweep, so that they can move together.
+/// In the start of a case or of a scalar, makes each path to a kept input relative to the result folder.
+fn shorten_input_paths(owner: &mut Value, folder: &Path) {
+    let Some(paths) = owner.pointer_mut("/initial/path") else { return };
+    for path in field_source::paths_in(paths) {
+        if let Some(relative) = path.as_str().and_then(|file| among_inputs(Path::new(file), folder)) {
+            *path = relative.into();
+        }
+    }
+}
+
+/// The path from a result folder to a file in its own folder of inputs, or in that of its sweep, so that they can move
+/// together.
 fn among_inputs(file: &Path, folder: &Path) -> Option<String> {
-    let (name, owner) = (file.file_name()?.to_str()?, file.parent().filter(|own| own.ends_with(INPUTS))?.parent()?);
-    let (owner, folder) = (owner.canonicalize().ok()?, folder.canonicalize().ok()?);
-    let depth = folder.ancestors().take(3).position(|own| own == owner)?;
+    let name = file.file_name()?.to_str()?;
+    let inputs = file.parent().filter(|parent| parent.ends_with(INPUTS))?;
+    let owner = inputs.parent()?.canonicalize().ok()?;
+    // A member's folder lies two levels below that of its sweep.
+    let depth = folder.canonicalize().ok()?.ancestors().take(3).position(|ancestor| ancestor == owner)?;
     Some(format!("{}{INPUTS}/{name}", "../".repeat(depth)))
 }

@@ -15,6 +15,9 @@ use crate::engine::start::{self, Start, Supplied};
 use crate::error::Result;
 use crate::gpu::Shape;
 
+/// A projection that changes a field by less than this share is not worth a note.
+const UNREMARKABLE_CHANGE: f64 = 1e-5;
+
 /// The velocity that a case names, on its grid.
 struct ReadVelocity {
     field: Field,
@@ -55,13 +58,17 @@ pub fn prepare(case: &Case, given: Option<Field>, shape: Shape) -> Result<(Start
     static READING: Mutex<()> = Mutex::new(());
     let _turn = case.reads_fields().then(|| READING.lock().unwrap_or_else(PoisonError::into_inner));
     let mut remarks = Remarks::default();
-    let (velocity, layout, flaw) = match (given, &case.sources.velocity) {
-        (None, Some(source)) => {
-            let read = read_velocity(source, &case.spec, &mut remarks)?;
-            (Some(read.field), read.layout, Some(read.flaw))
-        }
-        (given, _) => (given, None, None),
-    };
+    let mut velocity = given;
+    let mut layout = None;
+    let mut flaw = None;
+    if velocity.is_none()
+        && let Some(source) = &case.sources.velocity
+    {
+        let read = read_velocity(source, &case.spec, &mut remarks)?;
+        velocity = Some(read.field);
+        layout = read.layout;
+        flaw = Some(read.flaw);
+    }
     let spectrum = case.spectrum.as_ref().map(|table| &table.spectrum);
     let start = Start::new(&case.spec, Supplied { spectrum, velocity }, shape);
     let mut start = start.map_err(|error| case.located(error))?;
@@ -93,30 +100,42 @@ pub fn check(case: &Case) -> Result<Remarks> {
     Ok(remarks)
 }
 
+/// A member whose velocity came from a file, which is kept until the solver has projected it.
+struct FileStart {
+    member: usize,
+    field: Field,
+    flaw: Flaw,
+}
+
 /// Fills a batch with these cases. One with a snapshot goes on from it. Returns what there is to say of each start.
 pub async fn fill(batch: &mut Batch, openings: &[(&Case, Option<&Snapshot>)]) -> Result<Vec<Remarks>> {
     let shape = batch.plan.sequences.load.array.shape;
     // A file may be far larger than the grid, so only one is read at a time.
     let reads_fields = openings.iter().any(|(case, _)| case.reads_fields());
-    let at_once = if reads_fields { 1 } else { Batch::at_once(&openings[0].0.spec) };
+    let (first_case, _) = openings[0];
+    let at_once = if reads_fields { 1 } else { Batch::at_once(&first_case.spec) };
     let mut remarks = vec![Remarks::default(); openings.len()];
     let mut from_files = Vec::new();
     for group in openings.chunks(at_once) {
-        let start =
-            |&(case, snapshot): &(&Case, Option<&Snapshot>)| snapshot.is_none().then(|| prepare(case, None, shape));
-        let starts: Vec<_> = group.par_iter().map(start).collect();
-        for ((_, snapshot), start) in group.iter().zip(starts) {
-            let index = batch.members.len();
-            let Some((mut start, flaw)) = start.transpose()? else {
-                batch.members.extend(snapshot.map(|snapshot| snapshot.member.clone()));
+        let fresh = group.par_iter().filter(|(_, snapshot)| snapshot.is_none());
+        let starts: Vec<_> = fresh.map(|(case, _)| prepare(case, None, shape)).collect();
+        let mut starts = starts.into_iter();
+        for (_, snapshot) in group {
+            if let Some(snapshot) = snapshot {
+                batch.members.push(snapshot.member.clone());
                 continue;
-            };
-            remarks[index] = std::mem::take(&mut start.remarks);
-            if let (Some(field), Some(flaw)) = (batch.admit(start).await?, flaw) {
-                from_files.push((index, field, flaw));
+            }
+            let (mut start, flaw) = starts.next().expect("each case without a snapshot has a start")?;
+            let member = batch.members.len();
+            remarks[member] = std::mem::take(&mut start.remarks);
+            let field = batch.admit(start).await?;
+            if let (Some(field), Some(flaw)) = (field, flaw) {
+                from_files.push(FileStart { member, field, flaw });
             }
         }
     }
+
+    // Loading overwrites the state of every member, so the snapshots follow it.
     if openings.iter().any(|(_, snapshot)| snapshot.is_none()) {
         batch.load()?;
     }
@@ -125,9 +144,12 @@ pub async fn fill(batch: &mut Batch, openings: &[(&Case, Option<&Snapshot>)]) ->
             batch.restore(index, snapshot).await?;
         }
     }
-    let given: Vec<(usize, &Field)> = from_files.iter().map(|(index, field, _)| (*index, field)).collect();
-    for ((index, _, flaw), change) in from_files.iter().zip(batch.projection_changes(&given).await?) {
-        remark_on_projection(openings[*index].0, flaw, change, &mut remarks[*index]);
+
+    let given: Vec<(usize, &Field)> = from_files.iter().map(|start| (start.member, &start.field)).collect();
+    let changes = batch.projection_changes(&given).await?;
+    for (start, change) in from_files.iter().zip(changes) {
+        let (case, _) = openings[start.member];
+        remark_on_projection(case, &start.flaw, change, &mut remarks[start.member]);
     }
     Ok(remarks)
 }
@@ -135,22 +157,21 @@ pub async fn fill(batch: &mut Batch, openings: &[(&Case, Option<&Snapshot>)]) ->
 /// Says how much the solver's projection changed a field from a file, and why if that is much.
 fn remark_on_projection(case: &Case, flaw: &Flaw, change: f64, remarks: &mut Remarks) {
     let Some(source) = &case.sources.velocity else { return };
-    let spec = &case.spec;
     let text = format!(
         "{}: the projection onto the solver's solenoidal modes changed it by {:.3} % rms",
         source.path.display(),
         100.0 * change
     );
     if flaw.share > Flaw::TOLERATED || change > Flaw::TOLERATED {
-        let cause = match flaw.share > Flaw::TOLERATED / 3.0 || flaw.cause.is_some() || !spec.solver.is_spherical() {
-            true => flaw.explanation(spec),
-            false => {
-                "Its large eddies are solenoidal, so the likely cause is energy beyond the spherical cutoff. A finer `grid` \
-                 keeps more of that, and so does `solver.truncation` cubic"
-            }
+        let is_field_at_fault = flaw.share > Flaw::TOLERATED / 3.0 || flaw.cause.is_some();
+        let cause = if is_field_at_fault || !case.spec.solver.is_spherical() {
+            flaw.explanation(&case.spec)
+        } else {
+            "Its large eddies are solenoidal, so the likely cause is energy beyond the spherical cutoff. A finer \
+             `grid` keeps more of that, and so does `solver.truncation` cubic"
         };
         remarks.warn(format!("{text}. {cause}"));
-    } else if change > 1e-5 {
+    } else if change > UNREMARKABLE_CHANGE {
         remarks.note(text);
     }
 }

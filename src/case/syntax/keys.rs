@@ -8,6 +8,12 @@ use crate::engine::closure::MOST_CONSTANTS;
 use crate::engine::parameter::{Parameter, Values};
 
 pub const MOST_POINTS: u64 = 65_536;
+/// The solvers, in the order of a key's defaults.
+const SOLVER_NAMES: [&str; 3] = ["spectral", "compact", "channel"];
+/// A name is suggested if its Jaro-Winkler similarity is above so many thousandths.
+const LEAST_CLOSENESS: u32 = 800;
+/// Up to about this size, an f64 holds every whole number.
+const LARGEST_WHOLE: f64 = 9e15;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Kind {
@@ -58,6 +64,7 @@ pub struct Key {
     pub required: bool,
 }
 
+/// The dotted name of a key below its parent. Either may be empty.
 pub fn join(parent: &str, key: &str) -> String {
     if parent.is_empty() || key.is_empty() { format!("{parent}{key}") } else { format!("{parent}.{key}") }
 }
@@ -70,11 +77,12 @@ pub fn normalise(name: &str) -> String {
 /// Points to the nearest of `known`, or lists them all.
 pub fn suggestion(given: &str, known: &[&str]) -> String {
     let given = normalise(&excerpt(given));
-    let closeness = |name: &&&str| (1e3 * strsim::jaro_winkler(&given, &normalise(name))) as u32;
-    match known.iter().rev().max_by_key(closeness).filter(|name| closeness(name) > 800) {
-        Some(nearest) => format!("Did you mean `{nearest}`?"),
-        None if known.is_empty() => "Remove it.".to_owned(),
-        None => format!("Choose from: {}.", known.join(", ")),
+    let closeness = |name: &str| (1e3 * strsim::jaro_winkler(&given, &normalise(name))) as u32;
+    // Of names that are equally close, the first is taken.
+    match known.iter().rev().max_by_key(|name| closeness(name)) {
+        Some(nearest) if closeness(nearest) > LEAST_CLOSENESS => format!("Did you mean `{nearest}`?"),
+        Some(_) => format!("Choose from: {}.", known.join(", ")),
+        None => "Remove it.".to_owned(),
     }
 }
 
@@ -89,8 +97,21 @@ pub fn real(value: &Value) -> Option<f64> {
     value.as_f64().or_else(|| number::real(value.as_str()?))
 }
 
+/// A whole number that is not negative, however it is written.
 pub fn whole(value: &Value) -> Option<u64> {
-    value.as_u64().or_else(|| real(value).filter(|x| x.fract() == 0.0 && (0.0..9e15).contains(x)).map(|x| x as u64))
+    if let Some(count) = value.as_u64() {
+        return Some(count);
+    }
+    let number = real(value)?;
+    (number.fract() == 0.0 && (0.0..LARGEST_WHOLE).contains(&number)).then_some(number as u64)
+}
+
+/// The entries of a list. Any other value counts as a list of one.
+pub fn entries(value: &Value) -> &[Value] {
+    match value {
+        Value::Array(entries) => entries,
+        single => std::slice::from_ref(single),
+    }
 }
 
 /// Three values, or one for all three axes.
@@ -108,20 +129,22 @@ pub fn is_word(name: &str) -> bool {
         && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
 }
 
+/// The named numbers of a custom closure.
 fn parameters(value: &Value) -> Option<Value> {
-    let is_name = |name: &str| is_word(name) && !naga::keywords::wgsl::RESERVED.contains(&name);
-    let entry = |(name, value): (&String, &Value)| is_name(name).then_some((name.clone(), real(value)?.into()));
-    let entries = value.as_object().filter(|entries| entries.len() <= MOST_CONSTANTS)?;
-    entries.iter().map(entry).collect::<Option<Map<_, _>>>().map(Value::Object)
+    let given = value.as_object().filter(|given| given.len() <= MOST_CONSTANTS)?;
+    let mut numbers = Map::new();
+    for (name, number) in given {
+        if !is_word(name) || naga::keywords::wgsl::RESERVED.contains(&name.as_str()) {
+            return None;
+        }
+        numbers.insert(name.clone(), real(number)?.into());
+    }
+    Some(numbers.into())
 }
 
 fn reals(value: &Value, count: usize) -> Option<Value> {
-    value
-        .as_array()
-        .filter(|entries| entries.len() == count)?
-        .iter()
-        .map(|entry| real(entry).map(Value::from))
-        .collect()
+    let entries = value.as_array().filter(|entries| entries.len() == count)?;
+    entries.iter().map(|entry| real(entry).map(Value::from)).collect()
 }
 
 fn list_schema(count: usize) -> Value {
@@ -179,12 +202,20 @@ impl Key {
 
     /// The default, or one for each solver where they differ, and then the other choices.
     pub fn values(&self) -> String {
+        if self.required {
+            return "required".to_owned();
+        }
         let defaults = [0, 1, 2].map(|solver| self.fallback(solver).as_ref().map(plain).unwrap_or_default());
-        let named = defaults.iter().zip(["spectral", "compact", "channel"]).filter(|(default, _)| !default.is_empty());
-        let mut values: Vec<String> = match defaults.iter().all(|default| *default == defaults[0]) {
-            true => named.take(1).map(|(default, _)| default.clone()).collect(),
-            false => named.map(|(default, solver)| format!("{default} ({solver})")).collect(),
-        };
+        let mut values = Vec::new();
+        if defaults.iter().any(|default| *default != defaults[0]) {
+            for (default, solver) in defaults.iter().zip(SOLVER_NAMES) {
+                if !default.is_empty() {
+                    values.push(format!("{default} ({solver})"));
+                }
+            }
+        } else if !defaults[0].is_empty() {
+            values.push(defaults[0].clone());
+        }
         let choices: Vec<String> = match self.kind {
             Kind::Choice(choices) => choices.iter().map(|choice| (*choice).to_owned()).collect(),
             Kind::Among(choices) => choices.iter().map(u64::to_string).collect(),
@@ -192,7 +223,14 @@ impl Key {
             _ => Vec::new(),
         };
         values.extend(choices.into_iter().filter(|choice| !defaults.contains(choice)));
-        if self.required { "required".to_owned() } else { values.join(", ") }
+        values.join(", ")
+    }
+
+    /// The default, if every solver has the same.
+    pub fn common_default(&self) -> Option<Value> {
+        let default = self.fallback(0)?;
+        let is_common = (1..SOLVER_NAMES.len()).all(|solver| self.fallback(solver).as_ref() == Some(&default));
+        is_common.then_some(default)
     }
 
     /// The default as it would be written, for the solver with this index.
@@ -250,10 +288,7 @@ impl Kind {
             Self::Column => text.or_else(|| whole(value).filter(|&column| column >= 1).map(Value::from)),
             Self::Grid => triple(value, |entry| whole(entry).filter(|&count| count <= MOST_POINTS).map(Value::from)),
             Self::Lengths => triple(value, |entry| number(|x| x > 0.0, entry)),
-            Self::Reals => {
-                let entries = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-                entries.iter().map(|entry| number(|x| x >= 0.0, entry)).collect()
-            }
+            Self::Reals => entries(value).iter().map(|entry| number(|x| x >= 0.0, entry)).collect(),
             Self::Parameters => parameters(value),
             Self::Special(form) => (form.read)(value),
             Self::References | Self::Section(_) | Self::Named(_) | Self::Variants => None,

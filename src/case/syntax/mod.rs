@@ -1,4 +1,4 @@
-//! How users write things: text files, numbers and the values of keys. Cases and closures both declare keys with these.
+//! How users write things: text files, numbers and the values of keys.
 
 pub mod keys;
 pub mod number;

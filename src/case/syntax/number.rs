@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+/// A number, or a multiple of π.
 fn factor(text: &str) -> Option<f64> {
     let text = text.trim();
     match text.strip_suffix("pi").or_else(|| text.strip_suffix('π')).map(str::trim) {
@@ -18,11 +19,14 @@ pub fn real(text: &str) -> Option<f64> {
     for product in text.to_lowercase().split('*') {
         let mut parts = product.split('/');
         value *= factor(parts.next()?)?;
-        value = parts.try_fold(value, |value, divisor| Some(value / factor(divisor)?))?;
+        for divisor in parts {
+            value /= factor(divisor)?;
+        }
     }
     value.is_finite().then_some(value)
 }
 
+/// A number that is not negative, times the scale of the unit that follows it.
 fn with_unit(text: &str, units: &[(&str, f64)]) -> Option<f64> {
     let scaled = |&(unit, scale): &(&str, f64)| Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * scale);
     units.iter().find_map(scaled).filter(|value| value.is_finite() && *value >= 0.0)
@@ -36,9 +40,13 @@ pub fn seconds(text: &str) -> Result<f64, String> {
 
 /// An amount of memory, in bytes.
 pub fn bytes(text: &str) -> Result<u64, String> {
+    const KIB: f64 = 1024.0;
+    const MIB: f64 = KIB * KIB;
+    let units = [("K", KIB), ("M", MIB), ("G", KIB * MIB), ("T", MIB * MIB), ("", 1.0)];
+    // 6G, 6GB and 6GiB are all the same.
     let upper = text.trim().to_uppercase();
-    let units = [("K", 1 << 10), ("M", 1 << 20), ("G", 1 << 30), ("T", 1u64 << 40), ("", 1)]
-        .map(|(unit, scale)| (unit, scale as f64));
-    let value = with_unit(upper.trim_end_matches('B').trim_end_matches('I'), &units).filter(|&value| value >= 1.0);
-    value.map(|value| value as u64).ok_or_else(|| "write a size with K, M, G or T, such as 6G".to_owned())
+    match with_unit(upper.trim_end_matches('B').trim_end_matches('I'), &units) {
+        Some(value) if value >= 1.0 => Ok(value as u64),
+        _ => Err("write a size with K, M, G or T, such as 6G".to_owned()),
+    }
 }

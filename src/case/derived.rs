@@ -1,0 +1,103 @@
+//! The defaults that depend on other keys. Throughout, `case` is resolved, and `given` is what the user wrote.
+
+use std::f64::consts::PI;
+
+use serde_json::{Value, json};
+
+use super::walls::MATCHING_CELLS;
+use crate::engine::closure::{FITTED, spiral_vortex};
+use crate::engine::numerics::digits::tidy;
+
+pub fn fill_defaults(case: &mut Value, given: &Value) {
+    fill_times(case, given);
+    fill_pressure(case, given);
+    fill_width(case, given);
+    fill_walls(case, given);
+    fill_time_scale(case);
+    fill_flux_constants(case, given);
+}
+
+fn fill_times(case: &mut Value, given: &Value) {
+    if case["statistics"]["start"].is_null() {
+        case["statistics"]["start"] = json!(case["time"]["end"].as_f64().map(|end| end / 2.0));
+    }
+    if ["cfl", "dt", "capped"].iter().all(|key| given["time"][key].is_null()) {
+        case["time"]["capped"] = json!(true);
+    }
+}
+
+/// The compact solver's method for the pressure, and its tolerance.
+fn fill_pressure(case: &mut Value, given: &Value) {
+    // Rounding the stored velocity leaves a divergence that grows with the grid, beyond so many points.
+    const SMALL_GRID: f64 = 128.0;
+    if case["solver"]["tolerance"].is_number() && given["solver"]["pressure"].is_null() {
+        case["solver"]["pressure"] = json!("iterative");
+    }
+    if case["solver"]["kind"] == "compact" && case["solver"]["tolerance"].is_null() {
+        let counts = case["grid"].as_array().into_iter().flatten().filter_map(Value::as_f64);
+        let points = counts.fold(SMALL_GRID, f64::max);
+        let on_small_grid = if case["precision"] == "f64" { 1e-11 } else { 8e-6 };
+        case["solver"]["tolerance"] = json!(on_small_grid * points / SMALL_GRID);
+    }
+}
+
+/// The closure's width, which follows the spectral solver's truncation or its filter.
+fn fill_width(case: &mut Value, given: &Value) {
+    if !given["model"]["width"].is_null() {
+        return;
+    }
+    let follows_modes = [spiral_vortex::NAME, FITTED].iter().any(|name| case["model"]["kind"] == *name);
+    if follows_modes && case["solver"]["truncation"] == "spherical" {
+        // The sphere keeps π/6 of the cube's modes.
+        case["model"]["width"] = json!(libm::cbrt(6.0 / PI));
+    }
+    if case["solver"]["filter"].is_number() && case["model"]["width"].is_number() {
+        case["model"]["width"] = case["solver"]["filter"].clone();
+    }
+}
+
+fn default_matching_height(case: &Value) -> Option<f64> {
+    let spacing = case["domain"][2].as_f64()? / case["grid"][2].as_f64()?.max(1.0);
+    Some(tidy(MATCHING_CELLS * spacing))
+}
+
+fn fill_walls(case: &mut Value, given: &Value) {
+    if case["solver"]["wall"]["kind"] == "no-slip" {
+        // Stored results of resolved channels have neither key, and must still resume.
+        if let Some(solver) = case["solver"].as_object_mut() {
+            solver.retain(|key, value| key != "wall" && (key != "top" || value != "wall"));
+        }
+    } else if case["solver"]["wall"].is_object() {
+        if case["solver"]["wall"]["height"].is_null() {
+            case["solver"]["wall"]["height"] = json!(default_matching_height(case));
+        }
+        if case["model"]["damping"].is_string() && given["model"]["damping"].is_null() {
+            case["model"]["damping"] = json!("none");
+        }
+    }
+}
+
+/// A random force stays correlated for a tenth of the turnover time of the smallest forced eddies.
+fn fill_time_scale(case: &mut Value) {
+    let forcing = &case["forcing"];
+    if forcing["kind"] == "random" && forcing["time_scale"].is_null() {
+        let power = forcing["power"].as_f64().unwrap_or_default();
+        let k_max = forcing["k_max"].as_f64().unwrap_or_default();
+        let time = 0.1 / libm::cbrt(power * k_max * k_max);
+        case["forcing"]["time_scale"] = json!(if time.is_normal() { time } else { 1.0 });
+    }
+}
+
+/// The flux `amd` takes the constant of the closure `amd`.
+fn fill_flux_constants(case: &mut Value, given: &Value) {
+    if case["model"]["kind"] != "amd" {
+        return;
+    }
+    let constant = case["model"]["constant"].clone();
+    let Some(Value::Object(scalars)) = case.get_mut("scalars") else { return };
+    for (name, scalar) in scalars {
+        if scalar["flux"]["kind"] == "amd" && given["scalars"][name]["flux"]["constant"].is_null() {
+            scalar["flux"]["constant"] = constant.clone();
+        }
+    }
+}
