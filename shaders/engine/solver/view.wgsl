@@ -1,4 +1,4 @@
-// Fills `View`, whose members are declared in `src/engine/measurement/tables.rs`, with what ParaView shows.
+// Fills `View`, whose members are declared in `src/engine/measurement/viewed.rs`, with what ParaView shows.
 #import engine/closure/flow
 #import engine/solver/stress
 #binds view

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::decay::{DecaySweep, SEEDS, at_station};
+use super::decay::{DecaySweep, SEEDS};
 use super::{FigureCheck, INDEPENDENT, Validation};
 use crate::engine::closure::Filter;
 use crate::engine::measurement::history;
@@ -39,7 +39,7 @@ pub fn filtered(validation: &mut Validation) -> Result<()> {
 fn show_defiltered_energy(validation: &mut Validation, stations: &[Station], runs: &[Run]) {
     for station in stations {
         let measured = station.measured.total_energy();
-        let ratios = runs.iter().map(|run| at_station(station, run, history::DEFILTERED_ENERGY) / measured);
+        let ratios = runs.iter().map(|run| station.figure(run, history::DEFILTERED_ENERGY) / measured);
         let name = format!("filtered, {}: eq 4 over the measured total at tU/M = {}", runs[0].group, station.label);
         validation.add(FigureCheck::beside(name, Estimate::mean(ratios), 1.0), "Bardina et al., Fig. 3");
     }
@@ -47,7 +47,7 @@ fn show_defiltered_energy(validation: &mut Validation, stations: &[Station], run
 
 /// The mean eddy viscosity against time up to the station `end`, over its value there.
 fn viscosity_history(run: &Run, end: &Station) -> Vec<[f64; 2]> {
-    let at_end = at_station(end, run, history::EDDY_VISCOSITY);
+    let at_end = end.figure(run, history::EDDY_VISCOSITY);
     let points = run.history.points(history::TIME, history::EDDY_VISCOSITY);
     points.into_iter().take_while(|[time, _]| *time <= end.time).map(|[time, value]| [time, value / at_end]).collect()
 }

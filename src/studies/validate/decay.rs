@@ -13,9 +13,9 @@ use crate::studies::score::stations::{Station, spectral_error, stations};
 /// The seeds over which the long sets average.
 pub const SEEDS: usize = 4;
 
-/// A column of the run's history at a station. It is NaN if the run lacks it, so that any check on it misses.
-pub fn at_station(station: &Station, run: &Run, column: Measurement) -> f64 {
-    run.history.rows_where(history::TIME, station.time).last_value(column).unwrap_or(f64::NAN)
+/// The least value. It is NaN if any is, so that no check passes for want of numbers.
+fn least<const COUNT: usize>(values: [f64; COUNT]) -> f64 {
+    if values.iter().any(|value| value.is_nan()) { f64::NAN } else { values.into_iter().fold(f64::INFINITY, f64::min) }
 }
 
 /// A closure, and what the independent solver has found with it.
@@ -125,11 +125,11 @@ pub fn spectral(validation: &mut Validation, seeds: usize) -> Result<()> {
 }
 
 fn total_energy(station: &Station, run: &Run) -> f64 {
-    at_station(station, run, history::ENERGY) + at_station(station, run, history::SUBGRID_ENERGY)
+    station.figure(run, history::ENERGY) + station.figure(run, history::SUBGRID_ENERGY)
 }
 
 fn subgrid_share(station: &Station, run: &Run) -> f64 {
-    at_station(station, run, history::SUBGRID_ENERGY) / total_energy(station, run)
+    station.figure(run, history::SUBGRID_ENERGY) / total_energy(station, run)
 }
 
 /// Checks that the four variants of `spectral`, in their order there, rank as they do in the paper.
@@ -140,9 +140,9 @@ fn check_orderings(validation: &mut Validation, stations: &[Station], by_variant
         energies.push(stations[0].ratio(runs).value);
         errors.push(Estimate::mean(runs.iter().map(|run| spectral_error(stations, run))).value);
     }
-    let alignment_lead = (energies[0] - energies[1]).min(energies[2] - energies[3]);
-    let cutoff_lead = (energies[0] - energies[2]).min(energies[1] - energies[3]);
-    let fit_lead = errors[1].min(errors[2]).min(errors[3]) - errors[0];
+    let alignment_lead = least([energies[0] - energies[1], energies[2] - energies[3]]);
+    let cutoff_lead = least([energies[0] - energies[2], energies[1] - energies[3]]);
+    let fit_lead = least([errors[1], errors[2], errors[3]]) - errors[0];
 
     let source = "Voelkl et al., Fig. 2";
     validation.add(FigureCheck::above("decay: e2+e3 keeps more energy than e3", alignment_lead, 0.0), source);
@@ -204,4 +204,11 @@ pub fn closures(validation: &mut Validation) -> Result<()> {
     ];
     DecaySweep::new("spiral", seeds).compare(validation, &widths, 0.03)?;
     Ok(())
+}
+
+#[cfg(test)]
+#[test]
+fn the_least_value_hides_no_nan() {
+    assert_eq!(least([2.0, -1.0, 3.0]), -1.0);
+    assert!(least([1.0, f64::NAN]).is_nan());
 }

@@ -75,7 +75,7 @@ pub fn run(
     mut show_table: impl FnMut(&[Vec<String>]) -> Result<()>,
 ) -> Result<ValidationResults> {
     let folder = plan.folder.clone().unwrap_or_else(|| default_folder(device));
-    let report = prepare_report(&folder)?;
+    let report = page::page_path(folder.join(files::REPORT), None)?;
     let mut validation = Validation::new(device.clone(), context, folder, plan.settings.clone());
     validation.start_afresh(&plan.sets_that_start_afresh());
     let outcome = plan.sets.iter().try_for_each(|set| run_set(&mut validation, set, &mut show_table));
@@ -116,17 +116,4 @@ fn default_folder(device: &Device) -> PathBuf {
     let name = device.name();
     let adapter = name.split(" (").next().unwrap_or_default().replace(' ', "-");
     files::default_folder(&format!("validate-{adapter}-{}", device.summary.backend))
-}
-
-/// Makes the folder, and returns the path of its report. A file there that is no report of whorls is not replaced.
-fn prepare_report(folder: &Path) -> Result<PathBuf> {
-    let path = folder.join(files::REPORT);
-    if path.exists() && !page::is_page(&path) {
-        return Err(Error::input(format!(
-            "{} exists, and whorls did not write it. Name another file with {OUTPUT}, or move it away",
-            path.display()
-        )));
-    }
-    files::create_parent(&path)?;
-    Ok(path)
 }

@@ -1,7 +1,7 @@
 //! The closures of Verstappen et al., in the decay and in the channel.
 
 use super::channel::ChannelRun;
-use super::decay::{DecaySweep, DecayVariant, SEEDS, at_station};
+use super::decay::{DecaySweep, DecayVariant, SEEDS};
 use super::dns::Quantity::{PeakU, ReTau};
 use super::dns::{DNS_590, check_wall_power, eddy_viscosity_profile, highest};
 use super::{FigureCheck, INDEPENDENT, Validation, table_i};
@@ -19,7 +19,7 @@ pub fn decay(validation: &mut Validation) -> Result<()> {
     let runs = DecaySweep::new("verstappen", SEEDS).compare(validation, &variants, 0.04)?;
     let dynamic_r = &runs[..SEEDS];
     for station in stations()? {
-        let coefficients = dynamic_r.iter().map(|run| at_station(&station, run, history::DYNAMIC_COEFFICIENT));
+        let coefficients = dynamic_r.iter().map(|run| station.figure(run, history::DYNAMIC_COEFFICIENT));
         let name = format!("verstappen, dynamic-r: C at tU/M = {}", station.label);
         validation.add(FigureCheck::beside(name, Estimate::mean(coefficients), 0.107), INDEPENDENT);
     }
