@@ -1,15 +1,18 @@
 //! Every closure, with its formula, options and source.
 
-use super::{Closure, Gives, Stage, bardina, custom, spiral_vortex, stretched_vortex, verstappen, voke};
+use super::{Closure, Gives, bardina, custom, spiral_vortex, stretched_vortex, verstappen, voke};
 use crate::engine::parameter::{Parameter, Values};
 
 const BARDINA: &str = "Bardina, Ferziger & Reynolds (1980), AIAA 13th Fluid & Plasma Dynamics Conference";
 const VERSTAPPEN: &str =
     "Verstappen, Bose, Lee, Choi & Moin, A dynamic eddy-viscosity model based on the invariants of the rate-of-strain";
 
+/// The name of the closure whose constants were fitted with whorls.
 pub const FITTED: &str = "fitted";
+/// The default constant of `amd` for the spectral, the compact and the channel solver.
 pub(super) const AMD_CONSTANTS: [&str; 3] = ["0.3", "0.212", "1/12"];
 
+/// The parameter `constant`, in which members that share kernels may differ.
 const fn constant(default: &'static str, help: &'static str) -> Parameter {
     Parameter::new("constant", Values::NonNegative, help).default(default).per_member()
 }
@@ -38,11 +41,13 @@ const POINTWISE: Closure = Closure {
     vorticity: true,
     unstable_alone: false,
     power: None,
-    prepare: |stage| Stage::pointwise(stage),
+    prepare: |stage| stage.pointwise(),
     constants: <[f64]>::to_vec,
 };
+/// The same, for one that needs no vorticity.
 const STRAIN_ONLY: Closure = Closure { vorticity: false, ..POINTWISE };
 
+/// Each entry takes what it does not set from `POINTWISE` or `STRAIN_ONLY`.
 pub static CLOSURES: &[Closure] = &[
     Closure {
         name: "stretched-vortex",
@@ -219,7 +224,8 @@ pub static CLOSURES: &[Closure] = &[
     },
     Closure {
         name: "wale",
-        formula: "ν_e = (c Δ)² (D:D)^(3/2) / ((S:S)^(5/2) + (D:D)^(5/4)), with D the symmetric, trace-free part of (∇u)²",
+        formula: "ν_e = (c Δ)² (D:D)^(3/2) / ((S:S)^(5/2) + (D:D)^(5/4)), with D the symmetric, trace-free part \
+                  of (∇u)²",
         source: "Nicoud & Ducros (1999), Flow Turbul. Combust. 62, 183",
         parameters: &[constant("0.5", "c"), WIDTH, LENGTH],
         power: Some(2.0),
@@ -244,15 +250,18 @@ pub static CLOSURES: &[Closure] = &[
     Closure {
         name: "amd",
         formula: "ν_e = c max(−Σ Δ_k² ∂_k u_i ∂_k u_j S_ij, 0) / ∇u:∇u",
-        source: "Rozema, Bae, Moin & Verstappen (2015), Phys. Fluids 27, 085107; Abkar, Bae & Moin (2016), Phys. Rev. Fluids 1, 041701",
+        source: "Rozema, Bae, Moin & Verstappen (2015), Phys. Fluids 27, 085107; Abkar, Bae & Moin (2016), Phys. \
+                 Rev. Fluids 1, 041701",
         parameters: &[constant("", "c, which depends on the derivative and the truncation").by_solver(AMD_CONSTANTS)],
         power: Some(1.0),
         ..POINTWISE
     },
     Closure {
         name: FITTED,
-        formula: "τ = ν_e (γ G/(Δ² |∇u|) − 2S), with G the trace-free Σ Δ_k² ∂_k u_i ∂_k u_j, ν_e = ν_0²/(ν_0 + β ν) and ν_0 Vreman's",
-        source: "Fitted with whorls, from the terms of Vreman (2004) and of Clark, Ferziger & Reynolds (1979), J. Fluid Mech. 91, 1",
+        formula: "τ = ν_e (γ G/(Δ² |∇u|) − 2S), with G the trace-free Σ Δ_k² ∂_k u_i ∂_k u_j, ν_e = ν_0²/(ν_0 + \
+                  β ν) and ν_0 Vreman's",
+        source: "Fitted with whorls, from the terms of Vreman (2004) and of Clark, Ferziger & Reynolds (1979), \
+                 J. Fluid Mech. 91, 1",
         parameters: &[
             constant("0.056", "c of ν_0"),
             Parameter::new("gamma", Values::NonNegative, "The weight γ of the gradient term")

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{ClosureData, Stage};
+use super::{ClosureData, ClosureStage};
 use crate::gpu::Kernel;
 
 /// The name of the closure.
@@ -10,6 +10,7 @@ pub const CUSTOM: &str = "custom";
 /// The constants that a member can hold.
 pub const MOST_CONSTANTS: usize = 16;
 
+/// The code of a custom closure, with what it can read.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct UserClosure {
     pub source: Arc<str>,
@@ -30,7 +31,7 @@ fn declarations(names: &[String]) -> String {
     )
 }
 
-pub(super) fn prepare(stage: &mut Stage) -> Kernel {
+pub(super) fn prepare(stage: &mut ClosureStage) -> Kernel {
     let model = stage.model;
     let user = model.user.as_ref().expect("a custom closure has its code");
     let mut kernel = stage.pointwise();
@@ -39,7 +40,8 @@ pub(super) fn prepare(stage: &mut Stage) -> Kernel {
     }
     kernel = stage.with_gaps(kernel);
     if let Some(data) = &user.data {
-        kernel = kernel.reads("numbers", &stage.recorder.table(&data.quads())).code(&data.accessors());
+        let numbers = stage.recorder.table(&data.quads());
+        kernel = kernel.reads("numbers", &numbers).code(&data.accessors());
     }
     if model.has_user_loop() {
         kernel = kernel.import("engine/closure/user_loops");

@@ -6,6 +6,7 @@ use std::hash::{Hash, Hasher};
 pub struct DataArray {
     pub name: String,
     pub shape: Vec<usize>,
+    /// Whether the first index runs fastest.
     pub fortran_order: bool,
     /// Where its values begin among all.
     pub first: usize,
@@ -14,6 +15,7 @@ pub struct DataArray {
 #[derive(Debug)]
 pub struct ClosureData {
     pub arrays: Vec<DataArray>,
+    /// Those of all the arrays, end to end.
     pub values: Vec<f64>,
     /// That of the names, the shapes and the values, by which two are compared.
     pub fingerprint: String,
@@ -34,6 +36,7 @@ impl Hash for ClosureData {
 }
 
 impl DataArray {
+    /// How far apart two values lie that are neighbours along `axis`.
     fn stride(&self, axis: usize) -> usize {
         let faster = if self.fortran_order { &self.shape[..axis] } else { &self.shape[axis + 1..] };
         faster.iter().product()
@@ -50,10 +53,13 @@ impl DataArray {
             offset += &format!(" + min(i{axis}, {}u) * {}u", count - 1, self.stride(axis));
             sizes += &format!("{count}u, ");
         }
-        let constant =
-            if shape.is_empty() { String::new() } else { format!("const data_{name}_shape = array({sizes});\n") };
+        let mut code = String::new();
+        if !shape.is_empty() {
+            code += &format!("const data_{name}_shape = array({sizes});\n");
+        }
         let body = format!("let at = {first}u{offset}; return numbers_at(at / 4u)[at % 4u];");
-        format!("{constant}fn data_{name}({arguments}) -> real {{ {body} }}\n")
+        code += &format!("fn data_{name}({arguments}) -> real {{ {body} }}\n");
+        code
     }
 }
 
@@ -62,9 +68,11 @@ impl ClosureData {
         self.arrays.iter().map(|array| array.name.as_str()).collect()
     }
 
+    /// The values in fours, with zeros after the last.
     pub(super) fn quads(&self) -> Vec<[f64; 4]> {
-        let padded = |values: &[f64]| [0, 1, 2, 3].map(|lane| values.get(lane).copied().unwrap_or_default());
-        self.values.chunks(4).map(padded).collect()
+        let mut quads = vec![[0.0; 4]; self.values.len().div_ceil(4)];
+        quads.as_flattened_mut()[..self.values.len()].copy_from_slice(&self.values);
+        quads
     }
 
     /// The WGSL that reads each array, from those quads as the table `numbers`.

@@ -2,9 +2,10 @@
 
 use serde::Deserialize;
 
+use super::catalog::AMD_CONSTANTS;
 use super::{Closure, Filter, Gives, Model, Prepared, Resolved};
 use crate::engine::parameter::{Parameter, Values};
-use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
+use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, declares};
 
 /// The function with which a custom closure gives its own flux.
 pub const OWN_FLUX: &str = "scalar_flux";
@@ -26,7 +27,7 @@ pub const FLUXES: [(&str, &str, &[Parameter]); 6] = [
         "amd",
         "q = −c max(−Σ Δ_k² ∂_k u_i g_k g_i, 0) g / |g|² (Abkar, Bae & Moin 2016)",
         &[Parameter::new("constant", Values::NonNegative, "c; with the closure `amd`, its own by default")
-            .by_solver(super::catalog::AMD_CONSTANTS)],
+            .by_solver(AMD_CONSTANTS)],
     ),
     ("none", "q = 0", &[]),
     ("custom", "`fn scalar_flux` in the file of a custom closure", &[]),
@@ -55,6 +56,11 @@ impl Flux {
         }
     }
 
+    /// The WGSL statement that returns this flux.
+    fn call(self) -> String {
+        format!("return {}_scalar_flux(cell, stress, scalar);", self.name())
+    }
+
     /// The factor on the flux that follows from its parameter, if it has one.
     pub fn factor(self, parameter: Option<f64>) -> f64 {
         let value = parameter.unwrap_or(1.0);
@@ -65,12 +71,14 @@ impl Flux {
 impl Closure {
     /// The name of the flux that a scalar has by default.
     pub fn natural_flux(&self) -> &'static str {
+        if self.name == "amd" {
+            return Flux::Amd.name();
+        }
         match self.gives {
-            _ if self.name == "amd" => "amd",
-            Gives::SubgridEnergy => "vortex",
-            Gives::EddyViscosity => "eddy",
-            Gives::Dynamic => "dynamic",
-            Gives::Nothing | Gives::Stress => "none",
+            Gives::SubgridEnergy => Flux::Vortex.name(),
+            Gives::EddyViscosity => Flux::Eddy.name(),
+            Gives::Dynamic => Flux::Dynamic.name(),
+            Gives::Nothing | Gives::Stress => Flux::None.name(),
         }
     }
 }
@@ -78,7 +86,7 @@ impl Closure {
 impl Model {
     /// Whether it is a custom closure with a flux of its own.
     pub fn has_own_flux(&self) -> bool {
-        self.source().is_some_and(|source| crate::gpu::declares(source, OWN_FLUX))
+        self.source().is_some_and(|source| declares(source, OWN_FLUX))
     }
 
     /// What a flux needs that this closure does not give.
@@ -96,18 +104,38 @@ impl Model {
         self.fluxes.contains(&Flux::Dynamic)
     }
 
+    fn scalar_count(&self) -> u32 {
+        self.fluxes.len() as u32
+    }
+
     /// The quads of an array of scalars at points: (θ, ∇θ) of each, and room for what a dynamic flux finds.
     pub fn scalar_fields(&self) -> Fields {
-        let each = Fields::default().and((0..self.fluxes.len()).map(|index| format!("scalar_{index}")));
-        each.and(self.filters_scalars().then(|| "diffusivities".to_owned()))
+        let mut names: Vec<String> = (0..self.scalar_count()).map(|index| format!("scalar_{index}")).collect();
+        if self.filters_scalars() {
+            names.push("diffusivities".to_owned());
+        }
+        Fields::default().and(names)
     }
 
     /// Gives a kernel the flag SCALARS and the constant SCALAR_COUNT, if there are any.
     pub fn with_scalars(&self, kernel: Kernel) -> Kernel {
-        match self.fluxes.len() as u32 {
-            0 => kernel,
-            count => kernel.flag("SCALARS", true).unrolled("SCALAR_COUNT", count),
+        if self.fluxes.is_empty() {
+            return kernel;
         }
+        kernel.flag("SCALARS", true).unrolled("SCALAR_COUNT", self.scalar_count())
+    }
+
+    /// The WGSL of `fn flux_of`, which calls each scalar's flux. Only those that differ from the first need a branch.
+    fn flux_of(&self) -> String {
+        let first = self.fluxes[0];
+        let mut body = String::new();
+        for (index, &flux) in self.fluxes.iter().enumerate() {
+            if flux != first {
+                body += &format!("if scalar.index == {index}u {{ {} }} ", flux.call());
+            }
+        }
+        body += &first.call();
+        format!("fn flux_of(cell: Cell, stress: Stress, scalar: Scalar) -> ScalarFlux {{ {body} }}")
     }
 
     /// Makes a closure define `fn subgrid_flux` too. `scalars` at points are needed if `filters_scalars`.
@@ -118,18 +146,11 @@ impl Model {
         [flow, scalars]: [&Array; 2],
         closure: Prepared,
     ) -> Prepared {
-        let call = |flux: &Flux| format!("return {}_scalar_flux(cell, stress, scalar);", flux.name());
-        let others = (0..).zip(&self.fluxes).filter(|(_, flux)| flux.name() != self.fluxes[0].name());
-        let cases: String =
-            others.map(|(index, flux)| format!("if scalar.index == {index}u {{ {} }} ", call(flux))).collect();
-        let head = "fn flux_of(cell: Cell, stress: Stress, scalar: Scalar) -> ScalarFlux";
-        let kernel = self.with_scalars(closure.part.import("engine/closure/mixing"));
-        let kernel = kernel.code(&format!("{head} {{ {cases}{} }}", call(&self.fluxes[0])));
-        let import = |kernel: Kernel, flux: &Flux| {
-            let is_spiral = self.is_spiral() && matches!(flux, Flux::Vortex);
-            kernel.import(&format!("engine/closure/fluxes/{}", flux.name())).flag("SPIRAL", is_spiral)
-        };
-        let mut part = self.fluxes.iter().fold(kernel, import);
+        let mut part = self.with_scalars(closure.part.import("engine/closure/mixing")).code(&self.flux_of());
+        for &flux in &self.fluxes {
+            let is_spiral = self.is_spiral() && flux == Flux::Vortex;
+            part = part.import(&format!("engine/closure/fluxes/{}", flux.name())).flag("SPIRAL", is_spiral);
+        }
         if self.filters_scalars() {
             self.record_dynamic(recorder, solver, flow, scalars);
             part = part.reads("scalars", scalars);
@@ -137,30 +158,44 @@ impl Model {
         Prepared { part, ..closure }
     }
 
-    /// Stores the diffusivity of the dynamic flux beside the scalars.
+    /// Stores the diffusivity of the dynamic flux beside the scalars, by Germano's procedure.
     fn record_dynamic(&self, recorder: &mut Recorder, solver: &dyn Resolved, flow: &Array, scalars: &Array) {
         let geometry = solver.geometry();
-        let kernel = solver.with_settings(geometry.with_flow(Kernel::new("engine/closure/germano_flux"), flow));
-        let (kernel, points) =
-            (kernel.unrolled("SCALAR_COUNT", self.fluxes.len() as u32), Domain::planes(geometry.points, 1));
-        let each = (0..3 * self.fluxes.len()).map(|index| format!("product_{index}"));
-        let products = recorder.scratch_fields(geometry.points, Fields::from("velocity strain").and(each));
+        let points = Domain::planes(geometry.points, 1);
+        let kernel = geometry.with_flow(Kernel::new("engine/closure/germano_flux"), flow);
+        let kernel = solver.with_settings(kernel).unrolled("SCALAR_COUNT", self.scalar_count());
+
+        // Each scalar has three quads to filter: (θ, g), uθ and |S| g.
+        let of_scalars = (0..3 * self.scalar_count()).map(|index| format!("product_{index}"));
+        let products = recorder.scratch_fields(geometry.points, Fields::from("velocity strain").and(of_scalars));
         let forming = kernel.clone().named("products").flag("PRODUCTS", true).reads("scalars", scalars);
         recorder.dispatch(forming.writes("products", &products), points);
         geometry.filter(recorder, &products, Filter::Trapezoid, 1.0);
-        let summing = kernel.clone().named("sums").flag("GERMANO", true).reads("products", &products);
-        let sums = geometry.average(recorder, summing.real("WIDTH_RATIO_SQUARED", geometry.test_ratio_squared()), 2);
-        recorder.dispatch(kernel.reads("germano", &sums).updates("scalars", scalars), points);
+
+        // One quad holds L·M of each scalar, and another M·M.
+        let summing = kernel
+            .clone()
+            .named("sums")
+            .flag("GERMANO", true)
+            .reads("products", &products)
+            .real("WIDTH_RATIO_SQUARED", geometry.test_ratio_squared());
+        let contractions = geometry.average(recorder, summing, 2);
+        recorder.dispatch(kernel.reads("germano", &contractions).updates("scalars", scalars), points);
     }
 
     /// Records for each of the `scalars` at points a quad of its subgrid flux and its subgrid variance.
     pub fn store_fluxes(&self, recorder: &mut Recorder, closure: &Prepared, scalars: &Array) -> Array {
-        let fluxes = recorder.scratch_fields(closure.points, self.scalar_fields().first(self.fluxes.len() as u32));
-        let kernel =
-            closure.part.clone().named("fluxes").import("engine/closure/store_fluxes").reads("scalars", scalars);
-        let kernel =
-            kernel.flag("VORTICES", self.closure.gives == Gives::SubgridEnergy).reals("PLANE_STEPS", closure.steps);
-        recorder.dispatch(kernel.writes("fluxes", &fluxes), Domain::planes(closure.points, 1));
+        let fluxes = recorder.scratch_fields(closure.points, self.scalar_fields().first(self.scalar_count()));
+        let kernel = closure
+            .part
+            .clone()
+            .named("fluxes")
+            .import("engine/closure/store_fluxes")
+            .reads("scalars", scalars)
+            .flag("VORTICES", self.closure.gives == Gives::SubgridEnergy)
+            .reals("PLANE_STEPS", closure.steps)
+            .writes("fluxes", &fluxes);
+        recorder.dispatch(kernel, Domain::planes(closure.points, 1));
         fluxes
     }
 }

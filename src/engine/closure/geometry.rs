@@ -5,6 +5,10 @@ use std::f64::consts::PI;
 use crate::gpu::fft::transfer;
 use crate::gpu::{Array, Kernel, Recorder, reduce};
 
+/// A wave this close to the cutoff of a sharp filter counts as on it, and is removed whatever the rounding.
+const CUTOFF_TOLERANCE: f64 = 1e-12;
+
+/// The cells of one plane of constant z.
 #[derive(Clone, Copy, Debug)]
 pub struct Plane {
     /// The spacing of the retained modes along each axis.
@@ -58,7 +62,7 @@ impl Filter {
             Self::Gaussian => (-phase * phase / 24.0).exp(),
             Self::TopHat if phase == 0.0 => 1.0,
             Self::TopHat => (phase / 2.0).sin() / (phase / 2.0),
-            Self::Sharp | Self::Sphere => f64::from(phase.abs() < PI * (1.0 - 1e-12)),
+            Self::Sharp | Self::Sphere => f64::from(phase.abs() < PI * (1.0 - CUTOFF_TOLERANCE)),
             Self::Trapezoid => 0.5 * (1.0 + phase.cos()),
         }
     }
@@ -78,8 +82,13 @@ impl Geometry {
         self.planes.len() > 1
     }
 
+    /// The distance from a point to its neighbour along each axis.
+    pub fn neighbour_distances(&self) -> [f64; 3] {
+        self.steps.map(|step| step * f64::from(self.reach))
+    }
+
     pub fn periodic_axes(&self) -> std::ops::Range<usize> {
-        0..if self.has_walls() { 2 } else { 3 }
+        if self.has_walls() { 0..2 } else { 0..3 }
     }
 
     /// (Δ_T/Δ)² of a dynamic procedure, whose test filter doubles the width along each axis that it acts on.
@@ -92,34 +101,36 @@ impl Geometry {
         spacing.iter().map(|side| (self.highest_phase / side).powi(2)).sum()
     }
 
-    /// Gives a kernel the grid, and `flow` for `closure/flow.wgsl`.
+    /// Gives a kernel the grid, and `flow` for `shaders/engine/closure/flow.wgsl`.
     pub fn with_flow(&self, kernel: Kernel, flow: &Array) -> Kernel {
-        let kernel = kernel
+        kernel
             .import("engine/closure/flow")
             .flag("WALLS", self.has_walls())
             .flag("SLIP", self.slips)
-            .flag("VORTICITY", flow.names.find("vorticity").is_some());
-        kernel.uints("POINTS", self.points).uint("REACH", self.reach).reads("flow", flow)
+            .flag("VORTICITY", flow.names.find("vorticity").is_some())
+            .uints("POINTS", self.points)
+            .uint("REACH", self.reach)
+            .reads("flow", flow)
     }
 
     /// Filters `field` in place along the periodic axes, `width` spacings wide.
     pub fn filter(&self, recorder: &mut Recorder, field: &Array, filter: Filter, width: f64) {
         for axis in self.periodic_axes() {
-            let points = width * self.planes[0].spacing[axis] / self.steps[axis];
-            transfer::apply(recorder, field, field, axis, |phase| [filter.gain(phase * points), 0.0]);
+            let width_in_points = width * self.planes[0].spacing[axis] / self.steps[axis];
+            transfer::apply(recorder, field, field, axis, |phase| [filter.gain(phase * width_in_points), 0.0]);
         }
     }
 
-    /// The mean of the kernel's `sample` over each plane.
+    /// The mean of the kernel's `sample`, which has `sums` quads, over each plane.
     pub fn plane_means(&self, recorder: &mut Recorder, kernel: Kernel, sums: u32) -> Array {
         let scale = 1.0 / (f64::from(self.points[0]) * f64::from(self.points[1]));
         reduce::plane_sums(recorder, kernel, self.points, sums, scale)
     }
 
-    /// The averages of `closure/means.wgsl`.
+    /// The averages of `shaders/engine/closure/means.wgsl`.
     pub fn flow_means(&self, recorder: &mut Recorder, flow: &Array) -> Array {
-        self.average(recorder, self.with_flow(Kernel::new("engine/closure/means"), flow), 4)
-            .named("velocity strain vorticity squares")
+        let kernel = self.with_flow(Kernel::new("engine/closure/means"), flow);
+        self.average(recorder, kernel, 4).named("velocity strain vorticity squares")
     }
 
     /// The mean of the kernel's `sample` over the periodic axes.

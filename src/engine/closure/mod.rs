@@ -18,28 +18,30 @@ pub mod vortex_spectrum;
 #[cfg(test)]
 mod tests;
 
+use std::f64::consts::PI;
 use std::hash::{Hash, Hasher};
 
 use super::parameter::Parameter;
-use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
+use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, has_loop};
 pub use catalog::{CLOSURES, FITTED};
 pub use custom::{CUSTOM, MOST_CONSTANTS, UserClosure};
 pub use data::{ClosureData, DataArray};
 pub use flux::{FLUXES, Flux};
 pub use geometry::{Filter, Geometry, Plane};
 use options::{Length, Options};
-use stage::Stage;
+use stage::ClosureStage;
 
-/// The quads of `closure/flow.wgsl` at each point, of which a solver may leave out the last.
+/// The quads of `shaders/engine/closure/flow.wgsl` at each point, of which a solver may leave out the last.
 pub const FLOW: &str = "velocity strain vorticity";
-/// The quads of `closure/subgrid.wgsl` at each point.
+/// The quads of `shaders/engine/closure/subgrid.wgsl` at each point.
 pub const STRESS: &str = "normal shear";
 
 /// What a solver lends to a closure, besides the flow itself.
 pub trait Resolved {
     fn geometry(&self) -> &Geometry;
 
-    /// Gives a kernel the member's numbers, such as `viscosity()` and `constant(i)`, and `note_diffusion` and `note_mixing`.
+    /// Gives a kernel the member's numbers, such as `viscosity()` and `constant(i)`, and `note_diffusion` and
+    /// `note_mixing`.
     fn with_settings(&self, kernel: Kernel) -> Kernel;
 
     /// The solver's own derivative of collocated quads.
@@ -50,6 +52,7 @@ pub trait Resolved {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Gives {
     Nothing,
+    /// A stress that has no eddy viscosity.
     Stress,
     EddyViscosity,
     /// An eddy viscosity and its coefficient.
@@ -58,21 +61,31 @@ pub enum Gives {
     SubgridEnergy,
 }
 
+impl Gives {
+    pub fn has_eddy_viscosity(self) -> bool {
+        matches!(self, Self::EddyViscosity | Self::Dynamic)
+    }
+}
+
+/// An entry of the catalog.
 #[derive(Debug)]
 pub struct Closure {
     pub name: &'static str,
     pub formula: &'static str,
+    /// The paper that it comes from.
     pub source: &'static str,
-    /// The options. Those marked per member are `constant(0u)`, `constant(1u)`, … in this order, unless `constants` is set.
+    /// The options. Those marked per member are `constant(0u)`, `constant(1u)`, … in this order, unless `constants` is
+    /// set.
     pub parameters: &'static [Parameter],
     pub gives: Gives,
     /// Whether the closure needs more of the gradient than the strain.
     pub vorticity: bool,
+    /// Whether it drains too little energy to keep a run stable.
     pub unstable_alone: bool,
     /// The power of `constant` to which the stress is proportional, if it is.
     pub power: Option<f64>,
     /// Records what the closure forms, filters and averages, and returns the kernel that defines `fn closure`.
-    prepare: fn(&mut Stage) -> Kernel,
+    prepare: fn(&mut ClosureStage) -> Kernel,
     /// Turns a member's parameters into the constants that its kernels read.
     pub constants: fn(&[f64]) -> Vec<f64>,
 }
@@ -115,7 +128,7 @@ impl Model {
 
     /// Whether it has an eddy viscosity, which limits an explicit step.
     pub fn is_diffusive(&self) -> bool {
-        matches!(self.closure.gives, Gives::EddyViscosity | Gives::Dynamic)
+        self.closure.gives.has_eddy_viscosity()
     }
 
     /// The WGSL of a custom closure.
@@ -125,7 +138,7 @@ impl Model {
 
     /// Whether it is a user's closure with a loop, which may not end, or which a driver may cut short.
     pub fn has_user_loop(&self) -> bool {
-        self.source().is_some_and(crate::gpu::has_loop)
+        self.source().is_some_and(has_loop)
     }
 
     /// The scalar filter width Δ for cells of these sides: eq 19 or eq 25 of Bardina et al.
@@ -144,26 +157,32 @@ impl Model {
 
     /// The wavenumber at which a modelled spectrum begins, in cells of these sides.
     pub fn cutoff(&self, spacing: [f64; 3]) -> f64 {
-        std::f64::consts::PI / if self.is_spiral() { self.width(spacing) } else { spacing[2] }
+        let length = if self.is_spiral() { self.width(spacing) } else { spacing[2] };
+        PI / length
     }
 
     /// The quads at each point that the solver must hand over.
     pub fn flow_fields(&self) -> Fields {
-        let has_amd = self.fluxes.contains(&Flux::Amd);
-        Fields::from(FLOW).first(if self.closure.vorticity || has_amd { 3 } else { 2 })
+        let needs_vorticity = self.closure.vorticity || self.fluxes.contains(&Flux::Amd);
+        Fields::from(FLOW).first(if needs_vorticity { 3 } else { 2 })
     }
 
     /// Records the box averages behind the spectrum beyond the cutoff, if the closure models one.
     pub fn record_spectrum(&self, recorder: &mut Recorder, geometry: &Geometry, stress: &Array) -> Option<Array> {
-        let modelled = self.closure.gives == Gives::SubgridEnergy;
-        modelled.then(|| vortex_spectrum::record_spectrum(recorder, geometry, stress, self.is_spiral()))
+        if self.closure.gives != Gives::SubgridEnergy {
+            return None;
+        }
+        Some(vortex_spectrum::record_spectrum(recorder, geometry, stress, self.is_spiral()))
     }
 
     /// Records all that comes before the stress of `flow`, whose fields are `FLOW`. None if it is idle.
     pub fn prepare(&self, recorder: &mut Recorder, solver: &dyn Resolved, flow: &Array) -> Option<Prepared> {
-        let part = (!self.is_idle()).then(|| Stage::new(recorder, self, solver, flow).prepare())?;
-        let &Geometry { points, steps, reach, .. } = solver.geometry();
-        Some(Prepared { part, points, steps: steps.map(|step| step * f64::from(reach)) })
+        if self.is_idle() {
+            return None;
+        }
+        let part = ClosureStage::new(recorder, self, solver, flow).prepare();
+        let geometry = solver.geometry();
+        Some(Prepared { part, points: geometry.points, steps: geometry.neighbour_distances() })
     }
 }
 

@@ -5,6 +5,7 @@ use serde::Deserialize;
 
 use crate::engine::numerics::exact::Exact;
 
+/// Declares enums whose variants a case names in kebab case. The first variant is the default.
 macro_rules! choices {
     ($($(#[$about:meta])* $name:ident { $($(#[$note:meta])* $choice:ident,)* })*) => {$(
         $(#[$about])*
@@ -19,8 +20,11 @@ choices! {
     Length { Volume, Rms, }
     /// The first two are where an eddy viscosity is formed, and the others where a structure function is.
     Average { Local, Homogeneous, Circular, Spherical, }
+    /// Whether the mean shear counts towards the eddy viscosity.
     Strain { Total, Fluctuating, }
+    /// How the eddy viscosity is reduced near a wall.
     Damping { None, VanDriest, }
+    /// The eigenvectors of the strain that the stretched vortices align with.
     Alignment {
         E3,
         #[serde(rename = "e2+e3")]

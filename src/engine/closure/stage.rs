@@ -4,16 +4,24 @@ use super::options::{Average, Damping, Strain};
 use super::{Geometry, Model, Plane, Resolved};
 use crate::gpu::{Array, Domain, Kernel, Recorder};
 
-pub struct Stage<'a> {
+/// All that a closure has at hand while it records the work that comes before its stress.
+pub struct ClosureStage<'a> {
     pub recorder: &'a mut Recorder,
     pub model: &'a Model,
     pub solver: &'a dyn Resolved,
     pub geometry: &'a Geometry,
     flow: &'a Array,
+    /// The homogeneous averages, once they have been asked for.
     means: Option<Array>,
 }
 
-impl<'a> Stage<'a> {
+/// A plane's entry in the table `gaps`.
+fn gaps_quad(plane: &Plane) -> [f64; 4] {
+    let [above, below] = plane.gaps;
+    if above.is_finite() { [above, below, 0.0, 0.0] } else { [0.0; 4] }
+}
+
+impl<'a> ClosureStage<'a> {
     pub fn new(recorder: &'a mut Recorder, model: &'a Model, solver: &'a dyn Resolved, flow: &'a Array) -> Self {
         Self { recorder, model, solver, geometry: solver.geometry(), flow, means: None }
     }
@@ -24,25 +32,21 @@ impl<'a> Stage<'a> {
     }
 
     /// The whole of a pointwise closure: the file that has its name.
-    pub fn pointwise(&mut self) -> Kernel {
+    pub fn pointwise(&self) -> Kernel {
         self.kernel(self.model.closure.name)
     }
 
-    /// The homogeneous averages of `closure/means.wgsl`. Once asked for, `fn closure` can read them too.
+    /// The averages of `shaders/engine/closure/means.wgsl`. Once asked for, `fn closure` can read them too.
     pub fn means(&mut self) -> Array {
         self.means.get_or_insert_with(|| self.geometry.flow_means(self.recorder, self.flow)).clone()
     }
 
-    /// Gives a kernel the distances to a point's neighbours: STEPS along x and y, and the table `gaps`, with those to the planes
-    /// above and below. In a wall both are 0.
+    /// Gives a kernel the distances to a point's neighbours: STEPS along x and y, and the table `gaps`, with those to
+    /// the planes above and below. In a wall both are 0.
     pub fn with_gaps(&mut self, kernel: Kernel) -> Kernel {
-        let gaps = |&Plane { gaps: [above, below], .. }: &Plane| {
-            if above.is_finite() { [above, below, 0.0, 0.0] } else { [0.0; 4] }
-        };
-        let gaps = self.recorder.table(&self.geometry.planes.iter().map(gaps).collect::<Vec<_>>());
-        kernel
-            .reads("gaps", &gaps)
-            .reals("STEPS", self.geometry.steps.map(|step| step * f64::from(self.geometry.reach)))
+        let quads: Vec<[f64; 4]> = self.geometry.planes.iter().map(gaps_quad).collect();
+        let gaps = self.recorder.table(&quads);
+        kernel.reads("gaps", &gaps).reals("STEPS", self.geometry.neighbour_distances())
     }
 
     /// Runs a kernel that stores these quads at each point into `formed`.
@@ -52,26 +56,42 @@ impl<'a> Stage<'a> {
         formed
     }
 
+    /// The table `planes`: each plane's height of a cell, Δ, distance from the wall and largest squared wavenumber.
+    fn plane_table(&mut self) -> Array {
+        let mut quads = Vec::new();
+        for plane in &self.geometry.planes {
+            let width = self.model.width(plane.spacing);
+            let stiffness = self.geometry.stiffness(plane.spacing);
+            quads.push([plane.spacing[2], width, plane.wall_distance, stiffness]);
+        }
+        self.recorder.table(&quads)
+    }
+
     /// Records what the closure needs first, and gives the part of a kernel that defines `fn stress_here`.
     pub fn prepare(mut self) -> Kernel {
-        let (model, geometry) = (self.model, self.geometry);
+        let model = self.model;
+        let geometry = self.geometry;
         let mut kernel = (model.closure.prepare)(&mut self).import("engine/closure/evaluate");
-        let (averaged, fluctuating) =
-            (model.options.average == Average::Homogeneous, model.options.strain == Strain::Fluctuating);
-        let damped = geometry.has_walls() && model.options.damping == Damping::VanDriest;
-        let friction = damped || geometry.has_walls() && model.user.is_some();
-        if averaged || fluctuating || friction && !geometry.slips || self.means.is_some() {
+
+        let is_averaged = model.options.average == Average::Homogeneous;
+        let is_fluctuating = model.options.strain == Strain::Fluctuating;
+        let is_damped = geometry.has_walls() && model.options.damping == Damping::VanDriest;
+        // Damping needs the friction velocity, and a user's closure may.
+        let needs_friction = is_damped || (geometry.has_walls() && model.user.is_some());
+        // Where the fluid sticks to the walls, that follows from the mean shear there.
+        let needs_wall_shear = needs_friction && !geometry.slips;
+        if is_averaged || is_fluctuating || needs_wall_shear || self.means.is_some() {
             kernel = kernel.reads("means", &self.means());
         }
-        let entry = |plane: &Plane| {
-            [plane.spacing[2], model.width(plane.spacing), plane.wall_distance, geometry.stiffness(plane.spacing)]
-        };
-        let planes = self.recorder.table(&geometry.planes.iter().map(entry).collect::<Vec<_>>());
-        (self.solver.with_settings(kernel).reads("planes", &planes))
-            .flag("AVERAGED", averaged)
-            .flag("FLUCTUATING", fluctuating)
-            .flag("FRICTION", friction)
-            .flag("DAMPED", damped)
+
+        let planes = self.plane_table();
+        self.solver
+            .with_settings(kernel)
+            .reads("planes", &planes)
+            .flag("AVERAGED", is_averaged)
+            .flag("FLUCTUATING", is_fluctuating)
+            .flag("FRICTION", needs_friction)
+            .flag("DAMPED", is_damped)
             .flag("DIFFUSIVE", model.is_diffusive())
             .reals("SPACING", geometry.planes[0].spacing)
     }

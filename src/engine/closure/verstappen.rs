@@ -1,44 +1,68 @@
 //! The closures of Verstappen, Bose, Lee, Choi & Moin, and the dynamic Smagorinsky model beside them.
 
-use super::{Filter, Stage};
+use super::{ClosureStage, Filter};
 use crate::gpu::fft::AXIS_NAMES;
-use crate::gpu::{Domain, Kernel};
+use crate::gpu::{Array, Domain, Kernel};
 
-pub fn rq(stage: &mut Stage) -> Kernel {
-    let (geometry, kernel) = (stage.geometry, stage.kernel("rq"));
+/// Forms r = |det S| and q = ½ S(ω):S(ω) at each point, and averages both over a small volume around it.
+pub fn rq(stage: &mut ClosureStage) -> Kernel {
+    let kernel = stage.kernel("rq");
     let vorticity = stage.form(kernel.clone().named("vorticity").flag("SPIN", true), "vorticity");
     let mut forming = kernel.clone().named("invariants").flag("INVARIANTS", true);
     for (axis, name) in ["along_x", "along_y", "along_z"].into_iter().enumerate() {
-        forming = forming.reads(name, &stage.solver.derivative(stage.recorder, &vorticity, axis));
+        let derivative = stage.solver.derivative(stage.recorder, &vorticity, axis);
+        forming = forming.reads(name, &derivative);
     }
+    // Its memory can now serve the invariants.
     drop(vorticity);
+
     let mut invariants = stage.form(forming, "invariants");
-    let span = stage.model.options.cells / 2 * geometry.reach;
-    for axis in geometry.periodic_axes() {
-        let result = stage.recorder.scratch(invariants.shape);
-        let averaging = Kernel::new("engine/closure/box_average").named(AXIS_NAMES[axis]).uint("SPAN", span);
-        let averaging = averaging.uint("AXIS", axis as u32).uint("COUNT", geometry.points[axis]);
-        let domain = if axis == 2 { Domain::columns(geometry.points, 1) } else { Domain::planes(geometry.points, 1) };
-        stage.recorder.dispatch(averaging.reads("source", &invariants).writes("result", &result), domain);
-        invariants = result;
+    for axis in stage.geometry.periodic_axes() {
+        invariants = average_along(stage, &invariants, axis);
     }
     kernel.flag("EVALUATE", true).reads("invariants", &invariants)
 }
 
-pub fn dynamic_smagorinsky(stage: &mut Stage) -> Kernel {
+/// The running mean of `source` along one axis, over as many cells as the option `cells` says.
+fn average_along(stage: &mut ClosureStage, source: &Array, axis: usize) -> Array {
+    let points = stage.geometry.points;
+    let points_each_side = stage.model.options.cells / 2 * stage.geometry.reach;
+    let result = stage.recorder.scratch(source.shape);
+    let kernel = Kernel::new("engine/closure/box_average")
+        .named(AXIS_NAMES[axis])
+        .uint("SPAN", points_each_side)
+        .uint("AXIS", axis as u32)
+        .uint("COUNT", points[axis])
+        .reads("source", source)
+        .writes("result", &result);
+    let domain = if axis == 2 { Domain::columns(points, 1) } else { Domain::planes(points, 1) };
+    stage.recorder.dispatch(kernel, domain);
+    result
+}
+
+pub fn dynamic_smagorinsky(stage: &mut ClosureStage) -> Kernel {
     dynamic(stage, false)
 }
 
-pub fn dynamic_r(stage: &mut Stage) -> Kernel {
+pub fn dynamic_r(stage: &mut ClosureStage) -> Kernel {
     dynamic(stage, true)
 }
 
-fn dynamic(stage: &mut Stage, invariant_r: bool) -> Kernel {
-    let (geometry, kernel) = (stage.geometry, stage.kernel("dynamic").flag("INVARIANT_R", invariant_r));
+/// Germano's procedure: forms the products, applies the test filter to them, and averages L:M and M:M.
+fn dynamic(stage: &mut ClosureStage, uses_invariant_r: bool) -> Kernel {
+    let geometry = stage.geometry;
+    let kernel = stage.kernel("dynamic").flag("INVARIANT_R", uses_invariant_r);
+
     let forming = kernel.clone().named("products").flag("PRODUCTS", true).reads("means", &stage.means());
     let products = stage.form(forming, "velocity strain normal scaled_strain shear");
     geometry.filter(stage.recorder, &products, Filter::Trapezoid, 1.0);
-    let ratio = geometry.test_ratio_squared();
-    let summing = kernel.clone().named("germano").flag("GERMANO", true).real("WIDTH_RATIO_SQUARED", ratio);
-    kernel.reads("germano", &geometry.average(stage.recorder, summing.reads("filtered", &products), 1))
+
+    let summing = kernel
+        .clone()
+        .named("germano")
+        .flag("GERMANO", true)
+        .real("WIDTH_RATIO_SQUARED", geometry.test_ratio_squared())
+        .reads("filtered", &products);
+    let contractions = geometry.average(stage.recorder, summing, 1);
+    kernel.reads("germano", &contractions)
 }

@@ -1,12 +1,12 @@
 //! The low-Reynolds-number eddy viscosities of Voke (1994).
 
-use super::Stage;
+use super::ClosureStage;
 use crate::gpu::Kernel;
 
 /// In the order of `VokeSpectrum`.
 pub const SPECTRA: [&str; 6] = ["fit", "cutoff", "heisenberg", "kovasznay", "shifted-kovasznay", "pao"];
 
-pub fn prepare(stage: &mut Stage) -> Kernel {
+pub fn prepare(stage: &mut ClosureStage) -> Kernel {
     let spectrum = SPECTRA[stage.model.options.spectrum as usize];
     with_curve(stage.pointwise(), spectrum)
 }

@@ -2,19 +2,25 @@
 
 use std::array::from_fn;
 use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
 
+/// The points along each axis, and in all.
 pub const N: usize = 8;
 pub const COUNT: usize = N * N * N;
 pub const SIDES: [f64; 3] = [TAU, 0.8 * TAU, 0.6 * TAU];
+/// The offsets, or the modes, of one period.
+const PERIOD: RangeInclusive<isize> = -3..=4;
 
 pub type Tensor = [[f64; 3]; 3];
-/// Indexed with x fastest.
-pub type Scalar = Vec<f64>;
+/// A value at each point, with x running fastest.
+pub type GridValues = Vec<f64>;
+pub type GridVectors = [GridValues; 3];
 
 pub fn spacing(axis: usize) -> f64 {
     SIDES[axis] / N as f64
 }
 
+/// A value for each point.
 pub fn each<T>(value: impl Fn(usize) -> T) -> Vec<T> {
     (0..COUNT).map(value).collect()
 }
@@ -23,43 +29,57 @@ pub fn mean(value: impl Fn(usize) -> f64) -> f64 {
     each(value).iter().sum::<f64>() / COUNT as f64
 }
 
+pub fn scaled(vectors: &GridVectors, factor: f64) -> GridVectors {
+    from_fn(|axis| each(|point| factor * vectors[axis][point]))
+}
+
 pub fn index_along(point: usize, axis: usize) -> usize {
     point / N.pow(axis as u32) % N
 }
 
+/// The point that lies `by` points further along an axis.
 pub fn moved(point: usize, axis: usize, by: isize) -> usize {
-    let (own, stride) = (index_along(point, axis), N.pow(axis as u32));
-    point - own * stride + (own as isize + by).rem_euclid(N as isize) as usize * stride
+    let stride = N.pow(axis as u32);
+    let from = index_along(point, axis);
+    let to = (from as isize + by).rem_euclid(N as isize) as usize;
+    point - from * stride + to * stride
 }
 
 /// Σ weight(j) f(i + j) over one period.
-fn convolve(field: &Scalar, axis: usize, weight: impl Fn(isize) -> f64) -> Scalar {
-    let weights: Vec<(isize, f64)> = (-3..=4).map(|by| (by, weight(by))).collect();
+fn convolve(field: &GridValues, axis: usize, weight: impl Fn(isize) -> f64) -> GridValues {
+    let weights: Vec<(isize, f64)> = PERIOD.map(|by| (by, weight(by))).collect();
     each(|point| weights.iter().map(|&(by, weight)| weight * field[moved(point, axis, by)]).sum())
 }
 
-pub fn derivative(field: &Scalar, axis: usize) -> Scalar {
-    let weight =
-        |by: isize| (1..4).map(|m| f64::from(m) * (TAU * f64::from(m) * by as f64 / N as f64).sin()).sum::<f64>();
-    convolve(field, axis, |by| 2.0 * weight(by) * TAU / SIDES[axis] / N as f64)
+/// The spectral derivative, without the wave of two cells.
+pub fn derivative(field: &GridValues, axis: usize) -> GridValues {
+    let weight = |by: isize| {
+        let modes = (1..N / 2).map(|mode| mode as f64);
+        let sum: f64 = modes.map(|mode| mode * (TAU * mode * by as f64 / N as f64).sin()).sum();
+        2.0 * sum * TAU / SIDES[axis] / N as f64
+    };
+    convolve(field, axis, weight)
 }
 
 /// The same weights along each axis in turn.
-pub fn smooth(field: &Scalar, weight: &dyn Fn(isize) -> f64) -> Scalar {
-    (0..3).fold(field.clone(), |field, axis| convolve(&field, axis, weight))
+pub fn smooth(field: &GridValues, weight: &dyn Fn(isize) -> f64) -> GridValues {
+    let mut smoothed = field.clone();
+    for axis in 0..3 {
+        smoothed = convolve(&smoothed, axis, weight);
+    }
+    smoothed
 }
 
 /// The weights whose transfer function is exp(−k²Δ²/24), for Δ of `width` spacings.
 pub fn gaussian(width: f64) -> impl Fn(isize) -> f64 {
     move |by| {
-        (-3..=4)
-            .map(|m| TAU * f64::from(m) / N as f64)
-            .map(|phase| (-(phase * width).powi(2) / 24.0).exp() * (phase * by as f64).cos())
-            .sum::<f64>()
-            / N as f64
+        let phases = PERIOD.map(|mode| TAU * mode as f64 / N as f64);
+        let waves = phases.map(|phase| (-(phase * width).powi(2) / 24.0).exp() * (phase * by as f64).cos());
+        waves.sum::<f64>() / N as f64
     }
 }
 
+/// The weights of the trapezoidal rule over `span` points to each side.
 pub fn trapezoid(span: isize) -> impl Fn(isize) -> f64 {
     move |by| (f64::from(by.abs() < span) + 0.5 * f64::from(by.abs() == span)) / (2 * span) as f64
 }
@@ -69,13 +89,13 @@ pub fn tensor(entry: impl Fn(usize, usize) -> f64) -> Tensor {
 }
 
 /// ∂v_i/∂x_j at each point.
-pub fn gradient(vector: &[Scalar; 3]) -> Vec<Tensor> {
-    let slopes: [[Scalar; 3]; 3] = from_fn(|i| from_fn(|j| derivative(&vector[i], j)));
+pub fn gradient(vector: &GridVectors) -> Vec<Tensor> {
+    let slopes: [[GridValues; 3]; 3] = from_fn(|i| from_fn(|j| derivative(&vector[i], j)));
     each(|point| tensor(|i, j| slopes[i][j][point]))
 }
 
 pub fn smooth_tensors(field: &[Tensor], weight: &dyn Fn(isize) -> f64) -> Vec<Tensor> {
-    let parts: [[Scalar; 3]; 3] = from_fn(|i| from_fn(|j| smooth(&each(|point| field[point][i][j]), weight)));
+    let parts: [[GridValues; 3]; 3] = from_fn(|i| from_fn(|j| smooth(&each(|point| field[point][i][j]), weight)));
     each(|point| tensor(|i, j| parts[i][j][point]))
 }
 
@@ -104,15 +124,26 @@ pub fn gram(a: &Tensor, weight: impl Fn(usize) -> f64) -> Tensor {
     tensor(|i, j| (0..3).map(|k| weight(k) * a[i][k] * a[j][k]).sum())
 }
 
+pub fn product(a: &Tensor, b: &Tensor) -> Tensor {
+    tensor(|i, j| (0..3).map(|k| a[i][k] * b[k][j]).sum())
+}
+
 pub fn determinant(a: &Tensor) -> f64 {
-    (0..3).map(|j| a[0][j] * (a[1][(j + 1) % 3] * a[2][(j + 2) % 3] - a[1][(j + 2) % 3] * a[2][(j + 1) % 3])).sum()
+    let cofactor = |j: usize| a[1][(j + 1) % 3] * a[2][(j + 2) % 3] - a[1][(j + 2) % 3] * a[2][(j + 1) % 3];
+    (0..3).map(|j| a[0][j] * cofactor(j)).sum()
+}
+
+/// |S| = √(2 S:S)
+pub fn magnitude(strain: &Tensor) -> f64 {
+    (2.0 * contract(strain, strain)).sqrt()
 }
 
 /// Ascending, by the trigonometric solution of the cubic.
 pub fn eigenvalues(a: &Tensor) -> [f64; 3] {
-    let radius = (contract(&deviator(a), &deviator(a)) / 6.0).sqrt();
-    let angle = (determinant(&deviator(a)) / (2.0 * radius.powi(3))).clamp(-1.0, 1.0).acos() / 3.0;
-    [1.0, 2.0, 0.0].map(|third| trace(a) / 3.0 + 2.0 * radius * (angle + third * TAU / 3.0).cos())
+    let trace_free = deviator(a);
+    let radius = (contract(&trace_free, &trace_free) / 6.0).sqrt();
+    let angle = (determinant(&trace_free) / (2.0 * radius.powi(3))).clamp(-1.0, 1.0).acos() / 3.0;
+    [1.0, 2.0, 0.0].map(|thirds| trace(a) / 3.0 + 2.0 * radius * (angle + thirds * TAU / 3.0).cos())
 }
 
 /// e eᵀ of eigenvalue `which`, by Sylvester's formula.
@@ -120,6 +151,5 @@ pub fn projector(a: &Tensor, which: usize) -> Tensor {
     let values = eigenvalues(a);
     let factor =
         |other: usize| tensor(|i, j| (a[i][j] - f64::from(i == j) * values[other]) / (values[which] - values[other]));
-    let (left, right) = (factor((which + 1) % 3), factor((which + 2) % 3));
-    tensor(|i, j| (0..3).map(|k| left[i][k] * right[k][j]).sum())
+    product(&factor((which + 1) % 3), &factor((which + 2) % 3))
 }

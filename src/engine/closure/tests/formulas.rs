@@ -1,161 +1,236 @@
-//! Each closure in f64, from its formula.
+//! Each closure in f64, from its formula. `p` is a point, and `c` the closure's constant.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 
-use super::algebra::*;
-use crate::Case;
-use crate::engine::closure::Closure;
+use serde_json::Value;
 
-/// A closure with its options as the case has them, so that the formulas do not depend on how those are typed.
-struct Written<'a> {
-    closure: &'static Closure,
-    options: &'a serde_json::Value,
+use super::algebra::*;
+use super::spiral::{self, SpiralNeighbour};
+use crate::case::Case;
+use crate::engine::closure::structure_integral;
+
+/// The stress at each point that the case's closure should give.
+pub fn stress(case: &Case, velocity: &GridVectors, nu: f64) -> Vec<Tensor> {
+    let gradients = gradient(velocity);
+    let strains = each(|p| symmetric(&gradients[p]));
+    let name = case.spec.model.closure.name;
+    let formulas = ClosureFormulas { name, options: &case.resolved["model"], velocity, gradients, strains, nu };
+    match name {
+        "stretched-vortex" => each(|p| formulas.stretched_vortex(p)),
+        "spiral-vortex" => each(|p| formulas.spiral_vortex(p)),
+        _ => {
+            let eddy = formulas.eddy_viscosity();
+            let rest = formulas.structural_stress(&eddy);
+            each(|p| tensor(|i, j| deviator(&rest[p])[i][j] - 2.0 * eddy[p] * formulas.strains[p][i][j]))
+        }
+    }
 }
 
-impl Written<'_> {
-    fn number(&self, key: &str) -> Option<f64> {
-        self.options[key].as_f64()
+/// G(v v) − Gv Gv, for the filter G with these weights.
+fn leonard_stress(velocity: &GridVectors, weight: &dyn Fn(isize) -> f64) -> Vec<Tensor> {
+    let products = smooth_tensors(&each(|p| tensor(|i, j| velocity[i][p] * velocity[j][p])), weight);
+    let filtered = velocity.each_ref().map(|component| smooth(component, weight));
+    each(|p| tensor(|i, j| products[p][i][j] - filtered[i][p] * filtered[j][p]))
+}
+
+/// A:A
+fn squared(a: &Tensor) -> f64 {
+    contract(a, a)
+}
+
+fn mean_square_side() -> f64 {
+    (0..3).map(|axis| spacing(axis) * spacing(axis)).sum::<f64>() / 3.0
+}
+
+/// Σ Δ_k² ∂_k u_i ∂_k u_j
+fn gradient_term(gradient: &Tensor) -> Tensor {
+    gram(gradient, |k| spacing(k).powi(2))
+}
+
+/// Vreman's eddy viscosity over its constant.
+fn vreman(gradient: &Tensor) -> f64 {
+    let term = gradient_term(gradient);
+    let second_invariant = 0.5 * (trace(&term).powi(2) - squared(&term));
+    (second_invariant / squared(gradient)).sqrt()
+}
+
+/// The eddy viscosity of `amd` over its constant.
+fn amd(gradient: &Tensor) -> f64 {
+    let production = -contract(&gradient_term(gradient), &symmetric(gradient));
+    production.max(0.0) / squared(gradient)
+}
+
+/// What takes the place of |S| in `wale`.
+fn wale_rate(gradient: &Tensor) -> f64 {
+    let d = deviator(&symmetric(&product(gradient, gradient)));
+    squared(&d).powf(1.5) / (squared(&symmetric(gradient)).powf(2.5) + squared(&d).powf(1.25))
+}
+
+/// What takes the place of |S| in `sigma`.
+fn sigma_rate(gradient: &Tensor) -> f64 {
+    let [third, second, first] = eigenvalues(&gram(gradient, |_| 1.0)).map(|value| value.max(0.0).sqrt());
+    third * (first - second) * (second - third) / (first * first)
+}
+
+/// One closure in one flow.
+struct ClosureFormulas<'a> {
+    name: &'static str,
+    /// As the case has them, so that the formulas do not depend on how they are typed.
+    options: &'a Value,
+    velocity: &'a GridVectors,
+    gradients: Vec<Tensor>,
+    strains: Vec<Tensor>,
+    nu: f64,
+}
+
+impl ClosureFormulas<'_> {
+    fn number(&self, key: &str) -> f64 {
+        self.options[key].as_f64().unwrap()
     }
 
     fn has(&self, key: &str, choice: &str) -> bool {
         self.options[key] == choice
     }
-}
 
-fn magnitude(strain: &Tensor) -> f64 {
-    (2.0 * contract(strain, strain)).sqrt()
-}
-
-/// G(v v) − Gv Gv
-fn leonard(v: &[Scalar; 3], weight: &dyn Fn(isize) -> f64) -> Vec<Tensor> {
-    let (products, smooth) = (
-        smooth_tensors(&each(|p| tensor(|i, j| v[i][p] * v[j][p])), weight),
-        v.each_ref().map(|part| smooth(part, weight)),
-    );
-    each(|p| tensor(|i, j| products[p][i][j] - smooth[i][p] * smooth[j][p]))
-}
-
-/// C Δ² a(S), by Germano's identity.
-fn dynamic(v: &[Scalar; 3], strain: &[Tensor], rate: fn(&Tensor) -> f64) -> Scalar {
-    let weighted = |strain: &[Tensor]| each(|p| tensor(|i, j| rate(&strain[p]) * strain[p][i][j]));
-    let (coarse, fine) =
-        (weighted(&smooth_tensors(strain, &trapezoid(1))), smooth_tensors(&weighted(strain), &trapezoid(1)));
-    let (l, m) = (leonard(v, &trapezoid(1)), each(|p| tensor(|i, j| 4.0 * coarse[p][i][j] - fine[p][i][j])));
-    let area = (-0.5 * mean(|p| contract(&l[p], &m[p])) / mean(|p| contract(&m[p], &m[p]))).max(0.0);
-    each(|p| area * rate(&strain[p]))
-}
-
-/// For J = ∞. The golden cases cover the viscous cutoff.
-fn stretched_vortex(model: &Written, v: &[Scalar; 3], strain: &Tensor, p: usize) -> Tensor {
-    let axes = if model.has("average", "spherical") { 3 } else { 2 };
-    let r = (0..axes).map(spacing).product::<f64>().powf(1.0 / axes as f64);
-    let difference =
-        |axis: usize, by: isize| v.iter().map(|part| (part[moved(p, axis, by)] - part[p]).powi(2)).sum::<f64>();
-    let f2 = (0..axes)
-        .map(|axis| (difference(axis, 1) + difference(axis, -1)) * (r / spacing(axis)).powf(2.0 / 3.0))
-        .sum::<f64>()
-        / (2 * axes) as f64;
-    let ([_, middle, upper], d) = (eigenvalues(strain), r / spacing(2));
-    let (share, e2, e3) = (upper / (middle.abs() + upper), projector(strain, 1), projector(strain, 2));
-    let q = |dyad: &Tensor| match axes {
-        3 => crate::engine::closure::structure_integral::spherical(d),
-        _ => crate::engine::closure::structure_integral::circular(d, (1.0 - dyad[2][2]).clamp(0.0, 1.0)),
-    };
-    let energy = 0.75 * PI.cbrt() * f2 / (share * q(&e3) + (1.0 - share) * q(&e2));
-    tensor(|i, j| energy * (f64::from(i == j) - share * e3[i][j] - (1.0 - share) * e2[i][j]))
-}
-
-fn eddy_viscosity(model: &Written, v: &[Scalar; 3], g: &[Tensor], s: &[Tensor], nu: f64, delta: f64) -> Scalar {
-    let (c, averaged) = (model.number("constant").unwrap_or(0.0), model.has("average", "homogeneous"));
-    let rms =
-        |square: Scalar| if averaged { vec![mean(|p| square[p]).sqrt(); COUNT] } else { each(|p| square[p].sqrt()) };
-    let rate = rms(each(|p| magnitude(&s[p]).powi(2)));
-    let small = rms(leonard(v, &gaussian(model.number("width").unwrap_or(1.0)))
-        .iter()
-        .map(|stress| trace(stress).max(0.0))
-        .collect());
-    let (area, scaled) = ((c * delta).powi(2), |p: usize| gram(&g[p], |k| spacing(k).powi(2)));
-    let vreman = |p: usize| {
-        c * (0.5 * (trace(&scaled(p)).powi(2) - contract(&scaled(p), &scaled(p))) / contract(&g[p], &g[p])).sqrt()
-    };
-    match model.closure.name {
-        "smagorinsky" | "mixed" => each(|p| area * rate[p]),
-        "vorticity" => {
-            rms(each(|p| curl(&g[p]).iter().map(|part| part * part).sum())).iter().map(|spin| area * spin).collect()
-        }
-        "voke" => each(|p| area * rate[p] - 2.0 / 9.0 * nu * (1.0 - (-4.5 * area * rate[p] / nu).exp())),
-        "dynamic-smagorinsky" => dynamic(v, s, magnitude),
-        "dynamic-r" => dynamic(v, s, |strain| determinant(strain).abs().cbrt()),
-        "rq" => {
-            let (spin, weights) = (
-                gradient(&[0, 1, 2].map(|part| each(|p| curl(&g[p])[part]))),
-                trapezoid(model.number("cells").unwrap() as isize / 2),
-            );
-            let r = smooth(&each(|p| determinant(&s[p]).abs()), &weights);
-            let q = smooth(&each(|p| 0.5 * contract(&symmetric(&spin[p]), &symmetric(&spin[p]))), &weights);
-            each(|p| r[p] / q[p])
-        }
-        "tke" => each(|p| c * small[p] * delta),
-        "cain" => each(|p| c * small[p].powi(2) / rate[p]),
-        "two-component" => {
-            let whole: f64 = v.iter().map(|part| mean(|p| part[p].powi(2)) - mean(|p| part[p]).powi(2)).sum();
-            let remnant = |q: f64| {
-                Some(0.52 - 1.04 * q * q / whole)
-                    .filter(|&below| below > 0.0)
-                    .map_or(0.0, |below| q * (1.04 / below - 1.0).sqrt())
-            };
-            each(|p| (c * small[p] + 0.011 * remnant(small[p])) * delta)
-        }
-        "wale" => each(|p| {
-            let d = deviator(&symmetric(&tensor(|i, j| (0..3).map(|k| g[p][i][k] * g[p][k][j]).sum())));
-            area * contract(&d, &d).powf(1.5) / (contract(&s[p], &s[p]).powf(2.5) + contract(&d, &d).powf(1.25))
-        }),
-        "vreman" => each(vreman),
-        "fitted" => each(|p| {
-            let inviscid = model.number("width").unwrap().powi(2) * vreman(p);
-            inviscid.powi(2) / (inviscid + model.number("beta").unwrap() * nu)
-        }),
-        "sigma" => each(|p| {
-            let [third, second, first] = eigenvalues(&gram(&g[p], |_| 1.0)).map(|value| value.max(0.0).sqrt());
-            area * third * (first - second) * (second - third) / (first * first)
-        }),
-        "amd" => each(|p| c * (-contract(&scaled(p), &s[p])).max(0.0) / contract(&g[p], &g[p])),
-        "similarity" | "gradient" => vec![0.0; COUNT],
-        other => panic!("`{other}` needs a formula here"),
+    /// The filter width in spacings.
+    fn width(&self) -> f64 {
+        self.options["width"].as_f64().unwrap_or(1.0)
     }
-}
 
-pub fn stress(case: &Case, v: &[Scalar; 3], nu: f64) -> Vec<Tensor> {
-    let model = &Written { closure: case.spec.model.closure, options: &case.resolved["model"] };
-    let g = gradient(v);
-    let s = each(|p| symmetric(&g[p]));
-    if model.closure.name == "stretched-vortex" {
-        return each(|p| stretched_vortex(model, v, &s[p], p));
+    fn delta(&self) -> f64 {
+        let volume: f64 = (0..3).map(spacing).product();
+        let length = if self.has("length", "rms") { mean_square_side().sqrt() } else { volume.cbrt() };
+        self.width() * length
     }
-    let (width, sides) = (model.number("width").unwrap_or(1.0), [0, 1, 2].map(spacing));
-    let delta = width
-        * if model.has("length", "rms") {
-            (sides.iter().map(|side| side * side).sum::<f64>() / 3.0).sqrt()
-        } else {
-            sides.iter().product::<f64>().cbrt()
+
+    /// The root of a square at each point, or of its mean if the closure averages over the box.
+    fn root(&self, square: impl Fn(usize) -> f64) -> GridValues {
+        if self.has("average", "homogeneous") { vec![mean(square).sqrt(); COUNT] } else { each(|p| square(p).sqrt()) }
+    }
+
+    /// For J = ∞. The golden cases cover the viscous cutoff.
+    fn stretched_vortex(&self, p: usize) -> Tensor {
+        let is_spherical = self.has("average", "spherical");
+        let axes = if is_spherical { 3 } else { 2 };
+        let r = (0..axes).map(spacing).product::<f64>().powf(1.0 / axes as f64);
+        let squared_difference = |axis: usize, by: isize| -> f64 {
+            self.velocity.iter().map(|component| (component[moved(p, axis, by)] - component[p]).powi(2)).sum()
         };
-    if model.closure.name == "spiral-vortex" {
-        let neighbour = |p: usize, cells: [isize; 3]| {
-            let other = (0..3).fold(p, |other, axis| moved(other, axis, cells[axis]));
-            [[0, 1, 2].map(|axis| cells[axis] as f64 * sides[axis]), v.each_ref().map(|part| part[other] - part[p])]
+        let mut f2 = 0.0;
+        for axis in 0..axes {
+            f2 += (squared_difference(axis, 1) + squared_difference(axis, -1)) * (r / spacing(axis)).powf(2.0 / 3.0);
+        }
+        f2 /= (2 * axes) as f64;
+
+        let strain = &self.strains[p];
+        let [_, middle, upper] = eigenvalues(strain);
+        let share = upper / (middle.abs() + upper);
+        let e2 = projector(strain, 1);
+        let e3 = projector(strain, 2);
+        let d = r / spacing(2);
+        let q = |dyad: &Tensor| {
+            let sigma = (1.0 - dyad[2][2]).clamp(0.0, 1.0);
+            if is_spherical { structure_integral::spherical(d) } else { structure_integral::circular(d, sigma) }
         };
-        return each(|p| super::spiral::stress(&s[p], delta, nu, |cells| neighbour(p, cells)));
+        let energy = 0.75 * PI.cbrt() * f2 / (share * q(&e3) + (1.0 - share) * q(&e2));
+        tensor(|i, j| energy * (f64::from(i == j) - share * e3[i][j] - (1.0 - share) * e2[i][j]))
     }
-    let eddy = eddy_viscosity(model, v, &g, &s, nu, delta);
-    let rest = match model.closure.name {
-        "similarity" | "mixed" => leonard(v, &gaussian(width)),
-        "gradient" => each(|p| gram(&g[p], |_| delta * delta / 12.0)),
-        "fitted" => each(|p| {
-            let area = sides.iter().map(|side| side * side).sum::<f64>() / 3.0;
-            let factor = model.number("gamma").unwrap() * eddy[p] / (area * contract(&g[p], &g[p]).sqrt());
-            gram(&g[p], |k| factor * sides[k].powi(2))
-        }),
-        _ => vec![Tensor::default(); COUNT],
-    };
-    each(|p| tensor(|i, j| deviator(&rest[p])[i][j] - 2.0 * eddy[p] * s[p][i][j]))
+
+    fn spiral_vortex(&self, p: usize) -> Tensor {
+        spiral::stress(&self.strains[p], self.delta(), self.nu, |cells| {
+            let mut other = p;
+            for (axis, by) in cells.into_iter().enumerate() {
+                other = moved(other, axis, by);
+            }
+            SpiralNeighbour {
+                offset: from_fn(|axis| cells[axis] as f64 * spacing(axis)),
+                velocity_difference: from_fn(|axis| self.velocity[axis][other] - self.velocity[axis][p]),
+            }
+        })
+    }
+
+    /// C Δ² rate(S), with C from Germano's identity.
+    fn dynamic(&self, rate: fn(&Tensor) -> f64) -> GridValues {
+        let test_filter = trapezoid(1);
+        let times_rate = |strains: &[Tensor]| each(|p| tensor(|i, j| rate(&strains[p]) * strains[p][i][j]));
+        let coarse = times_rate(&smooth_tensors(&self.strains, &test_filter));
+        let fine = smooth_tensors(&times_rate(&self.strains), &test_filter);
+        let l = leonard_stress(self.velocity, &test_filter);
+        let m = each(|p| tensor(|i, j| 4.0 * coarse[p][i][j] - fine[p][i][j]));
+        let area = (-0.5 * mean(|p| contract(&l[p], &m[p])) / mean(|p| squared(&m[p]))).max(0.0);
+        each(|p| area * rate(&self.strains[p]))
+    }
+
+    fn rq(&self) -> GridValues {
+        let vorticity = from_fn(|axis| each(|p| curl(&self.gradients[p])[axis]));
+        let vorticity_gradients = gradient(&vorticity);
+        let weights = trapezoid(self.number("cells") as isize / 2);
+        let r = smooth(&each(|p| determinant(&self.strains[p]).abs()), &weights);
+        let q = smooth(&each(|p| 0.5 * squared(&symmetric(&vorticity_gradients[p]))), &weights);
+        each(|p| r[p] / q[p])
+    }
+
+    /// Bardina's q_i at each point, from his q_f.
+    fn uncorrelated_speed(&self, q_f: &GridValues) -> GridValues {
+        let variance = |component: &GridValues| mean(|p| component[p].powi(2)) - mean(|p| component[p]).powi(2);
+        let total_variance: f64 = self.velocity.iter().map(variance).sum();
+        each(|p| {
+            let denominator = 0.52 - 1.04 * q_f[p] * q_f[p] / total_variance;
+            if denominator > 0.0 { q_f[p] * (1.04 / denominator - 1.0).sqrt() } else { 0.0 }
+        })
+    }
+
+    fn eddy_viscosity(&self) -> GridValues {
+        let gradients = &self.gradients;
+        let nu = self.nu;
+        let c = self.options["constant"].as_f64().unwrap_or(0.0);
+        let delta = self.delta();
+        let area = (c * delta).powi(2);
+        let rate = self.root(|p| magnitude(&self.strains[p]).powi(2));
+        let leonard = leonard_stress(self.velocity, &gaussian(self.width()));
+        let q_f = self.root(|p| trace(&leonard[p]).max(0.0));
+        match self.name {
+            "smagorinsky" | "mixed" => each(|p| area * rate[p]),
+            "vorticity" => {
+                let vorticity = self.root(|p| curl(&gradients[p]).iter().map(|part| part * part).sum());
+                each(|p| area * vorticity[p])
+            }
+            "voke" => each(|p| area * rate[p] - 2.0 / 9.0 * nu * (1.0 - (-4.5 * area * rate[p] / nu).exp())),
+            "dynamic-smagorinsky" => self.dynamic(magnitude),
+            "dynamic-r" => self.dynamic(|strain| determinant(strain).abs().cbrt()),
+            "rq" => self.rq(),
+            "tke" => each(|p| c * q_f[p] * delta),
+            "cain" => each(|p| c * q_f[p].powi(2) / rate[p]),
+            "two-component" => {
+                let q_i = self.uncorrelated_speed(&q_f);
+                each(|p| (c * q_f[p] + 0.011 * q_i[p]) * delta)
+            }
+            "wale" => each(|p| area * wale_rate(&gradients[p])),
+            "vreman" => each(|p| c * vreman(&gradients[p])),
+            "fitted" => each(|p| {
+                let inviscid = self.number("width").powi(2) * c * vreman(&gradients[p]);
+                inviscid.powi(2) / (inviscid + self.number("beta") * nu)
+            }),
+            "sigma" => each(|p| area * sigma_rate(&gradients[p])),
+            "amd" => each(|p| c * amd(&gradients[p])),
+            "similarity" | "gradient" => vec![0.0; COUNT],
+            other => panic!("`{other}` needs a formula here"),
+        }
+    }
+
+    /// The part of the stress that is not −2 ν_e S, with its trace.
+    fn structural_stress(&self, eddy_viscosity: &GridValues) -> Vec<Tensor> {
+        let gradients = &self.gradients;
+        match self.name {
+            "similarity" | "mixed" => leonard_stress(self.velocity, &gaussian(self.width())),
+            "gradient" => each(|p| gram(&gradients[p], |_| self.delta().powi(2) / 12.0)),
+            "fitted" => each(|p| {
+                let scale = mean_square_side() * squared(&gradients[p]).sqrt();
+                let factor = self.number("gamma") * eddy_viscosity[p] / scale;
+                gram(&gradients[p], |k| factor * spacing(k).powi(2))
+            }),
+            _ => vec![Tensor::default(); COUNT],
+        }
+    }
 }
