@@ -3,24 +3,45 @@
 use super::{Measurement, Unit, column};
 
 declare! {
-    RESOLUTION = column("resolution", Unit::None, "Box: k_max η at the end, where k_max = π over the largest spacing");
-    AVERAGED_TIME = column("averaged_time", Unit::Time, "The span of the averages");
-    MEAN_ENERGY = column("mean_energy", Unit::Energy, "Forced box: the time average of the energy");
-    MEAN_DISSIPATION = column("mean_dissipation", Unit::Power, "Forced box: that of the viscous plus the subgrid dissipation");
-    MEAN_POWER = column("mean_power", Unit::Power, "Forced box: that of the power");
-    MEAN_FILTER_DISSIPATION = column("mean_filter_dissipation", Unit::Power, "Forced box with `solver.filter`: that of the filter's drain");
-    RE_TAU = column("re_tau", Unit::None, "Channel: Re_τ, from the measured wall stress");
-    BULK_VELOCITY_PLUS = column("bulk_velocity_plus", Unit::Wall, "Channel: U_b");
-    CENTRELINE_VELOCITY_PLUS = column("centreline_velocity_plus", Unit::Wall, "Channel: U at the centre");
-    SKIN_FRICTION = column("skin_friction", Unit::None, "Channel: 2τ_w/U_b²");
-    SHEAR_STRESS_DEPARTURE = column(
+    pub RESOLUTION = column(
+        "resolution",
+        Unit::None,
+        "Box: k_max η at the end, where k_max = π over the largest spacing",
+    );
+    pub AVERAGED_TIME = column("averaged_time", Unit::Time, "The span of the averages");
+    pub MEAN_ENERGY = column("mean_energy", Unit::Energy, "Forced box: the time average of the energy");
+    pub MEAN_DISSIPATION = column(
+        "mean_dissipation",
+        Unit::Power,
+        "Forced box: that of the viscous plus the subgrid dissipation",
+    );
+    pub MEAN_POWER = column("mean_power", Unit::Power, "Forced box: that of the power");
+    pub MEAN_FILTER_DISSIPATION = column(
+        "mean_filter_dissipation",
+        Unit::Power,
+        "Forced box with `solver.filter`: that of the filter's drain",
+    );
+    pub RE_TAU = column("re_tau", Unit::None, "Channel: Re_τ, from the measured wall stress");
+    pub BULK_VELOCITY_PLUS = column("bulk_velocity_plus", Unit::Wall, "Channel: U_b");
+    pub CENTRELINE_VELOCITY_PLUS = column("centreline_velocity_plus", Unit::Wall, "Channel: U at the centre");
+    pub SKIN_FRICTION = column("skin_friction", Unit::None, "Channel: 2τ_w/U_b²");
+    pub SHEAR_STRESS_DEPARTURE = column(
         "shear_stress_departure",
         Unit::None,
-        "The total stress's largest departure from a line, over τ_w. Above 0.05 the run warns that it has not converged",
+        "The total stress's largest departure from a line, over τ_w. Above 0.05 the run warns that it has not \
+         converged",
     );
-    ASYMMETRY = column("asymmetry", Unit::None, "The largest difference of the halves' U, over U_b. Above 0.03 the run warns likewise");
-    BUDGET_IMBALANCE = column("budget_imbalance", Unit::None, "The budget's sum over the production, for the volume. A wall model has none");
-    BUDGET_RESIDUAL = column(
+    pub ASYMMETRY = column(
+        "asymmetry",
+        Unit::None,
+        "The largest difference of the halves' U, over U_b. Above 0.03 the run warns likewise",
+    );
+    pub BUDGET_IMBALANCE = column(
+        "budget_imbalance",
+        Unit::None,
+        "The budget's sum over the production, for the volume. A wall model has none",
+    );
+    pub BUDGET_RESIDUAL = column(
         "budget_residual",
         Unit::None,
         "The largest value of that sum above any matching height, over the peak production",

@@ -3,11 +3,11 @@
 use super::{Measurement, Unit, column};
 
 declare! {
-    Z_PLUS = super::profiles::Z_PLUS;
-    DIRECTION = column("direction", Unit::None, "`x` or `y`");
-    K_PLUS = column("k_plus", Unit::Wall, "The wavenumber along that direction");
-    UU = column("uu", Unit::Wall, "The density of ⟨u′u′⟩");
-    VV = column("vv", Unit::Wall, "That of ⟨v′v′⟩");
-    WW = column("ww", Unit::Wall, "That of ⟨w′w′⟩");
-    UW = column("uw", Unit::Wall, "That of ⟨u′w′⟩");
+    pub Z_PLUS = super::profiles::Z_PLUS;
+    pub DIRECTION = column("direction", Unit::None, "`x` or `y`");
+    pub K_PLUS = column("k_plus", Unit::Wall, "The wavenumber along that direction");
+    pub UU = column("uu", Unit::Wall, "The density of ⟨u′u′⟩");
+    pub VV = column("vv", Unit::Wall, "That of ⟨v′v′⟩");
+    pub WW = column("ww", Unit::Wall, "That of ⟨w′w′⟩");
+    pub UW = column("uw", Unit::Wall, "That of ⟨u′w′⟩");
 }

@@ -1,11 +1,13 @@
 //! Keeps the manual's tables equal to the declarations. With WHORLS_REWRITE_MANUAL set, the test writes them.
 
+use std::ops::Range;
+
 use super::{Measurement, Offered, TABLES, Unit, scalars};
 
 const HEADER: &str = "| Name | Unit | Meaning |\n|---|---|---|\n";
 
-fn row(measurement: &Measurement) -> String {
-    let unit = match measurement.unit {
+fn symbol(unit: Unit) -> &'static str {
+    match unit {
         Unit::None => "",
         Unit::Time => "T",
         Unit::Length => "L",
@@ -23,7 +25,12 @@ fn row(measurement: &Measurement) -> String {
         Unit::Mixing => "Θ²/T",
         Unit::ScalarSpectrum => "Θ² L",
         Unit::Wall => "Wall",
-    };
+    }
+}
+
+/// Its line in the manual. One that is only a lane has none.
+fn row(measurement: &Measurement) -> String {
+    let unit = symbol(measurement.unit);
     let solvers = match measurement.offered {
         Offered::Always => "",
         Offered::InBoxes => " (boxes)",
@@ -37,18 +44,33 @@ fn row(measurement: &Measurement) -> String {
     format!("| `{}`{solvers} | {unit} | {} |\n", measurement.name, measurement.meaning)
 }
 
+/// The rows of the table of `file`, with those of the scalars last.
+fn rows(file: &str, table: &[Measurement]) -> String {
+    let mut text: String = table.iter().map(row).collect();
+    for (scalar_file, of_scalars) in scalars::ALL {
+        if scalar_file == file {
+            text.extend(of_scalars.iter().map(row));
+        }
+    }
+    text
+}
+
+/// Where the manual has the rows of the table of `file`.
+fn place_of_rows(manual: &str, file: &str) -> Range<usize> {
+    let section = manual.find(&format!("## `{file}`")).unwrap();
+    let start = section + manual[section..].find(HEADER).unwrap() + HEADER.len();
+    let lines = manual[start..].split_inclusive('\n').take_while(|line| line.starts_with('|'));
+    start..start + lines.map(str::len).sum::<usize>()
+}
+
 #[test]
 fn the_manual_lists_each_measurement_as_it_is_declared() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/outputs.md");
     let written = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
     let mut expected = written.clone();
     for (file, table) in TABLES {
-        let section = expected.find(&format!("## `{file}`")).unwrap();
-        let start = section + expected[section..].find(HEADER).unwrap() + HEADER.len();
-        let length: usize =
-            expected[start..].split_inclusive('\n').take_while(|line| line.starts_with('|')).map(str::len).sum();
-        let of_scalars = scalars::ALL.iter().filter(|(own, _)| *own == file).flat_map(|(_, table)| *table);
-        expected.replace_range(start..start + length, &table.iter().chain(of_scalars).map(row).collect::<String>());
+        let place = place_of_rows(&expected, file);
+        expected.replace_range(place, &rows(file, table));
     }
     if std::env::var_os("WHORLS_REWRITE_MANUAL").is_some() {
         std::fs::write(path, &expected).unwrap();

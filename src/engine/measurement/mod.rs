@@ -4,10 +4,10 @@
 
 /// Declares a constant for each measurement of a table, and `ALL` with them in their order.
 macro_rules! declare {
-    ($($constant:ident = $measurement:expr;)*) => {
+    ($($visibility:vis $constant:ident = $measurement:expr;)*) => {
         $(
             #[doc = concat!("The column or figure `", stringify!($constant), "`, in lower case.")]
-            pub const $constant: Measurement = $measurement;
+            $visibility const $constant: Measurement = $measurement;
         )*
         pub(crate) const ALL: &[Measurement] = &[$($constant),*];
     };
@@ -56,6 +56,7 @@ pub const TABLES: [(&str, &[Measurement]); 8] = [
     ("fields.pvd", viewed::ALL),
 ];
 
+/// The dimensions of a measurement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unit {
     None,
@@ -70,19 +71,24 @@ pub enum Unit {
     RateSquared,
     Wavenumber,
     Spectrum,
-    /// That of a scalar, its square, that square over a time, and that square times a length.
+    /// That of a scalar.
     Scalar,
+    /// A scalar's square.
     Variance,
+    /// That square over a time.
     Mixing,
+    /// That square times a length.
     ScalarSpectrum,
     /// A channel's, from its measured wall stress.
     Wall,
 }
 
 impl Unit {
-    /// Takes a value from the device's units, which are this `speed` and `length`, to the case's. A scalar's own unit is left out.
+    /// Takes a value from the device's units, which are this `speed` and `length`, to the case's. A scalar's own unit
+    /// is left out.
     pub fn convert(self, value: f64, speed: f64, length: f64) -> f64 {
-        let (square, rate) = (speed * speed, 1.0 / (length / speed));
+        let square = speed * speed;
+        let rate = 1.0 / (length / speed);
         match self {
             Self::None | Self::Wall | Self::Scalar | Self::Variance => value,
             Self::ScalarSpectrum => value * length,
@@ -115,31 +121,45 @@ pub enum Offered {
     Never,
 }
 
+/// A column of a table or a figure of a summary. It can stand wherever a [`ColumnName`] is asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Measurement {
+    /// Its name in the files. In that of a scalar's measurement, NAME stands for the scalar.
     pub name: &'static str,
-    pub unit: Unit,
+    pub(crate) unit: Unit,
+    /// What it is, in the words and the Markdown of the manual.
     pub meaning: &'static str,
     /// Its place among the reals that the device forms at each point, and how many it takes.
-    pub lanes: (usize, usize),
-    pub offered: Offered,
+    pub(crate) lanes: (usize, usize),
+    pub(crate) offered: Offered,
     /// The kinds of closure that give it. Empty for all.
-    pub given_by: &'static [Gives],
+    pub(crate) given_by: &'static [Gives],
 }
 
 const EDDY_VISCOSITIES: &[Gives] = &[Gives::EddyViscosity, Gives::Dynamic];
 
+/// A measurement that every run offers, and that has no lane.
 pub(super) const fn column(name: &'static str, unit: Unit, meaning: &'static str) -> Measurement {
     Measurement { name, unit, meaning, lanes: (0, 0), offered: Offered::Always, given_by: &[] }
 }
 
 impl Measurement {
+    /// The device forms it in this lane.
     const fn lane(self, lane: usize) -> Self {
         Self { lanes: (lane, 1), ..self }
     }
 
+    /// The device forms its three components in the lanes from this one on.
     const fn vector(self, lane: usize) -> Self {
         Self { lanes: (lane, 3), ..self }
+    }
+
+    const fn first_lane(&self) -> usize {
+        self.lanes.0
+    }
+
+    const fn lane_count(&self) -> usize {
+        self.lanes.1
     }
 
     const fn offered(self, offered: Offered) -> Self {
@@ -150,41 +170,50 @@ impl Measurement {
         Self { given_by, ..self }
     }
 
-    pub fn is_given_by(&self, gives: Gives) -> bool {
+    /// Whether a run has it whose closure `gives` this.
+    pub(crate) fn is_given_by(&self, gives: Gives) -> bool {
         self.given_by.is_empty() || self.given_by.contains(&gives)
     }
 }
 
 /// The quads that hold the lanes of a table.
 pub const fn quads(table: &[Measurement]) -> usize {
-    let (mut index, mut lanes) = (0, 0);
+    let mut lanes = 0;
+    // A const function cannot use an iterator.
+    let mut index = 0;
     while index < table.len() {
-        lanes += table[index].lanes.1;
+        lanes += table[index].lane_count();
         index += 1;
     }
     lanes.div_ceil(4)
 }
 
-/// The name and the width of each measurement that has lanes, in their order.
+/// The name and the width of each measurement that has lanes, in their order. They must neither overlap nor leave gaps.
 pub fn lanes(table: &[Measurement]) -> Vec<(&'static str, usize)> {
-    let mut placed: Vec<&Measurement> = table.iter().filter(|own| own.lanes.1 > 0).collect();
-    placed.sort_by_key(|own| own.lanes.0);
-    let (mut next, free) = (0, placed.last().map_or(0, |last| last.lanes.0 + last.lanes.1));
-    for own in &placed {
-        assert!(own.lanes.0 >= next, "the lane of `{}` is taken. The next free one is {free}", own.name);
-        assert!(own.lanes.0 == next, "`{}` leaves a gap. Give it lane {next}", own.name);
-        next += own.lanes.1;
+    let mut placed: Vec<&Measurement> = table.iter().filter(|measurement| measurement.lane_count() > 0).collect();
+    placed.sort_by_key(|measurement| measurement.first_lane());
+    let free = placed.last().map_or(0, |last| last.first_lane() + last.lane_count());
+
+    let mut members = Vec::new();
+    let mut next = 0;
+    for measurement in placed {
+        let name = measurement.name;
+        assert!(measurement.first_lane() >= next, "the lane of `{name}` is taken. The next free one is {free}");
+        assert!(measurement.first_lane() == next, "`{name}` leaves a gap. Give it lane {next}");
+        members.push((name, measurement.lane_count()));
+        next += measurement.lane_count();
     }
-    placed.iter().map(|own| (own.name, own.lanes.1)).collect()
+    members
 }
 
 /// The names that the tables have whatever the case.
 pub fn fixed_names() -> impl Iterator<Item = &'static str> {
-    TABLES.iter().flat_map(|(_, table)| *table).chain(references::ALL).map(|own| own.name)
+    let of_runs = TABLES.iter().flat_map(|(_, table)| *table);
+    of_runs.chain(references::ALL).map(|measurement| measurement.name)
 }
 
 /// Whether some table declares this name, or one whose standard error it is.
 pub fn is_declared(name: &str) -> bool {
     let name = name.trim_end_matches("_error");
-    fixed_names().any(|own| own == name) || scalars::all().any(|own| own.scalar_in(name).is_some())
+    fixed_names().any(|fixed| fixed == name) || scalars::all().any(|measurement| measurement.scalar_in(name).is_some())
 }

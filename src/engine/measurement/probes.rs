@@ -3,9 +3,9 @@
 use super::{Measurement, Unit, column};
 
 declare! {
-    TIME = column("time", Unit::Time, "That of a row of the history");
-    PROBE = column("probe", Unit::None, "The point's place in `output.probes`, counted from 0");
-    U = column("u", Unit::Speed, "The velocity along x");
-    V = column("v", Unit::Speed, "That along y");
-    W = column("w", Unit::Speed, "That along z");
+    pub TIME = column("time", Unit::Time, "That of a row of the history");
+    pub PROBE = column("probe", Unit::None, "The point's place in `output.probes`, counted from 0");
+    pub U = column("u", Unit::Speed, "The velocity along x");
+    pub V = column("v", Unit::Speed, "That along y");
+    pub W = column("w", Unit::Speed, "That along z");
 }

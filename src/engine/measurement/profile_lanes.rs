@@ -1,5 +1,5 @@
 //! The means over each plane from which the profiles and the budget follow. They are the members of `Profile` in
-//! `solver/channel/profiles.wgsl`. Checkpoints keep them in this order, so a new one goes last.
+//! `shaders/engine/solver/channel/profiles.wgsl`. Checkpoints keep them in this order, so a new one goes last.
 
 lanes! {
     /// U and V are plane means, and u, v, w fluctuations.

@@ -3,5 +3,5 @@
 use super::{Measurement, Unit, column};
 
 declare! {
-    DECAY_RATE = column("decay_rate", Unit::Power, "−dE/dt");
+    pub DECAY_RATE = column("decay_rate", Unit::Power, "−dE/dt");
 }

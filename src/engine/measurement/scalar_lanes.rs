@@ -1,5 +1,5 @@
-//! What is averaged of each scalar: the members of `Moments` in `solver/scalar_moments.wgsl`. Checkpoints keep them in this
-//! order, so a new one goes last.
+//! What is averaged of each scalar: the members of `Moments` in `shaders/engine/solver/scalar_moments.wgsl`.
+//! Checkpoints keep them in this order, so a new one goes last.
 
 lanes! {
     /// θ is what the device holds, and in a resolved channel the line between the wall values too.

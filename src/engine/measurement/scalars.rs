@@ -1,65 +1,94 @@
-//! What is measured of each scalar. Its own name takes the place of NAME.
+//! What is measured of each scalar. [`Measurement::of`] puts its name in the place of NAME.
 
 use super::Offered::{InBoxes, InChannel};
-use super::Unit::{Mixing, None, Scalar, ScalarSpectrum, Variance, Wall};
-use super::{ColumnName, Measurement, column};
+use super::{ColumnName, Measurement, Unit, column};
 use crate::engine::closure::Gives::SubgridEnergy;
 
 const PLACEHOLDER: &str = "NAME";
 
-pub const MEAN: Measurement = column("NAME_mean", Scalar, "⟨θ⟩ of a scalar");
-pub const VARIANCE: Measurement = column("NAME_variance", Variance, "⟨θ²⟩ − ⟨θ⟩² of its resolved part");
+/// The history's volume mean of a scalar.
+pub const MEAN: Measurement = column("NAME_mean", Unit::Scalar, "⟨θ⟩ of a scalar");
+/// The history's variance of a scalar's resolved part.
+pub const VARIANCE: Measurement = column("NAME_variance", Unit::Variance, "⟨θ²⟩ − ⟨θ⟩² of its resolved part");
+/// The history's subgrid variance, which a vortex closure gives.
 pub const SUBGRID_VARIANCE: Measurement =
-    column("NAME_subgrid_variance", Variance, "⟨2K F2(θ)/F2(u)⟩, with a vortex closure").given_by(&[SubgridEnergy]);
+    column("NAME_subgrid_variance", Unit::Variance, "⟨2K F2(θ)/F2(u)⟩, with a vortex closure")
+        .given_by(&[SubgridEnergy]);
+/// The history's rate at which diffusion destroys variance.
 pub const DISSIPATION: Measurement =
-    column("NAME_dissipation", Mixing, "2D⟨∇θ·∇θ⟩, the variance that diffusion destroys");
-pub const SUBGRID_DISSIPATION: Measurement = column("NAME_subgrid_dissipation", Mixing, "−2⟨q·∇θ⟩");
+    column("NAME_dissipation", Unit::Mixing, "2D⟨∇θ·∇θ⟩, the variance that diffusion destroys");
+/// The history's rate at which the subgrid flux destroys variance.
+pub const SUBGRID_DISSIPATION: Measurement = column("NAME_subgrid_dissipation", Unit::Mixing, "−2⟨q·∇θ⟩");
+/// The history's rate at which a box's mean gradient makes variance.
 pub const PRODUCTION: Measurement =
-    column("NAME_production", Mixing, "−2α·⟨u′θ′⟩, the variance that the mean gradient makes").offered(InBoxes);
-pub const HISTORY: &[Measurement] = &[MEAN, VARIANCE, SUBGRID_VARIANCE, DISSIPATION, SUBGRID_DISSIPATION, PRODUCTION];
+    column("NAME_production", Unit::Mixing, "−2α·⟨u′θ′⟩, the variance that the mean gradient makes").offered(InBoxes);
 
+pub(crate) const HISTORY: &[Measurement] =
+    &[MEAN, VARIANCE, SUBGRID_VARIANCE, DISSIPATION, SUBGRID_DISSIPATION, PRODUCTION];
+
+/// The figure for the time average of the variance in a forced box.
 pub const MEAN_VARIANCE: Measurement =
-    column("mean_NAME_variance", Variance, "Forced box: the time average of a scalar's variance");
+    column("mean_NAME_variance", Unit::Variance, "Forced box: the time average of a scalar's variance");
+/// The figure for the time average of both dissipations together in a forced box.
 pub const MEAN_DISSIPATION: Measurement =
-    column("mean_NAME_dissipation", Mixing, "Forced box: that of both its dissipations together");
-pub const MEAN_PRODUCTION: Measurement = column("mean_NAME_production", Mixing, "Forced box: that of its production");
-pub const SUBGRID_SHARE: Measurement = column("NAME_subgrid_share", None, "The subgrid share of its mean dissipation");
-pub const NUSSELT: Measurement = column("NAME_nusselt", None, "2 Re_τ Pr/θ_b⁺, where Pr = ν/D").offered(InChannel);
+    column("mean_NAME_dissipation", Unit::Mixing, "Forced box: that of both its dissipations together");
+/// The figure for the time average of the production in a forced box.
+pub const MEAN_PRODUCTION: Measurement =
+    column("mean_NAME_production", Unit::Mixing, "Forced box: that of its production");
+/// The figure for the subgrid share of the mean dissipation.
+pub const SUBGRID_SHARE: Measurement =
+    column("NAME_subgrid_share", Unit::None, "The subgrid share of its mean dissipation");
+/// The figure for a channel's Nusselt number.
+pub const NUSSELT: Measurement =
+    column("NAME_nusselt", Unit::None, "2 Re_τ Pr/θ_b⁺, where Pr = ν/D").offered(InChannel);
+/// The figure for a channel's bulk value, in wall units.
 pub const BULK: Measurement =
-    column("NAME_bulk_plus", Wall, "θ_b⁺, the mean of θ⁺ weighted by the velocity").offered(InChannel);
-pub const CENTRELINE: Measurement = column("NAME_centreline_plus", Wall, "θ⁺ at the centre").offered(InChannel);
+    column("NAME_bulk_plus", Unit::Wall, "θ_b⁺, the mean of θ⁺ weighted by the velocity").offered(InChannel);
+/// The figure for the mean at a channel's centre, in wall units.
+pub const CENTRELINE: Measurement = column("NAME_centreline_plus", Unit::Wall, "θ⁺ at the centre").offered(InChannel);
+/// The figure for how far a channel's total flux is from that of a steady state.
 pub const FLUX_DEPARTURE: Measurement = column(
     "NAME_flux_departure",
-    None,
+    Unit::None,
     "Its total flux's largest departure from that of a steady state, over the wall's. Above 0.05 the run warns",
 )
 .offered(InChannel);
+
 const FIGURES: &[Measurement] =
     &[MEAN_VARIANCE, MEAN_DISSIPATION, MEAN_PRODUCTION, SUBGRID_SHARE, NUSSELT, BULK, CENTRELINE, FLUX_DEPARTURE];
 
 /// Those that a report tabulates, and plots against the keys of a sweep.
-pub const HEADLINES: [Measurement; 4] = [VARIANCE, MEAN_VARIANCE, SUBGRID_SHARE, NUSSELT];
+pub(crate) const HEADLINES: [Measurement; 4] = [VARIANCE, MEAN_VARIANCE, SUBGRID_SHARE, NUSSELT];
 
+/// The spectrum of a scalar's variance.
 pub const SPECTRUM: Measurement =
-    column(PLACEHOLDER, ScalarSpectrum, "A scalar's spectrum, whose integral is its variance");
+    column(PLACEHOLDER, Unit::ScalarSpectrum, "A scalar's spectrum, whose integral is its variance");
 
-pub const PLUS: Measurement = column("NAME_plus", Wall, "A scalar's mean less its wall value, over θ_τ");
-pub const RMS: Measurement = column("NAME_rms", Wall, "Its intensity, resolved plus subgrid");
-pub const FLUX: Measurement = column("NAME_flux", Wall, "⟨w′θ′⟩ + ⟨q_z⟩, which like `uw` is negative towards the wall");
-pub const RESOLVED_RMS: Measurement = column("NAME_rms_resolved", Wall, "The resolved part of `NAME_rms`");
-pub const RESOLVED_FLUX: Measurement = column("NAME_flux_resolved", Wall, "That of `NAME_flux`");
+/// The profile of the mean less the wall value, in wall units.
+pub const PLUS: Measurement = column("NAME_plus", Unit::Wall, "A scalar's mean less its wall value, over θ_τ");
+/// The profile of the intensity, resolved plus subgrid.
+pub const RMS: Measurement = column("NAME_rms", Unit::Wall, "Its intensity, resolved plus subgrid");
+/// The profile of the turbulent flux, resolved plus subgrid.
+pub const FLUX: Measurement =
+    column("NAME_flux", Unit::Wall, "⟨w′θ′⟩ + ⟨q_z⟩, which like `uw` is negative towards the wall");
+/// The profile of the resolved intensity.
+pub const RESOLVED_RMS: Measurement = column("NAME_rms_resolved", Unit::Wall, "The resolved part of `NAME_rms`");
+/// The profile of the resolved turbulent flux.
+pub const RESOLVED_FLUX: Measurement = column("NAME_flux_resolved", Unit::Wall, "That of `NAME_flux`");
+/// The profile of the molecular and the turbulent flux together.
 pub const TOTAL_FLUX: Measurement =
-    column("NAME_total_flux", Wall, "Its molecular, resolved and subgrid flux, which is 1 at the wall");
-pub const PROFILES: &[Measurement] = &[PLUS, RMS, FLUX, RESOLVED_RMS, RESOLVED_FLUX, TOTAL_FLUX];
+    column("NAME_total_flux", Unit::Wall, "Its molecular, resolved and subgrid flux, which is 1 at the wall");
+
+pub(crate) const PROFILES: &[Measurement] = &[PLUS, RMS, FLUX, RESOLVED_RMS, RESOLVED_FLUX, TOTAL_FLUX];
 
 /// What the scalars add to each table.
-pub const ALL: [(&str, &[Measurement]); 6] = [
+pub(crate) const ALL: [(&str, &[Measurement]); 6] = [
     ("summary.json", FIGURES),
     ("history.csv", HISTORY),
     ("spectra.csv", &[SPECTRUM]),
     ("profiles.csv", PROFILES),
-    ("probes.csv", &[column(PLACEHOLDER, Scalar, "A scalar, as in its file")]),
-    ("fields.pvd", &[column(PLACEHOLDER, Scalar, "A scalar, without its mean gradient in a box")]),
+    ("probes.csv", &[column(PLACEHOLDER, Unit::Scalar, "A scalar, as in its file")]),
+    ("fields.pvd", &[column(PLACEHOLDER, Unit::Scalar, "A scalar, without its mean gradient in a box")]),
 ];
 
 impl Measurement {
@@ -69,12 +98,17 @@ impl Measurement {
     }
 
     /// The scalar for which it has this name, if there is one. A scalar's bare name shows none.
-    pub fn scalar_in<'a>(&self, name: &'a str) -> Option<&'a str> {
-        let (before, after) = self.name.split_once(PLACEHOLDER).filter(|_| self.name != PLACEHOLDER)?;
-        name.strip_prefix(before)?.strip_suffix(after).filter(|scalar| !scalar.is_empty())
+    pub(crate) fn scalar_in<'a>(&self, name: &'a str) -> Option<&'a str> {
+        if self.name == PLACEHOLDER {
+            return None;
+        }
+        let (before, after) = self.name.split_once(PLACEHOLDER)?;
+        let scalar = name.strip_prefix(before)?.strip_suffix(after)?;
+        if scalar.is_empty() { None } else { Some(scalar) }
     }
 }
 
-pub fn all() -> impl Iterator<Item = &'static Measurement> + Clone {
+/// All that is measured of a scalar, in any table.
+pub(crate) fn all() -> impl Iterator<Item = &'static Measurement> + Clone {
     ALL.into_iter().flat_map(|(_, table)| table)
 }
