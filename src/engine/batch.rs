@@ -120,7 +120,7 @@ impl Batch {
             present.extend(columns.map(|column| column.of(&scalar.name).into()));
         }
         let present =
-            present.into_iter().map(|name| (name.to_string(), member.latest.last_value(name).unwrap_or(f64::NAN)));
+            present.into_iter().map(|name| (name.clone(), member.latest.last_value(name).unwrap_or(f64::NAN)));
         let summary = Summary {
             status: if member.has_diverged() { Status::Diverged } else { status },
             time: member.time(),

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Figures;
+use crate::error::with_flags;
 use crate::gpu::AdapterSummary;
 
 /// How a run stands.
@@ -47,6 +48,7 @@ impl std::ops::AddAssign for Seconds {
     }
 }
 
+/// What `summary.json` holds.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Summary {
     pub status: Status,
@@ -80,15 +82,20 @@ impl Summary {
         self.figures.get(name).unwrap_or(f64::NAN)
     }
 
+    /// Counts time that was spent on writing the results.
     pub fn charge_writing(&mut self, seconds: f64) {
         self.wall_seconds += seconds;
         self.seconds.writing += seconds;
     }
 
-    /// Adds those that it does not have yet.
+    /// Adds the warnings that it does not have yet.
     pub fn add_warnings(&mut self, warnings: &[String]) {
         for warning in warnings {
-            self.warnings.extend((!self.warnings.contains(warning)).then(|| warning.clone()));
+            // One that was read from a file has flags where a new one has marks.
+            let text = with_flags(warning);
+            if !self.warnings.iter().any(|known| with_flags(known) == text) {
+                self.warnings.push(warning.clone());
+            }
         }
     }
 }
