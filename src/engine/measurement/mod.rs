@@ -211,9 +211,3 @@ pub fn fixed_names() -> impl Iterator<Item = &'static str> {
     let of_runs = TABLES.iter().flat_map(|(_, table)| *table);
     of_runs.chain(references::ALL).map(|measurement| measurement.name)
 }
-
-/// Whether some table declares this name, or one whose standard error it is.
-pub fn is_declared(name: &str) -> bool {
-    let name = name.trim_end_matches("_error");
-    fixed_names().any(|fixed| fixed == name) || scalars::all().any(|measurement| measurement.scalar_in(name).is_some())
-}
