@@ -1,179 +1,252 @@
 //! The figures of a channel: Figs 5 to 11 of Voelkl et al., with the closures' profiles and the spectra.
 
 use super::axis::Axis;
-use super::box_figures::history;
+use super::box_figures::against_time;
 use super::overlay::Overlay;
 use super::plot::Figure;
 use super::wall_figures::{self, reynolds_span, shaded};
+use crate::engine::measurement::{Measurement, budget, history, line_spectra, profiles};
 use crate::engine::numerics::digits::rounded;
 use crate::engine::results::Table;
+use crate::files::reference::{Dataset, WALL_WAVENUMBERS};
 use crate::files::results::Run;
 
+/// The z⁺ up to which the budget beside a resolved wall is drawn.
 const BUDGET_HEIGHT: f64 = 100.0;
+/// Reynolds numbers that differ by more than this factor do not fit one linear axis of z⁺.
+const WIDE_REYNOLDS_SPAN: f64 = 10.0;
+const MOST_SPECTRAL_PLANES: usize = 6;
 
-/// Against z⁺, a column or a sum of columns such as `a+b`.
-fn summed(sheet: &Table, columns: &str) -> Vec<[f64; 2]> {
-    let add =
-        |sum: Vec<[f64; 2]>, term: Vec<[f64; 2]>| sum.iter().zip(term).map(|(a, b)| [a[0], a[1] + b[1]]).collect();
-    columns.split('+').map(|column| sheet.points("z_plus", column)).reduce(add).unwrap_or_default()
+/// A quantity that is drawn against z⁺.
+#[derive(Clone, Copy)]
+struct Plotted {
+    column: Measurement,
+    /// A second column that is added to it.
+    addend: Option<Measurement>,
+    /// The column of the references that is drawn beside it.
+    counterpart: Measurement,
+    /// Its name in the legend. It is empty for the only quantity of a figure.
+    name: &'static str,
 }
 
-/// A figure of some columns or sums, each with its name in the legend, over the references' columns of the first name.
-fn columns(overlay: &Overlay, mut figure: Figure, sheet: fn(&Run) -> &Table, quantities: &[(&str, &str)]) -> Figure {
-    for (index, (column, name)) in quantities.iter().enumerate() {
-        overlay.add(&mut figure, (index, name), false, |run| summed(sheet(run), column));
+fn named(column: Measurement, name: &'static str) -> Plotted {
+    Plotted { column, addend: None, counterpart: column, name }
+}
+
+fn only(column: Measurement) -> [Plotted; 1] {
+    [named(column, "")]
+}
+
+impl Plotted {
+    fn plus(self, addend: Measurement) -> Self {
+        Self { addend: Some(addend), ..self }
     }
-    for (index, (column, name)) in quantities.iter().enumerate() {
-        let known = column.split('+').next().unwrap_or(column).trim_end_matches("_with_subgrid");
-        overlay.add_references(&mut figure, (index, name), ["z_plus", known]);
+
+    fn beside(self, counterpart: Measurement) -> Self {
+        Self { counterpart, ..self }
+    }
+
+    fn points(&self, table: &Table) -> Vec<[f64; 2]> {
+        let points = table.points(profiles::Z_PLUS, self.column);
+        let Some(addend) = self.addend else { return points };
+        let pairs = points.into_iter().zip(table.points(profiles::Z_PLUS, addend));
+        pairs.map(|([z_plus, first], [_, second])| [z_plus, first + second]).collect()
+    }
+}
+
+/// Fills a figure with some quantities from one table of each run, and with their counterparts in the references.
+fn filled(overlay: &Overlay, mut figure: Figure, table: fn(&Run) -> &Table, quantities: &[Plotted]) -> Figure {
+    for (index, quantity) in quantities.iter().enumerate() {
+        overlay.add_curves(&mut figure, index, quantity.name, |run| quantity.points(table(run)));
+    }
+    for (index, quantity) in quantities.iter().enumerate() {
+        overlay.add_references(&mut figure, index, quantity.name, profiles::Z_PLUS, quantity.counterpart);
     }
     shaded(figure, overlay)
 }
 
-/// The axis of z⁺. It is logarithmic where the Reynolds numbers lie far apart.
-pub fn heights(overlay: &Overlay, logarithmic: bool) -> Axis {
-    match logarithmic || reynolds_span(overlay) > 10.0 {
-        true if overlay.runs.iter().any(|run| run.spec.has_resolved_walls()) => Axis::log("z⁺").from(0.5),
-        true => Axis::log("z⁺"),
-        false => Axis::linear("z⁺").from(0.0),
+fn has_resolved_walls(overlay: &Overlay) -> bool {
+    overlay.runs.iter().any(|run| run.spec.has_resolved_walls())
+}
+
+/// A logarithmic axis of z⁺. It leaves out the points that crowd against a resolved wall.
+pub fn log_heights(overlay: &Overlay) -> Axis {
+    if has_resolved_walls(overlay) { Axis::log("z⁺").from(0.5) } else { Axis::log("z⁺") }
+}
+
+/// The axis of z⁺. It is linear, unless the Reynolds numbers lie far apart.
+pub fn heights(overlay: &Overlay) -> Axis {
+    if reynolds_span(overlay) > WIDE_REYNOLDS_SPAN { log_heights(overlay) } else { Axis::linear("z⁺").from(0.0) }
+}
+
+fn profile(overlay: &Overlay, title: &str, y: Axis, quantities: &[Plotted]) -> Figure {
+    filled(overlay, Figure::new(title, "", heights(overlay), y), |run| &run.profiles, quantities)
+}
+
+fn log_profile(overlay: &Overlay, title: &str, y: Axis, quantities: &[Plotted]) -> Figure {
+    Figure { x: log_heights(overlay), ..profile(overlay, title, y, quantities) }
+}
+
+fn mean_velocity(overlay: &Overlay) -> Figure {
+    let mut figure = log_profile(overlay, "Mean velocity", Axis::linear("U⁺").from(0.0), &only(profiles::U_PLUS));
+    wall_figures::add_law(overlay, &mut figure);
+    figure
+}
+
+/// One figure of the three intensities, or one of each where there are several groups.
+fn intensities(overlay: &Overlay) -> Vec<Figure> {
+    let all = [
+        named(profiles::U_RMS, "streamwise"),
+        named(profiles::V_RMS, "spanwise"),
+        named(profiles::W_RMS, "wall-normal"),
+    ];
+    if overlay.is_single() {
+        let y = Axis::linear("rms⁺, resolved plus subgrid").from(0.0);
+        return vec![profile(overlay, "Turbulence intensities", y, &all)];
     }
+    let mut figures = Vec::new();
+    for intensity in all {
+        let title = format!("Turbulence intensity, {}", intensity.name);
+        figures.push(profile(overlay, &title, Axis::linear("rms⁺").from(0.0), &only(intensity.column)));
+    }
+    figures
 }
 
-fn profile(overlay: &Overlay, title: &str, axes: [Axis; 2], quantities: &[(&str, &str)]) -> Figure {
-    let [x, y] = axes;
-    columns(overlay, Figure::new(title, "", x, y), |run| &run.profiles, quantities)
+fn shear_stress(overlay: &Overlay) -> Figure {
+    let stresses = [named(profiles::UW, "resolved plus subgrid"), named(profiles::UW_RESOLVED, "resolved")];
+    profile(overlay, "Reynolds shear stress", Axis::linear("⟨u′w′⟩⁺"), overlay.uncrowded(&stresses))
 }
 
-fn budget(overlay: &Overlay, title: &str, caption: &str, quantities: &[(&str, &str)]) -> Figure {
-    let is_resolved = overlay.runs.iter().any(|run| run.spec.has_resolved_walls());
-    let x = if is_resolved { Axis::linear("z⁺").from(0.0).up_to(BUDGET_HEIGHT) } else { heights(overlay, false) };
+fn subgrid_share(overlay: &Overlay) -> Figure {
+    let y = Axis::linear("subgrid / total");
+    profile(overlay, "Subgrid share of the dissipation", y, &only(profiles::SUBGRID_DISSIPATION_RATIO))
+}
+
+fn budget_figure(overlay: &Overlay, title: &str, caption: &str, terms: &[Plotted]) -> Figure {
+    let near_wall = Axis::linear("z⁺").from(0.0).up_to(BUDGET_HEIGHT);
+    let x = if has_resolved_walls(overlay) { near_wall } else { heights(overlay) };
     let figure = Figure::new(title, caption, x, Axis::linear("gain, in wall units"));
-    columns(overlay, figure, |run| &run.budget, quantities)
+    filled(overlay, figure, |run| &run.budget, terms)
+}
+
+fn resolved_budget(overlay: &Overlay) -> Figure {
+    let caption = "Eq 31 of Voelkl et al. Dissipation and surface work are viscous plus subgrid, and turbulent \
+                   diffusion includes the pressure's.";
+    let mut terms = vec![
+        named(budget::PRODUCTION, "production"),
+        named(budget::DISSIPATION, "dissipation").plus(budget::SUBGRID_DISSIPATION),
+    ];
+    if overlay.is_single() {
+        terms.extend([
+            named(budget::TURBULENT_DIFFUSION, "turbulent diffusion"),
+            named(budget::VISCOUS_DIFFUSION, "surface work").plus(budget::SUBGRID_DIFFUSION),
+            named(budget::SUBGRID_DISSIPATION, "subgrid dissipation alone"),
+            named(budget::SUM, "sum"),
+        ]);
+    }
+    budget_figure(overlay, "Budget of the resolved kinetic energy", caption, &terms)
+}
+
+fn budget_with_subgrid(overlay: &Overlay) -> Figure {
+    let terms = [
+        named(budget::PRODUCTION_WITH_SUBGRID, "production").beside(budget::PRODUCTION),
+        named(budget::TURBULENT_DIFFUSION_WITH_SUBGRID, "turbulent diffusion").beside(budget::TURBULENT_DIFFUSION),
+    ];
+    budget_figure(overlay, "Budget terms with their subgrid additions", "", &terms)
+}
+
+/// A reference's production over its dissipation against z⁺, if it has them.
+fn measured_ratios(dataset: &Dataset) -> Option<Vec<[f64; 2]>> {
+    let heights = dataset.sheet.values(budget::Z_PLUS)?;
+    let production = dataset.sheet.values(budget::PRODUCTION)?;
+    let dissipation = dataset.sheet.values(budget::DISSIPATION)?;
+    let points = (0..heights.len()).map(|row| [heights[row], production[row] / dissipation[row].abs()]);
+    Some(points.filter(|[_, ratio]| ratio.is_finite()).collect())
 }
 
 fn production_over_dissipation(overlay: &Overlay) -> Figure {
     let mut figure = Figure::new(
         "Production over dissipation",
         "The dissipation is the viscous plus the subgrid one of eq 31.",
-        heights(overlay, true),
+        log_heights(overlay),
         Axis::linear("P/ε").from(0.0),
     );
-    let ratios = [("", "with the subgrid production"), ("_resolved", "resolved production")];
-    for (index, (suffix, name)) in ratios.into_iter().enumerate().take(if overlay.is_single() { 2 } else { 1 }) {
-        let column = format!("production_over_dissipation{suffix}");
-        overlay.add(&mut figure, (index, name), false, |run| run.budget.points("z_plus", &column));
+    let ratios = [
+        named(budget::PRODUCTION_OVER_DISSIPATION, "with the subgrid production"),
+        named(budget::PRODUCTION_OVER_DISSIPATION_RESOLVED, "resolved production"),
+    ];
+    for (index, ratio) in overlay.uncrowded(&ratios).iter().enumerate() {
+        overlay.add_curves(&mut figure, index, ratio.name, |run| ratio.points(&run.budget));
     }
     for dataset in overlay.references {
-        let [height, production, dissipation] =
-            ["z_plus", "production", "dissipation"].map(|name| dataset.sheet.column(name));
-        let points = (0..height.len()).map(|row| [height[row], production[row] / dissipation[row].abs()]);
-        overlay.add_points(
-            &mut figure,
-            dataset,
-            (0, &dataset.label),
-            points.filter(|point| point[1].is_finite()).collect(),
-        );
+        if let Some(points) = measured_ratios(dataset) {
+            overlay.add_points(&mut figure, dataset, 0, &dataset.label, points);
+        }
     }
     figure
 }
 
-fn line_spectra(overlay: &Overlay, direction: usize) -> Figure {
-    let title = ["Streamwise spectra of u", "Spanwise spectra of u"][direction];
+fn skewness(overlay: &Overlay) -> Figure {
+    let all = [named(profiles::U_SKEWNESS, "u"), named(profiles::V_SKEWNESS, "v"), named(profiles::W_SKEWNESS, "w")];
+    profile(overlay, "Skewness", Axis::linear("S"), overlay.uncrowded(&all))
+}
+
+fn flatness(overlay: &Overlay) -> Figure {
+    let all = [named(profiles::U_FLATNESS, "u"), named(profiles::V_FLATNESS, "v"), named(profiles::W_FLATNESS, "w")];
+    profile(overlay, "Flatness", Axis::log("F"), overlay.uncrowded(&all))
+}
+
+/// The z⁺ of the plane at which a run has the spectra for `height`, if its case asks for that height.
+fn spectral_plane(run: &Run, height: f64) -> Option<f64> {
+    if !run.spec.statistics.heights.contains(&height) {
+        return None;
+    }
+    let planes = run.line_spectra.distinct(line_spectra::Z_PLUS);
+    planes.into_iter().min_by(|one, other| (one - height).abs().total_cmp(&(other - height).abs()))
+}
+
+/// `direction` is 0 along x, and 1 along y.
+fn spectra_of_u(overlay: &Overlay, title: &str, direction: usize) -> Figure {
     let mut figure = Figure::new(title, "", Axis::log("k⁺"), Axis::log("Eᵤᵤ⁺"));
     let mut asked: Vec<f64> = overlay.runs.iter().flat_map(|run| run.spec.statistics.heights.clone()).collect();
     asked.sort_by(f64::total_cmp);
     asked.dedup();
-    for (index, height) in asked.into_iter().enumerate().take(6) {
-        let plane = |run: &Run| {
-            let planes = run.line_spectra.distinct("z_plus").into_iter();
-            let nearest = planes.min_by(|a, b| (a - height).abs().total_cmp(&(b - height).abs()));
-            nearest.filter(|_| run.spec.statistics.heights.contains(&height))
-        };
-        let label = rounded(overlay.runs.iter().find_map(|run| plane(run)).unwrap_or(height), 2);
-        overlay.add(&mut figure, (index, &format!("z⁺ ≈ {label}")), false, |run| {
-            let rows = run.line_spectra.rows_where("z_plus", plane(run).unwrap_or(f64::NAN));
-            rows.rows_where("direction", direction as f64).points("k_plus", "uu")
+    asked.truncate(MOST_SPECTRAL_PLANES);
+    for (index, height) in asked.into_iter().enumerate() {
+        let first_plane = overlay.runs.iter().find_map(|run| spectral_plane(run, height));
+        let name = format!("z⁺ ≈ {}", rounded(first_plane.unwrap_or(height), 2));
+        overlay.add_curves(&mut figure, index, &name, |run| {
+            let Some(plane) = spectral_plane(run, height) else { return Vec::new() };
+            let rows = run.line_spectra.rows_where(line_spectra::Z_PLUS, plane);
+            rows.rows_where(line_spectra::DIRECTION, direction as f64).points(line_spectra::K_PLUS, line_spectra::UU)
         });
     }
     for dataset in overlay.references {
-        for (_, points) in dataset.curves(["k_x_plus", "k_y_plus"][direction]) {
-            overlay.add_points(&mut figure, dataset, (0, &dataset.label), points);
+        for (_, points) in dataset.curves(WALL_WAVENUMBERS[direction]) {
+            overlay.add_points(&mut figure, dataset, 0, &dataset.label, points);
         }
     }
     figure
 }
 
 pub fn figures(overlay: &Overlay) -> Vec<Figure> {
-    let (linear, log) = (|| heights(overlay, false), || heights(overlay, true));
-    let mut figures = vec![profile(overlay, "Mean velocity", [log(), Axis::linear("U⁺").from(0.0)], &[("u_plus", "")])];
-    wall_figures::add_law(overlay, &mut figures[0]);
+    let mut figures = vec![mean_velocity(overlay)];
     figures.extend(wall_figures::figures(overlay));
-    let intensities = [("u_rms", "streamwise"), ("v_rms", "spanwise"), ("w_rms", "wall-normal")];
-    if overlay.is_single() {
-        figures.push(profile(
-            overlay,
-            "Turbulence intensities",
-            [linear(), Axis::linear("rms⁺, resolved plus subgrid").from(0.0)],
-            &intensities,
-        ));
-    } else {
-        let one = |(column, name): (&str, &str)| {
-            profile(
-                overlay,
-                &format!("Turbulence intensity, {name}"),
-                [linear(), Axis::linear("rms⁺").from(0.0)],
-                &[(column, "")],
-            )
-        };
-        figures.extend(intensities.map(one));
-    }
-    let shown = if overlay.is_single() { usize::MAX } else { 1 };
-    let stresses = [("uw", "resolved plus subgrid"), ("uw_resolved", "resolved")];
-    let terms = [
-        ("production", "production"),
-        ("dissipation+subgrid_dissipation", "dissipation"),
-        ("turbulent_diffusion", "turbulent diffusion"),
-        ("viscous_diffusion+subgrid_diffusion", "surface work"),
-        ("subgrid_dissipation", "subgrid dissipation alone"),
-        ("sum", "sum"),
-    ];
-    let additions =
-        [("production_with_subgrid", "production"), ("turbulent_diffusion_with_subgrid", "turbulent diffusion")];
+    figures.extend(intensities(overlay));
     figures.extend([
-        profile(overlay, "Reynolds shear stress", [linear(), Axis::linear("⟨u′w′⟩⁺")], &stresses[..shown.min(2)]),
-        profile(
-            overlay,
-            "Subgrid share of the dissipation",
-            [linear(), Axis::linear("subgrid / total")],
-            &[("subgrid_dissipation_ratio", "")],
-        ),
-        budget(
-            overlay,
-            "Budget of the resolved kinetic energy",
-            "Eq 31 of Voelkl et al. Dissipation and surface work are viscous plus subgrid, and turbulent diffusion \
-             includes the pressure's.",
-            &terms[..shown.clamp(2, terms.len())],
-        ),
-        budget(overlay, "Budget terms with their subgrid additions", "", &additions),
+        shear_stress(overlay),
+        subgrid_share(overlay),
+        resolved_budget(overlay),
+        budget_with_subgrid(overlay),
         production_over_dissipation(overlay),
-        profile(overlay, "Mean eddy viscosity", [log(), Axis::log("⟨νₑ⟩/ν")], &[("eddy_viscosity_plus", "")]),
-        profile(overlay, "Dynamic coefficient", [linear(), Axis::linear("C")], &[("dynamic_coefficient", "")]),
-        profile(
-            overlay,
-            "Skewness",
-            [linear(), Axis::linear("S")],
-            &[("u_skewness", "u"), ("v_skewness", "v"), ("w_skewness", "w")][..shown.min(3)],
-        ),
-        profile(
-            overlay,
-            "Flatness",
-            [linear(), Axis::log("F")],
-            &[("u_flatness", "u"), ("v_flatness", "v"), ("w_flatness", "w")][..shown.min(3)],
-        ),
-        line_spectra(overlay, 0),
-        line_spectra(overlay, 1),
-        history(overlay, "Wall stress", "wall_stress", "τw/ρ"),
-        history(overlay, "Bulk velocity", "bulk_velocity", "Ub"),
+        log_profile(overlay, "Mean eddy viscosity", Axis::log("⟨νₑ⟩/ν"), &only(profiles::EDDY_VISCOSITY_PLUS)),
+        profile(overlay, "Dynamic coefficient", Axis::linear("C"), &only(profiles::DYNAMIC_COEFFICIENT)),
+        skewness(overlay),
+        flatness(overlay),
+        spectra_of_u(overlay, "Streamwise spectra of u", 0),
+        spectra_of_u(overlay, "Spanwise spectra of u", 1),
+        against_time(overlay, "Wall stress", history::WALL_STRESS, "τw/ρ"),
+        against_time(overlay, "Bulk velocity", history::BULK_VELOCITY, "Ub"),
     ]);
     figures
 }

@@ -3,28 +3,63 @@
 use base64::Engine;
 
 use super::axis::Axis;
-use super::overlay::blend;
+use super::overlay::{blend, hexadecimal};
 use super::plot::{Figure, Mark, Series};
 use crate::engine::numerics::digits::rounded;
+use crate::engine::spec::Spec;
 use crate::files::results::Run;
 
+/// The pixels along each side.
 const PIXELS: usize = 240;
 const BLUE_TO_ORANGE: [[f64; 3]; 3] = [[0.0, 84.0, 147.0], [250.0, 250.0, 250.0], [200.0, 80.0, 0.0]];
+/// The colours saturate at so many times the rms vorticity.
+const SATURATION: f64 = 2.5;
 
-/// ∂w/∂y − ∂v/∂z as [y][z], by central differences, which are good enough for the eye.
-fn vorticity(run: &Run, heights: &[f64]) -> Option<Vec<f64>> {
-    let ([_, ny, nz], [_, dy, dz]) = (run.spec.size(), run.spec.spacing());
-    let [v, w] = run.section.clone().or_else(|| Run::section_in(&run.folder, &run.spec))?;
-    let periodic = run.spec.period(2).is_some();
-    let at = |index: usize| {
-        let (y, z) = (index / nz, index % nz);
-        let (below, above) =
-            if periodic { ((z + nz - 1) % nz, (z + 1) % nz) } else { (z.saturating_sub(1), (z + 1).min(nz - 1)) };
-        let gap = if periodic { 2.0 * dz } else { heights[above] - heights[below] };
-        (w[(y + 1) % ny * nz + z] - w[(y + ny - 1) % ny * nz + z]) / (2.0 * dy)
-            - (v[y * nz + above] - v[y * nz + below]) / gap
-    };
-    Some((0..ny * nz).map(at).collect())
+/// ∂w/∂y − ∂v/∂z with z running fastest, by central differences, which are good enough for the eye.
+fn vorticity(spec: &Spec, v: &[f64], w: &[f64]) -> Vec<f64> {
+    let [_, ny, nz] = spec.size();
+    let [_, dy, dz] = spec.spacing();
+    let [_, _, heights] = spec.coordinates();
+    let is_periodic = spec.period(2).is_some();
+    let mut values = Vec::with_capacity(ny * nz);
+    for y in 0..ny {
+        let before = (y + ny - 1) % ny;
+        let after = (y + 1) % ny;
+        for z in 0..nz {
+            let below = if is_periodic { (z + nz - 1) % nz } else { z.saturating_sub(1) };
+            let above = if is_periodic { (z + 1) % nz } else { (z + 1).min(nz - 1) };
+            let gap = if is_periodic { 2.0 * dz } else { heights[above] - heights[below] };
+            let dw_dy = (w[after * nz + z] - w[before * nz + z]) / (2.0 * dy);
+            let dv_dz = (v[y * nz + above] - v[y * nz + below]) / gap;
+            values.push(dw_dy - dv_dz);
+        }
+    }
+    values
+}
+
+/// The red, green and blue of each pixel, in rows from the top, by bilinear interpolation.
+fn pixels(spec: &Spec, values: &[f64], limit: f64) -> Vec<u8> {
+    let [_, ny, nz] = spec.size();
+    let [_, _, mut heights] = spec.coordinates();
+    // In a box the first plane comes again at the top.
+    if let Some(period) = spec.period(2) {
+        heights.push(period);
+    }
+    let centre = |pixel: usize| (pixel as f64 + 0.5) / PIXELS as f64;
+    let mut bytes = Vec::new();
+    for row in 0..PIXELS {
+        let z = spec.domain[2] * (1.0 - centre(row));
+        let below = heights.partition_point(|&height| height <= z).clamp(1, heights.len() - 1) - 1;
+        let above = (below + 1) % nz;
+        let up = ((z - heights[below]) / (heights[below + 1] - heights[below])).clamp(0.0, 1.0);
+        let at_this_height = |y: usize| (1.0 - up) * values[y % ny * nz + below] + up * values[y % ny * nz + above];
+        for column in 0..PIXELS {
+            let y = centre(column) * ny as f64;
+            let value = (1.0 - y.fract()) * at_this_height(y as usize) + y.fract() * at_this_height(y as usize + 1);
+            bytes.extend(blend(&BLUE_TO_ORANGE, 0.5 + 0.5 * value / limit));
+        }
+    }
+    bytes
 }
 
 fn data_url(pixels: &[u8]) -> Option<String> {
@@ -36,37 +71,31 @@ fn data_url(pixels: &[u8]) -> Option<String> {
     Some(format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes)))
 }
 
+/// An entry of the legend, for the colour at `share` of the way along the scale.
+fn colour_key(label: String, share: f64) -> Series {
+    Series::new(label, &hexadecimal(blend(&BLUE_TO_ORANGE, share)), Mark::Means, Vec::new())
+}
+
 /// None if the run has no field, or no vorticity in that plane.
 pub fn figure(run: &Run) -> Option<Figure> {
-    let ([_, _, mut heights], [_, ny, nz], [_, width, height]) =
-        (run.spec.coordinates(), run.spec.size(), run.spec.domain);
-    let values = vorticity(run, &heights)?;
-    heights.extend(run.spec.period(2));
-    let limit = Some(2.5 * (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt())
-        .filter(|limit| limit.is_normal())?;
-    let pixel = |index: usize| {
-        let (y, z) = (
-            ((index % PIXELS) as f64 + 0.5) / PIXELS as f64 * ny as f64,
-            height * (1.0 - ((index / PIXELS) as f64 + 0.5) / PIXELS as f64),
-        );
-        let plane = heights.partition_point(|&own| own <= z).clamp(1, heights.len() - 1) - 1;
-        let up = ((z - heights[plane]) / (heights[plane + 1] - heights[plane])).clamp(0.0, 1.0);
-        let column = |y: usize| (1.0 - up) * values[y % ny * nz + plane] + up * values[y % ny * nz + (plane + 1) % nz];
-        let value = (1.0 - y.fract()) * column(y as usize) + y.fract() * column(y as usize + 1);
-        blend(&BLUE_TO_ORANGE, 0.5 + 0.5 * value / limit)
-    };
-    let url = data_url(&(0..PIXELS * PIXELS).flat_map(pixel).collect::<Vec<u8>>())?;
-    let (x, y) = (Axis::linear("y").from(0.0).up_to(width), Axis::linear("z").from(0.0).up_to(height));
-    let mut figure =
-        Figure::new("Vorticity through the plane x = 0", &format!("The last field of {}.", run.label), x, y);
-    for (share, sign) in [(0.0, "≤ −"), (1.0, "≥ ")] {
-        let [red, green, blue] = blend(&BLUE_TO_ORANGE, share);
-        figure.series.push(Series::new(
-            format!("ωₓ {sign}{}", rounded(limit, 2)),
-            &format!("#{red:02x}{green:02x}{blue:02x}"),
-            Mark::Means,
-            Vec::new(),
-        ));
+    let [v, w] = run.section.clone().or_else(|| Run::section_in(&run.folder, &run.spec))?;
+    let values = vorticity(&run.spec, &v, &w);
+    let mean_square = values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64;
+    let limit = SATURATION * mean_square.sqrt();
+    if !limit.is_normal() {
+        return None;
     }
-    Some(Figure { image: Some((url, height / width)), ..figure })
+    let url = data_url(&pixels(&run.spec, &values, limit))?;
+
+    let [_, width, height] = run.spec.domain;
+    let mut figure = Figure::new(
+        "Vorticity through the plane x = 0",
+        &format!("The last field of {}.", run.label),
+        Axis::linear("y").from(0.0).up_to(width),
+        Axis::linear("z").from(0.0).up_to(height),
+    );
+    figure.image = Some((url, height / width));
+    figure.series.push(colour_key(format!("ωₓ ≤ −{}", rounded(limit, 2)), 0.0));
+    figure.series.push(colour_key(format!("ωₓ ≥ {}", rounded(limit, 2)), 1.0));
+    Some(figure)
 }

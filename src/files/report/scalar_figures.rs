@@ -1,12 +1,14 @@
 //! The figures of the scalars, in a box and in a channel.
 
+use std::collections::BTreeSet;
+
 use super::axis::Axis;
-use super::channel_figures::heights;
+use super::box_figures::{last_spectrum, wavenumber_axis};
+use super::channel_figures::{heights, log_heights};
 use super::overlay::Overlay;
 use super::plot::Figure;
 use super::wall_figures::shaded;
-use crate::engine::measurement::Measurement;
-use crate::engine::measurement::scalars::*;
+use crate::engine::measurement::{Measurement, history, profiles, scalars, spectra};
 use crate::engine::results::Table;
 use crate::files::results::Run;
 
@@ -15,82 +17,89 @@ const MOST_NAMES: usize = 8;
 
 /// The scalars that any of these runs has.
 pub fn names<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<&'a str> {
-    let all = runs.into_iter().flat_map(|run| &run.spec.scalars).map(|scalar| scalar.name.as_str());
-    all.collect::<std::collections::BTreeSet<_>>().into_iter().take(MOST_NAMES).collect()
+    let all = runs.into_iter().flat_map(|run| &run.spec.scalars);
+    let distinct: BTreeSet<&str> = all.map(|scalar| scalar.name.as_str()).collect();
+    distinct.into_iter().take(MOST_NAMES).collect()
 }
 
-/// One scalar of the runs.
-struct Drawing<'a> {
+/// A measurement of a scalar, and its name in the legend.
+type LabelledColumn = (Measurement, &'static str);
+
+/// Draws one scalar of the runs.
+struct ScalarPainter<'a> {
     overlay: &'a Overlay<'a>,
-    name: &'a str,
+    scalar: &'a str,
 }
 
-impl Drawing<'_> {
-    /// A figure of some of its columns against `x`. Among several runs only the first is shown.
-    fn figure(
-        &self,
-        title: &str,
-        (x, axes): (&str, [Axis; 2]),
-        sheet: impl Fn(&Run) -> Table,
-        columns: &[(Measurement, &str)],
-    ) -> Figure {
-        let [x_axis, y_axis] = axes;
-        let mut figure = Figure::new(&format!("{}: {title}", self.name), "", x_axis, y_axis);
-        for (index, (column, label)) in
-            columns.iter().enumerate().take(if self.overlay.is_single() { usize::MAX } else { 1 })
-        {
-            let column = column.of(self.name);
-            let points = |sheet: &Table| if sheet.has(&column) { sheet.points(x, &column) } else { Vec::new() };
-            self.overlay.add(&mut figure, (index, label), false, |run| points(&sheet(run)));
-            for dataset in self.overlay.references.iter().filter(|dataset| dataset.abscissa() == x) {
-                self.overlay.add_points(&mut figure, dataset, (index, &dataset.label), points(&dataset.sheet));
+impl ScalarPainter<'_> {
+    fn empty_figure(&self, title: &str, x: Axis, y: Axis) -> Figure {
+        Figure::new(&format!("{}: {title}", self.scalar), "", x, y)
+    }
+
+    /// Adds some columns against `x`, from one table of each run and from the references.
+    fn fill(&self, figure: &mut Figure, table: fn(&Run) -> Table, x: Measurement, columns: &[LabelledColumn]) {
+        let overlay = self.overlay;
+        for (quantity, (measurement, label)) in overlay.uncrowded(columns).iter().enumerate() {
+            let column = measurement.of(self.scalar);
+            overlay.add_curves(figure, quantity, label, |run| table(run).points(x, &column));
+            for dataset in overlay.references.iter().filter(|dataset| dataset.abscissa() == x.name) {
+                overlay.add_points(figure, dataset, quantity, &dataset.label, dataset.sheet.points(x, &column));
             }
         }
+    }
+
+    fn history(&self, title: &str, label: &str, columns: &[LabelledColumn]) -> Figure {
+        let mut figure = self.empty_figure(title, Axis::linear("time"), Axis::linear(label));
+        self.fill(&mut figure, |run| run.history.clone(), history::TIME, columns);
         figure
     }
 
-    fn history(&self, title: &str, label: &str, columns: &[(Measurement, &str)]) -> Figure {
-        self.figure(title, ("time", [Axis::linear("time"), Axis::linear(label)]), |run| run.history.clone(), columns)
+    fn spectrum(&self, title: &str, table: fn(&Run) -> Table) -> Figure {
+        let mut figure = self.empty_figure(title, wavenumber_axis(), Axis::log("Eθ(k)"));
+        self.fill(&mut figure, table, spectra::K, &[(scalars::SPECTRUM, "")]);
+        figure
+    }
+
+    fn profile(&self, title: &str, x: Axis, y: Axis, columns: &[LabelledColumn]) -> Figure {
+        let mut figure = self.empty_figure(title, x, y);
+        self.fill(&mut figure, |run| run.profiles.clone(), profiles::Z_PLUS, columns);
+        shaded(figure, self.overlay)
     }
 
     fn in_a_box(&self) -> Vec<Figure> {
-        let spectrum = |title: &str, sheet: &dyn Fn(&Run) -> Table| {
-            self.figure(title, ("k", [Axis::log("wavenumber k"), Axis::log("Eθ(k)")]), sheet, &[(SPECTRUM, "")])
-        };
-        let last = |run: &Run| run.spectra.rows_where("time", run.spectra.last("time"));
+        let variances = [(scalars::VARIANCE, "resolved"), (scalars::SUBGRID_VARIANCE, "subgrid")];
         let terms = [
-            (SUBGRID_DISSIPATION, "subgrid dissipation"),
-            (DISSIPATION, "molecular dissipation"),
-            (PRODUCTION, "production"),
+            (scalars::SUBGRID_DISSIPATION, "subgrid dissipation"),
+            (scalars::DISSIPATION, "molecular dissipation"),
+            (scalars::PRODUCTION, "production"),
         ];
         vec![
-            spectrum("time-averaged spectrum", &|run| run.mean_spectrum.clone()),
-            spectrum("last spectrum", &last),
-            self.history("variance", "⟨θ′²⟩", &[(VARIANCE, "resolved"), (SUBGRID_VARIANCE, "subgrid")]),
+            self.spectrum("time-averaged spectrum", |run| run.mean_spectrum.clone()),
+            self.spectrum("last spectrum", last_spectrum),
+            self.history("variance", "⟨θ′²⟩", &variances),
             self.history("budget of the variance", "rate", &terms),
         ]
     }
 
     fn in_a_channel(&self) -> Vec<Figure> {
-        let profile = |title: &str, axes: [Axis; 2], columns: &[(Measurement, &str)]| {
-            shaded(self.figure(title, ("z_plus", axes), |run| run.profiles.clone(), columns), self.overlay)
-        };
-        let (height, both) =
-            (|| heights(self.overlay, false), |whole, part| [(whole, "resolved plus subgrid"), (part, "resolved")]);
+        let intensities = [(scalars::RMS, "resolved plus subgrid"), (scalars::RESOLVED_RMS, "resolved")];
+        let fluxes = [(scalars::FLUX, "resolved plus subgrid"), (scalars::RESOLVED_FLUX, "resolved")];
         vec![
-            profile("mean", [heights(self.overlay, true), Axis::linear("θ⁺").from(0.0)], &[(PLUS, "")]),
-            profile("intensity", [height(), Axis::linear("rms⁺").from(0.0)], &both(RMS, RESOLVED_RMS)),
-            profile("wall-normal flux", [height(), Axis::linear("⟨w′θ′⟩⁺")], &both(FLUX, RESOLVED_FLUX)),
-            self.history("volume mean", "⟨θ⟩", &[(MEAN, "")]),
+            self.profile("mean", log_heights(self.overlay), Axis::linear("θ⁺").from(0.0), &[(scalars::PLUS, "")]),
+            self.profile("intensity", heights(self.overlay), Axis::linear("rms⁺").from(0.0), &intensities),
+            self.profile("wall-normal flux", heights(self.overlay), Axis::linear("⟨w′θ′⟩⁺"), &fluxes),
+            self.history("volume mean", "⟨θ⟩", &[(scalars::MEAN, "")]),
         ]
     }
 }
 
 /// The runs of the overlay are all boxes, or all channels.
 pub fn figures(overlay: &Overlay) -> Vec<Figure> {
-    let draw = |name| {
-        let drawing = Drawing { overlay, name };
-        if overlay.runs[0].spec.is_channel() { drawing.in_a_channel() } else { drawing.in_a_box() }
-    };
-    names(overlay.runs.iter().copied()).into_iter().flat_map(draw).collect()
+    let is_channel = overlay.runs[0].spec.is_channel();
+    let mut figures = Vec::new();
+    for scalar in names(overlay.runs.iter().copied()) {
+        let painter = ScalarPainter { overlay, scalar };
+        figures.extend(if is_channel { painter.in_a_channel() } else { painter.in_a_box() });
+    }
+    figures
 }

@@ -9,18 +9,30 @@ use super::overlay::style;
 use super::plot::{Figure, Mark, Series};
 use crate::case::syntax::keys::real;
 use crate::case::syntax::text::plain;
-use crate::engine::measurement::scalars::HEADLINES;
+use crate::engine::measurement::{ColumnName, Measurement, figures, history, scalars};
 use crate::engine::numerics::digits::rounded;
 use crate::engine::numerics::estimate::Estimate;
 use crate::engine::results::Status;
-use crate::files::results::sweep::{Results, is_seed};
+use crate::files::results::sweep::{Results as SweepTable, is_seed};
 
-const PLOTTED: [&str; 6] =
-    ["energy", "mean_energy", "mean_dissipation", "re_tau", "bulk_velocity_plus", "skin_friction"];
+const PLOTTED: [Measurement; 6] = [
+    history::ENERGY,
+    figures::MEAN_ENERGY,
+    figures::MEAN_DISSIPATION,
+    figures::RE_TAU,
+    figures::BULK_VELOCITY_PLUS,
+    figures::SKIN_FRICTION,
+];
 const MOST_SERIES: usize = 200;
+/// The values of a key that span more than this factor get a logarithmic axis.
+const WIDE_SPAN: f64 = 30.0;
 
-/// For one combination of the other keys: a member that has it, and the values at each choice of the plotted key.
-type Curve = (usize, BTreeMap<usize, Vec<f64>>);
+/// The members that differ only in the plotted key and in their seeds.
+struct SweepCurve {
+    first_member: usize,
+    /// What the seeds gave, for each choice among the plotted key's values.
+    samples: BTreeMap<usize, Vec<f64>>,
+}
 
 /// Up to `most` of the indices below `count`. Steps of the golden ratio favour no value of a key, as equal ones would.
 pub fn thinned(count: usize, most: usize) -> BTreeSet<usize> {
@@ -31,93 +43,133 @@ pub fn thinned(count: usize, most: usize) -> BTreeSet<usize> {
     (0..most).map(|step| ((step as f64 * golden).fract() * count as f64) as usize).collect()
 }
 
-/// The axis for a key's values, and the place of each on it.
-fn axis(key: &str, values: &[Value]) -> (Axis, Vec<f64>) {
-    let numbers: Option<Vec<f64>> = values.iter().map(real).collect();
-    let Some(numbers) = numbers else {
-        let name = |value: &Value| {
-            value
-                .as_object()
-                .map_or_else(|| plain(value), |keys| keys.values().map(plain).collect::<Vec<_>>().join(" "))
-        };
-        return (
-            Axis { categories: values.iter().map(name).collect(), ..Axis::linear(key) },
-            (0..values.len()).map(|place| place as f64).collect(),
-        );
-    };
-    let [low, high] = [f64::min, f64::max].map(|pick| numbers.iter().copied().reduce(pick).unwrap_or(0.0));
-    (if low > 0.0 && high > 30.0 * low { Axis::log(key) } else { Axis::linear(key) }, numbers)
+/// The name on an axis of a value that is no number.
+fn category(value: &Value) -> String {
+    match value.as_object() {
+        Some(keys) => keys.values().map(plain).collect::<Vec<_>>().join(" "),
+        None => plain(value),
+    }
 }
 
-fn against(results: &Results, name: &str, varied: usize) -> Figure {
-    let (definition, key) = (&results.definition, &results.definition.vary[varied].key);
-    let (x, places) = axis(key, &definition.vary[varied].values);
-    let mut curves: BTreeMap<Vec<usize>, Curve> = BTreeMap::new();
-    let done = results.summaries.iter().enumerate().filter_map(|(member, summary)| Some((member, summary.as_ref()?)));
-    for (member, summary) in
-        done.filter(|(_, summary)| summary.status == Status::Done && summary.figure(name).is_finite())
-    {
+/// The axis for a key's values, and the place of each on it.
+fn axis_and_places(key: &str, values: &[Value]) -> (Axis, Vec<f64>) {
+    let Some(numbers) = values.iter().map(real).collect::<Option<Vec<f64>>>() else {
+        let axis = Axis { categories: values.iter().map(category).collect(), ..Axis::linear(key) };
+        let places = (0..values.len()).map(|place| place as f64).collect();
+        return (axis, places);
+    };
+    let lowest = numbers.iter().copied().reduce(f64::min).unwrap_or(0.0);
+    let highest = numbers.iter().copied().reduce(f64::max).unwrap_or(0.0);
+    let axis = if lowest > 0.0 && highest > WIDE_SPAN * lowest { Axis::log(key) } else { Axis::linear(key) };
+    (axis, numbers)
+}
+
+/// A figure of the finished members against key number `varied`, with a curve for each combination of the other keys.
+fn curves(results: &SweepTable, name: &ColumnName, varied: usize) -> Vec<SweepCurve> {
+    let definition = &results.definition;
+    let other_keys: Vec<usize> =
+        (0..definition.vary.len()).filter(|&index| index != varied && !is_seed(&definition.vary[index].key)).collect();
+    let mut curves: BTreeMap<Vec<usize>, SweepCurve> = BTreeMap::new();
+    for (member, summary) in results.summaries.iter().enumerate() {
+        let Some(summary) = summary else { continue };
+        let Some(value) = summary.figures.get(name) else { continue };
+        if summary.status != Status::Done {
+            continue;
+        }
         let choices = definition.choices(member);
-        let others = (0..choices.len())
-            .filter(|&index| index != varied && !is_seed(&definition.vary[index].key))
-            .map(|index| choices[index]);
-        curves
-            .entry(others.collect())
-            .or_insert((member, BTreeMap::new()))
-            .1
-            .entry(choices[varied])
-            .or_default()
-            .push(summary.figure(name));
+        let combination = other_keys.iter().map(|&index| choices[index]).collect();
+        let curve = curves.entry(combination).or_insert(SweepCurve { first_member: member, samples: BTreeMap::new() });
+        curve.samples.entry(choices[varied]).or_default().push(value);
     }
-    let mut caption = "Finished members. Bars are standard errors over the seeds.".to_owned();
-    if is_seed(key) {
-        let Estimate { value: mean, error } =
-            Estimate::mean(curves.values().flat_map(|(_, values)| values.values().flatten().copied()));
-        caption =
-            format!("The mean over the seeds is {}, with a standard error of {}.", rounded(mean, 6), rounded(error, 2));
+    curves.into_values().collect()
+}
+
+fn caption(key: &str, curves: &[SweepCurve]) -> String {
+    if !is_seed(key) {
+        return "Finished members. Bars are standard errors over the seeds.".to_owned();
     }
-    let mut figure = Figure::new(&format!("{name} against {key}"), &caption, x, Axis::linear(name));
+    let mean = Estimate::mean(curves.iter().flat_map(|curve| curve.samples.values().flatten().copied()));
+    format!(
+        "The mean over the seeds is {}, with a standard error of {}.",
+        rounded(mean.value, 6),
+        rounded(mean.error, 2)
+    )
+}
+
+/// The mean over the seeds at each place on the axis, from left to right.
+fn means(curve: &SweepCurve, places: &[f64]) -> Vec<(f64, Estimate)> {
+    let mut means = Vec::new();
+    for (&choice, samples) in &curve.samples {
+        means.push((places[choice], Estimate::mean(samples.iter().copied())));
+    }
+    means.sort_by(|(one, _), (other, _)| one.total_cmp(other));
+    means
+}
+
+fn against_key(results: &SweepTable, name: &ColumnName, varied: usize) -> Figure {
+    let definition = &results.definition;
+    let key = &definition.vary[varied].key;
+    let (x, places) = axis_and_places(key, &definition.vary[varied].values);
+    // A line between categories or between seeds would mean nothing.
+    let is_joined = x.categories.is_empty() && !is_seed(key);
+    let curves = curves(results, name, varied);
+    let mut figure = Figure::new(&format!("{name} against {key}"), &caption(key, &curves), x, Axis::linear(name));
+
     let shown = thinned(curves.len(), MOST_SERIES);
-    let drawn = curves.values().enumerate().filter(|(index, _)| shown.contains(index));
-    for (index, (_, (member, values))) in drawn.enumerate() {
-        let (colour, dash, named) = style(index, shown.len());
-        let mut means: Vec<(f64, Estimate)> =
-            values.iter().map(|(&choice, values)| (places[choice], Estimate::mean(values.iter().copied()))).collect();
-        means.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (points, errors): (Vec<_>, _) =
-            means.into_iter().map(|(place, mean)| ([place, mean.value], mean.error)).unzip();
-        let label =
-            if named { definition.label(*member, |other| other != key && !is_seed(other)) } else { String::new() };
-        let joined = figure.x.categories.is_empty() && !is_seed(key);
-        if joined {
-            figure.series.push(Series::new(&label, &colour, Mark::Line(dash), points.clone()));
+    for (order, &index) in shown.iter().enumerate() {
+        let curve = &curves[index];
+        let (colour, dashes, is_named) = style(order, shown.len());
+        let label = if is_named {
+            definition.label(curve.first_member, |other| other != key && !is_seed(other))
+        } else {
+            String::new()
+        };
+        let means = means(curve, &places);
+        let points: Vec<[f64; 2]> = means.iter().map(|(place, mean)| [*place, mean.value]).collect();
+        let errors = means.iter().map(|(_, mean)| mean.error).collect();
+        if is_joined {
+            figure.series.push(Series::new(&label, &colour, Mark::Line(dashes), points.clone()));
         }
         figure.series.push(Series { errors, ..Series::new(label, &colour, Mark::Means, points) });
     }
     figure
 }
 
-pub fn figures(results: &Results) -> Vec<Figure> {
-    let vary = &results.definition.vary;
-    let only_seeds = vary.iter().all(|variation| is_seed(&variation.key));
-    let keys = || (0..vary.len()).filter(|&index| only_seeds || !is_seed(&vary[index].key));
-    let names = results.summaries.iter().flatten().flat_map(|summary| summary.figures.names());
-    let is_of_scalar = |name: &&str| HEADLINES.iter().any(|figure| figure.scalar_in(name).is_some());
-    let of_scalars: BTreeSet<&str> = names.filter(is_of_scalar).collect();
-    PLOTTED
-        .into_iter()
-        .chain(of_scalars)
-        .flat_map(|name| keys().map(move |varied| against(results, name, varied)))
-        .collect()
+/// `PLOTTED`, and then the headline figures of any scalars.
+fn plotted_names(results: &SweepTable) -> Vec<ColumnName> {
+    let is_headline = |name: &&str| scalars::HEADLINES.iter().any(|figure| figure.scalar_in(name).is_some());
+    let all = results.summaries.iter().flatten().flat_map(|summary| summary.figures.names());
+    let of_scalars: BTreeSet<&str> = all.filter(is_headline).collect();
+    let mut names = PLOTTED.map(ColumnName::from).to_vec();
+    names.extend(of_scalars.into_iter().map(ColumnName::new));
+    names
+}
+
+pub fn figures(results: &SweepTable) -> Vec<Figure> {
+    let variations = &results.definition.vary;
+    let only_seeds_vary = variations.iter().all(|variation| is_seed(&variation.key));
+    let mut figures = Vec::new();
+    for name in plotted_names(results) {
+        for (varied, variation) in variations.iter().enumerate() {
+            if only_seeds_vary || !is_seed(&variation.key) {
+                figures.push(against_key(results, &name, varied));
+            }
+        }
+    }
+    figures
 }
 
 #[cfg(test)]
-#[test]
-fn thinning_keeps_every_value_of_the_fastest_and_the_slowest_key() {
-    for (slow, fast) in [(200, 2), (256, 4), (100, 7), (10_000, 10)] {
-        let kept = thinned(slow * fast, 256);
-        assert!((200..=256).contains(&kept.len()));
-        assert!((0..fast).all(|value| kept.iter().any(|member| member % fast == value)));
-        assert!((0..fast).all(|value| kept.iter().any(|member| member / slow == value)));
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thinning_keeps_every_value_of_the_fastest_and_the_slowest_key() {
+        for (slow, fast) in [(200, 2), (256, 4), (100, 7), (10_000, 10)] {
+            let kept = thinned(slow * fast, 256);
+            assert!((200..=256).contains(&kept.len()));
+            assert!((0..fast).all(|value| kept.iter().any(|member| member % fast == value)));
+            assert!((0..fast).all(|value| kept.iter().any(|member| member / slow == value)));
+        }
     }
 }

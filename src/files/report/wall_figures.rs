@@ -3,24 +3,39 @@
 use super::axis::Axis;
 use super::overlay::{INK, Overlay, style};
 use super::plot::{Figure, Mark, Series};
+use crate::engine::measurement::{Measurement, figures, profiles};
 use crate::files::results::Run;
 
-const LAYER: &str = "modelled layer";
+/// The z⁺ at which the log law meets the viscous sublayer.
+const LOWEST_LOGARITHMIC_HEIGHT: f64 = 11.0;
+/// The skin friction is drawn against Reynolds numbers that differ by more than this factor.
+const LEAST_REYNOLDS_SPAN: f64 = 1.5;
+/// Marks a curve as reference data that come from no dataset.
+const NO_DATASET: usize = usize::MAX;
 
-fn re_tau(run: &Run) -> f64 {
-    run.summary.figure("re_tau")
+fn re_tau(run: &Run) -> Option<f64> {
+    run.figures().get(figures::RE_TAU)
 }
 
-/// The ratio of the highest Re_τ to the lowest.
+/// The ratio of the highest Re_τ to the lowest. It is 1 if no run has one yet.
 pub fn reynolds_span(overlay: &Overlay) -> f64 {
-    let [low, high] = [f64::min, f64::max].map(|pick| overlay.runs.iter().map(|run| re_tau(run)).fold(f64::NAN, pick));
-    high / low
+    let known = || overlay.runs.iter().filter_map(|run| re_tau(run));
+    match (known().reduce(f64::min), known().reduce(f64::max)) {
+        (Some(lowest), Some(highest)) => highest / lowest,
+        _ => 1.0,
+    }
 }
 
-/// Shades the layer that is modelled in every run. `unit` gives δ along the figure's x.
-fn shade(figure: &mut Figure, overlay: &Overlay, unit: fn(&Run) -> f64) {
-    let edges: Option<Vec<f64>> = overlay.runs.iter().map(|run| Some(run.spec.matching_share()? * unit(run))).collect();
-    figure.shaded = edges.and_then(|edges| edges.into_iter().reduce(f64::min)).map(|edge| (edge, LAYER));
+/// Shades the layer that is modelled in every run. `depth` gives δ along the figure's x, where that is known.
+fn shade(figure: &mut Figure, overlay: &Overlay, depth: fn(&Run) -> Option<f64>) {
+    let mut edges = Vec::new();
+    for run in &overlay.runs {
+        let Some(share) = run.spec.matching_share() else { return };
+        if let Some(depth) = depth(run) {
+            edges.push(share * depth);
+        }
+    }
+    figure.shaded = edges.into_iter().reduce(f64::min).map(|edge| (edge, "modelled layer"));
 }
 
 /// Marks the modelled layer in a figure against z⁺.
@@ -29,77 +44,123 @@ pub fn shaded(mut figure: Figure, overlay: &Overlay) -> Figure {
     figure
 }
 
+/// U⁺ against z⁺ by a run's wall law, in quarter octaves over the four octaves below its matching height.
+fn law_points(run: &Run) -> Option<Vec<[f64; 2]>> {
+    let law = run.spec.wall_law?;
+    let matching_share = run.spec.matching_share()?;
+    let re_tau = re_tau(run)?;
+    let depth = run.spec.depth();
+    let mut points = Vec::new();
+    for step in 0..=16 {
+        let share = matching_share * (f64::from(step) / 4.0 - 4.0).exp2();
+        let z_plus = share * re_tau;
+        if z_plus >= LOWEST_LOGARITHMIC_HEIGHT {
+            points.push([z_plus, law.velocity(law.smooth_height(share * depth, depth / re_tau))]);
+        }
+    }
+    Some(points)
+}
+
 /// Adds to the mean velocity the law that stands for it below the matching height.
 pub fn add_law(overlay: &Overlay, figure: &mut Figure) {
-    overlay.add(figure, (0, "the law, below the matching height"), true, |run| {
-        let Some((law, share)) = run.spec.wall_law.zip(run.spec.matching_share()) else { return Vec::new() };
-        let (depth, re_tau) = (run.spec.depth(), re_tau(run));
-        let shares = (0..=16).map(|step| share * (f64::from(step) / 4.0 - 4.0).exp2());
-        let point = |share: f64| [share * re_tau, law.velocity(law.smooth_height(share * depth, depth / re_tau))];
-        shares.map(point).filter(|[z_plus, _]| *z_plus >= 11.0).collect()
-    });
+    overlay.add_dotted(figure, 0, "the law, below the matching height", |run| law_points(run).unwrap_or_default());
     if overlay.runs.iter().any(|run| run.spec.wall_law.is_some()) {
         figure.caption =
             "Below the matching height the resolved profile is not physical, and the law stands for it.".to_owned();
     }
 }
 
-/// Some columns of the wall-modelled runs against z/δ.
-fn outer(overlay: &Overlay, [title, caption, label]: [&str; 3], columns: &[(&str, &str, f64)]) -> Figure {
+/// An empty figure against z/δ.
+fn outer_figure(overlay: &Overlay, title: &str, caption: &str, label: &str) -> Figure {
     let mut figure = Figure::new(title, caption, Axis::linear("z/δ").from(0.0).up_to(1.0), Axis::linear(label));
-    for (index, (column, name, sign)) in
-        columns.iter().enumerate().take(if overlay.is_single() { usize::MAX } else { 1 })
-    {
-        overlay.add(&mut figure, (index, name), false, |run| {
-            let points = run.spec.wall_law.map(|_| run.profiles.points("z", column)).unwrap_or_default();
-            points.into_iter().map(|[z, value]| [z, sign * value]).collect()
-        });
-    }
-    shade(&mut figure, overlay, |_| 1.0);
+    shade(&mut figure, overlay, |_| Some(1.0));
     figure
 }
 
-fn skin_friction(overlay: &Overlay) -> Figure {
-    let caption = "Dean's (1978) correlation, 0.073 Re^(−1/4), is for smooth walls up to Re = 6e5.";
-    let (x, y) = (Axis::log("Re = 2δ Ub/ν"), Axis::log("Cf"));
-    let mut figure = Figure::new("Skin friction against the Reynolds number", caption, x, y);
-    // Runs that differ only in their Reynolds number form one curve.
-    let mut curves: Vec<(String, Vec<[f64; 2]>)> = Vec::new();
-    for run in &overlay.runs {
-        let wall = run.spec.wall_law.map_or("resolved".to_owned(), |law| format!("z0 = {}", law.roughness));
-        let label = format!("{}, {wall}", run.closure);
-        let index = curves.iter().position(|(known, _)| *known == label).unwrap_or(curves.len());
-        curves.resize(curves.len().max(index + 1), (label, Vec::new()));
-        let reynolds = 2.0 * re_tau(run) * run.summary.figure("bulk_velocity_plus");
-        curves[index].1.extend(Some([reynolds, run.summary.figure("skin_friction")]).filter(|_| reynolds.is_normal()));
-    }
-    let count = curves.len();
-    for (index, (label, mut points)) in curves.into_iter().enumerate() {
-        let (colour, dash, named) = style(index, count);
-        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        figure.series.push(Series::new("", &colour, Mark::Line(dash), points.clone()));
-        figure.series.push(Series::new(if named { label } else { String::new() }, &colour, Mark::Means, points));
-    }
-    let dean = [6e3, 2e4, 6e4, 2e5, 6e5].map(|reynolds: f64| [reynolds, 0.073 * reynolds.powf(-0.25)]);
+/// A profile against z/δ, if the run's walls are modelled.
+fn outer_profile(run: &Run, column: Measurement) -> Vec<[f64; 2]> {
+    if run.spec.wall_law.is_some() { run.profiles.points(profiles::Z, column) } else { Vec::new() }
+}
+
+fn log_law_diagnostic(overlay: &Overlay) -> Figure {
+    let caption = "It is 1 on the log law. The wake lifts it a little above 0.2 δ.";
+    let mut figure = outer_figure(overlay, "Log-law diagnostic", caption, "(κz/uτ) dU/dz");
+    overlay.add_curves(&mut figure, 0, "", |run| outer_profile(run, profiles::LOG_LAW_DIAGNOSTIC));
     figure
-        .series
-        .push(Series { reference: Some(usize::MAX), ..Series::new("Dean", INK, Mark::Line(1), dean.to_vec()) });
+}
+
+fn stress_parts(overlay: &Overlay) -> Figure {
+    let caption = "In a steady state the total is a line.";
+    let mut figure = outer_figure(overlay, "Parts of the shear stress", caption, "τ/τw");
+    overlay.add_curves(&mut figure, 0, "total", |run| outer_profile(run, profiles::TOTAL_SHEAR_STRESS));
+    if !overlay.is_single() {
+        return figure;
+    }
+    let parts =
+        [(profiles::UW_RESOLVED, "resolved"), (profiles::UW_SUBGRID, "subgrid"), (profiles::UW_MODELLED, "modelled")];
+    for (quantity, (column, name)) in (1..).zip(parts) {
+        // These columns have the sign of ⟨u′w′⟩, which is opposite to that of the stress.
+        let stress = |run: &Run| outer_profile(run, column).into_iter().map(|[z, uw]| [z, -uw]).collect();
+        overlay.add_curves(&mut figure, quantity, name, stress);
+    }
+    figure
+}
+
+/// A run's bulk Reynolds number and its skin friction.
+fn friction_point(run: &Run) -> Option<[f64; 2]> {
+    let reynolds = 2.0 * re_tau(run)? * run.figures().get(figures::BULK_VELOCITY_PLUS)?;
+    let friction = run.figures().get(figures::SKIN_FRICTION)?;
+    reynolds.is_normal().then_some([reynolds, friction])
+}
+
+/// Runs that differ only in their Reynolds number.
+struct FrictionCurve {
+    label: String,
+    points: Vec<[f64; 2]>,
+}
+
+fn friction_curves(overlay: &Overlay) -> Vec<FrictionCurve> {
+    let mut curves: Vec<FrictionCurve> = Vec::new();
+    for run in &overlay.runs {
+        let label = match run.spec.wall_law {
+            Some(law) => format!("{}, z0 = {}", run.closure, law.roughness),
+            None => format!("{}, resolved", run.closure),
+        };
+        let points = Vec::from_iter(friction_point(run));
+        match curves.iter_mut().find(|curve| curve.label == label) {
+            Some(curve) => curve.points.extend(points),
+            None => curves.push(FrictionCurve { label, points }),
+        }
+    }
+    curves
+}
+
+fn skin_friction(overlay: &Overlay) -> Figure {
+    let mut figure = Figure::new(
+        "Skin friction against the Reynolds number",
+        "Dean's (1978) correlation, 0.073 Re^(−1/4), is for smooth walls up to Re = 6e5.",
+        Axis::log("Re = 2δ Ub/ν"),
+        Axis::log("Cf"),
+    );
+    let curves = friction_curves(overlay);
+    let count = curves.len();
+    for (index, FrictionCurve { label, mut points }) in curves.into_iter().enumerate() {
+        let (colour, dashes, is_named) = style(index, count);
+        let label = if is_named { label } else { String::new() };
+        points.sort_by(|one, other| one[0].total_cmp(&other[0]));
+        figure.series.push(Series::new("", &colour, Mark::Line(dashes), points.clone()));
+        figure.series.push(Series::new(label, &colour, Mark::Means, points));
+    }
+    let correlation = [6e3, 2e4, 6e4, 2e5, 6e5].map(|reynolds: f64| [reynolds, 0.073 * reynolds.powf(-0.25)]);
+    let dean = Series::new("Dean", INK, Mark::Line(1), correlation.to_vec());
+    figure.series.push(Series { reference: Some(NO_DATASET), ..dean });
     figure
 }
 
 pub fn figures(overlay: &Overlay) -> Vec<Figure> {
-    let diagnostic =
-        ["Log-law diagnostic", "It is 1 on the log law. The wake lifts it a little above 0.2 δ.", "(κz/uτ) dU/dz"];
-    let parts = [
-        ("total_shear_stress", "total", 1.0),
-        ("uw_resolved", "resolved", -1.0),
-        ("uw_subgrid", "subgrid", -1.0),
-        ("uw_modelled", "modelled", -1.0),
-    ];
-    let mut figures = vec![
-        outer(overlay, diagnostic, &[("log_law_diagnostic", "", 1.0)]),
-        outer(overlay, ["Parts of the shear stress", "In a steady state the total is a line.", "τ/τw"], &parts),
-    ];
-    figures.extend((reynolds_span(overlay) > 1.5).then(|| skin_friction(overlay)));
+    let mut figures = vec![log_law_diagnostic(overlay), stress_parts(overlay)];
+    if reynolds_span(overlay) > LEAST_REYNOLDS_SPAN {
+        figures.push(skin_friction(overlay));
+    }
     figures
 }
