@@ -1,46 +1,40 @@
 //! Reference tables, with their columns renamed to those of our own outputs.
 
+mod columns;
 mod headers;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use serde_json::Value;
 
-use crate::case::syntax::keys::suggestion;
+use crate::case::syntax::number;
 use crate::case::syntax::text::excerpt;
 use crate::case::{Reference, builtin};
-use crate::engine::measurement::scalars;
+use crate::engine::measurement::{ColumnName, history, spectra};
 use crate::engine::results::Table;
 use crate::error::Result;
 use crate::files::tables::UserTable;
-use crate::files::tables::abscissae::WAVENUMBERS;
-use headers::{HISTORIES, PROFILES, Reading};
+use columns::interpret;
+use headers::Reading;
 pub use headers::{height_by_size, is_like_a_mean};
 
 /// The time in a spectrum's header, such as `t=0.28`.
 pub fn station(header: &str) -> Option<f64> {
-    crate::case::syntax::number::real(header.strip_prefix('t')?.trim_start().strip_prefix('=')?)
+    number::real(header.strip_prefix('t')?.trim_start().strip_prefix('=')?)
 }
 
 /// The most curves that are drawn of a table whose columns are told by their place.
 const MOST_UNNAMED: usize = 8;
 /// The abscissa of a table that does not say what it holds.
 pub const UNNAMED: &str = "x";
+/// The abscissae of one-dimensional spectra along x and along y, in wall units and in half-heights.
+pub const WALL_WAVENUMBERS: [&str; 2] = ["k_x_plus", "k_y_plus"];
+pub const OUTER_WAVENUMBERS: [&str; 2] = ["k_x", "k_y"];
 
-/// The abscissae, each with the quantities that can be plotted against it. `z`, `k_x` and `k_y` are in half-heights.
-const QUANTITIES: [(&str, &[&str]); 8] = [
-    ("z_plus", PROFILES),
-    ("z", PROFILES),
-    ("time", HISTORIES),
-    ("k", &["energy"]),
-    ("k_x_plus", &["uu"]),
-    ("k_y_plus", &["uu"]),
-    ("k_x", &["uu"]),
-    ("k_y", &["uu"]),
-];
-
+/// The curves of a reference table that share an abscissa.
 pub struct Dataset {
     pub label: String,
     /// The abscissa comes first. There is no other column if the header names nothing that a report draws.
@@ -63,116 +57,87 @@ impl Dataset {
 
     /// Each curve against `abscissa` with its column's name.
     pub fn curves(&self, abscissa: &str) -> Vec<(&str, Vec<[f64; 2]>)> {
-        let against = self.sheet.columns[1..].iter().filter(|_| self.abscissa() == abscissa);
-        against.map(|name| (name.as_str(), self.sheet.points(abscissa, name))).collect()
+        if self.abscissa() != abscissa {
+            return Vec::new();
+        }
+        let points = |name: &str| self.sheet.points(ColumnName::new(abscissa), ColumnName::new(name));
+        self.sheet.columns[1..].iter().map(|name| (name.as_str(), points(name))).collect()
     }
 
     /// Says which columns were taken, by our names.
     pub fn account(&self) -> String {
-        let ours = |name: &'_ String| if self.abscissa() == "k" { "energy".to_owned() } else { name.clone() };
-        let mut taken = self.sheet.columns.iter().map(ours).zip(&self.sources).skip(1);
-        let first = taken
-            .next()
-            .map(|(name, source)| format!("{name} against {}, from {source} and {}", self.abscissa(), self.sources[0]));
-        let all: Vec<String> =
-            first.into_iter().chain(taken.map(|(name, source)| format!("{name} from {source}"))).collect();
-        format!("{}: took {}", self.label, all.join("; "))
+        let abscissa = self.abscissa();
+        let mut taken = Vec::new();
+        for (name, source) in self.sheet.columns.iter().zip(&self.sources).skip(1) {
+            // Spectra keep their own headers in the sheet, since those may give their times.
+            let name = if abscissa == spectra::K.name { spectra::ENERGY.name } else { name };
+            if taken.is_empty() {
+                taken.push(format!("{name} against {abscissa}, from {source} and {}", self.sources[0]));
+            } else {
+                taken.push(format!("{name} from {source}"));
+            }
+        }
+        format!("{}: took {}", self.label, taken.join("; "))
+    }
+
+    /// Whether `later` has the same abscissa, and none of its quantities.
+    fn can_take(&self, later: &Self) -> bool {
+        let is_new = |name: &String| !self.sheet.columns.contains(name);
+        self.abscissa() == later.abscissa()
+            && later.abscissa() != UNNAMED
+            && later.sheet.columns[1..].iter().all(is_new)
+    }
+
+    /// Puts the rows of `later` below its own.
+    fn take(&mut self, later: Self) {
+        for row in &later.sheet.rows {
+            let names = later.sheet.columns.iter().map(ColumnName::new);
+            self.sheet.push(names.zip(row.iter().copied()));
+        }
+        let abscissa = &later.sources[0];
+        self.sources.extend(later.sources[1..].iter().map(|source| format!("{source} against {abscissa}")));
+        self.restart = self.restart.or(later.restart);
     }
 }
 
-/// The first of `columns` is the abscissa, and the others keep their headers.
+/// The first of `columns` is the abscissa, and the others keep their headers where those tell them apart.
 fn by_position(table: &UserTable, abscissa: &str, columns: &[usize]) -> Vec<Reading> {
     let mut found = vec![Reading::of(table, abscissa, columns[0])];
     for &column in columns[1..].iter().take(MOST_UNNAMED) {
-        let header =
-            table.names().get(column).filter(|name| !name.is_empty() && found.iter().all(|own| own.name != **name));
-        found.push(Reading::of(table, &header.cloned().unwrap_or_else(|| format!("column {}", column + 1)), column));
-    }
-    found
-}
-
-/// A column with a known header is what that says. Any other second one is U⁺ or the energy.
-fn by_list(table: &UserTable, columns: &[usize]) -> Vec<Reading> {
-    let Some(abscissa) = headers::abscissae(table).into_iter().find(|own| own.columns == columns[..1]) else {
-        return by_position(table, if table.called(&WAVENUMBERS) == Some(columns[0]) { "k" } else { UNNAMED }, columns);
-    };
-    let quantities = headers::quantities(&abscissa);
-    let known = |column: usize| {
-        quantities.iter().flat_map(|name| headers::readings(table, &abscissa, name)).find(|own| own.columns == [column])
-    };
-    let mut found: Vec<Reading> = columns[1..].iter().filter_map(|&column| known(column)).collect();
-    if known(columns[1]).is_none() && found.iter().all(|own| own.name != quantities[0]) {
-        found.insert(0, Reading::of(table, quantities[0], columns[1]));
-    }
-    found.insert(0, abscissa);
-    found
-}
-
-fn by_names(table: &UserTable, named: &serde_json::Map<String, Value>) -> Result<Vec<Reading>> {
-    let found = QUANTITIES.iter().find(|(abscissa, _)| named.contains_key(*abscissa));
-    let (abscissa, quantities) =
-        found.ok_or_else(|| table.error(None, "`columns` names no abscissa. Add z_plus, z, time, k, k_x or k_y"))?;
-    let read = |name: &str| {
-        let of_scalars = match *abscissa {
-            "time" => scalars::HISTORY,
-            "z" | "z_plus" => scalars::PROFILES,
-            _ => &[],
+        let name = match table.names().get(column) {
+            Some(header) if !header.is_empty() && found.iter().all(|earlier| earlier.name != *header) => header.clone(),
+            _ => format!("column {}", column + 1),
         };
-        if name != *abscissa
-            && !quantities.contains(&name)
-            && of_scalars.iter().all(|own| own.scalar_in(name).is_none())
-        {
-            let message = format!(
-                "`{}` in `columns` is no quantity against {abscissa}. {}",
-                excerpt(name),
-                suggestion(name, quantities)
-            );
-            return Err(table.error(None, message));
-        }
-        Ok(Reading::of(table, name, table.find(&named[name])?))
-    };
-    [*abscissa].into_iter().chain(named.keys().map(String::as_str).filter(|name| name != abscissa)).map(read).collect()
-}
-
-fn interpret(table: &UserTable, columns: Option<&Value>) -> Result<Vec<Reading>> {
-    let first = table.first_of_data();
-    match columns {
-        _ if table.width() < 2 => {
-            Err(table.error(None, "it has one column. A reference needs the abscissa, then the values"))
-        }
-        Some(Value::Object(named)) => by_names(table, named),
-        Some(Value::Array(listed)) => {
-            Ok(by_list(table, &listed.iter().map(|column| table.find(column)).collect::<Result<Vec<_>>>()?))
-        }
-        _ => Ok(headers::by_headers(table).unwrap_or_else(|| {
-            let end = if table.has_generic_names() || table.may_be_title { table.width() } else { first + 1 };
-            by_position(table, UNNAMED, &(first..end).collect::<Vec<_>>())
-        })),
+        found.push(Reading::of(table, &name, column));
     }
+    found
 }
 
 /// Tables give the dissipation with either sign. It is a loss in a channel's budget, and positive against time.
 fn sheet(readings: &[Reading]) -> Table {
+    let sign = if readings[0].name == history::TIME.name { 1.0 } else { -1.0 };
     let mut sheet = Table::default();
-    let sign = if readings[0].name == "time" { 1.0 } else { -1.0 };
     for Reading { name, values, .. } in readings {
-        sheet.set_column(
-            name,
-            values.iter().map(|&value| if name == "dissipation" { value.copysign(sign) } else { value }),
-        );
+        let is_dissipation = name == history::DISSIPATION.name;
+        let signed = values.iter().map(|&value| if is_dissipation { value.copysign(sign) } else { value });
+        sheet.set_column(ColumnName::new(name), signed);
     }
     sheet
 }
 
 /// Some columns of a table, with what they hold.
-type Block = (UserTable, Vec<Reading>);
+struct ColumnBlock {
+    table: UserTable,
+    readings: Vec<Reading>,
+}
 
-/// Splits a table whose curves stand side by side, each with its own abscissa. Columns that the user names are kept whole.
-fn blocks(table: UserTable, columns: Option<&Value>) -> Result<Vec<Block>> {
+/// Splits a table whose curves stand side by side, each with its own abscissa.
+/// Columns that the user names are kept whole.
+fn blocks(table: UserTable, columns: Option<&Value>) -> Result<Vec<ColumnBlock>> {
     let ranges = table.side_by_side(table.first_abscissa());
     if columns.is_some() || ranges.len() == 1 {
         let readings = interpret(&table, columns)?;
-        return Ok(vec![(table, readings)]);
+        return Ok(vec![ColumnBlock { table, readings }]);
     }
     let mut blocks = Vec::new();
     for range in ranges {
@@ -181,21 +146,24 @@ fn blocks(table: UserTable, columns: Option<&Value>) -> Result<Vec<Block>> {
             continue;
         }
         let readings = interpret(&part, None)?;
-        blocks.push((part, readings));
+        blocks.push(ColumnBlock { table: part, readings });
     }
     Ok(blocks)
 }
 
-fn dataset((table, mut readings): Block, label: &str, built_in: bool) -> Result<Dataset> {
+fn dataset(block: ColumnBlock, label: &str, built_in: bool) -> Result<Dataset> {
+    let ColumnBlock { table, mut readings } = block;
     let restart = table.restart(readings[0].columns[0]);
     // What stands between two blocks may give the second another meaning.
     if let Some((line, true)) = restart {
         return Err(table.blocks_error(line));
     }
-    let mut seen = std::collections::HashSet::new();
+    // Of several readings with one name, the first stays.
+    let mut seen = HashSet::new();
     readings.retain(|reading| seen.insert(reading.name.clone()));
     let source = |reading: &Reading| {
-        reading.columns.iter().map(|&column| table.describe(column)).collect::<Vec<_>>().join(" plus ")
+        let columns: Vec<String> = reading.columns.iter().map(|&column| table.describe(column)).collect();
+        columns.join(" plus ")
     };
     Ok(Dataset {
         label: label.to_owned(),
@@ -208,16 +176,6 @@ fn dataset((table, mut readings): Block, label: &str, built_in: bool) -> Result<
     })
 }
 
-/// Puts the rows of `later` below those of `first`, which has the same abscissa and none of its quantities.
-fn stack(first: &mut Dataset, later: Dataset) {
-    for row in &later.sheet.rows {
-        first.sheet.push(later.sheet.columns.iter().zip(row.iter().copied()));
-    }
-    let abscissa = &later.sources[0];
-    first.sources.extend(later.sources[1..].iter().map(|source| format!("{source} against {abscissa}")));
-    first.restart = first.restart.or(later.restart);
-}
-
 /// The datasets of a table. There are several if it holds unlike curves side by side.
 pub fn read(reference: &Reference) -> Result<Vec<Dataset>> {
     let (path, label, columns) = match reference {
@@ -225,20 +183,15 @@ pub fn read(reference: &Reference) -> Result<Vec<Dataset>> {
         Reference::Described { path, label, columns } => (path, label, columns),
     };
     let (table, user_file) = UserTable::open(path)?;
-    let doubt = table.doubt.clone().filter(|_| columns.is_none());
+    // A user who names the columns has settled any doubt about the header.
+    let doubt = if columns.is_none() { table.doubt.clone() } else { None };
     let file = Path::new(path.trim_start_matches(builtin::PREFIX)).file_name().unwrap_or_default();
     let label = label.clone().unwrap_or_else(|| file.to_string_lossy().into_owned());
     let mut datasets: Vec<Dataset> = Vec::new();
     for block in blocks(table, columns.as_ref())? {
         let later = dataset(block, &label, user_file.is_none())?;
-        let can_take = |first: &&mut Dataset| {
-            let is_new = |name: &String| !first.sheet.has(name);
-            first.abscissa() == later.abscissa()
-                && later.abscissa() != UNNAMED
-                && later.sheet.columns[1..].iter().all(is_new)
-        };
-        match datasets.iter_mut().find(can_take) {
-            Some(first) => stack(first, later),
+        match datasets.iter_mut().find(|earlier| earlier.can_take(&later)) {
+            Some(earlier) => earlier.take(later),
             None => datasets.push(later),
         }
     }

@@ -7,7 +7,9 @@ use crate::files::tables::UserTable;
 /// Our names, each with the number of its first column.
 fn taken(text: &str, columns: Option<Value>) -> String {
     let readings = interpret(&UserTable::parse(text, "table").unwrap(), columns.as_ref()).unwrap();
-    readings.iter().map(|own| format!("{}:{}", own.name, own.columns[0] + 1)).collect::<Vec<_>>().join(" ")
+    let taken: Vec<String> =
+        readings.iter().map(|reading| format!("{}:{}", reading.name, reading.columns[0] + 1)).collect();
+    taken.join(" ")
 }
 
 #[test]
