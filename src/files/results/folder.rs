@@ -3,11 +3,12 @@
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use super::checkpoint;
+use super::sweep::Definition;
+use super::{checkpoint, files, planes, pool_folder, vtk};
+use crate::case::DATA_COPY;
 use crate::engine::results::Summary;
+use crate::error::marks::{FORCE, OUTPUT, RESUME};
 use crate::error::{Error, Result};
-use crate::files::results::sweep::Definition;
-use crate::files::results::{files, planes, pooled, vtk};
 
 /// Marks a folder as ours. The lock on it belongs to the open file, so it ends with the process.
 const LOCK: &str = ".whorls-lock";
@@ -15,12 +16,16 @@ const LOCK: &str = ".whorls-lock";
 /// What to do where there are results already.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mode {
+    /// Refuse the folder.
     #[default]
     Fresh,
+    /// Go on from its checkpoint.
     Resume,
+    /// Replace its results.
     Force,
 }
 
+/// A folder that this process has locked, until the value is dropped.
 pub struct Folder {
     pub path: PathBuf,
     /// Why the folder could not be locked.
@@ -28,6 +33,7 @@ pub struct Folder {
     _lock: File,
 }
 
+/// What a folder holds. One that cannot be read holds nothing.
 fn listed(folder: PathBuf) -> impl Iterator<Item = PathBuf> {
     std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
@@ -38,12 +44,16 @@ fn members(path: &Path) -> impl Iterator<Item = PathBuf> {
     listed(path.join(files::MEMBERS)).filter(move |member| is_ours(member) && !member.is_symlink())
 }
 
+/// The files in a folder whose names are ours.
+fn listed_by_name(folder: PathBuf, is_ours: fn(&str) -> bool) -> impl Iterator<Item = PathBuf> {
+    listed(folder).filter(move |file| is_ours(&file.file_name().unwrap_or_default().to_string_lossy()))
+}
+
 /// The ParaView files and the planes that a run has made in `path`.
 fn fields(path: &Path) -> impl Iterator<Item = PathBuf> {
-    let of = |folder: &str, is_ours: fn(&str) -> bool| {
-        listed(path.join(folder)).filter(move |file| is_ours(&file.file_name().unwrap_or_default().to_string_lossy()))
-    };
-    of(files::FIELDS, vtk::is_file_name).chain(of(files::PLANES, planes::is_file_name))
+    let volumes = listed_by_name(path.join(files::FIELDS), vtk::is_file_name);
+    let planes = listed_by_name(path.join(files::PLANES), planes::is_file_name);
+    volumes.chain(planes)
 }
 
 /// Whether the folder holds a sweep, or members that were copied from one.
@@ -63,22 +73,17 @@ pub fn has_results(path: &Path) -> bool {
 /// A file that has the name of a result, but that nothing shows to be one.
 fn foreign_file(path: &Path) -> Option<&'static str> {
     // The files are looked at first, since another shard may begin at any moment.
-    let (name, has_definition) = (first_result(path)?, path.join(files::SWEEP).exists());
-    match (holds_sweep(path), has_definition) {
-        (true, true) => None,
-        (false, true) => Some(files::SWEEP),
-        (_, false) => {
-            let is_ours = path.join(LOCK).exists() || Summary::read(path).is_ok() || checkpoint::is_in(path);
-            (!is_ours).then_some(name)
-        }
+    let name = first_result(path)?;
+    if path.join(files::SWEEP).exists() {
+        return if holds_sweep(path) { None } else { Some(files::SWEEP) };
     }
+    let is_ours = path.join(LOCK).exists() || Summary::read(path).is_ok() || checkpoint::is_in(path);
+    if is_ours { None } else { Some(name) }
 }
 
 pub fn not_ours(folder: &Path, name: &str) -> Error {
-    Error::input(format!(
-        "{} holds a {name} that whorls did not write. Choose another folder with -o",
-        folder.display()
-    ))
+    let folder = folder.display();
+    Error::input(format!("{folder} holds a {name} that whorls did not write. Choose another folder with {OUTPUT}"))
 }
 
 /// Refuses a folder with files that `mode` may not replace.
@@ -89,7 +94,8 @@ pub fn check(path: &Path, mode: Mode) -> Result<()> {
     }
     if mode == Mode::Fresh && has_results(path) {
         return Err(Error::input(format!(
-            "{folder} already holds results. Continue with --resume, replace them with --force, or choose another folder with -o"
+            "{folder} already holds results. Continue with {RESUME}, replace them with {FORCE}, or choose another \
+             folder with {OUTPUT}"
         )));
     }
     Ok(())
@@ -100,11 +106,12 @@ fn judge_lock(path: &Path, outcome: std::result::Result<(), TryLockError>) -> Re
     match outcome {
         Ok(()) => Ok(None),
         Err(TryLockError::WouldBlock) => Err(Error::input(format!(
-            "{} is in use by another whorls process. Wait for it, or choose another folder with -o",
+            "{} is in use by another whorls process. Wait for it, or choose another folder with {OUTPUT}",
             path.display()
         ))),
         Err(TryLockError::Error(cause)) => Ok(Some(format!(
-            "the file system cannot lock the results ({cause}). Take care that no two processes run the same case into one folder"
+            "the file system cannot lock the results ({cause}). Take care that no two processes run the same case into one \
+             folder"
         ))),
     }
 }
@@ -118,20 +125,23 @@ impl Folder {
         let opened = File::options().read(true).append(true).create(true).open(&name);
         let lock = opened.map_err(|cause| Error::io("write", &name, cause))?;
         let outcome = if wait { lock.lock().map_err(TryLockError::Error) } else { lock.try_lock() };
-        Ok(Self { caution: judge_lock(path, outcome)?, path: path.to_owned(), _lock: lock })
+        let caution = judge_lock(path, outcome)?;
+        Ok(Self { path: path.to_owned(), caution, _lock: lock })
     }
 
     /// Refuses a folder that another process is writing, without making one.
     pub fn check_free(path: &Path) -> Result<()> {
-        if path.join(LOCK).exists() { Self::lock(path, false).map(drop) } else { Ok(()) }
+        if path.join(LOCK).exists() {
+            Self::lock(path, false)?;
+        }
+        Ok(())
     }
 
-    /// Removes what a run that keeps only its tables has no more use for. The lock goes last, and shows that this is done.
+    /// Removes what a run that keeps only its tables has no more use for.
+    /// The lock goes last, and shows that this is done.
     pub fn prune(&self) -> Result<()> {
         let mut bulky = files::written_in(&self.path);
-        bulky.retain(|name| {
-            name != crate::case::DATA_COPY && [".npz", ".npy", ".html"].iter().any(|end| name.ends_with(end))
-        });
+        bulky.retain(|name| name != DATA_COPY && [".npz", ".npy", ".html"].iter().any(|end| name.ends_with(end)));
         // The heights go before the field, which shows that they are ours.
         bulky.reverse();
         files::remove(&self.path, &bulky)?;
@@ -141,7 +151,10 @@ impl Folder {
 
     /// Prunes the folder of a run that was killed between its summary and its pruning.
     pub fn finish_pruning(path: &Path) -> Result<()> {
-        if path.join(LOCK).exists() { Self::lock(path, false)?.prune() } else { Ok(()) }
+        if path.join(LOCK).exists() {
+            Self::lock(path, false)?.prune()?;
+        }
+        Ok(())
     }
 
     /// As `clear`, and then removes the folder itself if it is empty.
@@ -157,27 +170,34 @@ impl Folder {
     /// Removes the files that whorls wrote, those of a sweep's members included, and no others.
     pub fn clear(&self) -> Result<()> {
         let members: Vec<PathBuf> = members(&self.path).collect();
-        members.iter().try_for_each(|member| Self::check_free(member))?;
+        // Nothing is removed while any member is in use.
+        for member in &members {
+            Self::check_free(member)?;
+        }
         for member in members {
             Self::lock(&member, false)?.remove()?;
         }
-        pooled::clear(&self.path)?;
+        pool_folder::clear_all(&self.path)?;
         files::remove(&self.path, &files::written_in(&self.path))?;
         for path in fields(&self.path).filter(|path| path.is_file()) {
             std::fs::remove_file(&path).map_err(|cause| Error::io("remove", &path, cause))?;
         }
         // These go only if they are empty.
-        [files::FIELDS, files::PLANES, files::MEMBERS]
-            .iter()
-            .for_each(|name| drop(std::fs::remove_dir(self.path.join(name))));
+        for name in [files::FIELDS, files::PLANES, files::MEMBERS] {
+            let _ = std::fs::remove_dir(self.path.join(name));
+        }
         Ok(())
     }
 }
 
 #[cfg(test)]
-#[test]
-fn a_file_system_without_locks_gets_a_warning() {
-    let refused = Err(TryLockError::Error(std::io::ErrorKind::Unsupported.into()));
-    assert!(judge_lock(Path::new("run"), refused).unwrap().unwrap().contains("cannot lock"));
-    assert_eq!(judge_lock(Path::new("run"), Ok(())).unwrap(), None);
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_system_without_locks_gets_a_warning() {
+        let refused = Err(TryLockError::Error(std::io::ErrorKind::Unsupported.into()));
+        assert!(judge_lock(Path::new("run"), refused).unwrap().unwrap().contains("cannot lock"));
+        assert_eq!(judge_lock(Path::new("run"), Ok(())).unwrap(), None);
+    }
 }

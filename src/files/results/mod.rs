@@ -1,4 +1,4 @@
-//! The files of a result folder, and the report. Nothing here knows of the GPU.
+//! The files of a result folder. Nothing here knows of the GPU.
 
 pub mod checkpoint;
 pub mod delivery;
@@ -6,6 +6,7 @@ pub mod files;
 pub mod folder;
 pub mod npy;
 pub mod planes;
+mod pool_folder;
 pub mod pooled;
 mod replace;
 mod run;

@@ -9,19 +9,23 @@ use crate::engine::results::{Results, Summary, Table};
 use crate::engine::spec::Spec;
 use crate::error::Result;
 
-/// Results, with what a report needs to know besides.
+/// Half the width of a pool's band, in standard errors.
+const BAND_ERRORS: f64 = 2.0;
+
+/// The results of a run with the folder that holds them. It dereferences to its [`Results`].
 #[derive(Clone)]
 pub struct Run {
-    pub results: Results,
-    pub label: String,
+    pub(crate) results: Results,
+    /// Its name in a report.
+    pub(crate) label: String,
     /// Runs that differ only in their seed share a group, and so a colour.
-    pub group: String,
-    pub folder: PathBuf,
+    pub(crate) group: String,
+    pub(crate) folder: PathBuf,
     /// The closure with its options.
-    pub closure: String,
-    pub references: Vec<Reference>,
+    pub(crate) closure: String,
+    pub(crate) references: Vec<Reference>,
     /// v and w of the last field in the plane x = 0, where that field is at hand.
-    pub section: Option<[Vec<f64>; 2]>,
+    pub(crate) section: Option<[Vec<f64>; 2]>,
 }
 
 impl Deref for Run {
@@ -39,11 +43,27 @@ impl DerefMut for Run {
 }
 
 impl Run {
+    /// Reads the folder of a run, of a sweep's member or of a pool. It needs no device.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
+        let folder = folder.as_ref();
+        let mut run = Self::read(folder, Summary::read(folder)?)?;
+        // Beside a run without probes, a file of that name is the user's.
+        if files::written_in(folder).iter().any(|name| name == files::PROBES) {
+            run.probes = Table::read_newest(&folder.join(files::PROBES))?;
+        }
+        Ok(run)
+    }
+
+    /// The folder that holds its files.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     /// The files of the tables that are read back and pooled, which the probes are not.
-    pub const TABLES: [&str; 6] =
+    pub(crate) const TABLES: [&str; 6] =
         [files::HISTORY, files::SPECTRA, files::MEAN_SPECTRUM, files::PROFILES, files::BUDGET, files::LINE_SPECTRA];
 
-    pub fn new(folder: &Path, case: &Case, results: Results) -> Self {
+    pub(crate) fn new(folder: &Path, case: &Case, results: Results) -> Self {
         Self {
             results,
             label: case.spec.name.clone(),
@@ -55,7 +75,8 @@ impl Run {
         }
     }
 
-    pub fn read(folder: &Path, summary: Summary) -> Result<Self> {
+    /// Reads the case and the `TABLES` of a folder whose summary is at hand.
+    pub(crate) fn read(folder: &Path, summary: Summary) -> Result<Self> {
         let case = Case::stored(&folder.join(files::CASE))?;
         let mut run = Self::new(folder, &case, Results::new(case.spec.clone(), summary));
         for (name, table) in run.tables_mut() {
@@ -65,13 +86,13 @@ impl Run {
     }
 
     /// The section of the last field in a folder, if it has one.
-    pub fn section_in(folder: &Path, spec: &Spec) -> Option<[Vec<f64>; 2]> {
+    pub(crate) fn section_in(folder: &Path, spec: &Spec) -> Option<[Vec<f64>; 2]> {
         let plane = |component| npy::first_plane(&folder.join(files::FINAL), spec.size(), spec.precision, component);
         Some([plane(1)?, plane(2)?])
     }
 
-    /// The edges of a pool's band, which lie two standard errors below and above its mean.
-    pub fn band(&self) -> Option<[Self; 2]> {
+    /// The edges of a pool's band, which lie some standard errors below and above its mean.
+    pub(crate) fn band(&self) -> Option<[Self; 2]> {
         let moved = |count: f64| {
             let mut edge = self.clone();
             for (_, table) in edge.tables_mut() {
@@ -79,16 +100,16 @@ impl Run {
             }
             edge
         };
-        (self.summary.members.len() > 1).then(|| [moved(-2.0), moved(2.0)])
+        (self.summary.members.len() > 1).then(|| [moved(-BAND_ERRORS), moved(BAND_ERRORS)])
     }
 
     /// Each of `TABLES` with the name of its file.
-    pub fn tables(&self) -> Vec<(&'static str, &Table)> {
+    pub(crate) fn tables(&self) -> Vec<(&'static str, &Table)> {
         let Results { history, spectra, mean_spectrum, profiles, budget, line_spectra, .. } = &self.results;
         Self::TABLES.into_iter().zip([history, spectra, mean_spectrum, profiles, budget, line_spectra]).collect()
     }
 
-    pub fn tables_mut(&mut self) -> Vec<(&'static str, &mut Table)> {
+    pub(crate) fn tables_mut(&mut self) -> Vec<(&'static str, &mut Table)> {
         let Results { history, spectra, mean_spectrum, profiles, budget, line_spectra, .. } = &mut self.results;
         Self::TABLES.into_iter().zip([history, spectra, mean_spectrum, profiles, budget, line_spectra]).collect()
     }

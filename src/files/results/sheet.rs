@@ -3,12 +3,14 @@
 use std::path::Path;
 
 use super::files;
+use crate::engine::measurement::{Measurement, line_spectra, spectra};
 use crate::engine::numerics::digits::rounded;
 use crate::engine::results::Table;
 use crate::error::{Error, Result};
 
-/// The columns whose numbers stand for words.
-const WORDS: [(&str, [&str; 2]); 2] = [("part", ["resolved", "subgrid"]), ("direction", ["x", "y"])];
+/// The columns whose numbers stand for words, with the words for 0 and 1.
+const WORDS: [(Measurement, [&str; 2]); 2] =
+    [(spectra::PART, ["resolved", "subgrid"]), (line_spectra::DIRECTION, ["x", "y"])];
 
 /// The shortest text that reads back as `value`, and none if it is not finite.
 pub fn number(value: f64) -> String {
@@ -20,7 +22,7 @@ pub fn number(value: f64) -> String {
     }
 }
 
-/// The same for a table, and none if it is not finite.
+/// A number with so many digits for a printed table, and none if it is not finite.
 pub fn rounded_cell(value: f64, digits: usize) -> String {
     if value.is_finite() { rounded(value, digits) } else { String::new() }
 }
@@ -32,16 +34,35 @@ pub fn text_cell(text: &str) -> String {
 }
 
 fn words(column: &str) -> Option<[&'static str; 2]> {
-    WORDS.iter().find(|(name, _)| *name == column).map(|(_, words)| *words)
+    WORDS.iter().find(|(worded, _)| worded.name == column).map(|(_, words)| *words)
+}
+
+fn cell_text(column: &str, value: f64) -> String {
+    match words(column) {
+        Some(words) => words[usize::from(value > 0.0)].to_owned(),
+        None => number(value),
+    }
+}
+
+/// The inverse of `cell_text`. None if the text is no number.
+fn cell_value(column: &str, text: &str) -> Option<f64> {
+    match words(column) {
+        Some([_, word_for_one]) => Some(f64::from(text == word_for_one)),
+        None if text.is_empty() => Some(f64::NAN),
+        None => text.parse().ok(),
+    }
+}
+
+fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::input(format!("{} is damaged: {cause}. Run its case again", path.display()))
 }
 
 impl Table {
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
-        let cell = |(name, &value): (&String, &f64)| {
-            words(name).map_or_else(|| number(value), |words| words[usize::from(value > 0.0)].to_owned())
-        };
-        let rows = self.rows.iter().map(|row| self.columns.iter().zip(row).map(cell).collect());
-        files::write_csv(path, [self.columns.clone()].into_iter().chain(rows))
+        let texts =
+            |row: &Vec<f64>| self.columns.iter().zip(row).map(|(name, &value)| cell_text(name, value)).collect();
+        let header = std::iter::once(self.columns.clone());
+        files::write_csv(path, header.chain(self.rows.iter().map(texts)))
     }
 
     /// As `read`, or the newer table beside it that could not take its place.
@@ -54,20 +75,20 @@ impl Table {
         if !path.exists() {
             return Ok(Self::default());
         }
-        let damaged = |cause: &dyn std::fmt::Display| {
-            Error::input(format!("{} is damaged: {cause}. Run its case again", path.display()))
-        };
-        let mut reader = csv::Reader::from_path(path).map_err(|cause| damaged(&cause))?;
-        let columns: Vec<String> =
-            reader.headers().map_err(|cause| damaged(&cause))?.iter().map(str::to_owned).collect();
+        let mut reader = csv::Reader::from_path(path).map_err(|cause| damaged(path, cause))?;
+        let header = reader.headers().map_err(|cause| damaged(path, cause))?;
+        let columns: Vec<String> = header.iter().map(str::to_owned).collect();
         let mut rows = Vec::new();
         for (line, record) in (2..).zip(reader.records()) {
-            let cell = |(name, text): (&String, &str)| match words(name) {
-                Some(words) => Ok(f64::from(text == words[1])),
-                None if text.is_empty() => Ok(f64::NAN),
-                None => text.parse().map_err(|_| damaged(&format!("line {line} has no number under {name}"))),
-            };
-            rows.push(columns.iter().zip(&record.map_err(|cause| damaged(&cause))?).map(cell).collect::<Result<_>>()?);
+            let record = record.map_err(|cause| damaged(path, cause))?;
+            let mut row = Vec::with_capacity(columns.len());
+            for (name, text) in columns.iter().zip(&record) {
+                let Some(value) = cell_value(name, text) else {
+                    return Err(damaged(path, format!("line {line} has no number under {name}")));
+                };
+                row.push(value);
+            }
+            rows.push(row);
         }
         Ok(Self { columns, rows })
     }

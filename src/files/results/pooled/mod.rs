@@ -1,245 +1,188 @@
 //! Pools the members of a sweep that differ only in their seed, each set into a folder like a run's.
 
 mod average;
+mod summary;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use serde_json::{Value, json};
-
-use super::sweep::{self as results, Definition, Results, is_seed};
+use super::pool_folder::{self, FIRST_COLUMN};
+use super::sweep::{Results as SweepTable, is_seed, outcomes};
 use super::{Run, delivery, files, number, text_cell};
-use crate::case::syntax::text::{excerpt, plain};
-use crate::case::{CLOSURE_COPY, DATA_COPY, TABLE_COPY};
-use crate::engine::numerics::estimate::Samples;
+use crate::case::syntax::text::plain;
+use crate::case::{CLOSURE_COPY, Case, DATA_COPY, TABLE_COPY};
+use crate::engine::measurement::figures;
 use crate::engine::remarks::Remarks;
-use crate::engine::results::Table;
-use crate::engine::results::convergence::{MOST_SHEAR_ERROR, budget_residual, largest, scalar_doubt};
-use crate::engine::results::{Status, Summary};
+use crate::engine::results::{Results, Status, Summary, Table};
+use crate::error::marks::RESUME;
 use crate::error::{Error, ErrorKind, Result};
 use average::Average;
+pub use summary::doubts;
 
-const FIRST_COLUMN: &str = "pool";
-/// The figures that are worked out again from the pooled tables, since noise cancels in those.
-const CHECKS: [&str; 2] = ["shear_stress_departure", "budget_residual"];
+/// A pool that still lacks members is written again once it has grown by one part in so many.
+const GROWTH_PARTS: usize = 8;
 
-/// The members that are done, and that have come as far as any.
-fn finished<'a>(results: &'a Results, members: &[usize]) -> Vec<(usize, &'a Summary)> {
-    let mut done: Vec<_> =
-        members.iter().filter_map(|&member| Some((member, results.summaries[member].as_ref()?))).collect();
-    done.retain(|(_, summary)| summary.status == Status::Done);
-    let latest = done.iter().fold(0.0, |latest, (_, summary)| summary.time.max(latest));
-    done.retain(|(_, summary)| summary.time == latest);
-    done
+/// The average over some members of each table that the first one has, with the name of its file.
+fn averaged_tables(sweep: &Path, results: &SweepTable, members: &[usize]) -> Result<Vec<(&'static str, Table)>> {
+    let first = files::member_folder(sweep, members[0]);
+    let mut tables = Vec::new();
+    for name in Run::TABLES.into_iter().filter(|name| first.join(name).exists()) {
+        let mut average = Average::default();
+        for &member in members {
+            let table = Table::read_newest(&files::member_folder(sweep, member).join(name))?;
+            if name == files::HISTORY {
+                average.add_history(&table);
+            } else {
+                let summary = results.summaries[member].as_ref();
+                average.add_rows(&table, summary.and_then(|summary| summary.figures.get(figures::RE_TAU)));
+            }
+        }
+        average.complete_spectrum();
+        tables.push((name, average.table()));
+    }
+    Ok(tables)
 }
 
-fn summarise(results: &Results, members: &[usize]) -> Option<Summary> {
-    let done = finished(results, members);
-    let (first, all) = (done.first()?.1, || done.iter().map(|(_, summary)| *summary));
-    let mut pool = Summary { members: done.iter().map(|(member, _)| *member).collect(), ..first.clone() };
-    pool.figures = Default::default();
-    for name in first.figures.names().filter(|name| !name.ends_with("_error")) {
-        let samples: Samples = all().map(|summary| summary.figure(name)).filter(|value| value.is_finite()).collect();
-        let sum = (name == "averaged_time").then(|| samples.mean() * done.len() as f64);
-        pool.figures.set(name, sum.unwrap_or(samples.mean()));
-        if sum.is_none() && !CHECKS.contains(&name) {
-            pool.figures.set(format!("{name}_error"), samples.error());
+/// Copies a member's case, with the user's files that go with it.
+fn copy_case(from: &Path, to: &Path) -> Result<()> {
+    for name in [TABLE_COPY, CLOSURE_COPY, DATA_COPY, files::CASE] {
+        let source = from.join(name);
+        if source.exists() {
+            let bytes = std::fs::read(&source).map_err(|cause| Error::io("read", &source, cause))?;
+            files::write_bytes(&to.join(name), &bytes)?;
         }
     }
-    pool.steps = all().map(|summary| f64::from(summary.steps)).collect::<Samples>().mean().round() as u32;
-    for other in all().skip(1) {
-        pool.wall_seconds += other.wall_seconds;
-        pool.seconds += other.seconds;
-        pool.warnings.retain(|warning| other.warnings.contains(warning));
-    }
-    let has_diverged =
-        |member: &&usize| results.summaries[**member].as_ref().is_some_and(|own| own.status == Status::Diverged);
-    let diverged: Vec<&usize> = members.iter().filter(has_diverged).collect();
-    if !diverged.is_empty() {
-        let list = excerpt(&format!("{diverged:?}"));
-        pool.warnings.push(format!("the members {list} diverged and are left out, which may bias the mean"));
-    }
-    Some(pool)
+    Ok(())
 }
 
-/// Why a pool's averages need more time or more seeds.
-pub fn doubts(pool: &Summary) -> Vec<String> {
-    let departure = pool.figure(CHECKS[0]);
-    let of_flow = (departure > MOST_SHEAR_ERROR).then(|| {
-        format!(
-            "the pooled averages have not converged: the total shear stress departs from a line by {:.1} % of the wall stress. \
-             Raise `statistics.start` and `time.end`, or add seeds",
-            100.0 * departure
-        )
-    });
-    of_flow.into_iter().chain(pool.figures.names().filter_map(|name| scalar_doubt(name, pool.figure(name)))).collect()
-}
-
-fn check_channel(run: &mut Run) {
-    let departures = run.profiles.points("z", "total_shear_stress").into_iter().map(|[z, stress]| stress - (1.0 - z));
-    let residual = budget_residual(&run.spec, &run.budget);
-    for (name, value) in CHECKS.into_iter().zip([largest(departures), residual]) {
-        run.summary.figures.set(name.to_owned(), value);
-    }
-    let doubts = doubts(&run.summary);
-    run.summary.add_warnings(&doubts);
-}
-
-fn write(sweep: &Path, results: &Results, folder: &Path, summary: Summary, remarks: &mut Remarks) -> Result<Summary> {
+/// Writes the folder of the pool that has this summary. Returns the summary as it was written.
+fn write(
+    sweep: &Path,
+    results: &SweepTable,
+    folder: &Path,
+    summary: Summary,
+    remarks: &mut Remarks,
+) -> Result<Summary> {
     let first = files::member_folder(sweep, summary.members[0]);
-    let mut averages: Vec<(&str, Average)> = Run::TABLES.into_iter().map(|name| (name, Average::default())).collect();
-    averages.retain(|(name, _)| first.join(name).exists());
-    for &member in &summary.members {
-        let re_tau = results.summaries[member].as_ref().map_or(f64::NAN, |own| own.figure("re_tau"));
-        for (name, average) in &mut averages {
-            let sheet = Table::read_newest(&files::member_folder(sweep, member).join(&**name))?;
-            if *name == files::HISTORY { average.add_history(&sheet) } else { average.add_rows(&sheet, re_tau) }
-        }
-    }
-    averages.iter_mut().for_each(|(_, average)| average.complete_spectrum());
+    let averages = averaged_tables(sweep, results, &summary.members)?;
     files::create_folder(folder)?;
-    vacate(folder)?;
-    for name in [TABLE_COPY, CLOSURE_COPY, DATA_COPY, files::CASE].into_iter().filter(|name| first.join(name).exists())
-    {
-        let bytes = std::fs::read(first.join(name)).map_err(|cause| Error::io("read", &first.join(name), cause))?;
-        files::write_bytes(&folder.join(name), &bytes)?;
-    }
-    let case = crate::Case::stored(&folder.join(files::CASE))?;
-    let mut run = Run::new(folder, &case, crate::Results::new(case.spec.clone(), summary));
+    pool_folder::vacate(folder)?;
+    copy_case(&first, folder)?;
+
+    let case = Case::stored(&folder.join(files::CASE))?;
+    let mut run = Run::new(folder, &case, Results::new(case.spec.clone(), summary));
     for (name, table) in run.tables_mut() {
         if let Some((_, average)) = averages.iter().find(|(averaged, _)| *averaged == name) {
-            *table = average.sheet();
+            table.clone_from(average);
         }
     }
     run.section = Run::section_in(&first, &run.spec);
     if run.spec.is_channel() {
-        check_channel(&mut run);
+        summary::check_channel(&mut run);
     }
-    let (summary, own) = delivery::pool(run)?;
-    remarks.join(own);
-    Ok(summary)
+    let (written, of_delivery) = delivery::pool(run)?;
+    remarks.join(of_delivery);
+    Ok(written)
 }
 
-/// Whether a pool that was written holds what this one would.
-fn is_current(stored: &Summary, summary: &Summary) -> bool {
-    let sources = |own: &Summary| json!([own.members, own.time, own.wall_seconds]);
-    sources(stored) == sources(summary) && summary.warnings.iter().all(|warning| stored.warnings.contains(warning))
+/// Whether a pool that was written holds what this one would. The wall time shows whether a member has run again.
+fn is_current(stored: &Summary, fresh: &Summary) -> bool {
+    stored.members == fresh.members
+        && stored.time == fresh.time
+        && stored.wall_seconds == fresh.wall_seconds
+        && fresh.warnings.iter().all(|warning| stored.warnings.contains(warning))
 }
 
-fn awaits_members(results: &Results, members: &[usize]) -> bool {
-    members.iter().any(|&member| results.summaries[member].as_ref().is_none_or(|own| own.status == Status::Stopped))
+fn awaits_members(results: &SweepTable, members: &[usize]) -> bool {
+    let has_yet_to_end = |summary: Option<&Summary>| summary.is_none_or(|summary| summary.status == Status::Stopped);
+    members.iter().any(|&member| has_yet_to_end(results.summaries[member].as_ref()))
 }
 
-/// Whether a pool that still lacks members has grown too little to read all of them again. Otherwise the cost of many
-/// shards would grow as their square.
-fn can_wait(stored: &Summary, summary: &Summary, results: &Results, members: &[usize]) -> bool {
+/// Whether a pool has grown, but too little to read all its members again while more are to come. Otherwise the cost of
+/// many shards would grow as their square.
+fn has_barely_grown(stored: &Summary, fresh: &Summary) -> bool {
     let count = stored.members.len();
-    (count + 1..count + count / 8).contains(&summary.members.len())
-        && stored.time == summary.time
-        && awaits_members(results, members)
+    (count + 1..count + count / GROWTH_PARTS).contains(&fresh.members.len()) && stored.time == fresh.time
 }
 
-/// Shows that a folder without a summary is a pool's. The summary takes its place.
-fn mark(folder: &Path) -> PathBuf {
-    files::partial(&folder.join(files::SUMMARY))
+/// Whether whorls may write to a pool's folder or to the table of pools. If not, the user is told.
+fn may_write(path: &Path, remarks: &mut Remarks) -> bool {
+    let is_foreign = pool_folder::is_foreign(path);
+    if is_foreign {
+        remarks.warn(format!("whorls did not write {}, and leaves it. Move it away, and {RESUME}", path.display()));
+    }
+    !is_foreign
 }
 
-/// Whether a folder or the table in the place of a pool's is the user's own.
-fn is_foreign(path: &Path) -> bool {
-    match path.is_file() {
-        true => !std::fs::read(path).is_ok_and(|bytes| bytes.starts_with(format!("{FIRST_COLUMN},").as_bytes())),
-        false if path.is_symlink() => true,
-        false if mark(path).exists() => false,
-        false if path.join(files::SUMMARY).exists() => {
-            !Summary::read(path).is_ok_and(|summary| !summary.members.is_empty())
+/// Brings one pool up to date, and returns its summary if it has one.
+fn update_pool(
+    sweep: &Path,
+    results: &SweepTable,
+    pool: usize,
+    members: &[usize],
+    remarks: &mut Remarks,
+) -> Result<Option<Summary>> {
+    let folder = files::pool_folder(sweep, pool);
+    if !may_write(&folder, remarks) {
+        return Ok(None);
+    }
+    let Some(fresh) = summary::summarise(&results.summaries, members) else {
+        pool_folder::clear(&folder)?;
+        return Ok(None);
+    };
+    if let Ok(stored) = Summary::read(&folder) {
+        let can_wait = has_barely_grown(&stored, &fresh) && awaits_members(results, members);
+        if is_current(&stored, &fresh) || can_wait {
+            return Ok(Some(stored));
         }
-        false => files::ALL.iter().any(|name| path.join(name).exists()),
+    }
+    match write(sweep, results, &folder, fresh, remarks) {
+        Ok(written) => Ok(Some(written)),
+        // A member with a damaged file costs the sweep only that pool.
+        Err(error) if error.kind() == ErrorKind::BadInput => {
+            remarks.warn(format!("pool {pool} is left out: {}", error.message()));
+            pool_folder::clear(&folder)?;
+            Ok(None)
+        }
+        Err(error) => Err(error),
     }
 }
 
 /// Brings the pools of a sweep up to date with its members, and returns the summary of each that has a finished one.
-pub fn update(sweep: &Path, results: &Results, remarks: &mut Remarks) -> Result<Vec<Option<Summary>>> {
-    let (mut pools, table) = (Vec::new(), sweep.join(files::POOLS));
-    let is_free = |path: &Path, remarks: &mut Remarks| {
-        let foreign = is_foreign(path);
-        let warning = || format!("whorls did not write {}, and leaves it. Move it away, and --resume", path.display());
-        remarks.warnings.extend(foreign.then(warning));
-        !foreign
-    };
+pub fn update(sweep: &Path, results: &SweepTable, remarks: &mut Remarks) -> Result<Vec<Option<Summary>>> {
+    let mut pools = Vec::new();
     for (pool, members) in results.definition.pooled_members().iter().enumerate() {
-        let folder = files::pool_folder(sweep, pool);
-        pools.push(match (summarise(results, members), Summary::read(&folder)) {
-            _ if !is_free(&folder, remarks) => None,
-            (None, _) => clear_pool(&folder).map(|()| None)?,
-            (Some(summary), Ok(stored)) if is_current(&stored, &summary) => Some(stored),
-            (Some(summary), Ok(stored)) if can_wait(&stored, &summary, results, members) => Some(stored),
-            (Some(summary), _) => match write(sweep, results, &folder, summary, remarks) {
-                Err(error) if error.kind() == ErrorKind::BadInput => {
-                    remarks.warn(format!("pool {pool} is left out: {error}"));
-                    clear_pool(&folder).map(|()| None)?
-                }
-                written => Some(written?),
-            },
-        });
+        pools.push(update_pool(sweep, results, pool, members, remarks)?);
     }
-    if !pools.is_empty() && is_free(&table, remarks) {
+    let table = sweep.join(files::POOLS);
+    if !pools.is_empty() && may_write(&table, remarks) {
         delivery::tolerate(files::write_csv(&table, rows(results, &pools, number)), remarks)?;
     }
     Ok(pools)
 }
 
 /// The header and a row for each pool, with the numbers as `format` writes them.
-pub fn rows(results: &Results, pools: &[Option<Summary>], format: fn(f64) -> String) -> Vec<Vec<String>> {
-    let (definition, members) = (&results.definition, results.definition.pooled_members());
-    let others = |member: usize| definition.settings(member).into_iter().filter(|(key, _)| !is_seed(key));
-    let cells = |first: String, member: usize, cell: fn((String, Value)) -> String, last: String| -> Vec<String> {
-        [first].into_iter().chain(others(member).map(|setting| text_cell(&cell(setting)))).chain([last]).collect()
-    };
-    let start = |(pool, members): (usize, &Vec<usize>)| {
-        let count = pools[pool].as_ref().map_or(0, |summary| summary.members.len());
-        cells(pool.to_string(), members[0], |(_, value)| plain(&value), count.to_string())
-    };
-    let header = cells(FIRST_COLUMN.to_owned(), 0, |(key, _)| key, "members".to_owned());
-    let starts = [header].into_iter().chain(members.iter().enumerate().map(start));
-    let mut outcomes = Vec::from_iter(results::outcomes(pools, format));
-    for ((outcome, members), pool) in outcomes[1..].iter_mut().zip(&members).zip(pools) {
-        if pool.is_some() && awaits_members(results, members) {
+pub fn rows(results: &SweepTable, pools: &[Option<Summary>], format: fn(f64) -> String) -> Vec<Vec<String>> {
+    let definition = &results.definition;
+    let shared_settings = |member: usize| definition.settings(member).into_iter().filter(|(key, _)| !is_seed(key));
+    let mut outcomes = outcomes(pools, format);
+
+    let mut header = vec![FIRST_COLUMN.to_owned()];
+    header.extend(shared_settings(0).map(|(key, _)| text_cell(&key)));
+    header.push("members".to_owned());
+    header.extend(outcomes.next().unwrap_or_default());
+
+    let mut rows = vec![header];
+    for (pool, (members, mut outcome)) in definition.pooled_members().iter().zip(outcomes).enumerate() {
+        let summary = pools[pool].as_ref();
+        if summary.is_some() && awaits_members(results, members) {
+            // An outcome begins with the status.
             outcome[0] = "partial".to_owned();
         }
+        let mut row = vec![pool.to_string()];
+        row.extend(shared_settings(members[0]).map(|(_, value)| text_cell(&plain(&value))));
+        row.push(summary.map_or(0, |summary| summary.members.len()).to_string());
+        row.extend(outcome);
+        rows.push(row);
     }
-    starts.zip(outcomes).map(|(start, end)| [start, end].concat()).collect()
-}
-
-/// Leaves only the mark. The summary goes first, since it says that the rest is there.
-fn vacate(folder: &Path) -> Result<()> {
-    let summary = folder.join(files::SUMMARY);
-    let marked =
-        if summary.exists() { files::rename(&summary, &mark(folder)) } else { std::fs::write(mark(folder), "") };
-    marked.map_err(|cause| Error::io("write", &summary, cause))?;
-    files::remove(
-        folder,
-        &[&[files::CASE, files::REPORT, TABLE_COPY, CLOSURE_COPY, DATA_COPY][..], &Run::TABLES].concat(),
-    )
-}
-
-fn clear_pool(folder: &Path) -> Result<()> {
-    if folder.exists() {
-        vacate(folder)?;
-        let _ = std::fs::remove_file(mark(folder)).and_then(|()| std::fs::remove_dir(folder));
-    }
-    Ok(())
-}
-
-/// Removes the pools of the sweep in a folder, if there is one.
-pub fn clear(sweep: &Path) -> Result<()> {
-    let pools =
-        sweep.join(files::SWEEP).exists().then(|| Definition::read(sweep).ok()).flatten().map_or(0, |own| own.pools());
-    if pools > 0 && !is_foreign(&sweep.join(files::POOLS)) {
-        files::remove(sweep, &[files::POOLS])?;
-    }
-    let mut folders = (0..pools).map(|pool| files::pool_folder(sweep, pool)).filter(|folder| !is_foreign(folder));
-    folders.try_for_each(|folder| clear_pool(&folder))?;
-    if pools > 0 {
-        let _ = std::fs::remove_dir(sweep.join(files::POOLED));
-    }
-    Ok(())
+    rows
 }
