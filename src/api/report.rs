@@ -1,1 +1,6 @@
-//! Reads result folders, and draws them.
+//! Reads result folders, and draws them. None of it needs a device.
+
+pub use crate::files::report::page::page_path;
+pub use crate::files::results::Run;
+pub use crate::studies::report::description::{default_folder, describe, is_free, newest};
+pub use crate::studies::report::{ReportPlan, write};

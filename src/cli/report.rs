@@ -2,15 +2,12 @@
 
 use std::path::PathBuf;
 
-use serde_json::Value;
+use whorls::Result;
+use whorls::report::{self, ReportPlan};
+use whorls::run::Console;
 
 use super::print;
-use crate::case::syntax::text::excerpt;
-use crate::case::{Reference, check_columns, parse_value};
-use crate::error::{Error, Result};
-use crate::files::report::{self, page};
-use crate::files::results::files;
-use crate::studies::run::console::Console;
+pub use whorls::report::page_path;
 
 #[derive(clap::Args)]
 pub struct Report {
@@ -25,55 +22,21 @@ pub struct Report {
     #[arg(long, value_name = "COLUMNS", requires = "reference")]
     columns: Vec<String>,
     /// The file to write, or a folder for report.html
-    #[arg(short, long, value_name = "FILE", default_value = files::REPORT)]
+    #[arg(short, long, value_name = "FILE", default_value = "report.html")]
     output: PathBuf,
     /// Replace a file that is no report of whorls
     #[arg(long)]
     force: bool,
 }
 
-/// The page to write for `-o`, with its folder made. Only a page of ours is replaced without `force`, which
-/// is None where the command has no such flag.
-pub fn page_path(output: PathBuf, force: Option<bool>) -> Result<PathBuf> {
-    let path = if output.is_dir() || output.extension().is_none() { output.join(files::REPORT) } else { output };
-    if path.exists() && force != Some(true) && !page::is_page(&path) {
-        return Err(Error::input(format!(
-            "{} exists, and whorls did not write it. Name another file with -o, or {}",
-            path.display(),
-            if force.is_some() { "replace it with --force" } else { "move it away" }
-        )));
-    }
-    files::create_parent(&path).map(|()| path)
-}
-
-/// JSON as in a case, or the same without brackets and quotes: `2,3` or `z_plus=2,u_plus=3`.
-fn parse_columns(text: &str) -> Result<Option<Value>> {
-    let parts = || text.split(',').map(str::trim);
-    let pair =
-        |part: &str| part.split_once('=').map(|(name, column)| (name.trim().to_owned(), Value::from(column.trim())));
-    let columns = match parse_value(text)? {
-        _ if text == "auto" => return Ok(None),
-        Value::String(_) => parts().map(pair).collect::<Option<_>>().map_or_else(|| parts().collect(), Value::Object),
-        json => json,
-    };
-    check_columns(&columns).map_err(|cause| Error::input(format!("--columns {} {cause}", excerpt(text))))?;
-    Ok(Some(columns))
-}
-
 impl Report {
     pub fn execute(self) -> Result<()> {
-        if self.columns.len() > 1 && self.columns.len() != self.reference.len() {
-            return Err(Error::input("give --columns once for all references, or once for each"));
-        }
-        let columns = self.columns.iter().map(|text| parse_columns(text)).collect::<Result<Vec<_>>>()?;
-        let described = |(index, path): (usize, String)| Reference::Described {
-            path,
-            label: None,
-            columns: columns.get(index).or(columns.first()).cloned().flatten(),
-        };
-        let references: Vec<_> = self.reference.into_iter().enumerate().map(described).collect();
-        let path = page_path(self.output, Some(self.force))?;
-        Console::default().remark(&report::write_overlay(&path, &self.folders, &references)?);
-        print(path.display())
+        let mut plan = ReportPlan::new(self.folders);
+        plan.references = self.reference;
+        plan.columns = self.columns;
+        plan.output = self.output;
+        plan.force = self.force;
+        let page = report::write(&plan, &Console::default())?;
+        print(page.display())
     }
 }

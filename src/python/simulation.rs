@@ -8,10 +8,10 @@ use pyo3::types::PyByteArray;
 use serde_json::json;
 
 use super::call::{Options, Request};
-use super::folders::layout;
 use crate::engine::field::volume::{self, Z_FASTEST};
 use crate::engine::results::Table;
 use crate::error::{Error, Result};
+use crate::studies::report::description::layout;
 use crate::studies::run::{Context, devices};
 
 #[pyclass(frozen)]
@@ -49,7 +49,7 @@ impl Simulation {
             drop(waiting);
             simulation.notes().iter().for_each(|note| context.console.note(note));
             simulation.warnings().iter().for_each(|warning| context.console.warn(warning));
-            let about = json!({ "case": case.resolved, "layout": layout(&case.spec) }).to_string();
+            let about = json!({ "case": case.resolved, "layout": layout(&case) }).to_string();
             Ok(Self { inner: Arc::new(Mutex::new(Some(simulation))), about })
         })
     }

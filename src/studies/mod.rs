@@ -4,6 +4,7 @@ pub mod apriori;
 pub mod bench;
 pub mod calibrate;
 pub mod ensemble;
+pub mod report;
 pub mod run;
 pub mod score;
 pub mod simulation;
