@@ -110,8 +110,8 @@ fn judge_lock(path: &Path, outcome: std::result::Result<(), TryLockError>) -> Re
             path.display()
         ))),
         Err(TryLockError::Error(cause)) => Ok(Some(format!(
-            "the file system cannot lock the results ({cause}). Take care that no two processes run the same case into one \
-             folder"
+            "the file system cannot lock the results ({cause}). Take care that no two processes run the same \
+             case into one folder"
         ))),
     }
 }
