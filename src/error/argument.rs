@@ -57,9 +57,9 @@ arguments! {
 }
 
 /// The mark of an argument, which `format!` can put into a message.
-pub struct Mark(Argument);
+pub struct ArgumentMark(Argument);
 
-impl fmt::Display for Mark {
+impl fmt::Display for ArgumentMark {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         char::from_u32(FIRST_MARK + self.0 as u32).map_or(Err(fmt::Error), |mark| mark.fmt(formatter))
     }
@@ -69,21 +69,21 @@ impl fmt::Display for Mark {
 pub mod marks {
     use super::*;
 
-    pub const COLUMNS: Mark = Mark(Argument::Columns);
-    pub const DEVICE: Mark = Mark(Argument::Device);
-    pub const FIT: Mark = Mark(Argument::Fit);
-    pub const FORCE: Mark = Mark(Argument::Force);
-    pub const MEMORY: Mark = Mark(Argument::Memory);
-    pub const OUTPUT: Mark = Mark(Argument::Output);
-    pub const REQUIRE_GPU: Mark = Mark(Argument::RequireGpu);
-    pub const RESUME: Mark = Mark(Argument::Resume);
-    pub const SAVE: Mark = Mark(Argument::Save);
-    pub const SCALAR: Mark = Mark(Argument::Scalar);
-    pub const SET: Mark = Mark(Argument::Set);
-    pub const SHARD: Mark = Mark(Argument::Shard);
-    pub const TARGET: Mark = Mark(Argument::Target);
-    pub const VARY: Mark = Mark(Argument::Vary);
-    pub const WIDTH: Mark = Mark(Argument::Width);
+    pub const COLUMNS: ArgumentMark = ArgumentMark(Argument::Columns);
+    pub const DEVICE: ArgumentMark = ArgumentMark(Argument::Device);
+    pub const FIT: ArgumentMark = ArgumentMark(Argument::Fit);
+    pub const FORCE: ArgumentMark = ArgumentMark(Argument::Force);
+    pub const MEMORY: ArgumentMark = ArgumentMark(Argument::Memory);
+    pub const OUTPUT: ArgumentMark = ArgumentMark(Argument::Output);
+    pub const REQUIRE_GPU: ArgumentMark = ArgumentMark(Argument::RequireGpu);
+    pub const RESUME: ArgumentMark = ArgumentMark(Argument::Resume);
+    pub const SAVE: ArgumentMark = ArgumentMark(Argument::Save);
+    pub const SCALAR: ArgumentMark = ArgumentMark(Argument::Scalar);
+    pub const SET: ArgumentMark = ArgumentMark(Argument::Set);
+    pub const SHARD: ArgumentMark = ArgumentMark(Argument::Shard);
+    pub const TARGET: ArgumentMark = ArgumentMark(Argument::Target);
+    pub const VARY: ArgumentMark = ArgumentMark(Argument::Vary);
+    pub const WIDTH: ArgumentMark = ArgumentMark(Argument::Width);
 }
 
 /// The argument that a character of a message stands for.

@@ -12,7 +12,7 @@ use crate::files::tables::UserTable;
 use crate::files::tables::abscissae::WAVENUMBERS;
 
 /// An abscissa, with what can be plotted against it.
-struct Abscissa {
+struct KnownAbscissa {
     name: &'static str,
     quantities: &'static [&'static str],
     of_scalars: &'static [Measurement],
@@ -21,18 +21,18 @@ struct Abscissa {
 const LINE_SPECTRA: &[&str] = &[line_spectra::UU.name];
 
 /// Where `columns` names several, the first of these is the abscissa.
-const ABSCISSAE: [Abscissa; 8] = [
-    Abscissa { name: profiles::Z_PLUS.name, quantities: PROFILES, of_scalars: scalars::PROFILES },
-    Abscissa { name: profiles::Z.name, quantities: PROFILES, of_scalars: scalars::PROFILES },
-    Abscissa { name: history::TIME.name, quantities: HISTORIES, of_scalars: scalars::HISTORY },
-    Abscissa { name: spectra::K.name, quantities: &[spectra::ENERGY.name], of_scalars: &[] },
-    Abscissa { name: WALL_WAVENUMBERS[0], quantities: LINE_SPECTRA, of_scalars: &[] },
-    Abscissa { name: WALL_WAVENUMBERS[1], quantities: LINE_SPECTRA, of_scalars: &[] },
-    Abscissa { name: OUTER_WAVENUMBERS[0], quantities: LINE_SPECTRA, of_scalars: &[] },
-    Abscissa { name: OUTER_WAVENUMBERS[1], quantities: LINE_SPECTRA, of_scalars: &[] },
+const ABSCISSAE: [KnownAbscissa; 8] = [
+    KnownAbscissa { name: profiles::Z_PLUS.name, quantities: PROFILES, of_scalars: scalars::PROFILES },
+    KnownAbscissa { name: profiles::Z.name, quantities: PROFILES, of_scalars: scalars::PROFILES },
+    KnownAbscissa { name: history::TIME.name, quantities: HISTORIES, of_scalars: scalars::HISTORY },
+    KnownAbscissa { name: spectra::K.name, quantities: &[spectra::ENERGY.name], of_scalars: &[] },
+    KnownAbscissa { name: WALL_WAVENUMBERS[0], quantities: LINE_SPECTRA, of_scalars: &[] },
+    KnownAbscissa { name: WALL_WAVENUMBERS[1], quantities: LINE_SPECTRA, of_scalars: &[] },
+    KnownAbscissa { name: OUTER_WAVENUMBERS[0], quantities: LINE_SPECTRA, of_scalars: &[] },
+    KnownAbscissa { name: OUTER_WAVENUMBERS[1], quantities: LINE_SPECTRA, of_scalars: &[] },
 ];
 
-impl Abscissa {
+impl KnownAbscissa {
     fn admits(&self, quantity: &str) -> bool {
         self.quantities.contains(&quantity) || self.of_scalars.iter().any(|known| known.scalar_in(quantity).is_some())
     }
