@@ -66,25 +66,3 @@ impl fmt::Display for ColumnName {
         formatter.write_str(&self.0)
     }
 }
-
-// UNTYPED: these go once no caller is left.
-impl From<&str> for ColumnName {
-    fn from(name: &str) -> Self {
-        Self::new(name)
-    }
-}
-impl From<&&str> for ColumnName {
-    fn from(name: &&str) -> Self {
-        Self::new(*name)
-    }
-}
-impl From<&String> for ColumnName {
-    fn from(name: &String) -> Self {
-        Self::new(name)
-    }
-}
-impl From<String> for ColumnName {
-    fn from(name: String) -> Self {
-        Self::new(name)
-    }
-}

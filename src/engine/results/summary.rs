@@ -76,12 +76,6 @@ pub struct Summary {
 }
 
 impl Summary {
-    // UNTYPED: this goes once no caller is left.
-    #[deprecated(note = "use a typed column")]
-    pub fn figure(&self, name: &str) -> f64 {
-        self.figures.get(name).unwrap_or(f64::NAN)
-    }
-
     /// Counts time that was spent on writing the results.
     pub fn charge_writing(&mut self, seconds: f64) {
         self.wall_seconds += seconds;

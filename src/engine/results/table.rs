@@ -117,18 +117,4 @@ impl Table {
         }
         moved
     }
-
-    // UNTYPED: these three go once no caller is left.
-    #[deprecated(note = "use a typed column")]
-    pub(crate) fn column(&self, name: &str) -> Vec<f64> {
-        self.values(name).unwrap_or_else(|| vec![f64::NAN; self.rows.len()])
-    }
-    #[deprecated(note = "use a typed column")]
-    pub(crate) fn first(&self, name: &str) -> f64 {
-        self.first_value(name).unwrap_or(f64::NAN)
-    }
-    #[deprecated(note = "use a typed column")]
-    pub(crate) fn last(&self, name: &str) -> f64 {
-        self.last_value(name).unwrap_or(f64::NAN)
-    }
 }
