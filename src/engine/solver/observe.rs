@@ -40,12 +40,19 @@ pub struct Observer {
     pub probes: Option<Array>,
 }
 
+/// What the moments of the scalars are formed from.
+pub(super) struct ScalarsAtPoints<'a> {
+    pub flow: &'a Array,
+    pub scalars: &'a Array,
+    pub closure: Option<&'a Prepared>,
+}
+
 impl Observer {
     pub fn sample(&self, name: &str) -> Option<&Array> {
         self.samples.iter().find(|(known, _)| *known == name).map(|(_, array)| array)
     }
 
-    /// Records the volume means of `solver/measure.wgsl`, with a kernel that defines `fn resolved`.
+    /// Records the volume means of `engine/solver/measure.wgsl`, with a kernel that defines `fn resolved`.
     pub(super) fn measure(
         &mut self,
         recorder: &mut Recorder,
@@ -59,46 +66,51 @@ impl Observer {
         self.samples.push((TOTALS, volume_mean(recorder, geometry, &planes)));
     }
 
-    /// Records the means of `solver/scalar_moments.wgsl`, from the flow and the scalars at points. `kernel` is of that file.
+    /// Records the means of `engine/solver/scalar_moments.wgsl`. `kernel` is of that file.
     pub(super) fn measure_scalars(
         &mut self,
         recorder: &mut Recorder,
-        (setup, geometry): (Setup, &Geometry),
-        kernel: Kernel,
-        [flow, scalars]: [&Array; 2],
-        closure: Option<&Prepared>,
+        setup: Setup,
+        geometry: &Geometry,
+        mut kernel: Kernel,
+        points: ScalarsAtPoints,
     ) {
-        let fluxes = closure.map(|closure| setup.model.store_fluxes(recorder, closure, scalars));
-        let kernel = fluxes.iter().fold(kernel, |kernel, fluxes| kernel.flag("CLOSED", true).reads("fluxes", fluxes));
-        let kernel = setup.control.with_settings(geometry.with_flow(kernel, flow)).reads("scalars", scalars);
-        let kernel = kernel.lanes_of("Moments", scalar_lanes::MEMBERS).uint("MOMENT_QUADS", scalar_lanes::QUADS as u32);
-        let kernel = kernel.unrolled("SCALAR_COUNT", setup.scalars());
-        let planes = geometry.plane_means(recorder, kernel, setup.scalars() * scalar_lanes::QUADS as u32);
+        let moment_quads = scalar_lanes::QUADS as u32;
+        let fluxes = points.closure.map(|closure| setup.model.store_fluxes(recorder, closure, points.scalars));
+        if let Some(fluxes) = &fluxes {
+            kernel = kernel.flag("CLOSED", true).reads("fluxes", fluxes);
+        }
+        let kernel = setup
+            .control
+            .with_settings(geometry.with_flow(kernel, points.flow))
+            .reads("scalars", points.scalars)
+            .lanes_of("Moments", scalar_lanes::MEMBERS)
+            .uint("MOMENT_QUADS", moment_quads)
+            .unrolled("SCALAR_COUNT", setup.scalar_count());
+        let planes = geometry.plane_means(recorder, kernel, setup.scalar_count() * moment_quads);
         self.samples.push((SCALAR_TOTALS, volume_mean(recorder, geometry, &planes)));
-        self.samples.extend(geometry.has_walls().then_some((SCALAR_PROFILES, planes)));
+        if geometry.has_walls() {
+            self.samples.push((SCALAR_PROFILES, planes));
+        }
     }
 
-    /// Records the spectra, with a kernel that defines `fn energy_at` for these modes. The history needs only the energy's.
+    /// Records the spectra, with a kernel that defines `fn energy_at` for these modes. The history needs only the
+    /// energy's, so the others are formed only for a sample.
     pub(super) fn shells(&mut self, recorder: &mut Recorder, setup: Setup, kernel: Kernel, modes: &Array) {
-        let (structure, size) = (setup.structure, modes.shape.size());
-        let shells = self.sum_shells(recorder, (structure, SHELLS), kernel.clone(), size);
-        let moment =
-            setup.control.with_settings(Kernel::new("engine/solver/inverse_moment")).uint("SHELLS", shells.shape.width);
-        recorder.dispatch(moment.reads("shells", &shells), Domain::items(1));
+        let structure = setup.structure;
+        let size = modes.shape.size();
+        let shells = self.sum_shells(recorder, structure, SHELLS, kernel.clone(), size);
+        record_inverse_moment(recorder, setup.control, &shells);
         recorder.gated(gate::SAMPLE, |recorder| {
-            if setup.scalars() > 0 {
-                self.sum_shells(
-                    recorder,
-                    (structure, SCALAR_SHELLS),
-                    setup.with_scalars(kernel.clone().named("scalars"), modes),
-                    size,
-                );
+            if setup.has_scalars() {
+                let of_scalars = setup.with_scalars(kernel.clone().named("scalars"), modes);
+                self.sum_shells(recorder, structure, SCALAR_SHELLS, of_scalars, size);
             }
             if structure.is_anisotropic {
-                let planes =
-                    shells_of_planes(recorder, structure, kernel.named("horizontal").flag("HORIZONTAL", true), size);
-                let sums = [(HORIZONTAL_SHELLS, 2), (PLANE_ENERGIES, 0)];
-                self.samples.extend(sums.map(|(name, axis)| (name, reduce::sum_along(recorder, &planes, axis, 1.0))));
+                let horizontal = kernel.named("horizontal").flag("HORIZONTAL", true);
+                let planes = shells_of_planes(recorder, structure, horizontal, size);
+                self.samples.push((HORIZONTAL_SHELLS, reduce::sum_along(recorder, &planes, 2, 1.0)));
+                self.samples.push((PLANE_ENERGIES, reduce::sum_along(recorder, &planes, 0, 1.0)));
             }
         });
     }
@@ -107,7 +119,8 @@ impl Observer {
     pub(super) fn sum_shells(
         &mut self,
         recorder: &mut Recorder,
-        (structure, name): (&Structure, &'static str),
+        structure: &Structure,
+        name: &'static str,
         kernel: Kernel,
         size: [u32; 3],
     ) -> Array {
@@ -125,27 +138,48 @@ impl Observer {
         geometry: &Geometry,
         stress: &Array,
     ) {
-        self.samples
-            .extend(setup.model.record_spectrum(recorder, geometry, stress).map(|sums| (SUBGRID_SPECTRUM, sums)));
+        if let Some(sums) = setup.model.record_spectrum(recorder, geometry, stress) {
+            self.samples.push((SUBGRID_SPECTRUM, sums));
+        }
     }
 
+    /// Records the adding of each sample to its time average.
     pub(super) fn accumulate(&mut self, recorder: &mut Recorder, control: &Control) {
-        let samples = self.samples.iter().map(|(name, array)| (*name, Some(array)));
-        for (name, sample) in samples.chain([(WEIGHTS, None)]) {
-            let shape = sample.map_or(Shape::new([1; 3], 1), |array| array.shape);
-            let sums = recorder.small(Shape { fields: shape.fields * (BATCHES + 1), ..shape });
-            let kernel = control.with_clock(Kernel::new("engine/solver/accumulate")).uint("BATCHES", BATCHES);
-            let kernel = sample.iter().fold(kernel, |kernel, array| kernel.flag("SAMPLE", true).reads("sample", array));
-            recorder.dispatch(kernel.updates("sums", &sums), Domain::planes(shape.size(), shape.fields));
-            self.averages.push((name, sums));
+        for (name, sample) in &self.samples {
+            self.averages.push((name, batch_sums(recorder, control, Some(sample))));
         }
+        self.averages.push((WEIGHTS, batch_sums(recorder, control, None)));
     }
 }
 
+/// The sums over each batch of a sample, or without one of 1. Their rounding error follows the last batch.
+fn batch_sums(recorder: &mut Recorder, control: &Control, sample: Option<&Array>) -> Array {
+    let shape = sample.map_or(Shape::new([1; 3], 1), |array| array.shape);
+    let sums = recorder.small(Shape { fields: shape.fields * (BATCHES + 1), ..shape });
+    let mut kernel = control.with_clock(Kernel::new("engine/solver/accumulate")).uint("BATCHES", BATCHES);
+    if let Some(sample) = sample {
+        kernel = kernel.flag("SAMPLE", true).reads("sample", sample);
+    }
+    recorder.dispatch(kernel.updates("sums", &sums), Domain::planes(shape.size(), shape.fields));
+    sums
+}
+
+/// Records Σ E/k, from which the integral scale follows.
+fn record_inverse_moment(recorder: &mut Recorder, control: &Control, shells: &Array) {
+    let kernel = control
+        .with_settings(Kernel::new("engine/solver/inverse_moment"))
+        .uint("SHELLS", shells.shape.width)
+        .reads("shells", shells);
+    recorder.dispatch(kernel, Domain::items(1));
+}
+
+/// The part of each shell's sum that lies in each plane of modes.
 fn shells_of_planes(recorder: &mut Recorder, structure: &Structure, kernel: Kernel, size: [u32; 3]) -> Array {
     let shells = [shell_count(structure), 1, size[2]];
     let planes = recorder.small_scratch(Shape::new(shells, 1));
-    let kernel = (kernel.import("engine/solver/shells").writes("shells", &planes))
+    let kernel = kernel
+        .import("engine/solver/shells")
+        .writes("shells", &planes)
         .uints("STORED", size)
         .uints("GRID", structure.mesh.counts)
         .reals("LOWEST", structure.mesh.lowest_wavenumbers())
@@ -154,30 +188,38 @@ fn shells_of_planes(recorder: &mut Recorder, structure: &Structure, kernel: Kern
     planes
 }
 
-/// From plane means, which between walls have been weighted already.
-fn volume_mean(recorder: &mut Recorder, geometry: &Geometry, planes: &Array) -> Array {
-    reduce::sum_along(recorder, planes, 2, if geometry.has_walls() { 1.0 } else { geometry.weights[0] })
-}
-
-/// Gives a kernel what `solver/stress.wgsl` needs.
-pub(super) fn with_stress(kernel: Kernel, stress: Option<&Array>) -> Kernel {
-    stress.iter().fold(kernel, |kernel, stress| kernel.flag("CLOSED", true).reads("stress", stress))
-}
-
 /// The shells that hold a mode of the box, counting the mean as shell 0.
 fn shell_count(structure: &Structure) -> u32 {
     let lowest = structure.mesh.lowest_wavenumbers();
-    let reach = |less: f64| [0, 1, 2].map(|axis| (f64::from(structure.mesh.counts[axis]) / 2.0 - less) * lowest[axis]);
-    let corner = |less: f64| reach(less).iter().map(|k| k * k).sum::<f64>().sqrt();
+    // The wavenumber along each axis that lies so many modes below Nyquist's.
+    let below_nyquist =
+        |modes: f64| [0, 1, 2].map(|axis| (f64::from(structure.mesh.counts[axis]) / 2.0 - modes) * lowest[axis]);
+    let length = |wavevector: [f64; 3]| wavevector.iter().map(|k| k * k).sum::<f64>().sqrt();
     let highest = match structure.solver {
-        Solver::Spectral { truncation: Truncation::Spherical, .. } => reach(0.5).into_iter().fold(0.0, f64::max),
-        Solver::Spectral { .. } => corner(1.0),
-        _ => corner(0.0),
+        Solver::Spectral { truncation: Truncation::Spherical, .. } => {
+            below_nyquist(0.5).into_iter().fold(0.0, f64::max)
+        }
+        Solver::Spectral { .. } => length(below_nyquist(1.0)),
+        _ => length(below_nyquist(0.0)),
     };
     (highest + SHELL_OFFSET) as u32 + 1
 }
 
-/// Records `solver/view.wgsl`, with a kernel that defines `fn pressure_here`. The flow must hold the vorticity.
+/// From plane means, which between walls have been weighted already.
+fn volume_mean(recorder: &mut Recorder, geometry: &Geometry, planes: &Array) -> Array {
+    let weight = if geometry.has_walls() { 1.0 } else { geometry.weights[0] };
+    reduce::sum_along(recorder, planes, 2, weight)
+}
+
+/// Gives a kernel the subgrid stress and the flag CLOSED, if there is a stress.
+pub(super) fn with_stress(kernel: Kernel, stress: Option<&Array>) -> Kernel {
+    match stress {
+        Some(stress) => kernel.flag("CLOSED", true).reads("stress", stress),
+        None => kernel,
+    }
+}
+
+/// Records `engine/solver/view.wgsl`, with a kernel that defines `fn pressure_here`. The flow must hold the vorticity.
 pub(super) fn view(
     recorder: &mut Recorder,
     geometry: &Geometry,
@@ -186,8 +228,11 @@ pub(super) fn view(
     stress: Option<&Array>,
 ) -> Array {
     let view = recorder.scratch(Shape::new(geometry.points, measurement::quads(VIEWED) as u32));
-    let kernel = with_stress(geometry.with_flow(kernel.import("engine/solver/view"), flow), stress);
-    let kernel = kernel.lanes_of("View", &measurement::lanes(VIEWED)).uint("VIEW_QUADS", view.shape.fields);
-    recorder.dispatch(kernel.writes("view", &view), Domain::planes(geometry.points, 1));
+    let kernel = geometry.with_flow(kernel.import("engine/solver/view"), flow);
+    let kernel = with_stress(kernel, stress)
+        .lanes_of("View", &measurement::lanes(VIEWED))
+        .uint("VIEW_QUADS", view.shape.fields)
+        .writes("view", &view);
+    recorder.dispatch(kernel, Domain::planes(geometry.points, 1));
     view
 }

@@ -1,6 +1,9 @@
 //! Probes and planes, which interpolate the flow at any solver's points as its own bases do.
 
+use std::ops::Range;
+
 use super::{Method, Setup};
+use crate::engine::structure::Structure;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, reduce};
 
 /// The velocity and any scalars at the points, and the weights that interpolate them at some places.
@@ -14,69 +17,99 @@ struct Interpolation {
 
 impl Interpolation {
     /// `places` are shares of the sides.
-    fn new(recorder: &mut Recorder, method: &impl Method, setup: Setup, places: &[[f64; 3]]) -> Self {
-        let (structure, count) = (setup.structure, places.len() as u32);
-        let shares: Vec<[f64; 4]> = places.iter().map(|own| [0, 1, 2, 2].map(|axis| own[axis])).collect();
-        let weights = recorder.small_scratch(Shape::new([structure.mesh.counts.iter().sum(), 1, 1], count));
-        let mut kernel = setup
-            .control
-            .with_clock(Kernel::new("engine/solver/probes/weights"))
-            .reads("places", &recorder.table(&shares));
-        if structure.solver.is_channel() {
-            let column = structure.solver.column(structure.mesh.counts[2] as usize);
-            let along_z = |own: &[f64; 4]| {
-                let [even, odd] = [false, true].map(|is_odd| column.interpolation(2.0 * own[2] - 1.0, is_odd));
-                even.into_iter().zip(odd).map(|(even, odd)| [even, even, odd, even])
-            };
-            kernel = kernel
-                .flag("WALLS", true)
-                .reads("along_z", &recorder.table(&Vec::from_iter(shares.iter().flat_map(along_z))));
-        }
-        let kernel = kernel
-            .uints("GRID", structure.mesh.counts)
-            .real("STAGGER", structure.solver.stagger())
-            .writes("weights", &weights);
-        recorder.dispatch(kernel, Domain::planes(weights.shape.size(), count));
+    fn new(recorder: &mut Recorder, method: &dyn Method, setup: Setup, places: &[[f64; 3]]) -> Self {
+        let weights = record_weights(recorder, setup, places);
         let velocity = method.unload(recorder);
-        Self {
-            velocity,
-            scalars: (setup.scalars() > 0).then(|| method.unload_scalars(recorder)),
-            weights,
-            grid: structure.mesh.counts,
-        }
+        let scalars = setup.has_scalars().then(|| method.unload_scalars(recorder));
+        Self { velocity, scalars, weights, grid: setup.structure.mesh.counts }
     }
 
-    /// Sums along `axis` for so many places from the first, with a field for the velocity and one for any scalars of each.
-    fn contract(&self, recorder: &mut Recorder, axis: usize, [first, count]: [u32; 2], at_point: bool) -> Array {
-        let (mut size, quads) = (self.grid, 1 + u32::from(self.scalars.is_some()));
+    /// The weighted sums along `axis`. Each place has a field for the velocity and one for any scalars. With
+    /// `at_point` the weights along the other axes are applied too, so that plain sums along those finish the work.
+    fn contract(&self, recorder: &mut Recorder, axis: usize, places: Range<u32>, at_point: bool) -> Array {
+        let quads_a_place = if self.scalars.is_some() { 2 } else { 1 };
+        let fields = places.len() as u32 * quads_a_place;
+        let mut size = self.grid;
         size[axis] = 1;
-        let sums = recorder.small_scratch(Shape::new(size, count * quads));
-        let kernel = Kernel::new("engine/solver/probes/contract").flag("AT_POINT", at_point).words(&[first]);
-        let kernel = self.scalars.iter().fold(kernel, |kernel, own| kernel.flag("SCALARS", true).reads("scalars", own));
-        let kernel = kernel.uints("GRID", self.grid).uint("AXIS", axis as u32).uint("QUADS", quads);
-        let kernel = kernel.reads("velocity", &self.velocity).reads("weights", &self.weights).updates("sums", &sums);
-        recorder.dispatch(kernel, Domain::lines(axis, self.grid, count * quads));
+        let sums = recorder.small_scratch(Shape::new(size, fields));
+        let mut kernel = Kernel::new("engine/solver/probes/contract").flag("AT_POINT", at_point).words(&[places.start]);
+        if let Some(scalars) = &self.scalars {
+            kernel = kernel.flag("SCALARS", true).reads("scalars", scalars);
+        }
+        let kernel = kernel
+            .uints("GRID", self.grid)
+            .uint("AXIS", axis as u32)
+            .uint("QUADS", quads_a_place)
+            .reads("velocity", &self.velocity)
+            .reads("weights", &self.weights)
+            .updates("sums", &sums);
+        recorder.dispatch(kernel, Domain::lines(axis, self.grid, fields));
         sums
     }
 }
 
+/// The device forms the weights along periodic axes, and takes those between walls from a table.
+fn record_weights(recorder: &mut Recorder, setup: Setup, places: &[[f64; 3]]) -> Array {
+    let structure = setup.structure;
+    let place_count = places.len() as u32;
+    let weights = recorder.small_scratch(Shape::new([structure.mesh.counts.iter().sum(), 1, 1], place_count));
+    let shares: Vec<[f64; 4]> = places.iter().map(|&[x, y, z]| [x, y, z, z]).collect();
+    let mut kernel =
+        setup.control.with_clock(Kernel::new("engine/solver/probes/weights")).reads("places", &recorder.table(&shares));
+    if structure.solver.is_channel() {
+        let along_z = recorder.table(&weights_between_walls(structure, places));
+        kernel = kernel.flag("WALLS", true).reads("along_z", &along_z);
+    }
+    let kernel = kernel
+        .uints("GRID", structure.mesh.counts)
+        .real("STAGGER", structure.solver.stagger())
+        .writes("weights", &weights);
+    recorder.dispatch(kernel, Domain::planes(weights.shape.size(), place_count));
+    weights
+}
+
+/// The weight of each plane for each place. Where the fluid slips, w is odd about a wall and all else is even.
+fn weights_between_walls(structure: &Structure, places: &[[f64; 3]]) -> Vec<[f64; 4]> {
+    let column = structure.solver.column(structure.mesh.counts[2] as usize);
+    let mut weights = Vec::new();
+    for place in places {
+        let z = 2.0 * place[2] - 1.0;
+        let even_weights = column.interpolation(z, false);
+        let odd_weights = column.interpolation(z, true);
+        for (even, odd) in even_weights.into_iter().zip(odd_weights) {
+            weights.push([even, even, odd, even]);
+        }
+    }
+    weights
+}
+
 /// The quads of each probe, if the case has any.
-pub fn probe(recorder: &mut Recorder, method: &impl Method, setup: Setup) -> Option<Array> {
+pub fn probe(recorder: &mut Recorder, method: &dyn Method, setup: Setup) -> Option<Array> {
     let places: Vec<[f64; 3]> = setup.structure.probes.iter().map(|place| place.map(|share| share.0)).collect();
-    let places = Some(&places).filter(|places| !places.is_empty())?;
-    let partial =
-        Interpolation::new(recorder, method, setup, places).contract(recorder, 1, [0, places.len() as u32], true);
-    let planes = reduce::sum_along(recorder, &partial, 0, 1.0);
-    Some(reduce::sum_along(recorder, &planes, 2, 1.0))
+    if places.is_empty() {
+        return None;
+    }
+    let interpolation = Interpolation::new(recorder, method, setup, &places);
+    let summed_along_y = interpolation.contract(recorder, 1, 0..places.len() as u32, true);
+    drop(interpolation);
+    let summed_in_planes = reduce::sum_along(recorder, &summed_along_y, 0, 1.0);
+    Some(reduce::sum_along(recorder, &summed_in_planes, 2, 1.0))
 }
 
 /// An array for each plane of the case.
-pub fn cut(recorder: &mut Recorder, method: &impl Method, setup: Setup) -> Vec<Array> {
-    let planes: Vec<_> = setup.structure.cuts.iter().map(|cut| (cut.normal, cut.share.0)).collect();
-    let places: Vec<[f64; 3]> =
-        planes.iter().map(|&(axis, place)| [0, 1, 2].map(|own| if own == axis { place } else { 0.0 })).collect();
+pub fn cut(recorder: &mut Recorder, method: &dyn Method, setup: Setup) -> Vec<Array> {
+    let cuts = &setup.structure.cuts;
+    let mut places = Vec::new();
+    for cut in cuts {
+        let mut place = [0.0; 3];
+        place[cut.normal] = cut.share.0;
+        places.push(place);
+    }
     let interpolation = Interpolation::new(recorder, method, setup, &places);
-    let sums: Vec<Array> =
-        (0..).zip(planes).map(|(index, (axis, _))| interpolation.contract(recorder, axis, [index, 1], false)).collect();
-    sums.into_iter().map(Array::released).collect()
+    let mut planes = Vec::new();
+    for (index, cut) in (0..).zip(cuts) {
+        planes.push(interpolation.contract(recorder, cut.normal, index..index + 1, false));
+    }
+    // None is released before all are formed, or they would share their memory.
+    planes.into_iter().map(Array::released).collect()
 }

@@ -12,28 +12,38 @@ pub fn amplifying(band: &Kernel) -> Kernel {
 
 /// Gives a kernel `fn with_forces(rate, velocity)`, which adds each force on the velocity to a rate of change.
 pub fn with_forces(kernel: Kernel, forces: &[Kernel]) -> Kernel {
-    let sum: String = forces.iter().map(|force| format!(" + {}_force(velocity)", force.stem())).collect();
-    let function =
-        format!("fn with_forces(rate: Components, velocity: Components) -> Components {{ return rate{sum}; }}");
-    forces.iter().fold(kernel.import("engine/solver/components"), Kernel::include).code(&function)
+    let mut kernel = kernel.import("engine/solver/components");
+    let mut sum = "rate".to_owned();
+    for force in forces {
+        kernel = kernel.include(force);
+        sum += &format!(" + {}_force(velocity)", force.stem());
+    }
+    kernel.code(&format!("fn with_forces(rate: Components, velocity: Components) -> Components {{ return {sum}; }}"))
 }
 
-/// Gives a kernel `fn total_flux(site)`, the sum of the terms that are there. The solver defines `Site`, `Flux` and `plus`.
-pub fn with_fluxes(kernel: Kernel, fluxes: &[Option<Kernel>]) -> Kernel {
-    fn pairwise(terms: &[&Kernel]) -> String {
-        match terms.split_at(terms.len().div_ceil(2)) {
-            ([only], []) => format!("{}_flux(site)", only.stem()),
-            (first, second) => format!("plus({}, {})", pairwise(first), pairwise(second)),
-        }
-    }
+/// Gives a kernel `fn total_flux(site)`, the sum of the terms that are there. The solver defines `Site`, `Flux` and
+/// `plus`.
+pub fn with_fluxes(mut kernel: Kernel, fluxes: &[Option<Kernel>]) -> Kernel {
     let terms: Vec<&Kernel> = fluxes.iter().flatten().collect();
-    let function = format!("fn total_flux(site: Site) -> Flux {{ return {}; }}", pairwise(&terms));
-    terms.into_iter().fold(kernel, Kernel::include).code(&function)
+    for term in &terms {
+        kernel = kernel.include(term);
+    }
+    kernel.code(&format!("fn total_flux(site: Site) -> Flux {{ return {}; }}", pairwise_sum(&terms)))
+}
+
+/// The WGSL that adds the sum of the first half of some fluxes to that of the second.
+fn pairwise_sum(terms: &[&Kernel]) -> String {
+    if let [only] = terms {
+        return format!("{}_flux(site)", only.stem());
+    }
+    let (first, second) = terms.split_at(terms.len().div_ceil(2));
+    format!("plus({}, {})", pairwise_sum(first), pairwise_sum(second))
 }
 
 /// Gives a kernel `fn total_transport(site)`, the sum of the same terms for a scalar, each of which defines
 /// `fn NAME_transport`. The solver defines `ScalarSite` and `Transport`.
 pub fn with_transports(kernel: Kernel, fluxes: &[Option<Kernel>]) -> Kernel {
     let terms: Vec<String> = fluxes.iter().flatten().map(|term| format!("{}_transport(site)", term.stem())).collect();
-    kernel.code(&format!("fn total_transport(site: ScalarSite) -> Transport {{ return {}; }}", terms.join(" + ")))
+    let sum = terms.join(" + ");
+    kernel.code(&format!("fn total_transport(site: ScalarSite) -> Transport {{ return {sum}; }}"))
 }

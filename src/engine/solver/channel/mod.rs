@@ -5,167 +5,81 @@
 //! that the fluid slips, and adds the walls' stress as a force.
 
 mod bases;
-mod level;
+mod galerkin;
+mod grid;
+mod measure;
 mod scalars;
 mod stabiliser;
 
-use super::observe::{self, Observer};
-use super::{Method, Setup, Stage, VELOCITY, fourier};
-use crate::engine::control::{Limits, gate};
-use crate::engine::measurement::profile_lanes as profile;
+use super::stage::SILENT_STAGE;
+use super::{Method, Setup, Stage, VELOCITY, observe};
+use crate::engine::control::Limits;
+use crate::engine::measurement::profile_lanes;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
-use level::Level;
-pub use level::working_points;
+use galerkin::{Tested, VELOCITY_UNKNOWNS};
+use grid::ChannelGrid;
+pub use grid::working_points;
 
-pub(super) struct Channel<'a> {
+pub(super) struct ChannelSolver<'a> {
     setup: Setup<'a>,
-    working: Level<'a>,
-    effective: Level<'a>,
+    /// The grid on which products and statistics are formed.
+    working: ChannelGrid<'a>,
+    /// The case's own grid, on which fields come in and go out.
+    effective: ChannelGrid<'a>,
+    /// The coefficients of the wall-normal velocity and vorticity, as `engine/solver/channel/basis.wgsl` defines them,
+    /// and those of the scalars.
     state: Array,
     /// The last stage's explicit terms.
     previous: Array,
     /// −dp/dx over the last step.
-    gradient: Array,
+    pressure_gradient: Array,
 }
 
-impl<'a> Channel<'a> {
-    pub fn new(recorder: &mut Recorder, setup: Setup<'a>) -> Self {
-        let (working, effective) =
-            (Level::new(setup, working_points(setup.structure)), Level::new(setup, setup.structure.mesh.counts));
-        // The coefficients of the wall-normal velocity and vorticity, as `solver/channel/basis.wgsl` defines them.
-        let (size, unknowns) = (working.modes(working.bases.terms()), setup.unknowns("velocity(w eta)"));
-        let [state, previous] = [(); 2].map(|()| recorder.lasting_fields(size, unknowns.clone()));
-        Self {
-            setup,
-            working,
-            effective,
-            state,
-            previous,
-            gradient: recorder.small(Shape::new([1; 3], 1)).named("pressure_gradient"),
-        }
-    }
-
-    fn choose_frame(&self, recorder: &mut Recorder) {
-        let kernel =
-            self.working.slipping(self.setup.control.with_settings(Kernel::new("engine/solver/channel/frame")));
-        recorder.dispatch(kernel.reads("state", &self.state), Domain::columns([1; 3], 1));
-    }
-
-    fn with_wall_count(&self, kernel: Kernel) -> Kernel {
-        kernel.uint("WALL_COUNT", if self.setup.structure.solver.is_open() { 1 } else { 2 })
-    }
-
-    /// Between modelled walls, finds their friction for this stage.
-    fn match_law(&self, recorder: &mut Recorder, stage: u32) {
-        if self.working.bases.slips {
-            let kernel = self.with_wall_count(self.setup.control.with_settings(self.working.kernel("wall_law")));
-            let kernel = self.setup.with_scalars(kernel, &self.state).reads("state", &self.state).words(&[stage]);
-            recorder.dispatch(kernel, Domain::columns([1; 3], 1));
-        }
-    }
-
-    fn line_spectra(&self, recorder: &mut Recorder, observer: &mut Observer, planes: &Array) {
-        let [x, y, _] = self.setup.structure.mesh.counts;
-        let size = [x / 2 + y / 2, 1, planes.shape.planes];
-        let spectra = recorder.small_scratch(Shape::new(size, 1));
-        let kernel = self.working.kernel("line_spectra").reads("planes", planes).writes("spectra", &spectra);
-        recorder.dispatch(kernel, Domain::planes(size, 1));
-        observer.samples.push((observe::LINE_SPECTRA, spectra));
-    }
-
-    fn profiles(
-        &self,
-        recorder: &mut Recorder,
-        observer: &mut Observer,
-        sampled: Option<(Array, Option<Array>)>,
-        tests: &Array,
-    ) {
-        let Some((flow, stress)) = sampled else { return };
-        let pressure = self.working.pressure(recorder, &self.state, tests);
-        observer.samples.push((observe::PROFILES, self.working.profiles(recorder, &flow, stress.as_ref(), &pressure)));
-    }
-
-    /// Advances the velocity or the scalars by their tested terms, with diffusion and the driving taken implicitly.
-    fn solve(&self, recorder: &mut Recorder, stage: u32, tests: &Array, of_scalars: bool) {
-        let model = self.setup.model;
-        let (unknowns, is_stiff) =
-            if of_scalars { (self.setup.scalars(), !model.is_idle()) } else { (2, model.is_diffusive()) };
-        let bases = &self.working.bases;
-        let bands = (is_stiff && !bases.slips).then(|| recorder.table(&stabiliser::bands(bases.terms())));
-        self.working.solve(recorder, (tests, unknowns), |kernel| {
-            let kernel =
-                bands.iter().fold(kernel.flag("STABILISED", is_stiff), |kernel, own| kernel.reads("stabiliser", own));
-            let kernel = kernel.flag("STEP", true).words(&[stage]);
-            let kernel = kernel.updates("state", &self.state).updates("previous", &self.previous);
-            match of_scalars {
-                true => self.setup.with_scalars(kernel.named("scalars"), &self.state),
-                false => (kernel.updates("gradient", &self.gradient))
-                    .flag("FLOW_RATE", self.setup.structure.solver.holds_flow_rate()),
-            }
-        });
-    }
-
-    /// Makes `solver/channel/solve.wgsl` project a field into the state.
-    fn loading(&self, kernel: Kernel) -> Kernel {
-        kernel.named("load").flag("LOAD", true).updates("result", &self.state)
-    }
-
-    fn measure(&self, recorder: &mut Recorder, observer: &mut Observer, flow: &Array, stress: Option<&Array>) {
-        let (level, geometry) = (&self.working, &self.working.geometry);
-        let velocity = level.expand(recorder, &self.state);
-        let divergence = level.form(
-            recorder,
-            level.slipping(level.kernel("divergence")).reads("source", &velocity),
-            level.bases.degree + 1,
-            "divergence",
-        );
-        drop(velocity);
-        let divergence = level.scalar_at_points(recorder, divergence);
-        let mut weights: Vec<[f64; 4]> = geometry.weights.iter().map(|&weight| [weight, 0.0, 0.0, 0.0]).collect();
-        for (wall, sign) in [(0, 0.5), (weights.len() - 1, -0.5)] {
-            weights[wall][1] = sign / weights[wall][0];
-        }
-        let kernel = fourier::measuring(self.setup, geometry, flow, &divergence).reads("gradient", &self.gradient);
-        let kernel = self.with_wall_count(kernel).reads("plane_weights", &recorder.table(&weights));
-        observer.measure(recorder, geometry, kernel, stress);
-    }
-}
-
-impl Method for Channel<'_> {
-    fn state(&self) -> Vec<Array> {
-        vec![self.state.clone(), self.gradient.clone()]
-    }
-
+impl Method for ChannelSolver<'_> {
+    /// In a frame that moves along x at the speed c,
+    ///
+    /// ```text
+    /// ∂u/∂t = N + ν∇²u − ∇p,    N = −∇·(½ u u + τ) − (½ u − c)·∇u + f
+    /// ```
+    ///
+    /// where τ is the subgrid stress and f the forces. Testing with the solenoidal basis functions removes the
+    /// pressure. A stage of the scheme of Spalart, Moser & Rogers (1991) takes N explicitly and viscosity implicitly:
+    ///
+    /// ```text
+    /// u′ − u = dt (γ N + ζ N_before + ν∇²(α u + β u′)),    α + β = γ + ζ
+    /// ```
+    ///
+    /// For each horizontal mode that is a banded system along z. A scalar goes alike.
     fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
-        let level = &self.working;
         if stage.is_first() {
             self.choose_frame(recorder);
         }
-        self.match_law(recorder, stage.index);
-        let (model, has_scalars) = (self.setup.model, self.setup.scalars() > 0);
-        let planes = level.planes(recorder, &self.state, has_scalars);
-        stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.line_spectra(recorder, observer, &planes));
-        let evaluated = level.evaluate(recorder, planes);
-        // The profiles need the pressure, which follows from the terms, so the flow and its stress are kept until then.
-        let sampled = stage.observe(recorder, gate::MEASURE, |recorder, observer| {
-            level.measure_scalars(recorder, observer, &evaluated);
-            let stress = evaluated.closure.as_ref().map(|closure| closure.store(recorder));
-            self.measure(recorder, observer, &evaluated.flow, stress.as_ref());
-            (evaluated.flow.clone(), stress)
-        });
-        let (tests, of_scalars) = level.test_terms(recorder, evaluated, stage.index);
-        stage.observe(recorder, gate::SAMPLE, |recorder, observer| self.profiles(recorder, observer, sampled, &tests));
-        let is_stiff = model.is_diffusive() || has_scalars && !model.is_idle();
-        let stabiliser_gain = is_stiff.then(|| stabiliser::gain(level.bases.degree, &level.geometry));
-        stage.choose_step(recorder, Limits { stabiliser_gain, ..Limits::default() });
-        self.solve(recorder, stage.index, &tests, false);
-        of_scalars.iter().for_each(|tests| self.solve(recorder, stage.index, tests, true));
+        self.match_wall_law(recorder, stage.index);
+
+        // The explicit terms: u and τ at the points, and then N tested with each basis function.
+        let planes = self.working.planes(recorder, &self.state, self.setup.has_scalars());
+        self.observe_line_spectra(recorder, stage, &planes);
+        let evaluated = self.working.evaluate(recorder, planes);
+        let measured = self.observe_flow(recorder, stage, &evaluated);
+        let explicit = self.working.explicit_terms(recorder, evaluated, stage.index);
+        self.observe_profiles(recorder, stage, measured, &explicit.momentum);
+
+        stage.choose_step(recorder, self.limits());
+        self.advance_velocity(recorder, stage.index, &explicit.momentum);
+        if let Some(scalars) = &explicit.scalars {
+            self.advance_scalars(recorder, stage.index, scalars);
+        }
+    }
+
+    fn state(&self) -> Vec<Array> {
+        vec![self.state.clone(), self.pressure_gradient.clone()]
     }
 
     fn load(&self, recorder: &mut Recorder, velocity: &Array) {
-        let planes = self.effective.transform.to_modes(recorder, velocity, 3).named(VELOCITY);
-        let tests = self.effective.test(recorder, planes, true);
-        self.effective.solve(recorder, (&tests, 2), |kernel| self.loading(kernel));
+        let grid = &self.effective;
+        let planes = grid.transform.to_modes(recorder, velocity, 3).named(VELOCITY);
+        let tests = grid.test(recorder, planes, Tested::Values);
+        grid.solve(recorder, &tests, VELOCITY_UNKNOWNS, |kernel| self.loading(kernel));
     }
 
     fn unload(&self, recorder: &mut Recorder) -> Array {
@@ -173,10 +87,11 @@ impl Method for Channel<'_> {
     }
 
     fn load_scalars(&self, recorder: &mut Recorder, scalars: &Array) {
-        let (level, count) = (&self.effective, self.setup.scalars());
-        let planes = level.transform.to_modes(recorder, scalars, count);
-        let tests = level.test_scalars(recorder, &planes, true);
-        level.solve(recorder, (&tests, count), |kernel| self.setup.with_scalars(self.loading(kernel), &self.state));
+        let grid = &self.effective;
+        let count = self.setup.scalar_count();
+        let planes = grid.transform.to_modes(recorder, scalars, count);
+        let tests = grid.test_scalars(recorder, &planes, Tested::Values);
+        grid.solve(recorder, &tests, count, |kernel| self.setup.with_scalars(self.loading(kernel), &self.state));
     }
 
     fn unload_scalars(&self, recorder: &mut Recorder) -> Array {
@@ -185,19 +100,106 @@ impl Method for Channel<'_> {
 
     fn view(&self, recorder: &mut Recorder) -> Array {
         self.choose_frame(recorder);
-        self.match_law(recorder, 1);
-        let level = &self.effective;
-        let planes = level.planes(recorder, &self.state, false);
-        let evaluated = level.evaluate(recorder, planes);
-        let (flow, stress) =
-            (evaluated.flow.clone(), evaluated.closure.as_ref().map(|closure| closure.store(recorder)));
-        let (tests, _) = level.test_terms(recorder, evaluated, 1);
-        let pressure = level.pressure(recorder, &self.state, &tests);
-        let profiles = level.profiles(recorder, &flow, stress.as_ref(), &pressure);
+        self.match_wall_law(recorder, SILENT_STAGE);
+        let grid = &self.effective;
+        let planes = grid.planes(recorder, &self.state, false);
+        let evaluated = grid.evaluate(recorder, planes);
+        let flow = evaluated.flow.clone();
+        let stress = evaluated.store_stress(recorder);
+        let explicit = grid.explicit_terms(recorder, evaluated, SILENT_STAGE);
+        let pressure = grid.pressure(recorder, &self.state, &explicit.momentum);
+        let profiles = grid.profiles(recorder, &flow, stress.as_ref(), &pressure);
         let kernel = Kernel::new("engine/solver/channel/view")
             .reads("pressure", &pressure)
             .reads("profiles", &profiles)
-            .uint("WW", profile::Term::Ww as u32);
-        observe::view(recorder, &level.geometry, kernel, &flow, stress.as_ref())
+            .uint("WW", profile_lanes::Term::Ww as u32);
+        observe::view(recorder, &grid.geometry, kernel, &flow, stress.as_ref())
+    }
+}
+
+impl<'a> ChannelSolver<'a> {
+    pub fn new(recorder: &mut Recorder, setup: Setup<'a>) -> Self {
+        let working = ChannelGrid::new(setup, working_points(setup.structure));
+        let effective = ChannelGrid::new(setup, setup.structure.mesh.counts);
+        let size = working.modes(working.bases.terms());
+        let unknowns = setup.unknowns("velocity(w eta)");
+        let state = recorder.lasting_fields(size, unknowns.clone());
+        let previous = recorder.lasting_fields(size, unknowns);
+        let pressure_gradient = recorder.small(Shape::new([1; 3], 1)).named("pressure_gradient");
+        Self { setup, working, effective, state, previous, pressure_gradient }
+    }
+
+    /// Sets the speed of the frame in which the step is taken.
+    fn choose_frame(&self, recorder: &mut Recorder) {
+        let kernel = self.setup.control.with_settings(Kernel::new("engine/solver/channel/frame"));
+        let kernel = self.working.with_slip(kernel).reads("state", &self.state);
+        recorder.dispatch(kernel, Domain::columns([1; 3], 1));
+    }
+
+    fn with_wall_count(&self, kernel: Kernel) -> Kernel {
+        kernel.uint("WALL_COUNT", if self.setup.structure.solver.is_open() { 1 } else { 2 })
+    }
+
+    /// Between modelled walls, finds their friction for this stage.
+    fn match_wall_law(&self, recorder: &mut Recorder, stage: u32) {
+        if !self.working.bases.slips {
+            return;
+        }
+        let mut kernel = self.setup.control.with_settings(self.working.kernel("wall_law"));
+        kernel = self.with_wall_count(kernel);
+        kernel = self.setup.with_scalars(kernel, &self.state).reads("state", &self.state).words(&[stage]);
+        recorder.dispatch(kernel, Domain::columns([1; 3], 1));
+    }
+
+    /// Whether a closure diffuses the scalars, which then need the stabiliser.
+    fn are_scalars_stiff(&self) -> bool {
+        self.setup.has_scalars() && !self.setup.model.is_idle()
+    }
+
+    fn limits(&self) -> Limits {
+        let is_stiff = self.setup.model.is_diffusive() || self.are_scalars_stiff();
+        let stabiliser_gain = is_stiff.then(|| stabiliser::gain(self.working.bases.degree, &self.working.geometry));
+        Limits { stabiliser_gain, ..Limits::default() }
+    }
+
+    /// Advances the velocity by its tested terms, with diffusion and the driving taken implicitly.
+    fn advance_velocity(&self, recorder: &mut Recorder, stage: u32, tests: &Array) {
+        let is_stiff = self.setup.model.is_diffusive();
+        let bands = self.stabiliser_bands(recorder, is_stiff);
+        self.working.solve(recorder, tests, VELOCITY_UNKNOWNS, |kernel| {
+            self.stepping(kernel, stage, is_stiff, bands.as_ref())
+                .updates("gradient", &self.pressure_gradient)
+                .flag("FLOW_RATE", self.setup.structure.solver.holds_flow_rate())
+        });
+    }
+
+    /// Advances the scalars by their tested terms, with diffusion taken implicitly.
+    fn advance_scalars(&self, recorder: &mut Recorder, stage: u32, tests: &Array) {
+        let is_stiff = self.are_scalars_stiff();
+        let bands = self.stabiliser_bands(recorder, is_stiff);
+        self.working.solve(recorder, tests, self.setup.scalar_count(), |kernel| {
+            let kernel = self.stepping(kernel, stage, is_stiff, bands.as_ref()).named("scalars");
+            self.setup.with_scalars(kernel, &self.state)
+        });
+    }
+
+    /// The stabiliser's matrices, for unknowns that need them. Between modelled walls it is diagonal, and has none.
+    fn stabiliser_bands(&self, recorder: &mut Recorder, is_stiff: bool) -> Option<Array> {
+        let bases = &self.working.bases;
+        (is_stiff && !bases.slips).then(|| recorder.table(&stabiliser::bands(bases.terms())))
+    }
+
+    /// Makes the kernel of `ChannelGrid::solve` take a stage.
+    fn stepping(&self, kernel: Kernel, stage: u32, is_stiff: bool, bands: Option<&Array>) -> Kernel {
+        let mut kernel = kernel.flag("STABILISED", is_stiff);
+        if let Some(bands) = bands {
+            kernel = kernel.reads("stabiliser", bands);
+        }
+        kernel.flag("STEP", true).words(&[stage]).updates("state", &self.state).updates("previous", &self.previous)
+    }
+
+    /// Makes the kernel of `ChannelGrid::solve` project a field into the state.
+    fn loading(&self, kernel: Kernel) -> Kernel {
+        kernel.named("load").flag("LOAD", true).updates("result", &self.state)
     }
 }

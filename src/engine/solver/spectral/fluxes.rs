@@ -2,172 +2,261 @@
 
 use std::ops::Range;
 
-use super::Spectral;
-use super::grid::along_z;
-use crate::engine::solver::fourier::{self, Evaluated, Terms};
+use super::SpectralSolver;
+use super::grid::inverse_along_z;
+use crate::engine::solver::fourier::{self, Evaluated, PointTerms};
 use crate::engine::solver::scalar_names;
+use crate::engine::solver::stage::SILENT_STAGE;
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::fft::{Phase, can_gather};
 use crate::gpu::{Array, Fields, Kernel, Recorder};
 
 /// The fields of a flux T. Its trace goes into the pressure, so xx is T11 − T33 and yy is T22 − T33.
 const FLUX: &str = "normal(xx yy) shear(xy xz yz)";
+/// The fields of a scalar's flux before the pass along y.
+const SCALAR_FIELDS_IN_ROWS: u32 = 3;
+/// The same after that pass, which sums those along x and y as `engine/solver/spectral/combine.wgsl` says.
+const SCALAR_FIELDS_IN_PLANES: u32 = 2;
 
-/// The quads of k_j T_ij, to which `solver/spectral/gather.wgsl` sums a flux.
+/// The quads of k_j T_ij, to which `engine/solver/spectral/gather.wgsl` sums a flux.
 pub const GATHERED_QUADS: u32 = 3;
 
-/// What the fluxes are formed for.
+/// What the fluxes are formed for, with the shift of the grid if there is one.
 #[derive(Clone, Copy)]
-pub enum Purpose<'a> {
-    /// A stage, with its shift of the grid if it has one.
-    Stage(u32, Option<&'a Kernel>),
-    /// The spectral flux of energy, with a shift of the grid if there is one.
-    Transfer(Option<&'a Kernel>),
+pub enum FluxPurpose<'a> {
+    Stage {
+        index: u32,
+        shift: Option<&'a Kernel>,
+    },
+    /// The spectral flux of energy.
+    Transfer {
+        shift: Option<&'a Kernel>,
+    },
     /// Only the pressure needs T33.
     Pressure,
 }
 
-impl<'a> Purpose<'a> {
+impl<'a> FluxPurpose<'a> {
     fn shift(self) -> Option<&'a Kernel> {
-        if let Self::Stage(_, shift) | Self::Transfer(shift) = self { shift } else { None }
+        match self {
+            Self::Stage { shift, .. } | Self::Transfer { shift } => shift,
+            Self::Pressure => None,
+        }
+    }
+
+    fn is_pressure(self) -> bool {
+        matches!(self, Self::Pressure)
     }
 
     fn kernel(self, file: &str) -> Kernel {
-        let stage = if let Self::Stage(stage, _) = self { stage } else { 1 };
-        Kernel::new(&format!("engine/solver/spectral/{file}"))
-            .flag("TRACE", matches!(self, Self::Pressure))
-            .words(&[stage])
+        let stage = if let Self::Stage { index, .. } = self { index } else { SILENT_STAGE };
+        Kernel::new(&format!("engine/solver/spectral/{file}")).flag("TRACE", self.is_pressure()).words(&[stage])
     }
 
     fn fields(self) -> Fields {
-        Fields::from(FLUX).and(matches!(self, Self::Pressure).then(|| "zz".to_owned()))
+        let fields = Fields::from(FLUX);
+        if self.is_pressure() { fields.and(["zz".to_owned()]) } else { fields }
     }
 }
 
-pub struct Fluxes {
-    pub terms: [Option<Kernel>; 2],
+/// The fluxes as terms of the kernel that sums them.
+pub struct SpectralFluxes {
+    pub advection: Kernel,
+    /// None if the closure is idle, or if its stress has been added to the advective flux at the points.
+    pub stress: Option<Kernel>,
     /// The advective flux before its pass along z, if the kernel that sums the terms is to make that pass itself.
     pub planes: Option<Array>,
 }
 
-impl Spectral<'_> {
-    /// The advective and the subgrid fluxes. Under a shift they are formed together, unless a filter acts on the first alone.
-    pub(super) fn fluxes(&self, recorder: &mut Recorder, closure: Option<Evaluated>, purpose: Purpose) -> Fluxes {
-        let (structure, target) = (self.setup.structure, recorder.target());
-        let (filter, is_shifted) = (structure.solver.explicit_filter(), purpose.shift().is_some());
-        let products = self.products(purpose.shift());
-        let has_room =
-            [products, &self.grid.transform].iter().all(|own| can_gather(own.points[2], GATHERED_QUADS, &target));
-        // A filtered and shifted update would bind too many arrays.
-        let gathers = has_room && matches!(purpose, Purpose::Stage(..)) && !(is_shifted && filter.is_some());
-        let (rows, stress) = match closure {
-            Some(closure) if is_shifted && filter.is_none() => (self.at_points(recorder, closure, true, purpose), None),
-            closure => {
-                let stress = closure.map(|closure| self.stress(recorder, closure, gathers, purpose));
-                (self.advection(recorder, purpose), stress)
+impl SpectralSolver<'_> {
+    /// The advective and the subgrid fluxes. Under a shift they lie on the same points and are formed together, unless
+    /// a filter acts on the first alone.
+    pub(super) fn fluxes(
+        &self,
+        recorder: &mut Recorder,
+        closed: Option<Evaluated>,
+        purpose: FluxPurpose,
+    ) -> SpectralFluxes {
+        let transform = self.product_transform(purpose.shift());
+        let gathers = self.gathers(recorder, purpose);
+        let is_filtered = self.setup.structure.solver.explicit_filter().is_some();
+        let are_combined = purpose.shift().is_some() && !is_filtered;
+
+        let mut stress = None;
+        let rows = match closed {
+            Some(closed) if are_combined => {
+                let products = Kernel::new("engine/solver/fourier/terms/products");
+                self.subgrid_rows(recorder, closed, Some(products), purpose)
             }
+            Some(closed) => {
+                stress = Some(self.stress_term(recorder, closed, gathers, purpose));
+                self.advective_rows(recorder, purpose)
+            }
+            None => self.advective_rows(recorder, purpose),
         };
-        let planes = self.along_y(recorder, products, rows, purpose);
-        let advection = (purpose.kernel("terms/advection").flag("FILTERED", filter.is_some()))
-            .reals("FILTER", structure.mesh.spacing().map(|side| side * filter.unwrap_or(0.0)));
+        let planes = self.forward_along_y(recorder, transform, rows, purpose);
+
+        let advection = self.advection_term(purpose);
         if gathers {
-            return Fluxes { terms: [Some(advection.flag("GATHERS", true)), stress], planes: Some(planes) };
+            return SpectralFluxes { advection: advection.flag("GATHERS", true), stress, planes: Some(planes) };
         }
-        let advection = advection.reads("advective", &products.forward(recorder, 2, planes));
-        Fluxes { terms: [Some(advection), stress], planes: None }
+        let modes = transform.forward(recorder, 2, planes);
+        SpectralFluxes { advection: advection.reads("advective", &modes), stress, planes: None }
     }
 
-    /// The transform to the points at which u u is formed. The pressure belongs to one instant, so it is always padded.
-    pub(super) fn products(&self, shift: Option<&Kernel>) -> &RealTransform {
+    /// The transform to the points at which u u is formed. The pressure belongs to one instant, so it has no shift and
+    /// is always padded.
+    pub(super) fn product_transform(&self, shift: Option<&Kernel>) -> &RealTransform {
         if shift.is_some() { &self.grid.transform } else { &self.padded }
     }
 
-    /// How many scalars have their fluxes formed.
-    fn carried(&self, purpose: Purpose) -> u32 {
-        if matches!(purpose, Purpose::Pressure) { 0 } else { self.setup.scalars() }
-    }
-
-    /// The pass along y. It sums the three fields of each scalar's flux to two, as `solver/spectral/combine.wgsl` says.
-    fn along_y(&self, recorder: &mut Recorder, transform: &RealTransform, rows: Array, purpose: Purpose) -> Array {
-        let (scalars, first) = (self.carried(purpose), purpose.fields().count());
-        let fields = purpose.fields().and(fourier::lane_names(scalars, 2));
-        let planes = transform.forward_first(recorder, 1, &rows, [first, fields.count()]).named(fields);
-        if scalars > 0 {
-            let groups = (0..scalars).map(|index| first + 3 * index).flat_map(|x| [x..x + 2, x + 2..x + 3]).collect();
-            let kernel =
-                Kernel::new("engine/solver/spectral/combine").reads("source", &rows).updates("result", &planes);
-            transform.gather(recorder, kernel, (&rows, 1), groups, 1);
-        }
-        planes
-    }
-
-    /// The fields of a flux that `solver/spectral/gather.wgsl` sums: those of each scalar, and last the momentum's.
+    /// The fields of a flux that `engine/solver/spectral/gather.wgsl` sums: those of each scalar, and last the
+    /// momentum's.
     pub(super) fn gathered_groups(&self) -> Vec<Range<u32>> {
-        let first = Fields::from(FLUX).count();
-        let scalars = (0..self.setup.scalars()).map(|index| first + 2 * index..first + 2 * index + 2);
-        scalars.chain(std::iter::once(0..first)).collect()
+        let momentum_fields = Fields::from(FLUX).count();
+        let mut groups = Vec::new();
+        for index in 0..self.setup.scalar_count() {
+            let first = momentum_fields + SCALAR_FIELDS_IN_PLANES * index;
+            groups.push(first..first + SCALAR_FIELDS_IN_PLANES);
+        }
+        groups.push(0..momentum_fields);
+        groups
     }
 
+    /// Whether the pass along z sums k_j T_ij on the chip, so that the modes of T are never stored.
+    fn gathers(&self, recorder: &Recorder, purpose: FluxPurpose) -> bool {
+        let FluxPurpose::Stage { shift, .. } = purpose else { return false };
+        // A filtered and shifted update would bind too many arrays.
+        if shift.is_some() && self.setup.structure.solver.explicit_filter().is_some() {
+            return false;
+        }
+        let has_room = |transform: &RealTransform| can_gather(transform.points[2], GATHERED_QUADS, &recorder.target());
+        has_room(self.product_transform(shift)) && has_room(&self.grid.transform)
+    }
+
+    /// How many scalars have their fluxes formed.
+    fn carried_scalars(&self, purpose: FluxPurpose) -> u32 {
+        if purpose.is_pressure() { 0 } else { self.setup.scalar_count() }
+    }
+
+    /// Gives a kernel what it needs to report the limits on the step.
     fn with_spacing(&self, kernel: Kernel) -> Kernel {
-        self.setup
-            .control
-            .with_settings(kernel)
-            .reals("INVERSE_SPACING", self.setup.structure.mesh.spacing().map(f64::recip))
+        let inverse_spacing = self.setup.structure.mesh.spacing().map(f64::recip);
+        self.setup.control.with_settings(kernel).reals("INVERSE_SPACING", inverse_spacing)
+    }
+
+    /// The term of the advective flux, with any explicit filter, but as yet without its modes.
+    fn advection_term(&self, purpose: FluxPurpose) -> Kernel {
+        let structure = self.setup.structure;
+        let filter = structure.solver.explicit_filter();
+        let widths = structure.mesh.spacing().map(|side| side * filter.unwrap_or(0.0));
+        purpose.kernel("terms/advection").flag("FILTERED", filter.is_some()).reals("FILTER", widths)
     }
 
     /// The modes along x of u u and uθ. Neither factor leaves the chip at the points.
-    fn advection(&self, recorder: &mut Recorder, purpose: Purpose) -> Array {
-        let (transform, scalars) = (self.products(purpose.shift()), self.carried(purpose));
-        let planes = along_z(recorder, transform, &self.state, (3 + scalars, &[]), purpose.shift());
-        let rows = transform.inverse(recorder, 1, &planes, 3 + scalars, &[]);
+    fn advective_rows(&self, recorder: &mut Recorder, purpose: FluxPurpose) -> Array {
+        let transform = self.product_transform(purpose.shift());
+        let scalar_count = self.carried_scalars(purpose);
+        let unknowns = 3 + scalar_count;
+        let planes = inverse_along_z(recorder, transform, &self.state, unknowns, &[], purpose.shift());
+        let rows = transform.inverse(recorder, 1, &planes, unknowns, &[]);
         drop(planes);
-        let fields = purpose.fields().and(fourier::lane_names(scalars, 3));
+
+        let fields = purpose.fields().and(fourier::lane_names(scalar_count, SCALAR_FIELDS_IN_ROWS));
         let products = recorder.scratch(transform.rows_shape(fields.count())).named(fields);
-        let each = |hook| [Phase::Each(hook, transform.points[0], 1)];
-        let carry = [&transform.synthesis(1, "take_scalar")[..], &each("carry"), &transform.analysis(1, "give_scalar")];
-        let carry = (scalars > 0).then(|| Phase::Repeat(scalars, carry.concat()));
-        let analyses = [transform.analysis(0, "give_first"), transform.analysis(1, "give_second")].concat();
-        let kernel = self.setup.with_scalars(self.with_spacing(purpose.kernel("advect")), &products);
-        let phases = [
-            &transform.synthesis(0, "take")[..],
-            carry.as_slice(),
-            &each("multiply"),
-            &[Phase::Once("report_limits")],
-            &analyses,
-        ];
-        transform.rows(recorder, kernel.reads("source", &rows).writes("result", &products), &phases);
+        let kernel = self.with_spacing(purpose.kernel("advect"));
+        let kernel = self.setup.with_scalars(kernel, &products).reads("source", &rows).writes("result", &products);
+        transform.rows(recorder, kernel, &[&advection_phases(transform, scalar_count)]);
         products
     }
 
-    /// The modes along x of the subgrid fluxes, or of their sum with the advective ones.
-    fn at_points(&self, recorder: &mut Recorder, closed: Evaluated, with_products: bool, purpose: Purpose) -> Array {
-        let products = with_products.then(|| Kernel::new("engine/solver/fourier/terms/products"));
-        let terms = Terms {
+    /// The modes along x of the subgrid fluxes, or with the term of the `products` of their sum with the advective
+    /// ones.
+    fn subgrid_rows(
+        &self,
+        recorder: &mut Recorder,
+        closed: Evaluated,
+        products: Option<Kernel>,
+        purpose: FluxPurpose,
+    ) -> Array {
+        let Evaluated { flow, scalars, closure } = closed;
+        let fluxes = [products, closure.as_ref().map(fourier::stress_flux)];
+        drop(flow);
+        drop(closure);
+        let terms = PointTerms {
             kernel: self.with_spacing(purpose.kernel("at_points")).named(self.setup.model.closure.name),
-            fluxes: &[products, closed.closure.as_ref().map(fourier::stress_flux)],
+            fluxes: &fluxes,
             fields: purpose.fields(),
-            scalar_lanes: 3,
+            scalar_lanes: SCALAR_FIELDS_IN_ROWS,
             is_costly: true,
         };
-        let scalars = closed.scalars;
-        drop((closed.flow, closed.closure));
-        fourier::analyse_terms(recorder, (self.setup, &self.grid.transform), terms, scalars.as_ref())
+        fourier::analyse_terms(recorder, self.setup, &self.grid.transform, terms, scalars.as_ref())
     }
 
     /// The subgrid fluxes as a term of their own.
-    fn stress(&self, recorder: &mut Recorder, closed: Evaluated, gathers: bool, purpose: Purpose) -> Kernel {
-        let (transform, term) = (&self.grid.transform, purpose.kernel("terms/stress"));
-        let rows = self.at_points(recorder, closed, false, purpose);
-        let planes = self.along_y(recorder, transform, rows, purpose);
-        if !gathers {
-            return term.reads("subgrid", &transform.forward(recorder, 2, planes));
+    fn stress_term(&self, recorder: &mut Recorder, closed: Evaluated, gathers: bool, purpose: FluxPurpose) -> Kernel {
+        let transform = &self.grid.transform;
+        let rows = self.subgrid_rows(recorder, closed, None, purpose);
+        let planes = self.forward_along_y(recorder, transform, rows, purpose);
+        let modes =
+            if gathers { self.gather_along_z(recorder, planes) } else { transform.forward(recorder, 2, planes) };
+        purpose.kernel("terms/stress").reads("subgrid", &modes)
+    }
+
+    fn forward_along_y(
+        &self,
+        recorder: &mut Recorder,
+        transform: &RealTransform,
+        rows: Array,
+        purpose: FluxPurpose,
+    ) -> Array {
+        let scalar_count = self.carried_scalars(purpose);
+        let momentum_fields = purpose.fields().count();
+        let fields = purpose.fields().and(fourier::lane_names(scalar_count, SCALAR_FIELDS_IN_PLANES));
+        let planes = transform.forward_first(recorder, 1, &rows, [momentum_fields, fields.count()]).named(fields);
+        if scalar_count == 0 {
+            return planes;
         }
-        let fields = Fields::from("flux(x y z)").and(scalar_names(self.setup.scalars()));
-        let flux = recorder.scratch_fields(transform.spectral_size(), fields);
+        // A scalar's fluxes along x and y become one field, and that along z stays another.
+        let mut groups = Vec::new();
+        for index in 0..scalar_count {
+            let along_x = momentum_fields + SCALAR_FIELDS_IN_ROWS * index;
+            let along_z = along_x + 2;
+            groups.push(along_x..along_z);
+            groups.push(along_z..along_z + 1);
+        }
+        let kernel = Kernel::new("engine/solver/spectral/combine").reads("source", &rows).updates("result", &planes);
+        transform.gather(recorder, kernel, (&rows, 1), groups, 1);
+        planes
+    }
+
+    /// The pass along z of the subgrid fluxes, which keeps only k_j τ_ij and the like of each scalar.
+    fn gather_along_z(&self, recorder: &mut Recorder, planes: Array) -> Array {
+        let transform = &self.grid.transform;
+        let fields = Fields::from("flux(x y z)").and(scalar_names(self.setup.scalar_count()));
+        let gathered = recorder.scratch_fields(transform.spectral_size(), fields);
         let kernel =
             Kernel::new("engine/solver/spectral/gather").import("engine/solver/spectral/keep").reads("source", &planes);
-        let kernel = self.setup.model.with_scalars(kernel).writes("result", &flux);
+        let kernel = self.setup.model.with_scalars(kernel).writes("result", &gathered);
         transform.gather(recorder, kernel, (&planes, 2), self.gathered_groups(), GATHERED_QUADS);
-        term.reads("subgrid", &flux)
+        gathered
     }
+}
+
+/// What `engine/solver/spectral/advect.wgsl` does with a line. The velocity stays in slot 0 while each scalar passes
+/// through slot 1, and then its own products fill both.
+fn advection_phases(transform: &RealTransform, scalar_count: u32) -> Vec<Phase> {
+    let at_each_point = |hook| Phase::Each(hook, transform.points[0], 1);
+    let mut phases = transform.synthesis(0, "take").to_vec();
+    if scalar_count > 0 {
+        let mut each_scalar = transform.synthesis(1, "take_scalar").to_vec();
+        each_scalar.push(at_each_point("carry"));
+        each_scalar.extend(transform.analysis(1, "give_scalar"));
+        phases.push(Phase::Repeat(scalar_count, each_scalar));
+    }
+    phases.push(at_each_point("multiply"));
+    phases.push(Phase::Once("report_limits"));
+    phases.extend(transform.analysis(0, "give_first"));
+    phases.extend(transform.analysis(1, "give_second"));
+    phases
 }

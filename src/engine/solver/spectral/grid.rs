@@ -2,9 +2,10 @@
 
 use std::f64::consts::PI;
 
+use super::shifts::with_shift;
 use crate::engine::closure::{Geometry, Resolved};
 use crate::engine::control::Control;
-use crate::engine::solver::{fourier, scalar_names};
+use crate::engine::solver::fourier;
 use crate::engine::structure::Structure;
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::fft::transfer;
@@ -34,16 +35,9 @@ impl Resolved for PeriodicGrid<'_> {
 impl<'a> PeriodicGrid<'a> {
     /// The grid of `structure`, with filter cells that are `reach` points wide.
     pub fn new(structure: &Structure, control: &'a Control, reach: u32) -> Self {
-        let transform = RealTransform::unpadded(
-            structure.mesh.counts,
-            structure.mesh.lowest_wavenumbers(),
-            structure.solver.is_spherical(),
-        );
-        Self {
-            transform,
-            geometry: Geometry::periodic(structure.mesh.counts, structure.mesh.sides(), reach, PI),
-            control,
-        }
+        let transform = fourier::box_transform(structure);
+        let geometry = Geometry::periodic(structure.mesh.counts, structure.mesh.sides(), reach, PI);
+        Self { transform, geometry, control }
     }
 
     /// The flow at points, from the modes of the velocity. With `shift`, the points are moved.
@@ -52,21 +46,29 @@ impl<'a> PeriodicGrid<'a> {
         fourier::flow(recorder, &self.transform, planes, fields)
     }
 
-    /// The modes in each plane of the velocity and of so many scalars, with the derivatives along z that the flow needs.
-    pub(super) fn planes(&self, recorder: &mut Recorder, state: &Array, scalars: u32, shift: Option<&Kernel>) -> Array {
-        let slopes: Vec<String> = ["u", "v"].map(str::to_owned).into_iter().chain(scalar_names(scalars)).collect();
-        along_z(recorder, &self.transform, state, (3 + scalars, &slopes), shift)
+    /// The modes in each plane of the velocity and of so many scalars, with the derivatives along z that the flow
+    /// needs. That of w follows from continuity.
+    pub(super) fn planes(
+        &self,
+        recorder: &mut Recorder,
+        state: &Array,
+        scalar_count: u32,
+        shift: Option<&Kernel>,
+    ) -> Array {
+        let differentiated = fourier::components_and_scalars(&["u", "v"], scalar_count);
+        inverse_along_z(recorder, &self.transform, state, 3 + scalar_count, &differentiated, shift)
     }
 }
 
 /// The first pass to points of so many fields of the state, and of the derivatives along z of those that are named.
-pub fn along_z(
+pub fn inverse_along_z(
     recorder: &mut Recorder,
     transform: &RealTransform,
     state: &Array,
-    wanted: (u32, &[String]),
+    fields: u32,
+    differentiated: &[String],
     shift: Option<&Kernel>,
 ) -> Array {
-    let kernel = shift.into_iter().fold(Kernel::new("gpu/fft/inverse"), Kernel::include);
-    transform.inverse_with(recorder, kernel, 2, state, wanted)
+    let kernel = with_shift(Kernel::new("gpu/fft/inverse"), shift);
+    transform.inverse_with(recorder, kernel, 2, state, (fields, differentiated))
 }

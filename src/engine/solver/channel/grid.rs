@@ -1,0 +1,176 @@
+//! A grid on which the channel's modes are evaluated: the effective one, or the finer one that de-aliases products.
+
+use std::f64::consts::PI;
+
+use super::bases::{Bases, apply_along_z};
+use super::stabiliser;
+use crate::engine::closure::{FLOW, Geometry, Plane, Resolved};
+use crate::engine::solver::fourier::{self, Evaluated};
+use crate::engine::solver::{Setup, VELOCITY};
+use crate::engine::structure::{ChannelScheme, Solver, Structure};
+use crate::gpu::fft::real::RealTransform;
+use crate::gpu::fft::{sizes, transfer};
+use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
+
+/// The points on which products and statistics are formed.
+pub fn working_points(structure: &Structure) -> [u32; 3] {
+    let Solver::Channel(ChannelScheme { is_dealiased: true, .. }) = structure.solver else {
+        return structure.mesh.counts;
+    };
+    let [x, y, z] = structure.mesh.counts;
+    let planes = if structure.solver.has_modelled_walls() {
+        (3 * z).div_ceil(2)
+    } else {
+        // There are 3/2 as many gaps between Legendre's points, rounded up so that a plane lies in the middle.
+        (3 * (z - 1)).div_ceil(4) * 2 + 1
+    };
+    [sizes::padded(x), sizes::padded(y), planes]
+}
+
+pub struct ChannelGrid<'a> {
+    pub setup: Setup<'a>,
+    /// Between the modes of each plane and its points.
+    pub transform: RealTransform,
+    pub bases: Bases,
+    pub geometry: Geometry,
+}
+
+impl Resolved for ChannelGrid<'_> {
+    fn geometry(&self) -> &Geometry {
+        &self.geometry
+    }
+
+    fn with_settings(&self, kernel: Kernel) -> Kernel {
+        // Between resolved walls the stabiliser acts only along z, so diffusion within the planes stays explicit.
+        let [dx, dy, _] = self.geometry.planes[0].spacing;
+        let planar_square = if self.geometry.slips { 0.0 } else { self.geometry.stiffness([dx, dy, f64::INFINITY]) };
+        self.setup
+            .control
+            .with_settings(kernel)
+            .flag("SEMI_IMPLICIT", self.setup.model.is_diffusive())
+            .flag("MIXES_IMPLICITLY", true)
+            .real("PLANAR_SQUARE", planar_square)
+            .real("EXPLICIT_SHARE", 1.0 / stabiliser::LONGER_STEP)
+    }
+
+    fn derivative(&self, recorder: &mut Recorder, field: &Array, axis: usize) -> Array {
+        match axis {
+            2 if self.bases.slips => apply_along_z(recorder, &self.bases.grid.differences(), field),
+            2 => apply_along_z(recorder, &self.bases.grid.differentiation(false), field),
+            _ => transfer::derivative(recorder, field, axis, self.geometry.steps[axis]),
+        }
+    }
+}
+
+/// The cells of one plane, as a closure sees them.
+fn plane_of(structure: &Structure, bases: &Bases, index: usize) -> Plane {
+    let z = &bases.grid.nodes;
+    let count = z.len();
+    let [dx, dy, dz] = structure.mesh.spacing();
+    let wall_distance = structure.solver.wall_share(z[index]) * structure.solver.depth();
+    if bases.slips {
+        return Plane { spacing: [dx, dy, dz], gaps: [2.0 / count as f64; 2], wall_distance };
+    }
+    let below = index.saturating_sub(1);
+    let above = (index + 1).min(count - 1);
+    // Δ stays the spacing of the retained modes on a finer grid.
+    let coarsening = (count - 1) as f64 / bases.degree as f64;
+    let height = coarsening * (z[above] - z[below]) / (above - below) as f64;
+    let is_wall = index == 0 || index + 1 == count;
+    let gaps = if is_wall { [f64::INFINITY; 2] } else { [z[above] - z[index], z[index] - z[below]] };
+    Plane { spacing: [dx, dy, height], gaps, wall_distance }
+}
+
+impl<'a> ChannelGrid<'a> {
+    pub fn new(setup: Setup<'a>, points: [u32; 3]) -> Self {
+        let structure = setup.structure;
+        let plane_count = points[2] as usize;
+        let bases = Bases::new(structure, plane_count);
+        let geometry = Geometry {
+            points,
+            steps: [0, 1, 2].map(|axis| structure.mesh.sides()[axis] / f64::from(points[axis])),
+            reach: 1,
+            planes: (0..plane_count).map(|index| plane_of(structure, &bases, index)).collect(),
+            weights: bases.grid.weights.iter().map(|weight| weight / 2.0).collect(),
+            highest_phase: PI,
+            slips: bases.slips,
+        };
+        let transform = RealTransform {
+            modes: structure.mesh.counts,
+            points,
+            units: structure.mesh.lowest_wavenumbers(),
+            spherical: false,
+            periodic_z: false,
+        };
+        Self { setup, transform, bases, geometry }
+    }
+
+    /// A kernel of `shaders/engine/solver/channel` that knows the wavenumbers and the bases.
+    pub fn kernel(&self, file: &str) -> Kernel {
+        let kernel = Kernel::new(&format!("engine/solver/channel/{file}"));
+        self.bases.describe(self.transform.with_modes(kernel))
+    }
+
+    /// Sets the flag SLIP between modelled walls.
+    pub fn with_slip(&self, kernel: Kernel) -> Kernel {
+        kernel.flag("SLIP", self.bases.slips)
+    }
+
+    pub fn plane_count(&self) -> usize {
+        self.geometry.planes.len()
+    }
+
+    /// The modes of each plane, this many deep.
+    pub fn modes(&self, depth: usize) -> [u32; 3] {
+        let [width, rows, _] = self.transform.spectral_size();
+        [width, rows, depth as u32]
+    }
+
+    /// Runs a kernel that stores `fields` of each mode at each of `depth` places into `result`.
+    pub fn form(&self, recorder: &mut Recorder, kernel: Kernel, depth: usize, fields: &str) -> Array {
+        let result = recorder.scratch_fields(self.modes(depth), fields);
+        recorder.dispatch(kernel.writes("result", &result), Domain::columns(self.modes(depth), 1));
+        result
+    }
+
+    /// The coefficients of (u, v, w) in the φ.
+    pub fn expand(&self, recorder: &mut Recorder, state: &Array) -> Array {
+        let kernel = self.with_slip(self.kernel("expand")).reads("state", state);
+        self.form(recorder, kernel, self.bases.terms(), VELOCITY)
+    }
+
+    /// The modes in each plane of the velocity, ∂u/∂z and ∂v/∂z, and if asked of the scalars and their slopes along z.
+    pub fn planes(&self, recorder: &mut Recorder, state: &Array, with_scalars: bool) -> Array {
+        let coefficients = self.expand(recorder, state);
+        let mut fields = Fields::from("velocity(u v w) du_dz dv_dz");
+        if with_scalars {
+            fields = self.with_scalar_planes(fields);
+        }
+        let planes = recorder.scratch_fields(self.modes(self.plane_count()), fields);
+        let synthesis = self.bases.synthesis(recorder, "synthesis");
+        let kernel = self.with_slip(synthesis.kernel).reads("source", &coefficients).writes("result", &planes);
+        recorder.dispatch(kernel, Domain::columns(self.modes(synthesis.tiles), 1));
+        if with_scalars {
+            self.synthesise_scalars(recorder, state, &planes);
+        }
+        planes
+    }
+
+    /// The flow and its closure, from the modes in each plane.
+    pub fn evaluate(&self, recorder: &mut Recorder, planes: Array) -> Evaluated {
+        fourier::evaluate(recorder, self.setup, self, &self.transform, planes, FLOW.into())
+    }
+
+    /// The velocity at points.
+    pub fn velocity(&self, recorder: &mut Recorder, state: &Array) -> Array {
+        let planes = self.planes(recorder, state, false);
+        self.transform.to_points(recorder, &planes, 3)
+    }
+
+    /// One field at points, from its Legendre or cosine coefficients.
+    pub fn series_at_points(&self, recorder: &mut Recorder, coefficients: Array) -> Array {
+        let planes = apply_along_z(recorder, &self.bases.series, &coefficients);
+        drop(coefficients);
+        self.transform.to_points(recorder, &planes, 1)
+    }
+}

@@ -1,0 +1,34 @@
+//! What each of the three solvers must be able to record.
+
+use super::Stage;
+use crate::gpu::fft::real::RealTransform;
+use crate::gpu::{Array, Recorder};
+
+pub(super) trait Method {
+    /// The arrays that a step carries to the next. A checkpoint has an entry for each group of their fields.
+    fn state(&self) -> Vec<Array>;
+
+    /// Forms the right-hand side, has the step chosen, and advances the state.
+    fn stage(&self, recorder: &mut Recorder, stage: &mut Stage);
+
+    /// Makes the state from one quad of velocity at each point, projected.
+    fn load(&self, recorder: &mut Recorder, velocity: &Array);
+
+    /// Makes the state from the velocity's modes, which are those of `transform`.
+    fn load_modes(&self, recorder: &mut Recorder, transform: RealTransform, modes: &Array) {
+        let velocity = transform.to_points(recorder, modes, 3);
+        self.load(recorder, &velocity);
+    }
+
+    /// One quad of velocity at each point.
+    fn unload(&self, recorder: &mut Recorder) -> Array;
+
+    /// Sets the scalars of the state from one quad at each point, which has a lane for each.
+    fn load_scalars(&self, recorder: &mut Recorder, scalars: &Array);
+
+    /// One quad of the scalars at each point.
+    fn unload_scalars(&self, recorder: &mut Recorder) -> Array;
+
+    /// The quads of `engine/solver/view.wgsl` at each point.
+    fn view(&self, recorder: &mut Recorder) -> Array;
+}
