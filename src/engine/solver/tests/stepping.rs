@@ -1,24 +1,27 @@
 //! Phase shifts, the cap on the step, and stiff closures in the channel.
 
-use super::{every_model, small, velocity_at};
+use std::f64::consts::TAU;
+
+use super::{KeyValue, PADDED, SHIFTED, assert_resumes, every_model, run_to, small, velocity_at};
 use crate::engine::field::Field;
+use crate::gpu::Device;
 use crate::studies::simulation::Simulation;
 use crate::testing::device;
-
-const SHIFTED: (&str, &str) = ("solver.dealias", "phase-shift");
 
 #[test]
 fn shifts_take_the_aliases_out_of_the_products() {
     let device = device();
     for filter in ["null", "2"] {
         let error = |dt: &str| {
-            let settings = [("model", "none"), ("solver.filter", filter), ("time.dt", dt)];
-            let [padded, shifted] = [("solver.dealias", "padding"), SHIFTED]
-                .map(|own| small("spectral", &[&settings[..], &[own]].concat()));
-            velocity_at(&device, &padded, 1.0).relative_difference(&velocity_at(&device, &shifted, 1.0))
+            let case =
+                |dealias| small("spectral", &[("model", "none"), ("solver.filter", filter), ("time.dt", dt), dealias]);
+            let padded = velocity_at(&device, &case(PADDED), 1.0);
+            let shifted = velocity_at(&device, &case(SHIFTED), 1.0);
+            padded.relative_difference(&shifted)
         };
+        let coarse = error("0.1");
+        let fine = error("0.0125");
         // An alias that stayed would not shrink with the step.
-        let (coarse, fine) = (error("0.1"), error("0.0125"));
         assert!(coarse < 0.02 && fine < coarse / 4.0, "filter {filter}: {coarse:e}, {fine:e}");
     }
 }
@@ -26,58 +29,60 @@ fn shifts_take_the_aliases_out_of_the_products() {
 #[test]
 fn every_closure_acts_under_shifts_as_under_padding_and_resumes() {
     let device = device();
-    let bare = velocity_at(&device, &small("spectral", &[("model", "none"), ("time.dt", "0.05")]), 1.0);
+    let step = ("time.dt", "0.05");
+    let bare = velocity_at(&device, &small("spectral", &[("model", "none"), step]), 1.0);
     for model in every_model() {
-        let settings = [("model", &*model), ("time.dt", "0.05"), SHIFTED];
-        let mut shifted = Simulation::new(&small("spectral", &settings), &device).unwrap();
-        shifted.advance_to(0.5).unwrap();
-        let snapshot = pollster::block_on(shifted.batch().snapshots(&[0])).unwrap().remove(0);
-        let (end, field) = (shifted.advance_to(1.0).unwrap(), shifted.velocity().unwrap());
-        let padded = velocity_at(&device, &small("spectral", &settings[..2]), 1.0);
-        let (error, effect) = (padded.relative_difference(&field), padded.relative_difference(&bare));
+        let mut shifted = run_to(&device, &small("spectral", &[("model", &model), step, SHIFTED]), 0.5);
+        assert_resumes(&mut shifted, 1.0, &model);
+        let padded = velocity_at(&device, &small("spectral", &[("model", &model), step]), 1.0);
+        let error = padded.relative_difference(&shifted.velocity().unwrap());
+        let effect = padded.relative_difference(&bare);
         assert!(error < 0.01 + 0.3 * effect, "{model}: {error:e} beside {effect:e}");
-        pollster::block_on(shifted.batch().restore(0, &snapshot)).unwrap();
-        shifted.batch().members[0] = snapshot.member;
-        assert_eq!((shifted.advance_to(1.0).unwrap(), shifted.velocity().unwrap()), (end, field), "{model}");
     }
+}
+
+/// Two slabs slide past each other, with a faint ripple of this mode in w that only the time scheme can amplify so
+/// soon. Returns the factor by which its energy has grown.
+fn ripple_growth(device: &Device, solver: &str, mode: usize, cfl: &str) -> f64 {
+    const POINTS: usize = 12 * 16 * 8;
+    const AMPLITUDE: f64 = 1e-4;
+    let wave = |index: usize, period: usize| (TAU * index as f64 / period as f64).cos();
+    let velocity = |part: usize, [x, y, _]: [usize; 3]| [wave(y, 16), 0.0, AMPLITUDE * wave(mode * x, 12)][part];
+    let case = small(solver, &[("grid", "[12, 16, 8]"), ("model", "none"), ("viscosity", "0"), ("time.cfl", cfl)]);
+    let mut simulation = Simulation::from_field(&case, device, &Field::from_fn([12, 16, 8], velocity)).unwrap();
+    simulation.advance_to(24.0).unwrap();
+    let squares: f64 = simulation.velocity().unwrap().values()[2 * POINTS..].iter().map(|w| w * w).sum();
+    squares / (0.5 * POINTS as f64 * AMPLITUDE * AMPLITUDE)
 }
 
 #[test]
 fn the_default_step_keeps_a_shear_flow_laminar_where_its_cfl_number_alone_would_not() {
     let device = device();
-    // Two slabs that slide past each other, with a faint ripple that only the time scheme can amplify so soon.
-    let wave = |index: usize, period: usize| (std::f64::consts::TAU * index as f64 / period as f64).cos();
     // Each ripple is the one that its solver's advection turns fastest.
     for (solver, cfl, mode) in [("spectral", "1", 5), ("compact", "1.2", 4)] {
-        let value = |part, [x, y, _]: [usize; 3]| [wave(y, 16), 0.0, 1e-4 * wave(mode * x, 12)][part];
-        let ripple = |cfl: &str| {
-            let case =
-                small(solver, &[("grid", "[12, 16, 8]"), ("model", "none"), ("viscosity", "0"), ("time.cfl", cfl)]);
-            let mut simulation = Simulation::from_field(&case, &device, &Field::from_fn([12, 16, 8], value)).unwrap();
-            simulation.advance_to(24.0).unwrap();
-            simulation.velocity().unwrap().values()[3072..].iter().map(|w| w * w).sum::<f64>() / (768.0 * 1e-8)
-        };
-        assert!(ripple("null") <= 1.0 && ripple(cfl) > 10.0, "{solver}: {} and {}", ripple("null"), ripple(cfl));
+        let by_default = ripple_growth(&device, solver, mode, "null");
+        let by_cfl = ripple_growth(&device, solver, mode, cfl);
+        assert!(by_default <= 1.0 && by_cfl > 10.0, "{solver}: {by_default} and {by_cfl}");
     }
 }
 
 #[test]
 fn a_stiff_eddy_viscosity_neither_limits_a_channels_step_nor_spoils_its_order() {
+    const END: f64 = 0.16;
     let device = device();
     let stiff = [("model", "smagorinsky"), ("model.damping", "none"), ("model.constant", "0.1")];
-    let run = |model: &[(&str, &str)], dt: &str| {
-        let mut simulation =
-            Simulation::new(&small("channel", &[model, &[("time.dt", dt)]].concat()), &device).unwrap();
-        let steps = simulation.advance_to(0.16).unwrap().step;
-        (steps, simulation.velocity().unwrap(), simulation.member().clone())
-    };
-    let (steps, _, member) = run(&stiff, "null");
-    let explicit = 0.16 / member.time_unit() * f64::from(member.clock().steady_diffusion) * 20.0 / 1.1;
-    assert!(
-        2 * steps <= 3 * run(&[("model", "none")], "null").0 && explicit > 2.0 * steps as f64,
-        "{steps}, {explicit}"
-    );
-    let [coarse, fine, exact] = ["0.008", "0.004", "0.00025"].map(|dt| run(&stiff, dt).1);
-    let [coarse, fine] = [coarse, fine].map(|field| exact.relative_difference(&field));
+    let case = |model: &[KeyValue], dt: &str| small("channel", &[model, &[("time.dt", dt)]].concat());
+
+    let mut closed = Simulation::new(&case(&stiff, "null"), &device).unwrap();
+    let steps = closed.advance_to(END).unwrap().step;
+    let mut bare = Simulation::new(&case(&[("model", "none")], "null"), &device).unwrap();
+    let bare_steps = bare.advance_to(END).unwrap().step;
+    let member = closed.member();
+    let explicit_steps = END / member.time_unit() * f64::from(member.clock().steady_diffusion) * 20.0 / 1.1;
+    assert!(2 * steps <= 3 * bare_steps && explicit_steps > 2.0 * steps as f64, "{steps}, {explicit_steps}");
+
+    let exact = velocity_at(&device, &case(&stiff, "0.00025"), END);
+    let coarse = exact.relative_difference(&velocity_at(&device, &case(&stiff, "0.008"), END));
+    let fine = exact.relative_difference(&velocity_at(&device, &case(&stiff, "0.004"), END));
     assert!(coarse < 0.01 && coarse / fine > 3.5, "{coarse:e}, {fine:e}");
 }

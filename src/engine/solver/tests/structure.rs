@@ -4,6 +4,7 @@
 use std::cell::OnceCell;
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
+use std::io::Write;
 
 use serde_json::{Value, json};
 
@@ -18,26 +19,28 @@ use crate::gpu::{Style, Target, Tuning};
 /// How many values are tried for a key that has no list of choices.
 const MOST_NUMBERS: usize = 3;
 
-/// Every dotted key of the schema, each with the `kind` that it needs of its section, if any. One scalar stands for
-/// all.
-fn keys_under(
-    section: &str,
-    keys: &[Key],
-    kind: Option<&'static str>,
-    found: &mut Vec<(String, Option<&'static str>, Kind)>,
-) {
+/// A key of the schema.
+struct DottedKey {
+    name: String,
+    /// The `kind` that it needs of its section, if any.
+    variant: Option<&'static str>,
+    kind: Kind,
+}
+
+/// Adds every key in and below a section. One scalar stands for all.
+fn keys_under(section: &str, keys: &[Key], variant: Option<&'static str>, found: &mut Vec<DottedKey>) {
     for key in keys {
         let name = join(section, key.name);
         match key.kind {
             Kind::Section(inner) => keys_under(&name, inner, None, found),
             Kind::Named(inner) => keys_under(&join(&name, "heat"), inner, None, found),
             Kind::Variants => {
-                for (kind, _, inner) in sections::variants(&name.replace(".heat", "")) {
-                    found.push((join(&name, "kind"), Some(kind), Kind::Variants));
-                    keys_under(&name, &inner, Some(kind), found);
+                for (variant, _, inner) in sections::variants(&name.replace(".heat", "")) {
+                    found.push(DottedKey { name: join(&name, "kind"), variant: Some(variant), kind: Kind::Variants });
+                    keys_under(&name, &inner, Some(variant), found);
                 }
             }
-            other => found.push((name, kind, other)),
+            kind => found.push(DottedKey { name, variant, kind }),
         }
     }
 }
@@ -47,9 +50,11 @@ fn path(name: &str) -> Value {
 }
 
 /// Values to try for a key. Those that a case refuses are passed over.
-fn candidates(name: &str, kind: Kind, arrays: &[Value]) -> Vec<Value> {
+fn candidates(key: &DottedKey, arrays: &[Value]) -> Vec<Value> {
+    let name = &key.name;
     let listed = |text: &str| serde_json::from_str::<Vec<Value>>(text).unwrap();
-    match (kind, name.rsplit('.').next().unwrap()) {
+    match (key.kind, name.rsplit('.').next().unwrap()) {
+        (Kind::Variants, _) => vec![json!(key.variant)],
         (Kind::Choice(choices), _) => choices.iter().map(|choice| json!(choice)).collect(),
         (Kind::Among(values), _) => values.iter().map(|value| json!(value)).collect(),
         (Kind::Flag, _) => listed("[true, false]"),
@@ -69,8 +74,9 @@ fn candidates(name: &str, kind: Kind, arrays: &[Value]) -> Vec<Value> {
         (Kind::Path, _) => ["examples/scalar-flux.wgsl", "tests/data/inputs/box-xyz.npy"].map(path).to_vec(),
         (Kind::Text, _) => listed(r#"["other"]"#),
         (Kind::Special(_), _) => listed(
-            r#"[[0, 0, 0], [0, 0, 1], [1, 2, 0], [0, 1], [1, 3], [[0.5, 0.5, 0.5]], [[0.5, 0.25, 0.5]], [{"x": 0.5}], [{"x": 0.25}],
-                [{"y": 0.5}], "zyx", "czyx", ["u", "v", "w"], [8, 8, 8], [3, 8, 8, 8], 1, 0.5, "y", "float32", "uniform", "other"]"#,
+            r#"[[0, 0, 0], [0, 0, 1], [1, 2, 0], [0, 1], [1, 3], [[0.5, 0.5, 0.5]], [[0.5, 0.25, 0.5]],
+                [{"x": 0.5}], [{"x": 0.25}], [{"y": 0.5}], "zyx", "czyx", ["u", "v", "w"], [8, 8, 8], [3, 8, 8, 8],
+                1, 0.5, "y", "float32", "uniform", "other"]"#,
         ),
         _ => panic!("give `{name}` some values to try"),
     }
@@ -91,7 +97,6 @@ fn with_kind(section: &str, kind: &str) -> Value {
 
 /// A file of arrays for a custom closure.
 fn arrays_file(folder: &tempfile::TempDir, value: f64) -> Value {
-    use std::io::Write;
     let file = folder.path().join(format!("{value}.npz"));
     let mut archive = zip::ZipWriter::new(std::fs::File::create(&file).unwrap());
     archive.start_file("weights.npy", zip::write::SimpleFileOptions::default()).unwrap();
@@ -103,70 +108,101 @@ fn arrays_file(folder: &tempfile::TempDir, value: f64) -> Value {
 }
 
 /// The number of the program with which a software adapter would run the case. It is the quickest to plan.
-fn program(case: &Case) -> u64 {
+fn program_number(case: &Case) -> u64 {
     let target =
         Target { style: Style::Cpu, tuning: Tuning::usual(Style::Cpu), ..Target::discrete_gpu(case.spec.precision) };
     solver::plan(&case.spec.structure(), target).unwrap().0.number()
 }
 
+/// The first case that had some structure. It is planned only once a second one has come.
+struct FirstOfStructure {
+    case: Case,
+    label: String,
+    program: OnceCell<u64>,
+}
+
+/// Compares the program of each case with that of the first which had its structure.
+#[derive(Default)]
+struct ProgramComparer {
+    firsts: HashMap<Structure, FirstOfStructure>,
+    seen_cases: BTreeSet<String>,
+    comparisons: usize,
+}
+
+impl ProgramComparer {
+    fn check(&mut self, case: &Case, label: String) {
+        if !self.seen_cases.insert(case.to_json()) {
+            return;
+        }
+        match self.firsts.entry(case.spec.structure()) {
+            Entry::Vacant(place) => {
+                place.insert(FirstOfStructure { case: case.clone(), label, program: OnceCell::new() });
+            }
+            Entry::Occupied(place) => {
+                let first = place.get();
+                let is_same = *first.program.get_or_init(|| program_number(&first.case)) == program_number(case);
+                assert!(is_same, "{label} has the structure of {}, but another program", first.label);
+                self.comparisons += 1;
+            }
+        }
+    }
+}
+
+/// The case with the variant of the section that the key needs, unless it refuses that.
+fn with_variant_of(base: &Case, key: &DottedKey) -> Option<Case> {
+    let Some(variant) = key.variant else { return Some(base.clone()) };
+    let (section, _) = key.name.rsplit_once('.').unwrap_or_default();
+    let present = base.resolved.pointer(&format!("/{}/kind", section.replace('.', "/")));
+    if present == Some(&json!(variant)) {
+        return Some(base.clone());
+    }
+    base.with(&[(section, &with_kind(section, variant).to_string())]).ok()
+}
+
+/// The values of a key that the case accepts, each with the case that it gives.
+fn variations(base: &Case, key: &DottedKey, arrays: &[Value]) -> Vec<(Value, Case)> {
+    let Some(start) = with_variant_of(base, key) else { return Vec::new() };
+    let tries_all = matches!(key.kind, Kind::Choice(_) | Kind::Special(_));
+    let mut accepted = Vec::new();
+    for value in candidates(key, arrays) {
+        if let Ok(case) = start.with(&[(&key.name, &value.to_string())]) {
+            accepted.push((value, case));
+        }
+        if !tries_all && accepted.len() == MOST_NUMBERS {
+            break;
+        }
+    }
+    accepted
+}
+
 #[test]
 fn whatever_key_is_varied_equal_structures_give_equal_programs() {
     let folder = tempfile::tempdir().unwrap();
-    let arrays = [1.0, 2.0].map(|value| arrays_file(&folder, value));
+    let arrays = [arrays_file(&folder, 1.0), arrays_file(&folder, 2.0)];
     let mut keys = Vec::new();
     keys_under("", &CASE, None, &mut keys);
     let heat = ("scalars.heat", r#"{"prandtl": 1}"#);
     let formula = ("initial", r#"{"kind": "spectrum", "formula": "pope", "velocity": 1, "k_peak": 2}"#);
-    let own_flux =
+    let custom_flux =
         json!({ "kind": "custom", "path": path("examples/scalar-flux.wgsl"), "parameters": { "prandtl": 1 } });
     let bases = [
         small("spectral", &[heat, ("output.fields", "true")]),
-        small("compact", &[heat, formula, ("model", &own_flux.to_string())]),
+        small("compact", &[heat, formula, ("model", &custom_flux.to_string())]),
         small("channel", &[heat, ("model", "smagorinsky")]),
         small("wall", &[heat]),
     ];
-    // The first case of each structure is planned only once a second one has come.
-    let mut firsts = HashMap::<Structure, (Case, String, OnceCell<u64>)>::new();
-    let mut seen = BTreeSet::new();
-    let mut shared = 0;
-    let mut check = |case: &Case, change: String| {
-        if !seen.insert(case.to_json()) {
-            return;
-        }
-        match firsts.entry(case.spec.structure()) {
-            Entry::Vacant(place) => drop(place.insert((case.clone(), change, OnceCell::new()))),
-            Entry::Occupied(place) => {
-                let (first, first_change, first_program) = place.get();
-                let is_same = *first_program.get_or_init(|| program(first)) == program(case);
-                assert!(is_same, "{change} has the structure of {first_change}, but another program");
-                shared += 1;
-            }
-        }
-    };
-    let mut varied = BTreeSet::new();
+
+    let mut comparer = ProgramComparer::default();
+    let mut untried: BTreeSet<_> = keys.iter().map(|key| (&key.name, key.variant)).collect();
     for (number, base) in bases.iter().enumerate() {
-        check(base, format!("case {number}"));
-        for (name, kind, key_kind) in &keys {
-            let (section, _) = name.rsplit_once('.').unwrap_or_default();
-            let chosen = kind.filter(|kind| {
-                base.resolved.pointer(&format!("/{}/kind", section.replace('.', "/"))) != Some(&json!(kind))
-            });
-            let chosen = chosen.map(|kind| with_kind(section, kind).to_string());
-            let Ok(start) = base.with(chosen.as_deref().map(|value| (section, value)).as_slice()) else { continue };
-            let values = if matches!(key_kind, Kind::Variants) {
-                vec![json!(kind)]
-            } else {
-                candidates(name, *key_kind, &arrays)
-            };
-            let accepted =
-                values.iter().filter_map(|value| Some((value, start.with(&[(name, &value.to_string())]).ok()?)));
-            let most = if matches!(key_kind, Kind::Choice(_) | Kind::Special(_)) { usize::MAX } else { MOST_NUMBERS };
-            for (value, case) in accepted.take(most) {
-                check(&case, format!("case {number} with {name} = {value} under {kind:?}"));
-                varied.insert((name, kind));
+        comparer.check(base, format!("case {number}"));
+        for key in &keys {
+            for (value, case) in variations(base, key, &arrays) {
+                comparer.check(&case, format!("case {number} with {} = {value} under {:?}", key.name, key.variant));
+                untried.remove(&(&key.name, key.variant));
             }
         }
     }
-    let untried: Vec<_> = keys.iter().map(|(name, kind, _)| (name, kind)).filter(|key| !varied.contains(key)).collect();
-    assert!(untried.is_empty() && shared > 200, "{shared} cases shared a structure, and no case took {untried:?}");
+    assert!(untried.is_empty(), "no case took {untried:?}");
+    assert!(comparer.comparisons > 200, "only {} cases shared a structure", comparer.comparisons);
 }

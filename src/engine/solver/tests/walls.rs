@@ -1,76 +1,103 @@
-use super::small;
+use super::{run_to, small};
 use crate::case::Case;
 use crate::engine::field::Field;
+use crate::engine::measurement::{ColumnName, history, scalars};
 use crate::engine::numerics::wall_laws::kader;
-use crate::gpu::Style;
+use crate::gpu::{Device, Style};
 use crate::studies::simulation::Simulation;
 use crate::testing::{device, mismatch, styled};
 
-fn last(simulation: &Simulation, column: &str) -> f64 {
-    simulation.member().latest.last(column)
+/// The constants of the logarithmic law.
+const KAPPA: f64 = 0.384;
+const INTERCEPT: f64 = 4.27;
+/// The height at which the small case matches that law.
+const HEIGHT: f64 = 0.25;
+
+fn latest(simulation: &Simulation, column: impl Into<ColumnName>) -> f64 {
+    simulation.member().latest.last_value(column).unwrap()
 }
 
-/// u_τ of this speed at the height 0.25, by bisection.
-fn friction(speed: f64, viscosity: f64, roughness: f64) -> f64 {
-    let law = |own: f64| own * (0.25 / (roughness + (-0.384f64 * 4.27).exp() * viscosity / own)).ln() / 0.384;
-    let halve = |[low, high]: [f64; 2], _| {
-        if law(0.5 * (low + high)) < speed { [0.5 * (low + high), high] } else { [low, 0.5 * (low + high)] }
-    };
-    (0..80).fold([speed / 1e3, speed], halve)[0]
+/// u_τ of this speed at the matching height, by bisection.
+fn friction_velocity(speed: f64, viscosity: f64, roughness: f64) -> f64 {
+    let mut low = speed / 1e3;
+    let mut high = speed;
+    for _ in 0..80 {
+        let middle = 0.5 * (low + high);
+        let origin = roughness + (-KAPPA * INTERCEPT).exp() * viscosity / middle;
+        if middle * (HEIGHT / origin).ln() / KAPPA < speed {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    low
+}
+
+fn assert_losses_follow_the_laws(device: &Device, viscosity: f64, roughness: f64, top: &str) {
+    const END: f64 = 2e-3;
+    let label = format!("viscosity {viscosity}, roughness {roughness}, top {top}");
+    let case = small(
+        "wall",
+        &[
+            ("viscosity", &viscosity.to_string()),
+            ("solver.wall.roughness", &roughness.to_string()),
+            ("solver.top", top),
+            ("solver.pressure_gradient", "0"),
+            ("scalars.heat", r#"{"prandtl": 0.71, "walls": [2, 2], "initial": "zero"}"#),
+            ("time.dt", "1e-3"),
+        ],
+    );
+    // The stream has the speed 20, of which 0.8 is along x.
+    let stream = Field::from_fn(case.spec.size(), |component, _| [16.0, 12.0, 0.0][component]);
+    let friction = friction_velocity(20.0, viscosity, roughness);
+    let stress = 0.8 * friction * friction;
+    let mut simulation = Simulation::from_field(&case, device, &stream).unwrap();
+    assert!(mismatch(&[latest(&simulation, history::WALL_STRESS)], &[stress]) < 2e-6, "{label}");
+
+    simulation.advance_to(END).unwrap();
+    let depth = case.spec.depth();
+    let z_plus = HEIGHT / (viscosity / friction + roughness * (KAPPA * INTERCEPT).exp());
+    let heat_flux = 2.0 * friction / kader(z_plus, HEIGHT / depth, 0.71);
+    let slowing = 16.0 - latest(&simulation, history::BULK_VELOCITY);
+    let warming = latest(&simulation, scalars::MEAN.of("heat"));
+    for (change, flux) in [(slowing, stress), (warming, heat_flux)] {
+        let expected = END * flux / depth;
+        assert!((change / expected - 1.0).abs() < 5e-3, "{label}: {change} for {expected}");
+    }
 }
 
 #[test]
 fn a_uniform_stream_loses_the_momentum_and_the_scalar_that_the_laws_give() {
     let device = device();
-    for (viscosity, roughness, top) in
-        [(1e-3, 0.0, "wall"), (1e-7, 0.0, "wall"), (1e-5, 1e-3, "wall"), (1e-5, 1e-3, "free-slip")]
-    {
-        let numbers = [viscosity, roughness].map(|value: f64| value.to_string());
-        let own = [
-            ("viscosity", &*numbers[0]),
-            ("solver.wall.roughness", &numbers[1]),
-            ("solver.top", top),
-            ("solver.pressure_gradient", "0"),
-        ];
-        let scalar = ("scalars.heat", r#"{"prandtl": 0.71, "walls": [2, 2], "initial": "zero"}"#);
-        let case = small("wall", &[&own[..], &[scalar, ("time.dt", "1e-3")]].concat());
-        let stream = Field::from_fn(case.spec.size(), |component, _| [16.0, 12.0, 0.0][component]);
-        let mut simulation = Simulation::from_field(&case, &device, &stream).unwrap();
-        let (speed, depth) = (friction(20.0, viscosity, roughness), case.spec.depth());
-        assert!(mismatch(&[last(&simulation, "wall_stress")], &[0.8 * speed * speed]) < 2e-6, "{own:?}");
-        simulation.advance_to(2e-3).unwrap();
-        let z_plus = 0.25 / (viscosity / speed + roughness * (0.384f64 * 4.27).exp());
-        let rates = [0.8 * speed * speed, 2.0 * speed / kader(z_plus, 0.25 / depth, 0.71)].map(|flux| flux / depth);
-        let changes = [16.0 - last(&simulation, "bulk_velocity"), last(&simulation, "heat_mean")];
-        assert!(
-            (0..2).all(|own| (changes[own] / (2e-3 * rates[own]) - 1.0).abs() < 5e-3),
-            "{own:?}: {changes:?} {rates:?}"
-        );
-    }
+    assert_losses_follow_the_laws(&device, 1e-3, 0.0, "wall");
+    assert_losses_follow_the_laws(&device, 1e-7, 0.0, "wall");
+    assert_losses_follow_the_laws(&device, 1e-5, 1e-3, "wall");
+    assert_losses_follow_the_laws(&device, 1e-5, 1e-3, "free-slip");
+}
+
+/// The lower half of a box's velocity, moved by half a cell to where the planes between modelled walls lie.
+fn lower_half(periodic: &mut Simulation) -> Field {
+    let centred = periodic.velocity().unwrap().map_parts(|_, part| part.interpolated(2, 16, 1.0 / 32.0, |_| 1.0));
+    centred.cut(&[0..8, 0..8, 0..8])
 }
 
 /// The vortex has no mean flow and so no friction, and its planes of symmetry are walls along which it slips.
 #[test]
 fn the_taylor_green_vortex_between_slipping_walls_is_that_of_the_box() {
-    let (device, step) = (device(), [("time.dt", "0.025"), ("model", "none"), ("viscosity", "1e-9")]);
-    let periodic = Case::built_in("taylor-green")
-        .unwrap()
-        .with(&[("grid", "[8, 8, 16]"), ("solver.truncation", "cubic")])
-        .unwrap();
-    let mut whole = Simulation::new(&periodic.with(&step).unwrap(), &device).unwrap();
-    let lower_half = |whole: &mut Simulation| {
-        let centred = whole.velocity().unwrap().map_parts(|_, part| part.interpolated(2, 16, 1.0 / 32.0, |_| 1.0));
-        centred.cut(&[0..8, 0..8, 0..8])
-    };
+    let device = device();
+    let inviscid = [("time.dt", "0.025"), ("model", "none"), ("viscosity", "1e-9")];
+    let cubic = [("grid", "[8, 8, 16]"), ("solver.truncation", "cubic")];
+    let periodic = Case::built_in("taylor-green").unwrap().with(&cubic).unwrap().with(&inviscid).unwrap();
     let walls = [
         ("grid", "8"),
         ("domain", r#"["2pi", "2pi", "pi"]"#),
         ("solver.dealias", "true"),
         ("solver.pressure_gradient", "0"),
     ];
-    let mut half =
-        Simulation::from_field(&small("wall", &[&walls[..], &step].concat()), &device, &lower_half(&mut whole))
-            .unwrap();
+    let walled = small("wall", &[&walls[..], &inviscid].concat());
+
+    let mut whole = Simulation::new(&periodic, &device).unwrap();
+    let mut half = Simulation::from_field(&walled, &device, &lower_half(&mut whole)).unwrap();
     whole.advance_to(2.0).unwrap();
     assert!(half.advance_to(2.0).unwrap().divergence < 1e-5);
     let error = lower_half(&mut whole).relative_difference(&half.velocity().unwrap());
@@ -79,17 +106,21 @@ fn the_taylor_green_vortex_between_slipping_walls_is_that_of_the_box() {
 
 #[test]
 fn the_plans_for_a_gpu_and_f64_agree_between_modelled_walls() {
-    let settings =
-        [("time.dt", "0.002"), ("scalars.heat", r#"{"prandtl": 1, "walls": [0, 1], "initial": "turbulent-channel"}"#)];
-    let run = |device: &crate::Device, precision: &str| {
-        let mut simulation =
-            Simulation::new(&small("wall", &[settings[0], settings[1], ("precision", precision)]), device).unwrap();
-        simulation.advance_to(0.01).unwrap();
-        [simulation.velocity().unwrap(), Field::new(simulation.scalars().unwrap())]
+    let heat = ("scalars.heat", r#"{"prandtl": 1, "walls": [0, 1], "initial": "turbulent-channel"}"#);
+    let velocity_and_heat = |device: &Device, precision: &str| {
+        let case = small("wall", &[("time.dt", "0.002"), heat, ("precision", precision)]);
+        let mut simulation = run_to(device, &case, 0.01);
+        (simulation.velocity().unwrap(), Field::new(simulation.scalars().unwrap()))
     };
-    let plain = run(&styled(Style::Cpu), "f32");
+    let (expected_velocity, expected_heat) = velocity_and_heat(&styled(Style::Cpu), "f32");
+    let assert_agrees = |device: &Device, precision: &str| {
+        let (velocity, heat) = velocity_and_heat(device, precision);
+        assert!(expected_velocity.relative_difference(&velocity) < 1e-5);
+        assert!(expected_heat.relative_difference(&heat) < 1e-5);
+    };
     let card = styled(Style::Gpu);
-    for other in [Some(run(&card, "f32")), card.supports_f64().then(|| run(&device(), "f64"))].into_iter().flatten() {
-        assert!((0..2).all(|part| plain[part].relative_difference(&other[part]) < 1e-5));
+    assert_agrees(&card, "f32");
+    if card.supports_f64() {
+        assert_agrees(&device(), "f64");
     }
 }
