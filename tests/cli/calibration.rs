@@ -2,6 +2,7 @@
 
 use super::{BOX, Desk, assert_close};
 
+/// A closure whose `gain` and `c` can make up for each other, and which never reads `idle`.
 const TWO_CONSTANTS: &str = "fn closure(cell: Cell) -> Stress {
     let viscosity = parameters.c * parameters.c * cell.width * cell.width * cell.strain_rate * parameters.gain;
     var stress = eddy_stress(cell, viscosity);
@@ -11,8 +12,10 @@ const TWO_CONSTANTS: &str = "fn closure(cell: Cell) -> Stress {
 const CUSTOM: &str =
     r#"--set model={"kind":"custom","path":"own.wgsl","parameters":{"c":0.2,"g":0.04,"gain":1,"idle":0}}"#;
 
+/// A desk with a finished run in `target`, and the start of a command that calibrates against it.
 fn with_target() -> (Desk, String) {
-    let (desk, case) = (Desk::new(), format!("{BOX} {CUSTOM} --set output.every=0.5"));
+    let desk = Desk::new();
+    let case = format!("{BOX} {CUSTOM} --set output.every=0.5");
     desk.write("own.wgsl", TWO_CONSTANTS);
     desk.ok(&format!("run {case} -o target"));
     (desk, format!("calibrate {case} --target target"))
@@ -52,11 +55,13 @@ fn it_says_what_the_data_do_not_fix_and_what_lies_on_a_bound() {
 #[test]
 fn a_reference_table_is_fitted_and_mistakes_are_refused() {
     let (desk, _) = with_target();
-    let rows = desk.cells("target/history.csv", "time").into_iter().zip(desk.cells("target/history.csv", "energy"));
-    desk.write(
-        "measured.csv",
-        rows.fold("time,energy\n".to_owned(), |text, (time, energy)| text + &format!("{time},{energy}\n")),
-    );
+    let times = desk.cells("target/history.csv", "time");
+    let energies = desk.cells("target/history.csv", "energy");
+    let mut measured = "time,energy\n".to_owned();
+    for (time, energy) in times.iter().zip(&energies) {
+        measured += &format!("{time},{energy}\n");
+    }
+    desk.write("measured.csv", measured);
     let command = format!("calibrate {BOX} {CUSTOM} --set output.every=0.5 --trials 4 --generations 1");
     desk.ok(&format!("{command} --set reference=measured.csv --fit viscosity=1e-4:0.1 -o out"))
         .says("the history of energy");
@@ -87,8 +92,10 @@ fn a_filtered_run_is_fitted_to_filtered_data_and_its_budget_closes() {
 
     desk.ok(&format!("run {case} --set model.constant=0.02 --set output.history_steps=1 --set time.cfl=0.2 -o run"));
     let column = |name: &str| desk.column("run/history.csv", name);
+    // The integral over time, by the trapezoidal rule.
     let integral = |name: &str| {
-        let (times, rates) = (column("time"), column(name));
+        let times = column("time");
+        let rates = column(name);
         (1..times.len()).map(|row| 0.5 * (rates[row] + rates[row - 1]) * (times[row] - times[row - 1])).sum::<f64>()
     };
     let lost: f64 = ["dissipation", "subgrid_dissipation", "filter_dissipation"].map(integral).iter().sum();

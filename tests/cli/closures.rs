@@ -1,4 +1,6 @@
-use super::{BOX, CHANNEL, Desk, project};
+//! Closures that users write, and the damping of closures near a wall.
+
+use super::{BOX, CHANNEL, Desk, assert_close, project};
 
 #[test]
 fn a_custom_smagorinsky_equals_the_built_in_one_and_its_mistakes_have_lines() {
@@ -14,8 +16,11 @@ fn a_custom_smagorinsky_equals_the_built_in_one_and_its_mistakes_have_lines() {
             && desk.text("custom/members/0/closure.wgsl") == source
     );
 
-    desk.ok(r#"apriori built-in --width 2 --model smagorinsky,similarity --model {"kind":"custom","path":"mine.wgsl","parameters":{"c":0.34}} -o scores.csv"#);
-    let [tensor, ratio] = ["tensor", "dissipation_ratio"].map(|name| desk.column("scores.csv", name));
+    let doubled = r#"{"kind":"custom","path":"mine.wgsl","parameters":{"c":0.34}}"#;
+    desk.ok(&format!("apriori built-in --width 2 --model smagorinsky,similarity --model {doubled} -o scores.csv"));
+    let tensor = desk.column("scores.csv", "tensor");
+    let ratio = desk.column("scores.csv", "dissipation_ratio");
+    // Twice the constant gives the same correlation and four times the dissipation.
     assert!((tensor[2] - tensor[0]).abs() < 1e-5 && (ratio[2] / ratio[0] - 4.0).abs() < 1e-4, "{tensor:?} {ratio:?}");
     assert!(tensor[1] > 0.9 && tensor[0] < 0.5, "{tensor:?}");
     desk.ok("apriori built-in --width 2 --model similarity --set model=smagorinsky -o set.csv");
@@ -43,7 +48,8 @@ fn damping_scales_an_eddy_viscosity_by_van_driests_factor() {
     let instant = "--set time.end=1e-6 --set statistics.start=0";
     desk.ok(&format!("sweep {CHANNEL} --set model=rq {instant} --vary model.damping=none,van-driest -o out"));
     let profile = |member: usize, name: &str| desk.column(&format!("out/members/{member}/profiles.csv"), name);
-    let [plain, damped] = [0, 1].map(|member| profile(member, "eddy_viscosity_plus"));
+    let plain = profile(0, "eddy_viscosity_plus");
+    let damped = profile(1, "eddy_viscosity_plus");
     for (plane, height) in profile(0, "z_plus").into_iter().enumerate().skip(1) {
         let factor = (1.0 - (-height / 25.0).exp()).powi(2);
         assert!((damped[plane] / plain[plane] / factor - 1.0).abs() < 1e-2, "z⁺ = {height}");
@@ -83,10 +89,9 @@ fn a_file_or_a_named_section_is_a_closure_in_every_command() {
 fn a_deep_closure_is_translated_up_to_its_limit_and_refused_beyond() {
     let desk = Desk::new();
     let write = |body: String| {
-        desk.write(
-            "deep.wgsl",
-            format!("fn closure(cell: Cell) -> Stress {{ var a = 0.0; {body} return eddy_stress(cell, 1e-9 * a); }}"),
-        );
+        let source =
+            format!("fn closure(cell: Cell) -> Stress {{ var a = 0.0; {body} return eddy_stress(cell, 1e-9 * a); }}");
+        desk.write("deep.wgsl", source);
     };
     let sum = |terms: usize| format!("a = {};", vec!["cell.width"; terms].join(" + "));
     let branches = |count: usize| format!("if a > 1.0 {{}} {}", "else if a > 2.0 {}".repeat(count));
@@ -124,7 +129,8 @@ fn looping(turns: u32) -> String {
 fn a_long_loop_gives_its_sum_or_a_refusal() {
     let desk = Desk::with_inputs();
     let run = format!("run {BOX} --set model=mine.wgsl --set time.end=0.01 --force");
-    // Debian's own driver has the limit. The shorter loop passes it only in a kernel that takes a whole line of cells.
+    // Debian's own driver limits the turns of loops. The shorter loop passes that limit only in a kernel that takes a
+    // whole line of cells.
     let with_system_driver = |arguments: &str| {
         let mut command = desk.command(arguments);
         command.env_remove("VK_DRIVER_FILES").env_remove("VK_ICD_FILENAMES").output().unwrap()
@@ -137,7 +143,7 @@ fn a_long_loop_gives_its_sum_or_a_refusal() {
         let outcome = with_system_driver(&format!("{run} -o out"));
         let said = String::from_utf8_lossy(&outcome.stderr);
         assert!(outcome.status.success() || outcome.status.code() == Some(2) && said.contains("65,535"), "{said}");
-        super::assert_close(&desk.field("out"), &expected, 1e-6);
+        assert_close(&desk.field("out"), &expected, 1e-6);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::{BOX, Desk, expect};
 
+/// What a software adapter says when it is given the plans of a GPU.
 const NOTE: &str = "runs the kernels that a GPU gets";
 
 #[test]
@@ -58,7 +59,10 @@ fn a_library_that_crashes_at_exit_does_not_hide_the_exit_code() {
         "driver.c",
         "#include <stdlib.h>\n__attribute__((constructor)) static void load(void) { atexit(abort); }\n",
     );
-    expect(Command::new("cc").args(["-shared", "-fPIC", "-o", "driver.so", "driver.c"]).current_dir(desk.path(".")), 0);
+    let mut compiler = Command::new("cc");
+    compiler.args(["-shared", "-fPIC", "-o", "driver.so", "driver.c"]).current_dir(desk.path("."));
+    expect(&mut compiler, 0);
+    // An ordinary program with this library ends by a signal, and so has no exit code.
     let ordinary = Command::new("true").env("LD_PRELOAD", "./driver.so").current_dir(desk.path(".")).status().unwrap();
     assert_eq!(ordinary.code(), None);
     let mut stopped = desk.command(&format!("run {BOX} --set time.end=1e6 --max-wall 0.001s -o out"));
@@ -77,13 +81,20 @@ fn the_check_of_a_gpu_reports_each_step_and_always_leaves_its_archive() {
         expect(script.args(arguments.split(' ')).current_dir(desk.path(".")), code)
     };
     let archived = |name: &str| expect(Command::new("tar").arg("-tf").arg(desk.path(name)), 0).out;
-    // A stand-in whose kernels are wrong, whose benchmark runs out of time, and which finds no device named `absent`.
-    let cases = r#"*absent*) echo "no such device"; exit 4 ;; *kernels*) exit 1 ;; *bench.json*) exit 75 ;; *decay*) echo MISS; exit 75 ;;"#;
+    // This stand-in has wrong kernels, runs out of time in its benchmark, and finds no device named `absent`.
+    let cases = concat!(
+        r#"*absent*) echo "no such device"; exit 4 ;; "#,
+        "*kernels*) exit 1 ;; ",
+        "*bench.json*) exit 75 ;; ",
+        "*decay*) echo MISS; exit 75 ;;",
+    );
     desk.write("whorls", format!("#!/bin/sh\necho \"$*\"\ncase \"$*\" in {cases} esac\n"));
     std::fs::set_permissions(desk.path("whorls"), std::fs::Permissions::from_mode(0o755)).unwrap();
     check("whorls", 1);
     let summary = desk.text("check-gpu/summary.txt");
-    let verdicts: Vec<&str> = summary.lines().map(|line| line[17..].split([' ', ',']).next().unwrap()).collect();
+    let verdict_column = 17;
+    let verdicts: Vec<&str> =
+        summary.lines().map(|line| line[verdict_column..].split([' ', ',']).next().unwrap()).collect();
     assert_eq!(verdicts, ["ok", "FAILED", "ok", "ok", "ok", "FAILED"], "{summary}");
     assert!(desk.text("check-gpu/quick.txt").contains("--require-gpu --max-wall 2"));
     assert!(

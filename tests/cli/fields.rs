@@ -2,6 +2,7 @@
 
 use super::{Desk, expect};
 
+/// The settings that start a run from the field at `path`.
 fn field(path: &str) -> String {
     format!("--set initial.kind=field --set initial.path={path}")
 }
@@ -42,7 +43,8 @@ fn one_field_in_every_layout_is_the_same_start_and_scores_the_same() {
 #[test]
 fn a_sweep_reads_fields_alike_and_a_resume_keeps_the_warnings_of_the_start() {
     let desk = Desk::with_inputs();
-    let sweep = "sweep box.json --set grid=8 --set initial.kind=field --vary initial.path=box-xyz.npy,box-zyx.h5 -o sweep --resume";
+    let sweep = "sweep box.json --set grid=8 --set initial.kind=field \
+                 --vary initial.path=box-xyz.npy,box-zyx.h5 -o sweep --resume";
     desk.ok(&format!("{sweep} --set time.end=0.1"));
     std::fs::remove_file(desk.path("box-zyx.h5")).unwrap();
     desk.ok(&format!("{sweep} --set time.end=0.2"));
@@ -64,7 +66,8 @@ fn a_parabola_on_other_heights_has_its_wall_stress_and_its_bulk_velocity() {
         ("channel-uniform.npy", format!("{listed:?}")),
     ] {
         expect(desk.command(&run(path)).args(["--set", &format!("initial.heights={heights}")]), 0);
-        let [stress, bulk] = ["wall_stress", "bulk_velocity"].map(|name| desk.column("out/history.csv", name)[0]);
+        let stress = desk.column("out/history.csv", "wall_stress")[0];
+        let bulk = desk.column("out/history.csv", "bulk_velocity")[0];
         assert!((60.0 * stress - 1.0).abs() < 1e-4 && (bulk - 1.0).abs() < 1e-6, "{heights}: {stress}, {bulk}");
     }
     desk.ok(&run("channel-uniform.npy")).says("assumed to lie at the Gauss-Lobatto-Legendre points");

@@ -4,7 +4,8 @@ use super::{BOX, Desk, copy_folder};
 
 #[test]
 fn members_that_are_gathered_from_elsewhere_are_adopted_and_never_replaced() {
-    let (desk, sweep) = (Desk::new(), format!("sweep {BOX} --vary initial.seed=0..2"));
+    let desk = Desk::new();
+    let sweep = format!("sweep {BOX} --vary initial.seed=0..2");
     desk.ok(&format!("{sweep} -o whole"));
     copy_folder(&desk.path("whole/members"), &desk.path("gathered/members"));
     desk.exits(2, &format!("{sweep} -o gathered")).says("already holds results");

@@ -7,27 +7,33 @@ const BUOYANT: &str = r#"--set scalars.heat={"prandtl":1,"gradient":[0,0,1],"buo
 
 #[test]
 fn a_resume_and_a_batch_repeat_a_lone_run_under_every_force() {
-    let seen = r#"--set output.probes=[[1,2,3]] --set output.planes=[{"z":1}] --set output.every=0.5 --set statistics.start=0"#;
+    let seen = concat!(
+        r#"--set output.probes=[[1,2,3]] --set output.planes=[{"z":1}] "#,
+        "--set output.every=0.5 --set statistics.start=0",
+    );
     for forcing in [
         format!("{RANDOM} --set forcing.seed=1"),
         r#"--set forcing={"kind":"linear","energy":1} --set solver=compact"#.to_owned(),
     ] {
-        let (desk, case) = (Desk::new(), format!("{BOX} {forcing} {BUOYANT} {seen} --set rotation=[0,0,2]"));
+        let desk = Desk::new();
+        let case = format!("{BOX} {forcing} {BUOYANT} {seen} --set rotation=[0,0,2]");
         desk.ok(&format!("sweep {case} --vary rotation=[[0,1,0],[0,0,2]] --vary scalars.heat.buoyancy=1,2 -o sweep"));
         desk.ok(&format!("run {case} --set time.end=0.5 -o lone"));
         desk.ok(&format!("run {case} -o lone --resume"));
-        let planes = ["planes/plane-0-00002.npy", "planes/plane-index.csv"];
-        desk.assert_same(
-            ["lone", "sweep/members/3"],
-            &["final.npy", "history.csv", "probes.csv", "mean_spectrum.csv", planes[0], planes[1]],
-        );
+        let files = [
+            "final.npy",
+            "history.csv",
+            "probes.csv",
+            "mean_spectrum.csv",
+            "planes/plane-0-00002.npy",
+            "planes/plane-index.csv",
+        ];
+        desk.assert_same(["lone", "sweep/members/3"], &files);
         desk.assert_one_batch_of_four("sweep", "lone");
         let report = desk.text("lone/report.html");
-        assert!(
-            ["k_max η", "Spectral flux", "Horizontal and vertical", "potential energy"]
-                .iter()
-                .all(|words| report.contains(words))
-        );
+        for words in ["k_max η", "Spectral flux", "Horizontal and vertical", "potential energy"] {
+            assert!(report.contains(words), "{words}");
+        }
         desk.exits(2, &format!("run {case} --set output.probes=[[2,2,2]] -o lone --resume")).says("a probe has moved");
         desk.ok(&format!("run {BOX} -o lone --force"));
         assert!(!desk.path("lone/planes").exists() && !desk.path("lone/probes.csv").exists());

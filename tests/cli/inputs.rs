@@ -1,3 +1,5 @@
+//! Cases, tables and fields as people write them, sound or not.
+
 use super::{BOX, Desk};
 
 #[test]
@@ -40,37 +42,43 @@ fn tables_and_cases_as_people_write_them_give_the_same_start() {
     desk.exits(3, "run bad-step.json --set grid=8").says("CFL number").says("time.dt to");
 }
 
+/// The bytes of a `.npy` file. The first three arguments are written into its header as they are.
 fn npy(kind: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let header = format!("{{'descr': '{kind}', 'fortran_order': {fortran}, 'shape': ({shape}), }}\n");
-    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data].concat()
+    let mut bytes = b"\x93NUMPY\x01\x00".to_vec();
+    bytes.extend((header.len() as u16).to_le_bytes());
+    bytes.extend(header.as_bytes());
+    bytes.extend(data);
+    bytes
+}
+
+/// One component of a velocity on a cube of `count` points a side, which is the same at every z. It is the sum of a
+/// mean, solenoidal waves, and a gradient of the amplitude `spoiled`.
+fn velocity(component: usize, x_index: usize, y_index: usize, count: usize, spoiled: f64) -> f64 {
+    let x = std::f64::consts::TAU * x_index as f64 / count as f64;
+    let y = std::f64::consts::TAU * y_index as f64 / count as f64;
+    [0.5 + y.sin() + spoiled * x.cos(), 0.0, (x + 2.0 * y).cos()][component]
+}
+
+/// That velocity as an array of the shape (3, n, n, n), with the last index running fastest.
+fn c_order(n: usize, spoiled: f64) -> impl Iterator<Item = f64> {
+    (0..3 * n * n * n).map(move |at| velocity(at / (n * n * n), at / (n * n) % n, at / n % n, n, spoiled))
+}
+
+/// The unspoiled velocity with the first index running fastest.
+fn fortran_order(n: usize) -> impl Iterator<Item = f64> {
+    (0..3 * n * n * n).map(move |at| velocity(at % 3, at / 3 % n, at / (3 * n) % n, n, 0.0))
 }
 
 #[test]
 fn a_field_comes_in_any_order_and_is_resampled_and_projected() {
     let desk = Desk::new();
-    // A mean, a solenoidal wave, and with `spoiled` a gradient of the same size.
-    let value = |[part, x, y, _]: [usize; 4], count: usize, spoiled: f64| {
-        let [x, y] = [x, y].map(|index| std::f64::consts::TAU * index as f64 / count as f64);
-        [0.5 + y.sin() + spoiled * x.cos(), 0.0, (x + 2.0 * y).cos()][part]
-    };
-    let c_order = |n: usize, spoiled: f64| {
-        (0..3 * n * n * n).map(move |at| value([at / (n * n * n), at / (n * n) % n, at / n % n, at % n], n, spoiled))
-    };
-    let fortran = (0..3 * 512).map(|at| value([at % 3, at / 3 % 8, at / 24 % 8, at / 192], 8, 0.0));
-    desk.write(
-        "plain.npy",
-        npy(
-            "<f4",
-            "False",
-            "3, 8, 8, 8",
-            &c_order(8, 0.0).flat_map(|value| (value as f32).to_le_bytes()).collect::<Vec<_>>(),
-        ),
-    );
-    desk.write("other.npy", npy(">f8", "True", "3, 8, 8, 8", &fortran.flat_map(f64::to_be_bytes).collect::<Vec<_>>()));
-    desk.write(
-        "spoiled.npy",
-        npy("<f8", "False", "3, 11, 11, 11", &c_order(11, 1.0).flat_map(f64::to_le_bytes).collect::<Vec<_>>()),
-    );
+    let plain: Vec<u8> = c_order(8, 0.0).flat_map(|value| (value as f32).to_le_bytes()).collect();
+    desk.write("plain.npy", npy("<f4", "False", "3, 8, 8, 8", &plain));
+    let other: Vec<u8> = fortran_order(8).flat_map(f64::to_be_bytes).collect();
+    desk.write("other.npy", npy(">f8", "True", "3, 8, 8, 8", &other));
+    let spoiled: Vec<u8> = c_order(11, 1.0).flat_map(f64::to_le_bytes).collect();
+    desk.write("spoiled.npy", npy("<f8", "False", "3, 11, 11, 11", &spoiled));
     let run = |file: &str| {
         format!("run {BOX} --set time.end=0 --set initial.kind=field --set initial.path={file} -o out --force")
     };
@@ -83,7 +91,10 @@ fn a_field_comes_in_any_order_and_is_resampled_and_projected() {
     }
     desk.ok(&format!("{} --set initial.scale=3", run("plain.npy")));
     assert!(desk.field("out").iter().zip(c_order(8, 0.0)).all(|(found, exact)| (found - 3.0 * exact).abs() < 3e-6));
-    let nans: Vec<u8> = (0..3 * 512).flat_map(|at| if at == 513 { f32::NAN } else { 0.0 }.to_le_bytes()).collect();
+
+    let mut values = [0.0f32; 3 * 512];
+    values[513] = f32::NAN;
+    let nans: Vec<u8> = values.into_iter().flat_map(f32::to_le_bytes).collect();
     for (bytes, words) in [
         (npy("<f4", "False", "3, 8, 8, 8", &nans), "[1, 0, 0, 1] is NaN"),
         (npy("<f4", "False", "8, 8, 8, 3", &nans[..99]), "cut short"),

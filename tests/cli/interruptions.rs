@@ -1,3 +1,5 @@
+//! Runs that are killed, signalled or stopped, and their resumes.
+
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
@@ -9,8 +11,8 @@ use super::{BOX, CHANNEL, Desk};
 /// Starts a run, and waits until it has written a new checkpoint or has ended.
 fn started(desk: &Desk, arguments: &str, checkpoint: &str) -> Child {
     let stamp = || desk.path(checkpoint).metadata().and_then(|about| about.modified()).ok();
-    let (before, mut child) =
-        (stamp(), desk.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
+    let before = stamp();
+    let mut child = desk.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     while (stamp() == before || stamp().is_none()) && child.try_wait().unwrap().is_none() {
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -19,24 +21,26 @@ fn started(desk: &Desk, arguments: &str, checkpoint: &str) -> Child {
 
 #[test]
 fn a_run_that_is_killed_at_random_ends_as_a_whole_one_does() {
-    let mut dice = ChaCha8Rng::seed_from_u64(3);
+    let mut random = ChaCha8Rng::seed_from_u64(3);
     let runs = [
         (format!("{BOX} --set time.end=40 --set output.every=3"), ["spectra.csv"; 2]),
         (format!("{BOX} --set solver.kind=compact --set time.end=12 --set output.every=3"), ["spectra.csv"; 2]),
         (format!("{CHANNEL} --set time.end=1.5 --set statistics.start=0.02"), ["profiles.csv", "budget.csv"]),
     ];
     for (case, files) in runs {
-        let (desk, broken) = (Desk::new(), format!("run {case} --set output.checkpoint_every=0s -o broken --resume"));
+        let desk = Desk::new();
+        let broken = format!("run {case} --set output.checkpoint_every=0s -o broken --resume");
         desk.ok(&format!("run {case} -o whole"));
         // The shortest delays land among the writes that follow the checkpoint's, and the others anywhere.
         for most_microseconds in [300, 60_000, 2_000, 60_000] {
             let mut child = started(&desk, &broken, "broken/checkpoint.npz");
-            std::thread::sleep(Duration::from_micros(dice.next_u64() % most_microseconds));
+            std::thread::sleep(Duration::from_micros(random.next_u64() % most_microseconds));
             child.kill().unwrap();
             child.wait().unwrap();
         }
         desk.ok(&broken);
-        desk.assert_same(["whole", "broken"], &[&["final.npy", "history.csv"], &files[..]].concat());
+        desk.assert_same(["whole", "broken"], &["final.npy", "history.csv"]);
+        desk.assert_same(["whole", "broken"], &files);
     }
 }
 
@@ -65,9 +69,10 @@ fn a_second_interrupt_ends_a_run_whose_checkpoint_hangs() {
 #[cfg(unix)]
 #[test]
 fn a_signal_or_the_wall_limit_leaves_a_checkpoint_and_a_second_process_is_refused() {
-    let (desk, endless) =
-        (Desk::new(), format!("{BOX} --set time.end=1e8 --set time.dt=0.1 --set output.checkpoint_every=0s --resume"));
-    // SAFETY: no handler is installed. Under `nohup`, the command would otherwise inherit an ignored hang-up and never end.
+    let desk = Desk::new();
+    let endless = format!("{BOX} --set time.end=1e8 --set time.dt=0.1 --set output.checkpoint_every=0s --resume");
+    // SAFETY: no handler is installed. Under `nohup`, the command would otherwise inherit an ignored hang-up and never
+    // end.
     unsafe { libc::signal(libc::SIGHUP, libc::SIG_DFL) };
     for (signal, command, checkpoint) in [
         ("-INT", "run -o run", "run/checkpoint.npz"),
@@ -90,7 +95,8 @@ fn a_signal_or_the_wall_limit_leaves_a_checkpoint_and_a_second_process_is_refuse
 
 #[test]
 fn a_stop_does_not_keep_a_state_that_is_blowing_up() {
-    let (desk, run) = (Desk::new(), format!("run {BOX} --set time.end=4"));
+    let desk = Desk::new();
+    let run = format!("run {BOX} --set time.end=4");
     desk.exits(75, &format!("{run} --set time.dt=1.4 --max-wall 0s -o stopped"));
     desk.ok(&format!("{run} --set time.dt=0.1 -o stopped --resume"));
     desk.ok(&format!("{run} --set time.dt=0.1 -o whole"));
@@ -99,13 +105,15 @@ fn a_stop_does_not_keep_a_state_that_is_blowing_up() {
 
 #[test]
 fn a_resume_extends_a_run_refuses_another_case_and_survives_damage() {
-    let (desk, run) = (Desk::new(), format!("run {CHANNEL} -o out --resume"));
+    let desk = Desk::new();
+    let run = format!("run {CHANNEL} -o out --resume");
     desk.ok(&run);
     desk.exits(2, &format!("{run} --set viscosity=0.03 --set initial.seed=4")).says("viscosity, initial.seed");
     desk.exits(2, &format!("{run} --set time.end=0.15")).says("Raise `time.end`");
     desk.ok(&format!("{run} --set time.end=0.3"));
     assert_eq!(desk.json("out/case.json")["statistics"]["start"], 0.1);
-    let (whole, extend) = (desk.bytes("out/checkpoint.npz"), format!("{run} --set time.end=0.4"));
+    let whole = desk.bytes("out/checkpoint.npz");
+    let extend = format!("{run} --set time.end=0.4");
 
     #[cfg(target_os = "linux")]
     {
@@ -121,25 +129,30 @@ fn a_resume_extends_a_run_refuses_another_case_and_survives_damage() {
         .says("checkpoint.npz is truncated or corrupt")
         .says("averages start again");
     assert!((desk.json("out/summary.json")["averaged_time"].as_f64().unwrap() - 0.05).abs() < 1e-12);
-    ["checkpoint.npz", "checkpoint.previous.npz"]
-        .iter()
-        .for_each(|name| desk.write(&format!("out/{name}"), &whole[..1000]));
+    desk.write("out/checkpoint.npz", &whole[..1000]);
+    desk.write("out/checkpoint.previous.npz", &whole[..1000]);
     desk.exits(1, &format!("{run} --set time.end=0.5")).says("no whole checkpoint");
 }
 
 #[test]
 fn a_file_that_cannot_be_replaced_is_written_beside_and_the_run_goes_on() {
-    let (desk, run) = (Desk::new(), format!("run {BOX} --set time.dt=0.125 --set output.every=1 --resume"));
+    let desk = Desk::new();
+    let run = format!("run {BOX} --set time.dt=0.125 --set output.every=1 --resume");
     desk.ok(&format!("{run} --set time.end=3 -o whole"));
     desk.ok(&format!("{run} -o out"));
     // No system renames a file over a folder, as Windows renames none over an open file.
-    let held = ["history.csv", "report.html", "checkpoint.npz"].map(|name| desk.path(&format!("out/{name}")));
-    std::fs::rename(&held[2], desk.path("out/checkpoint.previous.npz")).unwrap();
-    held[..2].iter().for_each(|path| std::fs::remove_file(path).unwrap());
-    held.iter().for_each(|path| std::fs::create_dir(path).unwrap());
+    std::fs::rename(desk.path("out/checkpoint.npz"), desk.path("out/checkpoint.previous.npz")).unwrap();
+    std::fs::remove_file(desk.path("out/history.csv")).unwrap();
+    std::fs::remove_file(desk.path("out/report.html")).unwrap();
+    let held = ["out/history.csv", "out/report.html", "out/checkpoint.npz"];
+    for name in held {
+        std::fs::create_dir(desk.path(name)).unwrap();
+    }
     desk.ok(&format!("{run} --set time.end=2 -o out")).says("history.whorls-new.csv").says("report.whorls-new.html");
     assert!(desk.warnings("out").contains("checkpoint.whorls-new.npz"));
-    held.iter().for_each(|path| std::fs::remove_dir(path).unwrap());
+    for name in held {
+        std::fs::remove_dir(desk.path(name)).unwrap();
+    }
     std::fs::remove_file(desk.path("out/checkpoint.previous.npz")).unwrap();
     desk.ok(&format!("{run} --set time.end=3 -o out"));
     desk.assert_same(["whole", "out"], &["final.npy", "history.csv"]);

@@ -1,4 +1,4 @@
-//! `output.keep` tables.
+//! Lean runs, which set `output.keep` to tables.
 
 use super::{BOX, CHANNEL, Desk};
 
@@ -35,12 +35,13 @@ fn a_lean_sweep_resumes_without_repeating_a_member_and_starts_a_diverged_one_aga
     desk.exits(3, &format!("{sweep} --set time.dt=2")).says("No state is kept");
     assert_eq!(desk.names("sweep/members/1"), TABLES);
     desk.ok(&format!("{sweep} --set time.dt=0.2 --resume"));
-    let [finished, table] = ["members/0/summary.json", "results.csv"].map(|name| desk.bytes(&format!("sweep/{name}")));
-    // As kills leave them: before a summary, and between a summary and the pruning.
+    let finished = desk.bytes("sweep/members/0/summary.json");
+    let table = desk.bytes("sweep/results.csv");
+    // Member 1 looks as if it was killed before its summary, and member 0 between its summary and the pruning.
     std::fs::remove_file(desk.path("sweep/members/1/summary.json")).unwrap();
-    ["1/.whorls-lock", "0/.whorls-lock", "0/checkpoint.npz"]
-        .iter()
-        .for_each(|name| desk.write(&format!("sweep/members/{name}"), ""));
+    for name in ["1/.whorls-lock", "0/.whorls-lock", "0/checkpoint.npz"] {
+        desk.write(&format!("sweep/members/{name}"), "");
+    }
     desk.ok(&format!("{sweep} --set time.dt=0.2 --resume"));
     assert!(desk.bytes("sweep/members/0/summary.json") == finished && desk.bytes("sweep/results.csv") == table);
     assert_eq!([desk.names("sweep/members/0"), desk.names("sweep/members/1")], [TABLES; 2]);
@@ -53,7 +54,8 @@ fn a_lean_sweep_resumes_without_repeating_a_member_and_starts_a_diverged_one_aga
 
 #[test]
 fn batches_in_two_lanes_give_the_table_of_one_batch_and_the_wall_time_is_split() {
-    let (desk, sweep) = (Desk::new(), format!("sweep {BOX} --set output.every=0.5 --vary initial.seed=0..12"));
+    let desk = Desk::new();
+    let sweep = format!("sweep {BOX} --set output.every=0.5 --vary initial.seed=0..12");
     desk.ok(&format!("{sweep} -o one"));
     let memory = desk.figure("one/members/0", "device_bytes") / 2.0;
     desk.ok(&format!("{sweep} -o many --memory {}K", (memory / 1024.0).ceil())).says("12 done");

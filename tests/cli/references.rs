@@ -5,8 +5,16 @@ use super::{Desk, expect};
 /// The titles of the figures that show a table.
 fn figures_with(desk: &Desk, table: &str) -> Vec<String> {
     let page = desk.text("report.html");
-    let figures = page.split("<figure>").skip(1).filter(|figure| figure.contains(&table[..table.len().min(12)]));
-    figures.map(|figure| figure.split("aria-label=\"").nth(1).unwrap().split('"').next().unwrap().to_owned()).collect()
+    // A legend may shorten a long name.
+    let start_of_name = &table[..table.len().min(12)];
+    let mut titles = Vec::new();
+    for figure in page.split("<figure>").skip(1) {
+        if figure.contains(start_of_name) {
+            let label = figure.split("aria-label=\"").nth(1).unwrap();
+            titles.push(label.split('"').next().unwrap().to_owned());
+        }
+    }
+    titles
 }
 
 #[test]
@@ -21,31 +29,31 @@ fn tables_are_drawn_from_the_columns_that_their_headers_name() {
     desk.write("bare-hertz", "1000 2\n2000 0.87\n12000 0.1");
     desk.write("from-centre", "y/h,U+\n0,18\n0.5,16\n0.9,12\n1,0");
     desk.write("over-bulk", "y/h,U\n0.1,0.7\n0.5,1.05\n1,1.16");
-    let unfit: (&str, &[&str]) = ("fits no figure", &[]);
-    for (run, table, (words, figures)) in [
+
+    // Each row holds a run, a table, what the command says, and the figures that show the table.
+    for (run, table, words, figures) in [
         (
             "channel",
             "profile-index-first.txt",
-            (
-                "u_plus against z_plus, from column 3 (u_mean) and column 2 (y); u_rms from column 4",
-                &["Mean velocity", "Turbulence intensities"][..],
-            ),
+            "u_plus against z_plus, from column 3 (u_mean) and column 2 (y); u_rms from column 4",
+            &["Mean velocity", "Turbulence intensities"][..],
         ),
-        ("channel", "profile-outer-units.csv", (re_tau.trim_end_matches('0'), &["Mean velocity"])),
-        ("channel", "from-centre", ("from the centre", &["Mean velocity"])),
-        ("channel", "bare-profile", ("No header says so", &["Mean velocity"])),
-        ("channel", "over-bulk", ("far outside", &["Mean velocity"])),
-        ("channel", "line-spectrum.txt", ("uu against k_x_plus, from column 2 (E_uu)", &["Streamwise spectra of u"])),
-        ("channel", "skewness-profile.txt", unfit),
-        ("channel", "bare-falling", unfit),
-        ("box", "line-spectrum.txt", unfit),
+        ("channel", "profile-outer-units.csv", re_tau.trim_end_matches('0'), &["Mean velocity"]),
+        ("channel", "from-centre", "from the centre", &["Mean velocity"]),
+        ("channel", "bare-profile", "No header says so", &["Mean velocity"]),
+        ("channel", "over-bulk", "far outside", &["Mean velocity"]),
+        ("channel", "line-spectrum.txt", "uu against k_x_plus, from column 2 (E_uu)", &["Streamwise spectra of u"]),
+        ("channel", "skewness-profile.txt", "fits no figure", &[]),
+        ("channel", "bare-falling", "fits no figure", &[]),
+        ("box", "line-spectrum.txt", "fits no figure", &[]),
         (
             "box",
             "history-two-line-header.txt",
-            ("energy against time, from column 2 (Total energy)", &["Kinetic energy"]),
+            "energy against time, from column 2 (Total energy)",
+            &["Kinetic energy"],
         ),
-        ("box", "bare-decay", ("energy against time", &["Kinetic energy"])),
-        ("box", "bare-hertz", ("far outside", &[])),
+        ("box", "bare-decay", "energy against time", &["Kinetic energy"]),
+        ("box", "bare-hertz", "far outside", &[]),
     ] {
         let said = desk.ok(&format!("report {run} --reference {table}")).says(words).err;
         assert_eq!(figures_with(&desk, table), figures, "{table}");

@@ -7,6 +7,7 @@ use super::{BOX, Desk};
 
 const SCORE: &str = "score none --flows decay,decay-compact --set grid=8 --vary initial.seed=0..2";
 
+/// Every file below a folder, with its bytes.
 fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     let mut found = BTreeMap::new();
     for entry in std::fs::read_dir(folder).unwrap() {
@@ -21,6 +22,7 @@ fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 }
 
 impl Desk {
+    /// Asserts that a command exits with `code`, says `words`, and changes no file.
     #[track_caller]
     fn refuses_untouched(&self, code: i32, arguments: &str, words: &str) {
         let before = contents(&self.path("."));
@@ -54,7 +56,8 @@ fn a_force_that_is_killed_before_it_has_removed_anything_is_finished_by_a_resume
         desk.ok(&format!("{other} -o out --resume"));
         desk.assert_same(["fresh", "out"], &[table]);
         assert!(!desk.path("out/.whorls-replacing").exists());
-        ["fresh", "out"].into_iter().for_each(|name| std::fs::remove_dir_all(desk.path(name)).unwrap());
+        std::fs::remove_dir_all(desk.path("fresh")).unwrap();
+        std::fs::remove_dir_all(desk.path("out")).unwrap();
     }
 }
 
@@ -69,7 +72,8 @@ fn a_force_that_is_stopped_early_has_removed_all_later_runs() {
         desk.exits(75, &format!("{other} -o out --force --max-wall 0s"));
         desk.ok(&format!("{other} -o out --resume"));
         desk.assert_same(["fresh", "out"], &[table]);
-        ["fresh", "out"].into_iter().for_each(|name| std::fs::remove_dir_all(desk.path(name)).unwrap());
+        std::fs::remove_dir_all(desk.path("fresh")).unwrap();
+        std::fs::remove_dir_all(desk.path("out")).unwrap();
     }
 }
 
@@ -109,7 +113,8 @@ fn a_damaged_member_is_named_with_a_cure_that_keeps_the_others() {
     let desk = Desk::new();
     let command = format!("sweep {BOX} --vary initial.seed=0..2 -o out --resume");
     desk.ok(&command);
-    let [kept, field] = ["out/members/0/summary.json", "out/members/1/final.npy"].map(|name| desk.bytes(name));
+    let kept = desk.bytes("out/members/0/summary.json");
+    let field = desk.bytes("out/members/1/final.npy");
     desk.write("out/members/1/checkpoint.npz", "torn");
     desk.refuses_untouched(1, &command, "member 1: ");
     assert!(!desk.exits(1, &command).says("remove the folder out/members/1 and resume").err.contains("--force"));

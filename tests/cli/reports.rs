@@ -1,16 +1,19 @@
+//! The pages that runs, sweeps, `whorls report` and `whorls bench` write.
+
+use serde_json::json;
+
 use super::{BOX, CHANNEL, Desk, expect};
 
 #[test]
 fn a_name_stays_text_and_its_folder_stays_inside() {
-    let (desk, name) = (Desk::new(), r#"=../../<script>"a",'b'"#);
+    let desk = Desk::new();
+    let name = r#"=../../<script>"a",'b'"#;
     expect(desk.command(&format!("run {BOX}")).args(["--set", &format!("name={name}")]), 0);
     let folders: Vec<_> = std::fs::read_dir(desk.path("runs")).unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(folders.len() == 1 && folders[0].join("final.npy").exists());
-    expect(
-        desk.command(&format!("sweep {BOX} -o sweep"))
-            .args(["--vary", &format!("name={}", serde_json::json!([name, "plain"]))]),
-        0,
-    );
+    let mut sweep = desk.command(&format!("sweep {BOX} -o sweep"));
+    sweep.args(["--vary", &format!("name={}", json!([name, "plain"]))]);
+    expect(&mut sweep, 0);
     assert_eq!(desk.cells("sweep/results.csv", "name"), [&format!("'{name}"), "plain"]);
     for page in [std::fs::read_to_string(folders[0].join("report.html")).unwrap(), desk.text("sweep/report.html")] {
         assert!(page.matches("<script>").count() == 1 && page.contains("&lt;script&gt;&quot;a&quot;"));
@@ -22,6 +25,7 @@ fn published_tables_are_recognised_by_their_headers() {
     let desk = Desk::new();
     desk.ok(&format!("run {BOX} -o box"));
     desk.ok(&format!("run {CHANNEL} -o channel"));
+    // Each row holds a table's name, its text, and the title of a figure that must show it.
     let tables = [
         ("means", "# Re = 178\n#\n#  y  y+  Umean  dUmean/dy\n#\n 0.01 2 2 170\n 0.1 18 12 50", "Mean velocity"),
         (
@@ -50,8 +54,12 @@ fn published_tables_are_recognised_by_their_headers() {
         ("own", "time,k,energy,part\n0,1,.3,resolved\n0,2,.1,resolved", "Energy spectrum"),
         ("bare", "1 0.3\n2 0.1", "Energy spectrum"),
     ];
-    tables.iter().for_each(|(name, text, _)| desk.write(&format!("{name}.ref"), text));
-    desk.ok(&format!("report box channel {}", tables.map(|(name, ..)| format!("--reference {name}.ref")).join(" ")));
+    let mut report = "report box channel".to_owned();
+    for (name, text, _) in tables {
+        desk.write(&format!("{name}.ref"), text);
+        report += &format!(" --reference {name}.ref");
+    }
+    desk.ok(&report);
     let page = desk.text("report.html");
     for (name, _, title) in tables {
         let figure =
@@ -72,7 +80,8 @@ fn published_tables_are_recognised_by_their_headers() {
 fn spectra_of_runs_that_end_at_different_times_are_not_given_one_time() {
     let desk = Desk::new();
     desk.ok(&format!("sweep {BOX} --vary time.end=0.25,0.5 -o sweep"));
-    let [both, one] = ["sweep", "sweep/members/0"].map(|folder| desk.text(&format!("{folder}/report.html")));
+    let both = desk.text("sweep/report.html");
+    let one = desk.text("sweep/members/0/report.html");
     assert!(both.contains("last time") && !both.contains("t = 0.25") && one.contains("t = 0.25"));
 }
 
@@ -101,8 +110,20 @@ fn a_channels_spectra_keep_their_heights_beside_those_of_another() {
 fn saved_benchmarks_are_compared() {
     let desk = Desk::new();
     for (name, time) in [("a", 12.5), ("b", 0.25)] {
-        let entry = serde_json::json!({ "name": "spectral 64 none", "nanoseconds": time, "spread": 0, "compile_seconds": 0, "warm_up_seconds": 0 });
-        let saved = serde_json::json!({ "format": 1, "version": "0.1.0", "device": { "name": name }, "copy_bytes_per_second": 1e9, "entries": [entry] });
+        let entry = json!({
+            "name": "spectral 64 none",
+            "nanoseconds": time,
+            "spread": 0,
+            "compile_seconds": 0,
+            "warm_up_seconds": 0,
+        });
+        let saved = json!({
+            "format": 1,
+            "version": "0.1.0",
+            "device": { "name": name },
+            "copy_bytes_per_second": 1e9,
+            "entries": [entry],
+        });
         desk.write(&format!("{name}.json"), saved.to_string());
     }
     let table = desk.ok("bench --compare a.json b.json").out;

@@ -1,3 +1,5 @@
+//! `whorls run`: its outputs, its failures, and the folders that earlier versions wrote.
+
 use serde_json::json;
 
 use super::{BOX, CHANNEL, Desk, copy_folder, expect, largest, project};
@@ -10,25 +12,22 @@ fn a_box_writes_its_outputs_and_keeps_them_safe() {
     desk.ok(&run);
     let summary = desk.json("out/summary.json");
     assert!(summary["status"] == "done" && summary["time"] == 1.0 && summary["stages_per_step"] == 3);
-    let (times, steps, energies) = (
-        desk.column("out/history.csv", "time"),
-        desk.column("out/history.csv", "step"),
-        desk.column("out/history.csv", "energy"),
-    );
+    let times = desk.column("out/history.csv", "time");
+    let steps = desk.column("out/history.csv", "step");
+    let energies = desk.column("out/history.csv", "energy");
     let outputs = [0.0, 0.3, 0.4, 0.8, 1.0];
     assert!(
         times.is_sorted_by(|a, b| a < b)
             && times.iter().zip(&steps).all(|(time, step)| outputs.contains(time) || step % 3.0 == 0.0)
     );
-    let (at, shells, parts) = (
-        desk.column("out/spectra.csv", "time"),
-        desk.column("out/spectra.csv", "energy"),
-        desk.cells("out/spectra.csv", "part"),
-    );
+    let spectrum_times = desk.column("out/spectra.csv", "time");
+    let shells = desk.column("out/spectra.csv", "energy");
+    let parts = desk.cells("out/spectra.csv", "part");
     for time in outputs {
-        let sum: f64 =
-            (0..at.len()).filter(|&row| at[row] == time && parts[row] == "resolved").map(|row| shells[row]).sum();
-        assert!((sum / energies[times.iter().position(|&own| own == time).unwrap()] - 1.0).abs() < 1e-6);
+        let rows = (0..spectrum_times.len()).filter(|&row| spectrum_times[row] == time && parts[row] == "resolved");
+        let sum: f64 = rows.map(|row| shells[row]).sum();
+        let history_row = times.iter().position(|&recorded| recorded == time).unwrap();
+        assert!((sum / energies[history_row] - 1.0).abs() < 1e-6);
     }
     assert!(
         parts.contains(&"subgrid".to_owned())
@@ -40,10 +39,13 @@ fn a_box_writes_its_outputs_and_keeps_them_safe() {
     desk.write("out/notes.txt", "mine");
     desk.exits(2, &run).says("--force");
     desk.exits(2, &format!("{run} --force --set initial.kind=field --set initial.path=out")).says("starts from");
-    let own = ["out/results.csv", "out/closure.wgsl", "out/profiles.csv"];
-    own.iter().for_each(|name| desk.write(name, ""));
+    // Other kinds of run write files of these names, but this one does not.
+    let users_files = ["out/results.csv", "out/closure.wgsl", "out/profiles.csv"];
+    for name in users_files {
+        desk.write(name, "");
+    }
     desk.ok(&format!("{run} --force"));
-    assert!(own.iter().all(|name| desk.path(name).exists()));
+    assert!(users_files.iter().all(|name| desk.path(name).exists()));
     assert_eq!(desk.text("out/notes.txt"), "mine");
     desk.write("case.json", desk.bytes("out/case.json"));
     desk.exits(2, "run case.json -o . --force").says("did not write");
@@ -106,45 +108,72 @@ fn a_laminar_channel_has_the_exact_statistics_and_seeds_another() {
     ] {
         assert!((summary[name].as_f64().unwrap() / exact - 1.0).abs() < 1e-4, "{name}: {}", summary[name]);
     }
-    let [z, plus, u, stress] =
-        ["z", "z_plus", "u_plus", "total_shear_stress"].map(|name| desk.column("laminar/profiles.csv", name));
-    assert!(
-        z.len() == 9
-            && (0..9).all(|row| (u[row] - plus[row] * (1.0 - z[row] / 2.0)).abs() < 1e-5
-                && (stress[row] + z[row] - 1.0).abs() < 1e-4)
-    );
+    let z = desk.column("laminar/profiles.csv", "z");
+    let z_plus = desk.column("laminar/profiles.csv", "z_plus");
+    let u_plus = desk.column("laminar/profiles.csv", "u_plus");
+    let stress = desk.column("laminar/profiles.csv", "total_shear_stress");
+    assert_eq!(z.len(), 9);
+    for (row, z) in z.into_iter().enumerate() {
+        assert!((u_plus[row] - z_plus[row] * (1.0 - z / 2.0)).abs() < 1e-5);
+        assert!((stress[row] + z - 1.0).abs() < 1e-4);
+    }
 
-    desk.ok(&format!("run {CHANNEL} --set grid=[8,8,10] {viscous} --set time.end=0 --set statistics.start=0 --set initial.kind=field --set initial.path=laminar -o next"));
+    desk.ok(&format!(
+        "run {CHANNEL} --set grid=[8,8,10] {viscous} --set time.end=0 --set statistics.start=0 \
+         --set initial.kind=field --set initial.path=laminar -o next"
+    ));
     assert!((desk.json("next/summary.json")["centreline_velocity_plus"].as_f64().unwrap() - 1.0).abs() < 1e-4);
+}
+
+/// The viscosity of `CHANNEL`.
+const VISCOSITY: f64 = 0.02;
+
+/// Runs a channel until `end`. It takes no sample, so its statistics are those of the last instant.
+fn run_channel_until(desk: &Desk, end: f64, folder: &str) {
+    desk.ok(&format!(
+        "run {CHANNEL} --set grid=[8,8,49] --set time.dt=1e-3 --set time.end={end} \
+         --set statistics.start={end} --set statistics.heights=[15] -o {folder}"
+    ));
+}
+
+/// With δ = 1, u_τ = Re_τ ν.
+fn friction_velocity(desk: &Desk, folder: &str) -> f64 {
+    desk.figure(folder, "re_tau") * VISCOSITY
+}
+
+/// The resolved kinetic energy of the fluctuations at each height, in the units of the case.
+fn energy_profile(desk: &Desk, folder: &str) -> Vec<f64> {
+    let friction = friction_velocity(desk, folder);
+    let table = format!("{folder}/profiles.csv");
+    let components = ["u", "v", "w"].map(|name| desk.column(&table, &format!("{name}_rms_resolved")));
+    let energy_at = |row: usize| components.iter().map(|rms| 0.5 * (rms[row] * friction).powi(2)).sum();
+    (0..components[0].len()).map(energy_at).collect()
 }
 
 #[test]
 fn the_channels_budget_is_the_rate_of_its_energy_and_its_spectra_sum_to_the_variance() {
     let desk = Desk::new();
-    // Without a sample, the statistics are those of the last instant.
-    let at = |end: f64, folder: &str| {
-        desk.ok(&format!("run {CHANNEL} --set grid=[8,8,49] --set time.dt=1e-3 --set time.end={end} --set statistics.start={end} --set statistics.heights=[15] -o {folder}"));
-        let friction = desk.json(&format!("{folder}/summary.json"))["re_tau"].as_f64().unwrap() * 0.02;
-        let parts =
-            ["u", "v", "w"].map(|part| desk.column(&format!("{folder}/profiles.csv"), &format!("{part}_rms_resolved")));
-        (
-            friction,
-            (0..parts[0].len())
-                .map(|row| parts.iter().map(|part| 0.5 * (part[row] * friction).powi(2)).sum())
-                .collect::<Vec<f64>>(),
-        )
-    };
-    let ((_, before), (friction, _), (_, after)) = (at(0.099, "before"), at(0.1, "now"), at(0.101, "after"));
-    let [sum, pressure] = ["sum", "pressure_diffusion"].map(|name| desk.column("now/budget.csv", name));
-    let gaps: Vec<f64> =
-        (0..sum.len()).map(|row| sum[row] - (after[row] - before[row]) / 0.002 * 0.02 / friction.powi(4)).collect();
+    run_channel_until(&desk, 0.099, "before");
+    run_channel_until(&desk, 0.1, "now");
+    run_channel_until(&desk, 0.101, "after");
+    let before = energy_profile(&desk, "before");
+    let after = energy_profile(&desk, "after");
+    let friction = friction_velocity(&desk, "now");
+    let sum = desk.column("now/budget.csv", "sum");
+    let pressure = desk.column("now/budget.csv", "pressure_diffusion");
+    // The rate is a central difference, in the budget's unit of u_τ⁴/ν.
+    let rate = |row: usize| (after[row] - before[row]) / 0.002 * VISCOSITY / friction.powi(4);
+    let gaps: Vec<f64> = (0..sum.len()).map(|row| sum[row] - rate(row)).collect();
     assert!(
         largest(&gaps[2..]) < 0.1 * largest(&sum) && largest(&gaps[2..]) < 0.5 * largest(&pressure),
         "{gaps:?} of {sum:?}, with {pressure:?}"
     );
 
-    let [height, k, uu] = ["z_plus", "k_plus", "uu"].map(|name| desk.column("now/spectra_1d.csv", name));
-    let row = desk.column("now/profiles.csv", "z_plus").iter().position(|&own| own == height[0]).unwrap();
+    let height = desk.column("now/spectra_1d.csv", "z_plus");
+    let k = desk.column("now/spectra_1d.csv", "k_plus");
+    let uu = desk.column("now/spectra_1d.csv", "uu");
+    let row = desk.column("now/profiles.csv", "z_plus").iter().position(|&z_plus| z_plus == height[0]).unwrap();
+    // The table holds a spectrum along each of two directions, with four wavenumbers in each.
     for first in [0, 4] {
         let variance = uu[first..first + 4].iter().sum::<f64>() * k[first + 1];
         assert!((variance.sqrt() / desk.column("now/profiles.csv", "u_rms_resolved")[row] - 1.0).abs() < 1e-4);
@@ -157,10 +186,8 @@ fn the_results_of_every_released_format_open_and_go_on() {
     copy_folder(&project("tests/data/format-1"), &desk.path("."));
     desk.ok("report compact channel sweep");
     for run in ["compact", "channel", "sweep/members/1"] {
-        let (history, end) = (
-            desk.text(&format!("{run}/history.csv")),
-            desk.json(&format!("{run}/summary.json"))["time"].as_f64().unwrap(),
-        );
+        let history = desk.text(&format!("{run}/history.csv"));
+        let end = desk.figure(run, "time");
         desk.ok(&format!(
             "run {run}/case.json --set time.end={} --set output.times=[{end}] -o whole --force",
             2.0 * end
@@ -171,7 +198,9 @@ fn the_results_of_every_released_format_open_and_go_on() {
         assert!(longer.lines().count() > history.lines().count());
         for (row, (before, after)) in history.lines().zip(longer.lines()).enumerate() {
             let added = after.strip_prefix(before).unwrap();
-            assert!(added.chars().take(if row == 0 { 1 } else { usize::MAX }).all(|letter| letter == ','), "{after}");
+            let is_header = row == 0;
+            let letters_to_check = if is_header { 1 } else { usize::MAX };
+            assert!(added.chars().take(letters_to_check).all(|letter| letter == ','), "{after}");
         }
         desk.assert_fields_agree([run, "whole"], 1e-4);
     }
@@ -189,24 +218,24 @@ fn a_stored_run_keeps_the_defaults_that_it_began_with() {
     copy_folder(&project("tests/data/format-1"), &desk.path("."));
     let model = |folder: &str| desk.json(&format!("{folder}/case.json"))["model"].clone();
     let sweep = format!("sweep {BOX} --set time.end=0.2 --vary model=none,amd --vary initial.seed=0..2");
-    for (command, old, member, former, now) in [
-        (format!("run {BOX} --set model=amd"), "amd", "", ("constant", json!(1.0 / 12.0)), json!(0.3)),
-        (format!("run {CHANNEL}"), "vortex", "", ("j", json!(1.0)), json!("inf")),
+    // Each row ends with a key of the model, its default in the stored run, and its default in a new one.
+    for (command, old, member, key, former, now) in [
+        (format!("run {BOX} --set model=amd"), "amd", "", "constant", json!(1.0 / 12.0), json!(0.3)),
+        (format!("run {CHANNEL}"), "vortex", "", "j", json!(1.0), json!("inf")),
         // This member had not begun.
-        (sweep, "amd-sweep", "/members/3", ("constant", json!(1.0 / 12.0)), json!(0.3)),
+        (sweep, "amd-sweep", "/members/3", "constant", json!(1.0 / 12.0), json!(0.3)),
     ] {
         desk.ok(&format!("{command} -o {old} --resume"));
         desk.ok(&format!("{command} -o new --force"));
-        assert_eq!(
-            (&model(&format!("{old}{member}"))[former.0], &model(&format!("new{member}"))[former.0]),
-            (&former.1, &now)
-        );
+        assert_eq!(model(&format!("{old}{member}"))[key], former);
+        assert_eq!(model(&format!("new{member}"))[key], now);
     }
     assert_eq!(model("vortex")["alignment"], "e2+e3");
     desk.ok(&format!("run {BOX} --set solver=compact --set time.end=2 -o compact --resume"));
     for (folder, cfl) in [("amd", 0.5), ("amd-sweep/members/3", 0.5), ("compact", 0.8), ("vortex", 0.55)] {
         let time = &desk.json(&format!("{folder}/case.json"))["time"];
-        assert_eq!((&time["cfl"], &time["capped"]), (&json!(cfl), &json!(null)), "{folder}");
+        assert_eq!(time["cfl"], json!(cfl), "{folder}");
+        assert_eq!(time["capped"], json!(null), "{folder}");
     }
     assert_eq!(desk.json("compact/case.json")["solver"]["pressure"], "iterative");
     desk.exits(2, &format!("run {BOX} --set model=amd --set model.constant=0.3 -o amd --resume"))
@@ -215,12 +244,8 @@ fn a_stored_run_keeps_the_defaults_that_it_began_with() {
 
 #[test]
 fn a_missed_figure_fails_the_validation() {
-    Desk::new()
-        .exits(
-            1,
-            "validate forced --set grid=8 --set viscosity=0 --set model=none --set time.end=1 --set statistics.start=0",
-        )
-        .says("MISS");
+    let settings = "--set grid=8 --set viscosity=0 --set model=none --set time.end=1 --set statistics.start=0";
+    Desk::new().exits(1, &format!("validate forced {settings}")).says("MISS");
 }
 
 #[cfg(target_os = "linux")]

@@ -43,7 +43,8 @@ fn the_history_and_the_spectrum_hold_the_variance_of_the_field_whatever_the_unit
         let last = |folder: &str, column: &str| desk.column(&format!("{folder}/history.csv"), column).pop().unwrap();
         assert_close(&[last("out", "heat_variance"), spectrum], &[variance; 2], 1e-5);
         assert_close(&[last("out", "heat_mean"), field.iter().sum::<f64>() / 512.0], &[0.25; 2], 1e-6);
-        let start = "--set initial=field --set initial.path=out --set scalars.heat.initial=field --set scalars.heat.initial.path=out";
+        let start = "--set initial=field --set initial.path=out --set scalars.heat.initial=field \
+                     --set scalars.heat.initial.path=out";
         let again = format!("run {BOX} {HEAT} --set solver.kind={solver} {start} --set time.end=0.3");
         desk.ok(&format!("{again} -o again"));
         assert_close(&desk.column("again/history.csv", "heat_variance")[..1], &[variance], 1e-5);
@@ -68,25 +69,28 @@ fn the_history_and_the_spectrum_hold_the_variance_of_the_field_whatever_the_unit
 #[test]
 fn a_laminar_channel_conducts_and_has_the_exact_nusselt_number() {
     let desk = Desk::new();
-    let flow = "--set initial=rest --set model=none --set viscosity=1 --set time.end=16 --set statistics.start=14 --set time.dt=0.05";
+    let flow = "--set initial=rest --set model=none --set viscosity=1 --set time.end=16 \
+                --set statistics.start=14 --set time.dt=0.05";
     let scalars =
         r#"--set scalars={"heat":{"diffusivity":0.5,"source":-3,"walls":[300,300]},"gap":{"prandtl":1,"walls":[2,1]}}"#;
     desk.ok(&format!("run {CHANNEL} {flow} {scalars} --set scalars.heat.initial=turbulent-channel -o out"));
     assert_eq!(desk.warnings("out"), "");
     // θ and u are both parabolas, so θ_b is 4/5 of the peak.
     assert_close(&["heat_nusselt", "gap_nusselt"].map(|name| desk.figure("out", name)), &[5.0, 2.0], 1e-4);
-    let [z, heat, gap, flux] =
-        ["z", "heat_plus", "gap_plus", "heat_total_flux"].map(|name| desk.column("out/profiles.csv", name));
+    let z = desk.column("out/profiles.csv", "z");
+    let heat = desk.column("out/profiles.csv", "heat_plus");
+    let gap = desk.column("out/profiles.csv", "gap_plus");
+    let flux = desk.column("out/profiles.csv", "heat_total_flux");
     assert_close(&heat, &z.iter().map(|z| z * (2.0 - z)).collect::<Vec<_>>(), 1e-4);
     assert_close(&gap, &z, 1e-4);
     assert_close(&flux, &z.iter().map(|z| 1.0 - z).collect::<Vec<_>>(), 1e-4);
-    let column = &desk.array("out/final-heat.npy")[..17];
-    assert_close(&[column[0], column[8], column[16]], &[300.0, 297.0, 300.0], 1e-6);
+    let wall_to_wall = &desk.array("out/final-heat.npy")[..17];
+    assert_close(&[wall_to_wall[0], wall_to_wall[8], wall_to_wall[16]], &[300.0, 297.0, 300.0], 1e-6);
     assert!(desk.text("out/report.html").contains("heat: wall-normal flux"));
     let early = "--set time.cfl=0.8 --set solver.pressure_gradient=0 --set time.end=0.5 --set statistics.start=0.4";
     desk.ok(&format!("run {CHANNEL} {flow} {scalars} {early} --set scalars.gap.initial=zero -o early"))
         .says("`gap` have not converged");
-    // The centre's first two terms of the series for walls at a mean of 1.5.
+    // These are the first two terms of the series at the centre, for walls at a mean of 1.5.
     let wave = |n: f64| 4.0 / (n * PI) * (-0.5 * (n * PI / 2.0).powi(2)).exp();
     assert_close(&desk.array("early/final-gap.npy")[8..9], &[1.5 * (1.0 - wave(1.0) + wave(3.0))], 1e-3);
 }
@@ -135,9 +139,10 @@ fn names_and_keys_that_cannot_work_are_refused_with_the_reason() {
     ] {
         desk.exits(2, &named(name)).says(reason).says("Choose another name");
     }
-    let five: String = (0..4).map(|index| format!(" --set scalars.s{index}.prandtl=1")).collect();
+    // With the heat, these make five scalars.
+    let four_more: String = (0..4).map(|index| format!(" --set scalars.s{index}.prandtl=1")).collect();
     for (case, settings, words) in [
-        (BOX, five.as_str(), "at most 4"),
+        (BOX, four_more.as_str(), "at most 4"),
         (BOX, "--set scalars.prandtl=1", "needs a name"),
         (BOX, "--set scalars.heat.prandtl=null", "needs `prandtl` or `diffusivity`"),
         (BOX, "--set scalars.heat.walls=[0,1]", "is for a channel"),
@@ -160,7 +165,8 @@ fn names_and_keys_that_cannot_work_are_refused_with_the_reason() {
 
 #[test]
 fn a_name_stays_text_and_only_our_own_files_are_replaced() {
-    let (desk, name) = (Desk::new(), "θ,R&D's_0.7");
+    let desk = Desk::new();
+    let name = "θ,R&D's_0.7";
     desk.write(
         "case.json",
         format!(

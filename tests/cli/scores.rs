@@ -6,9 +6,10 @@ const SMALL: &str = "--flows decay,decay-compact --set grid=8 --vary initial.see
 const UNSTABLE: &str = "fn closure(cell: Cell) -> Stress { return tensor_stress(cell.strain * 1e4); }";
 
 impl Desk {
+    /// The cell of `scores.csv` in a closure's row.
     fn score(&self, folder: &str, model: &str, column: &str) -> String {
         let table = format!("{folder}/scores.csv");
-        let row = self.cells(&table, "model").iter().position(|own| own == model).unwrap();
+        let row = self.cells(&table, "model").iter().position(|name| name == model).unwrap();
         self.cells(&table, column).swap_remove(row)
     }
 }
@@ -22,7 +23,8 @@ fn a_users_copy_of_a_closure_gets_the_score_that_ships_for_it() {
         ["decay", "decay_error", "score"].map(|column| desk.score("runs/score-mine", model, column).parse().unwrap())
     };
     assert_close(&figures("mine.wgsl"), &figures("smagorinsky"), 1e-3);
-    assert_eq!(["mine.wgsl", "wale"].map(|model| desk.score("runs/score-mine", model, "source")), ["run", "library"]);
+    assert_eq!(desk.score("runs/score-mine", "mine.wgsl", "source"), "run");
+    assert_eq!(desk.score("runs/score-mine", "wale", "source"), "library");
     assert!(desk.column("runs/score-mine/scores.csv", "score").is_sorted());
     assert!(desk.text("runs/score-mine/report.html").contains("Score against cost"));
 }
@@ -51,7 +53,8 @@ fn each_varied_value_gets_a_row_and_the_vortex_has_seeds() {
     let desk = Desk::new();
     desk.ok("score smagorinsky --flows taylor-green --set grid=8 --set time.end=3 --vary model.constant=0,0.3 -o out");
     let rows = desk.cells("out/flows.csv", "standard_error");
-    let [bare, closed] = [0, 1].map(|row| rows[row].parse::<f64>().unwrap());
+    let bare = rows[0].parse::<f64>().unwrap();
+    let closed = rows[1].parse::<f64>().unwrap();
     // Advection is the same at any offset from the grid, and a closure is not.
     assert!(bare < 1e-6 && closed > 1e-5, "{rows:?}");
     assert!(desk.text("out/scores.csv").contains("smagorinsky, model.constant=0.3"));
@@ -88,7 +91,8 @@ fn a_decay_that_ends_before_the_last_station_has_no_score() {
 
 #[test]
 fn the_manual_has_the_scores_that_ship() {
-    let (printed, manual) = (Desk::new().ok("score").out, std::fs::read_to_string(project("docs/scores.md")).unwrap());
+    let printed = Desk::new().ok("score").out;
+    let manual = std::fs::read_to_string(project("docs/scores.md")).unwrap();
     let words = |line: &str| line.replace(['|', '`'], " ").split_whitespace().collect::<Vec<_>>().join(" ");
     let known: Vec<String> = manual.lines().map(words).collect();
     let missing: Vec<&str> = printed.lines().skip(1).filter(|line| !known.contains(&words(line))).collect();

@@ -23,9 +23,11 @@ fn the_pipeline_cache_is_kept_and_a_damaged_one_is_replaced() {
     let run = || expect(desk.command(&format!("run {BOX} -o run --force")).env("WHORLS_CACHE", desk.path("cache")), 0);
     run();
     if desk.json("run/summary.json")["device"]["backend"].as_str().unwrap().to_lowercase() != "vulkan" {
-        return assert!(!desk.path("cache").exists());
+        assert!(!desk.path("cache").exists());
+        return;
     }
-    let (name, field) = (format!("cache/{}", desk.names("cache")[0]), desk.field("run"));
+    let name = format!("cache/{}", desk.names("cache")[0]);
+    let field = desk.field("run");
     let mut damaged = desk.bytes(&name);
     *damaged.last_mut().unwrap() ^= 1;
     desk.write(&name, &damaged);

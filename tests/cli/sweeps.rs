@@ -1,8 +1,11 @@
+//! `whorls sweep`
+
 use super::{BOX, CHANNEL, Desk, expect};
 
 #[test]
 fn each_member_equals_its_case_run_alone() {
     let desk = Desk::new();
+    // Each row holds a case, what varies, and the members that are run again alone.
     let sweeps = [
         (
             format!("{BOX} --set output.every=0.4"),
@@ -19,10 +22,8 @@ fn each_member_equals_its_case_run_alone() {
             desk.assert_fields_agree([&format!("sweep/members/{member}"), "alone"], 1e-5);
             let alone = desk.json("alone/summary.json");
             for figure in ["energy", "steps", "re_tau"].into_iter().filter(|figure| !alone[figure].is_null()) {
-                assert!(
-                    (desk.column("sweep/results.csv", figure)[member] / alone[figure].as_f64().unwrap() - 1.0).abs()
-                        < 1e-5
-                );
+                let in_sweep = desk.column("sweep/results.csv", figure)[member];
+                assert!((in_sweep / alone[figure].as_f64().unwrap() - 1.0).abs() < 1e-5);
             }
         }
     }
@@ -32,8 +33,8 @@ fn each_member_equals_its_case_run_alone() {
 
 #[test]
 fn shards_fill_one_folder_and_a_diverged_member_is_only_marked() {
-    let (desk, sweep) =
-        (Desk::new(), format!("sweep {BOX} --set time.end=20 --vary time.dt=0.2,2 --vary initial.seed=0..2"));
+    let desk = Desk::new();
+    let sweep = format!("sweep {BOX} --set time.end=20 --vary time.dt=0.2,2 --vary initial.seed=0..2");
     desk.exits(3, &format!("{sweep} -o whole")).says("member 2 diverged").says("member  time.dt  initial.seed  status");
     assert_eq!(desk.cells("whole/results.csv", "status"), ["done", "done", "diverged", "diverged"]);
     assert!(desk.text("whole/report.html").contains("energy against time.dt"));
@@ -52,17 +53,20 @@ fn shards_fill_one_folder_and_a_diverged_member_is_only_marked() {
 
 #[test]
 fn the_report_gives_the_cause_of_a_divergence_however_late_its_member_comes() {
-    let (desk, steps) = (Desk::new(), (20..31).map(|step| format!("0.{step},")).collect::<String>());
+    let desk = Desk::new();
+    let steps = (20..31).map(|step| format!("0.{step},")).collect::<String>();
     desk.exits(3, &format!("sweep {BOX} --set time.end=20 --vary time.dt={steps}2 -o sweep"));
     assert!(desk.text("sweep/report.html").contains("time.dt=2: diverged at"));
 }
 
 #[test]
 fn shards_that_start_together_share_an_empty_folder() {
-    let (desk, sweep) = (Desk::new(), format!("sweep {BOX} --set time.end=0.2 --vary initial.seed=0..4 -o sweep"));
+    let desk = Desk::new();
+    let sweep = format!("sweep {BOX} --set time.end=0.2 --vary initial.seed=0..4 -o sweep");
     std::thread::scope(|scope| {
         for shard in 0..4 {
-            let (desk, arguments) = (&desk, format!("{sweep} --shard {shard}/4"));
+            let desk = &desk;
+            let arguments = format!("{sweep} --shard {shard}/4");
             scope.spawn(move || desk.ok(&arguments));
         }
     });

@@ -44,12 +44,18 @@ fn scalars_are_read_in_every_layout_and_their_fluxes_score_as_numpy_finds() {
 #[test]
 #[ignore = "needs Python with numpy and h5py"]
 fn the_manuals_recipe_starts_a_run_from_hdf5() {
-    let (desk, page) = (Desk::new(), std::fs::read_to_string(project("docs/fields.md")).unwrap());
-    let blocks: Vec<&str> =
-        page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap().1).collect();
-    expect(Command::new(tool("WHORLS_PYTHON")).args(["-c", blocks[1]]).current_dir(desk.path(".")), 0);
-    desk.write("snapshot.json", blocks[2]);
-    blocks[3].lines().for_each(|line| drop(desk.ok(line.strip_prefix("whorls ").unwrap())));
+    let desk = Desk::new();
+    let page = std::fs::read_to_string(project("docs/fields.md")).unwrap();
+    let fenced = page.split("```").skip(1).step_by(2);
+    let blocks: Vec<&str> = fenced.map(|block| block.split_once('\n').unwrap().1).collect();
+    let script = blocks[1];
+    let case = blocks[2];
+    let commands = blocks[3];
+    expect(Command::new(tool("WHORLS_PYTHON")).args(["-c", script]).current_dir(desk.path(".")), 0);
+    desk.write("snapshot.json", case);
+    for line in commands.lines() {
+        desk.ok(line.strip_prefix("whorls ").unwrap());
+    }
     assert!(desk.warnings("runs/guessed").contains("reversed") && desk.warnings("runs/stated").is_empty());
     desk.assert_same(["runs/guessed", "runs/stated"], &["final.npy"]);
     assert!((desk.column("runs/stated/history.csv", "energy")[0] - 1.5).abs() < 1e-6);
@@ -64,10 +70,10 @@ fn numpy_finds_the_same_figures_probes_and_planes_in_the_last_field() {
     let heat = r#"--set scalars.heat={"prandtl":1,"gradient":[0,0,1],"buoyancy":2}"#;
     // The compact box holds Nyquist modes, which a saved field cannot carry through a drift.
     let drifting = "--set initial=field --set initial.path=box-mean-flow.npy";
-    for (own, folder) in
+    for (settings, folder) in
         [(drifting, "spectral"), ("--set solver.dealias=phase-shift", "shifted"), ("--set solver=compact", "compact")]
     {
-        desk.ok(&format!("run {BOX} {seen} {heat} {own} -o {folder}"));
+        desk.ok(&format!("run {BOX} {seen} {heat} {settings} -o {folder}"));
     }
     let heat = r#"--set scalars.heat={"prandtl":1,"walls":[1,3],"initial":"turbulent-channel"}"#;
     let wall = "wall-1e6 --set grid=[8,8,12] --set domain=[2,1,2] --set solver.wall.height=0.25 --set time.end=0.2";
@@ -80,16 +86,12 @@ fn numpy_finds_the_same_figures_probes_and_planes_in_the_last_field() {
 #[test]
 #[ignore = "needs SwiftShader"]
 fn a_second_driver_agrees_and_resumes_the_first_ones_checkpoint() {
-    let (desk, driver) = (Desk::new(), tool("WHORLS_SWIFTSHADER"));
+    let desk = Desk::new();
+    let driver = tool("WHORLS_SWIFTSHADER");
     let second = |arguments: String| {
-        expect(
-            desk.command(&arguments)
-                .env("VK_ICD_FILENAMES", &driver)
-                .env("VK_DRIVER_FILES", &driver)
-                .env("WGPU_BACKEND", "vulkan"),
-            0,
-        )
-        .says("SwiftShader")
+        let mut command = desk.command(&arguments);
+        command.env("VK_ICD_FILENAMES", &driver).env("VK_DRIVER_FILES", &driver).env("WGPU_BACKEND", "vulkan");
+        expect(&mut command, 0).says("SwiftShader")
     };
     for (case, dt) in
         [(BOX.to_owned(), 0.125), (format!("{BOX} --set solver.kind=compact"), 0.125), (CHANNEL.to_owned(), 0.00390625)]
@@ -115,15 +117,26 @@ fn a_browser_draws_a_report_of_200_members_and_saves_its_figures() {
     assert!(!page.replace("http://www.w3.org/2000/svg", "").contains("http"), "the report must work offline");
     desk.write("probe.html", page.replace("</body>", &format!("<script>{}</script></body>", include_str!("probe.js"))));
     let mut browser = Command::new(tool("WHORLS_CHROMIUM"));
-    browser.args("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".split(' '));
+    browser.args([
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]);
     // Chromium's sandbox refuses to run as root.
-    browser.args((expect(Command::new("id").arg("-u"), 0).out.trim() == "0").then_some("--no-sandbox"));
-    browser
-        .arg(format!("--user-data-dir={}", desk.path("profile").display()))
-        .args(["--virtual-time-budget=5000", "--dump-dom"]);
+    let is_root = expect(Command::new("id").arg("-u"), 0).out.trim() == "0";
+    if is_root {
+        browser.arg("--no-sandbox");
+    }
+    browser.arg(format!("--user-data-dir={}", desk.path("profile").display()));
+    browser.args(["--virtual-time-budget=5000", "--dump-dom"]);
     let dom = expect(browser.arg(desk.path("probe.html")), 0).out;
-    let found: serde_json::Value =
-        serde_json::from_str(dom.split("<title>").nth(1).unwrap().split("</title>").next().unwrap()).unwrap();
+    // The probe puts its findings in the title.
+    let title = dom.split("<title>").nth(1).unwrap().split("</title>").next().unwrap();
+    let found: serde_json::Value = serde_json::from_str(title).unwrap();
     assert!(
         found["figures"].as_u64() >= Some(5)
             && found["saved"] == found["figures"]

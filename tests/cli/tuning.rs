@@ -1,3 +1,5 @@
+//! Counting and tuning the plans of the kernels with `whorls bench`.
+
 use super::{BOX, Desk, expect};
 
 #[test]
@@ -7,9 +9,11 @@ fn the_plans_for_a_gpu_are_counted_without_a_device() {
     let counts = serde_json::from_str::<serde_json::Value>(&counted).unwrap()["counts"].take();
     let has_scalar = |count: &&serde_json::Value| count["name"].as_str().unwrap().ends_with("one scalar");
     let (with, without): (Vec<_>, Vec<_>) = counts.as_array().unwrap().iter().partition(has_scalar);
-    assert_eq!((with.len(), without.len()), (1, 2));
+    assert_eq!(with.len(), 1);
+    assert_eq!(without.len(), 2);
     // The mean flow's frame takes one quad of each cache line.
-    assert_eq!((&counts[0]["name"], &counts[0]["line_share"]), (&"channel 64x64x65 none".into(), &0.125.into()));
+    assert_eq!(counts[0]["name"], "channel 64x64x65 none");
+    assert_eq!(counts[0]["line_share"], 0.125);
     desk.ok("bench --count --profile --only wall").says("worst bank conflict").says("channel-diagonal");
     desk.exits(2, "bench --count --only nothing").says("Try spectral");
 }
@@ -22,6 +26,7 @@ fn a_tuning_is_kept_for_new_runs_and_a_resume_keeps_its_own() {
     let mut tuning = desk.command("bench --tune --only");
     expect(tuning.arg("32 none, phase-shift").env("WHORLS_TUNING", &file), 0).says("kept").says("gathers");
     let stored = desk.text("settings/tuning.json");
+    // This overrules what the tuning found. Its choice of `gathers` changes the rounding of a run.
     let choose = |gathers: bool| {
         desk.write("settings/tuning.json", stored.replace(&(!gathers).to_string(), &gathers.to_string()));
     };
@@ -33,12 +38,16 @@ fn a_tuning_is_kept_for_new_runs_and_a_resume_keeps_its_own() {
             "sweep {BOX} --set output.every=0.5 --set time.end={end} --vary initial.seed=0,1 -o sweep --resume"
         ))
     };
-    let field = |name: &str| std::fs::read(desk.path(&format!("{name}/final.npy"))).unwrap();
+    let field = |name: &str| desk.bytes(&format!("{name}/final.npy"));
     choose(true);
-    drop((run("whole", 1.0), run("halves", 0.5), sweep(0.5)));
+    run("whole", 1.0);
+    run("halves", 0.5);
+    sweep(0.5);
     choose(false);
     std::fs::remove_dir_all(desk.path("sweep/members/1")).unwrap();
-    drop((run("halves", 1.0), run("other", 1.0), sweep(1.0)));
+    run("halves", 1.0);
+    run("other", 1.0);
+    sweep(1.0);
     assert!(
         field("halves") == field("whole")
             && field("sweep/members/0") == field("whole")

@@ -2,7 +2,8 @@
 
 use super::{CHANNEL, Desk, assert_close};
 
-const WALL: &str = "wall-1e6 --set grid=[8,8,12] --set domain=[2,1,2] --set solver.wall.height=0.25 --set time.end=0.2 --set statistics.start=0";
+const WALL: &str = "wall-1e6 --set grid=[8,8,12] --set domain=[2,1,2] --set solver.wall.height=0.25 \
+                    --set time.end=0.2 --set statistics.start=0";
 
 #[test]
 fn a_sweep_over_the_reynolds_number_and_the_law_is_one_batch_that_resumes() {
@@ -26,21 +27,25 @@ fn a_sweep_over_the_reynolds_number_and_the_law_is_one_batch_that_resumes() {
 #[test]
 fn a_steady_flow_carries_a_linear_stress_and_flux_under_either_top() {
     let desk = Desk::new();
-    let flow = "--set initial=rest --set model=none --set viscosity=1 --set solver.pressure_gradient=2 --set time.end=40 --set statistics.start=38 --set time.dt=0.04";
+    let flow = "--set initial=rest --set model=none --set viscosity=1 --set solver.pressure_gradient=2 \
+                --set time.end=40 --set statistics.start=38 --set time.dt=0.04";
     let heat = "--set scalars.heat.diffusivity=1 --set scalars.heat.source=1 --set scalars.heat.walls=[3,3]";
     for (top, depth) in [("wall", 1.0f64), ("free-slip", 2.0)] {
         desk.ok(&format!("run {WALL} {flow} {heat} --set solver.top={top} -o out --force"));
         let column = |name: &str| desk.column("out/profiles.csv", name);
-        let (z, count) = (column("z"), 6.0 * depth);
-        assert_close(&z, &Vec::from_iter((0..count as u32).map(|row| (f64::from(row) + 0.5) / count)), 1e-12);
+        let z = column("z");
+        let count = 6.0 * depth;
+        let cell_centres: Vec<f64> = (0..count as u32).map(|row| (f64::from(row) + 0.5) / count).collect();
+        assert_close(&z, &cell_centres, 1e-12);
         assert_close(&[desk.figure("out", "re_tau")], &[(2.0 * depth).sqrt() * depth], 1e-5);
-        for name in ["total_shear_stress", "heat_total_flux"] {
-            assert_close(&column(name), &Vec::from_iter(z.iter().map(|z| 1.0 - z)), 1e-4);
-        }
+        let linear: Vec<f64> = z.iter().map(|z| 1.0 - z).collect();
+        assert_close(&column("total_shear_stress"), &linear, 1e-4);
+        assert_close(&column("heat_total_flux"), &linear, 1e-4);
         // With Pr = 1 the scalar obeys the velocity's equation.
         assert_close(&column("heat_plus"), &column("u_plus"), 1e-4);
-        let carried = z.iter().map(|z| -(1.0 - z * depth / 0.25).max(0.0).powi(2));
-        assert_close(&column("uw_modelled"), &Vec::from_iter(carried), 0.06);
+        // The modelled stress falls as a parabola from the wall to `solver.wall.height`.
+        let carried: Vec<f64> = z.iter().map(|z| -(1.0 - z * depth / 0.25).max(0.0).powi(2)).collect();
+        assert_close(&column("uw_modelled"), &carried, 0.06);
         assert!(!desk.warnings("out").contains("converged"));
     }
 }
@@ -122,7 +127,15 @@ fn check_knows_where_the_log_layer_lies_and_what_cannot_work() {
     );
 }
 
-/// A quarter of the planes' area, at the usual spacing, for a fifth of the usual time.
+/// The speed at `height`, interpolated linearly in the logarithm of the height.
+fn speed_at(height: f64, heights: &[f64], speeds: &[f64]) -> f64 {
+    let above = heights.partition_point(|&known| known < height).min(heights.len() - 1);
+    let below = above - 1;
+    let share = (height / heights[below]).ln() / (heights[above] / heights[below]).ln();
+    speeds[below] * (1.0 - share) + speeds[above] * share
+}
+
+/// This run has a quarter of the planes' area, at the usual spacing, and lasts a fifth of the usual time.
 #[test]
 fn a_short_turbulent_channel_has_the_friction_and_the_profile_of_lee_and_moser() {
     let desk = Desk::new();
@@ -131,17 +144,15 @@ fn a_short_turbulent_channel_has_the_friction_and_the_profile_of_lee_and_moser()
     // The flow rate is theirs, so their Re_τ is a result.
     assert_close(&[desk.figure("out", "re_tau")], &[1994.8], 0.03);
     let column = |name: &str| desk.column("out/profiles.csv", name);
-    let (heights, speeds) = (column("z_plus"), column("u_plus"));
+    let heights = column("z_plus");
+    let speeds = column("u_plus");
     let table = include_str!("../../data/lee-moser2015-2000.csv");
     desk.write("published.csv", &table[table.find("z,z_plus").unwrap()..]);
     let known_heights = desk.column("published.csv", "z_plus");
     let known_speeds = desk.column("published.csv", "u_plus");
     let mut compared = 0;
     for row in (0..heights.len()).filter(|&row| column("z")[row] > 0.2) {
-        let above = known_heights.partition_point(|&height| height < heights[row]).min(known_heights.len() - 1);
-        let share =
-            (heights[row] / known_heights[above - 1]).ln() / (known_heights[above] / known_heights[above - 1]).ln();
-        assert_close(&[speeds[row]], &[known_speeds[above - 1] * (1.0 - share) + known_speeds[above] * share], 0.05);
+        assert_close(&[speeds[row]], &[speed_at(heights[row], &known_heights, &known_speeds)], 0.05);
         compared += 1;
     }
     assert_eq!(compared, 10);
