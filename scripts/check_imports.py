@@ -133,7 +133,8 @@ def spelt_flags() -> Iterator[str]:
         if module[:1] in [("cli",), ("error",)]:
             continue
         for flag in flags:
-            if re.search(rf"(?<![\w-]){flag}(?![\w-])", code):
+            # Docker has a flag --device too, which a path under /dev follows.
+            if re.search(rf"(?<![\w-]){flag}(?![\w-]|[\s\\]*/dev)", code):
                 yield f"{shown(module)} spells the flag {flag}. Use its mark from `error::marks`"
 
 

@@ -3,9 +3,11 @@
 mod cases;
 pub mod changes;
 mod closure_data;
+pub mod delivery;
 pub mod fields;
 pub mod foreign;
 pub mod npy_header;
+pub mod pooled;
 pub mod reference;
 pub mod report;
 pub mod results;

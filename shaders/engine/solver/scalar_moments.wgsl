@@ -1,4 +1,4 @@
-// Fills `Moments` for each scalar, whose members are declared in `src/engine/solver/scalar_lanes.rs`.
+// Fills `Moments` for each scalar, whose members are declared in `engine/measurement/scalar_lanes.rs`.
 #import engine/closure/flow
 #import engine/solver/settings
 #options CLOSED SLIP STAGGERED WALLS

@@ -6,6 +6,7 @@ mod modes;
 mod tests;
 pub(crate) mod volume;
 
+use std::convert::Infallible;
 use std::sync::OnceLock;
 
 use crate::gpu::precision::Precision;
@@ -74,10 +75,9 @@ impl Field {
         for part in &self.parts {
             let append = |slab: &[u8]| {
                 bytes.extend_from_slice(slab);
-                Ok(())
+                Ok::<(), Infallible>(())
             };
-            volume::encode(std::slice::from_ref(part), volume::Z_FASTEST, precision, append)
-                .expect("appending cannot fail");
+            let Ok(()) = volume::encode(std::slice::from_ref(part), volume::Z_FASTEST, precision, append);
         }
         bytes
     }

@@ -133,21 +133,6 @@ impl<'a> Overlay<'a> {
         }
     }
 
-    /// Either `add_dotted` or `add_curves`.
-    pub fn add(
-        &self,
-        figure: &mut Figure,
-        (quantity, name): (usize, &str),
-        is_dotted: bool,
-        points: impl Fn(&Run) -> Vec<[f64; 2]>,
-    ) {
-        if is_dotted {
-            self.add_dotted(figure, quantity, name, points);
-        } else {
-            self.add_curves(figure, quantity, name, points);
-        }
-    }
-
     /// Adds points from one of the references beside a quantity.
     pub fn add_points(&self, figure: &mut Figure, from: &Dataset, quantity: usize, label: &str, points: Vec<[f64; 2]>) {
         if points.is_empty() {

@@ -1,13 +1,11 @@
 //! The files of a result folder. Nothing here knows of the GPU.
 
 pub mod checkpoint;
-pub mod delivery;
 pub mod files;
 pub mod folder;
 pub mod npy;
 pub mod planes;
-mod pool_folder;
-pub mod pooled;
+pub mod pool_folder;
 mod replace;
 mod run;
 mod sheet;

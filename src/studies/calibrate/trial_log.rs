@@ -10,7 +10,8 @@ use crate::engine::remarks::Remarks;
 use crate::engine::results::Status;
 use crate::error::marks::{FORCE, OUTPUT};
 use crate::error::{Error, Result};
-use crate::files::results::{delivery, files, number, text_cell};
+use crate::files::delivery;
+use crate::files::results::{files, number, text_cell};
 use crate::studies::run::console::Console;
 
 /// A loss that differs from the stored one by more than this share has changed.

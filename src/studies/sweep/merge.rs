@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::files::report;
 use crate::files::results::folder::Folder;
 use crate::files::results::sweep::{Definition, FreshSummary, SweepTable};
-use crate::files::results::{delivery, pooled};
+use crate::files::{delivery, pooled};
 use crate::studies::run::console::Console;
 
 /// A merge looks at every member, so after one a sweep works on for this many times as long.

@@ -2,7 +2,7 @@
 
 use crate::engine::results::{Status, Summary};
 use crate::error::{Error, ErrorKind, Result};
-use crate::files::results::pooled;
+use crate::files::pooled;
 use crate::studies::run::console::Console;
 use crate::studies::run::job;
 

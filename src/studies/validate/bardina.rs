@@ -65,7 +65,7 @@ fn show_viscosity_decay(validation: &mut Validation, end: &Station, runs: &[Run]
     let y_axis = Axis::linear("⟨νₑ⟩ over its value at tU/M = 98").from(0.0);
     let mut figure = Figure::new("Decay of the eddy viscosity", "Fig. 4 of Bardina et al.", x_axis, y_axis);
     let overlay = Overlay::new(runs.iter().collect(), &[]);
-    overlay.add(&mut figure, (0, ""), false, |run: &Run| viscosity_history(run, end));
+    overlay.add_curves(&mut figure, 0, "", |run: &Run| viscosity_history(run, end));
     validation.page.figures([figure]);
 }
 

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{FigureCheck, INDEPENDENT, Validation};
-use crate::engine::measurement::{Measurement, history};
+use crate::engine::measurement::history;
 use crate::engine::numerics::estimate::Estimate;
 use crate::engine::results::convergence::largest;
 use crate::error::Result;

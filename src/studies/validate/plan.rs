@@ -1,12 +1,11 @@
 //! A validation from end to end: its plan, the loop over its sets, its report and its results.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::Value;
 
 use super::sets::{self, DEFAULT_SET, ValidationSet};
 use super::{FigureCheck, Validation, Verdict};
-use crate::error::marks::OUTPUT;
 use crate::error::{Error, Result};
 use crate::files::report::page;
 use crate::files::results::files;

@@ -1,4 +1,4 @@
-// Fills `Profile`, whose members are declared in `src/engine/solver/channel/profile.rs`, and whose plane means make the
+// Fills `Profile`, whose members are declared in `engine/measurement/profile_lanes.rs`, and whose plane means make the
 // profiles and the budget. v and `strain` are the departures from the plane's mean at this instant.
 #import engine/solver/channel/true_pressure
 #import engine/solver/stress

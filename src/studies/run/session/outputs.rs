@@ -12,7 +12,8 @@ use crate::engine::batch::Batch;
 use crate::engine::member::Member;
 use crate::engine::results::Status;
 use crate::error::Result;
-use crate::files::results::{Run, delivery, planes, vtk};
+use crate::files::delivery;
+use crate::files::results::{Run, planes, vtk};
 
 /// Whether a member asks for a ParaView file, and has none of its present time.
 fn lacks_field(member: &Member) -> bool {

@@ -15,8 +15,9 @@ use crate::engine::snapshot::Snapshot;
 use crate::engine::statistics::Readings;
 use crate::error::marks::RESUME;
 use crate::error::{Error, Result};
+use crate::files::delivery;
 use crate::files::results::folder::{self, Folder, Mode};
-use crate::files::results::{Run, checkpoint, delivery};
+use crate::files::results::{Run, checkpoint};
 use crate::studies::run::Context;
 use crate::studies::run::job::Job;
 

@@ -3,13 +3,13 @@
 use std::path::Path;
 use std::time::Instant;
 
-use super::{Run, files, npy};
 use crate::case::Case;
 use crate::engine::field::{Field, Volume};
 use crate::engine::remarks::Remarks;
 use crate::engine::results::{Status, Summary};
 use crate::error::Result;
 use crate::files::report;
+use crate::files::results::{Run, files, npy};
 
 /// Writes the case, and the user's files that go with it.
 pub fn begin(folder: &Path, case: &Case) -> Result<()> {

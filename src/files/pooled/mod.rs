@@ -5,16 +5,17 @@ mod summary;
 
 use std::path::Path;
 
-use super::pool_folder::{self, FIRST_COLUMN};
-use super::sweep::{SweepTable, is_seed, outcomes};
-use super::{Run, delivery, files, number, text_cell};
 use crate::case::syntax::text::plain;
 use crate::case::{CLOSURE_COPY, Case, DATA_COPY, TABLE_COPY};
 use crate::engine::measurement::figures;
 use crate::engine::remarks::Remarks;
 use crate::engine::results::{Results, Status, Summary, Table};
 use crate::error::marks::RESUME;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, with_flags};
+use crate::files::delivery;
+use crate::files::results::pool_folder::{self, FIRST_COLUMN};
+use crate::files::results::sweep::{SweepTable, is_seed, outcomes};
+use crate::files::results::{Run, files, number, text_cell};
 use average::Average;
 pub use summary::doubts;
 
@@ -89,7 +90,7 @@ fn is_current(stored: &Summary, fresh: &Summary) -> bool {
     stored.members == fresh.members
         && stored.time == fresh.time
         && stored.wall_seconds == fresh.wall_seconds
-        && fresh.warnings.iter().all(|warning| stored.warnings.contains(warning))
+        && fresh.warnings.iter().all(|warning| stored.warnings.contains(&with_flags(warning)))
 }
 
 fn awaits_members(results: &SweepTable, members: &[usize]) -> bool {
