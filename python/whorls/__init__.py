@@ -3,7 +3,8 @@
 >>> result = whorls.run("cbc", out="runs/decay", settings={"model": "smagorinsky"})
 >>> result.summary["energy"], result.history, result.field()
 
-`run` and `sweep` do what the commands of those names do, and `open` reads their folders. `Simulation` is stepped by hand.
+`run` and `sweep` do what the commands of those names do, and `open` reads their folders.
+`Simulation` is stepped by hand.
 """
 
 from . import _native

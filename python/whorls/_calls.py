@@ -20,26 +20,50 @@ if TYPE_CHECKING:
 
 
 def _folder(case: Case, settings: Settings | None, out: PathLike | None) -> Path:
+    """The folder `out`, or else the default one, which is called after the case."""
     if out is not None:
         return as_path(out, "out")
-    named = {"name": case.get("name")} if isinstance(case, Mapping) else case
+    # Only the name matters here, so the case's arrays are not written to files.
+    named_case = {"name": case.get("name")} if isinstance(case, Mapping) else case
     with passing() as inputs:
-        return _native.default_folder(inputs.request(named, {k: v for k, v in items(settings, "settings") if k == "name"}))
+        name_setting = {key: value for key, value in items(settings, "settings") if key == "name"}
+        return _native.default_folder(inputs.request(named_case, name_setting))
 
 
 def _several(values: Any) -> list[Any]:
     """A list of them, where one may have been given alone."""
-    is_one = isinstance(values, str | Mapping) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0
-    return [values] if is_one else list(values)
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        return [values]
+    # An array without axes claims to be iterable, but is not.
+    if getattr(values, "ndim", 1) == 0:
+        return [values]
+    return list(values)
 
 
-def _variation(inputs: Inputs, key: str, values: Any) -> str:
-    text = (
-        values
-        if isinstance(values, str) and not is_wgsl(values)
-        else json.dumps([inputs.plain(key, value) for value in _several(values)])
-    )
-    return f"{key}={text}"
+def _variations(inputs: Inputs, vary: Mapping[str, Iterable[Any]] | None) -> list[str]:
+    """Each varied key as the command takes it: KEY=VALUES. Text such as "0..8" is passed on as it is."""
+    variations = []
+    for key, values in items(vary, "vary"):
+        if isinstance(values, str) and not is_wgsl(values):
+            text = values
+        else:
+            text = json.dumps([inputs.plain(key, value) for value in _several(values)])
+        variations.append(f"{key}={text}")
+    return variations
+
+
+def _fit_ranges(inputs: Inputs, fit: Mapping[str, tuple[float, float]]) -> list[str]:
+    """Each fitted key as the command takes it: KEY=LOW:HIGH."""
+    ranges = []
+    for key, bounds in items(fit, "fit"):
+        plain_bounds = inputs.plain("fit", _several(bounds))
+        text = ":".join(str(bound) for bound in plain_bounds)
+        ranges.append(f"{key}={text}")
+    return ranges
+
+
+def _shard_text(shard: str | None) -> str | None:
+    return None if shard is None else str(shard)
 
 
 def run(
@@ -59,8 +83,8 @@ def run(
     """Runs one simulation into the folder `out`, by default `runs/NAME`, and returns its results.
 
     `case` is a built-in name, a path or a dict, and `settings` changes its dotted keys. A start or a spectrum may be an
-    array, and a closure a string of WGSL. The other arguments are the options of `whorls run`, and `max_wall` is in seconds
-    unless it has a unit. Ctrl-C writes a checkpoint, from which `resume=True` goes on.
+    array, and a closure a string of WGSL. The other arguments are the options of `whorls run`, and `max_wall` is in
+    seconds unless it has a unit. Ctrl-C writes a checkpoint, from which `resume=True` goes on.
     """
     folder = _folder(case, settings, out)
     options = Options(
@@ -99,8 +123,8 @@ def sweep(
 ) -> Sweep:
     """Runs every combination of the values in `vary`, in which the last key changes fastest, and returns the results.
 
-    The arguments are those of `run`, and `shard` is written as for `whorls sweep`, such as "0/4". Members that diverge get a warning, and
-    are marked in the column `status` of the results.
+    The arguments are those of `run`, and `shard` is written as for `whorls sweep`, such as "0/4". Members that diverge
+    get a warning, and are marked in the column `status` of the results.
     """
     folder = _folder(case, settings, out)
     options = Options(
@@ -117,22 +141,28 @@ def sweep(
         raise InputError("`vary` is empty. Give a key and its values, such as {'initial.seed': range(8)}")
     try:
         with options, kept_with(folder, resume) as inputs:
-            variations = [_variation(inputs, key, values) for key, values in items(vary, "vary")]
-            _native.sweep(inputs.request(case, settings), variations, folder, None if shard is None else str(shard), options)
+            variations = _variations(inputs, vary)
+            request = inputs.request(case, settings)
+            _native.sweep(request, variations, folder, _shard_text(shard), options)
     except (StoppedError, DivergedError) as partial:
         warn(str(partial))
     return open_sweep(folder)
 
 
 def _as_loss(loss: Callable[[Run], Any]) -> Callable[[Path], list[float] | float]:
+    """Wraps the user's loss, which takes a `Run`, for the native part, which passes a folder."""
+
     def measure(folder: Path) -> list[float] | float:
         values = np.ma.asarray(loss(open_run(folder)))
         if values.dtype.kind not in "fiu" or values.size == 0:
             raise InputError(f"the loss gave {values!r:.60}. Return a number, or an array of residuals")
         if values.count() == 0:
             return float("nan")
-        # A masked residual counts for nothing.
-        return float(values) if values.ndim == 0 else list(values.filled(0).ravel() / np.sqrt(values.count()))
+        if values.ndim == 0:
+            return float(values)
+        # A masked residual counts for nothing. The sum of the squares becomes the mean square of the others.
+        residuals = values.filled(0).ravel()
+        return list(residuals / np.sqrt(values.count()))
 
     return measure
 
@@ -159,8 +189,8 @@ def calibrate(
 ) -> Calibration:
     """Fits each key of `fit` within its range (low, high), as `whorls calibrate` does, and returns the results.
 
-    The aim is the case's reference data, or the run in `target`, or else a small `loss`. That function takes a `Run`, and
-    gives one number or an array of residuals. `vary` lists the seeds that every trial runs.
+    The aim is the case's reference data, or the run in `target`, or else a small `loss`. That function takes a `Run`,
+    and gives one number or an array of residuals. `vary` lists the seeds that every trial runs.
     """
     folder = _folder(case, settings, out)
     options = Options(
@@ -176,14 +206,14 @@ def calibrate(
     try:
         with options, kept_with(folder, resume) as inputs:
             plan = {
-                "fit": [f"{key}={':'.join(map(str, inputs.plain('fit', _several(own))))}" for key, own in items(fit, "fit")],
-                "vary": [_variation(inputs, key, values) for key, values in items(vary, "vary")],
+                "fit": _fit_ranges(inputs, fit),
+                "vary": _variations(inputs, vary),
                 "target": None if target is None else str(as_path(target, "target")),
                 **inputs.plain("swarm", {"trials": trials, "generations": generations}),
             }
-            _native.calibrate(
-                inputs.request(case, settings), json.dumps(plan), folder, None if loss is None else _as_loss(loss), options
-            )
+            request = inputs.request(case, settings)
+            measure = None if loss is None else _as_loss(loss)
+            _native.calibrate(request, json.dumps(plan), folder, measure, options)
     except StoppedError as stop:
         warn(str(stop))
     return open_calibration(folder)
@@ -206,9 +236,10 @@ def score(
     memory: int | str | None = None,
     quiet: bool = False,
 ) -> Scores:
-    """Runs closures on the standard `flows`, by default all five, and ranks them among the library's, as `whorls score` does.
+    """Runs closures on the standard `flows`, and ranks them among the library's, as `whorls score` does.
 
-    `models` is one closure or several, each a name, a path, a dict or WGSL. A dict may have a `name` for its row of the table.
+    `models` is one closure or several, each a name, a path, a dict or WGSL. A dict may have a `name` for its row of the
+    table. By default all five flows are run.
     """
     folder = as_path(out, "out")
     options = Options(
@@ -221,7 +252,8 @@ def score(
         max_wall=max_wall,
         quiet=quiet,
     )
-    if not (closures := _several(models)):
+    closures = _several(models)
+    if not closures:
         raise InputError("`models` is empty. Give a closure, or call library_scores()")
     try:
         with options, kept_with(folder, resume) as inputs:
@@ -229,21 +261,33 @@ def score(
                 "models": [inputs.plain("model", model) for model in closures],
                 "flows": inputs.plain("flows", _several(flows)),
                 "settings": inputs.settings(settings),
-                "vary": [_variation(inputs, key, values) for key, values in items(vary, "vary")],
+                "vary": _variations(inputs, vary),
             }
-            _native.score(json.dumps(plan), folder, None if shard is None else str(shard), options)
+            _native.score(json.dumps(plan), folder, _shard_text(shard), options)
     except StoppedError as stop:
         warn(str(stop))
     return Scores(folder)
 
 
+def _score_cell(column: str, text: str) -> str | float:
+    if column in ("model", "source", "status"):
+        return text
+    return float(text or "nan")
+
+
 def library_scores(flows: str | Iterable[str] = ()) -> pd.DataFrame:
     """The scores that ship with whorls, on these flows or on all five. It needs no device."""
-    header, *rows = json.loads(_native.library_scores(list(map(str, _several(flows)))))
-    words = {"model", "source", "status"}
-    return frame(
-        [[cell if name in words else float(cell or "nan") for name, cell in zip(header, row)] for row in rows], header
-    )
+    names = [str(flow) for flow in _several(flows)]
+    header, *text_rows = json.loads(_native.library_scores(names))
+    rows = []
+    for text_row in text_rows:
+        rows.append([_score_cell(column, text) for column, text in zip(header, text_row)])
+    return frame(rows, header)
+
+
+def _is_filter_width(width: object) -> bool:
+    """Whether it is a whole number that the native part can hold."""
+    return isinstance(width, int | float) and width == int(width) and 0 <= width < 2**31
 
 
 def apriori(
@@ -261,22 +305,30 @@ def apriori(
 ) -> pd.DataFrame:
     """Filters a resolved field, and scores closures against its exact subgrid stress, as `whorls apriori` does.
 
-    `field` is an array, a file, or a box's `Run` or folder. `models` is one closure or several, each a name, a dict or WGSL,
-    and by default all. `width` is one filter width or several, in grid spacings. With a `scalar`, its flux is scored too.
-    `save` names an `.npz` file for the filtered flow and the exact stress, which replaces any file of that name.
+    `field` is an array, a file, or a box's `Run` or folder. `models` is one closure or several, each a name, a dict or
+    WGSL, and by default all. `width` is one filter width or several, in grid spacings. With a `scalar`, its flux is
+    scored too. `save` names an `.npz` file for the filtered flow and the exact stress, which replaces any file of that
+    name.
     """
     with Options(device=device, gpu_plans=gpu_plans, quiet=quiet) as options, passing() as inputs:
         closures = [inputs.plain("model", model) for model in _several(models)]
         widths = inputs.plain("width", _several(width))
-        if not all(isinstance(own, int | float) and own == int(own) and 0 <= own < 2**31 for own in widths):
+        if not all(map(_is_filter_width, widths)):
             raise InputError(f"`width` cannot be {width!r}. Give whole numbers of grid spacings")
-        study = json.dumps([closures, list(map(int, widths)), str(filter), inputs.settings(settings)])
-        paths = Path(inputs.field("field", field)), None if scalar is None else Path(inputs.field("scalar", scalar))
-        header, *rows = json.loads(_native.apriori(*paths, None if save is None else as_path(save, "save"), study, options))
-    return frame([[float("nan") if cell is None else cell for cell in row] for row in rows], header)
+        whole_widths = [int(number) for number in widths]
+        study = json.dumps([closures, whole_widths, str(filter), inputs.settings(settings)])
+        field_path = Path(inputs.field("field", field))
+        scalar_path = None if scalar is None else Path(inputs.field("scalar", scalar))
+        save_path = None if save is None else as_path(save, "save")
+        header, *json_rows = json.loads(_native.apriori(field_path, scalar_path, save_path, study, options))
+    rows = []
+    for json_row in json_rows:
+        rows.append([float("nan") if cell is None else cell for cell in json_row])
+    return frame(rows, header)
 
 
 def devices() -> pd.DataFrame:
     """The adapters, the best first. The index of a row, or part of its name, serves as `device` in the other calls."""
     with Options() as options:
-        return frame(json.loads(_native.devices(options)), ["name", "backend", "driver", "software", "f64", "memory"])
+        rows = json.loads(_native.devices(options))
+        return frame(rows, ["name", "backend", "driver", "software", "f64", "memory"])

@@ -40,7 +40,9 @@ class WhorlsWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Warns at the line of the user's that called the package."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame is not None and frame.f_globals.get("__package__") == __package__:
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, WhorlsWarning, stacklevel=level)

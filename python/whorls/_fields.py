@@ -1,8 +1,8 @@
-"""Puts arrays, with all that they declare of their axes, into the form in which the one reader takes them from Python."""
+"""Puts arrays, with all that they declare of their axes, into the form in which the native reader takes them."""
 
 import json
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO
 
@@ -13,7 +13,16 @@ from . import _native
 from ._errors import InputError
 
 #: The attributes of the CF conventions that the reader heeds.
-PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value", "valid_range", "valid_min", "valid_max", "_Unsigned")
+PACKING = (
+    "scale_factor",
+    "add_offset",
+    "_FillValue",
+    "missing_value",
+    "valid_range",
+    "valid_min",
+    "valid_max",
+    "_Unsigned",
+)
 DIRECTION = ("axis", "positive")
 
 
@@ -30,11 +39,15 @@ class Declared:
 
 
 def _is_netcdf(value: Any) -> bool:
+    """Whether it is a variable of netCDF4, which need not be installed."""
     return hasattr(value, "ncattrs") and hasattr(value, "dimensions") and hasattr(value, "group")
 
 
 def reals(key: str, value: Any) -> NDArray[Any]:
-    """In C order and as f32 or f64, so that equal values give one file. Masked values become NaN, which is refused later."""
+    """The values in C order and as f32 or f64, so that equal values give one file.
+
+    Masked values become NaN, which is refused later.
+    """
     try:
         array = np.ma.asarray(value[...] if _is_netcdf(value) else value)
     except (ValueError, TypeError, RecursionError) as cause:
@@ -42,35 +55,62 @@ def reals(key: str, value: Any) -> NDArray[Any]:
     if array.dtype.kind not in "fiub":
         raise InputError(f"`{key}` holds values of type {array.dtype}. Give an array of real numbers")
     is_single = array.dtype.kind == "f" and array.dtype.itemsize <= 4
-    return np.ascontiguousarray(np.ma.filled(array.astype("<f4" if is_single else "<f8", copy=False), np.nan))
+    floats = array.astype("<f4" if is_single else "<f8", copy=False)
+    return np.ascontiguousarray(np.ma.filled(floats, np.nan))
 
 
 def _dimensions(value: Any) -> list[str]:
-    names = value.dimensions if _is_netcdf(value) else value.dims if hasattr(value, "coords") else ()
-    return [str(name) for name in names]
+    """The names of the axes of a netCDF4 or xarray variable. A plain array has none."""
+    if _is_netcdf(value):
+        return [str(name) for name in value.dimensions]
+    if hasattr(value, "coords"):
+        return [str(name) for name in value.dims]
+    return []
 
 
-def _coordinates(value: Any) -> Iterator[Any]:
-    """That of each dimension, or None where it has none in numbers."""
-    known = value.group().variables if _is_netcdf(value) else value.coords
-    for name in value.dimensions if _is_netcdf(value) else value.dims:
+def _coordinates(value: Any) -> list[Any]:
+    """The coordinate of each dimension, or None where it has none in numbers."""
+    if _is_netcdf(value):
+        known = value.group().variables
+        names = value.dimensions
+    elif hasattr(value, "coords"):
+        known = value.coords
+        names = value.dims
+    else:
+        return []
+    coordinates = []
+    for name in names:
         # Looked up under a dimension that has none, xarray would make up a coordinate.
-        coordinate = known[name] if name in list(known) else None
-        yield coordinate if coordinate is not None and np.dtype(coordinate.dtype).kind in "fiu" else None
+        has_numbers = name in list(known) and np.dtype(known[name].dtype).kind in "fiu"
+        coordinates.append(known[name] if has_numbers else None)
+    return coordinates
 
 
-def _declare(key: str, name: str, value: Any) -> Declared:
-    values = reals(key, value)
+def _attributes(key: str, value: Any) -> dict[str, Any]:
+    """Those of the array's attributes that the reader must heed, as text or as lists of finite numbers."""
+    heeded: tuple[str, ...]
     # netCDF4 has unpacked its values, and xarray keeps the attributes of a packing only where it has not.
-    given = vars(value) if _is_netcdf(value) else getattr(value, "attrs", {})
+    if _is_netcdf(value):
+        given = vars(value)
+        heeded = DIRECTION
+    else:
+        given = getattr(value, "attrs", {})
+        heeded = DIRECTION + PACKING
     attributes = {}
-    for attribute in DIRECTION if _is_netcdf(value) else DIRECTION + PACKING:
+    for attribute in heeded:
         if isinstance(given.get(attribute), str):
             attributes[attribute] = given[attribute]
         elif attribute in given and attribute in PACKING:
             numbers = reals(f"{key}: {attribute}", given[attribute]).ravel()
             attributes[attribute] = numbers[np.isfinite(numbers)].tolist()
-    stored = value.dtype if attributes.keys() & set(PACKING) else values.dtype
+    return attributes
+
+
+def _declare(key: str, name: str, value: Any) -> Declared:
+    values = reals(key, value)
+    attributes = _attributes(key, value)
+    is_packed = any(attribute in PACKING for attribute in attributes)
+    stored = value.dtype if is_packed else values.dtype
     return Declared(name, values, stored, _dimensions(value), attributes=attributes)
 
 
@@ -83,9 +123,14 @@ def _with_coordinates(key: str, arrays: Mapping[str, Any]) -> list[Declared]:
                 declared.scales.append(None)
                 continue
             # Arrays may differ in the coordinates of one dimension, so each gets its own.
-            coordinates.append(_declare(key, f"{declared.name}/{dimension}", coordinate))
-            declared.scales.append(coordinates[-1].name)
+            scale_name = f"{declared.name}/{dimension}"
+            coordinates.append(_declare(key, scale_name, coordinate))
+            declared.scales.append(scale_name)
     return fields + coordinates
+
+
+def _could_be_coordinate(value: Any) -> bool:
+    return np.ndim(value) == 1 and np.asarray(value).dtype.kind in "fiu"
 
 
 def _needed(arrays: Mapping[Any, Any], scalar: str | None) -> dict[str, Any]:
@@ -93,36 +138,46 @@ def _needed(arrays: Mapping[Any, Any], scalar: str | None) -> dict[str, Any]:
     named = {str(name): value for name, value in arrays.items()}
     listing = [(name, list(np.shape(value)), _dimensions(value)) for name, value in named.items()]
     chosen = _native.chosen_arrays(listing, scalar)
-    lines = [name for name, value in named.items() if np.ndim(value) == 1 and np.asarray(value).dtype.kind in "fiu"]
     fields = chosen or [name for name, value in named.items() if np.ndim(value) >= 3]
-    return {name: named[name] for name in fields + lines}
+    coordinates = [name for name, value in named.items() if _could_be_coordinate(value)]
+    return {name: named[name] for name in fields + coordinates}
 
 
 def is_dataset(value: object) -> bool:
     """Whether it is a collection of named arrays, and no section of a case."""
     if not isinstance(value, Mapping) or "kind" in value or "path" in value:
         return False
-    return hasattr(value, "data_vars") or any(getattr(own, "ndim", 0) >= 3 for own in value.values())
+    return hasattr(value, "data_vars") or any(getattr(entry, "ndim", 0) >= 3 for entry in value.values())
 
 
 def declarations(key: str, value: Any, scalar: str | None) -> list[Declared] | None:
-    """The arrays of the velocity or of this scalar, and their coordinates. None for a plain array, or a list of them."""
+    """The arrays of the velocity or of this scalar, and their coordinates.
+
+    None for a plain array, or a list of them.
+    """
     if is_dataset(value):
-        return _with_coordinates(key, _needed(getattr(value, "data_vars", value), scalar))
-    if isinstance(value, list | tuple) and len(value) == 3 and scalar is None and any(map(_dimensions, value)):
+        arrays = getattr(value, "data_vars", value)
+        return _with_coordinates(key, _needed(arrays, scalar))
+    is_three_components = scalar is None and isinstance(value, list | tuple) and len(value) == 3
+    if is_three_components and any(_dimensions(component) for component in value):
         return _with_coordinates(key, dict(zip("uvw", value, strict=True)))
-    return _with_coordinates(key, {scalar or "velocity": value}) if _dimensions(value) else None
+    if _dimensions(value):
+        return _with_coordinates(key, {scalar or "velocity": value})
+    return None
 
 
 def description(arrays: list[Declared]) -> str:
-    """What `src/import/formats/numpy.rs` reads from an archive whose arrays are numbered."""
-
-    def describe(array: Declared) -> dict[str, Any]:
-        stored = [array.stored.kind, array.stored.itemsize]
-        names = {"name": array.name, "dimensions": array.dimensions, "scales": array.scales}
-        return names | {"stored": stored, "attributes": array.attributes}
-
-    return json.dumps({str(number): describe(array) for number, array in enumerate(arrays)})
+    """What `src/files/fields/formats/numpy.rs` reads from an archive whose arrays are numbered."""
+    described = {}
+    for number, array in enumerate(arrays):
+        described[str(number)] = {
+            "name": array.name,
+            "dimensions": array.dimensions,
+            "scales": array.scales,
+            "stored": [array.stored.kind, array.stored.itemsize],
+            "attributes": array.attributes,
+        }
+    return json.dumps(described)
 
 
 def write_archive(file: BinaryIO, arrays: Mapping[str, NDArray[Any]], declared: str | None = None) -> None:
@@ -136,21 +191,30 @@ def write_archive(file: BinaryIO, arrays: Mapping[str, NDArray[Any]], declared: 
 
 
 def hashed_name(scalar: str | None) -> str:
-    """The name that enters the hash of a plain array. It must not change, or stored runs would not find their files."""
-    return "field" if scalar in ("x", "y", "z", "file", "allow_pickle") else scalar or "velocity"
+    """The name that enters the hash of a plain array. If it changed, stored runs would not find their files."""
+    if scalar in ("x", "y", "z", "file", "allow_pickle"):
+        return "field"
+    return scalar or "velocity"
+
+
+def _in_xyz_order(array: Any) -> Any:
+    """The array with its axes in the order x, y, z if they have those names, and otherwise as it is."""
+    names = sorted(getattr(array, "dims", ()), key=str)
+    axes = [str(name).removesuffix("_face") for name in names]
+    return array.transpose(*names) if axes == ["x", "y", "z"] else array
 
 
 def former_arrays(key: str, value: Any, scalar: str | None) -> dict[str, NDArray[Any]]:
-    """What 0.2.0 made of an xarray object. Its file is named after these, and a run that it began must find it again."""
-
-    def in_order(array: Any) -> Any:
-        names = sorted(getattr(array, "dims", ()), key=str)
-        is_named = [str(name).removesuffix("_face") for name in names] == ["x", "y", "z"]
-        return array.transpose(*names) if is_named else array
-
+    """What 0.2.0 made of an xarray object. Its file is named after these, and a run that it began must find it."""
     if hasattr(value, "data_vars"):
-        value = value[scalar] if scalar else [value[own] for own in "uvw"]
+        value = value[scalar] if scalar else [value[name] for name in "uvw"]
     is_listed = isinstance(value, list | tuple)
-    known = getattr(value[0] if is_listed else value, "coords", {})
-    arrays = {axis: reals(key, known[axis]) for axis in "xyz" if axis in known and known[axis].ndim == 1}
-    return arrays | {hashed_name(scalar): reals(key, list(map(in_order, value)) if is_listed else in_order(value))}
+    first = value[0] if is_listed else value
+    coordinates = getattr(first, "coords", {})
+    arrays = {}
+    for axis in "xyz":
+        if axis in coordinates and coordinates[axis].ndim == 1:
+            arrays[axis] = reals(key, coordinates[axis])
+    ordered = [_in_xyz_order(component) for component in value] if is_listed else _in_xyz_order(value)
+    arrays[hashed_name(scalar)] = reals(key, ordered)
+    return arrays

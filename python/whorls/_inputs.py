@@ -24,8 +24,13 @@ PathLike = str | os.PathLike[str]
 Case = PathLike | Mapping[str, Any]
 Settings = Mapping[str, Any]
 
-START = r"(scalars\..+\.)?initial"
-OWN_FILE = re.compile(r"(?:field|table|closure|data)-[0-9a-f]{16}\.(?:npy|npz|csv|wgsl)")
+#: The keys of the starts of the velocity and of the scalars.
+START_KEY = r"(scalars\..+\.)?initial"
+#: The names of the files that `Inputs` writes.
+INPUT_FILE = re.compile(r"(?:field|table|closure|data)-[0-9a-f]{16}\.(?:npy|npz|csv|wgsl)")
+#: Where a result folder may keep the cases that name those files.
+CASE_FILES = ("case.json", "sweep.json", "members/*/case.json", "closures/*/*/sweep.json")
+#: The limit on nesting, which stops a list that contains itself.
 DEEPEST = 32
 
 
@@ -74,7 +79,27 @@ def _has_k_as_index(table: Any) -> bool:
 
 
 def _contents(arrays: Mapping[str, NDArray[Any]]) -> list[Any]:
-    return [part for name, own in arrays.items() for part in (f"{name!a} {own.shape} {own.dtype}".encode(), own.ravel())]
+    """What enters the hash of these arrays. If it changed, stored runs would not find their files."""
+    parts: list[Any] = []
+    for name, array in arrays.items():
+        parts.append(f"{name!a} {array.shape} {array.dtype}".encode())
+        parts.append(array.ravel())
+    return parts
+
+
+def _scalar_name(key: str) -> str | None:
+    """The scalar whose field this key holds, or None for the velocity."""
+    if key == "scalar":
+        return "scalar"
+    if key.startswith("scalars."):
+        return key.removeprefix("scalars.").rpartition(".initial")[0]
+    return None
+
+
+def _is_list_of_paths(value: object) -> bool:
+    if not isinstance(value, list | tuple) or not value:
+        return False
+    return all(isinstance(entry, str | os.PathLike) for entry in value)
 
 
 class Inputs:
@@ -93,13 +118,15 @@ class Inputs:
         return self._folder / f"{kind}-{digest.hexdigest()[:16]}{suffix}"
 
     def _keep(self, kind: str, suffix: str, contents: Iterable[Any], write: Callable[[BinaryIO], object]) -> str:
+        """Writes a file that is named after `contents`, and returns its path. Nobody sees it half written."""
         path = self._path(kind, suffix, contents)
         partial = path.with_suffix(f".{os.getpid()}-{threading.get_ident()}.partial")
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             with partial.open("wb") as file:
                 write(file)
-            self.added.update([] if path.exists() else [path.name])
+            if not path.exists():
+                self.added.add(path.name)
             partial.replace(path)
         except (OSError, ValueError) as cause:
             with contextlib.suppress(OSError, ValueError):
@@ -117,29 +144,43 @@ class Inputs:
             return None
         with contextlib.suppress(InputError, KeyError):
             arrays = former_arrays(key, value, scalar)
-            path = self._path("field", ".npy" if len(arrays) == 1 else ".npz", _contents(arrays))
-            return path if path.exists() and path.name not in self.added else None
+            suffix = ".npy" if len(arrays) == 1 else ".npz"
+            path = self._path("field", suffix, _contents(arrays))
+            if path.exists() and path.name not in self.added:
+                return path
         return None
 
     def field(self, key: str, value: Any) -> str:
-        """The file of one array, of a list of three, or of a dataset. What they declare of their axes goes with them."""
+        """The file of one array, of a list of three, or of a dataset, with what they declare of their axes."""
         if isinstance(value, str | os.PathLike):
             return os.fsdecode(value)
-        scalar = key.removeprefix("scalars.").rpartition(".initial")[0] if key.startswith("scalars.") else None
-        scalar = "scalar" if key == "scalar" else scalar
+        scalar = _scalar_name(key)
         declared = declarations(key, value, scalar)
         if declared is None:
             values = reals(key, value)
             contents = _contents({hashed_name(scalar): values})
             return self._keep("field", ".npy", contents, lambda file: np.save(file, values))
-        if former := self._former_field(key, value, scalar):
+        former = self._former_field(key, value, scalar)
+        if former is not None:
             return str(former)
         arrays = {str(number): array.values for number, array in enumerate(declared)}
         text = description(declared)
-        return self._keep("field", ".npz", [*_contents(arrays), text.encode()], lambda file: write_archive(file, arrays, text))
+        contents = [*_contents(arrays), text.encode()]
+        return self._keep("field", ".npz", contents, lambda file: write_archive(file, arrays, text))
 
-    def _archive(self, kind: str, arrays: dict[str, Any]) -> str:
-        return self._keep(kind, ".npz", _contents(arrays), lambda file: write_archive(file, arrays))
+    def _field_paths(self, key: str, value: Any) -> str | list[str]:
+        """The `path` of a start: one file, or the user's files of the components."""
+        if _is_list_of_paths(value):
+            return [os.fsdecode(path) for path in value]
+        return self.field(key, value)
+
+    def _closure_data(self, key: str, value: Mapping[str, Any]) -> str:
+        """The file of the named arrays that a closure reads."""
+        arrays = {}
+        for name, array in items(value, key):
+            # `reals` gives a lone number an axis, which is taken away again.
+            arrays[name] = reals(f"{key}.{name}", array).reshape(np.shape(array))
+        return self._keep("data", ".npz", _contents(arrays), lambda file: write_archive(file, arrays))
 
     def _table(self, key: str, value: Any) -> str:
         """The file of a pandas table, of rows that begin with k, or of the pair (k, E)."""
@@ -152,37 +193,43 @@ class Inputs:
             raise InputError(f"`{key}` has the shape {array.shape}. Give rows of k and E, or the pair (k, E)")
         is_pair = len(array) == 2 and (array.shape[1] > 2 or isinstance(value, tuple))
         rows = (array.T if is_pair else array).tolist()
-        return self._text("table", ".csv", "".join(",".join(map(repr, row)) + "\n" for row in rows))
+        lines = [",".join(map(repr, row)) + "\n" for row in rows]
+        return self._text("table", ".csv", "".join(lines))
 
     def plain(self, key: str, value: Any, depth: int = 0) -> Any:
         """The value of a dotted key, with nothing in it that JSON lacks."""
         if depth > DEEPEST:
             raise InputError(f"`{key[:60]}` nests deeper than {DEEPEST} levels. A case needs four")
-        if re.fullmatch(rf"{START}(\.path)?", key) and is_field(value):
-            are_paths = isinstance(value, list | tuple) and all(isinstance(own, str | os.PathLike) for own in value)
-            paths = [os.fsdecode(own) for own in value] if are_paths and value else self.field(key, value)
-            return {"kind": "field", "path": paths} if re.fullmatch(START, key) else paths
-        if is_array(value) and key == "initial.table":
+
+        # These values become files.
+        if re.fullmatch(START_KEY, key) and is_field(value):
+            return {"kind": "field", "path": self._field_paths(key, value)}
+        if re.fullmatch(rf"{START_KEY}\.path", key) and is_field(value):
+            return self._field_paths(key, value)
+        if key == "initial.table" and is_array(value):
             return self._table(key, value)
-        if isinstance(value, Mapping) and key == "model.data":
-            arrays = {name: reals(f"{key}.{name}", own).reshape(np.shape(own)) for name, own in items(value, key)}
-            return self._archive("data", arrays)
-        if is_wgsl(value) and key in ("model", "model.path"):
-            path = self._text("closure", ".wgsl", value)
-            return {"kind": "custom", "path": path} if key == "model" else path
+        if key == "model.data" and isinstance(value, Mapping):
+            return self._closure_data(key, value)
+        if key == "model" and is_wgsl(value):
+            return {"kind": "custom", "path": self._text("closure", ".wgsl", value)}
+        if key == "model.path" and is_wgsl(value):
+            return self._text("closure", ".wgsl", value)
+
+        # The others stay in the case.
         if isinstance(value, os.PathLike):
             return os.fsdecode(value)
         if isinstance(value, Mapping):
             prefix = f"{key}." if key else ""
-            return {name: self.plain(prefix + name, own, depth + 1) for name, own in items(value, key or "case")}
+            return {name: self.plain(prefix + name, entry, depth + 1) for name, entry in items(value, key or "case")}
         if isinstance(value, float | np.floating):
+            # JSON has no number for infinity or NaN, so they go as text.
             return float(value) if math.isfinite(value) else str(float(value))
         if value is None or isinstance(value, str | int):
             return value
         if hasattr(value, "__array__"):
             return self.plain(key, np.asarray(value).tolist(), depth + 1)
         if isinstance(value, list | tuple | range):
-            return [self.plain(f"{key}.{index}", own, depth + 1) for index, own in enumerate(value)]
+            return [self.plain(f"{key}.{index}", entry, depth + 1) for index, entry in enumerate(value)]
         raise InputError(
             f"`{key}` is of type {type(value).__name__}, which no case holds. Give a number, text, list or dict"
         )
@@ -193,8 +240,8 @@ class Inputs:
     def request(self, case: Case, settings: Settings | None) -> Request:
         changes = json.dumps(self.settings(settings))
         if isinstance(case, Mapping):
-            return Request(None, json.dumps(self.plain("", case)), changes)
-        return Request(as_path(case, "case"), "", changes)
+            return Request(path=None, text=json.dumps(self.plain("", case)), settings=changes)
+        return Request(path=as_path(case, "case"), text="", settings=changes)
 
 
 @contextlib.contextmanager
@@ -206,25 +253,32 @@ def passing() -> Iterator[Inputs]:
 
 def _prune(results: Path, names: set[str]) -> None:
     """Removes those of these inputs that no case in the folder names, unless another call is at work there."""
-    if names and _native.is_free(results):
-        cases = [*results.glob("case.json"), *results.glob("sweep.json"), *results.glob("members/*/case.json")]
-        cases += results.glob("closures/*/*/sweep.json")
-        for name in names.difference(*(OWN_FILE.findall(path.read_text("utf-8")) for path in cases)):
-            (results / "inputs" / name).unlink()
+    if not names or not _native.is_free(results):
+        return
+    needed: set[str] = set()
+    for pattern in CASE_FILES:
+        for path in results.glob(pattern):
+            needed.update(INPUT_FILE.findall(path.read_text("utf-8")))
+    for name in names - needed:
+        (results / "inputs" / name).unlink()
 
 
 @contextlib.contextmanager
 def kept_with(results: Path, resumes: bool) -> Iterator[Inputs]:
     """Inputs in a result folder, which keeps only those that it needs. A call that fails removes none but its own."""
-    folder, was_there = results / "inputs", os.path.exists(results)
+    folder = results / "inputs"
+    results_were_there = os.path.exists(results)
     inputs = Inputs(folder, resumes)
-    doubtful = inputs.added
+    # This is the very set to which `inputs` adds during the call.
+    removable = inputs.added
     try:
         yield inputs
-        doubtful = {path.name for path in folder.glob("*") if OWN_FILE.fullmatch(path.name)}
+        removable = {path.name for path in folder.glob("*") if INPUT_FILE.fullmatch(path.name)}
     finally:
         with contextlib.suppress(OSError, ValueError):
-            _prune(results, doubtful)
-            # These go only if they are empty.
-            for empty in [folder, results][: 1 if was_there else 2] if doubtful else []:
-                empty.rmdir()
+            _prune(results, removable)
+            if removable:
+                # These go only if they are empty.
+                folder.rmdir()
+                if not results_were_there:
+                    results.rmdir()

@@ -27,8 +27,14 @@ def prepare_drivers() -> None:
 
 
 def _text(value: object, unit: str = "") -> str | None:
-    value = value.total_seconds() if isinstance(value, timedelta) else value
-    return None if value is None or value == math.inf else f"{value}{unit if isinstance(value, numbers.Real) else ''}"
+    """An option as it is written on the command line, or None if it is absent or infinite. A number gets the `unit`."""
+    if isinstance(value, timedelta):
+        value = value.total_seconds()
+    if value is None or value == math.inf:
+        return None
+    if isinstance(value, numbers.Real):
+        return f"{value}{unit}"
+    return f"{value}"
 
 
 class Options:
@@ -47,8 +53,13 @@ class Options:
         quiet: bool = False,
     ) -> None:
         prepare_drivers()
-        self.device, self.memory, self.max_wall = _text(device), _text(memory), _text(max_wall, "s")
-        self.require_gpu, self.resume, self.force, self.quiet = map(bool, (require_gpu, resume, force, quiet))
+        self.device = _text(device)
+        self.memory = _text(memory)
+        self.max_wall = _text(max_wall, "s")
+        self.require_gpu = bool(require_gpu)
+        self.resume = bool(resume)
+        self.force = bool(force)
+        self.quiet = bool(quiet)
         self.gpu_plans = bool(gpu_plans)
         self.listener = Listener()
 

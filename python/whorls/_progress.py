@@ -8,6 +8,7 @@ from typing import Any
 
 from ._errors import warn
 
+# The least number of seconds between two updates of a bar, and between two plain lines.
 BAR_INTERVAL = 0.2
 LINE_INTERVAL = 20.0
 BAR_CELLS = 20
@@ -15,7 +16,9 @@ BAR_CELLS = 20
 
 def _notebook() -> Any:
     """IPython's module for displays, if this is a notebook's kernel."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if "IPython" not in sys.modules:
+        return None
+    shell = sys.modules["IPython"].get_ipython()
     return sys.modules.get("IPython.display") if hasattr(shell, "kernel") else None
 
 
@@ -48,13 +51,21 @@ class Listener:
         done = min(done, 1.0) if done > 0 else 0.0
         text = f"{100 * done:3.0f} %  {text}"
         if self._notebook is not None:
-            self._show({"text/html": f'<progress value="{done:.3f}"></progress> {html.escape(text)}', "text/plain": text})
+            bar = f'<progress value="{done:.3f}"></progress> {html.escape(text)}'
+            self._show({"text/html": bar, "text/plain": text})
         elif self._has_bar:
-            line = f"[{'#' * round(BAR_CELLS * done):-<{BAR_CELLS}}] {text}"[: shutil.get_terminal_size().columns - 1]
-            _write(f"\r{line:{self._width}}")
-            self._width = len(line)
+            self._draw_in_terminal(done, text)
         else:
             _write(f"{text.strip()}\n")
+
+    def _draw_in_terminal(self, done: float, text: str) -> None:
+        filled = "#" * round(BAR_CELLS * done)
+        bar = filled.ljust(BAR_CELLS, "-")
+        # A line that wrapped could not be drawn over.
+        room = shutil.get_terminal_size().columns - 1
+        line = f"[{bar}] {text}"[:room]
+        _write("\r" + line.ljust(self._width))
+        self._width = len(line)
 
     def _show(self, forms: dict[str, str]) -> None:
         if self._display is None:
@@ -67,5 +78,5 @@ class Listener:
         if self._display is not None:
             self._show({"text/plain": ""})
         elif self._width:
-            _write(f"\r{'':{self._width}}\r")
+            _write("\r" + " " * self._width + "\r")
             self._width = 0

@@ -6,7 +6,6 @@ import html
 import json
 import math
 import operator
-import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import product
@@ -18,14 +17,12 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._errors import Error, InputError
-from ._inputs import OWN_FILE, PathLike, as_path
+from ._inputs import INPUT_FILE, PathLike, as_path
 
 # Both take long to import, and the command needs neither.
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
-
-TABLES = ("history", "spectra", "mean_spectrum", "profiles", "budget", "spectra_1d", "probes")
 
 
 def frame(rows: Any = None, columns: list[str] | None = None) -> pd.DataFrame:
@@ -37,15 +34,23 @@ def frame(rows: Any = None, columns: list[str] | None = None) -> pd.DataFrame:
 def dataset(
     layout: Mapping[str, Any], velocity: NDArray[Any], scalars: Mapping[str, NDArray[Any]], time: float
 ) -> xr.Dataset:
-    """A field with its coordinates. A staggered component has a dimension of its own along its axis, such as `x_face`."""
+    """A field with its coordinates.
+
+    A staggered component has a dimension of its own along its axis, such as `x_face`.
+    """
     import xarray as xr
 
-    coordinates, variables = dict(zip("xyz", map(np.array, layout["coordinates"]), strict=True)), {}
+    coordinates = {axis: np.array(points) for axis, points in zip("xyz", layout["coordinates"], strict=True)}
+    variables = {}
     for name, axis, offset, values in zip("uvw", "xyz", layout["offsets"], velocity, strict=True):
+        dimensions = ["x", "y", "z"]
         if offset:
-            coordinates[f"{axis}_face"] = coordinates[axis] + offset
-        variables[name] = ([f"{own}_face" if offset and own == axis else own for own in "xyz"], values)
-    variables |= {name: (list("xyz"), values) for name, values in scalars.items()}
+            face = f"{axis}_face"
+            coordinates[face] = coordinates[axis] + offset
+            dimensions[dimensions.index(axis)] = face
+        variables[name] = (dimensions, values)
+    for name, values in scalars.items():
+        variables[name] = (["x", "y", "z"], values)
     return xr.Dataset(variables, {**coordinates, "time": time})
 
 
@@ -54,7 +59,8 @@ def _read_table(folder: Path, name: str) -> pd.DataFrame:
 
     path = _native.newest(folder / f"{name}.csv")
     # Before 3.1, pandas keeps a number's last digit only when it is asked to.
-    exact: dict[str, Any] = {"float_precision": "round_trip"} if [*map(int, pd.__version__.split(".")[:2])] < [3, 1] else {}
+    version = [int(number) for number in pd.__version__.split(".")[:2]]
+    exact: dict[str, Any] = {"float_precision": "round_trip"} if version < [3, 1] else {}
     try:
         table: pd.DataFrame = pd.read_csv(path, **exact) if path.exists() else frame()
         # A closure may be named NA or 007.
@@ -91,8 +97,9 @@ class _Stamp:
 class Run:
     """The results of one run, or of one pool of a sweep. A notebook shows its report.
 
-    `summary` and `case` are the dicts of `summary.json` and `case.json`, with whole paths. Each of `history`, `spectra`, `mean_spectrum`,
-    `profiles`, `budget`, `spectra_1d` and `probes` is the CSV file of that name, and is empty where the run has none.
+    `summary` and `case` are the dicts of `summary.json` and `case.json`, with whole paths. Each of `history`,
+    `spectra`, `mean_spectrum`, `profiles`, `budget`, `spectra_1d` and `probes` is the CSV file of that name, and is
+    empty where the run has none.
     """
 
     __module__ = "whorls"
@@ -101,10 +108,16 @@ class Run:
         self.folder: Path = folder.absolute()
         self.summary: dict[str, Any] = about["summary"]
         self.case: dict[str, Any] = about["case"]
-        self._layout, self._stamp = about["layout"], _Stamp(self.folder / "summary.json")
-        # They are read now, since a later run may replace them.
-        tables = [_read_table(folder, name) for name in TABLES]
-        self.history, self.spectra, self.mean_spectrum, self.profiles, self.budget, self.spectra_1d, self.probes = tables
+        self._layout = about["layout"]
+        self._stamp = _Stamp(self.folder / "summary.json")
+        # The tables are read now, since a later run may replace them.
+        self.history = _read_table(folder, "history")
+        self.spectra = _read_table(folder, "spectra")
+        self.mean_spectrum = _read_table(folder, "mean_spectrum")
+        self.profiles = _read_table(folder, "profiles")
+        self.budget = _read_table(folder, "budget")
+        self.spectra_1d = _read_table(folder, "spectra_1d")
+        self.probes = _read_table(folder, "probes")
 
     def __fspath__(self) -> str:
         return str(self.folder)
@@ -112,23 +125,23 @@ class Run:
     def field(self) -> xr.Dataset:
         """Reads the last field: `u`, `v`, `w` and each scalar, at their true coordinates."""
         self._stamp.check()
-
-        def load(name: str) -> NDArray[Any]:
-            path = _native.newest(self.folder / name)
-            if not path.exists():
-                raise InputError(
-                    f"{self.folder} has no {name}. A pool has none, nor has a run that is going on or whose `output.keep` is tables"
-                )
-            try:
-                return np.asarray(np.load(path))
-            except (OSError, ValueError, EOFError) as cause:
-                raise InputError(f"{path} is damaged: {cause}. Run its case again") from cause
-
-        velocity, scalars = load("final.npy"), {name: load(f"final-{name}.npy") for name in self._layout["scalars"]}
+        velocity = self._load_array("final.npy")
+        scalars = {name: self._load_array(f"final-{name}.npy") for name in self._layout["scalars"]}
         # A run that has diverged keeps an earlier state, whose time its message gives.
-        return dataset(
-            self._layout, velocity, scalars, math.nan if self.summary["status"] == "diverged" else self.summary["time"]
-        )
+        time = math.nan if self.summary["status"] == "diverged" else self.summary["time"]
+        return dataset(self._layout, velocity, scalars, time)
+
+    def _load_array(self, name: str) -> NDArray[Any]:
+        path = _native.newest(self.folder / name)
+        if not path.exists():
+            raise InputError(
+                f"{self.folder} has no {name}. "
+                "A pool has none, nor has a run that is going on or whose `output.keep` is tables"
+            )
+        try:
+            return np.asarray(np.load(path))
+        except (OSError, ValueError, EOFError) as cause:
+            raise InputError(f"{path} is damaged: {cause}. Run its case again") from cause
 
     def __repr__(self) -> str:
         return f"<whorls.Run in {self.folder}: {self.summary['status']} at time {self.summary['time']:g}>"
@@ -140,26 +153,44 @@ class Run:
 def _label(value: Any) -> str:
     """A varied value as text. One that was given as an array or as WGSL is called after its file."""
     text = value if isinstance(value, str) else json.dumps(value, separators=(",", ":"), ensure_ascii=False)
-    files = OWN_FILE.findall(text)
-    is_bare = isinstance(value, str) or (isinstance(value, dict) and set(value) == {"kind", "path"})
-    return re.sub(r"(?<=-.{8}).*", "", files[0]) if files and is_bare else text
+    file = INPUT_FILE.search(text)
+    is_only_a_file = isinstance(value, str) or (isinstance(value, dict) and set(value) == {"kind", "path"})
+    if file is None or not is_only_a_file:
+        return text
+    kind, digest = file.group().split("-")
+    return f"{kind}-{digest[:8]}"
+
+
+def _are_numbers(values: list[Any]) -> bool:
+    return all(isinstance(value, int | float) for value in values)
 
 
 def _cells(values: list[Any]) -> list[Any]:
-    """The values of a varied key, in a form that pandas can sort and group by: all numbers, all tuples, or else all text."""
+    """The values of a varied key in a form that pandas can sort and group by: all numbers, all tuples or all text."""
     numbers = [math.inf if value == "inf" else value for value in values]
-    if all(isinstance(value, int | float) for value in numbers):
+    if _are_numbers(numbers):
         return numbers
-    if all(isinstance(value, list) and all(isinstance(part, int | float) for part in value) for value in values):
-        return list(map(tuple, values))
-    return list(map(_label, values))
+    if all(isinstance(value, list) and _are_numbers(value) for value in values):
+        return [tuple(value) for value in values]
+    return [_label(value) for value in values]
+
+
+def _outcome_cells(outcome: list[Any] | None) -> dict[str, Any]:
+    """A member's status and figures, as its row of the results has them. One that has not begun has no outcome."""
+    if not outcome:
+        return {"status": "pending", "time": None, "steps": None}
+    status, time, steps, figures = outcome
+    cells = {"status": status, "time": time, "steps": steps}
+    for name, value in figures.items():
+        cells[name] = np.nan if value is None else value
+    return cells
 
 
 class Sweep:
     """The results of a sweep. `sweep[i]` is member i as a `Run`, and a notebook shows the report.
 
-    `results` has a row for each member, with the varied keys, the status and the figures. `history`, `spectra` and the other
-    tables of a run come as one table for all members, which begins with the member and the varied keys.
+    `results` has a row for each member, with the varied keys, the status and the figures. `history`, `spectra` and the
+    other tables of a run come as one table for all members, which begins with the member and the varied keys.
     """
 
     __module__ = "whorls"
@@ -168,25 +199,25 @@ class Sweep:
         import pandas as pd
 
         self.folder: Path = folder.absolute()
-        self.vary: dict[str, list[Any]] = {own["key"]: own["values"] for own in about["vary"]}
-        self._pool_count, self._stamp = len(about["pools"]), _Stamp(self.folder / "sweep.json")
-        # A whole section may be varied, and `time` is also a column.
-        columns = {f"{key}.*" if key == "time" else key: _cells(values) for key, values in self.vary.items()}
-        self._keys = [
-            {"member": member} | dict(zip(columns, own, strict=True))
-            for member, own in enumerate(product(*columns.values()))
-        ]
-        outcomes = (own or ["pending", None, None, {}] for own in about["members"])
-        self.results: pd.DataFrame = frame(
-            [
-                keys
-                | {"status": status, "time": time, "steps": steps}
-                | {k: np.nan if v is None else v for k, v in figures.items()}
-                for keys, (status, time, steps, figures) in zip(self._keys, outcomes, strict=True)
-            ]
-        )
+        self.vary: dict[str, list[Any]] = {variation["key"]: variation["values"] for variation in about["vary"]}
+        self._pool_count = len(about["pools"])
+        self._stamp = _Stamp(self.folder / "sweep.json")
+
+        columns = {}
+        for key, values in self.vary.items():
+            # A whole section may be varied, and `time` is also a column.
+            column = "time.*" if key == "time" else key
+            columns[column] = _cells(values)
+        #: For each member, its number and its values of the varied keys.
+        self._keys: list[dict[str, Any]] = []
+        for member, combination in enumerate(product(*columns.values())):
+            self._keys.append({"member": member} | dict(zip(columns, combination, strict=True)))
+
+        rows = [keys | _outcome_cells(outcome) for keys, outcome in zip(self._keys, about["members"], strict=True)]
+        self.results: pd.DataFrame = frame(rows)
         #: A row for each set of members that differ only in their seed, with standard errors.
         self.pooled: pd.DataFrame = _read_table(folder, "pooled")
+        # The varied keys take the form that they have in `results`, so that the two tables can be merged.
         for key in columns.keys() & set(self.pooled.columns):
             self.pooled[key] = pd.Series([self._keys[members[0]][key] for members in about["pools"]])
 
@@ -198,8 +229,11 @@ class Sweep:
         filled = [table for table in tables if not table.empty]
         if not filled:
             return frame()
-        keys = frame(self._keys).iloc[np.repeat(np.arange(len(self)), list(map(len, tables)))]
-        return pd.concat([keys.reset_index(drop=True), pd.concat(filled, ignore_index=True)], axis=1)
+        row_counts = [len(table) for table in tables]
+        member_of_row = np.repeat(np.arange(len(self)), row_counts)
+        keys = frame(self._keys).iloc[member_of_row].reset_index(drop=True)
+        rows = pd.concat(filled, ignore_index=True)
+        return pd.concat([keys, rows], axis=1)
 
     @cached_property
     def history(self) -> pd.DataFrame:
@@ -242,7 +276,9 @@ class Sweep:
 
     def _open(self, folder: str, count: int, index: int) -> Run:
         self._stamp.check()
-        return open_run(self.folder / folder / str(range(count)[operator.index(index)]))
+        # As in a list, a negative index counts from the end, and one out of range raises IndexError.
+        number = range(count)[operator.index(index)]
+        return open_run(self.folder / folder / str(number))
 
     def __len__(self) -> int:
         return len(self._keys)
@@ -264,8 +300,9 @@ class Sweep:
 class Calibration:
     """The results of a calibration. A notebook shows its report.
 
-    `fit` has a row for each key, with its value, its uncertainty and its status, and `trials` has a row for each trial.
-    `values` maps each key to its value, and `case` is the fitted case. Until the search has ended there are only trials.
+    `fit` has a row for each key, with its value, its uncertainty and its status, and `trials` has a row for each
+    trial. `values` maps each key to its value, and `case` is the fitted case. Until the search has ended there are only
+    trials.
     """
 
     __module__ = "whorls"
@@ -273,8 +310,11 @@ class Calibration:
     def __init__(self, folder: Path, about: Mapping[str, Any]) -> None:
         self.folder: Path = folder.absolute()
         self.case: dict[str, Any] | None = about["fitted"]
-        self.fit, self.trials = _read_table(folder, "fit"), _read_table(folder, "trials")
-        self.values: dict[str, float] = {} if self.fit.empty else dict(zip(self.fit["key"], self.fit["value"], strict=True))
+        self.fit = _read_table(folder, "fit")
+        self.trials = _read_table(folder, "trials")
+        self.values: dict[str, float] = {}
+        if not self.fit.empty:
+            self.values = dict(zip(self.fit["key"], self.fit["value"], strict=True))
 
     def __repr__(self) -> str:
         return f"<whorls.Calibration in {self.folder}: {self.values}>"
@@ -284,7 +324,10 @@ class Calibration:
 
 
 class Scores:
-    """The results of a scoring. `table` is its `scores.csv`, with the best closure first, and a notebook shows its report."""
+    """The results of a scoring. A notebook shows its report.
+
+    `table` is its `scores.csv`, with the best closure first.
+    """
 
     __module__ = "whorls"
 
@@ -312,9 +355,16 @@ def open_sweep(folder: Path) -> Sweep:
 
 
 def open(folder: PathLike) -> Run | Sweep | Calibration | Scores:
-    """Reads the folder of a run, a sweep, a calibration or a scoring, from this version or an earlier one. It needs no device."""
+    """Reads the folder of a run, a sweep, a calibration or a scoring, from this version or an earlier one.
+
+    It needs no device.
+    """
     path = as_path(folder, "folder")
     about = json.loads(_native.describe(path))
     if "scored" in about:
         return Scores(path)
-    return (Calibration if "fitted" in about else Sweep if "vary" in about else Run)(path, about)
+    if "fitted" in about:
+        return Calibration(path, about)
+    if "vary" in about:
+        return Sweep(path, about)
+    return Run(path, about)

@@ -24,8 +24,9 @@ if TYPE_CHECKING:
 class Simulation:
     """One case on one device, at time 0. It writes no files.
 
-    `case` and `settings` are as for `run`. `velocity` replaces the case's start, and `scalars` those of the scalars that it
-    names. The device's memory is freed when the simulation is dropped or closed, or at the end of a `with` block.
+    `case` and `settings` are as for `run`. `velocity` replaces the case's start, and `scalars` those of the scalars
+    that it names. The device's memory is freed when the simulation is dropped or closed, or at the end of a `with`
+    block.
     """
 
     __module__ = "whorls"
@@ -44,13 +45,15 @@ class Simulation:
         quiet: bool = False,
     ) -> None:
         starts = {f"scalars.{name}.initial": values for name, values in items(scalars, "scalars")}
-        starts |= {} if velocity is None else {"initial": velocity}
+        if velocity is not None:
+            starts["initial"] = velocity
         options = Options(device=device, require_gpu=require_gpu, gpu_plans=gpu_plans, memory=memory, quiet=quiet)
         with options, passing() as inputs:
-            self._native = _native.Simulation(inputs.request(case, dict(items(settings, "settings")) | starts), options)
+            all_settings = dict(items(settings, "settings")) | starts
+            self._native = _native.Simulation(inputs.request(case, all_settings), options)
         #: The case, with every default filled in.
         self.case: dict[str, Any] = json.loads(self._native.case)
-        self._layout = {
+        self._layout: dict[str, Any] = {
             "coordinates": self._native.coordinates,
             "offsets": self._native.offsets,
             "scalars": self._native.scalar_names,
@@ -98,20 +101,26 @@ class Simulation:
     def spectrum(self) -> pd.DataFrame:
         """The columns of `spectra.csv` for a box's resolved shells, at the present time. A channel has none."""
         rows = frame(*self._rows("spectra"))
-        return rows if rows.empty else rows[rows["part"] == 0].drop(columns=["time", "part"])
+        if rows.empty:
+            return rows
+        resolved = rows[rows["part"] == 0]
+        return resolved.drop(columns=["time", "part"])
 
     def _parts(self, of_scalars: bool) -> NDArray[Any]:
+        """The velocity's components, or else the scalars, indexed [part, x, y, z]."""
         is_double = self.case["precision"] == "f64"
-        values = np.frombuffer(self._native.parts(of_scalars, is_double, Options()), "<f8" if is_double else "<f4")
-        return values.reshape(-1, *map(len, self._layout["coordinates"]))
+        data = self._native.parts(of_scalars, is_double, Options())
+        values = np.frombuffer(data, "<f8" if is_double else "<f4")
+        grid = [len(points) for points in self._layout["coordinates"]]
+        return values.reshape(-1, *grid)
 
     def velocity(self) -> NDArray[Any]:
         """A copy of the velocity, indexed [component, x, y, z] as `final.npy` is."""
-        return self._parts(False)
+        return self._parts(of_scalars=False)
 
     def scalars(self) -> dict[str, NDArray[Any]]:
         """A copy of each scalar, indexed [x, y, z]."""
-        return dict(zip(self._layout["scalars"], self._parts(True), strict=True))
+        return dict(zip(self._layout["scalars"], self._parts(of_scalars=True), strict=True))
 
     def field(self) -> xr.Dataset:
         """The velocity and the scalars at their true coordinates, as `Run.field` gives them."""
