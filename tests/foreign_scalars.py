@@ -17,11 +17,13 @@ COUNT = VELOCITY.shape[1]
 def whorls(*words, code=0):
     done = subprocess.run([os.environ["WHORLS"], *words], capture_output=True, check=False)
     said = done.stderr.decode()
-    assert done.returncode == code and "panicked" not in said, (words, said)
+    assert done.returncode == code, (words, said)
+    assert "panicked" not in said, (words, said)
     return said
 
 
 def start(path, case=("box.json", "--set", "grid=8"), code=0, keys=None, **initial):
+    """Runs to time 0 with a scalar from `path`, and these other `keys` of the scalar. Returns what whorls has said."""
     scalar = {"prandtl": 1, "initial": {"kind": "field", "path": path} | initial} | (keys or {})
     settings = ["--set", f"scalars.heat={json.dumps(scalar)}", "--set", "time.end=0"]
     return whorls("run", *case, *settings, "-o", "out", "--force", code=code)
@@ -39,12 +41,15 @@ def saved(array):
 
 
 def wave(counts, last=0):
-    x, y, z = np.meshgrid(*[np.arange(count + last) * 2 * np.pi / count for count in counts], indexing="ij")
+    """A periodic scalar on this grid. With `last=1`, each axis ends with a repeat of its first plane."""
+    axes = [np.arange(count + last) * 2 * np.pi / count for count in counts]
+    x, y, z = np.meshgrid(*axes, indexing="ij")
     return 300 + np.sin(x + 0.3) + 0.5 * np.cos(2 * y + z + 1) + 0.25 * np.sin(x - 2 * z)
 
 
 def check_boxes():
-    exact, fine = wave([8] * 3), wave([COUNT] * 3)
+    exact = wave([8] * 3)
+    fine = wave([COUNT] * 3)
     gives(exact, saved(wave([12, 16, 10])))
     gives(exact, saved(np.asfortranarray(fine[None]).astype(">f4")))
     gives(exact, saved(wave([12] * 3, last=1)), "repeats the first")
@@ -86,41 +91,70 @@ def check_channels():
     assert "give way to `walls`" in start(saved(exact + 5), **keys)
 
 
-def check_scores():
-    count, width = 16, 2
-    k = np.array(np.meshgrid(*[np.fft.fftfreq(count, 1 / count)] * 3, indexing="ij"))
-    squares, delta = (k**2).sum(0), width * 2 * np.pi / count
+def times(gain, field):
+    """The field with each of its Fourier modes multiplied by `gain`."""
+    axes = (-3, -2, -1)
+    return np.fft.ifftn(gain * np.fft.fftn(field, axes=axes), axes=axes).real
 
-    def times(gain, field):
-        return np.fft.ifftn(gain * np.fft.fftn(field, axes=(-3, -2, -1)), axes=(-3, -2, -1)).real
+
+def curl(k, potential):
+    components = []
+    for first, second in [(1, 2), (2, 0), (0, 1)]:
+        components.append(times(1j * k[first], potential[second]) - times(1j * k[second], potential[first]))
+    return np.array(components)
+
+
+def correlation(first, second):
+    return np.corrcoef(first.ravel(), second.ravel())[0, 1]
+
+
+def fluctuation(flux):
+    return flux - flux.mean((1, 2, 3), keepdims=True)
+
+
+def check_scores():
+    """The scores of Smagorinsky's scalar flux are those that numpy finds."""
+    count = 16
+    width = 2
+    constant = 0.17
+    prandtl = 0.6
+    line = np.fft.fftfreq(count, 1 / count)
+    k = np.array(np.meshgrid(line, line, line, indexing="ij"))
+    k_squared = (k**2).sum(0)
+    delta = width * 2 * np.pi / count
 
     def blurred(field):
-        return times(np.exp(-squares * delta**2 / 24), field)
+        return times(np.exp(-k_squared * delta**2 / 24), field)
 
-    noise = times(squares < 14, np.random.default_rng(1).normal(size=(4, count, count, count)))
-    u = np.array([times(1j * k[(i + 1) % 3], noise[(i + 2) % 3]) - times(1j * k[(i + 2) % 3], noise[(i + 1) % 3]) for i in range(3)])
+    noise = times(k_squared < 14, np.random.default_rng(1).normal(size=(4, count, count, count)))
+    u = curl(k, noise[:3])
     theta = noise[3] + 0.3 * (u * times(1j * k, noise[3])).sum(0)
     np.save("u.npy", u)
-    whorls("apriori", "u.npy", "--scalar", saved(theta), "--width", str(width), "--model", "smagorinsky,gradient", "-o", "scores.csv")
+    options = ["--scalar", saved(theta), "--width", str(width), "--model", "smagorinsky,gradient"]
+    whorls("apriori", "u.npy", *options, "-o", "scores.csv")
     with open("scores.csv", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    assert [(row["model"], row["flux"]) for row in rows] == [("smagorinsky", ""), ("gradient", ""), ("smagorinsky", "eddy")]
+    scored = [(row["model"], row["flux"]) for row in rows]
+    assert scored == [("smagorinsky", ""), ("gradient", ""), ("smagorinsky", "eddy")]
+
     slopes = np.array([times(1j * k, part) for part in blurred(u)])
-    rate = np.sqrt(((slopes + slopes.swapaxes(0, 1)) ** 2).sum((0, 1)) / 2)
-    g = times(1j * k, blurred(theta))
-    exact, model = blurred(u * theta) - blurred(u) * blurred(theta), -((0.17 * delta) ** 2) * rate / 0.6 * g
-    divergences = [times(1j * k, flux).sum(0) for flux in (exact, model)]
-    ratio = (model * g).sum() / (exact * g).sum()
+    strain_rate = np.sqrt(((slopes + slopes.swapaxes(0, 1)) ** 2).sum((0, 1)) / 2)
+    gradient = times(1j * k, blurred(theta))
+    exact = blurred(u * theta) - blurred(u) * blurred(theta)
+    model = -((constant * delta) ** 2) * strain_rate / prandtl * gradient
+    exact_divergence = times(1j * k, exact).sum(0)
+    model_divergence = times(1j * k, model).sum(0)
     expected = {
-        "tensor": np.corrcoef([(flux - flux.mean((1, 2, 3), keepdims=True)).ravel() for flux in (exact, model)])[0, 1],
-        "vector": np.corrcoef([own.ravel() for own in divergences])[0, 1],
-        "dissipation_ratio": ratio,
-        "best_constant": 0.6 * (model * model).sum() / (exact * model).sum(),
+        "tensor": correlation(fluctuation(exact), fluctuation(model)),
+        "vector": correlation(exact_divergence, model_divergence),
+        "dissipation_ratio": (model * gradient).sum() / (exact * gradient).sum(),
+        "best_constant": prandtl * (model * model).sum() / (exact * model).sum(),
     }
     for name, value in expected.items():
         assert_allclose(float(rows[2][name]), value, rtol=1e-3, err_msg=name)
 
 
-for check in [check_boxes, check_channels, check_scores]:
-    check()
+check_boxes()
+check_channels()
+check_scores()
 print("all scalars behaved")

@@ -14,6 +14,7 @@ from vtkmodules.vtkIOXML import vtkXMLRectilinearGridReader
 
 
 def read_grid(path):
+    """The three axes of a VTK file, and its arrays by name, each indexed [component, x, y, z] or [x, y, z]."""
     reader = vtkXMLRectilinearGridReader()
     reader.SetFileName(str(path))
     reader.Update()
@@ -21,8 +22,11 @@ def read_grid(path):
     axes = [vtk_to_numpy(axis) for axis in (grid.GetXCoordinates(), grid.GetYCoordinates(), grid.GetZCoordinates())]
     data = grid.GetPointData()
     shape = [len(axis) for axis in reversed(axes)] + [-1]
-    arrays = [data.GetArray(index) for index in range(data.GetNumberOfArrays())]
-    return axes, {array.GetName(): vtk_to_numpy(array).reshape(shape).T.squeeze() for array in arrays}
+    fields = {}
+    for index in range(data.GetNumberOfArrays()):
+        array = data.GetArray(index)
+        fields[array.GetName()] = vtk_to_numpy(array).reshape(shape).T.squeeze()
+    return axes, fields
 
 
 def series(run):
@@ -34,7 +38,8 @@ def series(run):
 def check_taylor_green(run, tolerance):
     axes, fields = series(run)[0]
     x, y, z = np.meshgrid(*axes, indexing="ij")
-    (sx, sy, sz), (cx, cy, cz) = np.sin([x, y, z]), np.cos([x, y, z])
+    sx, sy, sz = np.sin([x, y, z])
+    cx, cy, cz = np.cos([x, y, z])
     exact = {
         "velocity": [sx * cy * cz, -cx * sy * cz, 0 * x],
         "vorticity": [-cx * sy * sz, -sx * cy * sz, 2 * sx * sy * cz],
@@ -53,7 +58,32 @@ def check_channel(run):
     assert_allclose(fields["velocity"], np.load(run / "final.npy"), atol=1e-5)
     assert_array_equal(fields["heat"], np.load(run / "final-heat.npy"))
     assert_allclose(fields["heat"][:, :, [0, -1]] - [1, 3], 0, atol=1e-6)
-    assert fields["subgrid_energy"].min() >= 0 and fields["subgrid_energy"].max() > 0
+    assert fields["subgrid_energy"].min() >= 0
+    assert fields["subgrid_energy"].max() > 0
+
+
+def check_tables(run):
+    for table in run.glob("*.csv"):
+        frame = pd.read_csv(table).drop(columns=["part", "direction"], errors="ignore")
+        assert len(frame) > 0, table
+        assert all(pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes), table
+
+
+def check_checkpoint(run):
+    with np.load(run / "checkpoint.npz") as checkpoint:
+        assert checkpoint["format"] == 1
+        assert json.loads(checkpoint["about"].item())["record"]
+        assert checkpoint["history"].shape == pd.read_csv(run / "history.csv").shape
+        assert np.isfinite(checkpoint["state/velocity"]).all()
+
+
+def check_built_in_cases(folder, schema):
+    for path in folder.glob("*.json"):
+        # The first line is a comment, which JSON does not allow.
+        _, text = path.read_text(encoding="utf-8").split("\n", 1)
+        case = json.loads(text)
+        jsonschema.validate(case | {"$schema": "schema.json"}, schema)
+        assert not jsonschema.Draft7Validator(schema).is_valid(case | {"viscosty": 1})
 
 
 def main():
@@ -62,18 +92,10 @@ def main():
     check_channel(Path("channel"))
     schema = json.loads(Path("schema.json").read_text())
     for run in map(Path, ["spectral", "compact", "channel"]):
-        for table in run.glob("*.csv"):
-            frame = pd.read_csv(table).drop(columns=["part", "direction"], errors="ignore")
-            assert len(frame) > 0 and all(pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes), table
-        with np.load(run / "checkpoint.npz") as checkpoint:
-            assert checkpoint["format"] == 1 and json.loads(checkpoint["about"].item())["record"]
-            assert checkpoint["history"].shape == pd.read_csv(run / "history.csv").shape
-            assert np.isfinite(checkpoint["state/velocity"]).all()
+        check_tables(run)
+        check_checkpoint(run)
         jsonschema.validate(json.loads((run / "case.json").read_text()), schema)
-    for path in Path(sys.argv[1]).glob("*.json"):
-        case = json.loads(path.read_text(encoding="utf-8").split("\n", 1)[1])
-        jsonschema.validate(case | {"$schema": "schema.json"}, schema)
-        assert not jsonschema.Draft7Validator(schema).is_valid(case | {"viscosty": 1})
+    check_built_in_cases(Path(sys.argv[1]), schema)
     print("read back")
 
 

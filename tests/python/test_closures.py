@@ -52,20 +52,28 @@ fn closure(cell: Cell) -> Stress {
 def test_a_closure_reads_its_arrays_and_all_its_neighbours(is_channel):
     weights = np.random.default_rng(0).normal(size=(3, 3, 3))
     np.savez_compressed("data.npz", weights=np.asfortranarray(weights).astype(">f8"), bias=np.int32(2))
-    case, settings = ("channel-180", CHANNEL) if is_channel else ("forced", BOX | {"domain": [5, 6, 7]})
-    settings = settings | {"model": {"kind": "custom", "path": STENCIL, "data": "data.npz"}}
-    simulation = whorls.Simulation(case, settings)
-    field, velocity = simulation.field(), simulation.velocity().astype(float)
-    z, total = field.z.values, 2.0
+    model = {"kind": "custom", "path": STENCIL, "data": "data.npz"}
+    if is_channel:
+        simulation = whorls.Simulation("channel-180", CHANNEL | {"model": model})
+    else:
+        simulation = whorls.Simulation("forced", BOX | {"domain": [5, 6, 7], "model": model})
+    field = simulation.field()
+    velocity = simulation.velocity().astype(float)
+    z = field.z.values
+    # The sum begins with the bias.
+    total = 2.0
     for at in np.ndindex(3, 3, 3):
         cells = np.array(at) - 1
         moved = np.roll(velocity, -cells, (1, 2, 3))
-        gaps = np.full_like(z, cells[2] * z[1])
         if is_channel:
-            moved[..., [0, -1]], gaps = 0, np.roll(z, -cells[2]) - z
+            moved[..., [0, -1]] = 0
+            gaps = np.roll(z, -cells[2]) - z
+        else:
+            gaps = np.full_like(z, cells[2] * z[1])
         offsets = [cells[0] * field.x.values[1], cells[1] * field.y.values[1], gaps]
         total = total + weights[at] * sum(part * (offset + 1) for part, offset in zip(moved, offsets, strict=True))
     means = (total**2).mean(axis=(0, 1))
+    # A channel's planes count with the weights of Gauss-Lobatto quadrature.
     shares = 1 / np.polynomial.legendre.Legendre.basis(16)(z - 1) ** 2 if is_channel else None
     assert_allclose(simulation.statistics["eddy_viscosity"], np.average(means, weights=shares), rtol=1e-4)
 
@@ -75,9 +83,8 @@ def test_the_arrays_go_with_the_results_and_bad_ones_are_refused():
     settings = BOX | {"model": closure, "model.data": {"nu": [0, 0.01]}, "output.keep": "tables"}
     energy = whorls.run("forced", "out", settings).summary["energy"]
     assert whorls.run("forced", "out", settings, resume=True).summary["energy"] == energy
-    assert (
-        command("run", "out/case.json", "-o", "again").returncode == 0 and whorls.open("again").summary["energy"] == energy
-    )
+    assert command("run", "out/case.json", "-o", "again").returncode == 0
+    assert whorls.open("again").summary["energy"] == energy
     with pytest.raises(whorls.InputError):
         whorls.run("forced", "out", settings | {"model.data": {"nu": [0, 0.02]}}, resume=True)
     np.save("plain.npy", np.ones(3))
@@ -120,7 +127,9 @@ def test_apriori_saves_what_numpy_finds():
     assert_allclose(saved["velocity"], smooth, atol=1e-5)
     assert_allclose(saved["gradient"], filtered(velocity[:, None], 1j * wavenumbers(8)), atol=1e-4)
     assert_allclose(saved["stress"], stress - np.multiply.outer(np.eye(3), np.trace(stress) / 3), atol=1e-4)
-    assert_allclose([*saved["spacing"], saved["width"], saved["viscosity"]], [*[np.pi / 4] * 3, 2, 0.5], rtol=1e-6)
+    assert_allclose(saved["spacing"], [np.pi / 4] * 3, rtol=1e-6)
+    assert_allclose(saved["width"], 2, rtol=1e-6)
+    assert_allclose(saved["viscosity"], 0.5, rtol=1e-6)
 
 
 def test_the_example_learns_a_closure_that_dissipates_rightly_and_runs(monkeypatch):
@@ -128,7 +137,8 @@ def test_the_example_learns_a_closure_that_dissipates_rightly_and_runs(monkeypat
     found = runpy.run_path(str(PROJECT / "examples/learned.py"))
     invariants, basis, exact = found["samples"](Path("runs/learned/samples.npz"))
     network = found["network"]
-    coefficient = np.maximum(invariants @ network["hidden"] + network["biases"], 0) @ network["output"] + network["offset"]
+    hidden = np.maximum(invariants @ network["hidden"] + network["biases"], 0)
+    coefficient = hidden @ network["output"] + network["offset"]
     modelled = np.maximum(coefficient, 0) * basis
     assert_allclose(found["scores"]["dissipation_ratio"][1], modelled.mean() / exact.mean(), rtol=1e-3)
     assert np.corrcoef(modelled, exact)[0, 1] > np.corrcoef(basis, exact)[0, 1]
@@ -143,12 +153,16 @@ def test_a_score_is_what_numpy_finds_from_its_runs_and_opens_again():
     misfits = []
     for time, column in [(0.28448, 2), (0.65532, 3)]:
         shells = spectra[spectra["time"] == time].groupby("member").nth([1, 2])
-        k, energy = np.log(measured[np.isfinite(measured[:, column])][:, [0, column]].T)
-        misfits.append((np.log(shells["energy"]) - np.interp(np.log(shells["k"]), k, energy)).to_numpy().reshape(4, 2))
+        known = measured[np.isfinite(measured[:, column])]
+        log_measured = np.interp(np.log(shells["k"]), np.log(known[:, 0]), np.log(known[:, column]))
+        misfit = np.log(shells["energy"]) - log_measured
+        # There are four seeds, each with two shells.
+        misfits.append(misfit.to_numpy().reshape(4, 2))
     errors = np.sqrt((np.hstack(misfits) ** 2).mean(axis=1))
     expected = [errors.mean(), errors.std(ddof=1) / 2, np.hypot(errors.mean(), 0.01)]
     assert_allclose(scores.table.loc[0, ["decay", "decay_error", "score"]].astype(float), expected, rtol=1e-9)
-    assert whorls.open("out").table.equals(scores.table) and "iframe" in scores._repr_html_()
+    assert whorls.open("out").table.equals(scores.table)
+    assert "iframe" in scores._repr_html_()
     library = whorls.library_scores()
     flows = library[["decay", "decay-compact", "taylor-green", "channel-180", "wall-2000"]]
     assert_allclose(library["score"], np.exp(np.log(np.hypot(flows, 0.01)).mean(axis=1, skipna=False)))
@@ -172,13 +186,15 @@ def test_the_arrays_of_a_closure_may_have_any_name_but_are_limited():
     model = "fn closure(cell: Cell) -> Stress { return eddy_stress(cell, data_file(0u)); }"
     simulation = whorls.Simulation("forced", BOX | {"model": model, "model.data": {"file": [0.25]}})
     assert_allclose(simulation.statistics["eddy_viscosity"], 0.25, rtol=1e-6)
+    too_many = {f"a{number}": [0] for number in range(2001)}
     with pytest.raises(whorls.InputError, match="limit of 2000 arrays"):
-        whorls.Simulation("forced", BOX | {"model": model, "model.data": {f"a{number}": [0] for number in range(2001)}})
+        whorls.Simulation("forced", BOX | {"model": model, "model.data": too_many})
 
 
 def test_a_closure_that_is_too_deep_is_refused_and_one_at_the_limit_leaves_python_alive():
     def closure(terms):
-        return f"fn closure(cell: Cell) -> Stress {{ return eddy_stress(cell, 1e-9 * ({' + '.join(['cell.width'] * terms)})); }}"
+        long_sum = " + ".join(["cell.width"] * terms)
+        return f"fn closure(cell: Cell) -> Stress {{ return eddy_stress(cell, 1e-9 * ({long_sum})); }}"
 
     with pytest.raises(whorls.InputError, match="limit of 3000 operators"):
         whorls.Simulation("forced", BOX | {"model": closure(20_000)})

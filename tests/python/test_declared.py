@@ -49,7 +49,7 @@ def refused(words, read, start):
 def test_a_file_gives_the_same_by_its_path_and_through_xarray_and_netcdf4(name):
     tolerance = 2e-4 if name == "unsigned.nc" else 1e-5
     with xr.open_dataset(name) as data, xr.open_dataset(name, decode_cf=False) as raw, netCDF4.Dataset(name) as file:
-        for start in [Path(name), data, raw, [data.u, data.v, data.w], [file[own] for own in "uvw"]]:
+        for start in [Path(name), data, raw, [data.u, data.v, data.w], [file["u"], file["v"], file["w"]]]:
             assert_allclose(velocity(start), FLOW, atol=tolerance)
         for start in [Path(name), data, data.heat, raw.heat, file["heat"]]:
             assert_allclose(heat(start), HEAT, atol=tolerance)
@@ -105,10 +105,14 @@ def test_coordinates_give_the_stagger_the_faces_and_the_walls():
     w = people.layer(*mesh(CENTRES, CENTRES, faces[:-1]))[2]
     arrays = {"u": (["x", "y", "z"], u), "v": (["x", "y", "z"], v), "w": (["x", "y", "zh"], w)}
     assert_allclose(velocity(xr.Dataset(arrays, {"z": centres, "zh": faces[:-1]}), LAYER), exact, atol=2e-3)
-    shifted = [people.box(*mesh(*[NODES + np.pi / 8 * (axis == own) for axis in range(3)]))[own] for own in range(3)]
-    names = [[axis + "h" * (axis == own) for axis in "xyz"] for own in "xyz"]
+    # In this box each component lies half a cell along its axis.
+    shifted = {
+        "u": (["xh", "y", "z"], people.box(*mesh(CENTRES, NODES, NODES))[0]),
+        "v": (["x", "yh", "z"], people.box(*mesh(NODES, CENTRES, NODES))[1]),
+        "w": (["x", "y", "zh"], people.box(*mesh(NODES, NODES, CENTRES))[2]),
+    }
     places = dict.fromkeys("xyz", NODES) | dict.fromkeys(["xh", "yh", "zh"], CENTRES)
-    assert_allclose(velocity(xr.Dataset(dict(zip("uvw", zip(names, shifted))), places)), FLOW, atol=1e-5)
+    assert_allclose(velocity(xr.Dataset(shifted, places)), FLOW, atol=1e-5)
 
 
 def test_planes_that_are_alike_are_dropped_only_where_the_grid_or_the_coordinates_allow():
@@ -158,8 +162,15 @@ def test_each_component_may_have_a_file_or_an_entry_of_its_own():
     with xr.open_dataset("downwards.nc") as data:
         for name in "uvw":
             data[[name]].to_netcdf(f"{name}.nc")
-    starts = [field(files), field([Path(name) for name in files]), field(["u.nc", "v.nc", "w.nc"]), dict(zip("uvw", FLOW))]
-    for start in [*starts, np.load("three.npz"), field(["renamed.nc"] * 3)]:
+    starts = [
+        field(files),
+        field([Path(name) for name in files]),
+        field(["u.nc", "v.nc", "w.nc"]),
+        dict(zip("uvw", FLOW)),
+        np.load("three.npz"),
+        field(["renamed.nc"] * 3),
+    ]
+    for start in starts:
         assert_allclose(velocity(start), FLOW, atol=1e-5)
     refused("absent.npy", velocity, field([*files[:2], "absent.npy"]))
     refused("a list of three", velocity, field(files[:2]))
@@ -169,7 +180,7 @@ def test_each_component_may_have_a_file_or_an_entry_of_its_own():
     Path("moved/case.json").write_text(json.dumps(BOX | {"initial": field(files)}))
     assert command("run", "moved/case.json", "-o", "out").returncode == 0
     assert command("run", "moved/case.json", "-o", "out", "--resume", "--set", "time.end=2e-7").returncode == 0
-    other = f"initial.path={json.dumps([f'moved/{name}' for name in reversed(files)])}"
+    other = "initial.path=" + json.dumps(["moved/w.npy", "moved/v.npy", "moved/u.npy"])
     assert "initial.path" in command("run", "moved/case.json", "-o", "out", "--resume", "--set", other).stderr
 
 
@@ -197,7 +208,13 @@ def test_other_formats_are_read_or_named():
     Path("store.zarr/.zgroup").write_text('{"zarr_format": 2}')
     with h5py.File("linked.h5", "w") as file:
         file["u"] = h5py.ExternalLink("part.h5", "u")
-    names = {"field.mat": "MATLAB", "net.pt": "PyTorch", "virtual.h5": "virtual", "store.zarr": "Zarr", "linked.h5": "part.h5"}
+    names = {
+        "field.mat": "MATLAB",
+        "net.pt": "PyTorch",
+        "virtual.h5": "virtual",
+        "store.zarr": "Zarr",
+        "linked.h5": "part.h5",
+    }
     for path, words in names.items():
         refused(words, velocity, field(path))
     with zipfile.ZipFile("mac.zip", "w") as archive:
@@ -210,38 +227,59 @@ def test_other_formats_are_read_or_named():
         assert_allclose(velocity(field(path)), FLOW, atol=1e-5)
 
 
-def write_at_random(random, path):
-    """A NetCDF file of the scalar, in some layout, type and packing, and often with a hole. Returns its order of axes."""
-    version = random.choice(["NETCDF4", "NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA"])
-    kind = np.dtype(random.choice(["f4", "f8", "i1", "i2", "i4"] + ["u1", "u2", "u4"] * (version in ("NETCDF4", "NETCDF3_64BIT_DATA"))))
-    is_unsigned = kind.kind == "i" and random.random() < 0.4
+def packed_heat(kind, is_unsigned):
+    """The scalar as numbers of this type, the attributes that unpack them, and three numbers beyond those in use.
+
+    The first of the three lies below the scalar's numbers, and the others lie above.
+    """
     meant = np.dtype(f"u{kind.itemsize}") if is_unsigned else kind
     attributes = {"_Unsigned": "true"} if is_unsigned else {}
-    numbers, outside = HEAT, np.array([-9, 8, 9]).astype(kind)
-    if kind.kind != "f":
-        limits = np.iinfo(meant)
-        attributes |= {"scale_factor": 3 / (limits.max - limits.min), "add_offset": -1.5 * (meant.kind == "u")}
-        numbers = np.round((HEAT - attributes["add_offset"]) / attributes["scale_factor"])
-        outside = np.array([limits.min, limits.max - 2, limits.max - 1], meant).view(kind)
-    numbers = numbers.astype(meant).view(kind)
+    if kind.kind == "f":
+        return HEAT.astype(kind), attributes, np.array([-9, 8, 9]).astype(kind)
+    limits = np.iinfo(meant)
+    attributes["scale_factor"] = 3 / (limits.max - limits.min)
+    attributes["add_offset"] = -1.5 if meant.kind == "u" else 0.0
+    numbers = np.round((HEAT - attributes["add_offset"]) / attributes["scale_factor"])
+    outside = np.array([limits.min, limits.max - 2, limits.max - 1], meant)
+    return numbers.astype(meant).view(kind), attributes, outside.view(kind)
+
+
+def write_netcdf_at_random(random, path):
+    """A NetCDF file of the scalar, in some layout, type and packing, and often with a hole. Returns its axes' order."""
+    version = random.choice(["NETCDF4", "NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA"])
+    kinds = ["f4", "f8", "i1", "i2", "i4"]
+    if version in ("NETCDF4", "NETCDF3_64BIT_DATA"):
+        kinds += ["u1", "u2", "u4"]
+    kind = np.dtype(random.choice(kinds))
+    is_unsigned = kind.kind == "i" and random.random() < 0.4
+    numbers, attributes, outside = packed_heat(kind, is_unsigned)
+
+    # A hole is marked by one of three attributes, or else by a fill value.
     marks = [{"missing_value": outside[1:]}, {"valid_range": outside[:2]}, {"valid_max": outside[1]}, {}]
-    attributes |= marks[(mark := random.integers(4))]
-    fill = outside[random.choice([0, 2])] if mark == 3 else None
+    mark = marks[random.integers(4)]
+    attributes |= mark
+    fill = None if mark else outside[random.choice([0, 2])]
     if random.random() < 0.4:
-        numbers[tuple(random.integers(8, size=3))] = outside[2] if fill is None else fill
+        hole = tuple(random.integers(8, size=3))
+        numbers[hole] = outside[2] if fill is None else fill
+
     order = random.permutation(3)
+    dimensions = ["xyz"[axis] for axis in order]
+    numbers = numbers.transpose(order)
     with netCDF4.Dataset(path, "w", format=version) as file:
         file.createDimension("time", None)
-        numbers = numbers.transpose(order)
-        for place, axis in enumerate(order):
+        for place, name in enumerate(dimensions):
             step = random.choice([1, -1])
-            file.createDimension("xyz"[axis], 8)
-            file.createVariable("xyz"[axis], "f4", ["xyz"[axis]])[:] = NODES[::step]
-            numbers = np.flip(numbers, place) if step < 0 else numbers
-        variable = file.createVariable("heat", kind, ["time", *("xyz"[axis] for axis in order)], fill_value=fill, zlib=random.random() < 0.5)
+            file.createDimension(name, 8)
+            file.createVariable(name, "f4", [name])[:] = NODES[::step]
+            if step < 0:
+                numbers = np.flip(numbers, place)
+        is_compressed = random.random() < 0.5
+        variable = file.createVariable("heat", kind, ["time", *dimensions], fill_value=fill, zlib=is_compressed)
         variable.set_auto_maskandscale(False)
         variable.setncatts(attributes)
-        variable[0], variable[1] = 0 * numbers, numbers
+        variable[0] = 0 * numbers
+        variable[1] = numbers
     return order
 
 
@@ -249,10 +287,11 @@ def test_any_layout_type_and_packing_is_read_as_netcdf4_reads_it():
     random = np.random.default_rng(1)
     holes = 0
     for _ in range(60):
-        order = write_at_random(random, "random.nc")
+        order = write_netcdf_at_random(random, "random.nc")
         with netCDF4.Dataset("random.nc") as file:
             expected = file["heat"][1].transpose(np.argsort(order))
-            expected = expected[np.ix_(*(np.argsort(file[axis][:]) for axis in "xyz"))]
+            ascending = [np.argsort(file[axis][:]) for axis in "xyz"]
+            expected = expected[np.ix_(*ascending)]
         if np.ma.is_masked(expected):
             holes += 1
             refused("missing value", heat, field("random.nc", index=1))
@@ -281,34 +320,57 @@ def test_a_run_that_an_earlier_version_began_from_a_dataset_resumes():
     assert [path.suffix for path in Path("out/inputs").iterdir()] == [".npz"]
 
 
+def random_storage(random, shape):
+    """The options of h5py for an array of this shape, which is more often in chunks than whole."""
+    if random.random() >= 0.7:
+        return {}
+    chunks = tuple(int(random.integers(1, count + 1)) for count in shape)
+    compression = random.choice([None, "gzip"])
+    shuffle, fletcher32 = random.integers(2, size=2)
+    can_grow = random.random() < 0.3
+    return {
+        "chunks": chunks,
+        "compression": compression,
+        "shuffle": bool(shuffle),
+        "fletcher32": bool(fletcher32),
+        "maxshape": (None, *shape[1:]) if can_grow else None,
+    }
+
+
 def write_hdf5_at_random(random, path):
-    """The velocity in some layout, type and storage of HDF5. Returns the keys that pick it, its values and their order."""
+    """The velocity in some layout, type and storage of HDF5. Returns the keys that pick it, and what it should be."""
     kind = np.dtype(random.choice(["<f4", ">f4", "<f8", ">f8", "<i2", ">i4", "<i8"]))
     scale = 1e-3 if kind.kind == "i" else 1.0
     values = (FLOW / scale).astype(kind)
-    is_reversed = random.random() < 0.5
-    values = values.transpose(0, 3, 2, 1) if is_reversed else values
-    layout = random.choice(["apart", "first", "last"])
-    arrays = {"apart": dict(zip("uvw", values)), "first": {"velocity": values}, "last": {"velocity": np.moveaxis(values, 0, -1)}}
-    has_times = random.random() < 0.5
-    with h5py.File(path, "w", libver=random.choice(["earliest", "latest"]), track_order=bool(random.integers(2))) as file:
+    expected = scale * values.astype(float)
+    keys = {"axes": "xyz"}
+    if random.random() < 0.5:
+        values = values.transpose(0, 3, 2, 1)
+        keys["axes"] = "zyx"
+    # The components are arrays apart, or else the first or the last axis of one array.
+    layouts = {
+        "apart": dict(zip("uvw", values)),
+        "first": {"velocity": values},
+        "last": {"velocity": np.moveaxis(values, 0, -1)},
+    }
+    arrays = layouts[random.choice(list(layouts))]
+    if random.random() < 0.5:
+        arrays = {name: np.array([0 * array, array]) for name, array in arrays.items()}
+        keys["index"] = 1
+
+    version = random.choice(["earliest", "latest"])
+    tracks_order = bool(random.integers(2))
+    with h5py.File(path, "w", libver=version, track_order=tracks_order) as file:
         group = file.create_group("run/fields") if random.random() < 0.5 else file
-        for name, array in arrays[layout].items():
-            array = np.array([0 * array, array]) if has_times else array
-            storage = {}
-            if random.random() < 0.7:
-                storage["chunks"] = tuple(int(random.integers(1, count + 1)) for count in array.shape)
-                storage["compression"] = random.choice([None, "gzip"])
-                storage["shuffle"], storage["fletcher32"] = map(bool, random.integers(2, size=2))
-                storage["maxshape"] = (None, *array.shape[1:]) if random.random() < 0.3 else None
-            group.create_dataset(name, data=array, dtype=kind, **storage).attrs["scale_factor"] = scale
-    return {"axes": "zyx" if is_reversed else "xyz"} | ({"index": 1} if has_times else {}), scale * values.astype(float), is_reversed
+        for name, array in arrays.items():
+            dataset = group.create_dataset(name, data=array, dtype=kind, **random_storage(random, array.shape))
+            dataset.attrs["scale_factor"] = scale
+    return keys, expected
 
 
 @pytest.mark.filterwarnings("ignore::whorls.WhorlsWarning")
 def test_any_layout_type_and_storage_is_read_as_h5py_wrote_it():
     random = np.random.default_rng(2)
     for _ in range(40):
-        keys, values, is_reversed = write_hdf5_at_random(random, "random.h5")
-        expected = values.transpose(0, 3, 2, 1) if is_reversed else values
+        keys, expected = write_hdf5_at_random(random, "random.h5")
         assert_allclose(velocity(field("random.h5", **keys)), velocity(expected), atol=1e-6 * abs(expected).max())

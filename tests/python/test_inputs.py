@@ -22,13 +22,21 @@ def start(**keys):
 def test_a_start_may_have_any_memory_order_and_float_type():
     source = start()
     source.advance_to(0.5)
-    velocity, heat = source.velocity(), source.scalars()["heat"]
+    velocity = source.velocity()
+    heat = source.scalars()["heat"]
     expected = start(velocity=velocity).velocity()
     assert_allclose(expected, velocity, atol=1e-6)
     spaced = np.zeros((3, 8, 16, 8), np.float32)
     spaced[:, :, ::-2] = velocity
-    forms = [np.asfortranarray(velocity), velocity.astype(">f4"), spaced[:, :, ::-2], tuple(velocity), source.field()]
-    for form in [*forms, source.field().transpose("z", "y", "x")]:
+    forms = [
+        np.asfortranarray(velocity),
+        velocity.astype(">f4"),
+        spaced[:, :, ::-2],
+        tuple(velocity),
+        source.field(),
+        source.field().transpose("z", "y", "x"),
+    ]
+    for form in forms:
         assert_array_equal(start(velocity=form).velocity(), expected)
     for kind, tolerance in [(np.float16, 2e-3), (np.float64, 1e-6), (np.longdouble, 1e-6)]:
         assert_allclose(start(velocity=velocity.astype(kind)).velocity(), expected, atol=tolerance)
@@ -95,7 +103,8 @@ def test_the_folder_is_whole_even_when_it_is_moved():
 
 
 def test_a_lean_sweep_over_arrays_resumes_and_its_members_run_again():
-    velocity, settings = start().velocity(), BOX | {"output.keep": "tables"}
+    velocity = start().velocity()
+    settings = BOX | {"output.keep": "tables"}
     for _ in range(2):
         sweep = whorls.sweep("forced", {"initial": [velocity, 2 * velocity]}, "sweep", settings, resume=True)
     assert sweep.results["initial"].str.fullmatch("field-.{8}").all()
@@ -107,14 +116,16 @@ def test_a_lean_sweep_over_arrays_resumes_and_its_members_run_again():
 
 
 def test_a_closure_may_be_a_string():
-    own = whorls.run("forced", "own", BOX | {"model": WGSL, "model.parameters.c": 0.17})
+    custom = whorls.run("forced", "custom", BOX | {"model": WGSL, "model.parameters.c": 0.17})
     built_in = whorls.run("forced", "built-in", BOX | {"model": "smagorinsky"})
-    assert_allclose(own.field()["u"], built_in.field()["u"], atol=1e-5)
-    assert Path("own/closure.wgsl").read_text() == WGSL and not Path("own/inputs").exists()
+    assert_allclose(custom.field()["u"], built_in.field()["u"], atol=1e-5)
+    assert Path("custom/closure.wgsl").read_text() == WGSL
+    assert not Path("custom/inputs").exists()
     with pytest.raises(whorls.InputError, match="line 2"):
         whorls.Simulation("forced", BOX | {"model": "fn closure(cell: Cell) -> Stress {\n return oops; }"})
 
 
+# A list that contains itself.
 LOOP = []
 LOOP.append(LOOP)
 

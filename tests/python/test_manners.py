@@ -7,6 +7,7 @@ import runpy
 import signal
 import subprocess
 import sys
+import textwrap
 import threading
 import time
 import warnings
@@ -43,9 +44,14 @@ def test_ctrl_c_writes_a_checkpoint_from_which_the_run_repeats_its_bits(monkeypa
     with pytest.raises(KeyboardInterrupt):
         whorls.run("forced", "out", ENDLESS | {"output.every": 16})
     stopped = whorls.open("out").summary
-    assert stopped["status"] == "stopped" and stopped["steps"] > 0 and sys.stderr.getvalue().endswith(" \r")
-    ending = ENDLESS | {"output.every": 16, "time.end": 16 * (stopped["time"] // 16 + 1)}
-    assert whorls.run("forced", "out", ending, resume=True).field().identical(whorls.run("forced", "whole", ending).field())
+    assert stopped["status"] == "stopped"
+    assert stopped["steps"] > 0
+    assert sys.stderr.getvalue().endswith(" \r")
+    next_output = 16 * (stopped["time"] // 16 + 1)
+    ending = ENDLESS | {"output.every": 16, "time.end": next_output}
+    resumed = whorls.run("forced", "out", ending, resume=True)
+    whole = whorls.run("forced", "whole", ending)
+    assert resumed.field().identical(whole.field())
 
 
 def test_an_interrupted_simulation_goes_on(monkeypatch):
@@ -54,7 +60,8 @@ def test_an_interrupted_simulation_goes_on(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         simulation.advance_to(1e6)
     reached = simulation.time
-    assert 0 < reached < 1e6 and simulation.advance_to(reached + 1)["time"] == reached + 1
+    assert 0 < reached < 1e6
+    assert simulation.advance_to(reached + 1)["time"] == reached + 1
 
 
 def test_the_wall_limit_returns_a_stopped_run():
@@ -66,7 +73,8 @@ def test_warnings_point_at_the_caller_and_may_be_errors(capfd):
     still = BOX | {"scalars.dye.prandtl": 1}
     with pytest.warns(whorls.WhorlsWarning, match="will stay zero") as caught:
         whorls.Simulation("forced", still)
-    assert {warning.filename for warning in caught} == {__file__} and "warning" not in capfd.readouterr().err
+    assert {warning.filename for warning in caught} == {__file__}
+    assert "warning" not in capfd.readouterr().err
     with warnings.catch_warnings(), pytest.raises(whorls.WhorlsWarning):
         warnings.simplefilter("error")
         whorls.run("forced", "out", still | ENDLESS)
@@ -74,17 +82,22 @@ def test_warnings_point_at_the_caller_and_may_be_errors(capfd):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 def test_no_signal_is_taken_over():
-    script = f"""if True:
-        import re, sys
-        caught = lambda: re.search("SigCgt:(.*)", open("/proc/self/status").read())[1]
-        # The C library keeps the signals from 32 up for its threads.
-        standard = lambda: int(caught(), 16) % 2**31
-        before = standard()
+    script = textwrap.dedent(f"""
+        import re
+        import sys
+
+        def caught_signals():
+            mask = re.search("SigCgt:(.*)", open("/proc/self/status").read())[1]
+            # The C library keeps the signals from 32 up for its threads.
+            return int(mask, 16) % 2**31
+
+        before = caught_signals()
         import whorls
-        assert standard() == before and "pandas" not in sys.modules
+        assert caught_signals() == before
+        assert "pandas" not in sys.modules
         whorls.run("forced", "out", {BOX})
-        assert standard() == before
-    """
+        assert caught_signals() == before
+    """)
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
@@ -102,7 +115,8 @@ def test_a_forked_child_is_told_why_it_cannot_run():
 def test_the_example_plots_a_sweep(monkeypatch):
     monkeypatch.setattr(sys, "argv", ["sweep.py", "8"])
     pooled = runpy.run_path(PROJECT / "examples/sweep.py")["pooled"]
-    assert Path("constant.png").read_bytes().startswith(b"\x89PNG") and pooled["energy"].is_monotonic_decreasing
+    assert Path("constant.png").read_bytes().startswith(b"\x89PNG")
+    assert pooled["energy"].is_monotonic_decreasing
 
 
 def test_the_notebook_runs_and_shows_its_progress_its_report_and_its_plots():
@@ -115,16 +129,24 @@ def test_the_notebook_runs_and_shows_its_progress_its_report_and_its_plots():
     assert {"text/plain": ""} in shown, "a bar is shown, and then taken away"
 
 
+def on_a_small_grid(call):
+    def small(*arguments, settings=None, **keys):
+        return call(*arguments, settings=(settings or {}) | {"grid": 8}, **keys)
+
+    return small
+
+
+def python_blocks(page):
+    """The text of each fenced block of Python in a page of Markdown."""
+    after_openings = page.read_text().split("```python\n")[1:]
+    return [text.split("```")[0] for text in after_openings]
+
+
 def test_the_examples_of_the_manual_work_on_a_small_grid(monkeypatch):
     for name in ["run", "sweep", "score", "calibrate", "Simulation"]:
-        call = getattr(whorls, name)
-
-        def small(*arguments, call=call, settings=None, **keys):
-            return call(*arguments, settings=(settings or {}) | {"grid": 8}, **keys)
-
-        monkeypatch.setattr(whorls, name, small)
+        monkeypatch.setattr(whorls, name, on_a_small_grid(getattr(whorls, name)))
     for page, least in [("README.md", 1), ("docs/python.md", 4)]:
-        blocks = [block.split("```")[0] for block in (PROJECT / page).read_text().split("```python\n")[1:]]
+        blocks = python_blocks(PROJECT / page)
         assert len(blocks) >= least
         Path("page.py").write_text("\n".join(blocks))
         runpy.run_path("page.py")

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -16,21 +17,28 @@ from strict import assert_allclose, assert_array_equal
 import whorls
 
 
+def as_flags(settings):
+    return [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
+
+
 def test_python_and_the_command_give_the_same_bits():
-    flags = [f"--set={key}={json.dumps(value)}" for key, value in (BOX | HEAT).items()]
+    flags = as_flags(BOX | HEAT)
     assert command("run", "forced", *flags, "-o", "command").returncode == 0
     subprocess.run([Path(sys.executable).with_name("whorls"), "run", "forced", *flags, "-o", "script"], check=True)
     result = whorls.run("forced", settings=BOX | HEAT)
     for name in ["final.npy", "final-heat.npy", "history.csv", "spectra.csv", "case.json"]:
-        assert len({Path(folder, name).read_bytes() for folder in ["command", "script", "runs/forced"]}) == 1, name
-    assert result.summary["energy"] == result.history["energy"].iloc[-1] and result.profiles.empty
+        versions = {Path(folder, name).read_bytes() for folder in ["command", "script", "runs/forced"]}
+        assert len(versions) == 1, name
+    assert result.summary["energy"] == result.history["energy"].iloc[-1]
+    assert result.profiles.empty
     with whorls.Simulation("forced", BOX | HEAT) as simulation:
         assert simulation.advance_to(1)["heat_variance"] == result.summary["heat_variance"]
         assert simulation.velocity().tobytes() == np.load("command/final.npy").tobytes()
         assert simulation.field().identical(result.field())
         # The stretched vortex has neither of these.
         empty = ["eddy_viscosity", "dynamic_coefficient"]
-        assert simulation.history[empty].isna().all(axis=None) and result.history[empty].isna().all(axis=None)
+        assert simulation.history[empty].isna().all(axis=None)
+        assert result.history[empty].isna().all(axis=None)
         assert_array_equal(simulation.history.drop(columns=empty), result.history.drop(columns=empty))
         last = result.spectra.query("time == 1 and part == 'resolved'")
         assert_array_equal(simulation.spectrum()[["k", "energy", "heat"]], last[["k", "energy", "heat"]])
@@ -55,21 +63,24 @@ def test_a_sweep_comes_as_one_table_and_marks_what_diverged():
     pd.testing.assert_frame_equal(sweep.results, pd.read_csv("sweep/results.csv"), check_dtype=False)
     rows = sweep.history.query("viscosity == 0.05 and `initial.seed` == 0")
     assert_array_equal(rows["energy"], sweep[2].history["energy"])
-    assert set(rows["member"]) == {2} and len(sweep.spectra) == sum(len(member.spectra) for member in sweep)
+    assert set(rows["member"]) == {2}
+    assert len(sweep.spectra) == sum(len(member.spectra) for member in sweep)
     assert_allclose(sweep.pool(1).summary["energy"], sweep.results["energy"][2:].mean())
-    assert sweep.pooled["energy"][1] == sweep.pool(1).summary["energy"] and "srcdoc" in sweep._repr_html_()
+    assert sweep.pooled["energy"][1] == sweep.pool(1).summary["energy"]
+    assert "srcdoc" in sweep._repr_html_()
     with pytest.warns(whorls.WhorlsWarning, match="diverged"):
         wild = whorls.sweep("forced", {"time.dt": [0.25, 5]}, "wild", BOX | {"time.end": 40, "output.keep": "tables"})
     assert list(wild.results["status"]) == ["done", "diverged"]
     with pytest.raises(whorls.InputError, match="output.keep"):
         wild[0].field()
     half = whorls.sweep("forced", {"initial.seed": "0..2"}, "half", BOX, shard="1/2")
-    assert list(half.results["status"]) == ["pending", "done"] and set(half.history["member"]) == {1}
+    assert list(half.results["status"]) == ["pending", "done"]
+    assert set(half.history["member"]) == {1}
 
 
 def test_folders_of_the_first_format_open_without_a_device():
     shutil.copytree(PROJECT / "tests/data/format-1", "old")
-    script = """if True:
+    script = textwrap.dedent("""
         import whorls
         assert whorls.devices().empty
         channel, compact, sweep = (whorls.open(f"old/{name}") for name in ["channel", "compact", "sweep"])
@@ -80,7 +91,7 @@ def test_folders_of_the_first_format_open_without_a_device():
             whorls.run("cbc")
         except whorls.DeviceError:
             print("no device")
-    """
+    """)
     absent = {"VK_ICD_FILENAMES": "absent.json", "VK_DRIVER_FILES": "absent.json", "WGPU_BACKEND": "vulkan"}
     ended = subprocess.run(
         [sys.executable, "-c", script], env=os.environ | absent, capture_output=True, text=True, check=False
@@ -113,7 +124,7 @@ def test_apriori_gives_the_table_of_the_command():
 
 def test_the_gpu_plans_are_those_of_the_command():
     settings = BOX | {"model": "smagorinsky"}
-    flags = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
+    flags = as_flags(settings)
     assert command("run", "forced", *flags, "--gpu-plans", "-o", "command").returncode == 0
     expected = whorls.open("command").field()
     assert whorls.run("forced", "lone", settings, gpu_plans=True).field().identical(expected)
