@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Splits a sweep over a real Slurm array, srun and mpirun, on one node over loopback, and compares each table with that
-# of the unsplit sweep. It then has one task of examples/sweep.sbatch run out of time. Set WHORLS to test a binary that is built already.
+# of the unsplit sweep. It then has one task of examples/sweep.sbatch run out of time. Set WHORLS to test a binary that
+# is built already.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -57,7 +58,8 @@ sweep=("$WHORLS" sweep forced --set grid=8 --set forcing=null --set time.end=1 -
 "${sweep[@]}" -o whole
 timeout 600 sbatch --wait --array=5-11:3 --wrap "$(printf '%q ' "${sweep[@]}") -o array --shard auto"
 timeout 600 srun --ntasks 2 "${sweep[@]}" -o srun --shard auto
-timeout 600 mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo -n 3 "${sweep[@]}" -o mpirun --shard auto
+timeout 600 mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo -n 3 \
+    "${sweep[@]}" -o mpirun --shard auto
 for launcher in array srun mpirun; do
     cmp whole/results.csv "$launcher/results.csv"
     echo "$launcher gives the table of the unsplit sweep."

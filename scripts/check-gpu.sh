@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Checks, times and tunes a GPU with a prebuilt whorls, and leaves one archive. It needs no network, no display and no other
-# file of the project.
+# Checks, times and tunes a GPU with a prebuilt whorls, and leaves one archive. It needs no network, no display and no
+# other file of the project.
 set -euo pipefail
 
 usage() {
@@ -165,18 +165,20 @@ part_1() {
 part_2() {
     step bench 55 bench "${sizes[@]}" --profile --save "$results/bench.json"
     WHORLS_TUNING=$results/tuning.json step tune 70 bench "${sizes[@]}" --tune
-    WHORLS_TUNING=$results/tuning.json step bench-tuned 100 bench "${sizes[@]}" --only stretched-vortex --save "$results/bench-tuned.json"
+    WHORLS_TUNING=$results/tuning.json step bench-tuned 100 bench "${sizes[@]}" --only stretched-vortex \
+        --save "$results/bench-tuned.json"
 }
 
 # Run again, it goes on from where it stopped.
 part_3() {
-    validate long 100 taylor-green decay closures forced forces bardina channel-180 scalars channel-590 channel-1017 walls \
-        verstappen voke precision ranking-decay ranking-channel
+    validate long 100 taylor-green decay closures forced forces bardina channel-180 scalars channel-590 \
+        channel-1017 walls verstappen voke precision ranking-decay ranking-channel
 }
 
 archive() {
     local name=${results##*/}
-    tar --create --gzip --file "$results.tar.gz" --directory "${results%/*}/" --anchored --no-wildcards --exclude "$name/runs" "$name"
+    tar --create --gzip --file "$results.tar.gz" --directory "${results%/*}/" \
+        --anchored --no-wildcards --exclude "$name/runs" "$name"
 }
 
 trap archive EXIT

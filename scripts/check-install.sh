@@ -18,7 +18,8 @@ search=$PATH
 if ! timeout 120 rustup target add "${systems[@]}"; then
     has micromamba || { echo "Install rustup's targets ${systems[*]}, or micromamba." >&2 && exit 1; }
     [ -x "$tools/cross/bin/cargo" ] ||
-        micromamba create --quiet --yes --prefix "$tools/cross" --channel conda-forge rust=1.96 "${systems[@]/#/rust-std-}"
+        micromamba create --quiet --yes --prefix "$tools/cross" --channel conda-forge \
+            rust=1.96 "${systems[@]/#/rust-std-}"
     search=$tools/cross/bin:$PATH
 fi
 for system in "${systems[@]}"; do

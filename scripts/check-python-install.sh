@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Installs the committed Python package from a git URL, from a wheel and from a source distribution, each into a new environment.
-# Each then runs a case from Python and with the command. Arguments name further interpreters that must take the same wheel.
+# Installs the committed Python package from a git URL, from a wheel and from a source distribution, each into a new
+# environment. Each then runs a case from Python and with the command. Arguments name further interpreters that must
+# take the same wheel.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -27,7 +28,11 @@ try() {
     echo "With $("$1" --version), whorls runs from $(basename "$2")."
 }
 
-(cd "$work/clone" && "$tools/packaging/bin/maturin" sdist --out "$work/dist" && "$tools/packaging/bin/maturin" build --release --quiet --out "$work/dist")
+(
+    cd "$work/clone"
+    "$tools/packaging/bin/maturin" sdist --out "$work/dist"
+    "$tools/packaging/bin/maturin" build --release --quiet --out "$work/dist"
+)
 for interpreter in python3 "$@"; do
     try "$interpreter" "$work"/dist/whorls-*-abi3-*.whl
 done

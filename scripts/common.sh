@@ -20,14 +20,15 @@ install_packages() {
     echo "Installing ${missing[*]}" >&2
     [ "$(id -u)" -eq 0 ] || root=(sudo)
     "${root[@]}" apt-get update -qq >&2
-    "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+    "${root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 has_nvidia_card() { compgen -G '/dev/nvidia[0-9]*' >/dev/null; }
 has_gpu() { has_nvidia_card || compgen -G '/dev/dri/renderD*' >/dev/null || [ -e /dev/dxg ]; }
 
-# A linker, the Vulkan loader, and the libraries that NVIDIA's driver needs. Where there is no other driver, Mesa's, which
-# include a software one.
+# A linker, the Vulkan loader, and the libraries that NVIDIA's driver needs. Where there is no other driver, Mesa's,
+# which include a software one.
 install_runtime() {
     [ "$(uname)" = Linux ] || return 0
     local packages=(libvulkan1)
@@ -40,8 +41,8 @@ install_runtime() {
     install_packages "${packages[@]}"
 }
 
-# Without a GPU, most of the tests' time goes into compiling shaders. A recent Mesa does that in less than half the time of
-# Debian's, and vectors of 128 bits halve it again.
+# Without a GPU, most of the tests' time goes into compiling shaders. A recent Mesa does that in less than half the time
+# of Debian's, and vectors of 128 bits halve it again.
 use_quick_software_driver() {
     [ "$(uname)" = Linux ] && ! has_gpu && [ -z "${VK_DRIVER_FILES:-}${VK_ICD_FILENAMES:-}" ] || return 0
     local manifest

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Scores these closures of the library, or all, and puts the results into src/studies/score/library.csv. It goes on from where it stopped.
+# Scores these closures of the library, or all, and puts the results into src/studies/score/library.csv. It goes on from
+# where it stopped.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -7,7 +8,8 @@ cd "$project"
 
 install_runtime
 # Other code gets another folder, so that no stale run is resumed.
-folder=runs/library-$(find cases data shaders src -type f ! -name library.csv | LC_ALL=C sort | xargs cat | cksum | cut -d ' ' -f 1)
+checksum=$(find cases data shaders src -type f ! -name library.csv | LC_ALL=C sort | xargs cat | cksum)
+folder=runs/library-${checksum%% *}
 cargo run --locked --release --no-default-features -- score "${@:-all}" -o "$folder" --resume
 scores=src/studies/score/library.csv
 # A new row replaces the old one of its closure and flow.

@@ -39,7 +39,8 @@ unit_tests() {
     started+=($!)
 }
 
-# The unit tests share one device, whose driver compiles on one thread. So they run in two halves, beside the other tests.
+# The unit tests share one device, whose driver compiles on one thread. So they run in two halves, beside the other
+# tests.
 if [ $# -eq 0 ]; then
     unit_tests validate::kernels
     unit_tests --skip validate::kernels

@@ -3,7 +3,6 @@
 /// What a parameter may be.
 #[derive(Clone, Copy, Debug)]
 pub enum Values {
-    Real,
     NonNegative,
     Positive,
     PositiveOrInfinite,

@@ -36,8 +36,6 @@ arguments! {
     Memory = "--memory",
     /// Names the folder for the results.
     Output = "-o",
-    /// Refuses a software adapter.
-    RequireGpu = "--require-gpu",
     /// Goes on from a folder's checkpoint.
     Resume = "--resume",
     /// Names the file for training data.
@@ -75,7 +73,6 @@ pub mod marks {
     pub const FORCE: ArgumentMark = ArgumentMark(Argument::Force);
     pub const MEMORY: ArgumentMark = ArgumentMark(Argument::Memory);
     pub const OUTPUT: ArgumentMark = ArgumentMark(Argument::Output);
-    pub const REQUIRE_GPU: ArgumentMark = ArgumentMark(Argument::RequireGpu);
     pub const RESUME: ArgumentMark = ArgumentMark(Argument::Resume);
     pub const SAVE: ArgumentMark = ArgumentMark(Argument::Save);
     pub const SCALAR: ArgumentMark = ArgumentMark(Argument::Scalar);

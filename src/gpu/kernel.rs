@@ -122,11 +122,6 @@ impl Kernel {
         self.main_file().rsplit('/').next().unwrap_or_default()
     }
 
-    /// All that shapes its code, but for its arrays.
-    pub fn structure(&self) -> String {
-        format!("{:?} {:?} {:?}", self.imports, self.flags, self.code)
-    }
-
     /// Declares a struct whose members fill the reals of some quads in this order, and `fn packed`, which gives those
     /// quads. Each member comes with its count of reals, which is 1 or else that of a vector.
     pub fn lanes_of(self, name: &str, members: &[(&str, usize)]) -> Self {

@@ -5,7 +5,6 @@ use std::time::Instant;
 use super::ensemble::Ensemble;
 use super::run::Context;
 use crate::case::Case;
-use crate::engine::batch::Batch;
 use crate::engine::field::{Field, Volume};
 use crate::engine::measurement::{Measurement, history, spectra};
 use crate::engine::member::Member;
@@ -73,7 +72,8 @@ impl Simulation {
         self.ensemble.member(0).expect("it has one member")
     }
 
-    pub(crate) fn batch(&mut self) -> &mut Batch {
+    #[cfg(test)]
+    pub(crate) fn batch(&mut self) -> &mut crate::engine::batch::Batch {
         self.ensemble.batch_mut(0).expect("it has one member")
     }
 

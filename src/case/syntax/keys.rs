@@ -159,7 +159,6 @@ pub const PAIR: Form =
 impl From<Values> for Kind {
     fn from(values: Values) -> Self {
         match values {
-            Values::Real => Self::Real,
             Values::NonNegative => Self::NonNegative,
             Values::Positive => Self::Positive,
             Values::PositiveOrInfinite => Self::PositiveOrInfinite,

@@ -18,7 +18,7 @@ shared_struct! {
     ForcingData {
         /// The energy that a linear forcing holds.
         held_energy: f64,
-        /// A random force's correlation time, the rms of each real part of its modes, and its seed in pieces of 16 bits.
+        /// A random force's correlation time, the rms of each real part of its modes, and its seed in 16-bit pieces.
         time_scale: f64,
         noise: f64,
         seed: [f64; 4],
