@@ -39,14 +39,15 @@ unit_tests() {
     started+=($!)
 }
 
-# The unit tests share one device, whose driver compiles on one thread. So they run in two halves, beside the other tests.
+# The unit tests share one device, whose driver compiles on one thread. So they run in two halves, beside the other
+# tests.
 if [ $# -eq 0 ]; then
     unit_tests validate::kernels
     unit_tests --skip validate::kernels
 else
     unit_tests "$@"
 fi
-cargo test --locked --test cli -- --include-ignored "$@" || code=1
+cargo test --locked --test cli --test api --no-fail-fast -- --include-ignored "$@" || code=1
 cargo test --locked --doc -- "$@" || code=1
 WHORLS_BINARY=${CARGO_TARGET_DIR:-$project/target}/debug/whorls "$WHORLS_PYTHON" -m pytest --quiet || code=1
 for process in "${started[@]}"; do

@@ -1,87 +1,60 @@
-//! The native part of the Python package in `python/whorls`. Requests and results cross as JSON, and fields as bytes.
+//! The native part of the Python package in `python/whorls`. Requests and results cross as JSON, and a simulation's
+//! tables and fields as bytes.
 
 mod calibration;
 mod call;
 mod folders;
+mod runs;
 mod scoring;
 mod simulation;
+
+use super::cli;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {
     use std::ffi::OsString;
     use std::path::PathBuf;
 
-    use clap::ValueEnum;
     use pyo3::prelude::*;
     use serde_json::{Value, json};
 
     #[pymodule_export]
     use super::calibration::calibrate;
-    use super::call::{Options, Request, parsed};
+    use super::call::{Options, parsed};
+    use super::cli;
     #[pymodule_export]
     use super::folders::{default_folder, describe, is_free, newest};
     #[pymodule_export]
+    use super::runs::{run, sweep};
+    #[pymodule_export]
     use super::scoring::{library_scores, score_closures};
     #[pymodule_export]
-    use super::simulation::Simulation;
-    use crate::apriori::{Score, Study};
-    use crate::closure::Filter;
-    use crate::error::Error;
-    use crate::run::job::{self, Job};
-    use crate::run::shard::Shard;
-    use crate::run::sweep::{Sweep, Tally, parse_variations};
-    use crate::run::{devices as opened, session};
+    use super::simulation::SharedSimulation;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_init]
     fn start(_module: &Bound<PyModule>) -> PyResult<()> {
-        crate::cli::start_logging();
+        cli::start_logging();
         Ok(())
     }
 
     #[pyfunction]
     fn command_line(py: Python, arguments: Vec<OsString>) -> u8 {
-        py.detach(|| crate::cli::exit_code(arguments))
+        py.detach(|| cli::exit_code(arguments))
     }
 
     /// The variables with which the loaders find a driver that they would miss.
     #[pyfunction]
     fn driver_variables() -> Vec<(&'static str, OsString)> {
-        crate::gpu::nvidia::variables()
+        whorls::run::driver_variables()
     }
 
     /// Of arrays with these names, shapes and dimensions, those that the reader would take, if that is clear.
     #[pyfunction]
     fn chosen_arrays(arrays: Vec<(String, Vec<usize>, Vec<String>)>, scalar: Option<String>) -> Option<Vec<String>> {
-        crate::import::chosen_arrays(arrays, scalar.as_deref())
-    }
-
-    #[pyfunction]
-    fn run(request: Request, folder: PathBuf, options: Options) -> PyResult<()> {
-        options.call(move |context, device| {
-            let job = Job::new(request.case()?, folder, String::new());
-            job::outcome(&session::run_alone(job, || opened::open(device, &context.console), context)?)
-        })
-    }
-
-    /// Each of `vary` is written as for `--vary`.
-    #[pyfunction]
-    fn sweep(
-        request: Request,
-        vary: Vec<String>,
-        folder: PathBuf,
-        shard: Option<String>,
-        options: Options,
-    ) -> PyResult<()> {
-        options.call(move |context, device| {
-            let (shard, (document, settings)) = (Shard::of_process(shard.as_deref())?, request.parts()?);
-            let mut sweep =
-                Sweep::new(&document, &settings, parse_variations(&vary)?, Some(&folder), shard, context.mode)?;
-            let (members, merged) = sweep.run(|| opened::open_for_sweep(device, shard, &context.console), context)?;
-            Tally::new(&members, &merged, &context.console).outcome()
-        })
+        whorls::run::chosen_arrays(arrays, scalar.as_deref())
     }
 
     /// `study` has the closures, the widths, the filter and the settings. Returns a header and the rows.
@@ -94,37 +67,34 @@ mod native {
         options: Options,
     ) -> PyResult<String> {
         options.call(move |context, device| {
-            let (models, widths, filter, settings): (Vec<Value>, Vec<u32>, String, _) = parsed(&study)?;
-            let names: Vec<_> = Filter::value_variants()
-                .iter()
-                .filter_map(|own| Some(own.to_possible_value()?.get_name().to_owned()))
-                .collect();
-            let filter = Filter::from_str(&filter, false).map_err(|_| {
-                Error::input(format!("there is no filter `{filter}`. Choose one of {}", names.join(", ")))
-            })?;
-            let study = Study::requested((&field, scalar.as_deref()), models, settings, &context.console)?;
-            let scores = study.scores(&opened::open(device, &context.console)?, filter, &widths, save.as_deref())?;
-            Ok(json!(Score::table(&scores)).to_string())
+            let (models, widths, filter, settings) = parsed(&study)?;
+            let mut plan = whorls::apriori::AprioriPlan::new(field);
+            plan.scalar = scalar;
+            plan.models = models;
+            plan.settings = settings;
+            plan.filter = filter;
+            plan.widths = widths;
+            plan.save = save;
+            Ok(whorls::apriori::run(&plan, device, &context.console)?.to_json())
         })
     }
 
     #[pyfunction]
     fn devices(options: Options) -> PyResult<String> {
         options.call(|context, _| {
-            let (adapters, cautions) = crate::gpu::adapters();
-            cautions.iter().for_each(|caution| context.console.warn(caution));
-            if adapters.iter().all(|adapter| adapter.summary.software) {
-                context.console.note(format!("no GPU was found.\n{}", crate::gpu::diagnose::advice()));
+            let found = whorls::tools::find_adapters();
+            found.warn_of_doubts(&context.console);
+            if !found.has_gpu() {
+                context.console.note(format!("no GPU was found.\n{}", whorls::tools::gpu_advice()));
             }
-            let rows = adapters.iter().map(|own| {
-                let summary = &own.summary;
+            let rows = found.adapters.iter().map(|adapter| {
                 json!([
-                    summary.name,
-                    summary.backend,
-                    summary.driver,
-                    summary.software,
-                    own.double_precision,
-                    own.usable_bytes
+                    adapter.name,
+                    adapter.backend,
+                    adapter.driver,
+                    adapter.is_software,
+                    adapter.supports_f64,
+                    adapter.usable_bytes
                 ])
             });
             Ok(Value::from_iter(rows).to_string())

@@ -1,0 +1,20 @@
+// Fills `View`, whose members are declared in `src/engine/measurement/viewed.rs`, with what ParaView shows.
+#import engine/closure/flow
+#import engine/solver/stress
+#binds view
+#needs VIEW_QUADS View packed pressure_here
+
+fn run() {
+    let strain = strain_at(here);
+    var shown: View;
+    shown.velocity = velocity_at(here);
+    shown.pressure = pressure_here();
+    shown.vorticity = vorticity_at(here);
+    shown.q_criterion = 0.25 * dot(shown.vorticity, shown.vorticity) - 0.5 * contract(strain, strain);
+    shown.subgrid_energy = subgrid_energy(stress_at(here));
+    shown.eddy_viscosity = stress_at(here).eddy_viscosity;
+    var quads = packed(shown);
+    for (var quad = 0u; quad < VIEW_QUADS; quad++) {
+        store_view_field(here, quad, quads[quad]);
+    }
+}

@@ -1,5 +1,0 @@
-#binds pressure
-
-fn pressure_here() -> real {
-    return load_pressure(here).x;
-}

@@ -1,0 +1,207 @@
+//! Subgrid closures. Each maps the resolved flow to a stress tensor, and knows nothing of any solver.
+
+mod bardina;
+mod catalog;
+mod custom;
+mod data;
+mod flux;
+mod geometry;
+pub mod options;
+pub mod spiral_vortex;
+mod stage;
+pub mod stretched_vortex;
+pub mod structure_integral;
+mod verstappen;
+pub mod voke;
+pub mod vortex_spectrum;
+
+#[cfg(test)]
+mod tests;
+
+use std::f64::consts::PI;
+use std::hash::{Hash, Hasher};
+
+use super::parameter::Parameter;
+use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, has_loop};
+pub use catalog::{CLOSURES, FITTED};
+pub use custom::{CUSTOM, MOST_CONSTANTS, UserClosure};
+pub use data::{ClosureData, DataArray};
+pub use flux::{FLUXES, Flux};
+pub use geometry::{Filter, Geometry, Plane};
+use options::{Length, Options};
+use stage::ClosureStage;
+
+/// The quads of `shaders/engine/closure/flow.wgsl` at each point, of which a solver may leave out the last.
+pub const FLOW: &str = "velocity strain vorticity";
+/// The quads of `shaders/engine/closure/subgrid.wgsl` at each point.
+pub const STRESS: &str = "normal shear";
+
+/// What a solver lends to a closure, besides the flow itself.
+pub trait Resolved {
+    fn geometry(&self) -> &Geometry;
+
+    /// Gives a kernel the member's numbers, such as `viscosity()` and `constant(i)`, and `note_diffusion` and
+    /// `note_mixing`.
+    fn with_settings(&self, kernel: Kernel) -> Kernel;
+
+    /// The solver's own derivative of collocated quads.
+    fn derivative(&self, recorder: &mut Recorder, field: &Array, axis: usize) -> Array;
+}
+
+/// Which columns of the outputs a closure fills, besides the subgrid dissipation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gives {
+    Nothing,
+    /// A stress that has no eddy viscosity.
+    Stress,
+    EddyViscosity,
+    /// An eddy viscosity and its coefficient.
+    Dynamic,
+    /// The subgrid energy, its spectrum and the share of clipped cells.
+    SubgridEnergy,
+}
+
+impl Gives {
+    pub fn has_eddy_viscosity(self) -> bool {
+        matches!(self, Self::EddyViscosity | Self::Dynamic)
+    }
+}
+
+/// An entry of the catalog.
+#[derive(Debug)]
+pub struct Closure {
+    pub name: &'static str,
+    pub formula: &'static str,
+    /// The paper that it comes from.
+    pub source: &'static str,
+    /// The options. Those marked per member are `constant(0u)`, `constant(1u)`, … in this order, unless `constants` is
+    /// set.
+    pub parameters: &'static [Parameter],
+    pub gives: Gives,
+    /// Whether the closure needs more of the gradient than the strain.
+    pub vorticity: bool,
+    /// Whether it drains too little energy to keep a run stable.
+    pub unstable_alone: bool,
+    /// The power of `constant` to which the stress is proportional, if it is.
+    pub power: Option<f64>,
+    /// Records what the closure forms, filters and averages, and returns the kernel that defines `fn closure`.
+    prepare: fn(&mut ClosureStage) -> Kernel,
+    /// Turns a member's parameters into the constants that its kernels read.
+    pub constants: fn(&[f64]) -> Vec<f64>,
+}
+
+/// No two closures have one name.
+impl PartialEq for Closure {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Closure {}
+
+impl Hash for Closure {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.name.hash(hasher);
+    }
+}
+
+/// A closure with all that shapes its kernels. Its constants are each member's own, and are not here.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Model {
+    pub closure: &'static Closure,
+    pub options: Options,
+    /// The code of a custom closure.
+    pub user: Option<UserClosure>,
+    /// The subgrid flux of each scalar.
+    pub fluxes: Vec<Flux>,
+}
+
+impl Model {
+    pub fn is_none(&self) -> bool {
+        self.closure.gives == Gives::Nothing
+    }
+
+    /// Whether there is neither a stress nor a flux to form.
+    pub fn is_idle(&self) -> bool {
+        self.is_none() && self.fluxes.iter().all(|flux| *flux == Flux::None)
+    }
+
+    /// Whether it has an eddy viscosity, which limits an explicit step.
+    pub fn is_diffusive(&self) -> bool {
+        self.closure.gives.has_eddy_viscosity()
+    }
+
+    /// The WGSL of a custom closure.
+    pub fn source(&self) -> Option<&str> {
+        self.user.as_ref().map(|user| &*user.source)
+    }
+
+    /// Whether it is a user's closure with a loop, which may not end, or which a driver may cut short.
+    pub fn has_user_loop(&self) -> bool {
+        self.source().is_some_and(has_loop)
+    }
+
+    /// The scalar filter width Δ for cells of these sides: eq 19 or eq 25 of Bardina et al.
+    pub fn width(&self, spacing: [f64; 3]) -> f64 {
+        let length = if self.options.length == Length::Rms {
+            (spacing.iter().map(|side| side * side).sum::<f64>() / 3.0).sqrt()
+        } else {
+            spacing.iter().product::<f64>().cbrt()
+        };
+        self.options.width_in_spacings() * length
+    }
+
+    fn is_spiral(&self) -> bool {
+        self.closure.name == spiral_vortex::NAME
+    }
+
+    /// The wavenumber at which a modelled spectrum begins, in cells of these sides.
+    pub fn cutoff(&self, spacing: [f64; 3]) -> f64 {
+        let length = if self.is_spiral() { self.width(spacing) } else { spacing[2] };
+        PI / length
+    }
+
+    /// The quads at each point that the solver must hand over.
+    pub fn flow_fields(&self) -> Fields {
+        let needs_vorticity = self.closure.vorticity || self.fluxes.contains(&Flux::Amd);
+        Fields::from(FLOW).first(if needs_vorticity { 3 } else { 2 })
+    }
+
+    /// Records the box averages behind the spectrum beyond the cutoff, if the closure models one.
+    pub fn record_spectrum(&self, recorder: &mut Recorder, geometry: &Geometry, stress: &Array) -> Option<Array> {
+        if self.closure.gives != Gives::SubgridEnergy {
+            return None;
+        }
+        Some(vortex_spectrum::record_spectrum(recorder, geometry, stress, self.is_spiral()))
+    }
+
+    /// Records all that comes before the stress of `flow`, whose fields are `FLOW`. None if it is idle.
+    pub fn prepare(&self, recorder: &mut Recorder, solver: &dyn Resolved, flow: &Array) -> Option<Prepared> {
+        if self.is_idle() {
+            return None;
+        }
+        let part = ClosureStage::new(recorder, self, solver, flow).prepare();
+        let geometry = solver.geometry();
+        Some(Prepared { part, points: geometry.points, steps: geometry.neighbour_distances() })
+    }
+}
+
+/// A closure that has only its pointwise formula left, which any kernel that visits the points can take in.
+#[derive(Clone)]
+pub struct Prepared {
+    /// Defines `fn stress_here() -> Stress`.
+    pub part: Kernel,
+    points: [u32; 3],
+    /// The distances to the neighbours of a point.
+    steps: [f64; 3],
+}
+
+impl Prepared {
+    /// Records the stress as an array, whose fields are `STRESS`.
+    pub fn store(&self, recorder: &mut Recorder) -> Array {
+        let stress = recorder.scratch_fields(self.points, STRESS);
+        let kernel = self.part.clone().import("engine/closure/store").writes("stress", &stress);
+        recorder.dispatch(kernel, Domain::planes(self.points, 1));
+        stress
+    }
+}
