@@ -8,7 +8,7 @@ use whorls::calibrate::{Calibration, CalibrationPlan, Loss, UserLoss};
 use whorls::run::{Shard, open_devices};
 use whorls::{Error, ErrorKind, Result};
 
-use super::call::{Options, Request, parsed};
+use super::call::{CallOptions, Request, parsed};
 
 /// What a loss in Python may return.
 #[derive(FromPyObject)]
@@ -36,7 +36,7 @@ pub fn calibrate(
     plan: String,
     folder: PathBuf,
     loss: Option<Py<PyAny>>,
-    options: Options,
+    options: CallOptions,
 ) -> PyResult<()> {
     let exception = Arc::new(OnceLock::<PyErr>::new());
     let caught = Arc::clone(&exception);

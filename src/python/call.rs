@@ -72,7 +72,7 @@ impl Request {
 
 /// The options of the command, and the object whose methods hear each event.
 #[derive(FromPyObject)]
-pub struct Options<'py> {
+pub struct CallOptions<'py> {
     device: Option<String>,
     require_gpu: bool,
     gpu_plans: bool,
@@ -104,7 +104,7 @@ fn quantity<T>(
     text.map(parse).transpose().map_err(|cause| input_error(format!("`{keyword}`: {cause}")))
 }
 
-impl Options<'_> {
+impl CallOptions<'_> {
     fn mode(&self) -> Result<Mode> {
         match (self.resume, self.force) {
             (true, true) => Err(input_error("`resume` and `force` exclude each other. Choose one")),

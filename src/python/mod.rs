@@ -20,7 +20,7 @@ mod native {
 
     #[pymodule_export]
     use super::calibration::calibrate;
-    use super::call::{Options, parsed};
+    use super::call::{CallOptions, parsed};
     use super::cli;
     #[pymodule_export]
     use super::folders::{default_folder, describe, is_free, newest};
@@ -64,7 +64,7 @@ mod native {
         scalar: Option<PathBuf>,
         save: Option<PathBuf>,
         study: String,
-        options: Options,
+        options: CallOptions,
     ) -> PyResult<String> {
         options.call(move |context, device| {
             let (models, widths, filter, settings) = parsed(&study)?;
@@ -80,7 +80,7 @@ mod native {
     }
 
     #[pyfunction]
-    fn devices(options: Options) -> PyResult<String> {
+    fn devices(options: CallOptions) -> PyResult<String> {
         options.call(|context, _| {
             let found = whorls::tools::find_adapters();
             found.warn_of_doubts(&context.console);

@@ -6,10 +6,10 @@ use pyo3::prelude::*;
 use whorls::run::Shard;
 use whorls::sweep::{SweepPlan, Variations};
 
-use super::call::{Options, Request};
+use super::call::{CallOptions, Request};
 
 #[pyfunction]
-pub fn run(request: Request, folder: PathBuf, options: Options) -> PyResult<()> {
+pub fn run(request: Request, folder: PathBuf, options: CallOptions) -> PyResult<()> {
     options
         .call(move |context, device| whorls::run::run(request.case()?, Some(folder), device, context)?.require_done())
 }
@@ -21,7 +21,7 @@ pub fn sweep(
     vary: Vec<String>,
     folder: PathBuf,
     shard: Option<String>,
-    options: Options,
+    options: CallOptions,
 ) -> PyResult<()> {
     options.call(move |context, device| {
         let shard = Shard::of_process(shard.as_deref())?;

@@ -7,12 +7,12 @@ use serde_json::json;
 use whorls::run::{Shard, open_devices};
 use whorls::score::{Scoring, ScoringPlan};
 
-use super::call::{Options, parsed, raised};
+use super::call::{CallOptions, parsed, raised};
 
 /// `plan` is a `ScoringPlan` as JSON.
 #[pyfunction]
 #[pyo3(name = "score")]
-pub fn score_closures(plan: String, folder: PathBuf, shard: Option<String>, options: Options) -> PyResult<()> {
+pub fn score_closures(plan: String, folder: PathBuf, shard: Option<String>, options: CallOptions) -> PyResult<()> {
     options.call(move |context, device| {
         let shard = Shard::of_process(shard.as_deref())?;
         let plan: ScoringPlan = parsed(&plan)?;

@@ -7,7 +7,7 @@ use pyo3::types::PyByteArray;
 use whorls::run::{Context, open_device};
 use whorls::{Result, Simulation, Table};
 
-use super::call::{Options, Request, input_error};
+use super::call::{CallOptions, Request, input_error};
 
 #[pyclass(frozen, name = "Simulation")]
 pub struct SharedSimulation {
@@ -46,7 +46,7 @@ fn table_bytes(table: &Table) -> Vec<u8> {
 impl SharedSimulation {
     fn call<T: Send + 'static>(
         &self,
-        options: &Options,
+        options: &CallOptions,
         work: impl FnOnce(&mut Simulation, &Context) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let shared = Arc::clone(&self.simulation);
@@ -60,7 +60,7 @@ impl SharedSimulation {
 #[pymethods]
 impl SharedSimulation {
     #[new]
-    fn new(request: Request, options: Options) -> PyResult<Self> {
+    fn new(request: Request, options: CallOptions) -> PyResult<Self> {
         options.call(move |context, device| {
             let case = request.case()?;
             let device = open_device(device, &context.console)?;
@@ -75,7 +75,7 @@ impl SharedSimulation {
         })
     }
 
-    fn advance_to(&self, time: f64, options: Options) -> PyResult<()> {
+    fn advance_to(&self, time: f64, options: CallOptions) -> PyResult<()> {
         self.call(&options, move |simulation, context| simulation.advance_in_context(time, context))?;
         Ok(())
     }
@@ -86,7 +86,7 @@ impl SharedSimulation {
         &self,
         py: Python<'py>,
         name: String,
-        options: Options,
+        options: CallOptions,
     ) -> PyResult<(Vec<String>, usize, Bound<'py, PyByteArray>)> {
         let table = self.call(&options, move |simulation, _| named_table(simulation, &name))?;
         Ok((table.names().to_vec(), table.rows().len(), PyByteArray::new(py, &table_bytes(&table))))
@@ -98,7 +98,7 @@ impl SharedSimulation {
         py: Python<'py>,
         of_scalars: bool,
         is_double: bool,
-        options: Options,
+        options: CallOptions,
     ) -> PyResult<Bound<'py, PyByteArray>> {
         let bytes = self.call(&options, move |simulation, _| {
             let field = if of_scalars { simulation.scalar_field()? } else { Some(simulation.velocity()?) };
