@@ -179,3 +179,14 @@ fn mistakes_are_refused_with_their_cure_and_change_nothing() {
     ensemble.advance_to(1.0).unwrap();
     assert_near(energy(&ensemble, 0), 0.25 * f64::exp(-0.08), 1e-5);
 }
+
+#[test]
+fn the_public_types_can_cross_threads() {
+    fn across<T: Send + Sync>(value: T) -> T {
+        std::thread::scope(|scope| scope.spawn(|| value).join().unwrap())
+    }
+    let case = across(viscous("0.01"));
+    let mut simulation = across(Simulation::new(&case, &across(DEVICE.clone())).unwrap());
+    assert_eq!(across(simulation.velocity().unwrap()).size(), [8; 3]);
+    assert_eq!(across(simulation.results().unwrap()).status(), Status::Stopped);
+}

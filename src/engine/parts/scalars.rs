@@ -63,7 +63,7 @@ impl Part for ScalarsPart {
         for (index, scalar) in member.spec.scalars.iter().enumerate() {
             for &column in HISTORY.iter().filter(|&&column| column != PRODUCTION || !member.spec.is_channel()) {
                 let value = member.measured_scalar((column, index), [totals.flow, totals.scalars], time);
-                cells.push((column.of(&scalar.name).into(), value));
+                cells.push((column.of(&scalar.name), value));
             }
         }
         cells
