@@ -41,7 +41,6 @@ pub fn component(arrays: &[ArrayInfo], named: Option<&[String]>, component: usiz
 
 /// The names of those arrays that would be read as the velocity, or as the scalar of this name. Each array comes with
 /// its shape and the names of its axes. None if that is not clear.
-#[cfg(feature = "python")]
 pub fn chosen_arrays(arrays: Vec<(String, Vec<usize>, Vec<String>)>, scalar_name: Option<&str>) -> Option<Vec<String>> {
     let arrays: Vec<ArrayInfo> = arrays
         .into_iter()

@@ -30,7 +30,6 @@ mod tests;
 mod trim;
 mod velocity;
 
-#[cfg(feature = "python")]
 pub use choice::chosen_arrays;
 pub use flaw::Flaw;
 pub use layout::Layout;
