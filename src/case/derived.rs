@@ -12,6 +12,7 @@ pub fn fill_defaults(case: &mut Value, given: &Value) {
     fill_times(case, given);
     fill_pressure(case, given);
     fill_width(case, given);
+    drop_usual_refresh(case);
     fill_walls(case, given);
     fill_time_scale(case);
     fill_flux_constants(case, given);
@@ -53,6 +54,13 @@ fn fill_width(case: &mut Value, given: &Value) {
     }
     if case["solver"]["filter"].is_number() && case["model"]["width"].is_number() {
         case["model"]["width"] = case["solver"]["filter"].clone();
+    }
+}
+
+/// Stored results and scores whose closure was evaluated in each stage have no such key, and must still match.
+fn drop_usual_refresh(case: &mut Value) {
+    if let Some(model) = case["model"].as_object_mut() {
+        model.retain(|key, value| key != "refresh" || value != "stage");
     }
 }
 

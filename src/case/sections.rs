@@ -180,6 +180,11 @@ const CUSTOM_KEYS: &[Key] = &[
     Key::new("parameters", Kind::Parameters, "Numbers that the file reads as `parameters.NAME`").default("{}"),
 ];
 
+/// The key that every closure has.
+const REFRESH: Key =
+    Key::choice("refresh", &["stage", "step"], "Whether the closure is evaluated in each stage, or only once a step");
+
+/// The keys of a closure's own.
 pub fn closure_keys(closure: &Closure) -> Vec<Key> {
     let of_files = if closure.name == CUSTOM { CUSTOM_KEYS } else { &[] };
     [of_files, &keys_of(closure.parameters)].concat()
@@ -200,7 +205,10 @@ pub fn variants(section: &str) -> Vec<SectionKind> {
         |variants: &[FixedKind]| variants.iter().map(|&(name, help, keys)| (name, help, keys.to_vec())).collect();
     match section {
         "solver" => fixed(&SOLVERS),
-        "model" => CLOSURES.iter().map(|closure| (closure.name, closure.formula, closure_keys(closure))).collect(),
+        "model" => {
+            let keys = |closure| [closure_keys(closure), vec![REFRESH]].concat();
+            CLOSURES.iter().map(|closure| (closure.name, closure.formula, keys(closure))).collect()
+        }
         "initial" => fixed(&STARTS),
         "forcing" => fixed(&forces::FORCINGS),
         "solver.wall" => fixed(&walls::WALLS),

@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use super::resolve::ResolvedCase;
 use super::syntax::number;
 use super::{Case, ClosureFiles, Document, Reference, Sources, rules, scalars};
-use crate::engine::closure::options::Options;
+use crate::engine::closure::options::{Options, Refresh};
 use crate::engine::closure::{Closure, Flux, Model, UserClosure};
 use crate::engine::numerics::exact::Exact;
 use crate::engine::parts::forces::{FORCES, Switch};
@@ -202,7 +202,8 @@ fn model(
         parameters: named.into_keys().collect(),
         data: files.data.as_ref().map(|file| file.data.clone()),
     });
-    Ok((Model { closure, options, user, fluxes: Vec::new() }, constants))
+    let refresh: Option<Refresh> = read(&section["refresh"], document)?;
+    Ok((Model { closure, options, refresh: refresh.unwrap_or_default(), user, fluxes: Vec::new() }, constants))
 }
 
 /// The local forces that a case brings in.

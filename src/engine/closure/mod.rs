@@ -28,7 +28,7 @@ pub use custom::{CUSTOM, MOST_CONSTANTS, UserClosure};
 pub use data::{ClosureData, DataArray};
 pub use flux::{FLUXES, Flux};
 pub use geometry::{Filter, Geometry, Plane};
-use options::{Length, Options};
+use options::{Length, Options, Refresh};
 use stage::ClosureStage;
 
 /// The quads of `shaders/engine/closure/flow.wgsl` at each point, of which a solver may leave out the last.
@@ -110,6 +110,7 @@ impl Hash for Closure {
 pub struct Model {
     pub closure: &'static Closure,
     pub options: Options,
+    pub refresh: Refresh,
     /// The code of a custom closure.
     pub user: Option<UserClosure>,
     /// The subgrid flux of each scalar.
@@ -124,6 +125,11 @@ impl Model {
     /// Whether there is neither a stress nor a flux to form.
     pub fn is_idle(&self) -> bool {
         self.is_none() && self.fluxes.iter().all(|flux| *flux == Flux::None)
+    }
+
+    /// Whether the stress and the fluxes of a step's first stage serve its later ones too.
+    pub fn is_kept(&self) -> bool {
+        self.refresh == Refresh::Step && !self.is_idle()
     }
 
     /// Whether it has an eddy viscosity, which limits an explicit step.

@@ -30,6 +30,8 @@ choices! {
         #[serde(rename = "e2+e3")]
         E2AndE3,
     }
+    /// How often a closure is evaluated: in each Runge-Kutta stage, or only in the first of a step.
+    Refresh { Stage, Step, }
     /// The form of the stretched vortex's integral Q.
     Integral { Approx, Exact, }
     /// The spectrum from which Voke's curve follows.

@@ -57,11 +57,13 @@ fn record_step(recorder: &mut Recorder, method: &dyn Method, setup: Setup) -> Ob
     let has_averages = setup.structure.has_averages();
     recorder.set_gate(gate::STARTING);
     observer.probes = recorder.gated(gate::HISTORY, |recorder| probes::probe(recorder, method, setup));
+    let control = setup.control;
+    let mut kept_stress = None;
     for index in 0..STAGES {
-        let mut stage = Stage { index, control: setup.control, observer: &mut observer, has_averages };
+        let mut stage = Stage { index, kept_stress: &mut kept_stress, control, observer: &mut observer, has_averages };
         method.stage(recorder, &mut stage);
     }
-    setup.parts.advance(recorder, setup.control);
+    setup.parts.advance(recorder, control);
     recorder.set_gate(0);
     observer
 }

@@ -1,14 +1,38 @@
 //! One Runge-Kutta stage, while it is recorded. The first also measures the flow and chooses the step.
 
 use super::observe::{self, Observer};
+use crate::engine::closure::Model;
 use crate::engine::control::{Control, Limits, gate};
 use crate::gpu::{Array, Recorder};
 
 /// The stage that a kernel is told where its terms are formed outside a step. Only stage 0 reports to the clock.
 pub const SILENT_STAGE: u32 = 1;
 
+/// The weight in each of Williamson's stages of a stress that is formed only in the first.
+///
+/// The stages count b = (1/6, 3/10, 8/15) towards the step, so Σ b w = 1 applies the stress once in all. The states that
+/// the later stages see have then had, in the mean with b, a share w₁/2 of it. With w₁ = 2 the flow thus carries the
+/// stress's whole effect along, and the closure stays Galilean invariant to second order. The last stage needs no
+/// stress, which suits phase shifting, where it lies on other points.
+pub const KEPT_STRESS_WEIGHTS: [f64; 3] = [2.4, 2.0, 0.0];
+
+/// Where a stage of a box takes its subgrid stress and fluxes from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum StressUse {
+    /// It evaluates the closure for itself alone, unless that is idle.
+    Fresh,
+    /// It evaluates the closure, applies it with its `KEPT_STRESS_WEIGHTS`, and leaves it in `Stage::kept_stress`.
+    Keeping,
+    /// It takes `Stage::kept_stress`, and applies it with its weight.
+    Kept,
+    /// The earlier stages have applied all of it.
+    Spent,
+}
+
 pub struct Stage<'a> {
     pub index: u32,
+    /// What the first stage has left of the closure for the later ones, in the solver's own form.
+    pub kept_stress: &'a mut Option<Array>,
     pub control: &'a Control,
     pub observer: &'a mut Observer,
     pub has_averages: bool,
@@ -17,6 +41,15 @@ pub struct Stage<'a> {
 impl Stage<'_> {
     pub fn is_first(&self) -> bool {
         self.index == 0
+    }
+
+    pub fn stress_use(&self, model: &Model) -> StressUse {
+        match self.index {
+            _ if !model.is_kept() => StressUse::Fresh,
+            0 => StressUse::Keeping,
+            1 => StressUse::Kept,
+            _ => StressUse::Spent,
+        }
     }
 
     /// The volume means at the start of the step, once they have been measured.
