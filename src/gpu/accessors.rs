@@ -13,7 +13,6 @@ use std::ops::Range;
 use super::array::ArrayLayout;
 use super::domain::Domain;
 use super::kernel::{Access, Binding};
-use super::memory::TEXELS_A_ROW;
 use super::target::Target;
 
 /// The accessors that some WGSL calls. Only those are written, so a name that a user chose never enters a shader.
@@ -112,12 +111,12 @@ impl Binding {
     fn one_buffer(&self, name: &str, slot: u32, target: &Target) -> MemoryCode {
         let place = format!("@group(0) @binding({slot})");
         let mode = self.access_mode();
-        if target.textures {
-            let texel = format!("vec2u(index % {TEXELS_A_ROW}u, index / {TEXELS_A_ROW}u)");
+        if target.has_wide_words {
+            // Lavapipe moves each word of each lane on its own, so two wide words go twice as fast as four reals.
             MemoryCode {
-                declaration: format!("{place} var {name}: texture_storage_2d<rgba32float, {mode}>;\n"),
-                load: format!("return textureLoad({name}, {texel});"),
-                store: format!("textureStore({name}, {texel}, value);"),
+                declaration: format!("{place} var<storage, {mode}> {name}: array<vec2<u64>>;\n"),
+                load: format!("return quad_of_words({name}[index]);"),
+                store: format!("{name}[index] = words_of_quad(value);"),
             }
         } else {
             MemoryCode {

@@ -6,7 +6,6 @@ use wgpu::Backend;
 
 use super::adapter::{AdapterSummary, DeviceOptions, choose};
 use super::capacity;
-use super::memory::TEXEL_FORMAT;
 use super::pipeline::Compiler;
 use super::precision::Precision;
 use super::target::{MOST_INVOCATIONS, Target};
@@ -17,7 +16,6 @@ use crate::error::{Error, Result};
 /// Each is used where the adapter has it.
 const WELCOME_FEATURES: wgpu::Features =
     wgpu::Features::SHADER_F64.union(wgpu::Features::PIPELINE_CACHE).union(wgpu::Features::TIMESTAMP_QUERY);
-const READ_WRITE_TEXTURES: wgpu::Features = wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES;
 /// A readback of a whole buffer needs a little more, for the serial number that follows it.
 const READBACK_MARGIN_BYTES: u64 = 256;
 
@@ -30,22 +28,21 @@ fn tuning_key(adapter: &AdapterSummary, style: Style) -> String {
     format!("{name}, {backend}, {driver}, plans for a {processor}")
 }
 
-/// Whether this is lavapipe with textures that a kernel can both read and write. `memory.rs` explains the gain.
-fn gains_from_textures(adapter: &wgpu::Adapter) -> bool {
+/// Whether this is lavapipe with words of 64 bits. `accessors.rs` explains the gain.
+fn gains_from_wide_words(adapter: &wgpu::Adapter) -> bool {
     let info = adapter.get_info();
     let is_lavapipe = info.name.contains("llvmpipe") && info.backend == Backend::Vulkan;
-    let texel_features = adapter.get_texture_format_features(TEXEL_FORMAT).flags;
-    is_lavapipe && texel_features.contains(wgpu::TextureFormatFeatureFlags::STORAGE_READ_WRITE)
+    is_lavapipe && adapter.features().contains(wgpu::Features::SHADER_INT64)
 }
 
 fn request_device(
     adapter: &wgpu::Adapter,
     options: &DeviceOptions,
-    textures: bool,
+    has_wide_words: bool,
 ) -> Result<(wgpu::Device, wgpu::Queue)> {
     let mut required_features = adapter.features() & WELCOME_FEATURES;
-    if textures {
-        required_features |= READ_WRITE_TEXTURES;
+    if has_wide_words {
+        required_features |= wgpu::Features::SHADER_INT64;
     }
     let descriptor = wgpu::DeviceDescriptor {
         required_features,
@@ -87,8 +84,8 @@ pub struct Device {
     pub(crate) workgroup_bytes: u32,
     pub(crate) tuning: Tuning,
     pub(crate) style: Style,
-    /// Whether the plans for a software adapter can keep their arrays in textures.
-    textures: bool,
+    /// Whether the plans for a software adapter can move their quads as words of 64 bits.
+    has_wide_words: bool,
     /// Whether a read that is not ready returns to its caller, and does not block.
     pub(super) is_polled: bool,
     /// The first error that the driver has reported.
@@ -125,8 +122,8 @@ impl Device {
     pub(crate) fn open(options: &DeviceOptions) -> Result<Self> {
         let (adapter, mut cautions) = choose(options)?;
         let summary = AdapterSummary::of(&adapter.get_info());
-        let textures = gains_from_textures(&adapter) && !options.default_limits;
-        let (device, queue) = request_device(&adapter, options, textures)?;
+        let has_wide_words = gains_from_wide_words(&adapter) && !options.default_limits;
+        let (device, queue) = request_device(&adapter, options, has_wide_words)?;
         let fault = watch_for_faults(&device);
 
         let style = options.style.unwrap_or(if summary.software { Style::Cpu } else { Style::Gpu });
@@ -149,7 +146,7 @@ impl Device {
             workgroup_bytes: limits.max_compute_workgroup_storage_size,
             tuning: stored_tuning.unwrap_or(Tuning::usual(style)),
             style,
-            textures,
+            has_wide_words,
             summary,
             cautions,
             is_polled: false,
@@ -168,7 +165,7 @@ impl Device {
         let limits = self.device.limits();
         Ok(Target {
             style: self.style,
-            textures: self.textures && self.style == Style::Cpu && precision == Precision::F32,
+            has_wide_words: self.has_wide_words && self.style == Style::Cpu && precision == Precision::F32,
             workgroup_bytes: self.workgroup_bytes,
             binding_bytes: self.binding_bytes,
             invocations: MOST_INVOCATIONS

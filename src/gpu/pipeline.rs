@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::cache::DiskCache;
-use super::memory::TEXEL_FORMAT;
 use super::program::{Code, Resource, Shader};
 
 #[derive(Clone)]
@@ -117,12 +116,7 @@ fn layout_entries(shader: &Shader) -> Vec<wgpu::BindGroupLayoutEntry> {
 }
 
 fn resource_type(resource: &Resource) -> wgpu::BindingType {
-    let read_only = resource.read_only;
-    if !resource.texture {
-        return buffer_type(wgpu::BufferBindingType::Storage { read_only });
-    }
-    let access = if read_only { wgpu::StorageTextureAccess::ReadOnly } else { wgpu::StorageTextureAccess::ReadWrite };
-    wgpu::BindingType::StorageTexture { access, format: TEXEL_FORMAT, view_dimension: wgpu::TextureViewDimension::D2 }
+    buffer_type(wgpu::BufferBindingType::Storage { read_only: resource.read_only })
 }
 
 fn buffer_type(ty: wgpu::BufferBindingType) -> wgpu::BindingType {

@@ -11,7 +11,6 @@ pub(super) struct Storage {
     /// The size of each buffer.
     pub bytes: u64,
     pub buffers: u32,
-    pub texture: bool,
     /// What it holds when the program is loaded, if not zeros.
     pub contents: Option<Vec<u8>>,
     /// The storage whose memory it shares, once the pool is packed.
@@ -42,26 +41,26 @@ pub(super) struct MemoryPool {
 
 impl MemoryPool {
     /// Adds a storage that shares its memory with no other, and returns its index.
-    pub fn lasting(&mut self, bytes: u64, buffers: u32, texture: bool) -> usize {
+    pub fn lasting(&mut self, bytes: u64, buffers: u32) -> usize {
         let rivals = Vec::new();
-        self.storages.push(Storage { bytes, buffers, texture, contents: None, host: None, is_scratch: false, rivals });
+        self.storages.push(Storage { bytes, buffers, contents: None, host: None, is_scratch: false, rivals });
         self.storages.len() - 1
     }
 
     /// Equal contents share one storage.
-    pub fn constant(&mut self, bytes: u64, texture: bool, contents: Vec<u8>) -> usize {
-        let is_twin = |storage: &Storage| storage.texture == texture && storage.contents.as_ref() == Some(&contents);
+    pub fn constant(&mut self, bytes: u64, contents: Vec<u8>) -> usize {
+        let is_twin = |storage: &Storage| storage.contents.as_ref() == Some(&contents);
         if let Some(twin) = self.storages.iter().position(is_twin) {
             return twin;
         }
-        let index = self.lasting(bytes, 1, texture);
+        let index = self.lasting(bytes, 1);
         self.storages[index].contents = Some(contents);
         index
     }
 
     /// Adds a scratch storage, and returns its index and its lease.
-    pub fn lend(&mut self, bytes: u64, buffers: u32, texture: bool) -> (usize, Lease) {
-        let index = self.lasting(bytes, buffers, texture);
+    pub fn lend(&mut self, bytes: u64, buffers: u32) -> (usize, Lease) {
+        let index = self.lasting(bytes, buffers);
         self.storages[index].is_scratch = true;
         self.loans.retain(|loan| loan.lease.strong_count() > 0);
         for loan in &self.loans {
@@ -97,7 +96,7 @@ impl MemoryPool {
             let taken: Vec<usize> = guest.rivals.iter().map(|&rival| hosts[rival].unwrap_or(rival)).collect();
             let mut free = owners.iter().copied().filter(|owner| {
                 let host = &storages[*owner];
-                host.buffers == guest.buffers && host.texture == guest.texture && !taken.contains(owner)
+                host.buffers == guest.buffers && !taken.contains(owner)
             });
             hosts[index] = match choice {
                 HostChoice::Largest => free.next(),
@@ -135,7 +134,7 @@ mod tests {
             let mut held = Vec::new();
             let mut moments: Vec<Vec<usize>> = Vec::new();
             for (bytes, given_back) in steps {
-                held.push(pool.lend(bytes, 1, false));
+                held.push(pool.lend(bytes, 1));
                 moments.push(held.iter().map(|(index, _)| *index).collect());
                 if given_back < held.len() {
                     held.remove(given_back);

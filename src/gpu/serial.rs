@@ -22,7 +22,7 @@ impl SerialNumber {
         let compiled = device.compiler.pipeline(&Shader {
             name: "gpu-serial".to_owned(),
             code: Code::Wgsl(include_str!("../../shaders/gpu/serial.wgsl").to_owned()),
-            resources: vec![Resource { binding: 1, read_only: false, texture: false }],
+            resources: vec![Resource { binding: 1, read_only: false }],
             has_user_code: false,
         });
         let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;

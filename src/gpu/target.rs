@@ -11,8 +11,8 @@ pub const MOST_INVOCATIONS: u32 = 256;
 pub struct Target {
     pub precision: Precision,
     pub style: Style,
-    /// Whether arrays are kept in textures, as `memory.rs` explains.
-    pub textures: bool,
+    /// Whether kernels move a quad in f32 as two words of 64 bits, which suits lavapipe.
+    pub has_wide_words: bool,
     pub members: u32,
     /// The buffers into which each large array is cut.
     pub slabs: u32,
@@ -33,7 +33,7 @@ impl Target {
         Self {
             precision,
             style: Style::Gpu,
-            textures: false,
+            has_wide_words: false,
             members: 1,
             slabs: 1,
             workgroup_bytes: 32_768,

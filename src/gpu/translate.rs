@@ -44,7 +44,10 @@ fn parse(text: &str) -> std::result::Result<ValidModule, Mistake> {
         let first_place = spans.map(|span| line_and_column(span, text)).min();
         Mistake { message: error.message().to_owned(), place: first_place }
     })?;
-    let mut validator = Validator::new(ValidationFlags::all(), Capabilities::default() | Capabilities::FLOAT64);
+    let mut validator = Validator::new(
+        ValidationFlags::all(),
+        Capabilities::default() | Capabilities::FLOAT64 | Capabilities::SHADER_INT64,
+    );
     let info = validator.validate(&module).map_err(|error| {
         // The spans narrow from the function down to the expression.
         let place = error.spans().last().map(|(span, _)| line_and_column(*span, text));

@@ -115,7 +115,7 @@ impl Machine {
         let mut entries = Vec::new();
         for (resource, buffer) in shader.resources.iter().zip(&self.program.dispatches[index].buffers) {
             let memory = &self.memories[buffer.storage][buffer.slab as usize];
-            entries.push(wgpu::BindGroupEntry { binding: resource.binding, resource: memory.binding() });
+            entries.push(wgpu::BindGroupEntry { binding: resource.binding, resource: memory.as_entire_binding() });
         }
         if shader.code.wgsl().is_some() {
             entries.push(wgpu::BindGroupEntry { binding: 0, resource: job_binding(&self.jobs, index) });

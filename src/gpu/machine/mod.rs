@@ -11,7 +11,7 @@ use wgpu::BufferUsages as Usage;
 
 use super::device::Device;
 use super::human_bytes;
-use super::memory::{Memory, create_buffer};
+use super::memory::create_buffer;
 use super::program::{JOB_BYTES, LAUNCH_SLOT_BYTES, Program, Sequence};
 use super::serial::SerialNumber;
 use crate::error::{Error, Result};
@@ -26,7 +26,7 @@ pub struct Machine {
     /// The time that has gone into compiling, since it was last taken.
     pub compiling: Duration,
     /// For each storage of the program's pool, the memory of each slab.
-    memories: Vec<Vec<Memory>>,
+    memories: Vec<Vec<wgpu::Buffer>>,
     /// The job of each dispatch, one after another.
     jobs: wgpu::Buffer,
     serial: SerialNumber,
@@ -57,7 +57,7 @@ fn job_binding(jobs: &wgpu::Buffer, index: usize) -> wgpu::BindingResource<'_> {
     })
 }
 
-fn create_memories(device: &wgpu::Device, program: &Program) -> Vec<Vec<Memory>> {
+fn create_memories(device: &wgpu::Device, program: &Program) -> Vec<Vec<wgpu::Buffer>> {
     let storages = &program.pool.storages;
     let mut memories = vec![Vec::new(); storages.len()];
     for (index, storage) in storages.iter().enumerate().filter(|(_, storage)| storage.host.is_none()) {
@@ -66,12 +66,7 @@ fn create_memories(device: &wgpu::Device, program: &Program) -> Vec<Vec<Memory>>
             usage |= Usage::INDIRECT;
         }
         for _ in 0..storage.buffers {
-            let memory = if storage.texture {
-                Memory::texture(device, storage.bytes)
-            } else {
-                Memory::Buffer(create_buffer(device, storage.bytes, usage))
-            };
-            memories[index].push(memory);
+            memories[index].push(create_buffer(device, storage.bytes, usage));
         }
     }
     for (index, storage) in storages.iter().enumerate() {
@@ -107,7 +102,7 @@ impl Machine {
         device.queue.write_buffer(&jobs, 0, bytemuck::cast_slice(&job_words));
         for (storage, slabs) in program.pool.storages.iter().zip(&memories) {
             if let Some(contents) = &storage.contents {
-                slabs[0].write(&device.queue, 0, contents);
+                device.queue.write_buffer(&slabs[0], 0, contents);
             }
         }
         let serial = SerialNumber::new(device, job_binding(&jobs, 0));
@@ -160,9 +155,8 @@ impl Machine {
         let kernel = self.prepared[index].as_ref().expect("it has been prepared");
         kernel.select(pass);
         let dispatch = &self.program.dispatches[index];
-        if let Some(slot) = dispatch.launch_slot
-            && let Memory::Buffer(launches) = &self.memories[self.program.launches.storage][0]
-        {
+        if let Some(slot) = dispatch.launch_slot {
+            let launches = &self.memories[self.program.launches.storage][0];
             pass.dispatch_workgroups_indirect(launches, LAUNCH_SLOT_BYTES * slot as u64);
         } else {
             let [x, y, z] = dispatch.groups;

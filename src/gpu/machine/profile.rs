@@ -6,7 +6,7 @@ use wgpu::BufferUsages as Usage;
 
 use super::Machine;
 use crate::error::Result;
-use crate::gpu::memory::{Memory, create_buffer};
+use crate::gpu::memory::create_buffer;
 use crate::gpu::program::Sequence;
 
 /// The dispatches that are timed in one submission, with two timestamps each.
@@ -59,7 +59,7 @@ impl Machine {
         self.serial.advance(&mut encoder.begin_compute_pass(&Default::default()));
         self.device.queue.submit([encoder.finish()]);
 
-        let parts = self.copy_out(&[(&Memory::Buffer(resolved), 0..bytes)]).wait()?;
+        let parts = self.copy_out(&[(&resolved, 0..bytes)]).wait()?;
         let ticks: Vec<[u64; 2]> = bytemuck::pod_collect_to_vec(&parts[0]);
         let seconds_a_tick = 1e-9 * f64::from(self.device.queue.get_timestamp_period());
         Ok(ticks.into_iter().map(|[start, end]| end.saturating_sub(start) as f64 * seconds_a_tick).collect())

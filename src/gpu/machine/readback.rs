@@ -11,7 +11,7 @@ use super::Machine;
 use crate::error::Result;
 use crate::gpu::array::Array;
 use crate::gpu::device::Device;
-use crate::gpu::memory::{Memory, create_buffer};
+use crate::gpu::memory::create_buffer;
 use crate::gpu::serial::SERIAL_BYTES;
 
 /// How the mapping of a buffer has ended, and until then the task that wants to know.
@@ -117,7 +117,7 @@ impl Machine {
         self.copy_out(&parts)
     }
 
-    pub(super) fn copy_out(&self, parts: &[(&Memory, Range<u64>)]) -> Pending {
+    pub(super) fn copy_out(&self, parts: &[(&wgpu::Buffer, Range<u64>)]) -> Pending {
         let part_lengths: Vec<usize> = parts.iter().map(|(_, range)| (range.end - range.start) as usize).collect();
         let bytes = part_lengths.iter().sum::<usize>() as u64 + SERIAL_BYTES;
         let staging = create_buffer(&self.device.device, bytes, Usage::MAP_READ | Usage::COPY_DST);
@@ -125,8 +125,9 @@ impl Machine {
         let mut encoder = self.device.encoder();
         let mut offset = 0;
         for (memory, range) in parts {
-            memory.copy_out(&mut encoder, range, &staging, offset);
-            offset += range.end - range.start;
+            let length = range.end - range.start;
+            encoder.copy_buffer_to_buffer(memory, range.start, &staging, offset, length);
+            offset += length;
         }
         encoder.copy_buffer_to_buffer(&self.serial.counter, 0, &staging, offset, SERIAL_BYTES);
         let submission = self.device.queue.submit([encoder.finish()]);

@@ -7,7 +7,6 @@ use pollster::block_on;
 use super::Machine;
 use crate::error::Result;
 use crate::gpu::array::Array;
-use crate::gpu::memory::Memory;
 
 /// The bytes that cross at once. A large array goes in `MOST_PIECES` pieces, which are thick enough to transpose.
 const PIECE_BYTES: u64 = if cfg!(test) { 1 << 12 } else { 16 << 20 };
@@ -15,7 +14,7 @@ const MOST_PIECES: u64 = 64;
 
 /// Some planes of one member's part of an array, all in one slab.
 struct ArrayPiece<'a> {
-    memory: &'a Memory,
+    memory: &'a wgpu::Buffer,
     /// Where they lie in that memory.
     bytes: Range<u64>,
     planes: Range<usize>,
@@ -83,7 +82,7 @@ impl Machine {
 
     /// Writes bytes into an array that is not cut into slabs.
     pub fn write_raw(&self, array: &Array, offset: u64, bytes: &[u8]) {
-        self.memories[array.storage][0].write(&self.device.queue, offset, bytes);
+        self.device.queue.write_buffer(&self.memories[array.storage][0], offset, bytes);
     }
 
     async fn write_pieces(&self, array: &Array, member: usize, mut write: impl FnMut(ArrayPiece)) -> Result<()> {
@@ -111,7 +110,7 @@ impl Machine {
             bytes.clear();
             bytes.resize(piece.length() as usize, 0);
             fill(piece.planes, &mut bytes);
-            piece.memory.write(&self.device.queue, piece.bytes.start, &bytes);
+            self.device.queue.write_buffer(piece.memory, piece.bytes.start, &bytes);
         })
         .await
     }
@@ -121,7 +120,7 @@ impl Machine {
         let mut rest = bytes;
         self.write_pieces(array, member, |piece| {
             let of_piece = rest.split_off(..piece.length() as usize).expect("one value for each of the shape");
-            piece.memory.write(&self.device.queue, piece.bytes.start, of_piece);
+            self.device.queue.write_buffer(piece.memory, piece.bytes.start, of_piece);
         })
         .await
     }

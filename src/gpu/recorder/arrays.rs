@@ -25,14 +25,14 @@ impl Recorder {
     fn allocate_lasting(&mut self, shape: Shape, layout: ArrayLayout) -> Array {
         let buffers = self.buffer_count(&layout);
         let bytes = self.buffer_bytes(shape, buffers);
-        let storage = self.program.pool.lasting(bytes, buffers, self.program.target.textures);
+        let storage = self.program.pool.lasting(bytes, buffers);
         Array::new(shape, storage, layout, None)
     }
 
     fn allocate_scratch(&mut self, shape: Shape, layout: ArrayLayout) -> Array {
         let buffers = self.buffer_count(&layout);
         let bytes = self.buffer_bytes(shape, buffers);
-        let (storage, lease) = self.program.pool.lend(bytes, buffers, self.program.target.textures);
+        let (storage, lease) = self.program.pool.lend(bytes, buffers);
         Array::new(shape, storage, layout, Some(lease))
     }
 
@@ -72,8 +72,8 @@ impl Recorder {
     pub fn raw(&mut self, element: &'static str, bytes: u64, contents: Option<Vec<u8>>) -> Array {
         let bytes = bytes.next_multiple_of(RAW_ALIGNMENT_BYTES);
         let storage = match contents {
-            Some(contents) => self.program.pool.constant(bytes, false, contents),
-            None => self.program.pool.lasting(bytes, 1, false),
+            Some(contents) => self.program.pool.constant(bytes, contents),
+            None => self.program.pool.lasting(bytes, 1),
         };
         Array::new(Shape::NO_FIELDS, storage, ArrayLayout::Raw(element), None)
     }
@@ -81,7 +81,7 @@ impl Recorder {
     /// As `raw`, in scratch memory.
     pub fn raw_scratch(&mut self, element: &'static str, bytes: u64) -> Array {
         let bytes = bytes.next_multiple_of(RAW_ALIGNMENT_BYTES);
-        let (storage, lease) = self.program.pool.lend(bytes, 1, false);
+        let (storage, lease) = self.program.pool.lend(bytes, 1);
         Array::new(Shape::NO_FIELDS, storage, ArrayLayout::Raw(element), Some(lease))
     }
 
@@ -99,7 +99,7 @@ impl Recorder {
 
     /// A table in the device's memory, from the bytes of its quads.
     pub(super) fn stored_table(&mut self, contents: Vec<u8>) -> Array {
-        let storage = self.program.pool.constant(contents.len() as u64, self.program.target.textures, contents);
+        let storage = self.program.pool.constant(contents.len() as u64, contents);
         Array::new(Shape::NO_FIELDS, storage, ArrayLayout::Table, None)
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Recorder;
 use crate::error::Error;
-use crate::gpu::array::{Array, ArrayLayout};
+use crate::gpu::array::ArrayLayout;
 use crate::gpu::domain::Domain;
 use crate::gpu::kernel::{Access, Binding, GROUPS_A_ROW, Kernel};
 use crate::gpu::program::{BufferId, Code, Dispatch, FIRST_ITEM_WORD, JobUniform, MOST_BINDINGS, Resource, Shader};
@@ -40,7 +40,10 @@ fn in_rows(groups: u64) -> [u32; 2] {
 impl Recorder {
     /// Binds the gates. If there are then too many bindings, the tables share one.
     pub(super) fn completed(&mut self, kernel: Kernel) -> Kernel {
-        let kernel = kernel.reads("gates", &self.gates);
+        let mut kernel = kernel.reads("gates", &self.gates);
+        if self.target().has_wide_words {
+            kernel = kernel.import("gpu/wide_words");
+        }
         if kernel.bindings.len() <= MOST_BINDINGS { kernel } else { self.with_tables_joined(kernel) }
     }
 
@@ -70,18 +73,13 @@ impl Recorder {
         };
         // Binding 0 is the job.
         let numbered = (1..).zip(binding_of_each_buffer(kernel, domain, &target));
-        let resources = numbered.map(|(number, binding)| self.resource(number, &binding.array, binding.access));
+        let resources = numbered.map(|(number, binding)| Resource::new(number, binding.access));
         self.add_shader(Shader {
             name: kernel.name.clone(),
             code: Code::Wgsl(text),
             resources: resources.collect(),
             has_user_code: kernel.user_code.is_some(),
         })
-    }
-
-    pub(super) fn resource(&self, binding: u32, array: &Array, access: Access) -> Resource {
-        let texture = self.program.pool.storages[array.storage].texture;
-        Resource { binding, read_only: access == Access::Read, texture }
     }
 
     /// Returns the shader's index. Shaders with equal code share one.

@@ -3,7 +3,7 @@
 use super::Recorder;
 use crate::gpu::array::Array;
 use crate::gpu::kernel::Access;
-use crate::gpu::program::{BufferId, Code, Dispatch, JobUniform, Shader};
+use crate::gpu::program::{BufferId, Code, Dispatch, JobUniform, Resource, Shader};
 
 pub struct Foreign {
     pub name: String,
@@ -19,7 +19,7 @@ impl Recorder {
         let mut buffers = Vec::new();
         let mut most_bytes = 0;
         for (binding, array, access) in &kernel.buffers {
-            resources.push(self.resource(*binding, array, *access));
+            resources.push(Resource::new(*binding, *access));
             buffers.push(BufferId::of(array, 0));
             most_bytes += self.program.pool.storages[array.storage].bytes;
         }

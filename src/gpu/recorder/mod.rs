@@ -38,9 +38,9 @@ pub struct Recorder {
 impl Recorder {
     pub fn new(target: Target) -> Self {
         let mut pool = MemoryPool::default();
-        let gate_storage = pool.lasting(size_of::<u32>() as u64 * u64::from(target.members), 1, false);
+        let gate_storage = pool.lasting(size_of::<u32>() as u64 * u64::from(target.members), 1);
         let gates = Array::new(Shape::NO_FIELDS, gate_storage, ArrayLayout::Raw("u32"), None);
-        let launch_storage = pool.lasting(LAUNCH_SLOT_BYTES * LAUNCH_SLOTS as u64, 1, false);
+        let launch_storage = pool.lasting(LAUNCH_SLOT_BYTES * LAUNCH_SLOTS as u64, 1);
         let launches = Array::new(Shape::NO_FIELDS, launch_storage, ArrayLayout::Raw("vec4u"), None);
         Self {
             program: Program { target, pool, shaders: Vec::new(), dispatches: Vec::new(), launches },
