@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::closure::Model;
 use super::measurement::{self, history, scalar_lanes};
 use super::shared_struct::shared_struct;
 use super::structure::Structure;
@@ -16,7 +17,9 @@ pub const RING: usize = 32;
 pub const MEASURED_QUADS: usize = measurement::quads(history::ALL);
 const STEPS_A_SAMPLE: u32 = 5;
 /// dt times the closure's largest diffusion rate. RK3 is stable to 2.5, and ν_e ∝ |S| doubles the rate.
-pub const DIFFUSION_NUMBER: f64 = 1.1;
+const DIFFUSION_NUMBER: f64 = 1.1;
+/// The same where the closure is evaluated once a step. It then takes Euler's step, which is stable to 2.
+const KEPT_DIFFUSION_NUMBER: f64 = DIFFUSION_NUMBER * 2.0 / 2.5;
 /// dt times the rate at which the force amplifies the band. The energy of a step is then right to about 0.1 %.
 pub const FORCING_NUMBER: f64 = 0.15;
 
@@ -84,6 +87,11 @@ shared_struct! {
     }
 }
 
+/// The longest step, times the largest rate of explicit diffusion.
+pub fn diffusion_number(model: &Model) -> f64 {
+    if model.is_kept() { KEPT_DIFFUSION_NUMBER } else { DIFFUSION_NUMBER }
+}
+
 /// The running maxima that follow the reals of a member's settings.
 const LIMIT_BYTES: usize = 32;
 
@@ -147,6 +155,7 @@ pub struct Control {
     /// The quads of a row: `MEASURED_QUADS`, then those of each scalar, and then those of each probe.
     pub row_quads: usize,
     layout: DataLayout,
+    diffusion_number: f64,
 }
 
 impl Control {
@@ -165,6 +174,7 @@ impl Control {
             gates: recorder.gates(),
             row_quads,
             layout,
+            diffusion_number: diffusion_number(&structure.model),
         }
     }
 
@@ -209,7 +219,7 @@ impl Control {
             .uint("MEASURED_QUADS", MEASURED_QUADS as u32)
             .uint("ROW_QUADS", self.row_quads as u32)
             .uint("STEPS_A_SAMPLE", STEPS_A_SAMPLE)
-            .real("DIFFUSION_NUMBER", DIFFUSION_NUMBER)
+            .real("DIFFUSION_NUMBER", self.diffusion_number)
             .real("VISCOUS_STIFFNESS", limits.viscous_stiffness);
         if let Some(of_scalars) = of_scalars {
             kernel = kernel.flag("SCALARS", true).reads("scalar_totals", of_scalars);

@@ -53,6 +53,8 @@ pub(super) enum ArrayLayout {
     Table,
     /// A table so short that it is written into the kernel, as this expression.
     Inline(String),
+    /// In no memory at all. See `Array::formed`.
+    Formed,
     /// Indexed by the kernel itself, as an array of this WGSL type.
     Raw(&'static str),
 }
@@ -73,6 +75,13 @@ pub struct Array {
 impl Array {
     pub(super) fn new(shape: Shape, storage: usize, layout: ArrayLayout, lease: Option<Lease>) -> Self {
         Self { shape, names: Fields::default(), storage, layout, _lease: lease }
+    }
+
+    /// An array that is in no memory. A kernel that binds it as `a` defines `load_a_field` or `store_a_field` itself, and
+    /// gets the accessors by name. So one shader serves both for fields that are stored and for those on the chip.
+    pub fn formed(names: Fields) -> Self {
+        let shape = Shape { fields: names.count(), ..Shape::NO_FIELDS };
+        Self::new(shape, usize::MAX, ArrayLayout::Formed, None).named(names)
     }
 
     /// Names its fields.

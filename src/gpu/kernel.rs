@@ -51,6 +51,8 @@ pub struct Kernel {
     /// The declarations that Rust adds to the files.
     pub(super) code: Vec<String>,
     pub(super) bindings: Vec<Binding>,
+    /// The arrays that it forms itself, which take no binding.
+    pub(super) formed: Vec<Binding>,
     pub(super) words: Vec<u32>,
     pub(super) user_code: Option<String>,
     pub(super) any_fields: bool,
@@ -77,6 +79,7 @@ impl Kernel {
             counts: Vec::new(),
             code: Vec::new(),
             bindings: Vec::new(),
+            formed: Vec::new(),
             words: Vec::new(),
             user_code: None,
             any_fields: false,
@@ -106,7 +109,7 @@ impl Kernel {
         for text in &part.code {
             self = self.code(text);
         }
-        for binding in &part.bindings {
+        for binding in part.bindings.iter().chain(&part.formed) {
             self = self.bind(binding.name, &binding.array, binding.access);
         }
         self
@@ -191,8 +194,9 @@ impl Kernel {
         if let ArrayLayout::Inline(table) = &array.layout {
             return self.code(&format!("fn {name}_at(index: u32) -> Quad {{ return {table}[index]; }}"));
         }
-        if !self.bindings.iter().any(|known| known.name == name && known.array.is(array)) {
-            self.bindings.push(Binding { name, array: array.clone(), access });
+        let bindings = if array.layout == ArrayLayout::Formed { &mut self.formed } else { &mut self.bindings };
+        if !bindings.iter().any(|known| known.name == name && known.array.is(array)) {
+            bindings.push(Binding { name, array: array.clone(), access });
         }
         self
     }

@@ -3,7 +3,6 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 use super::array::{Array, Shape};
-use super::kernel::Access;
 use super::pool::MemoryPool;
 use super::target::Target;
 
@@ -75,12 +74,6 @@ impl Code {
 pub(super) struct Resource {
     pub binding: u32,
     pub read_only: bool,
-}
-
-impl Resource {
-    pub fn new(binding: u32, access: Access) -> Self {
-        Self { binding, read_only: access == Access::Read }
-    }
 }
 
 pub(super) struct Shader {

@@ -92,7 +92,8 @@ impl Kernel {
     fn named_accessors(&self, files: &AssembledFiles, code: &str) -> String {
         let mut called = accessors::mentioned(code);
         called.extend(files.accessors.iter().map(String::as_str));
-        let definition = |name| self.bindings.iter().find_map(|binding| binding.named_accessor(name));
+        let definition =
+            |name| self.bindings.iter().chain(&self.formed).find_map(|binding| binding.named_accessor(name));
         called.into_iter().filter_map(definition).collect()
     }
 

@@ -1,6 +1,9 @@
 // What the passes along y and z share.
 #import gpu/fft/modes
-#needs AXIS LENGTH MODES
+#needs AXIS ELLIPSOID ELLIPSOID_LIMIT LENGTH MODES
+
+// The line keeps the modes whose index is no further from 0 than this.
+var<private> reach: i32;
 
 // The mode with signed index `k` on this line. Along y the line stands for every kz, so it takes kz = 0.
 fn mode_on_line(k: i32) -> vec3i {
@@ -10,8 +13,18 @@ fn mode_on_line(k: i32) -> vec3i {
     return vec3i(2 * i32(here.x), signed_mode(1u, here.y), k);
 }
 
+// Whether the line meets the ellipsoid at all. It also finds `reach`, so that no position needs a test of its own.
 fn wanted() -> bool {
-    return is_inside(mode_on_line(0));
+    let highest = i32(MODES[AXIS] / 2u) - 1;
+    if ELLIPSOID[AXIS] == 0u {
+        reach = highest;
+        return true;
+    }
+    let room = max(f32(ELLIPSOID_LIMIT) - f32(ellipsoid_sum(mode_on_line(0))), 0.0);
+    // Rounding to the nearest gives the last mode inside or the first outside, and the exact test decides.
+    let nearest = min(i32(sqrt(room / f32(max(ELLIPSOID[AXIS], 1u))) + 0.5), highest);
+    reach = nearest - i32(!is_inside(mode_on_line(nearest)));
+    return reach >= 0;
 }
 
 // The signed index of the mode at position i of the line.
@@ -19,8 +32,13 @@ fn mode_at(i: u32) -> i32 {
     return i32(i) - select(0, i32(LENGTH), i >= MODES[AXIS] / 2u);
 }
 
+// Whether position i lies between the highest mode and its mirror, where no line keeps anything.
+fn is_in_gap(i: u32) -> bool {
+    return abs(mode_at(i)) >= i32(MODES[AXIS] / 2u);
+}
+
 fn is_kept(i: u32) -> bool {
-    return mode_at(i) > -i32(MODES[AXIS] / 2u) && is_inside(mode_on_line(mode_at(i)));
+    return !is_in_gap(i) && abs(mode_at(i)) <= reach;
 }
 
 // Where an array of modes holds it.

@@ -1,6 +1,6 @@
 //! Every closure, with its formula, options and source.
 
-use super::{Closure, Gives, bardina, custom, spiral_vortex, stretched_vortex, verstappen, voke};
+use super::{Closure, Gives, Reach, bardina, custom, spiral_vortex, stretched_vortex, verstappen, voke};
 use crate::engine::parameter::{Parameter, Values};
 
 const BARDINA: &str = "Bardina, Ferziger & Reynolds (1980), AIAA 13th Fluid & Plasma Dynamics Conference";
@@ -39,6 +39,7 @@ const POINTWISE: Closure = Closure {
     parameters: &[],
     gives: Gives::EddyViscosity,
     vorticity: true,
+    reach: Reach::Point,
     unstable_alone: false,
     power: None,
     prepare: |stage| stage.pointwise(),
@@ -67,6 +68,7 @@ pub static CLOSURES: &[Closure] = &[
             ),
         ],
         gives: Gives::SubgridEnergy,
+        reach: Reach::Plane,
         prepare: stretched_vortex::prepare,
         constants: stretched_vortex::constants,
         ..STRAIN_ONLY
@@ -82,6 +84,7 @@ pub static CLOSURES: &[Closure] = &[
         )
         .default("1")],
         gives: Gives::SubgridEnergy,
+        reach: Reach::Whole,
         prepare: spiral_vortex::prepare,
         ..STRAIN_ONLY
     },
@@ -108,6 +111,7 @@ pub static CLOSURES: &[Closure] = &[
         source: "Germano et al. (1991), Phys. Fluids A 3, 1760; Lilly (1992), Phys. Fluids A 4, 633",
         parameters: &[LENGTH],
         gives: Gives::Dynamic,
+        reach: Reach::Whole,
         prepare: verstappen::dynamic_smagorinsky,
         ..STRAIN_ONLY
     },
@@ -119,6 +123,7 @@ pub static CLOSURES: &[Closure] = &[
             Parameter::new("cells", Values::Among(&[2, 4]), "The side of the averaging volume").default("2"),
             UNDAMPED,
         ],
+        reach: Reach::Whole,
         prepare: verstappen::rq,
         ..POINTWISE
     },
@@ -128,6 +133,7 @@ pub static CLOSURES: &[Closure] = &[
         source: VERSTAPPEN,
         parameters: &[LENGTH],
         gives: Gives::Dynamic,
+        reach: Reach::Whole,
         prepare: verstappen::dynamic_r,
         ..STRAIN_ONLY
     },
@@ -152,6 +158,7 @@ pub static CLOSURES: &[Closure] = &[
         formula: "ν_e = c q_f Δ, with q_f² = G(v·v) − Gv·Gv (eqs 9 and 15)",
         source: BARDINA,
         parameters: &[constant("0.126", "c_q"), WIDTH, LENGTH, HOMOGENEOUS, UNDAMPED],
+        reach: Reach::Whole,
         prepare: bardina::kinetic_energy,
         power: Some(1.0),
         ..STRAIN_ONLY
@@ -170,6 +177,7 @@ pub static CLOSURES: &[Closure] = &[
             HOMOGENEOUS,
             UNDAMPED,
         ],
+        reach: Reach::Whole,
         prepare: bardina::kinetic_energy,
         ..STRAIN_ONLY
     },
@@ -178,6 +186,7 @@ pub static CLOSURES: &[Closure] = &[
         formula: "ν_e = c q_f² / |S| (eq 16)",
         source: BARDINA,
         parameters: &[constant("0.41", "c"), WIDTH, HOMOGENEOUS, UNDAMPED],
+        reach: Reach::Whole,
         prepare: bardina::cain,
         power: Some(1.0),
         ..STRAIN_ONLY
@@ -189,6 +198,7 @@ pub static CLOSURES: &[Closure] = &[
         parameters: &[constant("1", "c"), WIDTH],
         gives: Gives::Stress,
         unstable_alone: true,
+        reach: Reach::Whole,
         prepare: bardina::similarity,
         power: Some(1.0),
         ..STRAIN_ONLY
@@ -218,6 +228,7 @@ pub static CLOSURES: &[Closure] = &[
             DAMPED,
             STRAIN,
         ],
+        reach: Reach::Whole,
         prepare: bardina::similarity,
         constants: bardina::mixed_constants,
         ..STRAIN_ONLY

@@ -28,7 +28,7 @@ pub use custom::{CUSTOM, MOST_CONSTANTS, UserClosure};
 pub use data::{ClosureData, DataArray};
 pub use flux::{FLUXES, Flux};
 pub use geometry::{Filter, Geometry, Plane};
-use options::{Length, Options, Refresh};
+use options::{Average, Damping, Length, Options, Refresh, Strain};
 use stage::ClosureStage;
 
 /// The quads of `shaders/engine/closure/flow.wgsl` at each point, of which a solver may leave out the last.
@@ -67,6 +67,16 @@ impl Gives {
     }
 }
 
+/// How much of the flow the stress at one point follows from. The less it is, the more passes one kernel can make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    Point,
+    /// The point and its neighbours along x and y.
+    Plane,
+    /// The closure needs the flow in memory, as it does for any kernel of its own.
+    Whole,
+}
+
 /// An entry of the catalog.
 #[derive(Debug)]
 pub struct Closure {
@@ -80,6 +90,8 @@ pub struct Closure {
     pub gives: Gives,
     /// Whether the closure needs more of the gradient than the strain.
     pub vorticity: bool,
+    /// That with its default options.
+    reach: Reach,
     /// Whether it drains too little energy to keep a run stable.
     pub unstable_alone: bool,
     /// The power of `constant` to which the stress is proportional, if it is.
@@ -135,6 +147,28 @@ impl Model {
     /// Whether it has an eddy viscosity, which limits an explicit step.
     pub fn is_diffusive(&self) -> bool {
         self.closure.gives.has_eddy_viscosity()
+    }
+
+    /// Whether it needs the friction velocity, as damping does, and as a user's closure may.
+    fn needs_friction(&self, geometry: &Geometry) -> bool {
+        geometry.has_walls() && (self.options.damping == Damping::VanDriest || self.user.is_some())
+    }
+
+    /// Whether `shaders/engine/closure/evaluate.wgsl` reads the flow's homogeneous averages.
+    fn needs_means(&self, geometry: &Geometry) -> bool {
+        // Where the fluid sticks to the walls, the friction follows from the mean shear there.
+        let needs_wall_shear = self.needs_friction(geometry) && !geometry.slips;
+        needs_wall_shear || self.options.average == Average::Homogeneous || self.options.strain == Strain::Fluctuating
+    }
+
+    /// That of the stress and of the scalars' fluxes together.
+    pub fn reach(&self, geometry: &Geometry) -> Reach {
+        let has_neighbours_along_z = self.options.average == Average::Spherical;
+        let may_ask_for_neighbours = self.source().is_some_and(|source| source.contains("neighbour"));
+        if self.needs_means(geometry) || self.filters_scalars() || has_neighbours_along_z || may_ask_for_neighbours {
+            return Reach::Whole;
+        }
+        self.closure.reach
     }
 
     /// The WGSL of a custom closure.
@@ -209,5 +243,18 @@ impl Prepared {
         let kernel = self.part.clone().import("engine/closure/store").writes("stress", &stress);
         recorder.dispatch(kernel, Domain::planes(self.points, 1));
         stress
+    }
+
+    /// As `store`, for all stages of a step. The flux of each of the `scalars` at points follows the stress, and the
+    /// kernel reports the limits on the step.
+    pub fn keep(&self, recorder: &mut Recorder, scalar_count: u32, scalars: Option<&Array>) -> Array {
+        let fluxes = (0..scalar_count).map(|index| format!("flux_{index}"));
+        let kept = recorder.scratch_fields(self.points, Fields::from(STRESS).and(fluxes));
+        let mut kernel = self.part.clone().named("kept").import("engine/closure/store").flag("KEPT", true);
+        if let Some(scalars) = scalars {
+            kernel = kernel.reads("scalars", scalars);
+        }
+        recorder.dispatch(kernel.writes("stress", &kept), Domain::planes(self.points, 1));
+        kept
     }
 }

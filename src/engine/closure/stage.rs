@@ -76,11 +76,7 @@ impl<'a> ClosureStage<'a> {
         let is_averaged = model.options.average == Average::Homogeneous;
         let is_fluctuating = model.options.strain == Strain::Fluctuating;
         let is_damped = geometry.has_walls() && model.options.damping == Damping::VanDriest;
-        // Damping needs the friction velocity, and a user's closure may.
-        let needs_friction = is_damped || (geometry.has_walls() && model.user.is_some());
-        // Where the fluid sticks to the walls, that follows from the mean shear there.
-        let needs_wall_shear = needs_friction && !geometry.slips;
-        if is_averaged || is_fluctuating || needs_wall_shear || self.means.is_some() {
+        if model.needs_means(geometry) || self.means.is_some() {
             kernel = kernel.reads("means", &self.means());
         }
 
@@ -90,7 +86,7 @@ impl<'a> ClosureStage<'a> {
             .reads("planes", &planes)
             .flag("AVERAGED", is_averaged)
             .flag("FLUCTUATING", is_fluctuating)
-            .flag("FRICTION", needs_friction)
+            .flag("FRICTION", model.needs_friction(geometry))
             .flag("DAMPED", is_damped)
             .flag("DIFFUSIVE", model.is_diffusive())
             .reals("SPACING", geometry.planes[0].spacing)

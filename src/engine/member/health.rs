@@ -3,7 +3,7 @@
 use super::Member;
 use super::history::mean;
 use crate::engine::closure::Flux;
-use crate::engine::control::{Clock, DIFFUSION_NUMBER};
+use crate::engine::control::{self, Clock};
 use crate::engine::measurement::history::ENERGY;
 
 /// A flow is steady while its rate of advection stays below this multiple of the recent one.
@@ -56,7 +56,8 @@ impl Member {
         let advection = f64::from(self.clock().steady_advection) / self.time_unit();
         let diffusion = f64::from(self.clock().steady_diffusion) / self.time_unit();
         let stable = self.spec.stable_cfl();
-        let safe = SAFE_SHARE * (stable / advection).min(DIFFUSION_NUMBER / diffusion);
+        let diffusion_number = control::diffusion_number(&self.spec.model);
+        let safe = SAFE_SHARE * (stable / advection).min(diffusion_number / diffusion);
 
         if let Some(dt) = time.dt {
             let cfl = dt * advection;
@@ -64,7 +65,7 @@ impl Member {
             if cfl > stable {
                 return Some(format!("The CFL number was {cfl:.3}, and up to {stable} is stable. {cure}"));
             }
-            if dt * diffusion > DIFFUSION_NUMBER {
+            if dt * diffusion > diffusion_number {
                 return Some(format!("The step is too long for diffusion, though the CFL number was {cfl:.3}. {cure}"));
             }
         }

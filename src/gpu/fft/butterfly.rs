@@ -5,6 +5,16 @@ use std::fmt::Write;
 
 use crate::gpu::literal;
 
+/// The table that `Statements::twiddled` reads: each root of unity of this order as a quad (cos, sin, 0, 0).
+pub fn roots_of_unity(order: u32) -> Vec<[f64; 4]> {
+    let mut roots = Vec::new();
+    for index in 0..order {
+        let (sine, cosine) = libm::sincos(TAU * f64::from(index) / f64::from(order));
+        roots.push([cosine, sine, 0.0, 0.0]);
+    }
+    roots
+}
+
 /// A list of `let` statements under construction.
 #[derive(Default)]
 pub struct Statements {

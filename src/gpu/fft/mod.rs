@@ -7,6 +7,8 @@
 //! - on a GPU, a team of invocations (`team.rs`, sized by `shape.rs`), which holds the line in its registers
 //!   (`registers.rs` and `exchange.rs`) or loops over it in memory (`looped.rs`).
 //!
+//! Where a whole plane fits on a GPU's chip, `plane.rs` runs the phases of a kernel along x with the passes along y.
+//!
 //! `real.rs`, `hartley.rs` and `transfer.rs` build the transforms that the solvers call.
 
 mod banks;
@@ -17,6 +19,7 @@ mod line;
 mod looped;
 mod phase;
 mod places;
+mod plane;
 pub mod real;
 mod reduction;
 mod registers;

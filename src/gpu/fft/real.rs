@@ -3,8 +3,8 @@
 
 use std::ops::Range;
 
-use super::{AXIS_NAMES, Direction, Line, Phase};
-use crate::gpu::{Array, Kernel, Recorder, Shape};
+use super::{AXIS_NAMES, Direction, Line, Phase, plane};
+use crate::gpu::{Array, Fields, Kernel, Recorder, Shape, Style, Target};
 
 /// Added to a field's number in a word of `gpu/fft/inverse.wgsl`, it asks for that field's derivative.
 const DERIVATIVE: u32 = 256;
@@ -22,6 +22,18 @@ pub struct RealTransform {
     pub spherical: bool,
     /// Whether z is transformed. If not, `points[2]` counts planes.
     pub periodic_z: bool,
+}
+
+/// The first `fields` of `source`, and then the derivatives along `axis` of those that `slopes` names. Each has a word,
+/// which tells where it comes from, and a name.
+fn with_slopes(source: &Array, fields: u32, slopes: &[String], axis: usize) -> (Vec<u32>, Fields) {
+    let mut words: Vec<u32> = (0..fields).collect();
+    for name in slopes {
+        let field = source.names.find(name).unwrap_or_else(|| panic!("there is no field `{name}`"));
+        words.push(field.start | DERIVATIVE);
+    }
+    let slope_names = slopes.iter().map(|name| format!("d{name}_d{}", AXIS_NAMES[axis]));
+    (words, source.names.first(fields).and(slope_names))
 }
 
 impl RealTransform {
@@ -74,19 +86,13 @@ impl RealTransform {
         source: &Array,
         (fields, slopes): (u32, &[String]),
     ) -> Array {
-        // Each field of the result has a word, which tells where it comes from.
-        let mut words: Vec<u32> = (0..fields).collect();
-        for name in slopes {
-            let field = source.names.find(name).unwrap_or_else(|| panic!("there is no field `{name}`"));
-            words.push(field.start | DERIVATIVE);
-        }
-        let slope_names = slopes.iter().map(|name| format!("d{name}_d{}", AXIS_NAMES[axis]));
-        let names = source.names.first(fields).and(slope_names);
-
+        let (words, names) = with_slopes(source, fields, slopes, axis);
         let mut size = source.shape.size();
         size[axis] = self.points[axis];
         let result = recorder.scratch(Shape::new(size, words.len() as u32)).named(names);
-        let kernel = self.between(kernel.words(&words), source, &result);
+        // A software adapter waits for no load, and pays for each one that it need not make.
+        let kernel = kernel.words(&words).flag("OVERLAPS", recorder.target().style == Style::Gpu);
+        let kernel = self.between(kernel, source, &result);
         self.line(axis, Direction::Inverse).record(recorder, kernel, result.shape.size(), result.shape.fields);
         result
     }
@@ -160,12 +166,47 @@ impl RealTransform {
         [Phase::Transform(Direction::Forward, slot), Phase::EachIn(slot, hook, self.spectral_size()[0], 2)]
     }
 
-    /// Records a kernel along x, which has the functions of `gpu/fft/rows.wgsl`.
-    pub fn rows(&self, recorder: &mut Recorder, kernel: Kernel, phases: &[&[Phase]]) {
+    /// Gives a kernel the functions of `gpu/fft/rows.wgsl`.
+    fn with_rows(&self, kernel: Kernel) -> Kernel {
         let periodic_axes = if self.periodic_z { 3 } else { 2 };
         let count: f64 = self.points[..periodic_axes].iter().copied().map(f64::from).product();
-        let kernel = self.with_modes(kernel.import("gpu/fft/rows")).real("NORMALISATION", 1.0 / count);
-        Line { axis: 0, length: self.points[0], phases: phases.concat() }.record(recorder, kernel, self.points, 1);
+        self.with_modes(kernel.import("gpu/fft/rows")).real("NORMALISATION", 1.0 / count)
+    }
+
+    /// Records a kernel along x, which has the functions of `gpu/fft/rows.wgsl`.
+    pub fn rows(&self, recorder: &mut Recorder, kernel: Kernel, phases: &[&[Phase]]) {
+        let line = Line { axis: 0, length: self.points[0], phases: phases.concat() };
+        line.record(recorder, self.with_rows(kernel), self.points, 1);
+    }
+
+    /// Whether a workgroup can hold so many quads for each point of a plane, as `whole_planes` needs.
+    pub fn can_hold_plane(&self, slots: u32, target: &Target) -> bool {
+        plane::can_hold([self.points[0], self.points[1]], slots, target)
+    }
+
+    /// Does in one kernel what three passes do: `inverse` along y of `planes` with these `slopes`, a kernel along x that
+    /// reads that as `source` and writes these fields as `result`, and `forward` along y of those.
+    pub fn whole_planes(
+        &self,
+        recorder: &mut Recorder,
+        kernel: Kernel,
+        phases: &[Phase],
+        planes: &Array,
+        slopes: &[String],
+        fields: Fields,
+    ) -> Array {
+        let (words, names) = with_slopes(planes, planes.shape.fields, slopes, 1);
+        let words: Vec<String> = words.iter().map(|word| format!("{word}u")).collect();
+        let result = recorder.scratch_fields(planes.shape.size(), fields.clone());
+        let kernel = self
+            .with_rows(kernel)
+            .code(&format!("const SOURCE_WORDS = array({});", words.join(", ")))
+            .reads("source", &Array::formed(names))
+            .writes("result", &Array::formed(fields))
+            .reads("plane_source", planes)
+            .writes("plane_result", &result);
+        plane::record(recorder, kernel, self.points, phases);
+        result
     }
 
     /// Up to four fields of `source`, transformed into one quad at each point.

@@ -6,9 +6,8 @@
 //! too long for workgroup memory too, it is split, and its later part lies in a small piece of device memory, which a
 //! cache can hold.
 
-use std::f64::consts::TAU;
-
 use super::Line;
+use super::butterfly::roots_of_unity;
 use super::looped::{self, LoopingTeam};
 use super::registers::RegisterTeam;
 use super::shape::{Demand, TeamShape};
@@ -95,12 +94,7 @@ fn with_entry(kernel: Kernel, line: &Line, shape: &TeamShape, statements: &str) 
     if runs_along_ranks(line) { kernel.ranks_first() } else { kernel }
 }
 
-/// Gives a kernel the roots of unity of this order, each as a quad (cos, sin, 0, 0).
+/// Gives a kernel the roots of unity of this order.
 fn with_roots(recorder: &mut Recorder, kernel: Kernel, length: u32) -> Kernel {
-    let mut roots = Vec::new();
-    for index in 0..length {
-        let (sine, cosine) = libm::sincos(TAU * f64::from(index) / f64::from(length));
-        roots.push([cosine, sine, 0.0, 0.0]);
-    }
-    kernel.reads("roots", &recorder.table(&roots))
+    kernel.reads("roots", &recorder.table(&roots_of_unity(length)))
 }

@@ -30,6 +30,10 @@ fn most_bytes_moved(kernel: &Kernel, domain: Domain, layers: u64, target: &Targe
     quads_in_layers.saturating_mul(target.quad_bytes() * u64::from(target.members))
 }
 
+pub(super) fn resource(binding: u32, access: Access) -> Resource {
+    Resource { binding, read_only: access == Access::Read }
+}
+
 /// Lays so many workgroups out along x and y.
 fn in_rows(groups: u64) -> [u32; 2] {
     let along_x = groups.min(GROUPS_A_ROW.into());
@@ -73,7 +77,7 @@ impl Recorder {
         };
         // Binding 0 is the job.
         let numbered = (1..).zip(binding_of_each_buffer(kernel, domain, &target));
-        let resources = numbered.map(|(number, binding)| Resource::new(number, binding.access));
+        let resources = numbered.map(|(number, binding)| resource(number, binding.access));
         self.add_shader(Shader {
             name: kernel.name.clone(),
             code: Code::Wgsl(text),

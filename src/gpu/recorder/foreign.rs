@@ -1,9 +1,10 @@
 //! Records kernels that another library compiled, so that they can be timed beside ours.
 
 use super::Recorder;
+use super::dispatch::resource;
 use crate::gpu::array::Array;
 use crate::gpu::kernel::Access;
-use crate::gpu::program::{BufferId, Code, Dispatch, JobUniform, Resource, Shader};
+use crate::gpu::program::{BufferId, Code, Dispatch, JobUniform, Shader};
 
 pub struct Foreign {
     pub name: String,
@@ -19,7 +20,7 @@ impl Recorder {
         let mut buffers = Vec::new();
         let mut most_bytes = 0;
         for (binding, array, access) in &kernel.buffers {
-            resources.push(Resource::new(*binding, *access));
+            resources.push(resource(*binding, *access));
             buffers.push(BufferId::of(array, 0));
             most_bytes += self.program.pool.storages[array.storage].bytes;
         }

@@ -1,24 +1,7 @@
-// The last pass to the flow at points. The source holds the velocity and its derivatives along y and z.
-#import gpu/fft/modes
-#import gpu/fft/rows
+// The last pass to the flow at points.
+#import engine/solver/fourier/flow_modes
 #options VORTICITY
-#binds flow source
-
-fn take_velocity(slot: u32, j: u32) {
-    let velocity = load_source_velocity(along(0u, j));
-    poke_modes(slot, j, FourFields(velocity[0], velocity[1], velocity[2], along_x(velocity[0], j)));
-}
-
-fn take_strain(slot: u32, j: u32) {
-    let at = along(0u, j);
-    let xy = 0.5 * (load_source_du_dy(at) + along_x(load_source_v(at), j));
-    let xz = 0.5 * (load_source_du_dz(at) + along_x(load_source_w(at), j));
-    poke_modes(
-        slot,
-        j,
-        FourFields(load_source_dv_dy(at), xy, xz, 0.5 * (load_source_dv_dz(at) + load_source_dw_dy(at))),
-    );
-}
+#binds flow
 
 fn give_velocity(x: u32, value: Quad) {
     store_flow_velocity(along(0u, x), value);
@@ -29,13 +12,6 @@ fn give_strain(x: u32, value: Quad) {
 }
 
 #if VORTICITY
-fn take_vorticity(slot: u32, j: u32) {
-    let at = along(0u, j);
-    let omega_y = load_source_du_dz(at) - along_x(load_source_w(at), j);
-    let omega_z = along_x(load_source_v(at), j) - load_source_du_dy(at);
-    poke_modes(slot, j, FourFields(load_source_dw_dy(at) - load_source_dv_dz(at), omega_y, omega_z, Quad()));
-}
-
 fn give_vorticity(x: u32, value: Quad) {
     store_flow_vorticity(along(0u, x), value);
 }

@@ -1,9 +1,10 @@
 // Takes the velocity to the points of a row, forms its products there, and takes those back to modes.
+// With KEPT_STRESS, the subgrid fluxes that the first stage has kept at those points are added.
 #import gpu/fft/rows
 #import engine/solver/settings
-#options SCALARS TRACE
+#options KEPT_STRESS SCALARS TRACE
 #binds result source
-#needs FIRST_SCALAR INVERSE_SPACING peek poke
+#needs FIRST_SCALAR INVERSE_SPACING kept_flux kept_scalar_flux peek poke
 
 fn take(slot: u32, j: u32) {
     let velocity = load_source_velocity(along(0u, j));
@@ -14,11 +15,18 @@ fn take(slot: u32, j: u32) {
 fn multiply(x: u32) {
     let v = peek(0u, x).xyz;
     note_advection(v * INVERSE_SPACING, Vector(1.0));
-    poke(0u, x, Quad(v.xy * v.xy - v.z * v.z, v.x * v.yz));
+    var normal = v * v;
+    var shear = v.xxy * v.yzz;
+#if KEPT_STRESS
+    let stress = kept_flux(along(0u, x));
+    normal += stress.normal;
+    shear += stress.shear;
+#endif
+    poke(0u, x, Quad(normal.xy - normal.z, shear.xy));
 #if TRACE
-    poke(1u, x, Quad(v.yz * v.z, 0.0, 0.0));
+    poke(1u, x, Quad(shear.z, normal.z, 0.0, 0.0));
 #else
-    poke(1u, x, Quad(v.y * v.z, 0.0, 0.0, 0.0));
+    poke(1u, x, Quad(shear.z, 0.0, 0.0, 0.0));
 #endif
 }
 
@@ -46,7 +54,11 @@ fn take_scalar(slot: u32, j: u32) {
 }
 
 fn carry(x: u32) {
-    poke(1u, x, Quad(peek(0u, x).xyz * peek(1u, x).x, 0.0));
+    var flux = peek(0u, x).xyz * peek(1u, x).x;
+#if KEPT_STRESS
+    flux += kept_scalar_flux(along(0u, x), field);
+#endif
+    poke(1u, x, Quad(flux, 0.0));
 }
 
 fn give_scalar(slot: u32, j: u32) {

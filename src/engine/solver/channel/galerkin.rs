@@ -3,7 +3,7 @@
 
 use super::grid::ChannelGrid;
 use crate::engine::closure::{Plane, Resolved};
-use crate::engine::solver::fourier::{self, Evaluated, PointTerms};
+use crate::engine::solver::fourier::{self, Evaluated, PointTerms, TermModes};
 use crate::engine::solver::terms;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
 
@@ -38,33 +38,36 @@ pub struct ExplicitTerms {
 impl ChannelGrid<'_> {
     pub fn explicit_terms(&self, recorder: &mut Recorder, evaluated: Evaluated, stage: u32) -> ExplicitTerms {
         let has_scalars = evaluated.scalars.is_some();
-        let rows = self.explicit_rows(recorder, evaluated, stage);
-        let planes = self.transform.finish_forward(recorder, rows);
+        let planes = match self.explicit_modes(recorder, evaluated, stage) {
+            TermModes::Rows(rows) => self.transform.finish_forward(recorder, rows),
+            TermModes::Planes(planes) => planes,
+        };
         let scalars = has_scalars.then(|| self.test_scalars(recorder, &planes, Tested::Terms));
         let momentum = self.test(recorder, planes, Tested::Terms);
         ExplicitTerms { momentum, scalars }
     }
 
-    /// The modes along x of the explicit terms. It frees all that was at the points.
-    fn explicit_rows(&self, recorder: &mut Recorder, evaluated: Evaluated, stage: u32) -> Array {
-        let Evaluated { flow, scalars, closure } = evaluated;
+    /// The explicit terms, from the points at which they are formed. It frees all that was there.
+    fn explicit_modes(&self, recorder: &mut Recorder, evaluated: Evaluated, stage: u32) -> TermModes {
         let inverse_spacing = |plane: &Plane| {
             let [dx, dy, dz] = plane.spacing;
             [1.0 / dx, 1.0 / dy, 1.0 / dz, 0.0]
         };
         let inverse_spacings: Vec<[f64; 4]> = self.geometry.planes.iter().map(inverse_spacing).collect();
         let mut kernel = self.with_settings(Kernel::new("engine/solver/channel/momentum"));
-        kernel = self.geometry.with_flow(kernel, &flow);
+        kernel = self.geometry.with_flow(kernel, &evaluated.flow);
         kernel = terms::with_forces(kernel, &self.setup.parts.local_terms());
         kernel = kernel.reads("inverse_spacings", &recorder.table(&inverse_spacings)).words(&[stage]);
 
-        let advection = Kernel::new("engine/solver/channel/terms/advection");
-        let stress = closure.map(|closure| fourier::stress_flux(&closure));
-        let is_costly = stress.is_some();
-        let fluxes = [Some(advection), stress];
-        let terms =
-            PointTerms { kernel, fluxes: &fluxes, fields: MOMENTUM.into(), scalar_lanes: SCALAR_LANES, is_costly };
-        fourier::analyse_terms(recorder, self.setup, &self.transform, terms, scalars.as_ref())
+        let terms = PointTerms {
+            kernel,
+            advection: Some(Kernel::new("engine/solver/channel/terms/advection")),
+            // The mean stress balances the walls' force in every stage, so a kept one has its full weight in each.
+            kept_weights: [1.0; 3],
+            fields: MOMENTUM.into(),
+            scalar_lanes: SCALAR_LANES,
+        };
+        fourier::analyse_terms(recorder, self.setup, &self.transform, terms, evaluated)
     }
 
     /// Tests the momentum's terms, or the velocity, with each φ. The upper half of the planes is first folded onto the

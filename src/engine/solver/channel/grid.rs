@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::bases::{Bases, apply_along_z};
 use super::stabiliser;
 use crate::engine::closure::{FLOW, Geometry, Plane, Resolved};
-use crate::engine::solver::fourier::{self, Evaluated};
+use crate::engine::solver::fourier::Evaluator;
 use crate::engine::solver::{Setup, VELOCITY};
 use crate::engine::structure::{ChannelScheme, Solver, Structure};
 use crate::gpu::fft::real::RealTransform;
@@ -44,11 +44,12 @@ impl Resolved for ChannelGrid<'_> {
         // Between resolved walls the stabiliser acts only along z, so diffusion within the planes stays explicit.
         let [dx, dy, _] = self.geometry.planes[0].spacing;
         let planar_square = if self.geometry.slips { 0.0 } else { self.geometry.stiffness([dx, dy, f64::INFINITY]) };
+        let has_stabiliser = stabiliser::serves(self.setup.model);
         self.setup
             .control
             .with_settings(kernel)
-            .flag("SEMI_IMPLICIT", self.setup.model.is_diffusive())
-            .flag("MIXES_IMPLICITLY", true)
+            .flag("SEMI_IMPLICIT", has_stabiliser && self.setup.model.is_diffusive())
+            .flag("MIXES_IMPLICITLY", has_stabiliser)
             .real("PLANAR_SQUARE", planar_square)
             .real("EXPLICIT_SHARE", 1.0 / stabiliser::LONGER_STEP)
     }
@@ -156,9 +157,8 @@ impl<'a> ChannelGrid<'a> {
         planes
     }
 
-    /// The flow and its closure, from the modes in each plane.
-    pub fn evaluate(&self, recorder: &mut Recorder, planes: Array) -> Evaluated {
-        fourier::evaluate(recorder, self.setup, self, &self.transform, planes, FLOW.into())
+    pub fn evaluator(&self) -> Evaluator<'_> {
+        Evaluator { setup: self.setup, solver: self, transform: &self.transform, fields: FLOW.into() }
     }
 
     /// The velocity at points.

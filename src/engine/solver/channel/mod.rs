@@ -11,14 +11,16 @@ mod measure;
 mod scalars;
 mod stabiliser;
 
+use super::fourier::{Evaluated, Fusion};
 use super::stage::SILENT_STAGE;
 use super::{Method, Setup, Stage, VELOCITY, observe};
-use crate::engine::control::Limits;
+use crate::engine::control::{Limits, gate};
 use crate::engine::measurement::profile_lanes;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
 use galerkin::{Tested, VELOCITY_UNKNOWNS};
 use grid::ChannelGrid;
 pub use grid::working_points;
+use measure::MeasuredFlow;
 
 pub(super) struct ChannelSolver<'a> {
     setup: Setup<'a>,
@@ -59,8 +61,7 @@ impl Method for ChannelSolver<'_> {
         // The explicit terms: u and τ at the points, and then N tested with each basis function.
         let planes = self.working.planes(recorder, &self.state, self.setup.has_scalars());
         self.observe_line_spectra(recorder, stage, &planes);
-        let evaluated = self.working.evaluate(recorder, planes);
-        let measured = self.observe_flow(recorder, stage, &evaluated);
+        let (evaluated, measured) = self.evaluate(recorder, stage, planes);
         let explicit = self.working.explicit_terms(recorder, evaluated, stage.index);
         self.observe_profiles(recorder, stage, measured, &explicit.momentum);
 
@@ -103,7 +104,7 @@ impl Method for ChannelSolver<'_> {
         self.match_wall_law(recorder, SILENT_STAGE);
         let grid = &self.effective;
         let planes = grid.planes(recorder, &self.state, false);
-        let evaluated = grid.evaluate(recorder, planes);
+        let evaluated = grid.evaluator().closed(recorder, planes, None);
         let flow = evaluated.flow.clone();
         let stress = evaluated.store_stress(recorder);
         let explicit = grid.explicit_terms(recorder, evaluated, SILENT_STAGE);
@@ -151,20 +152,50 @@ impl<'a> ChannelSolver<'a> {
         recorder.dispatch(kernel, Domain::columns([1; 3], 1));
     }
 
+    /// The flow of a stage, with its subgrid fluxes. The first stage also measures it.
+    fn evaluate(&self, recorder: &mut Recorder, stage: &mut Stage, planes: Array) -> (Evaluated, Option<MeasuredFlow>) {
+        let model = self.setup.model;
+        let evaluator = self.working.evaluator();
+        if let Some(kept) = stage.kept_stress.clone() {
+            return (evaluator.with_kept(recorder, planes, kept), None);
+        }
+        let fusion = evaluator.fusion(recorder, model.reach(&self.working.geometry), Fusion::Rows);
+        if fusion.is_some() && !model.is_kept() {
+            // The stage's own flow never leaves the chip.
+            let stored =
+                stage.observe(recorder, gate::MEASURE, |recorder, _| evaluator.closed(recorder, planes.clone(), None));
+            let measured = stored.and_then(|stored| self.observe_flow(recorder, stage, &stored));
+            return (evaluator.closed(recorder, planes, fusion), measured);
+        }
+        let evaluated = if model.is_kept() {
+            evaluator.keeping(recorder, planes)
+        } else {
+            evaluator.closed(recorder, planes, None)
+        };
+        stage.kept_stress.clone_from(&evaluated.kept);
+        let measured = self.observe_flow(recorder, stage, &evaluated);
+        (evaluated, measured)
+    }
+
+    /// Whether an eddy viscosity diffuses the velocity, which then needs the stabiliser.
+    fn is_velocity_stiff(&self) -> bool {
+        self.setup.model.is_diffusive() && stabiliser::serves(self.setup.model)
+    }
+
     /// Whether a closure diffuses the scalars, which then need the stabiliser.
     fn are_scalars_stiff(&self) -> bool {
-        self.setup.has_scalars() && !self.setup.model.is_idle()
+        self.setup.has_scalars() && !self.setup.model.is_idle() && stabiliser::serves(self.setup.model)
     }
 
     fn limits(&self) -> Limits {
-        let is_stiff = self.setup.model.is_diffusive() || self.are_scalars_stiff();
+        let is_stiff = self.is_velocity_stiff() || self.are_scalars_stiff();
         let stabiliser_gain = is_stiff.then(|| stabiliser::gain(self.working.bases.degree, &self.working.geometry));
         Limits { stabiliser_gain, ..Limits::default() }
     }
 
     /// Advances the velocity by its tested terms, with diffusion and the driving taken implicitly.
     fn advance_velocity(&self, recorder: &mut Recorder, stage: u32, tests: &Array) {
-        let is_stiff = self.setup.model.is_diffusive();
+        let is_stiff = self.is_velocity_stiff();
         let bands = self.stabiliser_bands(recorder, is_stiff);
         self.working.solve(recorder, tests, VELOCITY_UNKNOWNS, |kernel| {
             self.stepping(kernel, stage, is_stiff, bands.as_ref())

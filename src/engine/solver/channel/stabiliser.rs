@@ -8,13 +8,19 @@
 //! axes.
 
 use super::bases::twice_plus;
-use crate::engine::closure::Geometry;
+use crate::engine::closure::{Geometry, Model};
 
 /// The largest ν_e k² dt, over the explicit limit. Beyond it the pair of terms would itself be unstable where ν_e is
 /// small.
 pub const LONGER_STEP: f64 = 20.0;
 /// The implicit rate for each unit of ν_e k² beyond the explicit limit.
 const STRENGTH: f64 = 1.0;
+
+/// A stress that is kept for a whole step does not answer the changes within it, and this pair of terms would then
+/// amplify them. So such a closure keeps to the explicit limit.
+pub fn serves(model: &Model) -> bool {
+    !model.is_kept()
+}
 
 /// ν0 for each unit of ν_e k² beyond the explicit limit.
 pub fn gain(degree: usize, geometry: &Geometry) -> f64 {

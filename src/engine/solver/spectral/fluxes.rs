@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::SpectralSolver;
 use super::grid::inverse_along_z;
-use crate::engine::solver::fourier::{self, Evaluated, PointTerms};
+use crate::engine::solver::fourier::{self, Evaluated, PointTerms, TermModes};
 use crate::engine::solver::scalar_names;
-use crate::engine::solver::stage::SILENT_STAGE;
+use crate::engine::solver::stage::{KEPT_STRESS_WEIGHTS, SILENT_STAGE};
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::fft::{Phase, can_gather};
 use crate::gpu::{Array, Fields, Kernel, Recorder};
@@ -17,6 +17,8 @@ const FLUX: &str = "normal(xx yy) shear(xy xz yz)";
 const SCALAR_FIELDS_IN_ROWS: u32 = 3;
 /// The same after that pass, which sums those along x and y as `engine/solver/spectral/combine.wgsl` says.
 const SCALAR_FIELDS_IN_PLANES: u32 = 2;
+/// The slots that the products of `engine/solver/spectral/advect.wgsl` fill.
+const PRODUCT_SLOTS: u32 = 2;
 
 /// The quads of k_j T_ij, to which `engine/solver/spectral/gather.wgsl` sums a flux.
 pub const GATHERED_QUADS: u32 = 3;
@@ -59,49 +61,61 @@ impl<'a> FluxPurpose<'a> {
     }
 }
 
+/// The subgrid part of the fluxes.
+pub enum Subgrid {
+    /// The closure is idle, or earlier stages have applied all of it.
+    None,
+    Evaluated(Evaluated),
+    /// What the first stage has kept: points where the stress is combined with the advective flux, and otherwise modes.
+    Kept(Array),
+}
+
 /// The fluxes as terms of the kernel that sums them.
 pub struct SpectralFluxes {
     pub advection: Kernel,
     /// None if the closure is idle, or if its stress has been added to the advective flux at the points.
     pub stress: Option<Kernel>,
+    /// The array that `stress` reads.
+    pub stress_modes: Option<Array>,
     /// The advective flux before its pass along z, if the kernel that sums the terms is to make that pass itself.
     pub planes: Option<Array>,
 }
 
 impl SpectralSolver<'_> {
-    /// The advective and the subgrid fluxes. Under a shift they lie on the same points and are formed together, unless
-    /// a filter acts on the first alone.
-    pub(super) fn fluxes(
-        &self,
-        recorder: &mut Recorder,
-        closed: Option<Evaluated>,
-        purpose: FluxPurpose,
-    ) -> SpectralFluxes {
+    /// The advective and the subgrid fluxes.
+    pub(super) fn fluxes(&self, recorder: &mut Recorder, subgrid: Subgrid, purpose: FluxPurpose) -> SpectralFluxes {
         let transform = self.product_transform(purpose.shift());
         let gathers = self.gathers(recorder, purpose);
-        let is_filtered = self.setup.structure.solver.explicit_filter().is_some();
-        let are_combined = purpose.shift().is_some() && !is_filtered;
+        let are_combined = self.combines_fluxes(purpose.shift());
 
-        let mut stress = None;
-        let rows = match closed {
-            Some(closed) if are_combined => {
+        let mut stress_modes = None;
+        let terms = match subgrid {
+            Subgrid::Evaluated(evaluated) if are_combined => {
                 let products = Kernel::new("engine/solver/fourier/terms/products");
-                self.subgrid_rows(recorder, closed, Some(products), purpose)
+                let products = self.grid.geometry.with_flow(products, &evaluated.flow);
+                self.subgrid_terms(recorder, evaluated, Some(products), purpose)
             }
-            Some(closed) => {
-                stress = Some(self.stress_term(recorder, closed, gathers, purpose));
-                self.advective_rows(recorder, purpose)
+            Subgrid::Kept(points) if are_combined => self.advective_terms(recorder, Some(points), purpose),
+            Subgrid::Evaluated(evaluated) => {
+                stress_modes = Some(self.stress_modes(recorder, evaluated, gathers, purpose));
+                self.advective_terms(recorder, None, purpose)
             }
-            None => self.advective_rows(recorder, purpose),
+            Subgrid::Kept(modes) => {
+                stress_modes = Some(modes);
+                self.advective_terms(recorder, None, purpose)
+            }
+            Subgrid::None => self.advective_terms(recorder, None, purpose),
         };
-        let planes = self.forward_along_y(recorder, transform, rows, purpose);
+        let planes = self.forward_along_y(recorder, transform, terms, purpose);
 
         let advection = self.advection_term(purpose);
+        let stress = stress_modes.as_ref().map(|modes| self.stress_term(modes, purpose));
         if gathers {
-            return SpectralFluxes { advection: advection.flag("GATHERS", true), stress, planes: Some(planes) };
+            let advection = advection.flag("GATHERS", true);
+            return SpectralFluxes { advection, stress, stress_modes, planes: Some(planes) };
         }
         let modes = transform.forward(recorder, 2, planes);
-        SpectralFluxes { advection: advection.reads("advective", &modes), stress, planes: None }
+        SpectralFluxes { advection: advection.reads("advective", &modes), stress, stress_modes, planes: None }
     }
 
     /// The transform to the points at which u u is formed. The pressure belongs to one instant, so it has no shift and
@@ -153,63 +167,90 @@ impl SpectralSolver<'_> {
         purpose.kernel("terms/advection").flag("FILTERED", filter.is_some()).reals("FILTER", widths)
     }
 
-    /// The modes along x of u u and uθ. Neither factor leaves the chip at the points.
-    fn advective_rows(&self, recorder: &mut Recorder, purpose: FluxPurpose) -> Array {
+    /// The term of the subgrid fluxes, where they have modes of their own.
+    fn stress_term(&self, modes: &Array, purpose: FluxPurpose) -> Kernel {
+        let term = purpose.kernel("terms/stress").reads("subgrid", modes);
+        if self.setup.model.is_kept() && matches!(purpose, FluxPurpose::Stage { .. }) {
+            return term.flag("KEPT_STRESS", true).reals("KEPT_WEIGHTS", KEPT_STRESS_WEIGHTS);
+        }
+        term
+    }
+
+    /// u u and uθ, with any subgrid fluxes that are `kept` at the same points. Neither factor leaves the chip there.
+    fn advective_terms(&self, recorder: &mut Recorder, kept: Option<Array>, purpose: FluxPurpose) -> TermModes {
         let transform = self.product_transform(purpose.shift());
         let scalar_count = self.carried_scalars(purpose);
+        let phases = advection_phases(transform, scalar_count);
+        let mut kernel = self.with_spacing(purpose.kernel("advect"));
+        if let Some(kept) = kept {
+            kernel = kernel.flag("KEPT_STRESS", true).include(&fourier::kept_flux(&kept, KEPT_STRESS_WEIGHTS));
+        }
+
         let unknowns = 3 + scalar_count;
         let planes = inverse_along_z(recorder, transform, &self.state, unknowns, &[], purpose.shift());
+        if scalar_count == 0 && transform.can_hold_plane(PRODUCT_SLOTS, &recorder.target()) {
+            return TermModes::Planes(transform.whole_planes(
+                recorder,
+                kernel,
+                &phases,
+                &planes,
+                &[],
+                purpose.fields(),
+            ));
+        }
         let rows = transform.inverse(recorder, 1, &planes, unknowns, &[]);
         drop(planes);
 
         let fields = purpose.fields().and(fourier::lane_names(scalar_count, SCALAR_FIELDS_IN_ROWS));
         let products = recorder.scratch(transform.rows_shape(fields.count())).named(fields);
-        let kernel = self.with_spacing(purpose.kernel("advect"));
         let kernel = self.setup.with_scalars(kernel, &products).reads("source", &rows).writes("result", &products);
-        transform.rows(recorder, kernel, &[&advection_phases(transform, scalar_count)]);
-        products
+        transform.rows(recorder, kernel, &[&phases]);
+        TermModes::Rows(products)
     }
 
-    /// The modes along x of the subgrid fluxes, or with the term of the `products` of their sum with the advective
-    /// ones.
-    fn subgrid_rows(
+    /// The subgrid fluxes, or with the term of the `products` their sum with the advective ones.
+    fn subgrid_terms(
         &self,
         recorder: &mut Recorder,
-        closed: Evaluated,
+        evaluated: Evaluated,
         products: Option<Kernel>,
         purpose: FluxPurpose,
-    ) -> Array {
-        let Evaluated { flow, scalars, closure } = closed;
-        let fluxes = [products, closure.as_ref().map(fourier::stress_flux)];
-        drop(flow);
-        drop(closure);
+    ) -> TermModes {
         let terms = PointTerms {
             kernel: self.with_spacing(purpose.kernel("at_points")).named(self.setup.model.closure.name),
-            fluxes: &fluxes,
+            advection: products,
+            kept_weights: KEPT_STRESS_WEIGHTS,
             fields: purpose.fields(),
             scalar_lanes: SCALAR_FIELDS_IN_ROWS,
-            is_costly: true,
         };
-        fourier::analyse_terms(recorder, self.setup, &self.grid.transform, terms, scalars.as_ref())
+        fourier::analyse_terms(recorder, self.setup, &self.grid.transform, terms, evaluated)
     }
 
-    /// The subgrid fluxes as a term of their own.
-    fn stress_term(&self, recorder: &mut Recorder, closed: Evaluated, gathers: bool, purpose: FluxPurpose) -> Kernel {
+    /// The modes of the subgrid fluxes alone.
+    fn stress_modes(
+        &self,
+        recorder: &mut Recorder,
+        evaluated: Evaluated,
+        gathers: bool,
+        purpose: FluxPurpose,
+    ) -> Array {
         let transform = &self.grid.transform;
-        let rows = self.subgrid_rows(recorder, closed, None, purpose);
-        let planes = self.forward_along_y(recorder, transform, rows, purpose);
-        let modes =
-            if gathers { self.gather_along_z(recorder, planes) } else { transform.forward(recorder, 2, planes) };
-        purpose.kernel("terms/stress").reads("subgrid", &modes)
+        let terms = self.subgrid_terms(recorder, evaluated, None, purpose);
+        let planes = self.forward_along_y(recorder, transform, terms, purpose);
+        if gathers { self.gather_along_z(recorder, planes) } else { transform.forward(recorder, 2, planes) }
     }
 
     fn forward_along_y(
         &self,
         recorder: &mut Recorder,
         transform: &RealTransform,
-        rows: Array,
+        terms: TermModes,
         purpose: FluxPurpose,
     ) -> Array {
+        let rows = match terms {
+            TermModes::Rows(rows) => rows,
+            TermModes::Planes(planes) => return planes,
+        };
         let scalar_count = self.carried_scalars(purpose);
         let momentum_fields = purpose.fields().count();
         let fields = purpose.fields().and(fourier::lane_names(scalar_count, SCALAR_FIELDS_IN_PLANES));

@@ -1,18 +1,27 @@
 //! What the spectral box measures at the start of a step.
 
 use super::{SpectralSolver, transfer};
-use crate::engine::closure::FLOW;
 use crate::engine::control::gate;
 use crate::engine::solver::Stage;
 use crate::engine::solver::fourier::{self, Evaluated};
 use crate::engine::solver::observe::{Observer, ScalarsAtPoints};
-use crate::gpu::{Array, Fields, Kernel, Recorder};
+use crate::gpu::{Array, Kernel, Recorder};
 
 impl SpectralSolver<'_> {
-    /// In the first stage, measures the volume means and the spectra.
-    pub(super) fn observe_flow(&self, recorder: &mut Recorder, stage: &mut Stage, closed: Option<&Evaluated>) {
+    /// In the first stage, measures the volume means and the spectra. Unless the stage has `stored` its flow, one is
+    /// formed here.
+    pub(super) fn observe_flow(
+        &self,
+        recorder: &mut Recorder,
+        stage: &mut Stage,
+        stored: Option<&Evaluated>,
+        shift: Option<&Kernel>,
+    ) {
         stage.observe(recorder, gate::MEASURE, |recorder, observer| {
-            let stress = self.measure_means(recorder, observer, closed);
+            // The closure is measured where it acts. Without one, no shift is needed.
+            let shift = shift.filter(|_| !self.setup.model.is_idle());
+            let evaluated = stored.cloned().unwrap_or_else(|| self.flow_to_measure(recorder, shift));
+            let stress = self.measure_means(recorder, observer, evaluated, shift.is_some());
             if self.setup.structure.solver.explicit_filter().is_some() {
                 transfer::observe_drain(recorder, observer);
             }
@@ -26,29 +35,31 @@ impl SpectralSolver<'_> {
         });
     }
 
+    fn flow_to_measure(&self, recorder: &mut Recorder, shift: Option<&Kernel>) -> Evaluated {
+        let planes = self.planes(recorder, shift);
+        self.evaluator(self.setup.model.flow_fields()).closed(recorder, planes, None)
+    }
+
     /// Returns the stress, which only measurements need as an array.
     fn measure_means(
         &self,
         recorder: &mut Recorder,
         observer: &mut Observer,
-        closed: Option<&Evaluated>,
+        mut evaluated: Evaluated,
+        is_shifted: bool,
     ) -> Option<Array> {
         let setup = self.setup;
         let geometry = &self.grid.geometry;
-        let Evaluated { flow, scalars, closure } = match closed {
-            Some(closed) => closed.clone(),
-            // Without a closure the stage has no flow at the points, so the velocity and the strain are formed here.
-            None => self.evaluate(recorder, Fields::from(FLOW).first(2), setup.scalar_count(), None),
-        };
-        if let Some(scalars) = scalars {
+        let flow = evaluated.flow.clone();
+        if let Some(scalars) = evaluated.scalars.take() {
             let scalars = scalars.into_points(recorder, setup, &self.grid.transform);
-            let points = ScalarsAtPoints { flow: &flow, scalars: &scalars, closure: closure.as_ref() };
+            let points = ScalarsAtPoints { flow: &flow, scalars: &scalars, closure: evaluated.closure.as_ref() };
             observer.measure_scalars(recorder, setup, geometry, Kernel::new("engine/solver/scalar_moments"), points);
         }
 
-        let is_shifted = self.shifts.is_some() && closed.is_some();
         let divergence = self.divergence_at_points(recorder, is_shifted);
-        let stress = closure.map(|closure| closure.store(recorder));
+        let stress = evaluated.store_stress(recorder);
+        drop(evaluated);
         let kernel = fourier::measuring(setup, geometry, &flow, &divergence).flag("SLOPES", is_shifted);
         observer.measure(recorder, geometry, kernel, stress.as_ref());
         stress

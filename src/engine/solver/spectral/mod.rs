@@ -2,6 +2,7 @@
 //!
 //! Time advances by Williamson's low-storage RK3 with an integrating factor for viscosity.
 
+mod closure;
 mod fluxes;
 mod forcing;
 mod grid;
@@ -9,13 +10,12 @@ mod measure;
 mod shifts;
 mod transfer;
 
-use super::fourier::{self, Evaluated};
 use super::{FIRST_SCALAR, Method, Setup, Stage, VELOCITY, observe, place_of, terms};
 use crate::engine::closure::FLOW;
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::fft::sizes;
-use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, Shape};
-use fluxes::{FluxPurpose, GATHERED_QUADS, SpectralFluxes};
+use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
+use fluxes::{FluxPurpose, GATHERED_QUADS, SpectralFluxes, Subgrid};
 pub use grid::PeriodicGrid;
 use shifts::{Shifts, with_shift};
 
@@ -47,9 +47,9 @@ impl Method for SpectralSolver<'_> {
         self.observe_transfers(recorder, stage);
 
         // The right-hand side: τ, then T, then f.
-        let closed = self.close(recorder, shift);
-        self.observe_flow(recorder, stage, closed.as_ref());
-        let fluxes = self.fluxes(recorder, closed, FluxPurpose::Stage { index: stage.index, shift });
+        let subgrid = self.subgrid_of_stage(recorder, stage, shift);
+        let fluxes = self.fluxes(recorder, subgrid, FluxPurpose::Stage { index: stage.index, shift });
+        self.keep_stress_modes(stage, &fluxes);
         let forces = self.forces(recorder, stage);
 
         stage.choose_step(recorder, self.setup.parts.forcing.limits());
@@ -89,11 +89,12 @@ impl Method for SpectralSolver<'_> {
     }
 
     fn view(&self, recorder: &mut Recorder) -> Array {
-        let evaluated = self.evaluate(recorder, FLOW.into(), 0, None);
+        let planes = self.grid.planes(recorder, &self.state, 0, None);
+        let evaluated = self.evaluator(FLOW.into()).closed(recorder, planes, None);
         let flow = evaluated.flow.clone();
         let stress = evaluated.store_stress(recorder);
-        let closed = evaluated.closure.is_some().then_some(evaluated);
-        let pressure = self.pressure(recorder, closed);
+        let subgrid = if evaluated.closure.is_some() { Subgrid::Evaluated(evaluated) } else { Subgrid::None };
+        let pressure = self.pressure(recorder, subgrid);
         let kernel = Kernel::new("engine/solver/spectral/view").reads("pressure", &pressure);
         observe::view(recorder, &self.grid.geometry, kernel, &flow, stress.as_ref())
     }
@@ -130,27 +131,6 @@ impl<'a> SpectralSolver<'a> {
         self.grid.transform.into_points(recorder, modes, fields)
     }
 
-    /// The flow with these fields at points, with so many scalars and the closure.
-    fn evaluate(
-        &self,
-        recorder: &mut Recorder,
-        fields: Fields,
-        scalar_count: u32,
-        shift: Option<&Kernel>,
-    ) -> Evaluated {
-        let planes = self.grid.planes(recorder, &self.state, scalar_count, shift);
-        fourier::evaluate(recorder, self.setup, &self.grid, &self.grid.transform, planes, fields)
-    }
-
-    /// What the closure needs, unless it is idle.
-    fn close(&self, recorder: &mut Recorder, shift: Option<&Kernel>) -> Option<Evaluated> {
-        let model = self.setup.model;
-        if model.is_idle() {
-            return None;
-        }
-        Some(self.evaluate(recorder, model.flow_fields(), self.setup.scalar_count(), shift))
-    }
-
     /// Adds the divergence of the fluxes and the forces to the state, projected and damped by diffusion.
     fn project_and_advance(
         &self,
@@ -183,8 +163,8 @@ impl<'a> SpectralSolver<'a> {
     }
 
     /// The pressure at points, from the divergence of the fluxes and of the local forces.
-    fn pressure(&self, recorder: &mut Recorder, closed: Option<Evaluated>) -> Array {
-        let fluxes = self.fluxes(recorder, closed, FluxPurpose::Pressure);
+    fn pressure(&self, recorder: &mut Recorder, subgrid: Subgrid) -> Array {
+        let fluxes = self.fluxes(recorder, subgrid, FluxPurpose::Pressure);
         let flux_terms = [Some(fluxes.advection), fluxes.stress];
         let mut kernel = terms::with_fluxes(self.kernel("pressure"), &flux_terms);
         kernel = terms::with_forces(kernel, &self.setup.parts.local_terms()).reads("state", &self.state);

@@ -1,7 +1,7 @@
 //! The rates at which advection and the closure feed each shell, from which the spectral flux of energy follows.
 
 use super::SpectralSolver;
-use super::fluxes::{FluxPurpose, SpectralFluxes};
+use super::fluxes::{FluxPurpose, SpectralFluxes, Subgrid};
 use super::shifts::{Shifts, with_shift};
 use crate::engine::control::gate;
 use crate::engine::measurement::history::FILTER_DISSIPATION;
@@ -53,9 +53,9 @@ impl SpectralSolver<'_> {
         let share_of_grid = if self.shifts.is_some() { 0.5 } else { 1.0 };
         let advective = TransferShares { advection: share_of_grid, closure: 0.0 };
 
-        let closed = self.close(recorder, early);
+        let subgrid = self.close(recorder, early);
         let SpectralFluxes { advection, stress, .. } =
-            self.fluxes(recorder, closed, FluxPurpose::Transfer { shift: early });
+            self.fluxes(recorder, subgrid, FluxPurpose::Transfer { shift: early });
         let sum = recorder.scratch(Shape::new(self.padded.spectral_size(), 1));
         // Where both fluxes come as one, that counts as the closure's, and advection alone is then taken from it.
         let is_combined = !self.setup.model.is_idle() && stress.is_none();
@@ -76,7 +76,7 @@ impl SpectralSolver<'_> {
     /// Adds the transfer by advection alone on a shifted grid.
     fn add_advective_transfer(&self, recorder: &mut Recorder, sum: &Array, shift: &Kernel, shares: TransferShares) {
         let shift = Some(shift);
-        let fluxes = self.fluxes(recorder, None, FluxPurpose::Transfer { shift });
+        let fluxes = self.fluxes(recorder, Subgrid::None, FluxPurpose::Transfer { shift });
         self.add_transfer(recorder, sum, fluxes.advection, shift, shares, false);
     }
 
