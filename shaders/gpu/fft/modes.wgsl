@@ -11,14 +11,10 @@ fn first_mode(at: vec3u) -> vec3i {
     return vec3i(2 * i32(at.x), signed_mode(1u, at.y), signed_mode(2u, at.z));
 }
 
-fn ellipsoid_sum(mode: vec3i) -> u32 {
-    let terms = vec3u(mode * mode) * ELLIPSOID;
-    return terms.x + terms.y + terms.z;
-}
-
 // Whether the truncation keeps this mode. Where it is not spherical, the weights are zero and all modes are kept.
 fn is_inside(mode: vec3i) -> bool {
-    return ellipsoid_sum(mode) < ELLIPSOID_LIMIT;
+    let terms = vec3u(mode * mode) * ELLIPSOID;
+    return terms.x + terms.y + terms.z < ELLIPSOID_LIMIT;
 }
 
 // kx for each lane of column `x`.

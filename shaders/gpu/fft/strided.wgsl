@@ -1,6 +1,6 @@
 // What the passes along y and z share.
 #import gpu/fft/modes
-#needs AXIS ELLIPSOID ELLIPSOID_LIMIT LENGTH MODES
+#needs AXIS ELLIPSOID LENGTH MODES REACH_BITS
 
 // The line keeps the modes whose index is no further from 0 than this.
 var<private> reach: i32;
@@ -20,11 +20,13 @@ fn wanted() -> bool {
         reach = highest;
         return true;
     }
-    let room = max(f32(ELLIPSOID_LIMIT) - f32(ellipsoid_sum(mode_on_line(0))), 0.0);
-    // Rounding to the nearest gives the last mode inside or the first outside, and the exact test decides.
-    let nearest = min(i32(sqrt(room / f32(max(ELLIPSOID[AXIS], 1u))) + 0.5), highest);
-    reach = nearest - i32(!is_inside(mode_on_line(nearest)));
-    return reach >= 0;
+    // Bisection, from the highest bit down.
+    reach = 0;
+    #unroll REACH_BITS
+        let further = min(reach + (1 << (REACH_BITS - 1u - tile)), highest);
+        reach = select(reach, further, is_inside(mode_on_line(further)));
+    #endunroll
+    return is_inside(mode_on_line(0));
 }
 
 // The signed index of the mode at position i of the line.

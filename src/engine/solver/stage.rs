@@ -10,11 +10,11 @@ pub const SILENT_STAGE: u32 = 1;
 
 /// The weight in each of Williamson's stages of a stress that is formed only in the first.
 ///
-/// The stages count b = (1/6, 3/10, 8/15) towards the step, so Σ b w = 1 applies the stress once in all. The states that
-/// the later stages see have then had, in the mean with b, a share w₁/2 of it. With w₁ = 2 the flow thus carries the
-/// stress's whole effect along, and the closure stays Galilean invariant to second order. The last stage needs no
+/// The first stage advances by dt/3, so the weight 3 applies the stress for the whole step at once. The second carries
+/// −5/9 of that on in q, which the weight 5/3 cancels. A mode that the large eddies sweep along then loses the same
+/// energy, to second order in its turning, as under a stress that is held in all stages. But the last stage needs no
 /// stress, which suits phase shifting, where it lies on other points.
-pub const KEPT_STRESS_WEIGHTS: [f64; 3] = [2.4, 2.0, 0.0];
+pub const KEPT_STRESS_WEIGHTS: [f64; 3] = [3.0, 5.0 / 3.0, 0.0];
 
 /// Where a stage of a box takes its subgrid stress and fluxes from.
 #[derive(Clone, Copy, Debug, PartialEq)]

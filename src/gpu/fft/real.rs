@@ -92,7 +92,7 @@ impl RealTransform {
         let result = recorder.scratch(Shape::new(size, words.len() as u32)).named(names);
         // A software adapter waits for no load, and pays for each one that it need not make.
         let kernel = kernel.words(&words).flag("OVERLAPS", recorder.target().style == Style::Gpu);
-        let kernel = self.between(kernel, source, &result);
+        let kernel = self.between(kernel, axis, source, &result);
         self.line(axis, Direction::Inverse).record(recorder, kernel, result.shape.size(), result.shape.fields);
         result
     }
@@ -114,7 +114,7 @@ impl RealTransform {
         let mut size = source.shape.size();
         size[axis] = self.modes[axis] - 1;
         let result = recorder.scratch(Shape::new(size, room));
-        let kernel = self.between(Kernel::new("gpu/fft/forward"), source, &result);
+        let kernel = self.between(Kernel::new("gpu/fft/forward"), axis, source, &result);
         self.line(axis, Direction::Forward).record(recorder, kernel, result.shape.size(), fields);
         result
     }
@@ -134,7 +134,7 @@ impl RealTransform {
         let gap = nyquist..length - nyquist + 1;
         let each_field = vec![Phase::Load("take"), Phase::Transform(Direction::Forward, 0)];
         let phases = vec![Phase::Gather { groups, phases: each_field, gap, sum_quads }];
-        Line { axis, length, phases }.record(recorder, self.with_modes(kernel), source.shape.size(), 1);
+        Line { axis, length, phases }.record(recorder, self.strided(kernel, axis), source.shape.size(), 1);
     }
 
     /// A plain pass along y or z.
@@ -144,9 +144,15 @@ impl RealTransform {
         Line { axis, length: self.points[axis], phases }
     }
 
-    /// Gives the kernel of such a pass its modes and its two arrays.
-    fn between(&self, kernel: Kernel, source: &Array, result: &Array) -> Kernel {
-        self.with_modes(kernel).any_fields().reads("source", source).writes("result", result)
+    /// Gives a kernel what `gpu/fft/strided.wgsl` needs.
+    fn strided(&self, kernel: Kernel, axis: usize) -> Kernel {
+        let bits_of_highest_index = (self.modes[axis] / 2).next_power_of_two().ilog2();
+        self.with_modes(kernel).unrolled("REACH_BITS", bits_of_highest_index)
+    }
+
+    /// Gives the kernel of a plain pass its modes and its two arrays.
+    fn between(&self, kernel: Kernel, axis: usize, source: &Array, result: &Array) -> Kernel {
+        self.strided(kernel, axis).any_fields().reads("source", source).writes("result", result)
     }
 
     /// An array with modes along x, and points along y and z.
