@@ -68,6 +68,13 @@ fn warnings(case: &Case) -> Vec<String> {
         let name = closure.name;
         found.push(format!("`{name}` dissipates too little and is unstable alone; `mixed` is the stable form"));
     }
+    if spec.model.is_kept() && spec.model.is_diffusive() && spec.is_channel() && spec.wall_law.is_none() {
+        found.push(
+            "with `model.refresh` at `step` an eddy viscosity is explicit, and near a resolved wall it may shorten the \
+             step many times. `stage` is then faster"
+                .to_owned(),
+        );
+    }
     for scalar in spec.scalars.iter().filter(|scalar| stays_zero(scalar)) {
         let keys = if spec.is_channel() { "`source`, `walls`" } else { "a `gradient`" };
         found.push(format!("the scalar `{}` will stay zero. Give it {keys} or an `initial` field", scalar.name));

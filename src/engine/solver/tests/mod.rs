@@ -2,6 +2,7 @@ mod conservation;
 mod forces;
 mod invariants;
 mod portability;
+mod refresh;
 mod scalars;
 mod stepping;
 mod structure;

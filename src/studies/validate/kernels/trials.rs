@@ -51,6 +51,8 @@ pub static SOLVERS: [TrialSolver; 5] = [
         settings: &[("solver.dealias", "phase-shift")],
         options: &[
             ("longer lines", &[("grid", "[20, 16, 32]"), ("time.end", "0.5")]),
+            // These planes are too large for one workgroup, and so go through the passes along y and x.
+            ("wide planes", &[("grid", "[36, 30, 8]"), ("time.end", "0.5")]),
             ("f64", &[("precision", "f64")]),
         ],
     },
@@ -148,6 +150,10 @@ impl TrialSolver {
         for (closure, fluxes) in FLUXES {
             trials.push(self.with_fluxes(closure, fluxes));
         }
+        let mut kept = self.with_fluxes(PLAIN_CLOSURE, &["eddy"]);
+        kept.feature = Some("a scalar and one evaluation a step".to_owned());
+        kept.settings.push(("model.refresh".to_owned(), "step".to_owned()));
+        trials.push(kept);
 
         let mut features = Vec::new();
         if !self.has_walls() {
