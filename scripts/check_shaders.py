@@ -10,7 +10,8 @@ SHADERS = Path(__file__).resolve().parent.parent / "shaders"
 
 # WGSL's own words that can stand before a parenthesis, as far as the shaders use them.
 BUILT_IN = """abs all any array atomicExchange atomicLoad atomicMax bitcast clamp countOneBits cross dot f32
-firstLeadingBit for i32 if length max min mix return select sign sqrt transpose u32 workgroupBarrier"""
+firstLeadingBit for i32 if length max min mix pack2x16float return select sign sqrt transpose u32
+unpack2x16float workgroupBarrier"""
 
 MODULE_DECLARATION = re.compile(r"^(?:fn|const|struct|alias|var<private>|@.* var<.*?>|var) (\w+)", re.MULTILINE)
 LOCAL_DECLARATION = re.compile(r"\b(?:let|var|const) (\w+)")

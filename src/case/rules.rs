@@ -141,6 +141,11 @@ fn check_box(spec: &Spec, velocity: Option<&FieldSource>) -> RuleCheck {
                        or padding";
         return broken("solver.dealias", message);
     }
+    if spec.halves_scratch && spec.solver.is_compact() {
+        let message = "`precision` mixed keeps the scratch of the Fourier transforms in f16, and the compact box has \
+                       those only in its pressure solve, which needs f32. Use f32, or the spectral solver";
+        return broken("precision", message);
+    }
     Ok(())
 }
 

@@ -149,7 +149,11 @@ const AFTER_FORCES: &[Key] = &[
     Key::new("statistics", Kind::Section(STATISTICS), "Time averages of a channel or a forced box").default("{}"),
     Key::new("output", Kind::Section(OUTPUT), "What is written, and when").default("{}"),
     Key::new("reference", Kind::References, "Data to plot beside the run").default("[]"),
-    Key::choice("precision", &["f32", "f64"], "The floating-point type on the device"),
+    Key::choice(
+        "precision",
+        &["f32", "f64", "mixed"],
+        "The floating-point type on the device. mixed is f32, with the scratch of the transforms in f16",
+    ),
 ];
 
 fn keys_of(parameters: &[Parameter]) -> Vec<Key> {

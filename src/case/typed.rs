@@ -37,7 +37,15 @@ struct CaseKeys {
     statistics: Averaging,
     output: OutputKeys,
     reference: Vec<Reference>,
-    precision: Precision,
+    precision: PrecisionKey,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum PrecisionKey {
+    F32,
+    F64,
+    Mixed,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -281,7 +289,8 @@ impl Case {
             time: keys.time,
             statistics: keys.statistics,
             output: keys.output.output(),
-            precision: keys.precision,
+            precision: if keys.precision == PrecisionKey::F64 { Precision::F64 } else { Precision::F32 },
+            halves_scratch: keys.precision == PrecisionKey::Mixed,
         };
         spec.forces = local_forces(&spec, &value);
         let case = Self {

@@ -13,6 +13,7 @@ use std::ops::Range;
 use super::array::ArrayLayout;
 use super::domain::Domain;
 use super::kernel::{Access, Binding};
+use super::source::literal;
 use super::target::Target;
 
 /// The accessors that some WGSL calls. Only those are written, so a name that a user chose never enters a shader.
@@ -111,7 +112,13 @@ impl Binding {
     fn one_buffer(&self, name: &str, slot: u32, target: &Target) -> MemoryCode {
         let place = format!("@group(0) @binding({slot})");
         let mode = self.access_mode();
-        if target.has_wide_words {
+        if let Some(scale) = self.array.half_scale {
+            MemoryCode {
+                declaration: format!("{place} var<storage, {mode}> {name}: array<vec2u>;\n"),
+                load: format!("return unpack_halves({name}[index]) * {};", literal(scale.recip())),
+                store: format!("{name}[index] = pack_halves(value * {});", literal(scale)),
+            }
+        } else if target.has_wide_words {
             // Lavapipe moves each word of each lane on its own, so two wide words go twice as fast as four reals.
             MemoryCode {
                 declaration: format!("{place} var<storage, {mode}> {name}: array<vec2<u64>>;\n"),

@@ -2,6 +2,7 @@
 
 use super::fields::Fields;
 use super::pool::Lease;
+use super::target::Target;
 
 /// The extent of one member's part of an array of quads (four reals), laid out as [plane][row][field][column].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,13 +69,15 @@ pub struct Array {
     /// The index of its storage in the program's pool.
     pub(super) storage: usize,
     pub(super) layout: ArrayLayout,
+    /// If the array is *halved*, so that it keeps f16, the power of two by which its values are multiplied first.
+    pub(super) half_scale: Option<f64>,
     /// Keeps scratch memory from being lent again.
     _lease: Option<Lease>,
 }
 
 impl Array {
     pub(super) fn new(shape: Shape, storage: usize, layout: ArrayLayout, lease: Option<Lease>) -> Self {
-        Self { shape, names: Fields::default(), storage, layout, _lease: lease }
+        Self { shape, names: Fields::default(), storage, layout, half_scale: None, _lease: lease }
     }
 
     /// An array that is in no memory. A kernel that binds it as `a` defines `load_a_field` or `store_a_field` itself, and
@@ -100,6 +103,15 @@ impl Array {
     /// Whether both are handles to the same array.
     pub fn is(&self, other: &Array) -> bool {
         self.storage == other.storage
+    }
+
+    pub(super) fn is_halved(&self) -> bool {
+        self.half_scale.is_some()
+    }
+
+    /// The bytes in which the device keeps each of its quads.
+    pub(super) fn quad_bytes(&self, target: &Target) -> u64 {
+        target.stored_quad_bytes(self.is_halved())
     }
 
     pub(super) fn is_in_slabs(&self) -> bool {

@@ -39,6 +39,8 @@ mod serial;
 mod source;
 mod system;
 mod target;
+#[cfg(test)]
+mod tests;
 mod trace;
 pub mod translate;
 mod tuning;

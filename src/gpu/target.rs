@@ -47,4 +47,9 @@ impl Target {
     pub fn quad_bytes(&self) -> u64 {
         4 * self.precision.bytes()
     }
+
+    /// The bytes of a quad in an array, which may keep f16.
+    pub(super) fn stored_quad_bytes(&self, is_halved: bool) -> u64 {
+        if is_halved { self.quad_bytes() / 2 } else { self.quad_bytes() }
+    }
 }

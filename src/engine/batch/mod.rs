@@ -124,7 +124,9 @@ impl Batch {
     /// The tables and the summary of a member that has just been measured, and what there is to doubt of them.
     pub fn results(&self, index: usize, readings: &Readings, status: Status) -> (Results, Doubts) {
         let member = &self.members[index];
-        let averages = if member.has_diverged() { Default::default() } else { statistics::averages(member, readings) };
+        let mut averages =
+            if member.has_diverged() { Default::default() } else { statistics::averages(member, readings) };
+        averages.doubts.of_flow = averages.doubts.of_flow.or_else(|| member.doubt_of_precision());
         let mut figures = present_figures(member);
         for (name, value) in averages.figures {
             figures.set(name, value);

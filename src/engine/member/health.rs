@@ -12,6 +12,8 @@ const STEADY_GROWTH: f32 = 1.5;
 const SAFE_SHARE: f64 = 0.8;
 /// So much of the frame's energy is left in the first energy, to cover the round-off of subtracting it.
 const ROUND_OFF: f64 = 1e-12;
+/// The share of its first energy down to which f16 holds the products of a flow.
+const LEAST_SHARE_IN_F16: f64 = 1e-3;
 
 /// Whether the fastest advection has not leapt, as it does just before a flow blows up.
 pub fn is_steady(clock: &Clock) -> bool {
@@ -40,6 +42,18 @@ impl Member {
         !self.has_diverged() && (is_steady(clock) || cfl <= self.spec.stable_cfl())
     }
 
+    /// A warning, if the flow has decayed too far for scratch in f16.
+    pub fn doubt_of_precision(&self) -> Option<String> {
+        let energy = self.latest.last_value(ENERGY)? - self.frame_energy();
+        let first_energy = self.history.first_value(ENERGY)? - self.frame_energy();
+        let has_faded = energy < LEAST_SHARE_IN_F16 * first_energy;
+        (self.spec.halves_scratch && has_faded).then(|| {
+            "the energy has fallen below a thousandth of its first value, where scratch in f16 loses the small scales. \
+             Set `precision` to f32"
+                .to_owned()
+        })
+    }
+
     /// When the member diverged, the likely cause, and the cure.
     pub fn divergence_message(&self) -> String {
         let subject = match self.record.runaway {
@@ -47,7 +61,11 @@ impl Member {
             None => String::new(),
         };
         let cause = self.fault_of_step().unwrap_or_else(|| self.fault_of_model());
-        format!("{subject}diverged at time {:.6}, step {}. {cause}", self.time(), self.clock().step)
+        let mut message = format!("{subject}diverged at time {:.6}, step {}. {cause}", self.time(), self.clock().step);
+        if self.spec.halves_scratch {
+            message += ". The scratch in f16 may also have overflowed, which `precision` f32 cures";
+        }
+        message
     }
 
     /// Says how the step was too long for the flow while that was still sound, if it was.

@@ -61,7 +61,7 @@ fn record_step(recorder: &mut Recorder, method: &dyn Method, setup: Setup) -> Ob
     let mut kept_stress = None;
     for index in 0..STAGES {
         let mut stage = Stage { index, kept_stress: &mut kept_stress, control, observer: &mut observer, has_averages };
-        method.stage(recorder, &mut stage);
+        recorder.halving(setup.structure.halves_scratch, |recorder| method.stage(recorder, &mut stage));
     }
     setup.parts.advance(recorder, control);
     recorder.set_gate(0);

@@ -41,7 +41,10 @@ pub struct Spec {
     pub time: Time,
     pub statistics: Averaging,
     pub output: Output,
+    /// That of the state and of all arithmetic.
     pub precision: Precision,
+    /// Whether the transforms of a stage keep their scratch in f16.
+    pub halves_scratch: bool,
 }
 
 /// The flow at time 0. A spectrum or a field is supplied beside the case.
@@ -64,6 +67,7 @@ impl Spec {
             solver: self.solver,
             mesh: self.mesh(),
             precision: self.precision,
+            halves_scratch: self.halves_scratch,
             model: self.model.clone(),
             stirring: self.stirring(),
             forces: self.forces.iter().map(|force| force.name).collect(),

@@ -40,6 +40,8 @@ pub struct Structure {
     pub solver: Solver,
     pub mesh: Mesh,
     pub precision: Precision,
+    /// Whether the transforms of a stage keep their scratch in f16.
+    pub halves_scratch: bool,
     /// The closure, with the subgrid flux of each scalar.
     pub model: Model,
     pub stirring: Option<Stirring>,

@@ -10,6 +10,11 @@ use crate::gpu::{Array, Fields, Kernel, Recorder, Shape, Style, Target};
 const DERIVATIVE: u32 = 256;
 /// The scale of the whole numbers that describe the ellipsoid. A sum of three such terms still fits into a u32.
 const ELLIPSOID_SCALE: u32 = 1 << 30;
+/// The scale of halved arrays on the way to the points. They hold values of about 1 beside their derivatives, which may
+/// be thousands of times that.
+pub const INVERSE_SCALE: f64 = 1.0;
+/// That of the modes of products, which overflow at 16,384. It is larger since products fall faster than their factors.
+const FORWARD_SCALE: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct RealTransform {
@@ -89,7 +94,7 @@ impl RealTransform {
         let (words, names) = with_slopes(source, fields, slopes, axis);
         let mut size = source.shape.size();
         size[axis] = self.points[axis];
-        let result = recorder.scratch(Shape::new(size, words.len() as u32)).named(names);
+        let result = recorder.halvable(Shape::new(size, words.len() as u32), INVERSE_SCALE).named(names);
         // A software adapter waits for no load, and pays for each one that it need not make.
         let kernel = kernel.words(&words).flag("OVERLAPS", recorder.target().style == Style::Gpu);
         let kernel = self.between(kernel, axis, source, &result);
@@ -113,7 +118,7 @@ impl RealTransform {
     ) -> Array {
         let mut size = source.shape.size();
         size[axis] = self.modes[axis] - 1;
-        let result = recorder.scratch(Shape::new(size, room));
+        let result = recorder.halvable(Shape::new(size, room), self.scale_after(axis));
         let kernel = self.between(Kernel::new("gpu/fft/forward"), axis, source, &result);
         self.line(axis, Direction::Forward).record(recorder, kernel, result.shape.size(), fields);
         result
@@ -155,6 +160,22 @@ impl RealTransform {
         self.strided(kernel, axis).any_fields().reads("source", source).writes("result", result)
     }
 
+    fn periodic_axes(&self) -> usize {
+        if self.periodic_z { 3 } else { 2 }
+    }
+
+    /// The scale of a halved array after the forward pass along `axis`. The pass along x divides by the count of all
+    /// points, so its values are too small by the lengths of the passes that are still to come.
+    fn scale_after(&self, axis: usize) -> f64 {
+        let lengths_to_come = &self.points[axis + 1..self.periodic_axes()];
+        FORWARD_SCALE * lengths_to_come.iter().copied().map(f64::from).product::<f64>()
+    }
+
+    /// The scratch that a forward pass along x fills.
+    pub fn forward_rows(&self, recorder: &mut Recorder, fields: Fields) -> Array {
+        recorder.halvable(self.rows_shape(fields.count()), self.scale_after(0)).named(fields)
+    }
+
     /// An array with modes along x, and points along y and z.
     pub fn rows_shape(&self, fields: u32) -> Shape {
         Shape::new([self.spectral_size()[0], self.points[1], self.points[2]], fields)
@@ -174,8 +195,7 @@ impl RealTransform {
 
     /// Gives a kernel the functions of `gpu/fft/rows.wgsl`.
     fn with_rows(&self, kernel: Kernel) -> Kernel {
-        let periodic_axes = if self.periodic_z { 3 } else { 2 };
-        let count: f64 = self.points[..periodic_axes].iter().copied().map(f64::from).product();
+        let count: f64 = self.points[..self.periodic_axes()].iter().copied().map(f64::from).product();
         self.with_modes(kernel.import("gpu/fft/rows")).real("NORMALISATION", 1.0 / count)
     }
 
@@ -203,7 +223,7 @@ impl RealTransform {
     ) -> Array {
         let (words, names) = with_slopes(planes, planes.shape.fields, slopes, 1);
         let words: Vec<String> = words.iter().map(|word| format!("{word}u")).collect();
-        let result = recorder.scratch_fields(planes.shape.size(), fields.clone());
+        let result = recorder.halvable_fields(planes.shape.size(), fields.clone(), self.scale_after(1));
         let kernel = self
             .with_rows(kernel)
             .code(&format!("const SOURCE_WORDS = array({});", words.join(", ")))
@@ -222,10 +242,12 @@ impl RealTransform {
 
     /// As `to_points`, and the memory of `source` is free once it has been read.
     pub fn into_points(self, recorder: &mut Recorder, source: Array, fields: u32) -> Array {
-        let planes = if self.periodic_z { self.inverse(recorder, 2, &source, fields, &[]) } else { source.clone() };
-        drop(source);
-        let rows = self.inverse(recorder, 1, &planes, fields, &[]);
-        drop(planes);
+        // The values may be of any size, such as a divergence that is only round-off, so nothing is halved.
+        let rows = recorder.halving(false, |recorder| {
+            let planes = if self.periodic_z { self.inverse(recorder, 2, &source, fields, &[]) } else { source.clone() };
+            drop(source);
+            self.inverse(recorder, 1, &planes, fields, &[])
+        });
         let result = recorder.scratch(Shape::new(self.points, 1));
         let kernel =
             Kernel::new("gpu/fft/to_points").uint("FIELDS", fields).reads("source", &rows).writes("result", &result);
@@ -239,7 +261,7 @@ impl RealTransform {
         let kernel =
             Kernel::new("gpu/fft/to_modes").uint("FIELDS", fields).reads("source", source).writes("result", &rows);
         self.rows(recorder, kernel, &[&[Phase::Load("take")], &self.analysis(0, "give")]);
-        self.finish_forward(recorder, rows)
+        recorder.halving(false, |recorder| self.finish_forward(recorder, rows))
     }
 
     /// The forward passes that follow the one along x. Modes outside the ellipsoid are left undefined.

@@ -56,6 +56,7 @@ fn in_readbacks(pieces: Vec<WantedPiece<'_>>) -> Vec<Vec<WantedPiece<'_>>> {
 impl Machine {
     /// A member's part of an array, from the lowest plane up.
     fn pieces(&self, array: &Array, member: usize) -> Vec<ArrayPiece<'_>> {
+        assert!(!array.is_halved(), "the host knows only whole reals");
         let target = self.program.target;
         let planes = u64::from(array.shape.planes);
         let planes_a_slab = if array.is_in_slabs() { planes.div_ceil(target.slabs.into()) } else { planes };

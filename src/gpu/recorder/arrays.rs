@@ -12,10 +12,10 @@ const MOST_INLINE_QUADS: usize = 2;
 
 impl Recorder {
     /// The size of each buffer, if an array of this shape is cut into so many.
-    fn buffer_bytes(&self, shape: Shape, buffers: u32) -> u64 {
+    fn buffer_bytes(&self, shape: Shape, buffers: u32, is_halved: bool) -> u64 {
         let target = self.target();
         let planes = u64::from(shape.planes.div_ceil(buffers)) * u64::from(target.members);
-        (shape.plane_quads() * target.quad_bytes()).saturating_mul(planes)
+        (shape.plane_quads() * target.stored_quad_bytes(is_halved)).saturating_mul(planes)
     }
 
     fn buffer_count(&self, layout: &ArrayLayout) -> u32 {
@@ -24,16 +24,18 @@ impl Recorder {
 
     fn allocate_lasting(&mut self, shape: Shape, layout: ArrayLayout) -> Array {
         let buffers = self.buffer_count(&layout);
-        let bytes = self.buffer_bytes(shape, buffers);
+        let bytes = self.buffer_bytes(shape, buffers, false);
         let storage = self.program.pool.lasting(bytes, buffers);
         Array::new(shape, storage, layout, None)
     }
 
-    fn allocate_scratch(&mut self, shape: Shape, layout: ArrayLayout) -> Array {
+    pub(super) fn allocate_scratch(&mut self, shape: Shape, layout: ArrayLayout, half_scale: Option<f64>) -> Array {
         let buffers = self.buffer_count(&layout);
-        let bytes = self.buffer_bytes(shape, buffers);
+        let bytes = self.buffer_bytes(shape, buffers, half_scale.is_some());
         let (storage, lease) = self.program.pool.lend(bytes, buffers);
-        Array::new(shape, storage, layout, Some(lease))
+        let mut array = Array::new(shape, storage, layout, Some(lease));
+        array.half_scale = half_scale;
+        array
     }
 
     /// An array that starts as zeros and keeps its values between sequences.
@@ -43,7 +45,20 @@ impl Recorder {
 
     /// An array whose memory returns to the pool when its last handle is dropped.
     pub fn scratch(&mut self, shape: Shape) -> Array {
-        self.allocate_scratch(shape, ArrayLayout::Slabs)
+        self.allocate_scratch(shape, ArrayLayout::Slabs, None)
+    }
+
+    /// As `scratch`, but within `halving` it keeps f16, and the host cannot read it. Its values are then multiplied by
+    /// the largest power of two up to `scale`, which should bring them to about 1. Any that passes 65,504 becomes NaN.
+    pub fn halvable(&mut self, shape: Shape, scale: f64) -> Array {
+        let half_scale = self.halves.then(|| scale.log2().floor().exp2());
+        self.allocate_scratch(shape, ArrayLayout::Slabs, half_scale)
+    }
+
+    /// As `halvable`, with these fields.
+    pub fn halvable_fields(&mut self, size: [u32; 3], fields: impl Into<Fields>, scale: f64) -> Array {
+        let fields = fields.into();
+        self.halvable(Shape::new(size, fields.count()), scale).named(fields)
     }
 
     /// As `lasting`, with these fields.
@@ -65,7 +80,7 @@ impl Recorder {
 
     /// A scratch array that is never cut into slabs.
     pub fn small_scratch(&mut self, shape: Shape) -> Array {
-        self.allocate_scratch(shape, ArrayLayout::Whole)
+        self.allocate_scratch(shape, ArrayLayout::Whole, None)
     }
 
     /// A buffer of `element`s that kernels index themselves. With `contents`, equal buffers are shared.

@@ -21,13 +21,13 @@ fn binding_of_each_buffer<'a>(kernel: &'a Kernel, domain: Domain, target: &Targe
 
 /// The bytes that a kernel moves in so many layers, if it reads and writes all that it may of its arrays.
 fn most_bytes_moved(kernel: &Kernel, domain: Domain, layers: u64, target: &Target) -> u64 {
-    let mut quads = 0;
+    let mut bytes = 0;
     for binding in &kernel.bindings {
         let crossings = if binding.access == Access::Update { 2 } else { 1 };
-        quads += crossings * binding.array.shape.quads();
+        bytes += crossings * binding.array.shape.quads() * binding.array.quad_bytes(target);
     }
-    let quads_in_layers = quads / u64::from(domain.layers()) * layers;
-    quads_in_layers.saturating_mul(target.quad_bytes() * u64::from(target.members))
+    let bytes_in_layers = bytes / u64::from(domain.layers()) * layers;
+    bytes_in_layers.saturating_mul(target.members.into())
 }
 
 pub(super) fn resource(binding: u32, access: Access) -> Resource {
@@ -42,11 +42,14 @@ fn in_rows(groups: u64) -> [u32; 2] {
 }
 
 impl Recorder {
-    /// Binds the gates. If there are then too many bindings, the tables share one.
+    /// Adds the gates, and what halved arrays need. If there are then too many bindings, the tables share one.
     pub(super) fn completed(&mut self, kernel: Kernel) -> Kernel {
         let mut kernel = kernel.reads("gates", &self.gates);
         if self.target().has_wide_words {
             kernel = kernel.import("gpu/wide_words");
+        }
+        if kernel.bindings.iter().any(|binding| binding.array.is_halved()) {
+            kernel = kernel.import("gpu/halves");
         }
         if kernel.bindings.len() <= MOST_BINDINGS { kernel } else { self.with_tables_joined(kernel) }
     }

@@ -32,6 +32,8 @@ pub struct Recorder {
     gate: u32,
     /// Whether those kernels are optional.
     is_optional: bool,
+    /// Whether the halvable arrays that are now reserved keep f16.
+    halves: bool,
     failure: Option<Error>,
 }
 
@@ -49,6 +51,7 @@ impl Recorder {
             gates,
             gate: 0,
             is_optional: false,
+            halves: false,
             failure: None,
         }
     }
@@ -79,6 +82,14 @@ impl Recorder {
         let first = self.program.dispatches.len();
         let value = record(self);
         (Sequence(first..self.program.dispatches.len()), value)
+    }
+
+    /// Records work whose halvable arrays keep f16 if `halves` is set, and otherwise do not.
+    pub fn halving<T>(&mut self, halves: bool, record: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.halves, halves);
+        let value = record(self);
+        self.halves = outer;
+        value
     }
 
     /// One word a member. A gated kernel skips the members in whose word a bit of its gate is clear.

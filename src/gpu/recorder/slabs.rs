@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::Recorder;
-use crate::gpu::array::{Array, Shape};
+use crate::gpu::array::{Array, ArrayLayout, Shape};
 use crate::gpu::domain::Domain;
 use crate::gpu::kernel::{Access, Kernel};
 use crate::gpu::program::BufferId;
@@ -75,7 +75,8 @@ impl Recorder {
         let parts = self.target().slabs;
         let mut windows = Vec::new();
         for binding in kernel.bindings.iter().filter(|binding| binding.array.is_in_slabs()) {
-            let copy = self.small_scratch(Shape { rows: domain.layers().div_ceil(parts), ..binding.array.shape });
+            let shape = Shape { rows: domain.layers().div_ceil(parts), ..binding.array.shape };
+            let copy = self.allocate_scratch(shape, ArrayLayout::Whole, binding.array.half_scale);
             windows.push(RowWindow { array: &binding.array, access: binding.access, copy });
         }
         let mut buffers = Vec::new();

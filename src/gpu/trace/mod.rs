@@ -78,7 +78,7 @@ impl Program {
     fn trace(&self, dispatch: &Dispatch, text: &str) -> Result<Conduct> {
         let name = &self.shaders[dispatch.shader].name;
         let kernel = translate::parse_ours(name, text)?;
-        let mut tracer = Tracer::new(&kernel, dispatch, self.target.quad_bytes() as u32);
+        let mut tracer = Tracer::new(&kernel, dispatch);
         // Only one member is followed, since all do the same.
         let members = f64::from(self.target.members);
         let stored_bytes: Vec<f64> =

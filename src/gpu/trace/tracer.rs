@@ -43,7 +43,6 @@ pub struct Tracer<'a> {
     module: &'a Module,
     follower: Follower<'a>,
     dispatch: &'a Dispatch,
-    quad_bytes: u32,
 }
 
 /// So many of the numbers below `count`, spread evenly but with no period. All of them if there are no more.
@@ -86,9 +85,9 @@ fn bank_conflict(access: &MemoryAccess) -> u32 {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(kernel: &'a ValidModule, dispatch: &'a Dispatch, quad_bytes: u32) -> Self {
+    pub fn new(kernel: &'a ValidModule, dispatch: &'a Dispatch) -> Self {
         let follower = Follower::new(&kernel.module, &kernel.info, dispatch.job.encoded());
-        Self { module: &kernel.module, follower, dispatch, quad_bytes }
+        Self { module: &kernel.module, follower, dispatch }
     }
 
     fn group_size(&self) -> u64 {
@@ -184,7 +183,8 @@ impl<'a> Tracer<'a> {
                 let asked = requests.entry((buffer, access.is_store)).or_default();
                 for address in access.addresses.iter().flatten() {
                     asked.bytes += weight * f64::from(access.bytes);
-                    asked.fields.insert(address / self.quad_bytes / shape.width % shape.fields);
+                    // Each access is of one quad.
+                    asked.fields.insert(address / access.bytes / shape.width % shape.fields);
                 }
             }
         }

@@ -59,7 +59,8 @@ impl Pass {
 impl PlanCount {
     fn of(flow: &BenchFlow) -> Result<Self> {
         let case = flow.case()?;
-        let (program, plan) = fit::plan(&case.spec, Target::discrete_gpu(Precision::F32))?;
+        let target = Target { members: flow.members as u32, ..Target::discrete_gpu(Precision::F32) };
+        let (program, plan) = fit::plan(&case.spec, target)?;
         let conducts = program.conducts(&plan.sequences.step, PLAIN_STEP)?;
 
         let mut whole = Pass::named(&flow.name);

@@ -75,6 +75,10 @@ impl BenchFlow {
         Self { name: format!("sweep of {members}, {}", self.name), members, ..self }
     }
 
+    fn mixed(self) -> Self {
+        self.with("precision", "mixed").noted("mixed")
+    }
+
     /// The scalar is kept up by a mean gradient in a box, and by a source in a channel.
     fn with_scalar(self) -> Self {
         let drive = if self.case == BOX_CASE { r#""gradient": [0, 0, 1]"# } else { r#""source": 1"# };
@@ -114,6 +118,9 @@ pub fn counted() -> Vec<BenchFlow> {
     for flow in on_grids(&[64, 256], &[SMALL_CHANNEL], &[VORTEX]) {
         flows.push(flow.with_scalar());
     }
+    flows.push(BenchFlow::phase_shifted(256, VORTEX).mixed());
+    flows.push(BenchFlow::phase_shifted(256, "smagorinsky"));
+    flows.push(BenchFlow::phase_shifted(32, VORTEX).sweep(512));
     flows
 }
 

@@ -8,7 +8,7 @@ use crate::engine::closure::{FLOW, Geometry, Plane, Resolved};
 use crate::engine::solver::fourier::Evaluator;
 use crate::engine::solver::{Setup, VELOCITY};
 use crate::engine::structure::{ChannelScheme, Solver, Structure};
-use crate::gpu::fft::real::RealTransform;
+use crate::gpu::fft::real::{INVERSE_SCALE, RealTransform};
 use crate::gpu::fft::{sizes, transfer};
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
 
@@ -147,7 +147,7 @@ impl<'a> ChannelGrid<'a> {
         if with_scalars {
             fields = self.with_scalar_planes(fields);
         }
-        let planes = recorder.scratch_fields(self.modes(self.plane_count()), fields);
+        let planes = recorder.halvable_fields(self.modes(self.plane_count()), fields, INVERSE_SCALE);
         let synthesis = self.bases.synthesis(recorder, "synthesis");
         let kernel = self.with_slip(synthesis.kernel).reads("source", &coefficients).writes("result", &planes);
         recorder.dispatch(kernel, Domain::columns(self.modes(synthesis.tiles), 1));

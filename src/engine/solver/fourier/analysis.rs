@@ -94,7 +94,7 @@ pub fn analyse_terms(
     }
 
     let fields = terms.fields.and(lane_names(scalar_count, terms.scalar_lanes));
-    let rows = recorder.scratch(transform.rows_shape(fields.count())).named(fields);
+    let rows = transform.forward_rows(recorder, fields);
     kernel = setup.with_scalars(kernel, &rows).writes("result", &rows);
     transform.rows(recorder, kernel, &[&phases]);
     TermModes::Rows(rows)

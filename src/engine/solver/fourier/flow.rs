@@ -3,7 +3,7 @@
 use super::components_and_scalars;
 use crate::engine::closure::{Prepared, Reach, Resolved};
 use crate::engine::solver::{FIRST_SCALAR, Setup, place_of};
-use crate::gpu::fft::real::RealTransform;
+use crate::gpu::fft::real::{INVERSE_SCALE, RealTransform};
 use crate::gpu::fft::{Phase, can_hold};
 use crate::gpu::{Array, Fields, Kernel, Recorder};
 
@@ -89,7 +89,7 @@ fn rows_of_planes(recorder: &mut Recorder, transform: &RealTransform, planes: Ar
 
 /// The pass along x of the flow.
 fn flow_of_rows(recorder: &mut Recorder, transform: &RealTransform, rows: &Array, fields: Fields) -> Array {
-    let flow = recorder.scratch_fields(transform.points, fields);
+    let flow = recorder.halvable_fields(transform.points, fields, INVERSE_SCALE);
     let mut phases = Vec::new();
     for quad in 0..flow.shape.fields as usize {
         phases.extend(transform.synthesis(0, TAKING_HOOKS[quad]));
@@ -105,7 +105,7 @@ fn flow_of_rows(recorder: &mut Recorder, transform: &RealTransform, rows: &Array
 
 /// The pass along x of the scalars and their gradients.
 fn scalars_of_rows(recorder: &mut Recorder, setup: Setup, transform: &RealTransform, rows: &Array) -> Array {
-    let points = recorder.scratch_fields(transform.points, setup.model.scalar_fields());
+    let points = recorder.halvable_fields(transform.points, setup.model.scalar_fields(), INVERSE_SCALE);
     let kernel = with_scalar_rows(Kernel::new("engine/solver/fourier/scalars"), rows).writes("scalars", &points);
     let mut each_scalar = transform.synthesis(0, "take").to_vec();
     each_scalar.push(Phase::Store("give"));

@@ -202,7 +202,7 @@ impl SpectralSolver<'_> {
         drop(planes);
 
         let fields = purpose.fields().and(fourier::lane_names(scalar_count, SCALAR_FIELDS_IN_ROWS));
-        let products = recorder.scratch(transform.rows_shape(fields.count())).named(fields);
+        let products = transform.forward_rows(recorder, fields);
         let kernel = self.setup.with_scalars(kernel, &products).reads("source", &rows).writes("result", &products);
         transform.rows(recorder, kernel, &[&phases]);
         TermModes::Rows(products)

@@ -62,6 +62,40 @@ fn f64_agrees_with_f32_or_is_refused() {
 }
 
 #[test]
+fn mixed_precision_differs_from_f32_by_the_rounding_of_f16_and_keeps_the_divergence() {
+    // The spacing of f16 at 1. Five steps move the flow by less than its size, so its error is smaller than that.
+    let spacing = 2f64.powi(-10);
+    let mixed = ("precision", "mixed");
+    for (style, solver, settings) in [(Style::Gpu, "spectral", &[SHIFTED][..]), (Style::Cpu, "channel", &[])] {
+        let device = styled(style);
+        let halved = [settings, &[mixed]].concat();
+        let error = five_steps(&device, solver, settings).relative_difference(&five_steps(&device, solver, &halved));
+        assert!(error > spacing / 100.0 && error < spacing, "{solver}: {error:e}");
+
+        let divergence = |settings: &[KeyValue]| {
+            Simulation::new(&small(solver, settings), &device).unwrap().advance_to(0.02).unwrap().divergence
+        };
+        let ratio = divergence(&halved) / divergence(settings);
+        assert!(ratio > 0.2 && ratio < 5.0, "{solver}: {ratio}");
+    }
+    let refusal = small("compact", &[]).with(&[mixed]).unwrap_err().to_string();
+    assert!(refusal.contains("compact box"), "{refusal}");
+}
+
+#[test]
+fn an_overflow_of_f16_is_a_divergence_that_names_the_precision() {
+    // In one step the fluid speeds up from rest to 500 times its unit, whose square no f16 holds.
+    let rush = |precision| {
+        let settings = [("initial", "rest"), ("viscosity", "1e-6"), ("time", r#"{"end": 500, "dt": 500}"#)];
+        let case = small("channel", &settings).with(&[("precision", precision)]).unwrap();
+        Simulation::new(&case, &styled(Style::Cpu)).unwrap().advance_to(500.0)
+    };
+    rush("f32").unwrap();
+    let error = rush("mixed").unwrap_err();
+    assert!(error.kind() == ErrorKind::Diverged && error.to_string().contains("`precision`"), "{error}");
+}
+
+#[test]
 fn lines_too_long_for_workgroup_memory_are_split() {
     let mut cramped = styled(Style::Gpu);
     cramped.workgroup_bytes = 100;
