@@ -7,6 +7,9 @@ use rand_core::{Rng, SeedableRng};
 
 use crate::gpu::{Device, Style};
 
+/// The bytes of a cache that holds a few planes of the tests' small grids, but no whole member.
+pub const PLANES_CACHE: u64 = 28 << 10;
+
 /// The tests share one device, and so each kernel is compiled once. A test that breaks a device must open its own.
 pub fn device() -> Device {
     static SHARED: LazyLock<Device> = LazyLock::new(|| Device::best().unwrap());

@@ -19,7 +19,7 @@ struct Job {
     end: u32,
     gate: u32,
     fields: u32,
-    words: array<vec4u, 15>,
+    words: array<vec4u, 18>,
 }
 
 @group(0) @binding(0) var<uniform> job: Job;

@@ -1,3 +1,5 @@
 //! Times a device.
 
-pub use crate::studies::bench::{BenchComparison, BenchPlan, Benchmark, PlanCounts, TuningTrials, count, run, tune};
+pub use crate::studies::bench::{
+    BenchComparison, BenchPlan, Benchmark, PlanCounts, TuningTrials, count, count_past_cache, run, tune,
+};

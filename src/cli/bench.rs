@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use whorls::bench::{self, BenchComparison, BenchPlan, Benchmark, PlanCounts};
-use whorls::run::Mode;
+use whorls::run::{Mode, parse_bytes};
 use whorls::{Error, ErrorKind, Result};
 
 use super::arguments::{DeviceArguments, StopArguments};
@@ -31,6 +31,9 @@ pub struct Bench {
     /// Only count bytes, cache lines, bank conflicts and idle dispatches in the plans for a GPU, which needs no device
     #[arg(long, conflicts_with_all = ["gpu_plans", "tune"])]
     count: bool,
+    /// With --count, also count the bytes that pass a cache of this size, such as 24MB
+    #[arg(long, value_name = "SIZE", requires = "count", value_parser = parse_bytes)]
+    cache: Option<u64>,
     /// Time the candidates for radix, team and fusion, and keep the fastest for this adapter and driver
     #[arg(long, conflicts_with_all = ["json", "profile"])]
     tune: bool,
@@ -57,7 +60,10 @@ impl Bench {
             return compare(&self.compare, self.output);
         }
         if self.count {
-            let counts = bench::count(&self.only)?;
+            let counts = match self.cache {
+                Some(cache_bytes) => bench::count_past_cache(&self.only, cache_bytes)?,
+                None => bench::count(&self.only)?,
+            };
             return if self.json { print(counts.to_json()) } else { show_counts(&counts, self.profile) };
         }
 

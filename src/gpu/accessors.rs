@@ -15,11 +15,20 @@ use super::domain::Domain;
 use super::kernel::{Access, Binding};
 use super::source::literal;
 use super::target::Target;
+use super::tuning::Style;
 
 /// The accessors that some WGSL calls. Only those are written, so a name that a user chose never enters a shader.
 pub fn mentioned(text: &str) -> BTreeSet<&str> {
     let words = text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
     words.filter(|word| word.starts_with("load_") || word.starts_with("store_")).collect()
+}
+
+/// The expressions through which a kernel finds its way in one array.
+pub(super) struct IndexWords {
+    /// The count of its fields.
+    pub stride: String,
+    /// The plane at which its buffer begins, counted through all members.
+    pub base: String,
 }
 
 /// The WGSL for the memory of an array.
@@ -54,13 +63,18 @@ impl Binding {
         domain.spans_slabs && self.array.is_in_slabs()
     }
 
+    /// The planes that each member has in a buffer that is bound for it.
+    pub(super) fn planes_in_buffer(&self, domain: Domain, target: &Target) -> u32 {
+        let is_slab = self.array.is_in_slabs() && (domain.spans_slabs || !domain.by_rows);
+        self.array.shape.planes.div_ceil(if is_slab { target.slabs } else { 1 })
+    }
+
     fn access_mode(&self) -> &str {
         if self.access == Access::Read { "read" } else { "read_write" }
     }
 
-    /// Declares the array at the binding numbers from `slot` on, with its accessors by number. `stride` is the
-    /// expression for its count of fields.
-    pub(super) fn wgsl(&self, slot: u32, stride: &str, domain: Domain, target: &Target) -> String {
+    /// Declares the array at the binding numbers from `slot` on, with its accessors by number.
+    pub(super) fn wgsl(&self, slot: u32, words: &IndexWords, domain: Domain, target: &Target) -> String {
         let name = self.name;
         match self.array.layout {
             ArrayLayout::Raw(element) => {
@@ -71,15 +85,15 @@ impl Binding {
                 let MemoryCode { declaration, load, .. } = self.one_buffer(name, slot, target);
                 format!("{declaration}fn {name}_at(index: u32) -> Quad {{ {load} }}\n")
             }
-            _ => self.fields_wgsl(slot, stride, domain, target),
+            _ => self.fields_wgsl(slot, words, domain, target),
         }
     }
 
-    fn fields_wgsl(&self, slot: u32, stride: &str, domain: Domain, target: &Target) -> String {
+    fn fields_wgsl(&self, slot: u32, words: &IndexWords, domain: Domain, target: &Target) -> String {
         let name = self.name;
         let MemoryCode { declaration, load, store } =
             if self.spans_slabs(domain) { self.all_slabs(slot, target) } else { self.one_buffer(name, slot, target) };
-        let index = self.index_statement(stride, domain, target);
+        let index = self.index_statement(words, domain, target);
         let mut text = declaration;
         text += &format!("fn load_{name}_field(at: vec3u, part: u32) -> Quad {{ {index} {load} }}\n");
         if self.access != Access::Read {
@@ -89,24 +103,26 @@ impl Binding {
     }
 
     /// The statement that finds the `index` of the field `part` at the position `at`, within the buffer that has it.
-    fn index_statement(&self, stride: &str, domain: Domain, target: &Target) -> String {
-        let [width, mut rows, mut planes] = self.array.shape.size();
+    fn index_statement(&self, words: &IndexWords, domain: Domain, target: &Target) -> String {
+        let IndexWords { stride, base } = words;
+        let [width, mut rows, _] = self.array.shape.size();
+        let planes = self.planes_in_buffer(domain, target);
+        let mut first_plane = format!("member * {planes}u");
         let mut y = "at.y".to_owned();
         let mut z = "at.z".to_owned();
         let is_cut = self.array.is_in_slabs() && target.slabs > 1;
         if self.spans_slabs(domain) {
-            planes = planes.div_ceil(target.slabs);
             z += &format!(" % {planes}u");
         } else if is_cut && domain.by_rows {
             // The buffer is a window, which has the job's rows of all planes.
             rows = rows.div_ceil(target.slabs);
             y += " - job.first";
-        } else if is_cut {
-            // The buffer is the slab with the job's planes.
-            planes = planes.div_ceil(target.slabs);
-            z += " - job.first";
         }
-        format!("let index = (((member * {planes}u + {z}) * {rows}u + {y}) * {stride} + part) * {width}u + at.x;")
+        // The buffer may be the slab with the job's planes, or in an ordering have only some members and planes.
+        if target.style == Style::Gpu || (is_cut && !domain.by_rows) {
+            first_plane += &format!(" - {base}");
+        }
+        format!("let index = ((({first_plane} + {z}) * {rows}u + {y}) * {stride} + part) * {width}u + at.x;")
     }
 
     fn one_buffer(&self, name: &str, slot: u32, target: &Target) -> MemoryCode {

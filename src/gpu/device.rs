@@ -1,13 +1,17 @@
 //! Opens an adapter, and watches its health.
 
-use std::sync::{Arc, OnceLock};
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use wgpu::Backend;
 
 use super::adapter::{AdapterSummary, DeviceOptions, choose};
 use super::capacity;
+use super::ordering::SharedTrial;
 use super::pipeline::Compiler;
 use super::precision::Precision;
+use super::program::hash_of;
 use super::target::{MOST_INVOCATIONS, Target};
 use super::tuning::{Style, Tuning};
 use crate::error::marks::{DEVICE, RESUME};
@@ -91,6 +95,11 @@ pub struct Device {
     /// The first error that the driver has reported.
     fault: Arc<OnceLock<String>>,
     pub(super) compiler: Arc<Compiler>,
+    /// By the hash of a kind of work.
+    ordering_trials: Arc<Mutex<HashMap<u64, SharedTrial>>>,
+    /// The cache whose ordering all steps take, without a trial.
+    #[cfg(test)]
+    fixed_cache_bytes: Option<u64>,
 }
 
 impl Device {
@@ -151,6 +160,9 @@ impl Device {
             cautions,
             is_polled: false,
             fault,
+            ordering_trials: Arc::default(),
+            #[cfg(test)]
+            fixed_cache_bytes: None,
         })
     }
 
@@ -177,6 +189,20 @@ impl Device {
         })
     }
 
+    /// The choice of an ordering for this kind of work. All batches of a sweep share it, since each may be short. The
+    /// plans for a software adapter have no orderings.
+    pub(crate) fn ordering_trial(&self, work: impl Hash) -> Option<SharedTrial> {
+        if self.style != Style::Gpu {
+            return None;
+        }
+        #[cfg(test)]
+        if let Some(cache_bytes) = self.fixed_cache_bytes {
+            return Some(Arc::new(Mutex::new(super::OrderingTrial::settled_on(cache_bytes))));
+        }
+        let mut trials = self.ordering_trials.lock().unwrap_or_else(PoisonError::into_inner);
+        Some(Arc::clone(trials.entry(hash_of(work)).or_default()))
+    }
+
     /// Whether several threads may feed it. GL has one lock, and a thread that waits too long for it panics.
     pub(crate) fn takes_threads(&self) -> bool {
         self.device.adapter_info().backend != Backend::Gl
@@ -201,6 +227,12 @@ impl Device {
     #[cfg(test)]
     pub(crate) fn styled(&self, style: Style) -> Self {
         Self { style, tuning: Tuning::usual(style), ..self.clone() }
+    }
+
+    /// The same device, on which all steps take the ordering for this cache.
+    #[cfg(test)]
+    pub(crate) fn ordered_for(&self, cache_bytes: u64) -> Self {
+        Self { fixed_cache_bytes: Some(cache_bytes), ..self.clone() }
     }
 
     /// The same device, whose kernels have bounds checks and zeroed workgroup memory or have neither, as in a release

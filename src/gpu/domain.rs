@@ -1,5 +1,23 @@
 //! The positions that a kernel visits.
 
+use std::ops::Range;
+
+/// The most workgroups along x; the rest go along y.
+pub(super) const GROUPS_A_ROW: u32 = 32_768;
+
+/// Lays so many workgroups out along x and y.
+pub(super) fn in_rows(groups: u64) -> [u32; 2] {
+    let along_x = groups.min(GROUPS_A_ROW.into());
+    let along_y = groups.div_ceil(along_x);
+    [along_x as u32, u32::try_from(along_y).unwrap_or(u32::MAX)]
+}
+
+/// Cuts so many layers into at most `parts` ranges, of which only the last may be thinner.
+pub(super) fn cut(layers: u32, parts: u32) -> impl Iterator<Item = Range<u32>> {
+    let thickness = layers.div_ceil(parts);
+    (0..layers.div_ceil(thickness)).map(move |part| part * thickness..layers.min((part + 1) * thickness))
+}
+
 /// The positions that a kernel visits, and the direction in which they can be cut into independent parts.
 #[derive(Clone, Copy, Debug)]
 pub struct Domain {
@@ -12,7 +30,7 @@ pub struct Domain {
 }
 
 impl Domain {
-    /// Each position touches its own plane only.
+    /// Each position touches its own plane only, of any array that can be cut into slabs. Orderings rely on that too.
     pub fn planes(size: [u32; 3], fields: u32) -> Self {
         Self { size, fields, by_rows: false, spans_slabs: false }
     }

@@ -8,8 +8,6 @@ use super::domain::Domain;
 use super::program::FIRST_ITEM_WORD;
 use super::source::literal;
 
-/// The most workgroups along x; the rest go along y.
-pub(super) const GROUPS_A_ROW: u32 = 32_768;
 /// The bounds on the size of a workgroup, for a kernel that does not choose one.
 const FEWEST_LANES: u64 = 8;
 const MOST_LANES: u64 = 128;

@@ -29,6 +29,7 @@ mod kernel;
 mod machine;
 mod memory;
 pub mod nvidia;
+mod ordering;
 mod pipeline;
 mod pool;
 pub mod precision;
@@ -55,6 +56,7 @@ pub use domain::Domain;
 pub use fields::Fields;
 pub use kernel::{Access, Kernel};
 pub use machine::{Machine, Pending};
+pub use ordering::{OrderChoice, OrderingTrial, SharedTrial};
 pub use program::{Program, Sequence, hash_of};
 #[cfg(feature = "vkfft")]
 pub use recorder::Foreign;

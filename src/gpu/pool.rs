@@ -15,7 +15,7 @@ pub(super) struct Storage {
     pub contents: Option<Vec<u8>>,
     /// The storage whose memory it shares, once the pool is packed.
     pub host: Option<usize>,
-    is_scratch: bool,
+    pub is_scratch: bool,
     /// For scratch memory, the other scratch storages that are in use at some moment when it is.
     rivals: Vec<usize>,
 }
@@ -70,6 +70,29 @@ impl MemoryPool {
         let lease = Lease::new(());
         self.loans.push(Loan { storage: index, lease: Arc::downgrade(&lease) });
         (index, lease)
+    }
+
+    /// The scratch storages that are in use now.
+    pub fn on_loan(&self) -> Vec<usize> {
+        self.loans.iter().filter(|loan| loan.lease.strong_count() > 0).map(|loan| loan.storage).collect()
+    }
+
+    /// The storage whose memory this one lies in, which may be itself.
+    pub fn owner_of(&self, storage: usize) -> usize {
+        self.storages[storage].host.unwrap_or(storage)
+    }
+
+    /// The scratch storages that have memory of their own.
+    pub fn scratch_owners(&self) -> impl Iterator<Item = usize> {
+        (0..self.storages.len()).filter(|&index| self.storages[index].is_scratch && self.owner_of(index) == index)
+    }
+
+    /// Adds a scratch storage to a pool that has been packed, and returns its index.
+    pub fn add_packed(&mut self, bytes: u64, buffers: u32, host: Option<usize>) -> usize {
+        let index = self.lasting(bytes, buffers);
+        self.storages[index].is_scratch = true;
+        self.storages[index].host = host;
+        index
     }
 
     /// Lets scratch storages share memory. Neither choice is always the better, and they differ by up to a fifth.

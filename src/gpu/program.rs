@@ -1,6 +1,7 @@
 //! Recorded work: its memory, its shaders and its dispatches.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+use std::ops::Range;
 
 use super::array::{Array, Shape};
 use super::pool::MemoryPool;
@@ -14,8 +15,12 @@ pub(super) const FIRST_ITEM_WORD: usize = KERNEL_WORDS - 1;
 pub(super) const MOST_BINDINGS: usize = 8;
 /// WebGPU's default limit on the workgroups of a dispatch along one axis.
 const MOST_GROUPS: u32 = 65_535;
-pub(super) const JOB_BYTES: u64 = size_of::<JobUniform>() as u64;
-const _: () = assert!(JOB_BYTES == 256, "the shader's struct, and the alignment of uniform buffers");
+/// Where the kernel finds the job's further words.
+pub(super) const STRIDE_WORDS: usize = KERNEL_WORDS;
+pub(super) const BASE_WORDS: usize = STRIDE_WORDS + MOST_BINDINGS;
+pub(super) const FIRST_MEMBER_WORD: usize = BASE_WORDS + MOST_BINDINGS;
+/// A uniform buffer is bound at multiples of 256 bytes.
+pub(super) const JOB_BYTES: u64 = (size_of::<JobUniform>() as u64).next_multiple_of(256);
 /// The device keeps the workgroup counts of an optional dispatch in one `vec4u`.
 pub(super) const LAUNCH_SLOT_BYTES: u64 = 16;
 
@@ -30,18 +35,33 @@ pub(super) struct JobUniform {
     pub words: [u32; KERNEL_WORDS],
     /// The count of fields of each bound array. To the kernel they are further words.
     pub strides: [u32; MOST_BINDINGS],
+    /// For each bound array, the plane at which its buffer begins, counted through all members.
+    pub bases: [u32; MOST_BINDINGS],
+    /// Only the plans for a GPU can begin with another than 0.
+    pub first_member: u32,
 }
 
 impl JobUniform {
     /// A job with this gate, and zeros for the rest.
     pub fn gated(gate: u32) -> Self {
-        Self { first_layer: 0, end_layer: 0, gate, fields: 0, words: [0; KERNEL_WORDS], strides: [0; MOST_BINDINGS] }
+        Self {
+            first_layer: 0,
+            end_layer: 0,
+            gate,
+            fields: 0,
+            words: [0; KERNEL_WORDS],
+            strides: [0; MOST_BINDINGS],
+            bases: [0; MOST_BINDINGS],
+            first_member: 0,
+        }
     }
 
     /// Its words as they lie in the uniform buffer.
     pub fn encoded(&self) -> Vec<u32> {
         let header = [self.first_layer, self.end_layer, self.gate, self.fields];
-        [&header[..], &self.words, &self.strides].concat()
+        let mut words = [&header[..], &self.words, &self.strides, &self.bases, &[self.first_member]].concat();
+        words.resize(JOB_BYTES as usize / size_of::<u32>(), 0);
+        words
     }
 }
 
@@ -98,12 +118,38 @@ impl BufferId {
     }
 }
 
+/// What a dispatch does with one of its buffers.
+#[derive(Clone, Copy)]
+pub(super) struct BufferUse {
+    /// The place of its array among the kernel's bindings.
+    pub binding: usize,
+    pub is_written: bool,
+    /// That of its array, which has no fields if that is a table or a raw buffer.
+    pub shape: Shape,
+    /// The planes that each member has in it, and the bytes of each. Both are 0 where there are no fields.
+    pub planes: u32,
+    pub plane_bytes: u64,
+    /// Whether each position of the kernel reaches only its own plane of it.
+    pub is_by_planes: bool,
+}
+
+/// What it takes to run a kernel on any range of its planes.
+#[derive(Clone, Copy)]
+pub(super) struct PlaneWork {
+    /// Those of its whole domain.
+    pub planes: u32,
+    pub items_a_plane: u64,
+    /// The items that a workgroup takes.
+    pub lanes: u32,
+}
+
+#[derive(Clone)]
 pub(super) struct Dispatch {
     pub shader: usize,
     /// The buffer for each of the shader's resources.
     pub buffers: Vec<BufferId>,
-    /// The shape of the array in each, which has no fields if that is a table or a raw buffer.
-    pub shapes: Vec<Shape>,
+    /// What it does with each.
+    pub uses: Vec<BufferUse>,
     pub job: JobUniform,
     /// The workgroups along x, y and z. The last is the count of members.
     pub groups: [u32; 3],
@@ -111,11 +157,27 @@ pub(super) struct Dispatch {
     pub launch_slot: Option<usize>,
     /// The most bytes that it can move, from the sizes of its arrays.
     pub most_bytes: u64,
+    /// None if it cannot be cut into ranges of planes.
+    pub plane_work: Option<PlaneWork>,
+    /// Its own index, or in an ordering that of the recorded dispatch of which it is a piece.
+    pub origin: usize,
+}
+
+impl Dispatch {
+    pub fn bound(&self) -> impl Iterator<Item = (&BufferId, &BufferUse)> {
+        self.buffers.iter().zip(&self.uses)
+    }
 }
 
 /// A run of dispatches that the host can queue.
 #[derive(Clone, Debug, Default)]
-pub struct Sequence(pub(super) std::ops::Range<usize>);
+pub struct Sequence {
+    pub(super) dispatches: Range<usize>,
+    /// The storages that were reserved while it was recorded.
+    pub(super) storages: Range<usize>,
+    /// The scratch storages that were still in use at its end.
+    pub(super) kept: Vec<usize>,
+}
 
 pub struct Program {
     pub target: Target,
@@ -157,7 +219,13 @@ impl Program {
 
     /// The dispatches of `sequence` that are queued when the gates in `open` are.
     pub(super) fn queued(&self, sequence: &Sequence, open: u32) -> impl Iterator<Item = usize> + use<'_> {
-        sequence.0.clone().filter(move |&index| self.dispatches[index].job.gate & !open == 0)
+        sequence.dispatches.clone().filter(move |&index| self.dispatches[index].job.gate & !open == 0)
+    }
+
+    /// Whether a storage is scratch that means nothing before `sequence` or after it.
+    pub(super) fn is_local(&self, sequence: &Sequence, storage: usize) -> bool {
+        let is_reserved_within = sequence.storages.contains(&storage);
+        self.pool.storages[storage].is_scratch && is_reserved_within && !sequence.kept.contains(&storage)
     }
 
     pub fn dispatch_count(&self, sequence: &Sequence, open: u32) -> usize {

@@ -3,14 +3,15 @@
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
-use super::domain::Domain;
-use super::kernel::{GROUPS_A_ROW, Kernel};
+use super::accessors::{self, IndexWords};
+use super::domain::{Domain, GROUPS_A_ROW};
+use super::kernel::Kernel;
 use super::precision::Precision;
-use super::program::{FIRST_ITEM_WORD, KERNEL_WORDS, hash_of};
+use super::program::{BASE_WORDS, FIRST_ITEM_WORD, FIRST_MEMBER_WORD, STRIDE_WORDS, hash_of};
 use super::source::{Assembler, GENERATED};
 use super::target::Target;
 use super::tuning::Style;
-use super::{accessors, user_code};
+use super::user_code;
 
 /// The text of a kernel's files, and the accessors that they call.
 struct AssembledFiles {
@@ -28,7 +29,7 @@ impl Kernel {
         text += &self.declarations_of_bindings(domain, target);
         text += &self.named_accessors(&files, &code);
         text += &self.locate_function(domain, target);
-        text += &self.entry_point(domain);
+        text += &self.entry_point(domain, target);
         if let Some(user) = &self.user_code {
             text = user_code::joined(user, &text);
         }
@@ -77,12 +78,12 @@ impl Kernel {
         let mut slot = 1;
         for (index, binding) in self.bindings.iter().enumerate() {
             let stride = if self.any_fields {
-                // The job has the strides after the kernel's words.
-                format!("word({}u)", KERNEL_WORDS + index)
+                format!("word({}u)", STRIDE_WORDS + index)
             } else {
                 format!("{}u", binding.array.shape.fields)
             };
-            text += &binding.wgsl(slot, &stride, domain, target);
+            let words = IndexWords { stride, base: format!("word({}u)", BASE_WORDS + index) };
+            text += &binding.wgsl(slot, &words, domain, target);
             slot += binding.buffer_count(domain, target);
         }
         text
@@ -119,7 +120,7 @@ impl Kernel {
         )
     }
 
-    fn entry_point(&self, domain: Domain) -> String {
+    fn entry_point(&self, domain: Domain, target: &Target) -> String {
         let lanes = self.lanes(domain);
         let (team, statements) = match &self.entry {
             Some(entry) => (entry.team, entry.statements.as_str()),
@@ -132,13 +133,18 @@ impl Kernel {
         if self.groups_a_round.is_some() {
             item += &format!(" + word({FIRST_ITEM_WORD}u)");
         }
+        let mut member = "group.z".to_owned();
+        if target.style == Style::Gpu {
+            member += &format!(" + word({FIRST_MEMBER_WORD}u)");
+        }
         let has_user_loop = self.user_code.as_deref().is_some_and(user_code::has_loop);
         let ending = if has_user_loop { "    after_user_loops();\n" } else { "" };
         format!(
             "@compute @workgroup_size({invocations})
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) invocation: u32) {{
-    if (gates[group.z] & job.gate) != job.gate {{ return; }}
-    member = group.z;
+    let own_member = {member};
+    if (gates[own_member] & job.gate) != job.gate {{ return; }}
+    member = own_member;
     let lane = {lane};
     let rank = {rank};
     let item = {item};

@@ -1,5 +1,6 @@
 //! Members that advance together on one device.
 
+mod orderings;
 mod stepping;
 
 use super::control::gate;
@@ -16,6 +17,7 @@ use super::statistics::{self, Doubts, Readings};
 use super::transfer::{self, GivenVelocity};
 use crate::error::Result;
 use crate::gpu::{Device, Machine};
+use orderings::StepOrderings;
 
 /// The points of the fields that the host works on at once, unless one member has more.
 const POINTS_AT_ONCE: u64 = 1 << 20;
@@ -25,6 +27,7 @@ pub struct Batch {
     pub plan: Plan,
     pub members: Vec<Member>,
     steps_a_readback: u32,
+    orderings: StepOrderings,
 }
 
 /// The figures of a member's latest measurement. One that it lacks is NaN.
@@ -47,7 +50,8 @@ impl Batch {
     pub async fn allocate(device: &Device, spec: &Spec, count: usize) -> Result<Self> {
         let (program, plan) = fit::together(spec, device.target(spec.precision)?, device.usable_bytes, count)?;
         let machine = Machine::allocate(device, program).await?;
-        Ok(Self { machine, plan, members: Vec::new(), steps_a_readback: 1 })
+        let orderings = StepOrderings::new(device.ordering_trial((spec.structure(), count)));
+        Ok(Self { machine, plan, members: Vec::new(), steps_a_readback: 1, orderings })
     }
 
     /// How many members' fields the host holds at once.

@@ -11,7 +11,7 @@ use crate::engine::fit;
 use crate::engine::measurement::{history, scalar_lanes};
 use crate::engine::member::{Member, Totals, is_steady};
 use crate::error::Result;
-use crate::gpu::Pending;
+use crate::gpu::{OrderChoice, Pending};
 
 /// How long the steps between two readbacks should take.
 const READBACK_INTERVAL: Duration = Duration::from_millis(150);
@@ -22,6 +22,9 @@ const QUEUED_RUNS: usize = 2;
 struct QueuedSteps {
     count: u32,
     readback: Pending,
+    choice: OrderChoice,
+    /// When the host began to queue them, but later by the time that it took to compile and bind their kernels.
+    began: Instant,
 }
 
 fn clock_at(clocks: &[u8], index: usize) -> Clock {
@@ -114,10 +117,30 @@ impl Batch {
     }
 
     /// Queues `count` steps behind the `ahead` that are queued already.
-    fn queue_steps(&mut self, ahead: u32, count: u32) -> Result<QueuedSteps> {
+    fn queue_steps(&mut self, ahead: u32, count: u32, choice: OrderChoice) -> Result<QueuedSteps> {
         let masks: Vec<u32> = (ahead..ahead + count).map(|step| self.gates_ahead(step)).collect();
-        self.machine.repeat(&self.plan.sequences.step, &masks)?;
-        Ok(QueuedSteps { count, readback: self.fetch_clocks() })
+        let compiling_before = self.machine.compiling;
+        let now = Instant::now();
+        self.queue_ordered(choice, &masks)?;
+        let began = now + (self.machine.compiling - compiling_before);
+        Ok(QueuedSteps { count, readback: self.fetch_clocks(), choice, began })
+    }
+
+    fn steps_of_all(&self) -> u64 {
+        self.members.iter().map(|member| u64::from(member.clock().step)).sum()
+    }
+
+    /// Waits for some steps, and tells the trial of orderings how long they took. The steps before them ended at
+    /// `last_readback`.
+    async fn complete(&mut self, queued: QueuedSteps, last_readback: Instant) -> Result<()> {
+        let steps_before = self.steps_of_all();
+        self.absorb(queued.readback, |_| true).await?;
+        if let Some(mut trial) = self.orderings.trial() {
+            let elapsed = queued.began.max(last_readback).elapsed();
+            trial.note(queued.choice, elapsed, self.steps_of_all() - steps_before);
+        }
+        self.adapt_readbacks(queued.count, last_readback.elapsed());
+        Ok(())
     }
 
     /// Chooses the steps between readbacks from how long `count` took. They at most double, and never overrun the ring.
@@ -135,16 +158,17 @@ impl Batch {
         let mut last_readback = Instant::now();
         loop {
             let wanted = self.members.iter().map(Member::steps_ahead).max().unwrap_or(0);
-            while going && queue.len() < QUEUED_RUNS && wanted > u64::from(ahead) {
+            let choice = self.next_choice().await;
+            let most_runs = if choice.is_timed { 1 } else { QUEUED_RUNS };
+            while going && queue.len() < most_runs && wanted > u64::from(ahead) {
                 let count = (wanted - u64::from(ahead)).min(self.steps_a_readback.into()) as u32;
-                queue.push_back(self.queue_steps(ahead, count)?);
+                queue.push_back(self.queue_steps(ahead, count, choice)?);
                 ahead += count;
             }
-            let Some(QueuedSteps { count, readback }) = queue.pop_front() else { return Ok(going) };
-            self.absorb(readback, |_| true).await?;
-            self.adapt_readbacks(count, last_readback.elapsed());
+            let Some(queued) = queue.pop_front() else { return Ok(going) };
+            ahead -= queued.count;
+            self.complete(queued, last_readback).await?;
             last_readback = Instant::now();
-            ahead -= count;
             going &= go_on(&self.members);
         }
     }

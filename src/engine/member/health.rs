@@ -63,7 +63,7 @@ impl Member {
         let cause = self.fault_of_step().unwrap_or_else(|| self.fault_of_model());
         let mut message = format!("{subject}diverged at time {:.6}, step {}. {cause}", self.time(), self.clock().step);
         if self.spec.halves_scratch {
-            message += ". The scratch in f16 may also have overflowed, which `precision` f32 cures";
+            message += ". The scratch in f16 may also have overflowed, which a new run with `precision` f32 cures";
         }
         message
     }

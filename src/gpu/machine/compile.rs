@@ -6,7 +6,7 @@ use std::sync::mpsc;
 
 use web_time::Instant;
 
-use super::{BoundKernel, Machine, job_binding};
+use super::{BoundKernel, Machine};
 use crate::error::Result;
 use crate::gpu::depth::TRANSLATOR_STACK_BYTES;
 use crate::gpu::program::Sequence;
@@ -16,7 +16,7 @@ impl Machine {
     /// Compiles the kernels of these sequences now, and not when each first runs. `progress` hears how many of how many
     /// are done.
     pub fn compile(&mut self, sequences: &[&Sequence], progress: impl FnMut(usize, usize)) -> Result<()> {
-        let dispatches: Vec<usize> = sequences.iter().flat_map(|sequence| sequence.0.clone()).collect();
+        let dispatches: Vec<usize> = sequences.iter().flat_map(|sequence| sequence.dispatches.clone()).collect();
         self.prepare(&dispatches, progress)
     }
 
@@ -118,7 +118,7 @@ impl Machine {
             entries.push(wgpu::BindGroupEntry { binding: resource.binding, resource: memory.as_entire_binding() });
         }
         if shader.code.wgsl().is_some() {
-            entries.push(wgpu::BindGroupEntry { binding: 0, resource: job_binding(&self.jobs, index) });
+            entries.push(wgpu::BindGroupEntry { binding: 0, resource: self.job_binding(index) });
         }
         let bindings = self.device.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some(&shader.name),

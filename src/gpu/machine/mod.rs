@@ -1,6 +1,7 @@
 //! A program loaded on a device, which runs its sequences.
 
 mod compile;
+mod orderings;
 mod profile;
 mod readback;
 mod transfer;
@@ -27,8 +28,10 @@ pub struct Machine {
     pub compiling: Duration,
     /// For each storage of the program's pool, the memory of each slab.
     memories: Vec<Vec<wgpu::Buffer>>,
-    /// The job of each dispatch, one after another.
-    jobs: wgpu::Buffer,
+    /// The jobs of the recorded dispatches, and then those of each ordering.
+    jobs: Vec<JobBuffer>,
+    /// The memory that the program takes without any ordering.
+    planned_bytes: u64,
     serial: SerialNumber,
     /// The kernel of each dispatch that has been needed so far.
     prepared: Vec<Option<BoundKernel>>,
@@ -48,33 +51,41 @@ impl BoundKernel {
     }
 }
 
-/// The job of the dispatch with this index.
-fn job_binding(jobs: &wgpu::Buffer, index: usize) -> wgpu::BindingResource<'_> {
-    wgpu::BindingResource::Buffer(wgpu::BufferBinding {
-        buffer: jobs,
-        offset: JOB_BYTES * index as u64,
-        size: wgpu::BufferSize::new(JOB_BYTES),
-    })
+/// The jobs of some dispatches, one after another.
+struct JobBuffer {
+    first_dispatch: usize,
+    buffer: wgpu::Buffer,
 }
 
-fn create_memories(device: &wgpu::Device, program: &Program) -> Vec<Vec<wgpu::Buffer>> {
+/// The job with this place in a buffer of jobs.
+fn job_in(buffer: &wgpu::Buffer, place: usize) -> wgpu::BindingResource<'_> {
+    let offset = JOB_BYTES * place as u64;
+    wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset, size: wgpu::BufferSize::new(JOB_BYTES) })
+}
+
+fn create_job_buffer(device: &wgpu::Device, jobs: usize) -> wgpu::Buffer {
+    create_buffer(device, JOB_BYTES * jobs as u64, Usage::UNIFORM | Usage::COPY_DST)
+}
+
+/// Adds the memory of those of a program's storages that have none yet.
+fn create_memories(device: &wgpu::Device, program: &Program, memories: &mut Vec<Vec<wgpu::Buffer>>) {
     let storages = &program.pool.storages;
-    let mut memories = vec![Vec::new(); storages.len()];
-    for (index, storage) in storages.iter().enumerate().filter(|(_, storage)| storage.host.is_none()) {
+    let new_storages = memories.len()..storages.len();
+    memories.resize(storages.len(), Vec::new());
+    for index in new_storages.clone().filter(|&index| storages[index].host.is_none()) {
         let mut usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
         if index == program.launches.storage {
             usage |= Usage::INDIRECT;
         }
-        for _ in 0..storage.buffers {
-            memories[index].push(create_buffer(device, storage.bytes, usage));
+        for _ in 0..storages[index].buffers {
+            memories[index].push(create_buffer(device, storages[index].bytes, usage));
         }
     }
-    for (index, storage) in storages.iter().enumerate() {
-        if let Some(host) = storage.host {
+    for index in new_storages {
+        if let Some(host) = storages[index].host {
             memories[index] = memories[host].clone();
         }
     }
-    memories
 }
 
 impl Machine {
@@ -85,30 +96,59 @@ impl Machine {
 
     /// Gives a program its memory on the device, and fills its tables. No kernel of it is compiled yet.
     pub async fn allocate(device: &Device, program: Program) -> Result<Self> {
-        let out_of_memory = device.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
-        let memories = create_memories(&device.device, &program);
-        // The kernel of the serial number binds the first job, even in a program that has no dispatch.
-        let job_count = program.dispatches.len().max(1) as u64;
-        let jobs = create_buffer(&device.device, JOB_BYTES * job_count, Usage::UNIFORM | Usage::COPY_DST);
-        if out_of_memory.pop().await.is_some() {
+        let mut machine = Self {
+            device: device.clone(),
+            planned_bytes: program.device_bytes(),
+            program,
+            compiling: Duration::ZERO,
+            memories: Vec::new(),
+            jobs: Vec::new(),
+            serial: SerialNumber::new(device, job_in(&create_job_buffer(&device.device, 1), 0)),
+            prepared: Vec::new(),
+        };
+        if !machine.allocate_further().await {
             return Err(Error::device(format!(
                 "{} could not allocate {}. Close other programs that use it, or choose a smaller grid",
                 device.name(),
-                human_bytes(program.device_bytes())
+                human_bytes(machine.planned_bytes)
             )));
         }
-
-        let job_words: Vec<u32> = program.dispatches.iter().flat_map(|dispatch| dispatch.job.encoded()).collect();
-        device.queue.write_buffer(&jobs, 0, bytemuck::cast_slice(&job_words));
-        for (storage, slabs) in program.pool.storages.iter().zip(&memories) {
+        for (storage, slabs) in machine.program.pool.storages.iter().zip(&machine.memories) {
             if let Some(contents) = &storage.contents {
                 device.queue.write_buffer(&slabs[0], 0, contents);
             }
         }
-        let serial = SerialNumber::new(device, job_binding(&jobs, 0));
         device.health()?;
-        let prepared = program.dispatches.iter().map(|_| None).collect();
-        Ok(Self { device: device.clone(), program, compiling: Duration::ZERO, memories, jobs, serial, prepared })
+        Ok(machine)
+    }
+
+    /// Gives memory to the program's storages and dispatches that have none yet. If the device has too little, it
+    /// returns false and keeps none of that.
+    async fn allocate_further(&mut self) -> bool {
+        let device = &self.device.device;
+        let first_storage = self.memories.len();
+        let first_dispatch = self.prepared.len();
+        let dispatches = &self.program.dispatches[first_dispatch..];
+
+        let out_of_memory = device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        create_memories(device, &self.program, &mut self.memories);
+        let buffer = create_job_buffer(device, dispatches.len());
+        if out_of_memory.pop().await.is_some() {
+            self.memories.truncate(first_storage);
+            return false;
+        }
+
+        let job_words: Vec<u32> = dispatches.iter().flat_map(|dispatch| dispatch.job.encoded()).collect();
+        self.device.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(&job_words));
+        self.jobs.push(JobBuffer { first_dispatch, buffer });
+        self.prepared.resize_with(self.program.dispatches.len(), || None);
+        true
+    }
+
+    /// The job of the dispatch with this index.
+    fn job_binding(&self, index: usize) -> wgpu::BindingResource<'_> {
+        let jobs = self.jobs.iter().rfind(|jobs| jobs.first_dispatch <= index).expect("the first begins at 0");
+        job_in(&jobs.buffer, index - jobs.first_dispatch)
     }
 
     /// Queues `sequence` with every gate open.
@@ -118,7 +158,14 @@ impl Machine {
 
     /// Queues `sequence` once for each entry of `open`, leaving out the kernels whose gates that entry lacks.
     pub fn repeat(&mut self, sequence: &Sequence, open: &[u32]) -> Result<()> {
-        let dispatches: Vec<usize> = open.iter().flat_map(|&gates| self.program.queued(sequence, gates)).collect();
+        let runs: Vec<_> = open.iter().map(|&gates| (sequence, gates)).collect();
+        self.run_each(&runs)
+    }
+
+    /// Queues each of these sequences, leaving out the kernels whose gates it does not come with.
+    pub fn run_each(&mut self, sequences: &[(&Sequence, u32)]) -> Result<()> {
+        let queued = sequences.iter().flat_map(|&(sequence, open)| self.program.queued(sequence, open));
+        let dispatches: Vec<usize> = queued.collect();
         self.submit(&dispatches)
     }
 

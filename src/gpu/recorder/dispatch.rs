@@ -5,9 +5,11 @@ use std::ops::Range;
 use super::Recorder;
 use crate::error::Error;
 use crate::gpu::array::ArrayLayout;
-use crate::gpu::domain::Domain;
-use crate::gpu::kernel::{Access, Binding, GROUPS_A_ROW, Kernel};
-use crate::gpu::program::{BufferId, Code, Dispatch, FIRST_ITEM_WORD, JobUniform, MOST_BINDINGS, Resource, Shader};
+use crate::gpu::domain::{Domain, in_rows};
+use crate::gpu::kernel::{Access, Binding, Kernel};
+use crate::gpu::program::{
+    BufferId, BufferUse, Code, Dispatch, FIRST_ITEM_WORD, JobUniform, MOST_BINDINGS, PlaneWork, Resource, Shader,
+};
 use crate::gpu::target::Target;
 
 /// The binding that each of a kernel's buffers belongs to. One that spans the slabs comes once for each.
@@ -32,13 +34,6 @@ fn most_bytes_moved(kernel: &Kernel, domain: Domain, layers: u64, target: &Targe
 
 pub(super) fn resource(binding: u32, access: Access) -> Resource {
     Resource { binding, read_only: access == Access::Read }
-}
-
-/// Lays so many workgroups out along x and y.
-fn in_rows(groups: u64) -> [u32; 2] {
-    let along_x = groups.min(GROUPS_A_ROW.into());
-    let along_y = groups.div_ceil(along_x);
-    [along_x as u32, u32::try_from(along_y).unwrap_or(u32::MAX)]
 }
 
 impl Recorder {
@@ -106,10 +101,46 @@ impl Recorder {
         job.end_layer = layers.end;
         job.fields = domain.fields;
         job.words[..kernel.words.len()].copy_from_slice(&kernel.words);
-        for (stride, binding) in job.strides.iter_mut().zip(&kernel.bindings) {
-            *stride = binding.array.shape.fields;
+        for (place, binding) in kernel.bindings.iter().take(MOST_BINDINGS).enumerate() {
+            job.strides[place] = binding.array.shape.fields;
+            if binding.array.is_in_slabs() && !domain.by_rows {
+                job.bases[place] = layers.start;
+            }
         }
         job
+    }
+
+    /// What a kernel does with each of these buffers.
+    fn uses_of(&self, kernel: &Kernel, domain: Domain, buffers: &[BufferId]) -> Vec<BufferUse> {
+        let target = self.target();
+        let mut uses = Vec::new();
+        for (place, binding) in kernel.bindings.iter().enumerate() {
+            let shape = binding.array.shape;
+            let planes = binding.planes_in_buffer(domain, &target);
+            let buffer_bytes = self.program.pool.storages[buffers[uses.len()].storage].bytes;
+            let usage = BufferUse {
+                binding: place,
+                is_written: binding.access != Access::Read,
+                shape,
+                planes,
+                plane_bytes: buffer_bytes.checked_div(u64::from(planes) * u64::from(target.members)).unwrap_or(0),
+                is_by_planes: binding.array.is_in_slabs() && !domain.by_rows && shape.planes == domain.layers(),
+            };
+            uses.extend(std::iter::repeat_n(usage, binding.buffer_count(domain, &target) as usize));
+        }
+        uses
+    }
+
+    /// None unless each position keeps to its own plane of every large array, and the host decides what is launched.
+    fn plane_work(&self, kernel: &Kernel, domain: Domain, uses: &[BufferUse]) -> Option<PlaneWork> {
+        let mut large = uses.iter().filter(|usage| kernel.bindings[usage.binding].array.is_in_slabs()).peekable();
+        let keeps_to_planes = large.peek().is_some() && large.all(|usage| usage.is_by_planes);
+        let is_one_launch = kernel.groups_a_round.is_none() && !self.is_optional;
+        (keeps_to_planes && is_one_launch).then(|| PlaneWork {
+            planes: domain.layers(),
+            items_a_plane: domain.items_a_layer(),
+            lanes: kernel.lanes(domain),
+        })
     }
 
     /// Records a kernel on some layers of its domain: as one dispatch, or as one for each round.
@@ -140,7 +171,8 @@ impl Recorder {
         let groups_a_round = kernel.groups_a_round.map_or(all_groups, u64::from);
         let rounds = all_groups.div_ceil(groups_a_round);
         let most_bytes = most_bytes_moved(kernel, domain, layer_count, &target) / rounds;
-        let bindings = binding_of_each_buffer(kernel, domain, &target);
+        let uses = self.uses_of(kernel, domain, &buffers);
+        let plane_work = self.plane_work(kernel, domain, &uses);
         let mut job = self.job_for(kernel, domain, &layers);
         for round in 0..rounds {
             let first_group = round * groups_a_round;
@@ -150,11 +182,13 @@ impl Recorder {
             self.program.dispatches.push(Dispatch {
                 shader,
                 buffers: buffers.clone(),
-                shapes: bindings.iter().map(|binding| binding.array.shape).collect(),
+                uses: uses.clone(),
                 job,
                 groups: [x, y, target.members],
                 launch_slot,
                 most_bytes,
+                plane_work,
+                origin: self.program.dispatches.len(),
             });
         }
     }

@@ -33,11 +33,13 @@ impl Recorder {
         self.program.dispatches.push(Dispatch {
             shader,
             buffers,
-            shapes: Vec::new(),
+            uses: Vec::new(),
             job: JobUniform::gated(self.gate),
             groups: kernel.groups,
             launch_slot: None,
             most_bytes,
+            plane_work: None,
+            origin: self.program.dispatches.len(),
         });
     }
 }

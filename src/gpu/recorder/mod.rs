@@ -80,8 +80,14 @@ impl Recorder {
     /// The sequence of the kernels that `record` dispatches, and what it returns.
     pub fn sequence<T>(&mut self, record: impl FnOnce(&mut Self) -> T) -> (Sequence, T) {
         let first = self.program.dispatches.len();
+        let first_storage = self.program.pool.storages.len();
         let value = record(self);
-        (Sequence(first..self.program.dispatches.len()), value)
+        let sequence = Sequence {
+            dispatches: first..self.program.dispatches.len(),
+            storages: first_storage..self.program.pool.storages.len(),
+            kept: self.program.pool.on_loan(),
+        };
+        (sequence, value)
     }
 
     /// Records work whose halvable arrays keep f16 if `halves` is set, and otherwise do not.

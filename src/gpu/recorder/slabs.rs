@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::Recorder;
 use crate::gpu::array::{Array, ArrayLayout, Shape};
-use crate::gpu::domain::Domain;
+use crate::gpu::domain::{Domain, cut};
 use crate::gpu::kernel::{Access, Kernel};
 use crate::gpu::program::BufferId;
 use crate::gpu::tuning::Style;
@@ -24,12 +24,6 @@ struct RowWindow<'a> {
 enum RowCopy {
     IntoWindow,
     OutOfWindow,
-}
-
-/// Cuts so many layers into at most `parts` ranges, of which only the last may be thinner.
-fn cut(layers: u32, parts: u32) -> impl Iterator<Item = Range<u32>> {
-    let thickness = layers.div_ceil(parts);
-    (0..layers.div_ceil(thickness)).map(move |part| part * thickness..layers.min((part + 1) * thickness))
 }
 
 impl Recorder {

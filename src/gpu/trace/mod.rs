@@ -2,6 +2,7 @@
 //!
 //! Only arrays of fields count as device memory. The caches hold the tables and the settings.
 
+mod cache_model;
 mod follower;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,14 @@ use tracer::Tracer;
 /// The bytes of a cache line, and of one word from each of the 32 banks of workgroup memory.
 pub const LINE_BYTES: u32 = 128;
 
+/// What one member of a dispatch loads from one of its buffers, or stores there.
+#[derive(Clone, Debug, PartialEq)]
+struct BufferTraffic {
+    buffer: usize,
+    is_store: bool,
+    bytes: f64,
+}
+
 /// How one dispatch meets a GPU's memory.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Conduct {
@@ -35,6 +44,7 @@ pub struct Conduct {
     pub line_share: f64,
     /// The most words that one access to workgroup memory wants from one bank.
     pub bank_conflict: u32,
+    buffers: Vec<BufferTraffic>,
 }
 
 impl Conduct {
@@ -88,10 +98,11 @@ impl Program {
         Ok(Conduct {
             name: name.clone(),
             is_optional: dispatch.launch_slot.is_some(),
-            bytes: members * traffic.without_repeats,
+            bytes: members * traffic.buffers.iter().map(|buffer| buffer.bytes).sum::<f64>(),
             requested_bytes: members * traffic.with_repeats,
             line_share: warps.line_share,
             bank_conflict: warps.bank_conflict,
+            buffers: traffic.buffers,
         })
     }
 }

@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use naga::{AddressSpace, Module};
 
-use super::LINE_BYTES;
 use super::follower::{Follower, Invocation, MemoryAccess};
 use super::value::WIDTH;
+use super::{BufferTraffic, LINE_BYTES};
 use crate::gpu::program::Dispatch;
 use crate::gpu::translate::ValidModule;
 
@@ -28,7 +28,8 @@ pub struct WarpFigures {
 
 /// The bytes that one member loads and stores.
 pub struct MemberTraffic {
-    pub without_repeats: f64,
+    /// Without repeats.
+    pub buffers: Vec<BufferTraffic>,
     pub with_repeats: f64,
 }
 
@@ -111,7 +112,7 @@ impl<'a> Tracer<'a> {
         let binding = self.module.global_variables[access.variable].binding?.binding;
         // Binding 0 is the job.
         let buffer = binding.checked_sub(1)? as usize;
-        (self.dispatch.shapes[buffer].fields > 0).then_some(buffer)
+        (self.dispatch.uses[buffer].shape.fields > 0).then_some(buffer)
     }
 
     /// The invocations of some warps. The last warp of a workgroup has gaps if the group does not fill it.
@@ -154,12 +155,12 @@ impl<'a> Tracer<'a> {
     pub fn follow_invocations(&mut self, stored_bytes: &[f64]) -> MemberTraffic {
         let requests = self.sampled_requests();
         // What is asked beyond the whole size of the fields that are touched must be a repeat.
-        let without_repeats = requests.iter().map(|(&(buffer, _), asked)| {
-            let field_bytes = stored_bytes[buffer] / f64::from(self.dispatch.shapes[buffer].fields);
-            asked.bytes.min(field_bytes * asked.fields.len() as f64)
+        let without_repeats = requests.iter().map(|(&(buffer, is_store), asked)| {
+            let field_bytes = stored_bytes[buffer] / f64::from(self.dispatch.uses[buffer].shape.fields);
+            BufferTraffic { buffer, is_store, bytes: asked.bytes.min(field_bytes * asked.fields.len() as f64) }
         });
         MemberTraffic {
-            without_repeats: without_repeats.sum(),
+            buffers: without_repeats.collect(),
             with_repeats: requests.values().map(|asked| asked.bytes).sum(),
         }
     }
@@ -179,7 +180,7 @@ impl<'a> Tracer<'a> {
         for invocations in sample.chunks(WIDTH) {
             for access in self.follower.run(invocations) {
                 let Some(buffer) = self.buffer_of_fields(&access) else { continue };
-                let shape = self.dispatch.shapes[buffer];
+                let shape = self.dispatch.uses[buffer].shape;
                 let asked = requests.entry((buffer, access.is_store)).or_default();
                 for address in access.addresses.iter().flatten() {
                     asked.bytes += weight * f64::from(access.bytes);

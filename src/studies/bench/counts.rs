@@ -7,7 +7,7 @@ use crate::engine::control::gate::PLAIN_STEP;
 use crate::engine::fit;
 use crate::error::{Error, Result};
 use crate::gpu::precision::Precision;
-use crate::gpu::{Conduct, Target};
+use crate::gpu::{Conduct, Program, Sequence, Target};
 
 /// The dispatches of one kernel in a step.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -33,7 +33,18 @@ pub struct PlanCount {
     /// The same with the loads that repeat others, which the caches must serve.
     #[serde(default)]
     pub requested_bytes: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub past_cache: Option<PastCache>,
     pub passes: Vec<Pass>,
+}
+
+/// What a step moves between a cache and device memory, in the ordering for that cache.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PastCache {
+    pub cache_bytes: u64,
+    /// For a point and stage.
+    pub bytes: f64,
+    pub dispatches: usize,
 }
 
 /// The bytes, cache lines, bank conflicts and idle dispatches of some plans for a GPU.
@@ -56,8 +67,18 @@ impl Pass {
     }
 }
 
+impl PastCache {
+    /// `units` are those of a step.
+    fn of(mut program: Program, step: &Sequence, cache_bytes: u64, units: f64) -> Result<Self> {
+        let ordering = program.reorder(step, PLAIN_STEP, cache_bytes);
+        let step = ordering.as_ref().unwrap_or(step);
+        let bytes = program.bytes_past_cache(step, PLAIN_STEP, cache_bytes)?;
+        Ok(Self { cache_bytes, bytes: bytes / units, dispatches: program.dispatch_count(step, PLAIN_STEP) })
+    }
+}
+
 impl PlanCount {
-    fn of(flow: &BenchFlow) -> Result<Self> {
+    fn of(flow: &BenchFlow, cache_bytes: Option<u64>) -> Result<Self> {
         let case = flow.case()?;
         let target = Target { members: flow.members as u32, ..Target::discrete_gpu(Precision::F32) };
         let (program, plan) = fit::plan(&case.spec, target)?;
@@ -80,17 +101,19 @@ impl PlanCount {
         let bytes: f64 = working.iter().map(|conduct| conduct.bytes).sum();
         let requested_bytes: f64 = working.iter().map(|conduct| conduct.requested_bytes).sum();
         let units = flow.units(&case);
-        Ok(Self { whole, bytes: bytes / units, requested_bytes: requested_bytes / units, passes })
+        let past_cache =
+            cache_bytes.map(|cache| PastCache::of(program, &plan.sequences.step, cache, units)).transpose()?;
+        Ok(Self { whole, bytes: bytes / units, requested_bytes: requested_bytes / units, past_cache, passes })
     }
 }
 
 impl PlanCounts {
     /// Those of the flows whose name contains `filter`, of which there may be none.
-    pub(super) fn of_flows(filter: &str) -> Result<Self> {
+    pub(super) fn of_flows(filter: &str, cache_bytes: Option<u64>) -> Result<Self> {
         let mut plans = Vec::new();
         for flow in flows::counted() {
             if flow.name.contains(filter) {
-                plans.push(PlanCount::of(&flow)?);
+                plans.push(PlanCount::of(&flow, cache_bytes)?);
             }
         }
         Ok(Self { plans })
@@ -109,7 +132,16 @@ impl PlanCounts {
 
 /// Counts the plans whose name contains `only`. It needs no device.
 pub fn count(only: &str) -> Result<PlanCounts> {
-    let counts = PlanCounts::of_flows(only)?;
+    count_some(only, None)
+}
+
+/// As `count`, and also counts the bytes that pass a cache of this size, with each step in the ordering for it.
+pub fn count_past_cache(only: &str, cache_bytes: u64) -> Result<PlanCounts> {
+    count_some(only, Some(cache_bytes))
+}
+
+fn count_some(only: &str, cache_bytes: Option<u64>) -> Result<PlanCounts> {
+    let counts = PlanCounts::of_flows(only, cache_bytes)?;
     if counts.is_empty() {
         return Err(Error::input(format!("no plan has `{only}` in its name. Try spectral, compact or channel")));
     }
@@ -153,5 +185,14 @@ mod tests {
         assert!(bytes("spectral 64 none, phase-shift") <= 200.0);
         assert!(bytes("spectral 64 stretched-vortex, phase-shift") <= 400.0);
         assert!(bytes("spectral 64 stretched-vortex") <= 600.0);
+    }
+
+    #[test]
+    fn orderings_and_mixed_precision_spare_device_memory_their_bytes() {
+        let first_plan = |name: &str| count_past_cache(name, 24 << 20).unwrap().plans.remove(0);
+        let past_cache = |name: &str| first_plan(name).past_cache.unwrap().bytes;
+        assert!(past_cache("sweep of 512") <= 60.0);
+        assert!(count("phase-shift, mixed").unwrap().plans[0].bytes <= 200.0);
+        assert!(past_cache("spectral 128 stretched-vortex, phase-shift") <= 170.0);
     }
 }

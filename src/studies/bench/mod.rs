@@ -18,7 +18,7 @@ mod timing;
 mod tune;
 
 pub use compare::BenchComparison;
-pub use counts::{PlanCounts, count};
+pub use counts::{PlanCounts, count, count_past_cache};
 pub use plan::BenchPlan;
 pub use record::Benchmark;
 pub use runner::run;

@@ -23,6 +23,9 @@ pub struct BenchEntry {
     pub nanoseconds: f64,
     /// The range of the repeats, over their median.
     pub spread: f64,
+    /// The cache whose ordering of the step was the fastest, and was timed. None for the recorded order.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ordered_for_bytes: Option<u64>,
     /// The time within the kernels for a unit of work, from the device's own timestamps.
     #[serde(default)]
     pub kernel_nanoseconds: Option<f64>,

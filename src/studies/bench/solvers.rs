@@ -15,6 +15,8 @@ use crate::gpu::Device;
 
 /// The simulated time of one repeat. A fast device takes shorter steps, so that its vortex too stays laminar.
 const LONGEST_SPAN: f64 = 0.2;
+/// More steps than any device takes while it chooses their ordering.
+const MOST_TRIAL_STEPS: f64 = 1e6;
 
 /// Checks a flow and times it. With `profiles`, the kernels are timed even on a device that has no timestamps.
 pub fn measure(flow: &BenchFlow, device: &Device, profiles: bool) -> Result<BenchEntry> {
@@ -25,8 +27,9 @@ pub fn measure(flow: &BenchFlow, device: &Device, profiles: bool) -> Result<Benc
     let start_seconds = seconds_of(|| pollster::block_on(starts::fill(&mut batch, &cases)))?;
     let compile_seconds = seconds_of(|| batch.machine.compile(&[&batch.plan.sequences.step], |_, _| {}))?;
     let (fault, check_seconds) = timed(|| find_fault(&mut batch))?;
-    let warm_up_seconds = start_seconds + check_seconds;
-    let mut entry = BenchEntry { compile_seconds, warm_up_seconds, fault, ..BenchEntry::default() };
+    let (ordered_for_bytes, choice_seconds) = timed(|| choose_ordering(&mut batch))?;
+    let warm_up_seconds = start_seconds + check_seconds + choice_seconds;
+    let mut entry = BenchEntry { compile_seconds, warm_up_seconds, fault, ordered_for_bytes, ..BenchEntry::default() };
 
     let units = flow.units(&case);
     repeat(&mut entry, units, |steps| {
@@ -49,6 +52,15 @@ pub fn measure(flow: &BenchFlow, device: &Device, profiles: bool) -> Result<Benc
         entry.kernel_nanoseconds = Some(1e9 * seconds / units);
     }
     Ok(entry)
+}
+
+/// Lets the batch find its fastest ordering as a long run does, and returns the cache for which that is made.
+fn choose_ordering(batch: &mut Batch) -> Result<Option<u64>> {
+    for member in &mut batch.members {
+        member.spec.time.dt = Some(LONGEST_SPAN / MOST_TRIAL_STEPS);
+        member.head_for(member.time() + LONGEST_SPAN);
+    }
+    pollster::block_on(batch.choose_ordering())
 }
 
 fn allocate(device: &Device, case: &Case, members: usize) -> Result<Batch> {

@@ -4,6 +4,7 @@ use super::counts::{Pass, PlanCounts};
 use super::record::{BenchEntry, Benchmark, WholeRun};
 use super::tune::TuningTrials;
 use crate::engine::numerics::digits::rounded;
+use crate::gpu::human_bytes;
 
 fn header(names: &[&str]) -> Vec<String> {
     names.iter().map(|&name| name.to_owned()).collect()
@@ -26,7 +27,8 @@ impl Benchmark {
 
     /// A header, and a row for each entry.
     pub fn entry_rows(&self) -> Vec<Vec<String>> {
-        let names = ["entry", "ns", "spread", "in kernels", "bytes", "of copy", "compile", "warm-up", "result"];
+        let names =
+            ["entry", "ns", "spread", "ordered for", "in kernels", "bytes", "of copy", "compile", "warm-up", "result"];
         let mut rows = vec![header(&names)];
         rows.extend(self.entries.iter().map(entry_row));
         rows
@@ -57,6 +59,7 @@ fn entry_row(entry: &BenchEntry) -> Vec<String> {
         entry.name.clone(),
         measured(entry.nanoseconds),
         percent(entry.spread),
+        entry.ordered_for_bytes.map(human_bytes).unwrap_or_default(),
         entry.kernel_nanoseconds.map(measured).unwrap_or_default(),
         entry.bytes.map(|bytes| format!("{bytes:.0}")).unwrap_or_default(),
         entry.bandwidth_share.map(percent).unwrap_or_default(),
@@ -104,10 +107,17 @@ impl PlanCounts {
             "least of a cache line",
             "worst bank conflict",
         ])];
+        if let Some(past_cache) = self.plans.first().and_then(|plan| plan.past_cache.as_ref()) {
+            rows[0].push(format!("bytes past {}", human_bytes(past_cache.cache_bytes)));
+            rows[0].push("in dispatches".to_owned());
+        }
         for plan in &self.plans {
             let mut row =
                 vec![plan.whole.name.clone(), format!("{:.0}", plan.bytes), format!("{:.0}", plan.requested_bytes)];
             row.extend(pass_cells(&plan.whole));
+            if let Some(past_cache) = &plan.past_cache {
+                row.extend([format!("{:.0}", past_cache.bytes), past_cache.dispatches.to_string()]);
+            }
             rows.push(row);
             if each_kernel {
                 rows.extend(plan.passes.iter().map(pass_row));

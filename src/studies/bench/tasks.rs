@@ -40,7 +40,7 @@ impl Task {
     }
 
     fn counts(filter: String) -> Self {
-        Self::new("counts", move |_| PlanCounts::of_flows(&filter).map(Finished::Counts))
+        Self::new("counts", move |_| PlanCounts::of_flows(&filter, None).map(Finished::Counts))
     }
 
     fn decays(name: String, count: usize, keep: &'static str) -> Self {

@@ -1,6 +1,7 @@
 mod conservation;
 mod forces;
 mod invariants;
+mod orderings;
 mod portability;
 mod refresh;
 mod scalars;

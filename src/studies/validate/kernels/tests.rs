@@ -9,7 +9,7 @@ use crate::engine::closure::CLOSURES;
 use crate::gpu::Style;
 use crate::studies::run::Context;
 use crate::studies::validate::Verdict;
-use crate::testing::styled;
+use crate::testing::{PLANES_CACHE, styled};
 
 fn in_software(case: &Case) -> TrialOutcome {
     outcome::run(&styled(Style::Cpu), case, false, &mut KernelCodes::new()).unwrap().remove(0)
@@ -28,7 +28,13 @@ fn beside(expected: &TrialOutcome, found: &TrialOutcome) -> PartDifference {
     PartDifference::worst(differences)
 }
 
-static MANNERS: LazyLock<Vec<Manner>> = LazyLock::new(|| Manner::all(&styled(Style::Gpu)));
+/// The two with bounds checks also take an ordering, which shows any kernel that leaves its planes.
+static MANNERS: LazyLock<Vec<Manner>> = LazyLock::new(|| {
+    let mut manners = Manner::all(&styled(Style::Gpu));
+    let ordered = Manner::all(&styled(Style::Gpu).ordered_for(PLANES_CACHE));
+    manners.splice(2.., ordered.into_iter().skip(2));
+    manners
+});
 
 /// Holds the plans for a GPU to every value of the software plans, and both to the stored figures.
 fn plans_agree(solver: &'static TrialSolver) {
