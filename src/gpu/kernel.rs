@@ -54,6 +54,7 @@ pub struct Kernel {
     pub(super) words: Vec<u32>,
     pub(super) user_code: Option<String>,
     pub(super) any_fields: bool,
+    pub(super) crosses_planes: bool,
     /// The workgroups that may run at once, where each has a part of some scratch memory.
     pub(super) groups_a_round: Option<u32>,
     pub(super) entry: Option<CustomEntry>,
@@ -81,6 +82,7 @@ impl Kernel {
             words: Vec::new(),
             user_code: None,
             any_fields: false,
+            crosses_planes: false,
             groups_a_round: None,
             entry: None,
             ranks_first: false,
@@ -104,6 +106,7 @@ impl Kernel {
         self.flags.extend_from_slice(&part.flags);
         self.counts.extend_from_slice(&part.counts);
         self.user_code = self.user_code.or(part.user_code.clone());
+        self.crosses_planes |= part.crosses_planes;
         for text in &part.code {
             self = self.code(text);
         }
@@ -232,6 +235,12 @@ impl Kernel {
     /// Lets one compiled kernel serve arrays with any number of fields.
     pub fn any_fields(mut self) -> Self {
         self.any_fields = true;
+        self
+    }
+
+    /// Lets it load from any plane, whatever its domain says. It is then never cut into slabs or runs of planes.
+    pub fn crossing_planes(mut self) -> Self {
+        self.crosses_planes = true;
         self
     }
 

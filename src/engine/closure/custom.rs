@@ -43,6 +43,9 @@ pub(super) fn prepare(stage: &mut ClosureStage) -> Kernel {
         let numbers = stage.recorder.table(&data.quads());
         kernel = kernel.reads("numbers", &numbers).code(&data.accessors());
     }
+    if user.source.contains("neighbour_velocity") {
+        kernel = kernel.crossing_planes();
+    }
     if model.has_user_loop() {
         kernel = kernel.import("engine/closure/user_loops");
     }

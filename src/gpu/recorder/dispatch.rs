@@ -113,6 +113,7 @@ impl Recorder {
     /// What a kernel does with each of these buffers.
     fn uses_of(&self, kernel: &Kernel, domain: Domain, buffers: &[BufferId]) -> Vec<BufferUse> {
         let target = self.target();
+        let keeps_to_planes = !domain.by_rows && !kernel.crosses_planes;
         let mut uses = Vec::new();
         for (place, binding) in kernel.bindings.iter().enumerate() {
             let shape = binding.array.shape;
@@ -124,7 +125,7 @@ impl Recorder {
                 shape,
                 planes,
                 plane_bytes: buffer_bytes.checked_div(u64::from(planes) * u64::from(target.members)).unwrap_or(0),
-                is_by_planes: binding.array.is_in_slabs() && !domain.by_rows && shape.planes == domain.layers(),
+                is_by_planes: binding.array.is_in_slabs() && keeps_to_planes && shape.planes == domain.layers(),
             };
             uses.extend(std::iter::repeat_n(usage, binding.buffer_count(domain, &target) as usize));
         }

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::Recorder;
+use crate::error::Error;
 use crate::gpu::array::{Array, ArrayLayout, Shape};
 use crate::gpu::domain::{Domain, cut};
 use crate::gpu::kernel::{Access, Kernel};
@@ -34,10 +35,17 @@ impl Recorder {
         let arrays_in_slabs = kernel.bindings.iter().filter(|binding| binding.array.is_in_slabs()).count() as u32;
         let slabs = if arrays_in_slabs == 0 { 1 } else { target.slabs };
         let buffers_of_all_slabs = kernel.bindings.len() as u32 + arrays_in_slabs * (slabs - 1);
-        if slabs == 1 || !domain.by_rows {
+        let can_bind_all = buffers_of_all_slabs <= target.buffers;
+        if slabs == 1 || !(domain.by_rows || kernel.crosses_planes) {
             self.dispatch_slab_by_slab(&kernel, domain, slabs);
-        } else if target.style == Style::Gpu && buffers_of_all_slabs <= target.buffers {
+        } else if can_bind_all && (target.style == Style::Gpu || kernel.crosses_planes) {
             self.dispatch_on_all_slabs(&kernel, domain);
+        } else if kernel.crosses_planes {
+            self.fail(Error::device(format!(
+                "the kernel {} takes neighbours along z, and the device cannot bind all {slabs} slabs of this grid at \
+                 once. Choose a smaller grid, or a closure with neighbours only along x and y",
+                kernel.name
+            )));
         } else {
             self.dispatch_through_windows(&kernel, domain);
         }

@@ -2,7 +2,7 @@
 
 use pollster::block_on;
 
-use super::{BAND_FORCING, SHIFTED, in_slabs, small};
+use super::{BAND_FORCING, SHIFTED, in_slabs, small, velocity_at};
 use crate::case::Case;
 use crate::engine::batch::Batch;
 use crate::engine::field::Field;
@@ -89,4 +89,22 @@ fn orderings_keep_the_bits_of_every_solver_alone_and_in_a_batch() {
 fn an_ordering_keeps_the_bits_of_halved_fields_in_slabs() {
     let case = with_steps(small("spectral", &[("precision", "mixed")]), "0.1");
     assert_same_bits(&in_slabs(device(), &case), &case, 1, &[PLANES_CACHE / 2]);
+}
+
+#[test]
+fn a_custom_closure_finds_its_neighbours_along_z_in_slabs_and_in_an_ordering() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("jump.wgsl");
+    let source = "fn closure(cell: Cell) -> Stress {
+        let jump = neighbour_velocity(vec3i(0, 0, 1)) - neighbour_velocity(vec3i(0, 1, -1));
+        return eddy_stress(cell, 0.05 * cell.width * length(jump));
+    }";
+    std::fs::write(&path, source).unwrap();
+    let model = serde_json::json!({ "kind": "custom", "path": path }).to_string();
+    let case = with_steps(small("spectral", &[("model", &model)]), "0.1");
+
+    assert_same_bits(&styled(Style::Gpu), &case, 1, &[PLANES_CACHE]);
+    let whole = velocity_at(&styled(Style::Gpu), &case, 0.5);
+    let cut = velocity_at(&in_slabs(device(), &case), &case, 0.5);
+    assert!(whole.relative_difference(&cut) < 1e-5);
 }
