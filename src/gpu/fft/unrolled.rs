@@ -28,9 +28,15 @@ pub fn record_line(recorder: &mut Recorder, line: &Line, kernel: Kernel, domain:
     );
     let epsilon = target.precision.epsilon();
     let mut unrolled = UnrolledLine { length: line.length, epsilon, slot: 0, code: Statements::default() };
-    unrolled.code.line("if !locate(item) || !wanted() { return; }");
-    unrolled.run(&line.phases);
-    recorder.dispatch(kernel.code(&storage).entry(lanes, 1, unrolled.code.text), domain);
+    let mut statements = "    if !locate(item) || !wanted() { return; }\n".to_owned();
+    // Translators take a time that grows with the square of a function's length, so each phase has its own.
+    for (number, phase) in line.phases.iter().enumerate() {
+        unrolled.code.line(format!("fn phase_{number}() {{"));
+        unrolled.run_phase(phase);
+        unrolled.code.line("}");
+        statements += &format!("    phase_{number}();\n");
+    }
+    recorder.dispatch(kernel.code(&storage).code(&unrolled.code.text).entry(lanes, 1, statements), domain);
 }
 
 /// Writes the statements. They index the array `held` only by constants, so that the compiler can take it apart.
