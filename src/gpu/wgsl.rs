@@ -13,6 +13,9 @@ use super::target::Target;
 use super::tuning::Style;
 use super::user_code;
 
+/// The invocations that a software adapter usually runs in step.
+const VECTOR_LANES: u32 = 8;
+
 /// The text of a kernel's files, and the accessors that they call.
 struct AssembledFiles {
     text: String,
@@ -127,7 +130,11 @@ impl Kernel {
             None => (1, "    if locate(item) { run(); }\n"),
         };
         let invocations = lanes * team;
-        let lane = if self.ranks_first { format!("invocation / {team}u") } else { format!("invocation % {lanes}u") };
+        let mut lane =
+            if self.ranks_first { format!("invocation / {team}u") } else { format!("invocation % {lanes}u") };
+        if self.is_spread && team == 1 && lanes > VECTOR_LANES && domain.size[0] > 1 {
+            lane = format!("invocation % {VECTOR_LANES}u * {}u + invocation / {VECTOR_LANES}u", lanes / VECTOR_LANES);
+        }
         let rank = if self.ranks_first { format!("invocation % {team}u") } else { format!("invocation / {lanes}u") };
         let mut item = format!("(group.y * {GROUPS_A_ROW}u + group.x) * {lanes}u + lane");
         if self.groups_a_round.is_some() {
