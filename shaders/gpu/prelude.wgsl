@@ -30,7 +30,7 @@ var<private> here: vec3u;
 var<private> field: u32;
 
 fn word(index: u32) -> u32 {
-    return job.words[index / 4u][index % 4u];
+    return job.words[index >> 2u][index & 3u];
 }
 
 // `here`, moved to `index` along `axis`.

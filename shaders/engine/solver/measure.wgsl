@@ -3,7 +3,7 @@
 // of the volume.
 #import engine/closure/tensor
 #import engine/solver/stress
-#options CLOSED
+#options CLOSED OWN_SAMPLE
 #needs SUMS Totals packed plane_weight resolved strain_at
 
 fn totals(at: vec3u) -> Totals {
@@ -39,6 +39,9 @@ fn with_stretching(given: Totals, slopes: Vector) -> Totals {
     return terms;
 }
 
+#if OWN_SAMPLE
+// The solver defines `sample`, which adds up the `totals` of several points.
+#else
 fn sample(at: vec3u) -> array<Quad, SUMS> {
     var quads = packed(totals(at));
     for (var sum = 0u; sum < SUMS; sum++) {
@@ -46,3 +49,4 @@ fn sample(at: vec3u) -> array<Quad, SUMS> {
     }
     return quads;
 }
+#endif

@@ -12,25 +12,33 @@ fn row_at(j: u32, row: u32) -> vec3u {
     return vec3u(j, min(4u * here.y + row, POINTS.y - 1u), here.z);
 }
 
-// A line has an even count of points, so its last block has two columns or four.
-fn take(j: u32) {
-    let rows = mat4x4<real>(fetch(row_at(j, 0u)), fetch(row_at(j, 1u)), fetch(row_at(j, 2u)), fetch(row_at(j, 3u)));
+// Makes these rows block j of the line. A line has an even count of points, so its last block has two columns or four.
+fn hold_rows(j: u32, rows: mat4x4<real>) {
     let columns = transpose(rows);
     poke(0u, 4u * j, columns[0]);
     poke(0u, 4u * j + 1u, columns[1]);
-    if 4u * j + 2u < LENGTH {
+    if LENGTH % 4u == 0u || 4u * j + 2u < LENGTH {
         poke(0u, 4u * j + 2u, columns[2]);
         poke(0u, 4u * j + 3u, columns[3]);
     }
 }
 
-fn give(j: u32) {
+fn held_rows(j: u32) -> mat4x4<real> {
     var columns = mat4x4<real>(peek(0u, 4u * j), peek(0u, 4u * j + 1u), Quad(), Quad());
-    if 4u * j + 2u < LENGTH {
+    if LENGTH % 4u == 0u || 4u * j + 2u < LENGTH {
         columns[2] = peek(0u, 4u * j + 2u);
         columns[3] = peek(0u, 4u * j + 3u);
     }
-    let rows = transpose(columns);
+    return transpose(columns);
+}
+
+fn take(j: u32) {
+    let rows = mat4x4<real>(fetch(row_at(j, 0u)), fetch(row_at(j, 1u)), fetch(row_at(j, 2u)), fetch(row_at(j, 3u)));
+    hold_rows(j, rows);
+}
+
+fn give(j: u32) {
+    let rows = held_rows(j);
     deliver(row_at(j, 0u), rows[0]);
     deliver(row_at(j, 1u), rows[1]);
     if POINTS.y % 4u == 0u || 4u * here.y + 2u < POINTS.y {

@@ -185,6 +185,10 @@ mod tests {
         assert!(bytes("spectral 64 none, phase-shift") <= 200.0);
         assert!(bytes("spectral 64 stretched-vortex, phase-shift") <= 400.0);
         assert!(bytes("spectral 64 stretched-vortex") <= 600.0);
+
+        let compact = plans.iter().find(|plan| plan.whole.name == "compact 64 stretched-vortex").unwrap();
+        assert!(compact.whole.dispatches <= 60 && compact.whole.line_share >= 0.5, "{compact:#?}");
+        assert!(compact.bytes <= 600.0);
     }
 
     #[test]

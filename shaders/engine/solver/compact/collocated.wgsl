@@ -3,18 +3,12 @@
 #binds result source
 #needs AXIS
 
-var<private> turned: bool;
-
 fn wanted() -> bool {
     return true;
 }
 
-fn turn() {
-    turned = true;
-}
-
-fn stencil() -> Quad {
-    return operator_stencil(select(2u, 1u, turned));
+fn operator_of(solve: u32) -> u32 {
+    return select(DERIVATIVE_DOWN, MEAN_UP, solve == 0u);
 }
 
 fn take(i: u32) -> Quad {

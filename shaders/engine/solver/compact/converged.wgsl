@@ -5,15 +5,19 @@
 #needs ITERATING TOLERANCE
 
 fn run() {
-    let residual = ratio(real(bitcast<f32>(take_limit(RESIDUAL))), sqrt(settings[member].gradient_square));
+    // These come first, so that they are in flight together.
+    let clock = clocks[member];
+    let open = gates[member];
+    let gradient_square = settings[member].gradient_square;
+    let residual = ratio(real(bitcast<f32>(take_limit(RESIDUAL))), sqrt(gradient_square));
     let missed = residual > TOLERANCE;
     if missed && word(0u) < word(1u) {
-        gates[member] |= ITERATING;
+        gates[member] = open | ITERATING;
         return;
     }
-    gates[member] &= ~ITERATING;
-    clocks[member].iterations = max(clocks[member].iterations, word(0u));
-    clocks[member].residual = max(clocks[member].residual, f32(residual));
-    clocks[member].worst_residual = max(clocks[member].worst_residual, f32(residual));
-    clocks[member].misses += u32(missed);
+    gates[member] = open & ~ITERATING;
+    clocks[member].iterations = max(clock.iterations, word(0u));
+    clocks[member].residual = max(clock.residual, f32(residual));
+    clocks[member].worst_residual = max(clock.worst_residual, f32(residual));
+    clocks[member].misses = clock.misses + u32(missed);
 }

@@ -1,11 +1,10 @@
-// `squares` holds each axis's part of a squared wavenumber: quads along x, then a quad for each row and each plane.
+// The factors on the modes that invert a Laplacian, or with BAND those that pick out the forced band.
+#import engine/solver/compact/wavenumbers
 #options BAND
-#binds squares
-#needs K_MAX POINTS RELAXATION
+#needs K_MAX RELAXATION
 
 fn gain(at: vec3u) -> Quad {
-    let first_row = (POINTS.x + 3u) / 4u;
-    let square = squares_at(at.x) + squares_at(first_row + at.y) + squares_at(first_row + POINTS.y + at.z);
+    let square = squared_wavenumbers(at);
 #if BAND
     return Quad(square > Quad()) * Quad(square <= Quad(K_MAX * K_MAX));
 #else

@@ -1,5 +1,5 @@
 // ∇u:∇u, with each derivative where it lies.
-#binds along_x along_y along_z
+#binds slopes
 #needs SUMS
 
 fn squares(x: Quad, y: Quad, z: Quad) -> real {
@@ -7,9 +7,9 @@ fn squares(x: Quad, y: Quad, z: Quad) -> real {
 }
 
 fn sample(at: vec3u) -> array<Quad, SUMS> {
-    let x = load_along_x_slopes(at);
-    let y = load_along_y_slopes(at);
-    let z = load_along_z_slopes(at);
+    let x = load_slopes_x(at);
+    let y = load_slopes_y(at);
+    let z = load_slopes_z(at);
     let sum = squares(x[0], y[0], z[0]) + squares(x[1], y[1], z[1]) + squares(x[2], y[2], z[2]);
     return array(Quad(sum, 0.0, 0.0, 0.0));
 }

@@ -5,12 +5,12 @@
 #binds result source
 #needs FIRST_SCALAR SCALAR_COUNT
 
-fn at_lane(lane: u32) -> Quad {
+fn source_at(lane: u32) -> Quad {
     return select(Quad(), load_source(point(lane)), lane < 2u || is_full());
 }
 
 fn run() {
-    let fields = transpose(Block(at_lane(0u), at_lane(1u), at_lane(2u), at_lane(3u)));
+    let fields = transpose(Block(source_at(0u), source_at(1u), source_at(2u), source_at(3u)));
 #if SCALARS
     #unroll SCALAR_COUNT
         store_result_field(here, FIRST_SCALAR + tile, fields[tile]);

@@ -1,20 +1,15 @@
 // |∇θ|² with each derivative on its own face, where the scheme dissipates it. Each scalar has a lane at each point.
-#import engine/solver/compact/points
-#binds along_x along_y along_z squares
-#needs ON_FACES SCALAR_COUNT
+#import engine/solver/compact/scatter
+#binds slopes
+#needs SCALAR_COUNT
 
 fn run() {
     var squares = Block();
     #unroll SCALAR_COUNT
-        let x = load_along_x_field(here, ON_FACES + 2u * tile);
-        let y = load_along_y_field(here, ON_FACES + 2u * tile);
-        let z = load_along_z_field(here, ON_FACES + 2u * tile);
+        let x = load_slopes_field(packed_here(), tile);
+        let y = load_slopes_field(packed_here(), SCALAR_COUNT + tile);
+        let z = load_slopes_field(packed_here(), 2u * SCALAR_COUNT + tile);
         squares[tile] = x * x + y * y + z * z;
     #endunroll
-    let points = transpose(squares);
-    #unroll 4
-        if tile < 2u || is_full() {
-            store_squares(point(tile), points[tile]);
-        }
-    #endunroll
+    scatter(0u, squares);
 }

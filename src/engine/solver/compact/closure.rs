@@ -1,99 +1,129 @@
-//! The way to a closure and back: the flow goes to the centres, and the subgrid stress to where the fluxes lie.
+//! The way to a closure: the flow goes to the centres, where the stress is formed.
 
-use super::lines::Operator::{MeanDown, MeanUp};
-use super::lines::{LineJob, Operator, Store};
-use super::scalars::SUBGRID_FLUXES;
-use super::{CompactSolver, with_gradients};
-use crate::engine::closure::Prepared;
-use crate::engine::solver::scalar_names;
-use crate::gpu::{Access, Array, Fields, Kernel, Recorder};
+use super::CompactSolver;
+use super::lines::{LineJob, Partner, Store};
+use super::means::{centring_job, stretch_job};
+use super::work::{WorkArray, moved, spin};
+use crate::engine::closure::{Prepared, Reach};
+use crate::engine::control::gate;
+use crate::gpu::{Array, Fields, Kernel, Recorder, Style};
 
-/// Of the edge fields (12, 13, 23), those that are staggered along each axis.
-const EDGES_ALONG: [[u32; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
+/// The packed quads whose stress one workgroup of a GPU forms, with an invocation for each point.
+const QUADS_A_GROUP: u32 = 32;
 
-/// What a stage forms at the centres for a closure.
+/// What a stage forms at points for a closure.
 pub struct CentredFlow {
     pub flow: Array,
     pub scalars: Option<Array>,
-    pub closure: Prepared,
+    /// None if it is idle.
+    pub closure: Option<Prepared>,
+}
+
+/// The jobs along the axis b that complete the shear and the vorticity in its plane with an earlier axis a.
+///
+/// Operators along different axes commute. So ∂u_b/∂x_a has been formed in the pass along a, where u_a has also gone to
+/// the centres. The derivative of that along b lies where the former does, and one mean takes their sum to the centres.
+fn plane_jobs(a: u32, b: u32, has_vorticity: bool) -> Vec<LineJob> {
+    let joining = |to: u32, weight: f64, own_weight: f64| {
+        let partner = Partner { field: moved(a, b), weight, own_weight };
+        LineJob::collocated(moved(a, a), to).within_result().joined_by(partner)
+    };
+    let mut jobs = vec![joining(moved(b, a), 0.5, 0.5)];
+    if has_vorticity {
+        // ωz = ∂v/∂x − ∂u/∂y and ωx = ∂w/∂y − ∂v/∂z, but ωy = ∂u/∂z − ∂w/∂x.
+        let sign = if b == a + 1 { 1.0 } else { -1.0 };
+        jobs.push(joining(spin(a, b), sign, -sign));
+    }
+    jobs
 }
 
 impl CompactSolver<'_> {
-    /// The flow at the centres and its closure, unless that is idle.
-    pub(super) fn close(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Option<CentredFlow> {
+    /// Leaves in `work` the flow, the stress and the subgrid fluxes at the centres. The closure must not be idle.
+    /// Returns what it has stored at points, which a closure that looks no further than its plane does not need.
+    pub(super) fn close(&self, recorder: &mut Recorder, work: &WorkArray, stage: u32) -> Option<CentredFlow> {
         let model = self.setup.model;
-        if model.is_idle() {
-            return None;
+        let scalar_count = self.setup.scalar_count();
+        let reach = model.reach(&self.geometry);
+        if reach == Reach::Whole {
+            let centred = self.centred_flow(recorder, work, model.filters_scalars());
+            self.store_stress(recorder, work, &centred.closure.as_ref()?.part, scalar_count, stage);
+            return Some(centred);
         }
-        let flow = self.flow(recorder, gradients, model.flow_fields());
-        let scalars = self.scalars_at_points(recorder, gradients);
-        let mut closure = model.prepare(recorder, self, &flow)?;
-        if let Some(scalars) = &scalars {
-            closure = model.mix(recorder, self, [&flow, scalars], closure);
-        }
-        Some(CentredFlow { flow, scalars, closure })
+        let fields = model.flow_fields();
+        self.take_to_centres(recorder, work, &fields);
+        let closure = self.prepare_closure(recorder, &Array::formed(fields), None)?;
+        let part = closure.part.import("engine/solver/compact/formed_flow");
+        let part = part.flag("FORMED", true).flag("NEIGHBOURS", reach == Reach::Plane);
+        self.store_stress(recorder, work, &part, scalar_count, stage);
+        None
     }
 
-    /// The flow of `engine/closure/flow.wgsl` at the centres.
-    pub(super) fn flow(&self, recorder: &mut Recorder, gradients: &[Array; 3], fields: Fields) -> Array {
-        let has_vorticity = fields.find("vorticity").is_some();
-        let kernel = |file: &str| -> Kernel {
-            with_gradients(self.kernel(file), gradients, Access::Read).flag("VORTICITY", has_vorticity)
-        };
-        // Each quad of the flow but the velocity has three parts that are formed on the edges.
-        let triples = fields.count() - 1;
-        let shears = self.scratch(recorder, Fields::from("strain(xy xz yz) spin(z y x)").first(3 * triples));
-        self.each_quad(recorder, kernel("shears").writes("shears", &shears));
-        self.move_shears(recorder, &shears, triples, MeanDown);
+    /// Stores the flow at points, and with `stores_scalars` the scalars too, and prepares the closure on them.
+    pub(super) fn centred_flow(&self, recorder: &mut Recorder, work: &WorkArray, stores_scalars: bool) -> CentredFlow {
+        let flow = self.flow(recorder, work, self.setup.model.flow_fields());
+        let scalars = stores_scalars.then(|| self.scalars_at_points(recorder, work));
+        let closure = self.prepare_closure(recorder, &flow, scalars.as_ref());
+        CentredFlow { flow, scalars, closure }
+    }
+
+    /// The closure with any scalars' fluxes, unless it is idle. Only a flux that filters needs the `scalars` at points.
+    fn prepare_closure(&self, recorder: &mut Recorder, flow: &Array, scalars: Option<&Array>) -> Option<Prepared> {
+        let model = self.setup.model;
+        let closure = model.prepare(recorder, self, flow)?;
+        if !self.setup.has_scalars() {
+            return Some(closure);
+        }
+        Some(model.mix(recorder, self, [flow, scalars.unwrap_or(flow)], closure))
+    }
+
+    /// The flow of `engine/closure/flow.wgsl` at points. It is left in `work` too.
+    pub(super) fn flow(&self, recorder: &mut Recorder, work: &WorkArray, fields: Fields) -> Array {
+        self.take_to_centres(recorder, work, &fields);
+        let kernel = self.kernel("flow").flag("VORTICITY", fields.find("vorticity").is_some());
         let flow = recorder.scratch_fields(self.geometry.points, fields);
-        self.each_quad(recorder, kernel("flow").reads("shears", &shears).writes("flow", &flow));
+        self.scatter(recorder, kernel.reads("work", &work.array), &flow);
         flow
     }
 
-    /// As `staggered_stress`, and frees all that was formed at the centres.
-    pub(super) fn subgrid_stress(&self, recorder: &mut Recorder, closed: CentredFlow, stage: u32) -> Array {
-        drop(closed.flow);
-        self.staggered_stress(recorder, closed.closure, closed.scalars, stage)
+    /// Leaves in `work` these fields of the flow and the scalars' gradients, all at the centres.
+    fn take_to_centres(&self, recorder: &mut Recorder, work: &WorkArray, fields: &Fields) {
+        let has_vorticity = fields.find("vorticity").is_some();
+        for axis in 0..3 {
+            let mut jobs = vec![centring_job(axis), stretch_job(axis)];
+            for earlier in 0..axis {
+                jobs.extend(plane_jobs(earlier, axis, has_vorticity));
+            }
+            for later in axis + 1..3 {
+                jobs.push(LineJob::collocated(later, moved(axis, later)));
+            }
+            for scalar in 0..self.setup.scalar_count() {
+                jobs.push(LineJob::collocated(self.scalar_field(scalar), work.face_value(scalar, axis)));
+            }
+            self.lines.apply(recorder, axis as usize, &self.state, &work.array, &jobs, Store::Set);
+        }
     }
 
-    /// The subgrid stress: its shears on the edges, and its normal parts at the centres. With `scalars` at points,
-    /// their subgrid fluxes on the faces follow.
-    pub(super) fn staggered_stress(
+    /// Evaluates the part of a prepared closure into `work`, with the subgrid fluxes of so many scalars.
+    pub(super) fn store_stress(
         &self,
         recorder: &mut Recorder,
-        closure: Prepared,
-        scalars: Option<Array>,
+        work: &WorkArray,
+        closure: &Kernel,
+        scalar_count: u32,
         stage: u32,
-    ) -> Array {
-        let mut fields = Fields::from("shear(xy xz yz) normal(xx yy zz)");
-        let mut kernel = self.kernel("stress").named(self.setup.model.closure.name).include(&closure.part);
-        if let Some(scalars) = &scalars {
-            fields = fields.and(scalar_names(3 * self.setup.scalar_count()));
-            kernel = kernel.reads("scalars", scalars).uint("SUBGRID_FLUXES", SUBGRID_FLUXES);
+    ) {
+        let kernel = self.kernel("stress").named(self.setup.model.closure.name).include(closure);
+        let mut kernel = work
+            .with_places(kernel)
+            .updates("work", &work.array)
+            .unrolled("RESULTS", 2 + scalar_count)
+            .uint("MEASURE", gate::MEASURE)
+            .words(&[stage]);
+        if recorder.target().style == Style::Gpu {
+            let statements = "    run_in_team(locate(item), rank, lane);\n".to_owned();
+            kernel = kernel.flag("TEAMS", true).uint("QUADS_A_GROUP", QUADS_A_GROUP);
+            kernel = kernel.entry(QUADS_A_GROUP, 4, statements).ranks_first();
         }
-        let stress = self.scratch(recorder, fields);
-        self.each_quad(recorder, kernel.writes("result", &stress).words(&[stage]));
-        self.move_shears(recorder, &stress, 1, MeanUp);
-        stress
-    }
-
-    /// Moves the first `triples` of an array's fields, each (12, 13, 23), between edges and centres, in place. Any
-    /// scalars' fluxes in it go to the faces.
-    fn move_shears(&self, recorder: &mut Recorder, array: &Array, triples: u32, mean: Operator) {
-        let has_scalar_fluxes = array.shape.fields > SUBGRID_FLUXES;
-        for (axis, edges) in EDGES_ALONG.into_iter().enumerate() {
-            let mut jobs = Vec::new();
-            for triple in 0..triples {
-                for edge in edges {
-                    jobs.push(LineJob::in_place(mean, 3 * triple + edge));
-                }
-            }
-            if has_scalar_fluxes {
-                for scalar in 0..self.setup.scalar_count() {
-                    jobs.push(LineJob::in_place(MeanUp, SUBGRID_FLUXES + 3 * scalar + axis as u32));
-                }
-            }
-            self.lines.apply(recorder, axis, array, array, &jobs, Store::Set);
-        }
+        self.each_quad(recorder, kernel);
     }
 }

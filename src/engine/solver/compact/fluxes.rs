@@ -1,39 +1,51 @@
-//! The gradients, the fluxes that take their places, and the divergence of those.
+//! The passes that form the fluxes along an axis and take their divergence, without storing them.
 
-use super::lines::Operator::{self, DerivativeDown, DerivativeUp, MeanDown, MeanUp};
-use super::lines::{LineJob, Store};
-use super::{CompactSolver, with_gradients};
+use super::CompactSolver;
+use super::lines::{derivative_solve, mean_solve};
+use super::work::WorkArray;
 use crate::engine::closure::Resolved;
-use crate::engine::solver::scalar_names;
 use crate::engine::solver::terms::with_fluxes;
-use crate::gpu::{Access, Array, Fields, Kernel, Recorder};
+use crate::gpu::fft::Phase;
+use crate::gpu::fft::hartley::LineWork;
+use crate::gpu::{Access, Array, Kernel, Recorder};
 
-/// In an array of gradients, the field of the velocity along its axis at the centres.
-const CENTRED: u32 = 3;
-
-/// What the flux of momentum has besides advection.
+/// What the fluxes are formed from, and what they have besides advection.
 pub struct FluxTerms {
-    pub stress: Option<Array>,
+    pub work: WorkArray,
+    /// That of the subgrid stress and fluxes. With None they are not loaded, and 0 keeps the kernels that load them.
+    pub stress_weight: Option<f64>,
     pub is_viscous: bool,
     pub pressure_guess: Option<Kernel>,
+    pub stage: u32,
 }
 
-pub struct StaggeredFluxes {
-    /// For each axis, the flux of each component along it.
-    along: [Array; 3],
-    /// Skew-symmetric form: ½ u_a ∂u_c/∂x_a as the field a_c, where the flux lies.
-    convective: Option<Array>,
+/// The fields of the state that a pass works on.
+#[derive(Clone, Copy, PartialEq)]
+enum Carried {
+    Velocity,
+    Scalars,
 }
 
-/// A job for each component, from the field `first` on. The one that points along `axis` takes the operator `normal`,
-/// and the others take `tangential`.
-fn component_jobs(axis: usize, normal: Operator, tangential: Operator, first: u32) -> Vec<LineJob> {
-    let mut jobs = Vec::new();
-    for component in 0..3 {
-        let operator = if component == axis as u32 { normal } else { tangential };
-        jobs.push(LineJob::new(operator, first + component, component));
-    }
-    jobs
+/// One pass of `engine/solver/compact/transport.wgsl`.
+#[derive(Clone, Copy)]
+struct Pass<'a> {
+    terms: &'a FluxTerms,
+    carried: Carried,
+    axis: usize,
+    /// What it subtracts from.
+    rate: &'a Array,
+    /// Whether it takes the rate to be zero.
+    is_afresh: bool,
+}
+
+/// What a pass does with the rate.
+#[derive(Clone, Copy)]
+enum Ending<'a> {
+    Store,
+    /// Applies it to the state.
+    Advance,
+    /// Applies it to the velocity, and leaves the new ∂w/∂z in this array.
+    AdvanceAndStretch(&'a Array),
 }
 
 fn term(name: &str) -> Kernel {
@@ -41,98 +53,97 @@ fn term(name: &str) -> Kernel {
 }
 
 impl CompactSolver<'_> {
-    /// For each axis a: ∂u/∂x_a, ∂v/∂x_a and ∂w/∂x_a where their fluxes lie, u_a at the centre, and the scalars on the
-    /// faces.
-    pub(super) fn gradients(&self, recorder: &mut Recorder) -> [Array; 3] {
-        [0, 1, 2].map(|axis| self.gradients_along(recorder, axis))
-    }
-
-    fn gradients_along(&self, recorder: &mut Recorder, axis: usize) -> Array {
-        let fields = Fields::from("slopes(u v w) centred").and(scalar_names(2 * self.setup.scalar_count()));
-        let result = self.scratch(recorder, fields);
-        let mut jobs = component_jobs(axis, DerivativeDown, DerivativeUp, 0);
-        jobs.push(LineJob::new(MeanDown, axis as u32, CENTRED));
-        for scalar in self.scalar_places() {
-            jobs.push(LineJob::new(DerivativeUp, scalar.in_state, scalar.slope));
-            jobs.push(LineJob::new(MeanUp, scalar.in_state, scalar.value));
+    /// Sets `rate` to the velocity's rate of change by its fluxes.
+    pub(super) fn find_rate(&self, recorder: &mut Recorder, terms: &FluxTerms, rate: &Array) {
+        for axis in 0..3 {
+            self.transport(recorder, terms, rate, axis, axis == 0);
         }
-        self.lines.apply(recorder, axis, &self.state, &result, &jobs, Store::Set);
-        result
     }
 
-    /// Turns the gradients into fluxes, in place: first the normal ones at the centres, then the shears on the edges.
-    pub(super) fn fluxes(
+    /// Adds to `rate`, or with `is_afresh` to zero, the velocity's rate of change by its fluxes along one axis.
+    pub(super) fn transport(
         &self,
         recorder: &mut Recorder,
-        gradients: [Array; 3],
-        terms: FluxTerms,
-        stage: u32,
-    ) -> StaggeredFluxes {
-        let convective = self.is_skew_symmetric.then(|| self.scratch(recorder, "x_u x_v x_w y_u y_v y_w z_u z_v z_w"));
-        let fluxes = StaggeredFluxes { along: gradients, convective };
-        let advection = Some(term("advection"));
-        let viscosity = terms.is_viscous.then(|| term("viscosity"));
-        let normal_stress = terms.stress.as_ref().map(|stress| term("normal_stress").reads("stress", stress));
-        let shear_stress = terms.stress.as_ref().map(|stress| term("shear_stress").reads("stress", stress));
-
-        let normal_terms = [advection.clone(), viscosity.clone(), normal_stress, terms.pressure_guess];
-        let normal = self
-            .flux_kernel("normal_flux", &fluxes, &normal_terms)
-            .reals("INVERSE_SPACING", self.lines.spacing.map(f64::recip))
-            .words(&[stage]);
-        self.each_quad(recorder, normal);
-
-        let edges = self.edge_velocities(recorder);
-        let shear = self.flux_kernel("shear_flux", &fluxes, &[viscosity, shear_stress, advection]);
-        self.each_quad(recorder, shear.reads("edges", &edges));
-        fluxes
-    }
-
-    /// A kernel that sums these terms, in this order, into the arrays of the fluxes.
-    fn flux_kernel(&self, file: &str, fluxes: &StaggeredFluxes, terms: &[Option<Kernel>]) -> Kernel {
-        let mut kernel = with_gradients(self.with_settings(self.kernel(file)), &fluxes.along, Access::Update);
-        if let Some(convective) = &fluxes.convective {
-            kernel = kernel.flag("SKEW", true).updates("convective", convective);
-        }
-        with_fluxes(kernel, terms)
-    }
-
-    /// Each component, moved along each other axis to the edges.
-    fn edge_velocities(&self, recorder: &mut Recorder) -> Array {
-        let edges = self.scratch(recorder, "v_xy w_xz u_xy w_yz u_xz v_yz");
-        for (axis, [first, second]) in [[1, 2], [0, 2], [0, 1]].into_iter().enumerate() {
-            let field = 2 * axis as u32;
-            let jobs = [LineJob::new(MeanUp, first, field), LineJob::new(MeanUp, second, field + 1)];
-            self.lines.apply(recorder, axis, &self.state, &edges, &jobs, Store::Set);
-        }
-        edges
-    }
-
-    /// Subtracts the divergence of the fluxes and any convective terms from `result`, or from zero if `afresh`.
-    pub(super) fn subtract_divergence(
-        &self,
-        recorder: &mut Recorder,
-        fluxes: StaggeredFluxes,
-        result: &Array,
-        afresh: bool,
+        terms: &FluxTerms,
+        rate: &Array,
+        axis: usize,
+        is_afresh: bool,
     ) {
-        for (axis, flux) in fluxes.along.iter().enumerate() {
-            let mut derivatives = component_jobs(axis, DerivativeUp, DerivativeDown, 0);
-            let mut scalar_convection = Vec::new();
-            // A scalar's flux has taken the place of its slope, and its convective term that of its value.
-            for scalar in self.scalar_places() {
-                derivatives.push(LineJob::new(DerivativeDown, scalar.slope, scalar.in_state));
-                scalar_convection.push(LineJob::new(MeanDown, scalar.value, scalar.in_state));
-            }
-            let store = if afresh && axis == 0 { Store::SetNegative } else { Store::Subtract };
-            self.lines.apply(recorder, axis, flux, result, &derivatives, store);
-            if !scalar_convection.is_empty() {
-                self.lines.apply(recorder, axis, flux, result, &scalar_convection, Store::Subtract);
-            }
-            if let Some(convective) = &fluxes.convective {
-                let convection = component_jobs(axis, MeanUp, MeanDown, 3 * axis as u32);
-                self.lines.apply(recorder, axis, convective, result, &convection, Store::Subtract);
-            }
+        self.carry(recorder, Pass { terms, carried: Carried::Velocity, axis, rate, is_afresh }, Ending::Store);
+    }
+
+    /// Completes the increment of the velocity, and applies it. Returns the new ∂w/∂z.
+    pub(super) fn transport_along_z_and_advance(&self, recorder: &mut Recorder, terms: FluxTerms) -> Array {
+        let stretch = recorder.scratch(self.lines.packed.shape(1));
+        let pass = Pass { terms: &terms, carried: Carried::Velocity, axis: 2, rate: &self.increment, is_afresh: false };
+        self.carry(recorder, pass, Ending::AdvanceAndStretch(&stretch));
+        stretch
+    }
+
+    /// Forms the increment of any scalars, and applies it.
+    pub(super) fn advance_scalars(&self, recorder: &mut Recorder, terms: &FluxTerms, is_first_stage: bool) {
+        if !self.setup.has_scalars() {
+            return;
         }
+        for (axis, ending) in [Ending::Store, Ending::Store, Ending::Advance].into_iter().enumerate() {
+            let is_afresh = is_first_stage && axis == 0;
+            self.carry(
+                recorder,
+                Pass { terms, carried: Carried::Scalars, axis, rate: &self.increment, is_afresh },
+                ending,
+            );
+        }
+    }
+
+    /// Subtracts any convective term along an axis, and then the divergence of the fluxes.
+    fn carry(&self, recorder: &mut Recorder, mut pass: Pass, ending: Ending) {
+        let is_skew_symmetric = self.is_skew_symmetric || pass.carried == Carried::Scalars;
+        if is_skew_symmetric {
+            let kernel = self.lines.kernel("transport", pass.axis).named("convective").flag("CONVECTIVE", true);
+            let kernel = with_fluxes(kernel, &[Some(term("convection"))]);
+            self.record_pass(recorder, kernel, pass, mean_solve(), Ending::Store);
+            pass.is_afresh = false;
+        }
+
+        let terms = pass.terms;
+        let advection = term("advection").flag("SKEW", is_skew_symmetric);
+        let viscosity = Some(term("viscosity"));
+        let stress = terms.stress_weight.map(|_| term("stress").flag("CLOSED", true));
+        let pressure_guess = terms.pressure_guess.clone().filter(|_| pass.carried == Carried::Velocity);
+        let kernel = self.lines.kernel("transport", pass.axis);
+        let kernel = with_fluxes(kernel, &[Some(advection), viscosity, stress, pressure_guess]);
+        self.record_pass(recorder, kernel, pass, derivative_solve(), ending);
+    }
+
+    /// `kernel` has the terms, and `way_back` takes their sum to where the state lies.
+    fn record_pass(&self, recorder: &mut Recorder, kernel: Kernel, pass: Pass, way_back: Phase, ending: Ending) {
+        let FluxTerms { work, stress_weight, is_viscous, stage, .. } = pass.terms;
+        let stress_weight = stress_weight.unwrap_or(0.0) as f32;
+        let viscous_weight = f32::from(*is_viscous);
+        let mut kernel = work
+            .with_places(self.with_settings(kernel))
+            .reads("work", &work.array)
+            .updates("rate", pass.rate)
+            .words(&[*stage, pass.is_afresh.into(), stress_weight.to_bits(), viscous_weight.to_bits()]);
+        let mut fields = 3;
+        if pass.carried == Carried::Scalars {
+            kernel = self.setup.with_scalars(kernel.named("scalars"), &self.state);
+            fields = self.setup.scalar_count();
+        }
+
+        // No hook both loads and stores, so that all loads of an invocation are in flight together.
+        let mut phases = vec![derivative_solve(), Phase::Map("form_flux"), way_back, Phase::Map("subtract_from_rate")];
+        let advances = !matches!(ending, Ending::Store);
+        if advances {
+            phases.extend([Phase::Map("carry"), Phase::Map("advance")]);
+        }
+        if let Ending::AdvanceAndStretch(stretch) = ending {
+            kernel = kernel.flag("PROJECTS", true).writes("divergence", stretch);
+            phases.extend([Phase::Map("keep"), derivative_solve()]);
+        }
+        let access = if advances { Access::Update } else { Access::Read };
+        let kernel = kernel.flag("ADVANCES", advances).bind("state", &self.state, access);
+        let line_work = LineWork { before_load: &[Phase::Once("take_settings")], ..LineWork::of(&phases) };
+        self.lines.packed.lines(recorder, kernel, pass.axis, fields, line_work);
     }
 }

@@ -2,14 +2,16 @@
 
 use std::f64::consts::PI;
 
+use super::CompactSolver;
 use super::lines::Operator::MeanUp;
 use super::lines::{LineJob, Store};
-use super::{CompactSolver, with_gradients};
+use super::work::WorkArray;
+use crate::engine::closure::Resolved;
 use crate::engine::control::gate;
 use crate::engine::parts::forcing::BEFORE_THE_STEP;
 use crate::engine::solver::{Stage, VELOCITY, terms};
 use crate::engine::structure::Stirring;
-use crate::gpu::{Access, Array, Kernel, Recorder};
+use crate::gpu::{Array, Kernel, Recorder};
 
 /// A linear forcing acts up to this share of the cutoff. The closure sees too little of shorter waves at the centres,
 /// and nothing of the shortest, which would grow without bound.
@@ -32,26 +34,32 @@ impl CompactSolver<'_> {
     }
 
     /// The sum of any local forces at the centres, where all components and the scalars are known.
-    pub(super) fn local_forces(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Option<Array> {
+    pub(super) fn local_forces(&self, recorder: &mut Recorder, work: &WorkArray) -> Option<Array> {
         let forces = self.setup.parts.local_terms();
         if forces.is_empty() {
             return None;
         }
         let sum = self.scratch(recorder, VELOCITY);
         let mut kernel = self.setup.with_lift(self.kernel("local_forces"), &self.state);
-        kernel = with_gradients(kernel, gradients, Access::Read);
-        kernel = terms::with_forces(kernel, &forces);
+        kernel = terms::with_forces(kernel.reads("work", &work.array), &forces);
         self.each_quad(recorder, kernel.writes("result", &sum));
         Some(sum)
     }
 
-    /// Adds that sum to the increment on the faces. The two interpolations are adjoint, so rotation does no work.
-    pub(super) fn add_local_forces(&self, recorder: &mut Recorder, sum: Option<Array>) {
+    /// Adds that sum to a rate on the faces. The two interpolations are adjoint, so rotation does no work.
+    pub(super) fn add_local_forces(&self, recorder: &mut Recorder, sum: Option<Array>, rate: &Array) {
         let Some(sum) = sum else { return };
         for axis in 0..3 {
-            let job = LineJob::in_place(MeanUp, axis as u32);
-            self.lines.apply(recorder, axis, &sum, &self.increment, &[job], Store::Add);
+            let job = LineJob::new(MeanUp, axis as u32, axis as u32);
+            self.lines.apply(recorder, axis, &sum, rate, &[job], Store::Add);
         }
+    }
+
+    /// Adds the term of any forcing to the increment.
+    pub(super) fn add_forcing(&self, recorder: &mut Recorder, forcing: Option<Kernel>) {
+        let Some(forcing) = forcing else { return };
+        let kernel = terms::with_forces(self.with_settings(self.kernel("stir")), &[forcing]);
+        self.each_quad(recorder, kernel.reads("state", &self.state).updates("increment", &self.increment));
     }
 
     /// The force on the band that a Hartley transform picks out.
@@ -64,7 +72,9 @@ impl CompactSolver<'_> {
 
         let band = self.scratch(recorder, VELOCITY);
         let select_band = |kernel: Kernel| kernel.flag("BAND", true).real("K_MAX", k_max);
-        self.lines.weigh_modes(recorder, &self.state, &band, |phase| phase * phase, select_band);
+        self.lines.packed.pass(recorder, &self.state, &band, 0);
+        self.lines.weigh_modes(recorder, &band, |phase| phase * phase, select_band);
+        self.lines.packed.pass(recorder, &band, &band, 0);
 
         let squares_of = |array: &Array| self.kernel("band").named("energy").flag("SUMMED", true).reads("band", array);
         self.mean(recorder, squares_of(&band), forcing.amplifier(control));

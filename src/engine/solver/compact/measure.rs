@@ -1,119 +1,155 @@
 //! What the compact box measures at the start of a step.
 
+use super::CompactSolver;
 use super::closure::CentredFlow;
 use super::fluxes::FluxTerms;
-use super::{CompactSolver, with_gradients};
-use crate::engine::closure::FLOW;
+use super::lines::modified_phase;
+use super::work::WorkArray;
+use crate::engine::closure::{Geometry, Gives, Resolved, STRESS};
 use crate::engine::control::gate;
+use crate::engine::measurement::history::INVERSE_MOMENT;
 use crate::engine::solver::Stage;
 use crate::engine::solver::observe::{self, Observer, ScalarsAtPoints};
 use crate::engine::solver::stage::SILENT_STAGE;
-use crate::gpu::{Access, Array, Fields, Kernel, Recorder, Shape};
+use crate::gpu::{Array, Domain, Kernel, Recorder};
 
 impl CompactSolver<'_> {
-    /// In the first stage, measures the shell spectra and the transfers between the shells.
-    pub(super) fn observe_spectra(&self, recorder: &mut Recorder, stage: &mut Stage) {
-        stage.observe(recorder, gate::MEASURE, |recorder, observer| self.measure_spectra(recorder, observer));
-    }
-
-    /// In the first stage, measures the volume means and the spectrum beyond the cutoff.
+    /// In the first stage, reports what limits the step, and measures the volume means and the spectra. `work` has the
+    /// flow and any stress at the centres. Returns the modes of the state.
     pub(super) fn observe_flow(
         &self,
         recorder: &mut Recorder,
         stage: &mut Stage,
-        gradients: &[Array; 3],
-        closed: Option<&CentredFlow>,
-    ) {
-        let stress = stage.observe(recorder, gate::MEASURE, |recorder, observer| {
-            self.measure_scalars(recorder, observer, gradients, closed);
-            self.measure_means(recorder, observer, gradients, closed)
-        });
-        if let Some(stress) = stress.flatten() {
-            stage.observe(recorder, gate::SAMPLE, |recorder, observer| {
-                observer.subgrid_spectrum(recorder, self.setup, &self.geometry, &stress);
-            });
+        work: &WorkArray,
+        centred: Option<CentredFlow>,
+    ) -> Option<Array> {
+        if stage.is_first() {
+            let limits = self.with_settings(self.kernel("limits")).reads("work", &work.array);
+            self.each_quad(recorder, limits.reals("INVERSE_SPACING", self.lines.spacing.map(f64::recip)));
         }
+        let is_closed = !self.setup.model.is_idle();
+        stage.observe(recorder, gate::MEASURE, |recorder, observer| {
+            self.measure_scalars(recorder, observer, work, centred);
+            if is_closed {
+                recorder.gated(gate::SAMPLE, |recorder| self.measure_subgrid_spectrum(recorder, observer, work));
+            }
+            let modes = self.scratch(recorder, self.state.names.clone());
+            self.hartley_transform(recorder, &self.state, &modes);
+            recorder.gated(gate::SAMPLE, |recorder| {
+                observer.shells(recorder, self.setup, self.shell_kernel(&modes), &modes);
+            });
+            self.measure_means(recorder, observer, work, &modes, is_closed);
+            modes
+        })
     }
 
-    fn measure_spectra(&self, recorder: &mut Recorder, observer: &mut Observer) {
-        let closed_rate = recorder.gated(gate::SAMPLE, |recorder| self.inviscid_rate(recorder, true));
-        let advective_rate = if self.setup.model.is_idle() {
-            closed_rate.clone()
-        } else {
-            recorder.gated(gate::SAMPLE, |recorder| self.inviscid_rate(recorder, false))
-        };
-
-        let modes = self.scratch(recorder, self.state.names.clone());
-        self.hartley_transform(recorder, &self.state, &modes);
-        let normalisation = 1.0 / self.setup.structure.mesh.points() as f64;
-        let energy = self.kernel("shells").reads("modes", &modes).real("NORMALISATION", normalisation);
-        observer.shells(recorder, self.setup, energy.clone(), &modes);
-
-        let transfer = energy
-            .named("transfer")
-            .flag("TRANSFER", true)
-            .reads("advected", &advective_rate)
-            .reads("closed", &closed_rate);
-        recorder.gated(gate::SAMPLE, |recorder| {
+    /// In the first stage, measures the transfers between the shells. `work` is ready for the fluxes.
+    pub(super) fn observe_transfers(
+        &self,
+        recorder: &mut Recorder,
+        stage: &mut Stage,
+        work: &WorkArray,
+        modes: Option<Array>,
+    ) {
+        let Some(modes) = modes else { return };
+        stage.observe(recorder, gate::MEASURE | gate::SAMPLE, |recorder, observer| {
+            let is_closed = !self.setup.model.is_idle();
+            // The increment holds nothing before the first stage.
+            let advective_rate = self.increment.clone();
+            self.inviscid_rate(recorder, work, is_closed.then_some(0.0), &advective_rate);
+            let mut closed_rate = advective_rate.clone();
+            if is_closed {
+                closed_rate = self.scratch(recorder, self.state.names.clone());
+                self.inviscid_rate(recorder, work, Some(1.0), &closed_rate);
+            }
+            let transfer = self
+                .shell_kernel(&modes)
+                .named("transfer")
+                .flag("TRANSFER", true)
+                .reads("advected", &advective_rate)
+                .reads("closed", &closed_rate);
             observer.sum_shells(recorder, self.setup.structure, observe::TRANSFERS, transfer, modes.shape.size());
         });
     }
 
-    /// The modes of the velocity's rate of change by advection and, with `is_closed`, by the closure too.
-    fn inviscid_rate(&self, recorder: &mut Recorder, is_closed: bool) -> Array {
-        let gradients = self.gradients(recorder);
-        let closed = if is_closed { self.close(recorder, &gradients) } else { None };
-        let stress = closed.map(|closed| self.subgrid_stress(recorder, closed, SILENT_STAGE));
-        let terms = FluxTerms { stress, is_viscous: false, pressure_guess: None };
-        let fluxes = self.fluxes(recorder, gradients, terms, SILENT_STAGE);
-        let rate = self.scratch(recorder, self.state.names.clone());
-        self.subtract_divergence(recorder, fluxes, &rate, true);
-        self.hartley_transform(recorder, &rate, &rate);
-        rate
+    /// What a Hartley transform leaves to be divided by.
+    fn normalisation(&self) -> f64 {
+        1.0 / self.setup.structure.mesh.points() as f64
     }
 
-    /// Returns the stress at the centres, which only measurements need as an array.
+    fn shell_kernel(&self, modes: &Array) -> Kernel {
+        self.kernel("shells").reads("modes", modes).real("NORMALISATION", self.normalisation())
+    }
+
+    /// Sets `rate` to the modes of the velocity's rate of change by advection and by the stress with its weight.
+    fn inviscid_rate(&self, recorder: &mut Recorder, work: &WorkArray, stress_weight: Option<f64>, rate: &Array) {
+        let work = work.clone();
+        let terms = FluxTerms { work, stress_weight, is_viscous: false, pressure_guess: None, stage: SILENT_STAGE };
+        self.find_rate(recorder, &terms, rate);
+        self.hartley_transform(recorder, rate, rate);
+    }
+
     fn measure_means(
         &self,
         recorder: &mut Recorder,
         observer: &mut Observer,
-        gradients: &[Array; 3],
-        closed: Option<&CentredFlow>,
-    ) -> Option<Array> {
-        let mut kernel = with_gradients(self.kernel("measure"), gradients, Access::Read).reads("state", &self.state);
-        let mut stress = None;
-        if let Some(closed) = closed {
-            kernel = self.geometry.with_flow(kernel, &closed.flow);
-            stress = Some(closed.closure.store(recorder));
+        work: &WorkArray,
+        modes: &Array,
+        is_closed: bool,
+    ) {
+        let squares = self.lines.wavenumber_table(recorder, |phase| modified_phase(phase).powi(2));
+        let mut kernel = self
+            .kernel("measure")
+            .flag("OWN_SAMPLE", true)
+            .uints("POINTS", self.geometry.points)
+            .real("NORMALISATION", self.normalisation())
+            .reals("LOWEST", self.setup.structure.mesh.lowest_wavenumbers())
+            .real("SHELL_OFFSET", observe::SHELL_OFFSET)
+            .reads("state", &self.state)
+            .reads("work", &work.array)
+            .reads("modes", modes)
+            .reads("squares", &squares);
+        if is_closed {
+            kernel = kernel.flag("CLOSED", true).import("engine/solver/compact/packed_stress");
         }
-        observer.measure(recorder, &self.geometry, kernel, stress.as_ref());
-        stress
+        // The kernel takes a packed quad at a time, and finds the stress itself.
+        let quads = Geometry { points: self.lines.packed.size(), ..self.geometry.clone() };
+        observer.measure(recorder, &quads, kernel, None);
+
+        let totals = observer.sample(observe::TOTALS).expect("they have just been measured");
+        let handing_over = self.with_settings(self.kernel("inverse_moment")).reads("totals", totals);
+        recorder.dispatch(handing_over.uint("LANE", INVERSE_MOMENT.lanes.0 as u32), Domain::items(1));
     }
 
-    /// Without a closure the stage has nothing at the centres, so the scalars and the flow are formed here.
+    fn measure_subgrid_spectrum(&self, recorder: &mut Recorder, observer: &mut Observer, work: &WorkArray) {
+        if self.setup.model.closure.gives != Gives::SubgridEnergy {
+            return;
+        }
+        let stress = recorder.scratch_fields(self.geometry.points, STRESS);
+        self.scatter(recorder, self.kernel("stress_at_points").reads("work", &work.array), &stress);
+        observer.subgrid_spectrum(recorder, self.setup, &self.geometry, &stress);
+    }
+
+    /// Uses up what the stage has at points, and forms what it lacks.
     fn measure_scalars(
         &self,
         recorder: &mut Recorder,
         observer: &mut Observer,
-        gradients: &[Array; 3],
-        closed: Option<&CentredFlow>,
+        work: &WorkArray,
+        centred: Option<CentredFlow>,
     ) {
-        let scalars = match closed {
-            Some(closed) => closed.scalars.clone(),
-            None => self.scalars_at_points(recorder, gradients),
-        };
-        let Some(scalars) = scalars else { return };
-        let flow = match closed {
-            Some(closed) => closed.flow.clone(),
-            None => self.flow(recorder, gradients, Fields::from(FLOW).first(2)),
-        };
-
-        let squares = recorder.scratch(Shape::new(self.geometry.points, 1));
-        let kernel = with_gradients(self.scalar_kernel("scalar_squares"), gradients, Access::Read);
-        self.each_quad(recorder, kernel.writes("squares", &squares));
-
+        if !self.setup.has_scalars() {
+            return;
+        }
+        let CentredFlow { flow, scalars, closure } = centred.unwrap_or_else(|| {
+            let has_vorticity = self.setup.model.flow_fields().find("vorticity").is_some();
+            let own_work = self.work_array(recorder, has_vorticity);
+            self.centred_flow(recorder, &own_work, true)
+        });
+        let scalars = scalars.unwrap_or_else(|| self.scalars_at_points(recorder, work));
+        let squares = self.scalar_squares(recorder);
         let kernel = Kernel::new("engine/solver/scalar_moments").flag("STAGGERED", true).reads("squares", &squares);
-        let points = ScalarsAtPoints { flow: &flow, scalars: &scalars, closure: closed.map(|closed| &closed.closure) };
+        let points = ScalarsAtPoints { flow: &flow, scalars: &scalars, closure: closure.as_ref() };
         observer.measure_scalars(recorder, self.setup, &self.geometry, kernel, points);
     }
 }

@@ -8,24 +8,27 @@ mod closure;
 mod fluxes;
 mod forcing;
 mod lines;
+mod means;
 mod measure;
 mod pressure;
 mod scalars;
 #[cfg(test)]
 mod tests;
+mod work;
 
-use super::stage::SILENT_STAGE;
-use super::{Method, Setup, Stage, VELOCITY, observe, terms};
-use crate::engine::closure::{FLOW, Geometry, Resolved};
+use super::stage::{KEPT_STRESS_WEIGHTS, SILENT_STAGE, StressUse};
+use super::{Method, Setup, Stage, VELOCITY, observe};
+use crate::engine::closure::{FLOW, Geometry, Prepared, Resolved};
 use crate::engine::control::Limits;
 use crate::engine::structure::{Advection, Solver};
 use crate::gpu::fft::hartley::Packed;
-use crate::gpu::{Access, Array, Domain, Fields, Kernel, Recorder, Shape, reduce};
+use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, Shape, Style, reduce};
 use fluxes::FluxTerms;
 use lines::Lines;
 pub use lines::modified_phase;
 use pressure::PressureIteration;
 pub use pressure::queued_iterations;
+use work::WorkArray;
 
 /// The largest modified wavenumber, times the spacing.
 pub const HIGHEST_PHASE: f64 = 2.4;
@@ -43,12 +46,6 @@ pub(super) struct CompactSolver<'a> {
     iteration: Option<PressureIteration>,
 }
 
-/// Binds the three arrays of `CompactSolver::gradients`.
-fn with_gradients(kernel: Kernel, gradients: &[Array; 3], access: Access) -> Kernel {
-    let [along_x, along_y, along_z] = gradients;
-    kernel.bind("along_x", along_x, access).bind("along_y", along_y, access).bind("along_z", along_z, access)
-}
-
 impl Method for CompactSolver<'_> {
     /// For each component of the velocity on its faces,
     ///
@@ -60,26 +57,24 @@ impl Method for CompactSolver<'_> {
     /// stage of Williamson's RK3 sets q ← A q + r and u ← u + B dt q, and then projects u, which stands for the
     /// pressure. Where the projection iterates, T also holds the last pressure, so that only its change is left.
     fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
-        self.observe_spectra(recorder, stage);
-
-        // The right-hand side: ∇u, then τ, then T and f.
-        let gradients = self.gradients(recorder);
-        let closed = self.close(recorder, &gradients);
-        self.observe_flow(recorder, stage, &gradients, closed.as_ref());
-        let stress = closed.map(|closed| self.subgrid_stress(recorder, closed, stage.index));
-        self.scalar_fluxes(recorder, &gradients, stress.as_ref());
-        let pressure_guess = self.pressure_guess(recorder, &gradients, stage);
-        let local_forces = self.local_forces(recorder, &gradients);
-        let terms = FluxTerms { stress, is_viscous: true, pressure_guess };
-        let fluxes = self.fluxes(recorder, gradients, terms, stage.index);
+        // All that the fluxes need, the measurements, and the forces.
+        let (work, stress_weight) = self.prepare_fluxes(recorder, stage);
+        let pressure_guess = self.pressure_guess(recorder, stage);
+        let terms = FluxTerms { work, stress_weight, is_viscous: true, pressure_guess, stage: stage.index };
+        let local_forces = self.local_forces(recorder, &terms.work);
         let forcing = self.forcing(recorder, stage);
 
         stage.choose_step(recorder, self.limits());
         self.draw_random_force(recorder, stage);
-        self.subtract_divergence(recorder, fluxes, &self.increment, stage.is_first());
-        self.add_local_forces(recorder, local_forces);
-        self.advance(recorder, stage.index, forcing);
-        self.project(recorder, stage.index);
+
+        // The velocity carries the scalars, so they go first. The pass along z completes the increment and applies it.
+        self.advance_scalars(recorder, &terms, stage.is_first());
+        self.transport(recorder, &terms, &self.increment, 0, stage.is_first());
+        self.transport(recorder, &terms, &self.increment, 1, false);
+        self.add_local_forces(recorder, local_forces, &self.increment);
+        self.add_forcing(recorder, forcing);
+        let vertical_stretch = self.transport_along_z_and_advance(recorder, terms);
+        self.project(recorder, &vertical_stretch, stage.index);
     }
 
     fn state(&self) -> Vec<Array> {
@@ -116,12 +111,11 @@ impl Method for CompactSolver<'_> {
     }
 
     fn view(&self, recorder: &mut Recorder) -> Array {
-        let gradients = self.gradients(recorder);
-        let flow = self.flow(recorder, &gradients, FLOW.into());
+        let work = self.work_array(recorder, true);
+        let flow = self.flow(recorder, &work, FLOW.into());
         let closure = self.setup.model.prepare(recorder, self, &flow);
         let centred_stress = closure.as_ref().map(|closure| closure.store(recorder));
-        let stress = closure.map(|closure| self.staggered_stress(recorder, closure, None, SILENT_STAGE));
-        let pressure = self.pressure(recorder, gradients, stress);
+        let pressure = self.pressure(recorder, work, closure);
         let kernel = self.kernel("view").reads("pressure", &pressure);
         observe::view(recorder, &self.geometry, kernel, &flow, centred_stress.as_ref())
     }
@@ -166,7 +160,17 @@ impl<'a> CompactSolver<'a> {
     }
 
     fn each_quad(&self, recorder: &mut Recorder, kernel: Kernel) {
+        let kernel = kernel.spread_for(recorder.target().style);
         recorder.dispatch(kernel, Domain::planes(self.lines.packed.size(), 1));
+    }
+
+    /// Runs a kernel that fills `points` through `engine/solver/compact/scatter.wgsl`.
+    fn scatter(&self, recorder: &mut Recorder, kernel: Kernel, points: &Array) {
+        let kernel = kernel.writes("points", points);
+        match recorder.target().style {
+            Style::Gpu => recorder.dispatch(kernel.flag("BY_POINTS", true), Domain::planes(self.geometry.points, 1)),
+            Style::Cpu => self.each_quad(recorder, kernel),
+        }
     }
 
     /// A packed scratch array.
@@ -194,25 +198,61 @@ impl<'a> CompactSolver<'a> {
         Limits { viscous_stiffness, ..self.setup.parts.forcing.limits() }
     }
 
-    /// Adds the increment and the forcing to the state.
-    fn advance(&self, recorder: &mut Recorder, stage: u32, forcing: Option<Kernel>) {
-        let mut kernel = self.with_settings(self.kernel("update"));
-        kernel = terms::with_forces(kernel, forcing.as_slice()).words(&[stage]);
-        kernel = self.setup.with_scalars(kernel, &self.state);
-        kernel = kernel.updates("state", &self.state).updates("increment", &self.increment);
-        if let Some(iteration) = &self.iteration {
-            kernel = kernel.flag("GUESS", true).updates("pressure", &iteration.pressure);
+    /// Forms the means and any stress that the fluxes need, and in the first stage measures the flow on the way. Also
+    /// returns the weight of the stress, unless this stage has none.
+    fn prepare_fluxes(&self, recorder: &mut Recorder, stage: &mut Stage) -> (WorkArray, Option<f64>) {
+        let model = self.setup.model;
+        let kept_weight = KEPT_STRESS_WEIGHTS[stage.index as usize];
+        match stage.stress_use(model) {
+            StressUse::Fresh if model.is_idle() => (self.prepare_without_closure(recorder, stage), None),
+            StressUse::Fresh => (self.prepare_with_closure(recorder, stage), Some(1.0)),
+            StressUse::Keeping => {
+                let work = self.prepare_with_closure(recorder, stage);
+                *stage.kept_stress = Some(work.array.clone());
+                (work, Some(kept_weight))
+            }
+            StressUse::Spent if recorder.target().style == Style::Gpu => {
+                *stage.kept_stress = None;
+                (self.prepare_without_closure(recorder, stage), None)
+            }
+            // A software adapter loads a spent stress sooner than it compiles three more kernels.
+            StressUse::Kept | StressUse::Spent => {
+                let work = self.as_work_array(stage.kept_stress.clone().expect("the first stage has kept its stress"));
+                self.take_all_means(recorder, &work, false);
+                (work, Some(kept_weight))
+            }
         }
-        self.each_quad(recorder, kernel);
     }
 
-    /// The pressure between steps, when the increment holds nothing and so can take the rate of change.
-    fn pressure(&self, recorder: &mut Recorder, gradients: [Array; 3], stress: Option<Array>) -> Array {
-        let local_forces = self.local_forces(recorder, &gradients);
-        let terms = FluxTerms { stress, is_viscous: true, pressure_guess: None };
-        let fluxes = self.fluxes(recorder, gradients, terms, SILENT_STAGE);
-        self.subtract_divergence(recorder, fluxes, &self.increment, true);
-        self.add_local_forces(recorder, local_forces);
+    fn prepare_without_closure(&self, recorder: &mut Recorder, stage: &mut Stage) -> WorkArray {
+        let work = self.work_array(recorder, false);
+        self.take_all_means(recorder, &work, stage.is_first());
+        let modes = self.observe_flow(recorder, stage, &work, None);
+        self.observe_transfers(recorder, stage, &work, modes);
+        work
+    }
+
+    fn prepare_with_closure(&self, recorder: &mut Recorder, stage: &mut Stage) -> WorkArray {
+        let work = self.work_array(recorder, true);
+        let centred = self.close(recorder, &work, stage.index);
+        let modes = self.observe_flow(recorder, stage, &work, centred);
+        self.take_remaining_means(recorder, &work, true);
+        self.observe_transfers(recorder, stage, &work, modes);
+        work
+    }
+
+    /// The pressure between steps, when the increment holds nothing and so can take the rate of change. `work` has the
+    /// flow at the centres.
+    fn pressure(&self, recorder: &mut Recorder, work: WorkArray, closure: Option<Prepared>) -> Array {
+        if let Some(closure) = &closure {
+            self.store_stress(recorder, &work, &closure.part, 0, SILENT_STAGE);
+        }
+        self.take_remaining_means(recorder, &work, closure.is_some());
+        let local_forces = self.local_forces(recorder, &work);
+        let stress_weight = closure.map(|_| 1.0);
+        let terms = FluxTerms { work, stress_weight, is_viscous: true, pressure_guess: None, stage: SILENT_STAGE };
+        self.find_rate(recorder, &terms, &self.increment);
+        self.add_local_forces(recorder, local_forces, &self.increment);
         self.potential(recorder, &self.increment)
     }
 }

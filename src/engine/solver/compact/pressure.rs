@@ -1,12 +1,13 @@
 //! The projection: Poisson solves by Hartley transforms, corrected until the compact divergence is small.
 
 use super::lines::Operator::{DerivativeDown, DerivativeUp};
-use super::lines::{LineJob, Store, modified_phase};
-use super::{CompactSolver, HIGHEST_PHASE, with_gradients};
+use super::lines::{LineJob, Store, derivative_solve, modified_phase};
+use super::{CompactSolver, HIGHEST_PHASE};
 use crate::engine::control::gate;
 use crate::engine::solver::Stage;
-use crate::gpu::fft::hartley::Packed;
-use crate::gpu::{Access, Array, Domain, Kernel, Recorder};
+use crate::gpu::fft::Phase;
+use crate::gpu::fft::hartley::{LineWork, Packed, TRANSFORM};
+use crate::gpu::{Array, Domain, Kernel, Recorder};
 
 /// The compact Laplacian is between 1 and this many times the seven-point one.
 const OPERATOR_RATIO: f64 = HIGHEST_PHASE * HIGHEST_PHASE / 4.0;
@@ -61,69 +62,74 @@ impl PressureIteration {
 }
 
 impl CompactSolver<'_> {
-    /// Removes the divergence of the velocity: u ← u − ∇φ, where ∇²φ = ∇·u.
-    pub(super) fn project(&self, recorder: &mut Recorder, stage: u32) {
+    /// Removes the divergence of the velocity: u ← u − ∇φ, where ∇²φ = ∇·u. `field` comes with ∂w/∂z, and is used up.
+    pub(super) fn project(&self, recorder: &mut Recorder, field: &Array, stage: u32) {
+        self.transform_divergence(recorder, &self.state, field);
         match &self.iteration {
-            Some(iteration) => self.project_iteratively(recorder, iteration, stage),
-            None => self.project_directly(recorder),
+            Some(iteration) => self.project_iteratively(recorder, iteration, field, stage),
+            None => self.subtract_potential(recorder, field, Laplacian::Compact),
         }
     }
 
     pub(super) fn project_directly(&self, recorder: &mut Recorder) {
-        let potential = self.potential(recorder, &self.state);
-        self.subtract_gradient(recorder, &potential);
+        let field = self.vertical_stretch(recorder, &self.state);
+        self.transform_divergence(recorder, &self.state, &field);
+        self.subtract_potential(recorder, &field, Laplacian::Compact);
     }
 
     /// φ such that `vector` − ∇φ has no compact divergence.
     pub(super) fn potential(&self, recorder: &mut Recorder, vector: &Array) -> Array {
-        let potential = recorder.scratch(self.lines.packed.shape(1));
-        self.divergence(recorder, vector, &potential, false);
-        self.solve_poisson(recorder, &potential, Laplacian::Compact);
-        potential
+        let field = self.vertical_stretch(recorder, vector);
+        self.transform_divergence(recorder, vector, &field);
+        self.invert(recorder, &field, Laplacian::Compact);
+        self.lines.packed.pass(recorder, &field, &field, 0);
+        field
     }
 
     /// The last pressure as a flux, if the projection iterates from it. The first stage then also finds the mean square
     /// of the velocity gradient, against which the residual is judged.
-    pub(super) fn pressure_guess(
-        &self,
-        recorder: &mut Recorder,
-        gradients: &[Array; 3],
-        stage: &Stage,
-    ) -> Option<Kernel> {
+    pub(super) fn pressure_guess(&self, recorder: &mut Recorder, stage: &Stage) -> Option<Kernel> {
         let iteration = self.iteration.as_ref()?;
         if stage.is_first() {
-            let squares = with_gradients(Kernel::new("engine/solver/compact/gradient_square"), gradients, Access::Read);
+            let slopes = self.scratch(recorder, "x(x_u x_v x_w) y(y_u y_v y_w) z(z_u z_v z_w)");
+            for axis in 0..3 {
+                let jobs = [0, 1, 2].map(|component| LineJob::new(DerivativeUp, component, 3 * axis + component));
+                self.lines.apply(recorder, axis as usize, &self.state, &slopes, &jobs, Store::Set);
+            }
+            let squares = Kernel::new("engine/solver/compact/gradient_square").reads("slopes", &slopes);
             self.mean(recorder, squares, self.setup.control.receiver("gradient_square"));
         }
         Some(Kernel::new("engine/solver/compact/terms/guess").reads("pressure", &iteration.pressure))
     }
 
     /// Of the queued iterations, the device runs the first, and those others that it needs.
-    fn project_iteratively(&self, recorder: &mut Recorder, iteration: &PressureIteration, stage: u32) {
-        let residual = recorder.scratch(self.lines.packed.shape(1));
-        self.divergence(recorder, &self.state, &residual, false);
-        self.iterate(recorder, iteration, &residual, stage, 1);
+    fn project_iteratively(&self, recorder: &mut Recorder, iteration: &PressureIteration, field: &Array, stage: u32) {
+        self.iterate(recorder, iteration, field, stage, 1);
         for number in 2..=queued_iterations(iteration.tolerance) {
-            recorder.optional(gate::ITERATING, |recorder| self.iterate(recorder, iteration, &residual, stage, number));
+            recorder.optional(gate::ITERATING, |recorder| {
+                self.lines.packed.pass(recorder, field, field, 0);
+                self.iterate(recorder, iteration, field, stage, number);
+            });
         }
     }
 
-    /// One iteration, numbered from 1. `work` comes with the divergence of the velocity, holds the potential in
-    /// between, and leaves with the divergence that remains.
-    fn iterate(&self, recorder: &mut Recorder, iteration: &PressureIteration, work: &Array, stage: u32, number: u32) {
+    /// One iteration, numbered from 1. `field` comes with the divergence of the velocity transformed along x, holds the
+    /// potential in between, and leaves with the divergence that remains.
+    fn iterate(&self, recorder: &mut Recorder, iteration: &PressureIteration, field: &Array, stage: u32, number: u32) {
         let control = self.setup.control;
         let laplacian = if number == MOST_ITERATIONS { Laplacian::Compact } else { Laplacian::SevenPoint };
-        self.solve_poisson(recorder, work, laplacian);
-        self.subtract_gradient(recorder, work);
+        self.subtract_potential(recorder, field, laplacian);
 
         let correct_pressure = control
             .with_settings(Kernel::new("engine/solver/compact/correction"))
-            .reads("potential", work)
+            .reads("potential", field)
             .updates("pressure", &iteration.pressure)
-            .words(&[stage]);
+            .words(&[stage, number]);
         self.each_quad(recorder, correct_pressure);
 
-        self.divergence(recorder, &self.state, work, true);
+        self.lines.apply(recorder, 2, &self.state, field, &stretch_job(2), Store::Set);
+        self.lines.apply(recorder, 1, &self.state, field, &stretch_job(1), Store::Add);
+        self.lines.add_and_report(recorder, 0, &self.state, field, &stretch_job(0), control);
         let stop_if_converged = control
             .with_clock(Kernel::new("engine/solver/compact/converged"))
             .updates("gates", &control.gates)
@@ -132,28 +138,41 @@ impl CompactSolver<'_> {
         recorder.dispatch(stop_if_converged, Domain::items(1));
     }
 
-    /// Solves in place.
-    fn solve_poisson(&self, recorder: &mut Recorder, field: &Array, laplacian: Laplacian) {
+    /// ∂w/∂z of a vector, with which its divergence begins.
+    fn vertical_stretch(&self, recorder: &mut Recorder, vector: &Array) -> Array {
+        let field = recorder.scratch(self.lines.packed.shape(1));
+        self.lines.apply(recorder, 2, vector, &field, &stretch_job(2), Store::Set);
+        field
+    }
+
+    /// Turns ∂w/∂z of a vector into its divergence, transformed along x.
+    fn transform_divergence(&self, recorder: &mut Recorder, vector: &Array, field: &Array) {
+        self.lines.apply(recorder, 1, vector, field, &stretch_job(1), Store::Add);
+        let kernel = self.lines.kernel("divergence", 0).reads("vector", vector).updates("divergence", field);
+        let phases = [&[derivative_solve(), Phase::Map("add_rest")], &TRANSFORM[..]].concat();
+        self.lines.packed.lines(recorder, kernel, 0, 1, LineWork::of(&phases));
+    }
+
+    /// Solves Poisson's equation in place, for a field that is transformed along x.
+    fn invert(&self, recorder: &mut Recorder, field: &Array, laplacian: Laplacian) {
         let relaxed = |kernel: Kernel| kernel.real("RELAXATION", laplacian.relaxation());
-        self.lines.weigh_modes(recorder, field, field, laplacian.squared_phase(), relaxed);
+        self.lines.weigh_modes(recorder, field, laplacian.squared_phase(), relaxed);
     }
 
-    /// With `is_residual`, its largest value is reported to the clock.
-    fn divergence(&self, recorder: &mut Recorder, vector: &Array, result: &Array, is_residual: bool) {
-        let derivative_of = |component| [LineJob::new(DerivativeDown, component, 0)];
-        self.lines.apply(recorder, 0, vector, result, &derivative_of(0), Store::Set);
-        self.lines.apply(recorder, 1, vector, result, &derivative_of(1), Store::Add);
-        if is_residual {
-            self.lines.add_and_report(recorder, 2, vector, result, &derivative_of(2), self.setup.control);
-        } else {
-            self.lines.apply(recorder, 2, vector, result, &derivative_of(2), Store::Add);
-        }
-    }
-
-    fn subtract_gradient(&self, recorder: &mut Recorder, potential: &Array) {
-        for axis in 0..3 {
+    /// Turns a divergence that is transformed along x into its potential, whose gradient it takes from the velocity.
+    fn subtract_potential(&self, recorder: &mut Recorder, field: &Array, laplacian: Laplacian) {
+        self.invert(recorder, field, laplacian);
+        let kernel = self.lines.kernel("potential", 0).updates("potential", field).updates("state", &self.state);
+        let phases = [&TRANSFORM[..], &[Phase::Map("keep"), derivative_solve(), Phase::Map("correct")]].concat();
+        self.lines.packed.lines(recorder, kernel, 0, 1, LineWork::of(&phases));
+        for axis in [1, 2] {
             let job = LineJob::new(DerivativeUp, 0, axis as u32);
-            self.lines.apply(recorder, axis, potential, &self.state, &[job], Store::Subtract);
+            self.lines.apply(recorder, axis, field, &self.state, &[job], Store::Subtract);
         }
     }
+}
+
+/// The job that gives a component's part of the divergence.
+fn stretch_job(component: u32) -> [LineJob; 1] {
+    [LineJob::new(DerivativeDown, component, 0)]
 }

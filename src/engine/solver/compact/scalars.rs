@@ -2,72 +2,43 @@
 //!
 //! Their advection is always skew-symmetric, so that it neither makes nor destroys variance.
 
-use super::lines::Operator::MeanDown;
+use super::CompactSolver;
+use super::lines::Operator::DerivativeUp;
 use super::lines::{LineJob, Store};
-use super::{CompactSolver, with_gradients};
-use crate::engine::closure::Resolved;
-use crate::engine::solver::{FIRST_SCALAR, observe, place_of};
-use crate::gpu::{Access, Array, Kernel, Recorder};
-
-/// In an array of gradients, the first field of the scalars. Each has its slope on the faces, and then its value there.
-/// The flux and the convective term take their places.
-const ON_FACES: u32 = 4;
-/// In the array of the stress, the first field of the scalars' fluxes, of which each has three.
-pub const SUBGRID_FLUXES: u32 = 6;
-
-/// The numbers of one scalar's fields.
-pub struct ScalarPlaces {
-    pub in_state: u32,
-    /// In an array of gradients, its slope on the faces.
-    pub slope: u32,
-    /// In an array of gradients, its value on the faces.
-    pub value: u32,
-}
+use super::work::WorkArray;
+use crate::engine::solver::{FIRST_SCALAR, place_of};
+use crate::gpu::{Array, Kernel, Recorder, Shape};
 
 impl CompactSolver<'_> {
-    pub(super) fn scalar_places(&self) -> impl Iterator<Item = ScalarPlaces> {
-        (0..self.setup.scalar_count()).map(|index| ScalarPlaces {
-            in_state: place_of(&self.state, FIRST_SCALAR) + index,
-            slope: ON_FACES + 2 * index,
-            value: ON_FACES + 2 * index + 1,
-        })
+    /// The number of a scalar's field in the state.
+    pub(super) fn scalar_field(&self, scalar: u32) -> u32 {
+        place_of(&self.state, FIRST_SCALAR) + scalar
     }
 
     /// As `kernel`, with the places of the scalars.
     pub(super) fn scalar_kernel(&self, file: &str) -> Kernel {
-        self.kernel(file)
-            .uint("FIRST_SCALAR", place_of(&self.state, FIRST_SCALAR))
-            .unrolled("SCALAR_COUNT", self.setup.scalar_count())
-            .uint("ON_FACES", ON_FACES)
+        self.kernel(file).uint("FIRST_SCALAR", self.scalar_field(0)).unrolled("SCALAR_COUNT", self.setup.scalar_count())
     }
 
-    /// Any scalars and their gradients at the centres, with the fields of `Model::scalar_fields`.
-    pub(super) fn scalars_at_points(&self, recorder: &mut Recorder, gradients: &[Array; 3]) -> Option<Array> {
-        if !self.setup.has_scalars() {
-            return None;
-        }
-        let slopes = recorder.scratch(self.lines.packed.shape(3 * self.setup.scalar_count()));
-        for (axis, along) in gradients.iter().enumerate() {
-            let mut jobs = Vec::new();
-            for (index, scalar) in (0..).zip(self.scalar_places()) {
-                jobs.push(LineJob::new(MeanDown, scalar.slope, 3 * index + axis as u32));
-            }
-            self.lines.apply(recorder, axis, along, &slopes, &jobs, Store::Set);
-        }
+    /// The scalars and their gradients, which `flow` has left in `work`, with the fields of `Model::scalar_fields`.
+    pub(super) fn scalars_at_points(&self, recorder: &mut Recorder, work: &WorkArray) -> Array {
         let points = recorder.scratch_fields(self.geometry.points, self.setup.model.scalar_fields());
-        let kernel = self.scalar_kernel("scalars").reads("state", &self.state).reads("slopes", &slopes);
-        self.each_quad(recorder, kernel.writes("scalars", &points));
-        Some(points)
+        let kernel = work.with_places(self.scalar_kernel("scalars"));
+        self.scatter(recorder, kernel.reads("state", &self.state).reads("work", &work.array), &points);
+        points
     }
 
-    /// Turns any scalars' slopes and values on the faces into their fluxes and convective terms, in place.
-    pub(super) fn scalar_fluxes(&self, recorder: &mut Recorder, gradients: &[Array; 3], stress: Option<&Array>) {
-        if !self.setup.has_scalars() {
-            return;
+    /// |∇θ|² at each point, with a lane for each scalar.
+    pub(super) fn scalar_squares(&self, recorder: &mut Recorder) -> Array {
+        let count = self.setup.scalar_count();
+        let slopes = recorder.scratch(self.lines.packed.shape(3 * count));
+        for axis in 0..3 {
+            let job = |scalar: u32| LineJob::new(DerivativeUp, self.scalar_field(scalar), count * axis + scalar);
+            let jobs: Vec<LineJob> = (0..count).map(job).collect();
+            self.lines.apply(recorder, axis as usize, &self.state, &slopes, &jobs, Store::Set);
         }
-        let mut kernel = self.with_settings(self.scalar_kernel("scalar_flux"));
-        kernel = with_gradients(kernel, gradients, Access::Update);
-        kernel = observe::with_stress(kernel, stress).uint("SUBGRID_FLUXES", SUBGRID_FLUXES);
-        self.each_quad(recorder, kernel.reads("state", &self.state));
+        let squares = recorder.scratch(Shape::new(self.geometry.points, 1));
+        self.scatter(recorder, self.scalar_kernel("scalar_squares").reads("slopes", &slopes), &squares);
+        squares
     }
 }

@@ -1,6 +1,6 @@
 //! A closure that is evaluated once a step, and the kernels into which a closure is fused.
 
-use super::{KeyValue, PADDED, SHIFTED, assert_resumes, has_walls, run_to, small};
+use super::{KeyValue, PADDED, SHIFTED, assert_resumes, has_walls, run_to, small, velocity_at};
 use crate::case::Case;
 use crate::engine::control::gate::PLAIN_STEP;
 use crate::engine::field::Field;
@@ -45,6 +45,17 @@ fn a_stress_that_is_kept_for_a_step_converges_to_that_of_each_stage_and_resumes(
             assert!(coarse < 0.02 && (0.8..1.3).contains(&order), "{solver} {form:?}: {coarse:e}, {fine:e}");
         }
     }
+}
+
+#[test]
+fn the_compact_closure_finds_the_same_neighbours_in_packed_fields_as_at_points() {
+    // Rows of ten points end in half a quad.
+    let case = small("compact", &[("grid", "[10, 8, 8]"), ("time.dt", "0.1")]);
+    // A dynamic flux needs the flow at points, and a passive scalar leaves the velocity alone.
+    let at_points = case.with(&[("scalars.heat", r#"{"prandtl": 1, "flux": "dynamic", "gradient": [1, 0, 0]}"#)]);
+    let expected = velocity_at(&device(), &at_points.unwrap(), 0.5);
+    let error = expected.relative_difference(&velocity_at(&device(), &case, 0.5));
+    assert!(error < 1e-5, "{error:e}");
 }
 
 /// The names of the kernels of a plain step on a GPU.

@@ -1,11 +1,11 @@
-// u u. The skew-symmetric form takes half of it here, and the rest as ½ u·∇u.
+// u u, or u θ. The skew-symmetric form takes half of it here, and the rest in `convection.wgsl`.
 #import engine/solver/compact/flux
 #options SKEW
 
 fn advection_flux(site: Site) -> Flux {
 #if SKEW
-    return each_product(site.u_a * 0.5, site.u_b);
+    return 0.5 * (carrier_at(site.at) * carried_at(site.at));
 #else
-    return each_product(site.u_a, site.u_b);
+    return carrier_at(site.at) * carried_at(site.at);
 #endif
 }

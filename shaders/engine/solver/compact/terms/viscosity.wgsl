@@ -1,7 +1,6 @@
-// The viscous stress −2ν S.
+// −ν ∇u, or −D ∇θ. The other half of the viscous stress would add ν ∇(∇·u), which is zero.
 #import engine/solver/compact/flux
-#import engine/solver/settings
 
 fn viscosity_flux(site: Site) -> Flux {
-    return site.twice_strain * -viscosity();
+    return site.slope * -line_settings.diffusivity;
 }
