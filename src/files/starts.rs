@@ -13,7 +13,6 @@ use crate::engine::snapshot::Snapshot;
 use crate::engine::spec::Spec;
 use crate::engine::start::{self, Start, Supplied};
 use crate::error::Result;
-use crate::gpu::Shape;
 
 /// A projection that changes a field by less than this share is not worth a note.
 const UNREMARKABLE_CHANGE: f64 = 1e-5;
@@ -53,7 +52,7 @@ pub fn read_scalars(case: &Case, layout: Option<&Layout>, remarks: &mut Remarks)
 }
 
 /// A case's start, and what is wrong with its field if that comes from a file. `given` takes the place of its velocity.
-pub fn prepare(case: &Case, given: Option<Field>, shape: Shape) -> Result<(Start, Option<Flaw>)> {
+pub fn prepare(case: &Case, given: Option<Field>) -> Result<(Start, Option<Flaw>)> {
     // The lanes of a sweep take turns, since the host has room for one file.
     static READING: Mutex<()> = Mutex::new(());
     let _turn = case.reads_fields().then(|| READING.lock().unwrap_or_else(PoisonError::into_inner));
@@ -70,7 +69,7 @@ pub fn prepare(case: &Case, given: Option<Field>, shape: Shape) -> Result<(Start
         flaw = Some(read.flaw);
     }
     let spectrum = case.spectrum.as_ref().map(|table| &table.spectrum);
-    let start = Start::new(&case.spec, Supplied { spectrum, velocity }, shape);
+    let start = Start::new(&case.spec, Supplied { spectrum, velocity });
     let mut start = start.map_err(|error| case.located(error))?;
     remarks.join(std::mem::take(&mut start.remarks));
     let scalars = read_scalars(case, layout.as_ref(), &mut remarks)?;
@@ -109,7 +108,6 @@ struct FileStart {
 
 /// Fills a batch with these cases. One with a snapshot goes on from it. Returns what there is to say of each start.
 pub async fn fill(batch: &mut Batch, openings: &[(&Case, Option<&Snapshot>)]) -> Result<Vec<Remarks>> {
-    let shape = batch.plan.sequences.load.array.shape;
     // A file may be far larger than the grid, so only one is read at a time.
     let reads_fields = openings.iter().any(|(case, _)| case.reads_fields());
     let (first_case, _) = openings[0];
@@ -118,7 +116,7 @@ pub async fn fill(batch: &mut Batch, openings: &[(&Case, Option<&Snapshot>)]) ->
     let mut from_files = Vec::new();
     for group in openings.chunks(at_once) {
         let fresh = group.par_iter().filter(|(_, snapshot)| snapshot.is_none());
-        let starts: Vec<_> = fresh.map(|(case, _)| prepare(case, None, shape)).collect();
+        let starts: Vec<_> = fresh.map(|(case, _)| prepare(case, None)).collect();
         let mut starts = starts.into_iter();
         for (_, snapshot) in group {
             if let Some(snapshot) = snapshot {

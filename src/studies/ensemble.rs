@@ -109,8 +109,7 @@ impl Ensemble {
             }
             if let Some(fields) = fields {
                 for &member in &members {
-                    let shape = batch.plan.sequences.load.array.shape;
-                    let (start, _) = starts::prepare(&cases[member], Some(fields[member].clone()), shape)?;
+                    let (start, _) = starts::prepare(&cases[member], Some(fields[member].clone()))?;
                     remarks.join(start.remarks.clone());
                     batch.admit(start).await?;
                 }

@@ -70,8 +70,9 @@ impl Batch {
                 transfer::upload(&self.machine, &load.array, index, &field, member.record.velocity_unit).await?;
                 Some(field)
             }
-            Velocity::Modes(bytes) => {
-                self.machine.write_bytes(&load.array, index, &bytes).await?;
+            Velocity::Recipe(reals) => {
+                let bytes = self.machine.program.target.precision.encode(&reals);
+                self.machine.write_raw(&load.array, (index * bytes.len()) as u64, &bytes);
                 None
             }
         };

@@ -16,6 +16,7 @@ mod sequences;
 mod setup;
 pub mod spectral;
 mod stage;
+pub mod start;
 mod terms;
 #[cfg(test)]
 mod tests;

@@ -1,7 +1,7 @@
 //! The sequences of kernels that the host can run: a step, and those that move fields to and from the device.
 
 use super::observe::Observer;
-use super::{Method, STAGES, Setup, Stage, VELOCITY, fourier, probes};
+use super::{Method, STAGES, Setup, Stage, fourier, probes, start};
 use crate::engine::control::gate;
 use crate::gpu::{Array, Recorder, Sequence, Shape};
 
@@ -82,13 +82,12 @@ fn record_load(recorder: &mut Recorder, method: &dyn Method, setup: Setup) -> Tr
     Transfer::new(sequence, velocity, scalars)
 }
 
-/// Records the loading of the velocity, and returns the array that the host is to fill with its modes or its points.
+/// Records the loading of the velocity, and returns the array that the host is to fill with its recipes or its points.
 fn load_velocity(recorder: &mut Recorder, method: &dyn Method, setup: Setup) -> Array {
     if setup.structure.starts_from_modes {
-        let transform = fourier::box_transform(setup.structure);
-        let modes = recorder.scratch_fields(transform.spectral_size(), VELOCITY);
-        method.load_modes(recorder, transform, &modes);
-        modes
+        let drawn = start::draw(recorder, setup.structure);
+        method.load_modes(recorder, fourier::box_transform(setup.structure), &drawn.modes);
+        drawn.recipes
     } else {
         let velocity = recorder.scratch(Shape::new(setup.structure.mesh.counts, 1));
         method.load(recorder, &velocity);

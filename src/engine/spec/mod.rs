@@ -143,11 +143,7 @@ impl Spec {
         if self.solver.is_compact() { 0.8 } else { 0.55 }
     }
 
-    /// The shells that lie wholly within the sphere that every axis resolves.
     pub fn complete_shells(&self) -> u32 {
-        // A shell reaches half a step beyond its centre. The 1e-9 keeps one that ends exactly at the radius.
-        let reach = |axis: usize| (f64::from(self.grid[axis]) / 2.0 - 0.5) * TAU / self.domain[axis];
-        let radius = (0..3).map(reach).fold(f64::INFINITY, f64::min) * self.length_unit();
-        (radius - 0.5 + 1e-9).floor() as u32
+        self.mesh().complete_shells()
     }
 }

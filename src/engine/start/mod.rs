@@ -1,4 +1,5 @@
-//! The flow at time 0, made on the host in the case's units. The solver then projects it.
+//! The flow at time 0, which the solver then projects. The host makes it in the case's units, unless it comes from a
+//! spectrum.
 
 mod band;
 mod channel;
@@ -15,11 +16,10 @@ use super::numerics::spectrum::Spectrum;
 use super::remarks::Remarks;
 use super::spec::{Initial, Spec};
 use crate::error::Result;
-use crate::gpu::Shape;
 pub use band::check_field;
 pub use channel::rescaled;
 use random::RandomStream;
-use spectrum::RandomModes;
+use spectrum::Amplitudes;
 
 /// A mean flow below this share of the rms is round-off.
 const STILL: f64 = 1e-6;
@@ -33,8 +33,8 @@ const AT_REST: [f64; 3] = [0.0; 3];
 pub enum Velocity {
     /// In the case's units, and in the frame of a box's mean flow.
     Points(Field),
-    /// The array's own bytes.
-    Modes(Vec<u8>),
+    /// The reals from which the device draws the modes of a spectrum.
+    Recipe(Vec<f64>),
 }
 
 /// What a start needs beside its case. Fields are on the case's own grid, and in its units.
@@ -53,12 +53,12 @@ pub struct Start {
 }
 
 impl Start {
-    /// The velocity of a case, which is then `carrying` its scalars. `shape` is that of the array that its plan loads.
-    pub fn new(spec: &Spec, supplied: Supplied, shape: Shape) -> Result<Self> {
+    /// The velocity of a case, which is then `carrying` its scalars.
+    pub fn new(spec: &Spec, supplied: Supplied) -> Result<Self> {
         let (field, frame) = match (spec.initial, supplied.spectrum, supplied.velocity) {
             (_, _, Some(field)) => in_moving_frame(spec, field),
             (Initial::Spectrum { seed }, Some(spectrum), _) => {
-                return Self::from_modes(spec, &RandomModes::new(spec, spectrum, seed), shape);
+                return Self::from_spectrum(spec, spectrum, seed);
             }
             (Initial::TaylorGreen { velocity, offset_seed }, ..) => {
                 (taylor_green(spec, velocity, offset_seed), AT_REST)
@@ -79,16 +79,17 @@ impl Start {
         Self { member, velocity: Velocity::Points(field), scalars: Vec::new(), remarks: Remarks::default() }
     }
 
-    fn from_modes(spec: &Spec, modes: &RandomModes, shape: Shape) -> Result<Self> {
+    fn from_spectrum(spec: &Spec, spectrum: &Spectrum, seed: u64) -> Result<Self> {
+        let amplitudes = Amplitudes::new(spec, spectrum);
         let mut remarks = Remarks::default();
         // A spectrum has energy in every shell, and only a fixed step can be too long for it.
         if spec.time.dt.is_some() {
-            band::check_squares(spec, modes.band_square, modes.mean_square, &mut remarks)?;
+            band::check_squares(spec, amplitudes.band_square, amplitudes.mean_square, &mut remarks)?;
         }
-        let rms = modes.mean_square.sqrt();
+        let rms = amplitudes.mean_square.sqrt();
         let speeds = Speeds { rms, largest: [GAUSSIAN_PEAK * rms; 3], mean: [0.0; 3] };
         let member = Member::new(spec, speeds, AT_REST);
-        let velocity = Velocity::Modes(modes.encode(shape, member.record.velocity_unit));
+        let velocity = Velocity::Recipe(amplitudes.recipe(seed, member.record.velocity_unit));
         Ok(Self { member, velocity, scalars: Vec::new(), remarks })
     }
 

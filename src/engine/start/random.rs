@@ -6,7 +6,13 @@ use rand_chacha::ChaCha8Rng;
 use rand_core::{Rng, SeedableRng};
 use rustfft::num_complex::Complex64;
 
-/// Seeded random numbers for one line of modes, which are the same on every grid.
+/// The key that all streams of a seed share.
+pub fn key_of(seed: u64) -> [u8; 32] {
+    ChaCha8Rng::seed_from_u64(seed).get_seed()
+}
+
+/// Seeded random numbers for one line of modes, which are the same on every grid. The device has them too, in
+/// `engine/solver/start/chacha.wgsl`.
 pub struct RandomStream(ChaCha8Rng);
 
 impl RandomStream {

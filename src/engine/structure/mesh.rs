@@ -38,6 +38,15 @@ impl Mesh {
         self.sides().map(|side| TAU / side)
     }
 
+    /// The shells that lie wholly within the sphere that every axis resolves.
+    pub fn complete_shells(&self) -> u32 {
+        // A shell reaches half a step beyond its centre. The 1e-9 keeps one that ends exactly at the radius.
+        let lowest = self.lowest_wavenumbers();
+        let reach = |axis: usize| (f64::from(self.counts[axis]) / 2.0 - 0.5) * lowest[axis];
+        let radius = (0..3).map(reach).fold(f64::INFINITY, f64::min);
+        (radius - 0.5 + 1e-9).floor() as u32
+    }
+
     /// The highest index along each axis of a mode up to this wavenumber.
     pub fn reach(&self, wavenumber: f64) -> [u32; 3] {
         let lowest = self.lowest_wavenumbers();

@@ -55,7 +55,7 @@ pub struct Structure {
     pub cuts: Vec<Cut>,
     /// Whether the pressure, the vorticity and the like can be formed at the points.
     pub has_view: bool,
-    /// Whether the host sends the start as modes, and not as a quad at each point.
+    /// Whether the device draws the start as modes. Otherwise the host sends a quad at each point.
     pub starts_from_modes: bool,
 }
 
