@@ -40,6 +40,21 @@ fn write_tables(run: &Run, remarks: &mut Remarks) -> Result<()> {
     Ok(())
 }
 
+/// As `write_tables`, into a folder that has no summary yet. Nothing reads its tables until it has one, so they need no
+/// rename.
+fn write_first_tables(run: &Run, remarks: &mut Remarks) -> Result<()> {
+    for (name, table) in run.tables() {
+        if !table.columns.is_empty() {
+            tolerate(files::create_or_replace(&run.folder.join(name), &table.to_csv()), remarks)?;
+        }
+    }
+    // Only its header shows that this file is ours, so it must never be there without one.
+    if !run.probes.columns.is_empty() {
+        tolerate(run.probes.write(&run.folder.join(files::PROBES)), remarks)?;
+    }
+    Ok(())
+}
+
 /// Writes the tables and the summary of a run that goes on.
 pub fn progress(run: &Run) -> Result<Remarks> {
     let mut remarks = Remarks::default();
@@ -81,17 +96,21 @@ fn write_field(run: &Run, field: &Field, scalars: &[Volume], remarks: &mut Remar
 
 /// Writes every file of a run that has ended with this velocity and these scalars. The summary comes last, since it
 /// says that the rest is there. It is charged the time that this takes, divided by the `writers` that work at once.
-pub fn finish(mut run: Run, field: Option<(Field, Vec<Volume>)>, writers: usize) -> Result<(Summary, Remarks)> {
+pub fn finish(run: &mut Run, field: Option<(Field, Vec<Volume>)>, writers: usize) -> Result<Remarks> {
     let began = Instant::now();
     let mut remarks = Remarks::default();
     if let Some((field, scalars)) = field {
-        write_field(&run, &field, &scalars, &mut remarks)?;
+        write_field(run, &field, &scalars, &mut remarks)?;
         run.section = Some(section(&field));
     }
-    write_tables(&run, &mut remarks)?;
+    if run.spec.output.is_lean() && !run.folder.join(files::SUMMARY).exists() {
+        write_first_tables(run, &mut remarks)?;
+    } else {
+        write_tables(run, &mut remarks)?;
+    }
     run.summary.add_warnings(&remarks.warnings);
     if !run.spec.output.is_lean() {
-        let (of_references, written) = report::write_run(&run);
+        let (of_references, written) = report::write_run(run);
         tolerate(written, &mut remarks)?;
         if run.summary.status == Status::Done {
             remarks.join(of_references);
@@ -100,5 +119,5 @@ pub fn finish(mut run: Run, field: Option<(Field, Vec<Volume>)>, writers: usize)
     }
     run.summary.charge_writing(began.elapsed().as_secs_f64() / writers as f64);
     run.summary.write(&run.folder)?;
-    Ok((run.results.summary, remarks))
+    Ok(remarks)
 }

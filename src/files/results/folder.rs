@@ -1,8 +1,10 @@
 //! A result folder: who may write to it, and what may be removed from it.
 
 use std::fs::{File, TryLockError};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+use super::replace::finished_name;
 use super::sweep::Definition;
 use super::{checkpoint, files, planes, pool_folder, vtk};
 use crate::case::DATA_COPY;
@@ -36,6 +38,20 @@ pub struct Folder {
 /// What a folder holds. One that cannot be read holds nothing.
 fn listed(folder: PathBuf) -> impl Iterator<Item = PathBuf> {
     std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+}
+
+/// Whether there is no folder, or one with nothing but a lock in it. So are most of a sweep's, and one listing then
+/// saves a look for every name of ours.
+pub fn is_vacant(path: &Path) -> bool {
+    match std::fs::read_dir(path) {
+        Ok(mut entries) => entries.all(|entry| entry.is_ok_and(|entry| entry.file_name() == LOCK)),
+        Err(cause) => cause.kind() == ErrorKind::NotFound,
+    }
+}
+
+/// Whether a file with this name is of a kind that a run which keeps only its tables does not keep.
+fn is_bulky(name: &str) -> bool {
+    name != DATA_COPY && [".npz", ".npy", ".html"].iter().any(|end| name.ends_with(end))
 }
 
 /// The folders that a sweep's members have made in `path`.
@@ -88,6 +104,9 @@ pub fn not_ours(folder: &Path, name: &str) -> Error {
 
 /// Refuses a folder with files that `mode` may not replace.
 pub fn check(path: &Path, mode: Mode) -> Result<()> {
+    if is_vacant(path) {
+        return Ok(());
+    }
     let folder = path.display();
     if let Some(name) = foreign_file(path) {
         return Err(not_ours(path, name));
@@ -140,11 +159,14 @@ impl Folder {
     /// Removes what a run that keeps only its tables has no more use for.
     /// The lock goes last, and shows that this is done.
     pub fn prune(&self) -> Result<()> {
-        let mut bulky = files::written_in(&self.path);
-        bulky.retain(|name| name != DATA_COPY && [".npz", ".npy", ".html"].iter().any(|end| name.ends_with(end)));
-        // The heights go before the field, which shows that they are ours.
-        bulky.reverse();
-        files::remove(&self.path, &bulky)?;
+        // A short run has written none, and its case need then not be read.
+        if listed_by_name(self.path.clone(), |name| is_bulky(finished_name(name))).next().is_some() {
+            let mut bulky = files::written_in(&self.path);
+            bulky.retain(|name| is_bulky(name));
+            // The heights go before the field, which shows that they are ours.
+            bulky.reverse();
+            files::remove(&self.path, &bulky)?;
+        }
         let _ = std::fs::remove_file(self.path.join(LOCK));
         Ok(())
     }
@@ -169,6 +191,9 @@ impl Folder {
 
     /// Removes the files that whorls wrote, those of a sweep's members included, and no others.
     pub fn clear(&self) -> Result<()> {
+        if is_vacant(&self.path) {
+            return Ok(());
+        }
         let members: Vec<PathBuf> = members(&self.path).collect();
         // Nothing is removed while any member is in use.
         for member in &members {
@@ -196,7 +221,7 @@ mod tests {
 
     #[test]
     fn a_file_system_without_locks_gets_a_warning() {
-        let refused = Err(TryLockError::Error(std::io::ErrorKind::Unsupported.into()));
+        let refused = Err(TryLockError::Error(ErrorKind::Unsupported.into()));
         assert!(judge_lock(Path::new("run"), refused).unwrap().unwrap().contains("cannot lock"));
         assert_eq!(judge_lock(Path::new("run"), Ok(())).unwrap(), None);
     }

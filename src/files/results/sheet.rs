@@ -1,5 +1,6 @@
 //! Tables as CSV files.
 
+use std::fmt::{self, Display, Formatter, Write};
 use std::path::Path;
 
 use super::files;
@@ -12,14 +13,23 @@ use crate::error::{Error, Result};
 const WORDS: [(Measurement, [&str; 2]); 2] =
     [(spectra::PART, ["resolved", "subgrid"]), (line_spectra::DIRECTION, ["x", "y"])];
 
-/// The shortest text that reads back as `value`, and none if it is not finite.
-pub fn number(value: f64) -> String {
-    match value.abs() {
-        0.0 => "0".to_owned(),
-        1e-4..1e15 => format!("{value}"),
-        size if size.is_finite() => format!("{value:e}"),
-        _ => String::new(),
+/// Shows the shortest text that reads back as its value, and none if that is not finite.
+struct Shortest(f64);
+
+impl Display for Shortest {
+    fn fmt(&self, formatter: &mut Formatter) -> fmt::Result {
+        let value = self.0;
+        match value.abs() {
+            0.0 => formatter.write_str("0"),
+            1e-4..1e15 => write!(formatter, "{value}"),
+            size if size.is_finite() => write!(formatter, "{value:e}"),
+            _ => Ok(()),
+        }
     }
+}
+
+pub fn number(value: f64) -> String {
+    Shortest(value).to_string()
 }
 
 /// A number with so many digits for a printed table, and none if it is not finite.
@@ -37,32 +47,48 @@ fn words(column: &str) -> Option<[&'static str; 2]> {
     WORDS.iter().find(|(worded, _)| worded.name == column).map(|(_, words)| *words)
 }
 
-fn cell_text(column: &str, value: f64) -> String {
-    match words(column) {
-        Some(words) => words[usize::from(value > 0.0)].to_owned(),
-        None => number(value),
+/// Adds a cell to a text. `words` are those of its column, if that has any.
+fn push_cell(text: &mut String, words: Option<[&str; 2]>, value: f64) {
+    match words {
+        Some(words) => text.push_str(words[usize::from(value > 0.0)]),
+        None => write!(text, "{}", Shortest(value)).expect("a string takes any text"),
     }
 }
 
-/// The inverse of `cell_text`. None if the text is no number.
-fn cell_value(column: &str, text: &str) -> Option<f64> {
-    match words(column) {
+/// The inverse of `push_cell`. None if the text is no number.
+fn cell_value(words: Option<[&str; 2]>, text: &str) -> Option<f64> {
+    match words {
         Some([_, word_for_one]) => Some(f64::from(text == word_for_one)),
         None if text.is_empty() => Some(f64::NAN),
         None => text.parse().ok(),
     }
 }
 
-fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+fn damaged(path: &Path, cause: impl Display) -> Error {
     Error::input(format!("{} is damaged: {cause}. Run its case again", path.display()))
 }
 
 impl Table {
+    pub(crate) fn to_csv(&self) -> Vec<u8> {
+        const IN_MEMORY: &str = "rows of one length can be written to memory";
+        let column_words: Vec<_> = self.columns.iter().map(|name| words(name)).collect();
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        writer.write_record(&self.columns).expect(IN_MEMORY);
+        let mut cell = String::new();
+        for row in &self.rows {
+            for (&words, &value) in column_words.iter().zip(row) {
+                cell.clear();
+                push_cell(&mut cell, words, value);
+                writer.write_field(&cell).expect(IN_MEMORY);
+            }
+            // An empty record ends the one whose fields have been written.
+            writer.write_record(None::<&str>).expect(IN_MEMORY);
+        }
+        writer.into_inner().expect(IN_MEMORY)
+    }
+
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
-        let texts =
-            |row: &Vec<f64>| self.columns.iter().zip(row).map(|(name, &value)| cell_text(name, value)).collect();
-        let header = std::iter::once(self.columns.clone());
-        files::write_csv(path, header.chain(self.rows.iter().map(texts)))
+        files::write_bytes(path, &self.to_csv())
     }
 
     /// As `read`, or the newer table beside it that could not take its place.
@@ -78,12 +104,13 @@ impl Table {
         let mut reader = csv::Reader::from_path(path).map_err(|cause| damaged(path, cause))?;
         let header = reader.headers().map_err(|cause| damaged(path, cause))?;
         let columns: Vec<String> = header.iter().map(str::to_owned).collect();
+        let column_words: Vec<_> = columns.iter().map(|name| words(name)).collect();
         let mut rows = Vec::new();
         for (line, record) in (2..).zip(reader.records()) {
             let record = record.map_err(|cause| damaged(path, cause))?;
             let mut row = Vec::with_capacity(columns.len());
-            for (name, text) in columns.iter().zip(&record) {
-                let Some(value) = cell_value(name, text) else {
+            for ((name, &words), text) in columns.iter().zip(&column_words).zip(&record) {
+                let Some(value) = cell_value(words, text) else {
                     return Err(damaged(path, format!("line {line} has no number under {name}")));
                 };
                 row.push(value);

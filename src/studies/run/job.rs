@@ -131,12 +131,17 @@ impl Job {
         device.tuned(self.tuning.unwrap_or(device.tuning))
     }
 
+    /// Whether it is to go on from what its folder holds, and that holds anything.
+    pub(super) fn may_go_on(&self, context: &Context) -> bool {
+        context.mode == Mode::Resume && !folder::is_vacant(&self.folder)
+    }
+
     /// Checks the job against its folder. Returns the summary if it has run to its end there already.
     pub fn check(&mut self, context: &Context, inputs: &mut InputChecks) -> Result<Option<Summary>> {
         Folder::check_free(&self.folder)?;
         folder::check(&self.folder, context.mode)?;
         let mut starting = true;
-        if context.mode == Mode::Resume {
+        if self.may_go_on(context) {
             let mut ended = None;
             if let Ok(stored) = files::read_json(&self.folder.join(files::CASE)) {
                 self.case = self.case.continuing(&stored)?;
@@ -215,6 +220,9 @@ impl Job {
 
     /// Refuses a start from results that this job would replace in `folder`.
     pub fn refuse_own_start(&self, folder: &Path) -> Result<()> {
+        if !self.case.reads_fields() {
+            return Ok(());
+        }
         let Ok(folder) = folder.canonicalize() else { return Ok(()) };
         for (key, source) in self.case.field_sources() {
             for path in source.path.all() {

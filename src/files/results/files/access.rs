@@ -1,5 +1,6 @@
 //! Reads, writes and removes the files of a result folder. A write leaves either the old file or the new one.
 
+use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -48,6 +49,15 @@ pub fn create_parent(file: &Path) -> Result<()> {
 
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     replace(path, |file| file.write_all(bytes))
+}
+
+/// As `write_bytes`, but a file that is new is written in its place, where a kill may leave a part of it.
+pub fn create_or_replace(path: &Path, bytes: &[u8]) -> Result<()> {
+    let Ok(mut file) = File::create_new(path) else { return write_bytes(path, bytes) };
+    file.write_all(bytes).map_err(|cause| {
+        let _ = std::fs::remove_file(path);
+        Error::io("write", path, cause)
+    })
 }
 
 pub fn write_json(path: &Path, value: &Value) -> Result<()> {

@@ -4,6 +4,7 @@
 use crate::engine::results::{Summary, Table};
 use crate::error::with_flags;
 use crate::files::results::Run;
+use crate::studies::run::job::Job;
 
 pub struct Handover {
     /// The job's number in its sweep.
@@ -25,9 +26,10 @@ fn summary_as_stored(mut summary: Summary) -> Summary {
     summary
 }
 
-fn run_as_stored(mut run: Run, summary: Summary) -> Run {
-    run.summary = summary;
-    // The probes are not among the tables that are read back.
+fn run_as_stored(mut run: Run) -> Run {
+    run.results.summary = summary_as_stored(run.results.summary);
+    // The section and the probes are not among what is read back.
+    run.section = None;
     run.probes = Table::default();
     for (_, table) in run.tables_mut() {
         for value in table.rows.iter_mut().flatten() {
@@ -39,10 +41,16 @@ fn run_as_stored(mut run: Run, summary: Summary) -> Run {
 }
 
 impl Handover {
-    /// `summary` is the one that was written last, and takes the place of the run's.
-    pub fn new(member: usize, summary: Summary, run: Option<Run>) -> Self {
-        let summary = summary_as_stored(summary);
-        let run = run.map(|run| run_as_stored(run, summary.clone()));
-        Self { member, summary, run }
+    pub fn of_summary(job: &Job, summary: Summary) -> Self {
+        Self { member: job.member, summary: summary_as_stored(summary), run: None }
+    }
+
+    /// From a run whose files have all been written.
+    pub fn of_run(job: &Job, run: Run) -> Self {
+        if !job.keeps_results {
+            return Self::of_summary(job, run.results.summary);
+        }
+        let run = run_as_stored(run);
+        Self { member: job.member, summary: run.summary.clone(), run: Some(run) }
     }
 }

@@ -76,7 +76,7 @@ fn check_and_run(mut job: Job, open_device: impl FnOnce() -> Result<Device>, con
     let replacement = Replacement::new(&job.folder, Shard::WHOLE, &job.case.document.value);
     let context = &context.in_mode(replacement.mode(context.mode));
     if let Some(summary) = job.check(context, &mut InputChecks::default())? {
-        return Ok(Handover::new(job.member, summary, None));
+        return Ok(Handover::of_summary(&job, summary));
     }
     job.replacement = Some(replacement.clone());
     replacement.during(context.mode, || {

@@ -107,7 +107,7 @@ impl Session<'_> {
         let mut tasks = Vec::new();
         for (&index, readings) in sound.iter().zip(all_readings) {
             let slot = &mut self.slots[index];
-            let checkpoint = slot.checkpoint();
+            let checkpoint = slot.checkpoint().expect("its state has just been kept");
             let run = slot.results(&self.batch, index, &readings, Status::Stopped);
             tasks.push((index, checkpoint, run));
             slot.drop_state_if_lean();
@@ -171,9 +171,12 @@ impl Session<'_> {
             _ => self.select(indices, Member::is_sound),
         };
         self.keep_states(&to_keep)?;
-        let checkpoints: Vec<_> = indices.iter().map(|&index| self.slots[index].checkpoint()).collect();
-        let outcomes: Vec<_> = checkpoints.into_par_iter().map(|checkpoint| checkpoint.write()).collect();
-        for (&index, outcome) in indices.iter().zip(outcomes) {
+        let mut checkpoints = Vec::new();
+        for &index in indices {
+            checkpoints.extend(self.slots[index].checkpoint().map(|checkpoint| (index, checkpoint)));
+        }
+        let outcomes: Vec<_> = checkpoints.into_par_iter().map(|(index, pending)| (index, pending.write())).collect();
+        for (index, outcome) in outcomes {
             self.slots[index].hear(outcome?);
         }
         self.charge(Activity::Writing);
@@ -197,10 +200,9 @@ impl Session<'_> {
         let writers = rayon::current_num_threads().min(indices.len());
         let outcomes: Vec<Result<_>> = deliveries
             .into_par_iter()
-            .map(|(job, run, field)| {
-                let kept = job.keeps_results.then(|| run.clone());
-                let (summary, remarks) = delivery::finish(run, field, writers)?;
-                Ok((Handover::new(job.member, summary, kept), remarks))
+            .map(|(job, mut run, field)| {
+                let remarks = delivery::finish(&mut run, field, writers)?;
+                Ok((Handover::of_run(job, run), remarks))
             })
             .collect();
 

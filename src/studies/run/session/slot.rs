@@ -16,7 +16,7 @@ use crate::engine::statistics::Readings;
 use crate::error::marks::RESUME;
 use crate::error::{Error, Result};
 use crate::files::delivery;
-use crate::files::results::folder::{self, Folder, Mode};
+use crate::files::results::folder::{self, Folder};
 use crate::files::results::{Run, checkpoint};
 use crate::studies::run::Context;
 use crate::studies::run::job::Job;
@@ -38,19 +38,16 @@ pub struct Slot<'a> {
 /// A checkpoint that any thread can write.
 pub struct PendingCheckpoint {
     folder: PathBuf,
-    state: Option<Arc<Snapshot>>,
+    state: Arc<Snapshot>,
     case_identity: Value,
     replaces_damaged: bool,
 }
 
 impl PendingCheckpoint {
-    /// Writes nothing if the member has no sound state.
     pub fn write(self) -> Result<Remarks> {
         let mut remarks = Remarks::default();
-        if let Some(state) = &self.state {
-            let outcome = checkpoint::write(&self.folder, state, &self.case_identity, self.replaces_damaged);
-            delivery::tolerate(outcome, &mut remarks)?;
-        }
+        let outcome = checkpoint::write(&self.folder, &self.state, &self.case_identity, self.replaces_damaged);
+        delivery::tolerate(outcome, &mut remarks)?;
         Ok(remarks)
     }
 }
@@ -60,7 +57,7 @@ impl<'a> Slot<'a> {
     pub fn open(job: &'a Job, batch: &Batch, context: &'a Context) -> Result<Self> {
         let folder = Folder::lock(&job.folder, false)?;
         folder::check(&job.folder, context.mode)?;
-        let mut found = if context.mode == Mode::Resume { job.resumable()? } else { checkpoint::Found::default() };
+        let mut found = if job.may_go_on(context) { job.resumable()? } else { checkpoint::Found::default() };
 
         let mut warnings = case::remarks(&job.case).warnings;
         warnings.extend(found.damage.clone());
@@ -147,18 +144,15 @@ impl<'a> Slot<'a> {
         ));
     }
 
-    /// The checkpoint of its last sound state.
-    pub fn checkpoint(&mut self) -> PendingCheckpoint {
-        let pending = PendingCheckpoint {
+    /// The checkpoint of its last sound state, if it has one.
+    pub fn checkpoint(&mut self) -> Option<PendingCheckpoint> {
+        let state = self.sound_state.clone()?;
+        Some(PendingCheckpoint {
             folder: self.folder.path.clone(),
-            state: self.sound_state.clone(),
+            state,
             case_identity: self.job.case.identity(),
-            replaces_damaged: self.has_damaged_checkpoint,
-        };
-        if pending.state.is_some() {
-            self.has_damaged_checkpoint = false;
-        }
-        pending
+            replaces_damaged: std::mem::take(&mut self.has_damaged_checkpoint),
+        })
     }
 
     /// What there is to say of a resume after a divergence.
