@@ -32,13 +32,13 @@ pub fn decays(device: &Device, name: String, count: usize, keep: &str) -> Result
     let seeds = sweep::parse_variations(&[format!("initial.seed=0..{count}")])?;
     let document = Document::built_in("cbc")?;
     let context = Context { console: Console::new(true).into(), ..Context::default() };
-    let ((members, _), wall_seconds) = timed(|| {
+    let ((_, merged), wall_seconds) = timed(|| {
         let mut sweep = sweep::Sweep::new(&document, &settings, seeds, Some(&folder), Shard::WHOLE, Mode::Fresh)?;
         sweep.run(|| Ok(vec![device.clone()]), &context)
     })?;
 
     let mut seconds = Seconds::default();
-    for (_, summary) in members {
+    for summary in merged.table.summaries {
         match summary {
             Some(summary) if summary.status == Status::Done => seconds += summary.seconds,
             _ => return Err(Error::failed(format!("{name} did not reach its end. Update the driver"))),

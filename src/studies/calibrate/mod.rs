@@ -246,12 +246,7 @@ impl<'a> Calibration<'a> {
             let (standings, _) = sweep.run(|| Ok(devices.to_vec()), context)?;
             standings
         };
-        let mut statuses = Vec::new();
-        for (_, summary) in standings {
-            let Some(summary) = summary else { return Err(job::stopped()) };
-            statuses.push(summary.status);
-        }
-        Ok(statuses)
+        standings.into_iter().map(|(_, status)| status.ok_or_else(job::stopped)).collect()
     }
 
     /// Says which trial is the best so far.
@@ -276,7 +271,7 @@ impl<'a> Calibration<'a> {
         let sweep = self.best_sweep.as_ref().expect("a search runs at least one generation");
         let index = self.log.best_place().index;
         if self.space.seeds.members() == 1 {
-            return sweep.member_results(index);
+            return Ok(sweep.member_results(index)?.into_owned());
         }
         let pool = files::pool_folder(&sweep.folder, index);
         Run::read(&pool, Summary::read(&pool)?)

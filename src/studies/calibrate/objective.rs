@@ -50,7 +50,7 @@ impl<'a> Objective<'a> {
     /// The loss of a member that has reached its end.
     pub fn loss(&mut self, sweep: &Sweep, member: usize) -> Result<Loss> {
         match self {
-            Self::Target(target) => Ok(Loss::Residuals(target.residuals(&sweep.member_results(member)?)?)),
+            Self::Target(target) => Ok(Loss::Residuals(target.residuals(sweep.member_results(member)?.as_ref())?)),
             Self::User(loss) => loss(&files::member_folder(&sweep.folder, member)),
         }
     }

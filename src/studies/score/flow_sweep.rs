@@ -102,7 +102,7 @@ impl FlowSweep {
         context.console.note(format!("{} on {}", self.pools[0].label, self.flow.name));
         self.sweep.keep_results();
         let (standings, _) = self.sweep.run(|| Ok(devices.to_vec()), context)?;
-        Ok(standings.iter().all(|(_, summary)| summary.is_some()))
+        Ok(standings.iter().all(|(_, status)| status.is_some()))
     }
 
     /// The members that have ended, in this process or in another.
@@ -124,11 +124,12 @@ impl FlowSweep {
         ended
     }
 
-    /// The runs of a pool that has ended, under the pool's label.
-    pub fn runs(&self, pool: &SeedPool) -> Result<Vec<Run>> {
+    /// The runs of the pool with this index, which has ended, under its label.
+    pub fn take_runs(&mut self, pool: usize) -> Result<Vec<Run>> {
+        let pool = &self.pools[pool];
         let mut runs = Vec::new();
         for member in pool.members.clone() {
-            let mut run = self.sweep.member_results(member)?;
+            let mut run = self.sweep.take_results(member)?;
             run.label = pool.label.clone();
             run.group = pool.label.clone();
             runs.push(run);

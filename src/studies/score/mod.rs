@@ -52,13 +52,13 @@ pub struct Scoring {
 }
 
 /// What the sweeps of all shards have delivered so far.
-struct Delivered<'a> {
+struct Delivered {
     results: Vec<FlowResult>,
     /// The runs behind those results, in a list for each flow.
     runs: Vec<Vec<Run>>,
     warnings: Vec<String>,
     /// The closure's label, for each result that is still to come.
-    unfinished: Vec<&'a str>,
+    unfinished: Vec<String>,
 }
 
 /// The ranking of the library's closures that ships with whorls, on these flows or else on all. It runs nothing.
@@ -197,22 +197,24 @@ impl Scoring {
         Ok(true)
     }
 
-    fn gather(&self) -> Result<Delivered<'_>> {
+    fn gather(&mut self) -> Result<Delivered> {
         let mut delivered = Delivered {
             results: Vec::new(),
             runs: vec![Vec::new(); self.flows.len()],
             warnings: Vec::new(),
             unfinished: Vec::new(),
         };
-        for (index, flow_sweep) in self.sweeps.iter().enumerate() {
+        for (index, flow_sweep) in self.sweeps.iter_mut().enumerate() {
             let flow = flow_sweep.flow;
             let ended = flow_sweep.ended_members();
-            for pool in &flow_sweep.pools {
+            for place in 0..flow_sweep.pools.len() {
+                let pool = &flow_sweep.pools[place];
                 if !pool.lies_within(&ended) {
-                    delivered.unfinished.push(&pool.label);
+                    delivered.unfinished.push(pool.label.clone());
                     continue;
                 }
-                let runs = flow_sweep.runs(pool)?;
+                let runs = flow_sweep.take_runs(place)?;
+                let pool = &flow_sweep.pools[place];
                 delivered.results.push(pool.result(flow, &runs)?);
                 if let Some(message) = runs.iter().find_map(|run| run.summary.message.as_ref()) {
                     delivered.warnings.push(format!("{} fails on {}: it {message}", pool.label, flow.name));
@@ -226,7 +228,7 @@ impl Scoring {
     /// Ranks the closures that have ended on every flow, among the library's if those compare.
     fn rank(&self, delivered: &Delivered) -> Board {
         let mut results = delivered.results.clone();
-        results.retain(|result| !delivered.unfinished.contains(&result.model.as_str()));
+        results.retain(|result| !delivered.unfinished.contains(&result.model));
         if self.departure.is_none() {
             results.extend(library::results());
         }
@@ -234,7 +236,7 @@ impl Scoring {
     }
 
     /// Writes the tables and the report.
-    fn publish(&self, console: &Console) -> Result<Board> {
+    fn publish(&mut self, console: &Console) -> Result<Board> {
         let _lock = Folder::lock(&self.folder, true)?;
         let delivered = self.gather()?;
         for warning in &delivered.warnings {

@@ -9,6 +9,7 @@ mod tally;
 mod tests;
 mod variations;
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -49,8 +50,8 @@ pub struct Sweep {
     kept: HashMap<usize, Run>,
 }
 
-/// How each of a process's members stands: its summary, if it has ended.
-pub type Standings = Vec<(usize, Option<Summary>)>;
+/// How each of a process's members stands: its status, if it has ended.
+pub type Standings = Vec<(usize, Option<Status>)>;
 
 /// Refuses jobs that none of these devices can run.
 pub fn check_room(jobs: &[&Job], devices: &[Device], console: &Console) -> Result<()> {
@@ -171,8 +172,9 @@ impl Sweep {
                     job.refuse_own_start(&self.folder)?;
                 }
                 let member = job.member;
-                let ended = job.check(context, &mut inputs);
-                standings.push((member, ended.map_err(|error| error.within(format!("member {member}")))?));
+                let ended =
+                    job.check(context, &mut inputs).map_err(|error| error.within(format!("member {member}")))?;
+                standings.push((member, ended.map(|summary| summary.status)));
             }
             self.checked = Some(standings);
         }
@@ -199,10 +201,19 @@ impl Sweep {
     }
 
     /// The results of a member that has ended. Those of another shard or an earlier process come from its folder.
-    pub fn member_results(&self, member: usize) -> Result<Run> {
-        if let Some(run) = self.kept.get(&member) {
-            return Ok(run.clone());
+    pub fn member_results(&self, member: usize) -> Result<Cow<'_, Run>> {
+        match self.kept.get(&member) {
+            Some(run) => Ok(Cow::Borrowed(run)),
+            None => self.read_results(member).map(Cow::Owned),
         }
+    }
+
+    /// As `member_results`, but the sweep lets go of them.
+    pub fn take_results(&mut self, member: usize) -> Result<Run> {
+        self.kept.remove(&member).map_or_else(|| self.read_results(member), Ok)
+    }
+
+    fn read_results(&self, member: usize) -> Result<Run> {
         let folder = files::member_folder(&self.folder, member);
         Run::read(&folder, Summary::read(&folder)?)
     }
@@ -234,7 +245,7 @@ impl Sweep {
         Ok(())
     }
 
-    /// Runs this process's members, and returns how each stands.
+    /// Runs this process's members, and returns how each stands. Their summaries are in the merged table.
     pub fn run(
         &mut self,
         open_devices: impl FnOnce() -> Result<Vec<Device>>,
@@ -263,8 +274,8 @@ impl Sweep {
         for job in &self.jobs {
             // The summary of a member that was not begun is that of an earlier, shorter run.
             let was_begun = !worked.not_begun.contains(&job.member);
-            let summary = merged.table.summaries[job.member].clone();
-            standings.push((job.member, summary.filter(|summary| was_begun && summary.status != Status::Stopped)));
+            let status = merged.table.summaries[job.member].as_ref().map(|summary| summary.status);
+            standings.push((job.member, status.filter(|&status| was_begun && status != Status::Stopped)));
         }
         Ok((standings, merged))
     }

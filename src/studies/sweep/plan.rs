@@ -109,11 +109,11 @@ impl SweepOutcome {
 
     /// The figures and the tables of a member that has ended, without its probes.
     pub fn member_results(&self, member: usize) -> Result<Results> {
-        Ok(self.sweep.member_results(member)?.results)
+        Ok(self.sweep.member_results(member)?.into_owned().results)
     }
 
     /// Counts this process's members, and warns of the first few that diverged and of pools that need more time.
     pub fn tally(&self, console: &Console) -> Tally {
-        Tally::new(&self.standings, &self.merged.pools, console)
+        Tally::new(&self.standings, &self.merged, console)
     }
 }

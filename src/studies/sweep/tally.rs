@@ -1,5 +1,6 @@
 //! How a process's members of a sweep have ended.
 
+use super::Merged;
 use crate::engine::results::{Status, Summary};
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::pooled;
@@ -35,21 +36,23 @@ fn doubts_of(pools: &[Option<Summary>]) -> Vec<String> {
 
 impl Tally {
     /// Counts the members, and warns of the first few that diverged and of pools that need more time.
-    pub(crate) fn new(standings: &[(usize, Option<Summary>)], pools: &[Option<Summary>], console: &Console) -> Self {
+    pub(crate) fn new(standings: &[(usize, Option<Status>)], merged: &Merged, console: &Console) -> Self {
         let mut tally = Self::default();
-        for (member, summary) in standings {
-            match summary {
+        for &(member, status) in standings {
+            match status {
                 None => tally.left += 1,
-                Some(summary) if summary.status == Status::Diverged => {
+                Some(Status::Diverged) => {
                     tally.diverged += 1;
                     if tally.diverged <= MOST_MESSAGES {
-                        console.warn(format!("member {member} {}", summary.message.as_deref().unwrap_or_default()));
+                        let summary = merged.table.summaries[member].as_ref();
+                        let message = summary.and_then(|summary| summary.message.as_deref()).unwrap_or_default();
+                        console.warn(format!("member {member} {message}"));
                     }
                 }
                 Some(_) => tally.done += 1,
             }
         }
-        for doubt in doubts_of(pools) {
+        for doubt in doubts_of(&merged.pools) {
             console.warn(doubt);
         }
         tally

@@ -40,9 +40,9 @@ fn kept_results_are_those_of_the_folder_and_do_not_need_it() {
     sweep.keep_results();
     sweep.run(|| Ok(vec![testing::device()]), &Context::default()).unwrap();
 
-    let read = two_seeds(folder.path(), Mode::Resume).member_results(1).unwrap();
+    let read = two_seeds(folder.path(), Mode::Resume).take_results(1).unwrap();
     std::fs::remove_dir_all(files::member_folder(folder.path(), 1)).unwrap();
-    let kept = sweep.member_results(1).unwrap();
+    let kept = sweep.take_results(1).unwrap();
     assert_eq!(kept.label, read.label);
     assert_eq!(kept.summary.to_json(), read.summary.to_json());
     // As text, an empty cell is equal to another.

@@ -147,12 +147,13 @@ impl Validation {
         self.renewal.renew(self.set, name)?;
         let mut sweep = new_sweep()?;
         sweep.keep_results();
-        let (standings, _) = sweep.run(|| Ok(vec![self.device.clone()]), &self.context)?;
+        let (standings, merged) = sweep.run(|| Ok(vec![self.device.clone()]), &self.context)?;
 
         let mut outcomes = Vec::new();
-        for (member, summary) in standings {
-            let ending = require_done(&files::member_folder(&folder, member), summary.as_ref());
-            outcomes.push(ending.and_then(|()| sweep.member_results(member)));
+        for (member, status) in standings {
+            let summary = status.and(merged.table.summaries[member].as_ref());
+            let ending = require_done(&files::member_folder(&folder, member), summary);
+            outcomes.push(ending.and_then(|()| sweep.take_results(member)));
         }
         Ok(outcomes)
     }

@@ -9,8 +9,8 @@ use serde_json::Value;
 pub use super::replace::{partial, rename, replace, replace_with, spare};
 use crate::case::{CLOSURE_COPY, DATA_COPY, TABLE_COPY, scalars};
 pub use access::{
-    FORMAT, check_format, create_folder, create_or_replace, create_parent, newest, read_json, read_stored, remove, write_bytes, write_csv,
-    write_json,
+    FORMAT, check_format, create_folder, create_or_replace, create_parent, newest, read_json, read_stored, remove,
+    write_bytes, write_csv, write_json,
 };
 
 pub const CASE: &str = "case.json";
