@@ -1,10 +1,11 @@
-"""Times whole runs of two builds of whorls, each with its own defaults: python versus.py NEW OLD [TEXT]
+"""Times whole runs of two builds of whorls, each with its own default step. The new one has `model.refresh` at step.
 
-The builds take turns, so that they meet the same load, after a short run has filled the driver's shader cache. A time
-is the median of three, but a cold start is timed once. The host's time is the processor time of all threads but the
-software driver's, as Linux's /proc gives it. With TEXT, only the entries that have it in their names are timed.
+The builds take turns, so that they meet the same load, after a short run has filled the driver's shader cache. Each
+time is a median. The host's time is the processor time of all threads but the software driver's, as Linux's /proc
+gives it.
 """
 
+import argparse
 import os
 import statistics
 import subprocess
@@ -15,17 +16,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-DECAY = "--set=grid=64 --set=time.end=0.3"
+ONLY_FOR_NEW = "--set=model.refresh=step"
 SOON_OVER = "--set=time.end=0.0005"
-ONE_STEP = f"--set=time.dt=0.0005 {SOON_OVER}"
 PHASE_SHIFT = "--set=solver.dealias=phase-shift"
-ONLY_TABLES = "--set=output.keep=tables"
-STEP_ON_128 = f"run cbc --set=grid=128 {ONE_STEP}"
-# A step adds nothing to the host's work, and on 256³ takes a software adapter minutes.
-NO_STEP_ON_256 = "run cbc --set=grid=256 --set=time.end=0"
-WITHOUT_CACHES = {"MESA_SHADER_CACHE_DISABLE": "true", "WHORLS_CACHE": "off"}
-FEW_MEMBERS = 4
-MANY_MEMBERS = 100
+LEAN_SWEEP = f"sweep cbc --set=time.dt=0.0005 {SOON_OVER} --set=output.keep=tables"
+# The times at which the runs end. The first two are their cases' own.
+WALL_END = 24
+DECAY_END = 0.65532
+TAYLOR_GREEN_END = 10
 POLL_SECONDS = 0.01
 
 
@@ -63,13 +61,12 @@ def driver_seconds(threads: dict[int, Thread]) -> float:
     return sum(thread.processor_seconds for thread_id, thread in threads.items() if thread_id <= last_id)
 
 
-def run(build: Build, arguments: str, variables: dict[str, str] | None = None) -> Cost:
-    environment = os.environ | (variables or {})
+def run(build: Build, arguments: str) -> Cost:
     with tempfile.TemporaryDirectory() as scratch:
         command = [build.binary, *arguments.split(), *build.added_arguments.split(), "-o", scratch, "--quiet"]
         threads: dict[int, Thread] = {}
         start = time.perf_counter()
-        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment)
+        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         while True:
             # Unlike Popen's own wait, this one tells the processor time.
             ended_process, status, usage = os.wait4(child.pid, os.WNOHANG)
@@ -83,72 +80,94 @@ def run(build: Build, arguments: str, variables: dict[str, str] | None = None) -
             time.sleep(POLL_SECONDS)
         child.returncode = status
         if status != 0:
-            sys.exit(f"{command} failed")
+            sys.exit(f"{' '.join(command)} failed")
         return Cost(wall=time.perf_counter() - start, host=usage.ru_utime + usage.ru_stime - driver_seconds(threads))
 
 
 def sweep_of(members: int) -> str:
-    return f"sweep cbc {ONE_STEP} --vary=initial.seed=0..{members}"
+    return f"{LEAN_SWEEP} --vary=initial.seed=0..{members}"
 
 
-def host_seconds_of_a_further_member(build: Build) -> float:
-    few = run(build, sweep_of(FEW_MEMBERS)).host
-    many = run(build, sweep_of(MANY_MEMBERS)).host
-    return (many - few) / (MANY_MEMBERS - FEW_MEMBERS)
+def host_seconds_of_a_further_member(build: Build, few: int, many: int) -> float:
+    of_few = run(build, sweep_of(few)).host
+    of_many = run(build, sweep_of(many)).host
+    return (of_many - of_few) / (many - few)
 
 
 class Entry(NamedTuple):
     name: str
     seconds: Callable[[Build], float]
-    # The command that fills the shader cache, if one is needed.
-    warm_up: str = ""
-    only_for_new: str = ""
-    repeats: int = 3
+    # The command that fills the shader cache.
+    warm_up: str
 
 
-def whole_command(name: str, arguments: str, only_for_new: str = "") -> Entry:
-    warm_up = f"{arguments} {SOON_OVER}"
-    return Entry(name, lambda build: run(build, arguments).wall, warm_up, only_for_new)
+def whole_run(name: str, case: str, end: float) -> Entry:
+    arguments = f"run {case} --set=time.end={end}"
+    return Entry(name, lambda build: run(build, arguments).wall, warm_up=f"run {case} {SOON_OVER}")
 
 
-ENTRIES = [
-    whole_command("cbc on 64³, phase-shifted", f"run cbc {DECAY}", only_for_new=PHASE_SHIFT),
-    whole_command("cbc on 64³, padded", f"run cbc {DECAY}"),
-    whole_command("cbc-compact on 64³", f"run cbc-compact {DECAY}"),
-    whole_command("channel-180 to t = 2", "run channel-180 --set=time.end=2"),
-    Entry("a step on 128³, cold", lambda build: run(build, STEP_ON_128, WITHOUT_CACHES).wall, repeats=1),
-    whole_command("a step on 128³, warm", STEP_ON_128),
-    Entry(
-        "host, a further member",
-        host_seconds_of_a_further_member,
-        warm_up=sweep_of(MANY_MEMBERS),
-        only_for_new=ONLY_TABLES,
-        repeats=1,
-    ),
-    Entry("host, no step on 256³", lambda build: run(build, NO_STEP_ON_256).host, repeats=1),
-]
+def entries(options: argparse.Namespace) -> list[Entry]:
+    grid = f"--set=grid={options.grid}"
+    share = options.share
+    few, many = options.members
+    return [
+        whole_run("wall-2000", "wall-2000", share * WALL_END),
+        whole_run(f"cbc on {options.grid}³, phase-shifted", f"cbc {grid} {PHASE_SHIFT}", share * DECAY_END),
+        whole_run(f"cbc-compact on {options.grid}³", f"cbc-compact {grid}", share * DECAY_END),
+        whole_run(
+            f"taylor-green on {options.grid}³, no closure",
+            f"taylor-green {grid} {PHASE_SHIFT} --set=model=none",
+            share * TAYLOR_GREEN_END,
+        ),
+        Entry(
+            "host, a further lean member",
+            lambda build: host_seconds_of_a_further_member(build, few, many),
+            warm_up=sweep_of(few),
+        ),
+    ]
 
 
-def compare(entry: Entry, new: Build, old: Build) -> None:
-    if entry.warm_up:
-        run(new, entry.warm_up)
-        run(old, entry.warm_up)
+def compare(entry: Entry, new: Build, old: Build, repeats: int) -> None:
+    run(new, entry.warm_up)
+    run(old, entry.warm_up)
     new_times = []
     old_times = []
-    for _ in range(entry.repeats):
+    for _ in range(repeats):
         new_times.append(entry.seconds(new))
         old_times.append(entry.seconds(old))
     new_seconds = statistics.median(new_times)
     old_seconds = statistics.median(old_times)
-    print(f"{entry.name:28}{new_seconds:9.3g}{old_seconds:9.3g}{new_seconds / old_seconds:7.2f}", flush=True)
+    ratios = [new_time / old_time for new_time, old_time in zip(new_times, old_times)]
+    figures = f"{new_seconds:9.3g}{old_seconds:9.3g}{new_seconds / old_seconds:7.2f}"
+    print(f"{entry.name:34}{figures}   {min(ratios):.2f} to {max(ratios):.2f}", flush=True)
 
 
-def main(new: str, old: str, only: str = "") -> None:
-    print(f"{'':28}{'new, s':>9}{'old, s':>9}{'ratio':>7}")
-    for entry in ENTRIES:
-        if only in entry.name:
-            compare(entry, Build(new, entry.only_for_new), Build(old, ""))
+def read_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("new", help="the command of the new build")
+    parser.add_argument("old", help="that of the old one")
+    parser.add_argument("--only", nargs="+", default=[""], metavar="TEXT", help="the entries with one in their names")
+    parser.add_argument("--repeats", type=int, default=3, help="the timed runs of each build")
+    parser.add_argument("--grid", type=int, default=64, help="the points along each axis of the boxes' whole runs")
+    parser.add_argument("--share", type=float, default=1.0, help="of its time, after which each whole run ends")
+    parser.add_argument(
+        "--members",
+        type=int,
+        nargs=2,
+        default=[100, 500],
+        metavar=("FEW", "MANY"),
+        help="of the two sweeps whose difference gives the host's time. Even the few should fill two batches",
+    )
+    return parser.parse_args()
+
+
+def main() -> None:
+    options = read_options()
+    print(f"{'':34}{'new, s':>9}{'old, s':>9}{'ratio':>7}   in each turn")
+    for entry in entries(options):
+        if any(text in entry.name for text in options.only):
+            compare(entry, Build(options.new, ONLY_FOR_NEW), Build(options.old, ""), options.repeats)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()
