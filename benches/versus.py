@@ -154,7 +154,7 @@ def read_options() -> argparse.Namespace:
         "--members",
         type=int,
         nargs=2,
-        default=[100, 500],
+        default=[100, 700],
         metavar=("FEW", "MANY"),
         help="of the two sweeps whose difference gives the host's time. Even the few should fill two batches",
     )

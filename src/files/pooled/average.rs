@@ -70,7 +70,7 @@ fn interpolate(x: &[f64], y: &[f64], at: f64) -> f64 {
 }
 
 /// One table of a pool, as the members are added to it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Average {
     columns: Vec<String>,
     rows: Vec<Vec<Samples>>,

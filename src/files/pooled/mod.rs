@@ -2,46 +2,31 @@
 
 mod average;
 mod summary;
+mod sums;
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use crate::case::syntax::text::plain;
 use crate::case::{CLOSURE_COPY, Case, DATA_COPY, TABLE_COPY};
-use crate::engine::measurement::figures;
 use crate::engine::remarks::Remarks;
-use crate::engine::results::{Results, Status, Summary, Table};
+use crate::engine::results::{Results, Status, Summary};
 use crate::error::marks::RESUME;
 use crate::error::{Error, ErrorKind, Result, with_flags};
 use crate::files::delivery;
 use crate::files::results::pool_folder::{self, FIRST_COLUMN};
 use crate::files::results::sweep::{SweepTable, is_seed, outcomes};
 use crate::files::results::{Run, files, number, text_cell};
-use average::Average;
 pub use summary::doubts;
+use sums::PoolSums;
 
 /// A pool that still lacks members is written again once it has grown by one part in so many.
 const GROWTH_PARTS: usize = 8;
+/// The sums of a pool with fewer members are not worth their memory.
+const FEWEST_KEPT: usize = 16;
 
-/// The average over some members of each table that the first one has, with the name of its file.
-fn averaged_tables(sweep: &Path, results: &SweepTable, members: &[usize]) -> Result<Vec<(&'static str, Table)>> {
-    let first = files::member_folder(sweep, members[0]);
-    let mut tables = Vec::new();
-    for name in Run::TABLES.into_iter().filter(|name| first.join(name).exists()) {
-        let mut average = Average::default();
-        for &member in members {
-            let table = Table::read_newest(&files::member_folder(sweep, member).join(name))?;
-            if name == files::HISTORY {
-                average.add_history(&table);
-            } else {
-                let summary = results.summaries[member].as_ref();
-                average.add_rows(&table, summary.and_then(|summary| summary.figures.get(figures::RE_TAU)));
-            }
-        }
-        average.complete_spectrum();
-        tables.push((name, average.table()));
-    }
-    Ok(tables)
-}
+/// The sums of the pools that still await members, under their numbers.
+pub type GrowingPools = HashMap<usize, PoolSums>;
 
 /// Copies a member's case, with the user's files that go with it.
 fn copy_case(from: &Path, to: &Path) -> Result<()> {
@@ -61,10 +46,11 @@ fn write(
     results: &SweepTable,
     folder: &Path,
     summary: Summary,
+    sums: &mut PoolSums,
     remarks: &mut Remarks,
 ) -> Result<Summary> {
     let first = files::member_folder(sweep, summary.members[0]);
-    let averages = averaged_tables(sweep, results, &summary.members)?;
+    sums.extend_to(sweep, results, &summary.members)?;
     files::create_folder(folder)?;
     pool_folder::vacate(folder)?;
     copy_case(&first, folder)?;
@@ -72,9 +58,7 @@ fn write(
     let case = Case::stored(&folder.join(files::CASE))?;
     let mut run = Run::new(folder, &case, Results::new(case.spec.clone(), summary));
     for (name, table) in run.tables_mut() {
-        if let Some((_, average)) = averages.iter().find(|(averaged, _)| *averaged == name) {
-            table.clone_from(average);
-        }
+        *table = sums.table(name).unwrap_or_default();
     }
     run.section = Run::section_in(&first, &run.spec);
     if run.spec.is_channel() {
@@ -120,6 +104,7 @@ fn update_pool(
     results: &SweepTable,
     pool: usize,
     members: &[usize],
+    growing: &mut GrowingPools,
     remarks: &mut Remarks,
 ) -> Result<Option<Summary>> {
     let folder = files::pool_folder(sweep, pool);
@@ -136,8 +121,14 @@ fn update_pool(
             return Ok(Some(stored));
         }
     }
-    match write(sweep, results, &folder, fresh, remarks) {
-        Ok(written) => Ok(Some(written)),
+    let mut sums = growing.remove(&pool).unwrap_or_default();
+    match write(sweep, results, &folder, fresh, &mut sums, remarks) {
+        Ok(written) => {
+            if written.members.len() >= FEWEST_KEPT && awaits_members(results, members) {
+                growing.insert(pool, sums);
+            }
+            Ok(Some(written))
+        }
         // A member with a damaged file costs the sweep only that pool.
         Err(error) if error.kind() == ErrorKind::BadInput => {
             remarks.warn(format!("pool {pool} is left out: {}", error.message()));
@@ -149,10 +140,15 @@ fn update_pool(
 }
 
 /// Brings the pools of a sweep up to date with its members, and returns the summary of each that has a finished one.
-pub fn update(sweep: &Path, results: &SweepTable, remarks: &mut Remarks) -> Result<Vec<Option<Summary>>> {
+pub fn update(
+    sweep: &Path,
+    results: &SweepTable,
+    growing: &mut GrowingPools,
+    remarks: &mut Remarks,
+) -> Result<Vec<Option<Summary>>> {
     let mut pools = Vec::new();
     for (pool, members) in results.definition.pooled_members().iter().enumerate() {
-        pools.push(update_pool(sweep, results, pool, members, remarks)?);
+        pools.push(update_pool(sweep, results, pool, members, growing, remarks)?);
     }
     let table = sweep.join(files::POOLS);
     if !pools.is_empty() && may_write(&table, remarks) {

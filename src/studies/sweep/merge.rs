@@ -7,10 +7,11 @@ use std::time::Instant;
 use crate::engine::remarks::Remarks;
 use crate::engine::results::Summary;
 use crate::error::Result;
+use crate::files::delivery;
+use crate::files::pooled::{self, GrowingPools};
 use crate::files::report;
 use crate::files::results::folder::Folder;
 use crate::files::results::sweep::{Definition, FreshSummary, SweepTable};
-use crate::files::{delivery, pooled};
 use crate::studies::run::console::Console;
 
 /// A merge looks at every member, so after one a sweep works on for this many times as long.
@@ -21,6 +22,7 @@ pub struct Merged {
     pub table: SweepTable,
     /// The summary of each pool that has one.
     pub pools: Vec<Option<Summary>>,
+    growing: GrowingPools,
     next_due: Instant,
 }
 
@@ -35,7 +37,12 @@ pub struct Merger<'a> {
 
 impl<'a> Merger<'a> {
     pub fn new(folder: &'a Path, definition: &Definition, console: &'a Console) -> Self {
-        let merged = Merged { table: SweepTable::new(definition.clone()), pools: Vec::new(), next_due: Instant::now() };
+        let merged = Merged {
+            table: SweepTable::new(definition.clone()),
+            pools: Vec::new(),
+            growing: GrowingPools::new(),
+            next_due: Instant::now(),
+        };
         Self { folder, console, merged: Mutex::new(merged), fresh: Mutex::default() }
     }
 
@@ -71,7 +78,7 @@ impl<'a> Merger<'a> {
 
         let mut remarks = Remarks::default();
         delivery::tolerate(merged.table.write(self.folder), &mut remarks)?;
-        merged.pools = pooled::update(self.folder, &merged.table, &mut remarks)?;
+        merged.pools = pooled::update(self.folder, &merged.table, &mut merged.growing, &mut remarks)?;
         delivery::tolerate(report::write_sweep(self.folder, &merged.table), &mut remarks)?;
         self.console.remark(&remarks);
         merged.next_due = Instant::now() + MERGE_PAUSE * began.elapsed();
