@@ -2,7 +2,7 @@
 
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::engine::remarks::Remarks;
 use crate::engine::results::Summary;
@@ -16,6 +16,8 @@ use crate::studies::run::console::Console;
 
 /// A merge looks at every member, so after one a sweep works on for this many times as long.
 const MERGE_PAUSE: u32 = 20;
+/// Nobody who watches a sweep needs its files more often than this.
+const SHORTEST_PAUSE: Duration = Duration::from_secs(10);
 
 /// The sweep's own files, as they were last written.
 pub struct Merged {
@@ -81,7 +83,7 @@ impl<'a> Merger<'a> {
         merged.pools = pooled::update(self.folder, &merged.table, &mut merged.growing, &mut remarks)?;
         delivery::tolerate(report::write_sweep(self.folder, &merged.table), &mut remarks)?;
         self.console.remark(&remarks);
-        merged.next_due = Instant::now() + MERGE_PAUSE * began.elapsed();
+        merged.next_due = Instant::now() + SHORTEST_PAUSE.max(MERGE_PAUSE * began.elapsed());
         Ok(())
     }
 }
