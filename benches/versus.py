@@ -20,7 +20,8 @@ ONLY_FOR_NEW = "--set=model.refresh=step"
 SOON_OVER = "--set=time.end=0.0005"
 PHASE_SHIFT = "--set=solver.dealias=phase-shift"
 LEAN_SWEEP = f"sweep cbc --set=time.dt=0.0005 {SOON_OVER} --set=output.keep=tables"
-# The times at which the runs end. The first two are their cases' own.
+# These times are the cases' own, but for the last.
+WALL_AVERAGES_FROM = 4
 WALL_END = 24
 DECAY_END = 0.65532
 TAYLOR_GREEN_END = 10
@@ -101,9 +102,13 @@ class Entry(NamedTuple):
     warm_up: str
 
 
-def whole_run(name: str, case: str, end: float) -> Entry:
+def whole_run(name: str, case: str, end: float, averages_from: float | None = None) -> Entry:
     arguments = f"run {case} --set=time.end={end}"
-    return Entry(name, lambda build: run(build, arguments).wall, warm_up=f"run {case} {SOON_OVER}")
+    warm_up = f"run {case} {SOON_OVER}"
+    if averages_from is not None:
+        arguments += f" --set=statistics.start={averages_from}"
+        warm_up += " --set=statistics.start=0"
+    return Entry(name, lambda build: run(build, arguments).wall, warm_up)
 
 
 def entries(options: argparse.Namespace) -> list[Entry]:
@@ -111,7 +116,7 @@ def entries(options: argparse.Namespace) -> list[Entry]:
     share = options.share
     few, many = options.members
     return [
-        whole_run("wall-2000", "wall-2000", share * WALL_END),
+        whole_run("wall-2000", "wall-2000", share * WALL_END, averages_from=share * WALL_AVERAGES_FROM),
         whole_run(f"cbc on {options.grid}³, phase-shifted", f"cbc {grid} {PHASE_SHIFT}", share * DECAY_END),
         whole_run(f"cbc-compact on {options.grid}³", f"cbc-compact {grid}", share * DECAY_END),
         whole_run(
