@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use serde_json::{Value, json};
 
-use super::walls::MATCHING_CELLS;
+use super::walls::{MATCHING_CELLS, MODELLED_CFL, MODELLED_LEAST_SPEED};
 use crate::engine::closure::{FITTED, spiral_vortex};
 use crate::engine::numerics::digits::tidy;
 
@@ -25,6 +25,17 @@ fn fill_times(case: &mut Value, given: &Value) {
     if ["cfl", "dt", "capped"].iter().all(|key| given["time"][key].is_null()) {
         case["time"]["capped"] = json!(true);
     }
+    if takes_step_of_modelled_walls(case, given) {
+        case["time"]["cfl"] = json!(MODELLED_CFL);
+        if given["time"]["least_speed"].is_null() {
+            case["time"]["least_speed"] = json!(MODELLED_LEAST_SPEED);
+        }
+    }
+}
+
+/// Whether the walls are modelled, and the step is left to their defaults.
+pub fn takes_step_of_modelled_walls(case: &Value, given: &Value) -> bool {
+    case["solver"]["wall"]["kind"] == "log-law" && given["time"]["cfl"].is_null() && given["time"]["dt"].is_null()
 }
 
 /// The compact solver's method for the pressure, and its tolerance.

@@ -2,11 +2,13 @@
 
 use serde_json::Value;
 
-use super::{Case, scalars};
+use super::{Case, derived, scalars};
 use crate::engine::spec::Scalar;
 
 /// The edition of today's defaults, which a sweep records. The first edition has no record.
-pub const EDITION: u32 = 3;
+pub const EDITION: u32 = 4;
+/// The `time.cfl` that the second and third editions had between modelled walls.
+const FORMER_MODELLED_CFL: f64 = 0.8;
 
 /// A default that the first edition had otherwise.
 struct FormerDefault {
@@ -62,6 +64,23 @@ impl Case {
         })
     }
 
+    /// The settings that give modelled walls the step which they had before the fourth edition, unless the case sets
+    /// its own.
+    fn former_step(&self) -> Vec<(String, Value)> {
+        if !derived::takes_step_of_modelled_walls(&self.resolved, &self.document.value) {
+            return Vec::new();
+        }
+        // A `cfl` that is given restores the former least speed, but would also lift the cap.
+        let capped = self.resolved["time"]["capped"].clone();
+        vec![("time.cfl".to_owned(), FORMER_MODELLED_CFL.into()), ("time.capped".to_owned(), capped)]
+    }
+
+    /// The settings of `former_step`, if the `stored` case has that step.
+    pub(crate) fn step_to_continue(&self, stored: &Value) -> Vec<(String, Value)> {
+        let is_former = stored["time"]["cfl"] == FORMER_MODELLED_CFL && stored["time"]["least_speed"].is_null();
+        if is_former { self.former_step() } else { Vec::new() }
+    }
+
     /// The settings that give it the defaults of an earlier edition.
     pub(crate) fn defaults_of(&self, edition: u32) -> Vec<(String, Value)> {
         let mut settings = Vec::new();
@@ -71,6 +90,9 @@ impl Case {
         if edition < 3 {
             settings.extend(self.formerly_zero().map(|scalar| (scalar.key("initial"), "zero".into())));
         }
+        if (2..4).contains(&edition) {
+            settings.extend(self.former_step());
+        }
         settings
     }
 
@@ -79,6 +101,7 @@ impl Case {
     pub(crate) fn settings_to_continue(&self, stored: &Value) -> Vec<(String, Value)> {
         let mut settings = self.former_defaults();
         settings.retain(|(key, former)| at(stored, key) == former);
+        settings.extend(self.step_to_continue(stored));
         for scalar in self.formerly_zero() {
             if stored["scalars"][&scalar.name]["initial"]["kind"] == "zero" {
                 settings.push((scalar.key("initial"), "zero".into()));

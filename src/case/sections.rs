@@ -97,12 +97,22 @@ const STARTS: [FixedKind; 5] = [
 
 const TIME: &[Key] = &[
     Key::new("end", Kind::NonNegative, "The time at which the run ends").required(),
-    Key::new("cfl", Kind::Positive, "dt times the largest Σ |u_i|/Δx_i; excludes `dt`")
-        .by_solver(["1.0", "1.2", "0.8"]),
+    Key::new(
+        "cfl",
+        Kind::Positive,
+        "dt times the largest Σ |u_i|/Δx_i, by default 1.2 between modelled walls; excludes `dt`",
+    )
+    .by_solver(["1.0", "1.2", "0.8"]),
     Key::new(
         "capped",
         Kind::Flag,
         "Also keeps the step stable where one stream prevails; true unless `cfl` or `dt` is given",
+    ),
+    Key::new(
+        "least_speed",
+        Kind::Positive,
+        "A driven flow steps as if it crossed the grid at no less than this share of its speed; by default 1, or 0.25 \
+         between modelled walls unless `cfl` is given",
     ),
     Key::new("dt", Kind::Positive, "A fixed step; excludes `cfl`"),
 ];

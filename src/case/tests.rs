@@ -87,3 +87,18 @@ fn unwise_cases_get_a_warning() {
         assert!(warnings[0].contains(warning), "{warnings:?}");
     }
 }
+
+#[test]
+fn modelled_walls_take_longer_steps_unless_the_case_or_a_stored_run_has_its_own() {
+    let case = Case::built_in("wall-2000").unwrap();
+    let present = json!({ "end": 24.0, "cfl": 1.2, "capped": true, "least_speed": 0.25 });
+    let former = json!({ "end": 24.0, "cfl": 0.8, "capped": true });
+    assert_eq!(case.resolved["time"], present);
+    assert_eq!(resolved("wall-2000", &[("time.cfl", "1.2")])["time"], json!({ "end": 24.0, "cfl": 1.2 }));
+    assert_eq!(case.with_defaults_of(3).unwrap().resolved["time"], former);
+    for time in [present, former] {
+        let mut stored = case.resolved.clone();
+        stored["time"] = time.clone();
+        assert_eq!(case.continuing(&stored).unwrap().resolved["time"], time);
+    }
+}

@@ -8,6 +8,11 @@ use crate::engine::spec::{LogLaw, Spec};
 
 /// The default matching height, in cells.
 pub const MATCHING_CELLS: f64 = 2.4;
+/// The default `time.cfl` between modelled walls, where no budget at a resolved wall asks for a shorter step.
+pub const MODELLED_CFL: f64 = 1.2;
+/// The default `time.least_speed` there. The frame moves with the stream, so the step need only follow the eddies,
+/// and this merely keeps it finite until there are any.
+pub const MODELLED_LEAST_SPEED: f64 = 0.25;
 
 pub const WALLS: [(&str, &str, &[Key]); 2] = [
     ("no-slip", "The walls are resolved, on Gauss-Lobatto-Legendre points", &[]),

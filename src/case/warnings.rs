@@ -81,8 +81,9 @@ fn warnings(case: &Case) -> Vec<String> {
     }
     // The largest Σ |u_i|/Δx_i is a pessimistic bound, so a flow often bears twice the stable number.
     let stable = spec.stable_cfl();
+    let bearable = if spec.wall_law.is_some() { walls::MODELLED_CFL } else { 2.0 * stable };
     if let Some(cfl) = spec.time.cfl
-        && cfl > 2.0 * stable
+        && cfl > bearable
     {
         found.push(format!(
             "`time.cfl` = {cfl} may spoil the smallest scales: only up to {stable} is stable for any flow"

@@ -65,7 +65,7 @@ fn a_scalar_starts_between_its_walls_values_unless_it_was_begun_from_zero() {
     for command in [&lone, &sweep] {
         desk.ok(&format!("{command} --set scalars.heat.initial=zero --set time.end=0.1"));
     }
-    desk.write("sweep/sweep.json", desk.text("sweep/sweep.json").replace(r#""defaults": 3"#, r#""defaults": 2"#));
+    desk.write("sweep/sweep.json", desk.text("sweep/sweep.json").replace(r#""defaults": 4"#, r#""defaults": 2"#));
     std::fs::remove_dir_all(desk.path("sweep/members/1")).unwrap();
     for command in [&lone, &sweep] {
         desk.ok(&format!("{command} --resume"));

@@ -91,10 +91,12 @@ impl Part for FlowPart {
         })
     }
 
-    /// A driven flow that is still at rest steps as if it had the unit speed. The local forces limit the step together.
+    /// A driven flow that is still at rest steps as if it had its least speed. The local forces limit the step
+    /// together.
     fn least_rate(&self, member: &Member) -> f64 {
         let spec = &member.spec;
-        let driven = if drive(member).strength == 0.0 { 0.0 } else { spec.mesh().spacing()[0].recip() };
+        let least_speed = spec.time.least_speed.unwrap_or(1.0);
+        let driven = if drive(member).strength == 0.0 { 0.0 } else { least_speed / spec.mesh().spacing()[0] };
         let force_rate: f64 = spec.forces.iter().map(|force| force.rate).sum();
         driven.max(force_rate * member.time_unit() * member.cfl() / crate::engine::control::FORCING_NUMBER)
     }

@@ -16,6 +16,8 @@ pub struct Time {
     /// Whether the step is also kept stable where one stream prevails.
     #[serde(default)]
     pub capped: bool,
+    /// The share of its unit of velocity at which a driven flow counts as moving at least, if not the whole.
+    pub least_speed: Option<f64>,
 }
 
 #[derive(Clone, Debug, Deserialize)]

@@ -22,7 +22,7 @@ pub fn generation(folder: &Path, index: usize) -> PathBuf {
 }
 
 /// The definition of the calibration in a folder. Another program's file of that name is none.
-fn stored_definition(path: &Path) -> Option<Value> {
+pub fn stored_definition(path: &Path) -> Option<Value> {
     let stored = files::read_json(&path.join(DEFINITION)).ok()?;
     stored["fit"].is_array().then_some(stored)
 }

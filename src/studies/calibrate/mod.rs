@@ -168,12 +168,15 @@ impl<'a> Calibration<'a> {
 
     /// Makes the folder this calibration's, once nothing can refuse it any more. Returns the devices, and the lock.
     fn take_folder(
-        &self,
+        &mut self,
         open_devices: impl FnOnce(&Console) -> Result<Vec<Device>>,
         context: &Context,
     ) -> Result<(Vec<Device>, Folder)> {
         let replacement = Replacement::new(&self.folder, Shard::WHOLE, &self.definition);
         let mode = replacement.mode(context.mode);
+        if mode == Mode::Resume {
+            self.keep_stored_step()?;
+        }
         folder::check(&self.folder, &self.definition, mode)?;
         let taken = replacement.during(mode, || {
             let devices = open_devices(&context.console)?;
@@ -184,6 +187,16 @@ impl<'a> Calibration<'a> {
         })?;
         replacement.finish();
         Ok(taken)
+    }
+
+    /// A calibration that was begun under an earlier default of the step goes on with it.
+    fn keep_stored_step(&mut self) -> Result<()> {
+        let Some(stored) = folder::stored_definition(&self.folder) else { return Ok(()) };
+        let inside = settings_at_share(&self.space.fits, INSIDE);
+        let step = Case::resolve(self.document.with(&inside)?)?.step_to_continue(&stored["case"]);
+        self.document = self.document.with(&step)?;
+        self.definition["case"]["time"] = Case::resolve(self.document.with(&inside)?)?.resolved["time"].clone();
+        Ok(())
     }
 
     /// Refuses a trial whose files cannot be read, or which no device can run, before the folder changes.

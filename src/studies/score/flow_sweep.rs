@@ -26,6 +26,8 @@ use crate::studies::sweep::Sweep;
 
 /// The folder that has a sweep for each closure and flow.
 pub const CLOSURES_FOLDER: &str = "closures";
+/// The edition of the defaults with which the library's scores were made, and which the flows therefore keep.
+const DEFAULTS_OF_FLOWS: u32 = 3;
 const GIGABYTES_PER_BYTE: f64 = 1e-9;
 
 pub struct FlowSweep {
@@ -82,7 +84,9 @@ impl FlowSweep {
         vary.retain(|variation| variation.key != SEED);
         vary.push(seeds);
         let folder = scoring_folder.join(CLOSURES_FOLDER).join(closure.folder_name()).join(flow.name);
-        let sweep = Sweep::new(&document, settings, Definition::new(vary), Some(&folder), Shard::WHOLE, Mode::Fresh)?;
+        let mut definition = Definition::new(vary);
+        definition.defaults = DEFAULTS_OF_FLOWS;
+        let sweep = Sweep::new(&document, settings, definition, Some(&folder), Shard::WHOLE, Mode::Fresh)?;
 
         let mut pools = Vec::new();
         for first in (0..sweep.definition.members()).step_by(seed_count) {

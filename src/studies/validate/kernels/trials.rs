@@ -34,7 +34,13 @@ pub struct TrialSolver {
 // Each end leaves time for the first sample of the averages, which is that of the sixth step.
 const BOX: TrialSettings = &[("grid", "8"), ("forcing", "null"), ("viscosity", "0.005"), ("time.end", "2")];
 const CHANNEL: TrialSettings = &[("domain", "[2, 1, 2]"), ("time.end", "0.11")];
-const LOG_LAW: TrialSettings = &[("grid", "[8, 8, 12]"), ("solver.wall.height", "0.25"), ("time.end", "0.06")];
+const LOG_LAW: TrialSettings = &[
+    ("grid", "[8, 8, 12]"),
+    ("solver.wall.height", "0.25"),
+    ("time.end", "0.06"),
+    ("time.cfl", "0.8"),
+    ("time.capped", "true"),
+];
 
 pub static SOLVERS: [TrialSolver; 5] = [
     TrialSolver {
