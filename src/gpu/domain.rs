@@ -51,6 +51,11 @@ impl Domain {
         Self::planes([count, 1, 1], 1)
     }
 
+    /// The positions along x.
+    pub fn width(self) -> u32 {
+        self.size[0]
+    }
+
     pub(super) fn layers(self) -> u32 {
         let [_, rows, planes] = self.size;
         if self.by_rows { rows } else { planes }

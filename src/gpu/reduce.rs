@@ -12,7 +12,7 @@ const MOST_SUMS_A_GROUP: u32 = 8;
 
 /// Shares a sum of `terms` terms among a team, for each of so many positions side by side. On a software adapter, where
 /// barriers are dear, the team is one invocation.
-fn in_teams(recorder: &Recorder, kernel: Kernel, terms: u32, side_by_side: u32) -> Kernel {
+pub fn in_teams(recorder: &Recorder, kernel: Kernel, terms: u32, side_by_side: u32) -> Kernel {
     if recorder.target().style == Style::Cpu {
         return kernel.uint("TEAM", 1).code("fn run() { add_up(true, 0u, 0u); }");
     }

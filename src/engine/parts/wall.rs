@@ -1,5 +1,5 @@
 //! A channel's walls as a part. The term of a modelled wall is a force on the channel's own modes, in
-//! `engine/solver/channel/wall_law.wgsl`.
+//! `engine/solver/channel/diagonal.wgsl`, whose strength comes from `wall_law.wgsl`.
 
 use std::f64::consts::FRAC_PI_4;
 

@@ -1,9 +1,19 @@
-// Eight rows of a dense matrix along z. Each column has two quads for each eight rows.
-#binds matrix result source
-#needs INPUTS OUTPUTS
+// A dense matrix along z, for one field. A group is eight rows.
+#import engine/solver/channel/product
+#binds result source
+#needs OUTPUTS
 
-fn spread(value: Quad, weights: Quad) -> mat4x4<real> {
-    return mat4x4(value * weights.x, value * weights.y, value * weights.z, value * weights.w);
+struct Sums {
+    lower: mat4x4<real>,
+    upper: mat4x4<real>,
+}
+
+fn input_at(plane: u32) -> Input {
+    return Input(load_source(vec3u(here.xy, plane)));
+}
+
+fn with_input(sums: Sums, input: Input, weights: Weights) -> Sums {
+    return Sums(sums.lower + scaled_by_each(input[0], weights[0]), sums.upper + scaled_by_each(input[0], weights[1]));
 }
 
 fn store_rows(first: u32, rows: mat4x4<real>) {
@@ -14,15 +24,7 @@ fn store_rows(first: u32, rows: mat4x4<real>) {
     #endunroll
 }
 
-fn run() {
-    var lower = mat4x4<real>();
-    var upper = mat4x4<real>();
-    for (var column = 0u; column < INPUTS; column++) {
-        let value = load_source(vec3u(here.xy, column));
-        let first = 2u * (column * ((OUTPUTS + 7u) / 8u) + here.z);
-        lower += spread(value, matrix_at(first));
-        upper += spread(value, matrix_at(first + 1u));
-    }
-    store_rows(8u * here.z, lower);
-    store_rows(8u * here.z + 4u, upper);
+fn finish_group(group: u32, sums: Sums) {
+    store_rows(8u * group, sums.lower);
+    store_rows(8u * group + 4u, sums.upper);
 }

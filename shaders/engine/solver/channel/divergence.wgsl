@@ -1,28 +1,25 @@
 // The Legendre or cosine coefficients of the divergence, from those of the velocity in the φ. φ_m′ = −(2m + 3) L_(m+1).
-#import engine/solver/channel/basis
+#import engine/solver/channel/expand
 #options SLIP
-#binds result source
+#binds result
 #needs TERMS
 
-fn in_plane(m: u32) -> Quad {
-    if m >= TERMS {
-        return Quad();
-    }
-    return plane_divergence(load_source_u(mode(m)), load_source_v(mode(m)));
+fn velocity_term(m: u32) -> Components {
+    let velocity = expanded(m, mat3x4(w_term(m), w_term(m - 1u), w_term(m - 2u)), eta_term(m));
+    return velocity * select(real(0.0), real(1.0), m < TERMS);
+}
+
+fn in_plane(velocity: Components) -> Quad {
+    return plane_divergence(velocity[0], velocity[1]);
 }
 
 fn run() {
     let m = here.z;
-    var divergence = in_plane(m);
+    let velocity = velocity_term(m);
 #if SLIP
-    divergence -= normal_square(m) * load_source_w(here);
+    store_result(here, in_plane(velocity) - normal_square(m) * velocity[2]);
 #else
-    if m >= 2u {
-        divergence -= in_plane(m - 2u);
-    }
-    if m >= 1u && m <= TERMS {
-        divergence -= real(2u * m + 1u) * load_source_w(mode(m - 1u));
-    }
+    let slope = -real(2u * m + 1u) * velocity_term(m - 1u)[2];
+    store_result(here, in_plane(velocity) - in_plane(velocity_term(m - 2u)) + slope);
 #endif
-    store_result(here, divergence);
 }

@@ -1,29 +1,31 @@
-// The coefficients of u, v and w in the φ. With SLIP those of w stay in the ψ.
+// The coefficients of u, v and w in the φ, from the state. With SLIP those of w stay in the ψ.
 #import engine/solver/channel/basis
 #import engine/solver/components
 #options SLIP
-#binds result state
+#binds state
+#needs TERMS
 
-fn run() {
-    let m = here.z;
-    var w = load_state_w(here);
+// Zero beyond the basis, and so also below 0, where m wraps around. A branch would make each load wait for the last.
+fn w_term(m: u32) -> Quad {
+    return select(Quad(), load_state_w(mode(min(m, TERMS - 1u))), m < TERMS);
+}
+
+fn eta_term(m: u32) -> Quad {
+    return select(Quad(), load_state_eta(mode(min(m, TERMS - 1u))), m < TERMS);
+}
+
+// `w` has the terms m, m − 1 and m − 2.
+fn expanded(m: u32, w: mat3x4<real>, eta: Quad) -> Components {
 #if SLIP
-    let slope = -normal_square(m) * w;
+    let slope = -normal_square(m) * w[0];
+    let normal = w[0];
 #else
-    var slope = Quad();
-    if m >= 1u {
-        slope = -real(2u * m + 1u) * load_state_w(mode(m - 1u));
-    }
-    if m >= 2u {
-        w -= clamping(m - 2u) * load_state_w(mode(m - 2u));
-    }
+    let slope = -real(2u * m + 1u) * w[1];
+    let normal = w[0] - clamping(max(m, 2u) - 2u) * w[2];
 #endif
-    let eta = load_state_eta(here);
     var u = plane_divergence(slope, eta) * inverse_squares();
     var v = -plane_curl(slope, eta) * inverse_squares();
-    if holds_mean() {
-        u.x = eta.x;
-        v.x = eta.y;
-    }
-    store_result_velocity(here, Components(u, v, w));
+    u.x = select(u.x, eta.x, holds_mean());
+    v.x = select(v.x, eta.y, holds_mean());
+    return Components(u, v, normal);
 }

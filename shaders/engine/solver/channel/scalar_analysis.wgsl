@@ -1,26 +1,46 @@
-// As `engine/solver/channel/analysis.wgsl`, for the scalar `field` / 2 and the parity `field` % 2.
-#binds matrix result source
-#needs PLANES TERMS TILE TILES
+// As `engine/solver/channel/analysis.wgsl`, for the scalar `field`.
+#import engine/solver/channel/basis
+#import engine/solver/channel/product
+#options LOAD
+#binds result source
+#needs FIRST_SCALAR PLANES TERMS
 
-fn store_test(m: u32, test: Quad) {
-    if m < TERMS {
-        store_result_field(vec3u(here.xy, m), field / 2u, test);
-    }
+alias Sums = mat4x4<real>;
+
+// What is tested with φ, and what with φ′.
+fn tested_in(plane: u32) -> mat2x4<real> {
+    let at = mode(plane);
+#if LOAD
+    return mat2x4(load_source_field(at, field), Quad());
+#else
+    let first = FIRST_SCALAR + 4u * field;
+    let divergence = plane_divergence(load_source_field(at, first), load_source_field(at, first + 1u));
+    return mat2x4(-load_source_field(at, first + 3u) - divergence, load_source_field(at, first + 2u));
+#endif
 }
 
-fn run() {
-    let parity = field % 2u;
-    var sums = array<mat2x4<real>, TILE>();
-    for (var plane = 0u; 2u * plane < PLANES; plane++) {
-        let value = load_source_field(vec3u(here.xy, plane), 2u * field);
-        let flux = load_source_field(vec3u(here.xy, plane), 2u * field + 1u);
-        #unroll TILE
-            let phi = matrix_at(((2u * plane + parity) * TILES + here.z) * TILE + tile);
-            sums[tile] += mat2x4(value * phi.x + flux * phi.z, value * phi.y + flux * phi.w);
-        #endunroll
-    }
-    #unroll TILE
-        store_test(4u * (here.z * TILE + tile) + parity, sums[tile][0]);
-        store_test(4u * (here.z * TILE + tile) + parity + 2u, sums[tile][1]);
+// What the even φ, their slopes, the odd φ and their slopes see.
+fn input_at(plane: u32) -> Input {
+    let lower = tested_in(plane);
+    let mirror = tested_in(PLANES - 1u - plane);
+    return Input(lower[0] + mirror[0], lower[1] - mirror[1], lower[0] - mirror[0], lower[1] + mirror[1]);
+}
+
+fn with_input(sums: Sums, input: Input, weights: Weights) -> Sums {
+    let even = weights[0];
+    let odd = weights[1];
+    return sums + Sums(
+        input[0] * even.x + input[1] * even.z,
+        input[2] * odd.x + input[3] * odd.z,
+        input[0] * even.y + input[1] * even.w,
+        input[2] * odd.y + input[3] * odd.w,
+    );
+}
+
+fn finish_group(group: u32, sums: Sums) {
+    #unroll 4
+        if 4u * group + tile < TERMS {
+            store_result_field(mode(4u * group + tile), field, sums[tile]);
+        }
     #endunroll
 }

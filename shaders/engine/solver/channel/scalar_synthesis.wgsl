@@ -1,20 +1,25 @@
 // As `engine/solver/channel/synthesis.wgsl`, for the scalar `field` and its slope along z.
-#binds matrix result state
-#needs FIRST_SCALAR FIRST_SLOPE FIRST_VALUE PLANES TERMS TILE TILES
+#import engine/solver/channel/product
+#binds result state
+#needs FIRST_SCALAR FIRST_SLOPE FIRST_VALUE PLANES TERMS
 
-// The values in two planes, and then the slopes in the same two.
-alias Block = mat4x4<real>;
+// Each has the values in two planes, and then the slopes in the same two.
+struct Sums {
+    even: mat4x4<real>,
+    odd: mat4x4<real>,
+}
 
-fn sums_of_parity(parity: u32) -> array<Block, TILE> {
-    var sums = array<Block, TILE>();
-    for (var m = parity; m < TERMS; m += 2u) {
-        let value = load_state_field(vec3u(here.xy, m), FIRST_SCALAR + field);
-        #unroll TILE
-            let weights = matrix_at((m * TILES + here.z) * TILE + tile);
-            sums[tile] += Block(value * weights.x, value * weights.y, value * weights.z, value * weights.w);
-        #endunroll
-    }
-    return sums;
+// Beyond the last term the weights are zero.
+fn term(m: u32) -> Quad {
+    return load_state_field(vec3u(here.xy, min(m, TERMS - 1u)), FIRST_SCALAR + field);
+}
+
+fn input_at(pair: u32) -> Input {
+    return Input(term(2u * pair), term(2u * pair + 1u));
+}
+
+fn with_input(sums: Sums, input: Input, weights: Weights) -> Sums {
+    return Sums(sums.even + scaled_by_each(input[0], weights[0]), sums.odd + scaled_by_each(input[1], weights[1]));
 }
 
 fn put_plane(plane: u32, value: Quad, slope: Quad) {
@@ -29,12 +34,7 @@ fn store_plane(plane: u32, even: mat2x4<real>, odd: mat2x4<real>) {
     put_plane(plane, even[0] + odd[0], odd[1] + even[1]);
 }
 
-fn run() {
-    let even = sums_of_parity(0u);
-    let odd = sums_of_parity(1u);
-    #unroll TILE
-        let plane = 2u * (here.z * TILE + tile);
-        store_plane(plane, mat2x4(even[tile][0], even[tile][2]), mat2x4(odd[tile][0], odd[tile][2]));
-        store_plane(plane + 1u, mat2x4(even[tile][1], even[tile][3]), mat2x4(odd[tile][1], odd[tile][3]));
-    #endunroll
+fn finish_group(group: u32, sums: Sums) {
+    store_plane(2u * group, mat2x4(sums.even[0], sums.even[2]), mat2x4(sums.odd[0], sums.odd[2]));
+    store_plane(2u * group + 1u, mat2x4(sums.even[1], sums.even[3]), mat2x4(sums.odd[1], sums.odd[3]));
 }

@@ -1,13 +1,17 @@
 // Solves (mass + implicit · viscous) change = forcing − explicit · viscous · state for the terms of one parity of w or
 // of η, or with SCALARS of a scalar. Both matrices have five bands, and are factored as U D Uᵀ from the highest term
-// down.
+// down. Each turn of a sweep makes all of its loads together, and none behind a branch, so that it waits only once.
 #import engine/solver/channel/stepping
-#options SCALARS STABILISED STEP
-#binds bands factors previous result stabiliser tests
-#needs TERMS
+#options LOAD SCALARS STABILISED STEP
+#binds bands factors result stabiliser state tests
+#needs FIRST_SCALAR TERMS
 
-fn subject() -> u32 {
+fn place() -> u32 {
+#if SCALARS
+    return FIRST_SCALAR + field / 2u;
+#else
     return field / 2u;
+#endif
 }
 
 // 0 for w, and 1 for η or for a scalar, which has the basis and the matrices of η.
@@ -15,50 +19,79 @@ fn unknown() -> u32 {
     return min(place(), 1u);
 }
 
-#if SCALARS
-fn forcing(m: u32) -> Quad {
-    var test = load_tests_field(mode(m), subject());
-#if STEP
-    // A uniform source tests as 2 with φ_0 alone.
-    if m == 0u && holds_mean() {
-        test.x += 2.0 * scalar_source(subject());
-    }
-#endif
-    return test;
-}
+// Zero below the first term, where m wraps around.
+fn state_at(m: u32) -> Quad {
+#if LOAD
+    return Quad();
 #else
-fn forcing(m: u32) -> Quad {
-    if unknown() == 0u {
-        let normal = load_tests_z(mode(m)) - clamping(m) * load_tests_z(mode(m + 2u));
-        let divergence = plane_divergence(load_tests_x(mode(m + 1u)), load_tests_y(mode(m + 1u)));
-        return squared_wavenumbers() * normal + real(2u * m + 3u) * divergence;
-    }
-    return vorticity_test(load_tests_x(mode(m)), load_tests_y(mode(m)));
-}
+    return select(Quad(), load_state_field(mode(min(m, TERMS - 1u)), place()), m < TERMS);
 #endif
+}
+
+// The test of the term along z, which only w sees. Beyond the basis its value does not matter.
+fn normal_test(m: u32) -> Quad {
+#if SCALARS
+    return Quad();
+#else
+    return load_tests_z(mode(min(m, TERMS - 1u)));
+#endif
+}
+
+// `normals` has the `normal_test` of m and of m + 2.
+fn forcing(m: u32, normals: mat2x4<real>, scheme: Scheme) -> Quad {
+#if SCALARS
+    // A uniform source tests as 2 with φ_0 alone.
+    let source = select(real(0.0), 2.0 * scheme.source, m == 0u && holds_mean());
+    return load_tests_field(mode(m), field / 2u) + Quad(source, 0.0, 0.0, 0.0);
+#else
+    // The slope of ψ_m is a multiple of φ_(m+1).
+    let at = mode(m + 1u - unknown());
+    let x = load_tests_x(at);
+    let y = load_tests_y(at);
+    let normal = normals[0] - clamping(m) * normals[1];
+    let of_w = squared_wavenumbers() * normal + real(2u * m + 3u) * plane_divergence(x, y);
+    return select(vorticity_test(x, y), of_w, unknown() == 0u);
+#endif
+}
+
+// What the tables have for one row. It takes fewer registers than its `Bands`.
+struct Row {
+    // (P0, P1, P2, W) and (Q0, Q1), where mass = Q + k² P and viscous = W + f k² Q + k⁴ P.
+    p: Quad,
+    q: vec2<real>,
+    // The diffusion of `src/engine/solver/channel/stabiliser.rs` is A + k² B.
+    a: vec2<real>,
+    b: Vector,
+}
+
+// Below the first term, where m wraps around, its values do not matter.
+fn row_of(m: u32) -> Row {
+    let first = (unknown() * TERMS + min(m, TERMS - 1u)) * 2u;
+    var row = Row();
+    row.p = bands_at(first);
+    row.q = bands_at(first + 1u).xy;
+#if STABILISED
+    row.a = stabiliser_at(first).xy;
+    row.b = stabiliser_at(first + 1u).xyz;
+#endif
+    return row;
+}
 
 // The diagonal and the two bands above it, for the two modes of the quad.
 struct Bands {
     mass: mat3x2<real>,
     viscous: mat3x2<real>,
-    // The diffusion of `src/engine/solver/channel/stabiliser.rs`.
     added: mat3x2<real>,
 }
 
-// The table has (P0, P1, P2, W) and (Q0, Q1, ·, ·), where mass = Q + k² P and viscous = W + f k² Q + k⁴ P.
-fn bands_of(m: u32) -> Bands {
-    let p = bands_at((unknown() * TERMS + m) * 2u);
-    let q = bands_at((unknown() * TERMS + m) * 2u + 1u);
+fn bands_of(row: Row, scheme: Scheme) -> Bands {
+    let p = row.p;
+    let q = row.q;
     let k2 = squared_wavenumbers().xz;
     // f − 1, since f is 2 for w and 1 for η.
     let extra = select(real(0.0), real(1.0), unknown() == 0u);
     let mass = mat3x2(q.x + k2 * p.x, q.y + k2 * p.y, k2 * p.z);
-    var added = mat3x2<real>();
-#if STABILISED
-    let a = stabiliser_at((unknown() * TERMS + m) * 2u);
-    let b = stabiliser_at((unknown() * TERMS + m) * 2u + 1u);
-    added = mat3x2(a.x + k2 * b.x, a.y + k2 * b.y, k2 * b.z) * stabilising();
-#endif
+    let added = mat3x2(row.a.x + k2 * row.b.x, row.a.y + k2 * row.b.y, k2 * row.b.z) * scheme.stabilising;
     let viscous = mat3x2(p.w + k2 * (mass[0] + extra * q.x), k2 * (mass[1] + extra * q.y), k2 * mass[2]);
     return Bands(mass, viscous, added);
 }
@@ -85,68 +118,57 @@ struct Above {
     multiplier: vec2<real>,
     sides: mat2x4<real>,
     values: mat2x4<real>,
+    // The `normal_test` of the nearer term.
+    normal: Quad,
 }
 
-fn run() {
-    let parity = field % 2u;
-    let count = (TERMS - select(0u, 2u, unknown() == 0u) - parity + 1u) / 2u;
-#if STEP
-    let stage = word(0u);
-    let dt = time_step();
-    let duration = (GAMMA[stage] + ZETA[stage]) * dt;
-    let implicit = BETA[stage] * dt * molecular();
-#else
-    let duration: real = 1.0;
-    let implicit: real = 0.0;
-#endif
-    let explicit_part = duration * molecular();
-
-    // The first sweep goes down from the highest term. It forms each row, factors it, and eliminates the terms above.
-    var above = Above(mat2x2<real>(1.0, 1.0, 1.0, 1.0), vec2<real>(), mat2x4<real>(), mat2x4<real>());
+// The first sweep goes down from the highest term. It forms each row, factors it, and eliminates the terms above.
+fn eliminate(parity: u32, count: u32) {
+    let scheme = scheme_of(place());
     var m = parity + 2u * (count - 1u);
-    var row = bands_of(m);
-    var row_below = bands_of(m - 2u);
+    var above = Above();
+    above.pivots = mat2x2<real>(1.0, 1.0, 1.0, 1.0);
+    above.normal = normal_test(m + 2u);
+    var rows = array(row_of(m), row_of(m - 2u));
     var value = state_at(m);
     var value_below = state_at(m - 2u);
     for (var left = count; left > 0u; left--) {
-        var next_row = Bands();
-        var next_value = Quad();
-        if left > 2u {
-            next_row = bands_of(m - 4u);
-            next_value = state_at(m - 4u);
-        }
-        let values = mat3x4(value, value_below, next_value);
-        let friction = applied(row.viscous, row_below.viscous, next_row.viscous, values, above.values);
-        var side = forcing(m);
-        var matrix = row.mass + row.viscous * implicit;
+#if STEP
+        let previous = previous_terms(m, place());
+#endif
+        let next_row = row_of(m - 4u);
+        let values = mat3x4(value, value_below, state_at(m - 4u));
+        let normal = normal_test(m);
+        var side = forcing(m, mat2x4(normal, above.normal), scheme);
+
+        let bands = bands_of(rows[0], scheme);
+        let bands_below = bands_of(rows[1], scheme);
+        let next_bands = bands_of(next_row, scheme);
+        let friction = applied(bands.viscous, bands_below.viscous, next_bands.viscous, values, above.values);
+        var matrix = bands.mass + bands.viscous * (scheme.implicit * scheme.molecular);
 #if STABILISED
-        let added = applied(row.added, row_below.added, next_row.added, values, above.values);
+        let added = applied(bands.added, bands_below.added, next_bands.added, values, above.values);
         side += added;
-        matrix += row.added * (BETA[stage] * dt);
+        matrix += bands.added * scheme.implicit;
 #endif
 #if STEP
-        let now = side;
-        side *= GAMMA[stage] * dt;
-        if stage > 0u {
-            side += load_previous_field(mode(m), place()) * (ZETA[stage] * dt);
-        }
-        if stage < 2u {
-            store_previous_field(mode(m), place(), now);
-        }
+        keep_terms(m, place(), side);
+        side = side * scheme.now + previous * scheme.before;
 #endif
 #if STABILISED
-        side -= added * duration;
+        side -= added * scheme.duration;
 #endif
 
         // U's two bands and D's pivot in this row.
         let far = matrix[2] / above.pivots[1];
         let near = (matrix[1] - matrix[2] * above.multiplier) / above.pivots[0];
         let pivot = matrix[0] - near * near * above.pivots[0] - far * matrix[2];
+        let explicit_part = scheme.duration * scheme.molecular;
         side -= explicit_part * friction + near.xxyy * above.sides[0] + far.xxyy * above.sides[1];
         var scaled = side / pivot.xxyy;
 #if STEP
         if m == 0u && place() == 1u && holds_mean() {
-            scaled.x = driven(scaled.x, value.x, pivot.x, duration);
+            scaled.x = driven(scaled.x, value.x, pivot.x, scheme.duration);
         }
 #endif
         store_factors_field(mode(m), field - parity, Quad(near, far));
@@ -157,28 +179,52 @@ fn run() {
             near,
             mat2x4(side, above.sides[0]),
             mat2x4(value, above.values[0]),
+            normal,
         );
-        row = row_below;
-        row_below = next_row;
+        rows = array(rows[1], next_row);
         value = value_below;
-        value_below = next_value;
+        value_below = values[2];
         m -= 2u;
     }
+}
 
-    // The second sweep substitutes upwards. `owed` is what the terms below contribute to the next two.
-    var owed = mat2x4<real>();
+// What the first sweep has left of a term: U's two bands, and the side over the pivot. The term's value comes with it.
+struct Eliminated {
+    multipliers: Quad,
+    scaled: Quad,
+    value: Quad,
+}
+
+fn eliminated(parity: u32, index: u32) -> Eliminated {
+    let m = parity + 2u * index;
+    let multipliers = load_factors_field(mode(m), field - parity);
+    return Eliminated(multipliers, load_factors_field(mode(m), field - parity + 1u), state_at(m));
+}
+
+// The second sweep substitutes upwards, and loads each term a turn ahead.
+fn substitute(parity: u32, count: u32) {
+    var next = eliminated(parity, 0u);
 #if STEP
     let shift = shift_less_one();
 #endif
+    // What the terms below contribute to the next two.
+    var owed = mat2x4<real>();
     for (var index = 0u; index < count; index++) {
-        let at = mode(parity + 2u * index);
-        let multipliers = load_factors_field(at, field - parity);
-        let change = load_factors_field(at, field - parity + 1u) - owed[0];
-        owed = mat2x4(owed[1] + multipliers.xxyy * change, multipliers.zzww * change);
+        let term = next;
+        next = eliminated(parity, min(index + 1u, count - 1u));
+        let change = term.scaled - owed[0];
+        owed = mat2x4(owed[1] + term.multipliers.xxyy * change, term.multipliers.zzww * change);
 #if STEP
-        advance(at, change, shift);
+        advance(parity + 2u * index, place(), term.value, change, shift);
 #else
-        store_result_field(at, place(), change);
+        store_result_field(mode(parity + 2u * index), place(), change);
 #endif
     }
+}
+
+fn run() {
+    let parity = field % 2u;
+    let count = (TERMS - select(0u, 2u, unknown() == 0u) - parity + 1u) / 2u;
+    eliminate(parity, count);
+    substitute(parity, count);
 }

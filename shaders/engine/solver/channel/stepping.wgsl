@@ -1,52 +1,55 @@
-// What the kernels share that advance a channel's state.
-// Each invocation works on one `subject`: w, η, or with SCALARS a scalar.
+// What the kernels share that advance a channel's state. An unknown is w, η or with SCALARS a scalar, and its `place`
+// is its field in the state.
 //   STEP: a stage of the scheme of Spalart, Moser & Rogers (1991); word 0 is the stage.
 //   LOAD: the projection of a field.
 //   Neither: the time derivative.
 #import engine/solver/channel/basis
 #import engine/solver/settings
-#options FLOW_RATE LOAD SCALARS STEP
-#binds gradient settings state
-#needs FIRST_SCALAR subject
+#options FLOW_RATE SCALARS STEP
+#binds gradient previous settings state
+#needs FIRST_SCALAR
 
 // The weights of this stage's explicit terms, of those of the stage before, and of the implicit terms.
 const GAMMA = Vector(8.0 / 15.0, 5.0 / 12.0, 3.0 / 4.0);
 const ZETA = Vector(0.0, -17.0 / 60.0, -5.0 / 12.0);
 const BETA = Vector(37.0 / 160.0, 5.0 / 24.0, 1.0 / 6.0);
 
+// What an unknown needs of the settings. It is read before a loop, which would otherwise wait for it in each turn.
+struct Scheme {
+    // Those three weights times dt, and the sum of the first two.
+    now: real,
+    before: real,
+    implicit: real,
+    duration: real,
+    // The viscosity or the diffusivity, and that of the stabiliser.
+    molecular: real,
+    stabilising: real,
+    source: real,
+}
+
+fn scheme_of(place: u32) -> Scheme {
+    var scheme = Scheme();
 #if SCALARS
-// The subject's field in the state.
-fn place() -> u32 {
-    return FIRST_SCALAR + subject();
-}
-
-fn molecular() -> real {
-    return diffusivity(subject());
-}
-
-fn stabilising() -> real {
-    return settings[member].scalar_stabiliser;
-}
+    scheme.molecular = diffusivity(place - FIRST_SCALAR);
+    scheme.stabilising = settings[member].scalar_stabiliser;
 #else
-fn place() -> u32 {
-    return subject();
-}
-
-fn molecular() -> real {
-    return viscosity();
-}
-
-fn stabilising() -> real {
-    return settings[member].stabiliser;
-}
+    scheme.molecular = viscosity();
+    scheme.stabilising = settings[member].stabiliser;
 #endif
-
-fn state_at(m: u32) -> Quad {
-#if LOAD
-    return Quad();
+#if STEP
+    let stage = word(0u);
+    let dt = time_step();
+    scheme.now = GAMMA[stage] * dt;
+    scheme.before = ZETA[stage] * dt;
+    scheme.implicit = BETA[stage] * dt;
+    scheme.duration = (GAMMA[stage] + ZETA[stage]) * dt;
+#if SCALARS
+    scheme.source = scalar_source(place - FIRST_SCALAR);
+#endif
 #else
-    return load_state_field(mode(m), place());
+    scheme.duration = 1.0;
 #endif
+    return scheme;
 }
 
 // What η sees of the terms along x and y. The mean has no η, and sees both.
@@ -56,6 +59,21 @@ fn vorticity_test(x: Quad, y: Quad) -> Quad {
 }
 
 #if STEP
+// The explicit terms of the stage before, of which the first stage has none.
+fn previous_terms(m: u32, place: u32) -> Quad {
+    var terms = Quad();
+    if word(0u) > 0u {
+        terms = load_previous_field(mode(m), place);
+    }
+    return terms;
+}
+
+fn keep_terms(m: u32, place: u32, terms: Quad) {
+    if word(0u) < 2u {
+        store_previous_field(mode(m), place, terms);
+    }
+}
+
 // exp(−i kx distance) − 1 by its series, which carries the modes from the moving frame back to the walls' own after a
 // step.
 fn shift_less_one() -> Quad {
@@ -68,11 +86,10 @@ fn shift_less_one() -> Quad {
     return sum;
 }
 
-// Adds the change, and multiplies by 1 + `shift`. The small terms are summed first, which rounds less.
-fn advance(at: vec3u, change: Quad, shift: Quad) {
-    let before = load_state_field(at, place());
+// Adds the change to a term, and multiplies by 1 + `shift`. The small terms are summed first, which rounds less.
+fn advance(m: u32, place: u32, before: Quad, change: Quad, shift: Quad) {
     let after = before + change;
-    store_state_field(at, place(), before + (change + shift.xxzz * after + shift.yyww * times_i(after)));
+    store_state_field(mode(m), place, before + (change + shift.xxzz * after + shift.yyww * times_i(after)));
 }
 
 // The change of the bulk velocity, which is the first coefficient of U. A uniform force tests as 2 with φ_0 alone.

@@ -1,61 +1,69 @@
-// From coefficients in the φ to (u, v, w, ∂u/∂z, ∂v/∂z) in 2 TILE planes of the lower half, and in their mirrors.
-// A quad of the matrix is (φ_m in two planes, then φ_m′ in the same two). With SLIP, w is a sum of the φ′.
-#import engine/solver/components
+// From the state to (u, v, w, ∂u/∂z, ∂v/∂z) in the planes. An input is an even term and the odd one above it, and a
+// group is two planes of the lower half, with their mirrors. A quad of the matrix is (φ_m in those two planes, then
+// φ_m′ in the same two). With SLIP, w is a sum of the φ′. Word 0 is the stage.
+#import engine/solver/channel/expand
+#import engine/solver/channel/product
 #options SLIP
-#binds matrix result source
-#needs PLANES TERMS TILE TILES
+#binds result settings
+#needs PLANES
 
-alias Block = mat4x4<real>;
+// What the terms of one parity give.
+struct Half {
+    u: mat4x4<real>,
+    v: mat4x4<real>,
+    w: mat4x4<real>,
+}
 
 struct Sums {
-    u: Block,
-    v: Block,
-    w: Block,
+    even: Half,
+    odd: Half,
 }
 
-fn spread(value: Quad, weights: Quad) -> Block {
-    return Block(value * weights.x, value * weights.y, value * weights.z, value * weights.w);
+fn input_at(pair: u32) -> Input {
+    let m = 2u * pair;
+    let w = mat4x4(w_term(m + 1u), w_term(m), w_term(m - 1u), w_term(m - 2u));
+    let even = expanded(m, mat3x4(w[1], w[2], w[3]), eta_term(m));
+    let odd = expanded(m + 1u, mat3x4(w[0], w[1], w[2]), eta_term(m + 1u));
+    return Input(even[0], even[1], even[2], odd[0], odd[1], odd[2]);
 }
 
-fn sums_of_parity(parity: u32) -> array<Sums, TILE> {
-    var sums = array<Sums, TILE>();
-    for (var m = parity; m < TERMS; m += 2u) {
-        let at = vec3u(here.xy, m);
-        let u = load_source_u(at);
-        let v = load_source_v(at);
-        let w = load_source_w(at);
-        #unroll TILE
-            let weights = matrix_at((m * TILES + here.z) * TILE + tile);
-            sums[tile].u += spread(u, weights);
-            sums[tile].v += spread(v, weights);
-            sums[tile].w += spread(w, weights);
-        #endunroll
-    }
-    return sums;
+fn with_term(half: Half, velocity: Components, weights: Quad) -> Half {
+    return Half(
+        half.u + scaled_by_each(velocity[0], weights),
+        half.v + scaled_by_each(velocity[1], weights),
+        half.w + scaled_by_each(velocity[2], weights),
+    );
+}
+
+fn with_input(sums: Sums, input: Input, weights: Weights) -> Sums {
+    return Sums(
+        with_term(sums.even, Components(input[0], input[1], input[2]), weights[0]),
+        with_term(sums.odd, Components(input[3], input[4], input[5]), weights[1]),
+    );
 }
 
 fn put_plane(plane: u32, velocity: Components, slopes: mat2x4<real>) {
-    let at = vec3u(here.xy, plane);
+    let at = mode(plane);
     store_result_velocity(at, velocity);
     store_result_du_dz(at, slopes[0]);
     store_result_dv_dz(at, slopes[1]);
 }
 
-fn values_in(sums: Sums, lane: u32) -> Components {
+fn values_in(half: Half, lane: u32) -> Components {
 #if SLIP
-    let w = select(sums.w[2], sums.w[3], lane == 1u);
+    let w = select(half.w[2], half.w[3], lane == 1u);
 #else
-    let w = select(sums.w[0], sums.w[1], lane == 1u);
+    let w = select(half.w[0], half.w[1], lane == 1u);
 #endif
-    return Components(select(sums.u[0], sums.u[1], lane == 1u), select(sums.v[0], sums.v[1], lane == 1u), w);
+    return Components(select(half.u[0], half.u[1], lane == 1u), select(half.v[0], half.v[1], lane == 1u), w);
 }
 
-fn slopes_in(sums: Sums, lane: u32) -> mat2x4<real> {
-    return mat2x4(select(sums.u[2], sums.u[3], lane == 1u), select(sums.v[2], sums.v[3], lane == 1u));
+fn slopes_in(half: Half, lane: u32) -> mat2x4<real> {
+    return mat2x4(select(half.u[2], half.u[3], lane == 1u), select(half.v[2], half.v[3], lane == 1u));
 }
 
 // In the mirror, the values of the odd φ and the slopes of the even φ change their sign.
-fn store_plane(plane: u32, even: Sums, odd: Sums, lane: u32) {
+fn store_plane(plane: u32, even: Half, odd: Half, lane: u32) {
     if 2u * plane >= PLANES { return; }
     var mirrored = values_in(even, lane) - values_in(odd, lane);
 #if SLIP
@@ -65,11 +73,21 @@ fn store_plane(plane: u32, even: Sums, odd: Sums, lane: u32) {
     put_plane(plane, values_in(even, lane) + values_in(odd, lane), slopes_in(odd, lane) + slopes_in(even, lane));
 }
 
-fn run() {
-    let even = sums_of_parity(0u);
-    let odd = sums_of_parity(1u);
-    #unroll TILE
-        store_plane(2u * (here.z * TILE + tile), even[tile], odd[tile], 0u);
-        store_plane(2u * (here.z * TILE + tile) + 1u, even[tile], odd[tile], 1u);
-    #endunroll
+// A step is taken in a frame that moves with the eddies, where Runge-Kutta hardly damps them. Most of the small ones
+// lie near the walls, and so move at less than the bulk velocity, which is the first coefficient of U. Between
+// modelled walls all of them move at about that velocity.
+fn choose_frame() {
+#if SLIP
+    settings[member].frame = eta_term(0u).x;
+#else
+    settings[member].frame = 0.75 * eta_term(0u).x;
+#endif
+}
+
+fn finish_group(group: u32, sums: Sums) {
+    store_plane(2u * group, sums.even, sums.odd, 0u);
+    store_plane(2u * group + 1u, sums.even, sums.odd, 1u);
+    if group == 0u && word(0u) == 0u && holds_mean() {
+        choose_frame();
+    }
 }

@@ -1,21 +1,13 @@
 // Finds each wall's friction from the plane's means at the matching height h, and each scalar's transfer by Kader's
 // law.
 #import gpu/maths
-#import engine/solver/channel/matching
+#import engine/solver/settings
 #options SCALARS
-#binds settings state
-#needs FIRST_SCALAR SCALAR_COUNT TERMS WALL_COUNT
+#binds settings
+#needs FIRST_SCALAR SCALAR_COUNT UNKNOWNS WALL_COUNT
 
-// The mean of a field of the state at h from each wall.
-fn means_of(place: u32) -> mat2x4<real> {
-    var sums = mat2x4<real>();
-    var wave = FIRST_WAVE;
-    for (var m = 0u; m < TERMS; m++) {
-        sums += matched(wave, load_state_field(vec3u(0u, 0u, m), place));
-        wave = next_wave(wave);
-    }
-    return sums;
-}
+// For each unknown, how far its mean at h departs from the lower wall in `xy`, and from the upper wall in `zw`.
+alias MeanSlips = array<Quad, UNKNOWNS>;
 
 // u_τ² over the speed, by Newton's method on κ U = u_τ ln(h/(z0 + c ν/u_τ)). Below the log layer the flow is laminar.
 fn drag_at(speed: real) -> real {
@@ -59,20 +51,24 @@ fn keep(subject: u32, wall: u32, drag: real, difference: real) {
     note_peak(select(MIXING, DIFFUSION, subject == 0u), drag / settings[member].matching_height);
 }
 
-fn run() {
-    var velocities = means_of(1u);
+fn at_wall(slips: Quad, wall: u32) -> vec2<real> {
+    return select(slips.xy, slips.zw, wall == 1u);
+}
+
+fn match_laws(means: MeanSlips) {
     var stress: real = 0.0;
     for (var wall = 0u; wall < WALL_COUNT; wall++) {
-        let speed = length(velocities[wall].xy);
+        // The mean of η holds U and V.
+        let velocity = at_wall(means[1], wall);
+        let speed = length(velocity);
         let drag = drag_at(speed);
-        keep(0u, wall, drag, velocities[wall].x);
+        keep(0u, wall, drag, velocity.x);
         stress += drag * speed;
 #if SCALARS
-        for (var index = 0u; index < SCALAR_COUNT; index++) {
-            var values = means_of(FIRST_SCALAR + index);
-            let wall_value = settings[member].wall_values[index] * (2.0 * real(wall) - 1.0);
-            keep(1u + index, wall, transfer_at(index, sqrt(drag * speed)), values[wall].x - wall_value);
-        }
+        #unroll SCALAR_COUNT
+            let difference = at_wall(means[FIRST_SCALAR + tile], wall).x;
+            keep(1u + tile, wall, transfer_at(tile, sqrt(drag * speed)), difference);
+        #endunroll
 #endif
     }
     settings[member].friction = sqrt(stress / real(WALL_COUNT));

@@ -2,40 +2,11 @@
 //! they are Shen's (1994), and between modelled ones they are cosines. `engine/solver/channel/basis.wgsl` defines φ
 //! and ψ.
 
+use super::product::Product;
 use crate::engine::numerics::column::{self, Column};
 use crate::engine::numerics::legendre::polynomials;
 use crate::engine::structure::Structure;
-use crate::gpu::precision::Precision;
-use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, Style};
-
-/// The rows of a matrix that each invocation of `engine/solver/channel/dense.wgsl` applies.
-const DENSE_TILE_ROWS: usize = 8;
-
-/// How many quads of a matrix each invocation applies. More saves loads, and costs registers.
-struct TileQuads {
-    on_gpu_in_f32: usize,
-    in_software: usize,
-}
-
-const SYNTHESIS_TILE: TileQuads = TileQuads { on_gpu_in_f32: 1, in_software: 4 };
-const ANALYSIS_TILE: TileQuads = TileQuads { on_gpu_in_f32: 4, in_software: 8 };
-
-impl TileQuads {
-    fn for_target(&self, recorder: &Recorder) -> usize {
-        let target = recorder.target();
-        match (target.style, target.precision) {
-            (Style::Cpu, _) => self.in_software,
-            (Style::Gpu, Precision::F32) => self.on_gpu_in_f32,
-            (Style::Gpu, Precision::F64) => 1,
-        }
-    }
-}
-
-/// A kernel that applies a matrix along z, and the tiles that it has along z.
-pub struct TiledKernel {
-    pub kernel: Kernel,
-    pub tiles: usize,
-}
+use crate::gpu::{Domain, Kernel, Recorder};
 
 pub struct Bases {
     pub grid: Column,
@@ -101,58 +72,41 @@ impl Bases {
             .real("HIGHEST_NORM", self.norm(self.degree))
     }
 
-    /// A kernel of `engine/solver/channel/synthesis.wgsl` or its like, which goes from coefficients to planes. A quad
-    /// of its matrix has one φ in two neighbouring planes, and then its slopes there.
-    pub fn synthesis(&self, recorder: &mut Recorder, file: &str) -> TiledKernel {
-        let tile = SYNTHESIS_TILE.for_target(recorder);
-        let tiles = self.planes().div_ceil(4 * tile);
-        let mut matrix = Vec::new();
-        for m in 0..self.terms() {
-            for pair in 0..tiles * tile {
-                let [first, first_slope] = self.phi(m, 2 * pair);
-                let [second, second_slope] = self.phi(m, 2 * pair + 1);
-                matrix.push([first, second, first_slope, second_slope]);
-            }
-        }
-        self.tiled(recorder, file, &matrix, tile, tiles)
+    /// Records a kernel of `engine/solver/channel/synthesis.wgsl` or its like, which goes from the coefficients of so
+    /// many fields to planes. A quad of its matrix has one φ in two neighbouring planes, and then its slopes there.
+    pub fn synthesise(&self, recorder: &mut Recorder, kernel: Kernel, fields: usize, columns: Domain) {
+        let quad = |m: usize, planes: usize| {
+            let [first, first_slope] = self.phi(m, 2 * planes);
+            let [second, second_slope] = self.phi(m, 2 * planes + 1);
+            [first, second, first_slope, second_slope]
+        };
+        let product = Product {
+            inputs: self.terms().div_ceil(2),
+            input_quads: 2 * fields,
+            groups: self.planes().div_ceil(4),
+            software_tile: 3,
+        };
+        product.record(recorder, kernel, columns, |pair, planes| [quad(2 * pair, planes), quad(2 * pair + 1, planes)]);
     }
 
-    /// A kernel of `engine/solver/channel/analysis.wgsl` or its like, which goes from planes to tests. A quad of its
-    /// matrix has two φ of one parity in one plane, and then their slopes, all times the plane's weight.
-    pub fn analysis(&self, recorder: &mut Recorder, file: &str) -> TiledKernel {
-        let tile = ANALYSIS_TILE.for_target(recorder);
-        let tiles = self.terms().div_ceil(4 * tile);
-        let mut matrix = Vec::new();
-        for plane in 0..self.planes().div_ceil(2) {
+    /// Records a kernel of `engine/solver/channel/analysis.wgsl` or its like, which tests so many fields in planes. A
+    /// quad of its matrix has two φ of one parity in one plane, and then their slopes, all times the plane's weight.
+    pub fn analyse(&self, recorder: &mut Recorder, kernel: Kernel, fields: usize, columns: Domain) {
+        let quad = |plane: usize, m: usize| {
             // The middle plane is its own mirror, and so was counted twice.
             let is_middle = 2 * plane + 1 == self.planes();
             let weight = self.grid.weights[plane] * if is_middle { 0.5 } else { 1.0 };
-            for parity in 0..2 {
-                for pair in 0..tiles * tile {
-                    let m = 4 * pair + parity;
-                    let [first, first_slope] = self.phi(m, plane);
-                    let [second, second_slope] = self.phi(m + 2, plane);
-                    matrix.push([first, second, first_slope, second_slope].map(|value| value * weight));
-                }
-            }
-        }
-        self.tiled(recorder, file, &matrix, tile, tiles)
-    }
-
-    fn tiled(
-        &self,
-        recorder: &mut Recorder,
-        file: &str,
-        matrix: &[[f64; 4]],
-        tile: usize,
-        tiles: usize,
-    ) -> TiledKernel {
-        let kernel = self
-            .describe(Kernel::new(&format!("engine/solver/channel/{file}")))
-            .reads("matrix", &recorder.table(matrix))
-            .unrolled("TILE", tile as u32)
-            .uint("TILES", tiles as u32);
-        TiledKernel { kernel, tiles }
+            let [first, first_slope] = self.phi(m, plane);
+            let [second, second_slope] = self.phi(m + 2, plane);
+            [first, second, first_slope, second_slope].map(|value| value * weight)
+        };
+        let product = Product {
+            inputs: self.planes().div_ceil(2),
+            input_quads: 2 * fields,
+            groups: self.terms().div_ceil(4),
+            software_tile: 6,
+        };
+        product.record(recorder, kernel, columns, |plane, group| [quad(plane, 4 * group), quad(plane, 4 * group + 1)]);
     }
 
     /// The table of `engine/solver/channel/solve.wgsl`: two quads for each term of w, and then two for each of η.
@@ -191,29 +145,4 @@ impl Bases {
         let mass_next = -self.norm(m + 2) * f64::from(m + 2 < self.terms());
         [[0.0, 0.0, 0.0, slopes], [mass, mass_next, 0.0, 0.0]]
     }
-}
-
-/// Applies `matrix` along z to an array of one field.
-pub fn apply_along_z(recorder: &mut Recorder, matrix: &[Vec<f64>], source: &Array) -> Array {
-    let Shape { width, rows, planes: inputs, .. } = source.shape;
-    let outputs = matrix.len() as u32;
-    let tiles = matrix.len().div_ceil(DENSE_TILE_ROWS);
-    // The table holds the matrix column by column, each filled up with zeros to whole tiles.
-    let mut entries = Vec::new();
-    for input in 0..inputs as usize {
-        for output in 0..DENSE_TILE_ROWS * tiles {
-            entries.push(matrix.get(output).map_or(0.0, |row| row[input]));
-        }
-    }
-    let (quads, _) = entries.as_chunks();
-    let table = recorder.table(quads);
-    let result = recorder.scratch(Shape::new([width, rows, outputs], 1));
-    let kernel = Kernel::new("engine/solver/channel/dense")
-        .uint("INPUTS", inputs)
-        .uint("OUTPUTS", outputs)
-        .reads("matrix", &table)
-        .reads("source", source)
-        .writes("result", &result);
-    recorder.dispatch(kernel, Domain::columns([width, rows, tiles as u32], 1));
-    result
 }

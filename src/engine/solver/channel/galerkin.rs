@@ -5,20 +5,37 @@ use super::grid::ChannelGrid;
 use crate::engine::closure::{Plane, Resolved};
 use crate::engine::solver::fourier::{self, Evaluated, PointTerms, TermModes};
 use crate::engine::solver::terms;
-use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
+use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, Style};
 
 /// The velocity has two unknowns, which are w and η.
-pub const VELOCITY_UNKNOWNS: u32 = 2;
+const VELOCITY_UNKNOWNS: u32 = 2;
 /// The even and the odd basis functions do not meet, so each parity has its own invocations.
-pub const PARITIES: u32 = 2;
+const PARITIES: u32 = 2;
 
 /// The lanes of `engine/solver/channel/momentum.wgsl`.
 const MOMENTUM: &str = "convection(x y z) xy xx yy xz yz";
 /// A scalar's lanes there, which are its flux and its convective term.
 const SCALAR_LANES: u32 = 4;
-/// What the even and the odd φ see of the terms that are tested with φ, and of those that are tested with φ′.
-const FOLDED: &str =
-    "even(even_x even_y even_z) even_shears(even_xz even_yz) odd(odd_x odd_y odd_z) odd_shears(odd_xz odd_yz)";
+/// Three of the momentum's terms are tested with φ, and two with φ′.
+const TESTED_FIELDS: usize = 5;
+
+/// The terms that an invocation of `engine/solver/channel/diagonal.wgsl` takes. A GPU needs many invocations, and a
+/// software adapter few loads of the walls' slips.
+fn diagonal_run(style: Style) -> usize {
+    match style {
+        Style::Gpu => 4,
+        Style::Cpu => 12,
+    }
+}
+
+/// What a solve finds.
+#[derive(Clone, Copy)]
+pub enum Unknowns {
+    Velocity,
+    Scalars,
+    /// Only between modelled walls.
+    Pressure,
+}
 
 /// What the planes hold that are tested.
 #[derive(Clone, Copy, PartialEq)]
@@ -73,55 +90,66 @@ impl ChannelGrid<'_> {
     /// Tests the momentum's terms, or the velocity, with each φ. The upper half of the planes is first folded onto the
     /// lower, which halves the work.
     pub fn test(&self, recorder: &mut Recorder, planes: Array, tested: Tested) -> Array {
-        let fold = self.with_slip(self.kernel("fold")).flag("LOAD", tested == Tested::Values).reads("source", &planes);
-        let folded = self.form(recorder, fold, self.plane_count().div_ceil(2), FOLDED);
-        drop(planes);
-
         let tests = recorder.scratch_fields(self.modes(self.bases.terms()), "tests(x y z)");
-        let analysis = self.bases.analysis(recorder, "analysis");
-        let kernel = self.with_slip(analysis.kernel).reads("source", &folded).writes("result", &tests);
-        recorder.dispatch(kernel, Domain::columns(self.modes(analysis.tiles), PARITIES));
+        let kernel = self
+            .with_slip(self.kernel("analysis"))
+            .flag("LOAD", tested == Tested::Values)
+            .reads("source", &planes)
+            .writes("result", &tests);
+        self.bases.analyse(recorder, kernel, TESTED_FIELDS, self.columns(1));
         tests
     }
 
-    /// Records `engine/solver/channel/solve.wgsl`, or between modelled walls `diagonal.wgsl`, for so many unknowns.
-    /// `complete` chooses the kernel's form, and binds the arrays that this form needs.
+    /// Records `engine/solver/channel/solve.wgsl`, or between modelled walls `diagonal.wgsl`. `complete` chooses the
+    /// kernel's form, and binds the arrays that this form needs.
     pub fn solve(
         &self,
         recorder: &mut Recorder,
         tests: &Array,
-        unknowns: u32,
+        unknowns: Unknowns,
         complete: impl FnOnce(Kernel) -> Kernel,
     ) {
-        if self.bases.slips {
-            let kernel = self.with_settings(self.kernel("diagonal")).reads("tests", tests);
-            recorder.dispatch(complete(kernel), Domain::columns(self.modes(1), unknowns));
+        // The unknowns come in so many sets of so many, and those of a set share their tests.
+        let (sets, set_size) = match unknowns {
+            Unknowns::Velocity => (1, VELOCITY_UNKNOWNS),
+            Unknowns::Scalars => (self.setup.scalar_count(), 1),
+            Unknowns::Pressure => (1, 1),
+        };
+        if let Some(slips) = &self.slips {
+            let run = diagonal_run(recorder.target().style);
+            let kernel = self
+                .with_settings(self.kernel("diagonal"))
+                .uint("RUN", run as u32)
+                .unrolled("UNKNOWNS", set_size)
+                .reads("slips", slips)
+                .reads("tests", tests);
+            recorder.dispatch(complete(kernel), Domain::columns(self.modes(self.bases.terms().div_ceil(run)), sets));
             return;
         }
-        let systems = PARITIES * unknowns;
+        let systems = PARITIES * sets * set_size;
         let factors = recorder.scratch(Shape::new(self.modes(self.bases.terms()), systems));
         let kernel = self
             .with_settings(self.kernel("solve"))
             .reads("bands", &recorder.table(&self.bases.bands()))
             .reads("tests", tests)
             .writes("factors", &factors);
-        recorder.dispatch(complete(kernel), Domain::columns(self.modes(1), systems));
+        recorder.dispatch(complete(kernel), self.columns(systems));
     }
 
     /// P = p + T33 at points, less its mean in each plane. `tests` are the explicit terms of the momentum.
     pub fn pressure(&self, recorder: &mut Recorder, state: &Array, tests: &Array) -> Array {
         let coefficients = if self.bases.slips {
-            self.pressure_in_cosines(recorder, state, tests)
+            self.pressure_in_cosines(recorder, tests)
         } else {
             self.pressure_in_polynomials(recorder, state, tests)
         };
         self.series_at_points(recorder, coefficients)
     }
 
-    fn pressure_in_cosines(&self, recorder: &mut Recorder, state: &Array, tests: &Array) -> Array {
+    fn pressure_in_cosines(&self, recorder: &mut Recorder, tests: &Array) -> Array {
         let coefficients = recorder.scratch(Shape::new(self.modes(self.bases.terms()), 1));
-        self.solve(recorder, tests, 1, |kernel| {
-            kernel.named("pressure").flag("PRESSURE", true).reads("state", state).writes("result", &coefficients)
+        self.solve(recorder, tests, Unknowns::Pressure, |kernel| {
+            kernel.named("pressure").flag("PRESSURE", true).writes("result", &coefficients)
         });
         coefficients
     }
@@ -129,7 +157,7 @@ impl ChannelGrid<'_> {
     /// The pressure gradient is what the momentum equation leaves over, once the velocity's rate of change is known.
     fn pressure_in_polynomials(&self, recorder: &mut Recorder, state: &Array, tests: &Array) -> Array {
         let rate = recorder.scratch_fields(state.shape.size(), state.names.first(VELOCITY_UNKNOWNS));
-        self.solve(recorder, tests, VELOCITY_UNKNOWNS, |kernel| {
+        self.solve(recorder, tests, Unknowns::Velocity, |kernel| {
             kernel.named("rate").reads("state", state).writes("result", &rate)
         });
         let coefficients = recorder.scratch(Shape::new(self.modes(self.bases.degree + 1), 1));
@@ -139,7 +167,7 @@ impl ChannelGrid<'_> {
             .reads("rate", &rate)
             .reads("tests", tests)
             .writes("result", &coefficients);
-        recorder.dispatch(kernel, Domain::columns(self.modes(1), PARITIES));
+        recorder.dispatch(kernel, self.columns(PARITIES));
         coefficients
     }
 }

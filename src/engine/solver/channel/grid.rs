@@ -2,11 +2,13 @@
 
 use std::f64::consts::PI;
 
-use super::bases::{Bases, apply_along_z};
+use super::bases::Bases;
+use super::product::apply_along_z;
 use super::stabiliser;
 use crate::engine::closure::{FLOW, Geometry, Plane, Resolved};
+use crate::engine::solver::Setup;
 use crate::engine::solver::fourier::Evaluator;
-use crate::engine::solver::{Setup, VELOCITY};
+use crate::engine::solver::stage::SILENT_STAGE;
 use crate::engine::structure::{ChannelScheme, Solver, Structure};
 use crate::gpu::fft::real::{INVERSE_SCALE, RealTransform};
 use crate::gpu::fft::{sizes, transfer};
@@ -33,6 +35,8 @@ pub struct ChannelGrid<'a> {
     pub transform: RealTransform,
     pub bases: Bases,
     pub geometry: Geometry,
+    /// Between modelled walls, what `engine/solver/channel/slips.wgsl` has found in this stage. Both grids share it.
+    pub slips: Option<Array>,
 }
 
 impl Resolved for ChannelGrid<'_> {
@@ -103,7 +107,7 @@ impl<'a> ChannelGrid<'a> {
             spherical: false,
             periodic_z: false,
         };
-        Self { setup, transform, bases, geometry }
+        Self { setup, transform, bases, geometry, slips: None }
     }
 
     /// A kernel of `shaders/engine/solver/channel` that knows the wavenumbers and the bases.
@@ -127,30 +131,22 @@ impl<'a> ChannelGrid<'a> {
         [width, rows, depth as u32]
     }
 
-    /// Runs a kernel that stores `fields` of each mode at each of `depth` places into `result`.
-    pub fn form(&self, recorder: &mut Recorder, kernel: Kernel, depth: usize, fields: &str) -> Array {
-        let result = recorder.scratch_fields(self.modes(depth), fields);
-        recorder.dispatch(kernel.writes("result", &result), Domain::columns(self.modes(depth), 1));
-        result
-    }
-
-    /// The coefficients of (u, v, w) in the φ.
-    pub fn expand(&self, recorder: &mut Recorder, state: &Array) -> Array {
-        let kernel = self.with_slip(self.kernel("expand")).reads("state", state);
-        self.form(recorder, kernel, self.bases.terms(), VELOCITY)
+    /// One position for each column of modes and each of so many fields.
+    pub fn columns(&self, fields: u32) -> Domain {
+        Domain::columns(self.modes(1), fields)
     }
 
     /// The modes in each plane of the velocity, ∂u/∂z and ∂v/∂z, and if asked of the scalars and their slopes along z.
-    pub fn planes(&self, recorder: &mut Recorder, state: &Array, with_scalars: bool) -> Array {
-        let coefficients = self.expand(recorder, state);
+    /// Stage 0 also sets the speed of the frame in which the step is taken.
+    pub fn planes(&self, recorder: &mut Recorder, state: &Array, with_scalars: bool, stage: u32) -> Array {
         let mut fields = Fields::from("velocity(u v w) du_dz dv_dz");
         if with_scalars {
             fields = self.with_scalar_planes(fields);
         }
         let planes = recorder.halvable_fields(self.modes(self.plane_count()), fields, INVERSE_SCALE);
-        let synthesis = self.bases.synthesis(recorder, "synthesis");
-        let kernel = self.with_slip(synthesis.kernel).reads("source", &coefficients).writes("result", &planes);
-        recorder.dispatch(kernel, Domain::columns(self.modes(synthesis.tiles), 1));
+        let kernel = self.setup.control.with_settings(self.with_slip(self.kernel("synthesis")));
+        let kernel = kernel.words(&[stage]).reads("state", state).writes("result", &planes);
+        self.bases.synthesise(recorder, kernel, 3, self.columns(1));
         if with_scalars {
             self.synthesise_scalars(recorder, state, &planes);
         }
@@ -163,7 +159,7 @@ impl<'a> ChannelGrid<'a> {
 
     /// The velocity at points.
     pub fn velocity(&self, recorder: &mut Recorder, state: &Array) -> Array {
-        let planes = self.planes(recorder, state, false);
+        let planes = self.planes(recorder, state, false, SILENT_STAGE);
         self.transform.to_points(recorder, &planes, 3)
     }
 

@@ -20,10 +20,11 @@ impl ChannelSolver<'_> {
     pub(super) fn observe_line_spectra(&self, recorder: &mut Recorder, stage: &mut Stage, planes: &Array) {
         stage.observe(recorder, gate::SAMPLE, |recorder, observer| {
             let [x, y, _] = self.setup.structure.mesh.counts;
-            let size = [x / 2 + y / 2, 1, planes.shape.planes];
-            let spectra = recorder.small_scratch(Shape::new(size, 1));
-            let kernel = self.working.kernel("line_spectra").reads("planes", planes).writes("spectra", &spectra);
-            recorder.dispatch(kernel, Domain::planes(size, 1));
+            let Shape { width: columns, planes: plane_count, .. } = planes.shape;
+            let spectra = recorder.small_scratch(Shape::new([x / 2 + y / 2, 1, plane_count], 1));
+            let kernel = self.working.kernel("line_spectra").uint("COLUMNS", columns);
+            let kernel = kernel.reads("planes", planes).writes("spectra", &spectra);
+            recorder.dispatch(kernel, Domain::planes([columns + y / 2, 1, plane_count], 1));
             observer.samples.push((observe::LINE_SPECTRA, spectra));
         });
     }
@@ -94,10 +95,10 @@ fn plane_weights(shares: &[f64]) -> Vec<[f64; 4]> {
 impl ChannelGrid<'_> {
     /// The divergence at points, which is only round-off.
     fn divergence(&self, recorder: &mut Recorder, state: &Array) -> Array {
-        let velocity = self.expand(recorder, state);
-        let kernel = self.with_slip(self.kernel("divergence")).reads("source", &velocity);
-        let coefficients = self.form(recorder, kernel, self.bases.degree + 1, "divergence");
-        drop(velocity);
+        let size = self.modes(self.bases.degree + 1);
+        let coefficients = recorder.scratch(Shape::new(size, 1));
+        let kernel = self.with_slip(self.kernel("divergence")).reads("state", state).writes("result", &coefficients);
+        recorder.dispatch(kernel, Domain::columns(size, 1));
         self.series_at_points(recorder, coefficients)
     }
 

@@ -8,6 +8,7 @@ mod bases;
 mod galerkin;
 mod grid;
 mod measure;
+mod product;
 mod scalars;
 mod stabiliser;
 
@@ -16,11 +17,14 @@ use super::stage::SILENT_STAGE;
 use super::{Method, Setup, Stage, VELOCITY, observe};
 use crate::engine::control::{Limits, gate};
 use crate::engine::measurement::profile_lanes;
-use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
-use galerkin::{Tested, VELOCITY_UNKNOWNS};
+use crate::gpu::{Array, Kernel, Recorder, Shape, reduce};
+use galerkin::{Tested, Unknowns};
 use grid::ChannelGrid;
 pub use grid::working_points;
 use measure::MeasuredFlow;
+
+/// On a GPU, each invocation of `engine/solver/channel/slips.wgsl` sums about so many terms.
+const TERMS_A_RANK: usize = 6;
 
 pub(super) struct ChannelSolver<'a> {
     setup: Setup<'a>,
@@ -53,13 +57,10 @@ impl Method for ChannelSolver<'_> {
     ///
     /// For each horizontal mode that is a banded system along z. A scalar goes alike.
     fn stage(&self, recorder: &mut Recorder, stage: &mut Stage) {
-        if stage.is_first() {
-            self.choose_frame(recorder);
-        }
         self.match_wall_law(recorder, stage.index);
 
         // The explicit terms: u and τ at the points, and then N tested with each basis function.
-        let planes = self.working.planes(recorder, &self.state, self.setup.has_scalars());
+        let planes = self.working.planes(recorder, &self.state, self.setup.has_scalars(), stage.index);
         self.observe_line_spectra(recorder, stage, &planes);
         let (evaluated, measured) = self.evaluate(recorder, stage, planes);
         let explicit = self.working.explicit_terms(recorder, evaluated, stage.index);
@@ -80,7 +81,7 @@ impl Method for ChannelSolver<'_> {
         let grid = &self.effective;
         let planes = grid.transform.to_modes(recorder, velocity, 3).named(VELOCITY);
         let tests = grid.test(recorder, planes, Tested::Values);
-        grid.solve(recorder, &tests, VELOCITY_UNKNOWNS, |kernel| self.loading(kernel));
+        grid.solve(recorder, &tests, Unknowns::Velocity, |kernel| self.loading(kernel));
     }
 
     fn unload(&self, recorder: &mut Recorder) -> Array {
@@ -92,7 +93,9 @@ impl Method for ChannelSolver<'_> {
         let count = self.setup.scalar_count();
         let planes = grid.transform.to_modes(recorder, scalars, count);
         let tests = grid.test_scalars(recorder, &planes, Tested::Values);
-        grid.solve(recorder, &tests, count, |kernel| self.setup.with_scalars(self.loading(kernel), &self.state));
+        grid.solve(recorder, &tests, Unknowns::Scalars, |kernel| {
+            self.setup.with_scalars(self.loading(kernel), &self.state)
+        });
     }
 
     fn unload_scalars(&self, recorder: &mut Recorder) -> Array {
@@ -100,10 +103,10 @@ impl Method for ChannelSolver<'_> {
     }
 
     fn view(&self, recorder: &mut Recorder) -> Array {
-        self.choose_frame(recorder);
         self.match_wall_law(recorder, SILENT_STAGE);
         let grid = &self.effective;
-        let planes = grid.planes(recorder, &self.state, false);
+        // As the first stage does, this sets the frame.
+        let planes = grid.planes(recorder, &self.state, false, 0);
         let evaluated = grid.evaluator().closed(recorder, planes, None);
         let flow = evaluated.flow.clone();
         let stress = evaluated.store_stress(recorder);
@@ -120,36 +123,34 @@ impl Method for ChannelSolver<'_> {
 
 impl<'a> ChannelSolver<'a> {
     pub fn new(recorder: &mut Recorder, setup: Setup<'a>) -> Self {
-        let working = ChannelGrid::new(setup, working_points(setup.structure));
-        let effective = ChannelGrid::new(setup, setup.structure.mesh.counts);
+        let mut working = ChannelGrid::new(setup, working_points(setup.structure));
+        let mut effective = ChannelGrid::new(setup, setup.structure.mesh.counts);
         let size = working.modes(working.bases.terms());
         let unknowns = setup.unknowns("velocity(w eta)");
         let state = recorder.lasting_fields(size, unknowns.clone());
         let previous = recorder.lasting_fields(size, unknowns);
         let pressure_gradient = recorder.small(Shape::new([1; 3], 1)).named("pressure_gradient");
+        if working.bases.slips {
+            // Each unknown has a field for each wall.
+            working.slips = Some(recorder.small(Shape::new(working.modes(1), 2 * state.shape.fields)));
+            effective.slips.clone_from(&working.slips);
+        }
         Self { setup, working, effective, state, previous, pressure_gradient }
-    }
-
-    /// Sets the speed of the frame in which the step is taken.
-    fn choose_frame(&self, recorder: &mut Recorder) {
-        let kernel = self.setup.control.with_settings(Kernel::new("engine/solver/channel/frame"));
-        let kernel = self.working.with_slip(kernel).reads("state", &self.state);
-        recorder.dispatch(kernel, Domain::columns([1; 3], 1));
     }
 
     fn with_wall_count(&self, kernel: Kernel) -> Kernel {
         kernel.uint("WALL_COUNT", if self.setup.structure.solver.is_open() { 1 } else { 2 })
     }
 
-    /// Between modelled walls, finds their friction for this stage.
+    /// Between modelled walls, finds how the flow slips along them in this stage, and their friction.
     fn match_wall_law(&self, recorder: &mut Recorder, stage: u32) {
-        if !self.working.bases.slips {
-            return;
-        }
-        let mut kernel = self.setup.control.with_settings(self.working.kernel("wall_law"));
-        kernel = self.with_wall_count(kernel);
-        kernel = self.setup.with_scalars(kernel, &self.state).reads("state", &self.state).words(&[stage]);
-        recorder.dispatch(kernel, Domain::columns([1; 3], 1));
+        let Some(slips) = &self.working.slips else { return };
+        let mut kernel = self.setup.control.with_settings(self.working.kernel("slips"));
+        kernel = self.with_wall_count(kernel).unrolled("UNKNOWNS", self.state.shape.fields);
+        kernel = self.setup.with_scalars(kernel, &self.state).reads("state", &self.state).writes("slips", slips);
+        let runs = self.working.bases.terms().div_ceil(TERMS_A_RANK) as u32;
+        kernel = reduce::in_teams(recorder, kernel, runs, slips.shape.width * slips.shape.rows);
+        recorder.dispatch(kernel.words(&[stage]), self.working.columns(1));
     }
 
     /// The flow of a stage, with its subgrid fluxes. The first stage also measures it.
@@ -197,7 +198,7 @@ impl<'a> ChannelSolver<'a> {
     fn advance_velocity(&self, recorder: &mut Recorder, stage: u32, tests: &Array) {
         let is_stiff = self.is_velocity_stiff();
         let bands = self.stabiliser_bands(recorder, is_stiff);
-        self.working.solve(recorder, tests, VELOCITY_UNKNOWNS, |kernel| {
+        self.working.solve(recorder, tests, Unknowns::Velocity, |kernel| {
             self.stepping(kernel, stage, is_stiff, bands.as_ref())
                 .updates("gradient", &self.pressure_gradient)
                 .flag("FLOW_RATE", self.setup.structure.solver.holds_flow_rate())
@@ -208,7 +209,7 @@ impl<'a> ChannelSolver<'a> {
     fn advance_scalars(&self, recorder: &mut Recorder, stage: u32, tests: &Array) {
         let is_stiff = self.are_scalars_stiff();
         let bands = self.stabiliser_bands(recorder, is_stiff);
-        self.working.solve(recorder, tests, self.setup.scalar_count(), |kernel| {
+        self.working.solve(recorder, tests, Unknowns::Scalars, |kernel| {
             let kernel = self.stepping(kernel, stage, is_stiff, bands.as_ref()).named("scalars");
             self.setup.with_scalars(kernel, &self.state)
         });

@@ -1,13 +1,13 @@
 //! The scalars of a channel along z. Each is the line between its wall values, which acts as a mean gradient, plus a
 //! sum of the φ, which vanish at the walls. Between modelled walls it is a sum of cosines alone.
 
-use super::galerkin::{PARITIES, Tested};
+use super::galerkin::Tested;
 use super::grid::ChannelGrid;
 use crate::engine::solver::{FIRST_SCALAR, place_of, scalar_names};
-use crate::gpu::{Array, Domain, Fields, Recorder, Shape};
+use crate::gpu::{Array, Fields, Recorder, Shape};
 
-/// Folding leaves of a scalar what the even φ, their slopes, the odd φ and their slopes see.
-const FOLDED_FIELDS: u32 = 4;
+/// Of a scalar's terms one is tested with φ, and one with φ′.
+const TESTED_FIELDS: usize = 2;
 
 impl ChannelGrid<'_> {
     /// These fields, and then the scalars and their slopes along z.
@@ -19,15 +19,14 @@ impl ChannelGrid<'_> {
 
     /// Fills the fields that `with_scalar_planes` adds.
     pub fn synthesise_scalars(&self, recorder: &mut Recorder, state: &Array, planes: &Array) {
-        let synthesis = self.bases.synthesis(recorder, "scalar_synthesis");
-        let kernel = synthesis
-            .kernel
+        let kernel = self
+            .kernel("scalar_synthesis")
             .reads("state", state)
             .updates("result", planes)
             .uint("FIRST_SCALAR", place_of(state, FIRST_SCALAR))
             .uint("FIRST_VALUE", place_of(planes, FIRST_SCALAR))
             .uint("FIRST_SLOPE", place_of(planes, "dscalar_0_dz"));
-        recorder.dispatch(kernel, Domain::columns(self.modes(synthesis.tiles), self.setup.scalar_count()));
+        self.bases.synthesise(recorder, kernel, 1, self.columns(self.setup.scalar_count()));
     }
 
     /// Tests the scalars' terms, or the scalars themselves, with each φ.
@@ -37,20 +36,14 @@ impl ChannelGrid<'_> {
             Tested::Terms => place_of(planes, FIRST_SCALAR),
             Tested::Values => 0,
         };
-        let lower_half = self.modes(self.plane_count().div_ceil(2));
-        let folded = recorder.scratch(Shape::new(lower_half, FOLDED_FIELDS * count));
-        let fold = self
-            .kernel("scalar_fold")
+        let tests = recorder.scratch(Shape::new(self.modes(self.bases.terms()), count));
+        let kernel = self
+            .kernel("scalar_analysis")
             .flag("LOAD", tested == Tested::Values)
             .reads("source", planes)
-            .writes("result", &folded)
+            .writes("result", &tests)
             .uint("FIRST_SCALAR", first_scalar);
-        recorder.dispatch(fold, Domain::columns(lower_half, count));
-
-        let tests = recorder.scratch(Shape::new(self.modes(self.bases.terms()), count));
-        let analysis = self.bases.analysis(recorder, "scalar_analysis");
-        let kernel = analysis.kernel.reads("source", &folded).writes("result", &tests);
-        recorder.dispatch(kernel, Domain::columns(self.modes(analysis.tiles), PARITIES * count));
+        self.bases.analyse(recorder, kernel, TESTED_FIELDS, self.columns(count));
         tests
     }
 
