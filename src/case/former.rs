@@ -75,10 +75,20 @@ impl Case {
         vec![("time.cfl".to_owned(), FORMER_MODELLED_CFL.into()), ("time.capped".to_owned(), capped)]
     }
 
-    /// The settings of `former_step`, if the `stored` case has that step.
-    pub(crate) fn step_to_continue(&self, stored: &Value) -> Vec<(String, Value)> {
-        let is_former = stored["time"]["cfl"] == FORMER_MODELLED_CFL && stored["time"]["least_speed"].is_null();
-        if is_former { self.former_step() } else { Vec::new() }
+    /// The settings that take back the shortcuts of a built-in case, except those that the `stored` case has too.
+    fn former_methods(&self, stored: &Value) -> Vec<(String, Value)> {
+        let mut shortcuts = self.document.inherited_shortcuts();
+        shortcuts.retain(|shortcut| !shortcut.is_in(stored));
+        shortcuts.into_iter().map(|shortcut| (shortcut.key.to_owned(), Value::Null)).collect()
+    }
+
+    /// The settings of `former_methods` and `former_step`, as far as the `stored` case ran with those.
+    pub(crate) fn methods_to_continue(&self, stored: &Value) -> Vec<(String, Value)> {
+        let mut settings = self.former_methods(stored);
+        if stored["time"]["cfl"] == FORMER_MODELLED_CFL && stored["time"]["least_speed"].is_null() {
+            settings.extend(self.former_step());
+        }
+        settings
     }
 
     /// The settings that give it the defaults of an earlier edition.
@@ -89,6 +99,9 @@ impl Case {
         }
         if edition < 3 {
             settings.extend(self.formerly_zero().map(|scalar| (scalar.key("initial"), "zero".into())));
+        }
+        if edition < 4 {
+            settings.extend(self.former_methods(&Value::Null));
         }
         if (2..4).contains(&edition) {
             settings.extend(self.former_step());
@@ -101,7 +114,7 @@ impl Case {
     pub(crate) fn settings_to_continue(&self, stored: &Value) -> Vec<(String, Value)> {
         let mut settings = self.former_defaults();
         settings.retain(|(key, former)| at(stored, key) == former);
-        settings.extend(self.step_to_continue(stored));
+        settings.extend(self.methods_to_continue(stored));
         for scalar in self.formerly_zero() {
             if stored["scalars"][&scalar.name]["initial"]["kind"] == "zero" {
                 settings.push((scalar.key("initial"), "zero".into()));

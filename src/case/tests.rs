@@ -102,3 +102,22 @@ fn modelled_walls_take_longer_steps_unless_the_case_or_a_stored_run_has_its_own(
         assert_eq!(case.continuing(&stored).unwrap().resolved["time"], time);
     }
 }
+
+#[test]
+fn a_built_in_case_keeps_its_shortcuts_only_where_they_fit_and_no_stored_run_lacks_them() {
+    let methods = |case: &Case| [case.resolved["solver"]["dealias"].clone(), case.resolved["model"]["refresh"].clone()];
+    let fast = [json!("phase-shift"), json!("step")];
+    let former = [json!("padding"), json!(null)];
+    let case = Case::resolve(super::Document::load("forced".as_ref()).unwrap()).unwrap();
+    let plain = Case::built_in("forced").unwrap();
+    assert_eq!(methods(&case), fast);
+    assert_eq!(methods(&plain), former);
+
+    assert_eq!(methods(&case.with(&[("solver.truncation", "cubic"), ("model", "wale")]).unwrap()), former);
+    assert_eq!(methods(&case.with_defaults_of(3).unwrap()), former);
+    assert_eq!(methods(&case.continuing(&plain.resolved).unwrap()), former);
+    assert_eq!(methods(&case.continuing(&case.resolved).unwrap()), fast);
+
+    let chosen = case.with(&[("solver.dealias", "phase-shift"), ("model.refresh", "step")]).unwrap();
+    assert_eq!(methods(&chosen.continuing(&plain.resolved).unwrap()), fast);
+}

@@ -7,7 +7,6 @@ use super::array::{Array, ArrayLayout};
 use super::domain::Domain;
 use super::program::FIRST_ITEM_WORD;
 use super::source::literal;
-use super::tuning::Style;
 
 /// The bounds on the size of a workgroup, for a kernel that does not choose one.
 const FEWEST_LANES: u64 = 8;
@@ -60,7 +59,6 @@ pub struct Kernel {
     pub(super) groups_a_round: Option<u32>,
     pub(super) entry: Option<CustomEntry>,
     pub(super) ranks_first: bool,
-    pub(super) is_spread: bool,
 }
 
 /// The name under which a kernel is shown: its path without the floor, and without `solver`.
@@ -88,7 +86,6 @@ impl Kernel {
             groups_a_round: None,
             entry: None,
             ranks_first: false,
-            is_spread: false,
         }
     }
 
@@ -262,13 +259,6 @@ impl Kernel {
     /// Makes neighbouring invocations ranks of one team, and not lanes with the same rank.
     pub fn ranks_first(mut self) -> Self {
         self.ranks_first = true;
-        self
-    }
-
-    /// On a software adapter, gives neighbouring invocations positions that lie apart. It loads for each of them on its
-    /// own anyway, and so waits for several cache lines at once. The invocations after them find those in the cache.
-    pub fn spread_for(mut self, style: Style) -> Self {
-        self.is_spread = style == Style::Cpu;
         self
     }
 

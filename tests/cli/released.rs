@@ -39,7 +39,9 @@ fn a_pool_opens_and_its_members_go_on() {
     desk.ok("report pool");
     let longer = format!("sweep {BOX} --vary initial.seed=0..2 --set time.end=0.6");
     desk.ok(&format!("{longer} -o pool --resume"));
-    desk.ok(&format!("{longer} --set output.times=[0.3] -o whole"));
+    // The built-in case had the papers' methods then.
+    let former = "--set solver.dealias=padding --set model.refresh=stage";
+    desk.ok(&format!("{longer} {former} --set output.times=[0.3] -o whole"));
     assert_close(&desk.column("pool/results.csv", "energy"), &desk.column("whole/results.csv", "energy"), 1e-4);
     assert_close(&[desk.figure("pool/pooled/0", "energy")], &[desk.figure("whole/pooled/0", "energy")], 1e-4);
 }

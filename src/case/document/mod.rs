@@ -2,6 +2,7 @@
 
 mod json;
 mod settings;
+mod shortcuts;
 mod shorthand;
 
 use std::collections::HashMap;
@@ -30,6 +31,7 @@ pub struct Document {
     lines: Arc<HashMap<String, usize>>,
     /// The keys that were set from outside the file.
     overridden: Vec<String>,
+    is_built_in: bool,
 }
 
 /// A value from the command line: JSON, or else a string.
@@ -61,7 +63,7 @@ impl Document {
         // A result folder may have the name of the case that it came from, and must not hide that case.
         let name = shown.trim_start_matches(builtin::PREFIX);
         match builtin::case(name) {
-            Ok(text) => Self::parse(text, &shown, name, Path::new("")),
+            Ok(text) => Self::parse_built_in(text, &shown, name),
             Err(_) if path_or_name.is_dir() => {
                 let example = path_or_name.join("case.json");
                 Err(Error::input(format!("{shown} is a folder. Name a case file, such as {}", example.display())))
@@ -75,8 +77,14 @@ impl Document {
         Self::parse(text, "the case", "case", Path::new(""))
     }
 
+    /// The flow of a built-in case, under the papers' methods whatever the case itself takes. The validation, the score
+    /// and the benchmark start from that, and set the methods that they mean.
     pub(crate) fn built_in(name: &str) -> Result<Self> {
-        Self::parse(builtin::case(name)?, name, name, Path::new(""))
+        Ok(Self::parse_built_in(builtin::case(name)?, name, name)?.without_shortcuts())
+    }
+
+    fn parse_built_in(text: &str, origin: &str, name: &str) -> Result<Self> {
+        Ok(Self { is_built_in: true, ..Self::parse(text, origin, name, Path::new(""))? })
     }
 
     /// Reads `text`, whose relative paths start from `folder`.
@@ -93,6 +101,7 @@ impl Document {
             origin: origin.to_owned(),
             lines: Arc::new(parsed.lines),
             overridden: Vec::new(),
+            is_built_in: false,
         })
     }
 

@@ -20,6 +20,7 @@ impl Document {
             changed.set(key, value.clone())?;
             shorthand::write_out(&mut changed.value, Path::new(""));
         }
+        changed.yield_shortcuts();
         Ok(changed)
     }
 

@@ -73,7 +73,6 @@ impl Packed {
         phases.extend_from_slice(work.after_store);
 
         let kernel = kernel.import("gpu/fft/packed").flag("ALONG_X", axis == 0).uints("POINTS", self.points);
-        let kernel = kernel.spread_for(recorder.target().style);
         Line { axis, length: self.points[axis], phases }.record(recorder, kernel, size, fields);
     }
 

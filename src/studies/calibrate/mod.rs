@@ -175,7 +175,7 @@ impl<'a> Calibration<'a> {
         let replacement = Replacement::new(&self.folder, Shard::WHOLE, &self.definition);
         let mode = replacement.mode(context.mode);
         if mode == Mode::Resume {
-            self.keep_stored_step()?;
+            self.keep_stored_methods()?;
         }
         folder::check(&self.folder, &self.definition, mode)?;
         let taken = replacement.during(mode, || {
@@ -189,13 +189,21 @@ impl<'a> Calibration<'a> {
         Ok(taken)
     }
 
-    /// A calibration that was begun under an earlier default of the step goes on with it.
-    fn keep_stored_step(&mut self) -> Result<()> {
+    /// A calibration that was begun under an earlier step, or earlier methods of a built-in case, goes on with them.
+    fn keep_stored_methods(&mut self) -> Result<()> {
         let Some(stored) = folder::stored_definition(&self.folder) else { return Ok(()) };
         let inside = settings_at_share(&self.space.fits, INSIDE);
-        let step = Case::resolve(self.document.with(&inside)?)?.step_to_continue(&stored["case"]);
-        self.document = self.document.with(&step)?;
-        self.definition["case"]["time"] = Case::resolve(self.document.with(&inside)?)?.resolved["time"].clone();
+        let former = Case::resolve(self.document.with(&inside)?)?.methods_to_continue(&stored["case"]);
+        if former.is_empty() {
+            return Ok(());
+        }
+        self.document = self.document.with(&former)?;
+        let case = Case::resolve(self.document.with(&inside)?)?;
+        let identity = case.identity();
+        for section in ["solver", "model"] {
+            self.definition["case"][section] = identity[section].clone();
+        }
+        self.definition["case"]["time"] = case.resolved["time"].clone();
         Ok(())
     }
 

@@ -160,7 +160,6 @@ impl<'a> CompactSolver<'a> {
     }
 
     fn each_quad(&self, recorder: &mut Recorder, kernel: Kernel) {
-        let kernel = kernel.spread_for(recorder.target().style);
         recorder.dispatch(kernel, Domain::planes(self.lines.packed.size(), 1));
     }
 

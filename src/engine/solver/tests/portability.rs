@@ -1,7 +1,7 @@
 //! The same results under other limits and precisions, and errors where a device fails.
 
 use super::{BAND_FORCING, KeyValue, SHIFTED, SOLVERS, has_walls, small, velocity_at};
-use crate::case::{Case, builtin};
+use crate::case::{Case, Document, builtin};
 use crate::engine::field::Field;
 use crate::engine::fit;
 use crate::error::ErrorKind;
@@ -118,7 +118,8 @@ fn the_largest_grids_are_planned_for_one_card() {
 fn every_built_in_case_is_valid_and_gives_no_warning() {
     assert_eq!(builtin::cases().iter().filter(|(name, _)| name.starts_with("channel")).count(), 11);
     for (name, _) in builtin::cases() {
-        assert_eq!(crate::case::remarks(&Case::built_in(name).unwrap()).warnings, Vec::<String>::new(), "{name}");
+        let case = Case::resolve(Document::load(name.as_ref()).unwrap()).unwrap();
+        assert_eq!(crate::case::remarks(&case).warnings, Vec::<String>::new(), "{name}");
     }
 }
 
