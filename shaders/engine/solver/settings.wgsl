@@ -88,12 +88,21 @@ fn note_peaks(limit: u32, values: Quad) {
     peaks[limit] = max(peaks[limit], max(max(bits.x, bits.y), max(bits.z, bits.w)));
 }
 
+// The member's maximum so far. An invocation that has nothing to report does not load it.
+fn known_peak(limit: u32) -> u32 {
+    if peaks[limit] == 0u { return 0u; }
+    return atomicLoad(&settings[member].limits[limit]);
+}
+
 // Most invocations find a larger value there already, and so never contend.
-fn report_peak(limit: u32) {
-    if peaks[limit] == 0u { return; }
-    if peaks[limit] > atomicLoad(&settings[member].limits[limit]) {
+fn raise_peak(limit: u32, known: u32) {
+    if peaks[limit] > known {
         atomicMax(&settings[member].limits[limit], peaks[limit]);
     }
+}
+
+fn report_peak(limit: u32) {
+    raise_peak(limit, known_peak(limit));
 }
 
 // A velocity over the spacings. `periodic` is 1 for each periodic axis.
@@ -124,12 +133,19 @@ fn note_mixing(eddy_diffusivity: real, square: real) {
 // Only the first stage, whose word 0 is 0, bears on the step.
 fn report_limits() {
     if word(0u) != 0u { return; }
-    report_peak(ADVECTION);
-    report_peak(STREAM);
-    report_peak(DIFFUSION);
-    report_peak(STIFFEST);
-    report_peak(MIXING);
-    report_peak(STIFFEST_MIXING);
+    // All loads come first, so that they overlap.
+    let advection = known_peak(ADVECTION);
+    let stream = known_peak(STREAM);
+    let diffusion = known_peak(DIFFUSION);
+    let stiffest = known_peak(STIFFEST);
+    let mixing = known_peak(MIXING);
+    let stiffest_mixing = known_peak(STIFFEST_MIXING);
+    raise_peak(ADVECTION, advection);
+    raise_peak(STREAM, stream);
+    raise_peak(DIFFUSION, diffusion);
+    raise_peak(STIFFEST, stiffest);
+    raise_peak(MIXING, mixing);
+    raise_peak(STIFFEST_MIXING, stiffest_mixing);
 }
 
 fn report_cut_loops() {

@@ -11,6 +11,8 @@ pub enum Phase {
     Load(&'static str),
     /// Sets quad i to `hook(i, quad)`.
     Map(&'static str),
+    /// As `Map`, for a hook that stores nothing. Spare ranks may then call it too, so no branch parts its loads.
+    Weigh(&'static str),
     /// Calls `hook(i, quad)`.
     Store(&'static str),
     /// Sets quad i to `hook(quad, mirror)`, where the mirror is quad −i.

@@ -28,7 +28,8 @@ impl<'a> RegisterTeam<'a> {
             match phase {
                 // The next phase decides which rank loads which quads.
                 Phase::Load(hook) => self.line.whereabouts = Whereabouts::Unloaded(hook),
-                Phase::Map(hook) => self.map(hook),
+                Phase::Map(hook) => self.map(hook, TeamPlace::guarded),
+                Phase::Weigh(hook) => self.map(hook, |_, call| format!("{call}; ")),
                 Phase::Store(hook) => self.store(hook),
                 Phase::Mirror(hook) => self.mirror(hook),
                 Phase::Each(hook, count, stride) => self.each(*count, *stride, |index| format!("{hook}({index})")),
@@ -45,12 +46,13 @@ impl<'a> RegisterTeam<'a> {
         }
     }
 
-    fn map(&mut self, hook: &str) {
+    /// `statement` completes the call for a place.
+    fn map(&mut self, hook: &str, statement: fn(&TeamPlace, &str) -> String) {
         let mut mapped = Vec::new();
         let mut calls = String::new();
         for HeldQuad { place, value } in self.line.take_all() {
             let result = self.line.code.variable("Quad");
-            calls += &place.guarded(&format!("{result} = {hook}({}, {value})", place.index));
+            calls += &statement(&place, &format!("{result} = {hook}({}, {value})", place.index));
             mapped.push(HeldQuad { place, value: result });
         }
         self.line.if_live(&calls);

@@ -14,7 +14,7 @@ pub fn apply(recorder: &mut Recorder, source: &Array, result: &Array, axis: usiz
     let phases = vec![
         Phase::Load("take"),
         Phase::Transform(Direction::Forward, 0),
-        Phase::Map("weigh"),
+        Phase::Weigh("weigh"),
         Phase::Transform(Direction::Inverse, 0),
         Phase::Store("give"),
     ];

@@ -65,7 +65,7 @@ impl UnrolledLine {
     fn run_phase(&mut self, phase: &Phase) {
         match phase {
             Phase::Load(hook) => self.write((0..self.length).map(|i| format!("{hook}({i}u)")).collect()),
-            Phase::Map(hook) => {
+            Phase::Map(hook) | Phase::Weigh(hook) => {
                 let calls = (0..self.length).map(|i| format!("{hook}({i}u, {})", self.held(i))).collect();
                 self.write(calls);
             }

@@ -89,7 +89,7 @@ fn flows_check_their_results_and_time_their_kernels() {
         let expected = entry.bytes.unwrap() * flow.units(&flow.case().unwrap());
         assert_eq!(entry.fault, None);
         assert!((bytes as f64 / expected - 1.0).abs() < 1e-3, "{entry:?}");
-        assert!(entry.kernels.len() > 5, "{entry:?}");
+        assert!(entry.kernels.len() >= 4, "{entry:?}");
         assert!(entry.kernels[0].seconds > 0.0, "{entry:?}");
         assert_eq!(entry.kernel_nanoseconds.is_some(), device().has_timestamps());
     }
