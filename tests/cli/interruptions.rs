@@ -96,7 +96,7 @@ fn a_signal_or_the_wall_limit_leaves_a_checkpoint_and_a_second_process_is_refuse
 #[test]
 fn a_stop_does_not_keep_a_state_that_is_blowing_up() {
     let desk = Desk::new();
-    let run = format!("run {BOX} --set time.end=4");
+    let run = format!("run {BOX} --set solver=spectral --set model=stretched-vortex --set time.end=4");
     desk.exits(75, &format!("{run} --set time.dt=1.4 --max-wall 0s -o stopped"));
     desk.ok(&format!("{run} --set time.dt=0.1 -o stopped --resume"));
     desk.ok(&format!("{run} --set time.dt=0.1 -o whole"));

@@ -61,7 +61,7 @@ fn a_scalar_starts_between_its_walls_values_unless_it_was_begun_from_zero() {
     desk.assert_same(["kelvin", "stated"], &["final-heat.npy"]);
     // Earlier versions stored what these two commands do.
     let lone = format!("run {} -o lone", case("[1,3]"));
-    let sweep = format!("sweep {} --vary initial.seed=0,1 -o sweep", case("[1,3]"));
+    let sweep = format!("sweep {} --set model.refresh=stage --vary initial.seed=0,1 -o sweep", case("[1,3]"));
     for command in [&lone, &sweep] {
         desk.ok(&format!("{command} --set scalars.heat.initial=zero --set time.end=0.1"));
     }

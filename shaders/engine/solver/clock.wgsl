@@ -10,6 +10,10 @@
 // The bits of an infinite f32. Those of a NaN are larger.
 const NOT_FINITE = 0x7f800000u;
 
+// Up to so many times its explicit limit, an eddy viscosity is sound with the stabiliser at any step that advection
+// allows. Beyond that the step goes back to the cautious one.
+const MILD_STIFFNESS: real = 5.0;
+
 // Whether a is more ticks than b.
 fn exceeds(a: vec2u, b: vec2u) -> bool {
     return a.y > b.y || (a.y == b.y && a.x > b.x);
@@ -21,10 +25,13 @@ fn steadied(steady: f32, now: f32) -> f32 {
 }
 
 // The fixed or the stable step. The last two of a leg share what remains, so that neither is tiny.
-fn choose_step(clock: Clock, diffusion: real, stream: real) -> vec2u {
+fn choose_step(clock: Clock, diffusion: real, stiffest: real, stream: real) -> vec2u {
     let advection = max(real(clock.advection), settings[member].least_rate);
     var rate = max(advection / settings[member].cfl, diffusion / DIFFUSION_NUMBER);
     rate = max(rate, stream * settings[member].inverse_cap);
+#if STABILISED
+    rate = max(rate, min(stiffest / (MILD_STIFFNESS * DIFFUSION_NUMBER), settings[member].cautious_rate));
+#endif
 #if FORCED
     // The force is the band's velocity times power/⟨u·u⟩.
     rate = max(rate, abs(drive()) / max(FORCING_NUMBER * settings[member].band_square, 1e-20));
@@ -126,7 +133,7 @@ fn run() {
     }
 
     if (open & ADVANCING) != 0u {
-        let ticks = choose_step(clock, diffusion, stream);
+        let ticks = choose_step(clock, diffusion, max(stiffest, stiffest_mixing), stream);
         settings[member].dt = share_of_leg(ticks) * settings[member].leg;
 #if STABILISED
         settings[member].stabiliser = excess(stiffest) * STABILISER_GAIN;

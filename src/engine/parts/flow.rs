@@ -5,7 +5,10 @@ use crate::engine::control::{DataLayout, TICKS_A_LEG};
 use crate::engine::measurement::history::*;
 use crate::engine::member::{CEILING, Member, Totals};
 use crate::engine::shared_struct::{reals_of, shared_struct};
-use crate::engine::spec::{Driving, Forcing};
+use crate::engine::spec::{Driving, Forcing, Spec};
+
+/// The CFL number of the step that a stiff eddy viscosity falls back to, which is the default between resolved walls.
+const CAUTIOUS_CFL: f64 = 0.8;
 
 shared_struct! {
     FlowData {
@@ -17,6 +20,8 @@ shared_struct! {
         cfl: f64,
         /// The inverse of the CFL number of the fastest stream, or 0 if the step is not capped.
         inverse_cap: f64,
+        /// One over the step that a stiff eddy viscosity falls back to, or 0 if the step is never longer than that.
+        cautious_rate: f64,
         /// The duration of the leg.
         leg: f64,
         /// The advection rate at which the member counts as diverged.
@@ -62,6 +67,12 @@ fn drive(member: &Member) -> Drive {
     }
 }
 
+/// That of a stream along x at the unit speed, if the case lets its step follow slower eddies.
+fn cautious_rate(spec: &Spec) -> f64 {
+    let follows_eddies = spec.time.least_speed.is_some_and(|share| share < 1.0);
+    if follows_eddies { 1.0 / (CAUTIOUS_CFL * spec.mesh().spacing()[0]) } else { 0.0 }
+}
+
 pub struct FlowPart;
 
 impl Part for FlowPart {
@@ -83,6 +94,7 @@ impl Part for FlowPart {
             drive: drive.strength,
             cfl: member.cfl(),
             inverse_cap: f64::from(spec.time.capped) / spec.stable_cfl(),
+            cautious_rate: cautious_rate(spec),
             leg: leg / member.time_unit(),
             ceiling: (CEILING * fastest * rate_at_unit_speed).min(1e30),
             drift: periods_in(record.leg[1]).map(f64::fract),

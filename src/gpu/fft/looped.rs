@@ -58,7 +58,9 @@ impl<'a> LoopingTeam<'a> {
                     self.slot = 0;
                     self.each(length, &format!("poke(0u, i, {hook}(i));"));
                 }
-                Phase::Map(hook) | Phase::Weigh(hook) => self.each(length, &format!("poke({slot}u, i, {hook}(i, peek({slot}u, i)));")),
+                Phase::Map(hook) | Phase::Weigh(hook) => {
+                    self.each(length, &format!("poke({slot}u, i, {hook}(i, peek({slot}u, i)));"))
+                }
                 Phase::Store(hook) => self.each(length, &format!("{hook}(i, peek({slot}u, i));")),
                 Phase::Mirror(hook) => self.mirror(hook),
                 Phase::Each(hook, count, _) => self.each(*count, &format!("{hook}(i);")),

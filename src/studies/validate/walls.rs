@@ -125,7 +125,8 @@ pub fn roughness(validation: &mut Validation) -> Result<()> {
             ("model", model),
             ("solver.wall.roughness", "1e-3"),
             ("solver.bulk_velocity", "15.6"),
-            ("time.end", "16"),
+            // The spans from which the errors follow must be longer than the friction's slow wandering.
+            ("time.end", "52"),
             TABLES_ONLY,
         ];
         let vary = ["viscosity=1e-6,1e-8".to_owned()];

@@ -2,8 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::{KeyValue, PADDED, SHIFTED, assert_resumes, every_model, run_to, small, velocity_at};
+use super::{EVERY_STEP, KeyValue, PADDED, SHIFTED, assert_resumes, every_model, run_to, small, velocity_at};
 use crate::engine::field::Field;
+use crate::engine::measurement::history;
 use crate::gpu::Device;
 use crate::studies::simulation::Simulation;
 use crate::testing::device;
@@ -85,4 +86,19 @@ fn a_stiff_eddy_viscosity_neither_limits_a_channels_step_nor_spoils_its_order() 
     let coarse = exact.relative_difference(&velocity_at(&device, &case(&stiff, "0.008"), END));
     let fine = exact.relative_difference(&velocity_at(&device, &case(&stiff, "0.004"), END));
     assert!(coarse < 0.01 && coarse / fine > 3.5, "{coarse:e}, {fine:e}");
+}
+
+#[test]
+fn between_modelled_walls_a_stiff_eddy_viscosity_takes_the_step_back_to_that_of_the_stream() {
+    let device = device();
+    // The first step, over that of a stream at the unit speed and a CFL number of 0.8.
+    let first_step = |constant: &str| {
+        let case = small("wall", &[("model", "smagorinsky"), ("model.constant", constant), EVERY_STEP]);
+        let simulation = run_to(&device, &case, 0.04);
+        let of_stream = 0.8 * case.spec.spacing()[0] / simulation.member().record.velocity_unit;
+        simulation.history().values(history::DT).unwrap()[1] / of_stream
+    };
+    let mild = first_step("0.1");
+    let stiff = first_step("1");
+    assert!(mild > 1.2 && (stiff - 1.0).abs() < 1e-4, "{mild}, {stiff}");
 }
