@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from zipfile import BadZipFile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -130,6 +131,21 @@ class Run:
         # A run that has diverged keeps an earlier state, whose time its message gives.
         time = math.nan if self.summary["status"] == "diverged" else self.summary["time"]
         return dataset(self._layout, velocity, scalars, time)
+
+    def closure_fields(self) -> dict[str, NDArray[Any]]:
+        """Reads the closure's own last fields, each indexed [x, y, z].
+
+        There are none unless it has a memory, and none in a run that has no last field.
+        """
+        self._stamp.check()
+        path = _native.newest(self.folder / "closure-fields.npz")
+        if not path.exists():
+            return {}
+        try:
+            with np.load(path) as archive:
+                return dict(archive)
+        except (OSError, ValueError, EOFError, BadZipFile) as cause:
+            raise InputError(f"{path} is damaged: {cause}. Run its case again") from cause
 
     def _load_array(self, name: str) -> NDArray[Any]:
         path = _native.newest(self.folder / name)

@@ -5,14 +5,15 @@ use std::f64::consts::PI;
 use serde_json::{Value, json};
 
 use super::walls::{MATCHING_CELLS, MODELLED_CFL, MODELLED_LEAST_SPEED};
-use crate::engine::closure::{FITTED, spiral_vortex};
+use crate::engine::closure::options::USUAL_RATIO;
+use crate::engine::closure::{COHERENT_STRUCTURE, FITTED, spiral_vortex};
 use crate::engine::numerics::digits::tidy;
 
 pub fn fill_defaults(case: &mut Value, given: &Value) {
     fill_times(case, given);
     fill_pressure(case, given);
     fill_width(case, given);
-    drop_usual_refresh(case);
+    drop_usual_options(case);
     fill_walls(case, given);
     fill_time_scale(case);
     fill_flux_constants(case, given);
@@ -58,7 +59,8 @@ fn fill_width(case: &mut Value, given: &Value) {
     if !given["model"]["width"].is_null() {
         return;
     }
-    let follows_modes = [spiral_vortex::NAME, FITTED].iter().any(|name| case["model"]["kind"] == *name);
+    let follows_modes =
+        [spiral_vortex::NAME, FITTED, COHERENT_STRUCTURE].iter().any(|name| case["model"]["kind"] == *name);
     if follows_modes && case["solver"]["truncation"] == "spherical" {
         // The sphere keeps π/6 of the cube's modes.
         case["model"]["width"] = json!(libm::cbrt(6.0 / PI));
@@ -68,10 +70,16 @@ fn fill_width(case: &mut Value, given: &Value) {
     }
 }
 
-/// Stored results and scores whose closure was evaluated in each stage have no such key, and must still match.
-fn drop_usual_refresh(case: &mut Value) {
+/// Stored results and scores from before these keys of a closure lack them, and must still match.
+fn drop_usual_options(case: &mut Value) {
+    let mut usual = vec![("refresh", json!("stage")), ("ratio", json!(USUAL_RATIO)), ("stability", json!(false))];
+    if case["solver"]["kind"] != "spectral" {
+        usual.push(("test_filter", json!("trapezoid")));
+    }
     if let Some(model) = case["model"].as_object_mut() {
-        model.retain(|key, value| key != "refresh" || value != "stage");
+        model.retain(|key, value| {
+            !usual.iter().any(|(usual_key, usual_value)| key == usual_key && value == usual_value)
+        });
     }
 }
 

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::{Case, derived, scalars};
+use crate::engine::closure::Gives;
 use crate::engine::spec::Scalar;
 
 /// The edition of today's defaults, which a sweep records. The first edition has no record.
@@ -82,11 +83,22 @@ impl Case {
         shortcuts.into_iter().map(|shortcut| (shortcut.key.to_owned(), Value::Null)).collect()
     }
 
-    /// The settings of `former_methods` and `former_step`, as far as the `stored` case ran with those.
+    /// The setting that gives a dynamic closure in the spectral box the test filter which it had before the third
+    /// edition, unless the case names its own.
+    fn former_test_filter(&self) -> Option<(String, Value)> {
+        let key = "model.test_filter";
+        let has_changed = self.spec.model.closure.gives == Gives::Dynamic && !at(&self.resolved, key).is_null();
+        (has_changed && self.leaves_to_default(key)).then(|| (key.to_owned(), "trapezoid".into()))
+    }
+
+    /// The settings of `former_methods`, `former_step` and `former_test_filter`, as far as the `stored` case ran with those.
     pub(crate) fn methods_to_continue(&self, stored: &Value) -> Vec<(String, Value)> {
         let mut settings = self.former_methods(stored);
         if stored["time"]["cfl"] == FORMER_MODELLED_CFL && stored["time"]["least_speed"].is_null() {
             settings.extend(self.former_step());
+        }
+        if stored["model"]["test_filter"].as_str().is_none_or(|filter| filter == "trapezoid") {
+            settings.extend(self.former_test_filter());
         }
         settings
     }
@@ -99,6 +111,7 @@ impl Case {
         }
         if edition < 3 {
             settings.extend(self.formerly_zero().map(|scalar| (scalar.key("initial"), "zero".into())));
+            settings.extend(self.former_test_filter());
         }
         if edition < 4 {
             settings.extend(self.former_methods(&Value::Null));

@@ -5,6 +5,7 @@
 mod broken_rule;
 pub mod builtin;
 mod derived;
+pub mod diagnostics;
 mod document;
 pub mod field_source;
 mod forces;

@@ -10,6 +10,7 @@ const MOST_OUTPUTS: f64 = 100_000.0;
 const MOST_STEPS: f64 = 4e9;
 const MOST_ASPECT_RATIO: f64 = 1e4;
 const SHORTEST_SIDE: f64 = 1e-30;
+const MOST_FILTER_RATIO: f64 = 16.0;
 const LEAST_POINTS: u32 = 8;
 
 /// Refuses a case with the first rule that it breaks.
@@ -53,6 +54,7 @@ fn check_flow(case: &Case) -> RuleCheck {
     if let Some(source) = &case.sources.spectrum {
         check_spectrum(source)?;
     }
+    check_test_filter(spec)?;
     forces::check(spec)?;
     check_times(spec)?;
     probes::check(spec)
@@ -147,6 +149,16 @@ fn check_box(spec: &Spec, velocity: Option<&FieldSource>) -> RuleCheck {
         return broken("precision", message);
     }
     Ok(())
+}
+
+fn check_test_filter(spec: &Spec) -> RuleCheck {
+    let ratio = spec.model.test_filter().ratio;
+    if ratio > 1.0 && ratio <= MOST_FILTER_RATIO {
+        return Ok(());
+    }
+    let message =
+        format!("a test filter must be wider than Δ. Set `model.ratio` above 1, and at most {MOST_FILTER_RATIO}");
+    broken("model.ratio", message)
 }
 
 fn check_spectrum(source: &SpectrumSource) -> RuleCheck {

@@ -8,7 +8,7 @@ use crate::engine::measurement::{self, ColumnName};
 
 const MOST_NAME_BYTES: usize = 100;
 /// Columns and arrays that are no measurement.
-const OTHER_NAMES: [&str; 10] =
+pub const OTHER_NAMES: [&str; 10] =
     ["x", "y", "x_face", "y_face", "z_face", "member", "members", "pool", "status", "steps"];
 
 pub const STARTS: [(&str, &str, &[Key]); 4] = [
@@ -69,7 +69,7 @@ pub fn unfit(name: &str) -> Option<String> {
 }
 
 /// Every column that a scalar of this name may have. Its bare name comes first, since a message names the first clash.
-fn columns_of(name: &str) -> Vec<ColumnName> {
+pub fn columns_of(name: &str) -> Vec<ColumnName> {
     let mut columns = Vec::new();
     for measurement in measurement::scalars::all() {
         let column = measurement.of(name);

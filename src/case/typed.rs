@@ -7,17 +7,18 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 
 use super::resolve::ResolvedCase;
+use super::sections::SOLVERS;
 use super::syntax::number;
-use super::{Case, ClosureFiles, Document, Reference, Sources, rules, scalars};
+use super::{Case, ClosureFiles, Document, Reference, Sources, diagnostics, rules, scalars};
 use crate::engine::closure::options::{Options, Refresh};
-use crate::engine::closure::{Closure, Flux, Model, UserClosure};
+use crate::engine::closure::{Closure, Flux, Model, Script, ScriptFault, TEST_FILTERS, library_source};
 use crate::engine::numerics::exact::Exact;
 use crate::engine::parts::forces::{FORCES, Switch};
 use crate::engine::spec::{
     Averaging, Diffusion, Driving, Forcing, Initial, Keep, LocalForce, LogLaw, Output, Scalar, ScalarStart, Spec, Time,
 };
 use crate::engine::structure::{AXIS_NAMES, Advection, ChannelScheme, Dealias, Solver, Truncation, Walls};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::gpu::precision::Precision;
 
 /// The sections as a case has them. Those of the closure and of the local forces follow from their declarations.
@@ -174,7 +175,7 @@ impl OutputKeys {
     }
 }
 
-/// The numbers in a resolved value, in their order. The only word among them is `inf`.
+/// The numbers in a resolved value, in their order. The word `inf`, or a value that is left out, is infinite.
 fn numbers(value: &Value) -> Vec<f64> {
     match value {
         Value::Array(entries) => entries.iter().flat_map(numbers).collect(),
@@ -191,27 +192,48 @@ fn model(
     document: &Document,
 ) -> Result<(Model, Vec<f64>)> {
     let mut shaping = Map::new();
+    let mut names = Vec::new();
     let mut constants = Vec::new();
     for parameter in closure.parameters {
         let value = &section[parameter.name];
         if parameter.per_member {
+            names.push(parameter.name.to_owned());
             constants.extend(numbers(value));
-        } else {
+        } else if !value.is_null() {
             shaping.insert(parameter.name.to_owned(), value.clone());
         }
     }
     let mut options: Options = read(&shaping.into(), document)?;
-    options.has_infinite_constant = constants.contains(&f64::INFINITY);
+    let own_source = library_source(closure.name, &options);
+    options.has_infinite_constant = own_source.is_none() && constants.contains(&f64::INFINITY);
     let named: Option<BTreeMap<String, f64>> = read(&section["parameters"], document)?;
-    let named = named.unwrap_or_default();
-    constants.extend(named.values());
-    let user = files.source.as_deref().map(|source| UserClosure {
-        source: source.into(),
-        parameters: named.into_keys().collect(),
-        data: files.data.as_ref().map(|file| file.data.clone()),
-    });
+    for (name, value) in named.unwrap_or_default() {
+        names.push(name);
+        constants.push(value);
+    }
+
+    let data = files.data.as_ref().map(|file| file.data.clone());
+    let script = files.source.as_deref().or(own_source).map(|source| Script::new(source, names, data));
+    let script = script.transpose().map_err(|fault| script_error(section, &fault))?;
     let refresh: Option<Refresh> = read(&section["refresh"], document)?;
-    Ok((Model { closure, options, refresh: refresh.unwrap_or_default(), user, fluxes: Vec::new() }, constants))
+    Ok((Model { closure, options, refresh: refresh.unwrap_or_default(), script, fluxes: Vec::new() }, constants))
+}
+
+fn script_error(section: &Value, fault: &ScriptFault) -> Error {
+    let path = section["path"].as_str().unwrap_or_default();
+    Error::input(format!("{path}, line {}: {}", fault.line, fault.message))
+}
+
+/// Gives a custom closure that filters the default filter of the dynamic closures. Any other keeps its section as it
+/// was stored before it had that key.
+fn complete_test_filter(case: &mut Value, model: &mut Model, document: &Document) -> Result<()> {
+    let filters = model.source().is_some() && model.script.as_ref().is_some_and(|script| script.outline.filters());
+    if filters && case["model"]["test_filter"].is_null() {
+        let solver = SOLVERS.iter().position(|(name, ..)| case["solver"]["kind"] == *name).unwrap_or_default();
+        case["model"]["test_filter"] = TEST_FILTERS[solver].into();
+        model.options.test_filter = read(&case["model"]["test_filter"], document)?;
+    }
+    Ok(())
 }
 
 /// The local forces that a case brings in.
@@ -266,6 +288,7 @@ impl Case {
     pub(crate) fn typed(document: Document, resolved: ResolvedCase, files: ClosureFiles) -> Result<Self> {
         let ResolvedCase { mut value, closure } = resolved;
         let (mut model, constants) = model(closure, &value["model"], &files, &document)?;
+        complete_test_filter(&mut value, &mut model, &document)?;
         complete_scalars(&mut value, &document, &model);
         let keys: CaseKeys = read(&value, &document)?;
         model.fluxes = keys.scalars.values().map(|scalar| scalar.flux.kind).collect();
@@ -304,6 +327,7 @@ impl Case {
             data_file: files.data,
         };
         rules::check(&case)?;
+        diagnostics::check(&case.spec)?;
         Ok(case)
     }
 }

@@ -152,7 +152,8 @@ pub struct Control {
     /// The measured quads of each buffered row, and the clock as it was then.
     pub ring: Array,
     pub ring_clocks: Array,
-    /// The quads of a row: `MEASURED_QUADS`, then those of each scalar, and then those of each probe.
+    /// The quads of a row: `MEASURED_QUADS`, then those of each scalar and of each probe, and last the closure's
+    /// diagnostics.
     pub row_quads: usize,
     layout: DataLayout,
     diffusion_number: f64,
@@ -164,7 +165,8 @@ impl Control {
         let scalars = structure.scalar_count() as usize;
         // A probe has a quad for the velocity, and one for all scalars.
         let probe_quads = structure.probes.len() * (1 + scalars.min(1));
-        let row_quads = MEASURED_QUADS + scalars * scalar_lanes::QUADS + probe_quads;
+        let row_quads =
+            MEASURED_QUADS + scalars * scalar_lanes::QUADS + probe_quads + structure.model.diagnostic_quads();
         let mut each = |element, bytes: usize| recorder.raw(element, bytes as u64 * u64::from(target.members), None);
         Self {
             settings: each("Settings", layout.reals * target.precision.bytes() as usize + LIMIT_BYTES),

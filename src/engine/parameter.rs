@@ -8,6 +8,8 @@ pub enum Values {
     PositiveOrInfinite,
     /// Three numbers.
     Vector,
+    /// True or false.
+    Flag,
     Among(&'static [u64]),
     /// One of these names, of which the first is the default.
     Choice(&'static [&'static str]),
@@ -18,7 +20,8 @@ pub struct Parameter {
     pub name: &'static str,
     pub values: Values,
     pub help: &'static str,
-    /// As a user would write it, for the spectral, compact and channel solvers. Empty where there is no default.
+    /// As a user would write it, for the spectral, compact and channel solvers. Empty where it is required, and
+    /// `null` where it may be left out.
     pub defaults: [&'static str; 3],
     /// Whether it is a number that members which share kernels may differ in.
     pub per_member: bool,

@@ -2,7 +2,7 @@
 
 use super::batch::Batch;
 use super::field::Volume;
-use super::measurement::{Measurement, Unit, viewed};
+use super::measurement::{self, Measurement, Unit, viewed};
 use super::member::Member;
 use super::transfer;
 use crate::error::Result;
@@ -16,6 +16,8 @@ pub enum Viewed {
     Flow(&'static Measurement),
     /// The scalar with this index.
     Scalar(usize),
+    /// Likewise one of the closure's diagnostics.
+    Diagnostic(usize),
 }
 
 impl Member {
@@ -24,7 +26,11 @@ impl Member {
         let given = viewed::ALL.iter().filter(|field| field.is_given_by(self.spec.model.closure.gives));
         let of_flow = given.map(|field| (Viewed::Flow(field), field.name, field.lanes.1));
         let scalars = self.spec.scalars.iter().enumerate();
-        of_flow.chain(scalars.map(|(index, scalar)| (Viewed::Scalar(index), scalar.name.as_str(), 1))).collect()
+        let of_scalars = scalars.map(|(index, scalar)| (Viewed::Scalar(index), scalar.name.as_str(), 1));
+        let diagnostics = self.spec.model.diagnostics().iter().enumerate();
+        let of_closure =
+            diagnostics.map(|(index, diagnostic)| (Viewed::Diagnostic(index), diagnostic.name.as_str(), 1));
+        of_flow.chain(of_scalars).chain(of_closure).collect()
     }
 
     /// One lane of a plane, from what the device holds. The plane lies at `place` along the axis `normal`.
@@ -64,6 +70,11 @@ impl Batch {
                 let array = view.scalars.as_ref().expect("the structure has scalars");
                 let held = transfer::download(&self.machine, array, &[(index, 1.0)], scalar..scalar + 1).await?;
                 Ok(held.into_iter().flatten().map(|values| member.restore_scalar(scalar, values)).collect())
+            }
+            Viewed::Diagnostic(diagnostic) => {
+                let lane = 4 * measurement::quads(viewed::ALL) + diagnostic;
+                let held = transfer::download(&self.machine, &view.array, &[(index, 1.0)], lane..lane + 1).await?;
+                Ok(held.into_iter().flatten().map(|values| values.drifted(member.drift().map(f64::round))).collect())
             }
             Viewed::Flow(&Measurement { unit, lanes: (first, components), given_by, .. }) => {
                 let scale = unit.convert(1.0, member.record.velocity_unit, member.spec.length_unit());

@@ -10,8 +10,12 @@ use crate::error::marks::{FORCE, OUTPUT};
 use crate::error::{Error, Result};
 
 /// Keys that an older case may lack, each with the value that it then ran with.
-const LATER_KEYS: [(&str, &str); 3] =
-    [("model.damping", "none"), ("solver.dealias", "padding"), ("output.keep", "all")];
+const LATER_KEYS: [(&str, &str); 4] = [
+    ("model.damping", "none"),
+    ("model.test_filter", "trapezoid"),
+    ("solver.dealias", "padding"),
+    ("output.keep", "all"),
+];
 
 /// Whether two paths may name the same file. A stored one that is gone may have moved, unless it was kept with the
 /// results.

@@ -81,7 +81,27 @@ fn section(field: &Field) -> [Vec<f64>; 2] {
     [first_plane(&field.parts()[1]), first_plane(&field.parts()[2])]
 }
 
-fn write_field(run: &Run, field: &Field, scalars: &[Volume], remarks: &mut Remarks) -> Result<()> {
+/// The fields with which a run has ended.
+pub struct LastFields {
+    pub velocity: Field,
+    pub scalars: Vec<Volume>,
+    /// The closure's own.
+    pub of_closure: Vec<Volume>,
+}
+
+fn write_closure_fields(run: &Run, fields: &[Volume]) -> Result<()> {
+    let mut arrays = Vec::new();
+    for (declared, values) in run.spec.model.own_fields().iter().zip(fields) {
+        arrays.push((declared.name.as_str(), values.size.to_vec(), vec![values]));
+    }
+    npy::write_archive(&run.folder.join(files::CLOSURE_FIELDS), &arrays, run.spec.precision)
+}
+
+fn write_fields(run: &Run, fields: &LastFields, remarks: &mut Remarks) -> Result<()> {
+    let LastFields { velocity: field, scalars, of_closure } = fields;
+    if !of_closure.is_empty() {
+        tolerate(write_closure_fields(run, of_closure), remarks)?;
+    }
     for (scalar, values) in run.spec.scalars.iter().zip(scalars) {
         let path = run.folder.join(files::final_scalar(&scalar.name));
         tolerate(npy::write_scalar(&path, values, run.spec.precision), remarks)?;
@@ -94,14 +114,14 @@ fn write_field(run: &Run, field: &Field, scalars: &[Volume], remarks: &mut Remar
     Ok(())
 }
 
-/// Writes every file of a run that has ended with this velocity and these scalars. The summary comes last, since it
+/// Writes every file of a run that has ended with these fields. The summary comes last, since it
 /// says that the rest is there. It is charged the time that this takes, divided by the `writers` that work at once.
-pub fn finish(run: &mut Run, field: Option<(Field, Vec<Volume>)>, writers: usize) -> Result<Remarks> {
+pub fn finish(run: &mut Run, fields: Option<LastFields>, writers: usize) -> Result<Remarks> {
     let began = Instant::now();
     let mut remarks = Remarks::default();
-    if let Some((field, scalars)) = field {
-        write_field(run, &field, &scalars, &mut remarks)?;
-        run.section = Some(section(&field));
+    if let Some(fields) = fields {
+        write_fields(run, &fields, &mut remarks)?;
+        run.section = Some(section(&fields.velocity));
     }
     if run.spec.output.is_lean() && !run.folder.join(files::SUMMARY).exists() {
         write_first_tables(run, &mut remarks)?;

@@ -87,6 +87,7 @@ pub fn check(case: &Case) -> Result<Remarks> {
         remarks = imported.remarks;
         remarks.warnings.extend(flaw);
         layout = imported.layout;
+        fields::read_closure_fields(source, spec, &mut remarks)?;
         let field = imported.field.scaled(source.scale.unwrap_or(1.0), [0.0; 3]);
         start::check_field(spec, &field, &mut remarks).map_err(|error| case.located(error))?;
     }
@@ -140,6 +141,14 @@ pub async fn fill(batch: &mut Batch, openings: &[(&Case, Option<&Snapshot>)]) ->
     for (index, (_, snapshot)) in openings.iter().enumerate() {
         if let Some(snapshot) = snapshot {
             batch.restore(index, snapshot).await?;
+        }
+    }
+
+    for start in &from_files {
+        let (case, _) = openings[start.member];
+        if let Some(source) = &case.sources.velocity {
+            let fields = fields::read_closure_fields(source, &case.spec, &mut remarks[start.member])?;
+            batch.start_closure_fields(start.member, fields).await?;
         }
     }
 

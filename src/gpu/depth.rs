@@ -4,7 +4,7 @@
 //! The depth is estimated from the tokens alone. An expression is taken as a sum of terms. Its tree is then at most as
 //! deep as the count of operators between the terms, plus the depth of its deepest term.
 
-use super::user_code::without_comments;
+use super::tokens::tokens;
 use crate::error::{Error, Result};
 
 const MOST_OPERATORS: usize = 3000;
@@ -98,44 +98,12 @@ fn ends_value(token: &str) -> bool {
     token.ends_with(|letter: char| letter.is_alphanumeric() || "_.)]".contains(letter))
 }
 
-/// The bytes of the word or the number with which `code` begins, or 0 if it begins with neither.
-fn word_length(code: &str) -> usize {
-    // In hexadecimal an e is a digit, and a sign after it is an operator.
-    if code.starts_with("0x") || code.starts_with("0X") {
-        return code.find(|letter: char| !letter.is_alphanumeric()).unwrap_or(code.len());
-    }
-    let is_number = code.starts_with(|letter: char| letter.is_ascii_digit());
-    for (place, letter) in code.char_indices() {
-        let belongs = match letter {
-            '.' => is_number,
-            '+' | '-' => is_number && code[..place].ends_with(['e', 'E']),
-            _ => letter.is_alphanumeric() || letter == '_',
-        };
-        if !belongs {
-            return place;
-        }
-    }
-    code.len()
-}
-
-/// Words, numbers with their exponents, and single other characters, without blanks.
-fn tokens(code: &str) -> Vec<&str> {
-    let mut tokens = Vec::new();
-    let mut rest = code.trim_start();
-    while let Some(first) = rest.chars().next() {
-        let (token, after) = rest.split_at(word_length(rest).max(first.len_utf8()));
-        tokens.push(token);
-        rest = after.trim_start();
-    }
-    tokens
-}
-
 /// Refuses code whose trees are too deep.
 pub fn check(text: &str) -> Result<()> {
-    let code = without_comments(text);
+    let tokens = tokens(text);
     let mut brackets = OpenBrackets::default();
     let mut previous = ";";
-    for token in tokens(&code) {
+    for token in tokens.iter().map(|token| token.text.as_str()) {
         brackets.read(token, previous);
         if brackets.innermost.depth() > MOST_OPERATORS {
             return Err(Error::input(format!(

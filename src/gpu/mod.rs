@@ -42,6 +42,7 @@ mod system;
 mod target;
 #[cfg(test)]
 mod tests;
+mod tokens;
 mod trace;
 pub mod translate;
 mod tuning;
@@ -63,9 +64,10 @@ pub use recorder::Foreign;
 pub use recorder::Recorder;
 pub use source::{lines_from, literal, own_lines};
 pub use target::Target;
+pub use tokens::{Token, tokens};
 pub use trace::{Conduct, LINE_BYTES};
 pub use tuning::{Style, Tuning};
-pub use user_code::{declares, has_loop, taken_name};
+pub use user_code::{has_loop, taken_name};
 
 /// A byte count as people read it.
 pub fn human_bytes(bytes: u64) -> String {

@@ -55,9 +55,9 @@ pub fn lines_from<'a>(text: &'a str, start: &'a str) -> impl Iterator<Item = &'a
     lines.into_iter()
 }
 
-/// The lines of one file under a flag, without those of its imports.
-pub fn own_lines(path: &str, flag: &'static str) -> Vec<String> {
-    let flags = [(flag, true)];
+/// The lines of one file under some flags, without those of its imports.
+pub fn own_lines(path: &str, flags: &[&'static str]) -> Vec<String> {
+    let flags: Vec<(&str, bool)> = flags.iter().map(|&flag| (flag, true)).collect();
     let mut assembler = Assembler::new(&flags, &[]);
     assembler.import(path).expect("an embedded file");
     lines_from(&assembler.text, path).map(str::to_owned).collect()

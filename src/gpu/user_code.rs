@@ -84,10 +84,6 @@ fn declared(text: &str) -> BTreeSet<String> {
     global_names(text).into_iter().map(|global| global.name).collect()
 }
 
-pub fn declares(text: &str, name: &str) -> bool {
-    declared(text).contains(name)
-}
-
 pub fn has_loop(text: &str) -> bool {
     words(&without_comments(text)).any(|(word, _)| LOOP_KEYWORDS.contains(&word))
 }

@@ -1,6 +1,6 @@
 // What a closure takes and gives. A closure is `fn closure(cell: Cell) -> Stress`.
 #import engine/closure/tensor
-#options CUSTOM JACOBIAN
+#options BUOYANCY_GRADIENT CUSTOM EDDY_PRANDTL FRAME_ROTATION JACOBIAN RESOLVED_WIDTH ROTATION WALL_LENGTH
 
 struct Cell {
     velocity: Vector,
@@ -23,6 +23,30 @@ struct Cell {
 #if JACOBIAN
     // ∂u_i/∂x_j in row i and column j, so that `jacobian * r` is the change of u along r.
     jacobian: Matrix,
+#endif
+#if ROTATION
+    // The antisymmetric part of `jacobian`.
+    rotation: Matrix,
+#endif
+#if RESOLVED_WIDTH
+    // Δ with the solver's resolving power.
+    resolved_width: real,
+#endif
+#if BUOYANCY_GRADIENT
+    // That of the whole buoyancy. Its part along z is N².
+    buoyancy_gradient: Vector,
+#endif
+#if FRAME_ROTATION
+    // Ω
+    frame_rotation: Vector,
+#endif
+#if WALL_LENGTH
+    // κ(z + z0) beside a modelled wall, and otherwise 0.
+    wall_length: real,
+#endif
+#if EDDY_PRANDTL
+    // Pr_t of the first buoyant scalar whose flux is `eddy`, and otherwise 0.6.
+    eddy_prandtl: real,
 #endif
 }
 

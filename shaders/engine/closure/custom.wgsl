@@ -1,9 +1,9 @@
 // Hands a user's closure its inputs in the case's own units, and brings its stress back to the solver's.
 #import engine/closure/cell
 #import engine/closure/flow
-#options JACOBIAN
-#binds gaps
-#needs STEPS beside closure length_unit read_parameters resolved_neighbour velocity_unit
+#options BUOYANCY_GRADIENT EDDY_PRANDTL FRAME_ROTATION JACOBIAN RESOLVED_WIDTH ROTATION WALL_LENGTH
+#binds gaps settings
+#needs RESOLVED_SHARE STEPS beside closure length_unit read_parameters resolved_neighbour velocity_unit
 
 // The velocity one filter cell away along x (axis 0) or y (axis 1), on the side that has this sign.
 fn neighbour(axis: u32, side: i32) -> Vector {
@@ -42,6 +42,25 @@ fn cell_in_case_units(scaled: Cell) -> Cell {
         scaled.damping,
 #if JACOBIAN
         transpose(scaled.gradient) * rate,
+#endif
+#if ROTATION
+        transpose(gradient_from(Matrix(), scaled.vorticity)) * rate,
+#endif
+#if RESOLVED_WIDTH
+        scaled.width * metre * RESOLVED_SHARE,
+#endif
+#if BUOYANCY_GRADIENT
+        // It is gathered in the case's units.
+        scaled.buoyancy_gradient,
+#endif
+#if FRAME_ROTATION
+        Vector(settings[member].frame_rotation[0], settings[member].frame_rotation[1], settings[member].frame_rotation[2]),
+#endif
+#if WALL_LENGTH
+        settings[member].kappa * (scaled.wall_distance + settings[member].roughness) * metre,
+#endif
+#if EDDY_PRANDTL
+        settings[member].eddy_prandtl,
 #endif
     );
 }

@@ -69,7 +69,7 @@ fn total(quad: u32) -> Quad {
     );
 }
 
-// A row of the history holds the flow's totals, then those of the scalars, then the probes.
+// A row of the history holds the flow's totals, then those of the scalars, then the probes and the diagnostics.
 fn buffer_row(clock: Clock) {
     let slot = member * RING + clock.rows % RING;
     ring_clocks[slot] = clock;

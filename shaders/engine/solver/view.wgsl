@@ -1,8 +1,9 @@
 // Fills `View`, whose members are declared in `src/engine/measurement/viewed.rs`, with what ParaView shows.
 #import engine/closure/flow
 #import engine/solver/stress
-#binds view
-#needs VIEW_QUADS View packed pressure_here
+#options DIAGNOSTICS
+#binds formed view
+#needs DIAGNOSTIC_QUADS FIRST_DIAGNOSTIC VIEW_QUADS View packed pressure_here
 
 fn run() {
     let strain = strain_at(here);
@@ -17,4 +18,9 @@ fn run() {
     for (var quad = 0u; quad < VIEW_QUADS; quad++) {
         store_view_field(here, quad, quads[quad]);
     }
+#if DIAGNOSTICS
+    #unroll DIAGNOSTIC_QUADS
+        store_view_field(here, VIEW_QUADS + tile, load_formed_field(here, FIRST_DIAGNOSTIC + tile));
+    #endunroll
+#endif
 }

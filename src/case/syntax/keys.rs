@@ -163,6 +163,7 @@ impl From<Values> for Kind {
             Values::Positive => Self::Positive,
             Values::PositiveOrInfinite => Self::PositiveOrInfinite,
             Values::Vector => Self::Special(&VECTOR),
+            Values::Flag => Self::Flag,
             Values::Among(counts) => Self::Among(counts),
             Values::Choice(choices) => Self::Choice(choices),
         }
@@ -173,7 +174,7 @@ impl From<Values> for Kind {
 impl From<&Parameter> for Key {
     fn from(parameter: &Parameter) -> Self {
         let key = Self::new(parameter.name, parameter.values.into(), parameter.help).by_solver(parameter.defaults);
-        Self { required: key.fallback(0).is_none(), ..key }
+        Self { required: key.fallback(0).is_none() && parameter.defaults[0].is_empty(), ..key }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Members that advance together on one device.
 
+mod closure_fields;
 mod orderings;
 mod stepping;
 
@@ -86,6 +87,10 @@ impl Batch {
 
     /// Makes the state of every member from its start. Members that go on from a snapshot are restored after this.
     pub fn load(&mut self) -> Result<()> {
+        if self.plan.parts.closure.memory.is_some() {
+            // The start of a closure's fields follows from its constants.
+            self.send_controls(|_, _| 0);
+        }
         self.machine.run(&self.plan.sequences.load.sequence)
     }
 

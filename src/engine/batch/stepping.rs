@@ -47,7 +47,7 @@ fn detect_divergence(member: &mut Member, totals: &Totals) -> bool {
 
 impl Batch {
     /// Sends each member's settings and clock, and the gates that `gates` opens for it.
-    fn send_controls(&self, gates: impl Fn(usize, &Member) -> u32) {
+    pub(super) fn send_controls(&self, gates: impl Fn(usize, &Member) -> u32) {
         let control = &self.plan.control;
         let settings: Vec<u8> = self.members.iter().flat_map(|member| self.plan.parts.settings(member)).collect();
         let clocks: Vec<Clock> = self.members.iter().map(|member| *member.clock()).collect();
@@ -87,8 +87,9 @@ impl Batch {
                 let row_clock = clock_at(ring_clocks, slot);
                 let values = target.precision.decode(&ring[slot * row_bytes..][..row_bytes]);
                 let (flow, rest) = values.split_at(4 * MEASURED_QUADS);
-                let (scalars, probes) = rest.split_at(4 * scalar_lanes::QUADS * member.spec.scalars.len());
-                let totals = Totals { flow, scalars, clock: &row_clock };
+                let (scalars, rest) = rest.split_at(4 * scalar_lanes::QUADS * member.spec.scalars.len());
+                let (probes, diagnostics) = rest.split_at(rest.len() - 4 * member.spec.model.diagnostic_quads());
+                let totals = Totals { flow, scalars, diagnostics, clock: &row_clock };
                 if detect_divergence(member, &totals) {
                     clock.diverged = 1;
                     break;

@@ -1,6 +1,7 @@
 //! Every closure, with its formula, options and source.
 
-use super::{Closure, Gives, Reach, bardina, custom, spiral_vortex, stretched_vortex, verstappen, voke};
+use super::script::library;
+use super::{CUSTOM, Closure, Gives, Reach, bardina, spiral_vortex, stretched_vortex, verstappen, voke};
 use crate::engine::parameter::{Parameter, Values};
 
 const BARDINA: &str = "Bardina, Ferziger & Reynolds (1980), AIAA 13th Fluid & Plasma Dynamics Conference";
@@ -9,6 +10,7 @@ const VERSTAPPEN: &str =
 
 /// The name of the closure whose constants were fitted with whorls.
 pub const FITTED: &str = "fitted";
+pub const COHERENT_STRUCTURE: &str = "coherent-structure";
 /// The default constant of `amd` for the spectral, the compact and the channel solver.
 pub(super) const AMD_CONSTANTS: [&str; 3] = ["0.3", "0.212", "1/12"];
 
@@ -30,8 +32,25 @@ const STRAIN: Parameter =
 const UNDAMPED: Parameter =
     Parameter::choice("damping", &["none", "van-driest"], "In a channel, scales ν_e by (1 − exp(−z⁺/25))²");
 const DAMPED: Parameter = UNDAMPED.by_solver(["none", "none", "van-driest"]);
+const TRAPEZOID: Parameter =
+    Parameter::choice("test_filter", &["trapezoid", "sharp", "gaussian"], "The shape of the test filter");
+/// The default test filter of a dynamic procedure, for the spectral, the compact and the channel solver.
+pub const TEST_FILTERS: [&str; 3] = ["sharp", "trapezoid", "trapezoid"];
+const TEST_FILTER: Parameter = TRAPEZOID.by_solver(TEST_FILTERS);
+const RATIO: Parameter = Parameter::new("ratio", Values::Positive, "The test filter's width over Δ").default("2");
+const STABILITY: Parameter =
+    Parameter::new("stability", Values::Flag, "Whether ν_e answers to the buoyancy").default("false");
+const INITIAL_ENERGY: Parameter =
+    Parameter::new("initial_energy", Values::NonNegative, "e at time 0; by default production balances dissipation")
+        .default("null")
+        .per_member();
+/// Δ in spacings where that is the solver's resolving power.
+const RESOLVED_WIDTH: Parameter =
+    Parameter::new("width", Values::Positive, "Δ in grid spacings; (6/π)^(1/3) under spherical truncation")
+        .by_solver(["1", "pi/2.4", "1"]);
 
-/// An eddy viscosity that is one function, in the WGSL file with the closure's name.
+/// An eddy viscosity that is one function, in the WGSL file with the closure's name, or else a script of
+/// `script/library.rs`.
 const POINTWISE: Closure = Closure {
     name: "",
     formula: "",
@@ -93,7 +112,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "smagorinsky",
         formula: "ν_e = (c Δ)² |S|",
         source: "Smagorinsky (1963), Mon. Weather Rev. 91, 99; the constant is Lilly's (1967)",
-        parameters: &[constant("0.17", "c, unsquared"), WIDTH, LENGTH, LOCAL, DAMPED, STRAIN],
+        parameters: &[constant("0.17", "c, unsquared"), WIDTH, LENGTH, LOCAL, DAMPED, STRAIN, STABILITY],
         power: Some(2.0),
         ..STRAIN_ONLY
     },
@@ -109,7 +128,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "dynamic-smagorinsky",
         formula: "ν_e = C Δ² |S|, with C = −½ ⟨L:M⟩/⟨M:M⟩ ≥ 0 over the box or the plane",
         source: "Germano et al. (1991), Phys. Fluids A 3, 1760; Lilly (1992), Phys. Fluids A 4, 633",
-        parameters: &[LENGTH],
+        parameters: &[LENGTH, TEST_FILTER, RATIO],
         gives: Gives::Dynamic,
         reach: Reach::Whole,
         prepare: verstappen::dynamic_smagorinsky,
@@ -131,7 +150,7 @@ pub static CLOSURES: &[Closure] = &[
         name: "dynamic-r",
         formula: "ν_e = C Δ² |det S|^(1/3), with C = −½ ⟨L:M⟩/⟨M:M⟩ ≥ 0 over the box or the plane (eqs 4.3–4.6)",
         source: VERSTAPPEN,
-        parameters: &[LENGTH],
+        parameters: &[LENGTH, TEST_FILTER, RATIO],
         gives: Gives::Dynamic,
         reach: Reach::Whole,
         prepare: verstappen::dynamic_r,
@@ -263,7 +282,10 @@ pub static CLOSURES: &[Closure] = &[
         formula: "ν_e = c max(−Σ Δ_k² ∂_k u_i ∂_k u_j S_ij, 0) / ∇u:∇u",
         source: "Rozema, Bae, Moin & Verstappen (2015), Phys. Fluids 27, 085107; Abkar, Bae & Moin (2016), Phys. \
                  Rev. Fluids 1, 041701",
-        parameters: &[constant("", "c, which depends on the derivative and the truncation").by_solver(AMD_CONSTANTS)],
+        parameters: &[
+            constant("", "c, which depends on the derivative and the truncation").by_solver(AMD_CONSTANTS),
+            STABILITY,
+        ],
         power: Some(1.0),
         ..POINTWISE
     },
@@ -281,14 +303,79 @@ pub static CLOSURES: &[Closure] = &[
             Parameter::new("beta", Values::NonNegative, "ν_e is half of ν_0 where that is β ν")
                 .default("3.5")
                 .per_member(),
-            Parameter::new("width", Values::Positive, "Δ_k in grid spacings; (6/π)^(1/3) under spherical truncation")
-                .by_solver(["1", "pi/2.4", "1"]),
+            RESOLVED_WIDTH,
         ],
         prepare: |stage| stage.pointwise().real("WIDTH", stage.model.options.width_in_spacings()),
         ..POINTWISE
     },
     Closure {
-        name: custom::CUSTOM,
+        name: "yoshizawa",
+        formula: "ν_e = c Δ √e, with De/Dt = ν_e |S|² + ∇·((ν + ν_e) ∇e) − C_ε e^(3/2)/Δ",
+        source: "Yoshizawa & Horiuti (1985), J. Phys. Soc. Jpn. 54, 2834; the constants are those of OpenFOAM's kEqn",
+        parameters: &[
+            constant("0.094", "c"),
+            Parameter::new("dissipation", Values::NonNegative, "C_ε").default("1.048").per_member(),
+            INITIAL_ENERGY,
+            WIDTH,
+            LENGTH,
+            DAMPED,
+        ],
+        constants: library::with_optional_energy,
+        ..POINTWISE
+    },
+    Closure {
+        name: "deardorff",
+        formula: "ν_e = c ℓ √e, with ℓ = min(Δ, 0.76 √e/N) and De/Dt = ν_e |S|² − D_e N² + ∇·(2ν_e ∇e) − (0.19 + 0.74 \
+                  ℓ/Δ) e^(3/2)/ℓ",
+        source: "Deardorff (1980), Boundary-Layer Meteorol. 18, 495; Moeng (1984), J. Atmos. Sci. 41, 2052",
+        parameters: &[constant("0.1", "c"), INITIAL_ENERGY, WIDTH, LENGTH, DAMPED],
+        constants: library::with_optional_energy,
+        ..POINTWISE
+    },
+    Closure {
+        name: "lagrangian",
+        formula: "ν_e = C Δ² |S|, with C = ⟨L:M⟩/⟨M:M⟩ ≥ 0 along path lines",
+        source: "Meneveau, Lund & Cabot (1996), J. Fluid Mech. 319, 353; Bou-Zeid, Meneveau & Parlange (2005), Phys. \
+                 Fluids 17, 025105",
+        parameters: &[
+            Parameter::new(
+                "scale_dependent",
+                Values::Flag,
+                "Whether a second, wider filter tells how C changes with Δ",
+            )
+            .default("false"),
+            LENGTH,
+            TEST_FILTER,
+            RATIO,
+        ],
+        ..POINTWISE
+    },
+    Closure {
+        name: "dynamic-clark",
+        formula: "τ_ij = (Δ²/12) ∂_k u_i ∂_k u_j − 2CΔ² |S| S_ij, less its trace, with a dynamic C ≥ 0 over the box or \
+                  the plane",
+        source: "Vreman, Geurts & Kuerten (1996), Theor. Comput. Fluid Dyn. 8, 309",
+        parameters: &[LENGTH, TEST_FILTER, RATIO],
+        ..POINTWISE
+    },
+    Closure {
+        name: COHERENT_STRUCTURE,
+        formula: "ν_e = c |f|^(3/2) (1 − f) Δ² |S|, with f = (W:W − S:S)/(W:W + S:S) and W of the absolute vorticity",
+        source: "Kobayashi (2005), Phys. Fluids 17, 045104",
+        parameters: &[constant("1/22", "c"), RESOLVED_WIDTH, LENGTH],
+        power: Some(1.0),
+        ..POINTWISE
+    },
+    Closure {
+        name: "high-pass",
+        formula: "τ = −2 (c Δ)² |S′| S′, with S′ the strain of what the test filter removes",
+        source: "After Hughes, Mazzei, Oberai & Wray (2001), Phys. Fluids 13, 505; the constant was fitted with whorls",
+        parameters: &[constant("0.24", "c, unsquared"), WIDTH, LENGTH, TRAPEZOID, RATIO, UNDAMPED],
+        power: Some(2.0),
+        ..POINTWISE
+    },
+    Closure {
+        name: CUSTOM,
         formula: "`fn closure(cell: Cell) -> Stress` in a WGSL file of your own",
         source: "Yours",
         parameters: &[
@@ -299,8 +386,10 @@ pub static CLOSURES: &[Closure] = &[
                 &["none", "van-driest"],
                 "In a channel, sets `cell.damping` to (1 − exp(−z⁺/25))²",
             ),
+            Parameter { help: "The shape of any test filter; by default that of the dynamic closures", ..TRAPEZOID }
+                .default("null"),
+            RATIO,
         ],
-        prepare: custom::prepare,
         ..POINTWISE
     },
 ];

@@ -3,12 +3,9 @@
 use serde::Deserialize;
 
 use super::catalog::AMD_CONSTANTS;
-use super::{Closure, Filter, Gives, Model, Prepared, Resolved};
+use super::{Closure, Gives, Input, Model, Prepared, Resolved, TestFilter};
 use crate::engine::parameter::{Parameter, Values};
-use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, declares};
-
-/// The function with which a custom closure gives its own flux.
-pub const OWN_FLUX: &str = "scalar_flux";
+use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
 
 /// Each flux with its formula and its options, in the order of `Flux`. g is the scalar's whole gradient.
 pub const FLUXES: [(&str, &str, &[Parameter]); 6] = [
@@ -30,7 +27,7 @@ pub const FLUXES: [(&str, &str, &[Parameter]); 6] = [
             .by_solver(AMD_CONSTANTS)],
     ),
     ("none", "q = 0", &[]),
-    ("custom", "`fn scalar_flux` in the file of a custom closure", &[]),
+    ("custom", "The closure's own: `fn scalar_flux` in a custom one, or q = −(1 + 2ℓ/Δ) ν_e g in `deardorff`", &[]),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
@@ -84,9 +81,14 @@ impl Closure {
 }
 
 impl Model {
-    /// Whether it is a custom closure with a flux of its own.
+    /// Whether it is a script with a flux of its own.
     pub fn has_own_flux(&self) -> bool {
-        self.source().is_some_and(|source| declares(source, OWN_FLUX))
+        self.script.as_ref().is_some_and(|script| script.outline.has_own_flux)
+    }
+
+    /// Whether a scalar takes that flux.
+    pub(super) fn uses_own_flux(&self) -> bool {
+        self.fluxes.contains(&Flux::Custom)
     }
 
     /// What a flux needs that this closure does not give.
@@ -99,9 +101,25 @@ impl Model {
         }
     }
 
-    /// Whether the scalars must be stored at points before their fluxes can be formed.
-    pub fn filters_scalars(&self) -> bool {
+    pub(super) fn filters_scalars(&self) -> bool {
         self.fluxes.contains(&Flux::Dynamic)
+    }
+
+    /// The closure's own test filter, if it has one. Its width counts in spacings, whatever the closure's Δ.
+    fn filter_of_dynamic_flux(&self) -> TestFilter {
+        let TestFilter { kind, ratio, .. } = self.test_filter();
+        TestFilter::new(kind, ratio, 1.0)
+    }
+
+    /// Whether the kernels of a staged closure need the scalars, even for the stress alone.
+    pub fn script_reads_scalars(&self) -> bool {
+        let Some(script) = self.staged_script() else { return false };
+        self.uses_own_flux() || (!self.fluxes.is_empty() && script.outline.uses_any(&Input::OF_SCALARS))
+    }
+
+    /// Whether the scalars must be stored at points before the closure and the fluxes can be formed.
+    pub fn needs_stored_scalars(&self) -> bool {
+        self.filters_scalars() || self.script_reads_scalars()
     }
 
     fn scalar_count(&self) -> u32 {
@@ -149,7 +167,9 @@ impl Model {
         let mut part = self.with_scalars(closure.part.import("engine/closure/mixing")).code(&self.flux_of());
         for &flux in &self.fluxes {
             let is_spiral = self.is_spiral() && flux == Flux::Vortex;
-            part = part.import(&format!("engine/closure/fluxes/{}", flux.name())).flag("SPIRAL", is_spiral);
+            let is_stored = flux == Flux::Custom && self.staged_script().is_some();
+            let file = if is_stored { "stored" } else { flux.name() };
+            part = part.import(&format!("engine/closure/fluxes/{file}")).flag("SPIRAL", is_spiral);
         }
         if self.filters_scalars() {
             self.record_dynamic(recorder, solver, flow, scalars);
@@ -170,7 +190,8 @@ impl Model {
         let products = recorder.scratch_fields(geometry.points, Fields::from("velocity strain").and(of_scalars));
         let forming = kernel.clone().named("products").flag("PRODUCTS", true).reads("scalars", scalars);
         recorder.dispatch(forming.writes("products", &products), points);
-        geometry.filter(recorder, &products, Filter::Trapezoid, 1.0);
+        let filter = self.filter_of_dynamic_flux();
+        filter.apply(recorder, geometry, &products, 0..products.shape.fields);
 
         // One quad holds L·M of each scalar, and another M·M.
         let summing = kernel
@@ -178,7 +199,7 @@ impl Model {
             .named("sums")
             .flag("GERMANO", true)
             .reads("products", &products)
-            .real("WIDTH_RATIO_SQUARED", geometry.test_ratio_squared());
+            .real("WIDTH_RATIO_SQUARED", filter.mean_ratio_squared(geometry));
         let contractions = geometry.average(recorder, summing, 2);
         recorder.dispatch(kernel.reads("germano", &contractions).updates("scalars", scalars), points);
     }

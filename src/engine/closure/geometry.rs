@@ -33,6 +33,8 @@ pub struct Geometry {
     pub highest_phase: f64,
     /// Whether the fluid slips along the walls, so that the neighbour beyond one is the mirror image.
     pub slips: bool,
+    /// Whether the solver keeps only a sphere of modes.
+    pub is_spherical: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,8 +45,6 @@ pub enum Filter {
     Sharp,
     /// Keeps the sphere of modes that the spectral solver does
     Sphere,
-    /// The weights (1, 2, 1)/4, one width apart.
-    Trapezoid,
 }
 
 impl Filter {
@@ -63,19 +63,21 @@ impl Filter {
             Self::TopHat if phase == 0.0 => 1.0,
             Self::TopHat => (phase / 2.0).sin() / (phase / 2.0),
             Self::Sharp | Self::Sphere => f64::from(phase.abs() < PI * (1.0 - CUTOFF_TOLERANCE)),
-            Self::Trapezoid => 0.5 * (1.0 + phase.cos()),
         }
     }
 }
 
 impl Geometry {
+    /// The quads of `flow_means`.
+    pub const MEAN_QUADS: u32 = 4;
+
     /// A periodic box whose filter cell is `reach` points wide.
     pub fn periodic(points: [u32; 3], lengths: [f64; 3], reach: u32, highest_phase: f64) -> Self {
         let steps = [0, 1, 2].map(|axis| lengths[axis] / f64::from(points[axis]));
         let spacing = steps.map(|step| step * f64::from(reach));
         let planes = vec![Plane { spacing, gaps: [spacing[2]; 2], wall_distance: 0.0 }];
         let weights = vec![1.0 / f64::from(points[2]); points[2] as usize];
-        Self { points, steps, reach, planes, weights, highest_phase, slips: false }
+        Self { points, steps, reach, planes, weights, highest_phase, slips: false, is_spherical: false }
     }
 
     pub fn has_walls(&self) -> bool {
@@ -91,9 +93,16 @@ impl Geometry {
         if self.has_walls() { 0..2 } else { 0..3 }
     }
 
-    /// (Δ_T/Δ)² of a dynamic procedure, whose test filter doubles the width along each axis that it acts on.
-    pub fn test_ratio_squared(&self) -> f64 {
-        4f64.powf(self.periodic_axes().len() as f64 / 3.0)
+    /// The spacing of a full spectral grid that resolves as much as the solver does, over the solver's own.
+    pub fn resolving_power(&self) -> f64 {
+        // A sphere keeps π/6 of the cube's modes.
+        if self.is_spherical { libm::cbrt(6.0 / PI) } else { PI / self.highest_phase }
+    }
+
+    /// A table with each plane's share of the volume.
+    pub fn share_table(&self, recorder: &mut Recorder) -> Array {
+        let shares: Vec<[f64; 4]> = self.weights.iter().map(|&share| [share, 0.0, 0.0, 0.0]).collect();
+        recorder.table(&shares)
     }
 
     /// The largest squared wavenumber in cells of these sides.
@@ -130,7 +139,7 @@ impl Geometry {
     /// The averages of `shaders/engine/closure/means.wgsl`.
     pub fn flow_means(&self, recorder: &mut Recorder, flow: &Array) -> Array {
         let kernel = self.with_flow(Kernel::new("engine/closure/means"), flow);
-        self.average(recorder, kernel, 4).named("velocity strain vorticity squares")
+        self.average(recorder, kernel, Self::MEAN_QUADS).named("velocity strain vorticity squares")
     }
 
     /// The mean of the kernel's `sample` over the periodic axes.

@@ -2,15 +2,17 @@
 
 mod bardina;
 mod catalog;
-mod custom;
 mod data;
 mod flux;
 mod geometry;
+mod memory;
 pub mod options;
+mod script;
 pub mod spiral_vortex;
 mod stage;
 pub mod stretched_vortex;
 pub mod structure_integral;
+mod test_filter;
 mod verstappen;
 pub mod voke;
 pub mod vortex_spectrum;
@@ -23,13 +25,17 @@ use std::hash::{Hash, Hasher};
 
 use super::parameter::Parameter;
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder, has_loop};
-pub use catalog::{CLOSURES, FITTED};
-pub use custom::{CUSTOM, MOST_CONSTANTS, UserClosure};
+pub use catalog::{CLOSURES, COHERENT_STRUCTURE, FITTED, TEST_FILTERS};
 pub use data::{ClosureData, DataArray};
 pub use flux::{FLUXES, Flux};
 pub use geometry::{Filter, Geometry, Plane};
 use options::{Average, Damping, Length, Options, Refresh, Strain};
+pub use script::library::source as library_source;
+pub use script::memory::resampled as resampled_memory;
+pub use script::{CUSTOM, Diagnostic, DiagnosticQuads, LATER_MEMBERS, MOST_CONSTANTS, OwnField, Script, ScriptFault};
+use script::{Input, Outline, StagedPasses};
 use stage::ClosureStage;
+pub use test_filter::TestFilter;
 
 /// The quads of `shaders/engine/closure/flow.wgsl` at each point, of which a solver may leave out the last.
 pub const FLOW: &str = "velocity strain vorticity";
@@ -44,8 +50,39 @@ pub trait Resolved {
     /// `note_mixing`.
     fn with_settings(&self, kernel: Kernel) -> Kernel;
 
+    /// Gives a kernel the settings and `clocks`.
+    fn with_clock(&self, kernel: Kernel) -> Kernel;
+
     /// The solver's own derivative of collocated quads.
     fn derivative(&self, recorder: &mut Recorder, field: &Array, axis: usize) -> Array;
+}
+
+/// When a closure is evaluated. It matters only to one with fields or diagnostics of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Moment {
+    /// For the Runge-Kutta stage with this index.
+    Stage(u32),
+    /// For a measurement or an output, which changes nothing.
+    BetweenSteps,
+}
+
+/// The arrays at points from which a closure is evaluated.
+#[derive(Clone)]
+pub struct ClosureInputs {
+    /// Its fields are `FLOW`.
+    pub flow: Array,
+    /// With the fields of `Model::scalar_fields`. They are needed only if `Model::script_reads_scalars`.
+    pub scalars: Option<Array>,
+    /// The closure's own fields, if it has any.
+    pub memory: Option<Array>,
+    pub moment: Moment,
+}
+
+impl ClosureInputs {
+    /// Those of a closure that reads nothing else.
+    pub fn of_flow(flow: &Array) -> Self {
+        Self { flow: flow.clone(), scalars: None, memory: None, moment: Moment::BetweenSteps }
+    }
 }
 
 /// Which columns of the outputs a closure fills, besides the subgrid dissipation.
@@ -102,6 +139,14 @@ pub struct Closure {
     pub constants: fn(&[f64]) -> Vec<f64>,
 }
 
+impl Closure {
+    /// Whether it is one of the library's that has fields of its own.
+    pub fn has_memory(&self) -> bool {
+        let source = library_source(self.name, &Options::default());
+        source.is_some_and(|source| Outline::of(source).is_ok_and(|outline| outline.has_memory()))
+    }
+}
+
 /// No two closures have one name.
 impl PartialEq for Closure {
     fn eq(&self, other: &Self) -> bool {
@@ -123,8 +168,8 @@ pub struct Model {
     pub closure: &'static Closure,
     pub options: Options,
     pub refresh: Refresh,
-    /// The code of a custom closure.
-    pub user: Option<UserClosure>,
+    /// The code of a custom closure, or of one in the library that is written alike.
+    pub script: Option<Script>,
     /// The subgrid flux of each scalar.
     pub fluxes: Vec<Flux>,
 }
@@ -151,7 +196,7 @@ impl Model {
 
     /// Whether it needs the friction velocity, as damping does, and as a user's closure may.
     fn needs_friction(&self, geometry: &Geometry) -> bool {
-        geometry.has_walls() && (self.options.damping == Damping::VanDriest || self.user.is_some())
+        geometry.has_walls() && (self.options.damping == Damping::VanDriest || self.source().is_some())
     }
 
     /// Whether `shaders/engine/closure/evaluate.wgsl` reads the flow's homogeneous averages.
@@ -165,7 +210,8 @@ impl Model {
     pub fn reach(&self, geometry: &Geometry) -> Reach {
         let has_neighbours_along_z = self.options.average == Average::Spherical;
         let may_ask_for_neighbours = self.source().is_some_and(|source| source.contains("neighbour"));
-        if self.needs_means(geometry) || self.filters_scalars() || has_neighbours_along_z || may_ask_for_neighbours {
+        let has_own_kernels = self.needs_means(geometry) || self.filters_scalars() || self.staged_script().is_some();
+        if has_own_kernels || has_neighbours_along_z || may_ask_for_neighbours {
             return Reach::Whole;
         }
         self.closure.reach
@@ -173,7 +219,21 @@ impl Model {
 
     /// The WGSL of a custom closure.
     pub fn source(&self) -> Option<&str> {
-        self.user.as_ref().map(|user| &*user.source)
+        self.script.as_ref().filter(|_| self.closure.name == CUSTOM).map(|script| &*script.source)
+    }
+
+    /// Its script, if that runs in kernels of its own.
+    fn staged_script(&self) -> Option<&Script> {
+        self.script.as_ref().filter(|script| script.outline.is_staged())
+    }
+
+    /// What it reports, in the order of their lanes.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        self.script.as_ref().map_or(&[], |script| &script.outline.diagnostics)
+    }
+
+    pub fn diagnostic_quads(&self) -> usize {
+        self.diagnostics().len().div_ceil(4)
     }
 
     /// Whether it is a user's closure with a loop, which may not end, or which a driver may cut short.
@@ -203,7 +263,8 @@ impl Model {
 
     /// The quads at each point that the solver must hand over.
     pub fn flow_fields(&self) -> Fields {
-        let needs_vorticity = self.closure.vorticity || self.fluxes.contains(&Flux::Amd);
+        let is_read = self.staged_script().map_or(self.closure.vorticity, |script| script.outline.needs_vorticity);
+        let needs_vorticity = is_read || self.fluxes.contains(&Flux::Amd);
         Fields::from(FLOW).first(if needs_vorticity { 3 } else { 2 })
     }
 
@@ -215,14 +276,30 @@ impl Model {
         Some(vortex_spectrum::record_spectrum(recorder, geometry, stress, self.is_spiral()))
     }
 
-    /// Records all that comes before the stress of `flow`, whose fields are `FLOW`. None if it is idle.
-    pub fn prepare(&self, recorder: &mut Recorder, solver: &dyn Resolved, flow: &Array) -> Option<Prepared> {
+    /// Records all that comes before the stress. None if it is idle.
+    pub fn prepare(&self, recorder: &mut Recorder, solver: &dyn Resolved, inputs: &ClosureInputs) -> Option<Prepared> {
         if self.is_idle() {
             return None;
         }
-        let part = ClosureStage::new(recorder, self, solver, flow).prepare();
+        let mut stage = ClosureStage::new(recorder, self, solver, &inputs.flow);
+        let (part, diagnostics) = if let Some(script) = self.staged_script() {
+            let (stored, diagnostics) = StagedPasses::new(&mut stage, script, inputs).close();
+            (stage.with_plain_cell(stored), diagnostics)
+        } else {
+            let kernel = match &self.script {
+                Some(script) => script::pointwise(script, &mut stage),
+                None => (self.closure.prepare)(&mut stage),
+            };
+            (stage.with_cell(kernel, None), None)
+        };
         let geometry = solver.geometry();
-        Some(Prepared { part, points: geometry.points, steps: geometry.neighbour_distances() })
+        Some(Prepared {
+            part,
+            diagnostics,
+            remembered: self.has_memory().then(|| inputs.clone()),
+            points: geometry.points,
+            steps: geometry.neighbour_distances(),
+        })
     }
 }
 
@@ -231,6 +308,9 @@ impl Model {
 pub struct Prepared {
     /// Defines `fn stress_here() -> Stress`.
     pub part: Kernel,
+    pub diagnostics: Option<DiagnosticQuads>,
+    /// What a closure with fields of its own was evaluated from, and what those advance with.
+    pub remembered: Option<ClosureInputs>,
     points: [u32; 3],
     /// The distances to the neighbours of a point.
     steps: [f64; 3],

@@ -5,6 +5,9 @@ use serde::Deserialize;
 
 use crate::engine::numerics::exact::Exact;
 
+/// The default width of a test filter over Δ.
+pub const USUAL_RATIO: f64 = 2.0;
+
 /// Declares enums whose variants a case names in kebab case. The first variant is the default.
 macro_rules! choices {
     ($($(#[$about:meta])* $name:ident { $($(#[$note:meta])* $choice:ident,)* })*) => {$(
@@ -32,6 +35,8 @@ choices! {
     }
     /// How often a closure is evaluated: in each Runge-Kutta stage, or only in the first of a step.
     Refresh { Stage, Step, }
+    /// The shape of a test filter.
+    TestFilterKind { Trapezoid, Sharp, Gaussian, }
     /// The form of the stretched vortex's integral Q.
     Integral { Approx, Exact, }
     /// The spectrum from which Voke's curve follows.
@@ -50,6 +55,12 @@ pub struct Options {
     pub alignment: Alignment,
     pub q: Integral,
     pub spectrum: VokeSpectrum,
+    pub test_filter: TestFilterKind,
+    /// The width of the test filter over Δ, unless it is `USUAL_RATIO`.
+    pub ratio: Option<Exact>,
+    /// Whether a stable stratification lowers the eddy viscosity.
+    pub stability: bool,
+    pub scale_dependent: bool,
     /// The side of the volume over which `rq` averages.
     pub cells: u32,
     /// Whether the stretched vortex's J is infinite, which takes a kernel of its own.

@@ -67,28 +67,30 @@ impl<'a> ClosureStage<'a> {
         self.recorder.table(&quads)
     }
 
-    /// Records what the closure needs first, and gives the part of a kernel that defines `fn stress_here`.
-    pub fn prepare(mut self) -> Kernel {
-        let model = self.model;
-        let geometry = self.geometry;
-        let mut kernel = (model.closure.prepare)(&mut self).import("engine/closure/evaluate");
-
-        let is_averaged = model.options.average == Average::Homogeneous;
-        let is_fluctuating = model.options.strain == Strain::Fluctuating;
-        let is_damped = geometry.has_walls() && model.options.damping == Damping::VanDriest;
-        if model.needs_means(geometry) || self.means.is_some() {
-            kernel = kernel.reads("means", &self.means());
-        }
-
+    /// Gives a kernel `fn gather` and `fn stress_here`, with a cell that has no more than the flow and the grid.
+    pub fn with_plain_cell(&mut self, kernel: Kernel) -> Kernel {
         let planes = self.plane_table();
         self.solver
-            .with_settings(kernel)
+            .with_settings(kernel.import("engine/closure/evaluate"))
             .reads("planes", &planes)
-            .flag("AVERAGED", is_averaged)
-            .flag("FLUCTUATING", is_fluctuating)
+            .flag("DIFFUSIVE", self.model.is_diffusive())
+            .reals("SPACING", self.geometry.planes[0].spacing)
+    }
+
+    /// As `with_plain_cell`, with all that the closure's options ask for. `averages` stand in for the flow's means, and
+    /// must begin with those if they are needed.
+    pub fn with_cell(&mut self, mut kernel: Kernel, averages: Option<&Array>) -> Kernel {
+        let model = self.model;
+        let geometry = self.geometry;
+        if let Some(averages) = averages {
+            kernel = kernel.reads("means", averages);
+        } else if model.needs_means(geometry) || self.means.is_some() {
+            kernel = kernel.reads("means", &self.means());
+        }
+        self.with_plain_cell(kernel)
+            .flag("AVERAGED", model.options.average == Average::Homogeneous)
+            .flag("FLUCTUATING", model.options.strain == Strain::Fluctuating)
             .flag("FRICTION", model.needs_friction(geometry))
-            .flag("DAMPED", is_damped)
-            .flag("DIFFUSIVE", model.is_diffusive())
-            .reals("SPACING", geometry.planes[0].spacing)
+            .flag("DAMPED", geometry.has_walls() && model.options.damping == Damping::VanDriest)
     }
 }

@@ -1,6 +1,6 @@
 //! The closures of Verstappen, Bose, Lee, Choi & Moin, and the dynamic Smagorinsky model beside them.
 
-use super::{ClosureStage, Filter};
+use super::ClosureStage;
 use crate::gpu::fft::AXIS_NAMES;
 use crate::gpu::{Array, Domain, Kernel};
 
@@ -55,13 +55,14 @@ fn dynamic(stage: &mut ClosureStage, uses_invariant_r: bool) -> Kernel {
 
     let forming = kernel.clone().named("products").flag("PRODUCTS", true).reads("means", &stage.means());
     let products = stage.form(forming, "velocity strain normal scaled_strain shear");
-    geometry.filter(stage.recorder, &products, Filter::Trapezoid, 1.0);
+    let filter = stage.model.test_filter();
+    filter.apply(stage.recorder, geometry, &products, 0..products.shape.fields);
 
     let summing = kernel
         .clone()
         .named("germano")
         .flag("GERMANO", true)
-        .real("WIDTH_RATIO_SQUARED", geometry.test_ratio_squared())
+        .real("WIDTH_RATIO_SQUARED", filter.mean_ratio_squared(geometry))
         .reads("filtered", &products);
     let contractions = geometry.average(stage.recorder, summing, 1);
     kernel.reads("germano", &contractions)

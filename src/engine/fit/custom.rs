@@ -21,7 +21,7 @@ fn cure(model: &Model, message: &str) -> String {
     if name_after("no definition in scope for identifier: `data_").is_none() {
         return "Correct it; `whorls models` lists what a closure can use".to_owned();
     }
-    let Some(data) = model.user.as_ref().and_then(|user| user.data.as_ref()) else {
+    let Some(data) = model.script.as_ref().and_then(|script| script.data.as_ref()) else {
         return "Set `model.data` to an .npz file that has this array".to_owned();
     };
     let names = data.names();

@@ -69,9 +69,20 @@ fn with_grid(spec: &Spec, grid: [u32; 3]) -> Spec {
     Spec { grid, ..spec.clone() }
 }
 
+/// The case on a grid that is quick to plan.
+fn sample_of(spec: &Spec) -> Spec {
+    with_grid(spec, spec.grid.map(|count| count.min(SAMPLE_SIDE)))
+}
+
+/// Refuses a user's closure that does not compile. It needs no device.
+pub fn check_closure(spec: &Spec) -> Result<()> {
+    plan(&sample_of(spec), Target::discrete_gpu(spec.precision))?;
+    Ok(())
+}
+
 /// The device memory of a large grid, scaled from a small one's. It is low, since slabs take more.
 fn least_bytes(spec: &Spec, target: Target) -> Result<u64> {
-    let small = with_grid(spec, spec.grid.map(|count| count.min(SAMPLE_SIDE)));
+    let small = sample_of(spec);
     let (program, _) = plan(&small, target)?;
     let bytes = program.device_bytes();
     Ok((bytes as f64 * (spec.points() as f64 / small.points() as f64)) as u64)
@@ -156,7 +167,8 @@ pub fn bytes_on_any_gpu(spec: &Spec) -> Result<u64> {
 /// The host's memory for one member at its peak, and for each further member of a batch.
 pub fn host_bytes(spec: &Spec) -> [u64; 2] {
     // One field or snapshot at a time, and one more component while a start is resampled.
-    let whole = (4 + spec.scalars.len() as u64) * spec.precision.bytes();
+    let whole =
+        (4 + spec.scalars.len() + spec.model.own_fields().len().next_multiple_of(4)) as u64 * spec.precision.bytes();
     // Each further member keeps its last sound state, and at first the field that it was given.
     let given = if matches!(spec.initial, Initial::Field) { GIVEN_VELOCITY_BYTES } else { 0 };
     [whole, whole + given].map(|bytes| bytes.saturating_mul(spec.points()))

@@ -27,6 +27,7 @@ macro_rules! lanes {
 
 pub mod budget;
 mod column;
+pub(crate) mod diagnostics;
 pub mod figures;
 pub mod history;
 pub mod line_spectra;

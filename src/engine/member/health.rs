@@ -110,7 +110,9 @@ impl Member {
             None if model.closure.unstable_alone => {
                 return format!("`{}` is unstable alone. Use `mixed`", model.closure.name);
             }
-            None if model.user.is_some() => "The closure may give NaN, or feed energy to the flow. Check its formula",
+            None if model.source().is_some() => {
+                "The closure may give NaN, or feed energy to the flow. Check its formula"
+            }
             None => {
                 "The grid may be too coarse for this viscosity and closure. Refine it, choose a closure that \
                  dissipates more, or lower time.cfl"

@@ -16,6 +16,8 @@ const DEFILTERING_CONSTANT: f64 = 1.04;
 pub struct Totals<'a> {
     pub flow: &'a [f64],
     pub scalars: &'a [f64],
+    /// Those of the closure, which are in the case's units.
+    pub diagnostics: &'a [f64],
     /// The clock as it was then.
     pub clock: &'a Clock,
 }

@@ -70,7 +70,7 @@ impl Member {
     }
 
     /// The offset at `time`. In a box the source raises it, and so does the frame's motion down the gradient.
-    fn offset(&self, index: usize, time: f64) -> f64 {
+    pub fn offset(&self, index: usize, time: f64) -> f64 {
         let scalar = &self.spec.scalars[index];
         let slopes = scalar.gradient.iter().flatten();
         let descent: f64 = slopes.zip(self.record.frame).map(|(slope, speed)| slope * speed).sum();

@@ -2,6 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use crate::engine::numerics::curve::interpolate;
 use crate::engine::numerics::legendre::{Lobatto, dot};
 
 #[derive(Clone, Debug)]
@@ -58,6 +59,12 @@ impl Column {
 
     pub fn mean(&self, values: &[f64]) -> f64 {
         0.5 * dot(&self.weights, values)
+    }
+
+    /// Where some levels lie among the planes, which count from 0. A level beyond the outermost plane gets its number.
+    pub fn places_of(&self, levels: &[f64]) -> Vec<f64> {
+        let numbered: Vec<[f64; 2]> = self.nodes.iter().enumerate().map(|(plane, &z)| [z, plane as f64]).collect();
+        levels.iter().map(|&z| interpolate(&numbered, z)).collect()
     }
 
     /// The weight of each centre's value in Σ `term(m)` c_m, where c_m are the coefficients of the field's sines if it

@@ -15,6 +15,7 @@ use super::measurement::{ColumnName, history};
 use super::member::{Member, Totals};
 use super::structure::Structure;
 use crate::gpu::{Array, Kernel, Recorder};
+use closure::ClosurePart;
 use forcing::ForcingPart;
 
 /// The layout of a struct from `shared_struct!`, all of whose members are reals.
@@ -60,6 +61,7 @@ pub trait Part: Send + Sync {
 
 /// The parts of one structure.
 pub struct Parts {
+    pub closure: ClosurePart,
     pub forcing: ForcingPart,
     others: Vec<Box<dyn Part>>,
 }
@@ -67,20 +69,16 @@ pub struct Parts {
 impl Parts {
     /// Allocates their states.
     pub fn new(recorder: &mut Recorder, structure: &Structure) -> Self {
-        let mut others: Vec<Box<dyn Part>> = vec![
-            Box::new(flow::FlowPart),
-            Box::new(closure::ClosurePart),
-            Box::new(wall::WallPart),
-            Box::new(scalars::ScalarsPart),
-        ];
+        let mut others: Vec<Box<dyn Part>> =
+            vec![Box::new(flow::FlowPart), Box::new(wall::WallPart), Box::new(scalars::ScalarsPart)];
         for name in &structure.forces {
             others.push(Box::new(forces::ForcePart::new(recorder, name)));
         }
-        Self { forcing: ForcingPart::new(recorder, structure), others }
+        Self { closure: ClosurePart::new(recorder, structure), forcing: ForcingPart::new(recorder, structure), others }
     }
 
     fn all(&self) -> impl Iterator<Item = &dyn Part> {
-        self.others.iter().map(Box::as_ref).chain([&self.forcing as &dyn Part])
+        self.others.iter().map(Box::as_ref).chain([&self.closure as &dyn Part, &self.forcing])
     }
 
     /// The settings, clocks and gates of members that have these parts.
@@ -116,7 +114,8 @@ impl Parts {
         }
     }
 
-    /// A row of the history. The declared columns come first, in their order, and then those of the scalars.
+    /// A row of the history. The declared columns come first, in their order, then those of the scalars, and last the
+    /// closure's diagnostics.
     pub fn history_row(&self, member: &Member, totals: &Totals) -> Cells {
         let mut row: Cells = self.all().flat_map(|part| part.measure(member, totals)).collect();
         let place = |name: &ColumnName| history::ALL.iter().position(|column| column.name == name.as_str());

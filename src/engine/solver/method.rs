@@ -1,6 +1,7 @@
 //! What each of the three solvers must be able to record.
 
 use super::Stage;
+use crate::engine::closure::{ClosureInputs, Resolved};
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::{Array, Recorder};
 
@@ -10,6 +11,12 @@ pub(super) trait Method {
 
     /// Forms the right-hand side, has the step chosen, and advances the state.
     fn stage(&self, recorder: &mut Recorder, stage: &mut Stage);
+
+    /// The grid on which the closure is evaluated.
+    fn closure_grid(&self) -> &dyn Resolved;
+
+    /// What the closure would be evaluated from in the present state.
+    fn closure_inputs(&self, recorder: &mut Recorder) -> ClosureInputs;
 
     /// Makes the state from one quad of velocity at each point, projected.
     fn load(&self, recorder: &mut Recorder, velocity: &Array);

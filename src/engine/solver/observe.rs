@@ -1,7 +1,7 @@
 //! What the solvers reduce on the device: the history's totals, shell spectra, time averages and ParaView's fields.
 
 use super::Setup;
-use crate::engine::closure::{Geometry, Prepared};
+use crate::engine::closure::{DiagnosticQuads, Geometry, Prepared};
 use crate::engine::control::{Control, MEASURED_QUADS, gate};
 use crate::engine::measurement::scalar_lanes;
 use crate::engine::measurement::viewed::ALL as VIEWED;
@@ -23,6 +23,9 @@ pub const TRANSFERS: &str = "transfers";
 /// The energy of each shell of horizontal wavenumbers, and that of each plane of modes.
 pub const HORIZONTAL_SHELLS: &str = "horizontal_shells";
 pub const PLANE_ENERGIES: &str = "plane_energies";
+/// The volume means of a closure's diagnostics, and their means in each plane times its share of the volume.
+pub const DIAGNOSTICS: &str = "diagnostics";
+pub const DIAGNOSTIC_PROFILES: &str = "diagnostic_profiles";
 /// The average of 1, which holds the duration of each batch.
 pub const WEIGHTS: &str = "weights";
 /// Samples are summed in up to this many batches of equal count, for standard errors.
@@ -36,8 +39,8 @@ pub struct Observer {
     pub samples: Vec<(&'static str, Array)>,
     /// For each sample, its sums over each batch and their rounding error.
     pub averages: Vec<(&'static str, Array)>,
-    /// The flow at each probe, which only the history keeps.
-    pub probes: Option<Array>,
+    /// The last quads of a row of the history: the flow at each probe, and then the closure's diagnostics.
+    pub row_ending: Option<Array>,
 }
 
 /// What the moments of the scalars are formed from.
@@ -92,6 +95,40 @@ impl Observer {
         if geometry.has_walls() {
             self.samples.push((SCALAR_PROFILES, planes));
         }
+    }
+
+    /// Records the means of a closure's diagnostics, and adds them to the row's ending.
+    pub(super) fn measure_diagnostics(
+        &mut self,
+        recorder: &mut Recorder,
+        geometry: &Geometry,
+        quads: &DiagnosticQuads,
+    ) {
+        let kernel = Kernel::new("engine/solver/diagnostics");
+        let summing = kernel
+            .clone()
+            .uint("FIRST_DIAGNOSTIC", quads.first)
+            .reads("weights", &geometry.share_table(recorder))
+            .reads("formed", &quads.array);
+        let planes = geometry.plane_means(recorder, summing, quads.count);
+        let mut ending = reduce::sum_along(recorder, &planes, 2, 1.0);
+        self.samples.push((DIAGNOSTICS, ending.clone()));
+        if geometry.has_walls() {
+            self.samples.push((DIAGNOSTIC_PROFILES, planes));
+        }
+        if let Some(probes) = &self.row_ending {
+            let joined = recorder.small_scratch(Shape::new([1; 3], probes.shape.fields + quads.count));
+            let joining = kernel
+                .named("join")
+                .flag("JOINS", true)
+                .uint("PROBE_QUADS", probes.shape.fields)
+                .reads("probes", probes)
+                .reads("means", &ending)
+                .writes("result", &joined);
+            recorder.dispatch(joining, Domain::planes([1; 3], joined.shape.fields));
+            ending = joined;
+        }
+        self.row_ending = Some(ending);
     }
 
     /// Records the spectra, with a kernel that defines `fn energy_at` for these modes. The history needs only the
@@ -226,12 +263,22 @@ pub(super) fn view(
     kernel: Kernel,
     flow: &Array,
     stress: Option<&Array>,
+    diagnostics: Option<DiagnosticQuads>,
 ) -> Array {
-    let view = recorder.scratch(Shape::new(geometry.points, measurement::quads(VIEWED) as u32));
-    let kernel = geometry.with_flow(kernel.import("engine/solver/view"), flow);
+    let view_quads = measurement::quads(VIEWED) as u32;
+    let diagnostic_quads = diagnostics.as_ref().map_or(0, |quads| quads.count);
+    let view = recorder.scratch(Shape::new(geometry.points, view_quads + diagnostic_quads));
+    let mut kernel = geometry.with_flow(kernel.import("engine/solver/view"), flow);
+    if let Some(DiagnosticQuads { array, first, count }) = &diagnostics {
+        kernel = kernel
+            .flag("DIAGNOSTICS", true)
+            .uint("FIRST_DIAGNOSTIC", *first)
+            .unrolled("DIAGNOSTIC_QUADS", *count)
+            .reads("formed", array);
+    }
     let kernel = with_stress(kernel, stress)
         .lanes_of("View", &measurement::lanes(VIEWED))
-        .uint("VIEW_QUADS", view.shape.fields)
+        .uint("VIEW_QUADS", view_quads)
         .writes("view", &view);
     recorder.dispatch(kernel, Domain::planes(geometry.points, 1));
     view

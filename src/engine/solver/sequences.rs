@@ -56,12 +56,24 @@ fn record_step(recorder: &mut Recorder, method: &dyn Method, setup: Setup) -> Ob
     let mut observer = Observer::default();
     let has_averages = setup.structure.has_averages();
     recorder.set_gate(gate::STARTING);
-    observer.probes = recorder.gated(gate::HISTORY, |recorder| probes::probe(recorder, method, setup));
+    observer.row_ending = recorder.gated(gate::HISTORY, |recorder| probes::probe(recorder, method, setup));
     let control = setup.control;
     let mut kept_stress = None;
+    let mut remembered = None;
     for index in 0..STAGES {
-        let mut stage = Stage { index, kept_stress: &mut kept_stress, control, observer: &mut observer, has_averages };
+        let mut stage = Stage {
+            index,
+            kept_stress: &mut kept_stress,
+            remembered: &mut remembered,
+            control,
+            observer: &mut observer,
+            has_averages,
+        };
         recorder.halving(setup.structure.halves_scratch, |recorder| method.stage(recorder, &mut stage));
+    }
+    drop(kept_stress);
+    if let Some(start) = remembered {
+        setup.model.advance_memory(recorder, method.closure_grid(), start);
     }
     setup.parts.advance(recorder, control);
     recorder.set_gate(0);
@@ -76,6 +88,10 @@ fn record_load(recorder: &mut Recorder, method: &dyn Method, setup: Setup) -> Tr
         let velocity = load_velocity(recorder, method, setup);
         if let Some(scalars) = &scalars {
             method.load_scalars(recorder, scalars);
+        }
+        if setup.model.has_memory() {
+            let inputs = method.closure_inputs(recorder);
+            setup.model.start_memory(recorder, method.closure_grid(), &inputs);
         }
         velocity
     });

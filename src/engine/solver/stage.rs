@@ -1,7 +1,7 @@
 //! One Runge-Kutta stage, while it is recorded. The first also measures the flow and chooses the step.
 
 use super::observe::{self, Observer};
-use crate::engine::closure::Model;
+use crate::engine::closure::{ClosureInputs, Geometry, Model, Prepared};
 use crate::engine::control::{Control, Limits, gate};
 use crate::gpu::{Array, Recorder};
 
@@ -33,6 +33,8 @@ pub struct Stage<'a> {
     pub index: u32,
     /// What the first stage has left of the closure for the later ones, in the solver's own form.
     pub kept_stress: &'a mut Option<Array>,
+    /// What the first stage has evaluated the closure from, if that has fields of its own to advance.
+    pub remembered: &'a mut Option<ClosureInputs>,
     pub control: &'a Control,
     pub observer: &'a mut Observer,
     pub has_averages: bool,
@@ -70,6 +72,16 @@ impl Stage<'_> {
         Some(recorder.gated(gate, |recorder| record(recorder, self.observer)))
     }
 
+    /// In the first stage, measures the diagnostics of its closure, and keeps what that will advance its fields with.
+    pub fn note_closure(&mut self, recorder: &mut Recorder, geometry: &Geometry, closure: Option<&Prepared>) {
+        let Some(closure) = closure.filter(|_| self.is_first()) else { return };
+        self.remembered.clone_from(&closure.remembered);
+        if let Some(diagnostics) = &closure.diagnostics {
+            recorder
+                .gated(gate::MEASURE, |recorder| self.observer.measure_diagnostics(recorder, geometry, diagnostics));
+        }
+    }
+
     /// Ends the forming of the right-hand side, before which no state may change. In the first stage the clock then
     /// chooses dt, and all that follows runs only for the members that take a step.
     pub fn choose_step(&mut self, recorder: &mut Recorder, limits: Limits) {
@@ -79,8 +91,8 @@ impl Stage<'_> {
         recorder.set_gate(0);
         let totals = self.totals().expect("every solver measures");
         let scalar_totals = self.observer.sample(observe::SCALAR_TOTALS);
-        let probes = self.observer.probes.as_ref();
-        self.control.tick(recorder, (totals, [scalar_totals, probes]), limits);
+        let row_ending = self.observer.row_ending.as_ref();
+        self.control.tick(recorder, (totals, [scalar_totals, row_ending]), limits);
         if self.has_averages {
             recorder.gated(gate::SAMPLED, |recorder| self.observer.accumulate(recorder, self.control));
         }

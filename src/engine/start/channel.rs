@@ -101,12 +101,17 @@ fn have_same_flow(first: &Spec, second: &Spec) -> bool {
         && law(first) == law(second)
 }
 
+/// Whether `rescaled` changes a field.
+pub fn is_rescaled(source: &Spec, spec: &Spec) -> bool {
+    !have_same_flow(source, spec) && (signed_friction(spec) / signed_friction(source)).is_normal()
+}
+
 /// Carries a field to another Reynolds number or driving. It scales with u_τ, and its mean follows the wall's law.
 pub fn rescaled(field: Field, source: &Spec, spec: &Spec) -> Field {
-    let ratio = signed_friction(spec) / signed_friction(source);
-    if have_same_flow(source, spec) || !ratio.is_normal() {
+    if !is_rescaled(source, spec) {
         return field;
     }
+    let ratio = signed_friction(spec) / signed_friction(source);
     let grid = spec.solver.column(field.size[2]);
     let shares = shares(spec);
     let old_mean = profile(source, &shares);

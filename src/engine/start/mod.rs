@@ -17,7 +17,7 @@ use super::remarks::Remarks;
 use super::spec::{Initial, Spec};
 use crate::error::Result;
 pub use band::check_field;
-pub use channel::rescaled;
+pub use channel::{is_rescaled, rescaled};
 use random::RandomStream;
 use spectrum::Amplitudes;
 

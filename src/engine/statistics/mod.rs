@@ -3,6 +3,7 @@
 mod batches;
 mod boxes;
 mod channel;
+mod diagnostics;
 mod scalars;
 mod spectra;
 
@@ -64,6 +65,7 @@ pub fn averages(member: &Member, readings: &Readings) -> Averages {
         return Averages::default();
     };
     scalars::add_averages(member, readings, &mut averages);
+    diagnostics::add_averages(member, readings, &mut averages);
     averages.figures.push((AVERAGED_TIME.into(), averaged_time(member)));
     averages
 }

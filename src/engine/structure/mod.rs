@@ -8,6 +8,7 @@ mod solver;
 
 use super::closure::Model;
 use super::numerics::exact::Exact;
+use crate::gpu::fft::sizes;
 use crate::gpu::precision::Precision;
 pub use mesh::{AXIS_NAMES, Mesh};
 pub use solver::{Advection, ChannelScheme, Dealias, Solver, Truncation, Walls};
@@ -62,6 +63,21 @@ pub struct Structure {
 impl Structure {
     pub fn scalar_count(&self) -> u32 {
         self.model.fluxes.len() as u32
+    }
+
+    /// The points at which the closure and the statistics are formed. They are finer in a de-aliased channel.
+    pub fn working_points(&self) -> [u32; 3] {
+        let Solver::Channel(ChannelScheme { is_dealiased: true, .. }) = self.solver else {
+            return self.mesh.counts;
+        };
+        let [x, y, z] = self.mesh.counts;
+        let planes = if self.solver.has_modelled_walls() {
+            (3 * z).div_ceil(2)
+        } else {
+            // There are 3/2 as many gaps between Legendre's points, rounded up so that a plane lies in the middle.
+            (3 * (z - 1)).div_ceil(4) * 2 + 1
+        };
+        [sizes::padded(x), sizes::padded(y), planes]
     }
 
     /// Whether the flow is stationary, and so is averaged over time.

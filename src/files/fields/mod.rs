@@ -12,6 +12,7 @@
 //! "Our axes" are x, y and z as the solver has them. A "place" is the position of an axis among the file's axes.
 
 mod choice;
+mod closure_fields;
 mod declared;
 mod edges;
 mod flaw;
@@ -31,6 +32,7 @@ mod trim;
 mod velocity;
 
 pub use choice::chosen_arrays;
+pub use closure_fields::read as read_closure_fields;
 pub use flaw::Flaw;
 pub use layout::Layout;
 pub use run_folder::author;

@@ -3,6 +3,7 @@
 pub mod axis;
 mod box_figures;
 mod channel_figures;
+mod diagnostic_figures;
 mod folders;
 pub mod overlay;
 pub mod page;

@@ -3,7 +3,7 @@
 use super::overlay::Overlay;
 use super::page::Page;
 use super::plot::Figure;
-use super::{box_figures, channel_figures, picture, references, scalar_figures, table};
+use super::{box_figures, channel_figures, diagnostic_figures, picture, references, scalar_figures, table};
 use crate::case::Reference;
 use crate::engine::remarks::Remarks;
 use crate::error::with_flags;
@@ -79,7 +79,7 @@ fn references_of_cases(runs: &[Run], remarks: &mut Remarks) -> Vec<Dataset> {
     datasets
 }
 
-/// Boxes and channels have figures of their own, and those of their scalars follow both.
+/// Boxes and channels have figures of their own, and those of their scalars and diagnostics follow both.
 fn figures(runs: &[Run], datasets: &[Dataset]) -> Vec<Figure> {
     let (channels, boxes): (Vec<&Run>, Vec<&Run>) = runs.iter().partition(|run| run.spec.is_channel());
     let mut of_flows = Vec::new();
@@ -88,11 +88,13 @@ fn figures(runs: &[Run], datasets: &[Dataset]) -> Vec<Figure> {
         let overlay = Overlay::new(boxes, datasets);
         of_flows.extend(box_figures::figures(&overlay));
         of_scalars.extend(scalar_figures::figures(&overlay));
+        of_scalars.extend(diagnostic_figures::figures(&overlay));
     }
     if !channels.is_empty() {
         let overlay = Overlay::new(channels, datasets);
         of_flows.extend(channel_figures::figures(&overlay));
         of_scalars.extend(scalar_figures::figures(&overlay));
+        of_scalars.extend(diagnostic_figures::figures(&overlay));
     }
     of_flows.extend(of_scalars);
     of_flows

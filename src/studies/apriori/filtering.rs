@@ -4,19 +4,13 @@ use std::f64::consts::TAU;
 
 use crate::engine::closure::{Filter, Geometry};
 use crate::gpu::fft::transfer;
-use crate::gpu::{Access, Array, Domain, Kernel, Recorder};
+use crate::gpu::{Array, Domain, Kernel, Recorder};
 
 /// A filter on a periodic grid. Its width is the geometry's reach.
 #[derive(Clone, Copy)]
 pub struct Filtering<'a> {
     pub geometry: &'a Geometry,
     pub filter: Filter,
-}
-
-fn hartley_transform(recorder: &mut Recorder, field: &Array) {
-    for axis in 0..3 {
-        transfer::hartley(recorder, field, axis);
-    }
 }
 
 impl Filtering<'_> {
@@ -31,16 +25,8 @@ impl Filtering<'_> {
             return;
         }
         let cells = self.geometry.points.map(|count| f64::from(count) / f64::from(self.geometry.reach));
-        let point_count: f64 = self.geometry.points.map(f64::from).iter().product();
-        let kernel = Kernel::new("studies/apriori/sphere")
-            .uints("POINTS", self.geometry.points)
-            .reals("RADII", cells.map(|cells| cells / 2.0 - 0.5))
-            .real("NORMALISATION", 1.0 / point_count)
-            .maps(field, field, Access::Write);
-        // The Hartley transform is real and its own inverse, so one array holds the points and the modes in turn.
-        hartley_transform(recorder, field);
-        self.dispatch_on_each_quad(recorder, kernel, field);
-        hartley_transform(recorder, field);
+        let radii = cells.map(|cells| cells / 2.0 - 0.5);
+        transfer::keep_ellipsoid(recorder, field, 0..field.shape.fields, radii);
     }
 
     /// Filters a field in place.

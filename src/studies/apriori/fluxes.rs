@@ -3,7 +3,7 @@
 
 use super::exact::{ExactTerm, TermKind};
 use super::filtering::Filtering;
-use crate::engine::closure::{Flux, Model, Prepared, STRESS};
+use crate::engine::closure::{Flux, Geometry, Model, Prepared, STRESS};
 use crate::engine::solver::spectral::PeriodicGrid;
 use crate::gpu::fft::transfer::derivative;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
@@ -74,19 +74,8 @@ impl FilteredScalars {
         Self { values: values.clone(), slopes, exact }
     }
 
-    /// The index of each scalar that has a flux, with the moments of that flux.
-    pub fn compare(
-        &self,
-        recorder: &mut Recorder,
-        grid: &PeriodicGrid,
-        flow: &Array,
-        model: &Model,
-        closure: Prepared,
-    ) -> Vec<(usize, Array)> {
-        let geometry = &grid.geometry;
-        let points = Domain::planes(geometry.points, 1);
-
-        // A closure takes each scalar as one quad, with its value and its gradient.
+    /// The scalars as a closure takes them: each as one quad, with its value and its gradient.
+    pub fn at_points(&self, recorder: &mut Recorder, geometry: &Geometry, model: &Model) -> Array {
         let scalars = recorder.scratch_fields(geometry.points, model.scalar_fields());
         for index in 0..model.fluxes.len() {
             let kernel = flux_kernel("GATHER", index)
@@ -95,10 +84,24 @@ impl FilteredScalars {
                 .reads("along_z", &self.slopes[2])
                 .reads("values", &self.values)
                 .updates("scalars", &scalars);
-            recorder.dispatch(kernel, points);
+            recorder.dispatch(kernel, Domain::planes(geometry.points, 1));
         }
-        let closure = model.mix(recorder, grid, [flow, &scalars], closure);
-        let fluxes = model.store_fluxes(recorder, &closure, &scalars);
+        scalars
+    }
+
+    /// The index of each scalar that has a flux, with the moments of that flux. `scalars` are those of `at_points`.
+    pub fn compare(
+        &self,
+        recorder: &mut Recorder,
+        grid: &PeriodicGrid,
+        [flow, scalars]: [&Array; 2],
+        model: &Model,
+        closure: Prepared,
+    ) -> Vec<(usize, Array)> {
+        let geometry = &grid.geometry;
+        let points = Domain::planes(geometry.points, 1);
+        let closure = model.mix(recorder, grid, [flow, scalars], closure);
+        let fluxes = model.store_fluxes(recorder, &closure, scalars);
 
         let mut moments = Vec::new();
         for (index, exact) in self.exact.iter().enumerate() {

@@ -164,10 +164,18 @@ fn check_closures(closures: &[ClosureCase]) -> Result<()> {
                            Remove `none`, or the `solver` setting";
             return Err(case.error("model", message));
         }
+        if case.spec.model.has_memory() {
+            let message = format!(
+                "`{}` has fields of its own, which follow from a flow's past, and `apriori` sees one instant. Judge it \
+                 by a run, as with `whorls score`",
+                case.spec.closure_name
+            );
+            return Err(case.error("model", message));
+        }
     }
     // Each custom closure is planned on its own, so that a mistake is laid at the right file.
     for ClosureCase { case, .. } in closures {
-        if case.spec.model.user.is_some() {
+        if case.spec.model.source().is_some() {
             let small = case.with(&[("grid", "8")])?;
             fit::plan(&small.spec, Target::discrete_gpu(case.spec.precision))?;
         }

@@ -82,10 +82,10 @@ impl AprioriPlan {
     }
 }
 
-/// Every closure that has a stress and needs no file.
+/// Every closure that has a stress and no memory, and needs no file.
 fn default_models() -> Vec<Value> {
     let usable = CLOSURES.iter().filter(|closure| closure.gives != Gives::Nothing && closure.name != CUSTOM);
-    usable.map(|closure| closure.name.into()).collect()
+    usable.filter(|closure| !closure.has_memory()).map(|closure| closure.name.into()).collect()
 }
 
 /// The names of the filters that a plan can choose.

@@ -5,7 +5,7 @@ use super::filtering::Filtering;
 use super::fluxes::{self, FilteredScalars};
 use super::inputs::AprioriInputs;
 use super::training::TrainingArrays;
-use crate::engine::closure::{FLOW, Filter, Model, STRESS};
+use crate::engine::closure::{ClosureInputs, FLOW, Filter, Model, STRESS};
 use crate::engine::control::Control;
 use crate::engine::parts::Parts;
 use crate::engine::solver::VELOCITY;
@@ -129,14 +129,16 @@ impl FilteredFlow {
     /// Evaluates a closure, and compares its stress and its fluxes with the exact ones.
     fn compare(&self, recorder: &mut Recorder, grid: &PeriodicGrid, model: &Model) -> Vec<TermMoments> {
         let geometry = &grid.geometry;
-        let closure = model.prepare(recorder, grid, &self.flow).expect("`none` is refused");
+        let mut inputs = ClosureInputs::of_flow(&self.flow);
+        inputs.scalars = self.scalars.as_ref().map(|scalars| scalars.at_points(recorder, geometry, model));
+        let closure = model.prepare(recorder, grid, &inputs).expect("`none` is refused");
         let stress = closure.store(recorder);
         let deviator = Kernel::new("studies/apriori/deviator").updates("stress", &stress);
         recorder.dispatch(deviator, Domain::planes(geometry.points, 1));
 
         let stress_means = self.stress.compare(recorder, geometry, &stress);
-        let flux_means = match &self.scalars {
-            Some(scalars) => scalars.compare(recorder, grid, &self.flow, model, closure),
+        let flux_means = match self.scalars.as_ref().zip(inputs.scalars.as_ref()) {
+            Some((scalars, points)) => scalars.compare(recorder, grid, [&self.flow, points], model, closure),
             None => Vec::new(),
         };
 

@@ -8,8 +8,10 @@ use serde_json::Value;
 use super::Context;
 use super::replacement::Replacement;
 use crate::case::{self, Case, DataFile};
+use crate::engine::fit;
 use crate::engine::remarks::Remarks;
 use crate::engine::results::{Status, Summary};
+use crate::engine::structure::Structure;
 use crate::error::marks::{FORCE, OUTPUT, RESUME};
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::results::folder::{self, Folder, Mode};
@@ -40,6 +42,8 @@ pub struct Job {
 pub struct InputChecks {
     /// A description of each start and each reference that has been read.
     seen: HashSet<String>,
+    /// Those with a user's closure that has been compiled.
+    compiled: HashSet<Structure>,
 }
 
 /// A text that two cases share only if their starts are read alike.
@@ -53,6 +57,9 @@ fn describe_start(case: &Case) -> String {
 impl InputChecks {
     /// With `starting`, the case will need its start. Returns what there is to say of one that is new.
     pub fn check(&mut self, case: &Case, starting: bool) -> Result<Remarks> {
+        if case.spec.model.source().is_some() && self.compiled.insert(case.spec.structure()) {
+            fit::check_closure(&case.spec)?;
+        }
         let mut remarks = Remarks::default();
         if starting && self.seen.insert(describe_start(case)) {
             remarks = starts::check(case)?;

@@ -8,7 +8,7 @@ use crate::case::Case;
 use crate::case::syntax::text;
 use crate::engine::closure::CLOSURES;
 use crate::engine::numerics::estimate::Estimate;
-use crate::gpu::{Program, lines_from};
+use crate::gpu::{Program, lines_from, tokens};
 
 /// The `flows.csv` of a scoring of the whole library.
 const SHIPPED_RESULTS: &str = include_str!("library.csv");
@@ -55,7 +55,12 @@ fn closure_code(kernel: &str) -> String {
 /// It covers the closure's WGSL, its options and the flow's case, but not the solver's code. The shipped results hold
 /// these fingerprints, so any change to the text that is hashed makes them all stale.
 pub fn fingerprint(flow: &StandardFlow, case: &Case, program: &Program) -> String {
-    let kernels: BTreeSet<String> = program.sources().map(closure_code).collect();
+    let mut kernels: BTreeSet<String> = program.sources().map(closure_code).collect();
+    // The identity has the code of a custom closure, but not that of a script in the library.
+    let model = &case.spec.model;
+    if let Some(script) = model.script.as_ref().filter(|_| model.source().is_none()) {
+        kernels.insert(tokens(&script.source).into_iter().map(|token| token.text).collect());
+    }
     let identity = case.identity();
     let sections = ["model", "solver", "grid", "domain", "viscosity"].map(|key| identity[key].to_string()).join(" ");
     let span = [case.spec.statistics.start, case.spec.time.end];

@@ -2,12 +2,29 @@
 
 use crate::case::syntax::keys::Key;
 use crate::case::{self, builtin, sections};
-use crate::engine::closure::CLOSURES;
+use crate::engine::closure::{CLOSURES, LATER_MEMBERS};
 use crate::error::Result;
 use crate::gpu::own_lines;
 
 /// The files that declare, under the flag `CUSTOM`, what a custom closure is given.
 const CUSTOM_TYPE_FILES: [&str; 2] = ["engine/closure/cell", "engine/closure/scalar"];
+/// What only a closure with filters, averages, fields or diagnostics has. The manual explains each.
+const STAGED_INTERFACE: &str = "\
+// To filter or average, return a `real`, `Vector`, `Symmetric` or `Matrix`, or a struct or an array of those.
+fn to_filter(cell: Cell) -> …     // read as `filtered` and `filtered_wide`
+fn to_average(cell: Cell) -> …    // read as `averaged`, `plane_averaged` and `box_averaged`
+filtered_cell, filtered_wide_cell // the cells of the filtered flow
+
+// Up to six fields, which are read as `memory.NAME`.
+struct Memory { a: InPlace, b: OnPathLines, c: Transported }
+fn initial_memory(cell: Cell) -> Memory
+fn next_memory(cell: Cell, dt: real) -> Memory
+fn transport_c(cell: Cell, stress: Stress) -> Transport    // Transport(source, sink, diffusivity), with a rate as sink
+
+diagnostics.NAME = value;         // in `closure`, `scalar_flux` or `transport_c`
+fn scalar_count() -> u32
+fn scalar_value(index: u32) -> real
+fn scalar_gradient(index: u32) -> Vector";
 /// What a custom closure can call.
 const CUSTOM_FUNCTIONS: &str = concat!(
     include_str!("../../../shaders/engine/closure/tensor.wgsl"),
@@ -81,8 +98,10 @@ pub fn models() -> Vec<ModelDescription> {
 /// The types that a custom closure is given, and the functions that it can call, as indented WGSL.
 pub fn custom_closure_interface() -> String {
     let mut lines = Vec::new();
+    let mut flags = vec!["CUSTOM"];
+    flags.extend(LATER_MEMBERS.map(|(_, flag)| flag));
     for file in CUSTOM_TYPE_FILES {
-        for line in own_lines(file, "CUSTOM") {
+        for line in own_lines(file, &flags) {
             lines.push(format!("    {line}"));
         }
     }
@@ -96,5 +115,7 @@ pub fn custom_closure_interface() -> String {
             lines.push(format!("    {signature}"));
         }
     }
+    lines.push(String::new());
+    lines.extend(STAGED_INTERFACE.lines().map(|line| format!("    {line}").trim_end().to_owned()));
     lines.join("\n")
 }

@@ -36,6 +36,11 @@ impl DecayVariant {
         Self::new(name, json!(name), ratios)
     }
 
+    /// A dynamic closure with the test filter that stands for the one of Verstappen et al.
+    pub fn with_trapezoid(name: &'static str, ratios: [f64; 2]) -> Self {
+        Self::new(name, json!({ "kind": name, "test_filter": "trapezoid" }), ratios)
+    }
+
     fn vortex(label: &'static str, alignment: &str, j: Value, ratios: [f64; 2]) -> Self {
         Self::new(label, json!({ "alignment": alignment, "j": j }), ratios)
     }
@@ -183,8 +188,8 @@ pub fn closures(validation: &mut Validation) -> Result<()> {
         DecayVariant::named("smagorinsky", [1.07, 1.00]),
         DecayVariant::named("voke", [1.07, 1.00]),
         DecayVariant::named("vorticity", [0.99, 0.93]),
-        DecayVariant::named("dynamic-smagorinsky", [1.01, 0.93]),
-        DecayVariant::named("dynamic-r", [1.09, 0.97]),
+        DecayVariant::with_trapezoid("dynamic-smagorinsky", [1.01, 0.93]),
+        DecayVariant::with_trapezoid("dynamic-r", [1.09, 0.97]),
         DecayVariant::named("rq", [1.13, 1.03]),
         DecayVariant::new("rq, 4 cells", json!({ "kind": "rq", "cells": 4 }), [1.17, 1.07]),
         DecayVariant::named("tke", [1.06, 0.99]),

@@ -15,7 +15,7 @@ const FIGURE_7: &str = "Verstappen et al., Fig. 7";
 
 /// Figs 2 to 4.
 pub fn decay(validation: &mut Validation) -> Result<()> {
-    let variants = [DecayVariant::named("dynamic-r", [1.09, 0.97]), DecayVariant::named("rq", [1.13, 1.03])];
+    let variants = [DecayVariant::with_trapezoid("dynamic-r", [1.09, 0.97]), DecayVariant::named("rq", [1.13, 1.03])];
     let runs = DecaySweep::new("verstappen", SEEDS).compare(validation, &variants, 0.04)?;
     let dynamic_r = &runs[..SEEDS];
     for station in stations()? {

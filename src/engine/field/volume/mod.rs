@@ -197,16 +197,27 @@ impl Volume {
         by_plane.into_iter().fold(ValueMoments::default(), ValueMoments::merged)
     }
 
+    pub fn least(&self) -> f64 {
+        let mut least = f64::INFINITY;
+        self.read(&self.slab(0, 0..self.size[0]), self.strides, |_, value| least = least.min(value));
+        least
+    }
+
+    pub fn at_least(self, floor: f64) -> Self {
+        self.mapped(|value| value.max(floor))
+    }
+
     /// Each value times `factor`, plus `offset`.
-    pub fn scaled(mut self, factor: f64, offset: f64) -> Self {
-        if factor == 1.0 && offset == 0.0 {
-            return self;
-        }
+    pub fn scaled(self, factor: f64, offset: f64) -> Self {
+        if factor == 1.0 && offset == 0.0 { self } else { self.mapped(|value| value * factor + offset) }
+    }
+
+    fn mapped(mut self, change: impl Fn(f64) -> f64 + Sync) -> Self {
         let held = self.held_precision;
         let width = held.bytes() as usize;
         Arc::make_mut(&mut self.bytes).par_chunks_mut(VALUES_PER_THREAD * width).for_each(|bytes| {
             for index in 0..bytes.len() / width {
-                held.set(bytes, index, held.get(bytes, index) * factor + offset);
+                held.set(bytes, index, change(held.get(bytes, index)));
             }
         });
         self

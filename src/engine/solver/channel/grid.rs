@@ -9,25 +9,10 @@ use crate::engine::closure::{FLOW, Geometry, Plane, Resolved};
 use crate::engine::solver::Setup;
 use crate::engine::solver::fourier::Evaluator;
 use crate::engine::solver::stage::SILENT_STAGE;
-use crate::engine::structure::{ChannelScheme, Solver, Structure};
+use crate::engine::structure::Structure;
 use crate::gpu::fft::real::{INVERSE_SCALE, RealTransform};
-use crate::gpu::fft::{sizes, transfer};
+use crate::gpu::fft::transfer;
 use crate::gpu::{Array, Domain, Fields, Kernel, Recorder};
-
-/// The points on which products and statistics are formed.
-pub fn working_points(structure: &Structure) -> [u32; 3] {
-    let Solver::Channel(ChannelScheme { is_dealiased: true, .. }) = structure.solver else {
-        return structure.mesh.counts;
-    };
-    let [x, y, z] = structure.mesh.counts;
-    let planes = if structure.solver.has_modelled_walls() {
-        (3 * z).div_ceil(2)
-    } else {
-        // There are 3/2 as many gaps between Legendre's points, rounded up so that a plane lies in the middle.
-        (3 * (z - 1)).div_ceil(4) * 2 + 1
-    };
-    [sizes::padded(x), sizes::padded(y), planes]
-}
 
 pub struct ChannelGrid<'a> {
     pub setup: Setup<'a>,
@@ -56,6 +41,10 @@ impl Resolved for ChannelGrid<'_> {
             .flag("MIXES_IMPLICITLY", has_stabiliser)
             .real("PLANAR_SQUARE", planar_square)
             .real("EXPLICIT_SHARE", 1.0 / stabiliser::LONGER_STEP)
+    }
+
+    fn with_clock(&self, kernel: Kernel) -> Kernel {
+        self.setup.control.with_clock(kernel)
     }
 
     fn derivative(&self, recorder: &mut Recorder, field: &Array, axis: usize) -> Array {
@@ -99,6 +88,7 @@ impl<'a> ChannelGrid<'a> {
             weights: bases.grid.weights.iter().map(|weight| weight / 2.0).collect(),
             highest_phase: PI,
             slips: bases.slips,
+            is_spherical: false,
         };
         let transform = RealTransform {
             modes: structure.mesh.counts,
@@ -154,7 +144,7 @@ impl<'a> ChannelGrid<'a> {
     }
 
     pub fn evaluator(&self) -> Evaluator<'_> {
-        Evaluator { setup: self.setup, solver: self, transform: &self.transform, fields: FLOW.into() }
+        Evaluator::new(self.setup, self, &self.transform, FLOW.into())
     }
 
     /// The velocity at points.

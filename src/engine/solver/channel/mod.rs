@@ -15,12 +15,12 @@ mod stabiliser;
 use super::fourier::{Evaluated, Fusion};
 use super::stage::SILENT_STAGE;
 use super::{Method, Setup, Stage, VELOCITY, observe};
+use crate::engine::closure::{ClosureInputs, Resolved, resampled_memory};
 use crate::engine::control::{Limits, gate};
 use crate::engine::measurement::profile_lanes;
 use crate::gpu::{Array, Kernel, Recorder, Shape, reduce};
 use galerkin::{Tested, Unknowns};
 use grid::ChannelGrid;
-pub use grid::working_points;
 use measure::MeasuredFlow;
 
 /// On a GPU, each invocation of `engine/solver/channel/slips.wgsl` sums about so many terms.
@@ -77,6 +77,16 @@ impl Method for ChannelSolver<'_> {
         vec![self.state.clone(), self.pressure_gradient.clone()]
     }
 
+    fn closure_grid(&self) -> &dyn Resolved {
+        &self.working
+    }
+
+    fn closure_inputs(&self, recorder: &mut Recorder) -> ClosureInputs {
+        self.match_wall_law(recorder, SILENT_STAGE);
+        let planes = self.working.planes(recorder, &self.state, self.setup.model.script_reads_scalars(), SILENT_STAGE);
+        self.working.evaluator().closure_inputs(recorder, planes)
+    }
+
     fn load(&self, recorder: &mut Recorder, velocity: &Array) {
         let grid = &self.effective;
         let planes = grid.transform.to_modes(recorder, velocity, 3).named(VELOCITY);
@@ -106,8 +116,10 @@ impl Method for ChannelSolver<'_> {
         self.match_wall_law(recorder, SILENT_STAGE);
         let grid = &self.effective;
         // As the first stage does, this sets the frame.
-        let planes = grid.planes(recorder, &self.state, false, 0);
-        let evaluated = grid.evaluator().closed(recorder, planes, None);
+        let planes = grid.planes(recorder, &self.state, self.setup.model.script_reads_scalars(), 0);
+        let memory = self.effective_memory(recorder);
+        let evaluated = grid.evaluator().with_memory(memory).with_stress_alone(recorder, planes);
+        let diagnostics = evaluated.diagnostics();
         let flow = evaluated.flow.clone();
         let stress = evaluated.store_stress(recorder);
         let explicit = grid.explicit_terms(recorder, evaluated, SILENT_STAGE);
@@ -117,13 +129,13 @@ impl Method for ChannelSolver<'_> {
             .reads("pressure", &pressure)
             .reads("profiles", &profiles)
             .uint("WW", profile_lanes::Term::Ww as u32);
-        observe::view(recorder, &grid.geometry, kernel, &flow, stress.as_ref())
+        observe::view(recorder, &grid.geometry, kernel, &flow, stress.as_ref(), diagnostics)
     }
 }
 
 impl<'a> ChannelSolver<'a> {
     pub fn new(recorder: &mut Recorder, setup: Setup<'a>) -> Self {
-        let mut working = ChannelGrid::new(setup, working_points(setup.structure));
+        let mut working = ChannelGrid::new(setup, setup.structure.working_points());
         let mut effective = ChannelGrid::new(setup, setup.structure.mesh.counts);
         let size = working.modes(working.bases.terms());
         let unknowns = setup.unknowns("velocity(w eta)");
@@ -136,6 +148,17 @@ impl<'a> ChannelSolver<'a> {
             effective.slips.clone_from(&working.slips);
         }
         Self { setup, working, effective, state, previous, pressure_gradient }
+    }
+
+    /// The closure's own fields on the case's own grid, if it has any.
+    fn effective_memory(&self, recorder: &mut Recorder) -> Option<Array> {
+        let fields = self.setup.parts.closure.memory.as_ref()?;
+        let points = self.effective.geometry.points;
+        if points == self.working.geometry.points {
+            return Some(fields.clone());
+        }
+        let places = self.working.bases.grid.places_of(&self.effective.bases.grid.nodes);
+        Some(resampled_memory(recorder, fields, points, &places))
     }
 
     fn with_wall_count(&self, kernel: Kernel) -> Kernel {
@@ -156,7 +179,7 @@ impl<'a> ChannelSolver<'a> {
     /// The flow of a stage, with its subgrid fluxes. The first stage also measures it.
     fn evaluate(&self, recorder: &mut Recorder, stage: &mut Stage, planes: Array) -> (Evaluated, Option<MeasuredFlow>) {
         let model = self.setup.model;
-        let evaluator = self.working.evaluator();
+        let evaluator = self.working.evaluator().in_stage(stage.index);
         if let Some(kept) = stage.kept_stress.clone() {
             return (evaluator.with_kept(recorder, planes, kept), None);
         }
@@ -174,6 +197,7 @@ impl<'a> ChannelSolver<'a> {
             evaluator.closed(recorder, planes, None)
         };
         stage.kept_stress.clone_from(&evaluated.kept);
+        stage.note_closure(recorder, &self.working.geometry, evaluated.closure.as_ref());
         let measured = self.observe_flow(recorder, stage, &evaluated);
         (evaluated, measured)
     }

@@ -4,7 +4,7 @@ use super::CompactSolver;
 use super::lines::{LineJob, Partner, Store};
 use super::means::{centring_job, stretch_job};
 use super::work::{WorkArray, moved, spin};
-use crate::engine::closure::{Prepared, Reach};
+use crate::engine::closure::{ClosureInputs, Moment, Prepared, Reach};
 use crate::engine::control::gate;
 use crate::gpu::{Array, Fields, Kernel, Recorder, Style};
 
@@ -45,39 +45,59 @@ impl CompactSolver<'_> {
         let scalar_count = self.setup.scalar_count();
         let reach = model.reach(&self.geometry);
         if reach == Reach::Whole {
-            let centred = self.centred_flow(recorder, work, model.filters_scalars());
+            let centred = self.centred_flow(recorder, work, model.needs_stored_scalars(), Moment::Stage(stage));
             self.store_stress(recorder, work, &centred.closure.as_ref()?.part, scalar_count, stage);
             return Some(centred);
         }
         let fields = model.flow_fields();
         self.take_to_centres(recorder, work, &fields);
-        let closure = self.prepare_closure(recorder, &Array::formed(fields), None)?;
+        let closure = self.prepare_closure(recorder, &ClosureInputs::of_flow(&Array::formed(fields)))?;
         let part = closure.part.import("engine/solver/compact/formed_flow");
         let part = part.flag("FORMED", true).flag("NEIGHBOURS", reach == Reach::Plane);
         self.store_stress(recorder, work, &part, scalar_count, stage);
         None
     }
 
-    /// Stores the flow at points, and with `stores_scalars` the scalars too, and prepares the closure on them.
-    pub(super) fn centred_flow(&self, recorder: &mut Recorder, work: &WorkArray, stores_scalars: bool) -> CentredFlow {
-        let flow = self.flow(recorder, work, self.setup.model.flow_fields());
+    /// Stores these fields of the flow at points, and with `stores_scalars` the scalars too.
+    pub(super) fn stored_inputs(
+        &self,
+        recorder: &mut Recorder,
+        work: &WorkArray,
+        fields: Fields,
+        stores_scalars: bool,
+    ) -> ClosureInputs {
+        let flow = self.flow(recorder, work, fields);
         let scalars = stores_scalars.then(|| self.scalars_at_points(recorder, work));
-        let closure = self.prepare_closure(recorder, &flow, scalars.as_ref());
-        CentredFlow { flow, scalars, closure }
+        ClosureInputs { flow, scalars, memory: self.setup.parts.closure.memory.clone(), moment: Moment::BetweenSteps }
     }
 
-    /// The closure with any scalars' fluxes, unless it is idle. Only a flux that filters needs the `scalars` at points.
-    fn prepare_closure(&self, recorder: &mut Recorder, flow: &Array, scalars: Option<&Array>) -> Option<Prepared> {
+    /// As `stored_inputs`, and prepares the closure on them.
+    pub(super) fn centred_flow(
+        &self,
+        recorder: &mut Recorder,
+        work: &WorkArray,
+        stores_scalars: bool,
+        moment: Moment,
+    ) -> CentredFlow {
+        let mut inputs = self.stored_inputs(recorder, work, self.setup.model.flow_fields(), stores_scalars);
+        inputs.moment = moment;
+        let closure = self.prepare_closure(recorder, &inputs);
+        CentredFlow { flow: inputs.flow, scalars: inputs.scalars, closure }
+    }
+
+    /// The closure with any scalars' fluxes, unless it is idle.
+    fn prepare_closure(&self, recorder: &mut Recorder, inputs: &ClosureInputs) -> Option<Prepared> {
         let model = self.setup.model;
-        let closure = model.prepare(recorder, self, flow)?;
+        let closure = model.prepare(recorder, self, inputs)?;
         if !self.setup.has_scalars() {
             return Some(closure);
         }
-        Some(model.mix(recorder, self, [flow, scalars.unwrap_or(flow)], closure))
+        let ClosureInputs { flow, scalars, .. } = inputs;
+        Some(model.mix(recorder, self, [flow, scalars.as_ref().unwrap_or(flow)], closure))
     }
 
     /// The flow of `engine/closure/flow.wgsl` at points. It is left in `work` too.
-    pub(super) fn flow(&self, recorder: &mut Recorder, work: &WorkArray, fields: Fields) -> Array {
+    fn flow(&self, recorder: &mut Recorder, work: &WorkArray, fields: Fields) -> Array {
         self.take_to_centres(recorder, work, &fields);
         let kernel = self.kernel("flow").flag("VORTICITY", fields.find("vorticity").is_some());
         let flow = recorder.scratch_fields(self.geometry.points, fields);

@@ -5,7 +5,7 @@ use super::closure::CentredFlow;
 use super::fluxes::FluxTerms;
 use super::lines::modified_phase;
 use super::work::WorkArray;
-use crate::engine::closure::{Geometry, Gives, Resolved, STRESS};
+use crate::engine::closure::{Geometry, Gives, Moment, Resolved, STRESS};
 use crate::engine::control::gate;
 use crate::engine::measurement::history::INVERSE_MOMENT;
 use crate::engine::solver::Stage;
@@ -144,7 +144,7 @@ impl CompactSolver<'_> {
         let CentredFlow { flow, scalars, closure } = centred.unwrap_or_else(|| {
             let has_vorticity = self.setup.model.flow_fields().find("vorticity").is_some();
             let own_work = self.work_array(recorder, has_vorticity);
-            self.centred_flow(recorder, &own_work, true)
+            self.centred_flow(recorder, &own_work, true, Moment::BetweenSteps)
         });
         let scalars = scalars.unwrap_or_else(|| self.scalars_at_points(recorder, work));
         let squares = self.scalar_squares(recorder);

@@ -18,7 +18,7 @@ mod work;
 
 use super::stage::{KEPT_STRESS_WEIGHTS, SILENT_STAGE, StressUse};
 use super::{Method, Setup, Stage, VELOCITY, observe};
-use crate::engine::closure::{FLOW, Geometry, Prepared, Resolved};
+use crate::engine::closure::{ClosureInputs, FLOW, Geometry, Prepared, Resolved};
 use crate::engine::control::Limits;
 use crate::engine::structure::{Advection, Solver};
 use crate::gpu::fft::hartley::Packed;
@@ -85,6 +85,16 @@ impl Method for CompactSolver<'_> {
         arrays
     }
 
+    fn closure_grid(&self) -> &dyn Resolved {
+        self
+    }
+
+    fn closure_inputs(&self, recorder: &mut Recorder) -> ClosureInputs {
+        let model = self.setup.model;
+        let work = self.work_array(recorder, true);
+        self.stored_inputs(recorder, &work, model.flow_fields(), model.script_reads_scalars())
+    }
+
     fn load(&self, recorder: &mut Recorder, velocity: &Array) {
         self.each_quad(recorder, self.kernel("pack").reads("source", velocity).updates("result", &self.state));
         self.project_directly(recorder);
@@ -112,12 +122,13 @@ impl Method for CompactSolver<'_> {
 
     fn view(&self, recorder: &mut Recorder) -> Array {
         let work = self.work_array(recorder, true);
-        let flow = self.flow(recorder, &work, FLOW.into());
-        let closure = self.setup.model.prepare(recorder, self, &flow);
+        let inputs = self.stored_inputs(recorder, &work, FLOW.into(), self.setup.model.script_reads_scalars());
+        let closure = self.setup.model.prepare(recorder, self, &inputs);
+        let diagnostics = closure.as_ref().and_then(|closure| closure.diagnostics.clone());
         let centred_stress = closure.as_ref().map(|closure| closure.store(recorder));
         let pressure = self.pressure(recorder, work, closure);
         let kernel = self.kernel("view").reads("pressure", &pressure);
-        observe::view(recorder, &self.geometry, kernel, &flow, centred_stress.as_ref())
+        observe::view(recorder, &self.geometry, kernel, &inputs.flow, centred_stress.as_ref(), diagnostics)
     }
 }
 
@@ -128,6 +139,10 @@ impl Resolved for CompactSolver<'_> {
 
     fn with_settings(&self, kernel: Kernel) -> Kernel {
         self.setup.control.with_settings(kernel)
+    }
+
+    fn with_clock(&self, kernel: Kernel) -> Kernel {
+        self.setup.control.with_clock(kernel)
     }
 
     fn derivative(&self, recorder: &mut Recorder, field: &Array, axis: usize) -> Array {
@@ -234,6 +249,7 @@ impl<'a> CompactSolver<'a> {
     fn prepare_with_closure(&self, recorder: &mut Recorder, stage: &mut Stage) -> WorkArray {
         let work = self.work_array(recorder, true);
         let centred = self.close(recorder, &work, stage.index);
+        stage.note_closure(recorder, &self.geometry, centred.as_ref().and_then(|centred| centred.closure.as_ref()));
         let modes = self.observe_flow(recorder, stage, &work, centred);
         self.take_remaining_means(recorder, &work, true);
         self.observe_transfers(recorder, stage, &work, modes);

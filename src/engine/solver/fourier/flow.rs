@@ -1,7 +1,7 @@
 //! Takes the modes in each plane to the flow at points, or as near to them as must be stored, and prepares the closure.
 
 use super::components_and_scalars;
-use crate::engine::closure::{Prepared, Reach, Resolved};
+use crate::engine::closure::{ClosureInputs, DiagnosticQuads, Moment, Prepared, Reach, Resolved};
 use crate::engine::solver::{FIRST_SCALAR, Setup, place_of};
 use crate::gpu::fft::real::{INVERSE_SCALE, RealTransform};
 use crate::gpu::fft::{Phase, can_hold};
@@ -76,6 +76,10 @@ impl Evaluated {
         }
         Some(self.closure.as_ref()?.store(recorder))
     }
+
+    pub fn diagnostics(&self) -> Option<DiagnosticQuads> {
+        self.closure.as_ref()?.diagnostics.clone()
+    }
 }
 
 /// The fields whose derivatives the pass along y gives, where there are so many scalars.
@@ -128,14 +132,31 @@ pub fn flow(recorder: &mut Recorder, transform: &RealTransform, planes: Array, f
 /// Evaluates the flow on one grid. Its functions take `planes` as `flow` does, and with the scalars and their
 /// derivatives along z if those are wanted.
 pub struct Evaluator<'a> {
-    pub setup: Setup<'a>,
-    pub solver: &'a dyn Resolved,
-    pub transform: &'a RealTransform,
+    setup: Setup<'a>,
+    solver: &'a dyn Resolved,
+    transform: &'a RealTransform,
     /// Those of the flow.
-    pub fields: Fields,
+    fields: Fields,
+    /// The closure's own fields on this grid.
+    memory: Option<Array>,
+    moment: Moment,
 }
 
-impl Evaluator<'_> {
+impl<'a> Evaluator<'a> {
+    /// One for a measurement or an output.
+    pub fn new(setup: Setup<'a>, solver: &'a dyn Resolved, transform: &'a RealTransform, fields: Fields) -> Self {
+        let memory = setup.parts.closure.memory.clone();
+        Self { setup, solver, transform, fields, memory, moment: Moment::BetweenSteps }
+    }
+
+    pub fn in_stage(self, index: u32) -> Self {
+        Self { moment: Moment::Stage(index), ..self }
+    }
+
+    pub fn with_memory(self, memory: Option<Array>) -> Self {
+        Self { memory, ..self }
+    }
+
     fn scalar_count(&self, planes: &Array) -> u32 {
         if planes.names.find(FIRST_SCALAR).is_some() { self.setup.scalar_count() } else { 0 }
     }
@@ -152,11 +173,33 @@ impl Evaluator<'_> {
         (reach == Reach::Point && can_hold(self.transform.points[0], slots, &target)).then_some(Fusion::Rows)
     }
 
+    fn inputs_of(&self, evaluated: &Evaluated) -> ClosureInputs {
+        let scalars = evaluated.scalars.as_ref().filter(|_| self.setup.model.script_reads_scalars());
+        ClosureInputs {
+            flow: evaluated.flow.clone(),
+            scalars: scalars.map(|scalars| scalars.array().clone()),
+            memory: self.memory.clone(),
+            moment: self.moment,
+        }
+    }
+
+    /// All that the closure is evaluated from. `planes` has the scalars if `Model::script_reads_scalars`.
+    pub fn closure_inputs(&self, recorder: &mut Recorder, planes: Array) -> ClosureInputs {
+        self.inputs_of(&self.resolved(recorder, planes, None, true))
+    }
+
+    /// The stored flow and its stress, without the scalars' fluxes. It takes `planes` as `closure_inputs` does.
+    pub fn with_stress_alone(&self, recorder: &mut Recorder, planes: Array) -> Evaluated {
+        let inputs = self.closure_inputs(recorder, planes);
+        let closure = self.setup.model.prepare(recorder, self.solver, &inputs);
+        Evaluated { flow: inputs.flow, modes: None, scalars: None, closure, kept: None }
+    }
+
     /// The flow and its closure. Without a fusion, the flow is stored.
     pub fn closed(&self, recorder: &mut Recorder, planes: Array, fusion: Option<Fusion>) -> Evaluated {
         let model = self.setup.model;
-        let mut evaluated = self.resolved(recorder, planes, fusion, model.filters_scalars());
-        evaluated.closure = model.prepare(recorder, self.solver, &evaluated.flow);
+        let mut evaluated = self.resolved(recorder, planes, fusion, model.needs_stored_scalars());
+        evaluated.closure = model.prepare(recorder, self.solver, &self.inputs_of(&evaluated));
         if let Some(scalars) = &evaluated.scalars
             && let Some(closure) = evaluated.closure.take()
         {

@@ -9,18 +9,29 @@ use crate::gpu::{Array, Fields, Kernel, Recorder};
 
 impl SpectralSolver<'_> {
     pub(super) fn evaluator(&self, fields: Fields) -> Evaluator<'_> {
-        Evaluator { setup: self.setup, solver: &self.grid, transform: &self.grid.transform, fields }
+        Evaluator::new(self.setup, &self.grid, &self.grid.transform, fields)
     }
 
-    /// Under a shift the advective and the subgrid fluxes lie on the same points, and are formed together unless a
-    /// filter acts on the first alone.
+    /// The shift of the points at which the closure is evaluated. One with fields of its own stays where those lie.
+    pub(super) fn closure_shift<'k>(&self, shift: Option<&'k Kernel>) -> Option<&'k Kernel> {
+        shift.filter(|_| !self.setup.model.has_memory())
+    }
+
+    /// Where a shift moves both, the advective and the subgrid fluxes lie on the same points. They are then formed
+    /// together, unless a filter acts on the first alone.
     pub(super) fn combines_fluxes(&self, shift: Option<&Kernel>) -> bool {
-        shift.is_some() && self.setup.structure.solver.explicit_filter().is_none()
+        self.closure_shift(shift).is_some() && self.setup.structure.solver.explicit_filter().is_none()
     }
 
-    /// The modes in each plane of the velocity and the scalars.
+    /// The modes in each plane of the velocity and the scalars, for the closure.
     pub(super) fn planes(&self, recorder: &mut Recorder, shift: Option<&Kernel>) -> Array {
-        self.grid.planes(recorder, &self.state, self.setup.scalar_count(), shift)
+        self.grid.planes(recorder, &self.state, self.setup.scalar_count(), self.closure_shift(shift))
+    }
+
+    /// As `planes` without a shift, and with the scalars only if the stress needs them.
+    pub(super) fn planes_for_stress(&self, recorder: &mut Recorder) -> Array {
+        let scalar_count = if self.setup.model.script_reads_scalars() { self.setup.scalar_count() } else { 0 };
+        self.grid.planes(recorder, &self.state, scalar_count, None)
     }
 
     fn fusion(&self, recorder: &Recorder, shift: Option<&Kernel>) -> Option<Fusion> {
@@ -49,7 +60,7 @@ impl SpectralSolver<'_> {
         shift: Option<&Kernel>,
     ) -> Subgrid {
         let model = self.setup.model;
-        let evaluator = self.evaluator(model.flow_fields());
+        let evaluator = self.evaluator(model.flow_fields()).in_stage(stage.index);
         let stored = match stage.stress_use(model) {
             StressUse::Spent => return Subgrid::None,
             StressUse::Kept => return Subgrid::Kept(stage.kept_stress.take().expect("the first stage has kept it")),
@@ -69,6 +80,7 @@ impl SpectralSolver<'_> {
                 evaluator.closed(recorder, planes, None)
             }
         };
+        stage.note_closure(recorder, &self.grid.geometry, stored.closure.as_ref());
         self.observe_flow(recorder, stage, Some(&stored), shift);
         Subgrid::Evaluated(stored)
     }

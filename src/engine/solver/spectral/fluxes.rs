@@ -140,8 +140,8 @@ impl SpectralSolver<'_> {
     /// Whether the pass along z sums k_j T_ij on the chip, so that the modes of T are never stored.
     fn gathers(&self, recorder: &Recorder, purpose: FluxPurpose) -> bool {
         let FluxPurpose::Stage { shift, .. } = purpose else { return false };
-        // A filtered and shifted update would bind too many arrays.
-        if shift.is_some() && self.setup.structure.solver.explicit_filter().is_some() {
+        // A shifted update with a stress of its own would bind too many arrays.
+        if shift.is_some() && !self.combines_fluxes(shift) {
             return false;
         }
         let has_room = |transform: &RealTransform| can_gather(transform.points[2], GATHERED_QUADS, &recorder.target());
@@ -169,7 +169,8 @@ impl SpectralSolver<'_> {
 
     /// The term of the subgrid fluxes, where they have modes of their own.
     fn stress_term(&self, modes: &Array, purpose: FluxPurpose) -> Kernel {
-        let term = purpose.kernel("terms/stress").reads("subgrid", modes);
+        let is_unmoved = purpose.shift().is_some() && self.closure_shift(purpose.shift()).is_none();
+        let term = purpose.kernel("terms/stress").flag("UNMOVED", is_unmoved).reads("subgrid", modes);
         if self.setup.model.is_kept() && matches!(purpose, FluxPurpose::Stage { .. }) {
             return term.flag("KEPT_STRESS", true).reals("KEPT_WEIGHTS", KEPT_STRESS_WEIGHTS);
         }

@@ -27,6 +27,10 @@ impl Resolved for PeriodicGrid<'_> {
         self.control.with_settings(kernel)
     }
 
+    fn with_clock(&self, kernel: Kernel) -> Kernel {
+        self.control.with_clock(kernel)
+    }
+
     fn derivative(&self, recorder: &mut Recorder, field: &Array, axis: usize) -> Array {
         transfer::derivative(recorder, field, axis, self.geometry.steps[axis])
     }
@@ -36,7 +40,8 @@ impl<'a> PeriodicGrid<'a> {
     /// The grid of `structure`, with filter cells that are `reach` points wide.
     pub fn new(structure: &Structure, control: &'a Control, reach: u32) -> Self {
         let transform = fourier::box_transform(structure);
-        let geometry = Geometry::periodic(structure.mesh.counts, structure.mesh.sides(), reach, PI);
+        let mut geometry = Geometry::periodic(structure.mesh.counts, structure.mesh.sides(), reach, PI);
+        geometry.is_spherical = structure.solver.is_spherical();
         Self { transform, geometry, control }
     }
 

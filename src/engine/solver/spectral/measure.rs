@@ -19,7 +19,7 @@ impl SpectralSolver<'_> {
     ) {
         stage.observe(recorder, gate::MEASURE, |recorder, observer| {
             // The closure is measured where it acts. Without one, no shift is needed.
-            let shift = shift.filter(|_| !self.setup.model.is_idle());
+            let shift = self.closure_shift(shift).filter(|_| !self.setup.model.is_idle());
             let evaluated = stored.cloned().unwrap_or_else(|| self.flow_to_measure(recorder, shift));
             let stress = self.measure_means(recorder, observer, evaluated, shift.is_some());
             if self.setup.structure.solver.explicit_filter().is_some() {

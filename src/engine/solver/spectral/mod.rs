@@ -11,7 +11,7 @@ mod shifts;
 mod transfer;
 
 use super::{FIRST_SCALAR, Method, Setup, Stage, VELOCITY, observe, place_of, terms};
-use crate::engine::closure::FLOW;
+use crate::engine::closure::{ClosureInputs, FLOW, Resolved};
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::fft::sizes;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
@@ -61,6 +61,15 @@ impl Method for SpectralSolver<'_> {
         vec![self.state.clone()]
     }
 
+    fn closure_grid(&self) -> &dyn Resolved {
+        &self.grid
+    }
+
+    fn closure_inputs(&self, recorder: &mut Recorder) -> ClosureInputs {
+        let planes = self.planes_for_stress(recorder);
+        self.evaluator(self.setup.model.flow_fields()).closure_inputs(recorder, planes)
+    }
+
     fn load(&self, recorder: &mut Recorder, velocity: &Array) {
         let modes = self.grid.transform.to_modes(recorder, velocity, 3).named(VELOCITY);
         self.load_modes(recorder, self.grid.transform, &modes);
@@ -89,14 +98,15 @@ impl Method for SpectralSolver<'_> {
     }
 
     fn view(&self, recorder: &mut Recorder) -> Array {
-        let planes = self.grid.planes(recorder, &self.state, 0, None);
-        let evaluated = self.evaluator(FLOW.into()).closed(recorder, planes, None);
+        let planes = self.planes_for_stress(recorder);
+        let evaluated = self.evaluator(FLOW.into()).with_stress_alone(recorder, planes);
+        let diagnostics = evaluated.diagnostics();
         let flow = evaluated.flow.clone();
         let stress = evaluated.store_stress(recorder);
         let subgrid = if evaluated.closure.is_some() { Subgrid::Evaluated(evaluated) } else { Subgrid::None };
         let pressure = self.pressure(recorder, subgrid);
         let kernel = Kernel::new("engine/solver/spectral/view").reads("pressure", &pressure);
-        observe::view(recorder, &self.grid.geometry, kernel, &flow, stress.as_ref())
+        observe::view(recorder, &self.grid.geometry, kernel, &flow, stress.as_ref(), diagnostics)
     }
 }
 

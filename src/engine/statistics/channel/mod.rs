@@ -22,7 +22,8 @@ use crate::engine::solver::observe;
 use crate::error::marks::RESUME;
 use means::PlaneMeans;
 pub use scalars::add_scalars;
-use section::{ODD, Section};
+use section::ODD;
+pub use section::{EVEN, Section};
 
 /// An average is doubted if the two halves' mean velocities differ by this share of the bulk velocity.
 const MOST_ASYMMETRY: f64 = 0.03;

@@ -3,7 +3,6 @@
 use crate::engine::member::Member;
 use crate::engine::numerics::column::{Column, wave, wavenumber};
 use crate::engine::numerics::legendre::dot;
-use crate::engine::solver::channel::working_points;
 use crate::engine::spec::{LogLaw, Spec};
 
 /// The parity of what is the same in the channel's mirror image, such as the mean velocity.
@@ -46,7 +45,7 @@ fn modelled_share(spec: &Spec, law: LogLaw, z: f64) -> f64 {
 impl Section {
     pub fn new(member: &Member) -> Self {
         let spec = &member.spec;
-        let planes = working_points(&spec.structure())[2] as usize;
+        let planes = spec.structure().working_points()[2] as usize;
         let grid = spec.solver.column(planes);
         let mut modelled_shares = vec![0.0; grid.nodes.len()];
         let mut matrices = None;

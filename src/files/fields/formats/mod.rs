@@ -21,6 +21,7 @@ use crate::error::{Error, Result};
 use crate::files::foreign;
 pub use array::{ArrayInfo, ValueKind};
 pub use joined::JoinedFiles;
+pub use numpy::NpzArrays;
 
 /// The values that are converted and handed over at a time.
 const VALUES_AT_ONCE: usize = 1 << 16;

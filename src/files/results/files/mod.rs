@@ -8,6 +8,7 @@ use serde_json::Value;
 
 pub use super::replace::{partial, rename, replace, replace_with, spare};
 use crate::case::{CLOSURE_COPY, DATA_COPY, TABLE_COPY, scalars};
+use crate::engine::closure::{CLOSURES, CUSTOM};
 pub use access::{
     FORMAT, check_format, create_folder, create_or_replace, create_parent, newest, read_json, read_stored, remove,
     write_bytes, write_csv, write_json,
@@ -22,6 +23,7 @@ pub const PROFILES: &str = "profiles.csv";
 pub const BUDGET: &str = "budget.csv";
 pub const LINE_SPECTRA: &str = "spectra_1d.csv";
 pub const FINAL: &str = "final.npy";
+pub const CLOSURE_FIELDS: &str = "closure-fields.npz";
 pub const HEIGHTS: &str = "heights.npy";
 pub const CHECKPOINT: &str = "checkpoint.npz";
 pub const PREVIOUS_CHECKPOINT: &str = "checkpoint.previous.npz";
@@ -76,6 +78,10 @@ pub fn written_in(folder: &Path) -> Vec<String> {
     if std::fs::read(folder.join(PROBES)).is_ok_and(|bytes| bytes.starts_with(PROBES_HEADER)) {
         names.push(PROBES.to_owned());
     }
+    // Beside a closure that cannot have fields, a file of that name is the user's.
+    if may_have_memory(&case) {
+        names.push(CLOSURE_FIELDS.to_owned());
+    }
     names.extend(ALL.into_iter().filter(|name| run_writes(&case, name)).map(str::to_owned));
     // A channel writes its heights with its field. Beside any other run, a file of that name is the user's.
     let has_field = case["output"]["keep"] != "tables" || folder.join(FINAL).exists();
@@ -83,6 +89,11 @@ pub fn written_in(folder: &Path) -> Vec<String> {
         names.push(HEIGHTS.to_owned());
     }
     names
+}
+
+fn may_have_memory(case: &Value) -> bool {
+    let closure = CLOSURES.iter().find(|closure| case["model"]["kind"] == closure.name);
+    closure.is_some_and(|closure| closure.name == CUSTOM || closure.has_memory())
 }
 
 fn is_channel(case: &Value) -> bool {

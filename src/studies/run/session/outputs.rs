@@ -12,7 +12,7 @@ use crate::engine::batch::Batch;
 use crate::engine::member::Member;
 use crate::engine::results::Status;
 use crate::error::Result;
-use crate::files::delivery;
+use crate::files::delivery::{self, LastFields};
 use crate::files::results::{Run, planes, vtk};
 
 /// Whether a member asks for a ParaView file, and has none of its present time.
@@ -188,7 +188,11 @@ impl Session<'_> {
         let with_fields = self.keeping_fields(indices);
         let velocities = block_on(self.batch.velocities(&with_fields))?;
         let scalars = block_on(self.batch.scalars(&with_fields))?;
-        let mut fields = velocities.into_iter().zip(scalars);
+        let mut fields = Vec::new();
+        for ((velocity, scalars), &index) in velocities.into_iter().zip(scalars).zip(&with_fields) {
+            fields.push(LastFields { velocity, scalars, of_closure: block_on(self.batch.closure_fields(index))? });
+        }
+        let mut fields = fields.into_iter();
         let fetching_seconds = self.charged_until.elapsed().as_secs_f64() / indices.len() as f64;
 
         let mut deliveries = Vec::new();

@@ -101,19 +101,32 @@ const FORCES: [(&str, TrialSettings); 6] = [
     ("linear forcing at constant energy", &[("forcing", r#"{"kind": "linear", "energy": 1}"#)]),
     ("random forcing", &[("forcing", r#"{"kind": "random", "power": 0.1, "k_max": 2}"#)]),
     ("rotation", &[("rotation", "[0.2, 0, 0.5]")]),
-    ("buoyancy", &[("scalars.heat", r#"{"prandtl": 1, "gradient": [0, 0, 1], "buoyancy": 1}"#)]),
+    ("buoyancy", &[STRATIFIED]),
 ];
 
 /// Closures, each with the fluxes of its scalars. A dynamic flux keeps the scalars at the points, and the others do
 /// not.
-const FLUXES: [(&str, &[&str]); 3] = [
+const FLUXES: [(&str, &[&str]); 4] = [
     ("stretched-vortex", &["vortex", "dynamic", "amd", "none"]),
     ("spiral-vortex", &["vortex"]),
     ("custom", &["custom", "eddy"]),
+    ("deardorff", &["custom"]),
 ];
 
 const OUTPUTS: TrialSettings =
     &[("output.fields", "true"), ("output.probes", "[[0.3, 0.9, 0.7]]"), ("output.planes", r#"[{"y": 0.4}]"#)];
+
+/// A sharp filter that is twice as wide as usual would leave nothing of so small a grid.
+const SCALE_DEPENDENCE: TrialSettings = &[("model.scale_dependent", "true"), ("model.test_filter", "gaussian")];
+
+const STRATIFIED: (&str, &str) = ("scalars.heat", r#"{"prandtl": 1, "gradient": [0, 0, 1], "buoyancy": 1}"#);
+
+/// The closures that answer to the buoyancy, which only a box has.
+const STABLE_CLOSURES: [(&str, TrialSettings); 3] = [
+    ("smagorinsky", &[STRATIFIED, ("model.stability", "true")]),
+    ("amd", &[STRATIFIED, ("model.stability", "true")]),
+    ("deardorff", &[STRATIFIED]),
+];
 
 /// The closure of the trials that are about something else.
 const PLAIN_CLOSURE: &str = "smagorinsky";
@@ -160,10 +173,12 @@ impl TrialSolver {
         kept.feature = Some("a scalar and one evaluation a step".to_owned());
         kept.settings.push(("model.refresh".to_owned(), "step".to_owned()));
         trials.push(kept);
+        trials.push(self.trial("lagrangian", Some("scale dependence"), SCALE_DEPENDENCE));
 
         let mut features = Vec::new();
         if !self.has_walls() {
             features.extend(FORCES);
+            trials.extend(STABLE_CLOSURES.map(|(closure, settings)| self.trial(closure, Some("stability"), settings)));
         }
         features.extend_from_slice(self.options);
         features.push(("fields + probes + planes", OUTPUTS));
