@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 SHADERS = Path(__file__).resolve().parent.parent / "shaders"
+# These closures are written as a user's own would be, and so have no headers.
+LIBRARY = SHADERS / "engine" / "closure" / "library"
 
 # WGSL's own words that can stand before a parenthesis, as far as the shaders use them.
 BUILT_IN = """abs all any array atomicExchange atomicLoad atomicMax bitcast clamp countOneBits cross dot f32
-firstLeadingBit for i32 if length max min mix pack2x16float return select sign sqrt transpose u32
+firstLeadingBit floor for i32 if length max min mix pack2x16float return select sign sqrt transpose u32
 unpack2x16float workgroupBarrier"""
 
 MODULE_DECLARATION = re.compile(r"^(?:fn|const|struct|alias|var<private>|@.* var<.*?>|var) (\w+)", re.MULTILINE)
@@ -96,7 +98,8 @@ def shader_faults(name: str) -> Iterator[str]:
 
 
 def shader_names() -> list[str]:
-    return sorted(path.relative_to(SHADERS).with_suffix("").as_posix() for path in SHADERS.rglob("*.wgsl"))
+    paths = [path for path in SHADERS.rglob("*.wgsl") if path.parent != LIBRARY]
+    return sorted(path.relative_to(SHADERS).with_suffix("").as_posix() for path in paths)
 
 
 def main() -> None:

@@ -70,6 +70,22 @@ pub fn smooth(field: &GridValues, weight: &dyn Fn(isize) -> f64) -> GridValues {
     smoothed
 }
 
+/// The modes whose indices lie within a sphere of this radius.
+pub fn within_sphere(field: &GridValues, radius: f64) -> GridValues {
+    let signed = |mode: usize, axis: usize| ((index_along(mode, axis) + N / 2) % N) as f64 - (N / 2) as f64;
+    let is_kept = |&mode: &usize| (0..3).map(|axis| signed(mode, axis).powi(2)).sum::<f64>() < radius * radius;
+    let phase = |mode: usize, point: usize| -> f64 {
+        (0..3).map(|axis| TAU * signed(mode, axis) * index_along(point, axis) as f64 / N as f64).sum()
+    };
+    let mut kept = vec![0.0; COUNT];
+    for mode in (0..COUNT).filter(is_kept) {
+        let of_cosine = mean(|point| field[point] * phase(mode, point).cos());
+        let of_sine = mean(|point| field[point] * phase(mode, point).sin());
+        kept = each(|point| kept[point] + of_cosine * phase(mode, point).cos() + of_sine * phase(mode, point).sin());
+    }
+    kept
+}
+
 /// The weights whose transfer function is exp(−k²Δ²/24), for Δ of `width` spacings.
 pub fn gaussian(width: f64) -> impl Fn(isize) -> f64 {
     move |by| {
@@ -94,8 +110,11 @@ pub fn gradient(vector: &GridVectors) -> Vec<Tensor> {
     each(|point| tensor(|i, j| slopes[i][j][point]))
 }
 
-pub fn smooth_tensors(field: &[Tensor], weight: &dyn Fn(isize) -> f64) -> Vec<Tensor> {
-    let parts: [[GridValues; 3]; 3] = from_fn(|i| from_fn(|j| smooth(&each(|point| field[point][i][j]), weight)));
+/// Any filter of one field.
+pub type FieldFilter<'a> = &'a dyn Fn(&GridValues) -> GridValues;
+
+pub fn filtered_tensors(field: &[Tensor], filter: FieldFilter) -> Vec<Tensor> {
+    let parts: [[GridValues; 3]; 3] = from_fn(|i| from_fn(|j| filter(&each(|point| field[point][i][j]))));
     each(|point| tensor(|i, j| parts[i][j][point]))
 }
 

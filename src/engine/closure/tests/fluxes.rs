@@ -8,7 +8,7 @@ use super::formulas;
 use super::rig::{POINTS, VISCOSITY, case_with, flow_values, place, random_flow};
 use super::spiral::vortex_flux;
 use crate::case::Case;
-use crate::engine::closure::{FLOW, Flux};
+use crate::engine::closure::{ClosureInputs, FLOW, Flux};
 use crate::engine::numerics::legendre::dot;
 use crate::engine::solver::spectral::PeriodicGrid;
 use crate::gpu::precision::Precision;
@@ -105,7 +105,7 @@ fn on_device(case: &Case, velocity: &GridVectors, theta: &GridValues) -> Vec<Vec
     let flow = recorder.lasting_fields(POINTS, FLOW);
     let scalars = recorder.lasting_fields(POINTS, model.scalar_fields());
     let (sequence, fluxes) = recorder.sequence(|recorder| {
-        let closure = model.prepare(recorder, &grid, &flow).unwrap();
+        let closure = model.prepare(recorder, &grid, &ClosureInputs::of_flow(&flow)).unwrap();
         let closure = model.mix(recorder, &grid, [&flow, &scalars], closure);
         model.store_fluxes(recorder, &closure, &scalars)
     });

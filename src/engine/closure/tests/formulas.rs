@@ -19,6 +19,7 @@ pub fn stress(case: &Case, velocity: &GridVectors, nu: f64) -> Vec<Tensor> {
     match name {
         "stretched-vortex" => each(|p| formulas.stretched_vortex(p)),
         "spiral-vortex" => each(|p| formulas.spiral_vortex(p)),
+        "high-pass" => formulas.high_pass(),
         _ => {
             let eddy = formulas.eddy_viscosity();
             let rest = formulas.structural_stress(&eddy);
@@ -27,10 +28,10 @@ pub fn stress(case: &Case, velocity: &GridVectors, nu: f64) -> Vec<Tensor> {
     }
 }
 
-/// G(v v) − Gv Gv, for the filter G with these weights.
-fn leonard_stress(velocity: &GridVectors, weight: &dyn Fn(isize) -> f64) -> Vec<Tensor> {
-    let products = smooth_tensors(&each(|p| tensor(|i, j| velocity[i][p] * velocity[j][p])), weight);
-    let filtered = velocity.each_ref().map(|component| smooth(component, weight));
+/// G(v v) − Gv Gv, for the filter G.
+fn leonard_stress(velocity: &GridVectors, filter: FieldFilter) -> Vec<Tensor> {
+    let products = filtered_tensors(&each(|p| tensor(|i, j| velocity[i][p] * velocity[j][p])), filter);
+    let filtered = velocity.each_ref().map(filter);
     each(|p| tensor(|i, j| products[p][i][j] - filtered[i][p] * filtered[j][p]))
 }
 
@@ -71,6 +72,12 @@ fn wale_rate(gradient: &Tensor) -> f64 {
 fn sigma_rate(gradient: &Tensor) -> f64 {
     let [third, second, first] = eigenvalues(&gram(gradient, |_| 1.0)).map(|value| value.max(0.0).sqrt());
     third * (first - second) * (second - third) / (first * first)
+}
+
+/// |f|^(3/2) (1 − f) of `coherent-structure`.
+fn coherence(gradient: &Tensor) -> f64 {
+    let f = -contract(gradient, &tensor(|i, j| gradient[j][i])) / squared(gradient);
+    f.abs().powf(1.5) * (1.0 - f)
 }
 
 /// One closure in one flow.
@@ -150,16 +157,52 @@ impl ClosureFormulas<'_> {
         })
     }
 
-    /// C Δ² rate(S), with C from Germano's identity.
-    fn dynamic(&self, rate: fn(&Tensor) -> f64) -> GridValues {
-        let test_filter = trapezoid(1);
+    fn ratio(&self) -> f64 {
+        self.options["ratio"].as_f64().unwrap_or(2.0)
+    }
+
+    fn test_filtered(&self, field: &GridValues) -> GridValues {
+        match self.options["test_filter"].as_str().unwrap() {
+            "sharp" => within_sphere(field, N as f64 / 2.0 / self.ratio()),
+            "gaussian" => smooth(field, &gaussian(self.ratio())),
+            _ => smooth(field, &trapezoid(1)),
+        }
+    }
+
+    fn test_filtered_tensors(&self, field: &[Tensor]) -> Vec<Tensor> {
+        filtered_tensors(field, &|part| self.test_filtered(part))
+    }
+
+    fn test_stress(&self) -> Vec<Tensor> {
+        leonard_stress(self.velocity, &|field| self.test_filtered(field))
+    }
+
+    /// C Δ² rate(S), with C from Germano's identity for the part `l` of the test scales' stress.
+    fn dynamic(&self, rate: fn(&Tensor) -> f64, l: &[Tensor]) -> GridValues {
         let times_rate = |strains: &[Tensor]| each(|p| tensor(|i, j| rate(&strains[p]) * strains[p][i][j]));
-        let coarse = times_rate(&smooth_tensors(&self.strains, &test_filter));
-        let fine = smooth_tensors(&times_rate(&self.strains), &test_filter);
-        let l = leonard_stress(self.velocity, &test_filter);
-        let m = each(|p| tensor(|i, j| 4.0 * coarse[p][i][j] - fine[p][i][j]));
+        let coarse = times_rate(&self.test_filtered_tensors(&self.strains));
+        let fine = self.test_filtered_tensors(&times_rate(&self.strains));
+        let m = each(|p| tensor(|i, j| self.ratio().powi(2) * coarse[p][i][j] - fine[p][i][j]));
         let area = (-0.5 * mean(|p| contract(&l[p], &m[p])) / mean(|p| squared(&m[p]))).max(0.0);
         each(|p| area * rate(&self.strains[p]))
+    }
+
+    /// L − H of `dynamic-clark`.
+    fn clark_residual(&self) -> Vec<Tensor> {
+        let term = |gradients: &[Tensor], width: f64| each(|p| gram(&gradients[p], |_| width * width / 12.0));
+        let of_coarse = term(&self.test_filtered_tensors(&self.gradients), self.ratio() * self.delta());
+        let of_fine = self.test_filtered_tensors(&term(&self.gradients, self.delta()));
+        let l = self.test_stress();
+        each(|p| tensor(|i, j| l[p][i][j] - of_coarse[p][i][j] + of_fine[p][i][j]))
+    }
+
+    fn high_pass(&self) -> Vec<Tensor> {
+        let large = self.test_filtered_tensors(&self.strains);
+        let area = (self.number("constant") * self.delta()).powi(2);
+        each(|p| {
+            let small = tensor(|i, j| self.strains[p][i][j] - large[p][i][j]);
+            tensor(|i, j| -2.0 * area * magnitude(&small) * small[i][j])
+        })
     }
 
     fn rq(&self) -> GridValues {
@@ -188,7 +231,7 @@ impl ClosureFormulas<'_> {
         let delta = self.delta();
         let area = (c * delta).powi(2);
         let rate = self.root(|p| magnitude(&self.strains[p]).powi(2));
-        let leonard = leonard_stress(self.velocity, &gaussian(self.width()));
+        let leonard = leonard_stress(self.velocity, &|field| smooth(field, &gaussian(self.width())));
         let q_f = self.root(|p| trace(&leonard[p]).max(0.0));
         match self.name {
             "smagorinsky" | "mixed" => each(|p| area * rate[p]),
@@ -197,8 +240,10 @@ impl ClosureFormulas<'_> {
                 each(|p| area * vorticity[p])
             }
             "voke" => each(|p| area * rate[p] - 2.0 / 9.0 * nu * (1.0 - (-4.5 * area * rate[p] / nu).exp())),
-            "dynamic-smagorinsky" => self.dynamic(magnitude),
-            "dynamic-r" => self.dynamic(|strain| determinant(strain).abs().cbrt()),
+            "dynamic-smagorinsky" => self.dynamic(magnitude, &self.test_stress()),
+            "dynamic-clark" => self.dynamic(magnitude, &self.clark_residual()),
+            "coherent-structure" => each(|p| c * coherence(&gradients[p]) * delta * delta * rate[p]),
+            "dynamic-r" => self.dynamic(|strain| determinant(strain).abs().cbrt(), &self.test_stress()),
             "rq" => self.rq(),
             "tke" => each(|p| c * q_f[p] * delta),
             "cain" => each(|p| c * q_f[p].powi(2) / rate[p]),
@@ -223,8 +268,8 @@ impl ClosureFormulas<'_> {
     fn structural_stress(&self, eddy_viscosity: &GridValues) -> Vec<Tensor> {
         let gradients = &self.gradients;
         match self.name {
-            "similarity" | "mixed" => leonard_stress(self.velocity, &gaussian(self.width())),
-            "gradient" => each(|p| gram(&gradients[p], |_| self.delta().powi(2) / 12.0)),
+            "similarity" | "mixed" => leonard_stress(self.velocity, &|field| smooth(field, &gaussian(self.width()))),
+            "gradient" | "dynamic-clark" => each(|p| gram(&gradients[p], |_| self.delta().powi(2) / 12.0)),
             "fitted" => each(|p| {
                 let scale = mean_square_side() * squared(&gradients[p]).sqrt();
                 let factor = self.number("gamma") * eddy_viscosity[p] / scale;

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::algebra::*;
 use crate::case::Case;
-use crate::engine::closure::FLOW;
+use crate::engine::closure::{ClosureInputs, FLOW};
 use crate::engine::control::Control;
 use crate::engine::solver::spectral::PeriodicGrid;
 use crate::gpu::precision::Precision;
@@ -92,7 +92,7 @@ impl ClosureRig {
         let grid = PeriodicGrid::new(&case.spec.structure(), &control, 1);
         let flow = recorder.lasting_fields(POINTS, FLOW);
         let (sequence, stress) = recorder.sequence(|recorder| {
-            let closure = case.spec.model.prepare(recorder, &grid, &flow).unwrap();
+            let closure = case.spec.model.prepare(recorder, &grid, &ClosureInputs::of_flow(&flow)).unwrap();
             closure.store(recorder)
         });
         let machine = Machine::load(device, recorder.finish().unwrap()).unwrap();
@@ -108,8 +108,13 @@ impl ClosureRig {
     pub fn stress_with_gradients(&mut self, velocity: &GridVectors, gradients: &[Tensor], viscosity: f64) -> Vec<f64> {
         let spec = &self.case.spec;
         let constants = (spec.model.closure.constants)(&spec.constants);
-        let settings =
-            self.control.settings_with(&[("viscosity", &[viscosity]), ("constants", &constants)], Precision::F32);
+        let given: [(&str, &[f64]); 4] = [
+            ("viscosity", &[viscosity]),
+            ("constants", &constants),
+            ("length_unit", &[1.0]),
+            ("velocity_unit", &[1.0]),
+        ];
+        let settings = self.control.settings_with(&given, Precision::F32);
         self.machine.write_raw(&self.control.settings, 0, &settings);
         self.machine.write(&self.flow, 0, &flow_values(self.flow.shape, velocity, gradients)).unwrap();
         self.machine.run(&self.sequence).unwrap();

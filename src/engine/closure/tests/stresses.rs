@@ -15,7 +15,7 @@ const TOLERANCE: f64 = 1e-4;
 const NEGLIGIBLE: f64 = 1e-7;
 
 /// Options that take other paths than the defaults. The first two are the stretched vortex's.
-const VARIANTS: [&str; 9] = [
+const VARIANTS: [&str; 12] = [
     r#"{"j": "inf", "q": "exact"}"#,
     r#"{"j": "inf", "average": "spherical"}"#,
     r#"{"kind": "smagorinsky", "average": "homogeneous", "length": "rms"}"#,
@@ -25,13 +25,18 @@ const VARIANTS: [&str; 9] = [
     r#"{"kind": "tke", "average": "local", "width": 2}"#,
     r#"{"kind": "two-component", "average": "local"}"#,
     r#"{"kind": "cain", "average": "local"}"#,
+    r#"{"kind": "dynamic-smagorinsky", "test_filter": "trapezoid", "ratio": 2.4}"#,
+    r#"{"kind": "dynamic-r", "test_filter": "gaussian", "ratio": 3}"#,
+    r#"{"kind": "high-pass", "test_filter": "sharp", "ratio": 1.5}"#,
 ];
 
-/// All that `formulas` knows. It has the stretched vortex only for J = ∞, which is not the default.
+/// All that `formulas` knows. It has the stretched vortex only for J = ∞, which is not the default. The
+/// closures with memory are in `tests/python/test_memory.py`.
 fn models() -> Vec<&'static str> {
     let mut models = Vec::new();
     for closure in CLOSURES {
-        if closure.gives != Gives::Nothing && ![CUSTOM, "stretched-vortex"].contains(&closure.name) {
+        let is_known = ![CUSTOM, "stretched-vortex"].contains(&closure.name) && !closure.has_memory();
+        if closure.gives != Gives::Nothing && is_known {
             models.push(closure.name);
         }
     }

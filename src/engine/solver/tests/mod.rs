@@ -1,6 +1,7 @@
 mod conservation;
 mod forces;
 mod invariants;
+mod memory;
 mod orderings;
 mod portability;
 mod refresh;
