@@ -200,12 +200,13 @@ pub fn re_180(validation: &mut Validation) -> Result<()> {
 /// The closures that need no damping must let their eddy viscosity vanish at the wall by themselves.
 pub fn near_wall_viscosity(validation: &mut Validation) -> Result<()> {
     let from = case_2(validation)?;
-    for model in ["dynamic-r", "dynamic-smagorinsky", "wale", "sigma"] {
+    for model in ["dynamic-r", "dynamic-smagorinsky", "wale", "sigma", "lagrangian"] {
         let channel = ChannelRun {
             case: "channel-180",
             settings: &[("model", model)],
             from: Some(&from),
-            settling: 0.1,
+            // The averages along path lines must first forget their start, which is one coefficient for all heights.
+            settling: if model == "lagrangian" { 1.5 } else { 0.1 },
             least_averaging: 0.2,
             most_averaging: 0.2,
             ..ChannelRun::default()

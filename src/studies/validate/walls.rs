@@ -32,8 +32,8 @@ struct VelocityAt2000 {
 }
 
 const AT_2000: [VelocityAt2000; 2] = [
-    VelocityAt2000 { quantity: Bulk, known: 21.80, share: 0.015, refined: [21.71, 21.59], scatter: 0.05 },
-    VelocityAt2000 { quantity: Centreline, known: 24.40, share: 0.03, refined: [24.12, 23.87], scatter: 0.1 },
+    VelocityAt2000 { quantity: Bulk, known: 21.80, share: 0.015, refined: [21.76, 21.75], scatter: 0.05 },
+    VelocityAt2000 { quantity: Centreline, known: 24.40, share: 0.03, refined: [24.16, 24.17], scatter: 0.1 },
 ];
 
 fn run_at_1000(validation: &mut Validation, model: &str) -> Result<Run> {
