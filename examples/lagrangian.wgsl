@@ -1,4 +1,4 @@
-// Dynamic Smagorinsky with averages along path lines (Meneveau, Lund & Cabot 1996), which is the library's `lagrangian`:
+// The library's `lagrangian`: dynamic Smagorinsky with averages along path lines (Meneveau, Lund & Cabot 1996).
 //   whorls run cbc --set model=custom --set model.path=lagrangian.wgsl
 struct Products { velocities: Symmetric, strains: Symmetric }
 struct Memory { lm: OnPathLines, mm: OnPathLines }

@@ -91,7 +91,7 @@ impl Case {
         (has_changed && self.leaves_to_default(key)).then(|| (key.to_owned(), "trapezoid".into()))
     }
 
-    /// The settings of `former_methods`, `former_step` and `former_test_filter`, as far as the `stored` case ran with those.
+    /// The settings of `former_methods`, `former_step` and `former_test_filter` that the `stored` case ran with.
     pub(crate) fn methods_to_continue(&self, stored: &Value) -> Vec<(String, Value)> {
         let mut settings = self.former_methods(stored);
         if stored["time"]["cfl"] == FORMER_MODELLED_CFL && stored["time"]["least_speed"].is_null() {

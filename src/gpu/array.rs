@@ -80,8 +80,8 @@ impl Array {
         Self { shape, names: Fields::default(), storage, layout, half_scale: None, _lease: lease }
     }
 
-    /// An array that is in no memory. A kernel that binds it as `a` defines `load_a_field` or `store_a_field` itself, and
-    /// gets the accessors by name. So one shader serves both for fields that are stored and for those on the chip.
+    /// An array that is in no memory. A kernel that binds it as `a` defines `load_a_field` or `store_a_field` itself,
+    /// and gets the accessors by name. So one shader serves both for fields that are stored and for those on the chip.
     pub fn formed(names: Fields) -> Self {
         let shape = Shape { fields: names.count(), ..Shape::NO_FIELDS };
         Self::new(shape, usize::MAX, ArrayLayout::Formed, None).named(names)

@@ -132,8 +132,8 @@ impl Kernel {
         let invocations = lanes * team;
         let mut lane =
             if self.ranks_first { format!("invocation / {team}u") } else { format!("invocation % {lanes}u") };
-        // A software adapter loads for each invocation on its own. If neighbours take positions that lie apart, it waits
-        // for several cache lines at once, and the invocations after them find those in the cache.
+        // A software adapter loads for each invocation on its own. If neighbours take positions that lie apart, it
+        // waits for several cache lines at once, and the invocations after them find those in the cache.
         if target.style == Style::Cpu && team == 1 && lanes > VECTOR_LANES && domain.size[0] > 1 {
             lane = format!("invocation % {VECTOR_LANES}u * {}u + invocation / {VECTOR_LANES}u", lanes / VECTOR_LANES);
         }

@@ -54,7 +54,11 @@ fn cell_in_case_units(scaled: Cell) -> Cell {
         scaled.buoyancy_gradient,
 #endif
 #if FRAME_ROTATION
-        Vector(settings[member].frame_rotation[0], settings[member].frame_rotation[1], settings[member].frame_rotation[2]),
+        Vector(
+            settings[member].frame_rotation[0],
+            settings[member].frame_rotation[1],
+            settings[member].frame_rotation[2]
+        ),
 #endif
 #if WALL_LENGTH
         settings[member].kappa * (scaled.wall_distance + settings[member].roughness) * metre,

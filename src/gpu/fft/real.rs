@@ -210,8 +210,8 @@ impl RealTransform {
         plane::can_hold([self.points[0], self.points[1]], slots, target)
     }
 
-    /// Does in one kernel what three passes do: `inverse` along y of `planes` with these `slopes`, a kernel along x that
-    /// reads that as `source` and writes these fields as `result`, and `forward` along y of those.
+    /// Does in one kernel what three passes do: `inverse` along y of `planes` with these `slopes`, a kernel along x
+    /// that reads that as `source` and writes these fields as `result`, and `forward` along y of those.
     pub fn whole_planes(
         &self,
         recorder: &mut Recorder,

@@ -17,7 +17,8 @@ fn run() {
 #if OWN_FLUX
     #unroll SCALAR_COUNT
         let flux = scalar_flux(cell, stress, Scalar(tile, scalar_gradient(tile), diffusivity(tile) * viscosity_unit));
-        store_formed_field(here, 2u + tile, Quad(flux.q / (scalar_unit(tile) * speed), flux.stiffness / viscosity_unit));
+        let scaled_flux = flux.q / (scalar_unit(tile) * speed);
+        store_formed_field(here, 2u + tile, Quad(scaled_flux, flux.stiffness / viscosity_unit));
     #endunroll
 #endif
 #if TRANSPORTS

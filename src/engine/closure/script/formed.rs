@@ -1,7 +1,7 @@
 //! The one array that holds all that a staged closure forms at the points, since a kernel has few bindings.
 //!
-//! Its first fields take the results of a hook. Then come the flow and the values for the test filter, and then the same
-//! for the wide one, as far as the hook reads them.
+//! Its first fields take the results of a hook. Then come the flow and the values for the test filter, and then the
+//! same for the wide one, as far as the hook reads them.
 
 use std::ops::Range;
 

@@ -70,8 +70,8 @@ impl Packing {
         }
         if self.lanes.len() == lanes_before {
             return Err(format!(
-                "it has the type `{type_name}`. Use `real`, `Vector`, `Symmetric` or `Matrix`, or a struct or an array of \
-                 those"
+                "it has the type `{type_name}`. Use `real`, `Vector`, `Symmetric` or `Matrix`, or a struct or an \
+                 array of those"
             ));
         }
         if self.lanes.len() > MOST_LANES {

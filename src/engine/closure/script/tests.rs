@@ -48,7 +48,7 @@ fn a_mistake_is_named_with_its_line_and_its_cure() {
         (dynamic, "to_average(cell: Cell)", "to_average()", "fn to_average", "-> Contractions`"),
         (dynamic, "strains: Symmetric", "strains: mat3x3f", "fn to_filter", "`mat3x3f`"),
         (dynamic, "strains: Symmetric", "strains: array<Matrix, 9>", "fn to_filter", "limit of 48"),
-        (dynamic, "strains: Symmetric", "strains: Products", "fn to_filter", "limit of 48"),
+        (dynamic, "strains: Symmetric", "strains: Products", "fn to_filter", "deep"),
         (dynamic, "{ lm: real, mm: real }", "{ lm: Contractions }", "fn to_average", "deep"),
         (dynamic, "cell.strain * cell.strain_rate", "filtered_cell.strain", "return Products", "only afterwards"),
         (dynamic, "contract(m, m)", "averaged.mm", "return Contractions", "Read it in `closure`"),

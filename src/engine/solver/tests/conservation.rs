@@ -101,29 +101,41 @@ fn a_spectrum_start_has_its_shell_energies_and_every_form_keeps_the_momentum() {
     }
 }
 
-/// The energy changes by the work of the driving less the two dissipations, which tests the stress that acts against
-/// the one that is measured.
+/// What the energy's change lacks of the work of the driving less the two dissipations, over the dissipations. That
+/// tests the stress that acts against the one that is measured. The second half of the run is also resumed.
+fn imbalance_of_a_resumed_run(device: &Device, case: &Case, end: f64, steps: u32, label: &str) -> f64 {
+    let dt = end / f64::from(steps);
+    let case = case.with(&[("time.dt", &dt.to_string())]).unwrap();
+    let mut simulation = run_to(device, &case, end / 2.0);
+    let rows = assert_resumes(&mut simulation, end, label);
+
+    // The small channel is driven by a pressure gradient of 1.
+    let is_channel = case.spec.is_channel();
+    let work = if is_channel { time_integral(&rows, history::BULK_VELOCITY, dt) } else { 0.0 };
+    let viscous = time_integral(&rows, history::DISSIPATION, dt);
+    let subgrid = time_integral(&rows, history::SUBGRID_DISSIPATION, dt);
+    let change = simulation.statistics().energy - rows.first_value(history::ENERGY).unwrap();
+    (change - work + viscous + subgrid) / (viscous + subgrid.abs())
+}
+
 fn every_closure_steps_and_resumes(solver: &str) {
+    // With fewer, the trapezoidal rule misses the kink where a dynamic coefficient leaves 0.
+    const STEPS: u32 = 16;
     let device = device();
-    let halfway = if solver == "channel" { 0.01 } else { 0.2 };
-    let dt: f64 = halfway / 4.0;
-    let step = dt.to_string();
+    let end = if solver == "channel" { 0.02 } else { 0.4 };
     for model in every_model() {
         let label = format!("{model} on {solver}");
-        let mut settings = vec![("model", model.as_str()), ("statistics.start", "50"), ("time.dt", &step), EVERY_STEP];
+        let mut settings = vec![("model", model.as_str()), ("statistics.start", "50"), EVERY_STEP];
         if solver == "compact" {
             settings.push(SKEW_SYMMETRIC);
         }
-        let mut simulation = run_to(&device, &small(solver, &settings), halfway);
-        let rows = assert_resumes(&mut simulation, 2.0 * halfway, &label);
-
-        // The small channel is driven by a pressure gradient of 1.
-        let work = if solver == "channel" { time_integral(&rows, history::BULK_VELOCITY, dt) } else { 0.0 };
-        let viscous = time_integral(&rows, history::DISSIPATION, dt);
-        let subgrid = time_integral(&rows, history::SUBGRID_DISSIPATION, dt);
-        let change = simulation.statistics().energy - rows.first_value(history::ENERGY).unwrap();
-        let imbalance = change - work + viscous + subgrid;
-        assert!(imbalance.abs() < 1e-3 * (viscous + subgrid.abs()), "{label}: {imbalance:e}");
+        let case = small(solver, &settings);
+        let mut imbalance = imbalance_of_a_resumed_run(&device, &case, end, STEPS, &label);
+        if case.spec.model.has_memory() {
+            // The fields stand still over a step, which is an error of first order. It is extrapolated away.
+            imbalance = 2.0 * imbalance - imbalance_of_a_resumed_run(&device, &case, end, STEPS / 2, &label);
+        }
+        assert!(imbalance.abs() < 1e-3, "{label}: {imbalance:e}");
     }
 }
 
