@@ -18,6 +18,7 @@ pub mod scalars;
 pub mod schema;
 pub mod sections;
 mod sources;
+mod start_formulas;
 pub mod syntax;
 #[cfg(test)]
 mod tests;

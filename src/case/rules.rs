@@ -122,7 +122,8 @@ fn check_channel(spec: &Spec) -> RuleCheck {
         return broken("viscosity", "no-slip walls need a positive `viscosity`");
     }
     if matches!(spec.initial, Initial::Spectrum { .. } | Initial::TaylorGreen { .. }) {
-        let message = "this `initial.kind` is for a box. A channel starts from turbulent-channel, field or rest";
+        let message =
+            "this `initial.kind` is for a box. A channel starts from turbulent-channel, field, formula or rest";
         return broken("initial.kind", message);
     }
     Ok(())
@@ -131,7 +132,7 @@ fn check_channel(spec: &Spec) -> RuleCheck {
 fn check_box(spec: &Spec, velocity: Option<&FieldSource>) -> RuleCheck {
     if matches!(spec.initial, Initial::TurbulentChannel { .. }) {
         let message = "`initial.kind` turbulent-channel needs the channel solver. A box starts from spectrum, \
-                       taylor-green or field";
+                       taylor-green, field or formula";
         return broken("initial.kind", message);
     }
     if velocity.is_some_and(speaks_of_walls) {
@@ -214,7 +215,7 @@ fn check_box_scalar(scalar: &Scalar, source: Option<&FieldSource>) -> RuleCheck 
         return broken("walls", "is for a channel. Remove it, and drive a box's scalar by `gradient`");
     }
     if matches!(scalar.initial, ScalarStart::TurbulentChannel) {
-        let message = "turbulent-channel needs the channel solver. In a box, start from zero or a field";
+        let message = "turbulent-channel needs the channel solver. In a box, start from zero, a field or a formula";
         return broken("initial.kind", message);
     }
     if source.is_some_and(speaks_of_walls) {

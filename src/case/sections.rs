@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{forces, formula, probes, scalars, walls};
+use super::{forces, formula, probes, scalars, start_formulas, walls};
 use crate::case::syntax::keys::{Key, Kind};
 use crate::engine::closure::{CLOSURES, CUSTOM, Closure, FLUXES};
 use crate::engine::parameter::Parameter;
@@ -64,7 +64,7 @@ pub const SOLVERS: [FixedKind; 3] = [
     ),
 ];
 
-const STARTS: [FixedKind; 5] = [
+const STARTS: [FixedKind; 6] = [
     (
         "spectrum",
         "Random solenoidal modes with the shell energies of a table or of a formula",
@@ -92,6 +92,7 @@ const STARTS: [FixedKind; 5] = [
     ),
     ("turbulent-channel", "Reichardt's profile with large-scale solenoidal noise", &[SEED]),
     ("field", "A velocity field, resampled if its grid differs", super::field_source::KEYS),
+    ("formula", "A formula in x, y, z and noise for each component", start_formulas::VELOCITY_KEYS),
     ("rest", "No motion", &[]),
 ];
 

@@ -10,14 +10,17 @@ use super::formula::Formula;
 use super::syntax::text;
 use crate::engine::closure::ClosureData;
 use crate::engine::numerics::spectrum::Spectrum;
+use crate::engine::start::formula::PartFormula;
 
 /// Where the starts come from.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Sources {
     pub spectrum: Option<SpectrumSource>,
     pub velocity: Option<FieldSource>,
-    /// In the order of the scalars.
+    pub velocity_formulas: Option<[PartFormula; 3]>,
+    /// These two are in the order of the scalars.
     pub scalars: Vec<Option<FieldSource>>,
+    pub scalar_formulas: Vec<Option<PartFormula>>,
 }
 
 /// A table, or a formula with its two scales.

@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use super::resolve::ResolvedCase;
 use super::sections::SOLVERS;
 use super::syntax::number;
-use super::{Case, ClosureFiles, Document, Reference, Sources, diagnostics, rules, scalars};
+use super::{Case, ClosureFiles, Document, Reference, Sources, diagnostics, rules, scalars, start_formulas};
 use crate::engine::closure::options::{Options, Refresh};
 use crate::engine::closure::{Closure, Flux, Model, Script, ScriptFault, TEST_FILTERS, library_source};
 use crate::engine::numerics::exact::Exact;
@@ -252,14 +252,19 @@ fn local_forces(spec: &Spec, case: &Value) -> Vec<LocalForce> {
 }
 
 fn sources(spec: &Spec, case: &Value, document: &Document) -> Result<Sources> {
-    let mut sources = Sources { spectrum: None, velocity: None, scalars: Vec::new() };
+    let mut sources = Sources::default();
     for scalar in &spec.scalars {
         sources.scalars.push(match scalar.initial {
             ScalarStart::Field => Some(read(&case["scalars"][&scalar.name]["initial"], document)?),
             _ => None,
         });
+        sources.scalar_formulas.push(match scalar.initial {
+            ScalarStart::Formula => Some(start_formulas::scalar(scalar, case, document)?),
+            _ => None,
+        });
     }
     match spec.initial {
+        Initial::Formula => sources.velocity_formulas = Some(start_formulas::velocity(case, document)?),
         Initial::Spectrum { .. } => sources.spectrum = Some(read(&case["initial"], document)?),
         Initial::Field => sources.velocity = Some(read(&case["initial"], document)?),
         _ => {}

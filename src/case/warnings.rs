@@ -102,7 +102,7 @@ fn warnings(case: &Case) -> Vec<String> {
 
 /// Whether a scalar starts from zero, and nothing drives it.
 fn stays_zero(scalar: &Scalar) -> bool {
-    !matches!(scalar.initial, ScalarStart::Field | ScalarStart::Uniform { .. })
+    !matches!(scalar.initial, ScalarStart::Field | ScalarStart::Formula | ScalarStart::Uniform { .. })
         && scalar.gradient.unwrap_or_default() == [0.0; 3]
         && scalar.walls.unwrap_or_default() == [0.0; 2]
         && scalar.source == 0.0

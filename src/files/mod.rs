@@ -6,6 +6,7 @@ mod closure_data;
 pub mod delivery;
 pub mod fields;
 pub mod foreign;
+mod formula_starts;
 pub mod npy_header;
 pub mod pooled;
 pub mod reference;

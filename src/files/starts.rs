@@ -1,10 +1,11 @@
-//! Starts members from their cases, with the fields and the spectra that those name.
+//! Starts members from their cases, with the fields, formulas and spectra that those name.
 
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
 use super::fields::{self, Flaw, Layout};
+use super::formula_starts;
 use crate::case::{Case, FieldSource};
 use crate::engine::batch::Batch;
 use crate::engine::field::{Field, Volume};
@@ -37,21 +38,23 @@ fn read_velocity(source: &FieldSource, spec: &Spec, remarks: &mut Remarks) -> Re
     Ok(ReadVelocity { field, layout, flaw })
 }
 
-/// The field of each scalar that starts from one. `layout` is that of the velocity's file, if it came from one.
+/// The field of each scalar that starts from a file or a formula. `layout` is that of the velocity's file, if it came
+/// from one.
 pub fn read_scalars(case: &Case, layout: Option<&Layout>, remarks: &mut Remarks) -> Result<Vec<Option<Volume>>> {
     let mut found = Vec::new();
-    for (scalar, source) in case.spec.scalars.iter().zip(&case.sources.scalars) {
-        found.push(match source {
-            Some(source) => {
-                Some(fields::read_scalar((scalar, source), &case.spec, layout, remarks)?.resampled(&case.spec))
-            }
-            None => None,
+    for (index, scalar) in case.spec.scalars.iter().enumerate() {
+        found.push(if let Some(source) = &case.sources.scalars[index] {
+            Some(fields::read_scalar((scalar, source), &case.spec, layout, remarks)?.resampled(&case.spec))
+        } else if let Some(formula) = &case.sources.scalar_formulas[index] {
+            Some(formula_starts::scalar(case, formula, remarks)?)
+        } else {
+            None
         });
     }
     Ok(found)
 }
 
-/// A case's start, and what is wrong with its field if that comes from a file. `given` takes the place of its velocity.
+/// A case's start, and what is wrong with a velocity that is the user's own. `given` takes the place of its velocity.
 pub fn prepare(case: &Case, given: Option<Field>) -> Result<(Start, Option<Flaw>)> {
     // The lanes of a sweep take turns, since the host has room for one file.
     static READING: Mutex<()> = Mutex::new(());
@@ -67,6 +70,13 @@ pub fn prepare(case: &Case, given: Option<Field>) -> Result<(Start, Option<Flaw>
         velocity = Some(read.field);
         layout = read.layout;
         flaw = Some(read.flaw);
+    }
+    if velocity.is_none()
+        && let Some(formulas) = &case.sources.velocity_formulas
+    {
+        let (field, its_flaw) = formula_starts::velocity(case, formulas)?;
+        velocity = Some(field);
+        flaw = Some(its_flaw);
     }
     let spectrum = case.spectrum.as_ref().map(|table| &table.spectrum);
     let start = Start::new(&case.spec, Supplied { spectrum, velocity });
@@ -91,6 +101,7 @@ pub fn check(case: &Case) -> Result<Remarks> {
         let field = imported.field.scaled(source.scale.unwrap_or(1.0), [0.0; 3]);
         start::check_field(spec, &field, &mut remarks).map_err(|error| case.located(error))?;
     }
+    formula_starts::check(case, &mut remarks)?;
     start::check(spec, &mut remarks).map_err(|error| case.located(error))?;
     for (scalar, source) in spec.scalars.iter().zip(&case.sources.scalars) {
         if let Some(source) = source {
@@ -100,8 +111,8 @@ pub fn check(case: &Case) -> Result<Remarks> {
     Ok(remarks)
 }
 
-/// A member whose velocity came from a file, which is kept until the solver has projected it.
-struct FileStart {
+/// A member whose velocity came from a file or from formulas, which is kept until the solver has projected it.
+struct OwnStart {
     member: usize,
     field: Field,
     flaw: Flaw,
@@ -114,7 +125,7 @@ pub async fn fill(batch: &mut Batch, openings: &[(&Case, Option<&Snapshot>)]) ->
     let (first_case, _) = openings[0];
     let at_once = if reads_fields { 1 } else { Batch::at_once(&first_case.spec) };
     let mut remarks = vec![Remarks::default(); openings.len()];
-    let mut from_files = Vec::new();
+    let mut own_starts = Vec::new();
     for group in openings.chunks(at_once) {
         let fresh = group.par_iter().filter(|(_, snapshot)| snapshot.is_none());
         let starts: Vec<_> = fresh.map(|(case, _)| prepare(case, None)).collect();
@@ -129,7 +140,7 @@ pub async fn fill(batch: &mut Batch, openings: &[(&Case, Option<&Snapshot>)]) ->
             remarks[member] = std::mem::take(&mut start.remarks);
             let field = batch.admit(start).await?;
             if let (Some(field), Some(flaw)) = (field, flaw) {
-                from_files.push(FileStart { member, field, flaw });
+                own_starts.push(OwnStart { member, field, flaw });
             }
         }
     }
@@ -144,7 +155,7 @@ pub async fn fill(batch: &mut Batch, openings: &[(&Case, Option<&Snapshot>)]) ->
         }
     }
 
-    for start in &from_files {
+    for start in &own_starts {
         let (case, _) = openings[start.member];
         if let Some(source) = &case.sources.velocity {
             let fields = fields::read_closure_fields(source, &case.spec, &mut remarks[start.member])?;
@@ -152,23 +163,23 @@ pub async fn fill(batch: &mut Batch, openings: &[(&Case, Option<&Snapshot>)]) ->
         }
     }
 
-    let given: Vec<(usize, &Field)> = from_files.iter().map(|start| (start.member, &start.field)).collect();
+    let given: Vec<(usize, &Field)> = own_starts.iter().map(|start| (start.member, &start.field)).collect();
     let changes = batch.projection_changes(&given).await?;
-    for (start, change) in from_files.iter().zip(changes) {
+    for (start, change) in own_starts.iter().zip(changes) {
         let (case, _) = openings[start.member];
         remark_on_projection(case, &start.flaw, change, &mut remarks[start.member]);
     }
     Ok(remarks)
 }
 
-/// Says how much the solver's projection changed a field from a file, and why if that is much.
+/// Says how much the solver's projection changed the user's own field, and why if that is much.
 fn remark_on_projection(case: &Case, flaw: &Flaw, change: f64, remarks: &mut Remarks) {
-    let Some(source) = &case.sources.velocity else { return };
-    let text = format!(
-        "{}: the projection onto the solver's solenoidal modes changed it by {:.3} % rms",
-        source.path.display(),
-        100.0 * change
-    );
+    let name = match &case.sources.velocity {
+        Some(source) => source.path.display().to_string(),
+        None => formula_starts::VELOCITY_NAME.to_owned(),
+    };
+    let text =
+        format!("{name}: the projection onto the solver's solenoidal modes changed it by {:.3} % rms", 100.0 * change);
     if flaw.share > Flaw::TOLERATED || change > Flaw::TOLERATED {
         let is_field_at_fault = flaw.share > Flaw::TOLERATED / 3.0 || flaw.cause.is_some();
         let cause = if is_field_at_fault || !case.spec.solver.is_spherical() {

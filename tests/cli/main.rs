@@ -8,6 +8,7 @@ mod devices;
 mod fields;
 mod folders;
 mod forces;
+mod formulas;
 mod inputs;
 mod interruptions;
 mod lean;

@@ -170,7 +170,7 @@ pub fn host_bytes(spec: &Spec) -> [u64; 2] {
     let whole =
         (4 + spec.scalars.len() + spec.model.own_fields().len().next_multiple_of(4)) as u64 * spec.precision.bytes();
     // Each further member keeps its last sound state, and at first the field that it was given.
-    let given = if matches!(spec.initial, Initial::Field) { GIVEN_VELOCITY_BYTES } else { 0 };
+    let given = if matches!(spec.initial, Initial::Field | Initial::Formula) { GIVEN_VELOCITY_BYTES } else { 0 };
     [whole, whole + given].map(|bytes| bytes.saturating_mul(spec.points()))
 }
 

@@ -5,6 +5,7 @@ pub mod curve;
 pub mod digits;
 pub mod estimate;
 pub mod exact;
+pub mod expression;
 pub mod legendre;
 pub mod spectrum;
 pub mod wall_laws;

@@ -47,7 +47,7 @@ pub struct Spec {
     pub halves_scratch: bool,
 }
 
-/// The flow at time 0. A spectrum or a field is supplied beside the case.
+/// The flow at time 0. A spectrum, a field or a formula is supplied beside the case.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Initial {
@@ -55,6 +55,7 @@ pub enum Initial {
     TaylorGreen { velocity: f64, offset_seed: Option<u64> },
     TurbulentChannel { seed: u64 },
     Field,
+    Formula,
     Rest,
 }
 

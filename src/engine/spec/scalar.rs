@@ -26,12 +26,13 @@ pub enum Diffusion {
     Prandtl(f64),
 }
 
-/// A field is supplied beside the case.
+/// A field or a formula is supplied beside the case.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum ScalarStart {
     Zero,
     Field,
+    Formula,
     TurbulentChannel,
     Uniform { value: f64 },
 }

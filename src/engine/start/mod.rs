@@ -3,6 +3,7 @@
 
 mod band;
 mod channel;
+pub mod formula;
 mod random;
 pub mod scalars;
 mod spectrum;

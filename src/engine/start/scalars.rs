@@ -31,7 +31,7 @@ pub fn prepare(spec: &Spec, fields: Vec<Option<Volume>>) -> Vec<Volume> {
             (Some(field), _) => super::filtered(Field::new(vec![field]), spec).parts()[0].clone(),
             (None, ScalarStart::Uniform { value }) => zeros().scaled(1.0, value),
             (None, ScalarStart::TurbulentChannel) => zeros().plus_profile(&turbulent(spec, scalar)),
-            (None, ScalarStart::Zero | ScalarStart::Field) => zeros(),
+            (None, ScalarStart::Zero | ScalarStart::Field | ScalarStart::Formula) => zeros(),
         });
     }
     starts

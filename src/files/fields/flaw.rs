@@ -36,6 +36,12 @@ impl Flaw {
         }
     }
 
+    /// The warning for a field of this name that no solver will project.
+    pub fn warning(&self, name: &str, spec: &Spec) -> Option<String> {
+        let cause = self.explanation(spec);
+        self.is_worth_a_warning().then(|| format!("{name}: it is not a solenoidal flow in this domain. {cause}"))
+    }
+
     pub(super) fn is_worth_a_warning(&self) -> bool {
         self.share > Self::TOLERATED
     }

@@ -89,7 +89,7 @@ fn with_kind(section: &str, kind: &str) -> Value {
         ("forcing", "linear") => json!({ "kind": kind, "power": 0.1 }),
         ("forcing", _) => json!({ "kind": kind, "power": 0.1, "k_max": 2 }),
         ("initial", "spectrum") => json!({ "kind": kind, "table": "builtin:kolmogorov" }),
-        ("scalars.heat.initial", "uniform") => json!({ "kind": kind, "value": 1 }),
+        ("scalars.heat.initial", "uniform" | "formula") => json!({ "kind": kind, "value": 1 }),
         (_, "field") => json!({ "kind": kind, "path": path("tests/data/inputs/box-xyz.npy") }),
         _ => json!({ "kind": kind }),
     }

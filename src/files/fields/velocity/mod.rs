@@ -38,12 +38,7 @@ pub struct Imported {
 impl Imported {
     /// The warning for a field that no solver will project.
     pub fn flaw_warning(&self, source: &FieldSource, spec: &Spec) -> Option<String> {
-        if !self.flaw.is_worth_a_warning() {
-            return None;
-        }
-        let path = source.path.display();
-        let cause = self.flaw.explanation(spec);
-        Some(format!("{path}: it is not a solenoidal flow in this domain. {cause}"))
+        self.flaw.warning(&source.path.display().to_string(), spec)
     }
 
     /// The field at the points of `spec`.
