@@ -109,21 +109,29 @@ impl PlaneTeam {
     fn rework(&mut self, hook: &str, given: &Range<u32>) {
         let [columns, rows] = self.sides;
         let points = columns * rows;
+        let rounds: Vec<u32> = self.rounds(points).collect();
+        let mut moving = String::new();
         let mut forming = rework_call(hook, given, |slot| format!("peek({slot}u, i)"));
-        let mut storing = Vec::new();
-        for first in self.rounds(points) {
-            let mut pokes = String::new();
-            for slot in 0..given.end {
-                let waiting = self.code.variable("Quad");
-                forming += &format!(" {waiting} = select({waiting}, quads[{slot}], first == {first}u);");
-                pokes += &format!("poke({slot}u, i, {waiting}); ");
+        let mut pokes = vec![String::new(); rounds.len()];
+        for slot in 0..given.end {
+            // Each round moves a queue on by one and fills its end, which so takes no registers while the hook runs.
+            let queue: Vec<String> = rounds.iter().map(|_| self.code.variable("Quad")).collect();
+            for pair in queue.windows(2) {
+                moving += &format!("{} = {}; ", pair[0], pair[1]);
             }
-            storing.push(self.for_task(&format!("{first}u"), columns, &pokes));
+            let end = &queue[queue.len() - 1];
+            moving += &format!("{end} = Quad(); ");
+            forming += &format!(" {end} = quads[{slot}];");
+            for (of_round, waiting) in pokes.iter_mut().zip(&queue) {
+                *of_round += &format!("poke({slot}u, i, {waiting}); ");
+            }
         }
         let head = format!("for (var first = 0u; first < {points}u; first += {}u)", self.size);
-        self.code.line(format!("{head} {{ {} }}", self.for_task("first", columns, &forming)));
+        self.code.line(format!("{head} {{ {moving}{} }}", self.for_task("first", columns, &forming)));
         self.barrier();
-        self.code.line(storing.join(" "));
+        for (first, of_round) in rounds.iter().zip(&pokes) {
+            self.code.line(self.for_task(&format!("{first}u"), columns, of_round));
+        }
         self.barrier();
     }
 

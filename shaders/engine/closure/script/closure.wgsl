@@ -12,17 +12,25 @@ fn run() {
     let speed = velocity_unit();
     let viscosity_unit = speed * length_unit();
     let tau = stress.tau * (1.0 / speed) * (1.0 / speed);
-    store_formed_field(here, 0u, Quad(normal_part(tau), stress.eddy_viscosity / viscosity_unit));
-    store_formed_field(here, 1u, Quad(shear_part(tau), stress.stiffness / viscosity_unit));
+    // All is worked out before the first store, after which each setting would have to be loaded again.
 #if OWN_FLUX
+    var fluxes: array<Quad, SCALAR_COUNT>;
     #unroll SCALAR_COUNT
         let flux = scalar_flux(cell, stress, Scalar(tile, scalar_gradient(tile), diffusivity(tile) * viscosity_unit));
-        let scaled_flux = flux.q / (scalar_unit(tile) * speed);
-        store_formed_field(here, 2u + tile, Quad(scaled_flux, flux.stiffness / viscosity_unit));
+        fluxes[tile] = Quad(flux.q / (scalar_unit(tile) * speed), flux.stiffness / viscosity_unit);
     #endunroll
 #endif
 #if TRANSPORTS
     keep_all_rates(cell, stress);
+#endif
+    store_formed_field(here, 0u, Quad(normal_part(tau), stress.eddy_viscosity / viscosity_unit));
+    store_formed_field(here, 1u, Quad(shear_part(tau), stress.stiffness / viscosity_unit));
+#if OWN_FLUX
+    #unroll SCALAR_COUNT
+        store_formed_field(here, 2u + tile, fluxes[tile]);
+    #endunroll
+#endif
+#if TRANSPORTS
     report_limits();
 #endif
 #if DIAGNOSTICS
