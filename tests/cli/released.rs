@@ -34,6 +34,18 @@ fn runs_with_scalars_forces_and_a_wall_model_go_on_as_if_unbroken() {
 }
 
 #[test]
+fn a_dynamic_closure_goes_on_with_the_test_filter_that_it_had() {
+    let desk = with_released_folders();
+    let longer = format!("{BOX} --set model=dynamic-smagorinsky --set time.end=0.6");
+    let former = "--set solver.dealias=padding --set output.times=[0.3]";
+    desk.ok(&format!("run {longer} -o dynamic --resume"));
+    desk.ok(&format!("run {longer} {former} --set model.test_filter=trapezoid -o whole"));
+    assert_eq!(desk.json("dynamic/case.json")["model"]["test_filter"], "trapezoid");
+    assert!(desk.figure("dynamic", "subgrid_dissipation") > 0.0);
+    desk.assert_fields_agree(["dynamic", "whole"], 1e-4);
+}
+
+#[test]
 fn a_pool_opens_and_its_members_go_on() {
     let desk = with_released_folders();
     desk.ok("report pool");

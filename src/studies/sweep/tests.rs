@@ -56,3 +56,14 @@ fn a_sweep_that_does_not_ask_keeps_nothing() {
     sweep.run(|| Ok(vec![testing::device()]), &Context::default()).unwrap();
     assert!(sweep.kept.is_empty());
 }
+
+#[test]
+fn a_comma_in_a_formula_parts_no_values() {
+    for (values, expected) in [
+        ("max(min(x, 1), 0), sin(x),2", serde_json::json!(["max(min(x, 1), 0)", "sin(x)", 2])),
+        ("a(.npy,b.npy", serde_json::json!(["a(.npy", "b.npy"])),
+    ] {
+        let definition = parse_variations(&[format!("key={values}")]).unwrap();
+        assert_eq!(serde_json::Value::from(definition.vary[0].values.clone()), expected);
+    }
+}

@@ -23,6 +23,17 @@ fn parse_range(text: &str) -> Option<Range<i64>> {
     Some(start..end)
 }
 
+/// A comma within a pair of round brackets belongs to a formula, as in `max(x, 0)`.
+fn split_at_commas(text: &str) -> Vec<&str> {
+    let has_pairs = text.matches('(').count() == text.matches(')').count();
+    let mut depth = 0;
+    let ends_item = |letter: char| {
+        depth += i64::from(letter == '(') - i64::from(letter == ')');
+        letter == ',' && (depth <= 0 || !has_pairs)
+    };
+    text.split(ends_item).map(str::trim).collect()
+}
+
 impl VariedValues {
     /// A list in which a value is missing has no values at all.
     fn parse(text: &str) -> Result<Self> {
@@ -32,7 +43,7 @@ impl VariedValues {
         if text.trim_start().starts_with('[') {
             return Ok(Self::Listed(parse_value(text)?.as_array().cloned().unwrap_or_default()));
         }
-        let items: Vec<&str> = text.split(',').map(str::trim).collect();
+        let items = split_at_commas(text);
         if items.contains(&"") {
             return Ok(Self::Listed(Vec::new()));
         }
