@@ -352,8 +352,8 @@ pub static CLOSURES: &[Closure] = &[
     },
     Closure {
         name: "dynamic-clark",
-        formula: "τ_ij = (Δ²/12) ∂_k u_i ∂_k u_j − 2CΔ² |S| S_ij, less its trace, with a dynamic C ≥ 0 over the box or \
-                  the plane",
+        formula: "τ_ij = Σ (Δ_k²/12) ∂_k u_i ∂_k u_j − 2CΔ² |S| S_ij, less its trace, with a dynamic C ≥ 0 over the \
+                  box or the plane",
         source: "Vreman, Geurts & Kuerten (1996), Theor. Comput. Fluid Dyn. 8, 309",
         parameters: &[LENGTH, TEST_FILTER, RATIO],
         ..POINTWISE

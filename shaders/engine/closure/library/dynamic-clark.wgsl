@@ -1,4 +1,4 @@
-// τ = A − 2CΔ² |S| S, with A_ij = (Δ²/12) ∂_k u_i ∂_k u_j: Vreman, Geurts & Kuerten (1996). F is the test filter.
+// τ = A − 2CΔ² |S| S, with A_ij = Σ (Δ_k²/12) ∂_k u_i ∂_k u_j: Vreman, Geurts & Kuerten (1996). F is the test filter.
 struct Products {
     // u u + A
     fluxes: Symmetric,
@@ -10,8 +10,14 @@ struct Contractions {
     square: real,
 }
 
+// Each axis has its own width. One Δ for all would blow up in the thin cells beside a resolved wall.
 fn gradient_term(cell: Cell) -> Matrix {
-    return cell.jacobian * transpose(cell.jacobian) * (squared(cell.width) / 12.0);
+    let changes = Matrix(
+        cell.jacobian[0] * cell.spacing.x,
+        cell.jacobian[1] * cell.spacing.y,
+        cell.jacobian[2] * cell.spacing.z,
+    );
+    return changes * transpose(changes) * (1.0 / 12.0);
 }
 
 fn to_filter(cell: Cell) -> Products {

@@ -35,6 +35,11 @@ fn leonard_stress(velocity: &GridVectors, filter: FieldFilter) -> Vec<Tensor> {
     each(|p| tensor(|i, j| products[p][i][j] - filtered[i][p] * filtered[j][p]))
 }
 
+/// Σ (Δ_k²/12) ∂_k u_i ∂_k u_j, for a filter that is so many cells wide.
+fn clark_term(gradients: &[Tensor], cells: f64) -> Vec<Tensor> {
+    each(|p| gram(&gradients[p], |k| (cells * spacing(k)).powi(2) / 12.0))
+}
+
 /// A:A
 fn squared(a: &Tensor) -> f64 {
     contract(a, a)
@@ -189,9 +194,8 @@ impl ClosureFormulas<'_> {
 
     /// L − H of `dynamic-clark`.
     fn clark_residual(&self) -> Vec<Tensor> {
-        let term = |gradients: &[Tensor], width: f64| each(|p| gram(&gradients[p], |_| width * width / 12.0));
-        let of_coarse = term(&self.test_filtered_tensors(&self.gradients), self.ratio() * self.delta());
-        let of_fine = self.test_filtered_tensors(&term(&self.gradients, self.delta()));
+        let of_coarse = clark_term(&self.test_filtered_tensors(&self.gradients), self.ratio());
+        let of_fine = self.test_filtered_tensors(&clark_term(&self.gradients, 1.0));
         let l = self.test_stress();
         each(|p| tensor(|i, j| l[p][i][j] - of_coarse[p][i][j] + of_fine[p][i][j]))
     }
@@ -269,7 +273,8 @@ impl ClosureFormulas<'_> {
         let gradients = &self.gradients;
         match self.name {
             "similarity" | "mixed" => leonard_stress(self.velocity, &|field| smooth(field, &gaussian(self.width()))),
-            "gradient" | "dynamic-clark" => each(|p| gram(&gradients[p], |_| self.delta().powi(2) / 12.0)),
+            "gradient" => each(|p| gram(&gradients[p], |_| self.delta().powi(2) / 12.0)),
+            "dynamic-clark" => clark_term(gradients, 1.0),
             "fitted" => each(|p| {
                 let scale = mean_square_side() * squared(&gradients[p]).sqrt();
                 let factor = self.number("gamma") * eddy_viscosity[p] / scale;
