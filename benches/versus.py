@@ -33,11 +33,6 @@ class Build(NamedTuple):
     added_arguments: str
 
 
-class Cost(NamedTuple):
-    wall: float
-    host: float
-
-
 class Thread(NamedTuple):
     name: str
     processor_seconds: float
@@ -62,11 +57,22 @@ def driver_seconds(threads: dict[int, Thread]) -> float:
     return sum(thread.processor_seconds for thread_id, thread in threads.items() if thread_id <= last_id)
 
 
-def run(build: Build, arguments: str) -> Cost:
+def command_of(build: Build, arguments: str, folder: str) -> list[str]:
+    return [build.binary, *arguments.split(), *build.added_arguments.split(), "-o", folder, "--quiet"]
+
+
+def wall_seconds(build: Build, arguments: str) -> float:
+    """Nothing watches this run's threads, since that would take a tenth of a core from it."""
     with tempfile.TemporaryDirectory() as scratch:
-        command = [build.binary, *arguments.split(), *build.added_arguments.split(), "-o", scratch, "--quiet"]
-        threads: dict[int, Thread] = {}
         start = time.perf_counter()
+        subprocess.run(command_of(build, arguments, scratch), capture_output=True, check=True)
+        return time.perf_counter() - start
+
+
+def host_seconds(build: Build, arguments: str) -> float:
+    with tempfile.TemporaryDirectory() as scratch:
+        command = command_of(build, arguments, scratch)
+        threads: dict[int, Thread] = {}
         child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         while True:
             # Unlike Popen's own wait, this one tells the processor time.
@@ -82,7 +88,7 @@ def run(build: Build, arguments: str) -> Cost:
         child.returncode = status
         if status != 0:
             sys.exit(f"{' '.join(command)} failed")
-        return Cost(wall=time.perf_counter() - start, host=usage.ru_utime + usage.ru_stime - driver_seconds(threads))
+        return usage.ru_utime + usage.ru_stime - driver_seconds(threads)
 
 
 def sweep_of(members: int) -> str:
@@ -90,8 +96,8 @@ def sweep_of(members: int) -> str:
 
 
 def host_seconds_of_a_further_member(build: Build, few: int, many: int) -> float:
-    of_few = run(build, sweep_of(few)).host
-    of_many = run(build, sweep_of(many)).host
+    of_few = host_seconds(build, sweep_of(few))
+    of_many = host_seconds(build, sweep_of(many))
     return (of_many - of_few) / (many - few)
 
 
@@ -108,7 +114,7 @@ def whole_run(name: str, case: str, end: float, averages_from: float | None = No
     if averages_from is not None:
         arguments += f" --set=statistics.start={averages_from}"
         warm_up += " --set=statistics.start=0"
-    return Entry(name, lambda build: run(build, arguments).wall, warm_up)
+    return Entry(name, lambda build: wall_seconds(build, arguments), warm_up)
 
 
 def entries(options: argparse.Namespace) -> list[Entry]:
@@ -133,8 +139,8 @@ def entries(options: argparse.Namespace) -> list[Entry]:
 
 
 def compare(entry: Entry, new: Build, old: Build, repeats: int) -> None:
-    run(new, entry.warm_up)
-    run(old, entry.warm_up)
+    wall_seconds(new, entry.warm_up)
+    wall_seconds(old, entry.warm_up)
     new_times = []
     old_times = []
     for _ in range(repeats):

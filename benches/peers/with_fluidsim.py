@@ -62,4 +62,5 @@ def run(problem: Problem, choice: Choice) -> Outcome:
     return Outcome(seconds, len(times) - 1, error(problem, times, energies))
 
 
-CODE = Code("FluidSim", run, CANDIDATES, known_best=Choice("RK4_phaseshift_random_split", "4.2"))
+# Its shifts are random, and with a longer step most of its runs have twice the error.
+CODE = Code("FluidSim", run, CANDIDATES, known_best=Choice("RK4_phaseshift_random_split", "3.4"))
