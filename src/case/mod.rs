@@ -11,6 +11,7 @@ pub mod field_source;
 mod forces;
 mod former;
 mod formula;
+mod formula_keys;
 mod probes;
 mod resolve;
 mod rules;

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::field_source::SCALAR_KEYS;
-use super::start_formulas;
+use super::formula_keys;
 use crate::case::syntax::keys::{Key, Kind, PAIR, VECTOR};
 use crate::engine::measurement::{self, ColumnName};
 
@@ -15,7 +15,7 @@ pub const OTHER_NAMES: [&str; 10] =
 pub const STARTS: [(&str, &str, &[Key]); 5] = [
     ("zero", "θ = 0, but on a channel's walls", &[]),
     ("field", "A field, resampled if its grid differs", SCALAR_KEYS),
-    ("formula", "A formula in x, y, z and noise", start_formulas::SCALAR_KEYS),
+    ("formula", "A formula in x, y, z and noise", formula_keys::SCALAR_KEYS),
     ("turbulent-channel", "The mean profile that Kader's (1981) law gives for its source and walls", &[]),
     (
         "uniform",

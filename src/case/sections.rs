@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{forces, formula, probes, scalars, start_formulas, walls};
+use super::{forces, formula, formula_keys, probes, scalars, walls};
 use crate::case::syntax::keys::{Key, Kind};
 use crate::engine::closure::{CLOSURES, CUSTOM, Closure, FLUXES};
 use crate::engine::parameter::Parameter;
@@ -92,7 +92,7 @@ const STARTS: [FixedKind; 6] = [
     ),
     ("turbulent-channel", "Reichardt's profile with large-scale solenoidal noise", &[SEED]),
     ("field", "A velocity field, resampled if its grid differs", super::field_source::KEYS),
-    ("formula", "A formula in x, y, z and noise for each component", start_formulas::VELOCITY_KEYS),
+    ("formula", "A formula in x, y, z and noise for each component", formula_keys::VELOCITY_KEYS),
     ("rest", "No motion", &[]),
 ];
 
