@@ -48,7 +48,7 @@ impl SpectralSolver<'_> {
         }
         let fusion = self.fusion(recorder, shift);
         let planes = self.planes(recorder, shift);
-        Subgrid::Evaluated(self.evaluator(model.flow_fields()).closed(recorder, planes, fusion))
+        Subgrid::Evaluated(Box::new(self.evaluator(model.flow_fields()).closed(recorder, planes, fusion)))
     }
 
     /// The subgrid part of a stage's fluxes. The first stage also measures the flow, from the closure's own if that is
@@ -82,7 +82,7 @@ impl SpectralSolver<'_> {
         };
         stage.note_closure(recorder, &self.grid.geometry, stored.closure.as_ref());
         self.observe_flow(recorder, stage, Some(&stored), shift);
-        Subgrid::Evaluated(stored)
+        Subgrid::Evaluated(Box::new(stored))
     }
 
     /// A stress that is a term of its own is kept as its modes.

@@ -65,7 +65,7 @@ impl<'a> FluxPurpose<'a> {
 pub enum Subgrid {
     /// The closure is idle, or earlier stages have applied all of it.
     None,
-    Evaluated(Evaluated),
+    Evaluated(Box<Evaluated>),
     /// What the first stage has kept: points where the stress is combined with the advective flux, and otherwise modes.
     Kept(Array),
 }
@@ -93,11 +93,11 @@ impl SpectralSolver<'_> {
             Subgrid::Evaluated(evaluated) if are_combined => {
                 let products = Kernel::new("engine/solver/fourier/terms/products");
                 let products = self.grid.geometry.with_flow(products, &evaluated.flow);
-                self.subgrid_terms(recorder, evaluated, Some(products), purpose)
+                self.subgrid_terms(recorder, *evaluated, Some(products), purpose)
             }
             Subgrid::Kept(points) if are_combined => self.advective_terms(recorder, Some(points), purpose),
             Subgrid::Evaluated(evaluated) => {
-                stress_modes = Some(self.stress_modes(recorder, evaluated, gathers, purpose));
+                stress_modes = Some(self.stress_modes(recorder, *evaluated, gathers, purpose));
                 self.advective_terms(recorder, None, purpose)
             }
             Subgrid::Kept(modes) => {

@@ -103,7 +103,7 @@ impl Method for SpectralSolver<'_> {
         let diagnostics = evaluated.diagnostics();
         let flow = evaluated.flow.clone();
         let stress = evaluated.store_stress(recorder);
-        let subgrid = if evaluated.closure.is_some() { Subgrid::Evaluated(evaluated) } else { Subgrid::None };
+        let subgrid = if evaluated.closure.is_some() { Subgrid::Evaluated(Box::new(evaluated)) } else { Subgrid::None };
         let pressure = self.pressure(recorder, subgrid);
         let kernel = Kernel::new("engine/solver/spectral/view").reads("pressure", &pressure);
         observe::view(recorder, &self.grid.geometry, kernel, &flow, stress.as_ref(), diagnostics)

@@ -22,7 +22,7 @@ fn fields_of(device: &Device, case: &Case) -> Field {
 
 /// The largest difference, over the largest of the expected values.
 fn difference(expected: &Field, found: &Field) -> f64 {
-    mismatch(&found.values(), &expected.values())
+    mismatch(found.values(), expected.values())
 }
 
 #[test]
