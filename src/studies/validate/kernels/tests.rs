@@ -167,7 +167,7 @@ fn a_failure_names_the_solver_the_closure_and_its_kernels() {
     assert_eq!(findings.iter().map(TrialFinding::holds).collect::<Vec<_>>(), [false, true, true]);
     let complaint = findings[0].complaint(&findings);
     assert!(complaint.starts_with("phase-shifted box: wale (in a batch, without bounds checks): its `"), "{complaint}");
-    assert!(complaint.ends_with("Suspect the kernels closure-wale, spectral-at_points-wale-x"), "{complaint}");
+    assert!(complaint.ends_with("Suspect the kernels closure-wale, spectral-at_points-wale-xy"), "{complaint}");
     let mut validation = Validation::new(styled(Style::Gpu), &Context::default(), folder.path().into(), Vec::new());
     add_checks(&mut validation, &findings);
     assert_eq!(validation.checks.iter().map(|check| check.verdict).collect::<Vec<_>>(), [Verdict::Misses; 2]);
