@@ -185,7 +185,7 @@ def finished_run(case: str, options: list[str]) -> whorls.Run:
 
 def opening(run: whorls.Run) -> Figure:
     """A flow, beside the closures' scores."""
-    figure, (cut, bars) = plt.subplots(1, 2, figsize=(8, 3.6), layout="constrained")
+    figure, (cut, bars) = plt.subplots(1, 2, figsize=(8, 4), layout="constrained")
     draw_cut(cut, vorticity(run.field(), 0).isel(x=4), "The Taylor-Green vortex on 64³")
     cut.set(xlabel="", ylabel="")
     scores = whorls.library_scores().dropna(subset="score")[::-1]

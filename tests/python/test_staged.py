@@ -40,7 +40,7 @@ HEATED_BOX = {"scalars.heat": {"prandtl": 1, "gradient": [0, 0, 2], "source": 3,
     ("solver", "kind", "resolving"),
     [("spectral", "sharp", (6 / np.pi) ** (1 / 3)), ("compact", "gaussian", np.pi / 2.4), ("channel", "trapezoid", 1)],
 )
-def test_a_closure_reads_filters_averages_and_scalars_and_reports_them(solver, kind, power):
+def test_a_closure_reads_filters_averages_and_scalars_and_reports_them(solver, kind, resolving):
     is_channel = solver == "channel"
     settings = {"model": {"kind": "custom", "path": REPORTER, "test_filter": kind}, "output.fields": True}
     if is_channel:
@@ -71,7 +71,7 @@ def test_a_closure_reads_filters_averages_and_scalars_and_reports_them(solver, k
         "of_plane": of_plane,
         "of_box": of_plane @ shares,
         "turning": spin[2] / 2,
-        "power": power,
+        "resolving": resolving,
         "frame": 0 if is_channel else 0.5,
     }
     for name, values in expected.items():
