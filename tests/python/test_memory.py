@@ -8,6 +8,9 @@ from strict import assert_allclose, assert_array_equal
 
 import whorls
 
+# These runs are too small and too short to be turbulent, and say so.
+pytestmark = pytest.mark.filterwarnings("ignore::whorls.WhorlsWarning")
+
 SOLVERS = {
     "spectral": ("forced", BOX | {"solver": "spectral", "time.dt": 0.1}),
     "compact": ("forced", BOX | {"solver": "compact", "time.dt": 0.1}),

@@ -11,6 +11,9 @@ from strict import assert_allclose
 
 import whorls
 
+# These runs are too small and too short to be turbulent, and say so.
+pytestmark = pytest.mark.filterwarnings("ignore::whorls.WhorlsWarning")
+
 REPORTER = """
 struct Values { pair: array<real, 2>, tensor: Matrix }
 fn to_filter(cell: Cell) -> Values {

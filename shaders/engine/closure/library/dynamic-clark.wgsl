@@ -20,14 +20,20 @@ fn gradient_term(cell: Cell) -> Matrix {
     return changes * transpose(changes) * (1.0 / 12.0);
 }
 
+// u u, in a frame that moves with the stream.
+fn velocity_products(cell: Cell) -> Matrix {
+    let velocity = cell.velocity - stream_velocity();
+    return outer(velocity, velocity);
+}
+
 fn to_filter(cell: Cell) -> Products {
-    return Products(outer(cell.velocity, cell.velocity) + gradient_term(cell), cell.strain * cell.strain_rate);
+    return Products(velocity_products(cell) + gradient_term(cell), cell.strain * cell.strain_rate);
 }
 
 // (L − H):M and M:M, with H = A(Fu) − F(A) and M = 2 (Δ² F(|S| S) − Δ_F² |FS| FS). M has no trace.
 fn to_average(cell: Cell) -> Contractions {
     let coarse = filtered_cell;
-    let residual = filtered.fluxes - outer(coarse.velocity, coarse.velocity) - gradient_term(coarse);
+    let residual = filtered.fluxes - velocity_products(coarse) - gradient_term(coarse);
     let of_coarse = coarse.strain * (squared(coarse.width) * coarse.strain_rate);
     let model = (filtered.strains * squared(cell.width) - of_coarse) * 2.0;
     return Contractions(contract(residual, model), contract(model, model));

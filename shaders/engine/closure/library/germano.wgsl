@@ -4,13 +4,19 @@ struct Products {
     strains: Symmetric,
 }
 
+// u u, in a frame that moves with the stream.
+fn velocity_products(cell: Cell) -> Matrix {
+    let velocity = cell.velocity - stream_velocity();
+    return outer(velocity, velocity);
+}
+
 fn to_filter(cell: Cell) -> Products {
-    return Products(outer(cell.velocity, cell.velocity), cell.strain * cell.strain_rate);
+    return Products(velocity_products(cell), cell.strain * cell.strain_rate);
 }
 
 // (L:M, M:M), with L = F(u u) − Fu Fu and M = 2 (Δ² F(|S| S) − Δ_F² |FS| FS).
 fn contractions(cell: Cell, coarse: Cell, products: Products) -> vec2<real> {
-    let leonard = products.velocities - outer(coarse.velocity, coarse.velocity);
+    let leonard = products.velocities - velocity_products(coarse);
     let of_coarse = coarse.strain * (squared(coarse.width) * coarse.strain_rate);
     let model = (products.strains * squared(cell.width) - of_coarse) * 2.0;
     return vec2(contract(leonard, model), contract(model, model));

@@ -1,5 +1,7 @@
 // The further types and functions of a closure that filters, averages, remembers or reads the scalars.
-#needs CASE_SCALARS
+#import engine/closure/flow
+#options WALLS
+#needs CASE_SCALARS velocity_unit
 
 // A matrix of which only six entries are filtered or averaged.
 alias Symmetric = Matrix;
@@ -15,6 +17,17 @@ struct Transport {
     // A rate, whose unit is one over a time.
     sink: real,
     diffusivity: real,
+}
+
+// A velocity near the stream's, which no test filter changes. F(u u) − Fu Fu keeps more digits if u is relative to it.
+fn stream_velocity() -> Vector {
+#if WALLS
+    // The filters stay within a plane, so any one of its points serves.
+    return velocity_at(vec3u(0u, 0u, here.z)) * velocity_unit();
+#else
+    // A box's velocity is relative to its mean already.
+    return Vector();
+#endif
 }
 
 // Each scalar and its whole gradient, and last the zeros that stand for one which the case lacks.
