@@ -119,6 +119,13 @@ const OUTPUTS: TrialSettings =
 /// A sharp filter that is twice as wide as usual would leave nothing of so small a grid.
 const SCALE_DEPENDENCE: TrialSettings = &[("model.scale_dependent", "true"), ("model.test_filter", "gaussian")];
 
+/// The coefficient of `dynamic-clark` is what a Taylor series leaves over. In the smooth start of a channel that is so
+/// little that round-off alone moves it by as much as the tolerance.
+const ROUGH_START: TrialSettings = &[(
+    "initial",
+    r#"{"kind": "formula", "u": "10*z*(2-z)*(1+noise)", "v": "10*z*(2-z)*noise", "w": "10*z*(2-z)*noise"}"#,
+)];
+
 const STRATIFIED: (&str, &str) = ("scalars.heat", r#"{"prandtl": 1, "gradient": [0, 0, 1], "buoyancy": 1}"#);
 
 /// The closures that answer to the buoyancy, which only a box has.
@@ -164,8 +171,13 @@ impl TrialSolver {
         KernelTrial { solver: self, closure, feature, settings }
     }
 
+    fn of_closure_alone(&'static self, closure: &'static str) -> KernelTrial {
+        let is_too_smooth = self.has_walls() && closure == "dynamic-clark";
+        self.trial(closure, None, if is_too_smooth { ROUGH_START } else { &[] })
+    }
+
     pub fn trials(&'static self) -> Vec<KernelTrial> {
-        let mut trials: Vec<KernelTrial> = CLOSURES.iter().map(|closure| self.trial(closure.name, None, &[])).collect();
+        let mut trials: Vec<KernelTrial> = CLOSURES.iter().map(|closure| self.of_closure_alone(closure.name)).collect();
         for (closure, fluxes) in FLUXES {
             trials.push(self.with_fluxes(closure, fluxes));
         }
