@@ -126,6 +126,8 @@ fn a_browser_draws_a_report_of_200_members_and_saves_its_figures() {
         "--disable-component-update",
         "--disable-sync",
     ]);
+    // The desk's path has an accent, which Chromium cannot open in the plain C locale.
+    browser.env("LC_ALL", "C.UTF-8");
     // Chromium's sandbox refuses to run as root.
     let is_root = expect(Command::new("id").arg("-u"), 0).out.trim() == "0";
     if is_root {
