@@ -14,6 +14,9 @@ pub use modes::{LowModes, sum_modes};
 use volume::Region;
 pub use volume::Volume;
 
+/// A user's field is refused for a value beyond this, which is taken for a fault or for a mistake of units.
+pub const LARGEST_VALUE: f64 = 1e30;
+
 /// The three components of a velocity at the points of a grid.
 ///
 /// Point i lies at iL/n. In a channel z runs upwards over the Gauss-Lobatto-Legendre points, or over the centres of

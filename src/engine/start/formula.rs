@@ -1,6 +1,7 @@
 //! A start that the user gives as formulas.
 
-use crate::engine::field::Volume;
+use super::random::uniform_from;
+use crate::engine::field::{LARGEST_VALUE, Volume};
 use crate::engine::numerics::digits::rounded;
 use crate::engine::numerics::expression::Expression;
 use crate::engine::spec::Spec;
@@ -8,8 +9,6 @@ use crate::engine::structure::AXIS_NAMES;
 
 /// The variables of a start's formula. Its parameters follow them.
 pub const VARIABLES: [&str; 5] = ["x", "y", "z", "t", "noise"];
-/// A value beyond this is taken for a pole, or for a mistake of units.
-const LARGEST_VALUE: f64 = 1e30;
 /// Without a field, so many of the grid's points are tried along each axis.
 const TRIED_POINTS: usize = 32;
 /// The places at which periodicity and divergence are judged.
@@ -74,8 +73,7 @@ impl<'a> OnGrid<'a> {
     /// Uniform on [−1, 1). It is a hash of the point's indices, so points can be visited in any order.
     fn noise(&self, at: [usize; 3]) -> f64 {
         let hash = at.into_iter().fold(self.noise_stream, |state, index| mixed(state ^ index as u64));
-        let bits = f64::MANTISSA_DIGITS;
-        (hash >> (u64::BITS - bits)) as f64 / (1u64 << (bits - 1)) as f64 - 1.0
+        2.0 * uniform_from(hash) - 1.0
     }
 
     fn value(&self, at: [usize; 3]) -> f64 {

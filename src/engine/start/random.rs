@@ -11,6 +11,12 @@ pub fn key_of(seed: u64) -> [u8; 32] {
     ChaCha8Rng::seed_from_u64(seed).get_seed()
 }
 
+/// Uniform on [0, 1), from as many of these random bits as an f64 holds.
+pub fn uniform_from(random: u64) -> f64 {
+    let bits = f64::MANTISSA_DIGITS;
+    (random >> (u64::BITS - bits)) as f64 / (1u64 << bits) as f64
+}
+
 /// Seeded random numbers for one line of modes, which are the same on every grid. The device has them too, in
 /// `engine/solver/start/chacha.wgsl`.
 pub struct RandomStream(ChaCha8Rng);
@@ -23,10 +29,9 @@ impl RandomStream {
         Self(generator)
     }
 
-    /// Uniform on [0, 1), from as many bits as an f64 holds.
+    /// Uniform on [0, 1).
     pub fn uniform(&mut self) -> f64 {
-        let bits = f64::MANTISSA_DIGITS;
-        (self.0.next_u64() >> (u64::BITS - bits)) as f64 / (1u64 << bits) as f64
+        uniform_from(self.0.next_u64())
     }
 
     /// exp(iθ) of a random angle θ.

@@ -7,7 +7,7 @@ use super::roles::{ArrayContent, AxisRoles, IndexPick};
 use crate::case::FieldSource;
 use crate::case::syntax::text::excerpt;
 use crate::engine::field::volume::{X_FASTEST, Z_FASTEST};
-use crate::engine::field::{Field, Volume};
+use crate::engine::field::{Field, LARGEST_VALUE, Volume};
 use crate::engine::remarks::Remarks;
 use crate::error::{Error, Result};
 use crate::gpu::host;
@@ -15,8 +15,6 @@ use crate::gpu::precision::Precision;
 
 /// The field, and one more component while it is resampled.
 const REALS_PER_POINT: u64 = 4;
-/// A larger value is a fill, or the bytes of another type.
-const LARGEST_VALUE: f64 = 1e30;
 
 pub struct Gathered {
     pub field: Field,
