@@ -8,6 +8,7 @@ use super::walls::{MATCHING_CELLS, MODELLED_CFL, MODELLED_LEAST_SPEED};
 use crate::engine::closure::options::USUAL_RATIO;
 use crate::engine::closure::{COHERENT_STRUCTURE, FITTED, spiral_vortex};
 use crate::engine::numerics::digits::tidy;
+use crate::engine::spec::usual_slopes;
 
 pub fn fill_defaults(case: &mut Value, given: &Value) {
     fill_times(case, given);
@@ -88,19 +89,59 @@ fn default_matching_height(case: &Value) -> Option<f64> {
     Some(tidy(MATCHING_CELLS * spacing))
 }
 
+/// Whether a channel has no wall, or only convection beside one. Van Driest's damping would then act everywhere.
+fn has_no_wall_stress(case: &Value) -> bool {
+    let solver = &case["solver"];
+    let is_free = solver["top"] == "free-slip" && solver["bottom"] == "free-slip";
+    let is_driven =
+        ["pressure_gradient", "bulk_velocity"].iter().any(|key| solver[key].as_f64().is_some_and(|drive| drive != 0.0))
+            || !solver["geostrophic_wind"].is_null()
+            || !solver["wall_velocity"].is_null()
+            || !case["forcing"].is_null();
+    is_free || (is_buoyant(case) && !is_driven)
+}
+
+fn is_buoyant(case: &Value) -> bool {
+    case["scalars"].as_object().into_iter().flatten().any(|(_, scalar)| !scalar["buoyancy"].is_null())
+}
+
 fn fill_walls(case: &mut Value, given: &Value) {
-    if case["solver"]["wall"]["kind"] == "no-slip" {
-        // Stored results of resolved channels have neither key, and must still resume.
-        if let Some(solver) = case["solver"].as_object_mut() {
-            solver.retain(|key, value| key != "wall" && (key != "top" || value != "wall"));
-        }
-    } else if case["solver"]["wall"].is_object() {
-        if case["solver"]["wall"]["height"].is_null() {
-            case["solver"]["wall"]["height"] = json!(default_matching_height(case));
-        }
-        if case["model"]["damping"].is_string() && given["model"]["damping"].is_null() {
-            case["model"]["damping"] = json!("none");
-        }
+    if case["solver"]["kind"] != "channel" {
+        return;
+    }
+    let is_modelled = case["solver"]["wall"]["kind"] == "log-law";
+    if is_modelled {
+        fill_law(case);
+    }
+    let is_undamped = is_modelled || has_no_wall_stress(case);
+    if is_undamped && case["model"]["damping"].is_string() && given["model"]["damping"].is_null() {
+        case["model"]["damping"] = json!("none");
+    }
+    // Stored results lack these keys where they have their defaults, and must still resume.
+    let is_usual = |key: &str, value: &Value| match key {
+        "wall" => !is_modelled,
+        "top" => !is_modelled && value == "wall",
+        "bottom" => value == "wall",
+        _ => false,
+    };
+    if let Some(solver) = case["solver"].as_object_mut() {
+        solver.retain(|key, value| !is_usual(key, value));
+    }
+}
+
+fn fill_law(case: &mut Value) {
+    if case["solver"]["wall"]["height"].is_null() {
+        case["solver"]["wall"]["height"] = json!(default_matching_height(case));
+    }
+    if !is_buoyant(case) {
+        return;
+    }
+    let law = &mut case["solver"]["wall"];
+    if law["stable"].is_null() {
+        law["stable"] = json!(usual_slopes());
+    }
+    if law["heat_roughness"].is_null() && law["roughness"] != 0.0 {
+        law["heat_roughness"] = law["roughness"].clone();
     }
 }
 

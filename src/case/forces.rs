@@ -1,6 +1,7 @@
 //! What drives a box and what else acts on it: its forcing, rotation and buoyancy.
 
 use super::broken_rule::{LARGEST_NUMBER, RuleCheck, broken};
+use super::formula_keys::FORCE_KEYS;
 use crate::case::syntax::keys::{Key, Kind};
 use crate::engine::parts::forces::{Force, Switch};
 use crate::engine::spec::{Forcing, Initial, LocalForce, Spec};
@@ -8,7 +9,7 @@ use crate::engine::spec::{Forcing, Initial, LocalForce, Spec};
 const POWER: Key = Key::new("power", Kind::NonNegative, "Power a unit mass");
 const K_MAX: Key = Key::new("k_max", Kind::Positive, "The band's upper wavenumber, in the case's units").required();
 
-pub const FORCINGS: [(&str, &str, &[Key]); 3] = [
+pub const FORCINGS: [(&str, &str, &[Key]); 4] = [
     (
         "band",
         "A force along the velocity of the modes with 0 < |k| ≤ k_max, at constant power",
@@ -23,6 +24,11 @@ pub const FORCINGS: [(&str, &str, &[Key]); 3] = [
                 "energy",
                 Kind::Positive,
                 "The kinetic energy to hold, less that of any mean flow; excludes `power`",
+            ),
+            Key::new(
+                "k_max",
+                Kind::Positive,
+                "It then acts on the modes with 0 < |k| ≤ k_max alone, and holds their energy",
             ),
         ],
     ),
@@ -42,6 +48,7 @@ pub const FORCINGS: [(&str, &str, &[Key]); 3] = [
             Key::new("seed", Kind::Whole(0), "Seed of the random force").default("0"),
         ],
     ),
+    ("formula", "A formula in x, y, z and t for each component, on any solver", FORCE_KEYS),
 ];
 
 pub(super) fn check(spec: &Spec) -> RuleCheck {
@@ -61,11 +68,13 @@ pub(super) fn check(spec: &Spec) -> RuleCheck {
 
 /// Checks that the kind of forcing suits the solver and the start.
 fn check_kind(spec: &Spec, forcing: Forcing) -> RuleCheck {
-    if spec.is_channel() {
-        return broken("forcing", "`forcing` is for the box solvers. Remove it: a channel has its own driving");
+    if spec.is_channel() && !matches!(forcing, Forcing::Formula) {
+        let message = "this `forcing` is for the box solvers. Remove it, since a channel has its own driving, or \
+                       choose the kind formula";
+        return broken("forcing", message);
     }
     match forcing {
-        Forcing::Linear { power: None, energy: None } => {
+        Forcing::Linear { power: None, energy: None, .. } => {
             broken("forcing", "a linear `forcing` needs `forcing.power` or `forcing.energy`. Add one")
         }
         Forcing::Band { .. } | Forcing::Linear { .. } if matches!(spec.initial, Initial::Rest) => broken(
@@ -81,7 +90,11 @@ fn check_kind(spec: &Spec, forcing: Forcing) -> RuleCheck {
 fn check_band(spec: &Spec, forcing: Forcing) -> RuleCheck {
     // The messages round wavenumbers to six digits, and one that is copied from them must pass.
     const MARGIN: f64 = 1e-6;
-    let (Forcing::Band { k_max, .. } | Forcing::Random { k_max, .. }) = forcing else { return Ok(()) };
+    let (Forcing::Band { k_max, .. } | Forcing::Linear { k_max: Some(k_max), .. } | Forcing::Random { k_max, .. }) =
+        forcing
+    else {
+        return Ok(());
+    };
     let lowest = 1.0 / spec.length_unit();
     if k_max < lowest * (1.0 - MARGIN) {
         let message = format!(

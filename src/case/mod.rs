@@ -12,6 +12,8 @@ mod forces;
 mod former;
 mod formula;
 mod formula_keys;
+mod formula_section;
+mod given_formulas;
 mod probes;
 mod resolve;
 mod rules;
@@ -24,6 +26,7 @@ pub mod syntax;
 #[cfg(test)]
 mod tests;
 mod typed;
+mod typed_scalars;
 mod walls;
 mod warnings;
 

@@ -106,19 +106,18 @@ impl Resolver<'_> {
         Err(self.document.error(&key, format!("unknown key `{key}`. {}", hint(place, unknown, &names))))
     }
 
-    /// The key that gets no default because its rival is given. Refuses a section that has both.
-    fn overruled_key(&self, place: &Place, section: &Value) -> Result<Option<&'static str>> {
-        let Some(&(_, [first, second])) = sections::EXCLUSIVE.iter().find(|(owner, _)| *owner == place.section) else {
-            return Ok(None);
+    /// The keys that get no default because a rival is given. Refuses a section that has two rivals.
+    fn overruled_keys(&self, place: &Place, section: &Value) -> Result<&'static [&'static str]> {
+        let Some(&(_, rivals)) = sections::EXCLUSIVE.iter().find(|(owner, _)| *owner == place.section) else {
+            return Ok(&[]);
         };
-        match (&section[first], &section[second]) {
-            (Value::Null, Value::Null) => Ok(None),
-            (Value::Null, _) => Ok(Some(first)),
-            (_, Value::Null) => Ok(Some(second)),
-            _ => {
-                let first = join(&place.path, first);
-                let second = join(&place.path, second);
-                Err(self.document.error(&second, format!("`{first}` and `{second}` exclude each other. Keep one")))
+        let given: Vec<String> =
+            rivals.iter().filter(|key| !section[**key].is_null()).map(|key| join(&place.path, key)).collect();
+        match &given[..] {
+            [] => Ok(&[]),
+            [_] => Ok(rivals),
+            [first, second, ..] => {
+                Err(self.document.error(second, format!("`{first}` and `{second}` exclude each other. Keep one")))
             }
         }
     }
@@ -137,13 +136,13 @@ impl Resolver<'_> {
             return Err(self.document.error(path, message));
         };
         self.check_names(place, given, keys, extra)?;
-        let overruled = self.overruled_key(place, value)?;
+        let overruled = self.overruled_keys(place, value)?;
 
         let mut resolved = Map::new();
         for key in keys {
             let below = place.below(key.name);
             let written = match &value[key.name] {
-                Value::Null if overruled == Some(key.name) => None,
+                Value::Null if overruled.contains(&key.name) => None,
                 Value::Null => key.fallback(self.solver),
                 written => Some(written.clone()),
             };

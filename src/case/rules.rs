@@ -115,11 +115,18 @@ fn check_domain(spec: &Spec) -> RuleCheck {
 
 fn check_channel(spec: &Spec) -> RuleCheck {
     if spec.driving.is_none() {
-        let message = "a channel needs one driving. Add `solver.pressure_gradient` (−dp/dx) or `solver.bulk_velocity`";
+        let message = "a channel needs one driving. Add `solver.pressure_gradient` (−dp/dx), which may be 0, or \
+                       `solver.bulk_velocity`, or `solver.geostrophic_wind`";
         return broken("solver", message);
     }
-    if spec.viscosity == 0.0 {
+    if spec.viscosity == 0.0 && spec.solver.wall_count() > 0 {
         return broken("viscosity", "no-slip walls need a positive `viscosity`");
+    }
+    let has_friction = spec.friction_velocity().is_some_and(|friction| friction > 0.0);
+    if matches!(spec.initial, Initial::TurbulentChannel { .. }) && !has_friction && spec.solver.is_general_channel() {
+        let message = "`initial.kind` turbulent-channel scales with a wall's friction, and nothing here gives one. \
+                       Start from a formula with `noise`";
+        return broken("initial.kind", message);
     }
     if matches!(spec.initial, Initial::Spectrum { .. } | Initial::TaylorGreen { .. }) {
         let message =
@@ -186,7 +193,6 @@ fn check_spectrum(source: &SpectrumSource) -> RuleCheck {
 fn check_scalar(spec: &Spec, scalar: &Scalar, source: Option<&FieldSource>) -> RuleCheck {
     let mut numbers = vec![scalar.source, scalar.diffusivity(spec.viscosity), scalar.buoyancy.unwrap_or_default()];
     numbers.extend(scalar.gradient.unwrap_or_default());
-    numbers.extend(scalar.walls.unwrap_or_default());
     if numbers.iter().any(|number| number.abs() > LARGEST_NUMBER) {
         return broken("", "has a number beyond 1e30. Check its units");
     }
@@ -194,24 +200,26 @@ fn check_scalar(spec: &Spec, scalar: &Scalar, source: Option<&FieldSource>) -> R
 }
 
 fn check_channel_scalar(spec: &Spec, scalar: &Scalar) -> RuleCheck {
-    if scalar.diffusivity(spec.viscosity) == 0.0 {
+    if scalar.diffusivity(spec.viscosity) == 0.0 && (scalar.holds_a_value() || spec.wall_law.is_some()) {
         return broken("diffusivity", "must be positive between walls with fixed values");
     }
     if scalar.gradient.is_some() {
         return broken("gradient", "is for a box. Remove it, and drive a channel's scalar by `source` or by `walls`");
     }
-    if scalar.buoyancy.is_some() {
-        return broken("buoyancy", "is for a box. Remove it, or choose spectral or compact");
-    }
-    if spec.solver.is_open() && scalar.walls.is_some_and(|[lower, upper]| lower != upper) {
-        let message = "has two values, but a free-slip top lets no scalar through. Give the wall's value twice";
+    let mut ends = scalar.walls.iter().zip(spec.solver.are_walls());
+    if spec.wall_law.is_some() && ends.any(|(wall, is_wall)| !is_wall && wall.value().is_some()) {
+        let message = "has two values, but beside a wall model a free-slip end cannot hold one. Give that end a flux, \
+                       such as {\"flux\": 0}";
         return broken("walls", message);
+    }
+    if matches!(scalar.initial, ScalarStart::TurbulentChannel) && spec.solver.wall_count() == 0 {
+        return broken("initial.kind", "turbulent-channel needs a wall. Start from a number, a field or a formula");
     }
     Ok(())
 }
 
 fn check_box_scalar(scalar: &Scalar, source: Option<&FieldSource>) -> RuleCheck {
-    if scalar.walls.is_some() {
+    if scalar.names_walls {
         return broken("walls", "is for a channel. Remove it, and drive a box's scalar by `gradient`");
     }
     if matches!(scalar.initial, ScalarStart::TurbulentChannel) {

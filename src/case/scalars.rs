@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::field_source::SCALAR_KEYS;
-use super::formula_keys;
-use crate::case::syntax::keys::{Key, Kind, PAIR, VECTOR};
+use super::formula_keys::{self, NUMBER_OR_FORMULA, SCALAR_WALLS};
+use crate::case::syntax::keys::{Key, Kind, VECTOR};
 use crate::engine::measurement::{self, ColumnName};
 
 const MOST_NAME_BYTES: usize = 100;
@@ -28,9 +28,19 @@ pub const KEYS: &[Key] = &[
     Key::new("diffusivity", Kind::NonNegative, "The molecular diffusivity D; excludes `prandtl`"),
     Key::new("prandtl", Kind::Positive, "The Prandtl or Schmidt number ν/D; excludes `diffusivity`"),
     Key::new("gradient", Kind::Special(&VECTOR), "Box: the mean gradient α, to which the periodic part is added"),
-    Key::new("source", Kind::Real, "A uniform source s"),
-    Key::new("walls", Kind::Special(&PAIR), "Channel: the values at the lower and the upper wall; both 0 by default"),
-    Key::new("buoyancy", Kind::Real, "Box: the acceleration along +z for each unit of the periodic part"),
+    Key::new(
+        "source",
+        Kind::Special(&NUMBER_OR_FORMULA),
+        "A source s, which is a number or a formula in x, y, z and t",
+    ),
+    Key::new(
+        "walls",
+        Kind::Special(&SCALAR_WALLS),
+        "Channel: the value or the flux along +z at the lower and the upper end, each a number or a formula in t. By \
+         default a wall has the value 0, and a free-slip end no flux",
+    ),
+    formula_keys::PARAMETERS,
+    Key::new("buoyancy", Kind::Real, "The acceleration along +z for each unit of it, or in a box of its periodic part"),
     Key::new("initial", Kind::Variants, "The scalar at time 0; by default midway between the values of any walls")
         .default("{}"),
     Key::new("flux", Kind::Variants, "The subgrid flux; by default the one that goes with the closure").default("{}"),
@@ -43,12 +53,6 @@ pub fn uniform(value: Value) -> Value {
 /// Whether a scalar's section, as it was written, leaves everything to the default.
 pub fn is_unset(section: &Value) -> bool {
     section.as_object().is_none_or(|keys| keys.values().all(Value::is_null))
-}
-
-/// The default start of a resolved scalar, unless that is zero. A scalar's origin then changes nothing but its values.
-pub fn start_between_walls(scalar: &Value) -> Option<Value> {
-    let middle = 0.5 * (scalar["walls"][0].as_f64()? + scalar["walls"][1].as_f64()?);
-    (middle != 0.0).then(|| uniform(middle.into()))
 }
 
 /// Why a name cannot be part of a file's name, or of a table's header.

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{forces, formula, formula_keys, probes, scalars, walls};
-use crate::case::syntax::keys::{Key, Kind};
+use crate::case::syntax::keys::{Key, Kind, PAIR};
 use crate::engine::closure::{CLOSURES, CUSTOM, Closure, FLUXES};
 use crate::engine::parameter::Parameter;
 use crate::engine::parts::forces::{FORCES, Force, Switch};
@@ -48,18 +48,26 @@ pub const SOLVERS: [FixedKind; 3] = [
     (
         "channel",
         "Fourier-Legendre channel; z is wall-normal, and `grid[2]` counts Gauss-Lobatto-Legendre points unless \
-         the wall is modelled",
+         the wall is modelled or there is none",
         &[
-            Key::new("pressure_gradient", Kind::Real, "Drives the flow with this −dp/dx; excludes `bulk_velocity`"),
+            Key::new("pressure_gradient", Kind::Real, "Drives the flow with this −dp/dx, which may be 0"),
+            Key::new("bulk_velocity", Kind::Real, "Drives the flow at this mean velocity instead"),
             Key::new(
-                "bulk_velocity",
-                Kind::Real,
-                "Drives the flow at this mean velocity; excludes `pressure_gradient`",
+                "geostrophic_wind",
+                Kind::Special(&PAIR),
+                "Drives the flow instead with the pressure gradient that balances the Coriolis force of this (u, v)",
             ),
             Key::new("dealias", Kind::Flag, "Forms products on a grid 3/2 as fine in all three directions")
                 .default("false"),
             Key::new("wall", Kind::Variants, "Whether the walls are resolved or modelled").default("{}"),
-            Key::choice("top", &["wall", "free-slip"], "With a wall model, whether the top is a second wall"),
+            Key::choice("top", &["wall", "free-slip"], "Whether the upper end is a wall"),
+            Key::choice("bottom", &["wall", "free-slip"], "Whether the lower end is a wall"),
+            Key::new(
+                "wall_velocity",
+                Kind::Special(&walls::WALL_VELOCITY),
+                "(u, v) of the lower and of the upper wall",
+            ),
+            Key::new("sponge", Kind::Section(walls::SPONGE), "Damps departures from the planes' means near the top"),
         ],
     ),
 ];
@@ -128,6 +136,7 @@ const OUTPUT: &[Key] = &[
     Key::new("every", Kind::Positive, "An interval of simulated time between further outputs"),
     Key::new("history_steps", Kind::Whole(1), "Steps between rows of the history").default("10"),
     Key::new("fields", Kind::Flag, "Writes ParaView files at each output time").default("false"),
+    Key::new("means", Kind::Flag, "Writes the means over each plane at each output time; false by default"),
     Key::new("checkpoint_every", Kind::Duration, "Wall time between checkpoints").default("\"5m\""),
     Key::choice("keep", &["all", "tables"], "With `tables`, a run that has ended keeps only its JSON and CSV files"),
     Key::new(
@@ -152,7 +161,7 @@ const BEFORE_FORCES: &[Key] = &[
     Key::new("viscosity", Kind::NonNegative, "Kinematic viscosity").required(),
     Key::new("model", Kind::Variants, "The subgrid closure").default("{}"),
     Key::new("initial", Kind::Variants, "The flow at time 0").required(),
-    Key::new("forcing", Kind::Variants, "A force that sustains turbulence in a box"),
+    Key::new("forcing", Kind::Variants, "A force that sustains the flow; a channel takes only a formula"),
 ];
 const AFTER_FORCES: &[Key] = &[
     Key::new("scalars", Kind::Named(scalars::KEYS), "Up to four scalars, each under its name"),
@@ -206,12 +215,12 @@ pub fn closure_keys(closure: &Closure) -> Vec<Key> {
 }
 
 /// Keys of one section that exclude each other.
-pub const EXCLUSIVE: [(&str, [&str; 2]); 5] = [
-    ("time", ["cfl", "dt"]),
-    ("solver", ["pressure_gradient", "bulk_velocity"]),
-    ("scalars", ["diffusivity", "prandtl"]),
-    ("forcing", ["power", "energy"]),
-    ("initial", ["table", "formula"]),
+pub const EXCLUSIVE: [(&str, &[&str]); 5] = [
+    ("time", &["cfl", "dt"]),
+    ("solver", &["pressure_gradient", "bulk_velocity", "geostrophic_wind"]),
+    ("scalars", &["diffusivity", "prandtl"]),
+    ("forcing", &["power", "energy"]),
+    ("initial", &["table", "formula"]),
 ];
 
 /// The kinds of a section that has them. The first is the default. A scalar's section goes without the scalar's name.

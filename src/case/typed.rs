@@ -4,20 +4,23 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
+use super::formula_section::FormulaSection;
+use super::given_formulas::Extent;
 use super::resolve::ResolvedCase;
 use super::sections::SOLVERS;
 use super::syntax::number;
-use super::{Case, ClosureFiles, Document, Reference, Sources, diagnostics, rules, scalars, start_formulas};
+use super::typed_scalars::ScalarReader;
+use super::{Case, ClosureFiles, Document, Reference, Sources, diagnostics, rules, start_formulas};
 use crate::engine::closure::options::{Options, Refresh};
-use crate::engine::closure::{Closure, Flux, Model, Script, ScriptFault, TEST_FILTERS, library_source};
+use crate::engine::closure::{Closure, Model, Script, ScriptFault, TEST_FILTERS, library_source};
 use crate::engine::numerics::exact::Exact;
 use crate::engine::parts::forces::{FORCES, Switch};
 use crate::engine::spec::{
-    Averaging, Diffusion, Driving, Forcing, Initial, Keep, LocalForce, LogLaw, Output, Scalar, ScalarStart, Spec, Time,
+    Averaging, Driving, Forcing, Formula, Initial, Keep, LocalForce, LogLaw, Output, ScalarStart, Spec, Sponge, Time,
 };
-use crate::engine::structure::{AXIS_NAMES, Advection, ChannelScheme, Dealias, Solver, Truncation, Walls};
+use crate::engine::structure::{AXIS_NAMES, Advection, Basis, ChannelScheme, Dealias, Solver, Truncation};
 use crate::error::{Error, Result};
 use crate::gpu::precision::Precision;
 
@@ -31,9 +34,6 @@ struct CaseKeys {
     viscosity: f64,
     initial: Initial,
     forcing: Option<Forcing>,
-    /// In the order of their names, so that the order in a file means nothing.
-    #[serde(default)]
-    scalars: BTreeMap<String, ScalarKeys>,
     time: Time,
     statistics: Averaging,
     output: OutputKeys,
@@ -61,9 +61,13 @@ enum SolverKeys {
 struct ChannelKeys {
     pressure_gradient: Option<f64>,
     bulk_velocity: Option<f64>,
+    geostrophic_wind: Option<[f64; 2]>,
     dealias: bool,
     wall: Option<LogLaw>,
-    top: Option<Top>,
+    top: Option<End>,
+    bottom: Option<End>,
+    wall_velocity: Option<[[f64; 2]; 2]>,
+    sponge: Option<Sponge>,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
@@ -75,30 +79,9 @@ enum Pressure {
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Top {
+enum End {
     Wall,
     FreeSlip,
-}
-
-#[derive(Deserialize)]
-struct ScalarKeys {
-    diffusivity: Option<f64>,
-    prandtl: Option<f64>,
-    gradient: Option<[f64; 3]>,
-    #[serde(default)]
-    source: f64,
-    walls: Option<[f64; 2]>,
-    buoyancy: Option<f64>,
-    initial: ScalarStart,
-    flux: FluxKeys,
-}
-
-#[derive(Deserialize)]
-struct FluxKeys {
-    kind: Flux,
-    /// No flux has more than one.
-    #[serde(flatten)]
-    parameters: BTreeMap<String, f64>,
 }
 
 #[derive(Deserialize)]
@@ -107,6 +90,8 @@ struct OutputKeys {
     every: Option<f64>,
     history_steps: u64,
     fields: bool,
+    #[serde(default)]
+    means: bool,
     #[serde(default)]
     probes: Vec<[f64; 3]>,
     #[serde(default)]
@@ -129,8 +114,10 @@ impl SolverKeys {
             Self::Channel(channel) => Solver::Channel(ChannelScheme {
                 holds_flow_rate: channel.bulk_velocity.is_some(),
                 is_dealiased: channel.dealias,
-                walls: if channel.wall.is_some() { Walls::Modelled } else { Walls::Resolved },
-                is_open: channel.top == Some(Top::FreeSlip),
+                are_walls: [channel.bottom, channel.top].map(|end| end != Some(End::FreeSlip)),
+                // `Spec::completed_scheme` finds these two.
+                basis: Basis::Clamped,
+                is_plain: true,
             }),
         }
     }
@@ -142,27 +129,8 @@ impl SolverKeys {
 
 impl ChannelKeys {
     fn driving(self) -> Option<Driving> {
-        self.pressure_gradient.map(Driving::PressureGradient).or(self.bulk_velocity.map(Driving::BulkVelocity))
-    }
-}
-
-impl ScalarKeys {
-    fn scalar(&self, name: &str, document: &Document) -> Result<Scalar> {
-        let Some(diffusion) = self.diffusivity.map(Diffusion::Diffusivity).or(self.prandtl.map(Diffusion::Prandtl))
-        else {
-            let key = format!("scalars.{name}");
-            return Err(document.error(&key, format!("`{key}` needs `prandtl` or `diffusivity`. Add one")));
-        };
-        Ok(Scalar {
-            name: name.to_owned(),
-            diffusion,
-            gradient: self.gradient,
-            source: self.source,
-            walls: self.walls,
-            buoyancy: self.buoyancy,
-            initial: self.initial,
-            flux_factor: self.flux.kind.factor(self.flux.parameters.values().next().copied()),
-        })
+        let along_x = self.pressure_gradient.map(Driving::PressureGradient);
+        along_x.or(self.bulk_velocity.map(Driving::BulkVelocity)).or(self.geostrophic_wind.map(Driving::Geostrophic))
     }
 }
 
@@ -170,8 +138,8 @@ impl OutputKeys {
     fn output(self) -> Output {
         let axis = |name: &str| AXIS_NAMES.iter().position(|axis| *axis == name).unwrap_or_default();
         let planes = self.planes.iter().flatten().map(|(name, &place)| (axis(name), place)).collect();
-        let Self { times, every, history_steps, fields, probes, keep, .. } = self;
-        Output { times, every, history_steps, fields, probes, planes, keep }
+        let Self { times, every, history_steps, fields, means, probes, keep, .. } = self;
+        Output { times, every, history_steps, fields, means, probes, planes, keep }
     }
 }
 
@@ -272,20 +240,11 @@ fn sources(spec: &Spec, case: &Value, document: &Document) -> Result<Sources> {
     Ok(sources)
 }
 
-/// Fills in the defaults of the scalars that follow from their walls and from the closure's own code.
-fn complete_scalars(case: &mut Value, document: &Document, model: &Model) {
-    let Some(Value::Object(named)) = case.get_mut("scalars") else { return };
-    for (name, scalar) in named {
-        let written = &document.value["scalars"][name];
-        if scalars::is_unset(&written["initial"])
-            && let Some(start) = scalars::start_between_walls(scalar)
-        {
-            scalar["initial"] = start;
-        }
-        if model.has_own_flux() && scalars::is_unset(&written["flux"]) {
-            scalar["flux"] = json!({ "kind": Flux::Custom.name() });
-        }
-    }
+/// The components of a forcing of the kind `formula`.
+fn force_formulas(case: &Value, document: &Document, extent: Extent) -> Result<[Formula; 3]> {
+    let section = FormulaSection { path: "forcing", keys: &case["forcing"], document };
+    let [x, y, z] = AXIS_NAMES.map(|axis| section.in_volume(axis, &section.keys[axis], extent));
+    Ok([x?, y?, z?])
 }
 
 impl Case {
@@ -294,14 +253,19 @@ impl Case {
         let ResolvedCase { mut value, closure } = resolved;
         let (mut model, constants) = model(closure, &value["model"], &files, &document)?;
         complete_test_filter(&mut value, &mut model, &document)?;
-        complete_scalars(&mut value, &document, &model);
         let keys: CaseKeys = read(&value, &document)?;
-        model.fluxes = keys.scalars.values().map(|scalar| scalar.flux.kind).collect();
-        let scalars = keys.scalars.iter().map(|(name, scalar)| scalar.scalar(name, &document));
+        let solver = keys.solver.solver();
+        let channel = keys.solver.channel();
+        let wall_law = channel.and_then(|channel| channel.wall);
+        let [x, y, z] = keys.domain;
+        let extent = Extent([x, y, z, keys.time.end]);
+        let scalar_reader = ScalarReader { document: &document, solver, has_wall_law: wall_law.is_some(), extent };
+        let scalars = scalar_reader.read_all(&mut value, &mut model)?;
+        let has_force_formulas = matches!(keys.forcing, Some(Forcing::Formula));
         let checkpoint_seconds = number::seconds(&keys.output.checkpoint_every).unwrap_or(f64::INFINITY);
         let mut spec = Spec {
             name: keys.name,
-            solver: keys.solver.solver(),
+            solver,
             grid: keys.grid,
             domain: keys.domain,
             viscosity: keys.viscosity,
@@ -309,11 +273,14 @@ impl Case {
             closure_name: value["model"]["path"].as_str().unwrap_or(closure.name).to_owned(),
             constants,
             initial: keys.initial,
-            driving: keys.solver.channel().and_then(ChannelKeys::driving),
-            wall_law: keys.solver.channel().and_then(|channel| channel.wall),
+            driving: channel.and_then(ChannelKeys::driving),
+            wall_law,
+            wall_velocity: channel.and_then(|channel| channel.wall_velocity),
+            sponge: channel.and_then(|channel| channel.sponge),
             forcing: keys.forcing,
+            force_formulas: has_force_formulas.then(|| force_formulas(&value, &document, extent)).transpose()?,
             forces: Vec::new(),
-            scalars: scalars.collect::<Result<_>>()?,
+            scalars,
             time: keys.time,
             statistics: keys.statistics,
             output: keys.output.output(),
@@ -321,6 +288,9 @@ impl Case {
             halves_scratch: keys.precision == PrecisionKey::Mixed,
         };
         spec.forces = local_forces(&spec, &value);
+        if let Solver::Channel(scheme) = solver {
+            spec.solver = Solver::Channel(spec.completed_scheme(scheme));
+        }
         let case = Self {
             sources: sources(&spec, &value, &document)?,
             document,

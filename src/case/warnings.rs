@@ -3,7 +3,8 @@
 use super::{Case, forces, walls};
 use crate::engine::numerics::spectrum::Spectrum;
 use crate::engine::remarks::Remarks;
-use crate::engine::spec::{Initial, Scalar, ScalarStart, Spec};
+use crate::engine::spec::{Formula, Initial, Scalar, ScalarStart, Spec};
+use crate::engine::structure::AXIS_NAMES;
 
 /// A sum over a spectrum's shells ends here, so that a very long box is quick to check.
 const MOST_SHELLS: u32 = 1 << 20;
@@ -68,7 +69,7 @@ fn warnings(case: &Case) -> Vec<String> {
         let name = closure.name;
         found.push(format!("`{name}` dissipates too little and is unstable alone; `mixed` is the stable form"));
     }
-    if spec.model.is_kept() && spec.model.is_diffusive() && spec.is_channel() && spec.wall_law.is_none() {
+    if spec.model.is_kept() && spec.model.is_diffusive() && spec.has_resolved_walls() {
         found.push(
             "with `model.refresh` at `step` an eddy viscosity is explicit, and near a resolved wall it may shorten the \
              step many times. `stage` is then faster"
@@ -90,9 +91,11 @@ fn warnings(case: &Case) -> Vec<String> {
         ));
     }
     found.extend(table_in_other_units(case));
+    found.extend(formulas_that_jump(spec));
     if let Some(law) = spec.wall_law {
         found.extend(walls::law_warnings(spec, law));
     } else if let Some(friction) = spec.friction_velocity()
+        && (friction > 0.0 || !spec.is_buoyant())
         && matches!(spec.initial, Initial::TurbulentChannel { .. } | Initial::Field)
     {
         found.extend(walls::resolved_warnings(spec, friction / spec.viscosity));
@@ -100,12 +103,29 @@ fn warnings(case: &Case) -> Vec<String> {
     found
 }
 
+/// Warns of a force or a source that is not periodic where the flow is.
+fn formulas_that_jump(spec: &Spec) -> Vec<String> {
+    let of_force = spec
+        .force_formulas
+        .iter()
+        .flatten()
+        .zip(AXIS_NAMES)
+        .map(|(formula, axis)| (format!("forcing.{axis}"), formula));
+    let of_sources =
+        spec.scalars.iter().filter_map(|scalar| Some((scalar.key("source"), scalar.source_formula.as_ref()?)));
+    let warning = |(key, formula): (String, &Formula)| {
+        let axis = (0..spec.periodic_axes()).find(|&axis| formula.jumps_along(axis, spec.domain, spec.time.end))?;
+        Some(format!("`{key}` is not periodic along {}. Fit whole periods into `domain`", AXIS_NAMES[axis]))
+    };
+    of_force.chain(of_sources).filter_map(warning).collect()
+}
+
 /// Whether a scalar starts from zero, and nothing drives it.
 fn stays_zero(scalar: &Scalar) -> bool {
     !matches!(scalar.initial, ScalarStart::Field | ScalarStart::Formula | ScalarStart::Uniform { .. })
         && scalar.gradient.unwrap_or_default() == [0.0; 3]
-        && scalar.walls.unwrap_or_default() == [0.0; 2]
-        && scalar.source == 0.0
+        && scalar.walls.iter().all(|wall| wall.given().largest == 0.0)
+        && scalar.largest_source() == 0.0
 }
 
 /// Warns of a table that covers fewer than half of the box's shells.

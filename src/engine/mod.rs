@@ -7,6 +7,7 @@ pub mod closure;
 pub mod control;
 pub mod field;
 pub mod fit;
+mod formula_code;
 pub mod measurement;
 pub mod member;
 pub mod numerics;

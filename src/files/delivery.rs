@@ -43,14 +43,15 @@ fn write_tables(run: &Run, remarks: &mut Remarks) -> Result<()> {
 /// As `write_tables`, into a folder that has no summary yet. Nothing reads its tables until it has one, so they need no
 /// rename.
 fn write_first_tables(run: &Run, remarks: &mut Remarks) -> Result<()> {
-    for (name, table) in run.tables() {
-        if !table.columns.is_empty() {
-            tolerate(files::create_or_replace(&run.folder.join(name), &table.to_csv()), remarks)?;
-        }
-    }
-    // Only its header shows that this file is ours, so it must never be there without one.
-    if !run.probes.columns.is_empty() {
-        tolerate(run.probes.write(&run.folder.join(files::PROBES)), remarks)?;
+    let mut tables = run.tables();
+    tables.push((files::PROBES, &run.probes));
+    for (name, table) in tables.into_iter().filter(|(_, table)| !table.columns.is_empty()) {
+        let path = run.folder.join(name);
+        // Only their headers show that these two are ours, so they must never be there without one.
+        let is_known_by_header = [files::PROBES, files::MEANS].contains(&name);
+        let written =
+            if is_known_by_header { table.write(&path) } else { files::create_or_replace(&path, &table.to_csv()) };
+        tolerate(written, remarks)?;
     }
     Ok(())
 }

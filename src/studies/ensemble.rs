@@ -12,6 +12,7 @@ use crate::engine::remarks::Remarks;
 use crate::engine::results::{Results, Status, Table};
 use crate::engine::spec::{Initial, Scalar, Spec};
 use crate::engine::statistics;
+use crate::engine::structure::Basis;
 use crate::error::{Error, Result, with_flags};
 use crate::files::starts;
 use crate::gpu::Device;
@@ -64,7 +65,11 @@ fn check_field(case: &Case, field: &Field) -> Result<()> {
 
 /// Whether what the device holds of a member means the same flow under both cases.
 fn keeps_meaning(before: &Spec, after: &Spec) -> bool {
-    let origin = |scalar: &Scalar| (scalar.name.clone(), scalar.walls, scalar.gradient, scalar.source);
+    let origin = |scalar: &Scalar| {
+        // The device leaves out the line between the values of a clamped basis, and a plain wall model's mean value.
+        let is_built_in = before.solver.basis() == Some(Basis::Clamped) || before.solver.is_plain_channel();
+        (scalar.name.clone(), is_built_in.then(|| scalar.wall_values()), scalar.gradient, scalar.source)
+    };
     before.domain == after.domain
         && before.statistics.start == after.statistics.start
         && before.scalars.iter().map(origin).eq(after.scalars.iter().map(origin))
@@ -218,7 +223,9 @@ impl Ensemble {
                 is_going
             };
             batch.advance(ask).await?;
-            batch.measure(&Vec::from_iter(0..batch.members.len())).await?;
+            let all = Vec::from_iter(0..batch.members.len());
+            batch.measure(&all).await?;
+            batch.record_means(&all).await?;
             if !is_going {
                 break;
             }

@@ -1,7 +1,7 @@
 // Gathers the cell at `here`, and calls the closure.
 #import engine/closure/cell
 #import engine/closure/flow
-#options AVERAGED CUSTOM DAMPED DIFFUSIVE FLUCTUATING FRICTION SCALARS SLIP
+#options AVERAGED CUSTOM DAMPED DIFFUSIVE FLUCTUATING FREE_END FRICTION SCALARS SLIP
 #binds flow means planes
 #needs POINTS REACH SPACING closure closure_in_case_units modelled_friction note_diffusion viscosity
 
@@ -62,7 +62,12 @@ fn gather() -> Cell {
     // τ_w = 2ν |S13| at each wall.
     let lower_strain = length(load_means_strain(vec3u()).zw);
     let upper_strain = length(load_means_strain(vec3u(0u, 0u, POINTS.z - 1u)).zw);
+#if FREE_END
+    // That end has no strain, and the mean is over the other alone.
+    let wall_strains = 2.0 * (lower_strain + upper_strain);
+#else
     let wall_strains = lower_strain + upper_strain;
+#endif
     cell.friction_velocity = sqrt(cell.viscosity * wall_strains);
 #endif
 #endif

@@ -1,7 +1,7 @@
 // Fills `Moments` for each scalar, whose members are declared in `engine/measurement/scalar_lanes.rs`.
 #import engine/closure/flow
 #import engine/solver/settings
-#options CLOSED SLIP STAGGERED WALLS
+#options CLOSED OPEN_ENDED SLIP STAGGERED WALLS
 #binds fluxes levels scalars settings squares
 #needs MOMENT_QUADS Moments POINTS SCALAR_COUNT SUMS packed
 
@@ -33,6 +33,11 @@ fn moments(at: vec3u, index: u32) -> Moments {
 #if SLIP
     terms.wall_flux = settings[member].wall_fluxes[1u + index][u32(2u * at.z >= POINTS.z)];
     terms.convection = dot(velocity_at(at), scalar.yzw);
+#endif
+#if OPEN_ENDED
+    // It counts only where what is given is a flux.
+    let is_upper = 2u * at.z >= POINTS.z;
+    terms.wall_flux = settings[member].wall_givens[0][index][u32(is_upper)] * select(real(-1.0), real(1.0), is_upper);
 #endif
     return terms;
 }

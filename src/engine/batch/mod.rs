@@ -87,10 +87,8 @@ impl Batch {
 
     /// Makes the state of every member from its start. Members that go on from a snapshot are restored after this.
     pub fn load(&mut self) -> Result<()> {
-        if self.plan.parts.closure.memory.is_some() {
-            // The start of a closure's fields follows from its constants.
-            self.send_controls(|_, _| 0);
-        }
+        // What the walls hold, and the start of a closure's fields, follow from the settings.
+        self.send_controls(|_, _| 0)?;
         self.machine.run(&self.plan.sequences.load.sequence)
     }
 
@@ -170,6 +168,7 @@ impl Batch {
             budget: averages.budget,
             line_spectra: averages.line_spectra,
             probes: member.probes.clone(),
+            means: member.means.clone(),
         };
         (results, averages.doubts)
     }
@@ -181,6 +180,29 @@ impl Batch {
             if member.spectra.last_value(history::TIME) != Some(member.time()) {
                 for row in statistics::present_rows(member, &readings) {
                     member.spectra.push(row);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the present means over each plane to the tables of these members, which have just been measured, if their
+    /// cases ask for that.
+    pub async fn record_means(&mut self, indices: &[usize]) -> Result<()> {
+        let Some((sequence, array)) = self.plan.sequences.means.as_ref().filter(|_| !indices.is_empty()) else {
+            return Ok(());
+        };
+        self.machine.run(sequence)?;
+        let precision = self.machine.program.target.precision;
+        let mut values = vec![Vec::new(); indices.len()];
+        self.machine
+            .read_planes(&[array], indices, |(_, member), _, bytes| values[member].extend(precision.decode(bytes)))
+            .await?;
+        for (&index, values) in indices.iter().zip(values) {
+            let member = &mut self.members[index];
+            if member.means.last_value(history::TIME) != Some(member.time()) && !member.has_diverged() {
+                for row in statistics::mean_rows(member, &values) {
+                    member.means.push(row);
                 }
             }
         }

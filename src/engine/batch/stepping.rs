@@ -47,7 +47,7 @@ fn detect_divergence(member: &mut Member, totals: &Totals) -> bool {
 
 impl Batch {
     /// Sends each member's settings and clock, and the gates that `gates` opens for it.
-    pub(super) fn send_controls(&self, gates: impl Fn(usize, &Member) -> u32) {
+    pub(super) fn send_controls(&mut self, gates: impl Fn(usize, &Member) -> u32) -> Result<()> {
         let control = &self.plan.control;
         let settings: Vec<u8> = self.members.iter().flat_map(|member| self.plan.parts.settings(member)).collect();
         let clocks: Vec<Clock> = self.members.iter().map(|member| *member.clock()).collect();
@@ -55,6 +55,7 @@ impl Batch {
         self.machine.write_raw(&control.settings, 0, &settings);
         self.machine.write_raw(&control.clocks, 0, bytemuck::cast_slice(&clocks));
         self.machine.write_raw(&control.gates, 0, bytemuck::cast_slice(&gates));
+        self.plan.sequences.refresh.as_ref().map_or(Ok(()), |refresh| self.machine.run(refresh))
     }
 
     /// Asks for the present clocks, and for the ring of buffered rows with the clock of each.
@@ -181,7 +182,7 @@ impl Batch {
             self.send_controls(|_, member| {
                 let clock = member.clock();
                 if clock.is_running() { clock.opening_gates(0) } else { 0 }
-            });
+            })?;
             going = self.step_until_halted(&mut go_on).await?;
             // Those that paused for the start of the averages go on.
             for member in &mut self.members {
@@ -194,7 +195,7 @@ impl Batch {
     /// Measures and samples these members without stepping. Those at their stop gain a row of history.
     pub async fn measure(&mut self, indices: &[usize]) -> Result<()> {
         let open = gate::STARTING | gate::HISTORY | gate::SAMPLE | gate::MEASURE;
-        self.send_controls(|index, member| if indices.contains(&index) && !member.has_diverged() { open } else { 0 });
+        self.send_controls(|index, member| if indices.contains(&index) && !member.has_diverged() { open } else { 0 })?;
         self.machine.repeat(&self.plan.sequences.step, &[open])?;
         self.absorb(self.fetch_clocks(), |member| member.clock().remaining == 0).await
     }
@@ -204,7 +205,7 @@ impl Batch {
         for member in &mut self.members {
             member.head_for(member.spec.time.end);
         }
-        self.send_controls(|_, _| gate::STARTING | gate::ADVANCING);
+        self.send_controls(|_, _| gate::STARTING | gate::ADVANCING)?;
         self.machine.profile(&self.plan.sequences.step, open)
     }
 }

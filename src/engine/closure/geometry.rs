@@ -33,6 +33,8 @@ pub struct Geometry {
     pub highest_phase: f64,
     /// Whether the fluid slips along the walls, so that the neighbour beyond one is the mirror image.
     pub slips: bool,
+    /// Whether the lower and the upper end along z are walls. In a channel any other end is free-slip.
+    pub are_walls: [bool; 2],
     /// Whether the solver keeps only a sphere of modes.
     pub is_spherical: bool,
 }
@@ -77,11 +79,17 @@ impl Geometry {
         let spacing = steps.map(|step| step * f64::from(reach));
         let planes = vec![Plane { spacing, gaps: [spacing[2]; 2], wall_distance: 0.0 }];
         let weights = vec![1.0 / f64::from(points[2]); points[2] as usize];
-        Self { points, steps, reach, planes, weights, highest_phase, slips: false, is_spherical: false }
+        let are_walls = [false; 2];
+        Self { points, steps, reach, planes, weights, highest_phase, slips: false, are_walls, is_spherical: false }
     }
 
     pub fn has_walls(&self) -> bool {
         self.planes.len() > 1
+    }
+
+    /// Whether one of a channel's outermost planes lies in a free-slip end.
+    pub fn has_free_end(&self) -> bool {
+        self.has_walls() && !self.slips && self.are_walls != [true; 2]
     }
 
     /// The distance from a point to its neighbour along each axis.

@@ -90,6 +90,7 @@ impl<'a> ClosureStage<'a> {
         self.with_plain_cell(kernel)
             .flag("AVERAGED", model.options.average == Average::Homogeneous)
             .flag("FLUCTUATING", model.options.strain == Strain::Fluctuating)
+            .flag("FREE_END", geometry.has_free_end())
             .flag("FRICTION", model.needs_friction(geometry))
             .flag("DAMPED", geometry.has_walls() && model.options.damping == Damping::VanDriest)
     }

@@ -23,6 +23,7 @@ fn symbol(unit: Unit) -> &'static str {
         Unit::Scalar => "Θ",
         Unit::Variance => "Θ²",
         Unit::Mixing => "Θ²/T",
+        Unit::ScalarFlux => "Θ L/T",
         Unit::ScalarSpectrum => "Θ² L",
         Unit::Wall => "Wall",
     }
@@ -36,6 +37,7 @@ fn row(measurement: &Measurement) -> String {
         Offered::InBoxes => " (boxes)",
         Offered::InCompact => " (compact)",
         Offered::InChannel => " (channel)",
+        Offered::InGeneralChannel => " (not plain)",
         Offered::WhenForced => " (forced)",
         Offered::WhenFiltered => " (with `solver.filter`)",
         Offered::WithBuoyancy => " (buoyant)",

@@ -29,10 +29,12 @@ pub mod budget;
 mod column;
 pub(crate) mod diagnostics;
 pub mod figures;
+pub(crate) mod further_lanes;
 pub mod history;
 pub mod line_spectra;
 #[cfg(test)]
 mod manual;
+pub mod means;
 pub mod probes;
 pub(crate) mod profile_lanes;
 pub mod profiles;
@@ -46,13 +48,14 @@ use crate::engine::closure::Gives;
 pub use column::ColumnName;
 
 /// Each table, under its heading in the manual.
-pub const TABLES: [(&str, &[Measurement]); 8] = [
+pub const TABLES: [(&str, &[Measurement]); 9] = [
     ("summary.json", figures::ALL),
     ("history.csv", history::ALL),
     ("spectra.csv", spectra::ALL),
     ("profiles.csv", profiles::ALL),
     ("budget.csv", budget::ALL),
     ("spectra_1d.csv", line_spectra::ALL),
+    ("means.csv", means::ALL),
     ("probes.csv", probes::ALL),
     ("fields.pvd", viewed::ALL),
 ];
@@ -78,7 +81,9 @@ pub enum Unit {
     Variance,
     /// That square over a time.
     Mixing,
-    /// That square times a length.
+    /// A scalar times a speed.
+    ScalarFlux,
+    /// A scalar's square times a length.
     ScalarSpectrum,
     /// A channel's, from its measured wall stress.
     Wall,
@@ -95,7 +100,7 @@ impl Unit {
             Self::ScalarSpectrum => value * length,
             Self::Time => value / rate,
             Self::Length => value * length,
-            Self::Speed => value * speed,
+            Self::Speed | Self::ScalarFlux => value * speed,
             Self::Energy => value * square,
             Self::Power => value * (speed.powi(3) / length),
             Self::Viscosity => value * speed * length,
@@ -115,6 +120,8 @@ pub enum Offered {
     InBoxes,
     InCompact,
     InChannel,
+    /// In a channel that is not plain.
+    InGeneralChannel,
     WhenForced,
     WhenFiltered,
     WithBuoyancy,

@@ -1,9 +1,10 @@
 //! The columns of a channel's profiles.
 
+use super::Offered::InGeneralChannel;
 use super::{Measurement, Unit, column};
 
 declare! {
-    pub Z = column("z", Unit::None, "The distance from the wall over δ, the half-height or an open layer's depth");
+    pub Z = column("z", Unit::None, "The distance from the lower end over δ, the half-height or a lone wall's depth");
     pub Z_PLUS = column("z_plus", Unit::Wall, "The distance from the wall");
     pub U_PLUS = column("u_plus", Unit::Wall, "The mean velocity");
     pub U_RMS = column("u_rms", Unit::Wall, "The streamwise intensity, resolved plus subgrid (eq 30 of Voelkl et al.)");
@@ -48,4 +49,17 @@ declare! {
         Unit::None,
         "With a wall model: (κz/u_τ) dU/dz by central differences in ln z, which is 1 on the log law",
     );
+    pub Z_ABSOLUTE = column("z_absolute", Unit::Length, "The distance from the lower end").offered(InGeneralChannel);
+    pub U_MEAN = column("u_mean", Unit::Speed, "The mean velocity along x").offered(InGeneralChannel);
+    pub V_MEAN = column("v_mean", Unit::Speed, "That along y").offered(InGeneralChannel);
+    pub V_PLUS = column("v_plus", Unit::Wall, "That along y").offered(InGeneralChannel);
+    pub VW = column("vw", Unit::Wall, "As `uw`, along y").offered(InGeneralChannel);
+    pub TOTAL_CROSS_STRESS = column("total_cross_stress", Unit::Wall, "As `total_shear_stress`, along y")
+        .offered(InGeneralChannel);
+    pub STEADY_SHEAR_STRESS = column(
+        "steady_shear_stress",
+        Unit::Wall,
+        "The `total_shear_stress` that would balance the driving and the mean forces",
+    ).offered(InGeneralChannel);
+    pub STEADY_CROSS_STRESS = column("steady_cross_stress", Unit::Wall, "The same along y").offered(InGeneralChannel);
 }

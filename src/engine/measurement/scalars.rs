@@ -1,6 +1,6 @@
 //! What is measured of each scalar. [`Measurement::of`] puts its name in the place of NAME.
 
-use super::Offered::{InBoxes, InChannel};
+use super::Offered::{InBoxes, InChannel, InGeneralChannel};
 use super::{ColumnName, Measurement, Unit, column};
 use crate::engine::closure::Gives::SubgridEnergy;
 
@@ -30,8 +30,11 @@ pub(crate) const HISTORY: &[Measurement] =
 pub const MEAN_VARIANCE: Measurement =
     column("mean_NAME_variance", Unit::Variance, "Forced box: the time average of a scalar's variance");
 /// The figure for the time average of both dissipations together in a forced box.
-pub const MEAN_DISSIPATION: Measurement =
-    column("mean_NAME_dissipation", Unit::Mixing, "Forced box: that of both its dissipations together");
+pub const MEAN_DISSIPATION: Measurement = column(
+    "mean_NAME_dissipation",
+    Unit::Mixing,
+    "That of both its dissipations, also in a channel without wall units",
+);
 /// The figure for the time average of the production in a forced box.
 pub const MEAN_PRODUCTION: Measurement =
     column("mean_NAME_production", Unit::Mixing, "Forced box: that of its production");
@@ -54,11 +57,44 @@ pub const FLUX_DEPARTURE: Measurement = column(
 )
 .offered(InChannel);
 
-const FIGURES: &[Measurement] =
-    &[MEAN_VARIANCE, MEAN_DISSIPATION, MEAN_PRODUCTION, SUBGRID_SHARE, NUSSELT, BULK, CENTRELINE, FLUX_DEPARTURE];
+/// The figure for the flux through a channel's walls.
+pub const WALL_FLUX: Measurement = column(
+    "NAME_wall_flux",
+    Unit::ScalarFlux,
+    "Its flux along +z through the lowest end that is not insulated. One that passes through both is their mean",
+)
+.offered(InChannel);
+/// The figure for that flux over conduction's.
+pub const NUSSELT_WALLS: Measurement = column(
+    "NAME_nusselt_walls",
+    Unit::None,
+    "That flux over pure conduction's between the walls' mean values, where those differ",
+)
+.offered(InChannel);
+/// The figure for the Rayleigh number.
+pub const RAYLEIGH: Measurement = column(
+    "NAME_rayleigh",
+    Unit::None,
+    "With a `buoyancy` b, b Δθ H³/(νD) from those values. It is negative in a stable layer",
+)
+.offered(InChannel);
+
+const FIGURES: &[Measurement] = &[
+    MEAN_VARIANCE,
+    MEAN_DISSIPATION,
+    MEAN_PRODUCTION,
+    SUBGRID_SHARE,
+    NUSSELT,
+    BULK,
+    CENTRELINE,
+    FLUX_DEPARTURE,
+    WALL_FLUX,
+    NUSSELT_WALLS,
+    RAYLEIGH,
+];
 
 /// Those that a report tabulates, and plots against the keys of a sweep.
-pub(crate) const HEADLINES: [Measurement; 4] = [VARIANCE, MEAN_VARIANCE, SUBGRID_SHARE, NUSSELT];
+pub(crate) const HEADLINES: [Measurement; 5] = [VARIANCE, MEAN_VARIANCE, SUBGRID_SHARE, NUSSELT, NUSSELT_WALLS];
 
 /// The spectrum of a scalar's variance.
 pub const SPECTRUM: Measurement =
@@ -79,14 +115,31 @@ pub const RESOLVED_FLUX: Measurement = column("NAME_flux_resolved", Unit::Wall, 
 pub const TOTAL_FLUX: Measurement =
     column("NAME_total_flux", Unit::Wall, "Its molecular, resolved and subgrid flux, which is 1 at the wall");
 
-pub(crate) const PROFILES: &[Measurement] = &[PLUS, RMS, FLUX, RESOLVED_RMS, RESOLVED_FLUX, TOTAL_FLUX];
+/// The profile of the mean in the case's units.
+pub const MEAN_PROFILE: Measurement = column("NAME_mean", Unit::Scalar, "Its mean").offered(InGeneralChannel);
+
+pub(crate) const PROFILES: &[Measurement] = &[PLUS, RMS, FLUX, RESOLVED_RMS, RESOLVED_FLUX, TOTAL_FLUX, MEAN_PROFILE];
+
+/// The mean over a plane at an output time.
+pub const PLANE_MEAN: Measurement =
+    column(PLACEHOLDER, Unit::Scalar, "A scalar's mean, without its mean gradient in a box");
+/// The resolved variance in a plane.
+pub const PLANE_VARIANCE: Measurement = column("NAME_variance", Unit::Variance, "⟨θ′θ′⟩");
+/// The resolved flux through a plane.
+pub const PLANE_FLUX: Measurement = column("NAME_flux", Unit::ScalarFlux, "⟨w′θ′⟩");
+/// The subgrid flux through a plane.
+pub const PLANE_SUBGRID_FLUX: Measurement = column("NAME_flux_subgrid", Unit::ScalarFlux, "⟨q_z⟩");
+/// The flux that a wall model carries through a plane.
+pub const PLANE_MODELLED_FLUX: Measurement =
+    column("NAME_flux_modelled", Unit::ScalarFlux, "With a wall model: the flux along +z that it carries");
 
 /// What the scalars add to each table.
-pub(crate) const ALL: [(&str, &[Measurement]); 6] = [
+pub(crate) const ALL: [(&str, &[Measurement]); 7] = [
     ("summary.json", FIGURES),
     ("history.csv", HISTORY),
     ("spectra.csv", &[SPECTRUM]),
     ("profiles.csv", PROFILES),
+    ("means.csv", &[PLANE_MEAN, PLANE_VARIANCE, PLANE_FLUX, PLANE_SUBGRID_FLUX, PLANE_MODELLED_FLUX]),
     ("probes.csv", &[column(PLACEHOLDER, Unit::Scalar, "A scalar, as in its file")]),
     ("fields.pvd", &[column(PLACEHOLDER, Unit::Scalar, "A scalar, without its mean gradient in a box")]),
 ];

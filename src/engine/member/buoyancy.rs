@@ -19,7 +19,13 @@ impl Member {
         scales.map(|(index, scale)| self.buoyancy(index).abs() * scale.peak).sum::<f64>().sqrt()
     }
 
-    /// The same, or the speed that convection reaches in a side of the box, where a mean gradient is not a stable one.
+    /// N where the mean profiles of a channel's start are steepest.
+    pub fn starting_buoyancy_frequency(&self) -> f64 {
+        let scales = self.record.scales.iter().enumerate();
+        scales.map(|(index, scale)| self.buoyancy(index).abs() * scale.slope).sum::<f64>().sqrt()
+    }
+
+    /// That of free fall, or the speed that convection reaches in a side of a box whose mean gradient is not stable.
     pub fn buoyant_speed(&self) -> f64 {
         // A gradient that is tilted or top-heavy lets a disturbance grow, at the square root of this rate.
         let growth_square = |scalar: &Scalar| {

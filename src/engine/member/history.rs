@@ -81,6 +81,7 @@ impl Member {
             DIVERGENCE => 0.0,
             PRESSURE_GRADIENT => match spec.driving {
                 Some(Driving::PressureGradient(given)) => given,
+                Some(Driving::Geostrophic(_)) => converted(self.geostrophic_push()[0]),
                 // Before the first step, it is what balances the walls.
                 _ if clock.step == 0 => converted(mean(totals, WALL_STRESS) * spec.length_unit() / spec.depth()),
                 _ => converted(mean(totals, PRESSURE_GRADIENT)),

@@ -11,7 +11,7 @@ use super::control::{Clock, TICKS_A_LEG};
 use super::field::Speeds;
 use super::numerics::digits::tidy;
 use super::results::{Seconds, Table};
-use super::spec::{Driving, Forcing, Spec};
+use super::spec::{Driving, Spec};
 use crate::gpu::Tuning;
 pub use health::is_steady;
 pub use history::Totals;
@@ -72,25 +72,16 @@ pub struct Member {
     pub history: Table,
     pub spectra: Table,
     pub probes: Table,
+    pub means: Table,
     /// The latest measurement, which between rows of the history is in none.
     pub latest: Table,
-}
-
-/// The speed that a case's driving or forcing will bring about, roughly. It is 0 where there is neither.
-fn driven_speed(spec: &Spec) -> f64 {
-    match (spec.driving, spec.forcing) {
-        (Some(Driving::PressureGradient(gradient)), _) => (gradient.abs() * spec.depth()).sqrt(),
-        (Some(Driving::BulkVelocity(bulk)), _) => bulk.abs(),
-        (None, Some(Forcing::Linear { energy: Some(energy), .. })) => (2.0 * energy).sqrt(),
-        (None, forcing) => forcing.and_then(Forcing::power).map_or(0.0, |power| (power * spec.length_unit()).cbrt()),
-    }
 }
 
 impl Member {
     /// A member at time 0, whose unit of velocity suits both `start` and its driving. `start` is seen from `frame`.
     pub fn new(spec: &Spec, start: Speeds, frame: [f64; 3]) -> Self {
         let round_off = ROUND_OFF * frame.iter().map(|speed| speed.abs()).sum::<f64>();
-        let flow_speed = start.rms.max(driven_speed(spec)).max(round_off);
+        let flow_speed = start.rms.max(spec.driven_speed()).max(round_off);
         // A fluid that stays at rest has only the speed of diffusion.
         let viscous_speed = spec.viscosity / spec.length_unit();
         let velocity_unit = [flow_speed, viscous_speed].into_iter().find(|speed| speed.is_normal()).unwrap_or(1.0);
@@ -113,6 +104,7 @@ impl Member {
             history: Table::default(),
             spectra: Table::default(),
             probes: Table::default(),
+            means: Table::default(),
             latest: Table::default(),
         };
         member.set_clock();
@@ -131,6 +123,13 @@ impl Member {
     /// The viscosity on the device.
     pub fn viscosity(&self) -> f64 {
         self.spec.viscosity / (self.spec.length_unit() * self.record.velocity_unit)
+    }
+
+    /// 2Ω × U_g along x and y on the device, which is the pressure gradient of a geostrophic wind.
+    pub fn geostrophic_push(&self) -> [f64; 2] {
+        let Some(Driving::Geostrophic([u, v])) = self.spec.driving else { return [0.0; 2] };
+        let coriolis = 2.0 * self.spec.rotation()[2] * self.time_unit() / self.record.velocity_unit;
+        [-coriolis * v, coriolis * u]
     }
 
     /// The CFL number from which the limits on the step follow. Under a fixed step it means nothing.

@@ -1,6 +1,6 @@
 //! A member's scalars, between the case's units and the device's.
 //!
-//! The device holds θ less an offset, and in a resolved channel less the line between its wall values. So a temperature
+//! The device holds θ less an offset, and in a clamped basis less the line between its wall values. So a temperature
 //! of 300 K that varies by a thousandth keeps all its digits in f32.
 
 use serde::{Deserialize, Serialize};
@@ -13,15 +13,20 @@ use crate::engine::measurement::history::{BULK_VELOCITY, MEAN_V, MEAN_W};
 use crate::engine::measurement::scalar_lanes::{Moment, QUADS};
 use crate::engine::measurement::scalars::*;
 use crate::engine::numerics::legendre::dot;
+use crate::engine::spec::{Spec, coarsely};
+use crate::engine::structure::Basis;
 
 /// How the device holds a scalar.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Scale {
     pub unit: f64,
-    /// In a box the mean at time 0, and in a channel the mean of the wall values.
+    /// The mean of the walls' values at time 0, or without any the mean of the scalar itself.
     offset: f64,
     /// The largest value that the device held at the start.
     pub(super) peak: f64,
+    /// Likewise the largest slope of a buoyant scalar's mean profile in a channel.
+    #[serde(default)]
+    pub(super) slope: f64,
 }
 
 /// The moments of one scalar, among those of all.
@@ -38,11 +43,28 @@ impl<'a> Moments<'a> {
     }
 }
 
+/// The largest slope of a channel's mean profile, between −1 and 1. It is taken over a cell of the mean height, so that
+/// a jump at a wall counts for no more than one in the middle.
+fn steepest_slope(spec: &Spec, values: &Volume) -> f64 {
+    let levels = spec.levels();
+    let mut sums = vec![0.0; levels.len()];
+    values.read(&values.slab(2, 0..levels.len()), [0, 0, 1], |plane, value| sums[plane] += value);
+    let points = (values.size[0] * values.size[1]) as f64;
+    let least_gap = 2.0 / levels.len() as f64;
+    let slope =
+        |plane: usize| (sums[plane] - sums[plane - 1]).abs() / (levels[plane] - levels[plane - 1]).max(least_gap);
+    (1..levels.len()).map(slope).fold(0.0, f64::max) / points
+}
+
 impl Member {
+    fn leaves_out_conduction(&self) -> bool {
+        self.spec.solver.basis() == Some(Basis::Clamped)
+    }
+
     /// What is taken from a scalar in each plane, before the rest is divided by its unit.
     fn background(&self, index: usize, offset: f64) -> Vec<f64> {
         let spec = &self.spec;
-        if spec.has_resolved_walls() {
+        if self.leaves_out_conduction() {
             spec.levels().iter().map(|&z| spec.scalars[index].conducted(z)).collect()
         } else {
             vec![offset; spec.size()[2]]
@@ -60,13 +82,20 @@ impl Member {
         let spec = &self.spec;
         match spec.scalars[index].gradient {
             Some(gradient) => gradient.map(|part| part * spec.length_unit()),
-            None => [0.0, 0.0, self.half_wall_difference(index) * f64::from(spec.has_resolved_walls())],
+            None => [0.0, 0.0, self.half_wall_difference(index) * f64::from(self.leaves_out_conduction())],
         }
     }
 
     /// The source on the device, for each of its units of time. In a box it only raises the offset.
     pub fn source(&self, index: usize) -> f64 {
         if self.spec.is_channel() { self.spec.scalars[index].source * self.time_unit() } else { 0.0 }
+    }
+
+    /// The most that the flux through a wall and a source from a formula add to a scalar in the device's unit of time.
+    fn further_supply(&self, index: usize) -> f64 {
+        let scalar = &self.spec.scalars[index];
+        let of_formula = scalar.source_formula.as_ref().map_or(0.0, |formula| formula.largest);
+        (of_formula + scalar.largest_flux() / self.spec.length_unit()) * self.time_unit()
     }
 
     /// The offset at `time`. In a box the source raises it, and so does the frame's motion down the gradient.
@@ -82,7 +111,9 @@ impl Member {
     fn scale_scalar(&self, index: usize, values: Volume) -> (Scale, Volume) {
         let spec = &self.spec;
         let points = spec.points() as f64;
-        let offset = if spec.is_channel() { spec.scalars[index].conducted(0.0) } else { values.moments().sum / points };
+        let scalar = &spec.scalars[index];
+        let offset = if scalar.holds_a_value() { scalar.conducted(0.0) } else { values.moments().sum / points };
+        let slope = if spec.is_channel() && scalar.buoyancy.is_some() { steepest_slope(spec, &values) } else { 0.0 };
         let removed: Vec<f64> = self.background(index, offset).iter().map(|value| -value).collect();
         let values = values.plus_profile(&removed);
         let moments = values.moments();
@@ -91,10 +122,15 @@ impl Member {
         let mut sizes = self.mean_gradient(index).to_vec();
         sizes.push(self.half_wall_difference(index));
         sizes.push(self.source(index));
+        sizes.push(coarsely(self.further_supply(index)));
+        if scalar.walls.iter().any(|wall| wall.given().changes_in_time()) {
+            sizes.push(coarsely(scalar.wall_range(spec.time.end)));
+        }
         sizes.push((moments.squares / points).sqrt());
         let largest = sizes.into_iter().map(f64::abs).fold(0.0, f64::max);
         let unit = if largest.is_normal() { largest } else { 1.0 };
-        (Scale { unit, offset, peak: moments.largest / unit }, values.scaled(unit.recip(), 0.0))
+        let scale = Scale { unit, offset, peak: moments.largest / unit, slope: slope / unit };
+        (scale, values.scaled(unit.recip(), 0.0))
     }
 
     /// Chooses the units of these scalars at time 0, and returns them as the device holds them.
@@ -103,7 +139,8 @@ impl Member {
         let (scales, held) = scaled.unzip();
         self.record.scales = scales;
         // A flow that buoyancy sets going has no other speed of its own.
-        if self.record.starting_peak == 0.0 && self.spec.forcing.is_none() && self.free_fall().is_normal() {
+        let is_undriven = self.spec.forcing.is_none() && self.spec.driven_speed() == 0.0;
+        if self.record.starting_peak == 0.0 && is_undriven && self.free_fall().is_normal() {
             self.record.velocity_unit *= self.free_fall();
         }
         held
@@ -118,7 +155,7 @@ impl Member {
     /// A scalar at a height above the lower wall at `time`, from the value that the device holds.
     pub fn restore_value(&self, index: usize, held: f64, height: f64, time: f64) -> f64 {
         let spec = &self.spec;
-        let background = if spec.has_resolved_walls() {
+        let background = if self.leaves_out_conduction() {
             spec.scalars[index].conducted(height / spec.length_unit() - 1.0)
         } else {
             self.offset(index, time)
@@ -186,7 +223,9 @@ impl Member {
         let Scale { unit, peak, .. } = self.record.scales[index];
         let speed = self.record.starting_peak.max(self.buoyant_speed()).max(1.0);
         let climb = self.mean_gradient(index).map(f64::abs).iter().sum::<f64>() * speed;
-        peak.max(1.0) + (climb + self.source(index).abs()) / unit * time / self.time_unit()
+        let supply = self.source(index).abs() + self.further_supply(index);
+        let from_walls = self.spec.scalars[index].wall_range(time) / unit;
+        peak.max(from_walls).max(1.0) + (climb + supply) / unit * time / self.time_unit()
     }
 
     /// The first scalar whose totals are not finite, or far beyond its reach.

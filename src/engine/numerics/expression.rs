@@ -69,6 +69,47 @@ impl Operation {
 }
 
 impl Expression {
+    /// The nodes right below this one.
+    fn operands(&self) -> Vec<&Self> {
+        match self {
+            Self::Number(_) | Self::Variable(_) => Vec::new(),
+            Self::Negative(operand) | Self::Call(_, operand) => vec![operand],
+            Self::Chain(first, further) => {
+                std::iter::once(&**first).chain(further.iter().map(|(_, operand)| operand)).collect()
+            }
+        }
+    }
+
+    /// This node and all below it.
+    pub fn nodes(&self) -> Vec<&Self> {
+        std::iter::once(self).chain(self.operands().into_iter().flat_map(Self::nodes)).collect()
+    }
+
+    pub fn reads(&self, variable: usize) -> bool {
+        self.nodes().contains(&&Self::Variable(variable))
+    }
+
+    pub fn as_number(&self) -> Option<f64> {
+        if let Self::Number(number) = self { Some(*number) } else { None }
+    }
+
+    /// With the variables from `first` on replaced by these values, and each part that is then constant worked out.
+    pub fn with_values(&self, first: usize, values: &[f64]) -> Self {
+        let below = |operand: &Self| operand.with_values(first, values);
+        let replaced = match self {
+            Self::Variable(index) if *index >= first => Self::Number(values[index - first]),
+            Self::Number(_) | Self::Variable(_) => return self.clone(),
+            Self::Negative(operand) => Self::Negative(below(operand).into()),
+            Self::Call(function, argument) => Self::Call(*function, below(argument).into()),
+            Self::Chain(start, further) => {
+                let further = further.iter().map(|(operation, operand)| (*operation, below(operand)));
+                Self::Chain(below(start).into(), further.collect())
+            }
+        };
+        let is_constant = replaced.operands().iter().all(|operand| operand.as_number().is_some());
+        if is_constant { Self::Number(replaced.evaluate(&|_| f64::NAN)) } else { replaced }
+    }
+
     pub fn evaluate(&self, variables: &impl Fn(usize) -> f64) -> f64 {
         match self {
             Self::Number(number) => *number,

@@ -7,5 +7,6 @@ pub mod estimate;
 pub mod exact;
 pub mod expression;
 pub mod legendre;
+pub mod sampling;
 pub mod spectrum;
 pub mod wall_laws;

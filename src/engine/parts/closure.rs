@@ -65,9 +65,7 @@ impl Part for ClosurePart {
         let constants = (spec.model.closure.constants)(&spec.constants);
         let mut data = ClosureSettings { eddy_prandtl: eddy_prandtl(spec), ..ClosureSettings::default() };
         data.constants[..constants.len()].copy_from_slice(&constants);
-        if let Some(rotation) = spec.forces.iter().find(|force| force.name == "rotation") {
-            data.frame_rotation.copy_from_slice(&rotation.values);
-        }
+        data.frame_rotation = spec.rotation();
         let [from, to] = member.record.leg;
         for index in 0..member.record.scales.len() {
             data.scalar_buoyancies[index] = spec.scalars[index].buoyancy.unwrap_or_default();

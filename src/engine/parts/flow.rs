@@ -52,19 +52,31 @@ fn drive(member: &Member) -> Drive {
     let speed = member.record.velocity_unit;
     let length = spec.length_unit();
     let end = spec.time.end / member.time_unit();
-    match spec.driving {
+    // A steady push speeds the flow up until the run ends, or between walls until it is laminar.
+    let laminar_time = 0.5 * spec.solver.depth().powi(2) / member.viscosity();
+    let pushing_time = if spec.solver.wall_count() > 0 { laminar_time.min(end) } else { end };
+    let (strength, top_speed) = match spec.driving {
         Some(Driving::PressureGradient(gradient)) => {
             let strength = gradient * length / (speed * speed);
-            // It speeds the flow up until that is laminar, or until the run ends.
-            let laminar_time = 0.5 * spec.solver.depth().powi(2) / member.viscosity();
-            Drive { strength, top_speed: strength.abs() * laminar_time.min(end) }
+            (strength, strength.abs() * pushing_time)
         }
-        Some(Driving::BulkVelocity(bulk)) => Drive { strength: bulk / speed, top_speed: 1.5 },
+        Some(Driving::BulkVelocity(bulk)) => (bulk / speed, 1.5),
+        // That is a local force.
+        Some(Driving::Geostrophic(_)) => (0.0, 0.0),
         None => {
             let power = spec.forcing.and_then(Forcing::power).map_or(0.0, |power| power * length / speed.powi(3));
-            Drive { strength: power, top_speed: (2.0 * power * end).sqrt().max(member.buoyant_speed()) }
+            (power, (2.0 * power * end).sqrt())
         }
-    }
+    };
+    let of_formulas = spec.largest_force() * length / (speed * speed) * pushing_time;
+    Drive { strength, top_speed: top_speed.max(of_formulas).max(member.buoyant_speed()) }
+}
+
+/// Whether anything would set the flow going from rest. A forcing that holds the energy would not.
+fn is_driven(member: &Member) -> bool {
+    let spec = &member.spec;
+    let holds_energy = matches!(spec.forcing, Some(Forcing::Linear { energy: Some(_), .. }));
+    spec.driven_speed() > 0.0 && !holds_energy
 }
 
 /// That of a stream along x at the unit speed, if the case lets its step follow slower eddies.
@@ -108,7 +120,7 @@ impl Part for FlowPart {
     fn least_rate(&self, member: &Member) -> f64 {
         let spec = &member.spec;
         let least_speed = spec.time.least_speed.unwrap_or(1.0);
-        let driven = if drive(member).strength == 0.0 { 0.0 } else { least_speed / spec.mesh().spacing()[0] };
+        let driven = if is_driven(member) { least_speed / spec.mesh().spacing()[0] } else { 0.0 };
         let force_rate: f64 = spec.forces.iter().map(|force| force.rate).sum();
         driven.max(force_rate * member.time_unit() * member.cfl() / crate::engine::control::FORCING_NUMBER)
     }

@@ -6,7 +6,7 @@ use crate::engine::measurement::history::{BUOYANCY_FLUX, POTENTIAL_ENERGY};
 use crate::engine::member::{Member, Totals};
 use crate::engine::numerics::legendre::dot;
 use crate::engine::parameter::{Parameter, Values};
-use crate::engine::spec::{LocalForce, MOST_SCALARS, Scalar, Spec};
+use crate::engine::spec::{Driving, LocalForce, MOST_SCALARS, Scalar, Spec};
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
 
 pub struct Force {
@@ -58,11 +58,20 @@ const PLAIN: Force = Force {
 pub static FORCES: &[Force] = &[
     Force {
         name: "rotation",
-        switch: Switch::Value(Values::Vector, "Box: the rotation Ω, whose force is −2Ω × u"),
+        switch: Switch::Value(Values::Vector, "The rotation Ω, whose force is −2Ω × u"),
         settings: &[("rotation", 3)],
         data: |member, rotation| rotation.iter().map(|part| part * member.time_unit()).collect(),
         rate: |_, rotation| 2.0 * length(rotation),
         is_anisotropic: true,
+        acts_in_channel: true,
+        ..PLAIN
+    },
+    Force {
+        name: "geostrophic",
+        switch: Switch::Implied(|spec| matches!(spec.driving, Some(Driving::Geostrophic(_)))),
+        settings: &[("geostrophic_push", 2)],
+        data: |member, _| member.geostrophic_push().to_vec(),
+        acts_in_channel: true,
         ..PLAIN
     },
     Force {
@@ -73,6 +82,7 @@ pub static FORCES: &[Force] = &[
         rate: |spec, _| buoyancy_frequency(spec),
         moves_mean: false,
         is_anisotropic: true,
+        acts_in_channel: true,
         measure: measure_buoyancy,
         ..PLAIN
     },

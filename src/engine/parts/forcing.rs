@@ -51,7 +51,7 @@ impl ForcingPart {
                 let shape = Shape::new(band_size(structure.mesh.reach(band.high.0)), 6);
                 Some(recorder.small(shape).named("force_before(a b c) force_after(d e f)"))
             }
-            Some(Stirring::Linear { holds_energy: true }) => {
+            Some(Stirring::Linear { holds_energy: true, .. }) => {
                 Some(recorder.small(Shape::new([1; 3], 1)).named("forcing"))
             }
             _ => None,
@@ -66,10 +66,7 @@ impl ForcingPart {
 
     /// The upper edge of the band that is amplified, unless that is the whole flow.
     pub fn amplified_edge(&self) -> Option<f64> {
-        match self.stirring? {
-            Stirring::Band(band) => Some(band.high.0),
-            _ => None,
-        }
+        self.stirring?.amplified_edge()
     }
 
     /// If the force is random, gives a kernel `engine/solver/forces/random_modes.wgsl`, and the band's reach as BAND.
@@ -147,7 +144,9 @@ impl Part for ForcingPart {
     }
 
     fn measure(&self, member: &Member, totals: &Totals) -> Cells {
-        if self.stirring.is_some() { member.cells(&[POWER], totals) } else { Cells::new() }
+        // In a channel the work of a force is a term of the budget.
+        let has_power = self.stirring.is_some() && !member.spec.is_channel();
+        if has_power { member.cells(&[POWER], totals) } else { Cells::new() }
     }
 
     /// A forcing that holds the energy remembers the step's power, energy, duration and loss.

@@ -3,10 +3,12 @@
 //! A part is built from the structure alone. It declares its state, each member's data, its term and its measurements,
 //! and it may advance once a step. Checkpoints, the struct `Settings` and the history all follow from those.
 
+mod boundaries;
 mod closure;
 mod flow;
 pub mod forces;
 pub mod forcing;
+mod formulas;
 mod scalars;
 mod wall;
 
@@ -17,6 +19,7 @@ use super::structure::Structure;
 use crate::gpu::{Array, Kernel, Recorder};
 use closure::ClosurePart;
 use forcing::ForcingPart;
+use formulas::FormulasPart;
 
 /// The layout of a struct from `shared_struct!`, all of whose members are reals.
 macro_rules! layout_of {
@@ -63,6 +66,7 @@ pub trait Part: Send + Sync {
 pub struct Parts {
     pub closure: ClosurePart,
     pub forcing: ForcingPart,
+    formulas: Option<FormulasPart>,
     others: Vec<Box<dyn Part>>,
 }
 
@@ -74,11 +78,35 @@ impl Parts {
         for name in &structure.forces {
             others.push(Box::new(forces::ForcePart::new(recorder, name)));
         }
-        Self { closure: ClosurePart::new(recorder, structure), forcing: ForcingPart::new(recorder, structure), others }
+        if structure.solver.is_general_channel() {
+            others.push(Box::new(boundaries::BoundariesPart));
+        }
+        Self {
+            closure: ClosurePart::new(recorder, structure),
+            forcing: ForcingPart::new(recorder, structure),
+            formulas: FormulasPart::new(structure),
+            others,
+        }
     }
 
     fn all(&self) -> impl Iterator<Item = &dyn Part> {
-        self.others.iter().map(Box::as_ref).chain([&self.closure as &dyn Part, &self.forcing])
+        let formulas = self.formulas.iter().map(|formulas| formulas as &dyn Part);
+        self.others.iter().map(Box::as_ref).chain([&self.closure as &dyn Part, &self.forcing]).chain(formulas)
+    }
+
+    /// Gives a kernel the functions of the case's formulas, if it has any.
+    pub fn with_formulas(&self, kernel: Kernel) -> Kernel {
+        match &self.formulas {
+            Some(formulas) => formulas.with_formulas(kernel),
+            None => kernel,
+        }
+    }
+
+    /// Records what any formulas need to know of the time: before a step, and again once its length has been chosen.
+    pub fn keep_time(&self, recorder: &mut Recorder, control: &Control, has_chosen_step: bool) {
+        if let Some(formulas) = &self.formulas {
+            formulas.keep_time(recorder, control, has_chosen_step);
+        }
     }
 
     /// The settings, clocks and gates of members that have these parts.

@@ -1,7 +1,7 @@
 //! The figures that show whether a channel has been averaged for long enough, for a run and a pool alike.
 
 use super::Table;
-use crate::engine::measurement::budget::{PRODUCTION, SUM, Z};
+use crate::engine::measurement::budget::{BUOYANCY_WORK, FORCE_WORK, PRODUCTION, SUM, Z};
 use crate::engine::measurement::scalars::FLUX_DEPARTURE;
 use crate::engine::spec::Spec;
 use crate::error::marks::RESUME;
@@ -31,8 +31,10 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
 pub fn budget_residual(spec: &Spec, budget: &Table) -> f64 {
     // The work of a wall model's force is none of the terms, so the sum counts only above the matching height.
     let lowest = spec.matching_share().unwrap_or(0.0);
-    let sums = budget.points(Z, SUM).into_iter().filter(|[z, _]| *z >= lowest).map(|[_, sum]| sum);
-    let peak_production = budget.values(PRODUCTION).map_or(f64::NAN, largest);
+    let distance = |z: f64| spec.solver.wall_share(z * spec.solver.depth() - 1.0);
+    let sums = budget.points(Z, SUM).into_iter().filter(|[z, _]| distance(*z) >= lowest).map(|[_, sum]| sum);
+    let gains = [PRODUCTION, BUOYANCY_WORK, FORCE_WORK].into_iter().filter_map(|column| budget.values(column));
+    let peak_production = largest(gains.flatten());
     largest(sums) / peak_production
 }
 

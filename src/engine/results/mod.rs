@@ -35,6 +35,8 @@ pub struct Results {
     pub line_spectra: Table,
     /// The flow at each probe against time.
     pub probes: Table,
+    /// With `output.means`, the means over each plane at each output time.
+    pub means: Table,
 }
 
 impl Results {
@@ -50,6 +52,7 @@ impl Results {
             budget: Table::default(),
             line_spectra: Table::default(),
             probes: Table::default(),
+            means: Table::default(),
         }
     }
 

@@ -1,9 +1,17 @@
 //! What each of the three solvers must be able to record.
 
 use super::Stage;
-use crate::engine::closure::{ClosureInputs, Resolved};
+use crate::engine::closure::{ClosureInputs, Prepared, Resolved};
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::{Array, Recorder};
+
+/// The flow, the scalars and their closure, all stored at the points of the closure's grid.
+pub struct FlowAtPoints {
+    pub flow: Array,
+    pub scalars: Option<Array>,
+    /// None if it is idle.
+    pub closure: Option<Prepared>,
+}
 
 pub(super) trait Method {
     /// The arrays that a step carries to the next. A checkpoint has an entry for each group of their fields.
@@ -17,6 +25,12 @@ pub(super) trait Method {
 
     /// What the closure would be evaluated from in the present state.
     fn closure_inputs(&self, recorder: &mut Recorder) -> ClosureInputs;
+
+    /// The present state at those points.
+    fn at_points(&self, recorder: &mut Recorder) -> FlowAtPoints;
+
+    /// Fills the arrays that follow from the members' settings alone, if it keeps any.
+    fn refresh(&self, _recorder: &mut Recorder) {}
 
     /// Makes the state from one quad of velocity at each point, projected.
     fn load(&self, recorder: &mut Recorder, velocity: &Array);

@@ -8,7 +8,9 @@
 
 pub mod channel;
 pub mod compact;
+mod formula_terms;
 mod fourier;
+mod means;
 mod method;
 pub mod observe;
 mod probes;
@@ -28,7 +30,8 @@ use crate::error::Result;
 use crate::gpu::{Program, Recorder, Target};
 use channel::ChannelSolver;
 use compact::CompactSolver;
-use method::Method;
+use formula_terms::FormulaTerms;
+use method::{FlowAtPoints, Method};
 pub use sequences::Sequences;
 use setup::{FIRST_SCALAR, Setup, place_of, scalar_names};
 use spectral::SpectralSolver;

@@ -13,6 +13,7 @@ pub const TOTALS: &str = "totals";
 pub const SHELLS: &str = "shells";
 pub const SUBGRID_SPECTRUM: &str = "subgrid_spectrum";
 pub const PROFILES: &str = "profiles";
+pub const FURTHER_PROFILES: &str = "further_profiles";
 pub const LINE_SPECTRA: &str = "line_spectra";
 pub const SCALAR_TOTALS: &str = "scalar_totals";
 pub const SCALAR_SHELLS: &str = "scalar_shells";

@@ -1,7 +1,7 @@
 //! The sequences of kernels that the host can run: a step, and those that move fields to and from the device.
 
 use super::observe::Observer;
-use super::{Method, STAGES, Setup, Stage, fourier, probes, start};
+use super::{Method, STAGES, Setup, Stage, fourier, means, probes, start};
 use crate::engine::control::gate;
 use crate::gpu::{Array, Recorder, Sequence, Shape};
 
@@ -30,6 +30,10 @@ pub struct Sequences {
     pub view: Option<Transfer>,
     /// The sequence that cuts the planes, and for each an array of the velocity and then of any scalars.
     pub planes: Option<(Sequence, Vec<Array>)>,
+    /// The sequence that forms the means over each plane, and their array.
+    pub means: Option<(Sequence, Array)>,
+    /// What has to run whenever the members' settings have changed.
+    pub refresh: Option<Sequence>,
     pub observer: Observer,
 }
 
@@ -46,8 +50,16 @@ impl Sequences {
         if !setup.structure.cuts.is_empty() {
             planes = Some(recorder.sequence(|recorder| probes::cut(recorder, method, setup)));
         }
+        let mut means = None;
+        if setup.structure.has_means {
+            means = Some(recorder.sequence(|recorder| means::record(recorder, method, setup).released()));
+        }
+        let mut refresh = None;
+        if setup.structure.keeps_formulas() {
+            refresh = Some(recorder.sequence(|recorder| method.refresh(recorder)).0);
+        }
         let state = [method.state(), setup.parts.state()].concat();
-        Self { state, step, load, unload, view, planes, observer }
+        Self { state, step, load, unload, view, planes, means, refresh, observer }
     }
 }
 
@@ -58,6 +70,7 @@ fn record_step(recorder: &mut Recorder, method: &dyn Method, setup: Setup) -> Ob
     recorder.set_gate(gate::STARTING);
     observer.row_ending = recorder.gated(gate::HISTORY, |recorder| probes::probe(recorder, method, setup));
     let control = setup.control;
+    setup.parts.keep_time(recorder, control, false);
     let mut kept_stress = None;
     let mut remembered = None;
     for index in 0..STAGES {
@@ -66,6 +79,7 @@ fn record_step(recorder: &mut Recorder, method: &dyn Method, setup: Setup) -> Ob
             kept_stress: &mut kept_stress,
             remembered: &mut remembered,
             control,
+            parts: setup.parts,
             observer: &mut observer,
             has_averages,
         };

@@ -3,6 +3,7 @@
 use super::observe::{self, Observer};
 use crate::engine::closure::{ClosureInputs, Geometry, Model, Prepared};
 use crate::engine::control::{Control, Limits, gate};
+use crate::engine::parts::Parts;
 use crate::gpu::{Array, Recorder};
 
 /// The stage that a kernel is told where its terms are formed outside a step. Only stage 0 reports to the clock.
@@ -36,6 +37,7 @@ pub struct Stage<'a> {
     /// What the first stage has evaluated the closure from, if that has fields of its own to advance.
     pub remembered: &'a mut Option<ClosureInputs>,
     pub control: &'a Control,
+    pub parts: &'a Parts,
     pub observer: &'a mut Observer,
     pub has_averages: bool,
 }
@@ -97,5 +99,6 @@ impl Stage<'_> {
             recorder.gated(gate::SAMPLED, |recorder| self.observer.accumulate(recorder, self.control));
         }
         recorder.set_gate(gate::STEPPING);
+        self.parts.keep_time(recorder, self.control, true);
     }
 }

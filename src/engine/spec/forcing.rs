@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::Spec;
+use super::{Formula, ScalarWall, Spec};
 use crate::engine::numerics::exact::Exact;
 use crate::engine::structure::{Band, Stirring};
 
@@ -14,9 +14,24 @@ const HIGHEST_EDGE: f64 = 1e9;
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Forcing {
-    Band { power: f64, k_max: f64 },
-    Linear { power: Option<f64>, energy: Option<f64> },
-    Random { power: f64, k_min: f64, k_max: f64, time_scale: f64, seed: u64 },
+    Band {
+        power: f64,
+        k_max: f64,
+    },
+    Linear {
+        power: Option<f64>,
+        energy: Option<f64>,
+        k_max: Option<f64>,
+    },
+    Random {
+        power: f64,
+        k_min: f64,
+        k_max: f64,
+        time_scale: f64,
+        seed: u64,
+    },
+    /// Its components are the case's `force_formulas`.
+    Formula,
 }
 
 /// One of `parts::forces::FORCES` that acts in a case.
@@ -38,6 +53,7 @@ impl Forcing {
         match self {
             Self::Band { power, .. } | Self::Random { power, .. } => Some(power),
             Self::Linear { power, .. } => power,
+            Self::Formula => None,
         }
     }
 }
@@ -51,17 +67,35 @@ impl Spec {
     pub fn stirring(&self) -> Option<Stirring> {
         Some(match self.forcing? {
             Forcing::Band { k_max, .. } => Stirring::Band(self.band(0.0, k_max)),
-            Forcing::Linear { energy, .. } => Stirring::Linear { holds_energy: energy.is_some() },
+            Forcing::Linear { energy, k_max, .. } => {
+                Stirring::Linear { holds_energy: energy.is_some(), band: k_max.map(|k_max| self.band(0.0, k_max)) }
+            }
+            Forcing::Formula => Stirring::Formula,
             Forcing::Random { k_min, k_max, .. } => Stirring::Random(self.band(k_min, k_max)),
         })
     }
 
     /// The upper edge of the band that a forcing amplifies, in the device's units.
     pub fn amplified_edge(&self) -> Option<f64> {
-        match self.stirring()? {
-            Stirring::Band(band) => Some(band.high.0),
-            _ => None,
-        }
+        self.stirring()?.amplified_edge()
+    }
+
+    /// The formulas that act throughout the volume: those of the force, and those of the scalars' sources.
+    pub fn volume_formulas(&self) -> impl Iterator<Item = &Formula> {
+        let of_sources = self.scalars.iter().filter_map(|scalar| scalar.source_formula.as_ref());
+        self.force_formulas.iter().flatten().chain(of_sources)
+    }
+
+    /// Those, and what is given on the walls.
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        let on_walls = self.scalars.iter().flat_map(|scalar| &scalar.walls).map(ScalarWall::given);
+        self.volume_formulas().chain(on_walls)
+    }
+
+    /// Ω, which is zero if the case gives none.
+    pub fn rotation(&self) -> [f64; 3] {
+        let given = self.forces.iter().find(|force| force.name == "rotation");
+        given.map_or([0.0; 3], |force| [0, 1, 2].map(|axis| force.values[axis]))
     }
 
     /// How many modes a random force acts on, counting both of each conjugate pair.
@@ -95,6 +129,8 @@ impl Spec {
 
     /// Whether nothing acts on the mean flow, so that the solver can step in its frame.
     pub fn keeps_mean_flow(&self) -> bool {
-        !self.is_channel() && self.forces.iter().all(|force| !force.moves_mean)
+        // A formula is fixed in space.
+        let has_formulas = self.volume_formulas().next().is_some();
+        !self.is_channel() && !has_formulas && self.forces.iter().all(|force| !force.moves_mean)
     }
 }

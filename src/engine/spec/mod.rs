@@ -1,7 +1,10 @@
 //! A case as typed values, in the user's units.
 
+mod boundaries;
 mod forcing;
+pub mod formula;
 mod scalar;
+mod speeds;
 mod times;
 mod walls;
 
@@ -10,13 +13,17 @@ use std::f64::consts::TAU;
 use serde::Deserialize;
 
 use super::closure::Model;
+use super::formula_code::FormulaCode;
 use super::numerics::exact::Exact;
 use super::structure::{Cut, Mesh, Solver, Structure};
 use crate::gpu::precision::Precision;
+pub use boundaries::Sponge;
 pub use forcing::{Forcing, LocalForce};
-pub use scalar::{Diffusion, MOST_SCALARS, Scalar, ScalarStart};
+pub use formula::Formula;
+pub use scalar::{Diffusion, MOST_SCALARS, Scalar, ScalarStart, ScalarWall};
+pub use speeds::coarsely;
 pub use times::{Averaging, Keep, Output, Time};
-pub use walls::{Driving, LogLaw};
+pub use walls::{Driving, LogLaw, usual_slopes};
 
 #[derive(Clone, Debug)]
 pub struct Spec {
@@ -31,10 +38,15 @@ pub struct Spec {
     /// The closure's parameters that are each member's own, in the order in which it declares them.
     pub constants: Vec<f64>,
     pub initial: Initial,
-    /// Only a channel has these two.
+    /// Only a channel has these four.
     pub driving: Option<Driving>,
     pub wall_law: Option<LogLaw>,
+    /// (u, v) of the lower and of the upper wall.
+    pub wall_velocity: Option<[[f64; 2]; 2]>,
+    pub sponge: Option<Sponge>,
     pub forcing: Option<Forcing>,
+    /// The components of a forcing of the kind `formula`.
+    pub force_formulas: Option<[Formula; 3]>,
     pub forces: Vec<LocalForce>,
     /// In the order of their names.
     pub scalars: Vec<Scalar>,
@@ -72,11 +84,14 @@ impl Spec {
             model: self.model.clone(),
             stirring: self.stirring(),
             forces: self.forces.iter().map(|force| force.name).collect(),
+            formulas: FormulaCode::of(self).shape,
+            has_sponge: self.sponge.is_some(),
             is_buoyant: self.is_buoyant(),
             is_anisotropic: self.is_anisotropic(),
             probes: probes.collect(),
             cuts: cuts.collect(),
             has_view: self.output.fields,
+            has_means: self.output.means,
             starts_from_modes: matches!(self.initial, Initial::Spectrum { .. }),
         }
     }

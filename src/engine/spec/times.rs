@@ -43,6 +43,8 @@ pub struct Output {
     pub history_steps: u64,
     /// Whether the pressure, the vorticity and the like are wanted at each output time.
     pub fields: bool,
+    /// Likewise the means of each plane.
+    pub means: bool,
     pub probes: Vec<[f64; 3]>,
     /// The axis that is normal to each plane, and its place along that axis.
     pub planes: Vec<(usize, f64)>,

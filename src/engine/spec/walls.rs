@@ -11,6 +11,8 @@ use crate::engine::numerics::wall_laws;
 pub enum Driving {
     PressureGradient(f64),
     BulkVelocity(f64),
+    /// The pressure gradient that balances the Coriolis force of this wind.
+    Geostrophic([f64; 2]),
 }
 
 /// U/u_τ = ln(z/(z0 + exp(−κB) ν/u_τ))/κ
@@ -20,6 +22,16 @@ pub struct LogLaw {
     pub kappa: f64,
     pub intercept: f64,
     pub roughness: f64,
+    /// The scalars' own roughness length. Without one they follow Kader's law.
+    pub heat_roughness: Option<f64>,
+    /// In stable air, the slopes of φ_m and φ_h against z/L.
+    #[serde(default = "usual_slopes")]
+    pub stable: [f64; 2],
+}
+
+/// Those of Beare et al. (2006).
+pub fn usual_slopes() -> [f64; 2] {
+    [4.8, 7.8]
 }
 
 impl LogLaw {
@@ -45,8 +57,9 @@ impl Spec {
         self.wall_law.map(|law| law.height / self.depth())
     }
 
+    /// Whether it is a channel on Legendre's points.
     pub fn has_resolved_walls(&self) -> bool {
-        self.is_channel() && self.wall_law.is_none()
+        self.is_channel() && !self.solver.has_even_planes()
     }
 
     /// δ, the distance from the wall to the centre or to a free-slip top.
@@ -59,26 +72,36 @@ impl Spec {
         self.solver.column(self.size()[2]).nodes
     }
 
-    /// The friction velocity that a turbulent channel will settle to.
+    /// The friction velocity that a turbulent channel will settle to, if it has a wall to rub on.
     pub fn friction_velocity(&self) -> Option<f64> {
+        if self.solver.wall_count() == 0 {
+            return None;
+        }
+        let of_driving = match self.driving? {
+            Driving::PressureGradient(gradient) => (gradient.abs() * self.depth()).sqrt(),
+            Driving::BulkVelocity(bulk) => self.friction_under(bulk.abs()),
+            Driving::Geostrophic([u, v]) => self.friction_under(libm::hypot(u, v)),
+        };
+        let [lower, upper] = self.wall_velocity.unwrap_or_default();
+        let sliding = 0.5 * libm::hypot(upper[0] - lower[0], upper[1] - lower[1]);
+        Some(of_driving.max(self.friction_under(sliding)))
+    }
+
+    /// That under a stream of this mean speed.
+    fn friction_under(&self, speed: f64) -> f64 {
         let depth = self.depth();
-        Some(match (self.driving?, self.wall_law) {
-            (Driving::PressureGradient(gradient), _) => (gradient.abs() * depth).sqrt(),
-            (Driving::BulkVelocity(bulk), Some(law)) => {
-                // The law has its mean at δ/e. Its U⁺ there hardly depends on u_τ, so a few rounds settle both.
-                let mut friction = bulk.abs() / 20.0;
-                for _ in 0..20 {
-                    let bulk_plus = law.velocity(law.smooth_height(depth / E, self.viscosity / friction));
-                    friction = bulk.abs() / bulk_plus.max(5.0);
-                }
-                friction
-            }
-            (Driving::BulkVelocity(bulk), None) => {
-                // Re_τ = 0.09 Re^0.88 (Pope 2000, section 7.1), and never less than the laminar value.
-                let reynolds = 2.0 * bulk.abs() * depth / self.viscosity;
-                (0.09 * reynolds.powf(0.88)).max((1.5 * reynolds).sqrt()) * self.viscosity / depth
-            }
-        })
+        let Some(law) = self.wall_law else {
+            // Re_τ = 0.09 Re^0.88 (Pope 2000, section 7.1), and never less than the laminar value.
+            let reynolds = 2.0 * speed * depth / self.viscosity;
+            return (0.09 * reynolds.powf(0.88)).max((1.5 * reynolds).sqrt()) * self.viscosity / depth;
+        };
+        // The law has its mean at δ/e. Its U⁺ there hardly depends on u_τ, so a few rounds settle both.
+        let mut friction = speed / 20.0;
+        for _ in 0..20 {
+            let bulk_plus = law.velocity(law.smooth_height(depth / E, self.viscosity / friction));
+            friction = speed / bulk_plus.max(5.0);
+        }
+        friction
     }
 
     /// The z⁺ of a smooth wall that goes with this share of δ, under this friction velocity.

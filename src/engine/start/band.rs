@@ -29,10 +29,14 @@ fn solenoidal_square(spec: &Spec, field: &Field, edge: f64) -> f64 {
     sum
 }
 
-/// The power and `k_max` of a forcing that amplifies a band, unless it has no power.
+/// The power and `k_max` of a forcing that amplifies a band, unless it does nothing. One that holds the band's energy
+/// begins gently, and counts as having no power.
 fn band_forcing(spec: &Spec) -> Option<(f64, f64)> {
     match spec.forcing? {
-        Forcing::Band { power, k_max } if power > 0.0 => Some((power, k_max)),
+        Forcing::Band { power, k_max } | Forcing::Linear { power: Some(power), k_max: Some(k_max), .. } => {
+            (power > 0.0).then_some((power, k_max))
+        }
+        Forcing::Linear { k_max: Some(k_max), .. } => Some((0.0, k_max)),
         _ => None,
     }
 }

@@ -20,15 +20,33 @@ fn profile(spec: &Spec, shares: &[f64]) -> Vec<f64> {
     shares.iter().map(|&share| signed_friction(spec) * spec.expected_velocity(share)).collect()
 }
 
+/// The mean (u, v) in each plane that a geostrophic wind and sliding walls add to `profile`.
+fn further_profile(spec: &Spec) -> Vec<[f64; 2]> {
+    let wind = if let Some(Driving::Geostrophic(wind)) = spec.driving { wind } else { [0.0; 2] };
+    let walls = spec.wall_velocity.unwrap_or_default();
+    let are_walls = spec.solver.are_walls();
+    let at_level = |(level, share): (f64, f64)| {
+        // It runs from 0 at a wall to 1 in the core.
+        let shape = (spec.expected_velocity(share) / spec.expected_velocity(1.0).max(f64::MIN_POSITIVE)).min(1.0);
+        let nearest = usize::from(!are_walls[0] || (are_walls[1] && level > 0.0));
+        [0, 1].map(|axis| {
+            let of_walls = (walls[0][axis] + walls[1][axis]) / spec.solver.wall_count() as f64;
+            let core = if wind == [0.0; 2] { of_walls } else { wind[axis] };
+            walls[nearest][axis] + shape * (core - walls[nearest][axis])
+        })
+    };
+    spec.levels().into_iter().zip(shares(spec)).map(at_level).collect()
+}
+
 /// The distance of each plane from the nearest wall, over δ.
 fn shares(spec: &Spec) -> Vec<f64> {
     spec.levels().into_iter().map(|level| spec.solver.wall_share(level)).collect()
 }
 
-/// The friction velocity, with the sign of the driving.
+/// The friction velocity, with the sign of a driving along x. It is 0 without one.
 fn signed_friction(spec: &Spec) -> f64 {
     let Some(Driving::PressureGradient(drive) | Driving::BulkVelocity(drive)) = spec.driving else { return 0.0 };
-    spec.friction_velocity().map_or(0.0, |friction| friction.copysign(drive))
+    spec.friction_velocity().filter(|_| drive != 0.0).map_or(0.0, |friction| friction.copysign(drive))
 }
 
 /// Scales the whole field to the bulk velocity, if that is what drives it.
@@ -77,12 +95,14 @@ pub fn turbulent(spec: &Spec, seed: u64) -> Field {
     let grid = spec.solver.column(spec.size()[2]);
     let mean = profile(spec, &shares(spec));
     let noise = noise(spec, &grid, seed);
-    let friction = signed_friction(spec);
+    let further = further_profile(spec);
+    let friction = spec.friction_velocity().unwrap_or_default().copysign(signed_friction(spec));
     let coarse = Field::in_precision(noise.size, spec.precision, |component, at| {
         // The noise vanishes at the walls, and so does the slope of its wall-normal component.
         let envelope = 1.0 - grid.nodes[at[2]].powi(8);
         let envelope = if component == 2 { envelope * envelope } else { envelope };
-        let stream = if component == 0 { mean[at[2]] } else { 0.0 };
+        let [u, v] = further[at[2]];
+        let stream = [mean[at[2]] + u, v, 0.0][component];
         NOISE * friction * envelope * noise.at(component, at) + stream
     });
     let mut field = with_flow_rate(coarse, spec, &grid);

@@ -4,6 +4,7 @@ use super::random::uniform_from;
 use crate::engine::field::{LARGEST_VALUE, Volume};
 use crate::engine::numerics::digits::rounded;
 use crate::engine::numerics::expression::Expression;
+use crate::engine::numerics::sampling::even_points;
 use crate::engine::spec::Spec;
 use crate::engine::structure::AXIS_NAMES;
 
@@ -13,9 +14,6 @@ pub const VARIABLES: [&str; 5] = ["x", "y", "z", "t", "noise"];
 const TRIED_POINTS: usize = 32;
 /// The places at which periodicity and divergence are judged.
 const SAMPLES: u32 = 4096;
-/// Multiples of these steps fill a unit cube evenly, and fall in with no wave. They are the inverse powers of the root
-/// of φ⁴ = φ + 1.
-const SAMPLE_STEPS: [f64; 3] = [0.819_172_513_396_164, 0.671_043_606_703_789, 0.549_700_477_901_970];
 /// The jump between the ends of a periodic axis that is worth no warning, over the range of the values.
 const TOLERATED_JUMP: f64 = 0.01;
 /// Half the span of a central difference, over the side of the domain.
@@ -153,7 +151,7 @@ fn moved_to(mut place: [f64; 3], axis: usize, coordinate: f64) -> [f64; 3] {
 
 fn samples(spec: &Spec) -> impl Iterator<Item = [f64; 3]> {
     let domain = spec.domain;
-    (1..=SAMPLES).map(move |index| [0, 1, 2].map(|axis| (f64::from(index) * SAMPLE_STEPS[axis]).fract() * domain[axis]))
+    even_points(SAMPLES).map(move |shares| [0, 1, 2].map(|axis| shares[axis] * domain[axis]))
 }
 
 /// The names of the periodic axes between whose ends these parts of one field jump.

@@ -96,6 +96,12 @@ impl Batches {
         variances.iter().map(|variance| (variance / (count - 1) as f64).sqrt()).collect()
     }
 
+    /// As `figures_with_errors`, where `derive` gives the names too.
+    pub fn named_figures(&self, derive: impl Fn(&[f64]) -> NamedValues) -> NamedValues {
+        let names: Vec<ColumnName> = derive(&self.mean()).into_iter().map(|(name, _)| name).collect();
+        self.figures_with_errors(&names, |values| derive(values).into_iter().map(|(_, value)| value).collect())
+    }
+
     /// The figures that `derive` makes of the means, under these names. Each is followed by its standard error.
     pub fn figures_with_errors(&self, names: &[ColumnName], derive: impl Fn(&[f64]) -> Vec<f64>) -> NamedValues {
         let values = derive(&self.mean());

@@ -53,6 +53,12 @@ fn energy_figures(member: &Member, readings: &Readings) -> NamedValues {
     })
 }
 
+/// Of those, the rate of loss alone, which a channel without wall units has too.
+pub fn dissipation_figures(member: &Member, readings: &Readings) -> NamedValues {
+    let wanted = [MEAN_DISSIPATION.into(), MEAN_DISSIPATION.error()];
+    energy_figures(member, readings).into_iter().filter(|(name, _)| wanted.contains(name)).collect()
+}
+
 /// The mean drain of an explicit filter, which is what all shells together lose by advection.
 fn filter_figures(member: &Member, readings: &Readings) -> NamedValues {
     // The averages of the transfers, unlike that of the drain's own lane, are in the checkpoints of 0.2.0 too.

@@ -4,6 +4,7 @@ mod batches;
 mod boxes;
 mod channel;
 mod diagnostics;
+mod plane_means;
 mod scalars;
 mod spectra;
 
@@ -15,6 +16,7 @@ use crate::engine::measurement::figures::AVERAGED_TIME;
 use crate::engine::results::Table;
 use crate::engine::solver::observe;
 pub use boxes::scales;
+pub use plane_means::mean_rows;
 pub use spectra::{present_rows, present_spectrum};
 
 /// The cells of a row, or some figures.
@@ -64,6 +66,9 @@ pub fn averages(member: &Member, readings: &Readings) -> Averages {
     } else {
         return Averages::default();
     };
+    if member.spec.is_channel() && !member.spec.has_wall_units() {
+        averages.figures.extend(boxes::dissipation_figures(member, readings));
+    }
     scalars::add_averages(member, readings, &mut averages);
     diagnostics::add_averages(member, readings, &mut averages);
     averages.figures.push((AVERAGED_TIME.into(), averaged_time(member)));

@@ -35,6 +35,10 @@ pub fn add_averages(member: &Member, readings: &Readings, averages: &mut Average
             let budget = |totals: &[f64]| vec![measured(VARIANCE, totals), loss(totals), measured(PRODUCTION, totals)];
             averages.figures.extend(batches.figures_with_errors(&names, budget));
         }
+        if spec.is_channel() && !spec.has_wall_units() {
+            let name = MEAN_DISSIPATION.of(&scalar.name);
+            averages.figures.extend(batches.figures_with_errors(&[name], |totals| vec![loss(totals)]));
+        }
         let share = |totals: &[f64]| vec![measured(SUBGRID_DISSIPATION, totals) / loss(totals)];
         averages.figures.extend(batches.figures_with_errors(&[SUBGRID_SHARE.of(&scalar.name)], share));
     }

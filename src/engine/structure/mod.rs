@@ -11,7 +11,7 @@ use super::numerics::exact::Exact;
 use crate::gpu::fft::sizes;
 use crate::gpu::precision::Precision;
 pub use mesh::{AXIS_NAMES, Mesh};
-pub use solver::{Advection, ChannelScheme, Dealias, Solver, Truncation, Walls};
+pub use solver::{Advection, Basis, ChannelScheme, Dealias, Solver, Truncation};
 
 /// The edges of a band of wavenumbers, in the device's units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,12 +20,37 @@ pub struct Band {
     pub high: Exact,
 }
 
-/// The kind of a box's forcing.
+/// The kind of a forcing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stirring {
     Band(Band),
-    Linear { holds_energy: bool },
+    Linear { holds_energy: bool, band: Option<Band> },
     Random(Band),
+    Formula,
+}
+
+impl Stirring {
+    /// The upper edge of the band that it amplifies, unless that is the whole flow.
+    pub fn amplified_edge(self) -> Option<f64> {
+        match self {
+            Self::Band(band) | Self::Linear { band: Some(band), .. } => Some(band.high.0),
+            _ => None,
+        }
+    }
+}
+
+/// The formulas of a case without their numbers, which are each member's data.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct FormulaShape {
+    /// The functions that `engine/solver/formulas.wgsl` needs.
+    pub code: String,
+    pub numbers: usize,
+    pub has_force: bool,
+    pub has_sources: bool,
+    /// Whether the force or a source changes in time.
+    pub changes_in_volume: bool,
+    /// Whether what is given on a wall does.
+    pub changes_on_walls: bool,
 }
 
 /// A plane that is cut out of the flow.
@@ -48,6 +73,8 @@ pub struct Structure {
     pub stirring: Option<Stirring>,
     /// The names of the local forces, from `parts::forces::FORCES`.
     pub forces: Vec<&'static str>,
+    pub formulas: FormulaShape,
+    pub has_sponge: bool,
     pub is_buoyant: bool,
     /// Whether a force singles out a direction, so that the spectra along and across it are measured.
     pub is_anisotropic: bool,
@@ -56,6 +83,8 @@ pub struct Structure {
     pub cuts: Vec<Cut>,
     /// Whether the pressure, the vorticity and the like can be formed at the points.
     pub has_view: bool,
+    /// Whether the means of each plane can be formed at an output time.
+    pub has_means: bool,
     /// Whether the device draws the start as modes. Otherwise the host sends a quad at each point.
     pub starts_from_modes: bool,
 }
@@ -71,13 +100,18 @@ impl Structure {
             return self.mesh.counts;
         };
         let [x, y, z] = self.mesh.counts;
-        let planes = if self.solver.has_modelled_walls() {
+        let planes = if self.solver.has_even_planes() {
             (3 * z).div_ceil(2)
         } else {
             // There are 3/2 as many gaps between Legendre's points, rounded up so that a plane lies in the middle.
             (3 * (z - 1)).div_ceil(4) * 2 + 1
         };
         [sizes::padded(x), sizes::padded(y), planes]
+    }
+
+    /// Whether it is a box whose formulas do not change in time, and so need not be evaluated in each stage.
+    pub fn keeps_formulas(&self) -> bool {
+        self.formulas.numbers > 0 && !self.formulas.changes_in_volume && !self.solver.is_channel()
     }
 
     /// Whether the flow is stationary, and so is averaged over time.

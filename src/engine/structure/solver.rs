@@ -26,15 +26,23 @@ pub struct ChannelScheme {
     /// Whether the flow rate is given, and not the pressure gradient.
     pub holds_flow_rate: bool,
     pub is_dealiased: bool,
-    pub walls: Walls,
-    /// Whether it has one wall, and a free-slip top.
-    pub is_open: bool,
+    pub basis: Basis,
+    /// Whether the lower and the upper end are walls. Any other end is free-slip.
+    pub are_walls: [bool; 2],
+    /// Whether nothing acts but a driving along x and a lower or both walls, which are at rest and hold each scalar at
+    /// a steady value. Its kernels then leave out all that other channels need.
+    pub is_plain: bool,
 }
 
+/// The functions of z of which a channel's fields are sums.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Walls {
-    Resolved,
-    Modelled,
+pub enum Basis {
+    /// Polynomials that vanish at both ends.
+    Clamped,
+    /// Those, and two more that do not. They serve walls that slide, change or pass a flux, and a free-slip end.
+    OpenEnded,
+    /// Cosines on evenly spaced planes, so that the fluid slips at both ends. Any walls are modelled.
+    Cosines,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
@@ -76,12 +84,30 @@ impl Solver {
         matches!(self, Self::Channel(_))
     }
 
-    pub fn has_modelled_walls(self) -> bool {
-        matches!(self, Self::Channel(ChannelScheme { walls: Walls::Modelled, .. }))
+    pub fn basis(self) -> Option<Basis> {
+        if let Self::Channel(scheme) = self { Some(scheme.basis) } else { None }
     }
 
-    pub fn is_open(self) -> bool {
-        matches!(self, Self::Channel(ChannelScheme { is_open: true, .. }))
+    pub fn has_even_planes(self) -> bool {
+        self.basis() == Some(Basis::Cosines)
+    }
+
+    /// Whether the lower and the upper end along z are walls.
+    pub fn are_walls(self) -> [bool; 2] {
+        if let Self::Channel(scheme) = self { scheme.are_walls } else { [false; 2] }
+    }
+
+    pub fn wall_count(self) -> usize {
+        self.are_walls().into_iter().filter(|&is_wall| is_wall).count()
+    }
+
+    pub fn is_plain_channel(self) -> bool {
+        matches!(self, Self::Channel(ChannelScheme { is_plain: true, .. }))
+    }
+
+    /// Whether it is a channel that is not plain.
+    pub fn is_general_channel(self) -> bool {
+        self.is_channel() && !self.is_plain_channel()
     }
 
     pub fn holds_flow_rate(self) -> bool {
@@ -116,18 +142,29 @@ impl Solver {
         }
     }
 
+    /// The share of a step that has passed at each of its stages.
+    pub fn stage_shares(self) -> [f64; 3] {
+        // These are the schemes of Spalart, Moser & Rogers (1991) and of Williamson (1980).
+        if self.is_channel() { [0.0, 8.0 / 15.0, 2.0 / 3.0] } else { [0.0, 1.0 / 3.0, 0.75] }
+    }
+
     /// So many planes between −1 and 1, spaced as this channel's are.
     pub fn column(self, count: usize) -> Column {
-        if self.has_modelled_walls() { Column::centres(count) } else { Column::lobatto(count) }
+        if self.has_even_planes() { Column::centres(count) } else { Column::lobatto(count) }
     }
 
-    /// δ in half-heights: the distance from the wall to the centre, or to a free-slip top.
+    /// δ in half-heights: the distance from a lone wall to the free-slip end, or else to the centre.
     pub fn depth(self) -> f64 {
-        if self.is_open() { 2.0 } else { 1.0 }
+        if self.wall_count() == 1 { 2.0 } else { 1.0 }
     }
 
-    /// The distance of a level from the nearest wall, over δ.
+    /// The distance of a level from the nearest wall, over δ. Without walls it is 0, as in a box.
     pub fn wall_share(self, level: f64) -> f64 {
-        if self.is_open() { 0.5 * (1.0 + level) } else { 1.0 - level.abs() }
+        match self.are_walls() {
+            [true, true] => 1.0 - level.abs(),
+            [true, false] => 0.5 * (1.0 + level),
+            [false, true] => 0.5 * (1.0 - level),
+            [false, false] => 0.0,
+        }
     }
 }

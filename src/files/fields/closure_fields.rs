@@ -18,7 +18,7 @@ const CURE: &str = "Remove the file to let the closure start its fields itself";
 
 /// Why the fields of the `run` would not suit this case. whorls does not know their units, and so cannot rescale them.
 fn misfit(run: &Spec, source: &FieldSource, spec: &Spec) -> Option<&'static str> {
-    if run.domain != spec.domain || run.solver.is_open() != spec.solver.is_open() {
+    if run.domain != spec.domain || run.solver.are_walls() != spec.solver.are_walls() {
         Some("the domain differs")
     } else if source.scale.is_some_and(|scale| scale != 1.0) || start::is_rescaled(run, spec) {
         Some("the velocity is rescaled")

@@ -36,12 +36,16 @@ fn author_of_file(path: &Path) -> Option<Spec> {
     Some(case.spec)
 }
 
+fn takes_lower_half(run: &Spec, spec: &Spec) -> bool {
+    run.solver.are_walls() == [true, true] && spec.solver.are_walls() == [true, false]
+}
+
 /// Refuses a run whose field cannot start `spec`.
 pub fn check_geometry(run: &Spec, spec: &Spec) -> Result<()> {
     let fault = if run.is_channel() != spec.is_channel() {
         "a box and a channel cannot start from each other"
-    } else if run.solver.is_open() && !spec.solver.is_open() {
-        "a layer under a free-slip top cannot start a channel with two walls"
+    } else if run.solver.are_walls() != spec.solver.are_walls() && !takes_lower_half(run, spec) {
+        "a layer with a free-slip end cannot start a channel whose walls lie elsewhere"
     } else {
         return Ok(());
     };
@@ -50,8 +54,7 @@ pub fn check_geometry(run: &Spec, spec: &Spec) -> Result<()> {
 
 /// The levels of `spec` in the field of a run. A layer under a free-slip top takes the lower half of a channel.
 pub fn levels_in(run: Option<&Spec>, spec: &Spec) -> Vec<f64> {
-    let takes_lower_half = spec.solver.is_open() && run.is_some_and(|run| !run.solver.is_open());
-    if takes_lower_half {
+    if run.is_some_and(|run| takes_lower_half(run, spec)) {
         return spec.levels().into_iter().map(|z| 0.5 * (z - 1.0)).collect();
     }
     spec.levels()

@@ -7,12 +7,13 @@ use crate::engine::numerics::estimate::Samples;
 use crate::engine::results::Table;
 
 /// The columns that say where a row lies, and so have no error.
-const COORDINATES: [Measurement; 7] = [
+const COORDINATES: [Measurement; 8] = [
     history::TIME,
     spectra::K,
     spectra::PART,
     profiles::Z,
     profiles::Z_PLUS,
+    profiles::Z_ABSOLUTE,
     line_spectra::DIRECTION,
     line_spectra::K_PLUS,
 ];

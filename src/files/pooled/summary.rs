@@ -5,7 +5,7 @@ use crate::case::syntax::text::excerpt;
 use crate::engine::measurement::{ColumnName, Measurement, figures, profiles};
 use crate::engine::numerics::estimate::Samples;
 use crate::engine::results::convergence::{MOST_SHEAR_ERROR, budget_residual, largest, scalar_doubt};
-use crate::engine::results::{Figures, Status, Summary};
+use crate::engine::results::{Figures, Status, Summary, Table};
 use crate::files::results::Run;
 
 /// The figures that are worked out again from the pooled tables, since noise cancels in those. They have no errors.
@@ -74,8 +74,8 @@ pub fn doubts(pool: &Summary) -> Vec<String> {
         && departure > MOST_SHEAR_ERROR
     {
         doubts.push(format!(
-            "the pooled averages have not converged: the total shear stress departs from a line by {:.1} % of the \
-             wall stress. Raise `statistics.start` and `time.end`, or add seeds",
+            "the pooled averages have not converged: the total shear stress departs from that of a steady state by \
+             {:.1} % of the wall stress. Raise `statistics.start` and `time.end`, or add seeds",
             100.0 * departure
         ));
     }
@@ -84,11 +84,20 @@ pub fn doubts(pool: &Summary) -> Vec<String> {
     doubts
 }
 
+/// The largest departure of the total stress from that of a steady state, which in a plain channel is 1 − z.
+fn stress_departure(table: &Table) -> f64 {
+    if !table.has(profiles::STEADY_SHEAR_STRESS) {
+        let stresses = table.points(profiles::Z, profiles::TOTAL_SHEAR_STRESS);
+        return largest(stresses.into_iter().map(|[z, stress]| stress - (1.0 - z)));
+    }
+    let along_x = table.points(profiles::TOTAL_SHEAR_STRESS, profiles::STEADY_SHEAR_STRESS);
+    let along_y = table.points(profiles::TOTAL_CROSS_STRESS, profiles::STEADY_CROSS_STRESS);
+    largest(along_x.iter().zip(along_y).map(|(x, y)| (x[0] - x[1]).hypot(y[0] - y[1])))
+}
+
 /// Works out the `CHECKS` of a channel from its pooled tables, and warns of what they show.
 pub fn check_channel(run: &mut Run) {
-    // In a steady state the total stress falls along the line 1 − z.
-    let stresses = run.profiles.points(profiles::Z, profiles::TOTAL_SHEAR_STRESS);
-    let departure = largest(stresses.into_iter().map(|[z, stress]| stress - (1.0 - z)));
+    let departure = if run.spec.has_wall_units() { stress_departure(&run.profiles) } else { f64::NAN };
     let residual = budget_residual(&run.spec, &run.budget);
     run.summary.figures.set(figures::SHEAR_STRESS_DEPARTURE, departure);
     run.summary.figures.set(figures::BUDGET_RESIDUAL, residual);

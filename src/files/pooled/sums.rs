@@ -28,7 +28,7 @@ impl PoolSums {
         let marks: Vec<MemberMark> = members.iter().map(mark).collect();
         if self.added.is_empty() || !marks.starts_with(&self.added) {
             let first = files::member_folder(sweep, members[0]);
-            let names = Run::TABLES.into_iter().filter(|name| first.join(name).exists());
+            let names = Run::TABLES.into_iter().filter(|name| files::is_our_table(&first, name));
             *self = Self { added: Vec::new(), averages: names.map(|name| (name, Average::default())).collect() };
         }
         for &member in &members[self.added.len()..] {

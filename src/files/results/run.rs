@@ -48,7 +48,7 @@ impl Run {
         let folder = folder.as_ref();
         let mut run = Self::read(folder, Summary::read(folder)?)?;
         // Beside a run without probes, a file of that name is the user's.
-        if files::written_in(folder).iter().any(|name| name == files::PROBES) {
+        if files::is_our_table(folder, files::PROBES) {
             run.probes = Table::read_newest(&folder.join(files::PROBES))?;
         }
         Ok(run)
@@ -60,8 +60,15 @@ impl Run {
     }
 
     /// The files of the tables that are read back and pooled, which the probes are not.
-    pub(crate) const TABLES: [&str; 6] =
-        [files::HISTORY, files::SPECTRA, files::MEAN_SPECTRUM, files::PROFILES, files::BUDGET, files::LINE_SPECTRA];
+    pub(crate) const TABLES: [&str; 7] = [
+        files::HISTORY,
+        files::SPECTRA,
+        files::MEAN_SPECTRUM,
+        files::PROFILES,
+        files::BUDGET,
+        files::LINE_SPECTRA,
+        files::MEANS,
+    ];
 
     pub(crate) fn new(folder: &Path, case: &Case, results: Results) -> Self {
         Self {
@@ -80,7 +87,10 @@ impl Run {
         let case = Case::stored(&folder.join(files::CASE))?;
         let mut run = Self::new(folder, &case, Results::new(case.spec.clone(), summary));
         for (name, table) in run.tables_mut() {
-            *table = Table::read_newest(&folder.join(name))?;
+            // Beside a run without means, a file of that name is the user's.
+            if name != files::MEANS || files::is_our_table(folder, name) {
+                *table = Table::read_newest(&folder.join(name))?;
+            }
         }
         Ok(run)
     }
@@ -105,12 +115,12 @@ impl Run {
 
     /// Each of `TABLES` with the name of its file.
     pub(crate) fn tables(&self) -> Vec<(&'static str, &Table)> {
-        let Results { history, spectra, mean_spectrum, profiles, budget, line_spectra, .. } = &self.results;
-        Self::TABLES.into_iter().zip([history, spectra, mean_spectrum, profiles, budget, line_spectra]).collect()
+        let Results { history, spectra, mean_spectrum, profiles, budget, line_spectra, means, .. } = &self.results;
+        Self::TABLES.into_iter().zip([history, spectra, mean_spectrum, profiles, budget, line_spectra, means]).collect()
     }
 
     pub(crate) fn tables_mut(&mut self) -> Vec<(&'static str, &mut Table)> {
-        let Results { history, spectra, mean_spectrum, profiles, budget, line_spectra, .. } = &mut self.results;
-        Self::TABLES.into_iter().zip([history, spectra, mean_spectrum, profiles, budget, line_spectra]).collect()
+        let Results { history, spectra, mean_spectrum, profiles, budget, line_spectra, means, .. } = &mut self.results;
+        Self::TABLES.into_iter().zip([history, spectra, mean_spectrum, profiles, budget, line_spectra, means]).collect()
     }
 }

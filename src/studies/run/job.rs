@@ -49,7 +49,7 @@ pub struct InputChecks {
 /// A text that two cases share only if their starts are read alike.
 fn describe_start(case: &Case) -> String {
     let spec = &case.spec;
-    let scalars: Vec<_> = spec.scalars.iter().map(|scalar| (&scalar.name, &scalar.initial, scalar.walls)).collect();
+    let scalars: Vec<_> = spec.scalars.iter().map(|scalar| (&scalar.name, &scalar.initial, &scalar.walls)).collect();
     let parts = (&spec.initial, &case.sources, spec.periodic_axes(), spec.grid, spec.domain, spec.forcing, scalars);
     format!("{parts:?}")
 }
@@ -245,12 +245,15 @@ impl Job {
         Ok(())
     }
 
-    /// Refuses to write a scalar or the probes over a file of the user's.
+    /// Refuses to write a scalar, the probes or the means over a file of the user's.
     fn refuse_foreign_files(&self) -> Result<()> {
         let spec = &self.case.spec;
         let mut names: Vec<String> = spec.scalars.iter().map(|scalar| files::final_scalar(&scalar.name)).collect();
         if !spec.output.probes.is_empty() {
             names.push(files::PROBES.to_owned());
+        }
+        if spec.output.means {
+            names.push(files::MEANS.to_owned());
         }
         for name in &names {
             if self.folder.join(name).exists() && !files::written_in(&self.folder).contains(name) {

@@ -47,7 +47,7 @@ pub fn check(case: &Case, console: &Console) -> Result<CaseNeeds> {
     if let Err(error) = fit::check_host(spec) {
         console.warn(error.message());
     }
-    let spacings = match spec.friction_velocity() {
+    let spacings = match spec.friction_velocity().filter(|&friction| friction > 0.0) {
         Some(friction_velocity) => spacings_in_wall_units(spec, friction_velocity),
         None => plain_spacings(spec),
     };
@@ -56,7 +56,18 @@ pub fn check(case: &Case, console: &Console) -> Result<CaseNeeds> {
 
 fn plain_spacings(spec: &Spec) -> String {
     let [x, y, z] = spec.spacing().map(|spacing| rounded(spacing, 5));
-    format!("spacing: Δx = {x}, Δy = {y}, Δz = {z}")
+    if !spec.has_resolved_walls() {
+        return format!("spacing: Δx = {x}, Δy = {y}, Δz = {z}");
+    }
+    let [at_end, at_centre] = legendre_gaps(spec).map(|gap| rounded(gap, 4));
+    format!("spacing: Δx = {x}, Δy = {y}, Δz = {at_end} at the ends and {at_centre} at the centre")
+}
+
+/// The distance between Legendre's points at the ends, and at the centre.
+fn legendre_gaps(spec: &Spec) -> [f64; 2] {
+    let [_, _, heights] = spec.coordinates();
+    let gaps: Vec<f64> = heights.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    [gaps[0], gaps[gaps.len() / 2]]
 }
 
 fn spacings_in_wall_units(spec: &Spec, friction_velocity: f64) -> String {
@@ -66,10 +77,7 @@ fn spacings_in_wall_units(spec: &Spec, friction_velocity: f64) -> String {
     let normal = if let Some(law) = spec.wall_law {
         format!("{z}, and the law is matched at z⁺ = {}", in_wall_units(law.height))
     } else {
-        let [_, _, heights] = spec.coordinates();
-        let gaps: Vec<f64> = heights.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let at_wall = in_wall_units(gaps[0]);
-        let at_centre = in_wall_units(gaps[gaps.len() / 2]);
+        let [at_wall, at_centre] = legendre_gaps(spec).map(in_wall_units);
         format!("{at_wall} at the wall and {at_centre} at the centre")
     };
     let re_tau = in_wall_units(spec.depth());

@@ -4,6 +4,7 @@
 //! `Validation`, and adds its checks to it.
 
 mod bardina;
+mod boundaries;
 mod channel;
 mod check;
 mod decay;

@@ -1,8 +1,8 @@
 //! The sets that a validation can be asked for, and the parts of each.
 
 use super::{
-    Validation, bardina, decay, exact, forced, forces, kernels, laminar, precision, ranking, scalars, table_i,
-    taylor_green, verstappen, voke, vortex, walls, waves,
+    Validation, bardina, boundaries, decay, exact, forced, forces, kernels, laminar, precision, ranking, scalars,
+    table_i, taylor_green, verstappen, voke, vortex, walls, waves,
 };
 use crate::case::syntax::keys::suggestion;
 use crate::error::{Error, Result};
@@ -25,7 +25,7 @@ const fn set(name: &'static str, parts: &'static [SetPart]) -> ValidationSet {
     ValidationSet { name, parts }
 }
 
-static SETS: [ValidationSet; 18] = [
+static SETS: [ValidationSet; 19] = [
     set(
         DEFAULT_SET,
         &[
@@ -50,6 +50,16 @@ static SETS: [ValidationSet; 18] = [
     set("closures", &[decay::closures]),
     set("forced", &[forced::balance]),
     set("forces", &[forces::exact, forces::balances, forces::skewness, forces::rotation]),
+    set(
+        "boundaries",
+        &[
+            boundaries::onset,
+            boundaries::streams,
+            boundaries::conduction,
+            boundaries::internal_wave,
+            boundaries::formulas,
+        ],
+    ),
     set("bardina", &[bardina::filtered, bardina::apriori]),
     set("channel-180", &[table_i::re_180, table_i::near_wall_viscosity]),
     set("scalars", &[scalars::exact, scalars::forced, scalars::channel]),

@@ -2,7 +2,7 @@
 // A field is 0 in a resolved wall, and has no flux through any other.
 #import engine/closure/memory/fields
 #import engine/solver/settings
-#options SLIP
+#options FREE_END SLIP
 #binds factors levels values
 #needs POINTS
 
@@ -15,7 +15,7 @@ fn run() {
     var diffusivities = rates_at(along(2u, 0u), field).diffusivities;
     for (var plane = 0u; plane < POINTS.z; plane++) {
         let at = along(2u, plane);
-        // (·, the cell's height, one over the distance to the plane above)
+        // (·, the cell's height, one over the distance to the plane above, 1 in a resolved wall)
         let level = levels_at(plane);
         let next_diffusivities = rates_at(along(2u, min(plane + 1u, POINTS.z - 1u)), field).diffusivities;
         let on_face = 0.5 * (diffusivities + next_diffusivities);
@@ -26,7 +26,11 @@ fn run() {
         solved = select(given, (level.y * given + from_below * solved) / pivot, is_transported);
 #if SLIP
 #else
+#if FREE_END
+        if level.w > 0.0 {
+#else
         if plane == 0u || plane == POINTS.z - 1u {
+#endif
             factor = Quad();
             solved = select(given, Quad(), is_transported);
         }

@@ -1,11 +1,18 @@
 // Shen's bases: φ_m = L_m − L_(m+2), and ψ_m = φ_m − clamping(m) φ_(m+2), whose slope is −(2m + 3) φ_(m+1).
 // The state holds `w` in the ψ, and `eta`, η = ωz, in the φ. The mean has no η, and holds U + iV there.
+// An open-ended basis has OPEN_TERMS more, which come first. They have the orders −2 and −1, and are what is left when
+// there are no polynomials below L_0: φ is −L_0 and −L_1, and ψ lacks its own φ. The slope of the second ψ gains L_0.
 // Where the fluid slips along modelled walls, φ_m = cos κ_m (1 + z) and ψ_m = φ_m′.
 #import gpu/fft/modes
-#needs DEGREE HIGHEST_NORM
+#needs DEGREE HIGHEST_NORM OPEN_TERMS
+
+// 2n + `offset`, where n is the order of term m.
+fn twice_order_plus(m: u32, offset: u32) -> real {
+    return real(i32(2u * m + offset) - i32(2u * OPEN_TERMS));
+}
 
 fn clamping(m: u32) -> real {
-    return real(2u * m + 3u) / real(2u * m + 7u);
+    return twice_order_plus(m, 3u) / twice_order_plus(m, 7u);
 }
 
 // ∫ L_m², as the grid's quadrature gives it.

@@ -3,7 +3,7 @@
 // the coefficients of P. An invocation takes RUN terms of w and η, or of the scalar `field`.
 #import engine/solver/channel/matching
 #import engine/solver/channel/stepping
-#options LOAD PRESSURE SCALARS STABILISED STEP
+#options GENERAL LOAD PRESSURE SCALARS STABILISED STEP
 #binds result settings slips state tests
 #needs FIRST_SCALAR RUN TERMS UNKNOWNS
 
@@ -28,10 +28,18 @@ fn wall_fluxes(place: u32) -> mat2x4<real> {
 #else
     let index = 0u;
 #endif
-    return mat2x4(
+    var fluxes = mat2x4(
         load_slips_field(mode(0u), 2u * place) * settings[member].wall_drags[index][0],
         load_slips_field(mode(0u), 2u * place + 1u) * settings[member].wall_drags[index][1],
     );
+#if GENERAL
+    // A flux that is given has no drag, and only a mean.
+    if index > 0u && holds_mean() {
+        fluxes[0].x = settings[member].wall_fluxes[index][0];
+        fluxes[1].x = settings[member].wall_fluxes[index][1];
+    }
+#endif
+    return fluxes;
 #endif
 }
 

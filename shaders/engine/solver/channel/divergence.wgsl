@@ -2,7 +2,7 @@
 #import engine/solver/channel/expand
 #options SLIP
 #binds result
-#needs TERMS
+#needs OPEN_TERMS TERMS
 
 fn velocity_term(m: u32) -> Components {
     let velocity = expanded(m, mat3x4(w_term(m), w_term(m - 1u), w_term(m - 2u)), eta_term(m));
@@ -14,12 +14,12 @@ fn in_plane(velocity: Components) -> Quad {
 }
 
 fn run() {
-    let m = here.z;
+    let m = here.z + OPEN_TERMS;
     let velocity = velocity_term(m);
 #if SLIP
     store_result(here, in_plane(velocity) - normal_square(m) * velocity[2]);
 #else
-    let slope = -real(2u * m + 1u) * velocity_term(m - 1u)[2];
+    let slope = -twice_order_plus(m, 1u) * velocity_term(m - 1u)[2];
     store_result(here, in_plane(velocity) - in_plane(velocity_term(m - 2u)) + slope);
 #endif
 }

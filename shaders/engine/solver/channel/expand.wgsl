@@ -1,9 +1,9 @@
 // The coefficients of u, v and w in the φ, from the state. With SLIP those of w stay in the ψ.
 #import engine/solver/channel/basis
 #import engine/solver/components
-#options SLIP
+#options OPEN_ENDED SLIP
 #binds state
-#needs TERMS
+#needs OPEN_TERMS TERMS
 
 // Zero beyond the basis, and so also below 0, where m wraps around. A branch would make each load wait for the last.
 fn w_term(m: u32) -> Quad {
@@ -20,8 +20,14 @@ fn expanded(m: u32, w: mat3x4<real>, eta: Quad) -> Components {
     let slope = -normal_square(m) * w[0];
     let normal = w[0];
 #else
-    let slope = -real(2u * m + 1u) * w[1];
-    let normal = w[0] - clamping(max(m, 2u) - 2u) * w[2];
+#if OPEN_ENDED
+    let slope = select(-twice_order_plus(m, 1u) * w[1], -w_term(1u), m == 0u);
+    let own = select(w[0], Quad(), m < OPEN_TERMS);
+#else
+    let slope = -twice_order_plus(m, 1u) * w[1];
+    let own = w[0];
+#endif
+    let normal = own - clamping(max(m, 2u) - 2u) * w[2];
 #endif
     var u = plane_divergence(slope, eta) * inverse_squares();
     var v = -plane_curl(slope, eta) * inverse_squares();

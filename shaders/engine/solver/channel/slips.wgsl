@@ -4,9 +4,9 @@
 #import engine/solver/channel/matching
 #import engine/solver/channel/wall_law
 #import gpu/team_sum
-#options SCALARS
+#options GENERAL SCALARS
 #binds settings slips state
-#needs FIRST_SCALAR SCALAR_COUNT TEAM TERMS UNKNOWNS
+#needs FIRST_SCALAR SCALAR_COUNT TEAM TERMS UNKNOWNS match_stratified_laws wall_means
 
 // The terms that each rank of a team takes. They come in pairs of an even and an odd one.
 const RUN = 2u * ((TERMS + 2u * TEAM - 1u) / (2u * TEAM));
@@ -20,11 +20,21 @@ fn weight_of(place: u32, m: u32, wave: Wave) -> real {
 fn add_up(live: bool, rank: u32, lane: u32) {
     var even = array<Quad, UNKNOWNS>();
     var odd = array<Quad, UNKNOWNS>();
+#if GENERAL
+    if holds_mean() && rank == 0u {
+        #unroll UNKNOWNS
+            let on_walls = wall_means(tile);
+            even[tile] = Quad(-0.5 * (on_walls.xy + on_walls.zw), 0.0, 0.0);
+            odd[tile] = Quad(-0.5 * (on_walls.xy - on_walls.zw), 0.0, 0.0);
+        #endunroll
+    }
+#else
 #if SCALARS
     // A scalar's value on the lower wall is the negative of that on the upper one.
     #unroll SCALAR_COUNT
         odd[FIRST_SCALAR + tile].x = select(real(0.0), settings[member].wall_values[tile], holds_mean() && rank == 0u);
     #endunroll
+#endif
 #endif
     let first = rank * RUN;
     var wave = wave_of(first);
@@ -59,6 +69,10 @@ fn add_up(live: bool, rank: u32, lane: u32) {
         means[tile] = Quad(lower.xy, upper.xy);
     #endunroll
     if holds_mean() {
+#if GENERAL
+        match_stratified_laws(means);
+#else
         match_laws(means);
+#endif
     }
 }

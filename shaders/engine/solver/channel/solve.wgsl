@@ -1,16 +1,27 @@
 // Solves (mass + implicit · viscous) change = forcing − explicit · viscous · state for the terms of one parity of w or
 // of η, or with SCALARS of a scalar. Both matrices have five bands, and are factored as U D Uᵀ from the highest term
 // down. Each turn of a sweep makes all of its loads together, and none behind a branch, so that it waits only once.
+// In an open-ended basis an invocation takes both parities, whose lowest terms the walls tie together.
+#import engine/solver/channel/ends
 #import engine/solver/channel/stepping
-#options LOAD SCALARS STABILISED STEP
+#options LOAD OPEN_ENDED SCALARS STABILISED STEP
 #binds bands factors result stabiliser state tests
-#needs FIRST_SCALAR TERMS
+#needs FIRST_SCALAR OPEN_TERMS TERMS
+
+// The number of this invocation's unknown among those that are solved for.
+fn system() -> u32 {
+#if OPEN_ENDED
+    return field;
+#else
+    return field / 2u;
+#endif
+}
 
 fn place() -> u32 {
 #if SCALARS
-    return FIRST_SCALAR + field / 2u;
+    return FIRST_SCALAR + system();
 #else
-    return field / 2u;
+    return system();
 #endif
 }
 
@@ -40,16 +51,22 @@ fn normal_test(m: u32) -> Quad {
 // `normals` has the `normal_test` of m and of m + 2.
 fn forcing(m: u32, normals: mat2x4<real>, scheme: Scheme) -> Quad {
 #if SCALARS
-    // A uniform source tests as 2 with φ_0 alone.
-    let source = select(real(0.0), 2.0 * scheme.source, m == 0u && holds_mean());
-    return load_tests_field(mode(m), field / 2u) + Quad(source, 0.0, 0.0, 0.0);
+    // A uniform source tests as 2 with the φ of order 0.
+    var supply = select(real(0.0), 2.0 * scheme.source, m == OPEN_TERMS);
+#if OPEN_ENDED
+    supply += end_supply(m, scheme);
+#endif
+    return load_tests_field(mode(m), system()) + Quad(select(real(0.0), supply, holds_mean()), 0.0, 0.0, 0.0);
 #else
     // The slope of ψ_m is a multiple of φ_(m+1).
     let at = mode(m + 1u - unknown());
     let x = load_tests_x(at);
     let y = load_tests_y(at);
-    let normal = normals[0] - clamping(m) * normals[1];
-    let of_w = squared_wavenumbers() * normal + real(2u * m + 3u) * plane_divergence(x, y);
+    let normal = select(normals[0], Quad(), m < OPEN_TERMS) - clamping(m) * normals[1];
+    var of_w = squared_wavenumbers() * normal + twice_order_plus(m, 3u) * plane_divergence(x, y);
+#if OPEN_ENDED
+    of_w += select(Quad(), plane_divergence(load_tests_x(mode(0u)), load_tests_y(mode(0u))), m == 1u);
+#endif
     return select(vorticity_test(x, y), of_w, unknown() == 0u);
 #endif
 }
@@ -123,7 +140,7 @@ struct Above {
 }
 
 // The first sweep goes down from the highest term. It forms each row, factors it, and eliminates the terms above.
-fn eliminate(parity: u32, count: u32) {
+fn eliminate(parity: u32, count: u32) -> Above {
     let scheme = scheme_of(place());
     var m = parity + 2u * (count - 1u);
     var above = Above();
@@ -167,12 +184,12 @@ fn eliminate(parity: u32, count: u32) {
         side -= explicit_part * friction + near.xxyy * above.sides[0] + far.xxyy * above.sides[1];
         var scaled = side / pivot.xxyy;
 #if STEP
-        if m == 0u && place() == 1u && holds_mean() {
+        if OPEN_TERMS == 0u && m == 0u && place() == 1u && holds_mean() {
             scaled.x = driven(scaled.x, value.x, pivot.x, scheme.duration);
         }
 #endif
-        store_factors_field(mode(m), field - parity, Quad(near, far));
-        store_factors_field(mode(m), field - parity + 1u, scaled);
+        store_factors_field(mode(m), 2u * system(), Quad(near, far));
+        store_factors_field(mode(m), 2u * system() + 1u, scaled);
 
         above = Above(
             mat2x2(pivot, above.pivots[0]),
@@ -186,6 +203,7 @@ fn eliminate(parity: u32, count: u32) {
         value_below = values[2];
         m -= 2u;
     }
+    return above;
 }
 
 // What the first sweep has left of a term: U's two bands, and the side over the pivot. The term's value comes with it.
@@ -197,8 +215,8 @@ struct Eliminated {
 
 fn eliminated(parity: u32, index: u32) -> Eliminated {
     let m = parity + 2u * index;
-    let multipliers = load_factors_field(mode(m), field - parity);
-    return Eliminated(multipliers, load_factors_field(mode(m), field - parity + 1u), state_at(m));
+    let multipliers = load_factors_field(mode(m), 2u * system());
+    return Eliminated(multipliers, load_factors_field(mode(m), 2u * system() + 1u), state_at(m));
 }
 
 // The second sweep substitutes upwards, and loads each term a turn ahead.
@@ -222,9 +240,54 @@ fn substitute(parity: u32, count: u32) {
     }
 }
 
+fn count_of(parity: u32) -> u32 {
+    return (TERMS - select(0u, 2u, unknown() == 0u) - parity + 1u) / 2u;
+}
+
+#if OPEN_ENDED
+// Replaces the changes that the first sweeps have found for the lowest terms by those that the ends allow.
+fn meet_ends(even: Above, odd: Above) {
+    let pivots = mat2x2(even.pivots[0], odd.pivots[0]);
+    let values = mat2x4(even.values[0], odd.values[0]);
+    var changes = allowed_changes(place(), pivots, mat2x4(even.sides[0], odd.sides[0]), values, true);
+#if STEP
+    if place() == 1u && holds_mean() {
+        // The bulk velocity is the third term less the first. A uniform force tests with those as 2 and −2.
+        let next_pivot = even.pivots[1].x;
+        let tie = 1.0 + even.multiplier.x;
+        let unit_sides = mat2x4(Quad(-2.0 * tie, 0.0, 0.0, 0.0), Quad());
+        let unit_changes = allowed_changes(place(), pivots, unit_sides, mat2x4<real>(), false);
+        let response = 2.0 / next_pivot - tie * unit_changes[0].x;
+
+        var next_change = even.sides[1] / even.pivots[1].xxyy;
+        let unforced = next_change.x - tie * changes[0].x;
+        let bulk = even.values[1].x - even.values[0].x;
+        let impulse = (driven(unforced, bulk, 2.0 / response, scheme_of(place()).duration) - unforced) / response;
+        changes += unit_changes * impulse;
+        next_change.x += 2.0 * impulse / next_pivot;
+        store_factors_field(mode(2u), 2u * system() + 1u, next_change);
+    }
+#endif
+    store_factors_field(mode(0u), 2u * system() + 1u, changes[0]);
+    store_factors_field(mode(1u), 2u * system() + 1u, changes[1]);
+}
+
+fn run() {
+    // The loops keep the kernel short.
+    var lowest: array<Above, 2>;
+    for (var parity = 0u; parity < 2u; parity++) {
+        lowest[0] = lowest[1];
+        lowest[1] = eliminate(parity, count_of(parity));
+    }
+    meet_ends(lowest[0], lowest[1]);
+    for (var parity = 0u; parity < 2u; parity++) {
+        substitute(parity, count_of(parity));
+    }
+}
+#else
 fn run() {
     let parity = field % 2u;
-    let count = (TERMS - select(0u, 2u, unknown() == 0u) - parity + 1u) / 2u;
-    eliminate(parity, count);
-    substitute(parity, count);
+    _ = eliminate(parity, count_of(parity));
+    substitute(parity, count_of(parity));
 }
+#endif

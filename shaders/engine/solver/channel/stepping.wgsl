@@ -5,7 +5,7 @@
 //   Neither: the time derivative.
 #import engine/solver/channel/basis
 #import engine/solver/settings
-#options FLOW_RATE SCALARS STEP
+#options FLOW_RATE GENERAL SCALARS STEP
 #binds gradient previous settings state
 #needs FIRST_SCALAR
 
@@ -74,13 +74,16 @@ fn keep_terms(m: u32, place: u32, terms: Quad) {
     }
 }
 
-// exp(−i kx distance) − 1 by its series, which carries the modes from the moving frame back to the walls' own after a
+// exp(−i k·distance) − 1 by its series, which carries the modes from the moving frame back to the box's own after a
 // step.
 fn shift_less_one() -> Quad {
-    let distance = select(real(0.0), settings[member].frame * time_step(), word(0u) == 2u);
-    let angles = -distance * wavenumbers_x(here.x);
+    let distance = settings[member].frame * time_step();
+    var angles = -distance * wavenumbers_x(here.x);
+#if GENERAL
+    angles -= settings[member].cross_frame * time_step() * wavenumber(1u, here.y);
+#endif
     var sum = Quad();
-    for (var order = select(28u, 0u, distance == 0.0); order > 0u; order--) {
+    for (var order = select(0u, 28u, word(0u) == 2u); order > 0u; order--) {
         sum = times_i(sum + Quad(1.0, 0.0, 1.0, 0.0)) * (angles / real(order));
     }
     return sum;

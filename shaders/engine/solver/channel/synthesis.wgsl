@@ -3,9 +3,9 @@
 // φ_m′ in the same two). With SLIP, w is a sum of the φ′. Word 0 is the stage.
 #import engine/solver/channel/expand
 #import engine/solver/channel/product
-#options SLIP
+#options GENERAL OPEN_ENDED SLIP
 #binds result settings
-#needs PLANES
+#needs OPEN_TERMS PLANES
 
 // What the terms of one parity give.
 struct Half {
@@ -74,13 +74,21 @@ fn store_plane(plane: u32, even: Half, odd: Half, lane: u32) {
 }
 
 // A step is taken in a frame that moves with the eddies, where Runge-Kutta hardly damps them. Most of the small ones
-// lie near the walls, and so move at less than the bulk velocity, which is the first coefficient of U. Between
+// lie near the walls, and so move at less than the bulk velocity, to which only φ with an L_0 contribute. Between
 // modelled walls all of them move at about that velocity.
 fn choose_frame() {
+    var bulk = eta_term(OPEN_TERMS).xy;
+#if OPEN_ENDED
+    bulk -= eta_term(0u).xy;
+#endif
 #if SLIP
-    settings[member].frame = eta_term(0u).x;
+    let frame = bulk;
 #else
-    settings[member].frame = 0.75 * eta_term(0u).x;
+    let frame = 0.75 * bulk;
+#endif
+    settings[member].frame = frame.x;
+#if GENERAL
+    settings[member].cross_frame = frame.y;
 #endif
 }
 

@@ -9,23 +9,24 @@
 // For each unknown, how far its mean at h departs from the lower wall in `xy`, and from the upper wall in `zw`.
 alias MeanSlips = array<Quad, UNKNOWNS>;
 
-// u_τ² over the speed, by Newton's method on κ U = u_τ ln(h/(z0 + c ν/u_τ)). Below the log layer the flow is laminar.
-fn drag_at(speed: real) -> real {
+// u_τ² over the speed, by Newton's method on κ U = u_τ (ln(h/(z0 + c ν/u_τ)) − ψ), where ψ is the `correction` for
+// stratification. Below the log layer the flow is laminar.
+fn drag_at(speed: real, correction: real) -> real {
     let height = settings[member].matching_height;
     let scaled = settings[member].kappa * speed;
     var friction = max(scaled / 8.0, 1e-12);
     for (var iteration = 0u; iteration < 6u; iteration++) {
         let viscous = settings[member].smooth_length * viscosity() / friction;
         let length = settings[member].roughness + viscous;
-        let level = max(logarithm(max(height / length, 1.0)), 1.0);
+        let level = max(logarithm(max(height / length, 1.0)) - correction, 1.0);
         friction = max(friction - (friction * level - scaled) / (level + viscous / length), 1e-12);
     }
     return max(ratio(friction * friction, max(speed, 1e-10)), viscosity() / height);
 }
 
 #if SCALARS
-// u_τ/θ⁺ at h. Over a rough wall z⁺ is that at which a smooth one has the same U⁺.
-fn transfer_at(index: u32, friction: real) -> real {
+// θ⁺ at h. Over a rough wall z⁺ is that at which a smooth one has the same U⁺.
+fn kader_at(index: u32, friction: real) -> real {
     let height = settings[member].matching_height;
     let z_plus = height * friction
         / (viscosity() + friction * settings[member].roughness / settings[member].smooth_length);
@@ -39,8 +40,12 @@ fn transfer_at(index: u32, friction: real) -> real {
     // A share below exp(−16) is only round-off, and so is dropped.
     let conducted = select(conduction * shares.x, real(0.0), blend > 16.0);
     let mixed = select(logarithmic * shares.y, real(0.0), blend < 0.0625);
-    let theta_plus = conducted + mixed;
-    return max(ratio(friction, theta_plus), diffusivity(index) / height);
+    return conducted + mixed;
+}
+
+// u_τ/θ⁺, and no less than conduction gives.
+fn transfer_at(index: u32, friction: real, theta_plus: real) -> real {
+    return max(ratio(friction, theta_plus), diffusivity(index) / settings[member].matching_height);
 }
 #endif
 
@@ -61,13 +66,14 @@ fn match_laws(means: MeanSlips) {
         // The mean of η holds U and V.
         let velocity = at_wall(means[1], wall);
         let speed = length(velocity);
-        let drag = drag_at(speed);
+        let drag = drag_at(speed, 0.0);
         keep(0u, wall, drag, velocity.x);
         stress += drag * speed;
 #if SCALARS
         #unroll SCALAR_COUNT
             let difference = at_wall(means[FIRST_SCALAR + tile], wall).x;
-            keep(1u + tile, wall, transfer_at(tile, sqrt(drag * speed)), difference);
+            let friction = sqrt(drag * speed);
+            keep(1u + tile, wall, transfer_at(tile, friction, kader_at(tile, friction)), difference);
         #endunroll
 #endif
     }

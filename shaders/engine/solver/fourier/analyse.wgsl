@@ -26,6 +26,17 @@ fn store_quad(quad: u32, slot: u32, j: u32) {
     store_lanes(peek_modes(slot, j), j, 4u * quad, FIELDS - 4u * quad);
 }
 
+#if SCALARS
+// A scalar and its gradient at `here`.
+fn scalar_here(index: u32) -> Quad {
+#if ON_CHIP
+    return quads_here[FIRST_SCALAR_SLOT + index];
+#else
+    return load_scalars_field(here, index);
+#endif
+}
+#endif
+
 fn give(slot: u32, j: u32) {
     store_quad(slot, slot, j);
 }
@@ -54,11 +65,7 @@ fn terms_at(x: u32, given: array<Quad, SLOTS>) -> array<Quad, SLOTS> {
     quads[1] = momentum[1];
 #if SCALARS
     #unroll SCALAR_COUNT
-#if ON_CHIP
-        quads[FIRST_SCALAR_SLOT + tile] = scalar_terms_here(tile, given[FIRST_SCALAR_SLOT + tile]);
-#else
-        quads[FIRST_SCALAR_SLOT + tile] = scalar_terms_here(tile, load_scalars_field(here, tile));
-#endif
+        quads[FIRST_SCALAR_SLOT + tile] = scalar_terms_here(tile, scalar_here(tile));
     #endunroll
 #endif
     return quads;
@@ -102,7 +109,7 @@ fn give_second(slot: u32, j: u32) {
 #if SCALARS
 fn take_scalar(x: u32) -> Quad {
     _ = terms_at(x);
-    return scalar_terms_here(field, load_scalars_field(here, field));
+    return scalar_terms_here(field, scalar_here(field));
 }
 
 fn give_scalar(slot: u32, j: u32) {

@@ -3,8 +3,8 @@
 #import engine/solver/settings
 #import engine/solver/spectral/flux
 #import engine/solver/williamson
-#options BUOYANT SCALARS SHIFTED
-#binds increment state
+#options BUOYANT SCALARS SHIFTED SOURCES
+#binds increment sources state
 #needs FIRST_SCALAR SCALAR_COUNT shift_across shift_along total_flux total_transport with_forces
 
 fn run() {
@@ -35,13 +35,16 @@ fn shifted_back(modes: Quad) -> Quad {
 #endif
 
 #if SCALARS
-// ∂θ/∂t = −∇·(uθ + q) − α·u + D∇²θ. It comes before the velocity's own update.
+// ∂θ/∂t = −∇·(uθ + q) − α·u + s + D∇²θ. It comes before the velocity's own update.
 fn receive_scalar(index: u32, gathered: Transport) {
     let stage = word(0u);
     let k = wavevectors();
     let place = FIRST_SCALAR + index;
     let transport = shifted_back(total_transport(ScalarSite(k, index, gathered)));
     var increment = (-times_i(transport) - load_state_velocity(here) * mean_gradient(index)) * kept();
+#if SOURCES
+    increment += load_sources_field(here, index) * kept();
+#endif
     if stage > 0u {
         increment += load_increment_field(here, place) * CARRIED[stage];
     }

@@ -30,3 +30,9 @@ fn kept() -> Quad {
     let second = real(is_inside(first_mode(here) + vec3i(1, 0, 0)));
     return Quad(1.0, 1.0, second, second);
 }
+
+// ⟨a·b⟩ from the products of the two modes in column `x`. All but those with kx = 0 stand for their conjugates too.
+fn mean_product(products: Quad, x: u32) -> Quad {
+    let count = select(real(2.0), real(1.0), x == 0u);
+    return Quad(dot(products, Quad(count, count, 2.0, 2.0)), 0.0, 0.0, 0.0);
+}

@@ -65,7 +65,9 @@ fn level_table(geometry: &Geometry) -> Vec<[f64; 4]> {
         // A plane in a wall knows no gaps, but its neighbour does.
         let gap_above = planes.get(index + 1).map_or(f64::INFINITY, |above| plane.gaps[0].min(above.gaps[1]));
         let [above, below] = plane.gaps;
-        table.push([2.0 / (above + below), 2.0 * geometry.weights[index], gap_above.recip(), 0.0]);
+        let [lower_wall, upper_wall] = geometry.are_walls;
+        let is_wall = (index == 0 && lower_wall) || (index + 1 == planes.len() && upper_wall);
+        table.push([2.0 / (above + below), 2.0 * geometry.weights[index], gap_above.recip(), is_wall.into()]);
     }
     table
 }
@@ -147,6 +149,7 @@ impl MemoryKernels<'_> {
             .solver
             .with_settings(with_layout(self.kernel("columns"), self.outline))
             .flag("SLIP", geometry.slips)
+            .flag("FREE_END", geometry.has_free_end())
             .uints("POINTS", geometry.points)
             .reads("levels", &self.recorder.table(&level_table(geometry)))
             .reads("own_fields", self.fields)

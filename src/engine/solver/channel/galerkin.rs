@@ -4,7 +4,6 @@
 use super::grid::ChannelGrid;
 use crate::engine::closure::{Plane, Resolved};
 use crate::engine::solver::fourier::{self, Evaluated, PointTerms, TermModes};
-use crate::engine::solver::terms;
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, Style};
 
 /// The velocity has two unknowns, which are w and η.
@@ -53,9 +52,16 @@ pub struct ExplicitTerms {
 }
 
 impl ChannelGrid<'_> {
-    pub fn explicit_terms(&self, recorder: &mut Recorder, evaluated: Evaluated, stage: u32) -> ExplicitTerms {
+    /// `sponge` is what `ChannelGrid::sponge` has recorded.
+    pub fn explicit_terms(
+        &self,
+        recorder: &mut Recorder,
+        evaluated: Evaluated,
+        sponge: Option<Kernel>,
+        stage: u32,
+    ) -> ExplicitTerms {
         let has_scalars = evaluated.scalars.is_some();
-        let planes = match self.explicit_modes(recorder, evaluated, stage) {
+        let planes = match self.explicit_modes(recorder, evaluated, sponge, stage) {
             TermModes::Rows(rows) => self.transform.finish_forward(recorder, rows),
             TermModes::Planes(planes) => planes,
         };
@@ -65,15 +71,21 @@ impl ChannelGrid<'_> {
     }
 
     /// The explicit terms, from the points at which they are formed. It frees all that was there.
-    fn explicit_modes(&self, recorder: &mut Recorder, evaluated: Evaluated, stage: u32) -> TermModes {
+    fn explicit_modes(
+        &self,
+        recorder: &mut Recorder,
+        evaluated: Evaluated,
+        sponge: Option<Kernel>,
+        stage: u32,
+    ) -> TermModes {
         let inverse_spacing = |plane: &Plane| {
             let [dx, dy, dz] = plane.spacing;
             [1.0 / dx, 1.0 / dy, 1.0 / dz, 0.0]
         };
         let inverse_spacings: Vec<[f64; 4]> = self.geometry.planes.iter().map(inverse_spacing).collect();
-        let mut kernel = self.with_settings(Kernel::new("engine/solver/channel/momentum"));
+        let mut kernel = self.with_settings(self.with_generality(Kernel::new("engine/solver/channel/momentum")));
         kernel = self.geometry.with_flow(kernel, &evaluated.flow);
-        kernel = terms::with_forces(kernel, &self.setup.parts.local_terms());
+        kernel = self.with_forces(recorder, kernel, sponge);
         kernel = kernel.reads("inverse_spacings", &recorder.table(&inverse_spacings)).words(&[stage]);
 
         let terms = PointTerms {
@@ -118,7 +130,7 @@ impl ChannelGrid<'_> {
         if let Some(slips) = &self.slips {
             let run = diagonal_run(recorder.target().style);
             let kernel = self
-                .with_settings(self.kernel("diagonal"))
+                .with_settings(self.with_generality(self.kernel("diagonal")))
                 .uint("RUN", run as u32)
                 .unrolled("UNKNOWNS", set_size)
                 .reads("slips", slips)
@@ -126,14 +138,17 @@ impl ChannelGrid<'_> {
             recorder.dispatch(complete(kernel), Domain::columns(self.modes(self.bases.terms().div_ceil(run)), sets));
             return;
         }
-        let systems = PARITIES * sets * set_size;
-        let factors = recorder.scratch(Shape::new(self.modes(self.bases.terms()), systems));
+        let systems = sets * set_size;
+        // Each has two fields of factors. The ends of an open-ended basis tie its parities together.
+        let factors = recorder.scratch(Shape::new(self.modes(self.bases.terms()), 2 * systems));
+        let invocations = if self.bases.is_open_ended() { systems } else { PARITIES * systems };
         let kernel = self
-            .with_settings(self.kernel("solve"))
+            .with_settings(self.with_generality(self.kernel("solve")))
+            .flag("OPEN_ENDED", self.bases.is_open_ended())
             .reads("bands", &recorder.table(&self.bases.bands()))
             .reads("tests", tests)
             .writes("factors", &factors);
-        recorder.dispatch(complete(kernel), self.columns(systems));
+        recorder.dispatch(complete(kernel), self.columns(invocations));
     }
 
     /// P = p + T33 at points, less its mean in each plane. `tests` are the explicit terms of the momentum.

@@ -88,6 +88,7 @@ impl<'a> ChannelGrid<'a> {
             weights: bases.grid.weights.iter().map(|weight| weight / 2.0).collect(),
             highest_phase: PI,
             slips: bases.slips,
+            are_walls: structure.solver.are_walls(),
             is_spherical: false,
         };
         let transform = RealTransform {
@@ -106,9 +107,19 @@ impl<'a> ChannelGrid<'a> {
         self.bases.describe(self.transform.with_modes(kernel))
     }
 
-    /// Sets the flag SLIP between modelled walls.
+    /// Sets the flag GENERAL unless the channel is plain.
+    pub fn with_generality(&self, kernel: Kernel) -> Kernel {
+        kernel.flag("GENERAL", self.setup.structure.solver.is_general_channel())
+    }
+
+    /// Sets the flag SLIP where the bases are cosines.
     pub fn with_slip(&self, kernel: Kernel) -> Kernel {
         kernel.flag("SLIP", self.bases.slips)
+    }
+
+    /// As `kernel`, for one that takes the velocity from `engine/solver/channel/expand.wgsl`.
+    pub fn expanding(&self, file: &str) -> Kernel {
+        self.with_slip(self.kernel(file)).flag("OPEN_ENDED", self.bases.is_open_ended())
     }
 
     pub fn plane_count(&self) -> usize {
@@ -134,7 +145,7 @@ impl<'a> ChannelGrid<'a> {
             fields = self.with_scalar_planes(fields);
         }
         let planes = recorder.halvable_fields(self.modes(self.plane_count()), fields, INVERSE_SCALE);
-        let kernel = self.setup.control.with_settings(self.with_slip(self.kernel("synthesis")));
+        let kernel = self.setup.control.with_settings(self.with_generality(self.expanding("synthesis")));
         let kernel = kernel.words(&[stage]).reads("state", state).writes("result", &planes);
         self.bases.synthesise(recorder, kernel, 3, self.columns(1));
         if with_scalars {

@@ -3,7 +3,7 @@
 use super::ChannelSolver;
 use super::grid::ChannelGrid;
 use crate::engine::control::gate;
-use crate::engine::measurement::profile_lanes;
+use crate::engine::measurement::{further_lanes, profile_lanes};
 use crate::engine::solver::Stage;
 use crate::engine::solver::fourier::{self, Evaluated};
 use crate::engine::solver::observe::{self, Observer, ScalarsAtPoints};
@@ -57,13 +57,17 @@ impl ChannelSolver<'_> {
             let pressure = self.working.pressure(recorder, &self.state, tests);
             let profiles = self.working.profiles(recorder, &flow, stress.as_ref(), &pressure);
             observer.samples.push((observe::PROFILES, profiles));
+            if self.setup.structure.solver.is_general_channel() {
+                let further = self.working.further_profiles(recorder, &flow, stress.as_ref());
+                observer.samples.push((observe::FURTHER_PROFILES, further));
+            }
         });
     }
 
     fn measure_means(&self, recorder: &mut Recorder, observer: &mut Observer, flow: &Array, stress: Option<&Array>) {
         let geometry = &self.working.geometry;
         let divergence = self.working.divergence(recorder, &self.state);
-        let weights = recorder.table(&plane_weights(&geometry.weights));
+        let weights = recorder.table(&plane_weights(&geometry.weights, geometry.are_walls));
         let kernel =
             fourier::measuring(self.setup, geometry, flow, &divergence).reads("gradient", &self.pressure_gradient);
         let kernel = self.with_wall_count(kernel).reads("plane_weights", &weights);
@@ -77,18 +81,21 @@ impl ChannelSolver<'_> {
         let shares_and_heights = grid.geometry.weights.iter().zip(&grid.bases.grid.nodes);
         let levels: Vec<[f64; 4]> = shares_and_heights.map(|(&share, &z)| [share, z, 0.0, 0.0]).collect();
         let kernel = Kernel::new("engine/solver/scalar_moments").reads("levels", &recorder.table(&levels));
+        let kernel = kernel.flag("OPEN_ENDED", grid.bases.is_open_ended());
         let points = ScalarsAtPoints { flow: &evaluated.flow, scalars: &scalars, closure: evaluated.closure.as_ref() };
         observer.measure_scalars(recorder, self.setup, &grid.geometry, kernel, points);
     }
 }
 
 /// For each plane its share of the volume, and the factor that turns a volume mean of the shear into the mean of the
-/// two walls' shears.
-fn plane_weights(shares: &[f64]) -> Vec<[f64; 4]> {
+/// walls' shears.
+fn plane_weights(shares: &[f64], are_walls: [bool; 2]) -> Vec<[f64; 4]> {
     let mut weights: Vec<[f64; 4]> = shares.iter().map(|&share| [share, 0.0, 0.0, 0.0]).collect();
     let top = shares.len() - 1;
-    weights[0][1] = 0.5 / shares[0];
-    weights[top][1] = -0.5 / shares[top];
+    let [lower, upper] = are_walls.map(f64::from);
+    let walls = (lower + upper).max(1.0);
+    weights[0][1] = lower / walls / shares[0];
+    weights[top][1] = -upper / walls / shares[top];
     weights
 }
 
@@ -97,7 +104,7 @@ impl ChannelGrid<'_> {
     fn divergence(&self, recorder: &mut Recorder, state: &Array) -> Array {
         let size = self.modes(self.bases.degree + 1);
         let coefficients = recorder.scratch(Shape::new(size, 1));
-        let kernel = self.with_slip(self.kernel("divergence")).reads("state", state).writes("result", &coefficients);
+        let kernel = self.expanding("divergence").reads("state", state).writes("result", &coefficients);
         recorder.dispatch(kernel, Domain::columns(size, 1));
         self.series_at_points(recorder, coefficients)
     }
@@ -113,5 +120,17 @@ impl ChannelGrid<'_> {
             kernel = self.setup.control.with_settings(kernel);
         }
         self.geometry.plane_means(recorder, kernel, profile_lanes::QUADS as u32)
+    }
+
+    /// The plane means of `engine/solver/channel/further_profiles.wgsl`.
+    fn further_profiles(&self, recorder: &mut Recorder, flow: &Array, stress: Option<&Array>) -> Array {
+        let means = self.geometry.flow_means(recorder, flow);
+        let mut kernel = self.setup.control.with_settings(Kernel::new("engine/solver/channel/further_profiles"));
+        kernel = observe::with_stress(self.geometry.with_flow(kernel, flow), stress).reads("means", &means);
+        if let Some(formula) = self.formula_term(recorder) {
+            kernel = kernel.include(&formula).flag("FORMULAS", true);
+        }
+        let kernel = kernel.lanes_of("Further", further_lanes::MEMBERS).words(&[0]);
+        self.geometry.plane_means(recorder, kernel, further_lanes::ALL_QUADS as u32)
     }
 }

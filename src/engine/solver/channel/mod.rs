@@ -5,16 +5,18 @@
 //! that the fluid slips, and adds the walls' stress as a force.
 
 mod bases;
+mod forces;
 mod galerkin;
 mod grid;
 mod measure;
+mod polynomials;
 mod product;
 mod scalars;
 mod stabiliser;
 
 use super::fourier::{Evaluated, Fusion};
 use super::stage::SILENT_STAGE;
-use super::{Method, Setup, Stage, VELOCITY, observe};
+use super::{FlowAtPoints, Method, Setup, Stage, VELOCITY, observe};
 use crate::engine::closure::{ClosureInputs, Resolved, resampled_memory};
 use crate::engine::control::{Limits, gate};
 use crate::engine::measurement::profile_lanes;
@@ -62,8 +64,9 @@ impl Method for ChannelSolver<'_> {
         // The explicit terms: u and τ at the points, and then N tested with each basis function.
         let planes = self.working.planes(recorder, &self.state, self.setup.has_scalars(), stage.index);
         self.observe_line_spectra(recorder, stage, &planes);
+        let sponge = self.working.sponge(recorder, &planes);
         let (evaluated, measured) = self.evaluate(recorder, stage, planes);
-        let explicit = self.working.explicit_terms(recorder, evaluated, stage.index);
+        let explicit = self.working.explicit_terms(recorder, evaluated, sponge, stage.index);
         self.observe_profiles(recorder, stage, measured, &explicit.momentum);
 
         stage.choose_step(recorder, self.limits());
@@ -85,6 +88,12 @@ impl Method for ChannelSolver<'_> {
         self.match_wall_law(recorder, SILENT_STAGE);
         let planes = self.working.planes(recorder, &self.state, self.setup.model.script_reads_scalars(), SILENT_STAGE);
         self.working.evaluator().closure_inputs(recorder, planes)
+    }
+
+    fn at_points(&self, recorder: &mut Recorder) -> FlowAtPoints {
+        self.match_wall_law(recorder, SILENT_STAGE);
+        let planes = self.working.planes(recorder, &self.state, self.setup.has_scalars(), SILENT_STAGE);
+        self.working.evaluator().at_points(recorder, planes)
     }
 
     fn load(&self, recorder: &mut Recorder, velocity: &Array) {
@@ -116,13 +125,20 @@ impl Method for ChannelSolver<'_> {
         self.match_wall_law(recorder, SILENT_STAGE);
         let grid = &self.effective;
         // As the first stage does, this sets the frame.
-        let planes = grid.planes(recorder, &self.state, self.setup.model.script_reads_scalars(), 0);
-        let memory = self.effective_memory(recorder);
-        let evaluated = grid.evaluator().with_memory(memory).with_stress_alone(recorder, planes);
+        let is_buoyant = self.setup.structure.is_buoyant;
+        let planes = grid.planes(recorder, &self.state, is_buoyant || self.setup.model.script_reads_scalars(), 0);
+        let sponge = grid.sponge(recorder, &planes);
+        let evaluator = grid.evaluator().with_memory(self.effective_memory(recorder));
+        // The pressure feels the buoyancy of the scalars.
+        let evaluated = if is_buoyant {
+            evaluator.closed(recorder, planes, None)
+        } else {
+            evaluator.with_stress_alone(recorder, planes)
+        };
         let diagnostics = evaluated.diagnostics();
         let flow = evaluated.flow.clone();
         let stress = evaluated.store_stress(recorder);
-        let explicit = grid.explicit_terms(recorder, evaluated, SILENT_STAGE);
+        let explicit = grid.explicit_terms(recorder, evaluated, sponge, SILENT_STAGE);
         let pressure = grid.pressure(recorder, &self.state, &explicit.momentum);
         let profiles = grid.profiles(recorder, &flow, stress.as_ref(), &pressure);
         let kernel = Kernel::new("engine/solver/channel/view")
@@ -162,13 +178,21 @@ impl<'a> ChannelSolver<'a> {
     }
 
     fn with_wall_count(&self, kernel: Kernel) -> Kernel {
-        kernel.uint("WALL_COUNT", if self.setup.structure.solver.is_open() { 1 } else { 2 })
+        // Without walls every sum over them is 0, and is divided by 1.
+        kernel.uint("WALL_COUNT", self.setup.structure.solver.wall_count().max(1) as u32)
     }
 
     /// Between modelled walls, finds how the flow slips along them in this stage, and their friction.
     fn match_wall_law(&self, recorder: &mut Recorder, stage: u32) {
         let Some(slips) = &self.working.slips else { return };
-        let mut kernel = self.setup.control.with_settings(self.working.kernel("slips"));
+        let structure = self.setup.structure;
+        if structure.solver.wall_count() == 0 {
+            return;
+        }
+        let mut kernel = self.setup.control.with_settings(self.working.with_generality(self.working.kernel("slips")));
+        if structure.solver.is_general_channel() {
+            kernel = kernel.import("engine/solver/channel/stratified_law").flag("BUOYANT", structure.is_buoyant);
+        }
         kernel = self.with_wall_count(kernel).unrolled("UNKNOWNS", self.state.shape.fields);
         kernel = self.setup.with_scalars(kernel, &self.state).reads("state", &self.state).writes("slips", slips);
         let runs = self.working.bases.terms().div_ceil(TERMS_A_RANK) as u32;
@@ -242,7 +266,7 @@ impl<'a> ChannelSolver<'a> {
     /// The stabiliser's matrices, for unknowns that need them. Between modelled walls it is diagonal, and has none.
     fn stabiliser_bands(&self, recorder: &mut Recorder, is_stiff: bool) -> Option<Array> {
         let bases = &self.working.bases;
-        (is_stiff && !bases.slips).then(|| recorder.table(&stabiliser::bands(bases.terms())))
+        (is_stiff && !bases.slips).then(|| recorder.table(&stabiliser::bands(bases.functions(), bases.terms())))
     }
 
     /// Makes the kernel of `ChannelGrid::solve` take a stage.

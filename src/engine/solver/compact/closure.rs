@@ -6,18 +6,11 @@ use super::means::{centring_job, stretch_job};
 use super::work::{WorkArray, moved, spin};
 use crate::engine::closure::{ClosureInputs, Moment, Prepared, Reach};
 use crate::engine::control::gate;
+use crate::engine::solver::FlowAtPoints;
 use crate::gpu::{Array, Fields, Kernel, Recorder, Style};
 
 /// The packed quads whose stress one workgroup of a GPU forms, with an invocation for each point.
 const QUADS_A_GROUP: u32 = 32;
-
-/// What a stage forms at points for a closure.
-pub struct CentredFlow {
-    pub flow: Array,
-    pub scalars: Option<Array>,
-    /// None if it is idle.
-    pub closure: Option<Prepared>,
-}
 
 /// The jobs along the axis b that complete the shear and the vorticity in its plane with an earlier axis a.
 ///
@@ -40,7 +33,7 @@ fn plane_jobs(a: u32, b: u32, has_vorticity: bool) -> Vec<LineJob> {
 impl CompactSolver<'_> {
     /// Leaves in `work` the flow, the stress and the subgrid fluxes at the centres. The closure must not be idle.
     /// Returns what it has stored at points, which a closure that looks no further than its plane does not need.
-    pub(super) fn close(&self, recorder: &mut Recorder, work: &WorkArray, stage: u32) -> Option<CentredFlow> {
+    pub(super) fn close(&self, recorder: &mut Recorder, work: &WorkArray, stage: u32) -> Option<FlowAtPoints> {
         let model = self.setup.model;
         let scalar_count = self.setup.scalar_count();
         let reach = model.reach(&self.geometry);
@@ -78,11 +71,11 @@ impl CompactSolver<'_> {
         work: &WorkArray,
         stores_scalars: bool,
         moment: Moment,
-    ) -> CentredFlow {
+    ) -> FlowAtPoints {
         let mut inputs = self.stored_inputs(recorder, work, self.setup.model.flow_fields(), stores_scalars);
         inputs.moment = moment;
         let closure = self.prepare_closure(recorder, &inputs);
-        CentredFlow { flow: inputs.flow, scalars: inputs.scalars, closure }
+        FlowAtPoints { flow: inputs.flow, scalars: inputs.scalars, closure }
     }
 
     /// The closure with any scalars' fluxes, unless it is idle.

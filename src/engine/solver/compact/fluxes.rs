@@ -81,12 +81,21 @@ impl CompactSolver<'_> {
     }
 
     /// Forms the increment of any scalars, and applies it.
-    pub(super) fn advance_scalars(&self, recorder: &mut Recorder, terms: &FluxTerms, is_first_stage: bool) {
+    pub(super) fn advance_scalars(
+        &self,
+        recorder: &mut Recorder,
+        terms: &FluxTerms,
+        sources: Option<&Array>,
+        is_first_stage: bool,
+    ) {
         if !self.setup.has_scalars() {
             return;
         }
         for (axis, ending) in [Ending::Store, Ending::Store, Ending::Advance].into_iter().enumerate() {
             let is_afresh = is_first_stage && axis == 0;
+            if let Some(sources) = sources.filter(|_| axis == 2) {
+                self.add_sources(recorder, sources);
+            }
             self.carry(
                 recorder,
                 Pass { terms, carried: Carried::Scalars, axis, rate: &self.increment, is_afresh },

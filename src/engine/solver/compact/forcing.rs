@@ -9,20 +9,50 @@ use super::work::WorkArray;
 use crate::engine::closure::Resolved;
 use crate::engine::control::gate;
 use crate::engine::parts::forcing::BEFORE_THE_STEP;
-use crate::engine::solver::{Stage, VELOCITY, terms};
+use crate::engine::solver::{FormulaTerms, Stage, VELOCITY, terms};
 use crate::engine::structure::Stirring;
-use crate::gpu::{Array, Kernel, Recorder};
+use crate::gpu::{Array, Domain, Kernel, Recorder};
 
 /// A linear forcing acts up to this share of the cutoff. The closure sees too little of shorter waves at the centres,
 /// and nothing of the shortest, which would grow without bound.
 const LINEAR_REACH: f64 = 2.0 / 3.0;
 
+/// The term of a force whose values on the faces are stored.
+pub(super) fn stored_force(force: &Array) -> Kernel {
+    Kernel::new("engine/solver/compact/stored").reads("force", force)
+}
+
 impl CompactSolver<'_> {
+    /// The values of any force and sources from formulas in this stage.
+    pub(super) fn formula_terms(&self, recorder: &mut Recorder, stage: u32) -> FormulaTerms {
+        self.kept_formulas.clone().unwrap_or_else(|| self.fresh_formula_terms(recorder, stage))
+    }
+
+    pub(super) fn fresh_formula_terms(&self, recorder: &mut Recorder, stage: u32) -> FormulaTerms {
+        FormulaTerms::form(self.setup, self.kernel("formula_points"), stage, |kernel, fields| {
+            let values = recorder.scratch(self.lines.packed.shape(fields));
+            recorder.dispatch(kernel.writes("result", &values), Domain::planes(values.shape.size(), fields));
+            values
+        })
+    }
+
+    /// Adds the scalars' sources to their increment.
+    pub(super) fn add_sources(&self, recorder: &mut Recorder, sources: &Array) {
+        let kernel = self.scalar_kernel("add_sources").reads("sources", sources).updates("increment", &self.increment);
+        recorder.dispatch(kernel, Domain::planes(sources.shape.size(), sources.shape.fields));
+    }
+
     /// Records what the forcing needs before the step is chosen, and gives its term.
-    pub(super) fn forcing(&self, recorder: &mut Recorder, stage: &mut Stage) -> Option<Kernel> {
+    pub(super) fn forcing(
+        &self,
+        recorder: &mut Recorder,
+        stage: &mut Stage,
+        of_formulas: Option<&Array>,
+    ) -> Option<Kernel> {
         match self.setup.structure.stirring? {
             Stirring::Band(_) | Stirring::Linear { .. } => Some(self.amplifying_force(recorder, stage)),
             Stirring::Random(_) => self.random_force(recorder, stage),
+            Stirring::Formula => Some(self.measured_force(recorder, stage, of_formulas?)),
         }
     }
 
@@ -41,6 +71,11 @@ impl CompactSolver<'_> {
         }
         let sum = self.scratch(recorder, VELOCITY);
         let mut kernel = self.setup.with_lift(self.kernel("local_forces"), &self.state);
+        if self.setup.structure.is_buoyant && self.setup.structure.formulas.has_sources {
+            let lifts = self.setup.with_lift(Kernel::new("engine/solver/forces/lift"), &self.state);
+            self.mean(recorder, lifts.flag("SUMMED", true), self.setup.control.receiver("mean_lift"));
+            kernel = kernel.flag("MEAN_LIFT", true);
+        }
         kernel = terms::with_forces(kernel.reads("work", &work.array), &forces);
         self.each_quad(recorder, kernel.writes("result", &sum));
         Some(sum)
@@ -81,7 +116,8 @@ impl CompactSolver<'_> {
         if stage.is_first()
             && let Some(holder) = forcing.holder(control, stage.index, stage.totals())
         {
-            self.mean(recorder, squares_of(&self.state), holder.flag("BAND_IS_KNOWN", true));
+            let held = if forcing.amplified_edge().is_some() { &band } else { &self.state };
+            self.mean(recorder, squares_of(held), holder.flag("BAND_IS_KNOWN", true));
         }
         terms::amplifying(&self.kernel("band").reads("band", &band))
     }
@@ -94,12 +130,15 @@ impl CompactSolver<'_> {
         let modes = modes.uints("GRID", self.lines.packed.points).words(&[instant]).writes("result", &force);
         self.each_quad(recorder, modes);
         self.hartley_transform(recorder, &force, &force);
+        Some(self.measured_force(recorder, stage, &force))
+    }
 
-        let at_points = Kernel::new("engine/solver/compact/random").reads("force", &force);
+    /// Measures the power of a force on the faces, and gives its term.
+    fn measured_force(&self, recorder: &mut Recorder, stage: &mut Stage, force: &Array) -> Kernel {
         stage.observe(recorder, gate::MEASURE, |recorder, _| {
-            let power = at_points.clone().flag("SUMMED", true).reads("state", &self.state);
+            let power = stored_force(force).flag("SUMMED", true).reads("state", &self.state);
             self.mean(recorder, power, self.setup.control.receiver("power"));
         });
-        Some(Kernel::new("engine/solver/forces/random").include(&at_points))
+        stored_force(force)
     }
 }

@@ -1,16 +1,15 @@
 //! What the compact box measures at the start of a step.
 
 use super::CompactSolver;
-use super::closure::CentredFlow;
 use super::fluxes::FluxTerms;
 use super::lines::modified_phase;
 use super::work::WorkArray;
-use crate::engine::closure::{Geometry, Gives, Moment, Resolved, STRESS};
+use crate::engine::closure::{Geometry, Gives, Resolved, STRESS};
 use crate::engine::control::gate;
 use crate::engine::measurement::history::INVERSE_MOMENT;
-use crate::engine::solver::Stage;
 use crate::engine::solver::observe::{self, Observer, ScalarsAtPoints};
 use crate::engine::solver::stage::SILENT_STAGE;
+use crate::engine::solver::{FlowAtPoints, Method, Stage};
 use crate::gpu::{Array, Domain, Kernel, Recorder};
 
 impl CompactSolver<'_> {
@@ -21,7 +20,7 @@ impl CompactSolver<'_> {
         recorder: &mut Recorder,
         stage: &mut Stage,
         work: &WorkArray,
-        centred: Option<CentredFlow>,
+        centred: Option<FlowAtPoints>,
     ) -> Option<Array> {
         if stage.is_first() {
             let limits = self.with_settings(self.kernel("limits")).reads("work", &work.array);
@@ -136,16 +135,12 @@ impl CompactSolver<'_> {
         recorder: &mut Recorder,
         observer: &mut Observer,
         work: &WorkArray,
-        centred: Option<CentredFlow>,
+        centred: Option<FlowAtPoints>,
     ) {
         if !self.setup.has_scalars() {
             return;
         }
-        let CentredFlow { flow, scalars, closure } = centred.unwrap_or_else(|| {
-            let has_vorticity = self.setup.model.flow_fields().find("vorticity").is_some();
-            let own_work = self.work_array(recorder, has_vorticity);
-            self.centred_flow(recorder, &own_work, true, Moment::BetweenSteps)
-        });
+        let FlowAtPoints { flow, scalars, closure } = centred.unwrap_or_else(|| self.at_points(recorder));
         let scalars = scalars.unwrap_or_else(|| self.scalars_at_points(recorder, work));
         let squares = self.scalar_squares(recorder);
         let kernel = Kernel::new("engine/solver/scalar_moments").flag("STAGGERED", true).reads("squares", &squares);

@@ -17,8 +17,8 @@ mod tests;
 mod work;
 
 use super::stage::{KEPT_STRESS_WEIGHTS, SILENT_STAGE, StressUse};
-use super::{Method, Setup, Stage, VELOCITY, observe};
-use crate::engine::closure::{ClosureInputs, FLOW, Geometry, Prepared, Resolved};
+use super::{FlowAtPoints, FormulaTerms, Method, Setup, Stage, VELOCITY, observe};
+use crate::engine::closure::{ClosureInputs, FLOW, Geometry, Moment, Prepared, Resolved};
 use crate::engine::control::Limits;
 use crate::engine::structure::{Advection, Solver};
 use crate::gpu::fft::hartley::Packed;
@@ -44,6 +44,8 @@ pub(super) struct CompactSolver<'a> {
     increment: Array,
     /// None if the pressure is solved for directly.
     iteration: Option<PressureIteration>,
+    /// The values of formulas that do not change in time.
+    kept_formulas: Option<FormulaTerms>,
 }
 
 impl Method for CompactSolver<'_> {
@@ -62,13 +64,14 @@ impl Method for CompactSolver<'_> {
         let pressure_guess = self.pressure_guess(recorder, stage);
         let terms = FluxTerms { work, stress_weight, is_viscous: true, pressure_guess, stage: stage.index };
         let local_forces = self.local_forces(recorder, &terms.work);
-        let forcing = self.forcing(recorder, stage);
+        let formulas = self.formula_terms(recorder, stage.index);
+        let forcing = self.forcing(recorder, stage, formulas.force.as_ref());
 
         stage.choose_step(recorder, self.limits());
         self.draw_random_force(recorder, stage);
 
         // The velocity carries the scalars, so they go first. The pass along z completes the increment and applies it.
-        self.advance_scalars(recorder, &terms, stage.is_first());
+        self.advance_scalars(recorder, &terms, formulas.sources.as_ref(), stage.is_first());
         self.transport(recorder, &terms, &self.increment, 0, stage.is_first());
         self.transport(recorder, &terms, &self.increment, 1, false);
         self.add_local_forces(recorder, local_forces, &self.increment);
@@ -93,6 +96,18 @@ impl Method for CompactSolver<'_> {
         let model = self.setup.model;
         let work = self.work_array(recorder, true);
         self.stored_inputs(recorder, &work, model.flow_fields(), model.script_reads_scalars())
+    }
+
+    fn at_points(&self, recorder: &mut Recorder) -> FlowAtPoints {
+        let has_vorticity = self.setup.model.flow_fields().find("vorticity").is_some();
+        let work = self.work_array(recorder, has_vorticity);
+        self.centred_flow(recorder, &work, self.setup.has_scalars(), Moment::BetweenSteps)
+    }
+
+    fn refresh(&self, recorder: &mut Recorder) {
+        if let Some(kept) = &self.kept_formulas {
+            self.fresh_formula_terms(recorder, SILENT_STAGE).copy_into(recorder, kept);
+        }
     }
 
     fn load(&self, recorder: &mut Recorder, velocity: &Array) {
@@ -166,6 +181,7 @@ impl<'a> CompactSolver<'a> {
             state,
             increment,
             iteration,
+            kept_formulas: FormulaTerms::kept(recorder, setup, packed.size()),
         }
     }
 
@@ -268,6 +284,8 @@ impl<'a> CompactSolver<'a> {
         let terms = FluxTerms { work, stress_weight, is_viscous: true, pressure_guess: None, stage: SILENT_STAGE };
         self.find_rate(recorder, &terms, &self.increment);
         self.add_local_forces(recorder, local_forces, &self.increment);
+        let of_formulas = self.formula_terms(recorder, SILENT_STAGE).force;
+        self.add_forcing(recorder, of_formulas.as_ref().map(forcing::stored_force));
         self.potential(recorder, &self.increment)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::components_and_scalars;
 use crate::engine::closure::{ClosureInputs, DiagnosticQuads, Moment, Prepared, Reach, Resolved};
-use crate::engine::solver::{FIRST_SCALAR, Setup, place_of};
+use crate::engine::solver::{FIRST_SCALAR, FlowAtPoints, Setup, place_of};
 use crate::gpu::fft::real::{INVERSE_SCALE, RealTransform};
 use crate::gpu::fft::{Phase, can_hold};
 use crate::gpu::{Array, Fields, Kernel, Recorder};
@@ -206,6 +206,13 @@ impl<'a> Evaluator<'a> {
             evaluated.closure = Some(model.mix(recorder, self.solver, [&evaluated.flow, scalars.array()], closure));
         }
         evaluated
+    }
+
+    /// As `closed`, with all of it stored at the points.
+    pub fn at_points(&self, recorder: &mut Recorder, planes: Array) -> FlowAtPoints {
+        let Evaluated { flow, scalars, closure, .. } = self.closed(recorder, planes, None);
+        let scalars = scalars.map(|scalars| scalars.into_points(recorder, self.setup, self.transform));
+        FlowAtPoints { flow, scalars, closure }
     }
 
     /// The stored flow, with its closure evaluated for all stages of the step.

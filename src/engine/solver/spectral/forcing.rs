@@ -3,19 +3,51 @@
 use super::SpectralSolver;
 use crate::engine::control::gate;
 use crate::engine::parts::forcing::{BEFORE_THE_STEP, band_size};
-use crate::engine::solver::{Stage, VELOCITY, terms};
+use crate::engine::solver::{FormulaTerms, Stage, VELOCITY, terms};
 use crate::engine::structure::Stirring;
-use crate::gpu::{Domain, Kernel, Recorder, Shape, reduce};
+use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, reduce};
 
 /// The edge of a linear forcing's band, which lies beyond every mode.
 const BEYOND_EVERY_MODE: f64 = 1e9;
 
+/// The term of a force from formulas, which has these modes.
+pub(super) fn formula_force(modes: &Array) -> Kernel {
+    Kernel::new("engine/solver/spectral/formula").reads("force", modes)
+}
+
 impl SpectralSolver<'_> {
+    /// The modes of any force and sources from formulas in this stage.
+    pub(super) fn formula_terms(&self, recorder: &mut Recorder, stage: u32) -> FormulaTerms {
+        self.kept_formulas.clone().unwrap_or_else(|| self.fresh_formula_terms(recorder, stage))
+    }
+
+    pub(super) fn fresh_formula_terms(&self, recorder: &mut Recorder, stage: u32) -> FormulaTerms {
+        let transform = self.grid.transform;
+        FormulaTerms::form(self.setup, Kernel::new("engine/solver/spectral/formula_points"), stage, |kernel, fields| {
+            let points = recorder.scratch(Shape::new(transform.points, 1));
+            recorder.dispatch(kernel.writes("result", &points), Domain::planes(transform.points, 1));
+            transform.to_modes(recorder, &points, fields)
+        })
+    }
+
+    /// Measures the power of a force from formulas, and gives its term.
+    fn measured_formula_force(&self, recorder: &mut Recorder, stage: &mut Stage, modes: &Array) -> Kernel {
+        let force = formula_force(modes);
+        stage.observe(recorder, gate::MEASURE, |recorder, _| {
+            let power = self.padded.with_modes(force.clone()).flag("SUMMED", true).reads("state", &self.state);
+            reduce::total(recorder, power, self.padded.spectral_size(), 1.0, self.setup.control.receiver("power"));
+        });
+        force
+    }
+
     /// Records what the forces need before the step is chosen, and gives their terms.
-    pub(super) fn forces(&self, recorder: &mut Recorder, stage: &mut Stage) -> Vec<Kernel> {
+    pub(super) fn forces(&self, recorder: &mut Recorder, stage: &mut Stage, formulas: &FormulaTerms) -> Vec<Kernel> {
         let forcing = match self.setup.structure.stirring {
             Some(Stirring::Band(_) | Stirring::Linear { .. }) => Some(self.amplifying_force(recorder, stage)),
             Some(Stirring::Random(_)) => self.random_force(recorder, stage),
+            Some(Stirring::Formula) => {
+                formulas.force.as_ref().map(|modes| self.measured_formula_force(recorder, stage, modes))
+            }
             None => None,
         };
         if self.setup.structure.is_buoyant {
@@ -38,7 +70,7 @@ impl SpectralSolver<'_> {
     }
 
     /// Gathers the modes that are amplified into one small array, and sums their energy, from which the gain follows.
-    /// A linear forcing amplifies all modes, and gathers the plane kx = 0.
+    /// A linear forcing without a band amplifies all modes, and gathers the plane kx = 0.
     fn amplifying_force(&self, recorder: &mut Recorder, stage: &Stage) -> Kernel {
         let forcing = &self.setup.parts.forcing;
         let control = self.setup.control;

@@ -10,7 +10,8 @@ mod measure;
 mod shifts;
 mod transfer;
 
-use super::{FIRST_SCALAR, Method, Setup, Stage, VELOCITY, observe, place_of, terms};
+use super::stage::SILENT_STAGE;
+use super::{FIRST_SCALAR, FlowAtPoints, FormulaTerms, Method, Setup, Stage, VELOCITY, observe, place_of, terms};
 use crate::engine::closure::{ClosureInputs, FLOW, Resolved};
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::fft::sizes;
@@ -29,6 +30,8 @@ pub(super) struct SpectralSolver<'a> {
     state: Array,
     /// Williamson's q. If a scalar is buoyant, one more field holds its lift.
     increment: Array,
+    /// The modes of formulas that do not change in time.
+    kept_formulas: Option<FormulaTerms>,
 }
 
 impl Method for SpectralSolver<'_> {
@@ -50,11 +53,12 @@ impl Method for SpectralSolver<'_> {
         let subgrid = self.subgrid_of_stage(recorder, stage, shift);
         let fluxes = self.fluxes(recorder, subgrid, FluxPurpose::Stage { index: stage.index, shift });
         self.keep_stress_modes(stage, &fluxes);
-        let forces = self.forces(recorder, stage);
+        let formulas = self.formula_terms(recorder, stage.index);
+        let forces = self.forces(recorder, stage, &formulas);
 
         stage.choose_step(recorder, self.setup.parts.forcing.limits());
         self.draw_random_force(recorder, stage);
-        self.project_and_advance(recorder, stage.index, shift, fluxes, &forces);
+        self.project_and_advance(recorder, stage.index, shift, fluxes, &forces, formulas.sources.as_ref());
     }
 
     fn state(&self) -> Vec<Array> {
@@ -68,6 +72,17 @@ impl Method for SpectralSolver<'_> {
     fn closure_inputs(&self, recorder: &mut Recorder) -> ClosureInputs {
         let planes = self.planes_for_stress(recorder);
         self.evaluator(self.setup.model.flow_fields()).closure_inputs(recorder, planes)
+    }
+
+    fn at_points(&self, recorder: &mut Recorder) -> FlowAtPoints {
+        let planes = self.planes(recorder, None);
+        self.evaluator(self.setup.model.flow_fields()).at_points(recorder, planes)
+    }
+
+    fn refresh(&self, recorder: &mut Recorder) {
+        if let Some(kept) = &self.kept_formulas {
+            self.fresh_formula_terms(recorder, SILENT_STAGE).copy_into(recorder, kept);
+        }
     }
 
     fn load(&self, recorder: &mut Recorder, velocity: &Array) {
@@ -122,7 +137,8 @@ impl<'a> SpectralSolver<'a> {
             fields = fields.and(["lift".to_owned()]);
         }
         let increment = recorder.lasting_fields(padded.spectral_size(), fields);
-        Self { setup, grid, padded, shifts, state, increment }
+        let kept_formulas = FormulaTerms::kept(recorder, setup, padded.spectral_size());
+        Self { setup, grid, padded, shifts, state, increment, kept_formulas }
     }
 
     /// A kernel of `shaders/engine/solver/spectral` that knows the wavenumbers.
@@ -149,6 +165,7 @@ impl<'a> SpectralSolver<'a> {
         shift: Option<&Kernel>,
         fluxes: SpectralFluxes,
         forces: &[Kernel],
+        sources: Option<&Array>,
     ) {
         let flux_terms = [Some(fluxes.advection), fluxes.stress];
         let mut kernel = self.setup.control.with_settings(self.kernel("update"));
@@ -157,6 +174,9 @@ impl<'a> SpectralSolver<'a> {
         kernel = terms::with_forces(kernel, forces).flag("BUOYANT", self.setup.structure.is_buoyant);
         kernel = self.setup.with_scalars(kernel, &self.state);
         kernel = terms::with_transports(kernel, &flux_terms);
+        if let Some(sources) = sources {
+            kernel = kernel.flag("SOURCES", true).reads("sources", sources);
+        }
         if let Some(planes) = &fluxes.planes {
             kernel = kernel.reads("source", planes);
         }
@@ -172,12 +192,14 @@ impl<'a> SpectralSolver<'a> {
         }
     }
 
-    /// The pressure at points, from the divergence of the fluxes and of the local forces.
+    /// The pressure at points, from the divergence of the fluxes, of the local forces and of one from formulas.
     fn pressure(&self, recorder: &mut Recorder, subgrid: Subgrid) -> Array {
         let fluxes = self.fluxes(recorder, subgrid, FluxPurpose::Pressure);
         let flux_terms = [Some(fluxes.advection), fluxes.stress];
         let mut kernel = terms::with_fluxes(self.kernel("pressure"), &flux_terms);
-        kernel = terms::with_forces(kernel, &self.setup.parts.local_terms()).reads("state", &self.state);
+        let mut forces = self.setup.parts.local_terms();
+        forces.extend(self.formula_terms(recorder, SILENT_STAGE).force.as_ref().map(forcing::formula_force));
+        kernel = terms::with_forces(kernel, &forces).reads("state", &self.state);
         kernel = self.setup.with_lift(kernel, &self.state);
         self.modes_at_points(recorder, kernel, 1)
     }

@@ -10,7 +10,7 @@ use crate::engine::spec::Spec;
 fn nearest_rows(means: &PlaneMeans, wanted: &[f64]) -> Vec<usize> {
     let heights = means.heights_plus();
     // Without a wall model the first row lies in the wall, where nothing moves.
-    let first = if means.section.law.is_some() { 0 } else { 1 };
+    let first = if means.section.solver.has_even_planes() { 0 } else { 1 };
     let nearest = |height: &f64| {
         let distance = |row: usize| (heights[row] - height).abs();
         (first..heights.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
@@ -22,9 +22,12 @@ fn nearest_rows(means: &PlaneMeans, wanted: &[f64]) -> Vec<usize> {
 }
 
 /// The spectral densities near the heights that the case asks for. For each plane, `quads` has (uu, vv, ww, uw) of
-/// each mode along x, and then of each along y.
+/// each mode along x, and then of each along y. Without wall units the table is empty.
 pub fn table(spec: &Spec, means: &PlaneMeans, quads: &[f64]) -> Table {
     let section = means.section;
+    if section.case_units.is_some() {
+        return Table::default();
+    }
     let heights = means.heights_plus();
     let quads: &[[f64; 4]] = quads.as_chunks().0;
     let planes: Vec<&[[f64; 4]]> = quads.chunks(quads.len() / section.planes()).collect();

@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use super::section::Section;
+use crate::engine::measurement::further_lanes::{self, Further};
 use crate::engine::measurement::profile_lanes::QUADS;
 use crate::engine::measurement::profile_lanes::Term::{self, Convection, MeanShear, Tau13, Uw, WallStress};
 use crate::engine::measurement::profiles::{Z, Z_PLUS};
@@ -27,19 +28,66 @@ impl Index<Term> for PlaneTerms<'_> {
 /// The means over all planes for one span of time, in the device's units.
 pub struct PlaneMeans<'a> {
     values: &'a [f64],
+    /// Those of `further_lanes`. A plain channel has none.
+    further: &'a [f64],
     pub section: &'a Section,
-    /// u_τ, with the sign of the wall stress.
+    /// The stress along x and y that the flow exerts on the lower and on the upper end.
+    pub end_stresses: [[f64; 2]; 2],
+    /// u_τ, with the sign of the stream. It is NaN without wall units.
     pub friction_velocity: f64,
 }
 
 impl<'a> PlaneMeans<'a> {
+    /// How many values it takes.
+    pub fn lanes(section: &Section) -> usize {
+        let further_quads = if section.solver.is_plain_channel() { 0 } else { further_lanes::ALL_QUADS };
+        4 * (QUADS + further_quads) * section.planes()
+    }
+
+    /// `values` begins with the profile's lanes of all planes, and then any further ones.
     pub fn new(values: &'a [f64], section: &'a Section) -> Self {
+        let (values, further) = values[..Self::lanes(section)].split_at(4 * QUADS * section.planes());
         // The stresses from which u_τ follows do not depend on it.
-        let mut means = Self { values, section, friction_velocity: f64::NAN };
-        let wall_stresses = section.wall_fluxes(&means.term(WallStress), &means.total_shear_stress());
-        let wall_stress = wall_stresses.iter().sum::<f64>() / section.walls as f64;
-        means.friction_velocity = wall_stress.abs().sqrt().copysign(wall_stress);
+        let mut means = Self { values, further, section, end_stresses: [[0.0; 2]; 2], friction_velocity: f64::NAN };
+        // The lanes of a free-slip end hold no stress.
+        let is_free = section.solver.are_walls().map(|is_wall| !is_wall);
+        let along_x = section.end_fluxes(&means.term(WallStress), &means.total_shear_stress(), is_free);
+        let along_y = section.end_fluxes(&means.further(Further::CrossStress), &means.total_cross_stress(), is_free);
+        means.end_stresses = [0, 1].map(|end| [along_x[end], along_y[end]]);
+
+        let walls = section.solver.wall_count() as f64;
+        let stress = if section.solver.is_plain_channel() {
+            (along_x[0] + along_x[1]) / walls
+        } else {
+            section.direction * (means.stress_on(0) + means.stress_on(1)) / walls
+        };
+        if section.case_units.is_none() {
+            means.friction_velocity = stress.abs().sqrt().copysign(stress);
+        }
         means
+    }
+
+    /// The magnitude of the stress on an end.
+    pub fn stress_on(&self, end: usize) -> f64 {
+        let [along_x, along_y] = self.end_stresses[end];
+        along_x.hypot(along_y)
+    }
+
+    /// The unit of the intensities and the stresses: u_τ, or without wall units the case's own.
+    pub fn speed_unit(&self) -> f64 {
+        self.section.case_units.map_or(self.friction_velocity, |[speed, _]| speed)
+    }
+
+    /// One of the further lanes in each plane. They are zero in a plain channel.
+    pub fn further_lane(&self, lane: usize) -> Vec<f64> {
+        let stride = 4 * further_lanes::ALL_QUADS;
+        (0..self.section.planes())
+            .map(|plane| self.further.get(plane * stride + lane).copied().unwrap_or_default())
+            .collect()
+    }
+
+    pub fn further(&self, term: Further) -> Vec<f64> {
+        self.further_lane(term as usize)
     }
 
     /// A value in each plane, from its terms.
@@ -70,9 +118,24 @@ impl<'a> PlaneMeans<'a> {
         self.section.downward_flux(self.section.viscosity, &self.term(MeanShear), &turbulent, &self.term(WallStress))
     }
 
-    /// u_τ², with the sign of the wall stress.
-    pub fn wall_stress(&self) -> f64 {
-        self.friction_velocity * self.friction_velocity.abs()
+    /// ⟨v′w′⟩ + ⟨τ23⟩
+    pub fn turbulent_cross_stress(&self) -> Vec<f64> {
+        let resolved = self.section.advected(self.further(Further::Vw), &self.further(Further::CrossConvection));
+        let parts = resolved.iter().zip(self.section.felt(self.further(Further::Tau23)));
+        parts.map(|(resolved, subgrid)| resolved + subgrid).collect()
+    }
+
+    /// As `total_shear_stress`, along y.
+    pub fn total_cross_stress(&self) -> Vec<f64> {
+        let section = self.section;
+        let turbulent = self.turbulent_cross_stress();
+        let ends = self.further(Further::CrossStress);
+        section.downward_flux(section.viscosity, &self.further(Further::CrossShear), &turbulent, &ends)
+    }
+
+    /// The square of `speed_unit`, with its sign.
+    pub fn stress_unit(&self) -> f64 {
+        self.speed_unit() * self.speed_unit().abs()
     }
 
     pub fn re_tau(&self) -> f64 {

@@ -1,19 +1,19 @@
-//! A channel's profiles, its energy budget and its spectra, in measured wall units.
+//! A channel's profiles, its energy budget and its spectra, in measured wall units where it has those.
 
+mod balance;
 mod budget;
+mod figures;
 mod line_spectra;
 mod means;
 mod profiles;
+mod scalar_profile;
 mod scalars;
 mod section;
+mod span;
 
 use super::batches::Batches;
 use super::{Averages, Doubts, Readings};
-use crate::engine::measurement::ColumnName;
-use crate::engine::measurement::figures::{
-    ASYMMETRY, BUDGET_IMBALANCE, BUDGET_RESIDUAL, BULK_VELOCITY_PLUS, CENTRELINE_VELOCITY_PLUS, RE_TAU,
-    SHEAR_STRESS_DEPARTURE, SKIN_FRICTION,
-};
+use crate::engine::measurement::figures::{ASYMMETRY, BUDGET_IMBALANCE, BUDGET_RESIDUAL, SHEAR_STRESS_DEPARTURE};
 use crate::engine::measurement::profile_lanes::Term::MeanU;
 use crate::engine::measurement::profiles::W_RMS_RESOLVED;
 use crate::engine::member::Member;
@@ -24,6 +24,7 @@ use means::PlaneMeans;
 pub use scalars::add_scalars;
 use section::ODD;
 pub use section::{EVEN, Section};
+use span::Span;
 
 /// An average is doubted if the two halves' mean velocities differ by this share of the bulk velocity.
 const MOST_ASYMMETRY: f64 = 0.03;
@@ -37,22 +38,30 @@ const GONE_LAMINAR: &str = "the flow has gone laminar. Lower the viscosity, enla
 pub fn averages(member: &Member, readings: &Readings) -> Averages {
     let spec = &member.spec;
     let section = Section::new(member);
-    let batches = Batches::read(member, readings, observe::PROFILES);
+    let batches = span::batches(member, readings);
     let values = batches.mean();
-    let means = PlaneMeans::new(&values, &section);
+    let whole = Span::new(member, &section, &values);
+    let means = &whole.flow;
 
-    let profiles = profiles::with_errors_and_moments(member, &means, &batches);
-    let budget = budget::energy_budget(&means);
+    let profiles = profiles::with_errors_and_moments(member, means, &batches);
+    let budget = budget::energy_budget(member, means, whole.buoyancy_work());
     let spectrum_quads = Batches::read(member, readings, observe::LINE_SPECTRA).mean();
-    let line_spectra = line_spectra::table(spec, &means, &spectrum_quads);
+    let line_spectra = line_spectra::table(spec, means, &spectrum_quads);
 
-    let shear_departure = shear_stress_departure(&means);
-    let asymmetry = if spec.solver.is_open() { 0.0 } else { asymmetry(&means) };
+    let shear_departure = balance::stress_departure(member, means);
+    let asymmetry = match (section.folds, spec.solver.is_plain_channel()) {
+        (true, _) => asymmetry(means),
+        (false, true) => 0.0,
+        (false, false) => f64::NAN,
+    };
     // The work of a wall model's force is none of the budget's terms.
     let imbalance = if section.law.is_some() { f64::NAN } else { budget.imbalance };
 
-    let names = [RE_TAU, BULK_VELOCITY_PLUS, CENTRELINE_VELOCITY_PLUS, SKIN_FRICTION].map(ColumnName::from);
-    let mut figures = batches.figures_with_errors(&names, |values| bulk_figures(&PlaneMeans::new(values, &section)));
+    let mut figures = batches.named_figures(|values| {
+        let span = Span::new(member, &section, values);
+        let figures = figures::flow_figures(member, &span.flow, &span.buoyancy_flux());
+        figures.into_iter().map(|(figure, value)| (figure.into(), value)).collect()
+    });
     figures.push((SHEAR_STRESS_DEPARTURE.into(), shear_departure));
     figures.push((ASYMMETRY.into(), asymmetry));
     figures.push((BUDGET_IMBALANCE.into(), imbalance));
@@ -62,31 +71,21 @@ pub fn averages(member: &Member, readings: &Readings) -> Averages {
     let latest = PlaneMeans::new(batches.latest().unwrap_or(&values), &section);
     if member.record.started_turbulent && is_laminar(member, &latest) {
         doubts.of_flow = Some(GONE_LAMINAR.to_owned());
-    } else if shear_departure > MOST_SHEAR_ERROR || asymmetry > MOST_ASYMMETRY {
-        doubts.of_averages.push(format!(
-            "the averages have not converged: the total shear stress departs from a line by {:.1} % of the wall \
-             stress, and the halves differ by {:.1} % of the bulk velocity. Raise time.end and {RESUME}",
-            100.0 * shear_departure,
-            100.0 * asymmetry
-        ));
+    } else if shear_departure > MOST_SHEAR_ERROR || (asymmetry > MOST_ASYMMETRY && !shear_departure.is_nan()) {
+        doubts.of_averages.push(not_converged(shear_departure, asymmetry));
     }
     Averages { profiles, budget: budget.table, line_spectra, figures, doubts, ..Averages::default() }
 }
 
-/// Re_τ, U_b⁺, U⁺ at the centre, and the skin friction.
-fn bulk_figures(means: &PlaneMeans) -> Vec<f64> {
-    let velocity_plus = means.each(|plane| plane[MeanU] / means.friction_velocity);
-    let bulk = means.section.grid.mean(&velocity_plus);
-    let centreline = means.section.at_centre(&velocity_plus);
-    let skin_friction = 2.0 / (bulk * bulk);
-    vec![means.re_tau(), bulk, centreline, skin_friction]
-}
-
-/// The largest departure of the total shear stress from τ_w (1 − z/δ), which is that of a steady state, over τ_w.
-fn shear_stress_departure(means: &PlaneMeans) -> f64 {
-    let wall_stress = means.wall_stress();
-    let stresses = means.total_shear_stress().into_iter().zip(means.section.heights());
-    largest(stresses.map(|(stress, z)| stress / wall_stress - (1.0 - z)))
+fn not_converged(shear_departure: f64, asymmetry: f64) -> String {
+    let mut faults = format!(
+        "the total shear stress departs from that of a steady state by {:.1} % of the wall stress",
+        100.0 * shear_departure
+    );
+    if asymmetry > 0.0 {
+        faults += &format!(", and the halves differ by {:.1} % of the bulk velocity", 100.0 * asymmetry);
+    }
+    format!("the averages have not converged: {faults}. Raise time.end and {RESUME}")
 }
 
 /// The largest difference between the two halves' mean velocities, over the bulk velocity.
@@ -99,5 +98,6 @@ fn asymmetry(means: &PlaneMeans) -> f64 {
 
 fn is_laminar(member: &Member, means: &PlaneMeans) -> bool {
     let profiles = profiles::table(means, member.spec.model.closure.gives);
-    profiles.values(W_RMS_RESOLVED).is_some_and(|intensities| largest(intensities) < LEAST_TURBULENCE)
+    member.spec.has_wall_units()
+        && profiles.values(W_RMS_RESOLVED).is_some_and(|intensities| largest(intensities) < LEAST_TURBULENCE)
 }

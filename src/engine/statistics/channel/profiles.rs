@@ -1,5 +1,6 @@
 //! The profiles of a channel's flow.
 
+use super::balance;
 use super::means::{PlaneMeans, RESOLVED_ONLY, WITH_SUBGRID};
 use super::section::{EVEN, ODD};
 use crate::engine::closure::Gives;
@@ -13,7 +14,7 @@ use crate::engine::statistics::batches::Batches;
 
 /// The columns that have standard errors.
 const WITH_ERRORS: [Measurement; 6] = [U_PLUS, U_RMS, V_RMS, W_RMS, UW, LOG_LAW_DIAGNOSTIC];
-/// A variance below this share of u_τ² is only round-off.
+/// A variance below this share of u_τ², or else of the device's unit, is only round-off.
 const ROUND_OFF_VARIANCE: f64 = 1e-13;
 
 /// The whole table. `means` are those of all the `batches` together.
@@ -32,6 +33,9 @@ pub fn with_errors_and_moments(member: &Member, means: &PlaneMeans, batches: &Ba
     }
 
     add_moments(means, &mut profiles, !member.record.has_short_averages);
+    if member.spec.solver.is_general_channel() {
+        add_general_columns(member, means, &mut profiles);
+    }
     profiles
 }
 
@@ -43,7 +47,7 @@ pub fn table(means: &PlaneMeans, gives: Gives) -> Table {
     add_stresses(means, &mut table, [U_RMS, V_RMS, W_RMS, UW], WITH_SUBGRID);
     add_stresses(means, &mut table, [U_RMS_RESOLVED, V_RMS_RESOLVED, W_RMS_RESOLVED, UW_RESOLVED], RESOLVED_ONLY);
     table.set_column(SUBGRID_DISSIPATION_RATIO, subgrid_dissipation_ratio(means));
-    table.set_column(TOTAL_SHEAR_STRESS, section.fold(&means.total_shear_stress(), ODD, means.wall_stress()));
+    table.set_column(TOTAL_SHEAR_STRESS, section.fold(&means.total_shear_stress(), ODD, means.stress_unit()));
 
     // What the closure does not give is an empty column.
     let if_given = |is_given: bool, term: Term, unit: f64| {
@@ -57,6 +61,24 @@ pub fn table(means: &PlaneMeans, gives: Gives) -> Table {
         add_wall_model(means, &mut table, law);
     }
     table
+}
+
+/// Adds what lies along y, the means in the case's units, and the stresses of a steady state.
+fn add_general_columns(member: &Member, means: &PlaneMeans, table: &mut Table) {
+    let section = means.section;
+    let per_speed = member.record.velocity_unit.recip();
+    let heights = section.heights().into_iter().take(section.rows());
+    table.set_column(Z_ABSOLUTE, heights.map(|share| share * member.spec.depth()));
+    table.set_column(U_MEAN, section.fold(&means.term(MeanU), EVEN, per_speed));
+    table.set_column(V_MEAN, section.fold(&means.term(MeanV), EVEN, per_speed));
+    table.set_column(V_PLUS, section.fold(&means.term(MeanV), EVEN, means.friction_velocity));
+
+    let as_stress = |stress: &[f64]| section.fold(stress, ODD, means.stress_unit());
+    table.set_column(VW, as_stress(&means.turbulent_cross_stress()));
+    table.set_column(TOTAL_CROSS_STRESS, as_stress(&means.total_cross_stress()));
+    let [along_x, along_y] = balance::steady_stresses(member, means);
+    table.set_column(STEADY_SHEAR_STRESS, as_stress(&along_x));
+    table.set_column(STEADY_CROSS_STRESS, as_stress(&along_y));
 }
 
 fn velocity_plus(means: &PlaneMeans) -> Vec<f64> {
@@ -75,11 +97,11 @@ fn add_stresses(means: &PlaneMeans, table: &mut Table, columns: [Measurement; 4]
         .each(|plane| plane[Vv] + variance_in_time(plane[MeanVSquared], plane[MeanV]) + subgrid_weight * plane[Tau22]);
     let w_variance = means.each(|plane| plane[Ww] + subgrid_weight * plane[Tau33]);
 
-    let unit = means.friction_velocity * means.friction_velocity;
+    let unit = means.speed_unit().powi(2);
     table.set_column(u_rms, section.intensity(&u_variance, unit));
     table.set_column(v_rms, section.intensity(&v_variance, unit));
     table.set_column(w_rms, section.intensity(&w_variance, unit));
-    table.set_column(uw, section.fold(&means.turbulent_stress(subgrid_weight), ODD, means.wall_stress()));
+    table.set_column(uw, section.fold(&means.turbulent_stress(subgrid_weight), ODD, means.stress_unit()));
 }
 
 /// −⟨τ:S⟩ over the sum of it and 2ν⟨S:S⟩.
@@ -95,12 +117,16 @@ fn subgrid_dissipation_ratio(means: &PlaneMeans) -> Vec<f64> {
 fn add_wall_model(means: &PlaneMeans, table: &mut Table, law: LogLaw) {
     let section = means.section;
     let modelled_stress = section.modelled_flux(&means.term(WallStress));
-    table.set_column(UW_SUBGRID, section.fold(&means.subgrid_stress(), ODD, means.wall_stress()));
-    table.set_column(UW_MODELLED, section.fold(&modelled_stress, ODD, -means.wall_stress()));
+    table.set_column(UW_SUBGRID, section.fold(&means.subgrid_stress(), ODD, means.stress_unit()));
+    table.set_column(UW_MODELLED, section.fold(&modelled_stress, ODD, -means.stress_unit()));
 
     // Differences in ln z are exact on the law, and pass over the wave of two cells.
-    let velocity = velocity_plus(means);
-    let heights = section.heights();
+    let mut velocity = velocity_plus(means);
+    if section.solver.is_general_channel() {
+        let across = section.fold(&means.term(MeanV), EVEN, means.friction_velocity);
+        velocity = velocity.iter().zip(across).map(|(along, across)| along.hypot(across)).collect();
+    }
+    let heights: Vec<f64> = section.grid.nodes.iter().map(|&z| section.solver.wall_share(z)).collect();
     let diagnostic = |row: usize| {
         let below = row.saturating_sub(1);
         let above = (row + 1).min(velocity.len() - 1);
@@ -112,7 +138,8 @@ fn add_wall_model(means: &PlaneMeans, table: &mut Table, law: LogLaw) {
 /// Adds the skewness and the flatness. They are empty where there is no motion but round-off, and unless `are_known`.
 fn add_moments(means: &PlaneMeans, table: &mut Table, are_known: bool) {
     let section = means.section;
-    let least_variance = ROUND_OFF_VARIANCE * means.friction_velocity.powi(2);
+    let least_variance =
+        ROUND_OFF_VARIANCE * if section.case_units.is_some() { 1.0 } else { means.friction_velocity.powi(2) };
     // The moments over this power of the variance.
     let standardised = |moments: Vec<f64>, square: Term, power: f64| -> Vec<f64> {
         let variances = section.fold(&means.term(square), EVEN, 1.0);
@@ -123,7 +150,7 @@ fn add_moments(means: &PlaneMeans, table: &mut Table, are_known: bool) {
     };
 
     // u counts along the wall stress, and w away from the nearer wall.
-    let u_cubes = section.fold(&means.term(Uuu), EVEN, means.friction_velocity.signum());
+    let u_cubes = section.fold(&means.term(Uuu), EVEN, means.speed_unit().signum());
     let v_cubes = section.fold(&means.term(Vvv), EVEN, 1.0);
     let w_cubes = section.fold(&means.term(Www), ODD, 1.0);
     table.set_column(U_SKEWNESS, standardised(u_cubes, Uu, 1.5));

@@ -3,7 +3,9 @@
 use crate::engine::member::Member;
 use crate::engine::numerics::column::{Column, wave, wavenumber};
 use crate::engine::numerics::legendre::dot;
+use crate::engine::spec::Driving::{BulkVelocity, PressureGradient};
 use crate::engine::spec::{LogLaw, Spec};
+use crate::engine::structure::Solver;
 
 /// The parity of what is the same in the channel's mirror image, such as the mean velocity.
 pub const EVEN: f64 = 1.0;
@@ -13,10 +15,15 @@ pub const ODD: f64 = -1.0;
 pub struct Section {
     pub grid: Column,
     pub viscosity: f64,
-    /// δ, which is 1, or 2 under a free-slip top.
+    /// δ, which is 1, or 2 beside a lone wall.
     pub depth: f64,
-    /// How many walls there are.
-    pub walls: usize,
+    pub solver: Solver,
+    /// Whether a profile is the mean of the two halves.
+    pub folds: bool,
+    /// Without wall units, the case's units of velocity and of length.
+    pub case_units: Option<[f64; 2]>,
+    /// −1 if the driving points along −x, so that the stream counts as positive all the same.
+    pub direction: f64,
     /// The law of the wall model, if there is one.
     pub law: Option<LogLaw>,
     /// In each plane, the share of the lower wall's flux that a wall model still carries there.
@@ -54,11 +61,16 @@ impl Section {
             matrices =
                 Some(FluxMatrices { integration: grid.integration(), projection: grid.sines_below(spec.size()[2]) });
         }
+        let is_reversed = matches!(spec.driving, Some(PressureGradient(drive) | BulkVelocity(drive)) if drive < 0.0);
         Self {
             grid,
             viscosity: member.viscosity(),
             depth: spec.depth() / spec.length_unit(),
-            walls: if spec.solver.is_open() { 1 } else { 2 },
+            solver: spec.solver,
+            folds: spec.folds_halves(),
+            case_units: (!spec.has_wall_units())
+                .then(|| [member.record.velocity_unit, spec.length_unit()].map(f64::recip)),
+            direction: if is_reversed { -1.0 } else { 1.0 },
             law: spec.wall_law,
             modelled_shares,
             matrices,
@@ -69,9 +81,9 @@ impl Section {
         self.grid.nodes.len()
     }
 
-    /// The rows of a profile, from the wall to the centre or the top.
+    /// The rows of a profile, from the lower end to the centre or the top.
     pub fn rows(&self) -> usize {
-        self.planes().div_ceil(self.walls)
+        if self.folds { self.planes().div_ceil(2) } else { self.planes() }
     }
 
     /// The distance of each plane from the lower wall, over δ.
@@ -79,9 +91,10 @@ impl Section {
         self.grid.nodes.iter().map(|z| (1.0 + z) / self.depth).collect()
     }
 
-    /// The mean of both halves in each row, over `unit`. `parity` is `EVEN` or `ODD`. An open layer has one half.
+    /// The mean of both halves in each row, over `unit`. `parity` is `EVEN` or `ODD`. Unless it `folds`, each
+    /// plane is a row.
     pub fn fold(&self, values: &[f64], parity: f64, unit: f64) -> Vec<f64> {
-        if self.walls == 1 {
+        if !self.folds {
             return values.iter().take(self.rows()).map(|value| value / unit).collect();
         }
         let mirrored_pairs = values.iter().zip(values.iter().rev()).take(self.rows());
@@ -96,7 +109,19 @@ impl Section {
 
     /// The value at δ from the wall.
     pub fn at_centre(&self, values: &[f64]) -> f64 {
-        dot(&self.grid.interpolation(self.depth - 1.0, false), values)
+        let side = if self.solver.are_walls()[0] { 1.0 } else { -1.0 };
+        dot(&self.grid.interpolation(side * (self.depth - 1.0), false), values)
+    }
+
+    /// The integral of some values from the lower end to each plane, by the trapezoidal rule.
+    pub fn integral(&self, values: &[f64]) -> Vec<f64> {
+        let nodes = &self.grid.nodes;
+        let mut sums = vec![values[0] * (1.0 + nodes[0])];
+        for plane in 1..nodes.len() {
+            let between = 0.5 * (values[plane] + values[plane - 1]);
+            sums.push(sums[plane - 1] + between * (nodes[plane] - nodes[plane - 1]));
+        }
+        sums
     }
 
     /// The downward flux that the wall model carries through each plane. `ends` has the flux into the nearer wall.
@@ -129,10 +154,12 @@ impl Section {
         (0..self.planes()).map(|plane| diffusivity * slopes[plane] - turbulent[plane] + modelled[plane]).collect()
     }
 
-    /// The flux into each wall: what the model gives it, or else the `downward` flux in its own plane.
-    pub fn wall_fluxes(&self, ends: &[f64], downward: &[f64]) -> Vec<f64> {
+    /// The flux into each end: what a wall model gives it or what `is_given` there, and otherwise the `downward` flux
+    /// in its own plane.
+    pub fn end_fluxes(&self, ends: &[f64], downward: &[f64], is_given: [bool; 2]) -> [f64; 2] {
         let last = ends.len() - 1;
-        let both = if self.law.is_some() { [ends[0], ends[last]] } else { [downward[0], -downward[last]] };
-        both[..self.walls].to_vec()
+        let measured = [downward[0], -downward[last]];
+        let given = [ends[0], ends[last]];
+        [0, 1].map(|end| if self.law.is_some() || is_given[end] { given[end] } else { measured[end] })
     }
 }

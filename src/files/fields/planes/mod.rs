@@ -102,7 +102,7 @@ impl Planes {
     /// Beside modelled walls, the centres of equal cells are taken to hold a flow that slips too.
     pub fn into_start_of(self, spec: &Spec) -> Self {
         let are_centres = agree(&self.nodes, &Column::centres(self.nodes.len()).nodes, NEAR);
-        let has_modelled_walls = spec.wall_law.is_some();
+        let has_modelled_walls = spec.solver.has_even_planes();
         Self { slips: are_centres && has_modelled_walls, has_modelled_walls, ..self }
     }
 

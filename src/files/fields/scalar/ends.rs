@@ -48,12 +48,16 @@ fn gap_to_walls(values: &Volume, axis: usize, wall_values: [f64; 2]) -> f64 {
 /// Whether the end planes along an axis are uniform, or have the values of the scalar's walls.
 pub fn ends_in_walls(scalar: &Scalar, values: &Volume, axis: usize) -> bool {
     SampledPlanes::along(&as_vector(values), axis).ends_in_walls()
-        || gap_to_walls(values, axis, scalar.walls.unwrap_or_default()) < WALL_VALUE_TOLERANCE
+        || gap_to_walls(values, axis, scalar.wall_values()) < WALL_VALUE_TOLERANCE
 }
 
 /// Warns of planes in the walls that do not hold the walls' values.
 pub fn compare_with_walls(scalar: &Scalar, values: &Volume, planes: &Planes, remarks: &mut Remarks) {
     let levels = planes.levels();
+    // An end with a flux may have any value.
+    if scalar.walls.iter().any(|wall| wall.flux().is_some()) {
+        return;
+    }
     let walls = [scalar.conducted(levels[0]), scalar.conducted(levels[levels.len() - 1])];
     let gap = gap_to_walls(values, 2, walls);
     if levels[0].abs() > 1.0 - IN_THE_WALL && gap > WALL_VALUE_TOLERANCE {

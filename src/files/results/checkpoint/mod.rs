@@ -28,6 +28,7 @@ const ABOUT: &str = "about";
 const HISTORY: &str = "history";
 const SPECTRA: &str = "spectra";
 const PROBES: &str = "probes";
+const MEANS: &str = "means";
 /// The reals in each element of an array on the device.
 const QUAD: usize = 4;
 
@@ -47,6 +48,7 @@ fn about(member: &Member, identity: &Value) -> Value {
             HISTORY: member.history.columns,
             SPECTRA: member.spectra.columns,
             PROBES: member.probes.columns,
+            MEANS: member.means.columns,
         },
     })
 }
@@ -64,8 +66,10 @@ fn write_archive(file: impl Write + Seek, snapshot: &Snapshot, identity: &Value)
     archive.add(ABOUT, single(&format!("|S{}", about.len())), about.as_bytes())?;
     add_table(&mut archive, HISTORY, &member.history)?;
     add_table(&mut archive, SPECTRA, &member.spectra)?;
-    if !member.probes.rows.is_empty() {
-        add_table(&mut archive, PROBES, &member.probes)?;
+    for (name, table) in [(PROBES, &member.probes), (MEANS, &member.means)] {
+        if !table.rows.is_empty() {
+            add_table(&mut archive, name, table)?;
+        }
     }
     for (name, shape, bytes) in &snapshot.arrays {
         let counts = [shape.planes as usize, shape.rows as usize, shape.fields as usize, shape.width as usize, QUAD];
@@ -122,6 +126,7 @@ fn assemble(stored: Vec<StoredArray>, case: &Case) -> Option<(Snapshot, Value)> 
         history: stored_table(&stored, &about, HISTORY)?,
         spectra: stored_table(&stored, &about, SPECTRA)?,
         probes: stored_table(&stored, &about, PROBES).unwrap_or_default(),
+        means: stored_table(&stored, &about, MEANS).unwrap_or_default(),
         ..Member::with_record(&case.spec, stored_record(&about)?)
     };
     // The arrays of the device are those with five axes.

@@ -2,6 +2,8 @@
 
 mod access;
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
@@ -22,6 +24,7 @@ pub const MEAN_SPECTRUM: &str = "mean_spectrum.csv";
 pub const PROFILES: &str = "profiles.csv";
 pub const BUDGET: &str = "budget.csv";
 pub const LINE_SPECTRA: &str = "spectra_1d.csv";
+pub const MEANS: &str = "means.csv";
 pub const FINAL: &str = "final.npy";
 pub const CLOSURE_FIELDS: &str = "closure-fields.npz";
 pub const HEIGHTS: &str = "heights.npy";
@@ -40,6 +43,8 @@ pub const POOLS: &str = "pooled.csv";
 
 /// How our file of probes begins.
 const PROBES_HEADER: &[u8] = b"time,probe,u,v,w";
+/// Likewise that of the planes' means.
+const MEANS_HEADER: &[u8] = b"time,z,u,v,w,uu,vv,ww,uv,uw,vw,tau_xx";
 const LONGEST_FOLDER_NAME: usize = 60;
 
 /// The names that mark a folder as one that holds results. `written_in` also finds the others.
@@ -75,9 +80,7 @@ pub fn written_in(folder: &Path) -> Vec<String> {
     if let Some(scalars) = case["scalars"].as_object() {
         names.extend(scalars.keys().filter(|name| scalars::unfit(name).is_none()).map(|name| final_scalar(name)));
     }
-    if std::fs::read(folder.join(PROBES)).is_ok_and(|bytes| bytes.starts_with(PROBES_HEADER)) {
-        names.push(PROBES.to_owned());
-    }
+    names.extend([PROBES, MEANS].into_iter().filter(|name| is_our_table(folder, name)).map(str::to_owned));
     // Beside a closure that cannot have fields, a file of that name is the user's.
     if may_have_memory(&case) {
         names.push(CLOSURE_FIELDS.to_owned());
@@ -89,6 +92,17 @@ pub fn written_in(folder: &Path) -> Vec<String> {
         names.push(HEIGHTS.to_owned());
     }
     names
+}
+
+/// Whether a table is there. One that only some cases have is known by its header, and is otherwise the user's.
+pub fn is_our_table(folder: &Path, name: &str) -> bool {
+    let header = match name {
+        PROBES => PROBES_HEADER,
+        MEANS => MEANS_HEADER,
+        _ => return folder.join(name).exists(),
+    };
+    let mut start = vec![0; header.len()];
+    File::open(folder.join(name)).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == header
 }
 
 fn may_have_memory(case: &Value) -> bool {
@@ -107,7 +121,7 @@ fn run_writes(case: &Value, name: &str) -> bool {
         _ if case.is_null() => true,
         PROFILES | BUDGET | LINE_SPECTRA => is_channel(case),
         SPECTRA => !is_channel(case),
-        MEAN_SPECTRUM => case["forcing"].is_object(),
+        MEAN_SPECTRUM => case["forcing"].is_object() && !is_channel(case),
         TABLE_COPY => case["initial"]["table"] == TABLE_COPY,
         CLOSURE_COPY => case["model"]["path"] == CLOSURE_COPY,
         DATA_COPY => case["model"]["data"] == DATA_COPY,

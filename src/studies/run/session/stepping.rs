@@ -155,6 +155,7 @@ impl Session<'_> {
         // Those that have just diverged no longer count.
         let arrived = self.running_where(is_at_output_time);
         block_on(self.batch.record_spectra(&arrived))?;
+        block_on(self.batch.record_means(&arrived))?;
         self.charge(Activity::Stepping);
 
         let is_done = |index: usize| self.batch.members[index].time() >= self.slots[index].job.case.spec.time.end;

@@ -1,10 +1,10 @@
-// A random force at the points, and with SUMMED its power.
+// A force that is stored on the faces, and with SUMMED its power.
 #import engine/solver/components
 #options SUMMED
 #binds force state
 #needs SUMS
 
-fn random_here() -> Components {
+fn stored_force(velocity: Components) -> Components {
     return load_force_velocity(here);
 }
 
