@@ -99,8 +99,8 @@ class Run:
     """The results of one run, or of one pool of a sweep. A notebook shows its report.
 
     `summary` and `case` are the dicts of `summary.json` and `case.json`, with whole paths. Each of `history`,
-    `spectra`, `mean_spectrum`, `profiles`, `budget`, `spectra_1d` and `probes` is the CSV file of that name, and is
-    empty where the run has none.
+    `spectra`, `mean_spectrum`, `profiles`, `budget`, `spectra_1d`, `probes` and `means` is the CSV file of that name,
+    and is empty where the run has none.
     """
 
     __module__ = "whorls"
@@ -119,6 +119,8 @@ class Run:
         self.budget = _read_table(folder, "budget")
         self.spectra_1d = _read_table(folder, "spectra_1d")
         self.probes = _read_table(folder, "probes")
+        # Beside a run without means, a file of that name is the user's.
+        self.means = _read_table(folder, "means") if self.case["output"].get("means") else frame()
 
     def __fspath__(self) -> str:
         return str(self.folder)
@@ -285,6 +287,11 @@ class Sweep:
     def probes(self) -> pd.DataFrame:
         """Every member's probes."""
         return self._joined("probes")
+
+    @cached_property
+    def means(self) -> pd.DataFrame:
+        """Every member's means over each plane."""
+        return self._joined("means")
 
     def pool(self, index: int) -> Run:
         """The mean over the seeds of one row of `pooled`, as a run whose tables have standard errors."""

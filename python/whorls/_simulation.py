@@ -98,6 +98,11 @@ class Simulation:
         """The rows of `probes.csv` so far."""
         return frame(*self._rows("probes"))
 
+    @property
+    def means(self) -> pd.DataFrame:
+        """With `output.means`, the rows of `means.csv` at each time to which it has been advanced."""
+        return frame(*self._rows("means"))
+
     def spectrum(self) -> pd.DataFrame:
         """The columns of `spectra.csv` for a box's resolved shells, at the present time. A channel has none."""
         rows = frame(*self._rows("spectra"))

@@ -28,6 +28,7 @@ fn named_table(simulation: &Simulation, name: &str) -> Result<Table> {
     Ok(match name {
         "history" => simulation.history().clone(),
         "probes" => simulation.probes().clone(),
+        "means" => simulation.results()?.means,
         "spectra" => simulation.results()?.spectra,
         _ => simulation.present().clone(),
     })
@@ -80,8 +81,8 @@ impl SharedSimulation {
         Ok(())
     }
 
-    /// The columns, the number of rows and the values of the history, the probes, the present spectra, or the present
-    /// row of the history.
+    /// The columns, the number of rows and the values of the history, the probes, the means, the present spectra, or
+    /// the present row of the history.
     fn table<'py>(
         &self,
         py: Python<'py>,

@@ -88,7 +88,7 @@ impl Batch {
     /// Makes the state of every member from its start. Members that go on from a snapshot are restored after this.
     pub fn load(&mut self) -> Result<()> {
         // What the walls hold, and the start of a closure's fields, follow from the settings.
-        self.send_controls(|_, _| 0)?;
+        self.write_controls(|_, _| 0);
         self.machine.run(&self.plan.sequences.load.sequence)
     }
 

@@ -47,7 +47,7 @@ fn detect_divergence(member: &mut Member, totals: &Totals) -> bool {
 
 impl Batch {
     /// Sends each member's settings and clock, and the gates that `gates` opens for it.
-    pub(super) fn send_controls(&mut self, gates: impl Fn(usize, &Member) -> u32) -> Result<()> {
+    pub(super) fn write_controls(&self, gates: impl Fn(usize, &Member) -> u32) {
         let control = &self.plan.control;
         let settings: Vec<u8> = self.members.iter().flat_map(|member| self.plan.parts.settings(member)).collect();
         let clocks: Vec<Clock> = self.members.iter().map(|member| *member.clock()).collect();
@@ -55,6 +55,11 @@ impl Batch {
         self.machine.write_raw(&control.settings, 0, &settings);
         self.machine.write_raw(&control.clocks, 0, bytemuck::cast_slice(&clocks));
         self.machine.write_raw(&control.gates, 0, bytemuck::cast_slice(&gates));
+    }
+
+    /// As `write_controls`, and then renews what follows from the settings. That takes scratch memory.
+    fn send_controls(&mut self, gates: impl Fn(usize, &Member) -> u32) -> Result<()> {
+        self.write_controls(gates);
         self.plan.sequences.refresh.as_ref().map_or(Ok(()), |refresh| self.machine.run(refresh))
     }
 

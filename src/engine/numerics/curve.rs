@@ -1,5 +1,7 @@
 //! Values between the points of a curve.
 
+use super::estimate::Estimate;
+
 /// Linear between the points, which rise along x, and constant beyond them.
 pub fn interpolate(points: &[[f64; 2]], x: f64) -> f64 {
     let (below, above) = points.split_at(points.partition_point(|point| point[0] < x));
@@ -22,6 +24,14 @@ fn on_line(left: [f64; 2], right: [f64; 2], x: f64) -> f64 {
     let [x0, y0] = left;
     let [x1, y1] = right;
     y0 + (y1 - y0) * (x - x0) / (x1 - x0)
+}
+
+/// The slope of the least-squares line.
+pub fn fitted_slope(points: &[[f64; 2]]) -> f64 {
+    let mean_x = Estimate::mean(points.iter().map(|[x, _]| *x)).value;
+    let covariance: f64 = points.iter().map(|[x, y]| (x - mean_x) * y).sum();
+    let variance: f64 = points.iter().map(|[x, _]| (x - mean_x) * x).sum();
+    covariance / variance
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 pub mod convergence;
 mod figures;
+pub mod layers;
 mod summary;
 mod table;
 

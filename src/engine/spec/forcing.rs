@@ -122,9 +122,9 @@ impl Spec {
         self.scalars.iter().any(|scalar| scalar.buoyancy.is_some())
     }
 
-    /// Whether a force singles out a direction.
+    /// Whether a force singles out a direction in a box.
     pub fn is_anisotropic(&self) -> bool {
-        self.forces.iter().any(|force| force.is_anisotropic)
+        !self.is_channel() && self.forces.iter().any(|force| force.is_anisotropic)
     }
 
     /// Whether nothing acts on the mean flow, so that the solver can step in its frame.

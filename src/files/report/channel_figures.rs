@@ -17,7 +17,7 @@ const BUDGET_HEIGHT: f64 = 100.0;
 const WIDE_REYNOLDS_SPAN: f64 = 10.0;
 const MOST_SPECTRAL_PLANES: usize = 6;
 
-/// A quantity that is drawn against z⁺.
+/// A quantity that is drawn against the height.
 #[derive(Clone, Copy)]
 struct Plotted {
     column: Measurement,
@@ -46,21 +46,21 @@ impl Plotted {
         Self { counterpart, ..self }
     }
 
-    fn points(&self, table: &Table) -> Vec<[f64; 2]> {
-        let points = table.points(profiles::Z_PLUS, self.column);
+    fn points(&self, table: &Table, height: Measurement) -> Vec<[f64; 2]> {
+        let points = table.points(height, self.column);
         let Some(addend) = self.addend else { return points };
-        let pairs = points.into_iter().zip(table.points(profiles::Z_PLUS, addend));
-        pairs.map(|([z_plus, first], [_, second])| [z_plus, first + second]).collect()
+        let pairs = points.into_iter().zip(table.points(height, addend));
+        pairs.map(|([z, first], [_, second])| [z, first + second]).collect()
     }
 }
 
 /// Fills a figure with some quantities from one table of each run, and with their counterparts in the references.
 fn filled(overlay: &Overlay, mut figure: Figure, table: fn(&Run) -> &Table, quantities: &[Plotted]) -> Figure {
     for (index, quantity) in quantities.iter().enumerate() {
-        overlay.add_curves(&mut figure, index, quantity.name, |run| quantity.points(table(run)));
+        overlay.add_curves(&mut figure, index, quantity.name, |run| quantity.points(table(run), overlay.height()));
     }
     for (index, quantity) in quantities.iter().enumerate() {
-        overlay.add_references(&mut figure, index, quantity.name, profiles::Z_PLUS, quantity.counterpart);
+        overlay.add_references(&mut figure, index, quantity.name, overlay.height(), quantity.counterpart);
     }
     shaded(figure, overlay)
 }
@@ -69,14 +69,19 @@ fn has_resolved_walls(overlay: &Overlay) -> bool {
     overlay.runs.iter().any(|run| run.spec.has_resolved_walls())
 }
 
-/// A logarithmic axis of z⁺. It leaves out the points that crowd against a resolved wall.
+/// A logarithmic axis of z⁺. It leaves out the points that crowd against a resolved wall. Where the overlay
+/// has no z⁺, it is the linear axis of z/δ.
 pub fn log_heights(overlay: &Overlay) -> Axis {
+    if overlay.height() == profiles::Z {
+        return Axis::linear("z/δ").from(0.0);
+    }
     if has_resolved_walls(overlay) { Axis::log("z⁺").from(0.5) } else { Axis::log("z⁺") }
 }
 
-/// The axis of z⁺. It is linear, unless the Reynolds numbers lie far apart.
+/// The axis of the overlay's height. It is linear, unless the Reynolds numbers lie far apart.
 pub fn heights(overlay: &Overlay) -> Axis {
-    if reynolds_span(overlay) > WIDE_REYNOLDS_SPAN { log_heights(overlay) } else { Axis::linear("z⁺").from(0.0) }
+    let is_linear_z_plus = overlay.height() == profiles::Z_PLUS && reynolds_span(overlay) <= WIDE_REYNOLDS_SPAN;
+    if is_linear_z_plus { Axis::linear("z⁺").from(0.0) } else { log_heights(overlay) }
 }
 
 fn profile(overlay: &Overlay, title: &str, y: Axis, quantities: &[Plotted]) -> Figure {
@@ -88,6 +93,9 @@ fn log_profile(overlay: &Overlay, title: &str, y: Axis, quantities: &[Plotted]) 
 }
 
 fn mean_velocity(overlay: &Overlay) -> Figure {
+    if overlay.height() == profiles::Z {
+        return profile(overlay, "Mean velocity", Axis::linear("U⁺"), &only(profiles::U_PLUS));
+    }
     let mut figure = log_profile(overlay, "Mean velocity", Axis::linear("U⁺").from(0.0), &only(profiles::U_PLUS));
     wall_figures::add_law(overlay, &mut figure);
     figure
@@ -101,20 +109,25 @@ fn intensities(overlay: &Overlay) -> Vec<Figure> {
         named(profiles::W_RMS, "wall-normal"),
     ];
     if overlay.is_single() {
-        let y = Axis::linear("rms⁺, resolved plus subgrid").from(0.0);
+        let y = Axis::linear(&overlay.in_units("rms⁺, resolved plus subgrid")).from(0.0);
         return vec![profile(overlay, "Turbulence intensities", y, &all)];
     }
     let mut figures = Vec::new();
     for intensity in all {
         let title = format!("Turbulence intensity, {}", intensity.name);
-        figures.push(profile(overlay, &title, Axis::linear("rms⁺").from(0.0), &only(intensity.column)));
+        figures.push(profile(
+            overlay,
+            &title,
+            Axis::linear(&overlay.in_units("rms⁺")).from(0.0),
+            &only(intensity.column),
+        ));
     }
     figures
 }
 
 fn shear_stress(overlay: &Overlay) -> Figure {
     let stresses = [named(profiles::UW, "resolved plus subgrid"), named(profiles::UW_RESOLVED, "resolved")];
-    profile(overlay, "Reynolds shear stress", Axis::linear("⟨u′w′⟩⁺"), overlay.uncrowded(&stresses))
+    profile(overlay, "Reynolds shear stress", Axis::linear(&overlay.in_units("⟨u′w′⟩⁺")), overlay.uncrowded(&stresses))
 }
 
 fn subgrid_share(overlay: &Overlay) -> Figure {
@@ -124,8 +137,11 @@ fn subgrid_share(overlay: &Overlay) -> Figure {
 
 fn budget_figure(overlay: &Overlay, title: &str, caption: &str, terms: &[Plotted]) -> Figure {
     let near_wall = Axis::linear("z⁺").from(0.0).up_to(BUDGET_HEIGHT);
-    let x = if has_resolved_walls(overlay) { near_wall } else { heights(overlay) };
-    let figure = Figure::new(title, caption, x, Axis::linear("gain, in wall units"));
+    let x =
+        if has_resolved_walls(overlay) && overlay.height() == profiles::Z_PLUS { near_wall } else { heights(overlay) };
+    let has_wall_units = overlay.runs.iter().any(|run| run.spec.has_wall_units());
+    let figure =
+        Figure::new(title, caption, x, Axis::linear(if has_wall_units { "gain, in wall units" } else { "gain" }));
     filled(overlay, figure, |run| &run.budget, terms)
 }
 
@@ -143,6 +159,9 @@ fn resolved_budget(overlay: &Overlay) -> Figure {
             named(budget::SUBGRID_DISSIPATION, "subgrid dissipation alone"),
             named(budget::SUM, "sum"),
         ]);
+        let run = &overlay.runs[0].spec;
+        terms.extend(run.is_buoyant().then(|| named(budget::BUOYANCY_WORK, "buoyancy")));
+        terms.extend((run.forcing.is_some() || run.sponge.is_some()).then(|| named(budget::FORCE_WORK, "forces")));
     }
     budget_figure(overlay, "Budget of the resolved kinetic energy", caption, &terms)
 }
@@ -176,9 +195,9 @@ fn production_over_dissipation(overlay: &Overlay) -> Figure {
         named(budget::PRODUCTION_OVER_DISSIPATION_RESOLVED, "resolved production"),
     ];
     for (index, ratio) in overlay.uncrowded(&ratios).iter().enumerate() {
-        overlay.add_curves(&mut figure, index, ratio.name, |run| ratio.points(&run.budget));
+        overlay.add_curves(&mut figure, index, ratio.name, |run| ratio.points(&run.budget, overlay.height()));
     }
-    for dataset in overlay.references {
+    for dataset in overlay.references.iter().filter(|_| overlay.height() == profiles::Z_PLUS) {
         if let Some(points) = measured_ratios(dataset) {
             overlay.add_points(&mut figure, dataset, 0, &dataset.label, points);
         }
@@ -233,20 +252,26 @@ pub fn figures(overlay: &Overlay) -> Vec<Figure> {
     let mut figures = vec![mean_velocity(overlay)];
     figures.extend(wall_figures::figures(overlay));
     figures.extend(intensities(overlay));
+    // Convection has no mean shear, so what follows from that would be only noise.
+    let is_sheared = overlay.runs.iter().any(|run| run.spec.has_wall_units() || run.spec.solver.wall_count() == 0);
+    figures.extend(is_sheared.then(|| shear_stress(overlay)));
+    figures.extend([subgrid_share(overlay), resolved_budget(overlay)]);
+    if is_sheared {
+        figures.extend([budget_with_subgrid(overlay), production_over_dissipation(overlay)]);
+    }
     figures.extend([
-        shear_stress(overlay),
-        subgrid_share(overlay),
-        resolved_budget(overlay),
-        budget_with_subgrid(overlay),
-        production_over_dissipation(overlay),
         log_profile(overlay, "Mean eddy viscosity", Axis::log("⟨νₑ⟩/ν"), &only(profiles::EDDY_VISCOSITY_PLUS)),
         profile(overlay, "Dynamic coefficient", Axis::linear("C"), &only(profiles::DYNAMIC_COEFFICIENT)),
         skewness(overlay),
         flatness(overlay),
         spectra_of_u(overlay, "Streamwise spectra of u", 0),
         spectra_of_u(overlay, "Spanwise spectra of u", 1),
-        against_time(overlay, "Wall stress", history::WALL_STRESS, "τw/ρ"),
-        against_time(overlay, "Bulk velocity", history::BULK_VELOCITY, "Ub"),
     ]);
+    if overlay.runs.iter().any(|run| run.spec.has_wall_units() && run.spec.wall_speed() == 0.0) {
+        figures.push(against_time(overlay, "Wall stress", history::WALL_STRESS, "τw/ρ"));
+        figures.push(against_time(overlay, "Bulk velocity", history::BULK_VELOCITY, "Ub"));
+    } else {
+        figures.push(against_time(overlay, "Kinetic energy", history::ENERGY, "energy"));
+    }
     figures
 }

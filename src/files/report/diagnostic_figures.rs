@@ -7,7 +7,7 @@ use super::channel_figures::heights;
 use super::overlay::Overlay;
 use super::plot::Figure;
 use crate::case::diagnostics::is_known;
-use crate::engine::measurement::{ColumnName, diagnostics, history, profiles};
+use crate::engine::measurement::{ColumnName, diagnostics, history};
 use crate::files::results::Run;
 
 /// The most diagnostics that get figures, where runs differ in theirs.
@@ -41,7 +41,7 @@ pub fn figures(overlay: &Overlay) -> Vec<Figure> {
         if overlay.runs[0].spec.is_channel() {
             let title = format!("The closure's {name}: profile");
             let mut profile = Figure::new(&title, "", heights(overlay), Axis::linear(name));
-            overlay.add_curves(&mut profile, 0, "", |run| run.profiles.points(profiles::Z_PLUS, &column));
+            overlay.add_curves(&mut profile, 0, "", |run| run.profiles.points(overlay.height(), &column));
             figures.push(profile);
         }
     }

@@ -5,6 +5,8 @@ mod box_figures;
 mod channel_figures;
 mod diagnostic_figures;
 mod folders;
+mod layer_figures;
+mod means_figures;
 pub mod overlay;
 pub mod page;
 mod picture;
@@ -26,6 +28,7 @@ use crate::engine::remarks::Remarks;
 use crate::engine::results::Status;
 use crate::error::Result;
 pub use folders::read_folder;
+pub use layer_figures::kerr_nusselt;
 use page::Page;
 pub use runs::add_runs;
 

@@ -1,7 +1,7 @@
 //! The runs and reference data of a report, and the colours that tell them apart.
 
 use super::plot::{Figure, Mark, Series};
-use crate::engine::measurement::Measurement;
+use crate::engine::measurement::{Measurement, profiles};
 use crate::files::reference::Dataset;
 use crate::files::results::Run;
 
@@ -66,6 +66,19 @@ impl<'a> Overlay<'a> {
     /// With one group, colour tells the quantities of a figure apart. With more, it tells the groups.
     pub fn is_single(&self) -> bool {
         self.groups.len() == 1
+    }
+
+    /// The column against which a channel's profiles are drawn. It is z⁺ where each run's rise from one wall.
+    pub fn height(&self) -> Measurement {
+        let rises_from_a_wall =
+            |run: &&Run| run.spec.has_wall_units() && (run.spec.solver.is_plain_channel() || run.spec.folds_halves());
+        if self.runs.iter().all(rises_from_a_wall) { profiles::Z_PLUS } else { profiles::Z }
+    }
+
+    /// A label without the mark of wall units, unless some run has those.
+    pub fn in_units(&self, label: &str) -> String {
+        let has_wall_units = self.runs.iter().any(|run| run.spec.has_wall_units());
+        if has_wall_units { label.to_owned() } else { label.replace('⁺', "") }
     }
 
     /// Whether each group has a colour of its own, which leaves the dashes to tell quantities apart.

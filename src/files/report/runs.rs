@@ -3,7 +3,10 @@
 use super::overlay::Overlay;
 use super::page::Page;
 use super::plot::Figure;
-use super::{box_figures, channel_figures, diagnostic_figures, picture, references, scalar_figures, table};
+use super::{
+    box_figures, channel_figures, diagnostic_figures, layer_figures, means_figures, picture, references,
+    scalar_figures, table,
+};
 use crate::case::Reference;
 use crate::engine::remarks::Remarks;
 use crate::error::with_flags;
@@ -87,11 +90,14 @@ fn figures(runs: &[Run], datasets: &[Dataset]) -> Vec<Figure> {
     if !boxes.is_empty() {
         let overlay = Overlay::new(boxes, datasets);
         of_flows.extend(box_figures::figures(&overlay));
+        of_flows.extend(means_figures::figures(&overlay));
         of_scalars.extend(scalar_figures::figures(&overlay));
         of_scalars.extend(diagnostic_figures::figures(&overlay));
     }
     if !channels.is_empty() {
         let overlay = Overlay::new(channels, datasets);
+        of_flows.extend(layer_figures::figures(&overlay));
+        of_flows.extend(means_figures::figures(&overlay));
         of_flows.extend(channel_figures::figures(&overlay));
         of_scalars.extend(scalar_figures::figures(&overlay));
         of_scalars.extend(diagnostic_figures::figures(&overlay));

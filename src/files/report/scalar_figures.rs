@@ -8,7 +8,7 @@ use super::channel_figures::{heights, log_heights};
 use super::overlay::Overlay;
 use super::plot::Figure;
 use super::wall_figures::shaded;
-use crate::engine::measurement::{Measurement, history, profiles, scalars, spectra};
+use crate::engine::measurement::{Measurement, history, scalars, spectra};
 use crate::engine::results::Table;
 use crate::files::results::Run;
 
@@ -62,7 +62,7 @@ impl ScalarPainter<'_> {
 
     fn profile(&self, title: &str, x: Axis, y: Axis, columns: &[LabelledColumn]) -> Figure {
         let mut figure = self.empty_figure(title, x, y);
-        self.fill(&mut figure, |run| run.profiles.clone(), profiles::Z_PLUS, columns);
+        self.fill(&mut figure, |run| run.profiles.clone(), self.overlay.height(), columns);
         shaded(figure, self.overlay)
     }
 
@@ -86,8 +86,18 @@ impl ScalarPainter<'_> {
         let fluxes = [(scalars::FLUX, "resolved plus subgrid"), (scalars::RESOLVED_FLUX, "resolved")];
         vec![
             self.profile("mean", log_heights(self.overlay), Axis::linear("θ⁺").from(0.0), &[(scalars::PLUS, "")]),
-            self.profile("intensity", heights(self.overlay), Axis::linear("rms⁺").from(0.0), &intensities),
-            self.profile("wall-normal flux", heights(self.overlay), Axis::linear("⟨w′θ′⟩⁺"), &fluxes),
+            self.profile(
+                "intensity",
+                heights(self.overlay),
+                Axis::linear(&self.overlay.in_units("rms⁺")).from(0.0),
+                &intensities,
+            ),
+            self.profile(
+                "wall-normal flux",
+                heights(self.overlay),
+                Axis::linear("⟨w′θ′⟩ over the flux into the wall"),
+                &fluxes,
+            ),
             self.history("volume mean", "⟨θ⟩", &[(scalars::MEAN, "")]),
         ]
     }

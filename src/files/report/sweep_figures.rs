@@ -15,13 +15,14 @@ use crate::engine::numerics::estimate::Estimate;
 use crate::engine::results::Status;
 use crate::files::results::sweep::{SweepTable, is_seed};
 
-const PLOTTED: [Measurement; 6] = [
+const PLOTTED: [Measurement; 7] = [
     history::ENERGY,
     figures::MEAN_ENERGY,
     figures::MEAN_DISSIPATION,
     figures::RE_TAU,
     figures::BULK_VELOCITY_PLUS,
     figures::SKIN_FRICTION,
+    figures::LAYER_DEPTH,
 ];
 const MOST_SERIES: usize = 200;
 /// The values of a key that span more than this factor get a logarithmic axis.

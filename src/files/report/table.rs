@@ -5,7 +5,7 @@ use crate::engine::measurement::{ColumnName, Measurement, figures, history, scal
 use crate::engine::numerics::digits::rounded;
 use crate::files::results::Run;
 
-const TABULATED: [Measurement; 13] = [
+const TABULATED: [Measurement; 16] = [
     history::ENERGY,
     history::TAYLOR_REYNOLDS,
     history::KOLMOGOROV_LENGTH,
@@ -18,12 +18,21 @@ const TABULATED: [Measurement; 13] = [
     figures::BULK_VELOCITY_PLUS,
     figures::CENTRELINE_VELOCITY_PLUS,
     figures::SKIN_FRICTION,
+    figures::SURFACE_ANGLE,
+    figures::OBUKHOV_LENGTH,
+    figures::LAYER_DEPTH,
     figures::AVERAGED_TIME,
 ];
 
 /// The tabulated figures that at least one of the runs has.
 fn shown_figures(runs: &[Run]) -> Vec<ColumnName> {
     let mut shown = TABULATED.map(ColumnName::from).to_vec();
+    if runs.iter().any(|run| run.spec.solver.wall_count() == 2 && !run.spec.folds_halves()) {
+        shown.extend([figures::RE_TAU_LOWER, figures::RE_TAU_UPPER].map(ColumnName::from));
+    }
+    if runs.iter().any(|run| run.spec.solver.is_general_channel()) {
+        shown.push(figures::FRICTION_VELOCITY.into());
+    }
     for scalar in scalar_figures::names(runs) {
         shown.extend(scalars::HEADLINES.map(|figure| figure.of(scalar)));
     }

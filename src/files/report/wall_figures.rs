@@ -11,7 +11,7 @@ const LOWEST_LOGARITHMIC_HEIGHT: f64 = 11.0;
 /// The skin friction is drawn against Reynolds numbers that differ by more than this factor.
 const LEAST_REYNOLDS_SPAN: f64 = 1.5;
 /// Marks a curve as reference data that come from no dataset.
-const NO_DATASET: usize = usize::MAX;
+pub const NO_DATASET: usize = usize::MAX;
 
 fn re_tau(run: &Run) -> Option<f64> {
     run.figures().get(figures::RE_TAU)
@@ -30,7 +30,7 @@ pub fn reynolds_span(overlay: &Overlay) -> f64 {
 fn shade(figure: &mut Figure, overlay: &Overlay, depth: fn(&Run) -> Option<f64>) {
     let mut edges = Vec::new();
     for run in &overlay.runs {
-        let Some(share) = run.spec.matching_share() else { return };
+        let Some(share) = run.spec.matching_share().filter(|_| run.spec.solver.are_walls()[0]) else { return };
         if let Some(depth) = depth(run) {
             edges.push(share * depth);
         }
@@ -38,9 +38,9 @@ fn shade(figure: &mut Figure, overlay: &Overlay, depth: fn(&Run) -> Option<f64>)
     figure.shaded = edges.into_iter().reduce(f64::min).map(|edge| (edge, "modelled layer"));
 }
 
-/// Marks the modelled layer in a figure against z⁺.
+/// Marks the modelled layer in a figure against the overlay's height.
 pub fn shaded(mut figure: Figure, overlay: &Overlay) -> Figure {
-    shade(&mut figure, overlay, re_tau);
+    shade(&mut figure, overlay, if overlay.height() == profiles::Z { |_| Some(1.0) } else { re_tau });
     figure
 }
 
@@ -72,25 +72,27 @@ pub fn add_law(overlay: &Overlay, figure: &mut Figure) {
 
 /// An empty figure against z/δ.
 fn outer_figure(overlay: &Overlay, title: &str, caption: &str, label: &str) -> Figure {
-    let mut figure = Figure::new(title, caption, Axis::linear("z/δ").from(0.0).up_to(1.0), Axis::linear(label));
+    let mut figure = Figure::new(title, caption, Axis::linear("z/δ").from(0.0), Axis::linear(label));
     shade(&mut figure, overlay, |_| Some(1.0));
     figure
 }
 
 /// A profile against z/δ, if the run's walls are modelled.
 fn outer_profile(run: &Run, column: Measurement) -> Vec<[f64; 2]> {
-    if run.spec.wall_law.is_some() { run.profiles.points(profiles::Z, column) } else { Vec::new() }
+    let is_modelled = run.spec.wall_law.is_some() && run.spec.has_wall_units();
+    if is_modelled { run.profiles.points(profiles::Z, column) } else { Vec::new() }
 }
 
 fn log_law_diagnostic(overlay: &Overlay) -> Figure {
-    let caption = "It is 1 on the log law. The wake lifts it a little above 0.2 δ.";
+    let caption = "It is 1 on the log law. The wake lifts it a little above 0.2 δ, and stable air lifts it more.";
     let mut figure = outer_figure(overlay, "Log-law diagnostic", caption, "(κz/uτ) dU/dz");
     overlay.add_curves(&mut figure, 0, "", |run| outer_profile(run, profiles::LOG_LAW_DIAGNOSTIC));
     figure
 }
 
 fn stress_parts(overlay: &Overlay) -> Figure {
-    let caption = "In a steady state the total is a line.";
+    let is_plain = overlay.runs.iter().all(|run| run.spec.solver.is_plain_channel());
+    let caption = if is_plain { "In a steady state the total is a line." } else { "" };
     let mut figure = outer_figure(overlay, "Parts of the shear stress", caption, "τ/τw");
     overlay.add_curves(&mut figure, 0, "total", |run| outer_profile(run, profiles::TOTAL_SHEAR_STRESS));
     if !overlay.is_single() {
@@ -159,7 +161,8 @@ fn skin_friction(overlay: &Overlay) -> Figure {
 
 pub fn figures(overlay: &Overlay) -> Vec<Figure> {
     let mut figures = vec![log_law_diagnostic(overlay), stress_parts(overlay)];
-    if reynolds_span(overlay) > LEAST_REYNOLDS_SPAN {
+    let is_plain = overlay.runs.iter().any(|run| run.spec.solver.is_plain_channel());
+    if is_plain && reynolds_span(overlay) > LEAST_REYNOLDS_SPAN {
         figures.push(skin_friction(overlay));
     }
     figures

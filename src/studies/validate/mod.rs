@@ -10,6 +10,7 @@ mod check;
 mod decay;
 mod dns;
 mod exact;
+mod flows;
 mod forced;
 pub mod forces;
 mod kernels;

@@ -1,8 +1,8 @@
 //! The sets that a validation can be asked for, and the parts of each.
 
 use super::{
-    Validation, bardina, boundaries, decay, exact, forced, forces, kernels, laminar, precision, ranking, scalars,
-    table_i, taylor_green, verstappen, voke, vortex, walls, waves,
+    Validation, bardina, boundaries, decay, exact, flows, forced, forces, kernels, laminar, precision, ranking,
+    scalars, table_i, taylor_green, verstappen, voke, vortex, walls, waves,
 };
 use crate::case::syntax::keys::suggestion;
 use crate::error::{Error, Result};
@@ -25,7 +25,7 @@ const fn set(name: &'static str, parts: &'static [SetPart]) -> ValidationSet {
     ValidationSet { name, parts }
 }
 
-static SETS: [ValidationSet; 19] = [
+static SETS: [ValidationSet; 20] = [
     set(
         DEFAULT_SET,
         &[
@@ -66,6 +66,19 @@ static SETS: [ValidationSet; 19] = [
     set("channel-590", &[table_i::re_590]),
     set("channel-1017", &[table_i::re_1017]),
     set("walls", &[walls::simulations, walls::reynolds_numbers, walls::roughness, walls::closures, walls::refinement]),
+    set(
+        "flows",
+        &[
+            flows::kolmogorov,
+            flows::couette,
+            flows::mixing_layer,
+            flows::convection,
+            flows::rotating_channel,
+            flows::stratified_channel,
+            flows::convective_layer,
+            flows::stable_layer,
+        ],
+    ),
     set("verstappen", &[verstappen::decay, verstappen::channel]),
     set("voke", &[voke::curves, voke::channel]),
     set("precision", &[precision::decay, precision::channel]),

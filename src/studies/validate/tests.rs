@@ -41,6 +41,17 @@ fn the_channel_meets_laminar_solutions() {
 }
 
 #[test]
+fn forces_boundaries_and_formulas_meet_exact_solutions() {
+    assert_passes(&[
+        boundaries::onset,
+        boundaries::streams,
+        boundaries::conduction,
+        boundaries::internal_wave,
+        boundaries::formulas,
+    ]);
+}
+
+#[test]
 fn both_boxes_reproduce_the_decay_of_comte_bellot_and_corrsin() {
     assert_passes(&[|validation| decay::spectral(validation, 1), |validation| decay::compact(validation, 1)]);
 }

@@ -8,6 +8,7 @@ use super::dns::{DNS_1000, highest};
 use super::{FigureCheck, TABLES_ONLY, Validation};
 use crate::case::syntax::text;
 use crate::engine::measurement::{figures, history, profiles};
+use crate::engine::numerics::curve::fitted_slope;
 use crate::engine::numerics::estimate::Estimate;
 use crate::error::Result;
 use crate::files::results::Run;
@@ -78,14 +79,6 @@ pub fn simulations(validation: &mut Validation) -> Result<()> {
     Ok(())
 }
 
-/// The slope of the least-squares line.
-fn slope(points: &[[f64; 2]]) -> f64 {
-    let mean_x = Estimate::mean(points.iter().map(|[x, _]| *x)).value;
-    let covariance: f64 = points.iter().map(|[x, y]| (x - mean_x) * y).sum();
-    let variance: f64 = points.iter().map(|[x, _]| (x - mean_x) * x).sum();
-    covariance / variance
-}
-
 /// The name of the slope of some points, whose abscissa is ln Re_τ.
 fn rise_name(model: &str, points: &[[f64; 2]]) -> String {
     let lowest = points[0][0].exp();
@@ -108,10 +101,11 @@ pub fn reynolds_numbers(validation: &mut Validation) -> Result<()> {
 
         let points: Vec<[f64; 2]> = runs.iter().map(|run| [ReTau.of(run).value.ln(), Bulk.of(run).value]).collect();
         let inverse_kappa = runs[0].spec.wall_law.map_or(f64::NAN, |law| law.kappa.recip());
-        validation.add(FigureCheck::relative(rise_name(model, &points), slope(&points), inverse_kappa, 0.03), "1/κ");
+        validation
+            .add(FigureCheck::relative(rise_name(model, &points), fitted_slope(&points), inverse_kappa, 0.03), "1/κ");
         // A single decade is only shown: U_b⁺ wanders by 0.1 in so short an average, which is 2.4 % of its rise.
         for decade in points.windows(2) {
-            validation.add(FigureCheck::beside(rise_name(model, decade), slope(decade), inverse_kappa), "1/κ");
+            validation.add(FigureCheck::beside(rise_name(model, decade), fitted_slope(decade), inverse_kappa), "1/κ");
         }
         validation.show(&format!("Re_τ from 10³ to 10⁷, {model}"), &runs);
     }

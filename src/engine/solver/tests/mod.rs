@@ -1,5 +1,7 @@
+mod boundaries;
 mod conservation;
 mod forces;
+mod formulas;
 mod invariants;
 mod memory;
 mod orderings;

@@ -73,6 +73,13 @@ fn candidates(key: &DottedKey, arrays: &[Value]) -> Vec<Value> {
         (Kind::Special(_), "path") => vec![path("tests/data/inputs/box-xyz.npy"), json!(["u.npy", "v.npy", "w.npy"])],
         (Kind::Path, _) => ["examples/scalar-flux.wgsl", "tests/data/inputs/box-xyz.npy"].map(path).to_vec(),
         (Kind::Text, _) => listed(r#"["other"]"#),
+        (Kind::Special(_), "wall_velocity") => listed("[[[0, 0], [0, 0]], [[-1, 0], [1, 2]]]"),
+        (Kind::Special(_), "walls") => {
+            listed(r#"[[0, 1], [1, 3], [1, {"flux": 0}], [{"flux": 2}, 0], ["t", 1], ["2*t", 1], ["3*t", 0]]"#)
+        }
+        (Kind::Special(_), "source" | "x" | "y" | "z") => {
+            listed(r#"[0, 1, "sin(z)", "2*sin(z)", "3*sin(z)", "3*sin(t)"]"#)
+        }
         (Kind::Special(_), _) => listed(
             r#"[[0, 0, 0], [0, 0, 1], [1, 2, 0], [0, 1], [1, 3], [[0.5, 0.5, 0.5]], [[0.5, 0.25, 0.5]],
                 [{"x": 0.5}], [{"x": 0.25}], [{"y": 0.5}], "zyx", "czyx", ["u", "v", "w"], [8, 8, 8], [3, 8, 8, 8],
@@ -87,6 +94,7 @@ fn with_kind(section: &str, kind: &str) -> Value {
     match (section, kind) {
         ("model", "custom") => serde_json::from_str(every_model().last().unwrap()).unwrap(),
         ("forcing", "linear") => json!({ "kind": kind, "power": 0.1 }),
+        ("forcing", "formula") => json!({ "kind": kind }),
         ("forcing", _) => json!({ "kind": kind, "power": 0.1, "k_max": 2 }),
         ("initial", "spectrum") => json!({ "kind": kind, "table": "builtin:kolmogorov" }),
         ("scalars.heat.initial", "uniform" | "formula") => json!({ "kind": kind, "value": 1 }),
@@ -190,6 +198,7 @@ fn whatever_key_is_varied_equal_structures_give_equal_programs() {
         small("compact", &[heat, formula, ("model", &custom_flux.to_string())]),
         small("channel", &[heat, ("model", "smagorinsky")]),
         small("wall", &[heat]),
+        small("wall", &[heat, ("rotation", "[0, 0, 1]"), ("solver.sponge", r#"{"from": 1, "rate": 1}"#)]),
     ];
 
     let mut comparer = ProgramComparer::default();

@@ -42,6 +42,17 @@ const LOG_LAW: TrialSettings = &[
     ("time.capped", "true"),
 ];
 
+const HEATED: (&str, &str) =
+    ("scalars.heat", r#"{"prandtl": 0.7, "walls": [0, 1], "buoyancy": 30, "initial": "turbulent-channel"}"#);
+const LAYER: TrialSettings = &[
+    ("solver.top", "free-slip"),
+    ("solver.geostrophic_wind", "[14, 5]"),
+    ("solver.sponge", r#"{"from": 1.2, "rate": 5}"#),
+    ("rotation", "[0, 0, 1]"),
+    ("forcing", r#"{"kind": "formula", "y": "10*sin(pi*x)*cos(9*t)"}"#),
+    ("scalars.heat", r#"{"prandtl": 0.7, "walls": ["1 + sin(7*t)", {"flux": 0.1}], "buoyancy": 20, "initial": 0}"#),
+];
+
 pub static SOLVERS: [TrialSolver; 5] = [
     TrialSolver {
         name: "spectral box",
@@ -80,6 +91,12 @@ pub static SOLVERS: [TrialSolver; 5] = [
         options: &[
             ("fixed flow rate", &[("solver.bulk_velocity", "12")]),
             ("de-aliasing", &[("solver.dealias", "true")]),
+            ("rotation + buoyancy", &[("rotation", "[1, 2, 3]"), HEATED]),
+            (
+                "sliding walls at a fixed flow rate",
+                &[("solver.wall_velocity", "[[0, 2], [5, 0]]"), ("solver.bulk_velocity", "12")],
+            ),
+            ("a layer's wind, sponge and formulas", LAYER),
         ],
     },
     TrialSolver {
@@ -91,15 +108,24 @@ pub static SOLVERS: [TrialSolver; 5] = [
             ("rough walls", &[("solver.wall.roughness", "1e-3")]),
             ("fixed pressure gradient", &[("solver.pressure_gradient", "1")]),
             ("free-slip top", &[("solver.top", "free-slip")]),
+            ("stratified walls", &[("solver.wall.roughness", "1e-3"), HEATED]),
+            ("a layer's wind, sponge and formulas", LAYER),
         ],
     },
 ];
 
-const FORCES: [(&str, TrialSettings); 6] = [
+const FORCES: [(&str, TrialSettings); 7] = [
     ("band forcing", &[("forcing", r#"{"kind": "band", "power": 0.1, "k_max": 2}"#)]),
     ("linear forcing at constant power", &[("forcing", r#"{"kind": "linear", "power": 0.1}"#)]),
     ("linear forcing at constant energy", &[("forcing", r#"{"kind": "linear", "energy": 1}"#)]),
     ("random forcing", &[("forcing", r#"{"kind": "random", "power": 0.1, "k_max": 2}"#)]),
+    (
+        "formulas",
+        &[
+            ("forcing", r#"{"kind": "formula", "x": "0.2*sin(z)*exp(-t)", "y": "0.1*tanh(cos(x))"}"#),
+            ("scalars.dye", r#"{"prandtl": 1, "source": "log(2 + sin(x + y))^2"}"#),
+        ],
+    ),
     ("rotation", &[("rotation", "[0.2, 0, 0.5]")]),
     ("buoyancy", &[STRATIFIED]),
 ];
@@ -128,7 +154,7 @@ const ROUGH_START: TrialSettings = &[(
 
 const STRATIFIED: (&str, &str) = ("scalars.heat", r#"{"prandtl": 1, "gradient": [0, 0, 1], "buoyancy": 1}"#);
 
-/// The closures that answer to the buoyancy, which only a box has.
+/// The closures that answer to the buoyancy. They are tried in the boxes.
 const STABLE_CLOSURES: [(&str, TrialSettings); 3] = [
     ("smagorinsky", &[STRATIFIED, ("model.stability", "true")]),
     ("amd", &[STRATIFIED, ("model.stability", "true")]),
