@@ -7,7 +7,6 @@ pub mod closure;
 pub mod control;
 pub mod field;
 pub mod fit;
-mod formula_code;
 pub mod measurement;
 pub mod member;
 pub mod numerics;

@@ -53,9 +53,7 @@ fn seeds_of_a_random_force_differ_and_are_pooled() {
 fn what_a_solver_cannot_do_is_refused_with_the_cure() {
     let desk = Desk::new();
     for (case, settings, cure) in [
-        (CHANNEL, "--set rotation=[0,0,1]", "choose spectral or compact"),
         (CHANNEL, RANDOM, "its own driving"),
-        (CHANNEL, r#"--set scalars.heat={"prandtl":1,"buoyancy":1}"#, "is for a box"),
         (CHANNEL, "--set output.probes=[[0,0,-0.5]]", "from 0 to 2, measured from the lower wall"),
         (BOX, "--set output.probes=[[1,1,1],[1,7,1]]", "entry 1 of `output.probes` has y = 7"),
         (BOX, "--set output.probes=[1,2,3]", "such as [[0, 0.5, 1]]"),

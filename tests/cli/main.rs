@@ -11,6 +11,7 @@ mod forces;
 mod formulas;
 mod inputs;
 mod interruptions;
+mod layers;
 mod lean;
 mod manual;
 mod pools;

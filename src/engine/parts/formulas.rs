@@ -2,9 +2,9 @@
 
 use super::{Cells, Part, layout_of};
 use crate::engine::control::{Control, DataLayout, FORCING_NUMBER, TICKS_A_LEG};
-use crate::engine::formula_code::FormulaCode;
 use crate::engine::member::{Member, Totals};
 use crate::engine::shared_struct::{reals_of, shared_struct};
+use crate::engine::spec::FormulaCode;
 use crate::engine::spec::MOST_SCALARS;
 use crate::engine::structure::{FormulaShape, Structure};
 use crate::gpu::{Domain, Kernel, Recorder};

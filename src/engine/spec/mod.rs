@@ -3,6 +3,7 @@
 mod boundaries;
 mod forcing;
 pub mod formula;
+mod formula_code;
 mod scalar;
 mod speeds;
 mod times;
@@ -13,13 +14,13 @@ use std::f64::consts::TAU;
 use serde::Deserialize;
 
 use super::closure::Model;
-use super::formula_code::FormulaCode;
 use super::numerics::exact::Exact;
 use super::structure::{Cut, Mesh, Solver, Structure};
 use crate::gpu::precision::Precision;
 pub use boundaries::Sponge;
 pub use forcing::{Forcing, LocalForce};
 pub use formula::Formula;
+pub use formula_code::FormulaCode;
 pub use scalar::{Diffusion, MOST_SCALARS, Scalar, ScalarStart, ScalarWall};
 pub use speeds::coarsely;
 pub use times::{Averaging, Keep, Output, Time};

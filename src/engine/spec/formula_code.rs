@@ -1,8 +1,8 @@
 //! Writes the trees of a case's formulas as WGSL. No text of the user's enters it, and neither does any number.
 
-use super::numerics::expression::{Expression, Function, Operation};
-use super::spec::{Formula, ScalarWall, Spec};
-use super::structure::FormulaShape;
+use super::{Formula, ScalarWall, Spec};
+use crate::engine::numerics::expression::{Expression, Function, Operation};
+use crate::engine::structure::FormulaShape;
 
 #[derive(Default)]
 pub struct FormulaCode {
