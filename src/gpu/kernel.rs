@@ -202,6 +202,12 @@ impl Kernel {
         self
     }
 
+    /// Whether it can bind so many more arrays, beside the gates and one buffer for all its tables.
+    pub fn has_room_for(&self, arrays: usize) -> bool {
+        let own = self.bindings.iter().filter(|binding| binding.array.layout != ArrayLayout::Table).count();
+        own + arrays + 2 <= super::program::MOST_BINDINGS
+    }
+
     pub fn reads(self, name: &'static str, array: &Array) -> Self {
         self.bind(name, array, Access::Read)
     }

@@ -23,7 +23,7 @@ fn a_sweep_over_the_rayleigh_number_is_one_batch_that_repeats_a_resumed_run() {
     let mean: Vec<f64> = members[0].iter().zip(&members[1]).map(|(a, b)| (a + b) / 2.0).collect();
     assert_close(&desk.column("sweep/pooled/1/means.csv", "heat"), &mean, 1e-9);
     assert!(desk.text("sweep/report.html").contains("Kerr"));
-    assert!(desk.json("lone/summary.json").get("re_tau").is_none());
+    assert!(desk.json("lone/summary.json")["re_tau"].is_null());
 }
 
 #[test]

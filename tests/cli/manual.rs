@@ -54,6 +54,7 @@ fn every_key_kind_and_column_is_in_the_manual() {
         + &page("docs/closures.md")
         + &page("docs/scalars.md")
         + &page("docs/walls.md")
+        + &page("docs/layers.md")
         + &page("docs/forces.md");
     assert!(names.len() > 100);
     // From here on, `names` holds only what the manual lacks.

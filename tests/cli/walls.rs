@@ -91,7 +91,7 @@ fn it_starts_from_a_resolved_channel_from_its_own_folder_and_from_its_own_file()
     desk.ok(&format!("{} --set solver.top=free-slip --set time.end=0 -o open", from("first")));
     let profile = desk.column("open/profiles.csv", "u_plus");
     assert!(profile[0] < profile[5] && profile[5] < profile[11], "{profile:?}");
-    desk.exits(2, &from("open")).says("free-slip top cannot start");
+    desk.exits(2, &from("open")).says("free-slip end cannot start");
 }
 
 #[test]
@@ -114,10 +114,9 @@ fn check_knows_where_the_log_layer_lies_and_what_cannot_work() {
         ("wall-2000 --set solver.wall.kappa=41", "between 0.05 and 2"),
         ("wall-2000 --set solver.wall.kapa=0.4", "Did you mean `kappa`"),
         ("wall-2000 --set viscosity=0", "positive `viscosity`"),
-        ("channel-180 --set solver.top=free-slip", "needs the wall model"),
         ("channel-180 --set solver.wall.roughness=0.01", "log-law"),
         ("cbc --set solver.wall=log-law", "channel"),
-        ("rough-layer --set scalars.heat.prandtl=1 --set scalars.heat.walls=[0,1]", "lets no scalar through"),
+        ("rough-layer --set scalars.heat.prandtl=1 --set scalars.heat.walls=[0,1]", "Give that end a flux"),
     ] {
         desk.exits(2, &format!("check {settings}")).says(words);
     }

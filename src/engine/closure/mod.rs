@@ -326,15 +326,15 @@ impl Prepared {
     }
 
     /// As `store`, for all stages of a step. The flux of each of the `scalars` at points follows the stress, and the
-    /// kernel reports the limits on the step.
-    pub fn keep(&self, recorder: &mut Recorder, scalar_count: u32, scalars: Option<&Array>) -> Array {
+    /// kernel reports the limits on the step in `stage` 0.
+    pub fn keep(&self, recorder: &mut Recorder, scalar_count: u32, scalars: Option<&Array>, stage: u32) -> Array {
         let fluxes = (0..scalar_count).map(|index| format!("flux_{index}"));
         let kept = recorder.scratch_fields(self.points, Fields::from(STRESS).and(fluxes));
         let mut kernel = self.part.clone().named("kept").import("engine/closure/store").flag("KEPT", true);
         if let Some(scalars) = scalars {
             kernel = kernel.reads("scalars", scalars);
         }
-        recorder.dispatch(kernel.writes("stress", &kept), Domain::planes(self.points, 1));
+        recorder.dispatch(kernel.writes("stress", &kept).words(&[stage]), Domain::planes(self.points, 1));
         kept
     }
 }

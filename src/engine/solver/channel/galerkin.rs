@@ -74,7 +74,7 @@ impl ChannelGrid<'_> {
     fn explicit_modes(
         &self,
         recorder: &mut Recorder,
-        evaluated: Evaluated,
+        mut evaluated: Evaluated,
         sponge: Option<Kernel>,
         stage: u32,
     ) -> TermModes {
@@ -87,6 +87,13 @@ impl ChannelGrid<'_> {
         kernel = self.geometry.with_flow(kernel, &evaluated.flow);
         kernel = self.with_forces(recorder, kernel, sponge);
         kernel = kernel.reads("inverse_spacings", &recorder.table(&inverse_spacings)).words(&[stage]);
+
+        // A sponge takes one more binding, which a closure with arrays of its own may have needed.
+        let with_closure = evaluated.closure.as_ref().map(|closure| kernel.clone().include(&closure.part));
+        let is_stored = evaluated.modes.is_none() && evaluated.kept.is_none();
+        if is_stored && with_closure.is_some_and(|kernel| !evaluated.leaves_room_in(kernel)) {
+            evaluated = self.evaluator().keep(recorder, evaluated, stage);
+        }
 
         let terms = PointTerms {
             kernel,

@@ -69,6 +69,15 @@ pub struct Evaluated {
 }
 
 impl Evaluated {
+    /// Whether a kernel of terms can also bind these scalars and its result.
+    pub fn leaves_room_in(&self, kernel: Kernel) -> bool {
+        match &self.scalars {
+            Some(ScalarSource::Points(points)) => kernel.reads("scalars", points).has_room_for(1),
+            Some(ScalarSource::Rows(_)) => kernel.has_room_for(2),
+            None => kernel.has_room_for(1),
+        }
+    }
+
     /// The subgrid stress as an array, if there is a closure.
     pub fn store_stress(&self, recorder: &mut Recorder) -> Option<Array> {
         if self.kept.is_some() {
@@ -217,11 +226,16 @@ impl<'a> Evaluator<'a> {
 
     /// The stored flow, with its closure evaluated for all stages of the step.
     pub fn keeping(&self, recorder: &mut Recorder, planes: Array) -> Evaluated {
-        let mut evaluated = self.closed(recorder, planes, None);
+        let evaluated = self.closed(recorder, planes, None);
+        self.keep(recorder, evaluated, 0)
+    }
+
+    /// Stores the closure of a stored flow, which is that of this stage.
+    pub fn keep(&self, recorder: &mut Recorder, mut evaluated: Evaluated, stage: u32) -> Evaluated {
         let scalars = evaluated.scalars.take().map(|scalars| scalars.into_points(recorder, self.setup, self.transform));
-        let scalar_count = self.setup.scalar_count();
+        let scalar_count = if scalars.is_some() { self.setup.scalar_count() } else { 0 };
         evaluated.kept =
-            evaluated.closure.as_ref().map(|closure| closure.keep(recorder, scalar_count, scalars.as_ref()));
+            evaluated.closure.as_ref().map(|closure| closure.keep(recorder, scalar_count, scalars.as_ref(), stage));
         evaluated.scalars = scalars.map(ScalarSource::Points);
         evaluated
     }

@@ -306,3 +306,14 @@ fn all_of_it_resumes_and_is_the_same_in_a_batch_in_f64_and_with_the_plans_for_a_
         assert!(precise.relative_difference(&velocity_at(&device, &fixed, END)) < 2e-5, "{solver}");
     }
 }
+
+#[test]
+fn an_idle_sponge_changes_nothing_under_a_closure_that_must_then_be_stored() {
+    let device = device();
+    let dynamic = [HEATED, ("model", "dynamic-smagorinsky"), ("scalars.heat.flux", "dynamic")];
+    let [mut fused, mut stored] = [&[][..], &[("solver.sponge", r#"{"from": 1, "rate": 1e-9}"#)]]
+        .map(|sponge| run_to(&device, &small("wall", &[&dynamic[..], sponge].concat()), 0.05));
+    assert_eq!(fused.statistics().step, stored.statistics().step);
+    assert!(fused.velocity().unwrap().relative_difference(&stored.velocity().unwrap()) < 1e-5);
+    assert!(stored.batch().dispatches_a_step() > fused.batch().dispatches_a_step() + 3);
+}

@@ -96,7 +96,7 @@ pub static SOLVERS: [TrialSolver; 5] = [
                 "sliding walls at a fixed flow rate",
                 &[("solver.wall_velocity", "[[0, 2], [5, 0]]"), ("solver.bulk_velocity", "12")],
             ),
-            ("a layer's wind, sponge and formulas", LAYER),
+            ("wind + sponge + formulas", LAYER),
         ],
     },
     TrialSolver {
@@ -109,7 +109,7 @@ pub static SOLVERS: [TrialSolver; 5] = [
             ("fixed pressure gradient", &[("solver.pressure_gradient", "1")]),
             ("free-slip top", &[("solver.top", "free-slip")]),
             ("stratified walls", &[("solver.wall.roughness", "1e-3"), HEATED]),
-            ("a layer's wind, sponge and formulas", LAYER),
+            ("wind + sponge + formulas", LAYER),
         ],
     },
 ];
