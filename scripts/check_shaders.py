@@ -11,7 +11,7 @@ SHADERS = Path(__file__).resolve().parent.parent / "shaders"
 LIBRARY = SHADERS / "engine" / "closure" / "library"
 
 # WGSL's own words that can stand before a parenthesis, as far as the shaders use them.
-BUILT_IN = """abs all any array atomicExchange atomicLoad atomicMax bitcast clamp countOneBits cross dot f32
+BUILT_IN = """abs all any array atomicAdd atomicExchange atomicLoad atomicMax bitcast clamp countOneBits cross dot f32
 firstLeadingBit floor for i32 if length max min mix pack2x16float return select sign sqrt transpose u32
 unpack2x16float workgroupBarrier"""
 

@@ -40,5 +40,5 @@ pub use engine::measurement::{ColumnName, Measurement};
 pub use engine::results::{Figures, Results, Status, Table};
 pub use error::{Argument, Error, ErrorKind, Result};
 pub use gpu::Device;
-pub use studies::ensemble::Ensemble;
+pub use studies::ensemble::{Ensemble, MemberState, Stop};
 pub use studies::simulation::{Simulation, Statistics};

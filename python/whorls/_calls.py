@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,9 +12,10 @@ import numpy as np
 
 from . import _native
 from ._errors import DivergedError, InputError, StoppedError, warn
-from ._inputs import Case, Inputs, PathLike, Settings, as_path, is_wgsl, items, kept_with, passing
+from ._inputs import Case, Inputs, PathLike, Settings, as_path, items, kept_with, passing, several, variations
 from ._options import Options
 from ._results import Calibration, Run, Scores, Sweep, frame, open_calibration, open_run, open_sweep
+from ._workers import Workers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,33 +32,11 @@ def _folder(case: Case, settings: Settings | None, out: PathLike | None) -> Path
         return _native.default_folder(inputs.request(named_case, name_setting))
 
 
-def _several(values: Any) -> list[Any]:
-    """A list of them, where one may have been given alone."""
-    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        return [values]
-    # An array without axes claims to be iterable, but is not.
-    if getattr(values, "ndim", 1) == 0:
-        return [values]
-    return list(values)
-
-
-def _variations(inputs: Inputs, vary: Mapping[str, Iterable[Any]] | None) -> list[str]:
-    """Each varied key as the command takes it: KEY=VALUES. Text such as "0..8" is passed on as it is."""
-    variations = []
-    for key, values in items(vary, "vary"):
-        if isinstance(values, str) and not is_wgsl(values):
-            text = values
-        else:
-            text = json.dumps([inputs.plain(key, value) for value in _several(values)])
-        variations.append(f"{key}={text}")
-    return variations
-
-
 def _fit_ranges(inputs: Inputs, fit: Mapping[str, tuple[float, float]]) -> list[str]:
     """Each fitted key as the command takes it: KEY=LOW:HIGH."""
     ranges = []
     for key, bounds in items(fit, "fit"):
-        plain_bounds = inputs.plain("fit", _several(bounds))
+        plain_bounds = inputs.plain("fit", several(bounds))
         text = ":".join(str(bound) for bound in plain_bounds)
         ranges.append(f"{key}={text}")
     return ranges
@@ -64,6 +44,20 @@ def _fit_ranges(inputs: Inputs, fit: Mapping[str, tuple[float, float]]) -> list[
 
 def _shard_text(shard: str | None) -> str | None:
     return None if shard is None else str(shard)
+
+
+@contextlib.contextmanager
+def _on_workers(executor: Any, options: Options) -> Iterator[None]:
+    """Within it, a call with these options hands its batches to the executor, if there is one."""
+    if executor is None:
+        yield
+        return
+    keywords = {name: getattr(options, name) for name in ("device", "require_gpu", "gpu_plans", "memory")}
+    options.workers = workers = Workers(executor, keywords)
+    try:
+        yield
+    finally:
+        workers.finish()
 
 
 def run(
@@ -112,6 +106,7 @@ def sweep(
     settings: Settings | None = None,
     *,
     shard: str | None = None,
+    executor: Any = None,
     resume: bool = False,
     force: bool = False,
     max_wall: float | str | None = None,
@@ -124,7 +119,8 @@ def sweep(
     """Runs every combination of the values in `vary`, in which the last key changes fastest, and returns the results.
 
     The arguments are those of `run`, and `shard` is written as for `whorls sweep`, such as "0/4". Members that diverge
-    get a warning, and are marked in the column `status` of the results.
+    get a warning, and are marked in the column `status` of the results. With an `executor` of concurrent.futures, or a
+    client of Dask, its workers run the batches. They must share the folder, and take their machine's GPUs in turn.
     """
     folder = _folder(case, settings, out)
     options = Options(
@@ -140,10 +136,10 @@ def sweep(
     if not items(vary, "vary"):
         raise InputError("`vary` is empty. Give a key and its values, such as {'initial.seed': range(8)}")
     try:
-        with options, kept_with(folder, resume) as inputs:
-            variations = _variations(inputs, vary)
+        with options, kept_with(folder, resume) as inputs, _on_workers(executor, options):
+            varied = variations(inputs, vary)
             request = inputs.request(case, settings)
-            _native.sweep(request, variations, folder, _shard_text(shard), options)
+            _native.sweep(request, varied, folder, _shard_text(shard), options)
     except (StoppedError, DivergedError) as partial:
         warn(str(partial))
     return open_sweep(folder)
@@ -178,6 +174,7 @@ def calibrate(
     vary: Mapping[str, Iterable[int]] | None = None,
     trials: int | None = None,
     generations: int | None = None,
+    executor: Any = None,
     resume: bool = False,
     force: bool = False,
     max_wall: float | str | None = None,
@@ -190,7 +187,8 @@ def calibrate(
     """Fits each key of `fit` within its range (low, high), as `whorls calibrate` does, and returns the results.
 
     The aim is the case's reference data, or the run in `target`, or else a small `loss`. That function takes a `Run`,
-    and gives one number or an array of residuals. `vary` lists the seeds that every trial runs.
+    and gives one number or an array of residuals. `vary` lists the seeds that every trial runs, and `executor` is as
+    for `sweep`.
     """
     folder = _folder(case, settings, out)
     options = Options(
@@ -204,10 +202,10 @@ def calibrate(
         quiet=quiet,
     )
     try:
-        with options, kept_with(folder, resume) as inputs:
+        with options, kept_with(folder, resume) as inputs, _on_workers(executor, options):
             plan = {
                 "fit": _fit_ranges(inputs, fit),
-                "vary": _variations(inputs, vary),
+                "vary": variations(inputs, vary),
                 "target": None if target is None else str(as_path(target, "target")),
                 **inputs.plain("swarm", {"trials": trials, "generations": generations}),
             }
@@ -227,6 +225,7 @@ def score(
     flows: str | Iterable[str] = (),
     vary: Mapping[str, Iterable[Any]] | None = None,
     shard: str | None = None,
+    executor: Any = None,
     resume: bool = False,
     force: bool = False,
     max_wall: float | str | None = None,
@@ -239,7 +238,7 @@ def score(
     """Runs closures on the standard `flows`, and ranks them among the library's, as `whorls score` does.
 
     `models` is one closure or several, each a name, a path, a dict or WGSL. A dict may have a `name` for its row of the
-    table. By default all five flows are run.
+    table. By default all five flows are run. `executor` is as for `sweep`.
     """
     folder = as_path(out, "out")
     options = Options(
@@ -252,16 +251,16 @@ def score(
         max_wall=max_wall,
         quiet=quiet,
     )
-    closures = _several(models)
+    closures = several(models)
     if not closures:
         raise InputError("`models` is empty. Give a closure, or call library_scores()")
     try:
-        with options, kept_with(folder, resume) as inputs:
+        with options, kept_with(folder, resume) as inputs, _on_workers(executor, options):
             plan = {
                 "models": [inputs.plain("model", model) for model in closures],
-                "flows": inputs.plain("flows", _several(flows)),
+                "flows": inputs.plain("flows", several(flows)),
                 "settings": inputs.settings(settings),
-                "vary": _variations(inputs, vary),
+                "vary": variations(inputs, vary),
             }
             _native.score(json.dumps(plan), folder, _shard_text(shard), options)
     except StoppedError as stop:
@@ -277,53 +276,11 @@ def _score_cell(column: str, text: str) -> str | float:
 
 def library_scores(flows: str | Iterable[str] = ()) -> pd.DataFrame:
     """The scores that ship with whorls, on these flows or on all five. It needs no device."""
-    names = [str(flow) for flow in _several(flows)]
+    names = [str(flow) for flow in several(flows)]
     header, *text_rows = json.loads(_native.library_scores(names))
     rows = []
     for text_row in text_rows:
         rows.append([_score_cell(column, text) for column, text in zip(header, text_row)])
-    return frame(rows, header)
-
-
-def _is_filter_width(width: object) -> bool:
-    """Whether it is a whole number that the native part can hold."""
-    return isinstance(width, int | float) and width == int(width) and 0 <= width < 2**31
-
-
-def apriori(
-    field: Any,
-    models: Any = (),
-    width: int | Iterable[int] = 4,
-    filter: str = "gaussian",
-    settings: Settings | None = None,
-    *,
-    scalar: Any = None,
-    save: PathLike | None = None,
-    device: int | str | None = None,
-    gpu_plans: bool = False,
-    quiet: bool = False,
-) -> pd.DataFrame:
-    """Filters a resolved field, and scores closures against its exact subgrid stress, as `whorls apriori` does.
-
-    `field` is an array, a file, or a box's `Run` or folder. `models` is one closure or several, each a name, a dict or
-    WGSL, and by default all. `width` is one filter width or several, in grid spacings. With a `scalar`, its flux is
-    scored too. `save` names an `.npz` file for the filtered flow and the exact stress, which replaces any file of that
-    name.
-    """
-    with Options(device=device, gpu_plans=gpu_plans, quiet=quiet) as options, passing() as inputs:
-        closures = [inputs.plain("model", model) for model in _several(models)]
-        widths = inputs.plain("width", _several(width))
-        if not all(map(_is_filter_width, widths)):
-            raise InputError(f"`width` cannot be {width!r}. Give whole numbers of grid spacings")
-        whole_widths = [int(number) for number in widths]
-        study = json.dumps([closures, whole_widths, str(filter), inputs.settings(settings)])
-        field_path = Path(inputs.field("field", field))
-        scalar_path = None if scalar is None else Path(inputs.field("scalar", scalar))
-        save_path = None if save is None else as_path(save, "save")
-        header, *json_rows = json.loads(_native.apriori(field_path, scalar_path, save_path, study, options))
-    rows = []
-    for json_row in json_rows:
-        rows.append([float("nan") if cell is None else cell for cell in json_row])
     return frame(rows, header)
 
 

@@ -244,6 +244,28 @@ class Inputs:
         return Request(path=as_path(case, "case"), text="", settings=changes)
 
 
+def several(values: Any) -> list[Any]:
+    """A list of them, where one may have been given alone."""
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        return [values]
+    # An array without axes claims to be iterable, but is not.
+    if getattr(values, "ndim", 1) == 0:
+        return [values]
+    return list(values)
+
+
+def variations(inputs: Inputs, vary: Mapping[str, Iterable[Any]] | None) -> list[str]:
+    """Each varied key as the command takes it: KEY=VALUES. Text such as "0..8" is passed on as it is."""
+    variations = []
+    for key, values in items(vary, "vary"):
+        if isinstance(values, str) and not is_wgsl(values):
+            text = values
+        else:
+            text = json.dumps([inputs.plain(key, value) for value in several(values)])
+        variations.append(f"{key}={text}")
+    return variations
+
+
 @contextlib.contextmanager
 def passing() -> Iterator[Inputs]:
     """Inputs that are needed only during a call."""

@@ -62,6 +62,8 @@ class Options:
         self.quiet = bool(quiet)
         self.gpu_plans = bool(gpu_plans)
         self.listener = Listener()
+        #: If there are any, they run the batches.
+        self.workers: object = None
 
     def __enter__(self) -> Self:
         return self

@@ -6,7 +6,7 @@ import html
 import json
 import math
 import operator
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -33,9 +33,9 @@ def frame(rows: Any = None, columns: list[str] | None = None) -> pd.DataFrame:
 
 
 def dataset(
-    layout: Mapping[str, Any], velocity: NDArray[Any], scalars: Mapping[str, NDArray[Any]], time: float
+    layout: Mapping[str, Any], velocity: NDArray[Any], scalars: Mapping[str, NDArray[Any]], leading: Sequence[str] = ()
 ) -> xr.Dataset:
-    """A field with its coordinates.
+    """A field with its coordinates. Each variable has the `leading` dimensions before x, y and z.
 
     A staggered component has a dimension of its own along its axis, such as `x_face`.
     """
@@ -44,15 +44,15 @@ def dataset(
     coordinates = {axis: np.array(points) for axis, points in zip("xyz", layout["coordinates"], strict=True)}
     variables = {}
     for name, axis, offset, values in zip("uvw", "xyz", layout["offsets"], velocity, strict=True):
-        dimensions = ["x", "y", "z"]
+        dimensions = [*leading, "x", "y", "z"]
         if offset:
             face = f"{axis}_face"
             coordinates[face] = coordinates[axis] + offset
             dimensions[dimensions.index(axis)] = face
         variables[name] = (dimensions, values)
     for name, values in scalars.items():
-        variables[name] = (["x", "y", "z"], values)
-    return xr.Dataset(variables, {**coordinates, "time": time})
+        variables[name] = ([*leading, "x", "y", "z"], values)
+    return xr.Dataset(variables, coordinates)
 
 
 def _read_table(folder: Path, name: str) -> pd.DataFrame:
@@ -70,6 +70,11 @@ def _read_table(folder: Path, name: str) -> pd.DataFrame:
     except (OSError, ValueError) as cause:
         raise InputError(f"{path} is damaged: {cause}. Run its case again") from cause
     return table
+
+
+def _read_optional_table(folder: Path, name: str) -> pd.DataFrame:
+    """Beside a run that has not written a table of this name, such a file is the user's."""
+    return _read_table(folder, name) if _native.is_our_table(folder, f"{name}.csv") else frame()
 
 
 def _report(folder: Path, otherwise: pd.DataFrame) -> str:
@@ -99,8 +104,8 @@ class Run:
     """The results of one run, or of one pool of a sweep. A notebook shows its report.
 
     `summary` and `case` are the dicts of `summary.json` and `case.json`, with whole paths. Each of `history`,
-    `spectra`, `mean_spectrum`, `profiles`, `budget`, `spectra_1d`, `probes` and `means` is the CSV file of that name,
-    and is empty where the run has none.
+    `spectra`, `mean_spectrum`, `profiles`, `budget`, `spectra_1d`, `probes`, `means`, `histograms`, `correlations` and
+    `spectra_2d` is the CSV file of that name, and is empty where the run has none.
     """
 
     __module__ = "whorls"
@@ -119,8 +124,10 @@ class Run:
         self.budget = _read_table(folder, "budget")
         self.spectra_1d = _read_table(folder, "spectra_1d")
         self.probes = _read_table(folder, "probes")
-        # Beside a run without means, a file of that name is the user's.
-        self.means = _read_table(folder, "means") if self.case["output"].get("means") else frame()
+        self.means = _read_optional_table(folder, "means")
+        self.histograms = _read_optional_table(folder, "histograms")
+        self.correlations = _read_optional_table(folder, "correlations")
+        self.spectra_2d = _read_optional_table(folder, "spectra_2d")
 
     def __fspath__(self) -> str:
         return str(self.folder)
@@ -132,7 +139,29 @@ class Run:
         scalars = {name: self._load_array(f"final-{name}.npy") for name in self._layout["scalars"]}
         # A run that has diverged keeps an earlier state, whose time its message gives.
         time = math.nan if self.summary["status"] == "diverged" else self.summary["time"]
-        return dataset(self._layout, velocity, scalars, time)
+        return dataset(self._layout, velocity, scalars).assign_coords(time=time)
+
+    @cached_property
+    def fields(self) -> xr.Dataset:
+        """The variables of `output.fields` along `time`, `x`, `y` and `z`. A value is read only when it is used.
+
+        A run without those has its last field, at one time.
+        """
+        from . import _series
+
+        self._stamp.check()
+        return _series.fields(self.folder, self._layout, self.field)
+
+    @cached_property
+    def planes(self) -> xr.Dataset:
+        """Likewise the velocity and the scalars in the planes of `output.planes`.
+
+        Where those face several ways, the names tell them apart: `u_xy` lies along `time`, `z_plane`, `x` and `y`.
+        """
+        from . import _series
+
+        self._stamp.check()
+        return _series.planes(self.folder, self._layout)
 
     def closure_fields(self) -> dict[str, NDArray[Any]]:
         """Reads the closure's own last fields, each indexed [x, y, z].
@@ -239,11 +268,11 @@ class Sweep:
         for key in columns.keys() & set(self.pooled.columns):
             self.pooled[key] = pd.Series([self._keys[members[0]][key] for members in about["pools"]])
 
-    def _joined(self, name: str) -> pd.DataFrame:
+    def _joined(self, name: str, read: Callable[[Path, str], pd.DataFrame] = _read_table) -> pd.DataFrame:
         import pandas as pd
 
         self._stamp.check()
-        tables = [_read_table(self.folder / "members" / str(member), name) for member in range(len(self))]
+        tables = [read(self.folder / "members" / str(member), name) for member in range(len(self))]
         filled = [table for table in tables if not table.empty]
         if not filled:
             return frame()
@@ -291,7 +320,22 @@ class Sweep:
     @cached_property
     def means(self) -> pd.DataFrame:
         """Every member's means over each plane."""
-        return self._joined("means")
+        return self._joined("means", _read_optional_table)
+
+    @cached_property
+    def histograms(self) -> pd.DataFrame:
+        """Every member's probability densities."""
+        return self._joined("histograms", _read_optional_table)
+
+    @cached_property
+    def correlations(self) -> pd.DataFrame:
+        """Every member's correlations and structure functions."""
+        return self._joined("correlations", _read_optional_table)
+
+    @cached_property
+    def spectra_2d(self) -> pd.DataFrame:
+        """Every channel's two-dimensional spectra."""
+        return self._joined("spectra_2d", _read_optional_table)
 
     def pool(self, index: int) -> Run:
         """The mean over the seeds of one row of `pooled`, as a run whose tables have standard errors."""

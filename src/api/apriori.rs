@@ -1,5 +1,6 @@
-//! Compares closures with the exact stress of a filtered field.
+//! Filters a field, and compares closures with its exact stress.
 
 pub use crate::studies::apriori::{
-    AprioriPlan, AprioriScore, AprioriScores, ScoredFlux, filter_names, parse_models, run,
+    AprioriPlan, AprioriScore, AprioriScores, FilterPlan, FilteredField, ScoredFlux, filter, filter_names,
+    parse_models, run,
 };

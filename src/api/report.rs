@@ -2,5 +2,6 @@
 
 pub use crate::files::report::page::page_path;
 pub use crate::files::results::Run;
-pub use crate::studies::report::description::{default_folder, describe, is_free, newest};
+pub use crate::files::results::files::is_our_table;
+pub use crate::studies::report::description::{default_folder, describe, is_free, layout, newest};
 pub use crate::studies::report::{ReportPlan, write};

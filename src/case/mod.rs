@@ -17,6 +17,7 @@ mod given_formulas;
 mod probes;
 mod resolve;
 mod rules;
+mod sampling;
 pub mod scalars;
 pub mod schema;
 pub mod sections;

@@ -9,6 +9,7 @@ use crate::gpu::fft::AXIS_NAMES;
 
 const MOST_PROBES: usize = 64;
 const MOST_PLANES: usize = 16;
+const MOST_ROWS: f64 = 1e7;
 
 pub const PROBES: Form = Form {
     expectation: "a list of up to 64 points, such as [[0, 0.5, 1]]",
@@ -58,10 +59,23 @@ fn check_place(spec: &Spec, key: &'static str, index: usize, axis: usize, place:
     broken(key, format!("{fault}. Give {name} from 0 to {side}{origin}"))
 }
 
+fn check_interval(spec: &Spec) -> RuleCheck {
+    const KEY: &str = "output.probes_every";
+    let Some(every) = spec.output.probes_every else { return Ok(()) };
+    if spec.output.probes.is_empty() {
+        return broken(KEY, format!("`{KEY}` has no probes to record. Add `output.probes`"));
+    }
+    if spec.time.end / every * spec.output.probes.len() as f64 > MOST_ROWS {
+        return broken(KEY, format!("`{KEY}` would give more than {MOST_ROWS:e} rows. Raise it"));
+    }
+    Ok(())
+}
+
 pub(super) fn check(spec: &Spec) -> RuleCheck {
     if spec.output.is_lean() && !spec.output.planes.is_empty() {
         return broken("output.keep", "`output.keep` tables keeps no planes. Set it to all, or remove `output.planes`");
     }
+    check_interval(spec)?;
     for (index, point) in spec.output.probes.iter().enumerate() {
         for (axis, &place) in point.iter().enumerate() {
             check_place(spec, "output.probes", index, axis, place)?;

@@ -1,7 +1,8 @@
 //! The rules that tie several keys together.
 
 use super::broken_rule::{BrokenRule, LARGEST_NUMBER, RuleCheck, broken};
-use super::{Case, FieldSource, SpectrumSource, forces, probes, walls};
+use super::{Case, FieldSource, SpectrumSource, forces, probes, sampling, walls};
+use crate::engine::measurement::means;
 use crate::engine::spec::{Initial, Scalar, ScalarStart, Spec};
 use crate::error::Result;
 use crate::gpu::fft::{AXIS_NAMES, sizes};
@@ -41,6 +42,17 @@ pub fn check_fluxes(case: &Case) -> Result<()> {
 }
 
 /// All rules but the scalars'. A later one may rely on those before it.
+/// A scalar's bare name heads a column of `means.csv`.
+fn check_means(spec: &Spec) -> RuleCheck {
+    let is_taken = |name: &&String| spec.output.means && means::ALL.iter().any(|column| column.name == *name);
+    match spec.scalars.iter().map(|scalar| &scalar.name).find(is_taken) {
+        Some(name) => {
+            broken("output.means", format!("`means.csv` has a column `{name}`. Give the scalar another name"))
+        }
+        None => Ok(()),
+    }
+}
+
 fn check_flow(case: &Case) -> RuleCheck {
     let spec = &case.spec;
     check_grid(spec)?;
@@ -57,6 +69,8 @@ fn check_flow(case: &Case) -> RuleCheck {
     check_test_filter(spec)?;
     forces::check(spec)?;
     check_times(spec)?;
+    check_means(spec)?;
+    sampling::check(spec)?;
     probes::check(spec)
 }
 

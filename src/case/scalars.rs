@@ -93,7 +93,8 @@ fn is_taken(column: &str, name: &str) -> bool {
         return true;
     }
     for (file, added) in measurement::scalars::ALL {
-        if !added.iter().any(|measurement| measurement.of(name).as_str() == column) {
+        let is_added = added.iter().any(|measurement| measurement.of(name).as_str() == column);
+        if !is_added || measurement::OPTIONAL_TABLES.contains(&file) {
             continue;
         }
         for (table_file, table) in measurement::TABLES {

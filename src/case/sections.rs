@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{forces, formula, formula_keys, probes, scalars, walls};
+use super::{forces, formula, formula_keys, probes, sampling, scalars, walls};
 use crate::case::syntax::keys::{Key, Kind, PAIR};
 use crate::engine::closure::{CLOSURES, CUSTOM, Closure, FLUXES};
 use crate::engine::parameter::Parameter;
@@ -129,13 +129,17 @@ const TIME: &[Key] = &[
 const STATISTICS: &[Key] = &[
     Key::new("start", Kind::NonNegative, "The time at which averaging begins; by default half of `time.end`"),
     Key::new("heights", Kind::Reals, "Channel: the z⁺ of the one-dimensional spectra").by_solver(["", "", "[15, 100]"]),
+    Key::new("histograms", Kind::Special(&sampling::HISTOGRAMS), "Takes the probability densities of some variables"),
+    Key::new("correlations", Kind::Flag, "Takes two-point correlations and structure functions; false by default"),
+    Key::new("spectra_2d", Kind::Flag, "Channel: takes the spectra over kx and ky; false by default"),
+    Key::new("planes", Kind::Reals, "Channel: the heights z of those three; by default 0.1, 0.5 and 1 times δ"),
 ];
 
 const OUTPUT: &[Key] = &[
     Key::new("times", Kind::Reals, "Output times; those past the end are ignored").default("[]"),
     Key::new("every", Kind::Positive, "An interval of simulated time between further outputs"),
     Key::new("history_steps", Kind::Whole(1), "Steps between rows of the history").default("10"),
-    Key::new("fields", Kind::Flag, "Writes ParaView files at each output time").default("false"),
+    Key::new("fields", Kind::Special(&sampling::FIELDS), "Writes ParaView files at each output time").default("false"),
     Key::new("means", Kind::Flag, "Writes the means over each plane at each output time; false by default"),
     Key::new("checkpoint_every", Kind::Duration, "Wall time between checkpoints").default("\"5m\""),
     Key::choice("keep", &["all", "tables"], "With `tables`, a run that has ended keeps only its JSON and CSV files"),
@@ -144,6 +148,7 @@ const OUTPUT: &[Key] = &[
         Kind::Special(&probes::PROBES),
         "Points at which the flow is recorded with each row of the history",
     ),
+    Key::new("probes_every", Kind::Positive, "An interval of simulated time between the probes' rows"),
     Key::new("planes", Kind::Special(&probes::PLANES), "Planes of the flow that are written at each output time"),
 ];
 

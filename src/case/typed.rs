@@ -85,15 +85,23 @@ enum End {
 }
 
 #[derive(Deserialize)]
+#[serde(untagged)]
+enum FieldsKey {
+    Usual(bool),
+    Chosen { variables: Vec<String> },
+}
+
+#[derive(Deserialize)]
 struct OutputKeys {
     times: Vec<f64>,
     every: Option<f64>,
     history_steps: u64,
-    fields: bool,
+    fields: FieldsKey,
     #[serde(default)]
     means: bool,
     #[serde(default)]
     probes: Vec<[f64; 3]>,
+    probes_every: Option<f64>,
     #[serde(default)]
     planes: Vec<BTreeMap<String, f64>>,
     checkpoint_every: String,
@@ -138,8 +146,12 @@ impl OutputKeys {
     fn output(self) -> Output {
         let axis = |name: &str| AXIS_NAMES.iter().position(|axis| *axis == name).unwrap_or_default();
         let planes = self.planes.iter().flatten().map(|(name, &place)| (axis(name), place)).collect();
-        let Self { times, every, history_steps, fields, means, probes, keep, .. } = self;
-        Output { times, every, history_steps, fields, means, probes, planes, keep }
+        let (fields, variables) = match self.fields {
+            FieldsKey::Usual(fields) => (fields, None),
+            FieldsKey::Chosen { variables } => (true, Some(variables)),
+        };
+        let Self { times, every, history_steps, means, probes, probes_every, keep, .. } = self;
+        Output { times, every, history_steps, fields, variables, means, probes, probes_every, planes, keep }
     }
 }
 

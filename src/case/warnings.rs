@@ -1,6 +1,6 @@
 //! The notes on a case's start, and the warnings about cases that are valid but unwise.
 
-use super::{Case, forces, walls};
+use super::{Case, forces, sampling, walls};
 use crate::engine::numerics::spectrum::Spectrum;
 use crate::engine::remarks::Remarks;
 use crate::engine::spec::{Formula, Initial, Scalar, ScalarStart, Spec};
@@ -61,6 +61,7 @@ fn warnings(case: &Case) -> Vec<String> {
     let spec = &case.spec;
     let mut found = Vec::new();
     found.extend(forces::warning(spec));
+    found.extend(sampling::warnings(spec));
     if let Some(start) = &case.spectrum {
         found.extend_from_slice(&start.warnings);
     }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::member::Member;
 use crate::engine::solver::Plan;
+use crate::engine::structure::Sampling;
 use crate::error::Result;
 use crate::gpu::{Array, Machine, Shape};
 
@@ -96,6 +97,17 @@ impl Snapshot {
         fits.then_some((*shape, bytes))
     }
 
+    /// Drops the sums of each optional statistic that its case now takes otherwise, and returns the keys of those.
+    pub fn drop_changed_statistics(&mut self) -> Vec<String> {
+        let marks = self.member.spec.sampling_marks();
+        let mut former = std::mem::replace(&mut self.member.record.sampling_marks, marks.clone());
+        former.retain(|key, mark| marks.get(key) != Some(mark));
+        for key in former.keys() {
+            self.arrays.retain(|(name, ..)| !name.starts_with(&format!("{AVERAGES}{key}/")));
+        }
+        former.into_keys().filter(|key| marks.contains_key(key)).collect()
+    }
+
     /// Whether it has the state that this plan needs. Notes if its averages lack a measurement that was added since.
     pub fn fits(&mut self, machine: &Machine, plan: &Plan) -> bool {
         let quad_bytes = machine.program.target.quad_bytes();
@@ -105,7 +117,10 @@ impl Snapshot {
                 let is_absent = self.arrays.iter().all(|(name, ..)| *name != place.name);
                 match self.entry(array, place, quad_bytes) {
                     Some((shape, _)) => is_short |= shape.fields < place.fields.len() as u32,
-                    None if is_absent && place.name.starts_with(AVERAGES) => is_short = true,
+                    // An optional statistic has weights of its own, and so may begin later than the others.
+                    None if is_absent && place.name.starts_with(AVERAGES) => {
+                        is_short |= Sampling::weights_of(&place.name[AVERAGES.len()..]).is_none();
+                    }
                     None => return false,
                 }
             }

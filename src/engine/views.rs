@@ -2,35 +2,32 @@
 
 use super::batch::Batch;
 use super::field::Volume;
-use super::measurement::{self, Measurement, Unit, viewed};
+use super::measurement::{Unit, viewed};
 use super::member::Member;
+use super::spec::variables::{Variable, Viewed};
 use super::transfer;
 use crate::error::Result;
 
 /// In the array of a plane, the lane of the first scalar. The velocity has a quad to itself.
 const FIRST_SCALAR_LANE: usize = 4;
 
-/// One of the fields of a view.
-#[derive(Clone, Copy)]
-pub enum Viewed {
-    Flow(&'static Measurement),
-    /// The scalar with this index.
-    Scalar(usize),
-    /// Likewise one of the closure's diagnostics.
-    Diagnostic(usize),
-}
-
 impl Member {
-    /// The fields of its view, each with its name and its count of components.
-    pub fn viewed(&self) -> Vec<(Viewed, &str, usize)> {
-        let given = viewed::ALL.iter().filter(|field| field.is_given_by(self.spec.model.closure.gives));
-        let of_flow = given.map(|field| (Viewed::Flow(field), field.name, field.lanes.1));
-        let scalars = self.spec.scalars.iter().enumerate();
-        let of_scalars = scalars.map(|(index, scalar)| (Viewed::Scalar(index), scalar.name.as_str(), 1));
-        let diagnostics = self.spec.model.diagnostics().iter().enumerate();
-        let of_closure =
-            diagnostics.map(|(index, diagnostic)| (Viewed::Diagnostic(index), diagnostic.name.as_str(), 1));
-        of_flow.chain(of_scalars).chain(of_closure).collect()
+    /// The factor and the offset that take a variable from the device's units to the case's, at a height in a channel.
+    pub fn conversion(&self, variable: &Variable, height: f64) -> [f64; 2] {
+        if let Viewed::Scalar(index) = variable.field {
+            return [self.record.scales[index].unit, self.restore_value(index, 0.0, height, self.time())];
+        }
+        [self.scale_of(variable.field), self.offsets_of(variable.field)[variable.component]]
+    }
+
+    /// The unit of a field of the view. A closure's own are in the case's units already.
+    fn scale_of(&self, field: Viewed) -> f64 {
+        let unit = field.measurement().map_or(Unit::None, |measurement| measurement.unit);
+        unit.convert(1.0, self.record.velocity_unit, self.spec.length_unit())
+    }
+
+    fn offsets_of(&self, field: Viewed) -> [f64; 3] {
+        if field == Viewed::Flow(&viewed::VELOCITY) { self.record.frame } else { [0.0; 3] }
     }
 
     /// One lane of a plane, from what the device holds. The plane lies at `place` along the axis `normal`.
@@ -65,29 +62,22 @@ impl Batch {
     pub async fn view(&self, index: usize, viewed: Viewed) -> Result<Vec<Volume>> {
         let view = self.plan.sequences.view.as_ref().expect("the structure has a view");
         let member = &self.members[index];
-        match viewed {
-            Viewed::Scalar(scalar) => {
-                let array = view.scalars.as_ref().expect("the structure has scalars");
-                let held = transfer::download(&self.machine, array, &[(index, 1.0)], scalar..scalar + 1).await?;
-                Ok(held.into_iter().flatten().map(|values| member.restore_scalar(scalar, values)).collect())
-            }
-            Viewed::Diagnostic(diagnostic) => {
-                let lane = 4 * measurement::quads(viewed::ALL) + diagnostic;
-                let held = transfer::download(&self.machine, &view.array, &[(index, 1.0)], lane..lane + 1).await?;
-                Ok(held.into_iter().flatten().map(|values| values.drifted(member.drift().map(f64::round))).collect())
-            }
-            Viewed::Flow(&Measurement { unit, lanes: (first, components), given_by, .. }) => {
-                let scale = unit.convert(1.0, member.record.velocity_unit, member.spec.length_unit());
-                // A closure's values are not smooth, and would ring if they were interpolated.
-                let drift = member.drift().map(|cells| if given_by.is_empty() { cells } else { cells.round() });
-                let is_velocity = unit == Unit::Speed && components == 3;
-                let frame = if is_velocity { member.record.frame } else { [0.0; 3] };
-                let lanes = first..first + components;
-                let held = transfer::download(&self.machine, &view.array, &[(index, scale)], lanes).await?;
-                let parts = held.into_iter().flatten().zip(frame);
-                Ok(parts.map(|(part, mean)| part.drifted(drift).scaled(1.0, mean)).collect())
-            }
+        let first = viewed.first_lane(&member.spec.view_layout());
+        let lanes = first..first + viewed.components();
+        if let Viewed::Scalar(scalar) = viewed {
+            let array = view.scalars.as_ref().expect("the structure has scalars");
+            let held = transfer::download(&self.machine, array, &[(index, 1.0)], lanes).await?;
+            return Ok(held.into_iter().flatten().map(|values| member.restore_scalar(scalar, values)).collect());
         }
+        // A closure's values are not smooth, and would ring if they were interpolated.
+        let is_smooth = match viewed {
+            Viewed::Flow(measurement) => measurement.given_by.is_empty(),
+            _ => matches!(viewed, Viewed::Gradient(_)),
+        };
+        let drift = member.drift().map(|cells| if is_smooth { cells } else { cells.round() });
+        let held = transfer::download(&self.machine, &view.array, &[(index, member.scale_of(viewed))], lanes).await?;
+        let parts = held.into_iter().flatten().zip(member.offsets_of(viewed));
+        Ok(parts.map(|(part, mean)| part.drifted(drift).scaled(1.0, mean)).collect())
     }
 
     /// Cuts every member's planes, which stay until another sequence runs.

@@ -108,7 +108,8 @@ impl Case {
         spectrum.map(StartSpectrum::of_formula).ok_or_else(|| self.error("initial.formula", cure))
     }
 
-    fn with_values(&self, settings: &[(String, Value)]) -> Result<Self> {
+    /// As `with`, for values that are JSON already. It reads no table again.
+    pub(crate) fn with_values(&self, settings: &[(String, Value)]) -> Result<Self> {
         if settings.is_empty() {
             return Ok(self.clone());
         }

@@ -47,10 +47,12 @@ fn write_first_tables(run: &Run, remarks: &mut Remarks) -> Result<()> {
     tables.push((files::PROBES, &run.probes));
     for (name, table) in tables.into_iter().filter(|(_, table)| !table.columns.is_empty()) {
         let path = run.folder.join(name);
-        // Only their headers show that these two are ours, so they must never be there without one.
-        let is_known_by_header = [files::PROBES, files::MEANS].contains(&name);
-        let written =
-            if is_known_by_header { table.write(&path) } else { files::create_or_replace(&path, &table.to_csv()) };
+        // Only its header shows that an optional table is ours, so it must never be there without one.
+        let written = if files::is_optional_table(name) {
+            table.write(&path)
+        } else {
+            files::create_or_replace(&path, &table.to_csv())
+        };
         tolerate(written, remarks)?;
     }
     Ok(())

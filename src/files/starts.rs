@@ -159,7 +159,7 @@ pub async fn fill(batch: &mut Batch, openings: &[(&Case, Option<&Snapshot>)]) ->
         let (case, _) = openings[start.member];
         if let Some(source) = &case.sources.velocity {
             let fields = fields::read_closure_fields(source, &case.spec, &mut remarks[start.member])?;
-            batch.start_closure_fields(start.member, fields).await?;
+            batch.set_closure_fields(vec![(start.member, fields)]).await?;
         }
     }
 

@@ -12,6 +12,8 @@ use serde_json::Value;
 use whorls::run::{Console, Context, DeviceOptions, Event, Mode, Watch, parse_bytes, parse_seconds};
 use whorls::{Case, Document, Error, ErrorKind, Result};
 
+use super::workers::PythonWorkers;
+
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 /// That of a command's main thread under Linux. The shader translator recurses deeply.
 const STACK_BYTES: usize = 8 << 20;
@@ -82,12 +84,19 @@ pub struct CallOptions<'py> {
     max_wall: Option<String>,
     quiet: bool,
     listener: Bound<'py, PyAny>,
+    workers: Option<Bound<'py, PyAny>>,
+}
+
+/// Whether this process is a fork of one in which whorls had begun to work.
+#[pyfunction]
+pub fn is_fork() -> bool {
+    static FIRST_PROCESS: OnceLock<u32> = OnceLock::new();
+    *FIRST_PROCESS.get_or_init(std::process::id) != std::process::id()
 }
 
 /// A driver's threads and rayon's do not survive a fork, so a child would wait for them for ever.
 fn refuse_fork() -> Result<()> {
-    static FIRST_PROCESS: OnceLock<u32> = OnceLock::new();
-    if *FIRST_PROCESS.get_or_init(std::process::id) != std::process::id() {
+    if is_fork() {
         let message = "this process was forked after whorls had begun to work, and cannot reach the device. \
                        Use multiprocessing's start method `spawn`, or whorls.sweep";
         return Err(Error::new(ErrorKind::Device, message));
@@ -121,7 +130,11 @@ impl CallOptions<'_> {
         device.require_gpu = self.require_gpu;
         device.memory = quantity("memory", self.memory.as_deref(), parse_bytes)?;
         let max_wall = quantity("max_wall", self.max_wall.as_deref(), parse_seconds)?;
-        Ok((Context::new(mode, max_wall, console), device))
+        let mut context = Context::new(mode, max_wall, console);
+        if let Some(workers) = &self.workers {
+            context.workers = Some(Arc::new(PythonWorkers(workers.clone().unbind())));
+        }
+        Ok((context, device))
     }
 
     pub fn py(&self) -> Python<'_> {

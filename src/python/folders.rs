@@ -33,3 +33,9 @@ pub fn newest(path: PathBuf) -> PathBuf {
 pub fn is_free(folder: PathBuf) -> bool {
     report::is_free(&folder)
 }
+
+/// Whether the folder has a table of this name that a run has written.
+#[pyfunction]
+pub fn is_our_table(folder: PathBuf, name: &str) -> bool {
+    report::is_our_table(&folder, name)
+}

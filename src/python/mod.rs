@@ -1,35 +1,40 @@
-//! The native part of the Python package in `python/whorls`. Requests and results cross as JSON, and a simulation's
+//! The native part of the Python package in `python/whorls`. Requests and results cross as JSON, and an ensemble's
 //! tables and fields as bytes.
 
 mod calibration;
 mod call;
+mod ensemble;
+mod filtering;
 mod folders;
 mod runs;
 mod scoring;
-mod simulation;
+mod workers;
 
 use super::cli;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {
     use std::ffi::OsString;
-    use std::path::PathBuf;
 
     use pyo3::prelude::*;
     use serde_json::{Value, json};
 
     #[pymodule_export]
     use super::calibration::calibrate;
-    use super::call::{CallOptions, parsed};
+    use super::call::CallOptions;
+    #[pymodule_export]
+    use super::call::is_fork;
     use super::cli;
     #[pymodule_export]
-    use super::folders::{default_folder, describe, is_free, newest};
+    use super::ensemble::{SharedEnsemble, SharedState};
     #[pymodule_export]
-    use super::runs::{run, sweep};
+    use super::filtering::{apriori, filter};
+    #[pymodule_export]
+    use super::folders::{default_folder, describe, is_free, is_our_table, newest};
+    #[pymodule_export]
+    use super::runs::{run, sweep, work};
     #[pymodule_export]
     use super::scoring::{library_scores, score_closures};
-    #[pymodule_export]
-    use super::simulation::SharedSimulation;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -55,28 +60,6 @@ mod native {
     #[pyfunction]
     fn chosen_arrays(arrays: Vec<(String, Vec<usize>, Vec<String>)>, scalar: Option<String>) -> Option<Vec<String>> {
         whorls::run::chosen_arrays(arrays, scalar.as_deref())
-    }
-
-    /// `study` has the closures, the widths, the filter and the settings. Returns a header and the rows.
-    #[pyfunction]
-    fn apriori(
-        field: PathBuf,
-        scalar: Option<PathBuf>,
-        save: Option<PathBuf>,
-        study: String,
-        options: CallOptions,
-    ) -> PyResult<String> {
-        options.call(move |context, device| {
-            let (models, widths, filter, settings) = parsed(&study)?;
-            let mut plan = whorls::apriori::AprioriPlan::new(field);
-            plan.scalar = scalar;
-            plan.models = models;
-            plan.settings = settings;
-            plan.filter = filter;
-            plan.widths = widths;
-            plan.save = save;
-            Ok(whorls::apriori::run(&plan, device, &context.console)?.to_json())
-        })
     }
 
     #[pyfunction]

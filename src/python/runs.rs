@@ -34,3 +34,9 @@ pub fn sweep(
         outcome.tally(&context.console).require_done()
     })
 }
+
+/// Runs one task of a sweep, in one of an executor's workers.
+#[pyfunction]
+pub fn work(task: String, options: CallOptions) -> PyResult<()> {
+    options.call(move |context, device| whorls::sweep::work(&task, device, context))
+}

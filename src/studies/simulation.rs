@@ -1,9 +1,6 @@
 //! A simulation that a program drives itself.
 
-use std::time::Instant;
-
 use super::ensemble::Ensemble;
-use super::run::Context;
 use crate::case::Case;
 use crate::engine::field::{Field, Volume};
 use crate::engine::measurement::{Measurement, history, spectra};
@@ -41,20 +38,6 @@ impl Simulation {
     /// Puts the case's initial flow on the device, at time 0.
     pub fn new(case: &Case, device: &Device) -> Result<Self> {
         Self::of(Ensemble::new(std::slice::from_ref(case), device)?)
-    }
-
-    /// As `new`, and the context hears the notes and the warnings of the start.
-    pub fn in_context(case: &Case, device: &Device, context: &Context) -> Result<Self> {
-        let waiting = context.watch.wait_for(&case.spec);
-        let simulation = Self::new(case, device)?;
-        drop(waiting);
-        for note in simulation.notes() {
-            context.console.note(note);
-        }
-        for warning in simulation.warnings() {
-            context.console.warn(warning);
-        }
-        Ok(simulation)
     }
 
     /// As `new`, from a field on the case's own grid that is taken as it is.
@@ -106,19 +89,6 @@ impl Simulation {
         Ok(self.statistics())
     }
 
-    /// As `advance_to`, but the context hears the progress, and may stop it early.
-    pub fn advance_in_context(&mut self, time: f64, context: &Context) -> Result<Statistics> {
-        let member = self.member();
-        let start = member.time();
-        let mut progress = context.console.progress(&member.spec.name);
-        let waiting = context.watch.wait_for(&member.spec);
-        self.advance_while(time, |now| {
-            waiting.answered();
-            progress.report((now - start) / (time - start), &format!("time {now:.4}"));
-            !context.must_stop(Instant::now())
-        })
-    }
-
     /// One row with the columns of the history, at the present time.
     pub fn present(&self) -> &Table {
         &self.member().latest
@@ -163,17 +133,6 @@ impl Simulation {
     /// Copies the velocity from the device.
     pub fn velocity(&mut self) -> Result<Field> {
         self.ensemble.velocity(0)
-    }
-
-    /// How far each component of the velocity lies from the case's coordinates, along its own axis.
-    pub fn offsets(&self) -> [f64; 3] {
-        let spec = &self.member().spec;
-        spec.spacing().map(|side| side * spec.solver.stagger())
-    }
-
-    /// The names of its scalars, in their order.
-    pub fn scalar_names(&self) -> Vec<String> {
-        self.member().spec.scalars.iter().map(|scalar| scalar.name.clone()).collect()
     }
 
     /// Copies the scalars from the device, as the components of one field. None if it has no scalars.

@@ -33,4 +33,4 @@ def test_the_means_are_those_of_the_field_in_a_run_and_in_a_simulation(case, set
 
     simulation = whorls.Simulation(case, settings)
     simulation.advance_to(run.summary["time"])
-    assert np.array_equal(simulation.means["uw"].tail(len(last)), last["uw"])
+    assert np.array_equal(simulation.table("means")["uw"].tail(len(last)), last["uw"])

@@ -1,7 +1,7 @@
 // The resolved flow at collocated points, as every solver hands it over:
 //   `velocity` is (u, v, w, S11), `strain` (S22, S12, S13, S23), and with VORTICITY `vorticity` is (ωx, ωy, ωz, ·).
 #import engine/closure/tensor
-#options SLIP VORTICITY WALLS
+#options FLAT_REACH SLIP VORTICITY WALLS
 #binds flow
 #needs POINTS REACH
 
@@ -44,7 +44,11 @@ fn homogeneous_at() -> vec3u {
 // The point one filter cell above `here` (`side` 1) or below it (−1).
 // Beyond a wall on which the fluid slips, it is `here` itself.
 fn beside_along_z(side: i32) -> vec3u {
+#if FLAT_REACH
+    let index = i32(here.z) + side;
+#else
     let index = i32(here.z) + side * i32(REACH);
+#endif
 #if SLIP
     return along(2u, u32(clamp(index, 0, i32(POINTS.z) - 1)));
 #else

@@ -1,9 +1,9 @@
 // Fills `View`, whose members are declared in `src/engine/measurement/viewed.rs`, with what ParaView shows.
 #import engine/closure/flow
 #import engine/solver/stress
-#options DIAGNOSTICS
+#options DIAGNOSTICS SHOWS_GRADIENT SHOWS_STRESS
 #binds formed view
-#needs DIAGNOSTIC_QUADS FIRST_DIAGNOSTIC VIEW_QUADS View packed pressure_here
+#needs DIAGNOSTIC_QUADS FIRST_DIAGNOSTIC FIRST_OF_GRADIENT FIRST_OF_STRESS VIEW_QUADS View packed pressure_here
 
 fn run() {
     let strain = strain_at(here);
@@ -21,6 +21,18 @@ fn run() {
 #if DIAGNOSTICS
     #unroll DIAGNOSTIC_QUADS
         store_view_field(here, VIEW_QUADS + tile, load_formed_field(here, FIRST_DIAGNOSTIC + tile));
+    #endunroll
+#endif
+#if SHOWS_STRESS
+    let stress = stress_at(here);
+    let dissipation = -contract(symmetric(stress.normal, stress.shear), strain);
+    store_view_field(here, FIRST_OF_STRESS, Quad(stress.normal, dissipation));
+    store_view_field(here, FIRST_OF_STRESS + 1u, Quad(stress.shear, 0.0));
+#endif
+#if SHOWS_GRADIENT
+    let gradient = gradient_from(strain, shown.vorticity);
+    #unroll 3
+        store_view_field(here, FIRST_OF_GRADIENT + tile, Quad(gradient[tile], 0.0));
     #endunroll
 #endif
 }

@@ -1,8 +1,23 @@
 // With e the exact and m the modelled quantity: (e m, e e, m m) at tensor, vector and scalar level, then the means of
-// the scalars and of the tensors. The scalar is v_i ∂τ_ij/∂x_j, whose mean is the subgrid dissipation.
+// the scalars, of the tensors and of the vectors. The mean of the scalar is the subgrid dissipation. It is
+// v_i ∂τ_ij/∂x_j with CARRIED, −τ:S with STRAIN, and with SLOPES −q·∇θ of the scalar that word 0 names.
 #import engine/closure/tensor
-#binds exact exact_force model model_force velocity
-#needs SUMS
+#options CARRIED SLOPES STRAIN
+#binds counterpart exact exact_force model model_force
+#needs SUMS mean_gradient strain_at
+
+fn work_of(at: vec3u, tensor: Matrix, force: Vector) -> real {
+#if CARRIED
+    return dot(load_counterpart(at).xyz, force);
+#endif
+#if STRAIN
+    return -contract(tensor, strain_at(at));
+#endif
+#if SLOPES
+    let flux = Vector(tensor[0][0], tensor[1][1], tensor[2][2]);
+    return -dot(flux, load_counterpart(at).xyz + mean_gradient(word(0u)));
+#endif
+}
 
 fn sample(at: vec3u) -> array<Quad, SUMS> {
     let exact = array(load_exact_normal(at), load_exact_shear(at));
@@ -11,8 +26,7 @@ fn sample(at: vec3u) -> array<Quad, SUMS> {
     let model_tensor = symmetric(model[0].xyz, model[1].xyz);
     let exact_force = load_exact_force(at).xyz;
     let model_force = load_model_force(at).xyz;
-    let velocity = load_velocity(at).xyz;
-    let work = vec2(dot(velocity, exact_force), dot(velocity, model_force));
+    let work = vec2(work_of(at, exact_tensor, exact_force), work_of(at, model_tensor, model_force));
     return array<Quad, SUMS>(
         Quad(
             contract(exact_tensor, model_tensor),
@@ -27,5 +41,7 @@ fn sample(at: vec3u) -> array<Quad, SUMS> {
         exact[1],
         model[0],
         model[1],
+        Quad(exact_force, 0.0),
+        Quad(model_force, 0.0),
     );
 }

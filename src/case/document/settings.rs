@@ -25,7 +25,9 @@ impl Document {
     }
 
     fn set(&mut self, key: &str, value: Value) -> Result<()> {
-        self.overridden.push(key.to_owned());
+        if !self.overridden.iter().any(|known| known == key) {
+            self.overridden.push(key.to_owned());
+        }
         let parts = self.parts(key);
         if parts.len() > MOST_NESTING || parts.contains(&"") {
             return Err(self.error(key, format!("`{}` is not a key. Write one such as time.end", excerpt(key))));

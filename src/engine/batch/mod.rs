@@ -9,7 +9,7 @@ use super::field::{Field, Volume};
 use super::fit;
 use super::measurement::{history, scalars};
 use super::member::Member;
-use super::results::{Figures, Results, Status, Summary};
+use super::results::{Figures, Results, Status, Summary, Table};
 use super::snapshot::Snapshot;
 use super::solver::{Plan, STAGES};
 use super::spec::{Initial, Spec};
@@ -158,6 +158,9 @@ impl Batch {
             members: Vec::new(),
             message: member.has_diverged().then(|| member.divergence_message()),
         };
+        let sampled = |table: fn(&Member, &Readings) -> Table| {
+            if member.has_diverged() { Table::default() } else { table(member, readings) }
+        };
         let results = Results {
             spec: member.spec.clone(),
             summary,
@@ -169,6 +172,9 @@ impl Batch {
             line_spectra: averages.line_spectra,
             probes: member.probes.clone(),
             means: member.means.clone(),
+            histograms: sampled(statistics::sampled::histograms),
+            correlations: sampled(statistics::sampled::correlations),
+            plane_spectra: sampled(statistics::sampled::plane_spectra),
         };
         (results, averages.doubts)
     }

@@ -103,10 +103,18 @@ impl Batch {
                 let cells = self.plan.parts.history_row(member, &totals);
                 member.latest.rows.clear();
                 member.latest.push(cells.clone());
+                let output = &member.spec.output;
+                let every = output.probes_every;
+                let is_due = u64::from(row_clock.step).is_multiple_of(output.history_steps) || row_clock.remaining == 0;
                 let is_new = member.history.last_value(history::STEP) != Some(f64::from(row_clock.step));
-                if keep(member) && is_new {
+                if keep(member) && is_due && is_new {
                     member.history.push(cells);
-                    member.record_probes(probes, &row_clock);
+                    if every.is_none() {
+                        member.record_probes(probes, member.time_of(&row_clock));
+                    }
+                }
+                if let Some(every) = every {
+                    member.record_probes_evenly(probes, &row_clock, every);
                 }
             }
             // A member that has diverged keeps the clock of that moment.

@@ -23,7 +23,7 @@ pub struct Geometry {
     pub points: [u32; 3],
     /// The distance between points, which on a finer grid is less than the spacing. With walls, z has none.
     pub steps: [f64; 3],
-    /// How many points away a neighbour lies.
+    /// How many points away a neighbour lies. Between walls, the one along z is always in the next plane.
     pub reach: u32,
     /// One for each plane between walls, or a single one for a periodic box.
     pub planes: Vec<Plane>,
@@ -124,6 +124,7 @@ impl Geometry {
             .import("engine/closure/flow")
             .flag("WALLS", self.has_walls())
             .flag("SLIP", self.slips)
+            .flag("FLAT_REACH", self.has_walls() && self.reach > 1)
             .flag("VORTICITY", flow.names.find("vorticity").is_some())
             .uints("POINTS", self.points)
             .uint("REACH", self.reach)

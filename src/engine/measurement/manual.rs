@@ -20,6 +20,7 @@ fn symbol(unit: Unit) -> &'static str {
         Unit::RateSquared => "1/T²",
         Unit::Wavenumber => "1/L",
         Unit::Spectrum => "L³/T²",
+        Unit::PlaneSpectrum => "L⁴/T²",
         Unit::Scalar => "Θ",
         Unit::Variance => "Θ²",
         Unit::Mixing => "Θ²/T",

@@ -39,6 +39,7 @@ pub mod probes;
 pub(crate) mod profile_lanes;
 pub mod profiles;
 pub mod references;
+pub mod sampled;
 pub(crate) mod scalar_lanes;
 pub mod scalars;
 pub mod spectra;
@@ -47,15 +48,22 @@ pub mod viewed;
 use crate::engine::closure::Gives;
 pub use column::ColumnName;
 
+pub const MEANS: &str = "means.csv";
+/// The tables that a case must ask for. Their columns do not take a name from any other case's scalars.
+pub const OPTIONAL_TABLES: [&str; 4] = [MEANS, "histograms.csv", "correlations.csv", "spectra_2d.csv"];
+
 /// Each table, under its heading in the manual.
-pub const TABLES: [(&str, &[Measurement]); 9] = [
+pub const TABLES: [(&str, &[Measurement]); 12] = [
     ("summary.json", figures::ALL),
     ("history.csv", history::ALL),
     ("spectra.csv", spectra::ALL),
     ("profiles.csv", profiles::ALL),
     ("budget.csv", budget::ALL),
     ("spectra_1d.csv", line_spectra::ALL),
-    ("means.csv", means::ALL),
+    (MEANS, means::ALL),
+    ("histograms.csv", sampled::histograms::ALL),
+    ("correlations.csv", sampled::correlations::ALL),
+    ("spectra_2d.csv", sampled::plane_spectra::ALL),
     ("probes.csv", probes::ALL),
     ("fields.pvd", viewed::ALL),
 ];
@@ -75,6 +83,8 @@ pub enum Unit {
     RateSquared,
     Wavenumber,
     Spectrum,
+    /// A density of energy over two wavenumbers.
+    PlaneSpectrum,
     /// That of a scalar.
     Scalar,
     /// A scalar's square.
@@ -109,6 +119,7 @@ impl Unit {
             Self::RateSquared => value * (rate * rate),
             Self::Wavenumber => value / length,
             Self::Spectrum => value * square * length,
+            Self::PlaneSpectrum => value * square * length * length,
         }
     }
 }
@@ -216,6 +227,6 @@ pub fn lanes(table: &[Measurement]) -> Vec<(&'static str, usize)> {
 
 /// The names that the tables have whatever the case.
 pub fn fixed_names() -> impl Iterator<Item = &'static str> {
-    let of_runs = TABLES.iter().flat_map(|(_, table)| *table);
+    let of_runs = TABLES.iter().filter(|(file, _)| !OPTIONAL_TABLES.contains(file)).flat_map(|(_, table)| *table);
     of_runs.chain(references::ALL).map(|measurement| measurement.name)
 }

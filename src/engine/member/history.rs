@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::Member;
 use crate::engine::control::Clock;
 use crate::engine::measurement::history::*;
-use crate::engine::measurement::{ColumnName, Measurement, probes};
+use crate::engine::measurement::{ColumnName, Measurement};
 use crate::engine::numerics::digits::tidy;
 use crate::engine::spec::Driving;
 
@@ -33,26 +33,6 @@ fn stream_square(totals: &[f64]) -> f64 {
 }
 
 impl Member {
-    /// Adds a row for each probe, from their quads at the moment of this clock.
-    pub fn record_probes(&mut self, quads: &[f64], clock: &Clock) {
-        let time = self.time_of(clock);
-        // The velocity has one quad, and all scalars share a second.
-        let lanes_a_probe = if self.spec.scalars.is_empty() { 4 } else { 8 };
-        for (index, (point, values)) in self.spec.output.probes.iter().zip(quads.chunks(lanes_a_probe)).enumerate() {
-            let mut row: Vec<(ColumnName, f64)> = Vec::new();
-            row.push((probes::TIME.into(), time));
-            row.push((probes::PROBE.into(), index as f64));
-            for (axis, column) in [probes::U, probes::V, probes::W].into_iter().enumerate() {
-                row.push((column.into(), values[axis] * self.record.velocity_unit + self.record.frame[axis]));
-            }
-            for (lane, scalar) in self.spec.scalars.iter().enumerate() {
-                let value = self.restore_value(lane, values[4 + lane], point[2], time);
-                row.push((ColumnName::new(&scalar.name), value));
-            }
-            self.probes.push(row);
-        }
-    }
-
     /// These columns of the history, each with its value.
     pub fn cells(&self, columns: &[Measurement], totals: &Totals) -> Vec<(ColumnName, f64)> {
         columns.iter().map(|&column| (column.into(), self.measured(column, totals.flow, totals.clock))).collect()

@@ -3,7 +3,10 @@
 mod buoyancy;
 mod health;
 mod history;
+mod probes;
 pub mod scalars;
+
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
@@ -60,6 +63,12 @@ pub struct Record {
     /// How the device holds each scalar.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub scales: Vec<scalars::Scale>,
+    /// What the sums of each optional statistic mean, as `Spec::sampling_marks` gives it.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub sampling_marks: BTreeMap<String, String>,
+    /// The last few steps, from which the probes are interpolated to even times.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub probed_steps: Vec<probes::ProbedStep>,
     /// The scalar that diverged in a sound flow.
     #[serde(skip)]
     pub runaway: Option<usize>,
@@ -92,6 +101,7 @@ impl Member {
             statistics_start: spec.statistics.start,
             started_turbulent: friction > 0.0 && start.largest[2] > friction,
             frame,
+            sampling_marks: spec.sampling_marks(),
             ..Record::default()
         };
         Self::with_record(spec, record)
@@ -195,11 +205,13 @@ impl Member {
             (self.ticks(to - start) + SLACK_TICKS).min(TICKS_A_LEG)
         };
         let sampling = spec.has_averages() && start < to && self.clock().remaining <= pause;
+        // Probes at even times follow from those of every step, which come with a row of the history.
+        let steps_a_row = if spec.output.probes_every.is_some() { 1 } else { spec.output.history_steps };
         self.record.clock = Clock {
             fixed: spec.time.dt.map_or(0, |dt| self.ticks(dt).max(1)),
             pause: if spec.has_averages() && !sampling { pause } else { 0 },
             sampling: sampling.into(),
-            history_steps: spec.output.history_steps.min(u32::MAX.into()) as u32,
+            history_steps: steps_a_row.min(u32::MAX.into()) as u32,
             ..self.record.clock
         };
     }

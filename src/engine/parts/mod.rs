@@ -9,6 +9,7 @@ mod flow;
 pub mod forces;
 pub mod forcing;
 mod formulas;
+mod histograms;
 mod scalars;
 mod wall;
 
@@ -80,6 +81,9 @@ impl Parts {
         }
         if structure.solver.is_general_channel() {
             others.push(Box::new(boundaries::BoundariesPart));
+        }
+        if let Some(part) = histograms::HistogramsPart::new(structure) {
+            others.push(Box::new(part));
         }
         Self {
             closure: ClosurePart::new(recorder, structure),

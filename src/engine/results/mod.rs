@@ -38,6 +38,12 @@ pub struct Results {
     pub probes: Table,
     /// With `output.means`, the means over each plane at each output time.
     pub means: Table,
+    /// With `statistics.histograms`, the probability densities.
+    pub histograms: Table,
+    /// With `statistics.correlations`, the two-point correlations and the structure functions.
+    pub correlations: Table,
+    /// With `statistics.spectra_2d`, a channel's spectra over both wavenumbers of some planes.
+    pub plane_spectra: Table,
 }
 
 impl Results {
@@ -54,6 +60,9 @@ impl Results {
             line_spectra: Table::default(),
             probes: Table::default(),
             means: Table::default(),
+            histograms: Table::default(),
+            correlations: Table::default(),
+            plane_spectra: Table::default(),
         }
     }
 

@@ -52,4 +52,7 @@ pub(super) trait Method {
 
     /// The quads of `engine/solver/view.wgsl` at each point.
     fn view(&self, recorder: &mut Recorder) -> Array;
+
+    /// Fills a channel's two-dimensional spectra. The table `regions` has the place of each plane among them, or −1.
+    fn plane_spectra(&self, _recorder: &mut Recorder, _regions: &Array, _spectra: &Array) {}
 }

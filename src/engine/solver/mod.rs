@@ -14,6 +14,7 @@ mod means;
 mod method;
 pub mod observe;
 mod probes;
+pub mod sampling;
 mod sequences;
 mod setup;
 pub mod spectral;
@@ -23,12 +24,13 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
+use super::closure::Resolved;
 use super::control::Control;
 use super::parts::Parts;
 use super::structure::{Solver, Structure};
 use crate::error::Result;
 use crate::gpu::{Program, Recorder, Target};
-use channel::ChannelSolver;
+use channel::{ChannelGrid, ChannelSolver};
 use compact::CompactSolver;
 use formula_terms::FormulaTerms;
 use method::{FlowAtPoints, Method};
@@ -57,6 +59,21 @@ pub fn plan(structure: &Structure, target: Target) -> Result<(Program, Plan)> {
     let setup = Setup { structure, parts: &parts, model: &structure.model, control: &control };
     let sequences = record_solver(&mut recorder, setup);
     Ok((recorder.finish()?, Plan { parts, control, sequences }))
+}
+
+/// The grid of a box or a channel as a closure sees a field on it that has been filtered over `width` spacings.
+pub fn filtered_grid<'a>(
+    structure: &'a Structure,
+    parts: &'a Parts,
+    control: &'a Control,
+    width: u32,
+) -> Box<dyn Resolved + 'a> {
+    if structure.solver.is_channel() {
+        let setup = Setup { structure, parts, model: &structure.model, control };
+        Box::new(ChannelGrid::filtered(setup, width))
+    } else {
+        Box::new(spectral::PeriodicGrid::new(structure, control, width))
+    }
 }
 
 fn record_solver(recorder: &mut Recorder, setup: Setup) -> Sequences {

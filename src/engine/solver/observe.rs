@@ -6,7 +6,7 @@ use crate::engine::control::{Control, MEASURED_QUADS, gate};
 use crate::engine::measurement::scalar_lanes;
 use crate::engine::measurement::viewed::ALL as VIEWED;
 use crate::engine::measurement::{self, history};
-use crate::engine::structure::{Solver, Structure, Truncation};
+use crate::engine::structure::{Sampling, Solver, Structure, Truncation, ViewLayout};
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, reduce};
 
 pub const TOTALS: &str = "totals";
@@ -186,7 +186,11 @@ impl Observer {
         for (name, sample) in &self.samples {
             self.averages.push((name, batch_sums(recorder, control, Some(sample))));
         }
-        self.averages.push((WEIGHTS, batch_sums(recorder, control, None)));
+        let mut weights: Vec<&str> = self.samples.iter().filter_map(|(name, _)| Sampling::weights_of(name)).collect();
+        weights.dedup();
+        for name in [WEIGHTS].into_iter().chain(weights) {
+            self.averages.push((name, batch_sums(recorder, control, None)));
+        }
     }
 }
 
@@ -257,30 +261,50 @@ pub(super) fn with_stress(kernel: Kernel, stress: Option<&Array>) -> Kernel {
     }
 }
 
-/// Records `engine/solver/view.wgsl`, with a kernel that defines `fn pressure_here`. The flow must hold the vorticity.
+/// What a view is formed from. The flow must hold the vorticity.
+pub(super) struct ViewSources<'a> {
+    pub flow: &'a Array,
+    pub stress: Option<&'a Array>,
+    pub diagnostics: Option<DiagnosticQuads>,
+    /// The closure's own fields at the same points, if it has any.
+    pub memory: Option<&'a Array>,
+}
+
+/// Records `engine/solver/view.wgsl`, with a kernel that defines `fn pressure_here`.
 pub(super) fn view(
     recorder: &mut Recorder,
+    layout: &ViewLayout,
     geometry: &Geometry,
     kernel: Kernel,
-    flow: &Array,
-    stress: Option<&Array>,
-    diagnostics: Option<DiagnosticQuads>,
+    sources: ViewSources,
 ) -> Array {
-    let view_quads = measurement::quads(VIEWED) as u32;
-    let diagnostic_quads = diagnostics.as_ref().map_or(0, |quads| quads.count);
-    let view = recorder.scratch(Shape::new(geometry.points, view_quads + diagnostic_quads));
-    let mut kernel = geometry.with_flow(kernel.import("engine/solver/view"), flow);
-    if let Some(DiagnosticQuads { array, first, count }) = &diagnostics {
+    let view = recorder.scratch(Shape::new(geometry.points, layout.quads() as u32));
+    let mut kernel = geometry.with_flow(kernel.import("engine/solver/view"), sources.flow);
+    if let Some(DiagnosticQuads { array, first, count }) = &sources.diagnostics {
         kernel = kernel
             .flag("DIAGNOSTICS", true)
             .uint("FIRST_DIAGNOSTIC", *first)
             .unrolled("DIAGNOSTIC_QUADS", *count)
             .reads("formed", array);
     }
-    let kernel = with_stress(kernel, stress)
+    if layout.has_stress {
+        kernel = kernel.flag("SHOWS_STRESS", true).uint("FIRST_OF_STRESS", layout.first_of_stress() as u32);
+    }
+    if layout.has_gradient {
+        kernel = kernel.flag("SHOWS_GRADIENT", true).uint("FIRST_OF_GRADIENT", layout.first_of_gradient() as u32);
+    }
+    let kernel = with_stress(kernel, sources.stress)
         .lanes_of("View", &measurement::lanes(VIEWED))
-        .uint("VIEW_QUADS", view_quads)
+        .uint("VIEW_QUADS", ViewLayout::FIRST_OF_DIAGNOSTICS as u32)
         .writes("view", &view);
     recorder.dispatch(kernel, Domain::planes(geometry.points, 1));
+
+    if let Some(memory) = sources.memory.filter(|_| layout.memory_quads > 0) {
+        let kernel = Kernel::new("engine/solver/view_memory")
+            .uint("FIRST_OF_MEMORY", layout.first_of_memory() as u32)
+            .reads("memory", memory)
+            .updates("view", &view);
+        recorder.dispatch(kernel, Domain::planes(geometry.points, layout.memory_quads as u32));
+    }
     view
 }

@@ -1,7 +1,7 @@
 //! The sequences of kernels that the host can run: a step, and those that move fields to and from the device.
 
 use super::observe::Observer;
-use super::{Method, STAGES, Setup, Stage, fourier, means, probes, start};
+use super::{Method, STAGES, Setup, Stage, fourier, means, probes, sampling, start};
 use crate::engine::control::gate;
 use crate::gpu::{Array, Recorder, Sequence, Shape};
 
@@ -71,6 +71,7 @@ fn record_step(recorder: &mut Recorder, method: &dyn Method, setup: Setup) -> Ob
     observer.row_ending = recorder.gated(gate::HISTORY, |recorder| probes::probe(recorder, method, setup));
     let control = setup.control;
     setup.parts.keep_time(recorder, control, false);
+    recorder.gated(gate::SAMPLE, |recorder| sampling::record(recorder, method, setup, &mut observer));
     let mut kept_stress = None;
     let mut remembered = None;
     for index in 0..STAGES {

@@ -4,9 +4,11 @@ mod boundaries;
 mod forcing;
 pub mod formula;
 mod formula_code;
+mod sampling;
 mod scalar;
 mod speeds;
 mod times;
+pub mod variables;
 mod walls;
 
 use std::f64::consts::TAU;
@@ -92,6 +94,8 @@ impl Spec {
             probes: probes.collect(),
             cuts: cuts.collect(),
             has_view: self.output.fields,
+            view: self.view_layout(),
+            sampling: self.sampling(),
             has_means: self.output.means,
             starts_from_modes: matches!(self.initial, Initial::Spectrum { .. }),
         }

@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use super::Spec;
+use super::sampling::Histograms;
 use crate::engine::numerics::digits::tidy;
 
 /// Times that differ by less than this share count as one.
@@ -20,12 +21,19 @@ pub struct Time {
     pub least_speed: Option<f64>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 pub struct Averaging {
     pub start: f64,
     /// The z⁺ of a channel's one-dimensional spectra.
     #[serde(default)]
     pub heights: Vec<f64>,
+    pub histograms: Option<Histograms>,
+    #[serde(default)]
+    pub correlations: bool,
+    #[serde(default)]
+    pub spectra_2d: bool,
+    /// The heights at which a channel takes those three, unless they are the usual ones.
+    pub planes: Option<Vec<f64>>,
 }
 
 /// What is wanted of a run that has ended.
@@ -43,9 +51,13 @@ pub struct Output {
     pub history_steps: u64,
     /// Whether the pressure, the vorticity and the like are wanted at each output time.
     pub fields: bool,
-    /// Likewise the means of each plane.
+    /// The names of those that are wanted, unless they are the usual ones.
+    pub variables: Option<Vec<String>>,
+    /// Whether the means of each plane are wanted at each output time.
     pub means: bool,
     pub probes: Vec<[f64; 3]>,
+    /// The time between their rows, unless those go with the history's.
+    pub probes_every: Option<f64>,
     /// The axis that is normal to each plane, and its place along that axis.
     pub planes: Vec<(usize, f64)>,
     pub keep: Keep,

@@ -7,6 +7,7 @@ use super::{NamedValues, Readings};
 use crate::engine::measurement::ColumnName;
 use crate::engine::member::Member;
 use crate::engine::solver::observe::{self, BATCHES};
+use crate::engine::structure::Sampling;
 
 /// The means of some values over one span of time.
 struct TimeSpan {
@@ -40,19 +41,21 @@ fn span_sums(readings: &Readings, name: &str) -> Vec<Vec<f64>> {
 impl Batches {
     /// Neighbouring batches of the device are joined, which leaves 8 to 16. Without samples, the present stands in.
     pub fn read(member: &Member, readings: &Readings, name: &str) -> Self {
+        let present = || Self { spans: vec![TimeSpan { duration: 1.0, means: readings.sample(name).to_vec() }] };
         if member.clock().samples == 0 {
-            let present = TimeSpan { duration: 1.0, means: readings.sample(name).to_vec() };
-            return Self { spans: vec![present] };
+            return present();
         }
+        let weights = Sampling::weights_of(name).unwrap_or(observe::WEIGHTS);
         let mut spans = Vec::new();
-        for (weights, sums) in span_sums(readings, observe::WEIGHTS).iter().zip(span_sums(readings, name)) {
+        for (weights, sums) in span_sums(readings, weights).iter().zip(span_sums(readings, name)) {
             let duration = weights[0];
             if duration > 0.0 {
                 let means = sums.iter().map(|sum| sum / duration).collect();
                 spans.push(TimeSpan { duration, means });
             }
         }
-        Self { spans }
+        // A statistic that has just joined the run has no sums yet.
+        if spans.is_empty() && weights != observe::WEIGHTS { present() } else { Self { spans } }
     }
 
     /// The values of `other` after its own, in each span.

@@ -5,6 +5,7 @@ mod boxes;
 mod channel;
 mod diagnostics;
 mod plane_means;
+pub mod sampled;
 mod scalars;
 mod spectra;
 

@@ -4,6 +4,7 @@
 //! equal share their dispatches, and differ only in their data.
 
 mod mesh;
+mod observed;
 mod solver;
 
 use super::closure::Model;
@@ -11,6 +12,7 @@ use super::numerics::exact::Exact;
 use crate::gpu::fft::sizes;
 use crate::gpu::precision::Precision;
 pub use mesh::{AXIS_NAMES, Mesh};
+pub use observed::{CountedLane, Counting, Sampling, ViewLayout};
 pub use solver::{Advection, Basis, ChannelScheme, Dealias, Solver, Truncation};
 
 /// The edges of a band of wavenumbers, in the device's units.
@@ -81,8 +83,10 @@ pub struct Structure {
     /// The place of each probe, as shares of the sides.
     pub probes: Vec<[Exact; 3]>,
     pub cuts: Vec<Cut>,
-    /// Whether the pressure, the vorticity and the like can be formed at the points.
+    /// Whether the pressure, the vorticity and the like can be formed at the points at an output time.
     pub has_view: bool,
+    pub view: ViewLayout,
+    pub sampling: Sampling,
     /// Whether the means of each plane can be formed at an output time.
     pub has_means: bool,
     /// Whether the device draws the start as modes. Otherwise the host sends a quad at each point.

@@ -35,6 +35,6 @@ pub use choice::chosen_arrays;
 pub use closure_fields::read as read_closure_fields;
 pub use flaw::Flaw;
 pub use layout::Layout;
-pub use run_folder::author;
+pub use run_folder::authors_case;
 pub use scalar::read as read_scalar;
 pub use velocity::read;

@@ -10,6 +10,11 @@ use crate::files::results::{files, vtk};
 
 /// The case of the run that wrote `path`, which is its folder or one of its ParaView files.
 pub fn author(path: &Path) -> Result<Option<Spec>> {
+    Ok(authors_case(path)?.map(|case| case.spec))
+}
+
+/// As `author`, with its keys.
+pub fn authors_case(path: &Path) -> Result<Option<Case>> {
     if !path.is_dir() {
         return Ok(author_of_file(path));
     }
@@ -23,17 +28,16 @@ pub fn author(path: &Path) -> Result<Option<Spec>> {
             files::FINAL
         )));
     }
-    Ok(Some(Case::stored(&path.join(files::CASE))?.spec))
+    Ok(Some(Case::stored(&path.join(files::CASE))?))
 }
 
-fn author_of_file(path: &Path) -> Option<Spec> {
+fn author_of_file(path: &Path) -> Option<Case> {
     if !vtk::is_file_name(&path.file_name()?.to_string_lossy()) {
         return None;
     }
     // The ParaView files have a folder of their own inside the run's.
     let run_folder = path.parent()?.parent()?;
-    let case = Case::stored(&run_folder.join(files::CASE)).ok()?;
-    Some(case.spec)
+    Case::stored(&run_folder.join(files::CASE)).ok()
 }
 
 fn takes_lower_half(run: &Spec, spec: &Spec) -> bool {

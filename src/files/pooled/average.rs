@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::engine::measurement::sampled::{correlations, histograms, plane_spectra};
 use crate::engine::measurement::{ColumnName, Measurement, history, line_spectra, profiles, spectra};
 use crate::engine::numerics::estimate::Samples;
 use crate::engine::results::Table;
@@ -18,9 +19,9 @@ const COORDINATES: [Measurement; 8] = [
     line_spectra::K_PLUS,
 ];
 
-fn is_coordinate(name: &str) -> bool {
-    COORDINATES.iter().any(|coordinate| coordinate.name == name)
-}
+/// Likewise, but only among the first columns. Further on, a user's scalar or diagnostic may have such a name.
+const LEADING_COORDINATES: [Measurement; 4] = [histograms::BIN, correlations::R, plane_spectra::KX, plane_spectra::KY];
+const LEADING_COLUMNS: usize = 3;
 
 /// Whether a column or a figure is the standard error of another.
 pub fn is_error(name: &str) -> bool {
@@ -84,6 +85,12 @@ impl Average {
         self.columns.iter().position(|name| name == column.name)
     }
 
+    fn is_coordinate(&self, name: &str) -> bool {
+        let is_among = |coordinates: &[Measurement]| coordinates.iter().any(|coordinate| coordinate.name == name);
+        let leads = self.columns.iter().take(LEADING_COLUMNS).any(|known| known == name);
+        is_among(&COORDINATES) || (leads && is_among(&LEADING_COORDINATES))
+    }
+
     /// A member's values in each of the pool's columns, which are the first member's without its errors.
     /// A column that the member lacks has empty cells, and so adds no samples.
     fn columns_of(&mut self, table: &Table) -> Vec<Vec<f64>> {
@@ -102,7 +109,7 @@ impl Average {
         } else if name == line_spectra::K_PLUS.name {
             Some(re_tau)
         } else {
-            is_coordinate(name).then_some(1.0)
+            self.is_coordinate(name).then_some(1.0)
         }
     }
 
@@ -179,7 +186,7 @@ impl Average {
     /// The means under the members' names, and after them the errors.
     pub fn table(&self) -> Table {
         let measured: Vec<usize> =
-            (0..self.columns.len()).filter(|&index| !is_coordinate(&self.columns[index])).collect();
+            (0..self.columns.len()).filter(|&index| !self.is_coordinate(&self.columns[index])).collect();
         let mut columns = self.columns.clone();
         columns.extend(measured.iter().map(|&index| ColumnName::new(&self.columns[index]).error().to_string()));
         let mut rows = Vec::new();

@@ -13,6 +13,7 @@ mod picture;
 pub mod plot;
 pub mod references;
 mod runs;
+mod sampled_figures;
 mod scalar_figures;
 mod sweep_figures;
 mod table;

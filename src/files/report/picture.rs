@@ -10,7 +10,7 @@ use crate::engine::spec::Spec;
 use crate::files::results::Run;
 
 /// The pixels along each side.
-const PIXELS: usize = 240;
+pub const PIXELS: usize = 240;
 const BLUE_TO_ORANGE: [[f64; 3]; 3] = [[0.0, 84.0, 147.0], [250.0, 250.0, 250.0], [200.0, 80.0, 0.0]];
 /// The colours saturate at so many times the rms vorticity.
 const SATURATION: f64 = 2.5;
@@ -62,7 +62,7 @@ fn pixels(spec: &Spec, values: &[f64], limit: f64) -> Vec<u8> {
     bytes
 }
 
-fn data_url(pixels: &[u8]) -> Option<String> {
+pub fn data_url(pixels: &[u8]) -> Option<String> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, PIXELS as u32, PIXELS as u32);
     encoder.set_color(png::ColorType::Rgb);

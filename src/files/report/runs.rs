@@ -5,7 +5,7 @@ use super::page::Page;
 use super::plot::Figure;
 use super::{
     box_figures, channel_figures, diagnostic_figures, layer_figures, means_figures, picture, references,
-    scalar_figures, table,
+    sampled_figures, scalar_figures, table,
 };
 use crate::case::Reference;
 use crate::engine::remarks::Remarks;
@@ -91,6 +91,7 @@ fn figures(runs: &[Run], datasets: &[Dataset]) -> Vec<Figure> {
         let overlay = Overlay::new(boxes, datasets);
         of_flows.extend(box_figures::figures(&overlay));
         of_flows.extend(means_figures::figures(&overlay));
+        of_flows.extend(sampled_figures::figures(&overlay));
         of_scalars.extend(scalar_figures::figures(&overlay));
         of_scalars.extend(diagnostic_figures::figures(&overlay));
     }
@@ -99,6 +100,7 @@ fn figures(runs: &[Run], datasets: &[Dataset]) -> Vec<Figure> {
         of_flows.extend(layer_figures::figures(&overlay));
         of_flows.extend(means_figures::figures(&overlay));
         of_flows.extend(channel_figures::figures(&overlay));
+        of_flows.extend(sampled_figures::figures(&overlay));
         of_scalars.extend(scalar_figures::figures(&overlay));
         of_scalars.extend(diagnostic_figures::figures(&overlay));
     }

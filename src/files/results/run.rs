@@ -60,7 +60,7 @@ impl Run {
     }
 
     /// The files of the tables that are read back and pooled, which the probes are not.
-    pub(crate) const TABLES: [&str; 7] = [
+    pub(crate) const TABLES: [&str; 10] = [
         files::HISTORY,
         files::SPECTRA,
         files::MEAN_SPECTRUM,
@@ -68,6 +68,9 @@ impl Run {
         files::BUDGET,
         files::LINE_SPECTRA,
         files::MEANS,
+        files::HISTOGRAMS,
+        files::CORRELATIONS,
+        files::PLANE_SPECTRA,
     ];
 
     pub(crate) fn new(folder: &Path, case: &Case, results: Results) -> Self {
@@ -87,8 +90,7 @@ impl Run {
         let case = Case::stored(&folder.join(files::CASE))?;
         let mut run = Self::new(folder, &case, Results::new(case.spec.clone(), summary));
         for (name, table) in run.tables_mut() {
-            // Beside a run without means, a file of that name is the user's.
-            if name != files::MEANS || files::is_our_table(folder, name) {
+            if !files::is_optional_table(name) || files::is_our_table(folder, name) {
                 *table = Table::read_newest(&folder.join(name))?;
             }
         }
@@ -115,12 +117,44 @@ impl Run {
 
     /// Each of `TABLES` with the name of its file.
     pub(crate) fn tables(&self) -> Vec<(&'static str, &Table)> {
-        let Results { history, spectra, mean_spectrum, profiles, budget, line_spectra, means, .. } = &self.results;
-        Self::TABLES.into_iter().zip([history, spectra, mean_spectrum, profiles, budget, line_spectra, means]).collect()
+        let Results {
+            history,
+            spectra,
+            mean_spectrum,
+            profiles,
+            budget,
+            line_spectra,
+            means,
+            histograms,
+            correlations,
+            plane_spectra,
+            ..
+        } = &self.results;
+        let usual = [history, spectra, mean_spectrum, profiles, budget, line_spectra];
+        Self::TABLES
+            .into_iter()
+            .zip(usual.into_iter().chain([means, histograms, correlations, plane_spectra]))
+            .collect()
     }
 
     pub(crate) fn tables_mut(&mut self) -> Vec<(&'static str, &mut Table)> {
-        let Results { history, spectra, mean_spectrum, profiles, budget, line_spectra, means, .. } = &mut self.results;
-        Self::TABLES.into_iter().zip([history, spectra, mean_spectrum, profiles, budget, line_spectra, means]).collect()
+        let Results {
+            history,
+            spectra,
+            mean_spectrum,
+            profiles,
+            budget,
+            line_spectra,
+            means,
+            histograms,
+            correlations,
+            plane_spectra,
+            ..
+        } = &mut self.results;
+        let usual = [history, spectra, mean_spectrum, profiles, budget, line_spectra];
+        Self::TABLES
+            .into_iter()
+            .zip(usual.into_iter().chain([means, histograms, correlations, plane_spectra]))
+            .collect()
     }
 }

@@ -9,9 +9,12 @@ use crate::engine::numerics::digits::rounded;
 use crate::engine::results::Table;
 use crate::error::{Error, Result};
 
-/// The columns whose numbers stand for words, with the words for 0 and 1.
-const WORDS: [(Measurement, [&str; 2]); 2] =
-    [(spectra::PART, ["resolved", "subgrid"]), (line_spectra::DIRECTION, ["x", "y"])];
+/// The words for 0, 1 and so on.
+type Words = &'static [&'static str];
+
+/// The columns whose numbers stand for words.
+const WORDS: [(Measurement, Words); 2] =
+    [(spectra::PART, &["resolved", "subgrid"]), (line_spectra::DIRECTION, &["x", "y", "z"])];
 
 /// Shows the shortest text that reads back as its value, and none if that is not finite.
 struct Shortest(f64);
@@ -43,22 +46,22 @@ pub fn text_cell(text: &str) -> String {
     if formula { format!("'{text}") } else { text.to_owned() }
 }
 
-fn words(column: &str) -> Option<[&'static str; 2]> {
+fn words(column: &str) -> Option<Words> {
     WORDS.iter().find(|(worded, _)| worded.name == column).map(|(_, words)| *words)
 }
 
 /// Adds a cell to a text. `words` are those of its column, if that has any.
-fn push_cell(text: &mut String, words: Option<[&str; 2]>, value: f64) {
+fn push_cell(text: &mut String, words: Option<Words>, value: f64) {
     match words {
-        Some(words) => text.push_str(words[usize::from(value > 0.0)]),
+        Some(words) => text.push_str(words[(value as usize).min(words.len() - 1)]),
         None => write!(text, "{}", Shortest(value)).expect("a string takes any text"),
     }
 }
 
 /// The inverse of `push_cell`. None if the text is no number.
-fn cell_value(words: Option<[&str; 2]>, text: &str) -> Option<f64> {
+fn cell_value(words: Option<Words>, text: &str) -> Option<f64> {
     match words {
-        Some([_, word_for_one]) => Some(f64::from(text == word_for_one)),
+        Some(words) => Some(words.iter().position(|word| *word == text).unwrap_or(0) as f64),
         None if text.is_empty() => Some(f64::NAN),
         None => text.parse().ok(),
     }

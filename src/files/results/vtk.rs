@@ -89,7 +89,8 @@ fn write_declarations(
     writeln!(file, r#"<RectilinearGrid WholeExtent="{extent}"><Piece Extent="{extent}">"#)?;
 
     let mut offset = 0;
-    writeln!(file, r#"<PointData Vectors="velocity">"#)?;
+    let vectors = if data.contains(&("velocity", 3)) { r#" Vectors="velocity""# } else { "" };
+    writeln!(file, "<PointData{vectors}>")?;
     for &(name, components) in data {
         declare_array(file, name, components, precision, offset)?;
         offset += LENGTH_BYTES + bytes_of(count_points(axes) * components, precision);

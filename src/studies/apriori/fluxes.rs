@@ -1,11 +1,9 @@
 //! The exact and the modelled subgrid fluxes of scalars. Each is held as the normal part of a stress, and so scored
 //! like one.
 
-use super::exact::{ExactTerm, TermKind};
+use super::exact::{Counterpart, ExactTerm, TermKind};
 use super::filtering::Filtering;
-use crate::engine::closure::{Flux, Geometry, Model, Prepared, STRESS};
-use crate::engine::solver::spectral::PeriodicGrid;
-use crate::gpu::fft::transfer::derivative;
+use crate::engine::closure::{Flux, Geometry, Model, Prepared, Resolved, STRESS};
 use crate::gpu::{Array, Domain, Kernel, Recorder, Shape};
 
 /// The filtered scalars, with a lane for each.
@@ -30,7 +28,7 @@ pub fn filtered_products(
     values: &Array,
     scalar_count: usize,
 ) -> Vec<Array> {
-    let points = filtering.geometry.points;
+    let points = filtering.points;
     let mut products = Vec::new();
     for index in 0..scalar_count {
         let product = filtering.product(recorder, [velocity, values], |recorder, [velocity, values]| {
@@ -47,30 +45,35 @@ pub fn filtered_products(
     products
 }
 
+/// Turns each of the filtered `products` into the exact flux q = ⟨uθ⟩ − ⟨u⟩⟨θ⟩, where ⟨·⟩ is the filter. The velocity
+/// and the values have been filtered.
+pub fn subtract_resolved(recorder: &mut Recorder, velocity: &Array, values: &Array, products: &[Array]) {
+    for (index, flux) in products.iter().enumerate() {
+        let kernel = flux_kernel("EXACT", index).reads("velocity", velocity).reads("values", values);
+        recorder.dispatch(kernel.updates("flux", flux), Domain::planes(flux.shape.size(), 1));
+    }
+}
+
+fn with_slopes(kernel: Kernel, [along_x, along_y, along_z]: &[Array; 3]) -> Kernel {
+    kernel.flag("DIFFERENTIATED", true).reads("along_x", along_x).reads("along_y", along_y).reads("along_z", along_z)
+}
+
 impl FilteredScalars {
-    /// Filters `values` in place, and turns each of the `products` into the exact flux q = ⟨uθ⟩ − ⟨u⟩⟨θ⟩, where ⟨·⟩ is
-    /// the filter. The velocity and the products have been filtered.
-    pub fn new(
-        recorder: &mut Recorder,
-        filtering: Filtering,
-        velocity: &Array,
-        values: &Array,
-        products: Vec<Array>,
-    ) -> Self {
-        let geometry = filtering.geometry;
-        filtering.apply(recorder, values);
+    /// From the filtered scalars and their exact fluxes.
+    pub fn new(recorder: &mut Recorder, grid: &dyn Resolved, values: &Array, fluxes: Vec<Array>) -> Self {
+        let points = grid.geometry().points;
+        let slopes = [0, 1, 2].map(|axis| grid.derivative(recorder, values, axis));
         let mut exact = Vec::new();
-        for (index, flux) in products.into_iter().enumerate() {
-            let carried = recorder.scratch(Shape::new(geometry.points, 1));
-            let kernel = flux_kernel("EXACT", index)
-                .reads("velocity", velocity)
-                .reads("values", values)
-                .updates("flux", &flux)
-                .writes("carried", &carried);
-            recorder.dispatch(kernel, Domain::planes(geometry.points, 1));
-            exact.push(ExactTerm::new(recorder, geometry, TermKind::Flux, flux, carried));
+        for (index, flux) in fluxes.into_iter().enumerate() {
+            let array = recorder.scratch(Shape::new(points, 1));
+            let (kernel, counterpart) = if grid.geometry().has_walls() {
+                (with_slopes(flux_kernel("SLOPES", index), &slopes), Counterpart::Slopes(array.clone(), index))
+            } else {
+                (flux_kernel("CARRIED", index).reads("values", values), Counterpart::Carried(array.clone()))
+            };
+            recorder.dispatch(kernel.writes("counterpart", &array), Domain::planes(points, 1));
+            exact.push(ExactTerm::new(recorder, grid, TermKind::Flux, flux, counterpart));
         }
-        let slopes = [0, 1, 2].map(|axis| derivative(recorder, values, axis, geometry.steps[axis]));
         Self { values: values.clone(), slopes, exact }
     }
 
@@ -78,10 +81,7 @@ impl FilteredScalars {
     pub fn at_points(&self, recorder: &mut Recorder, geometry: &Geometry, model: &Model) -> Array {
         let scalars = recorder.scratch_fields(geometry.points, model.scalar_fields());
         for index in 0..model.fluxes.len() {
-            let kernel = flux_kernel("GATHER", index)
-                .reads("along_x", &self.slopes[0])
-                .reads("along_y", &self.slopes[1])
-                .reads("along_z", &self.slopes[2])
+            let kernel = with_slopes(flux_kernel("GATHER", index), &self.slopes)
                 .reads("values", &self.values)
                 .updates("scalars", &scalars);
             recorder.dispatch(kernel, Domain::planes(geometry.points, 1));
@@ -93,12 +93,12 @@ impl FilteredScalars {
     pub fn compare(
         &self,
         recorder: &mut Recorder,
-        grid: &PeriodicGrid,
+        grid: &dyn Resolved,
         [flow, scalars]: [&Array; 2],
         model: &Model,
         closure: Prepared,
     ) -> Vec<(usize, Array)> {
-        let geometry = &grid.geometry;
+        let geometry = grid.geometry();
         let points = Domain::planes(geometry.points, 1);
         let closure = model.mix(recorder, grid, [flow, scalars], closure);
         let fluxes = model.store_fluxes(recorder, &closure, scalars);
@@ -110,7 +110,7 @@ impl FilteredScalars {
             }
             let flux = recorder.scratch_fields(geometry.points, STRESS);
             recorder.dispatch(flux_kernel("MODELLED", index).reads("fluxes", &fluxes).writes("flux", &flux), points);
-            moments.push((index, exact.compare(recorder, geometry, &flux)));
+            moments.push((index, exact.compare(recorder, grid, &flux)));
         }
         moments
     }

@@ -9,12 +9,14 @@ use crate::case::{Case, Document, field_source};
 use crate::engine::field::{Field, Volume};
 use crate::engine::remarks::Remarks;
 use crate::engine::spec::{ScalarStart, Spec};
-use crate::engine::structure::Solver;
 use crate::engine::{fit, start};
+use crate::error::Result;
 use crate::error::marks::SCALAR;
-use crate::error::{Error, Result};
 use crate::files::{fields, starts};
 use crate::gpu::Target;
+
+/// The points along each axis of the case that reads a field, whose own are not yet known.
+const STAND_IN_POINTS: u32 = 8;
 
 /// A closure's name as it was given, and a case that has it.
 pub struct ClosureCase {
@@ -24,24 +26,30 @@ pub struct ClosureCase {
 
 /// All that an a-priori test reads before it needs a device.
 pub struct AprioriInputs {
-    /// Without its mean.
+    /// Without its `means`, whose products would cost the exact stress its digits.
     pub velocity: Field,
+    /// For each component its mean in each plane, or in a box its mean over all of them.
+    pub means: [Vec<f64>; 3],
     pub scalars: Vec<Volume>,
-    /// There is at least one, and their cases differ only in the closure.
+    /// Their cases differ only in the closure.
     pub closures: Vec<ClosureCase>,
+    /// That of the first closure, or one without any.
+    case: Case,
     pub remarks: Remarks,
 }
 
 impl AprioriInputs {
-    /// Reads a field or a box's folder. `settings` change the case that each of `models` is put into.
+    /// Reads a field or a run's folder. `settings` change the case that each of `models` is put into.
     pub fn read(path: &Path, models: &[Value], settings: &[(String, Value)]) -> Result<Self> {
         let mut document = base_document(path)?;
         let settings = with_full_keys(settings);
 
         // The grid is not known until the field has been read, so that takes a case of its own.
-        let field_settings: Vec<_> =
-            settings.iter().filter(|(key, _)| key.starts_with("initial") || key == "domain").cloned().collect();
-        let reading_case = Case::resolve(document.with(&field_settings)?)?;
+        let is_of_field = |key: &str| {
+            ["initial", "domain", "solver", "viscosity", "precision"].iter().any(|start| key.starts_with(start))
+        };
+        let field_settings: Vec<_> = settings.iter().filter(|(key, _)| is_of_field(key)).cloned().collect();
+        let reading_case = completed(document.with(&field_settings)?)?;
         let Some(source) = &reading_case.sources.velocity else {
             let message = "`apriori` scores a field. Remove the setting of `initial.kind`";
             return Err(reading_case.error("initial", message));
@@ -56,77 +64,106 @@ impl AprioriInputs {
             closures.push(ClosureCase::new(&document, model, &settings)?);
         }
         check_closures(&closures)?;
-        let case = &closures[0].case;
-        check_scalars(case)?;
+        let case = match closures.first() {
+            Some(first) => first.case.clone(),
+            None => ClosureCase::new(&document, &json!("none"), &settings)?.case,
+        };
+        check_scalars(&case)?;
 
-        let scalar_fields = starts::read_scalars(case, imported.layout.as_ref(), &mut remarks)?;
+        let scalar_fields = starts::read_scalars(&case, imported.layout.as_ref(), &mut remarks)?;
         let scalars = start::scalars::prepare(&case.spec, scalar_fields);
-        let field = imported.resampled(&case.spec);
-        let scale = source.scale.unwrap_or(1.0);
-        // No closure depends on the mean flow, and the scalar level should not.
-        let against_mean = field.speeds().mean.map(|speed| -scale * speed);
-        Ok(Self { velocity: field.scaled(scale, against_mean), scalars, closures, remarks })
+        let field = imported.resampled(&case.spec).scaled(source.scale.unwrap_or(1.0), [0.0; 3]);
+        let means = [0, 1, 2].map(|axis| homogeneous_means(&field.parts()[axis], &case.spec));
+        let less_means = |(part, means): (&Volume, &Vec<f64>)| {
+            part.clone().plus_profile(&means.iter().map(|mean| -mean).collect::<Vec<_>>())
+        };
+        let velocity = Field::new(field.parts().iter().zip(&means).map(less_means).collect());
+        Ok(Self { velocity, means, scalars, closures, case, remarks })
     }
 
     /// The grid, the fluid and the scalars, which all of the cases share.
     pub fn spec(&self) -> &Spec {
-        &self.closures[0].case.spec
+        &self.case.spec
     }
+}
+
+/// For each plane its mean, or in a box that of the whole.
+fn homogeneous_means(values: &Volume, spec: &Spec) -> Vec<f64> {
+    let [width, rows, planes] = values.size;
+    let mut means = vec![0.0; planes];
+    values.read(&values.slab(2, 0..planes), [0, 0, 1], |plane, value| means[plane] += value / (width * rows) as f64);
+    if spec.is_channel() { means } else { vec![means.iter().sum::<f64>() / planes as f64; planes] }
+}
+
+/// The case of a document, which here needs neither a channel's driving nor a scalar's diffusivity.
+fn completed(mut document: Document) -> Result<Case> {
+    fill_in_diffusivities(&mut document);
+    if document.value["solver"]["kind"] == "channel" && document.value["grid"] == STAND_IN_POINTS {
+        // The planes of a channel are odd in number.
+        document.value["grid"] = json!([STAND_IN_POINTS, STAND_IN_POINTS, STAND_IN_POINTS + 1]);
+    }
+    let solver = &mut document.value["solver"];
+    let drivings = ["pressure_gradient", "bulk_velocity", "geostrophic_wind"];
+    if solver["kind"] == "channel" && drivings.iter().all(|key| solver[key].is_null()) {
+        solver["pressure_gradient"] = 0.into();
+    }
+    Case::resolve(document)
 }
 
 impl ClosureCase {
     fn new(document: &Document, model: &Value, settings: &[(String, Value)]) -> Result<Self> {
         let mut all_settings = vec![("model".to_owned(), model.clone())];
         all_settings.extend_from_slice(settings);
-        let mut document = document.with(&all_settings)?;
-        fill_in_diffusivities(&mut document);
         let name = plain(model.get("name").unwrap_or(model));
-        Ok(Self { name, case: Case::resolve(document)? })
+        Ok(Self { name, case: completed(document.with(&all_settings)?)? })
     }
 }
 
 /// The value of a key `initial` that reads a file or a run's folder.
-pub fn start_from(path: &Path) -> Value {
+fn start_from(path: &Path) -> Value {
     json!({ "kind": "field", "path": path.to_string_lossy() })
+}
+
+/// The setting that adds a scalar from a file.
+pub fn scalar_setting(name: &str, path: &Path) -> (String, Value) {
+    (format!("scalars.{name}"), json!({ "initial": start_from(path) }))
 }
 
 /// A case that starts from the field, with the domain, the viscosity and the scalars of any run that wrote it. Its grid
 /// is a stand-in.
 fn base_document(path: &Path) -> Result<Document> {
-    let mut domain = json!("2pi");
-    let mut viscosity = 0.0;
-    let mut scalars = Value::Null;
-    if let Some(run) = fields::author(path)? {
-        if run.periodic_axes() < 3 {
-            return Err(Error::input(format!(
-                "{} holds a channel. `apriori` takes the field of a periodic box",
-                path.display()
-            )));
-        }
-        domain = json!(run.domain);
-        viscosity = run.viscosity;
-        scalars = scalars_of(&run, path);
-    }
-    let base = json!({
+    let mut base = json!({
         "solver": { "truncation": "cubic" },
-        "grid": 8,
-        "domain": domain,
-        "viscosity": viscosity,
+        "grid": STAND_IN_POINTS,
+        "domain": "2pi",
+        "viscosity": 0,
         "initial": start_from(path),
         "time": { "end": 0 },
-        "scalars": scalars,
     });
+    if let Some(run) = fields::authors_case(path)? {
+        base["domain"] = json!(run.spec.domain);
+        base["viscosity"] = run.spec.viscosity.into();
+        base["scalars"] = scalars_of(&run, path);
+        // A channel's planes follow from its solver, and its wind from its rotation.
+        if run.spec.is_channel() {
+            for key in ["solver", "grid", "rotation"] {
+                base[key] = run.resolved[key].clone();
+            }
+            base["solver"]["dealias"] = false.into();
+        }
+    }
     Document::parse(&base.to_string(), &path.display().to_string(), "apriori", Path::new(""))
 }
 
 /// The scalars of a run, as keys of a case that starts from its folder. A single file of the run brings none.
-fn scalars_of(run: &Spec, path: &Path) -> Value {
+fn scalars_of(run: &Case, path: &Path) -> Value {
     let mut scalars = json!({});
     if path.is_dir() {
-        for scalar in &run.scalars {
+        for scalar in &run.spec.scalars {
             scalars[&scalar.name] = json!({
-                "diffusivity": scalar.diffusivity(run.viscosity),
+                "diffusivity": scalar.diffusivity(run.spec.viscosity),
                 "gradient": scalar.gradient,
+                "walls": run.resolved["scalars"][&scalar.name]["walls"],
                 "initial": start_from(path),
             });
         }
@@ -147,22 +184,30 @@ fn with_full_keys(settings: &[(String, Value)]) -> Vec<(String, Value)> {
 
 /// No built-in flux depends on a scalar's diffusivity, so the user may leave that out.
 fn fill_in_diffusivities(document: &mut Document) {
+    // Between walls it must be positive.
+    let (key, value) = if document.value["solver"]["kind"] == "channel" { ("prandtl", 1) } else { ("diffusivity", 0) };
     let Some(Value::Object(scalars)) = document.value.get_mut("scalars") else { return };
     for scalar in scalars.values_mut() {
         if let Value::Object(keys) = scalar
             && !keys.contains_key("prandtl")
+            && !keys.contains_key("diffusivity")
         {
-            keys.entry("diffusivity").or_insert(0.into());
+            keys.insert(key.to_owned(), value.into());
         }
     }
 }
 
 fn check_closures(closures: &[ClosureCase]) -> Result<()> {
     for ClosureCase { case, .. } in closures {
-        if case.spec.model.is_none() || !matches!(case.spec.solver, Solver::Spectral { .. }) {
-            let message = "`apriori` scores a closure with a stress, on the spectral grid. \
+        if case.spec.model.is_none() || case.spec.solver.is_compact() {
+            let message = "`apriori` scores a closure with a stress, with spectral derivatives. \
                            Remove `none`, or the `solver` setting";
             return Err(case.error("model", message));
+        }
+        if case.spec.is_channel() && case.spec.solver.has_even_planes() {
+            let message = "`apriori` needs a channel on Legendre's planes, as a direct simulation between walls has. \
+                           Name such a run, or only filter this one";
+            return Err(case.error("solver", message));
         }
         if case.spec.model.has_memory() {
             let message = format!(
@@ -176,7 +221,7 @@ fn check_closures(closures: &[ClosureCase]) -> Result<()> {
     // Each custom closure is planned on its own, so that a mistake is laid at the right file.
     for ClosureCase { case, .. } in closures {
         if case.spec.model.source().is_some() {
-            let small = case.with(&[("grid", "8")])?;
+            let small = case.with(&[("grid", if case.spec.is_channel() { "[8, 8, 9]" } else { "8" })])?;
             fit::plan(&small.spec, Target::discrete_gpu(case.spec.precision))?;
         }
     }

@@ -1,5 +1,6 @@
 //! Scores closures against the exact subgrid stress and fluxes of a filtered field, as Bardina et al. (1980) did.
 
+mod coarsening;
 mod exact;
 mod filtering;
 mod fluxes;
@@ -11,6 +12,7 @@ mod study;
 mod table;
 mod training;
 
+pub use coarsening::{FilterPlan, FilteredField, filter};
 pub use plan::{AprioriPlan, filter_names, parse_models, run};
 pub use score::{AprioriScore, ScoredFlux};
 pub use study::Study;

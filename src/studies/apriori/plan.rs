@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
-use super::inputs::start_from;
+use super::inputs::scalar_setting;
 use super::study::Study;
 use super::table::AprioriScores;
 use crate::case::parse_value;
@@ -19,7 +19,7 @@ use crate::studies::run::devices;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct AprioriPlan {
-    /// A file that a case can start from, or the folder of a box run.
+    /// A file that a case can start from, or the folder of a run.
     pub field: PathBuf,
     /// The field of a scalar, whose subgrid flux is then scored too. A run's folder brings its own.
     pub scalar: Option<PathBuf>,
@@ -49,16 +49,10 @@ impl AprioriPlan {
         }
     }
 
-    fn chosen_filter(&self) -> Result<Filter> {
-        Filter::named(&self.filter).ok_or_else(|| {
-            Error::input(format!("there is no filter `{}`. Choose one of {}", self.filter, filter_names().join(", ")))
-        })
-    }
-
     fn study(&self) -> Result<Study> {
         let mut settings = Vec::new();
         if let Some(path) = &self.scalar {
-            settings.push(("scalars.scalar".to_owned(), serde_json::json!({ "initial": start_from(path) })));
+            settings.push(scalar_setting("scalar", path));
         }
         // A closure that is set joins the list. Left among the settings, it would stand in for every other.
         let mut set_model = None;
@@ -82,6 +76,11 @@ impl AprioriPlan {
     }
 }
 
+pub(super) fn filter_named(name: &str) -> Result<Filter> {
+    let choices = || filter_names().join(", ");
+    Filter::named(name).ok_or_else(|| Error::input(format!("there is no filter `{name}`. Choose one of {}", choices())))
+}
+
 /// Every closure that has a stress and no memory, and needs no file.
 fn default_models() -> Vec<Value> {
     let usable = CLOSURES.iter().filter(|closure| closure.gives != Gives::Nothing && closure.name != CUSTOM);
@@ -103,7 +102,7 @@ pub fn parse_models(text: &str) -> Result<Vec<Value>> {
 
 /// Filters a field, and scores each closure at each width. It tells the console what it has had to guess.
 pub fn run(plan: &AprioriPlan, device: &DeviceOptions, console: &Console) -> Result<AprioriScores> {
-    let filter = plan.chosen_filter()?;
+    let filter = filter_named(&plan.filter)?;
     let study = plan.study()?;
     console.remark(&study.inputs.remarks);
     if study.inputs.spec().viscosity == 0.0 {

@@ -2,6 +2,7 @@
 
 use super::inputs::ClosureCase;
 use crate::engine::closure::Flux;
+use crate::engine::numerics::legendre::dot;
 use crate::engine::spec::Spec;
 
 /// How well one closure matches the exact stress, or the exact flux of a scalar, at one filter width.
@@ -14,6 +15,8 @@ pub struct AprioriScore {
     pub flux: Option<ScoredFlux>,
     /// The filter's width, in grid spacings.
     pub width: u32,
+    /// In a channel, the height of the plane that is scored.
+    pub height: Option<f64>,
     /// The correlations at tensor, vector and scalar level. For a flux they are those of q, ∇·q and θ∇·q.
     pub correlations: [f64; 3],
     /// The closure's mean dissipation over the exact one.
@@ -37,7 +40,7 @@ pub struct ScoredFlux {
 }
 
 /// The three products of an exact quantity e and a modelled one m.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct PairProducts {
     exact_model: f64,
     exact_squared: f64,
@@ -69,6 +72,9 @@ struct MeanProducts {
     /// The means at tensor level, each as a normal and a shear quad.
     exact_mean: [[f64; 4]; 2],
     model_mean: [[f64; 4]; 2],
+    /// Those at vector level, which are 0 in a box.
+    exact_force: [f64; 4],
+    model_force: [f64; 4],
 }
 
 impl MeanProducts {
@@ -81,6 +87,8 @@ impl MeanProducts {
             model_dissipation: quads[3][1],
             exact_mean: [quads[4], quads[5]],
             model_mean: [quads[6], quads[7]],
+            exact_force: quads[8],
+            model_force: quads[9],
         }
     }
 
@@ -90,8 +98,11 @@ impl MeanProducts {
             exact_squared: contract(self.exact_mean, self.exact_mean),
             model_squared: contract(self.model_mean, self.model_mean),
         };
-        // A divergence has no mean in a periodic box.
-        let of_vector_means = PairProducts::default();
+        let of_vector_means = PairProducts {
+            exact_model: dot(&self.exact_force, &self.model_force),
+            exact_squared: dot(&self.exact_force, &self.exact_force),
+            model_squared: dot(&self.model_force, &self.model_force),
+        };
         let of_scalar_means = PairProducts {
             exact_model: self.exact_dissipation * self.model_dissipation,
             exact_squared: self.exact_dissipation * self.exact_dissipation,
@@ -160,6 +171,7 @@ impl AprioriScore {
             model: closure.name.clone(),
             flux,
             width,
+            height: None,
             correlations: means.correlations(),
             dissipation_ratio,
             best_scale,

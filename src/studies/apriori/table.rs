@@ -19,6 +19,8 @@ const COLUMNS: [&str; 9] = [
 ];
 /// These follow where any flux is scored.
 const FLUX_COLUMNS: [&str; 2] = ["flux_of", "flux"];
+/// This comes last in a channel.
+const HEIGHT_COLUMN: &str = "z";
 
 #[derive(serde::Serialize)]
 #[serde(untagged)]
@@ -68,6 +70,9 @@ impl AprioriScores {
         if has_fluxes {
             header.extend(FLUX_COLUMNS.map(AprioriCell::Text));
         }
+        if self.scores.iter().any(|score| score.height.is_some()) {
+            header.push(AprioriCell::Text(HEIGHT_COLUMN));
+        }
         let mut rows = vec![header];
         rows.extend(self.scores.iter().map(|score| row_of(score, has_fluxes)));
         rows
@@ -85,5 +90,6 @@ fn row_of(score: &AprioriScore, has_flux_columns: bool) -> Vec<AprioriCell<'_>> 
     } else if has_flux_columns {
         row.extend(FLUX_COLUMNS.map(|_| AprioriCell::Text("")));
     }
+    row.extend(score.height.map(AprioriCell::Real));
     row
 }

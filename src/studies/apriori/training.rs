@@ -59,12 +59,14 @@ pub fn save(
     let velocity = VELOCITY_LANES.map(|lane| inputs[lane].clone().scaled(spec.length_unit(), 0.0));
 
     let list = |values: &[f64]| Volume::from_fn([1, 1, values.len()], spec.precision, |[.., index]| values[index]);
-    let spacing = list(&spec.spacing().map(|side| side * f64::from(width)));
+    let cells_along = |axis: usize| if spec.period(axis).is_some() { f64::from(width) } else { 1.0 };
+    let spacing = list(&[0, 1, 2].map(|axis| spec.spacing()[axis] * cells_along(axis)));
+    let heights = list(&spec.coordinates()[2]);
     let width = list(&[width.into()]);
     let viscosity = list(&[spec.viscosity]);
 
     let shape = |leading: &[usize]| [leading, &spec.size()].concat();
-    let entries = [
+    let mut entries = vec![
         ("velocity", shape(&[3]), velocity.iter().collect()),
         ("gradient", shape(&[3, 3]), inputs.chunks(4).flat_map(|quad| &quad[..3]).collect()),
         ("stress", shape(&[3, 3]), STRESS_MATRIX.iter().map(|&lane| &stress[lane]).collect()),
@@ -72,5 +74,8 @@ pub fn save(
         ("width", Vec::new(), vec![&width]),
         ("viscosity", Vec::new(), vec![&viscosity]),
     ];
+    if spec.is_channel() {
+        entries.push(("z", vec![spec.size()[2]], vec![&heights]));
+    }
     npy::write_archive(path, &entries, spec.precision)
 }

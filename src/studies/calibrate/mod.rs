@@ -179,7 +179,7 @@ impl<'a> Calibration<'a> {
         }
         folder::check(&self.folder, &self.definition, mode)?;
         let taken = replacement.during(mode, || {
-            let devices = open_devices(&context.console)?;
+            let devices = if context.workers.is_none() { open_devices(&context.console)? } else { Vec::new() };
             self.check_trials(&devices, &context.console)?;
             check_uninterrupted(&self.folder, &context.in_mode(mode))?;
             let lock = folder::begin(&self.folder, &self.definition, mode)?;

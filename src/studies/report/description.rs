@@ -12,12 +12,27 @@ use crate::files::results::folder::Folder;
 use crate::files::results::sweep::{Definition, SweepTable};
 use crate::studies::{calibrate, score};
 
-/// Where the points of a case's fields lie, and which scalars it has.
-pub(crate) fn layout(case: &Case) -> Value {
+fn layout_of(case: &Case) -> Value {
     let spec = &case.spec;
     let offsets = spec.spacing().map(|side| side * spec.solver.stagger());
     let scalars: Vec<&str> = spec.scalars.iter().map(|scalar| scalar.name.as_str()).collect();
-    json!({ "coordinates": spec.coordinates(), "offsets": offsets, "scalars": scalars })
+    let closure_fields: Vec<&str> = spec.model.own_fields().iter().map(|field| field.name.as_str()).collect();
+    json!({
+        "grid": spec.grid,
+        "coordinates": spec.coordinates(),
+        "offsets": offsets,
+        "scalars": scalars,
+        "closure_fields": closure_fields,
+        "closure_grid": spec.structure().working_points(),
+    })
+}
+
+/// Where the fields of a case lie, as a JSON object.
+///
+/// It has the `grid`, the `coordinates` of its points, the `offsets` of the components from them, the names of the
+/// `scalars` and of the `closure_fields`, and the `closure_grid` on which those lie.
+pub fn layout(case: &Case) -> String {
+    layout_of(case).to_string()
 }
 
 fn of_calibration(folder: &Path) -> Result<Value> {
@@ -42,13 +57,12 @@ fn of_run(folder: &Path) -> Result<Value> {
     let summary = Summary::read(folder)?;
     let document = Document::load(&path)?;
     let case = Case::stored(&path)?;
-    Ok(json!({ "summary": summary, "case": document.value, "layout": layout(&case) }))
+    Ok(json!({ "summary": summary, "case": document.value, "layout": layout_of(&case) }))
 }
 
 /// What a folder holds, as a JSON object whose keys depend on its kind.
 ///
-/// - A run has its `summary`, its `case` and its `layout`. That holds the `coordinates` of the points, the `offsets`
-///   of the components from them, and the names of the `scalars`.
+/// - A run has its `summary`, its `case` and its [`layout`].
 /// - A sweep has the keys that `vary`, the members of its `pools`, and for each of its `members` either null or the
 ///   status, the time, the steps and the figures.
 /// - A calibration has the `fitted` case, which is null until it has ended.

@@ -245,16 +245,18 @@ impl Job {
         Ok(())
     }
 
-    /// Refuses to write a scalar, the probes or the means over a file of the user's.
+    /// Refuses to write a scalar or an optional table over a file of the user's.
     fn refuse_foreign_files(&self) -> Result<()> {
         let spec = &self.case.spec;
         let mut names: Vec<String> = spec.scalars.iter().map(|scalar| files::final_scalar(&scalar.name)).collect();
-        if !spec.output.probes.is_empty() {
-            names.push(files::PROBES.to_owned());
-        }
-        if spec.output.means {
-            names.push(files::MEANS.to_owned());
-        }
+        let optional_tables = [
+            (files::PROBES, !spec.output.probes.is_empty()),
+            (files::MEANS, spec.output.means),
+            (files::HISTOGRAMS, spec.statistics.histograms.is_some()),
+            (files::CORRELATIONS, spec.statistics.correlations),
+            (files::PLANE_SPECTRA, spec.statistics.spectra_2d),
+        ];
+        names.extend(optional_tables.into_iter().filter(|(_, is_asked)| *is_asked).map(|(name, _)| name.to_owned()));
         for name in &names {
             if self.folder.join(name).exists() && !files::written_in(&self.folder).contains(name) {
                 return Err(folder::not_ours(&self.folder, name));

@@ -16,6 +16,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::error::Result;
 use crate::files::results::folder::Mode;
 use console::Console;
 use watch::Watch;
@@ -23,6 +24,19 @@ use watch::Watch;
 /// The share of a wall-time limit that is kept back for the last checkpoint.
 const RESERVED_SHARE: f64 = 0.1;
 const MOST_RESERVED_SECONDS: f64 = 60.0;
+
+/// Processes that run tasks, each by passing it to [`work`](crate::sweep::work). They must see the result folder under
+/// the same path.
+pub trait Workers: Send + Sync {
+    /// How many tasks can run at once.
+    fn count(&self) -> usize;
+
+    /// Queues these tasks.
+    fn start(&self, tasks: Vec<String>) -> Result<()>;
+
+    /// Waits for a moment, and returns how many of those have yet to end. The failure of a task is returned once.
+    fn wait(&self) -> Result<usize>;
+}
 
 /// How runs treat their folders, when they must stop, and where they report.
 #[derive(Clone, Default)]
@@ -35,6 +49,8 @@ pub struct Context {
     pub interrupted: Arc<AtomicBool>,
     /// Tells another thread whether a user's closure holds the device.
     pub watch: Arc<Watch>,
+    /// If there are any, they run the members of every sweep, and this process opens no device.
+    pub workers: Option<Arc<dyn Workers>>,
     pub(crate) deadline: Option<Instant>,
     /// Whether the caller judges the averages itself, so that a run need not warn of them.
     pub(crate) judges_averages: bool,

@@ -27,7 +27,7 @@ use crate::studies::run::console::Console;
 use crate::studies::run::replacement::{Replacement, check_uninterrupted};
 use crate::studies::run::shard::Shard;
 use crate::studies::run::{Context, job};
-use crate::studies::sweep::parse_variations;
+use crate::studies::sweep::{hand_out, parse_variations};
 pub use board::Board;
 use board::FlowResult;
 use flow_sweep::{CLOSURES_FOLDER, FlowSweep};
@@ -175,7 +175,8 @@ impl Scoring {
         }
         let replacement = self.replacement.clone();
         replacement.during(context.mode, || {
-            let devices = if has_work { open_devices(&context.console)? } else { Vec::new() };
+            let devices =
+                if has_work && context.workers.is_none() { open_devices(&context.console)? } else { Vec::new() };
             for flow_sweep in self.sweeps_of_shard() {
                 flow_sweep.sweep.check_room(&devices, &context.console)?;
             }
@@ -189,6 +190,8 @@ impl Scoring {
 
     /// Runs this process's sweeps in turn until one is stopped, and returns whether all have ended.
     fn run_sweeps(&mut self, devices: &[Device], context: &Context) -> Result<bool> {
+        let mut sweeps: Vec<_> = self.sweeps_of_shard().map(|flow_sweep| &mut flow_sweep.sweep).collect();
+        hand_out(&mut sweeps, context)??;
         for flow_sweep in self.sweeps_of_shard() {
             if !flow_sweep.run(devices, context)? {
                 return Ok(false);

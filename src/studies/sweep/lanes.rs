@@ -45,12 +45,18 @@ struct Lanes<'a> {
     devices: &'a [Device],
     /// One for each device.
     locks: Vec<DeviceLocks>,
-    merger: &'a Merger<'a>,
+    /// A worker has none, since it writes only its members' folders.
+    merger: Option<&'a Merger<'a>>,
     context: &'a Context,
 }
 
 /// Runs batches in every lane of every device, until the queue is empty, a batch fails, or the sweep must stop.
-pub fn work<'a>(queue: Queue<'a>, devices: &'a [Device], merger: &'a Merger, context: &'a Context) -> Result<Worked> {
+pub fn work<'a>(
+    queue: Queue<'a>,
+    devices: &'a [Device],
+    merger: Option<&'a Merger>,
+    context: &'a Context,
+) -> Result<Worked> {
     let lane_counts = queue.lanes.clone();
     let lanes = Lanes {
         job_count: queue.waiting().count(),
@@ -109,12 +115,14 @@ impl<'a> Lanes<'a> {
     fn run(&self, device: usize, assignment: &Assignment) -> Result<()> {
         let Assignment { jobs, label, empties_queue } = assignment;
         for handover in session::run(&self.devices[device], &self.locks[device], jobs, label, self.context)? {
-            self.merger.hear(handover.member, handover.summary);
+            if let Some(merger) = self.merger {
+                merger.hear(handover.member, handover.summary);
+            }
             if let Some(run) = handover.run {
                 self.state().kept.insert(handover.member, run);
             }
         }
         // After the last batch the sweep merges in any case.
-        if *empties_queue { Ok(()) } else { self.merger.merge_if_due() }
+        self.merger.filter(|_| !empties_queue).map_or(Ok(()), Merger::merge_if_due)
     }
 }

@@ -8,6 +8,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 mod variations;
+pub mod workers;
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -48,15 +49,34 @@ pub struct Sweep {
     checked: Option<Standings>,
     /// The results of the members that it has run, if it was asked to keep them.
     kept: HashMap<usize, Run>,
+    /// Whether workers have had its members.
+    is_handed_out: bool,
 }
 
 /// How each of a process's members stands: its status, if it has ended.
 pub type Standings = Vec<(usize, Option<Status>)>;
 
-/// Refuses jobs that none of these devices can run.
+/// Refuses jobs that none of these devices can run. Where there is none, workers will judge that for their own.
 pub fn check_room(jobs: &[&Job], devices: &[Device], console: &Console) -> Result<()> {
-    Queue::new(jobs, devices, console)?;
+    if !devices.is_empty() {
+        Queue::new(jobs, devices, console)?;
+    }
     Ok(())
+}
+
+/// Has any workers of the context run the members of all these sweeps together. Each sweep's `run` then only gathers
+/// its results. The outer error is a refusal, and the inner one the failure of a worker.
+pub fn hand_out(sweeps: &mut [&mut Sweep], context: &Context) -> Result<Result<()>> {
+    let Some(workers) = &context.workers else { return Ok(Ok(())) };
+    for sweep in sweeps.iter_mut() {
+        sweep.check(context)?;
+        let context = &context.in_mode(sweep.replacement.mode(context.mode));
+        sweep.replacement.during(context.mode, || sweep.take_folder(context))?;
+        sweep.is_handed_out = true;
+    }
+    let Some(first) = sweeps.first() else { return Ok(Ok(())) };
+    let jobs: Vec<&Job> = sweeps.iter().flat_map(|sweep| sweep.unfinished_jobs()).collect();
+    Ok(workers::hand_out(workers.as_ref(), &jobs, &first.folder, context))
 }
 
 /// The case of one member. It shares the files that its `sibling` has read, where they are the same.
@@ -118,7 +138,7 @@ impl Sweep {
                 jobs.push(Job { member, is_pooled, ..job });
             }
         }
-        Ok(Self { definition, folder, jobs, replacement, checked: None, kept: HashMap::new() })
+        Ok(Self { definition, folder, jobs, replacement, checked: None, kept: HashMap::new(), is_handed_out: false })
     }
 
     /// Whether the folder holds this very sweep, perhaps from another shard. Refuses one that `mode` may not replace.
@@ -245,12 +265,35 @@ impl Sweep {
         Ok(())
     }
 
+    /// As `run`, where workers run the members.
+    fn run_on_workers(&mut self, context: &Context) -> Result<(Standings, Merged)> {
+        let worked = if self.is_handed_out { Ok(()) } else { hand_out(&mut [&mut *self], context)? };
+        // The tables are brought up to date even after a failure.
+        let merged = Merger::new(&self.folder, &self.definition, &context.console).finish();
+        worked?;
+        let merged = merged?;
+        let mut standings = Vec::new();
+        for job in &self.jobs {
+            // A member that no worker has begun may have the summary of an earlier, shorter run.
+            let has_ended = |summary: &&Summary| match summary.status {
+                Status::Done => summary.time >= job.case.spec.time.end,
+                status => status == Status::Diverged,
+            };
+            let summary = merged.table.summaries[job.member].as_ref().filter(has_ended);
+            standings.push((job.member, summary.map(|summary| summary.status)));
+        }
+        Ok((standings, merged))
+    }
+
     /// Runs this process's members, and returns how each stands. Their summaries are in the merged table.
     pub fn run(
         &mut self,
         open_devices: impl FnOnce() -> Result<Vec<Device>>,
         context: &Context,
     ) -> Result<(Standings, Merged)> {
+        if context.workers.is_some() {
+            return self.run_on_workers(context);
+        }
         let has_work = self.check(context)?;
         let context = &context.in_mode(self.replacement.mode(context.mode));
         let (devices, queue) = self.replacement.during(context.mode, || {
@@ -263,7 +306,7 @@ impl Sweep {
         let _ = rlimit::increase_nofile_limit(u64::MAX);
 
         let merger = Merger::new(&self.folder, &self.definition, &context.console);
-        let worked = lanes::work(queue, &devices, &merger, context);
+        let worked = lanes::work(queue, &devices, Some(&merger), context);
         // The tables are brought up to date even after a failure.
         let merged = merger.finish();
         let worked = worked?;

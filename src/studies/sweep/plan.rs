@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::{Merged, Standings, Sweep, Tally, parse_variations};
-use crate::case::Document;
+use super::{Merged, Standings, Sweep, Tally, parse_variations, resolve_member};
+use crate::case::{Case, Document};
 use crate::engine::results::Results;
 use crate::error::Result;
 use crate::files::pooled;
@@ -25,6 +25,15 @@ impl Variations {
     /// Each is written as `KEY=VALUES`. The values are `a,b,c`, a half-open range such as `0..8`, or a JSON array.
     pub fn parse(variations: &[String]) -> Result<Self> {
         parse_variations(variations).map(Self)
+    }
+
+    /// The case of each member, with these settings in common.
+    pub fn cases(&self, document: &Document, settings: &[(String, Value)]) -> Result<Vec<Case>> {
+        let mut cases: Vec<Case> = Vec::new();
+        for member in 0..self.0.members() {
+            cases.push(resolve_member(document, settings, &self.0, member, cases.last())?);
+        }
+        Ok(cases)
     }
 }
 

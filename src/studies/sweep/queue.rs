@@ -11,6 +11,11 @@ use crate::studies::run::job::Job;
 /// More points than this in a batch make a GPU no faster, and would only delay its first step and its last files.
 const POINTS_A_BATCH: u64 = 1 << 23;
 
+/// The most members like this one that are worth a place in one batch.
+pub fn worthwhile_batch(job: &Job) -> usize {
+    (POINTS_A_BATCH / job.case.spec.points()).max(1) as usize
+}
+
 /// How many members of a group one batch may have on a device. A device that is passed over has room for none.
 #[derive(Clone, Copy, Default)]
 struct BatchRoom {
@@ -122,8 +127,7 @@ impl<'a> Queue<'a> {
         // A share that is too large for one batch is cut into equal ones.
         let room = group.rooms[device];
         let fitting = if self.lanes[device] == 1 { room.in_one_lane } else { room.in_each_of_two_lanes };
-        let worthwhile = (POINTS_A_BATCH / group.jobs[0].case.spec.points()).max(1) as usize;
-        let batches = share.div_ceil(worthwhile.min(fitting));
+        let batches = share.div_ceil(worthwhile_batch(group.jobs[0]).min(fitting));
         let count = share.div_ceil(batches).min(left);
 
         // Near the end, a batch that waited in a second lane would be missed by an idle device.

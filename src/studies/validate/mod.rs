@@ -13,6 +13,7 @@ mod exact;
 mod flows;
 mod forced;
 pub mod forces;
+mod karman_howarth;
 mod kernels;
 mod laminar;
 mod orr_sommerfeld;

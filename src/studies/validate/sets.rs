@@ -1,8 +1,8 @@
 //! The sets that a validation can be asked for, and the parts of each.
 
 use super::{
-    Validation, bardina, boundaries, decay, exact, flows, forced, forces, kernels, laminar, precision, ranking,
-    scalars, table_i, taylor_green, verstappen, voke, vortex, walls, waves,
+    Validation, bardina, boundaries, decay, exact, flows, forced, forces, karman_howarth, kernels, laminar, precision,
+    ranking, scalars, table_i, taylor_green, verstappen, voke, vortex, walls, waves,
 };
 use crate::case::syntax::keys::suggestion;
 use crate::error::{Error, Result};
@@ -49,7 +49,7 @@ static SETS: [ValidationSet; 20] = [
     ),
     set("closures", &[decay::closures]),
     set("forced", &[forced::balance]),
-    set("forces", &[forces::exact, forces::balances, forces::skewness, forces::rotation]),
+    set("forces", &[forces::exact, forces::balances, forces::skewness, karman_howarth::balance, forces::rotation]),
     set(
         "boundaries",
         &[

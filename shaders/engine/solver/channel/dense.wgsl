@@ -9,7 +9,7 @@ struct Sums {
 }
 
 fn input_at(plane: u32) -> Input {
-    return Input(load_source(vec3u(here.xy, plane)));
+    return Input(load_source_field(vec3u(here.xy, plane), field));
 }
 
 fn with_input(sums: Sums, input: Input, weights: Weights) -> Sums {
@@ -19,7 +19,7 @@ fn with_input(sums: Sums, input: Input, weights: Weights) -> Sums {
 fn store_rows(first: u32, rows: mat4x4<real>) {
     #unroll 4
         if first + tile < OUTPUTS {
-            store_result(vec3u(here.xy, first + tile), rows[tile]);
+            store_result_field(vec3u(here.xy, first + tile), field, rows[tile]);
         }
     #endunroll
 }

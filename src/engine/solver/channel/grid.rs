@@ -101,6 +101,16 @@ impl<'a> ChannelGrid<'a> {
         Self { setup, transform, bases, geometry, slips: None }
     }
 
+    /// The case's own grid, with filter cells that are `width` points wide within the planes.
+    pub fn filtered(setup: Setup<'a>, width: u32) -> Self {
+        let mut grid = Self::new(setup, setup.structure.mesh.counts);
+        grid.geometry.reach = width;
+        for side in grid.geometry.planes.iter_mut().flat_map(|plane| &mut plane.spacing[..2]) {
+            *side *= f64::from(width);
+        }
+        grid
+    }
+
     /// A kernel of `shaders/engine/solver/channel` that knows the wavenumbers and the bases.
     pub fn kernel(&self, file: &str) -> Kernel {
         let kernel = Kernel::new(&format!("engine/solver/channel/{file}"));

@@ -20,9 +20,9 @@ use super::{FlowAtPoints, Method, Setup, Stage, VELOCITY, observe};
 use crate::engine::closure::{ClosureInputs, Resolved, resampled_memory};
 use crate::engine::control::{Limits, gate};
 use crate::engine::measurement::profile_lanes;
-use crate::gpu::{Array, Kernel, Recorder, Shape, reduce};
+use crate::gpu::{Array, Domain, Kernel, Recorder, Shape, reduce};
 use galerkin::{Tested, Unknowns};
-use grid::ChannelGrid;
+pub(super) use grid::ChannelGrid;
 use measure::MeasuredFlow;
 
 /// On a GPU, each invocation of `engine/solver/channel/slips.wgsl` sums about so many terms.
@@ -128,7 +128,8 @@ impl Method for ChannelSolver<'_> {
         let is_buoyant = self.setup.structure.is_buoyant;
         let planes = grid.planes(recorder, &self.state, is_buoyant || self.setup.model.script_reads_scalars(), 0);
         let sponge = grid.sponge(recorder, &planes);
-        let evaluator = grid.evaluator().with_memory(self.effective_memory(recorder));
+        let memory = self.effective_memory(recorder);
+        let evaluator = grid.evaluator().with_memory(memory.clone());
         // The pressure feels the buoyancy of the scalars.
         let evaluated = if is_buoyant {
             evaluator.closed(recorder, planes, None)
@@ -145,7 +146,16 @@ impl Method for ChannelSolver<'_> {
             .reads("pressure", &pressure)
             .reads("profiles", &profiles)
             .uint("WW", profile_lanes::Term::Ww as u32);
-        observe::view(recorder, &grid.geometry, kernel, &flow, stress.as_ref(), diagnostics)
+        let sources =
+            observe::ViewSources { flow: &flow, stress: stress.as_ref(), diagnostics, memory: memory.as_ref() };
+        observe::view(recorder, &self.setup.structure.view, &grid.geometry, kernel, sources)
+    }
+
+    fn plane_spectra(&self, recorder: &mut Recorder, regions: &Array, spectra: &Array) {
+        let planes = self.effective.planes(recorder, &self.state, false, SILENT_STAGE);
+        let kernel = self.effective.kernel("plane_spectra").reads("planes", &planes).reads("regions", regions);
+        let size = [planes.shape.width, spectra.shape.rows, planes.shape.planes];
+        recorder.dispatch(kernel.updates("spectra", spectra), Domain::planes(size, 1));
     }
 }
 

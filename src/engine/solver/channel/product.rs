@@ -135,11 +135,11 @@ impl Product {
     }
 }
 
-/// Applies `matrix` along z to an array of one field.
+/// Applies `matrix` along z to each field of an array.
 pub fn apply_along_z(recorder: &mut Recorder, matrix: &[Vec<f64>], source: &Array) -> Array {
-    let Shape { width, rows, planes, .. } = source.shape;
+    let Shape { width, rows, planes, fields } = source.shape;
     let outputs = matrix.len() as u32;
-    let result = recorder.scratch(Shape::new([width, rows, outputs], 1));
+    let result = recorder.scratch(Shape::new([width, rows, outputs], fields)).named(source.names.clone());
     let kernel = Kernel::new("engine/solver/channel/dense")
         .uint("OUTPUTS", outputs)
         .reads("source", source)
@@ -150,7 +150,7 @@ pub fn apply_along_z(recorder: &mut Recorder, matrix: &[Vec<f64>], source: &Arra
         groups: matrix.len().div_ceil(DENSE_GROUP_ROWS),
         software_tile: 3,
     };
-    product.record(recorder, kernel, Domain::columns([width, rows, 1], 1), |input, group| {
+    product.record(recorder, kernel, Domain::columns([width, rows, 1], fields), |input, group| {
         let entry = |row: usize| matrix.get(DENSE_GROUP_ROWS * group + row).map_or(0.0, |row| row[input]);
         [[0, 1, 2, 3].map(entry), [4, 5, 6, 7].map(entry)]
     });

@@ -143,7 +143,9 @@ impl Method for CompactSolver<'_> {
         let centred_stress = closure.as_ref().map(|closure| closure.store(recorder));
         let pressure = self.pressure(recorder, work, closure);
         let kernel = self.kernel("view").reads("pressure", &pressure);
-        observe::view(recorder, &self.geometry, kernel, &inputs.flow, centred_stress.as_ref(), diagnostics)
+        let memory = self.setup.parts.closure.memory.as_ref();
+        let sources = observe::ViewSources { flow: &inputs.flow, stress: centred_stress.as_ref(), diagnostics, memory };
+        observe::view(recorder, &self.setup.structure.view, &self.geometry, kernel, sources)
     }
 }
 

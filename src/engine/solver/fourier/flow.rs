@@ -132,14 +132,8 @@ pub fn with_scalar_rows(kernel: Kernel, rows: &Array) -> Kernel {
     kernel.import("engine/solver/fourier/scalar_modes").uints("FIRST_ROWS", places).reads("rows", rows)
 }
 
-/// The flow of `engine/closure/flow.wgsl`, from the modes of u, v, w, du_dz and dv_dz in each plane.
-pub fn flow(recorder: &mut Recorder, transform: &RealTransform, planes: Array, fields: Fields) -> Array {
-    let rows = rows_of_planes(recorder, transform, planes, 0);
-    flow_of_rows(recorder, transform, &rows, fields)
-}
-
-/// Evaluates the flow on one grid. Its functions take `planes` as `flow` does, and with the scalars and their
-/// derivatives along z if those are wanted.
+/// Evaluates the flow on one grid. Its functions take the modes of u, v, w, du_dz and dv_dz in each plane, and those of
+/// the scalars and their derivatives along z if those are wanted.
 pub struct Evaluator<'a> {
     setup: Setup<'a>,
     solver: &'a dyn Resolved,

@@ -10,7 +10,7 @@ use crate::engine::structure::Structure;
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::{Array, Kernel};
 pub use analysis::{PointTerms, TermModes, analyse_terms, kept_flux, lane_names};
-pub use flow::{Evaluated, Evaluator, Fusion, flow};
+pub use flow::{Evaluated, Evaluator, Fusion};
 
 /// The transform between the modes of a box and its own points.
 pub fn box_transform(structure: &Structure) -> RealTransform {

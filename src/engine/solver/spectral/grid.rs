@@ -9,7 +9,7 @@ use crate::engine::solver::fourier;
 use crate::engine::structure::Structure;
 use crate::gpu::fft::real::RealTransform;
 use crate::gpu::fft::transfer;
-use crate::gpu::{Array, Fields, Kernel, Recorder};
+use crate::gpu::{Array, Kernel, Recorder};
 
 /// A periodic grid with spectral derivatives.
 pub struct PeriodicGrid<'a> {
@@ -43,12 +43,6 @@ impl<'a> PeriodicGrid<'a> {
         let mut geometry = Geometry::periodic(structure.mesh.counts, structure.mesh.sides(), reach, PI);
         geometry.is_spherical = structure.solver.is_spherical();
         Self { transform, geometry, control }
-    }
-
-    /// The flow at points, from the modes of the velocity. With `shift`, the points are moved.
-    pub fn flow(&self, recorder: &mut Recorder, velocity: &Array, fields: Fields, shift: Option<&Kernel>) -> Array {
-        let planes = self.planes(recorder, velocity, 0, shift);
-        fourier::flow(recorder, &self.transform, planes, fields)
     }
 
     /// The modes in each plane of the velocity and of so many scalars, with the derivatives along z that the flow

@@ -121,7 +121,9 @@ impl Method for SpectralSolver<'_> {
         let subgrid = if evaluated.closure.is_some() { Subgrid::Evaluated(Box::new(evaluated)) } else { Subgrid::None };
         let pressure = self.pressure(recorder, subgrid);
         let kernel = Kernel::new("engine/solver/spectral/view").reads("pressure", &pressure);
-        observe::view(recorder, &self.grid.geometry, kernel, &flow, stress.as_ref(), diagnostics)
+        let memory = self.setup.parts.closure.memory.as_ref();
+        let sources = observe::ViewSources { flow: &flow, stress: stress.as_ref(), diagnostics, memory };
+        observe::view(recorder, &self.setup.structure.view, &self.grid.geometry, kernel, sources)
     }
 }
 

@@ -6,7 +6,7 @@ use crate::engine::batch::Batch;
 use crate::engine::field::Field;
 use crate::engine::measurement::{ColumnName, budget, figures, history, means, profiles, scalars, viewed};
 use crate::engine::results::convergence::largest;
-use crate::engine::views::Viewed;
+use crate::engine::spec::variables::Viewed;
 use crate::gpu::Style;
 use crate::studies::ensemble::Ensemble;
 use crate::studies::simulation::Simulation;
@@ -131,7 +131,8 @@ fn the_wall_model_follows_monin_and_obukhov_in_stable_and_unstable_air_at_either
                 (if is_upper { "solver.bottom" } else { "solver.top" }, "free-slip"),
                 (
                     "solver.wall",
-                    r#"{"kind": "log-law", "height": 0.25, "roughness": 1e-3, "heat_roughness": 1e-4, "stable": [5, 7]}"#,
+                    r#"{"kind": "log-law", "height": 0.25, "roughness": 1e-3,
+                "heat_roughness": 1e-4, "stable": [5, 7]}"#,
                 ),
                 ("solver.geostrophic_wind", "[1, 0]"),
                 ("rotation", "[0, 0, 1]"),

@@ -12,7 +12,7 @@ const ONE_EQUATION: KeyValue = ("model", "yoshizawa");
 
 fn fields_at(device: &Device, case: &Case, time: f64) -> Field {
     let mut simulation = run_to(device, case, time);
-    Field::new(block_on(simulation.batch().closure_fields(0)).unwrap())
+    Field::new(block_on(simulation.batch().closure_fields(&[0])).unwrap().remove(0))
 }
 
 /// The closure's fields after five steps.

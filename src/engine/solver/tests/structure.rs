@@ -73,6 +73,10 @@ fn candidates(key: &DottedKey, arrays: &[Value]) -> Vec<Value> {
         (Kind::Special(_), "path") => vec![path("tests/data/inputs/box-xyz.npy"), json!(["u.npy", "v.npy", "w.npy"])],
         (Kind::Path, _) => ["examples/scalar-flux.wgsl", "tests/data/inputs/box-xyz.npy"].map(path).to_vec(),
         (Kind::Text, _) => listed(r#"["other"]"#),
+        (Kind::Special(_), "fields") => listed(r#"[true, {"variables": "u"}, {"variables": ["stress", "gradient"]}]"#),
+        (Kind::Special(_), "histograms") => {
+            listed(r#"[true, {"span": 3}, {"ranges": {"u": [0, 1]}}, {"bins": 8}, {"variables": "stress"}]"#)
+        }
         (Kind::Special(_), "wall_velocity") => listed("[[[0, 0], [0, 0]], [[-1, 0], [1, 2]]]"),
         (Kind::Special(_), "walls") => {
             listed(r#"[[0, 1], [1, 3], [1, {"flux": 0}], [{"flux": 2}, 0], ["t", 1], ["2*t", 1], ["3*t", 0]]"#)
@@ -194,7 +198,7 @@ fn whatever_key_is_varied_equal_structures_give_equal_programs() {
     let custom_flux =
         json!({ "kind": "custom", "path": path("examples/scalar-flux.wgsl"), "parameters": { "prandtl": 1 } });
     let bases = [
-        small("spectral", &[heat, ("output.fields", "true")]),
+        small("spectral", &[heat, ("output.fields", "true"), ("output.probes", "[[1, 1, 1]]")]),
         small("compact", &[heat, formula, ("model", &custom_flux.to_string())]),
         small("channel", &[heat, ("model", "smagorinsky")]),
         small("wall", &[heat]),

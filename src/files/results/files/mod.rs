@@ -25,6 +25,9 @@ pub const PROFILES: &str = "profiles.csv";
 pub const BUDGET: &str = "budget.csv";
 pub const LINE_SPECTRA: &str = "spectra_1d.csv";
 pub const MEANS: &str = "means.csv";
+pub const HISTOGRAMS: &str = "histograms.csv";
+pub const CORRELATIONS: &str = "correlations.csv";
+pub const PLANE_SPECTRA: &str = "spectra_2d.csv";
 pub const FINAL: &str = "final.npy";
 pub const CLOSURE_FIELDS: &str = "closure-fields.npz";
 pub const HEIGHTS: &str = "heights.npy";
@@ -41,10 +44,14 @@ pub const MEMBERS: &str = "members";
 pub const POOLED: &str = "pooled";
 pub const POOLS: &str = "pooled.csv";
 
-/// How our file of probes begins.
-const PROBES_HEADER: &[u8] = b"time,probe,u,v,w";
-/// Likewise that of the planes' means.
-const MEANS_HEADER: &[u8] = b"time,z,u,v,w,uu,vv,ww,uv,uw,vw,tau_xx";
+/// The tables that a case must ask for, each with the start of its header. Any other file of such a name is the user's.
+const OPTIONAL_TABLES: [(&str, &str); 5] = [
+    (PROBES, "time,probe,u,v,w"),
+    (MEANS, "time,z,u,v,w,uu,vv,ww,uv,uw,vw,tau_xx"),
+    (HISTOGRAMS, "z,bin,"),
+    (CORRELATIONS, "z,direction,r,u_correlation"),
+    (PLANE_SPECTRA, "z,kx,ky,uu,vv,ww,uw"),
+];
 const LONGEST_FOLDER_NAME: usize = 60;
 
 /// The names that mark a folder as one that holds results. `written_in` also finds the others.
@@ -80,7 +87,8 @@ pub fn written_in(folder: &Path) -> Vec<String> {
     if let Some(scalars) = case["scalars"].as_object() {
         names.extend(scalars.keys().filter(|name| scalars::unfit(name).is_none()).map(|name| final_scalar(name)));
     }
-    names.extend([PROBES, MEANS].into_iter().filter(|name| is_our_table(folder, name)).map(str::to_owned));
+    let optional = OPTIONAL_TABLES.into_iter().map(|(name, _)| name);
+    names.extend(optional.filter(|name| is_our_table(folder, name)).map(str::to_owned));
     // Beside a closure that cannot have fields, a file of that name is the user's.
     if may_have_memory(&case) {
         names.push(CLOSURE_FIELDS.to_owned());
@@ -94,13 +102,17 @@ pub fn written_in(folder: &Path) -> Vec<String> {
     names
 }
 
-/// Whether a table is there. One that only some cases have is known by its header, and is otherwise the user's.
+/// Whether a table is one that only some cases have, and that is known to be ours by its header.
+pub fn is_optional_table(name: &str) -> bool {
+    OPTIONAL_TABLES.iter().any(|(optional, _)| *optional == name)
+}
+
+/// Whether a table is there, and is not the user's.
 pub fn is_our_table(folder: &Path, name: &str) -> bool {
-    let header = match name {
-        PROBES => PROBES_HEADER,
-        MEANS => MEANS_HEADER,
-        _ => return folder.join(name).exists(),
+    let Some((_, header)) = OPTIONAL_TABLES.into_iter().find(|(optional, _)| *optional == name) else {
+        return folder.join(name).exists();
     };
+    let header = header.as_bytes();
     let mut start = vec![0; header.len()];
     File::open(folder.join(name)).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == header
 }

@@ -35,9 +35,9 @@ impl Session<'_> {
             let time = self.batch.members[index].time();
             self.batch.members[index].record.field_times.push(time);
             let member = &self.batch.members[index];
-            let viewed = member.viewed();
-            let arrays: Vec<(&str, usize)> = viewed.iter().map(|&(_, name, components)| (name, components)).collect();
-            let fetch = |array: usize| block_on(self.batch.view(index, viewed[array].0));
+            let fields = member.spec.written_fields();
+            let arrays: Vec<_> = fields.iter().map(|first| (first.field_name(), first.field.components())).collect();
+            let fetch = |array: usize| block_on(self.batch.view(index, fields[array].field));
             let folder = &self.slots[index].folder.path;
             let spec = &member.spec;
             vtk::write(folder, &member.record.field_times, &spec.coordinates(), &arrays, spec.precision, fetch)?;
@@ -188,9 +188,10 @@ impl Session<'_> {
         let with_fields = self.keeping_fields(indices);
         let velocities = block_on(self.batch.velocities(&with_fields))?;
         let scalars = block_on(self.batch.scalars(&with_fields))?;
+        let of_closures = block_on(self.batch.closure_fields(&with_fields))?;
         let mut fields = Vec::new();
-        for ((velocity, scalars), &index) in velocities.into_iter().zip(scalars).zip(&with_fields) {
-            fields.push(LastFields { velocity, scalars, of_closure: block_on(self.batch.closure_fields(index))? });
+        for ((velocity, scalars), of_closure) in velocities.into_iter().zip(scalars).zip(of_closures) {
+            fields.push(LastFields { velocity, scalars, of_closure });
         }
         let mut fields = fields.into_iter();
         let fetching_seconds = self.charged_until.elapsed().as_secs_f64() / indices.len() as f64;

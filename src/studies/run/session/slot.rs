@@ -69,6 +69,9 @@ impl<'a> Slot<'a> {
 
         if let Some(snapshot) = &mut found.snapshot {
             let prefix = &job.prefix;
+            for key in snapshot.drop_changed_statistics() {
+                context.console.note(format!("{prefix}`statistics.{key}` has changed, so its average starts again"));
+            }
             if !snapshot.fits(&batch.machine, &batch.plan) {
                 return Err(Error::failed(format!(
                     "{prefix}the checkpoint in {} does not fit its case. Restore a copy, or {}",
