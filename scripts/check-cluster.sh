@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Splits a sweep over a real Slurm array, srun and mpirun, on one node over loopback, and compares each table with that
-# of the unsplit sweep. It then has one task of examples/sweep.sbatch run out of time. Set WHORLS to test a binary that
-# is built already.
+# of the unsplit sweep. It does the same with the workers of mpi4py.futures, and then has one task of
+# examples/sweep.sbatch run out of time. Set WHORLS to test a binary that is built already, and WHORLS_PYTHON for a
+# Python that has the package and mpi4py.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -13,6 +14,11 @@ if [ -z "${WHORLS:-}" ]; then
     WHORLS=$(dirname "$tools")/release/whorls
 fi
 WHORLS=$(realpath "$(command -v "$WHORLS")")
+if [ -z "${WHORLS_PYTHON:-}" ]; then
+    install_python cluster mpi4py
+    WHORLS_PYTHON=$tools/cluster/bin/python
+    "$WHORLS_PYTHON" -m pip install --quiet "$project"
+fi
 work=$(mktemp -d)
 daemons=()
 trap 'kill "${daemons[@]}" 2>/dev/null; wait; rm -rf "$work"' EXIT
@@ -60,7 +66,18 @@ timeout 600 sbatch --wait --array=5-11:3 --wrap "$(printf '%q ' "${sweep[@]}") -
 timeout 600 srun --ntasks 2 "${sweep[@]}" -o srun --shard auto
 timeout 600 mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo -n 3 \
     "${sweep[@]}" -o mpirun --shard auto
-for launcher in array srun mpirun; do
+cat >futures.py <<END
+import whorls
+from mpi4py.futures import MPIPoolExecutor
+
+if __name__ == "__main__":
+    varied = {"viscosity": [0.005, 0.05], "initial.seed": range(4)}
+    with MPIPoolExecutor() as executor:
+        whorls.sweep("forced", varied, "futures", {"grid": 8, "forcing": None, "time.end": 1}, executor=executor)
+END
+timeout 600 mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo -n 3 \
+    "$WHORLS_PYTHON" -m mpi4py.futures futures.py
+for launcher in array srun mpirun futures; do
     cmp whole/results.csv "$launcher/results.csv"
     echo "$launcher gives the table of the unsplit sweep."
 done
