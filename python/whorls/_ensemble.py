@@ -26,6 +26,17 @@ if TYPE_CHECKING:
     import xarray as xr
     from typing_extensions import Self
 
+#: The keys that hold a list and that a case may lack, each with how deep its lists lie.
+OPTIONAL_LISTS = {
+    "rotation": 1,
+    "geostrophic_wind": 1,
+    "gradient": 1,
+    "walls": 1,
+    "planes": 1,
+    "wall_velocity": 2,
+    "probes": 2,
+}
+
 
 class State:
     """A member's flow, clock, history and averages, and its closure's fields. It is kept in the host's memory."""
@@ -51,14 +62,14 @@ def _depth(value: Any) -> int:
     return int(np.ndim(value)) if is_array(value) else 0
 
 
-def _value_at(case: Any, key: str) -> Any:
-    """The value of a dotted key in a case, or None."""
+def _depth_at(case: Any, key: str) -> int:
+    """The `_depth` of one value of a dotted key in this case."""
     for part in key.split("."):
         if isinstance(case, list) and part.isdigit() and int(part) < len(case):
             case = case[int(part)]
         else:
             case = case.get(part) if isinstance(case, dict) else None
-    return case
+    return OPTIONAL_LISTS.get(key.rpartition(".")[2], 0) if case is None else _depth(case)
 
 
 def _as_time(value: object, verb: str) -> float:
@@ -178,7 +189,7 @@ class Ensemble:
         changes: list[tuple[int, list[tuple[str, Any]]]] = [(member, []) for member in numbers]
         for key, value in items(settings, "settings"):
             # A key that holds a list, such as `rotation`, takes a list of lists for the members' own values.
-            if _depth(value) <= _depth(_value_at(self._first_case, key)):
+            if _depth(value) <= _depth_at(self._first_case, key):
                 values = [self._inputs.plain(key, value)] * len(numbers)
             elif len(value) == len(numbers):
                 values = [self._inputs.plain(key, entry) for entry in value]
@@ -246,7 +257,7 @@ class Ensemble:
         else:
             table = pd.concat([frame(rows, names) for rows, names in tables], ignore_index=True)
         table.insert(0, "member", np.repeat(np.arange(len(self)), [len(rows) for rows, _ in tables]))
-        if name == "correlations" and not table.empty:
+        if name in ("correlations", "spectra_1d") and not table.empty:
             table["direction"] = np.array(list("xyz"))[table["direction"].astype(int)]
         return table
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _native
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._inputs import PathLike, Settings, as_path, items, passing, several
 from ._options import Options
 from ._results import frame
@@ -18,6 +18,33 @@ from ._results import frame
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+
+
+def _settings_of_coordinates(field: Any, options: Options) -> dict[str, Any]:
+    """The domain of a dataset with x, y and z, and whether it lies between walls."""
+    coordinates = getattr(field, "coords", {})
+    if not all(axis in coordinates and coordinates[axis].ndim == 1 and coordinates[axis].size > 1 for axis in "xyz"):
+        return {}
+    points = [np.sort(np.asarray(coordinates[axis], float)) for axis in "xyz"]
+    sides = [float(np.ptp(along)) * len(along) / (len(along) - 1) for along in points]
+    x, _, z = points
+    gaps = np.diff(z)
+    if not np.allclose(gaps, gaps.mean(), rtol=1e-2):
+        # Heights that begin above 0 leave out the walls.
+        height = z[-1] + z[0] if z[0] > 0 else z[-1] - z[0]
+        return {"solver": "channel", "domain": [*sides[:2], float(height)]}
+    if x[0] != 0 or not np.isclose(2 * z[0], gaps.mean(), rtol=1e-2):
+        return {"domain": sides}
+    if not options.quiet:
+        options.listener.note("only z begins half a spacing from 0, so the field is taken to lie between walls")
+    return {"solver": {"kind": "channel", "bottom": "free-slip", "top": "free-slip"}, "domain": sides}
+
+
+def _with_coordinates(field: Any, settings: Settings | None, options: Options) -> dict[str, Any]:
+    """The user's settings, and what the field's coordinates add to those."""
+    given = dict(items(settings, "settings"))
+    found = _settings_of_coordinates(field, options)
+    return {key: value for key, value in found.items() if not any(own.startswith(key) for own in given)} | given
 
 
 def _is_whole(width: object) -> bool:
@@ -51,7 +78,8 @@ def apriori(
         if not all(map(_is_whole, widths)):
             raise InputError(f"`width` cannot be {width!r}. Give whole numbers of grid spacings")
         whole_widths = [int(number) for number in widths]
-        study = json.dumps([closures, whole_widths, str(filter), inputs.settings(settings)])
+        all_settings = inputs.settings(_with_coordinates(field, settings, options))
+        study = json.dumps([closures, whole_widths, str(filter), all_settings])
         field_path = Path(inputs.field("field", field))
         scalar_path = None if scalar is None else Path(inputs.field("scalar", scalar))
         save_path = None if save is None else as_path(save, "save")
@@ -62,18 +90,8 @@ def apriori(
     return frame(rows, header)
 
 
-def _settings_of_coordinates(field: Any) -> dict[str, Any]:
-    """The domain of a dataset with x, y and z. One whose planes are uneven is a channel."""
-    coordinates = getattr(field, "coords", {})
-    if not all(axis in coordinates and coordinates[axis].ndim == 1 and coordinates[axis].size > 1 for axis in "xyz"):
-        return {}
-    points = [np.asarray(coordinates[axis], float) for axis in "xyz"]
-    sides = [float(np.ptp(along)) * len(along) / (len(along) - 1) for along in points]
-    gaps = np.diff(points[2])
-    if np.allclose(gaps, gaps.mean(), rtol=1e-2):
-        return {"domain": sides}
-    # No filter depends on the viscosity, but a channel must have one.
-    return {"solver": "channel", "viscosity": 1, "domain": [*sides[:2], float(np.ptp(points[2]))]}
+def _are_alike(one: Any, other: Any) -> bool:
+    return np.shape(one) == np.shape(other) and np.allclose(one, other, rtol=1e-3)
 
 
 def filter(
@@ -105,7 +123,7 @@ def filter(
         if not isinstance(plain_width, int | float | None):
             raise InputError(f"`width` cannot be {width!r}. Give one number of grid spacings")
         files = [(name, inputs.field(f"scalars.{name}.initial", values)) for name, values in items(scalars, "scalars")]
-        all_settings = inputs.settings(_settings_of_coordinates(field) | dict(items(settings, "settings")))
+        all_settings = inputs.settings(_with_coordinates(field, settings, options))
         study = json.dumps([str(kind), [int(count) for count in counts], plain_width, files, all_settings])
         text, data = _native.filter(Path(inputs.field("field", field)), study, options)
 
@@ -114,4 +132,7 @@ def filter(
     values = np.frombuffer(data, "<f8" if about["is_double"] else "<f4").reshape(-1, *shape)
     variables = {name: (["x", "y", "z"], part) for name, part in zip(about["names"], values, strict=True)}
     coordinates = dict(zip("xyz", about["coordinates"], strict=True))
+    given_heights = np.sort(getattr(field, "coords", {}).get("z", coordinates["z"]))
+    if len(about["widths"]) == 2 and not _are_alike(np.diff(given_heights), np.diff(coordinates["z"])):
+        warn("the field was interpolated to Legendre's planes from wall to wall, so its `z` has changed")
     return xr.Dataset(variables, coordinates, {"filter": str(kind), "width": about["widths"]})

@@ -77,9 +77,8 @@ class Workers:
     """The native part calls `start` and `wait` on a thread of its own. `keywords` choose each worker's device."""
 
     def __init__(self, executor: Any, keywords: Mapping[str, Any]) -> None:
-        if not hasattr(executor, "submit"):
-            kind = type(executor).__name__
-            raise InputError(f"`executor` is of type {kind}. Give one of concurrent.futures, or a client of Dask")
+        if isinstance(executor, type) or not hasattr(executor, "submit"):
+            raise InputError(f"`executor` is {executor!r:.60}. Give an instance from concurrent.futures, or Dask's")
         self.count = _count(executor)
         # Dask's client would take two equal tasks for one, and its own futures are not the standard ones.
         self._executor = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor

@@ -32,7 +32,8 @@ impl SharedState {
     }
 }
 
-const TABLES: &str = "history, probes, means, mean_spectrum, profiles, budget, histograms, correlations and spectra_2d";
+const TABLES: &str = "history, probes, means, mean_spectrum, profiles, budget, spectra_1d, spectra_2d, histograms \
+                      and correlations";
 
 fn named_table(ensemble: &Ensemble, member: usize, name: &str) -> Result<Table> {
     match name {
@@ -47,6 +48,7 @@ fn named_table(ensemble: &Ensemble, member: usize, name: &str) -> Result<Table> 
         "mean_spectrum" => results.mean_spectrum,
         "profiles" => results.profiles,
         "budget" => results.budget,
+        "spectra_1d" => results.line_spectra,
         "histograms" => results.histograms,
         "correlations" => results.correlations,
         "spectra_2d" => results.plane_spectra,

@@ -164,6 +164,7 @@ def test_a_mistake_is_refused_with_its_cure_and_changes_nothing():
         (lambda: ensemble.set({"viscosity": [0.1, -1]}), "member 1"),
         (lambda: ensemble.set({"viscosity": [1, 2, 3]}), "3 values for 2 members"),
         (lambda: ensemble.set({"viscosity": 1, "grid": 16}), "start a new ensemble"),
+        (lambda: ensemble.set({"rotation": [0, 0, 1]}), "Change only constants"),
         (lambda: ensemble.set({"model": "vreman"}), "Change only constants"),
         (lambda: ensemble.set({"initial.seed": 7}), "has left its start"),
         (lambda: ensemble.set({"viscosty": 1}), "Did you mean"),

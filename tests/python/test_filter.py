@@ -137,3 +137,25 @@ def test_a_closure_is_scored_in_each_plane_of_a_channel():
     ratio = mean(contract(modelled, strain)) / mean(contract(exact, strain))
     assert_allclose(rows["tensor"][1:-1], correlation.ravel(), atol=2e-3)
     assert_allclose(rows["dissipation_ratio"][1:-1], ratio.ravel(), rtol=1e-2)
+
+
+def test_the_coordinates_of_a_dataset_tell_its_domain_and_its_walls():
+    modelled = {
+        "grid": [8, 8, 12],
+        "domain": [2, 1, 2],
+        "solver.wall.height": 0.25,
+        "time.end": 0,
+        "statistics.start": 0,
+    }
+    run = whorls.run("wall-1e6", "wall", modelled)
+    assert_near(whorls.filter(run.field(), width=2).to_array(), whorls.filter(run, width=2).to_array(), "modelled")
+
+    run = whorls.run("channel-180", "channel", WALLS)
+    with pytest.warns(whorls.WhorlsWarning, match="`z` has changed"):
+        assert_allclose(whorls.filter(run.field().isel(z=slice(1, -1)), width=2)["z"][-1], 2)
+    with pytest.raises(whorls.InputError, match="solver=channel"):
+        whorls.filter(np.load(run.folder / "final.npy"), width=2)
+
+    run = whorls.run("forced", "box", BOX | {"domain": [5, 6, 7]})
+    constants = [whorls.apriori(field, "smagorinsky", 2)["best_scale"] for field in (run, run.field())]
+    assert_allclose(*constants, rtol=1e-4)

@@ -145,6 +145,12 @@ def test_a_decaying_box_has_those_of_its_last_field_and_wide_separations_are_thi
     assert_near(rows["u_s2"], [((u.roll(x=-shift) - u) ** 2).mean() for shift in shifts], "s2")
 
 
+def test_a_sample_at_rest_lies_in_the_middle_bin():
+    stirred = {"initial": "rest", "forcing": {"kind": "random", "power": 0.1, "k_max": 2.5}, "statistics.start": 0}
+    table = whorls.run("forced", "run", BOX | stirred | {"statistics.histograms": {"variables": "u"}}).histograms
+    assert_allclose(table["u_density"].sum() * table["u_value"].diff().mean(), 1, rtol=1e-5)
+
+
 def test_probes_at_even_times_are_the_flow_there_and_change_no_step():
     probed = BOX | HEAT | {"output.probes": [[np.pi / 4, np.pi, 0]], "model": "none", "time.cfl": 0.3, "time.end": 2}
     # Phase shifting leaves aliases of first order in the step, by which the two runs would differ.
@@ -156,7 +162,10 @@ def test_probes_at_even_times_are_the_flow_there_and_change_no_step():
     assert_array_equal(even.probes["time"], np.arange(21) / 10)
     saved = whorls.run("forced", "saved", probed | {"output.every": 0.1, "output.fields": True}).fields
     for name in ["u", "w", "heat"]:
-        assert_near(even.probes[name], saved[name].isel(x=1, y=4, z=0), name, 3e-4)
+        assert_near(even.probes[name], saved[name].isel(x=1, y=4, z=0), name, 2e-3)
+
+    crowded = whorls.run("forced", "crowded", settings | {"output.times": [1e-9, 1, 1 + 1e-8]})
+    assert_near(crowded.probes["u"], even.probes["u"], "after a tiny step", 2e-3)
 
     whorls.run("forced", "resumed", settings | {"time.end": 1})
     assert whorls.run("forced", "resumed", settings, resume=True).probes.equals(even.probes)

@@ -96,7 +96,7 @@ def test_workers_stop_in_time_and_heed_what_the_folder_holds():
         assert sweep.results["status"].tolist() == ["done", "diverged"]
         with pytest.raises(whorls.DeviceError, match="no such card"):
             whorls.sweep("forced", VARIED, "nowhere", BOX, executor=pool, device="no such card")
-    for executor, cure in [(pool, "Make a new one"), (4, "Give one of concurrent.futures")]:
+    for executor, cure in [(pool, "Make a new one"), (4, "Give an instance")]:
         with pytest.raises(whorls.InputError, match=cure):
             whorls.sweep("forced", VARIED, "other", BOX, executor=executor)
 

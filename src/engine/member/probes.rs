@@ -9,6 +9,8 @@ use crate::engine::numerics::digits::tidy;
 
 /// So many steps fix a cubic in time, which is of a higher order than the steps themselves.
 const INTERPOLATED_STEPS: usize = 4;
+/// The shortest time between two of them, as a share of the longest.
+const LEAST_GAP: f64 = 0.1;
 
 /// The quads of all probes at the start of one step.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -29,6 +31,16 @@ fn interpolated(steps: &[ProbedStep], time: f64) -> Vec<f64> {
         }
     }
     values
+}
+
+/// Of two steps that lie far closer together than the others, drops one, since a polynomial through both would magnify
+/// their round-off. The first and the last step stay.
+fn drop_crowded_step(steps: &mut Vec<ProbedStep>) {
+    let gaps: Vec<f64> = steps.windows(2).map(|pair| pair[1].time - pair[0].time).collect();
+    let widest = gaps.iter().copied().fold(0.0, f64::max);
+    if let Some(earlier) = gaps.iter().position(|&gap| gap < LEAST_GAP * widest) {
+        steps.remove(earlier.max(1));
+    }
 }
 
 impl Member {
@@ -62,6 +74,7 @@ impl Member {
             recent.clear();
         }
         recent.push(ProbedStep { step: clock.step, time, quads: quads.to_vec() });
+        drop_crowded_step(recent);
         if recent.len() > INTERPOLATED_STEPS {
             recent.remove(0);
         }

@@ -10,8 +10,8 @@ use crate::engine::field::{Field, Volume};
 use crate::engine::remarks::Remarks;
 use crate::engine::spec::{ScalarStart, Spec};
 use crate::engine::{fit, start};
-use crate::error::Result;
-use crate::error::marks::SCALAR;
+use crate::error::marks::{SCALAR, SET};
+use crate::error::{Error, Result};
 use crate::files::{fields, starts};
 use crate::gpu::Target;
 
@@ -42,6 +42,10 @@ impl AprioriInputs {
     /// Reads a field or a run's folder. `settings` change the case that each of `models` is put into.
     pub fn read(path: &Path, models: &[Value], settings: &[(String, Value)]) -> Result<Self> {
         let mut document = base_document(path)?;
+        if models.is_empty() && document.value["viscosity"] == 0 {
+            // No filter depends on it, but a channel must have one.
+            document.value["viscosity"] = 1.into();
+        }
         let settings = with_full_keys(settings);
 
         // The grid is not known until the field has been read, so that takes a case of its own.
@@ -57,6 +61,14 @@ impl AprioriInputs {
         let imported = fields::read(source, &reading_case.spec)?;
         let mut remarks = imported.remarks.clone();
         remarks.warnings.extend(imported.flaw_warning(source, &reading_case.spec));
+        let [.., planes] = imported.field.size;
+        let sets_grid = settings.iter().any(|(key, _)| key == "grid");
+        if planes % 2 == 1 && !reading_case.spec.is_channel() && !sets_grid {
+            return Err(Error::input(format!(
+                "the field has {planes} points along z, and a box needs an even count. For a channel, add \
+                 {SET} solver=channel and its `domain`. Otherwise resample it with {SET} grid=…"
+            )));
+        }
         document.value["grid"] = json!(imported.field.size);
 
         let mut closures = Vec::new();

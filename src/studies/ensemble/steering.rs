@@ -251,8 +251,8 @@ impl ChangedCase {
         }
         if !keeps_meaning(&before.spec, &case.spec) || is_untouched {
             return Err(Error::input(format!(
-                "member {member} cannot take this change of {} as it runs. Change only constants, such as the \
-                 viscosity or those of the closure and the forces, or start a new ensemble from its velocity",
+                "member {member} cannot take this change of {}. Change only constants, such as the viscosity or \
+                 those of the closure and the forces, or start a new ensemble",
                 keys()
             )));
         }

@@ -1,12 +1,12 @@
 //! The balance of Kármán and Howarth, which ties the third-order structure function to the second.
 //!
-//! In a steady isotropic flow under the force A u, Lundgren (2003) has
+//! In a steady isotropic flow whose force does its work at the wavenumber k,
 //!
 //! ```text
-//! S₃ = −(4/5) ε r + 6ν dS₂/dr + (6A/r⁴) ∫ s⁴ S₂ ds
+//! S₃ = 6ν dS₂/dr − 12 ε r j₂(kr)/(kr)²
 //! ```
-
-use std::f64::consts::PI;
+//!
+//! where j₂ is the spherical Bessel function. For small kr the last term is Kolmogorov's (4/5) ε r.
 
 use super::{FigureCheck, Validation};
 use crate::engine::measurement::sampled::correlations;
@@ -18,10 +18,27 @@ use crate::files::results::Run;
 const SOURCE: &str = "Kármán & Howarth (1938)";
 /// The balance is taken up to this share of the box's side, beyond which a cube is far from isotropic.
 const WIDEST_SHARE: f64 = 0.125;
+/// The table's first separations are this many, one cell apart. The later ones lie further apart.
+const EVEN_SEPARATIONS: usize = 17;
+/// The forced band, whose 98 modes point in many directions. The six lowest of a box lie along its axes, so a force on
+/// those would make the flow look otherwise along the axes than it does on average.
+const BAND: [f64; 2] = [2.5, 3.5];
 
-/// A longitudinal structure function at each separation up to half the side, as the mean over the three axes.
+/// The wavenumber of each mode in that band.
+fn forced_wavenumbers() -> Vec<f64> {
+    let indices = || -(BAND[1] as i32)..=BAND[1] as i32;
+    let squares = indices().flat_map(|x| indices().flat_map(move |y| indices().map(move |z| x * x + y * y + z * z)));
+    squares.map(|square| f64::from(square).sqrt()).filter(|k| (BAND[0]..BAND[1]).contains(k)).collect()
+}
+
+/// 15 j₂(x)/x², which is 1 at x = 0.
+fn share_below(x: f64) -> f64 {
+    15.0 * ((3.0 - x * x) * x.sin() - 3.0 * x * x.cos()) / x.powi(5)
+}
+
+/// A longitudinal structure function at each of the evenly spaced separations, as the mean over the three axes.
 fn longitudinal(run: &Run, moment: Measurement) -> Vec<f64> {
-    let mut means = vec![0.0; run.spec.size()[0] / 2 + 1];
+    let mut means = vec![0.0; EVEN_SEPARATIONS];
     for (axis, component) in ["u", "v", "w"].into_iter().enumerate() {
         let rows = run.correlations.rows_where(correlations::DIRECTION, axis as f64);
         let values = rows.values(moment.of(component)).unwrap_or_default();
@@ -32,68 +49,44 @@ fn longitudinal(run: &Run, moment: Measurement) -> Vec<f64> {
     means
 }
 
-/// An even periodic function as a sum of cosines, which is exact for S₂ of a flow that its grid holds.
-struct CosineSeries {
-    /// The wavenumber and the amplitude of each.
-    terms: Vec<[f64; 2]>,
-}
-
-impl CosineSeries {
-    /// Through these values, which lie `spacing` apart from 0 to half the period.
-    fn through(values: &[f64], spacing: f64) -> Self {
-        let last = values.len() - 1;
-        let weight = |index: usize| if index == 0 || index == last { 0.5 } else { 1.0 };
-        let term = |mode: usize| {
-            let phase = PI * mode as f64 / last as f64;
-            let sum: f64 = (0..=last).map(|index| weight(index) * values[index] * (phase * index as f64).cos()).sum();
-            [phase / spacing, 2.0 * weight(mode) * sum / last as f64]
-        };
-        Self { terms: (0..=last).map(term).collect() }
-    }
-
-    fn at(&self, r: f64) -> f64 {
-        self.terms.iter().map(|[k, amplitude]| amplitude * (k * r).cos()).sum()
-    }
-
-    fn slope(&self, r: f64) -> f64 {
-        self.terms.iter().map(|[k, amplitude]| -amplitude * k * (k * r).sin()).sum()
-    }
-
-    /// ∫ s⁴ f ds from 0 to r, over r⁴.
-    fn weighted_integral(&self, r: f64) -> f64 {
-        const SLICES: u32 = 200;
-        let shares = (0..SLICES).map(|slice| (f64::from(slice) + 0.5) / f64::from(SLICES));
-        shares.map(|share| share.powi(4) * self.at(share * r)).sum::<f64>() * r / f64::from(SLICES)
-    }
+/// The slope of an even function at one of its evenly spaced values, by the central difference of eighth order.
+fn even_slope(values: &[f64], index: usize, spacing: f64) -> f64 {
+    const WEIGHTS: [f64; 4] = [4.0 / 5.0, -1.0 / 5.0, 4.0 / 105.0, -1.0 / 280.0];
+    let difference = |reach: usize| values[index + reach] - values[index.abs_diff(reach)];
+    WEIGHTS.iter().zip(1..).map(|(weight, reach)| weight * difference(reach)).sum::<f64>() / spacing
 }
 
 pub fn balance(validation: &mut Validation) -> Result<()> {
+    let forcing = format!(r#"{{"kind": "random", "power": 0.1, "k_min": {}, "k_max": {}}}"#, BAND[0], BAND[1]);
     let settings = [
         ("model", "none"),
-        ("viscosity", "0.02"),
-        ("forcing", r#"{"kind": "linear", "power": 0.1}"#),
-        ("time.end", "120"),
-        ("statistics", r#"{"start": 20, "correlations": true, "histograms": true}"#),
+        ("grid", "48"),
+        ("viscosity", "0.01"),
+        ("forcing", &forcing),
+        ("time.end", "50"),
+        ("statistics", r#"{"start": 15, "correlations": true, "histograms": true}"#),
         ("reference", "null"),
     ];
-    let run = validation.run("forced-linear", "forced", &settings)?;
+    let run = validation.run("forced-shell", "forced", &settings)?;
     let spacing = run.spec.spacing()[0];
     let dissipation = run.estimate(figures::MEAN_DISSIPATION).value;
-    let gain = run.estimate(figures::MEAN_POWER).value / (2.0 * run.estimate(figures::MEAN_ENERGY).value);
-    let second = CosineSeries::through(&longitudinal(&run, correlations::S2), spacing);
+    let second = longitudinal(&run, correlations::S2);
     let third = longitudinal(&run, correlations::S3);
 
     let inertial = |r: f64| 0.8 * dissipation * r;
-    let expected =
-        |r: f64| -inertial(r) + 6.0 * run.spec.viscosity * second.slope(r) + 6.0 * gain * second.weighted_integral(r);
-    let widest = (WIDEST_SHARE * f64::from(run.spec.grid[0])) as usize;
+    let forced = forced_wavenumbers();
+    let share = |r: f64| forced.iter().map(|k| share_below(k * r)).sum::<f64>() / forced.len() as f64;
     let separation = |index: usize| index as f64 * spacing;
-    let residuals =
-        (1..=widest).map(|index| (third[index] - expected(separation(index))) / inertial(separation(index)));
+    let expected = |index: usize| {
+        let r = separation(index);
+        6.0 * run.spec.viscosity * even_slope(&second, index, spacing) - inertial(r) * share(r)
+    };
+    let widest = (WIDEST_SHARE * f64::from(run.spec.grid[0])) as usize;
+    let residuals = (1..=widest).map(|index| (third[index] - expected(index)) / inertial(separation(index)));
     let residual = largest(residuals);
     validation.add(FigureCheck::below("resolved and forced: residual of S₃ over (4/5) ε r", residual, 0.1), SOURCE);
     let name = "resolved and forced: S₃ at an eighth of the side";
-    validation.add(FigureCheck::relative(name, third[widest], expected(separation(widest)), 0.1), SOURCE);
-    validation.show("A resolved box under a linear force", &[run]);
+    validation.add(FigureCheck::relative(name, third[widest], expected(widest), 0.1), SOURCE);
+    validation.show("A resolved box that is forced in one shell", &[run]);
     Ok(())
 }

@@ -9,8 +9,9 @@ fn count(region: u32, variable: u32, value: real, mean: real, variance: real) {
     var range = settings[member].histogram_edges[first_edge + 1u] - settings[member].histogram_edges[first_edge];
     if range == 0.0 {
         let reach = settings[member].histogram_span * sqrt(variance);
-        above_lowest = value - mean + reach;
-        range = 2.0 * reach;
+        // A variable that is the same everywhere, as in a fluid at rest, lies in the middle.
+        above_lowest = select(value - mean + reach, real(0.5), reach == 0.0);
+        range = select(2.0 * reach, real(1.0), reach == 0.0);
     }
     if above_lowest >= 0.0 && above_lowest < range {
         let bin = min(u32(above_lowest / range * real(BINS)), BINS - 1u);
