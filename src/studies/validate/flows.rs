@@ -50,11 +50,21 @@ struct Rotating {
     friction: [f64; 2],
     /// dU/dz in the core over 2Ω.
     slope: Option<f64>,
+    /// What whorls gives at each wall where it departs from the source.
+    recorded: [Option<Estimate>; 2],
 }
 
 const ROTATING: [Rotating; 2] = [
-    Rotating { number: 0.1, bulk_velocity: 15.6, friction: [1.185, 0.760], slope: None },
-    Rotating { number: 0.5, bulk_velocity: 15.25, friction: [1.207, 0.679], slope: Some(0.97) },
+    Rotating { number: 0.1, bulk_velocity: 15.6, friction: [1.185, 0.760], slope: None, recorded: [None; 2] },
+    // In a steady channel the squares of the two average 1, and those of this pair average 0.96. The record has the
+    // standard error of the stable wall at Ro = 0.1, since this one drifts too slowly for a run to tell its own.
+    Rotating {
+        number: 0.5,
+        bulk_velocity: 15.25,
+        friction: [1.207, 0.679],
+        slope: Some(0.97),
+        recorded: [None, Some(Estimate { value: 0.727, error: 0.005 })],
+    },
 ];
 /// The distances from the unstable wall, over δ, between which the profile at Ro = 0.5 is straight.
 const STRAIGHT_CORE: std::ops::Range<f64> = 0.4..1.0;
@@ -68,10 +78,14 @@ pub fn rotating_channel(validation: &mut Validation) -> Result<()> {
         let label = format!("Ro = {}", known.number);
         // Rotation about +y opposes the mean vorticity of the upper half, and so makes that unstable.
         let walls = [("unstable", figures::RE_TAU_UPPER), ("stable", figures::RE_TAU_LOWER)];
-        for ((wall, figure), friction) in walls.into_iter().zip(known.friction) {
+        for (index, (wall, figure)) in walls.into_iter().enumerate() {
             let found = scaled(run.estimate(figure), run.spec.viscosity);
-            let check = FigureCheck::relative(format!("{label}: u_τ of the {wall} wall"), found, friction, 0.06);
-            validation.add(check, KRISTOFFERSEN);
+            let name = format!("{label}: u_τ of the {wall} wall");
+            let check = FigureCheck::relative(name, found, known.friction[index], 0.06);
+            match known.recorded[index] {
+                Some(recorded) => validation.add_departure(check, KRISTOFFERSEN, recorded),
+                None => validation.add(check, KRISTOFFERSEN),
+            }
         }
         let bulk = run.estimate(figures::BULK_VELOCITY_PLUS);
         validation.add(FigureCheck::beside(format!("{label}: U_b⁺"), bulk, known.bulk_velocity), KRISTOFFERSEN);
