@@ -144,6 +144,10 @@ impl SpectralSolver<'_> {
         if shift.is_some() && !self.combines_fluxes(shift) {
             return false;
         }
+        // So would one with both a forcing and sources from formulas.
+        if self.setup.structure.stirring.is_some() && self.setup.structure.formulas.has_sources {
+            return false;
+        }
         let has_room = |transform: &RealTransform| can_gather(transform.points[2], GATHERED_QUADS, &recorder.target());
         has_room(self.product_transform(shift)) && has_room(&self.grid.transform)
     }

@@ -49,6 +49,7 @@ const LAYER: TrialSettings = &[
     ("solver.geostrophic_wind", "[14, 5]"),
     ("solver.sponge", r#"{"from": 1.2, "rate": 5}"#),
     ("rotation", "[0, 0, 1]"),
+    ("time.end", "0.11"),
     ("forcing", r#"{"kind": "formula", "y": "10*sin(pi*x)*cos(9*t)"}"#),
     ("scalars.heat", r#"{"prandtl": 0.7, "walls": ["1 + sin(7*t)", {"flux": 0.1}], "buoyancy": 20, "initial": 0}"#),
 ];
